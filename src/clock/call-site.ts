@@ -1,0 +1,92 @@
+import path from 'node:path';
+import { type Owner, ownerOf, toPath } from './file-owner';
+
+/** Any function, as the place at which a stack trace is cut. */
+export type Callee = (...args: never[]) => unknown;
+
+/** A line of source that made a call. */
+export interface Site {
+  readonly file: string;
+  readonly owner: Owner;
+  /** Source-mapped `file:line`. */
+  readonly location: string;
+}
+
+/** A function handed straight to a promise or an event has no caller; only users do that with timers. */
+const UNKNOWN: Site = { file: '', owner: 'user', location: 'an unknown line' };
+const DEEP_ENOUGH = 16;
+
+const files = new Map<string, { file: string; owner: Owner; sites: Map<number, Site> }>();
+const rawFrames = (_: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames;
+
+function framesAbove(callee: Callee, limit: number): NodeJS.CallSite[] {
+  // oxlint-disable-next-line typescript/unbound-method -- saved only to be put back
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Error.prepareStackTrace = rawFrames;
+  Error.stackTraceLimit = limit;
+  const holder = {} as { stack: NodeJS.CallSite[] };
+  Error.captureStackTrace(holder, callee);
+  const frames = holder.stack;
+  Error.prepareStackTrace = prepareStackTrace;
+  Error.stackTraceLimit = stackTraceLimit;
+  return frames;
+}
+
+/** Playwright applies source maps in `Error.prepareStackTrace`. That is slow, so it waits until a line is shown. */
+function locate(frame: NodeJS.CallSite, file: string): string {
+  const printed: unknown = Error.prepareStackTrace?.(new Error(), [frame]);
+  const mapped = /\n\s*at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/.exec(String(printed));
+  const source = mapped ? toPath(mapped[1]!) : file;
+  const relative = toPath(path.relative(process.cwd(), source));
+  return `${relative.startsWith('../') ? source : relative}:${mapped?.[2] ?? frame.getLineNumber()}`;
+}
+
+function siteOf(frame: NodeJS.CallSite | undefined): Site | undefined {
+  const fileName = frame?.getFileName();
+  if (!frame || !fileName) return undefined;
+  let known = files.get(fileName);
+  if (!known) {
+    const file = toPath(fileName);
+    files.set(fileName, (known = { file, owner: ownerOf(file), sites: new Map() }));
+  }
+  const { file, owner, sites } = known;
+  if (owner === 'relay') return undefined;
+  const position = frame.getPosition();
+  let site = sites.get(position);
+  if (!site) {
+    let location: string | undefined;
+    site = {
+      file,
+      owner,
+      get location() {
+        return (location ??= locate(frame, file));
+      },
+    };
+    sites.set(position, site);
+  }
+  return site;
+}
+
+function sitesAbove(callee: Callee): Site[] {
+  return framesAbove(callee, DEEP_ENOUGH).flatMap((frame) => siteOf(frame) ?? []);
+}
+
+/** The line that called `callee`, which must be running. */
+export function callerOf(callee: Callee): Site {
+  const direct = siteOf(framesAbove(callee, 1)[0]);
+  if (direct) return direct;
+  const [relayed] = sitesAbove(callee);
+  // Node's timer loop calls a function only because someone handed it over.
+  return !relayed || relayed.file === 'node:internal/timers' ? UNKNOWN : relayed;
+}
+
+/** The line to show for a call: the user's own, where a library made the call on their behalf. */
+export function lineToBlame(caller: Site, callee: Callee): Site {
+  if (caller.owner !== 'library') return caller;
+  return sitesAbove(callee).find((site) => site.owner === 'user') ?? caller;
+}
+
+/** Whether the nearest code outside Node that led to `callee` is Playwright's. */
+export function isCalledByPlaywright(callee: Callee): boolean {
+  return sitesAbove(callee).find((site) => !site.file.startsWith('node:'))?.owner === 'runtime';
+}

@@ -1,0 +1,51 @@
+import type { BrowserContext } from '@playwright/test';
+import type { Duration } from './duration';
+import type { Instant } from './instant';
+
+/** A timer in Node that has yet to fire. */
+export interface PendingTimer {
+  /** Whether it fires once or repeats. */
+  kind: 'timeout' | 'interval';
+  /** Its delay, in milliseconds. */
+  delay: number;
+  /** Milliseconds until it fires. */
+  dueIn: number;
+  /** Whether it would keep a process alive. */
+  ref: boolean;
+  /** The source-mapped `file:line` that set it. */
+  location: string;
+}
+
+/**
+ * Controls virtual time, in Node and in the test's pages. If callbacks throw while a method moves time, it finishes,
+ * then rejects with the error (an `AggregateError` for several).
+ */
+export interface Clock {
+  /** Virtual epoch milliseconds. */
+  now(): number;
+  /** Moves time by `duration`, and fires all that is due on the way, the end included. */
+  runFor(duration: Duration): Promise<void>;
+  /** Moves time to `time`, and fires all that is due on the way, the end included. A time in the past is refused. */
+  runTo(time: Instant): Promise<void>;
+  /** Goes to the next timer, and fires all that is due then. With no timer, time stays. */
+  next(): Promise<void>;
+  /** Goes to the last timer that is pending now. */
+  runPending(): Promise<void>;
+  /** Runs until only intervals and unreferenced timers are left. Past `loopLimit` timers, it rejects. */
+  runAll(): Promise<void>;
+  /** Lets ticks, promise jobs and immediates run. Time stays. */
+  flush(): Promise<void>;
+  /** Jumps by `duration`, as closing a laptop's lid does: each due timer fires at most once. */
+  fastForward(duration: Duration): Promise<void>;
+  /** Changes `Date` only. Timers and measured durations are not affected. */
+  setSystemTime(time: Instant): Promise<void>;
+  /** Node's pending timers, soonest first. */
+  pending(): PendingTimer[];
+  /**
+   * Keeps time still until `work` settles, and gives its result. It is for real work that the clock cannot see, such
+   * as a query on a database socket.
+   */
+  hold<T>(work: PromiseLike<T> | (() => T | PromiseLike<T>)): Promise<T>;
+  /** Puts a further browser context on the clock. */
+  attach(context: BrowserContext): Promise<void>;
+}

@@ -1,0 +1,132 @@
+import type { Clock } from './clock';
+import type { Goal } from './driver/goal';
+import { formatDuration, snap, toMilliseconds } from './duration';
+import { explainEndlessChain } from './explain';
+import { formatEpoch, MAX_EPOCH_MS, toEpoch } from './instant';
+import { native } from './natives';
+import { show } from './show';
+import { isThenable } from './thenable';
+import type { VirtualTime } from './virtual-time';
+
+/** Moves time up to `limit`, then throws what callbacks threw on the way. */
+async function advance(time: VirtualTime, limit: () => number, manner?: 'jump' | 'capped'): Promise<void> {
+  const { driver } = time;
+  if (time.ended) throw new Error('This clock belongs to a test that has ended. Use the clock of the running test.');
+  const errors: unknown[] = [];
+  const wasEndless = await new Promise<boolean>((resolve) => {
+    const end = (endless: boolean): void => {
+      driver.remove(goal);
+      resolve(endless);
+    };
+    const cap = { firings: driver.firings + time.settings.loopLimit, exceeded: () => end(true) };
+    const goal: Goal = {
+      limit,
+      reached: () => end(false),
+      realStart: native.now(),
+      virtualStart: time.now(),
+      advance: { errors, serialAtFirstFiring: Infinity, jump: manner === 'jump', ...(manner === 'capped' && { cap }) },
+    };
+    driver.add(goal);
+  });
+  if (wasEndless) errors.unshift(new Error(explainEndlessChain(time)));
+  if (errors.length > 0) throw combine(errors);
+}
+
+/** One error as it is, and several as an `AggregateError`. */
+export function combine(errors: unknown[]): unknown {
+  if (errors.length === 1) return errors[0];
+  return new AggregateError(errors, `${errors.length} errors:\n${errors.slice(0, 5).map(show).join('\n')}`);
+}
+
+/** A limit that is chosen when the driver first asks, since only then are the pages' timers known. */
+function chosenOnce(choose: () => number): () => number {
+  let limit: number | undefined;
+  return () => (limit ??= choose());
+}
+
+/** The methods of the `clock` fixture that concern time alone. */
+export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
+  const { queue, driver } = time;
+
+  const limitAfter = (duration: unknown, name: string): (() => number) => {
+    const ms = toMilliseconds(duration, name);
+    if (time.epoch() + ms > MAX_EPOCH_MS) {
+      throw new RangeError(`${name} is ${formatDuration(ms)}, which goes past the last Date. Give a shorter one.`);
+    }
+    const limit = snap(time.now() + ms);
+    return () => limit;
+  };
+
+  return {
+    now: () => time.epoch(),
+
+    runFor: async (duration) => await advance(time, limitAfter(duration, 'The duration of clock.runFor()')),
+
+    async runTo(instant) {
+      const epoch = toEpoch(instant, 'The time of clock.runTo()');
+      if (epoch < time.epoch()) {
+        throw new RangeError(
+          `clock.runTo() cannot go to ${formatEpoch(epoch)}, which is in the past: it is ` +
+            `${formatEpoch(time.epoch())}. To turn Date back, use clock.setSystemTime().`,
+        );
+      }
+      const limit = snap(epoch - time.epochOffset);
+      await advance(time, () => limit);
+    },
+
+    async next() {
+      const firingsBefore = driver.firings;
+      const nextDue = (): number => {
+        const due = Math.min(queue.next?.due ?? Infinity, driver.pages?.nextDue ?? Infinity);
+        return driver.firings > firingsBefore || due === Infinity ? time.now() : due;
+      };
+      await advance(time, chosenOnce(nextDue));
+    },
+
+    async runPending() {
+      const lastInNode = queue.pending().at(-1)?.due ?? time.now();
+      await advance(
+        time,
+        chosenOnce(() => Math.max(lastInNode, driver.pages?.lastDue ?? 0)),
+      );
+    },
+
+    async runAll() {
+      const limit = (): number => (queue.referencedTimeouts > 0 || driver.pages?.hasTimeouts ? Infinity : time.now());
+      await advance(time, limit, 'capped');
+    },
+
+    flush: async () => await advance(time, limitAfter(0, 'flush')),
+
+    fastForward: async (duration) =>
+      await advance(time, limitAfter(duration, 'The duration of clock.fastForward()'), 'jump'),
+
+    async setSystemTime(instant) {
+      time.epochOffset = toEpoch(instant, 'The time of clock.setSystemTime()') - Math.floor(time.now());
+      driver.pages?.onTimeChanged(false);
+      await driver.pages?.tellTime();
+    },
+
+    pending: () =>
+      queue.pending().map(({ kind, delay, due, referenced, site }) => ({
+        kind,
+        delay,
+        dueIn: Math.max(0, snap(due - time.now())),
+        ref: referenced,
+        location: site.location,
+      })),
+
+    async hold(work) {
+      if (typeof work !== 'function' && !isThenable(work)) {
+        throw new TypeError(`clock.hold() needs a promise, or a function that starts the work, but got ${show(work)}.`);
+      }
+      driver.holds++;
+      try {
+        return await (isThenable(work) ? work : work());
+      } finally {
+        driver.holds--;
+        driver.wake();
+      }
+    },
+  };
+}

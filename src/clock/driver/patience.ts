@@ -1,0 +1,49 @@
+import { native } from '../natives';
+import type { Work } from '../real-work/ledger';
+import type { Goal } from './goal';
+
+/** The next point that time would move to: a timer or a deadline. */
+export interface Stop {
+  readonly at: number;
+  readonly virtualStart: number;
+  readonly realStart: number;
+}
+
+/** A page loads in many requests, so their chain gets this many times the grace of one. */
+const PAGE_CHAIN_FACTOR = 5;
+
+/** Decides how long real work may hold time. */
+export class Patience {
+  /** The time at which the last advance ended: what it skipped is not waited for in real time. */
+  advancedTo = 0;
+  /** Since when work, one piece after another, has held time at this instant. */
+  private chainStart = Infinity;
+
+  constructor(private readonly ioGrace: number) {}
+
+  /** The work that has not yet given way to `stop`. */
+  blocking(holding: readonly Work[], stop: Stop, goals: readonly Goal[]): readonly Work[] {
+    if (holding.length === 0) {
+      this.chainStart = Infinity;
+      return holding;
+    }
+    const now = native.now();
+    const onlyAdvances = goals.length > 0 && goals.every((goal) => goal.advance);
+    const ownFrom = onlyAdvances ? Math.min(...goals.map((goal) => goal.advance!.serialAtFirstFiring)) : 0;
+    const chainAge = now - Math.max(this.chainStart, stop.realStart);
+
+    const blocking = holding.filter((work) => {
+      const age = now - work.realStart;
+      if (work.kind === 'page') return age < this.ioGrace && chainAge < PAGE_CHAIN_FACTOR * this.ioGrace;
+      if (work.serial <= ownFrom) return false;
+      // Counted from when the work began, so that short timers in between do not wear down a long timeout.
+      const remaining = stop.at - Math.max(work.virtualStart, stop.virtualStart, this.advancedTo);
+      const patience = onlyAdvances ? this.ioGrace : Math.max(this.ioGrace, remaining);
+      // A test is one Playwright call after another; an endless chain of any other work must not stop time for good.
+      return age < patience && (work.kind === 'playwright' || chainAge < patience);
+    });
+    const chainGoesOn = blocking.some((work) => work.kind !== 'playwright');
+    this.chainStart = chainGoesOn ? Math.min(this.chainStart, now) : Infinity;
+    return blocking;
+  }
+}

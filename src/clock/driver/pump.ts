@@ -1,0 +1,119 @@
+import { native } from '../natives';
+import { inCleanScope } from '../playwright-internals';
+import type { LoopMonitor } from '../real-work/loop-monitor';
+
+/**
+ * When to take the next step. `again`: once ticks and promise jobs have run. `turn`: after a turn of the event loop.
+ * `poll`: in a moment, or when woken. `idle`: when woken. A promise: once it has resolved.
+ */
+export type Next = 'again' | 'turn' | 'poll' | 'idle' | Promise<void>;
+
+const LARGEST_BATCH = 1024;
+const POLL_MS = 5;
+/** A chain of immediates this long is taken to be endless, and from then on gets a few turns for each timer. */
+const ENDLESS_TURNS = 20_000;
+const ENDLESS_MS = 2000;
+const TURNS_PER_TIMER = 8;
+
+/**
+ * Takes each step from its own real immediate, so that Node itself drains ticks and promise jobs in between.
+ * Immediates are queued in batches, which saves a trip round the event loop for each.
+ */
+export class Pump {
+  private size = 0;
+  private left = 0;
+  private used = 0;
+  private wanted = 0;
+  private next: Next = 'idle';
+  private woken = false;
+  private awaiting = false;
+  private ended = false;
+  private pollTimer: NodeJS.Timeout | undefined;
+  private lastTurnWasQuiet = false;
+  private restlessTurns = 0;
+  private restlessSince = 0;
+
+  constructor(
+    private readonly loop: LoopMonitor,
+    private readonly step: () => Next,
+  ) {}
+
+  /** Whether a step is waiting for a promise. */
+  get isAwaiting(): boolean {
+    return this.awaiting;
+  }
+
+  wake(): void {
+    this.woken = true;
+    if (this.left > 0 || this.awaiting || this.ended) return;
+    native.clearTimeout(this.pollTimer);
+    this.queue(1);
+    this.lastTurnWasQuiet = false;
+  }
+
+  /** Whether this many steps, the present one included, can run with no immediate in between. If not, soon they can. */
+  reserve(steps: number): boolean {
+    if (steps <= this.left) return true;
+    this.wanted = steps;
+    return false;
+  }
+
+  /** Whether immediates, or data on its way, should have a turn before time moves. */
+  isRestless(): boolean {
+    if (!this.loop.stirred && (this.lastTurnWasQuiet || !this.loop.hasChannels)) {
+      this.restlessTurns = 0;
+      return false;
+    }
+    if (this.restlessTurns++ === 0) this.restlessSince = native.now();
+    if (this.restlessTurns < ENDLESS_TURNS && native.now() - this.restlessSince > ENDLESS_MS) {
+      this.restlessTurns = this.restlessTurns > TURNS_PER_TIMER ? ENDLESS_TURNS : this.restlessTurns;
+    }
+    return this.restlessTurns < ENDLESS_TURNS || this.restlessTurns % TURNS_PER_TIMER !== 0;
+  }
+
+  end(): void {
+    this.ended = true;
+    native.clearTimeout(this.pollTimer);
+  }
+
+  private queue(size: number): void {
+    this.size = this.left = size;
+    this.used = this.wanted = 0;
+    this.next = 'again';
+    // Whatever is queued by now runs ahead of this batch.
+    this.lastTurnWasQuiet = !this.loop.stirred;
+    this.loop.stirred = false;
+    this.loop.muted = true;
+    inCleanScope(() => {
+      for (let index = 0; index < size; index++) native.setImmediate(this.run);
+    });
+    this.loop.muted = false;
+  }
+
+  private readonly run = (): void => {
+    try {
+      if (this.next !== 'again' || this.ended) return;
+      this.woken = false;
+      this.used++;
+      // A step that throws must not be taken again and again.
+      this.next = 'idle';
+      this.next = this.step();
+    } finally {
+      if (--this.left === 0 && !this.ended) this.afterBatch();
+    }
+  };
+
+  private afterBatch(): void {
+    const { next } = this;
+    if (typeof next === 'object') {
+      this.awaiting = true;
+      void next.finally(() => {
+        this.awaiting = false;
+        this.wake();
+      });
+    } else if (next === 'again') this.queue(Math.min(2 * this.size, LARGEST_BATCH));
+    else if (next === 'turn' || this.woken) this.queue(Math.max(this.wanted, Math.min(this.used, LARGEST_BATCH)));
+    else if (next === 'poll') this.pollTimer = native.setTimeout(() => this.wake(), POLL_MS);
+    else this.restlessTurns = 0;
+  }
+}

@@ -1,0 +1,78 @@
+import { native } from '../natives';
+import type { Observer } from '../time';
+
+/** While time cannot move, real events may still change what an observer sees. */
+const IDLE_LOOK_MS = 25;
+
+/** What a watch needs to know of the clock. */
+export interface WatchHost {
+  /** Changes when what the observer watches may have changed. */
+  version(observer: Observer): number;
+  armings(): number;
+  ioGrace: number;
+  wake(): void;
+}
+
+/** Decides when an observer looks: after each change, and once more when all has settled. */
+export class Watch {
+  private seen = -1;
+  private seenSettled = -1;
+  private isAsync = false;
+  private calmSinceLook = false;
+  private lastLook = 0;
+  private looking: { armings: number } | undefined;
+
+  constructor(
+    readonly observer: Observer,
+    private readonly host: WatchHost,
+  ) {}
+
+  /** Time waits for an async look, unless that look may itself be waiting for time. */
+  get holdsTime(): boolean {
+    if (!this.looking) return false;
+    if (this.observer.watches === 'page') return native.now() - this.lastLook < 10 * this.host.ioGrace;
+    return this.looking.armings === this.host.armings() && native.now() - this.lastLook < this.host.ioGrace;
+  }
+
+  /** Something other than a timer has had a turn. */
+  disturb(): void {
+    this.calmSinceLook = false;
+  }
+
+  /** An async look is costly, so it waits until all has settled, unless another timer would come first. */
+  lookAfterChange(timerIsDue: boolean): boolean {
+    if (this.seen === this.host.version(this.observer)) return false;
+    return (!this.isAsync || timerIsDue || this.observer.watches === 'page') && this.look();
+  }
+
+  lookWhenSettled(): boolean {
+    const version = this.host.version(this.observer);
+    if (this.seenSettled === version) return false;
+    this.seenSettled = version;
+    const hasSeenAll = this.seen === version && (this.calmSinceLook || this.observer.watches === 'page');
+    return !hasSeenAll && this.look();
+  }
+
+  lookWhileWaiting(): boolean {
+    return native.now() - this.lastLook >= IDLE_LOOK_MS && this.look();
+  }
+
+  private look(): boolean {
+    if (this.looking) return false;
+    this.seen = this.host.version(this.observer);
+    this.calmSinceLook = true;
+    this.lastLook = native.now();
+    const armings = this.host.armings();
+    const result = this.observer.look();
+    if (result) {
+      this.isAsync = true;
+      this.looking = { armings };
+      void result.then(() => {
+        this.looking = undefined;
+        this.lastLook = native.now();
+        this.host.wake();
+      });
+    }
+    return true;
+  }
+}

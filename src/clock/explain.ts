@@ -1,0 +1,104 @@
+import { formatDuration } from './duration';
+import { native } from './natives';
+import { count } from './show';
+import type { Upcoming } from './timer-events';
+import type { VirtualTime } from './virtual-time';
+
+const MOST_LINES = 10;
+
+/** A titled list, or nothing if it is empty. */
+export function section(title: string, lines: readonly string[]): string[] {
+  return lines.length === 0 ? [] : ['', `${title}:`, ...lines.map((line) => `  - ${line}`)];
+}
+
+function describeTimer({ side, timer, due }: Upcoming, now: number): string {
+  const name = `${side === 'page' ? 'page ' : ''}${timer.kind} of ${formatDuration(timer.delay)}`;
+  return `${name}, due in ${formatDuration(Math.max(0, due - now))}, at ${timer.site.location}`;
+}
+
+/** One line for each of the first few timers. */
+export function describeTimers(timers: readonly Upcoming[], now: number): string[] {
+  const lines = timers.slice(0, MOST_LINES).map((timer) => describeTimer(timer, now));
+  return timers.length > MOST_LINES ? [...lines, `and ${count(timers.length - MOST_LINES, 'more timer')}`] : lines;
+}
+
+function whatHoldsTime({ driver, work }: VirtualTime): string[] {
+  const age = (since: number): string => formatDuration(Math.round(native.now() - since));
+  return [
+    ...(driver.holds > 0 ? ['clock.hold(), whose promise has not settled'] : []),
+    ...(driver.pump.isAwaiting ? ['a page that is running its timers'] : []),
+    ...work.holding().map(({ what, realStart }) => `${what}, in flight for ${age(realStart)} of real time`),
+  ].slice(0, MOST_LINES);
+}
+
+function remedies(time: VirtualTime, isHeld: boolean): string[] {
+  const { driver, queue, settings } = time;
+  const isDriven = settings.mode === 'auto' || driver.goals.length > 0;
+  const pageHasTimers = time.upcoming().some(({ side }) => side === 'page');
+  const advice: [boolean, string][] = [
+    [
+      !isDriven && (!!queue.next || driver.ticks.length > 0),
+      `In manual mode time moves only when told to. Call clock.runFor() or a timing matcher, or use mode: 'auto'.`,
+    ],
+    [driver.holds > 0, 'Time stands still inside clock.hold(), so what it holds must not wait for a virtual timer.'],
+    [
+      isHeld && driver.holds === 0,
+      `Real work holds time for both ioGrace and the next timer's delay. Let it end, or move time with clock.runFor().`,
+    ],
+    [
+      !!driver.pages && driver.goals.length === 0 && (pageHasTimers || driver.pages.isStale),
+      'Page timers never move time by themselves. Call clock.runFor() or toAppearWithin(), or use page: false.',
+    ],
+    [
+      isDriven && !isHeld && !!queue.next,
+      'Timers kept firing, but none ended the wait. Look for an interval or a retry that never stops.',
+    ],
+    [
+      !queue.next && !isHeld,
+      'No timer was pending in Node, so the test was waiting for something that time cannot bring. If a library ' +
+        `saved setTimeout when it loaded, import 'playwright-timers/register' in the config.`,
+    ],
+  ];
+  return advice.filter(([applies]) => applies).map(([, text]) => text);
+}
+
+/** Says why a test on the fake clock may have timed out. */
+export function explainHang(time: VirtualTime): string {
+  const holds = whatHoldsTime(time);
+  return [
+    `Time was virtual when the test timed out: the fake clock, in ${time.settings.mode} mode, ` +
+      `had moved ${formatDuration(time.now())} and fired ${count(time.driver.firings, 'timer')}.`,
+    ...section('Pending timers', time.describePending()),
+    ...section('Time was held by', holds),
+    ...section('What to do', remedies(time, holds.length > 0)),
+  ].join('\n');
+}
+
+/** Names the referenced timers that are still pending in Node, if there are any. */
+export function explainLeaks({ queue }: VirtualTime): string | undefined {
+  const leaked = queue.pending().filter((timer) => timer.referenced);
+  if (leaked.length === 0) return undefined;
+  return [
+    `The test leaked ${count(leaked.length, 'timer')}: still pending at its end, with fakeClock.leaks set to 'fail'.`,
+    ...section('Pending timers', [
+      ...new Set(leaked.slice(0, 100).map((timer) => describeTimer({ side: 'Node', timer, due: timer.due }, queue.now))),
+    ]),
+    ...section('What to do', ['Clear them, unref() them, or let them fire with clock.runAll().']),
+  ].join('\n');
+}
+
+/** Names the timer that kept `runAll` from ending. */
+export function explainEndlessChain(time: VirtualTime): string {
+  const keepsRunAllGoing = ({ timer }: Upcoming): boolean =>
+    timer.kind === 'timeout' && (timer as { referenced?: boolean }).referenced !== false;
+  const timeouts = time.upcoming().filter(keepsRunAllGoing);
+  // A chain re-arms, so its timer is the one that was set last.
+  const setAt = ({ due, timer }: Upcoming): number => due - timer.delay;
+  const culprit = timeouts.reduce<Upcoming | undefined>((a, b) => (!a || setAt(b) > setAt(a) ? b : a), undefined);
+  return [
+    `clock.runAll() fired ${count(time.settings.loopLimit, 'timer')} (the loopLimit), and there are still more.` +
+      (culprit ? ` The timer at ${culprit.timer.site.location} keeps re-arming, or is too far off.` : ''),
+    ...section('Pending timers', time.describePending()),
+    ...section('What to do', ['Use clock.runFor() or clock.runPending(), end the chain, or raise fakeClock.loopLimit.']),
+  ].join('\n');
+}

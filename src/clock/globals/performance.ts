@@ -1,0 +1,50 @@
+import type { Patches } from './patches';
+import { type Serve, standIn, type VirtualCall } from './stand-in';
+
+const NANOSECONDS = 1_000_000_000n;
+
+const now = (call: VirtualCall): number => call.followed.origin.performance + call.elapsed();
+
+function hrtime(call: VirtualCall): bigint {
+  const elapsed = call.elapsed();
+  const whole = Math.floor(elapsed);
+  return call.followed.origin.hrtime + BigInt(whole) * 1_000_000n + BigInt(Math.round((elapsed - whole) * 1e6));
+}
+
+const serveHrtime: Serve = (call, [since], real) => {
+  const total = hrtime(call);
+  const [seconds, nanoseconds] = [Number(total / NANOSECONDS), Number(total % NANOSECONDS)];
+  if (since === undefined) return [seconds, nanoseconds];
+  // Throws Node's own error for a bad argument.
+  real(since);
+  const [sinceSeconds, sinceNanoseconds] = since as [number, number];
+  const borrow = nanoseconds < sinceNanoseconds ? 1 : 0;
+  return [seconds - sinceSeconds - borrow, nanoseconds - sinceNanoseconds + borrow * 1e9];
+};
+
+const serveMark: Serve = (call, args, real) => {
+  const options = (args[1] ?? {}) as PerformanceMarkOptions;
+  if (args.length === 0 || typeof options !== 'object') return real(...args);
+  return real(args[0], { detail: options.detail as unknown, startTime: options.startTime ?? now(call) });
+};
+
+/** Only a measure with no end reads the time. */
+const serveMeasure: Serve = (call, args, real) => {
+  const [name, from, endMark] = args;
+  if (args.length === 0 || endMark !== undefined) return real(...args);
+  const options = (typeof from === 'object' ? (from ?? {}) : { start: from }) as PerformanceMeasureOptions;
+  const hasEnd = options.end !== undefined || (options.start !== undefined && options.duration !== undefined);
+  return hasEnd ? real(...args) : real(name, { ...options, end: now(call) });
+};
+
+/** `performance.now`, marks and measures, `process.hrtime` and `process.uptime`. */
+export function patchPerformance(patches: Patches): void {
+  const { timeOrigin } = performance;
+  const virtualOrigin: Serve = ({ time, followed }) => time.settings.now - followed.origin.performance;
+  patches.define(performance, 'timeOrigin', { get: standIn(() => timeOrigin, 'performance', virtualOrigin) });
+  patches.serve(performance, 'now', 'performance', now);
+  patches.serve(performance, 'mark', 'performance', serveMark);
+  patches.serve(performance, 'measure', 'performance', serveMeasure);
+  patches.serve(patches.serve(process, 'hrtime', 'performance', serveHrtime), 'bigint', 'performance', hrtime);
+  patches.serve(process, 'uptime', 'performance', (call) => call.followed.origin.uptime + call.elapsed() / 1000);
+}

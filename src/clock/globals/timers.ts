@@ -1,0 +1,76 @@
+import timers from 'node:timers';
+import timersPromises from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { nextTurn, sleep, ticks } from '../promise-timers';
+import type { Callback, TimerKind } from '../time';
+import type { Patches } from './patches';
+import { dressAs, followedTime, type Serve } from './stand-in';
+
+// A call with bad arguments goes to the real function, which throws Node's own error.
+
+function serveTimer(kind: TimerKind): Serve {
+  return (call, args, real) =>
+    typeof args[0] === 'function'
+      ? call.time.timer(kind, args[0] as Callback, args[1], args.slice(2), call.site())
+      : real(...args);
+}
+
+const serveImmediate: Serve = (call, [callback, ...args], real) =>
+  typeof callback === 'function' ? call.time.immediate(callback as Callback, args) : real(callback);
+
+const serveSignalTimeout: Serve = (call, [delay], real) => {
+  if (typeof delay !== 'number' || delay !== delay >>> 0) return real(delay);
+  const controller = new AbortController();
+  const abort = (): void => controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
+  call.time.timer('timeout', abort, delay, [], call.site()).unref();
+  return controller.signal;
+};
+
+/** The real function already clears our handles. Only their ids are unknown to it. */
+function clearingIds(real: typeof clearTimeout): typeof clearTimeout {
+  return dressAs(real, (handle: Parameters<typeof clearTimeout>[0]) => {
+    const isId = typeof handle === 'number' || typeof handle === 'string';
+    const virtual = isId ? followedTime()?.queue.findById(handle) : undefined;
+    if (virtual) virtual.close();
+    else real(handle);
+  });
+}
+
+/** The global timer functions, `node:timers`, `node:timers/promises` and `AbortSignal.timeout`. */
+export function patchTimers(patches: Patches): void {
+  const serve = (target: object, key: string, how: Serve): object => patches.serve(target, key, 'timers', how);
+
+  const promised: Record<string, object> = {
+    setTimeout: serve(timersPromises, 'setTimeout', (call, [delay, value, options]) =>
+      sleep(call.time, call.site(), delay, value, options),
+    ),
+    setImmediate: serve(timersPromises, 'setImmediate', (call, [value, options]) => nextTurn(call.time, value, options)),
+  };
+  serve(timersPromises, 'setInterval', (call, [delay, value, options]) =>
+    ticks(call.time, call.site(), delay, value, options),
+  );
+  serve(timersPromises.scheduler, 'wait', (call, [delay, options]) =>
+    sleep(call.time, call.site(), delay, undefined, options),
+  );
+  serve(timersPromises.scheduler, 'yield', (call) => nextTurn(call.time, undefined, undefined));
+
+  const served = { setTimeout: serveTimer('timeout'), setInterval: serveTimer('interval'), setImmediate: serveImmediate };
+  for (const [name, how] of Object.entries(served)) {
+    const replacement = serve(globalThis, name, how);
+    if (promised[name]) Object.defineProperty(replacement, promisify.custom, { value: promised[name] });
+    patches.set(timers, name, replacement);
+  }
+  for (const name of ['clearTimeout', 'clearInterval'] as const) {
+    const replacement = clearingIds(globalThis[name]);
+    patches.set(globalThis, name, replacement);
+    patches.set(timers, name, replacement);
+  }
+  serve(AbortSignal, 'timeout', serveSignalTimeout);
+}
+
+/** `process.nextTick`. */
+export function patchNextTick(patches: Patches): void {
+  patches.serve(process, 'nextTick', 'nextTick', (call, [callback, ...args], real) =>
+    typeof callback === 'function' ? call.time.tick(callback as Callback, args) : real(callback),
+  );
+}

@@ -1,0 +1,39 @@
+import timers from 'node:timers';
+import timersPromises from 'node:timers/promises';
+
+/** The real functions, saved before anything is patched. Our own code uses no others. */
+export const native = {
+  setTimeout: timers.setTimeout,
+  clearTimeout: timers.clearTimeout,
+  setInterval: timers.setInterval,
+  clearInterval: timers.clearInterval,
+  setImmediate: timers.setImmediate,
+  clearImmediate: timers.clearImmediate,
+  promises: { ...timersPromises },
+  nextTick: process.nextTick.bind(process),
+  Date,
+  dateNow: Date.now,
+  /** Monotonic milliseconds. */
+  now: performance.now.bind(performance),
+  hrtime: process.hrtime.bigint.bind(process.hrtime),
+  uptime: process.uptime.bind(process),
+};
+
+/** Node runs a timer with a longer delay after 1 ms. */
+export const MAX_DELAY_MS = 2 ** 31 - 1;
+
+/** Waits for real time. */
+export function pause(ms: number): Promise<void> {
+  return new Promise((resolve) => native.setTimeout(resolve, ms));
+}
+
+/** Gives the promise's result, or `undefined` once `ms` of real time have passed. */
+export async function orGiveUp<T>(promise: Promise<T>, ms: number): Promise<T | undefined> {
+  let timer: NodeJS.Timeout | undefined;
+  const givenUp = new Promise<undefined>((resolve) => (timer = native.setTimeout(() => resolve(undefined), ms)));
+  try {
+    return await Promise.race([promise, givenUp]);
+  } finally {
+    native.clearTimeout(timer);
+  }
+}

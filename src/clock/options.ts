@@ -1,0 +1,77 @@
+import { types } from 'node:util';
+import { checkKeys, oneOf, positiveInteger } from './check-options';
+import { type Duration, toMilliseconds } from './duration';
+import { type Instant, toEpoch } from './instant';
+import { native } from './natives';
+import { show } from './show';
+
+/** A group of globals that can follow the fake clock. */
+export type Fakeable = 'timers' | 'Date' | 'performance' | 'nextTick';
+
+/** How the fake clock behaves: the value of the `fakeClock` option. */
+export interface FakeClockOptions {
+  /** Where `Date` starts. Default: the real time. */
+  now?: Instant;
+  /**
+   * `'auto'` (default): time jumps when the test has only timers to wait for.
+   * `'manual'`: it moves only through `clock` and the matchers.
+   */
+  mode?: 'auto' | 'manual';
+  /**
+   * Globals that follow the clock. Default: `['timers', 'Date', 'performance']`. With `[]` only the fixtures are
+   * virtual. With `'nextTick'`, such callbacks wait until the clock next runs.
+   */
+  toFake?: readonly Fakeable[];
+  /** Package names, or path patterns (globs or regular expressions), whose calls stay on real time. */
+  keepReal?: readonly (string | RegExp)[];
+  /** Keep the test's browser context on the clock. Default: `true`. */
+  page?: boolean;
+  /** `'fail'`: referenced timers still pending at the end fail the test. Default: `'ignore'`. */
+  leaks?: 'ignore' | 'fail';
+  /** The least real time for which real work holds the clock before giving way. Default: 2 s. */
+  ioGrace?: Duration;
+  /** Timers that one `runAll` may fire. Default: 100,000. */
+  loopLimit?: number;
+}
+
+/** The options, checked and complete. */
+export type ClockSettings = Required<FakeClockOptions> & { now: number; ioGrace: number };
+
+export const FAKEABLE: readonly Fakeable[] = ['timers', 'Date', 'performance', 'nextTick'];
+const KEYS = ['now', 'mode', 'toFake', 'keepReal', 'page', 'leaks', 'ioGrace', 'loopLimit'];
+
+function listOf<T>(value: unknown, name: string, readItem: (item: unknown, name: string) => T): T[] {
+  if (!Array.isArray(value)) throw new TypeError(`${name} must be an array, but is ${show(value)}.`);
+  return Array.from(value, (item, index) => readItem(item, `${name}[${index}]`));
+}
+
+function pattern(value: unknown, name: string): string | RegExp {
+  if ((typeof value === 'string' && value !== '') || types.isRegExp(value)) return value;
+  throw new TypeError(`${name} must be a package name, a path pattern or a RegExp, but is ${show(value)}.`);
+}
+
+/** Checks the `fakeClock` option, and fills in the defaults. */
+export function toSettings(option: unknown): ClockSettings {
+  if (typeof option === 'boolean') return toSettings({});
+  checkKeys(option, KEYS, 'fakeClock, if not true or false,');
+  const {
+    now = native.dateNow(),
+    mode = 'auto',
+    toFake = ['timers', 'Date', 'performance'],
+    keepReal = [],
+    page = true,
+    leaks = 'ignore',
+    ioGrace = 2000,
+    loopLimit = 100_000,
+  } = option as Record<string, unknown>;
+  return {
+    now: toEpoch(now, 'fakeClock.now'),
+    mode: oneOf(mode, ['auto', 'manual'], 'fakeClock.mode'),
+    toFake: listOf(toFake, 'fakeClock.toFake', (item, name) => oneOf(item, FAKEABLE, name)),
+    keepReal: listOf(keepReal, 'fakeClock.keepReal', pattern),
+    page: oneOf(page, [true, false], 'fakeClock.page'),
+    leaks: oneOf(leaks, ['ignore', 'fail'], 'fakeClock.leaks'),
+    ioGrace: toMilliseconds(ioGrace, 'fakeClock.ioGrace'),
+    loopLimit: positiveInteger(loopLimit, 'fakeClock.loopLimit'),
+  };
+}

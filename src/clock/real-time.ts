@@ -1,0 +1,89 @@
+import { native } from './natives';
+import type { Callback, Time, TimerKind, Wait, Waited } from './time';
+
+/** How often a wait looks at the deadline and its observer. A late beat is a stall of the event loop. */
+const BEAT_MS = 5;
+
+/** Real time, with timers that end when their test does. */
+export class RealTime implements Time {
+  readonly kind = 'real';
+  ended = false;
+  private readonly origin = native.now();
+  private readonly timers = new Set<NodeJS.Timeout>();
+
+  now(): number {
+    return native.now() - this.origin;
+  }
+
+  /** Node's timers fire up to a millisecond early; rounded up, one always satisfies its own delay. */
+  between(start: number, end: number): number {
+    return Math.ceil(end - start);
+  }
+
+  timer(kind: TimerKind, callback: Callback, delay: unknown, args: unknown[]): NodeJS.Timeout {
+    const fire = (): void => {
+      if (kind === 'timeout') this.timers.delete(handle);
+      if (!this.ended) callback.apply(handle, args);
+    };
+    const handle = (kind === 'timeout' ? native.setTimeout : native.setInterval)(fire, delay as number);
+    if (this.ended) handle.close();
+    else this.timers.add(handle);
+    return handle;
+  }
+
+  immediate(callback: Callback, args: unknown[]): NodeJS.Immediate {
+    const handle = native.setImmediate(() => {
+      if (!this.ended) callback.apply(handle, args);
+    });
+    return handle;
+  }
+
+  wait({ deadline, until, observer }: Wait): Promise<Waited> {
+    return new Promise((resolve) => {
+      let timer: NodeJS.Timeout | undefined;
+      let lastBeat = this.now();
+      let longestStall = 0;
+      let looking = false;
+      let over = false;
+
+      const noteBeat = (): number => {
+        const now = this.now();
+        longestStall = Math.max(longestStall, now - lastBeat - BEAT_MS);
+        return (lastBeat = now);
+      };
+      const finish = (): void => {
+        over = true;
+        native.clearTimeout(timer);
+        noteBeat();
+        if (!this.ended) resolve({ longestStall });
+      };
+      const look = (): void => {
+        const result = looking ? undefined : observer?.look();
+        if (!result) return;
+        looking = true;
+        void result.then(() => (looking = false));
+      };
+      const beat = (): void => {
+        if (over || this.ended) return;
+        const left = deadline - noteBeat();
+        look();
+        // One more turn of the loop lets what was due at the deadline run first.
+        if (left <= 0) native.setImmediate(finish);
+        else timer = native.setTimeout(beat, Math.min(BEAT_MS, Math.ceil(left)));
+      };
+
+      void until.then(finish);
+      beat();
+    });
+  }
+
+  describePending(): string[] {
+    return [];
+  }
+
+  end(): void {
+    this.ended = true;
+    for (const timer of this.timers) timer.close();
+    this.timers.clear();
+  }
+}

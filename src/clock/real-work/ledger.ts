@@ -1,0 +1,71 @@
+import { native } from '../natives';
+
+/** Where a request goes. */
+export interface Address {
+  readonly port: number;
+  readonly path: string;
+}
+
+/** A request, as far as it takes to see whether it is waiting for code in this process. */
+export interface RequestFacts {
+  readonly address: Address | undefined;
+  /** For a page's request: Playwright's `Request`, and what waits for it. */
+  readonly inPage?: { readonly identity: object; readonly blocks: 'the page' | 'loading' | 'script' };
+}
+
+/** What a tracker tells of real work that has begun. */
+export interface WorkFacts {
+  /** For messages: "a file operation". */
+  readonly what: string;
+  readonly kind: 'node' | 'playwright' | 'page';
+  readonly request?: RequestFacts;
+  /** Whether, though unfinished, it gives no reason to hold time just now. `parked` wait for this process. */
+  isIdle?(work: Work, parked: ReadonlySet<Work>): boolean;
+}
+
+export interface Work extends WorkFacts {
+  /** Counts up from 1. */
+  readonly serial: number;
+  readonly realStart: number;
+  readonly virtualStart: number;
+}
+
+/** The real work that is in flight. */
+export class Ledger {
+  readonly open = new Set<Work>();
+  lastSerial = 0;
+
+  constructor(
+    private readonly virtualNow: () => number,
+    /** Called before work ends. */
+    private readonly onEnd: () => void,
+  ) {}
+
+  begin(facts: WorkFacts): Work {
+    const work = { ...facts, serial: ++this.lastSerial, realStart: native.now(), virtualStart: this.virtualNow() };
+    this.open.add(work);
+    return work;
+  }
+
+  end(work: Work | undefined): void {
+    if (!work || !this.open.has(work)) return;
+    this.onEnd();
+    this.open.delete(work);
+  }
+
+  has(kind: Work['kind']): boolean {
+    for (const work of this.open) if (work.kind === kind) return true;
+    return false;
+  }
+}
+
+/** Drops the query, which clients and servers may spell differently. */
+export function addressOf(port: number, pathAndQuery: string): Address {
+  return { port, path: pathAndQuery.replace(/^\w+:\/\/[^/]*/, '').split('?', 1)[0]! };
+}
+
+export function addressOfUrl(url: string): Address | undefined {
+  if (!URL.canParse(url)) return undefined;
+  const { port, protocol, pathname } = new URL(url);
+  return addressOf(Number(port) || (protocol === 'https:' ? 443 : 80), pathname);
+}

@@ -1,0 +1,41 @@
+import { type AsyncHook, createHook, type HookCallbacks } from 'node:async_hooks';
+import type { NativeOperations } from './native-operations';
+
+const CHANNEL_TYPES = new Set(['TCPWRAP', 'PIPEWRAP', 'UDPWRAP', 'MESSAGEPORT']);
+const OPEN_CHANNEL = /^(TCP|UDP|MessagePort)/;
+
+/** Sees whether the event loop has more to do before time may move. */
+export class LoopMonitor {
+  /** Set when something is queued or delivered that deserves a turn of the loop. The reader clears it. */
+  stirred = false;
+  /** Once there are sockets or ports, data may be on its way, which only a turn of the loop can show. */
+  hasChannels = process.getActiveResourcesInfo().some((name) => OPEN_CHANNEL.test(name));
+  /** Set while the clock queues its own immediates. */
+  muted = false;
+  private readonly channels = new Set<number>();
+  private readonly hook: AsyncHook;
+
+  constructor(operations: NativeOperations) {
+    const callbacks: HookCallbacks & { trackPromises: boolean } = {
+      trackPromises: false,
+      init: (id, type, _trigger, resource) => {
+        if (type === 'PROMISE' || type === 'Timeout' || this.muted) return;
+        if (CHANNEL_TYPES.has(type)) {
+          this.hasChannels = true;
+          this.channels.add(id);
+        }
+        if (type === 'Immediate' || this.hasChannels) this.stirred = true;
+        if (type !== 'Immediate' && type !== 'TickObject') operations.onInit(id, type, resource);
+      },
+      before: (id) => {
+        operations.onCallback(id);
+        if (this.hasChannels && this.channels.has(id)) this.stirred = true;
+      },
+    };
+    this.hook = createHook(callbacks).enable();
+  }
+
+  stop(): void {
+    this.hook.disable();
+  }
+}

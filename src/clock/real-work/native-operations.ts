@@ -1,0 +1,78 @@
+import { native } from '../natives';
+import type { Ledger, Work } from './ledger';
+
+/** Async resources that stand for one operation each, and call back once. */
+const ONE_SHOT: Record<string, string | undefined> = {
+  FSREQCALLBACK: 'a file operation',
+  FSREQPROMISE: 'a file operation',
+  FILEHANDLECLOSEREQ: 'a file operation',
+  GETADDRINFOREQWRAP: 'a DNS lookup',
+  GETNAMEINFOREQWRAP: 'a DNS lookup',
+  TCPCONNECTWRAP: 'a connection being opened',
+  PIPECONNECTWRAP: 'a connection being opened',
+};
+const CRYPTO_JOB = /^(?!HTTP).*REQUEST$/;
+const ACTIVE_REQUEST = /Req|ConnectWrap/;
+const GHOST_AGE_MS = 20;
+
+/** A call that throws on its arguments may leave a resource that never ran, and never calls back. */
+function isGhost(work: Work): boolean {
+  if (native.now() - work.realStart < GHOST_AGE_MS) return false;
+  return !process.getActiveResourcesInfo().some((name) => ACTIVE_REQUEST.test(name));
+}
+
+/** Shadows a method on one resource, to hear what each call gave. */
+function afterEachCall(resource: object, method: string, listener: (result: unknown) => void): void {
+  const real: unknown = Reflect.get(resource, method);
+  if (typeof real !== 'function') return;
+  Reflect.defineProperty(resource, method, {
+    configurable: true,
+    writable: true,
+    value(this: unknown, ...args: unknown[]): unknown {
+      const result: unknown = Reflect.apply(real, this, args);
+      listener(result);
+      return result;
+    },
+  });
+}
+
+/** Tracks file, DNS, connect, crypto and zlib operations from the events of an async hook. */
+export class NativeOperations {
+  private readonly inFlight = new Map<number, Work>();
+  private stopped = false;
+
+  constructor(private readonly ledger: Ledger) {}
+
+  onInit(id: number, type: string, resource: object): void {
+    const what = ONE_SHOT[type];
+    if (what) this.begin(id, what, isGhost);
+    else if (type === 'QUERYWRAP') this.begin(id, 'a DNS query');
+    else if (type === 'ZLIB') afterEachCall(resource, 'write', () => this.begin(id, 'a zlib operation'));
+    else if (CRYPTO_JOB.test(type)) {
+      // A synchronous job gives `[error, result]` at once, and never calls back.
+      afterEachCall(resource, 'run', (result) => {
+        if (!Array.isArray(result)) this.begin(id, 'a crypto operation');
+      });
+    }
+  }
+
+  onCallback(id: number): void {
+    if (this.inFlight.size === 0) return;
+    this.ledger.end(this.inFlight.get(id));
+    this.inFlight.delete(id);
+  }
+
+  stop(): void {
+    this.stopped = true;
+  }
+
+  private begin(id: number, what: string, isGhostly?: (work: Work) => boolean): void {
+    if (this.stopped) return;
+    const isIdle = (work: Work): boolean => {
+      if (!isGhostly?.(work)) return false;
+      this.onCallback(id);
+      return true;
+    };
+    this.inFlight.set(id, this.ledger.begin({ what, kind: 'node', isIdle }));
+  }
+}

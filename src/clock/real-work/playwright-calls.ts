@@ -1,0 +1,20 @@
+import { native } from '../natives';
+import type { PlaywrightCall } from '../playwright-internals';
+import type { Work, WorkFacts } from './ledger';
+import type { LocalServers } from './local-servers';
+
+/** Long enough for an assertion or a script to have had its first look at the page, on a busy machine too. */
+const FIRST_LOOK_MS = 500;
+
+/** A Playwright call holds time, unless it is waiting for a request that in turn waits for this process. */
+export function playwrightWork({ name, nature }: PlaywrightCall, servers: LocalServers, ioGrace: number): WorkFacts {
+  const isIdle = (work: Work, parked: ReadonlySet<Work>): boolean => {
+    if (nature === 'sleep') return false;
+    if (nature === 'api request') return servers.answersSince(work);
+    const blocked = [...parked].flatMap(({ request }) => request?.inPage?.blocks ?? []);
+    if (blocked.length === 0) return false;
+    if (blocked.includes('the page') || (nature === 'navigation' && blocked.includes('loading'))) return true;
+    return native.now() - work.realStart >= (nature === 'watch' ? Math.min(FIRST_LOOK_MS, ioGrace) : ioGrace);
+  };
+  return { what: `a Playwright call (${name})`, kind: 'playwright', isIdle };
+}

@@ -1,0 +1,47 @@
+import type { Site } from './call-site';
+
+export type Callback = (...args: unknown[]) => unknown;
+export type TimerKind = 'timeout' | 'interval';
+
+/** Where timers come from. Arguments follow Node's rules. */
+export interface TimerSource {
+  /** True once the test is over: nothing may fire or reject any more. */
+  readonly ended: boolean;
+  timer(kind: TimerKind, callback: Callback, delay: unknown, args: unknown[], site: Site): NodeJS.Timeout;
+  immediate(callback: Callback, args: unknown[]): NodeJS.Immediate;
+}
+
+/** Looks at something whenever it may have changed. While a promise that it gave is pending, it is not called again. */
+export interface Observer {
+  /** `page`: only changes to a document matter. `anything`: every timer, in Node or a page, may matter. */
+  readonly watches: 'page' | 'anything';
+  look(): void | Promise<void>;
+}
+
+/** What a matcher waits for. */
+export interface Wait {
+  /** In terms of `Time.now()`; may be `Infinity`. All that happens at the deadline is included. */
+  deadline: number;
+  /** Ends the wait early. It never rejects. */
+  until: Promise<unknown>;
+  observer?: Observer;
+}
+
+/** What a finished wait has to tell. */
+export interface Waited {
+  /** The longest real stall of the event loop, where that affects the result. */
+  longestStall: number;
+}
+
+/** The one seam between real and virtual time, shared by fixtures and matchers. */
+export interface Time extends TimerSource {
+  readonly kind: 'real' | 'fake';
+  /** Monotonic milliseconds since this time began. */
+  now(): number;
+  /** The duration between two readings of `now()`, as it is compared and reported. */
+  between(start: number, end: number): number;
+  /** Lets time pass, or moves it, until the wait is over. Never settles if the test ends first. */
+  wait(wait: Wait): Promise<Waited>;
+  /** One line for each of the next timers, where they are known. */
+  describePending(): string[];
+}

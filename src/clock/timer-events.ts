@@ -1,0 +1,24 @@
+import type { TimerKind } from './time';
+
+/** A timer in Node or in a page, as far as a record needs to know it. */
+export interface TimerFacts {
+  readonly kind: TimerKind;
+  readonly delay: number;
+  readonly site: { readonly location: string };
+}
+
+export type Side = 'Node' | 'page';
+
+/** Hears what happens to virtual timers. One timer is always the same object. */
+export interface TimerListener {
+  onTimer(change: 'set' | 'fired' | 'cleared', side: Side, timer: TimerFacts, at: number): void;
+  /** Some changes happened too fast to be told one by one. */
+  onUntold(changes: number): void;
+}
+
+/** A timer that has yet to fire. */
+export interface Upcoming {
+  readonly side: Side;
+  readonly timer: TimerFacts;
+  readonly due: number;
+}

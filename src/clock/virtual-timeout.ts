@@ -1,0 +1,98 @@
+import { AsyncResource } from 'node:async_hooks';
+import type { Site } from './call-site';
+import { MAX_DELAY_MS, native } from './natives';
+import type { Callback, TimerKind } from './time';
+
+/** What a handle needs of its queue. */
+export interface TimeoutOwner {
+  arm(timeout: Timeout): void;
+  cancel(timeout: Timeout): void;
+  setRef(timeout: Timeout, ref: boolean): void;
+  /** From now on the timeout can be cleared by its id. */
+  publishId(timeout: Timeout): void;
+}
+
+function coerceDelay(delay: unknown): number {
+  const ms = delay === undefined ? 1 : (delay as number) * 1;
+  if (ms >= 1 && ms <= MAX_DELAY_MS) return Math.trunc(ms);
+  // Node warns about some such delays, and which ones depends on its version.
+  if (ms !== 0) native.setTimeout(() => {}, ms).close();
+  return 1;
+}
+
+/** The handle of a virtual timer. It is named and behaves as Node's own. */
+export class Timeout extends AsyncResource {
+  readonly delay: number;
+  /** The engine's id while the timer is in the queue. */
+  slot: number | undefined = undefined;
+  due = 0;
+  /** The real time at which the timer was made. */
+  readonly madeAt = native.now();
+  referenced = true;
+  cleared = false;
+  /** Node's `clearTimeout` leaves a handle alone when this is set. */
+  _destroyed = false;
+
+  constructor(
+    private readonly owner: TimeoutOwner,
+    readonly kind: TimerKind,
+    readonly callback: Callback,
+    delay: unknown,
+    readonly args: unknown[],
+    readonly site: Site,
+  ) {
+    super('Timeout', { requireManualDestroy: true });
+    this.delay = coerceDelay(delay);
+  }
+
+  get _idleTimeout(): number {
+    return this.cleared ? -1 : this.delay;
+  }
+
+  get _onTimeout(): Callback | null {
+    return this.cleared ? null : this.callback;
+  }
+
+  /** Node's own `clearTimeout` clears a handle by setting this to null, so it works on ours too. */
+  set _onTimeout(callback: Callback | null) {
+    if (callback === null) this.close();
+  }
+
+  ref(): this {
+    this.owner.setRef(this, true);
+    return this;
+  }
+
+  unref(): this {
+    this.owner.setRef(this, false);
+    return this;
+  }
+
+  hasRef(): boolean {
+    return this.referenced;
+  }
+
+  refresh(): this {
+    if (!this.cleared) this.owner.arm(this);
+    return this;
+  }
+
+  close(): this {
+    this.owner.cancel(this);
+    return this;
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  [Symbol.toPrimitive](): number {
+    this.owner.publishId(this);
+    return this.asyncId();
+  }
+
+  /** Printing a handle must not print the whole clock. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `Timeout { virtual ${this.kind} of ${this.delay}ms }`;
+  }
+}
