@@ -11,7 +11,7 @@ import type { VirtualTime } from './virtual-time';
 /** Moves time up to `limit`, then throws what callbacks threw on the way. */
 async function advance(time: VirtualTime, limit: () => number, manner?: 'jump' | 'capped'): Promise<void> {
   const { driver } = time;
-  if (time.ended) throw new Error('This clock belongs to a test that has ended. Use the clock of the running test.');
+  time.checkRunning();
   const errors: unknown[] = [];
   const wasEndless = await new Promise<boolean>((resolve) => {
     const end = (endless: boolean): void => {

@@ -81,7 +81,9 @@ export function explainLeaks({ queue }: VirtualTime): string | undefined {
   return [
     `The test leaked ${count(leaked.length, 'timer')}: still pending at its end, with fakeClock.leaks set to 'fail'.`,
     ...section('Pending timers', [
-      ...new Set(leaked.slice(0, 100).map((timer) => describeTimer({ side: 'Node', timer, due: timer.due }, queue.now))),
+      ...new Set(
+        leaked.slice(0, 100).map((timer) => describeTimer({ side: 'Node', timer, due: timer.due }, queue.now)),
+      ),
     ]),
     ...section('What to do', ['Clear them, unref() them, or let them fire with clock.runAll().']),
   ].join('\n');
@@ -99,6 +101,8 @@ export function explainEndlessChain(time: VirtualTime): string {
     `clock.runAll() fired ${count(time.settings.loopLimit, 'timer')} (the loopLimit), and there are still more.` +
       (culprit ? ` The timer at ${culprit.timer.site.location} keeps re-arming, or is too far off.` : ''),
     ...section('Pending timers', time.describePending()),
-    ...section('What to do', ['Use clock.runFor() or clock.runPending(), end the chain, or raise fakeClock.loopLimit.']),
+    ...section('What to do', [
+      'Use clock.runFor() or clock.runPending(), end the chain, or raise fakeClock.loopLimit.',
+    ]),
   ].join('\n');
 }

@@ -1,3 +1,4 @@
+import { performance as nodePerformance } from 'node:perf_hooks';
 import timers from 'node:timers';
 import timersPromises from 'node:timers/promises';
 
@@ -15,6 +16,8 @@ export const native = {
   dateNow: Date.now,
   /** Monotonic milliseconds. */
   now: performance.now.bind(performance),
+  /** Milliseconds that the event loop has spent waiting. */
+  idleTime: (): number => nodePerformance.nodeTiming.idleTime,
   hrtime: process.hrtime.bigint.bind(process.hrtime),
   uptime: process.uptime.bind(process),
 };

@@ -92,7 +92,10 @@ function describe(target: ChannelOwner, method: string): PlaywrightCall {
 
 /** Tells `listener` of every call in this process. Gives the function that stops it. */
 export function listenToPlaywright(playwright: object, listener: PlaywrightListener): () => void {
-  const { _connection: connection, _wrapApiCall: wrap } = playwright as { _connection?: object; _wrapApiCall?: unknown };
+  const { _connection: connection, _wrapApiCall: wrap } = playwright as {
+    _connection?: object;
+    _wrapApiCall?: unknown;
+  };
   const prototype = Object.getPrototypeOf(connection ?? {}) as Connection;
   const { sendMessageToServer, dispatch } = prototype;
   if (typeof sendMessageToServer !== 'function') throw unsupported('Connection.sendMessageToServer');
@@ -120,7 +123,8 @@ export function listenToPlaywright(playwright: object, listener: PlaywrightListe
     const call = describe(target, method);
     const delay = listener.beforeCall(call);
     const end = listener.onCall(call);
-    const request = target._type === 'Route' && ROUTE_ENDING.test(method) && this._objects.get(target._guid)?.request?.();
+    const request =
+      target._type === 'Route' && ROUTE_ENDING.test(method) && this._objects.get(target._guid)?.request?.();
     if (request) listener.onRoute(request, false);
     try {
       if (delay) await delay;

@@ -1,5 +1,7 @@
+import type { Site } from './call-site';
 import { native } from './natives';
 import type { Callback, Time, TimerKind, Wait, Waited } from './time';
+import type { TimerListener } from './timer-events';
 
 /** How often a wait looks at the deadline and its observer. A late beat is a stall of the event loop. */
 const BEAT_MS = 5;
@@ -11,6 +13,8 @@ export class RealTime implements Time {
   private readonly origin = native.now();
   private readonly timers = new Set<NodeJS.Timeout>();
 
+  constructor(private readonly listener: TimerListener) {}
+
   now(): number {
     return native.now() - this.origin;
   }
@@ -20,11 +24,15 @@ export class RealTime implements Time {
     return Math.ceil(end - start);
   }
 
-  timer(kind: TimerKind, callback: Callback, delay: unknown, args: unknown[]): NodeJS.Timeout {
+  timer(kind: TimerKind, callback: Callback, delay: unknown, args: unknown[], site: Site): NodeJS.Timeout {
+    const facts = { kind, site, delay: typeof delay === 'number' && delay >= 1 ? delay : 1 };
     const fire = (): void => {
       if (kind === 'timeout') this.timers.delete(handle);
-      if (!this.ended) callback.apply(handle, args);
+      if (this.ended) return;
+      this.listener.onTimer('fired', 'Node', facts, this.now());
+      callback.apply(handle, args);
     };
+    this.listener.onTimer('set', 'Node', facts, this.now());
     const handle = (kind === 'timeout' ? native.setTimeout : native.setInterval)(fire, delay as number);
     if (this.ended) handle.close();
     else this.timers.add(handle);

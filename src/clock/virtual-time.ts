@@ -115,6 +115,10 @@ export class VirtualTime implements Time {
     return describeTimers(this.upcoming(), this.now());
   }
 
+  checkRunning(): void {
+    if (this.ended) throw new Error('This clock belongs to a test that has ended. Use the clock of the running test.');
+  }
+
   /** Stops for good. Gives the errors that unfinished advances had collected. */
   end(): unknown[] {
     this.ended = true;

@@ -30,7 +30,7 @@ export interface Pages {
   /** Node has fired a timer, or has waited for a page. */
   onNodeActivity(): void;
   /** Brings the pages to the present, fires what is due and lets them settle. Gives the time of the last firing. */
-  run(ahead?: RunAhead): Promise<{ reached: number; firings: number }>;
+  run(ahead: RunAhead): Promise<{ reached: number; firings: number }>;
   /** Tells the pages the time, and fires nothing. */
   tellTime(): Promise<void>;
   upcoming(): Upcoming[];

@@ -4,7 +4,9 @@ import { type Serve, standIn, virtualCallOf } from './stand-in';
 
 interface TemporalLike {
   Now: { timeZoneId(): string };
-  Instant: { fromEpochMilliseconds(epoch: number): { toZonedDateTimeISO(zone: unknown): Record<string, () => unknown> } };
+  Instant: {
+    fromEpochMilliseconds(epoch: number): { toZonedDateTimeISO(zone: unknown): Record<string, () => unknown> };
+  };
 }
 
 /** A proxy keeps `instanceof` true between dates made before, during and after the test. */

@@ -21,7 +21,8 @@ const serveImmediate: Serve = (call, [callback, ...args], real) =>
 const serveSignalTimeout: Serve = (call, [delay], real) => {
   if (typeof delay !== 'number' || delay !== delay >>> 0) return real(delay);
   const controller = new AbortController();
-  const abort = (): void => controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
+  const abort = (): void =>
+    controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
   call.time.timer('timeout', abort, delay, [], call.site()).unref();
   return controller.signal;
 };
@@ -44,7 +45,9 @@ export function patchTimers(patches: Patches): void {
     setTimeout: serve(timersPromises, 'setTimeout', (call, [delay, value, options]) =>
       sleep(call.time, call.site(), delay, value, options),
     ),
-    setImmediate: serve(timersPromises, 'setImmediate', (call, [value, options]) => nextTurn(call.time, value, options)),
+    setImmediate: serve(timersPromises, 'setImmediate', (call, [value, options]) =>
+      nextTurn(call.time, value, options),
+    ),
   };
   serve(timersPromises, 'setInterval', (call, [delay, value, options]) =>
     ticks(call.time, call.site(), delay, value, options),
@@ -54,7 +57,11 @@ export function patchTimers(patches: Patches): void {
   );
   serve(timersPromises.scheduler, 'yield', (call) => nextTurn(call.time, undefined, undefined));
 
-  const served = { setTimeout: serveTimer('timeout'), setInterval: serveTimer('interval'), setImmediate: serveImmediate };
+  const served = {
+    setTimeout: serveTimer('timeout'),
+    setInterval: serveTimer('interval'),
+    setImmediate: serveImmediate,
+  };
   for (const [name, how] of Object.entries(served)) {
     const replacement = serve(globalThis, name, how);
     if (promised[name]) Object.defineProperty(replacement, promisify.custom, { value: promised[name] });

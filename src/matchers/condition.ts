@@ -1,0 +1,77 @@
+import { show } from '../clock/show';
+import { isThenable } from '../clock/thenable';
+import { currentSession } from '../session';
+import { wrongSubject } from './misuse';
+import type { Measurement } from './report';
+
+/** A function, sync or async. It passes when it neither throws nor gives `false`. */
+export type Condition = () => unknown;
+
+interface Watched {
+  /** The condition was seen in the state that was looked for. */
+  readonly found: boolean;
+  /** How it last failed. */
+  readonly failure: string;
+  readonly measured: Measurement & { readonly limit: number };
+}
+
+/** Calls `onResult` with how the condition failed, or with nothing. */
+function check(condition: Condition, onResult: (failure?: string) => void): void | Promise<void> {
+  const onValue = (value: unknown): void => onResult(value === false ? 'it gave false' : undefined);
+  const onError = (error: unknown): void => onResult(`it threw ${show(error).replace(/\n(?=.)/g, '\n          ')}`);
+  try {
+    const value = condition();
+    return isThenable(value) ? Promise.resolve(value).then(onValue, onError) : onValue(value);
+  } catch (error) {
+    return onError(error);
+  }
+}
+
+/** Checks a condition again and again, until it is in the state `lookFor` or `duration` has passed. */
+export async function watchCondition(
+  condition: unknown,
+  lookFor: 'passing' | 'failing',
+  duration: number,
+  matcher: string,
+): Promise<Watched> {
+  if (typeof condition !== 'function') {
+    throw wrongSubject(matcher, 'a function', condition, 'Wrap the check in one, so that it can be repeated.');
+  }
+  const session = currentSession();
+  const { time } = session;
+  const slack = lookFor === 'passing' ? session.slackOn(time) : 0;
+  const limit = duration + slack;
+  const start = time.now();
+  let failure = 'its first check has not finished';
+  let foundAt: number | undefined;
+  let onFound: () => void;
+  const until = new Promise<void>((resolve) => (onFound = resolve));
+
+  const onResult = (result?: string): void => {
+    failure = result ?? failure;
+    if ((result === undefined) !== (lookFor === 'passing')) return;
+    foundAt ??= time.now();
+    onFound();
+  };
+  let unfinished: { check: Promise<void>; start: number } | undefined;
+  const look = (): void | Promise<void> => {
+    const checkStart = time.now();
+    const pending = foundAt === undefined ? check(condition as Condition, onResult) : undefined;
+    unfinished = pending ? { check: pending.then(() => (unfinished = undefined)), start: checkStart } : undefined;
+    return unfinished?.check;
+  };
+  const { longestStall } = await time.wait({ deadline: start + limit, until, observer: { watches: 'anything', look } });
+
+  // To have passed all along, it must also pass a check that began at the end.
+  while (lookFor === 'failing' && foundAt === undefined && unfinished) {
+    const { check: lastCheck, start: checkStart } = unfinished;
+    await time.wait({ deadline: Infinity, until: lastCheck });
+    if (time.between(start, checkStart) < limit) void look();
+  }
+
+  const end = foundAt ?? time.now();
+  // Checks take time of their own, so here real time is rounded down.
+  const elapsed = time.kind === 'real' ? Math.floor(end - start) : time.between(start, end);
+  const measured = { time, start, elapsed, limit, slack, longestStall, countedFrom: 'the assertion' };
+  return { found: foundAt !== undefined, failure, measured };
+}

@@ -1,0 +1,43 @@
+import type { Locator } from '@playwright/test';
+import { formatDuration, toUpperBound } from '../clock/duration';
+import { oneLine } from '../clock/show';
+import { whenOnFakeClock, whenOnRealClock } from '../page/visibility';
+import { currentSession } from '../session';
+import { wrongSubject } from './misuse';
+import type { Finding } from './report';
+
+function isLocator(subject: unknown): subject is Locator {
+  const { isVisible, page, waitFor } = Object(subject) as Record<string, unknown>;
+  return [isVisible, page, waitFor].every((method) => typeof method === 'function');
+}
+
+/** Finds out when a locator is first visible, or hidden. It is timed on the clock that its page is on. */
+export async function findVisibility(
+  locator: unknown,
+  visible: boolean,
+  max: unknown,
+  matcher: string,
+): Promise<Finding> {
+  const maxMs = toUpperBound(max, 'max');
+  if (!isLocator(locator))
+    throw wrongSubject(matcher, 'a Locator', locator, 'Make one with page.getByRole() or its kin.');
+  const session = currentSession();
+  const pages = session.pages?.has(locator.page().context()) ? session.pages : undefined;
+  const time = pages ? session.time : session.real;
+  const slack = session.slackOn(time);
+  const limit = maxMs + slack;
+  const start = time.now();
+
+  const awaited = { locator, visible, deadline: start + limit };
+  const at = await (pages ? whenOnFakeClock(time, pages, awaited) : whenOnRealClock(time, awaited));
+  const elapsed = at === undefined ? limit : time.between(start, at);
+  const state = at === undefined ? `still ${visible ? 'hidden' : 'visible'}` : visible ? 'visible' : 'hidden';
+  return {
+    pass: at !== undefined && elapsed <= limit,
+    subject: 'locator',
+    expected: `${visible ? 'appear' : 'disappear'} within ${formatDuration(maxMs)}`,
+    received: `${state} after ${formatDuration(elapsed)}`,
+    measured: { time, start, elapsed, limit, slack, countedFrom: 'the assertion' },
+    details: [`Locator:  ${oneLine(locator.toString())}`],
+  };
+}

@@ -1,0 +1,90 @@
+import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
+import { formatDuration } from '../clock/duration';
+import { section } from '../clock/explain';
+import type { Time } from '../clock/time';
+import { currentSession } from '../session';
+
+/** How a duration was measured. */
+export interface Measurement {
+  readonly time: Time;
+  readonly start: number;
+  readonly elapsed: number;
+  /** Completes "counted from …". */
+  readonly countedFrom: string;
+  /** The upper bound that was waited for, slack included. */
+  readonly limit?: number;
+  readonly slack?: number;
+  readonly longestStall?: number;
+}
+
+/** What a matcher found. */
+export interface Finding {
+  /** `neither` fails under `.not` too. */
+  readonly pass: boolean | 'neither';
+  /** What `expect` was given: `promise`, `locator`. */
+  readonly subject: string;
+  /** Begins with the plain form of a verb: "resolve within 100ms". */
+  readonly expected: string;
+  readonly received: string;
+  readonly measured?: Measurement;
+  /** A lower bound, to be shown in the picture where there is no upper one. */
+  readonly least?: number;
+  /** Further lines of the message. */
+  readonly details?: readonly string[];
+}
+
+const NOTABLE_STALL_MS = 20;
+
+function conjugate(phrase: string, isNot: boolean): string {
+  return isNot
+    ? `does not ${phrase}`
+    : phrase.replace(/^\w+/, (verb) => (verb.endsWith('s') ? `${verb}es` : `${verb}s`));
+}
+
+function clockLine(time: Time, measured: Measurement | undefined): string {
+  const slack = measured?.slack ? `, with ${formatDuration(measured.slack)} of timingSlack` : '';
+  return `${time.kind}${measured ? `, counted from ${measured.countedFrom}` : ''}${slack}`;
+}
+
+/** A stall explains a miss if, without it, there would have been time enough. */
+function stallNote({ elapsed, limit = Infinity, longestStall = 0 }: Measurement): string[] {
+  const explains = longestStall >= Math.max(NOTABLE_STALL_MS, elapsed - limit - NOTABLE_STALL_MS, limit / 10);
+  if (!explains || elapsed < limit) return [];
+  return [
+    '',
+    `The event loop stalled for ${formatDuration(Math.round(longestStall))}, which may explain this. If blocking work ` +
+      'is not to blame, the machine is busy: allow for it with the timingSlack option, or use the fake clock.',
+  ];
+}
+
+function recordBound({ measured, least, received }: Finding, expected: string): void {
+  const { record, time } = currentSession();
+  const now = time.now();
+  const start = measured?.time === time ? measured.start : now;
+  const bound = least ?? (Number.isFinite(measured?.limit) ? measured?.limit : undefined);
+  const at = measured?.time === time && bound !== undefined ? start + bound : now;
+  record.addBound({ start, at, expected, received });
+}
+
+/** Turns a finding into a matcher's result, in the one layout that all failures have. */
+export function report(state: ExpectMatcherState, name: string, finding: Finding): MatcherReturnType {
+  const { isNot } = state;
+  const { measured, received, details = [] } = finding;
+  const pass = finding.pass === 'neither' ? isNot : finding.pass;
+  const expected = conjugate(finding.expected, isNot);
+  const time = measured?.time ?? currentSession().time;
+  if (pass === isNot) recordBound(finding, expected);
+
+  const message = (): string =>
+    [
+      `expect(${finding.subject})${isNot ? '.not' : ''}.${name}(expected) failed`,
+      '',
+      `Expected: ${expected}`,
+      `Received: ${received}`,
+      `Clock:    ${clockLine(time, measured)}`,
+      ...details,
+      ...(measured && !isNot ? stallNote(measured) : []),
+      ...section('Pending timers', time.describePending()),
+    ].join('\n');
+  return { name, pass, message, ...(measured && { actual: measured.elapsed }) };
+}

@@ -1,0 +1,13 @@
+import type { ExpectMatcherState, Locator, MatcherReturnType } from '@playwright/test';
+import type { Duration } from '../clock/duration';
+import { findVisibility } from './locator';
+import { report } from './report';
+
+/** Passes when the locator is visible at some time within `max`. With `.not`, the whole window is watched. */
+export async function toAppearWithin(
+  this: ExpectMatcherState,
+  locator: Locator,
+  max: Duration,
+): Promise<MatcherReturnType> {
+  return report(this, 'toAppearWithin', await findVisibility(locator, true, max, 'toAppearWithin'));
+}

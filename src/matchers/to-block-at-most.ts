@@ -1,0 +1,36 @@
+import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
+import { type Duration, formatDuration, toUpperBound } from '../clock/duration';
+import { show } from '../clock/show';
+import { StallMeter } from '../clock/stall-meter';
+import { currentSession } from '../session';
+import { traceCall } from '../timeline/traces';
+import { wrongSubject } from './misuse';
+import { report } from './report';
+
+/** Passes when, while `work` runs, Node's event loop never stalls for longer than `max`. It is always real time. */
+export async function toBlockAtMost(
+  this: ExpectMatcherState,
+  work: () => unknown,
+  max: Duration,
+): Promise<MatcherReturnType> {
+  const maxMs = toUpperBound(max, 'max');
+  if (typeof work !== 'function') {
+    throw wrongSubject('toBlockAtMost', 'a function', work, 'Work that has begun may have blocked already.');
+  }
+  const { time, real, slack } = currentSession();
+  const start = real.now();
+  const meter = new StallMeter(real);
+  const { trace } = traceCall(work, time);
+  const observer = { watches: 'anything', look: () => meter.giveTurn() } as const;
+  if (!trace.ending) await time.wait({ deadline: Infinity, until: trace.ended, observer });
+  const elapsed = meter.stop();
+
+  const { state, value } = trace.ending!;
+  return report(this, 'toBlockAtMost', {
+    pass: state === 'rejected' ? 'neither' : elapsed <= maxMs + slack,
+    subject: 'function',
+    expected: `block the event loop for at most ${formatDuration(maxMs)}`,
+    received: state === 'rejected' ? `failed with ${show(value)}` : `blocked it for ${formatDuration(elapsed)}`,
+    measured: { time: real, start, elapsed, slack, countedFrom: 'the start of the longest stall' },
+  });
+}

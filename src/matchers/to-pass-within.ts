@@ -1,0 +1,25 @@
+import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
+import { type Duration, formatDuration, toUpperBound } from '../clock/duration';
+import { type Condition, watchCondition } from './condition';
+import { report } from './report';
+
+/**
+ * Passes when `condition` neither throws nor gives `false`, at some time within `max`. On the fake clock it is checked
+ * after every timer, and once more at the end.
+ */
+export async function toPassWithin(
+  this: ExpectMatcherState,
+  condition: Condition,
+  max: Duration,
+): Promise<MatcherReturnType> {
+  const maxMs = toUpperBound(max, 'max');
+  const { found, failure, measured } = await watchCondition(condition, 'passing', maxMs, 'toPassWithin');
+  const after = formatDuration(measured.elapsed);
+  return report(this, 'toPassWithin', {
+    pass: found && measured.elapsed <= measured.limit,
+    subject: 'function',
+    expected: `pass within ${formatDuration(maxMs)}`,
+    received: found ? `passed after ${after}` : `not passing after ${after}: ${failure}`,
+    measured,
+  });
+}

@@ -1,0 +1,21 @@
+import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
+import { type Duration, formatDuration, toUpperBound } from '../clock/duration';
+import { report } from './report';
+import { describeOutcome, kindOf, type Subject, watch } from './subject';
+
+/** Passes when the subject rejects within `max` of this assertion. Work that blocks past `max` fails. */
+export async function toRejectWithin(
+  this: ExpectMatcherState,
+  subject: Subject,
+  max: Duration,
+): Promise<MatcherReturnType> {
+  const maxMs = toUpperBound(max, 'max');
+  const outcome = await watch(subject, 'toRejectWithin').until(maxMs);
+  return report(this, 'toRejectWithin', {
+    pass: outcome.state === 'rejected' && outcome.inTime,
+    subject: kindOf(subject),
+    expected: `reject within ${formatDuration(maxMs)}`,
+    received: describeOutcome(outcome),
+    measured: outcome,
+  });
+}

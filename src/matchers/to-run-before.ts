@@ -1,0 +1,18 @@
+import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
+import { findOrder, type Ordered, type OrderOptions } from './order';
+import { report } from './report';
+
+/** Passes when the subject resolves, or the probe is first called, before `other`: by sequence, not by timestamp. */
+export async function toRunBefore(
+  this: ExpectMatcherState,
+  subject: Ordered,
+  other: Ordered,
+  options: OrderOptions = {},
+): Promise<MatcherReturnType> {
+  const { names, ...finding } = await findOrder([subject, other], options, this.timeout, 'toRunBefore');
+  return report(this, 'toRunBefore', {
+    ...finding,
+    subject: 'received',
+    expected: `run ${names[0]} before ${names[1]}`,
+  });
+}

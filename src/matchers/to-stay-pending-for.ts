@@ -1,0 +1,23 @@
+import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
+import { type Duration, formatDuration, toMilliseconds } from '../clock/duration';
+import { report } from './report';
+import { describeOutcome, isAtLeast, kindOf, type Subject, watch } from './subject';
+
+/** Passes when the subject neither resolves nor rejects for `duration`, its end included. */
+export async function toStayPendingFor(
+  this: ExpectMatcherState,
+  subject: Subject,
+  duration: Duration,
+): Promise<MatcherReturnType> {
+  const durationMs = toMilliseconds(duration, 'duration');
+  const outcome = await watch(subject, 'toStayPendingFor').for(durationMs);
+  // On the real clock the end is not a sharp instant, and a timer always satisfies its own delay.
+  const lastedRealTime = outcome.time.kind === 'real' && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);
+  return report(this, 'toStayPendingFor', {
+    pass: !outcome.inTime || lastedRealTime,
+    subject: kindOf(subject),
+    expected: `stay pending for ${formatDuration(durationMs)}`,
+    received: describeOutcome(outcome),
+    measured: outcome,
+  });
+}

@@ -1,0 +1,49 @@
+import type { JSHandle, Page } from '@playwright/test';
+import { quietly } from '../clock/playwright-internals';
+import type { Time } from '../clock/time';
+
+interface Log {
+  /** Stops logging. Gives how long ago each of the last changes was, oldest first. */
+  finish(): number[];
+}
+
+/** Runs in the page. */
+function startLog(): Log {
+  const times: number[] = [];
+  const observer = new MutationObserver(() => {
+    if (times.push(performance.now()) > 1000) times.splice(0, 500);
+  });
+  observer.observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
+  return {
+    finish() {
+      observer.disconnect();
+      const now = performance.now();
+      return times.map((time) => now - time);
+    },
+  };
+}
+
+/** Logs in the page when its document changes, so that a change is dated free of the round trips that find it. */
+export class MutationLog {
+  private readonly handle: Promise<JSHandle<Log> | undefined>;
+
+  constructor(
+    private readonly page: Page,
+    private readonly time: Time,
+  ) {
+    this.handle = quietly(page, () => page.evaluateHandle(startLog)).catch(() => undefined);
+  }
+
+  /** Stops logging, and gives the times of the changes. There are none if the document has gone. */
+  async finish(): Promise<number[]> {
+    const handle = await this.handle;
+    if (!handle) return [];
+    return await quietly(this.page, async () => {
+      const before = this.time.now();
+      const ages = await handle.evaluate((log) => log.finish());
+      const asked = (before + this.time.now()) / 2;
+      handle.dispose().catch(() => {});
+      return ages.map((age) => asked - age);
+    }).catch(() => []);
+  }
+}

@@ -1,0 +1,236 @@
+import { randomUUID } from 'node:crypto';
+import type { BrowserContext, Frame } from '@playwright/test';
+import type { Pages, RunAhead } from '../clock/driver/pages';
+import { orGiveUp } from '../clock/natives';
+import type { PlaywrightCall } from '../clock/playwright-internals';
+import type { CallHooks } from '../clock/real-work/real-work';
+import type { Upcoming } from '../clock/timer-events';
+import type { VirtualTime } from '../clock/virtual-time';
+import type { Reading, RunReport } from './agent/types';
+import { Attachment } from './attachment';
+import { Documents } from './documents';
+import { Expectations } from './expectations';
+import { News, upcomingIn } from './news';
+import { Traffic } from './traffic';
+
+/** A browser that is waiting for a document takes a script in, but answers only when the document has come. */
+const UNANSWERED_MS = 30;
+/** A page that is stuck must not keep the test's own calls, or its teardown, from going ahead. */
+const STUCK_MS = 5000;
+
+/**
+ * Keeps browser contexts on a virtual time. Pages are told the time lazily: when a timer of theirs is due, when an
+ * advance ends, or just before a Playwright call could show that they are behind.
+ */
+export class PageSide implements Pages, CallHooks {
+  nextDue = Infinity;
+  isStale = false;
+  isBehind = false;
+  runs = 0;
+  readonly documents: Documents;
+  private readonly clockId = randomUUID();
+  private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
+  private readonly traffic: Traffic;
+  private readonly expectations: Expectations;
+  private readonly news: News;
+  private reports = new Map<Frame, RunReport>();
+  private hasJumped = false;
+  private bytesSent = 0;
+  private gate: Promise<void> | undefined;
+
+  constructor(private readonly time: VirtualTime) {
+    const { ledger } = time.work;
+    const isAwaited = (url: string): boolean => this.expectations.isAwaited(url);
+    this.traffic = new Traffic(ledger, { isAwaited, onChange: () => this.markStale() });
+    this.expectations = new Expectations(ledger, this.traffic);
+    this.documents = new Documents(this.clockId, this.traffic);
+    this.news = new News(time);
+    time.driver.pages = this;
+    time.work.callHooks = this;
+  }
+
+  get lastDue(): number {
+    return Math.max(0, ...[...this.reports.values()].map((report) => report.lastDue));
+  }
+
+  get hasTimeouts(): boolean {
+    return [...this.reports.values()].some((report) => report.hasTimeouts);
+  }
+
+  get isConnected(): boolean {
+    return this.traffic.isOpen || !this.expectations.isEmpty || this.time.work.ledger.has('playwright');
+  }
+
+  has(context: BrowserContext): boolean {
+    return this.attachments.has(context);
+  }
+
+  async attach(context: BrowserContext): Promise<void> {
+    if (!this.has(context)) {
+      const attachment = new Attachment(context, this.clockId, this.traffic, (frame) => {
+        this.documents.reset(frame);
+        this.markStale();
+      });
+      const installed = this.whileTimeStands(attachment.install(this.reading()));
+      this.attachments.set(context, { attachment, installed });
+      installed.catch(() => this.attachments.delete(context));
+    }
+    await this.attachments.get(context)?.installed;
+  }
+
+  async release(context: BrowserContext): Promise<void> {
+    const attachment = this.attachments.get(context)?.attachment;
+    if (!attachment) return;
+    this.attachments.delete(context);
+    this.markStale();
+    await this.whileTimeStands(orGiveUp(attachment.release(), this.traffic.hasNavigation ? UNANSWERED_MS : STUCK_MS));
+  }
+
+  async releaseAll(): Promise<void> {
+    await Promise.all(this.attached().map(({ context }) => this.release(context)));
+  }
+
+  upcoming(): Upcoming[] {
+    return [...this.reports.values()].flatMap(upcomingIn);
+  }
+
+  onTimeChanged(jump: boolean): void {
+    this.isBehind = true;
+    this.hasJumped ||= jump;
+  }
+
+  onNodeActivity(): void {
+    this.isStale ||= this.isConnected;
+  }
+
+  beforeCall({ nature, target, reachesPage }: PlaywrightCall): Promise<void> | undefined {
+    if (nature === 'page.clock' && this.attachments.has(target)) {
+      throw new Error(
+        'This page is on the fake clock, which page.clock would put out of step. ' +
+          'Use the clock fixture instead, or set fakeClock: { page: false }.',
+      );
+    }
+    if (!reachesPage) return undefined;
+    const reading = this.reading();
+    if (this.isBehind || this.attached().some((attachment) => !attachment.isPublished(reading))) {
+      const gate = orGiveUp(Promise.all([this.gate, this.tellTime()]), STUCK_MS).then(() => {
+        if (this.gate === gate) this.gate = undefined;
+      });
+      this.gate = gate;
+    }
+    return this.gate;
+  }
+
+  afterCall({ reachesPage }: PlaywrightCall): void {
+    if (reachesPage) this.markStale();
+  }
+
+  async tellTime(): Promise<void> {
+    const reading = this.reading();
+    const frames = this.isBehind ? this.frames() : [];
+    this.isBehind = false;
+    await Promise.all([this.publish(reading), ...frames.map((frame) => this.documents.tell(frame, reading))]);
+  }
+
+  async run(ahead: RunAhead): Promise<{ reached: number; firings: number }> {
+    const { work } = this.time;
+    const reading = this.reading();
+    const frames = this.frames();
+    const known = frames.flatMap((frame) => this.reports.get(frame) ?? []);
+    const leader = known.find((report) => report.nextDue === this.nextDue);
+    const requestsBefore = this.traffic.requestsBegun;
+    const { bytesSent } = work.servers;
+    const request = {
+      ...reading,
+      jump: this.hasJumped,
+      stale: this.isStale,
+      expectData: bytesSent !== this.bytesSent && this.traffic.isOpen,
+    };
+    const wasBehind = this.isBehind;
+    this.isStale = this.isBehind = this.hasJumped = false;
+    this.bytesSent = bytesSent;
+
+    // A timer that has not shown its habits yet may open a document anywhere.
+    const mayOpenDocument = known.some((report) => report.nextIsFresh && report.nextTimerDue <= reading.now);
+    if (mayOpenDocument || this.traffic.hasNavigation) await this.publish(reading);
+    // One document's timer may post a message to another, which must know the time by then.
+    if (wasBehind && frames.length > 1 && !request.jump) {
+      await Promise.all(frames.map((frame) => this.documents.tell(frame, reading)));
+    }
+    const results = await Promise.all(
+      frames.map((frame) => {
+        const leads = leader && this.reports.get(frame) === leader;
+        return this.documents.run(frame, { ...request, ahead: leads ? this.limit(ahead, leader, known) : undefined });
+      }),
+    );
+    return this.take(frames, results, requestsBefore);
+  }
+
+  /** One document runs ahead, and only as far as the others can wait. */
+  private limit(ahead: RunAhead, leader: RunReport, known: readonly RunReport[]): RunAhead {
+    const others = known.filter((report) => report !== leader);
+    const limits = others.flatMap(({ nextDue, nextTimerDue }) => [nextTimerDue, nextDue + ahead.lateness]);
+    const isTalking = others.some((report) => report.getsMessages);
+    return { ...ahead, to: Math.min(ahead.to, ...limits), stopAfter: isTalking ? 'timers' : ahead.stopAfter };
+  }
+
+  private take(
+    frames: readonly Frame[],
+    results: readonly (RunReport | 'lost' | undefined)[],
+    requestsBefore: number,
+  ): { reached: number; firings: number } {
+    this.runs++;
+    this.reports = new Map();
+    for (const [index, result] of results.entries()) {
+      if (typeof result === 'object') this.reports.set(frames[index]!, result);
+    }
+    const reports = [...this.reports.values()];
+    if (this.time.ended) return { reached: 0, firings: 0 };
+    for (const report of reports) {
+      this.news.pass(report);
+      if (report.begun && report.begun !== 'a call') this.expectations.expectRequest(report.begun, requestsBefore);
+    }
+    this.expectations.update(reports);
+    this.nextDue = Math.min(...reports.map((report) => report.nextDue));
+    const firings = reports.reduce((sum, report) => sum + report.firings, 0);
+    const mayHaveEffects = reports.some((report) => report.begun) || (firings > 0 && frames.length > 1);
+    this.isStale ||= mayHaveEffects || results.includes('lost');
+    return { reached: Math.max(0, ...reports.map((report) => (report.firings > 0 ? report.now : 0))), firings };
+  }
+
+  private async publish(reading: Reading): Promise<void> {
+    const published = Promise.all(this.attached().map((attachment) => attachment.publish(reading)));
+    // A navigation may also begin while the browser is taking the script in.
+    while ((await orGiveUp(published, UNANSWERED_MS)) === undefined && !this.traffic.hasNavigation && !this.time.ended);
+  }
+
+  private async whileTimeStands<T>(work: Promise<T>): Promise<T> {
+    const { driver } = this.time;
+    driver.holds++;
+    try {
+      return await work;
+    } finally {
+      driver.holds--;
+      driver.wake();
+    }
+  }
+
+  private attached(): Attachment[] {
+    return [...this.attachments.values()].map(({ attachment }) => attachment);
+  }
+
+  private frames(): Frame[] {
+    return this.attached().flatMap((attachment) =>
+      attachment.frames().filter((frame) => this.documents.canReach(frame)),
+    );
+  }
+
+  private reading(): Reading {
+    return { now: this.time.now(), epochOffset: this.time.epochOffset };
+  }
+
+  private markStale(): void {
+    this.isStale = true;
+    this.time.driver.wake();
+  }
+}

@@ -1,0 +1,148 @@
+import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
+import { addressOfUrl, type Ledger, type Work } from '../clock/real-work/ledger';
+
+interface Tracked {
+  readonly work: Work;
+  readonly frame: Frame | undefined;
+  /** The URL that the page asked for, before any redirect. */
+  readonly url: string;
+  response?: Response;
+}
+
+/** These stay open for as long as the page likes, so once answered they hold time only while a script waits for all. */
+const OPEN_ENDED = new Set(['fetch', 'xhr', 'eventsource', 'media', 'ping', 'other']);
+
+function frameOf(request: Request): Frame | undefined {
+  try {
+    return request.frame();
+  } catch {
+    // A service worker's request, or the first of a popup.
+    return undefined;
+  }
+}
+
+function firstUrl(request: Request): string {
+  const earlier = request.redirectedFrom();
+  return earlier ? firstUrl(earlier) : request.url();
+}
+
+/** Tracks the requests and sockets of the contexts on the clock. */
+export class Traffic {
+  /** Counts the requests that have begun. */
+  requestsBegun = 0;
+  private readonly requests = new Map<Request, Tracked>();
+  private readonly sockets = new Map<WebSocket, Page>();
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly events: {
+      /** Whether a page's script is waiting for the whole reply from a URL. */
+      isAwaited(url: string): boolean;
+      onChange(): void;
+    },
+  ) {}
+
+  get isOpen(): boolean {
+    return this.requests.size > 0 || this.sockets.size > 0;
+  }
+
+  get hasNavigation(): boolean {
+    return this.some((request, { response }) => request.isNavigationRequest() && !response);
+  }
+
+  /** While a frame waits for its next document, the browser answers no call to it. */
+  isNavigating(frame: Frame): boolean {
+    const frames = [frame, frame.page().mainFrame()];
+    return this.some((request, tracked) => {
+      return request.isNavigationRequest() && !tracked.response && frames.includes(tracked.frame!);
+    });
+  }
+
+  countOpen(url: string): number {
+    return [...this.requests.values()].filter((tracked) => tracked.url === url).length;
+  }
+
+  /** Gives the function that stops it. */
+  watch(context: BrowserContext): () => void {
+    const onRequest = (request: Request): void => this.begin(request);
+    const onResponse = (response: Response): void => this.answer(response);
+    const onEnd = (request: Request): void => this.drop((other) => other === request);
+    context.on('request', onRequest).on('response', onResponse).on('requestfinished', onEnd).on('requestfailed', onEnd);
+    return () => {
+      context.off('request', onRequest).off('response', onResponse);
+      context.off('requestfinished', onEnd).off('requestfailed', onEnd);
+    };
+  }
+
+  addSocket(socket: WebSocket, page: Page): void {
+    this.sockets.set(socket, page);
+    socket.once('close', () => this.sockets.delete(socket));
+  }
+
+  /** The browser does not always report the end of what a document leaves unfinished. */
+  forgetFrame(gone: Frame, keep?: Request): void {
+    const isWholePage = gone === gone.page().mainFrame();
+    if (isWholePage) for (const [socket, page] of this.sockets) if (page === gone.page()) this.sockets.delete(socket);
+    this.drop(
+      (request, { frame }) => request !== keep && (isWholePage ? frame?.page() === gone.page() : frame === gone),
+    );
+  }
+
+  private some(test: (request: Request, tracked: Tracked) => boolean): boolean {
+    for (const [request, tracked] of this.requests) if (test(request, tracked)) return true;
+    return false;
+  }
+
+  private begin(request: Request): void {
+    const frame = frameOf(request);
+    const isOpenEnded = OPEN_ENDED.has(request.resourceType());
+    const isOfWholePage = request.isNavigationRequest() && !frame?.parentFrame();
+    const tracked: Tracked = {
+      frame,
+      url: firstUrl(request),
+      work: this.ledger.begin({
+        what: `the page's request for ${request.url().split('?', 1)[0]!.slice(0, 200)}`,
+        kind: 'page',
+        request: {
+          address: addressOfUrl(request.url()),
+          inPage: {
+            identity: request,
+            get blocks() {
+              if (isOfWholePage && !tracked.response) return 'the page';
+              return isOpenEnded ? 'script' : 'loading';
+            },
+          },
+        },
+        isIdle: () => {
+          if (!isOpenEnded || !tracked.response) return false;
+          const isEventStream = tracked.response.headers()['content-type']?.includes('text/event-stream');
+          return isEventStream || !this.events.isAwaited(tracked.url);
+        },
+      }),
+    };
+    this.requests.set(request, tracked);
+    this.requestsBegun++;
+    this.events.onChange();
+  }
+
+  private answer(response: Response): void {
+    const request = response.request();
+    const tracked = this.requests.get(request);
+    if (!tracked) return;
+    const isRedirect = response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
+    if (!isRedirect) tracked.response = response;
+    if (request.isNavigationRequest() && tracked.frame && response.status() === 200) {
+      this.forgetFrame(tracked.frame, request);
+    }
+    this.events.onChange();
+  }
+
+  private drop(test: (request: Request, tracked: Tracked) => boolean): void {
+    for (const [request, tracked] of this.requests) {
+      if (!test(request, tracked)) continue;
+      this.requests.delete(request);
+      this.ledger.end(tracked.work);
+    }
+    this.events.onChange();
+  }
+}

@@ -1,0 +1,40 @@
+import { RealTime } from './clock/real-time';
+import type { Time } from './clock/time';
+import type { VirtualTime } from './clock/virtual-time';
+import type { PageSide } from './page/page-side';
+import { TestRecord } from './timeline/record';
+
+/** What the fixtures of one test set up, and its matchers use. */
+export class Session {
+  readonly record = new TestRecord();
+  readonly real = new RealTime(this.record);
+  virtual: VirtualTime | undefined;
+  pages: PageSide | undefined;
+
+  constructor(
+    /** The `timingSlack` option, in milliseconds. */
+    readonly slack: number,
+  ) {}
+
+  /** Whichever clock the test has. */
+  get time(): Time {
+    return this.virtual ?? this.real;
+  }
+
+  /** What is added to an upper bound on `time`. */
+  slackOn(time: Time): number {
+    return time.kind === 'real' ? this.slack : 0;
+  }
+}
+
+let running: Session | undefined;
+let outsideTests: Session | undefined;
+
+/** A worker runs one test at a time. Where our fixtures are not in use, the matchers work on real time. */
+export function currentSession(): Session {
+  return running ?? (outsideTests ??= new Session(0));
+}
+
+export function setCurrentSession(session: Session | undefined): void {
+  running = session;
+}

@@ -1,0 +1,141 @@
+import { formatDuration } from '../clock/duration';
+import type { Row } from './rows';
+import { element, escape, shorten } from './svg';
+
+// Time runs down the page, one row for each event, so that ties and a 1 ms gap inside an hour read as well as anything.
+
+const WIDTH = 960;
+const TOP = 64;
+const ROW_HEIGHT = 20;
+const GAP_HEIGHT = 14;
+const AXIS_X = 150;
+const LANE_WIDTH = 10;
+const MOST_LANES = 10;
+const CHARACTER_WIDTH = 7.3;
+const MUTED = '#59636e';
+const COLOURS: Record<Row['look'], string> = {
+  event: '#1f2328',
+  Node: '#0969da',
+  page: '#8250df',
+  bound: '#cf222e',
+  note: MUTED,
+};
+
+interface Placed extends Row {
+  readonly y: number;
+  /** How long after the row before it, if not at the same instant. */
+  readonly gap: number | undefined;
+  lane: number;
+}
+
+function place(rows: readonly Row[]): Placed[] {
+  let y = TOP;
+  return rows.map((row, index) => {
+    const before = rows[index - 1];
+    const isTie = !!before && formatDuration(before.at) === formatDuration(row.at);
+    const gap = isTie ? undefined : row.at - Math.min(row.at, before?.until ?? before?.at ?? row.at);
+    y += ROW_HEIGHT + (gap ? GAP_HEIGHT : 0);
+    return { ...row, y, gap, lane: 0 };
+  });
+}
+
+/** Gives each span a lane beside the axis while there is one free, and draws its line. */
+function drawSpans(rows: readonly Placed[]): string[] {
+  const spans = new Map<object, Placed[]>();
+  for (const row of rows) if (row.span) spans.set(row.span, [...(spans.get(row.span) ?? []), row]);
+  const busyUntil: number[] = Array.from({ length: MOST_LANES }, () => 0);
+  return [...spans.values()].flatMap((members) => {
+    const [first, last] = [members[0]!, members.at(-1)!];
+    const free = busyUntil.findIndex((y) => y < first.y);
+    if (first === last || free === -1) return [];
+    busyUntil[free] = last.y;
+    for (const member of members) member.lane = free + 1;
+    const x = AXIS_X + (free + 1) * LANE_WIDTH;
+    const dashes = last.isFuture ? '2 3' : undefined;
+    const line = { x1: x, x2: x, y1: first.y, y2: last.y, stroke: COLOURS[first.look], 'stroke-dasharray': dashes };
+    return element('line', { ...line, 'stroke-width': 1.5, opacity: 0.55 });
+  });
+}
+
+function drawShape(shape: Row['shape'], x: number, y: number, colour: string): string {
+  if (shape === 'none') return '';
+  if (shape === 'cross')
+    return element('path', { d: `M${x - 4} ${y - 4}l8 8m0 -8l-8 8`, stroke: colour, 'stroke-width': 2 });
+  const fill = shape === 'dot' ? colour : '#fff';
+  return element('circle', { cx: x, cy: y, r: 3.5, fill, stroke: colour, 'stroke-width': 1.5 });
+}
+
+function drawTime({ at, y, gap }: Placed): string {
+  if (gap === undefined) return '';
+  const atRight = { x: AXIS_X - 12, 'text-anchor': 'end' };
+  const since = { ...atRight, y: y - 12, fill: MUTED, 'font-size': 10 };
+  return [
+    gap > 0 ? element('text', since, `+${formatDuration(gap)}`) : '',
+    element('text', { ...atRight, y: y + 4 }, formatDuration(at)),
+    element('line', { x1: AXIS_X - 6, x2: AXIS_X, y1: y, y2: y, stroke: MUTED }),
+  ].join('');
+}
+
+function drawLabel({ y, look, title, detail, isFuture }: Placed, x: number): string {
+  const room = Math.floor((WIDTH - 12 - x) / CHARACTER_WIDTH);
+  const shownTitle = shorten(title, room - 2 - Math.min(detail.length, Math.floor(room / 3)));
+  const style = {
+    fill: COLOURS[look],
+    'font-weight': look === 'event' || look === 'bound' ? 'bold' : undefined,
+    'font-style': look === 'note' ? 'italic' : undefined,
+  };
+  const shownDetail = element('tspan', { dx: 12, fill: MUTED }, escape(shorten(detail, room - 2 - shownTitle.length)));
+  const markup = element('tspan', style, escape(shownTitle)) + (detail ? shownDetail : '');
+  return element('text', { x, y: y + 4, opacity: isFuture ? 0.7 : undefined }, markup);
+}
+
+function drawBand({ look, shape, y }: Placed): string {
+  if (look !== 'bound' || shape !== 'none') return '';
+  return element('rect', { x: 0, y: y - 9, width: WIDTH, height: ROW_HEIGHT - 1, fill: '#ffebe9' });
+}
+
+function drawLegend(): string {
+  const items: [Row['shape'], string][] = [
+    ['ring', 'set, started or pending'],
+    ['dot', 'fired, ran or resolved'],
+    ['cross', 'cleared or rejected'],
+  ];
+  const drawn = items.map(([shape, text], index) => {
+    const x = 20 + index * 210;
+    return drawShape(shape, x, 46, MUTED) + element('text', { x: x + 10, y: 50, fill: MUTED }, text);
+  });
+  return drawn.join('') + element('text', { x: 650, y: 50, fill: MUTED }, 'time runs down, not to scale');
+}
+
+/** Draws the rows as an SVG document. */
+export function drawPicture(heading: string, rows: readonly Row[]): string {
+  const placed = place(rows);
+  const spans = drawSpans(placed);
+  const labelX = AXIS_X + Math.max(0, ...placed.map(({ lane }) => lane)) * LANE_WIDTH + 16;
+  const height = (placed.at(-1)?.y ?? TOP) + ROW_HEIGHT;
+  const parts = [
+    element('title', {}, escape(heading)),
+    element('rect', { width: WIDTH, height, fill: '#fff' }),
+    element('text', { x: 16, y: 26, 'font-size': 14, 'font-weight': 'bold' }, escape(shorten(heading, 108))),
+    drawLegend(),
+    ...placed.map(drawBand),
+    element('line', { x1: AXIS_X, x2: AXIS_X, y1: TOP + 6, y2: height - 8, stroke: MUTED }),
+    ...spans,
+    ...placed.map(
+      (row) =>
+        drawTime(row) +
+        drawShape(row.shape, AXIS_X + row.lane * LANE_WIDTH, row.y, COLOURS[row.look]) +
+        drawLabel(row, labelX),
+    ),
+  ];
+  const root = {
+    xmlns: 'http://www.w3.org/2000/svg',
+    width: WIDTH,
+    height,
+    viewBox: `0 0 ${WIDTH} ${height}`,
+    fill: COLOURS.event,
+    'font-family': 'ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace',
+    'font-size': 12,
+  };
+  return `${element('svg', root, `\n${parts.filter(Boolean).join('\n')}\n`)}\n`;
+}

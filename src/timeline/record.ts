@@ -1,0 +1,65 @@
+import type { Side, TimerFacts, TimerListener } from '../clock/timer-events';
+import { BoundedList } from './bounded-list';
+
+interface Recorded {
+  readonly at: number;
+  /** Orders what happened at one instant. */
+  readonly order: number;
+}
+
+export interface NamedEvent extends Recorded {
+  readonly name: string;
+  readonly what: 'called' | 'marked' | 'started' | 'resolved' | 'rejected';
+  /** The same for the start and the end of a tracked promise. */
+  readonly span?: object;
+  readonly duration?: number;
+}
+
+export interface TimerEvent extends Recorded {
+  readonly change: 'set' | 'fired' | 'cleared';
+  readonly side: Side;
+  readonly timer: TimerFacts;
+  /** An interval that fires again and again, with nothing in between, is one event. */
+  times: number;
+  lastAt: number;
+}
+
+/** An assertion that failed. `at` is its bound, or its end if it has none. */
+export interface FailedBound extends Recorded {
+  readonly start: number;
+  readonly expected: string;
+  readonly received: string;
+}
+
+/** What happened in a test, for its picture. It takes the same memory however much happens. */
+export class TestRecord implements TimerListener {
+  readonly events = new BoundedList<NamedEvent>(200);
+  readonly timers = new BoundedList<TimerEvent>(100);
+  readonly bounds = new BoundedList<FailedBound>(3);
+  untoldChanges = 0;
+  private order = 0;
+  private lastTimerEvent: TimerEvent | undefined;
+
+  onTimer(change: TimerEvent['change'], side: Side, timer: TimerFacts, at: number): void {
+    const last = this.lastTimerEvent;
+    if (last?.timer === timer && last.change === change && last.order === this.order) {
+      last.times++;
+      last.lastAt = at;
+      return;
+    }
+    this.lastTimerEvent = { change, side, timer, at, lastAt: at, times: 1, order: ++this.order };
+    this.timers.add(this.lastTimerEvent);
+  }
+
+  onUntold(changes: number): void {
+    this.untoldChanges += changes;
+  }
+
+  addEvent(event: Omit<NamedEvent, 'order'>): void {
+    this.events.add({ ...event, order: ++this.order });
+  }
+
+  addBound(bound: Omit<FailedBound, 'order'>): void {
+    this.bounds.add({ ...bound, order: ++this.order });
+  }
+}

@@ -1,0 +1,115 @@
+import { formatDuration } from '../clock/duration';
+import { count } from '../clock/show';
+import type { Side, TimerFacts, Upcoming } from '../clock/timer-events';
+import type { BoundedList } from './bounded-list';
+import type { FailedBound, NamedEvent, TestRecord, TimerEvent } from './record';
+
+/** One line of the picture. */
+export interface Row {
+  readonly at: number;
+  readonly order: number;
+  readonly look: 'event' | 'Node' | 'page' | 'bound' | 'note';
+  readonly shape: 'dot' | 'ring' | 'cross' | 'none';
+  readonly title: string;
+  readonly detail: string;
+  /** Rows with the same span are joined by a line. */
+  readonly span?: object | undefined;
+  /** It had not happened when the test ended. */
+  readonly isFuture?: boolean;
+  /** For a row that stands for repeats: the time of the last. */
+  readonly until?: number;
+}
+
+/** The state in which a test ended. */
+export interface Ended {
+  readonly at: number;
+  readonly pending: readonly Upcoming[];
+}
+
+const MOST_PENDING = 20;
+const LAST = Number.MAX_SAFE_INTEGER;
+
+function eventRow({ at, order, name, what, span, duration }: NamedEvent): Row {
+  const shape = what === 'started' ? 'ring' : what === 'rejected' ? 'cross' : 'dot';
+  const detail = duration === undefined ? what : `${what} after ${formatDuration(duration)}`;
+  return { at, order, look: 'event', shape, title: name, detail, span };
+}
+
+function timerName(side: Side, { kind, delay }: TimerFacts): string {
+  return `${side} ${kind} of ${formatDuration(delay)}`;
+}
+
+function timerRow({ at, order, change, side, timer, times, lastAt }: TimerEvent): Row {
+  const repeats = times > 1 ? ` ${count(times, 'time')}, until ${formatDuration(lastAt)}` : '';
+  const shape = ({ set: 'ring', fired: 'dot', cleared: 'cross' } as const)[change];
+  const title = `${timerName(side, timer)} ${change}${repeats}`;
+  return { at, order, look: side, shape, title, detail: timer.site.location, span: timer, until: lastAt };
+}
+
+function pendingRow({ side, timer, due }: Upcoming): Row {
+  const title = `${timerName(side, timer)} pending`;
+  return {
+    at: due,
+    order: Infinity,
+    look: side,
+    shape: 'ring',
+    title,
+    detail: timer.site.location,
+    span: timer,
+    isFuture: true,
+  };
+}
+
+function boundRows(bound: FailedBound): Row[] {
+  const { at, order, start, expected, received } = bound;
+  const failed: Row = {
+    at,
+    order,
+    look: 'bound',
+    shape: 'none',
+    title: `Failed: ${expected}`,
+    detail: received,
+    span: bound,
+  };
+  if (start >= at) return [failed];
+  return [
+    { at: start, order: LAST - 1, look: 'bound', shape: 'ring', title: 'counted from here', detail: '', span: bound },
+    failed,
+  ];
+}
+
+function note(at: number, order: number, title: string): Row {
+  return { at, order, look: 'note', shape: 'none', title, detail: '' };
+}
+
+/** The rows of a list, with a note where its middle is missing. */
+function rowsOfList<T extends { at: number; order: number }>(
+  list: BoundedList<T>,
+  noun: string,
+  toRows: (item: T) => Row | Row[],
+): Row[] {
+  const edge = list.first.at(-1);
+  const gap =
+    edge && list.leftOut > 0
+      ? [note(edge.at, edge.order + 0.5, `${count(list.leftOut, noun)} left out from here on`)]
+      : [];
+  return [...list.first.flatMap(toRows), ...gap, ...list.last.flatMap(toRows)];
+}
+
+/** All that the picture shows, in the order of time. */
+export function rowsOf(record: TestRecord, ended: Ended): Row[] {
+  const morePending = ended.pending.length - MOST_PENDING;
+  const pending = ended.pending.slice(0, MOST_PENDING).map(pendingRow);
+  const rows = [
+    ...rowsOfList(record.events, 'event', eventRow),
+    ...rowsOfList(record.timers, 'timer change', timerRow),
+    ...rowsOfList(record.bounds, 'failed assertion', boundRows),
+    note(ended.at, LAST, 'the test ended'),
+    ...pending,
+  ].sort((a, b) => a.at - b.at || (a.order === b.order ? 0 : a.order - b.order));
+  const end = rows.at(-1)!.at;
+  if (morePending > 0) rows.push(note(end, LAST, `${count(morePending, 'more pending timer')} left out`));
+  if (record.untoldChanges > 0)
+    rows.push(note(end, LAST, `${count(record.untoldChanges, 'page timer change')} left out`));
+  return rows;
+}
