@@ -25,10 +25,12 @@ function globToRegExp(glob: string): RegExp {
 
 function matches(pattern: string | RegExp, file: string): boolean {
   if (typeof pattern !== 'string') return file.search(pattern) !== -1;
-  if (pattern === (installedPackageOf(file) ?? nearestPackageName(path.dirname(file)))) return true;
-  // A bare word must not match a directory that the whole project happens to lie in.
-  const isBareWord = !/[/\\]/.test(pattern);
-  return globToRegExp(pattern).test(isBareWord ? toPath(path.relative(process.cwd(), file)) : file);
+  const installed = installedPackageOf(file);
+  if (pattern === (installed ?? nearestPackageName(path.dirname(file)))) return true;
+  if (/[/\\]/.test(pattern)) return globToRegExp(pattern).test(file);
+  // A bare word must not match a directory that the whole project, or another package, happens to lie in.
+  const names = installed ? [installed.replace('/', ' '), path.basename(file)] : [toPath(path.relative('.', file))];
+  return names.some((name) => globToRegExp(pattern).test(name));
 }
 
 /** Makes the test for whether calls from a file stay on real time. */

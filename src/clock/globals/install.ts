@@ -5,6 +5,7 @@ import { native } from '../natives';
 import type { Fakeable } from '../options';
 import type { VirtualTime } from '../virtual-time';
 import { patchDate } from './date';
+import { keepNamespaceImportsLive } from './live-imports';
 import { Patches } from './patches';
 import { patchPerformance } from './performance';
 import { follow } from './stand-in';
@@ -18,6 +19,9 @@ const PATCHERS: Record<Fakeable, (patches: Patches) => void> = {
 };
 
 const permanent = new Set<Fakeable>();
+
+// Imports run before any test does, so this cannot wait for a clock.
+keepNamespaceImportsLive();
 
 function patch(groups: Iterable<Fakeable>): () => void {
   const patches = new Patches();

@@ -1,0 +1,38 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { stop, succeeds } from './shell.mjs';
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+
+function onPath(names) {
+  const directories = (process.env.PATH ?? '').split(path.delimiter);
+  return names.flatMap((name) => directories.map((directory) => path.join(directory, name))).find(existsSync);
+}
+
+function installFromDebian() {
+  if (!onPath(['apt-get'])) return;
+  const asRoot = process.getuid?.() === 0 ? [] : ['sudo', '-n'];
+  const aptGet = (...args) => {
+    const [command, ...rest] = [...asRoot, 'env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', ...args];
+    return succeeds(command, rest, { stdio: ['ignore', 'ignore', 'inherit'] });
+  };
+  if (aptGet('update')) aptGet('install', '-y', 'chromium');
+}
+
+/** Gives the path of a Chromium, and installs one if there is none. */
+export async function findChromium() {
+  const given = process.env.CHROMIUM_PATH;
+  if (given) return existsSync(given) ? given : stop(`CHROMIUM_PATH is ${given}, which does not exist.`);
+
+  const { chromium } = await import('@playwright/test');
+  const find = () => [chromium.executablePath()].find(existsSync) ?? onPath(NAMES);
+  if (find()) return find();
+
+  console.log(`No Chromium found. Trying Playwright's installer.`);
+  succeeds('npx', ['playwright', 'install', '--no-shell', 'chromium'], { stdio: 'ignore', timeout: 180_000 });
+  if (find()) return find();
+
+  console.log(`That did not work. Trying Debian's package.`);
+  installFromDebian();
+  return find() ?? stop('No Chromium could be found or installed. Install one, and set CHROMIUM_PATH to it.');
+}

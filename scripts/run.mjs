@@ -1,0 +1,31 @@
+// The entry of the npm scripts: it sets up whatever is missing, then runs one task.
+import { existsSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { findChromium } from './chromium.mjs';
+import { root, stop, succeeds } from './shell.mjs';
+import { conclude, runSuite } from './suites.mjs';
+
+const [task, ...args] = process.argv.slice(2);
+const EXAMPLES = 'examples/playwright.config.ts';
+
+const tasks = {
+  examples: () => conclude([runSuite(EXAMPLES, args)]),
+  test() {
+    const filter = args.length > 0 ? ['--pass-with-no-tests', ...args] : [];
+    conclude(['playwright.config.ts', EXAMPLES].map((config) => runSuite(config, filter, { reporter: 'dot' })));
+  },
+  bench: () => import('../bench/run.mjs'),
+  compat: () => import('../tests/compat/run.mjs'),
+  soak: () => import('./soak.mjs'),
+  picture: () => import('./picture.mjs'),
+};
+
+const { dependencies, devDependencies } = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));
+const isInstalled = (name) => existsSync(path.join(root, 'node_modules', name, 'package.json'));
+if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
+  const installed = succeeds('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
+  if (!installed) stop('The dependencies could not be installed: `npm ci` failed.');
+}
+if (!succeeds(process.execPath, ['scripts/build.mjs'])) stop('The package could not be built.');
+process.env.CHROMIUM_PATH = await findChromium();
+await tasks[task]();

@@ -1,0 +1,30 @@
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
+import path from 'node:path';
+import { root, succeeds } from './shell.mjs';
+
+export const cli = path.join(root, 'node_modules/@playwright/test/cli.js');
+export const scratch = path.join(root, '.scratch');
+
+/** Runs one Playwright config, and gives its JSON report. */
+export function runSuite(config, args = [], { reporter = 'list', env = {} } = {}) {
+  const file = path.join(scratch, `report-${process.pid}.json`);
+  mkdirSync(scratch, { recursive: true });
+  const ok = succeeds(process.execPath, [cli, 'test', '-c', config, `--reporter=${reporter},json`, ...args], {
+    env: { ...process.env, ...env, PLAYWRIGHT_JSON_OUTPUT_FILE: file },
+  });
+  try {
+    return { ok, ...JSON.parse(readFileSync(file, 'utf8')) };
+  } catch {
+    return { ok: false, stats: { expected: 0, unexpected: 0, flaky: 0, skipped: 0 }, suites: [] };
+  } finally {
+    rmSync(file, { force: true });
+  }
+}
+
+/** Prints one closing line for several reports, and sets the exit code. */
+export function conclude(reports) {
+  const total = (key) => reports.reduce((sum, { stats }) => sum + stats[key], 0);
+  const skipped = total('skipped') > 0 ? `, ${total('skipped')} skipped` : '';
+  console.log(`\n${total('expected')} passed, ${total('unexpected') + total('flaky')} failed${skipped}`);
+  if (!reports.every(({ ok }) => ok)) process.exitCode = 1;
+}

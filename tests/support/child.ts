@@ -1,0 +1,72 @@
+import { execFile } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { sharedConfig } from './config';
+
+export const root = path.resolve(__dirname, '../..');
+export const cli = require.resolve('@playwright/test/cli');
+
+/** A directory inside the package, so that `playwright-timers` resolves to it. */
+export function makeScratchDirectory() {
+  fs.mkdirSync(path.join(root, '.scratch'), { recursive: true });
+  return fs.mkdtempSync(path.join(root, '.scratch/child-'));
+}
+
+export function writeFiles(directory, files: Record<string, string>) {
+  for (const [name, text] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(directory, name)), { recursive: true });
+    fs.writeFileSync(path.join(directory, name), text);
+  }
+}
+
+/** Runs a Node script, free of the variables that tell Playwright that it is a worker. */
+export function runNode(args, cwd) {
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(PW|PLAYWRIGHT_JSON|TEST_)/.test(name)),
+  );
+  return new Promise<{ ok: boolean; output: string }>((resolve) => {
+    execFile(process.execPath, args, { cwd, env, maxBuffer: 1e8 }, (error, stdout, stderr) =>
+      resolve({ ok: !error, output: stripVTControlCharacters(stdout + stderr) }),
+    );
+  });
+}
+
+export interface ChildOptions {
+  name?: string;
+  config?: object;
+  /** Code for the top of the config. */
+  preamble?: string;
+  files?: Record<string, string>;
+}
+
+/** Runs a spec in a child Playwright. The spec's first line imports `test` and `expect`. */
+export async function runChild(directory, source, options: ChildOptions = {}) {
+  const { name = 'child.spec.ts', config = {}, preamble = '', files = {} } = options;
+  const reporter = [
+    ['list'],
+    ['json', { outputFile: 'report.json' }],
+    ['html', { open: 'never', outputFolder: 'html' }],
+  ];
+  const settings = { ...sharedConfig, workers: 1, timeout: 60_000, outputDir: 'results', reporter, ...config };
+  writeFiles(directory, {
+    'playwright.config.ts': `${preamble}\nexport default ${JSON.stringify(settings)};`,
+    [name]: `import { test, expect } from 'playwright-timers';${source}`,
+    ...files,
+  });
+  const { output } = await runNode([cli, 'test'], directory);
+  const report = JSON.parse(fs.readFileSync(path.join(directory, 'report.json'), 'utf8'));
+  if (report.errors.length > 0) throw new Error(`The child run failed outside its tests:\n${output}`);
+  const specsOf = ({ specs = [], suites = [] }: any) => [...specs, ...suites.flatMap(specsOf)];
+  const results = specsOf(report).map((spec) => {
+    const [result] = spec.tests[0].results;
+    const svg = result.attachments.find(({ contentType }) => contentType === 'image/svg+xml');
+    return {
+      ...result,
+      title: spec.title,
+      message: stripVTControlCharacters(result.errors.map(({ message }) => message).join('\n')),
+      picture: svg && Buffer.from(svg.body, 'base64').toString(),
+    };
+  });
+  return { results, statuses: results.map(({ status }) => status), output, directory };
+}

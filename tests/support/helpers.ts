@@ -1,0 +1,32 @@
+import { stripVTControlCharacters } from 'node:util';
+
+/** Stands for code under test, which knows nothing of the fixtures. */
+export const sleep = (ms, value?) => new Promise<any>((resolve) => setTimeout(resolve, ms, value));
+
+export const rejectAfter = (ms) => sleep(ms).then(() => Promise.reject(new Error('gave up')));
+
+export const never = () => new Promise<never>(() => {});
+
+/** Blocks the thread for real time, whatever the clock. */
+export const block = (ms) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+
+const realSetTimeout = setTimeout;
+
+/** Waits for real time that the fake clock cannot see. */
+export const realSleep = (ms) => new Promise((resolve) => realSetTimeout(resolve, ms));
+
+/** Real monotonic milliseconds. */
+export const realNow = performance.now.bind(performance);
+
+/** The error of something that must fail. */
+export async function failure(action: () => unknown): Promise<any> {
+  try {
+    await action();
+  } catch (error) {
+    error.message = stripVTControlCharacters(error.message);
+    return error;
+  }
+  throw new Error('It passed, and should have failed.');
+}
+
+export const messageOf = async (action: () => unknown): Promise<string> => (await failure(action)).message;
