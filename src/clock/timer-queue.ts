@@ -1,23 +1,17 @@
-import { createClock } from '@sinonjs/fake-timers';
-import { snap } from './duration';
+import { Agenda } from './agenda';
 import type { TimerListener } from './timer-events';
 import type { Timeout, TimeoutOwner } from './virtual-timeout';
 
-/** An entry of fake-timers' binary heap. Its only argument is our handle. */
-interface HeapEntry {
-  readonly args: [Timeout];
-}
-
-const neverCalled = (): void => {};
-
-/** Node's virtual timers, in firing order, and the virtual time itself. It fires a timer only when told to. */
+/** Node's virtual timers, and the virtual time itself. It fires a timer only when told to. */
 export class TimerQueue implements TimeoutOwner {
+  /** Milliseconds since the clock started. */
+  now = 0;
   /** Pending timers that would keep a process alive. */
   referencedTimeouts = 0;
   referencedIntervals = 0;
-  /** How many times a timer has been armed. */
+  /** How many times a timer has been set or refreshed. */
   armings = 0;
-  private readonly engine = createClock(0);
+  private readonly agenda = new Agenda();
   private readonly byId = new Map<string, Timeout>();
   private ended = false;
 
@@ -27,55 +21,41 @@ export class TimerQueue implements TimeoutOwner {
     private readonly onChange: () => void,
   ) {}
 
-  /** Milliseconds since the clock started. */
-  get now(): number {
-    return this.engine.now;
-  }
-
-  set now(now: number) {
-    this.engine.now = now;
-  }
-
-  private get heap(): readonly HeapEntry[] {
-    return (this.engine.timerHeap?.timers ?? []) as unknown as HeapEntry[];
-  }
-
   get next(): Timeout | undefined {
-    return this.heap[0]?.args[0];
+    return this.agenda.first;
   }
 
   /** All pending timers, soonest first. */
   pending(): Timeout[] {
-    return this.heap.map(({ args }) => args[0]).sort((a, b) => a.due - b.due || a.slot! - b.slot!);
+    return this.agenda.all();
   }
 
-  /** How many timers are due by `time`. */
-  countDue(time: number, index = 0): number {
-    const entry = this.heap[index];
-    if (!entry || entry.args[0].due > time) return 0;
-    return 1 + this.countDue(time, 2 * index + 1) + this.countDue(time, 2 * index + 2);
+  countDue(time: number): number {
+    return this.agenda.countDue(time);
   }
 
   arm(timeout: Timeout): void {
     if (this.ended) return;
     this.onChange();
-    this.remove(timeout);
-    this.insert(timeout);
+    if (!timeout.isPending) this.tally(timeout, 1);
+    this.agenda.put(timeout, this.now);
+    timeout._destroyed = false;
+    this.armings++;
     this.listener.onTimer('set', 'Node', timeout, this.now);
   }
 
   cancel(timeout: Timeout): void {
     this.onChange();
-    if (timeout.slot !== undefined) this.listener.onTimer('cleared', 'Node', timeout, this.now);
+    if (timeout.isPending) this.listener.onTimer('cleared', 'Node', timeout, this.now);
     timeout.cleared = true;
     this.remove(timeout);
     this.retire(timeout);
   }
 
   setRef(timeout: Timeout, ref: boolean): void {
-    if (timeout.slot !== undefined) this.tally(timeout, -1);
+    if (timeout.isPending) this.tally(timeout, -1);
     timeout.referenced = ref;
-    if (timeout.slot !== undefined) this.tally(timeout, 1);
+    if (timeout.isPending) this.tally(timeout, 1);
   }
 
   publishId(timeout: Timeout): void {
@@ -89,39 +69,26 @@ export class TimerQueue implements TimeoutOwner {
   /** Fires the next timer at the present time. What its callback throws comes out of here. */
   fireNext(): void {
     const timeout = this.next!;
-    this.remove(timeout);
+    if (timeout.kind === 'timeout') this.remove(timeout);
     this.listener.onTimer('fired', 'Node', timeout, this.now);
     try {
       timeout.runInAsyncScope(timeout.callback, timeout, ...timeout.args);
     } finally {
       // As in Node, an interval goes behind the timers that its callback set.
-      if (timeout.kind === 'interval' && !timeout.cleared && !this.ended) {
-        this.remove(timeout);
-        this.insert(timeout);
-      } else if (timeout.slot === undefined) this.retire(timeout);
+      if (!timeout.isPending) this.retire(timeout);
+      else if (timeout.kind === 'interval') this.agenda.put(timeout, this.now);
     }
   }
 
   /** Drops every timer. Handles stay safe to use. */
   end(): void {
     this.ended = true;
-    for (const { args } of this.heap) args[0].slot = undefined;
-    this.engine.reset();
-  }
-
-  private insert(timeout: Timeout): void {
-    timeout.slot = Number(this.engine.setTimeout(neverCalled, timeout.delay, timeout));
-    timeout.due = snap(this.now + timeout.delay);
-    timeout._destroyed = false;
-    this.armings++;
-    this.tally(timeout, 1);
+    this.agenda.clear();
   }
 
   private remove(timeout: Timeout): void {
-    if (timeout.slot === undefined) return;
-    this.engine.clearTimeout(timeout.slot);
-    timeout.slot = undefined;
-    this.tally(timeout, -1);
+    if (timeout.isPending) this.tally(timeout, -1);
+    this.agenda.remove(timeout);
   }
 
   private retire(timeout: Timeout): void {

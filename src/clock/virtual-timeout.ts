@@ -23,9 +23,13 @@ function coerceDelay(delay: unknown): number {
 /** The handle of a virtual timer. It is named and behaves as Node's own. */
 export class Timeout extends AsyncResource {
   readonly delay: number;
-  /** The engine's id while the timer is in the queue. */
+  isPending = false;
+  /** The engine's id and handle, while the timer is in its heap. */
   slot: number | undefined = undefined;
+  entry: { refresh(): unknown } | undefined = undefined;
   due = 0;
+  /** Its place among timers that are due together. */
+  order = 0;
   /** The real time at which the timer was made. */
   readonly madeAt = native.now();
   referenced = true;

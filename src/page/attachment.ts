@@ -32,7 +32,10 @@ export class Attachment {
 
   async install(reading: Reading): Promise<void> {
     const { context } = this;
-    const onPage = (page: Page): void => this.watch(page);
+    const onPage = (page: Page): void => {
+      this.traffic.reported.popup++;
+      this.watch(page);
+    };
     context.on('page', onPage);
     this.stops.push(() => context.off('page', onPage), this.traffic.watch(context));
     for (const page of context.pages()) this.watch(page);

@@ -3,14 +3,19 @@ import type { Ledger, Work, WorkFacts } from '../clock/real-work/ledger';
 import type { RunReport } from './agent/types';
 import type { Traffic } from './traffic';
 
-/** How long Playwright may take to report a request that a document has begun. */
-const NOTICE_MS = { navigation: 500, loading: 50 };
+/** How long Playwright may take to report what a document has begun. */
+const NOTICE_MS = 1000;
+
+const isOverdue = (work: Work): boolean => native.now() - work.realStart > NOTICE_MS;
+
+function hasParked(parked: ReadonlySet<Work>, ...blocks: string[]): boolean {
+  return [...parked].some(({ request }) => blocks.includes(request?.inPage?.blocks ?? ''));
+}
 
 /** Holds time for what documents say they are waiting for, where no request that Node knows of accounts for it. */
 export class Expectations {
   private readonly held = new Map<string, Work>();
   private urls: string[] = [];
-  private notice: Work | undefined;
 
   constructor(
     private readonly ledger: Ledger,
@@ -30,13 +35,14 @@ export class Expectations {
     const wanted = new Map<string, Omit<WorkFacts, 'kind'>>();
     this.urls = reports.flatMap(({ awaited }) => awaited.map(({ url }) => url));
     for (const { documentId, awaited, isLoading } of reports) {
-      for (const { id, url } of awaited) {
-        const isIdle = (): boolean => this.traffic.countOpen(url) >= this.urls.filter((other) => other === url).length;
+      for (const { id, url, isUnsure } of awaited) {
+        const isIdle = (work: Work): boolean =>
+          (isUnsure && isOverdue(work)) ||
+          this.traffic.countOpen(url) >= this.urls.filter((other) => other === url).length;
         wanted.set(`${documentId}/${id}`, { what: `the page, waiting for ${url.slice(0, 200)}`, isIdle });
       }
       if (!isLoading) continue;
-      const isIdle: WorkFacts['isIdle'] = (_, parked) =>
-        [...parked].some(({ request }) => request?.inPage && request.inPage.blocks !== 'script');
+      const isIdle: WorkFacts['isIdle'] = (_, parked) => hasParked(parked, 'the page', 'loading');
       wanted.set(`${documentId}`, { what: 'a page that is loading', isIdle });
     }
     for (const [key, work] of this.held) {
@@ -49,14 +55,14 @@ export class Expectations {
     }
   }
 
-  /** Holds time until more than `requestsBefore` requests have begun, or it is clear that none will. */
-  expectRequest(reason: keyof typeof NOTICE_MS, requestsBefore: number): void {
-    this.ledger.end(this.notice);
-    const isIdle = (work: Work): boolean => {
-      const isOver = this.traffic.requestsBegun > requestsBefore || native.now() - work.realStart > NOTICE_MS[reason];
+  /** Holds time until Playwright has reported a navigation or a popup, or it is clear that it will not. */
+  expect(what: 'navigation' | 'popup', hasCome: () => boolean): void {
+    const isIdle: WorkFacts['isIdle'] = (work, parked) => {
+      // A popup is reported only once its document has come, and takes a new process to start.
+      const isOver = hasCome() || (what === 'navigation' && isOverdue(work));
       if (isOver) this.ledger.end(work);
-      return isOver;
+      return isOver || hasParked(parked, 'the page');
     };
-    this.notice = this.ledger.begin({ what: 'a request that the page has begun', kind: 'page', isIdle });
+    this.ledger.begin({ what: `a ${what} that the page has begun`, kind: 'page', isIdle });
   }
 }

@@ -138,7 +138,7 @@ export class PageSide implements Pages, CallHooks {
     const frames = this.frames();
     const known = frames.flatMap((frame) => this.reports.get(frame) ?? []);
     const leader = known.find((report) => report.nextDue === this.nextDue);
-    const requestsBefore = this.traffic.requestsBegun;
+    const reportedBefore = { ...this.traffic.reported };
     const { bytesSent } = work.servers;
     const request = {
       ...reading,
@@ -163,7 +163,7 @@ export class PageSide implements Pages, CallHooks {
         return this.documents.run(frame, { ...request, ahead: leads ? this.limit(ahead, leader, known) : undefined });
       }),
     );
-    return this.take(frames, results, requestsBefore);
+    return this.take(frames, results, reportedBefore);
   }
 
   /** One document runs ahead, and only as far as the others can wait. */
@@ -177,7 +177,7 @@ export class PageSide implements Pages, CallHooks {
   private take(
     frames: readonly Frame[],
     results: readonly (RunReport | 'lost' | undefined)[],
-    requestsBefore: number,
+    reportedBefore: Traffic['reported'],
   ): { reached: number; firings: number } {
     this.runs++;
     this.reports = new Map();
@@ -188,7 +188,9 @@ export class PageSide implements Pages, CallHooks {
     if (this.time.ended) return { reached: 0, firings: 0 };
     for (const report of reports) {
       this.news.pass(report);
-      if (report.begun && report.begun !== 'a call') this.expectations.expectRequest(report.begun, requestsBefore);
+      const { begun } = report;
+      if (!begun || begun === 'a call') continue;
+      this.expectations.expect(begun, () => this.traffic.reported[begun] > reportedBefore[begun]);
     }
     this.expectations.update(reports);
     this.nextDue = Math.min(...reports.map((report) => report.nextDue));

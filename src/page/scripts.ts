@@ -38,7 +38,12 @@ export function tellAgent([clockId, reading]: readonly [string, Reading]): void 
 
 export function runAgent([clockId, request]: readonly [string, RunRequest]): Promise<RunReport> | undefined {
   const agent = (window as AgentWindow).__playwrightTimers;
-  return agent?.clockId === clockId ? agent.run(request) : undefined;
+  // In a sandbox that forbids scripts no listener is ever called, so a run would never end. Nor are there any timers.
+  let runsScripts = false;
+  const probe = new EventTarget();
+  probe.addEventListener('probe', () => (runsScripts = true));
+  probe.dispatchEvent(new Event('probe'));
+  return runsScripts && agent?.clockId === clockId ? agent.run(request) : undefined;
 }
 
 export function removeAgent(clockId: string): void {

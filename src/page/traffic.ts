@@ -28,8 +28,8 @@ function firstUrl(request: Request): string {
 
 /** Tracks the requests and sockets of the contexts on the clock. */
 export class Traffic {
-  /** Counts the requests that have begun. */
-  requestsBegun = 0;
+  /** How many of each Playwright has reported. */
+  readonly reported = { navigation: 0, popup: 0 };
   private readonly requests = new Map<Request, Tracked>();
   private readonly sockets = new Map<WebSocket, Page>();
 
@@ -121,7 +121,7 @@ export class Traffic {
       }),
     };
     this.requests.set(request, tracked);
-    this.requestsBegun++;
+    if (request.isNavigationRequest()) this.reported.navigation++;
     this.events.onChange();
   }
 

@@ -26,3 +26,18 @@ onFakeClock('one instant', {}, () => {
     expect([order.lastIndexOf('timer'), order.length]).toEqual([2999, 6000]);
   });
 });
+
+onFakeClock('very many timers', { mode: 'manual' }, () => {
+  test('fire in order of time, then of setting, through clears and refreshes', async ({ clock }) => {
+    const fired: number[] = [];
+    const delayOf = (n) => 1 + ((n * 7919) % 20) * 512;
+    const all = Array.from({ length: 9000 }, (_, n) => n);
+    const handles = all.map((n) => setTimeout(() => fired.push(n), delayOf(n)));
+    for (const n of all) if (n % 3 === 0) handles[n].close();
+    for (const n of all) if (n % 3 === 1) handles[n].refresh();
+    expect(clock.pending()).toHaveLength(6000);
+    await clock.runAll();
+    const lastSet = [...all.filter((n) => n % 3 === 2), ...all.filter((n) => n % 3 === 1)];
+    expect(fired).toEqual(lastSet.sort((a, b) => delayOf(a) - delayOf(b)));
+  });
+});

@@ -11,6 +11,7 @@ import type { Watch } from './watch';
 
 /** Unreferenced timers alone fire in bursts of this many, so that housekeeping does not spin a core. */
 const UNREFERENCED_BURST = 50;
+const MOST_TICK_ROUNDS = 1000;
 
 /** The only thing that moves virtual time. Matchers, the clock's methods and auto mode all share it. */
 export class Driver {
@@ -157,8 +158,9 @@ export class Driver {
   }
 
   private runTicks(): Next {
-    // Ticks that these queue are left for the next step, so an endless chain cannot hang the worker.
-    for (let turns = 0; this.ticks.length > 0 && turns < 1000; turns++) {
+    for (let rounds = 0; this.ticks.length > 0; rounds++) {
+      // An endless chain must not keep the test's timeout from firing.
+      if (rounds === MOST_TICK_ROUNDS) return 'turn';
       this.noteFiring();
       this.changes++;
       for (const tick of this.ticks.splice(0)) tick();

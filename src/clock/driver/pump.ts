@@ -9,6 +9,8 @@ import type { LoopMonitor } from '../real-work/loop-monitor';
 export type Next = 'again' | 'turn' | 'poll' | 'idle' | Promise<void>;
 
 const LARGEST_BATCH = 1024;
+/** Real timers, the test's timeout among them, get a turn this often. */
+const SLICE_MS = 10;
 const POLL_MS = 5;
 /** A chain of immediates this long is taken to be endless, and from then on gets a few turns for each timer. */
 const ENDLESS_TURNS = 20_000;
@@ -17,13 +19,15 @@ const TURNS_PER_TIMER = 8;
 
 /**
  * Takes each step from its own real immediate, so that Node itself drains ticks and promise jobs in between.
- * Immediates are queued in batches, which saves a trip round the event loop for each.
+ * Immediates are queued in batches, which saves a trip round the event loop for each. After a step that queued no tick
+ * or job, there is nothing to drain, and the next follows at once.
  */
 export class Pump {
   private size = 0;
   private left = 0;
   private used = 0;
   private wanted = 0;
+  private sliceEnd = 0;
   private next: Next = 'idle';
   private woken = false;
   private awaiting = false;
@@ -51,9 +55,11 @@ export class Pump {
     this.lastTurnWasQuiet = false;
   }
 
-  /** Whether this many steps, the present one included, can run with no immediate in between. If not, soon they can. */
+  /** Whether this many steps, from the present one on, may run with no turn in between. If not, they may after one. */
   reserve(steps: number): boolean {
-    if (steps <= this.left) return true;
+    const now = native.now();
+    this.sliceEnd = Math.min(this.sliceEnd, now + SLICE_MS);
+    if (steps <= this.left && now < this.sliceEnd) return true;
     this.wanted = steps;
     return false;
   }
@@ -93,11 +99,13 @@ export class Pump {
   private readonly run = (): void => {
     try {
       if (this.next !== 'again' || this.ended) return;
-      this.woken = false;
-      this.used++;
-      // A step that throws must not be taken again and again.
-      this.next = 'idle';
-      this.next = this.step();
+      if (this.used++ === 0) this.sliceEnd = Infinity;
+      do {
+        this.woken = this.loop.hasJobs = false;
+        // A step that throws must not be taken again and again.
+        this.next = 'idle';
+        this.next = this.step();
+      } while (this.next === 'again' && !this.loop.hasJobs && !this.ended);
     } finally {
       if (--this.left === 0 && !this.ended) this.afterBatch();
     }

@@ -1,4 +1,5 @@
 import { type AsyncHook, createHook, type HookCallbacks } from 'node:async_hooks';
+import { promiseHooks } from 'node:v8';
 import type { NativeOperations } from './native-operations';
 
 const CHANNEL_TYPES = new Set(['TCPWRAP', 'PIPEWRAP', 'UDPWRAP', 'MESSAGEPORT']);
@@ -8,18 +9,22 @@ const OPEN_CHANNEL = /^(TCP|UDP|MessagePort)/;
 export class LoopMonitor {
   /** Set when something is queued or delivered that deserves a turn of the loop. The reader clears it. */
   stirred = false;
+  /** Set when a tick or a promise job may have been queued. The reader clears it. */
+  hasJobs = false;
   /** Once there are sockets or ports, data may be on its way, which only a turn of the loop can show. */
   hasChannels = process.getActiveResourcesInfo().some((name) => OPEN_CHANNEL.test(name));
   /** Set while the clock queues its own immediates. */
   muted = false;
   private readonly channels = new Set<number>();
   private readonly hook: AsyncHook;
+  private readonly stopPromiseHooks: () => void;
 
   constructor(operations: NativeOperations) {
     const callbacks: HookCallbacks & { trackPromises: boolean } = {
       trackPromises: false,
       init: (id, type, _trigger, resource) => {
         if (type === 'PROMISE' || type === 'Timeout' || this.muted) return;
+        this.hasJobs = true;
         if (CHANNEL_TYPES.has(type)) {
           this.hasChannels = true;
           this.channels.add(id);
@@ -33,9 +38,13 @@ export class LoopMonitor {
       },
     };
     this.hook = createHook(callbacks).enable();
+    // A job is queued only by making a promise, or by resolving one.
+    const onPromise = (): void => void (this.hasJobs = true);
+    this.stopPromiseHooks = promiseHooks.createHook({ init: onPromise, settled: onPromise }) as () => void;
   }
 
   stop(): void {
     this.hook.disable();
+    this.stopPromiseHooks();
   }
 }

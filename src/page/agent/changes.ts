@@ -3,7 +3,7 @@ import type { Changes, Outbound, Scope } from './types';
 /** Sees whether the document has changed in a way that could show or hide something, or that starts a download. */
 export function watchChanges(scope: Scope, outbound: Outbound, undos: (() => void)[]): Changes {
   const NOVEL_CHANGES = 8;
-  const LOADS = ':is(img, script, iframe)[src]:not([src^="data:"]), link[href]';
+  const LOADS = `:is(img, iframe)[src]:not([loading=lazy]), script[src], link[rel=stylesheet][href]`;
   const EVERYTHING = { subtree: true, childList: true, attributes: true, characterData: true };
   const counts = new WeakMap<object, Map<string, number>>();
   let changed: ReturnType<Changes['take']>;
@@ -15,23 +15,30 @@ export function watchChanges(scope: Scope, outbound: Outbound, undos: (() => voi
     changed = count <= NOVEL_CHANGES ? 'novel' : (changed ?? 'repeat');
   }
 
-  const loads = (node: Node): boolean =>
-    node instanceof Element && (node.matches(LOADS) || !!node.querySelector(LOADS));
+  function awaitLoads(node: Node, isWholeTree: boolean): void {
+    // What the parser adds is covered by the document's own loading.
+    if (!(node instanceof Element) || document.readyState === 'loading') return;
+    for (const element of [node, ...(isWholeTree ? node.querySelectorAll(LOADS) : [])]) {
+      if (!element.matches(LOADS) || (element instanceof HTMLImageElement && element.complete)) continue;
+      outbound.awaitLoad(element, element.getAttribute('src') ?? element.getAttribute('href')!);
+    }
+  }
 
   function onRecords(records: MutationRecord[]): void {
     for (const { target, type, attributeName, addedNodes } of records) {
       note(target, attributeName ?? type);
-      if (attributeName === 'src' ? loads(target) : Array.prototype.some.call(addedNodes, loads))
-        outbound.note('loading');
+      if (attributeName === 'src') awaitLoads(target, false);
+      for (const node of addedNodes) awaitLoads(node, true);
     }
   }
 
   const observer = new MutationObserver(onRecords);
   undos.push(() => observer.disconnect());
-  (function observe(root: Document | ShadowRoot): void {
+  function observe(root: Document | ShadowRoot): void {
     observer.observe(root, EVERYTHING);
     for (const { shadowRoot } of root.querySelectorAll('*')) if (shadowRoot) observe(shadowRoot);
-  })(document);
+  }
+  let observed: Document | undefined;
   scope.wrap(Element.prototype, 'attachShadow', (real) => {
     const root = real() as ShadowRoot;
     observer.observe(root, EVERYTHING);
@@ -54,6 +61,8 @@ export function watchChanges(scope: Scope, outbound: Outbound, undos: (() => voi
 
   return {
     take() {
+      // A popup or frame may keep its window, and so its agent, when a real document replaces the blank one.
+      if (observed !== document) observe((observed = document));
       onRecords(observer.takeRecords());
       const result = changed;
       changed = undefined;

@@ -5,14 +5,6 @@ export function installAgent(parts: AgentParts, clockId: string, reading: Readin
   const HANDOVER = /^playwright-timers:([\w-]+):([\d.]+):/;
   const home = window as AgentWindow;
   if (home.__playwrightTimers?.clockId === clockId) return true;
-
-  // In a sandbox that forbids scripts no listener is ever called, and there are no timers to keep.
-  let runsScripts = false;
-  const probe = new EventTarget();
-  probe.addEventListener('probe', () => (runsScripts = true));
-  probe.dispatchEvent(new Event('probe'));
-  if (!runsScripts) return true;
-
   const internals = parts.pageClockInternals();
   if (!internals) return false;
   home.__playwrightTimers?.remove(false);

@@ -5,7 +5,7 @@ import type { Awaited, Outbound, RunReport, Scope } from './types';
  * caught up, so that a mock in Node sees the call at the time at which it was made.
  */
 export function watchOutbound(scope: Scope): Outbound {
-  const URGENCY = [undefined, 'a call', 'loading', 'navigation'];
+  const URGENCY = [undefined, 'a call', 'popup', 'navigation'];
   const awaited = new Set<Awaited>();
   const requestUrls = new WeakMap<object, string>();
   const kept: (() => void)[] = [];
@@ -34,14 +34,27 @@ export function watchOutbound(scope: Scope): Outbound {
   }
 
   /** Gives the function that ends the wait. */
-  function beginWait(url: string): () => void {
-    const entry = { id: ++lastId, url };
+  function beginWait(url: string, isUnsure = false): () => void {
+    const entry = { id: ++lastId, url, isUnsure };
     awaited.add(entry);
     note('a call');
     return () => {
       awaited.delete(entry);
       received();
     };
+  }
+
+  function awaitLoad(target: EventTarget, url: string): void {
+    const end = beginWait(absolute(url), true);
+    for (const type of ['load', 'open', 'error']) target.addEventListener(type, end, { once: true });
+  }
+
+  /** The binding comes with the first exposed function, which may be at any time. */
+  let wrappedBinding: unknown;
+  function wrapBinding(): void {
+    const { bindingName } = scope.internals;
+    if (Reflect.get(window, bindingName) !== wrappedBinding) scope.wrap(window, bindingName, send);
+    wrappedBinding = Reflect.get(window, bindingName);
   }
 
   scope.wrap(window, 'fetch', (real, _, [input]: unknown[]) => {
@@ -72,7 +85,6 @@ export function watchOutbound(scope: Scope): Outbound {
     return send(real);
   });
 
-  scope.wrap(window, scope.internals.bindingName, send);
   scope.wrap(WebSocket.prototype, 'send', (real, socket: WebSocket) =>
     socket.readyState === socket.OPEN ? send(real) : real(),
   );
@@ -82,10 +94,10 @@ export function watchOutbound(scope: Scope): Outbound {
   });
   for (const name of ['WebSocket', 'EventSource']) {
     scope.wrap(window, name, (real) => {
-      const stream = real() as EventTarget;
+      const stream = real() as WebSocket | EventSource;
       for (const type of ['open', 'message', 'error', 'close']) stream.addEventListener(type, received);
       hasStreams = true;
-      note('loading');
+      awaitLoad(stream, stream.url);
       return stream;
     });
   }
@@ -93,21 +105,26 @@ export function watchOutbound(scope: Scope): Outbound {
     hasStreams = true;
     return (real() as Promise<unknown>).finally(received);
   });
-  for (const [target, name] of [[window, 'open'] as const, [Navigator.prototype, 'sendBeacon'] as const]) {
-    scope.wrap(target, name, (real) => {
-      note('loading');
-      return real();
-    });
-  }
+  scope.wrap(Navigator.prototype, 'sendBeacon', (real) => {
+    note('a call');
+    return real();
+  });
+  scope.wrap(window, 'open', (real) => {
+    const popup = real();
+    note(popup === window ? 'a call' : 'popup');
+    return popup;
+  });
 
   return {
     note,
+    awaitLoad,
     begun(forget) {
       const result = begun;
       if (forget) begun = undefined;
       return result;
     },
     release() {
+      wrapBinding();
       for (const call of kept.splice(0)) {
         try {
           call();

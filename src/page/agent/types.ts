@@ -32,10 +32,12 @@ export interface TimerChange {
   readonly timer: TimerSummary;
 }
 
-/** A `fetch`, an XHR or the reading of a body, which the page's script is waiting for. */
+/** Something that the document is waiting for from the network. */
 export interface Awaited {
   readonly id: number;
   readonly url: string;
+  /** It may make no request at all, or never say that it is done: an element that loads, a socket that opens. */
+  readonly isUnsure: boolean;
 }
 
 export interface RunReport {
@@ -56,7 +58,7 @@ export interface RunReport {
   readonly awaited: Awaited[];
   readonly isLoading: boolean;
   /** What the document has begun that Node will soon hear of. */
-  readonly begun: 'navigation' | 'loading' | 'a call' | undefined;
+  readonly begun: 'navigation' | 'popup' | 'a call' | undefined;
   /** Another window has posted a message to this one. */
   readonly getsMessages: boolean;
 }
@@ -64,6 +66,7 @@ export interface RunReport {
 /** What Node calls in a document. */
 export interface Agent {
   readonly clockId: string;
+
   readonly now: number;
   /** For init scripts: the time at which a new document starts. */
   start(reading: Reading): void;
@@ -122,6 +125,8 @@ export interface Outbound {
   /** Gives what has begun since the last call with `forget`. */
   begun(forget: boolean): RunReport['begun'];
   note(what: NonNullable<RunReport['begun']>): void;
+  /** Waits for the first of the events that end a load. */
+  awaitLoad(target: EventTarget, url: string): void;
   /** Makes the calls that waited for Node to catch up. */
   release(): void;
   awaited(): Awaited[];

@@ -1,0 +1,20 @@
+// First, so that libraries that save `Date.now` or `setTimeout` when they load follow the fake clock too.
+import 'playwright-timers/register';
+import { defineConfig } from '@playwright/test';
+import { sharedConfig } from '../tests/support/config';
+
+export default defineConfig({
+  ...sharedConfig,
+  timeout: 90_000,
+  expect: { timeout: 20_000 },
+  webServer: {
+    command: 'node gallery/serve.mjs',
+    cwd: 'components',
+    wait: { stdout: /Gallery at (?<gallery_url>\S+)/ },
+  },
+  projects: [
+    { name: 'node', testDir: 'node' },
+    { name: 'e2e', testDir: 'e2e' },
+    { name: 'components', testDir: 'components', use: { baseURL: process.env.GALLERY_URL, reuseContext: true } },
+  ],
+});

@@ -1,0 +1,112 @@
+import { createClock } from '@sinonjs/fake-timers';
+import { snap } from './duration';
+import type { Timeout } from './virtual-timeout';
+
+/** Timers that are due in one stretch of time, and wait outside the heap until it is near. */
+class Shelf extends Set<Timeout> {
+  constructor(readonly stretch: number) {
+    super();
+  }
+}
+
+/** An entry of fake-timers' binary heap. Its only argument says what it stands for. */
+interface HeapEntry {
+  readonly id: number;
+  readonly args: [Timeout | Shelf];
+}
+
+/** A large heap outgrows the processor's cache, and each timer then costs more than the last. */
+const LARGE_HEAP = 2048;
+const STRETCH_MS = 1024;
+
+const neverCalled = (): void => {};
+const stretchOf = (time: number): number => Math.floor(time / STRETCH_MS);
+
+/** Keeps timers in the order in which they fire, in the queue of fake-timers. */
+export class Agenda {
+  private readonly engine = createClock(0);
+  private readonly shelves = new Map<number, Shelf>();
+  private lastOrder = 0;
+
+  private get heap(): readonly HeapEntry[] {
+    return (this.engine.timerHeap?.timers ?? []) as unknown as HeapEntry[];
+  }
+
+  get first(): Timeout | undefined {
+    for (;;) {
+      const top = this.heap[0];
+      const item = top?.args[0];
+      if (!(item instanceof Shelf)) return item;
+      this.engine.clearTimeout(top!.id);
+      this.shelves.delete(item.stretch);
+      for (const timeout of item) this.enter(timeout);
+    }
+  }
+
+  all(): Timeout[] {
+    return this.unsorted().sort((a, b) => a.due - b.due || a.order - b.order);
+  }
+
+  /** How many timers are due by `time`. */
+  countDue(time: number, index = 0): number {
+    const item = this.heap[index]?.args[0];
+    if (!item || (item instanceof Shelf ? item.stretch * STRETCH_MS : item.due) > time) return 0;
+    const here = item instanceof Shelf ? item.size : 1;
+    return here + this.countDue(time, 2 * index + 1) + this.countDue(time, 2 * index + 2);
+  }
+
+  /** Adds a timer, or moves it, so that it is due one delay after `now`, behind others that are due then. */
+  put(timeout: Timeout, now: number): void {
+    const due = snap(now + timeout.delay);
+    const shelf = this.shelfFor(due, now);
+    const entry = shelf ? undefined : timeout.entry;
+    if (!entry) this.remove(timeout);
+    timeout.due = due;
+    timeout.order = ++this.lastOrder;
+    timeout.isPending = true;
+    if (entry) {
+      // `refresh` changes the entry's time before it takes it out, which can leave the heap out of order.
+      this.engine.timerHeap!.remove(this.engine.timers!.get(timeout.slot!)!);
+      this.engine.now = now;
+      entry.refresh();
+    } else if (shelf) shelf.add(timeout);
+    else this.enter(timeout);
+  }
+
+  remove(timeout: Timeout): void {
+    if (!timeout.isPending) return;
+    if (timeout.slot === undefined) this.shelves.get(stretchOf(timeout.due))!.delete(timeout);
+    else this.engine.clearTimeout(timeout.slot);
+    timeout.slot = timeout.entry = undefined;
+    timeout.isPending = false;
+  }
+
+  clear(): void {
+    for (const timeout of this.unsorted()) timeout.isPending = false;
+    this.shelves.clear();
+    this.engine.reset();
+  }
+
+  private unsorted(): Timeout[] {
+    return this.heap.flatMap(({ args: [item] }) => (item instanceof Shelf ? [...item] : item));
+  }
+
+  private shelfFor(due: number, now: number): Shelf | undefined {
+    const stretch = stretchOf(due);
+    const known = this.shelves.size > 0 ? this.shelves.get(stretch) : undefined;
+    if (known || this.heap.length < LARGE_HEAP || stretch <= stretchOf(now)) return known;
+    const shelf = new Shelf(stretch);
+    this.shelves.set(stretch, shelf);
+    this.engine.now = stretch * STRETCH_MS;
+    this.engine.setTimeout(neverCalled, 0, shelf);
+    return shelf;
+  }
+
+  private enter(timeout: Timeout): void {
+    this.engine.now = timeout.due - timeout.delay;
+    const entry = this.engine.setTimeout(neverCalled, timeout.delay, timeout);
+    timeout.slot = Number(entry);
+    // The engine's handle is large, and only an interval is sure to need it again.
+    if (timeout.kind === 'interval') timeout.entry = entry as unknown as { refresh(): unknown };
+  }
+}
