@@ -17,7 +17,7 @@ const tasks = {
   bench: () => import('../bench/run.mjs'),
   compat: () => import('../tests/compat/run.mjs'),
   soak: () => import('./soak.mjs'),
-  picture: () => import('./picture.mjs'),
+  picture: () => import('./picture/run.mjs'),
 };
 
 const { dependencies, devDependencies } = JSON.parse(readFileSync(path.join(root, 'package.json'), 'utf8'));

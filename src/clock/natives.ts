@@ -11,7 +11,7 @@ export const native = {
   setImmediate: timers.setImmediate,
   clearImmediate: timers.clearImmediate,
   promises: { ...timersPromises },
-  nextTick: process.nextTick.bind(process),
+  nextTick: process.nextTick.bind(process) as (callback: () => void) => void,
   Date,
   dateNow: Date.now,
   /** Monotonic milliseconds. */

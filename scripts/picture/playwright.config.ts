@@ -1,0 +1,3 @@
+import { sharedConfig } from '../../tests/support/config';
+
+export default { ...sharedConfig, use: { ...sharedConfig.use, fakeClock: { mode: 'manual' } } };

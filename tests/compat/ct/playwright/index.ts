@@ -1,0 +1,2 @@
+// Component testing requires this file. Nothing needs setting up.
+export {};

@@ -1,0 +1,94 @@
+// Tries the packed package in scratch projects. An argument keeps only the checks whose names contain it.
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import {
+  copyInto,
+  home,
+  makeDirectory,
+  makeGitUrl,
+  nodeBinary,
+  npmInstall,
+  packTarball,
+  pnpmInstall,
+  run,
+} from './project.mjs';
+
+const CLI = 'node_modules/@playwright/test/cli.js';
+const tarball = packTarball();
+const config = [
+  ['playwright.config.ts', 'playwright.config.ts'],
+  ['tests/support', 'tests/support'],
+];
+const lastLine = (output) => output.trim().split('\n').at(-1).trim();
+
+/** Runs the smoke test and, in a CommonJS project, all of our own virtual-time tests. */
+function tryIn({ node, playwright, type, install = npmInstall, source = tarball }) {
+  const project = makeDirectory({ type });
+  install(project, [source, `@playwright/test@${playwright}`, 'fast-check@4', 'fflate']);
+  copyInto(project, [...config, ['tests/compat/smoke', 'tests']]);
+  const suites = type === 'commonjs' ? ['clock', 'fixtures', 'matchers', 'page', 'timeline'] : [];
+  copyInto(
+    project,
+    suites.map((suite) => [`tests/${suite}`, `tests/${suite}`]),
+  );
+  const version = run(process.execPath, [CLI, '--version'], project).trim();
+  return `${version}, ${lastLine(run(nodeBinary(node), [CLI, 'test', '--grep=smoke|@virtual', '--reporter=dot'], project))}`;
+}
+
+function tryComponentTesting() {
+  const project = makeDirectory();
+  npmInstall(project, [
+    tarball,
+    '@playwright/experimental-ct-react@1.62',
+    '@playwright/test@1.62',
+    'react@19',
+    'react-dom@19',
+  ]);
+  copyInto(project, [...config, ['tests/compat/ct', '.'], ['examples/components/gallery/stories.jsx', 'stories.jsx']]);
+  return lastLine(run(process.execPath, [CLI, 'test', '--reporter=dot'], project));
+}
+
+function tryShards() {
+  const project = makeDirectory();
+  npmInstall(project, [tarball, '@playwright/test@latest']);
+  copyInto(project, [...config, ['tests/compat/shards', 'tests']]);
+  for (const shard of [1, 2]) {
+    run(process.execPath, [CLI, 'test', `--shard=${shard}/2`, '--reporter=blob'], project, { mayFail: true });
+    fs.cpSync(path.join(project, 'blob-report'), path.join(project, 'blobs'), { recursive: true });
+  }
+  const { suites } = JSON.parse(run(process.execPath, [CLI, 'merge-reports', '--reporter=json', 'blobs'], project));
+  assert.equal(suites[0].specs.length, 2);
+  for (const { title, tests } of suites[0].specs) {
+    const [{ error, attachments }] = tests[0].results;
+    assert.match(error.message, /Received: still pending after 100ms/);
+    const { body } = attachments.find(({ contentType }) => contentType === 'image/svg+xml');
+    assert.ok(Buffer.from(body, 'base64').includes(`work of shard ${title.at(-1)}`), 'the picture is kept');
+  }
+  return 'both messages and pictures kept';
+}
+
+const checks = {
+  'Node 20, Playwright 1.57, npm, CommonJS': () => tryIn({ node: 20, playwright: '1.57.0', type: 'commonjs' }),
+  'Node 26, newest Playwright, pnpm, CommonJS': () =>
+    tryIn({ node: 26, playwright: 'latest', type: 'commonjs', install: pnpmInstall }),
+  'Node 26, Playwright 1.57, npm, ESM': () => tryIn({ node: 26, playwright: '1.57.0', type: 'module' }),
+  'Node 20, newest Playwright, git URL, ESM': () =>
+    tryIn({ node: 20, playwright: 'latest', type: 'module', source: makeGitUrl() }),
+  'experimental-ct-react 1.62': tryComponentTesting,
+  'a sharded run': tryShards,
+};
+
+const outcomes = { passed: 0, failed: 0 };
+for (const [name, check] of Object.entries(checks).filter(([title]) => title.includes(process.argv[3] ?? ''))) {
+  try {
+    console.log(`ok     ${name}: ${check()}`);
+    outcomes.passed++;
+  } catch (error) {
+    console.log(`FAILED ${name}\n${error.message}`);
+    outcomes.failed++;
+  }
+}
+fs.rmSync(home, { recursive: true, force: true });
+console.log(`\nCompatibility checks: ${outcomes.passed} passed, ${outcomes.failed} failed`);
+if (outcomes.failed > 0 || outcomes.passed === 0) process.exitCode = 1;

@@ -1,0 +1,74 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { cli, root, runNode, writeFiles } from '../support/child';
+import { sharedConfig } from '../support/config';
+import { expect, test } from '../support/test';
+
+const pages = ['README.md', ...fs.readdirSync(path.join(root, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith('.md'),
+);
+const read = (page) => fs.readFileSync(path.join(root, page), 'utf8');
+const IMPORTS = `import { test, expect } from 'playwright-timers';\n`;
+
+/** The calls in the last column of a page's tables, each as a spec. */
+function callsInTables(text) {
+  return [...text.matchAll(/\| `((?:await |clock\.|test\.use|set)[^`]*)` +\|$/gm)].map(([, call]) =>
+    call.startsWith('test.use')
+      ? `${call};\ntest('option', ({ clock }) => clock.flush());`
+      : `test.use({ fakeClock: { now: 0 } });\ntest('call', async ({ clock }) => { const callback = () => {}; void (${call}); });`,
+  );
+}
+
+function samplesIn(page) {
+  const blocks = [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code);
+  return [...blocks, ...(page.endsWith('migration.md') ? callsInTables(read(page)) : [])];
+}
+
+for (const page of pages.filter((name) => samplesIn(name).length > 0)) {
+  test(`the samples in ${page} compile and pass`, async ({ scratch }) => {
+    const samples = samplesIn(page);
+    const configs = samples.filter((code) => code.includes('export default'));
+    const specs = samples.filter((code) => !configs.includes(code));
+    const gallery = `{ command: 'node gallery/serve.mjs', cwd: ${JSON.stringify(path.join(root, 'examples/components'))}, wait: { stdout: /Gallery at (?<gallery_url>\\S+)/ } }`;
+    writeFiles(scratch, {
+      ...Object.fromEntries(
+        specs.map((code, n) => [`${n}.spec.ts`, code.includes(`from 'playwright-timers'`) ? code : IMPORTS + code]),
+      ),
+      'tsconfig.json': JSON.stringify({
+        compilerOptions: { strict: true, noEmit: true, module: 'nodenext', target: 'es2022', types: ['node'] },
+      }),
+      // Each page has at most one sample of a config, and its specs run under that.
+      'sample.config.ts': configs[0] ?? 'export default {};',
+      'playwright.config.js': `import sample from './sample.config';
+        const shared = ${JSON.stringify(sharedConfig)};
+        const use = { ...shared.use, ...sample.use, baseURL: process.env.GALLERY_URL };
+        export default { ...sample, ...shared, use, workers: 1, outputDir: 'results', webServer: ${specs.some((code) => code.includes('mount(')) ? gallery : undefined} };`,
+    });
+    expect(configs.length).toBeLessThanOrEqual(1);
+    expect(await runNode([path.join(root, 'node_modules/typescript/bin/tsc')], scratch)).toEqual({
+      ok: true,
+      output: '',
+    });
+    expect(await runNode([cli, 'test', '--reporter=dot'], scratch)).toEqual({
+      ok: true,
+      output: expect.stringMatching(/ passed/),
+    });
+  });
+}
+
+test('links between the pages lead somewhere', () => {
+  const anchorsOf = (page) =>
+    [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!http)([^)#]+)#?([^)]*)\)/g)].flatMap(([link, file, anchor]) => {
+      const target = path.join(path.dirname(page), file);
+      return fs.existsSync(path.join(root, target)) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : link;
+    }),
+  );
+  expect(broken).toEqual([]);
+});

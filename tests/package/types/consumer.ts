@@ -1,0 +1,83 @@
+// Compiled, never run: what a user's editor must accept, and what it must refuse.
+import { expect as baseExpect, test as baseTest, defineConfig, mergeExpects, mergeTests } from '@playwright/test';
+import { expect, test, timerFixtures, timingMatchers } from 'playwright-timers';
+import type {
+  Clock,
+  Duration,
+  FakeClockOptions,
+  Fixture,
+  PendingTimer,
+  Timeline,
+  TimerFixtures,
+  TimerOptions,
+} from 'playwright-timers';
+import 'playwright-timers/register';
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function typeOf<A>(value: A): { is<B>(...proof: Same<A, B> extends true ? [] : [never]): void };
+
+const theirTest = baseTest.extend<{ answer: number }>({ answer: 42 });
+const theirExpect = baseExpect.extend({ toBeEven: (n: number) => ({ pass: n % 2 === 0, message: () => 'odd' }) });
+
+test('fixtures', async ({ setTimeout, setInterval, setImmediate, scheduler, clock, timeline }) => {
+  typeOf(await setTimeout(1)).is<void>();
+  typeOf(await setTimeout(1, { id: 1 }, { ref: false })).is<{ id: number }>();
+  typeOf(await setImmediate([1])).is<number[]>();
+  for await (const value of setInterval(1, [true])) typeOf(value).is<boolean[]>();
+  typeOf(setTimeout((name: string) => name, 1, 'a')).is<NodeJS.Timeout>();
+  typeOf(setImmediate(() => {})).is<NodeJS.Immediate>();
+  await new Promise((resolve) => setTimeout(resolve, 1));
+  await new Promise<void>((resolve) => setImmediate(resolve));
+  typeOf(await scheduler.wait(1)).is<void>();
+  typeOf(clock).is<Clock>();
+  typeOf(clock.pending()).is<PendingTimer[]>();
+  typeOf(await clock.hold(async () => [1])).is<number[]>();
+  typeOf(timeline).is<Timeline>();
+  typeOf(await timeline.track('name', () => Promise.resolve([1]))).is<number[]>();
+  typeOf(timeline.probe('name', (n: number) => [n])(1)).is<number[]>();
+
+  // @ts-expect-error -- a delay follows Node's rules
+  await setTimeout('1s');
+  // @ts-expect-error -- the arguments must fit the callback
+  setTimeout((name: string) => name, 1, 5);
+  // @ts-expect-error -- a duration is required
+  await clock.runFor();
+});
+
+mergeTests(test, theirTest)('ours first', ({ answer, clock }) => typeOf([answer, clock.now()]).is<number[]>());
+mergeTests(theirTest, test)('ours last', ({ answer, clock }) => typeOf([answer, clock.now()]).is<number[]>());
+theirTest.extend(timerFixtures)('plain', ({ answer, clock }) => typeOf([answer, clock.now()]).is<number[]>());
+baseTest.extend<Fixture & TimerOptions>(timerFixtures)('by name', ({ clock }) =>
+  typeOf(clock).is<TimerFixtures['clock']>(),
+);
+// @ts-expect-error -- the fixture under the others is not public
+test('private', ({ _timers }) => _timers);
+
+test('matchers', async ({ page, timeline, setInterval }) => {
+  const promise = Promise.resolve(1);
+  const max: Duration = '1s';
+  for (const check of [expect, expect.soft]) typeOf(check(promise).not.toResolveWithin(max)).is<Promise<void>>();
+  await mergeExpects(expect, theirExpect)(() => 1).toResolveInTimeRange(1, max);
+  await mergeExpects(theirExpect, expect)(setInterval(1)).toYieldEvery(1, { times: 2 });
+  await theirExpect.extend(timingMatchers)(page.locator('p')).toAppearWithin(max);
+  mergeExpects(expect, theirExpect)(2).toBeEven();
+  await expect(setInterval(1)).toYield();
+  await expect([promise, timeline.probe('probe'), timeline.mark('mark'), () => {}]).toRunInOrder({ timeout: 5 });
+
+  // @ts-expect-error -- a number is no subject
+  await expect(42).toResolveWithin(1);
+  // @ts-expect-error -- a bound is required
+  await mergeExpects(theirExpect, expect)(promise).toResolveWithin();
+  // @ts-expect-error -- a promise is no locator
+  await theirExpect.extend(timingMatchers)(promise).toAppearWithin(1);
+  // @ts-expect-error -- an array is no async iterable
+  await expect([1]).toYield(1);
+  // @ts-expect-error -- there is no such option
+  await expect(promise).toRunBefore(promise, { timeOut: 1 });
+});
+
+const fakeClock: FakeClockOptions = { now: new Date(), mode: 'manual', toFake: ['Date'], keepReal: ['pg', /db/] };
+test.use({ fakeClock, timingSlack: '1s' });
+defineConfig<TimerOptions>({ use: { fakeClock: true } });
+// @ts-expect-error -- there is no such mode
+test.use({ fakeClock: { mode: 'fast' } });
