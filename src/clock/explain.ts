@@ -1,5 +1,5 @@
 import { formatDuration } from './duration';
-import { native } from './natives';
+
 import { count } from './show';
 import type { Upcoming } from './timer-events';
 import type { VirtualTime } from './virtual-time';
@@ -20,58 +20,6 @@ function describeTimer({ side, timer, due }: Upcoming, now: number): string {
 export function describeTimers(timers: readonly Upcoming[], now: number): string[] {
   const lines = timers.slice(0, MOST_LINES).map((timer) => describeTimer(timer, now));
   return timers.length > MOST_LINES ? [...lines, `and ${count(timers.length - MOST_LINES, 'more timer')}`] : lines;
-}
-
-function whatHoldsTime({ driver, work }: VirtualTime): string[] {
-  const age = (since: number): string => formatDuration(Math.round(native.now() - since));
-  return [
-    ...(driver.holds > 0 ? ['clock.hold(), whose promise has not settled'] : []),
-    ...(driver.pump.isAwaiting ? ['a page that is running its timers'] : []),
-    ...work.holding().map(({ what, realStart }) => `${what}, in flight for ${age(realStart)} of real time`),
-  ].slice(0, MOST_LINES);
-}
-
-function remedies(time: VirtualTime, isHeld: boolean): string[] {
-  const { driver, queue, settings } = time;
-  const isDriven = settings.mode === 'auto' || driver.goals.length > 0;
-  const pageHasTimers = time.upcoming().some(({ side }) => side === 'page');
-  const advice: [boolean, string][] = [
-    [
-      !isDriven && (!!queue.next || driver.ticks.length > 0),
-      `In manual mode time moves only when told to. Call clock.runFor() or a timing matcher, or use mode: 'auto'.`,
-    ],
-    [driver.holds > 0, 'Time stands still inside clock.hold(), so what it holds must not wait for a virtual timer.'],
-    [
-      isHeld && driver.holds === 0,
-      `Real work holds time for both ioGrace and the next timer's delay. Let it end, or move time with clock.runFor().`,
-    ],
-    [
-      !!driver.pages && driver.goals.length === 0 && (pageHasTimers || driver.pages.isStale),
-      'Page timers never move time by themselves. Call clock.runFor() or toAppearWithin(), or use page: false.',
-    ],
-    [
-      isDriven && !isHeld && !!queue.next,
-      'Timers kept firing, but none ended the wait. Look for an interval or a retry that never stops.',
-    ],
-    [
-      !queue.next && !isHeld,
-      'No timer was pending in Node, so the test was waiting for something that time cannot bring. If a library ' +
-        `saved setTimeout when it loaded, import 'playwright-timers/register' in the config.`,
-    ],
-  ];
-  return advice.filter(([applies]) => applies).map(([, text]) => text);
-}
-
-/** Says why a test on the fake clock may have timed out. */
-export function explainHang(time: VirtualTime): string {
-  const holds = whatHoldsTime(time);
-  return [
-    `Time was virtual when the test timed out: the fake clock, in ${time.settings.mode} mode, ` +
-      `had moved ${formatDuration(time.now())} and fired ${count(time.driver.firings, 'timer')}.`,
-    ...section('Pending timers', time.describePending()),
-    ...section('Time was held by', holds),
-    ...section('What to do', remedies(time, holds.length > 0)),
-  ].join('\n');
 }
 
 /** Names the referenced timers that are still pending in Node, if there are any. */

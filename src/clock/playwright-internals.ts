@@ -23,9 +23,10 @@ export interface PlaywrightCall {
   readonly target: object;
   /**
    * `navigation` and `api request` wait for the network; `watch` waits for something to happen in the page;
+   * `script` runs code there, which may wait too;
    * `page.clock` moves the page's clock; `sleep` is `waitForTimeout`.
    */
-  readonly nature: 'navigation' | 'api request' | 'watch' | 'page.clock' | 'sleep' | 'other';
+  readonly nature: 'navigation' | 'api request' | 'watch' | 'script' | 'page.clock' | 'sleep' | 'other';
   /** Whether it runs code in a document, or may create one. */
   readonly reachesPage: boolean;
 }
@@ -47,7 +48,8 @@ const NATURES: [RegExp, PlaywrightCall['nature']][] = [
   [/\.(goto|reload|goBack|goForward|setContent)$/, 'navigation'],
   [/\.waitForTimeout$/, 'sleep'],
   [/^BrowserContext\.clock/, 'page.clock'],
-  [/\.(expect|waitFor|evaluateExpression|evalOnSelector|addScriptTag|addStyleTag)|^(Request|Response)\./, 'watch'],
+  [/\.(expect|waitFor)/, 'watch'],
+  [/\.(evaluateExpression|evalOnSelector|addScriptTag|addStyleTag)|^(Request|Response)\./, 'script'],
 ];
 
 /** Made at load, so it is inside no Playwright call and no test step. */

@@ -15,7 +15,7 @@ export interface TimerSource {
 export interface Observer {
   /** `page`: only changes to a document matter. `anything`: every timer, in Node or a page, may matter. */
   readonly watches: 'page' | 'anything';
-  look(): void | Promise<void>;
+  readonly look: () => void | Promise<void>;
 }
 
 /** What a matcher waits for. */

@@ -22,3 +22,8 @@ export interface Upcoming {
   readonly timer: TimerFacts;
   readonly due: number;
 }
+
+/** The timers of both sides in firing order. At one instant the pages' come first. */
+export function soonestFirst(inPages: readonly Upcoming[], inNode: readonly Upcoming[]): Upcoming[] {
+  return [...inPages, ...inNode].sort((a, b) => a.due - b.due);
+}

@@ -10,7 +10,7 @@ import type { ClockSettings } from './options';
 import { Ledger } from './real-work/ledger';
 import { RealWork } from './real-work/real-work';
 import type { Callback, Time, TimerKind, Wait, Waited } from './time';
-import type { TimerListener, Upcoming } from './timer-events';
+import { soonestFirst, type TimerListener, type Upcoming } from './timer-events';
 import { TimerQueue } from './timer-queue';
 import { Timeout } from './virtual-timeout';
 
@@ -98,17 +98,21 @@ export class VirtualTime implements Time {
         },
         realStart: native.now(),
         virtualStart: this.now(),
-        watch: observer && new Watch(observer, this.watchHost),
+        // The observer keeps the async context of its assertion.
+        watch: observer && new Watch({ ...observer, look: AsyncResource.bind(observer.look) }, this.watchHost),
       };
       void until.then(() => goal.reached());
       this.driver.add(goal);
     });
   }
 
-  /** The pending timers of both sides, soonest first. */
+  upcomingInNode(): Upcoming[] {
+    return this.queue.pending().map((timer) => ({ side: 'Node', timer, due: timer.due }));
+  }
+
+  /** The pending timers of both sides, as far as they are known. */
   upcoming(): Upcoming[] {
-    const inNode = this.queue.pending().map((timer): Upcoming => ({ side: 'Node', timer, due: timer.due }));
-    return [...(this.driver.pages?.upcoming() ?? []), ...inNode].sort((a, b) => a.due - b.due);
+    return soonestFirst(this.driver.pages?.upcoming() ?? [], this.upcomingInNode());
   }
 
   describePending(): string[] {

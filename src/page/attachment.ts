@@ -61,7 +61,10 @@ export class Attachment {
   /** Makes documents that are yet to come start at this time. */
   async publish(reading: Reading): Promise<void> {
     const { context, published } = this;
-    if (this.isPublished(reading)) return void (await published?.script);
+    if (this.isPublished(reading)) {
+      await published?.script;
+      return;
+    }
     const add = (): Promise<Script> => context.addInitScript(startAgent, [this.clockId, reading] as const);
     const script = quietly(context, add).catch(ignore);
     this.published = { reading, script };

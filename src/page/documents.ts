@@ -1,8 +1,8 @@
 import type { Frame } from '@playwright/test';
 import { native } from '../clock/natives';
 import { quietly } from '../clock/playwright-internals';
-import type { Reading, RunReport, RunRequest } from './agent/types';
-import { installScript, runAgent, tellAgent } from './scripts';
+import type { Reading, RunReport, RunRequest, TimerReport } from './agent/types';
+import { inspectAgent, installScript, runAgent, tellAgent } from './scripts';
 import type { Traffic } from './traffic';
 
 const STALL_CHECK_MS = 50;
@@ -34,17 +34,19 @@ export class Documents {
     return new Promise((resolve, reject) => {
       const start = native.now();
       let wasNavigating = false;
-      const check = native.setInterval(() => {
-        const isMute =
-          !!frame.parentFrame() && !this.answered.has(frame) && native.now() - start > SUBFRAME_PATIENCE_MS;
-        if (isMute) this.failures.set(frame, MOST_FAILURES);
-        const isNavigating = this.traffic.isNavigating(frame);
-        if (isMute || (isNavigating && wasNavigating)) {
-          native.clearInterval(check);
-          resolve(undefined);
-        }
-        wasNavigating = isNavigating;
-      }, STALL_CHECK_MS);
+      const check = native
+        .setInterval(() => {
+          const isMute =
+            !!frame.parentFrame() && !this.answered.has(frame) && native.now() - start > SUBFRAME_PATIENCE_MS;
+          if (isMute) this.failures.set(frame, MOST_FAILURES);
+          const isNavigating = this.traffic.isNavigating(frame);
+          if (isMute || (isNavigating && wasNavigating)) {
+            native.clearInterval(check);
+            resolve(undefined);
+          }
+          wasNavigating = isNavigating;
+        }, STALL_CHECK_MS)
+        .unref();
       void quietly(frame, call)
         .then(resolve, reject)
         .finally(() => native.clearInterval(check));
@@ -53,6 +55,10 @@ export class Documents {
 
   async tell(frame: Frame, reading: Reading): Promise<void> {
     await this.unlessStalled(frame, () => frame.evaluate(tellAgent, [this.clockId, reading] as const)).catch(() => {});
+  }
+
+  async inspect(frame: Frame): Promise<TimerReport | undefined> {
+    return await this.unlessStalled(frame, () => frame.evaluate(inspectAgent, this.clockId)).catch(() => undefined);
   }
 
   /** Gives `lost` if the document went away, and `undefined` if it runs no scripts. */

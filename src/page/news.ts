@@ -1,17 +1,8 @@
 import type { TimerFacts, Upcoming } from '../clock/timer-events';
 import type { VirtualTime } from '../clock/virtual-time';
-import type { RunReport, TimerSummary } from './agent/types';
+import type { RunReport, TimerReport, TimerSummary } from './agent/types';
 
 const MOST_REMEMBERED = 1000;
-
-function factsOf({ kind, delay, location }: TimerSummary): TimerFacts {
-  return { kind, delay, site: { location } };
-}
-
-/** The pending timers in a document's report. */
-export function upcomingIn({ upcoming }: RunReport): Upcoming[] {
-  return upcoming.map((timer) => ({ side: 'page', timer: factsOf(timer), due: timer.due }));
-}
 
 /** Passes on what documents report of their timers: changes to the record, and errors to the test. */
 export class News {
@@ -19,19 +10,28 @@ export class News {
 
   constructor(private readonly time: VirtualTime) {}
 
-  pass({ documentId, changes, untoldChanges, errors }: RunReport): void {
-    const { listener, driver } = this.time;
+  upcomingIn({ upcoming }: TimerReport): Upcoming[] {
+    return upcoming.map((timer) => ({ side: 'page', timer: this.factsOf(timer), due: timer.due }));
+  }
+
+  passChanges({ changes, untoldChanges }: TimerReport): void {
+    const { listener } = this.time;
     if (this.timers.size > MOST_REMEMBERED) this.timers.clear();
-    for (const { change, at, timer } of changes) {
-      const key = `${documentId}/${timer.id}`;
-      if (!this.timers.has(key)) this.timers.set(key, factsOf(timer));
-      listener.onTimer(change, 'page', this.timers.get(key)!, at);
-    }
+    for (const { change, at, timer } of changes) listener.onTimer(change, 'page', this.factsOf(timer), at);
     if (untoldChanges > 0) listener.onUntold(untoldChanges);
+  }
+
+  passErrors({ errors }: RunReport): void {
     for (const { name, message, stack } of errors) {
       const frames = stack.split('\n').filter((line) => /^\s+at .*(https?|file):/.test(line));
       const told = [`${name}: ${message}`, ...frames, '    at a timer in the page'].join('\n');
-      driver.report(Object.assign(new Error(message), { name, stack: told }));
+      this.time.driver.report(Object.assign(new Error(message), { name, stack: told }));
     }
+  }
+
+  /** The record knows a timer by its object. */
+  private factsOf({ key, kind, delay, location }: TimerSummary): TimerFacts {
+    if (!this.timers.has(key)) this.timers.set(key, { kind, delay, site: { location } });
+    return this.timers.get(key)!;
   }
 }

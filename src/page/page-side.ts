@@ -10,7 +10,7 @@ import type { Reading, RunReport } from './agent/types';
 import { Attachment } from './attachment';
 import { Documents } from './documents';
 import { Expectations } from './expectations';
-import { News, upcomingIn } from './news';
+import { News } from './news';
 import { Traffic } from './traffic';
 
 /** A browser that is waiting for a document takes a script in, but answers only when the document has come. */
@@ -91,7 +91,15 @@ export class PageSide implements Pages, CallHooks {
   }
 
   upcoming(): Upcoming[] {
-    return [...this.reports.values()].flatMap(upcomingIn);
+    return [...this.reports.values()].flatMap((report) => this.news.upcomingIn(report));
+  }
+
+  /** Asks the pages for their timers, which may have changed since the last run. */
+  async inspect(): Promise<Upcoming[]> {
+    const asked = Promise.all(this.frames().map((frame) => this.documents.inspect(frame)));
+    const reports = (await this.whileTimeStands(orGiveUp(asked, STUCK_MS)))?.filter((report) => report !== undefined);
+    for (const report of reports ?? []) this.news.passChanges(report);
+    return reports?.flatMap((report) => this.news.upcomingIn(report)) ?? this.upcoming();
   }
 
   onTimeChanged(jump: boolean): void {
@@ -187,7 +195,8 @@ export class PageSide implements Pages, CallHooks {
     const reports = [...this.reports.values()];
     if (this.time.ended) return { reached: 0, firings: 0 };
     for (const report of reports) {
-      this.news.pass(report);
+      this.news.passChanges(report);
+      this.news.passErrors(report);
       const { begun } = report;
       if (!begun || begun === 'a call') continue;
       this.expectations.expect(begun, () => this.traffic.reported[begun] > reportedBefore[begun]);

@@ -6,7 +6,7 @@ import { createRun } from './agent/run';
 import { createScope } from './agent/scope';
 import { createSettle } from './agent/settle';
 import { fakeTimers } from './agent/timers';
-import type { AgentParts, AgentWindow, Reading, RunReport, RunRequest } from './agent/types';
+import type { AgentParts, AgentWindow, Reading, RunReport, RunRequest, TimerReport } from './agent/types';
 
 // What Node sends to documents. All but `installScript` run there.
 
@@ -44,6 +44,11 @@ export function runAgent([clockId, request]: readonly [string, RunRequest]): Pro
   probe.addEventListener('probe', () => (runsScripts = true));
   probe.dispatchEvent(new Event('probe'));
   return runsScripts && agent?.clockId === clockId ? agent.run(request) : undefined;
+}
+
+export function inspectAgent(clockId: string): TimerReport | undefined {
+  const agent = (window as AgentWindow).__playwrightTimers;
+  return agent?.clockId === clockId ? agent.inspect() : undefined;
 }
 
 export function removeAgent(clockId: string): void {

@@ -37,7 +37,7 @@ async function waitFor(
   let last = Promise.resolve(false);
   let end: () => void;
   const until = new Promise<void>((resolve) => (end = resolve));
-  const observe = (): Promise<void> => (last = look()).then((found) => void (found && end()), end);
+  const observe = (): Promise<void> => (last = look()).then((found) => (found ? end() : undefined), end);
   await time.wait({ deadline, until, observer: { watches: 'page', look: observe } });
   return { last };
 }

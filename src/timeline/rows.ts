@@ -43,7 +43,9 @@ function timerRow({ at, order, change, side, timer, times, lastAt }: TimerEvent)
   const repeats = times > 1 ? ` ${count(times, 'time')}, until ${formatDuration(lastAt)}` : '';
   const shape = ({ set: 'ring', fired: 'dot', cleared: 'cross' } as const)[change];
   const title = `${timerName(side, timer)} ${change}${repeats}`;
-  return { at, order, look: side, shape, title, detail: timer.site.location, span: timer, until: lastAt };
+  // A page's timers fire before Node's at one instant, but are reported after what they cause there.
+  const place = side === 'page' ? order - LAST : order;
+  return { at, order: place, look: side, shape, title, detail: timer.site.location, span: timer, until: lastAt };
 }
 
 function pendingRow({ side, timer, due }: Upcoming): Row {

@@ -3,7 +3,7 @@ import { show } from '../clock/show';
 import { isThenable } from '../clock/thenable';
 import type { Time } from '../clock/time';
 import type { TestRecord } from './record';
-import { nextSequence, setTrace, Trace, traceCall, traceOf, tracePromise } from './traces';
+import { nextSequence, setTrace, Trace, traceCall, traceOf } from './traces';
 
 /** A moment recorded by `timeline.mark`. `toRunBefore` and `toRunInOrder` take it. */
 export interface Mark {
@@ -49,10 +49,10 @@ function checkName(name: unknown, method: string): void {
 function startTracking(work: unknown, time: Time): { promise: Promise<unknown>; trace: Trace } {
   if (isThenable(work)) {
     const promise = Promise.resolve(work);
-    const known = tracePromise(promise, time, time.now());
-    if (known.start !== undefined) return { promise, trace: known };
+    const known = traceOf(promise);
+    if (known?.start !== undefined) return { promise, trace: known };
     const trace = new Trace(time, time.now());
-    trace.ending = known.ending;
+    if (known?.ending && !known.ending.unseen) trace.ending = known.ending;
     return { promise, trace: trace.follow(promise) };
   }
   const { trace, result } = traceCall(() => {

@@ -71,12 +71,12 @@ export function setTrace(subject: object, trace: Trace): Trace {
 }
 
 /** The trace of a promise. If nothing has watched the promise so far, it is watched from now on. */
-export function tracePromise(promise: PromiseLike<unknown>, time: Time, start?: number): Trace {
+export function tracePromise(promise: PromiseLike<unknown>, time: Time): Trace {
   const known = traceOf(promise);
   if (known) return known;
   // A promise that has settled calls back before the job that is queued just after.
   let unseenBefore: number | undefined = nextSequence();
-  const trace = setTrace(promise, new Trace(time, start)).follow(promise, () => unseenBefore);
+  const trace = setTrace(promise, new Trace(time, undefined)).follow(promise, () => unseenBefore);
   void Promise.resolve().then(() => (unseenBefore = undefined));
   return trace;
 }

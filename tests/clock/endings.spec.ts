@@ -25,6 +25,16 @@ test('a hang explains itself', async ({ runSpec }) => {
   expect(said.nothing).toContain('playwright-timers/register');
 });
 
+test('a hang names the timers of the page', async ({ runSpec }) => {
+  const { results } = await runSpec(`
+    test('waits', async ({ page, clock }) => {
+      await page.evaluate(() => void (window.later = new Promise((resolve) => setTimeout(resolve, 750))));
+      test.setTimeout(1);
+      await page.evaluate('later');
+    });`);
+  expect(results[0].message).toMatch(/page timeout of 750ms.*Page timers never move time/s);
+});
+
 test('leaks fail the test when asked to, each with its line', async ({ runSpec }) => {
   const { results, statuses } = await runSpec(`
     test.use({ fakeClock: { leaks: 'fail' } });
@@ -33,8 +43,21 @@ test('leaks fail the test when asked to, each with its line', async ({ runSpec }
       setInterval(() => {}, 200);
     });
     test('leaks beside a page', async ({ page }) => { await page.setContent('Hi'); setTimeout(() => {}, 100); });
+    test.describe(() => {
+      test.afterEach(() => { let polls = 0; return expect.poll(() => ++polls, { intervals: [10] }).toBe(2); });
+      test('leaks, and a hook pauses', () => void setTimeout(() => {}, 100));
+    });
+    test.describe(() => {
+      let draining;
+      test.afterEach(() => draining);
+      test('a hook waits for it', ({ setTimeout }) => void (draining = setTimeout(600_000)));
+    });
+    test.describe(() => {
+      test.afterEach(({ setTimeout }) => setTimeout(600_000));
+      test('a hook sleeps', () => {});
+    });
     test('clean', () => { setTimeout(() => {}, 100).unref(); clearTimeout(setTimeout(() => {}, 100)); });`);
-  expect(statuses).toEqual(['failed', 'failed', 'passed']);
+  expect(statuses).toEqual(['failed', 'failed', 'failed', 'passed', 'passed', 'passed']);
   expect(results[0].message).toMatch(/leaked 2 timers.*child\.spec\.ts:4\n.*child\.spec\.ts:5\n.*Clear them/s);
 });
 

@@ -37,6 +37,12 @@ onEveryClock(() => {
     }
   });
 
+  test('tracking gives promises that settle at once an order', async ({ timeline }) => {
+    const [a, b] = ['a', 'b'].map((name) => timeline.track(name, Promise.resolve()));
+    await b;
+    await expect(a).toRunBefore(b);
+  });
+
   test('an order that was seen is remembered', async ({ setImmediate }) => {
     const [early, late] = [sleep(5), sleep(5)];
     await expect(early).toRunBefore(late);

@@ -113,3 +113,10 @@ onFakeClock('built-in assertions', {}, () => {
     expect(clock.now()).toBe(600_000);
   });
 });
+
+onFakeClock('with a short ioGrace', { mode: 'manual', ioGrace: '1s' }, () => {
+  test('a matcher may wait for a Playwright call that a page timer ends', async ({ page }) => {
+    await page.evaluate(`setTimeout(() => console.log('late'), 600000)`);
+    await expect(() => page.waitForEvent('console')).toResolveInTimeRange('10m', '10m');
+  });
+});

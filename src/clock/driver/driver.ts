@@ -2,6 +2,7 @@ import { native } from '../natives';
 import type { ClockSettings } from '../options';
 import type { RealWork } from '../real-work/real-work';
 import type { TimerQueue } from '../timer-queue';
+import { AutoPace } from './auto-pace';
 import type { Goal } from './goal';
 import type { Pages } from './pages';
 import { Patience, type Stop } from './patience';
@@ -9,13 +10,12 @@ import { type Next, Pump } from './pump';
 import { planRunAhead } from './run-ahead';
 import type { Watch } from './watch';
 
-/** Unreferenced timers alone fire in bursts of this many, so that housekeeping does not spin a core. */
-const UNREFERENCED_BURST = 50;
 const MOST_TICK_ROUNDS = 1000;
 
 /** The only thing that moves virtual time. Matchers, the clock's methods and auto mode all share it. */
 export class Driver {
   readonly pump: Pump;
+  readonly autoPace: AutoPace;
   pages: Pages | undefined;
   goals: readonly Goal[] = [];
   /** Callbacks of a faked `process.nextTick`. */
@@ -27,7 +27,7 @@ export class Driver {
   /** Counts firings and moves. */
   changes = 0;
   private watches: readonly Watch[] = [];
-  private unreferencedFirings = 0;
+
   private readonly patience: Patience;
 
   constructor(
@@ -36,6 +36,7 @@ export class Driver {
     private readonly settings: ClockSettings,
     private readonly beforeStep: () => void,
   ) {
+    this.autoPace = new AutoPace(queue);
     this.patience = new Patience(settings.ioGrace);
     this.pump = new Pump(work.loop, () => this.step());
   }
@@ -99,6 +100,7 @@ export class Driver {
     const blocking = this.patience.blocking(this.work.holding(), stop, goals);
     if (pages?.isStale && blocking.every((work) => work.kind === 'page')) return this.runPages(pages);
     if (blocking.length > 0) {
+      this.autoPace.noteRealWork();
       pages?.onNodeActivity();
       return this.waitForRealEvents();
     }
@@ -111,7 +113,7 @@ export class Driver {
 
     if (this.endCappedGoal()) return 'turn';
     if (this.holds > 0 || stop.at === Infinity) return this.waitForRealEvents();
-    if (this.shouldRest()) return 'poll';
+    if (goals.length === 0 && this.autoPace.shouldRest()) return 'poll';
     return this.moveTo(stop.at);
   }
 
@@ -121,7 +123,7 @@ export class Driver {
       ? { at: timer.due, virtualStart: timer.due - timer.delay, realStart: timer.madeAt }
       : { at: Infinity, virtualStart: 0, realStart: 0 };
     const pageDue = this.pages?.nextDue ?? Infinity;
-    if (pageDue < stop.at) stop = { at: pageDue, virtualStart: this.queue.now, realStart: 0 };
+    if (pageDue < stop.at) stop = { at: pageDue, virtualStart: this.queue.now, realStart: 0, isInPage: true };
     // The pages must be known before a goal may choose its limit.
     for (const goal of this.goals) {
       const at = this.pages?.isStale && goal.advance ? this.queue.now : goal.limit();
@@ -212,12 +214,6 @@ export class Driver {
       return true;
     }
     return false;
-  }
-
-  private shouldRest(): boolean {
-    const { referencedTimeouts, referencedIntervals } = this.queue;
-    if (this.goals.length > 0 || referencedTimeouts + referencedIntervals > 0) return false;
-    return ++this.unreferencedFirings % UNREFERENCED_BURST === 0;
   }
 
   private waitForRealEvents(): Next {

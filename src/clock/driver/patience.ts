@@ -7,6 +7,7 @@ export interface Stop {
   readonly at: number;
   readonly virtualStart: number;
   readonly realStart: number;
+  readonly isInPage?: boolean;
 }
 
 /** A page loads in many requests, so their chain gets this many times the grace of one. */
@@ -30,6 +31,8 @@ export class Patience {
     const now = native.now();
     const onlyAdvances = goals.length > 0 && goals.every((goal) => goal.advance);
     const ownFrom = onlyAdvances ? Math.min(...goals.map((goal) => goal.advance!.serialAtFirstFiring)) : 0;
+    // A matcher's subject may be a Playwright call that only a timer in the page can end.
+    const awaitsPage = !!stop.isInPage && goals.some((goal) => !goal.advance && !goal.watch);
     const chainAge = now - Math.max(this.chainStart, stop.realStart);
 
     const blocking = holding.filter((work) => {
@@ -38,7 +41,8 @@ export class Patience {
       if (work.serial <= ownFrom) return false;
       // Counted from when the work began, so that short timers in between do not wear down a long timeout.
       const remaining = stop.at - Math.max(work.virtualStart, stop.virtualStart, this.advancedTo);
-      const patience = onlyAdvances ? this.ioGrace : Math.max(this.ioGrace, remaining);
+      const isBrief = onlyAdvances || (awaitsPage && work.onlyWatchesPage);
+      const patience = isBrief ? this.ioGrace : Math.max(this.ioGrace, remaining);
       // A test is one Playwright call after another; an endless chain of any other work must not stop time for good.
       return age < patience && (work.kind === 'playwright' || chainAge < patience);
     });

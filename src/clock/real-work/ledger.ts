@@ -19,6 +19,8 @@ export interface WorkFacts {
   readonly what: string;
   readonly kind: 'node' | 'playwright' | 'page';
   readonly request?: RequestFacts;
+  /** It does nothing but wait for something to happen in a page. */
+  readonly onlyWatchesPage?: boolean;
   /** Whether, though unfinished, it gives no reason to hold time just now. `parked` wait for this process. */
   isIdle?(work: Work, parked: ReadonlySet<Work>): boolean;
 }

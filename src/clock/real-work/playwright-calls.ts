@@ -14,7 +14,8 @@ export function playwrightWork({ name, nature }: PlaywrightCall, servers: LocalS
     const blocked = [...parked].flatMap(({ request }) => request?.inPage?.blocks ?? []);
     if (blocked.length === 0) return false;
     if (blocked.includes('the page') || (nature === 'navigation' && blocked.includes('loading'))) return true;
-    return native.now() - work.realStart >= (nature === 'watch' ? Math.min(FIRST_LOOK_MS, ioGrace) : ioGrace);
+    const mayBeWaiting = nature === 'watch' || nature === 'script';
+    return native.now() - work.realStart >= (mayBeWaiting ? Math.min(FIRST_LOOK_MS, ioGrace) : ioGrace);
   };
-  return { what: `a Playwright call (${name})`, kind: 'playwright', isIdle };
+  return { what: `a Playwright call (${name})`, kind: 'playwright', onlyWatchesPage: nature === 'watch', isIdle };
 }

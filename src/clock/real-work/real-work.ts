@@ -38,7 +38,10 @@ export class RealWork {
           this.callHooks?.afterCall(call);
         };
       },
-      onRoute: (request, handling) => void (handling ? this.routed.add(request) : this.routed.delete(request)),
+      onRoute: (request, handling) => {
+        if (handling) this.routed.add(request);
+        else this.routed.delete(request);
+      },
     });
     const operations = new NativeOperations(ledger);
     this.loop = new LoopMonitor(operations);

@@ -97,6 +97,7 @@ export function installAgent(parts: AgentParts, clockId: string, reading: Readin
       running = report;
       return await report.finally(() => (running = undefined));
     },
+    inspect: () => timers.report(),
     remove(resume) {
       for (const undo of undos.splice(0).reverse()) undo();
       if (resume) internals.resume();

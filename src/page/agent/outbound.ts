@@ -67,7 +67,7 @@ export function watchOutbound(scope: Scope): Outbound {
   });
   for (const read of ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text']) {
     scope.wrap(Response.prototype, read, (real, response: Response) =>
-      (real() as Promise<unknown>).finally(beginWait(requestUrls.get(response) ?? response.url)),
+      (real() as Promise<unknown>).finally(beginWait(requestUrls.get(response) ?? response.url, !response.url)),
     );
   }
 

@@ -13,7 +13,6 @@ export function createRun(scope: Scope, tools: RunTools): (request: RunRequest) 
   const { timers, outbound, changes, settle, setNow } = tools;
   const realNow = (): number => scope.internals.realNow();
   const next = (): PageTimer | undefined => timers.queue.at(-1);
-  const documentId = crypto.getRandomValues(new Uint32Array(1))[0]!;
 
   function describe(error: unknown): RunReport['errors'][number] {
     if (!(error instanceof Error)) return { name: 'Error', message: String(error), stack: '' };
@@ -80,7 +79,7 @@ export function createRun(scope: Scope, tools: RunTools): (request: RunRequest) 
     const nextTimer = timers.queue.findLast(({ kind }) => kind !== 'frame');
     return {
       ...timers.report(),
-      documentId,
+      documentId: scope.documentId,
       now: scope.now,
       firings,
       errors,

@@ -21,5 +21,6 @@ export function createScope(internals: PageClockInternals, undos: (() => void)[]
     });
     patch(target, key, proxy);
   };
-  return { internals, now: 0, nodeNow: 0, origin: 0, patch, wrap };
+  const documentId = crypto.getRandomValues(new Uint32Array(1))[0]!;
+  return { internals, documentId, now: 0, nodeNow: 0, origin: 0, patch, wrap };
 }

@@ -22,7 +22,7 @@ export function fakeTimers(scope: Scope): PageTimers {
 
   function summarize({ id, kind, delay, due, trace }: PageTimer): TimerSummary {
     const location = /((?:https?|file):\/\/[^\s()]+?:\d+):\d+/.exec(trace.stack ?? '')?.[1] ?? 'a script in the page';
-    return { id, kind: kind === 'interval' ? kind : 'timeout', delay, due, location };
+    return { key: `${scope.documentId}/${id}`, kind: kind === 'interval' ? kind : 'timeout', delay, due, location };
   }
 
   function tell(change: TimerChange['change'], timer: PageTimer): void {
@@ -66,8 +66,8 @@ export function fakeTimers(scope: Scope): PageTimers {
       const source = typeof handler === 'function' ? Function.prototype.toString.call(handler) : String(handler);
       if (!histories.has(source)) histories.set(source, { firings: 0 });
       // oxlint-disable-next-line no-eval -- a browser's timers take source text too
-      const fire = (): unknown =>
-        typeof handler === 'function' ? handler.apply(window, args) : globalThis.eval(source);
+      const runSource = (): unknown => globalThis.eval(source);
+      const fire = typeof handler === 'function' ? (): unknown => handler.apply(window, args) : runSource;
       const ms = Math.max(0, Number(delay) | 0) || (kind === 'interval' ? 1 : zeroDelay());
       return add({ kind, delay: ms, fire, history: histories.get(source)!, trace: new Error() });
     };

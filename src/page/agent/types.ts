@@ -19,7 +19,8 @@ export interface RunRequest extends Reading {
 }
 
 export interface TimerSummary {
-  readonly id: number;
+  /** Tells it from the timers of every other document too. */
+  readonly key: string;
   readonly kind: 'timeout' | 'interval';
   readonly delay: number;
   readonly due: number;
@@ -40,7 +41,15 @@ export interface Awaited {
   readonly isUnsure: boolean;
 }
 
-export interface RunReport {
+export interface TimerReport {
+  /** The next few timers. */
+  readonly upcoming: TimerSummary[];
+  /** What has happened since the last report. */
+  readonly changes: TimerChange[];
+  readonly untoldChanges: number;
+}
+
+export interface RunReport extends TimerReport {
   /** Tells this document from the next one in the same frame. */
   readonly documentId: number;
   readonly now: number;
@@ -51,9 +60,6 @@ export interface RunReport {
   readonly nextIsFresh: boolean;
   readonly lastDue: number;
   readonly hasTimeouts: boolean;
-  readonly upcoming: TimerSummary[];
-  readonly changes: TimerChange[];
-  readonly untoldChanges: number;
   readonly errors: { name: string; message: string; stack: string }[];
   readonly awaited: Awaited[];
   readonly isLoading: boolean;
@@ -73,6 +79,8 @@ export interface Agent {
   /** Moves the time, and fires nothing. */
   tell(reading: Reading): void;
   run(request: RunRequest): Promise<RunReport>;
+  /** Reports on the timers, and fires nothing. */
+  inspect(): TimerReport;
   /** Takes back every change to the globals. With `resume`, the document goes on in real time. */
   remove(resume: boolean): void;
 }
@@ -84,6 +92,7 @@ export interface AgentWindow {
 /** What the parts of the agent share. */
 export interface Scope {
   readonly internals: PageClockInternals;
+  readonly documentId: number;
   now: number;
   /** Less than `now` while the document runs ahead of Node. */
   nodeNow: number;
@@ -118,7 +127,7 @@ export interface PageTimers {
   hasTimeouts(): boolean;
   /** Fires the next timer now. What its callback throws comes out of here. */
   fireNext(): void;
-  report(): Pick<RunReport, 'upcoming' | 'changes' | 'untoldChanges'>;
+  report(): TimerReport;
 }
 
 export interface Outbound {

@@ -37,7 +37,7 @@ test('fixtures', async ({ setTimeout, setInterval, setImmediate, scheduler, cloc
   typeOf(timeline.probe('name', (n: number) => [n])(1)).is<number[]>();
 
   // @ts-expect-error -- a delay follows Node's rules
-  await setTimeout('1s');
+  setTimeout('1s');
   // @ts-expect-error -- the arguments must fit the callback
   setTimeout((name: string) => name, 1, 5);
   // @ts-expect-error -- a duration is required

@@ -1,0 +1,75 @@
+import { formatDuration } from './duration';
+import { describeTimers, section } from './explain';
+import { native } from './natives';
+import { count } from './show';
+import { soonestFirst, type Upcoming } from './timer-events';
+import type { VirtualTime } from './virtual-time';
+
+const MOST_HOLDS = 10;
+
+function whatHoldsTime({ driver, work }: VirtualTime): string[] {
+  const age = (since: number): string => formatDuration(Math.round(native.now() - since));
+  return [
+    ...(driver.holds > 0 ? ['clock.hold(), whose promise has not settled'] : []),
+    ...(driver.pump.isAwaiting ? ['a page that is running its timers'] : []),
+    ...work.holding().map(({ what, realStart }) => `${what}, in flight for ${age(realStart)} of real time`),
+  ].slice(0, MOST_HOLDS);
+}
+
+/** The state of a clock at the moment at which its test timed out. */
+export class Hang {
+  readonly at: number;
+  readonly inNode: readonly Upcoming[];
+  private readonly summary: string;
+  private readonly holds: readonly string[];
+  private readonly remedies: readonly string[];
+  private readonly wasAdvancing: boolean;
+
+  constructor(time: VirtualTime) {
+    const { driver, settings } = time;
+    this.at = time.now();
+    this.inNode = time.upcomingInNode();
+    this.holds = whatHoldsTime(time);
+    this.wasAdvancing = driver.goals.length > 0;
+    this.summary =
+      `Time was virtual when the test timed out: the fake clock, in ${settings.mode} mode, ` +
+      `had moved ${formatDuration(this.at)} and fired ${count(driver.firings, 'timer')}.`;
+
+    const isDriven = settings.mode === 'auto' || this.wasAdvancing;
+    const [hasTimers, isHeld] = [this.inNode.length + driver.ticks.length > 0, this.holds.length > 0];
+    const advice: [boolean, string][] = [
+      [
+        !isDriven && hasTimers,
+        `In manual mode time moves only when told to. Call clock.runFor() or a timing matcher, or use mode: 'auto'.`,
+      ],
+      [driver.holds > 0, 'Time stands still inside clock.hold(), so what it holds must not wait for a virtual timer.'],
+      [
+        isDriven && isHeld && driver.holds === 0 && (hasTimers || this.wasAdvancing),
+        `Real work holds time for both ioGrace and the next timer's delay. Let it end, or move time with clock.runFor().`,
+      ],
+      [
+        isDriven && !isHeld && hasTimers,
+        'Timers kept firing, but none ended the wait. Look for an interval or a retry that never stops.',
+      ],
+      [
+        !hasTimers && driver.holds === 0,
+        'No timer was pending in Node, so the test may have been waiting for something that time cannot bring. If a ' +
+          `library saved setTimeout when it loaded, import 'playwright-timers/register' in the config.`,
+      ],
+    ];
+    this.remedies = advice.filter(([applies]) => applies).map(([, text]) => text);
+  }
+
+  /** The pages' timers come later, because asking for them takes a round trip. */
+  explain(inPages: readonly Upcoming[]): string {
+    const pagesWait = inPages.length > 0 && !this.wasAdvancing;
+    const forPages =
+      'Page timers never move time by themselves. Call clock.runFor() or toAppearWithin(), or use page: false.';
+    return [
+      this.summary,
+      ...section('Pending timers', describeTimers(soonestFirst(inPages, this.inNode), this.at)),
+      ...section('Time was held by', this.holds),
+      ...section('What to do', pagesWait ? [forPages, ...this.remedies] : this.remedies),
+    ].join('\n');
+  }
+}
