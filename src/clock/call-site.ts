@@ -90,3 +90,11 @@ export function lineToBlame(caller: Site, callee: Callee): Site {
 export function isCalledByPlaywright(callee: Callee): boolean {
   return sitesAbove(callee).find((site) => !site.file.startsWith('node:'))?.owner === 'runtime';
 }
+
+/** Whether Node's module loader led to `callee`. */
+export function isCalledByModuleLoader(callee: Callee): boolean {
+  return (
+    sitesAbove(callee).find((site) => site.file !== 'node:internal/async_hooks')?.file ===
+    'node:internal/modules/esm/hooks'
+  );
+}

@@ -1,4 +1,4 @@
-import type { Frame } from '@playwright/test';
+import type { Frame, Locator } from '@playwright/test';
 import { native } from '../clock/natives';
 import { quietly } from '../clock/playwright-internals';
 import type { Reading, RunReport, RunRequest, TimerReport } from './agent/types';
@@ -9,6 +9,21 @@ const STALL_CHECK_MS = 50;
 /** Some subframes, such as a PDF viewer, never get a place to run scripts in. */
 const SUBFRAME_PATIENCE_MS = 5000;
 const MOST_FAILURES = 5;
+
+/** Gives the promise's result, or `undefined` once two checks in a row have found that it is stalled. */
+function unless<T>(promise: Promise<T>, isStalled: (waited: number) => boolean): Promise<T | undefined> {
+  const start = native.now();
+  let check: NodeJS.Timeout;
+  const stalled = new Promise<undefined>((resolve) => {
+    let findings = 0;
+    check = native.setInterval(() => {
+      findings = isStalled(native.now() - start) ? findings + 1 : 0;
+      if (findings === 2) resolve(undefined);
+    }, STALL_CHECK_MS);
+    check.unref();
+  });
+  return Promise.race([promise, stalled]).finally(() => native.clearInterval(check));
+}
 
 /** Talks to the agents in frames, whose documents may leave or stall at any moment. */
 export class Documents {
@@ -30,27 +45,23 @@ export class Documents {
   }
 
   /** Gives the result of a call to a frame, or `undefined` if the frame stalls. */
-  unlessStalled<T>(frame: Frame, call: () => Promise<T>): Promise<T | undefined> {
-    return new Promise((resolve, reject) => {
-      const start = native.now();
-      let wasNavigating = false;
-      const check = native
-        .setInterval(() => {
-          const isMute =
-            !!frame.parentFrame() && !this.answered.has(frame) && native.now() - start > SUBFRAME_PATIENCE_MS;
-          if (isMute) this.failures.set(frame, MOST_FAILURES);
-          const isNavigating = this.traffic.isNavigating(frame);
-          if (isMute || (isNavigating && wasNavigating)) {
-            native.clearInterval(check);
-            resolve(undefined);
-          }
-          wasNavigating = isNavigating;
-        }, STALL_CHECK_MS)
-        .unref();
-      void quietly(frame, call)
-        .then(resolve, reject)
-        .finally(() => native.clearInterval(check));
+  private unlessStalled<T>(frame: Frame, call: () => Promise<T>): Promise<T | undefined> {
+    return unless(quietly(frame, call), (waited) => {
+      const isMute = !!frame.parentFrame() && !this.answered.has(frame) && waited > SUBFRAME_PATIENCE_MS;
+      if (isMute) this.failures.set(frame, MOST_FAILURES);
+      return isMute || this.traffic.isNavigating(frame);
     });
+  }
+
+  /** Gives the result of a question about a locator, or `undefined` while its document is still to come. */
+  async ask<T>(locator: Locator, question: () => Promise<T>): Promise<T | undefined> {
+    const page = locator.page();
+    if (this.traffic.isNavigating(page.mainFrame())) return undefined;
+    // Nothing public tells a locator's frame, so a slow answer beside a navigating frame is taken to be waiting for it.
+    const patience = locator.toString().includes('contentFrame()') ? 0 : SUBFRAME_PATIENCE_MS;
+    return await unless(quietly(page, question), (waited) =>
+      page.frames().some((frame) => this.traffic.isNavigating(frame) && (waited > patience || !frame.parentFrame())),
+    );
   }
 
   async tell(frame: Frame, reading: Reading): Promise<void> {

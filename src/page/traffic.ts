@@ -107,6 +107,7 @@ export class Traffic {
           address: addressOfUrl(request.url()),
           inPage: {
             identity: request,
+            url: request.url(),
             get blocks() {
               if (isOfWholePage && !tracked.response) return 'the page';
               return isOpenEnded ? 'script' : 'loading';

@@ -45,11 +45,7 @@ async function waitFor(
 /** Moves virtual time until the state is reached, and gives that time. Gives `undefined` if it never is. */
 export async function whenOnFakeClock(time: Time, pages: PageSide, awaited: Awaited): Promise<number | undefined> {
   const { locator, visible, deadline } = awaited;
-  const frame = locator.page().mainFrame();
-  const look = async (): Promise<boolean> => {
-    if (!pages.documents.canReach(frame) && !locator.page().isClosed()) return false;
-    return (await pages.documents.unlessStalled(frame, () => isVisible(locator))) === visible;
-  };
+  const look = async (): Promise<boolean> => (await pages.documents.ask(locator, () => isVisible(locator))) === visible;
   const { last } = await waitFor(time, deadline, look);
   return (await last) ? time.now() : undefined;
 }

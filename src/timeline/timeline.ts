@@ -53,7 +53,7 @@ function startTracking(work: unknown, time: Time): { promise: Promise<unknown>; 
     if (known?.start !== undefined) return { promise, trace: known };
     const trace = new Trace(time, time.now());
     if (known?.ending && !known.ending.unseen) trace.ending = known.ending;
-    return { promise, trace: trace.follow(promise) };
+    return { promise, trace: trace.join(promise, 'counts as now') };
   }
   const { trace, result } = traceCall(() => {
     const given = (work as () => unknown)();

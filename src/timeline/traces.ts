@@ -38,22 +38,36 @@ export class Trace {
   }
 
   /** Only the first ending counts. */
-  end(state: Ending['state'], value: unknown, unseenBefore?: number): void {
-    const sequence = unseenBefore ?? nextSequence();
-    this.ending ??= { state, value, at: this.time.now(), sequence, unseen: unseenBefore !== undefined };
+  end(state: Ending['state'], value: unknown, sequence = nextSequence(), unseen = false): void {
+    this.ending ??= { state, value, at: this.time.now(), sequence, unseen };
     this.waiting?.resolve();
   }
 
-  /** Ends when `result` settles, or at once if it is no promise. `unseenBefore` says if it had settled already. */
-  follow(result: unknown, unseenBefore?: () => number | undefined): this {
-    const endAs = (state: Ending['state']) => (value: unknown) => this.end(state, value, unseenBefore?.());
-    try {
-      if (isThenable(result)) result.then(endAs('resolved'), endAs('rejected'));
-      else this.end('resolved', result);
-    } catch (error) {
-      this.end('rejected', error);
-    }
+  /** Ends when `result`, which has just been made, settles. If it is no promise, ends at once. */
+  follow(result: unknown): this {
+    if (isThenable(result)) this.listen(result, (state, value) => this.end(state, value));
+    else this.end('resolved', result);
     return this;
+  }
+
+  /** Ends when `promise` settles. If it has already, it takes its place in the sequence as of this call. */
+  join(promise: PromiseLike<unknown>, ifSettled: 'counts as now' | 'is unseen'): this {
+    let asked: number | undefined = nextSequence();
+    this.listen(promise, (state, value) => this.end(state, value, asked, !!asked && ifSettled === 'is unseen'));
+    // A promise that has settled calls back before the job that is queued just after.
+    void Promise.resolve().then(() => (asked = undefined));
+    return this;
+  }
+
+  private listen(promise: PromiseLike<unknown>, onEnd: (state: Ending['state'], value: unknown) => void): void {
+    try {
+      promise.then(
+        (value) => onEnd('resolved', value),
+        (error: unknown) => onEnd('rejected', error),
+      );
+    } catch (error) {
+      onEnd('rejected', error);
+    }
   }
 }
 
@@ -72,13 +86,7 @@ export function setTrace(subject: object, trace: Trace): Trace {
 
 /** The trace of a promise. If nothing has watched the promise so far, it is watched from now on. */
 export function tracePromise(promise: PromiseLike<unknown>, time: Time): Trace {
-  const known = traceOf(promise);
-  if (known) return known;
-  // A promise that has settled calls back before the job that is queued just after.
-  let unseenBefore: number | undefined = nextSequence();
-  const trace = setTrace(promise, new Trace(time, undefined)).follow(promise, () => unseenBefore);
-  void Promise.resolve().then(() => (unseenBefore = undefined));
-  return trace;
+  return traceOf(promise) ?? setTrace(promise, new Trace(time, undefined)).join(promise, 'is unseen');
 }
 
 /** Calls `start`, and traces the promise that it gives from just before the call. */

@@ -45,7 +45,11 @@ test('leaks fail the test when asked to, each with its line', async ({ runSpec }
     test('leaks beside a page', async ({ page }) => { await page.setContent('Hi'); setTimeout(() => {}, 100); });
     test.describe(() => {
       test.afterEach(() => { let polls = 0; return expect.poll(() => ++polls, { intervals: [10] }).toBe(2); });
-      test('leaks, and a hook pauses', () => void setTimeout(() => {}, 100));
+      test('leaks, and a hook pauses', () => {
+        setTimeout(() => {}, 100);
+        // Playwright shows that a body has ended by its duration, in whole milliseconds.
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+      });
     });
     test.describe(() => {
       let draining;
@@ -57,7 +61,10 @@ test('leaks fail the test when asked to, each with its line', async ({ runSpec }
       test('a hook sleeps', () => {});
     });
     test('clean', () => { setTimeout(() => {}, 100).unref(); clearTimeout(setTimeout(() => {}, 100)); });`);
-  expect(statuses).toEqual(['failed', 'failed', 'failed', 'passed', 'passed', 'passed']);
+  expect(results.map(({ title, status }) => [title, status])).toEqual(
+    results.map(({ title }) => [title, title.startsWith('leaks') ? 'failed' : 'passed']),
+  );
+  expect(statuses).toHaveLength(6);
   expect(results[0].message).toMatch(/leaked 2 timers.*child\.spec\.ts:4\n.*child\.spec\.ts:5\n.*Clear them/s);
 });
 

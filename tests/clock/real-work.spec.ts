@@ -183,3 +183,15 @@ test('an idle clock does not spin', async ({ clock }) => {
   expect(await busyShare()).toBeLessThan(0.6);
   expect(await clock.hold(busyShare)).toBeLessThan(0.6);
 });
+
+test('an import holds time, though in ESM another thread does the work', async ({ runSpec }) => {
+  const source = `test('imports', async ({ clock, setTimeout }) => {
+    expect(await Promise.race([import('./lazy.mjs'), setTimeout(600_000)])).toMatchObject({ default: 'loaded' });
+    await setTimeout(600_000);
+  });`;
+  const { results } = await runSpec(source, {
+    name: 'child.spec.mjs',
+    files: { 'lazy.mjs': `export default 'loaded';` },
+  });
+  expect(results).toMatchObject([{ status: 'passed', message: '' }]);
+});

@@ -91,6 +91,26 @@ onFakeClock('open connections', { mode: 'manual', ioGrace: '10m' }, () => {
     await expect(page).toHaveTitle('hi');
   });
 
+  test('requests that the browser keeps in a queue do not stall it', async ({ page, clock, serve }) => {
+    const script = `Promise.all([...Array(8).keys()].map((n) => fetch('/api?' + n).then((r) => r.text()))).then(() => (window.done = Date.now()))`;
+    await page.goto(
+      await serve({
+        '/': `<script>${script}</script>`,
+        '/api': (_, response) => void sleep(200).then(() => response.end()),
+      }),
+    );
+    await clock.runFor('1s');
+    expect(await page.evaluate('done')).toBe(400);
+  });
+
+  test('a locator in a frame that waits for a sleeping server does not stall it', async ({ page, serve }) => {
+    const slow = (_, response) =>
+      void sleep(5000).then(() => response.setHeader('content-type', 'text/html').end('Hi'));
+    await page.goto(await serve({ '/': '<iframe src="/slow"></iframe>', '/slow': slow }), { waitUntil: 'commit' });
+    await expect(page.frameLocator('iframe').getByText('Hi')).not.toAppearWithin(4999);
+    await expect(page.frameLocator('iframe').getByText('Hi')).toAppearWithin(1);
+  });
+
   test('a request that a mock never answers loses to the timeout of the page', async ({ page, serve }) => {
     await page.route('**/routed', () => {});
     const script = `Promise.allSettled(['/routed', '/served'].map((url) => fetch(url, { signal: AbortSignal.timeout(30000) }))).then(() => document.body.append('Offline'))`;
@@ -114,7 +134,22 @@ onFakeClock('built-in assertions', {}, () => {
   });
 });
 
-onFakeClock('with a short ioGrace', { mode: 'manual', ioGrace: '1s' }, () => {
+onFakeClock('with a short ioGrace', { mode: 'manual', ioGrace: '3s' }, () => {
+  test(
+    'the real time that a request spends with a mock does not use up its grace',
+    { tag: '@slow' },
+    async ({ page, clock, serve }) => {
+      await page.route('**/api', (route) => sleep(100).then(() => route.continue()));
+      const late = (_, response) => response.end();
+      await page.goto(
+        await serve({ '/': `<script>fetch('/api').then(() => (window.done = Date.now()))</script>`, '/api': late }),
+      );
+      await page.waitForTimeout(3100);
+      await clock.runFor('1s');
+      expect(await page.evaluate('done')).toBe(100);
+    },
+  );
+
   test('a matcher may wait for a Playwright call that a page timer ends', async ({ page }) => {
     await page.evaluate(`setTimeout(() => console.log('late'), 600000)`);
     await expect(() => page.waitForEvent('console')).toResolveInTimeRange('10m', '10m');

@@ -64,6 +64,16 @@ onFakeClock('fake clock', { mode: 'manual' }, () => {
     expect(clock.now()).toBe(5001);
   });
 
+  test('a page that runs no scripts is still watched', async ({ browser, clock }) => {
+    const context = await browser.newContext({ javaScriptEnabled: false });
+    await clock.attach(context);
+    const page = await context.newPage();
+    await page.setContent('<p>Hi</p>');
+    await clock.runFor(10);
+    expect(await appearance(page)).toBe(0);
+    await context.close();
+  });
+
   test('a condition on the page is checked after each of its timers', async ({ page, clock }) => {
     await page.evaluate('n = 0; setInterval(() => n++, 7)');
     await expect(async () => (await page.evaluate('n')) === 20).toPassWithin('1s');

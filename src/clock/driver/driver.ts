@@ -1,5 +1,6 @@
 import { native } from '../natives';
 import type { ClockSettings } from '../options';
+import type { Work } from '../real-work/ledger';
 import type { RealWork } from '../real-work/real-work';
 import type { TimerQueue } from '../timer-queue';
 import { AutoPace } from './auto-pace';
@@ -11,6 +12,7 @@ import { planRunAhead } from './run-ahead';
 import type { Watch } from './watch';
 
 const MOST_TICK_ROUNDS = 1000;
+const ASK_PAGES_MS = 100;
 
 /** The only thing that moves virtual time. Matchers, the clock's methods and auto mode all share it. */
 export class Driver {
@@ -28,6 +30,7 @@ export class Driver {
   changes = 0;
   private watches: readonly Watch[] = [];
 
+  private pagesAskedAt = 0;
   private readonly patience: Patience;
 
   constructor(
@@ -98,7 +101,7 @@ export class Driver {
     const { queue, pages, goals } = this;
     const stop = this.nextStop();
     const blocking = this.patience.blocking(this.work.holding(), stop, goals);
-    if (pages?.isStale && blocking.every((work) => work.kind === 'page')) return this.runPages(pages);
+    if (pages?.isStale && this.shouldAskPages(blocking)) return this.runPages(pages);
     if (blocking.length > 0) {
       this.autoPace.noteRealWork();
       pages?.onNodeActivity();
@@ -115,6 +118,12 @@ export class Driver {
     if (this.holds > 0 || stop.at === Infinity) return this.waitForRealEvents();
     if (goals.length === 0 && this.autoPace.shouldRest()) return 'poll';
     return this.moveTo(stop.at);
+  }
+
+  /** Work in Node may change the pages again. But it may also be waiting for a page timer that we do not know of. */
+  private shouldAskPages(blocking: readonly Work[]): boolean {
+    if (blocking.every((work) => work.kind === 'page')) return true;
+    return this.goals.length > 0 && native.now() - this.pagesAskedAt > ASK_PAGES_MS;
   }
 
   private nextStop(): Stop {
@@ -183,6 +192,7 @@ export class Driver {
       playwrightIsWaiting: this.work.ledger.has('playwright'),
     });
     const { reached, firings } = await pages.run(ahead);
+    this.pagesAskedAt = native.now();
     this.firings += firings;
     if (firings > 0) this.changes++;
     // Meanwhile Node may have got an earlier timer or deadline. The pages then wait for it.

@@ -36,7 +36,7 @@ export class Patience {
     const chainAge = now - Math.max(this.chainStart, stop.realStart);
 
     const blocking = holding.filter((work) => {
-      const age = now - work.realStart;
+      const age = now - work.holdsSince;
       if (work.kind === 'page') return age < this.ioGrace && chainAge < PAGE_CHAIN_FACTOR * this.ioGrace;
       if (work.serial <= ownFrom) return false;
       // Counted from when the work began, so that short timers in between do not wear down a long timeout.

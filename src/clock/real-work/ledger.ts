@@ -10,7 +10,11 @@ export interface Address {
 export interface RequestFacts {
   readonly address: Address | undefined;
   /** For a page's request: Playwright's `Request`, and what waits for it. */
-  readonly inPage?: { readonly identity: object; readonly blocks: 'the page' | 'loading' | 'script' };
+  readonly inPage?: {
+    readonly identity: object;
+    readonly url: string;
+    readonly blocks: 'the page' | 'loading' | 'script';
+  };
 }
 
 /** What a tracker tells of real work that has begun. */
@@ -30,6 +34,8 @@ export interface Work extends WorkFacts {
   readonly serial: number;
   readonly realStart: number;
   readonly virtualStart: number;
+  /** The real time since which it has been holding. The time that it spends waiting for this process does not count. */
+  holdsSince: number;
 }
 
 /** The real work that is in flight. */
@@ -44,7 +50,14 @@ export class Ledger {
   ) {}
 
   begin(facts: WorkFacts): Work {
-    const work = { ...facts, serial: ++this.lastSerial, realStart: native.now(), virtualStart: this.virtualNow() };
+    const realStart = native.now();
+    const work = {
+      ...facts,
+      serial: ++this.lastSerial,
+      realStart,
+      holdsSince: realStart,
+      virtualStart: this.virtualNow(),
+    };
     this.open.add(work);
     return work;
   }
@@ -53,6 +66,11 @@ export class Ledger {
     if (!work || !this.open.has(work)) return;
     this.onEnd();
     this.open.delete(work);
+  }
+
+  /** These requests were waiting for this process, and are on their way again. */
+  resume(test: (request: RequestFacts) => boolean): void {
+    for (const work of this.open) if (work.request && test(work.request)) work.holdsSince = native.now();
   }
 
   has(kind: Work['kind']): boolean {

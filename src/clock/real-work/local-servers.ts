@@ -26,7 +26,10 @@ export class LocalServers {
         const exchange = { address, request, response, afterSerial: ledger.lastSerial };
         this.exchanges.add(exchange);
         this.addSocket(request.socket);
-        response.once('close', () => this.exchanges.delete(exchange));
+        response.once('close', () => {
+          this.exchanges.delete(exchange);
+          ledger.resume((other) => other.address?.path === address.path && other.address.port === address.port);
+        });
       },
     });
   }

@@ -1,3 +1,4 @@
+import { isCalledByModuleLoader } from '../call-site';
 import { native } from '../natives';
 import type { Ledger, Work } from './ledger';
 
@@ -21,6 +22,11 @@ function isGhost(work: Work): boolean {
   return !process.getActiveResourcesInfo().some((name) => ACTIVE_REQUEST.test(name));
 }
 
+/** In ESM, Playwright loads modules on another thread. Each request has a port of its own, which calls back as it closes. */
+function isAskingLoaderThread(): boolean {
+  return isCalledByModuleLoader(isAskingLoaderThread);
+}
+
 /** Shadows a method on one resource, to hear what each call gave. */
 function afterEachCall(resource: object, method: string, listener: (result: unknown) => void): void {
   const real: unknown = Reflect.get(resource, method);
@@ -36,7 +42,7 @@ function afterEachCall(resource: object, method: string, listener: (result: unkn
   });
 }
 
-/** Tracks file, DNS, connect, crypto and zlib operations from the events of an async hook. */
+/** Tracks file, import, DNS, connect, crypto and zlib operations from the events of an async hook. */
 export class NativeOperations {
   private readonly inFlight = new Map<number, Work>();
   private stopped = false;
@@ -47,6 +53,7 @@ export class NativeOperations {
     const what = ONE_SHOT[type];
     if (what) this.begin(id, what, isGhost);
     else if (type === 'QUERYWRAP') this.begin(id, 'a DNS query');
+    else if (type === 'MESSAGEPORT' && isAskingLoaderThread()) this.begin(id, 'an import');
     else if (type === 'ZLIB') afterEachCall(resource, 'write', () => this.begin(id, 'a zlib operation'));
     else if (CRYPTO_JOB.test(type)) {
       // A synchronous job gives `[error, result]` at once, and never calls back.

@@ -1,3 +1,4 @@
+import { native } from '../natives';
 import { listenToPlaywright, type PlaywrightCall } from '../playwright-internals';
 import { trackChildProcesses } from './child-processes';
 import { trackHttpClients } from './http-clients';
@@ -14,6 +15,20 @@ export interface CallHooks {
 }
 
 const NONE: readonly Work[] = [];
+const CONNECTIONS_PER_HOST = 6;
+/** A request that has not reached a loopback server in this long is not on its way. */
+const ARRIVAL_MS = 300;
+
+/** A browser keeps a request back behind one for the same URL, and when all its connections to the host are busy. */
+function isQueuedInBrowser({ request, realStart }: Work, answered: readonly Work[]): boolean {
+  if (!request?.inPage || native.now() - realStart < ARRIVAL_MS) return false;
+  const ahead = answered.filter(
+    (other) => other.request!.inPage && other.request!.address?.port === request.address?.port,
+  );
+  return (
+    ahead.length >= CONNECTIONS_PER_HOST || ahead.some((other) => other.request!.inPage!.url === request.inPage!.url)
+  );
+}
 
 /** Runs all the trackers, and says which work holds time. */
 export class RealWork {
@@ -41,6 +56,7 @@ export class RealWork {
       onRoute: (request, handling) => {
         if (handling) this.routed.add(request);
         else this.routed.delete(request);
+        ledger.resume(({ inPage }) => inPage?.identity === request);
       },
     });
     const operations = new NativeOperations(ledger);
@@ -63,8 +79,14 @@ export class RealWork {
     const requests = open.filter(({ request }) => request);
     const routed = requests.filter(({ request }) => request!.inPage && this.routed.has(request!.inPage.identity));
     const answered = this.servers.beingAnswered(requests.filter((work) => !routed.includes(work)));
-    const parked = new Set([...routed, ...answered]);
-    return open.filter((work) => !parked.has(work) && !work.isIdle?.(work, parked));
+    const queued = requests.filter((work) => isQueuedInBrowser(work, [...answered]));
+    const parked = new Set([...routed, ...answered, ...queued]);
+    const now = native.now();
+    return open.filter((work) => {
+      const isHolding = !parked.has(work) && !work.isIdle?.(work, parked);
+      if (!isHolding) work.holdsSince = now;
+      return isHolding;
+    });
   }
 
   stop(): void {
