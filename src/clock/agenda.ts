@@ -27,20 +27,15 @@ export class Agenda {
   private readonly engine = createClock(0);
   private readonly shelves = new Map<number, Shelf>();
   private lastOrder = 0;
+  /** The driver asks for the first timer several times in each step. */
+  private knownFirst: Timeout | undefined;
 
   private get heap(): readonly HeapEntry[] {
     return (this.engine.timerHeap?.timers ?? []) as unknown as HeapEntry[];
   }
 
   get first(): Timeout | undefined {
-    for (;;) {
-      const top = this.heap[0];
-      const item = top?.args[0];
-      if (!(item instanceof Shelf)) return item;
-      this.engine.clearTimeout(top!.id);
-      this.shelves.delete(item.stretch);
-      for (const timeout of item) this.enter(timeout);
-    }
+    return (this.knownFirst ??= this.findFirst());
   }
 
   all(): Timeout[] {
@@ -57,6 +52,7 @@ export class Agenda {
 
   /** Adds a timer, or moves it, so that it is due one delay after `now`, behind others that are due then. */
   put(timeout: Timeout, now: number): void {
+    this.knownFirst = undefined;
     const due = snap(now + timeout.delay);
     const shelf = this.shelfFor(due, now);
     const entry = shelf ? undefined : timeout.entry;
@@ -75,6 +71,7 @@ export class Agenda {
 
   remove(timeout: Timeout): void {
     if (!timeout.isPending) return;
+    this.knownFirst = undefined;
     if (timeout.slot === undefined) this.shelves.get(stretchOf(timeout.due))!.delete(timeout);
     else this.engine.clearTimeout(timeout.slot);
     timeout.slot = timeout.entry = undefined;
@@ -83,8 +80,20 @@ export class Agenda {
 
   clear(): void {
     for (const timeout of this.unsorted()) timeout.isPending = false;
+    this.knownFirst = undefined;
     this.shelves.clear();
     this.engine.reset();
+  }
+
+  private findFirst(): Timeout | undefined {
+    for (;;) {
+      const top = this.heap[0];
+      const item = top?.args[0];
+      if (!(item instanceof Shelf)) return item;
+      this.engine.clearTimeout(top!.id);
+      this.shelves.delete(item.stretch);
+      for (const timeout of item) this.enter(timeout);
+    }
   }
 
   private unsorted(): Timeout[] {

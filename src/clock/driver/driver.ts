@@ -13,6 +13,7 @@ import type { Watch } from './watch';
 
 const MOST_TICK_ROUNDS = 1000;
 const ASK_PAGES_MS = 100;
+const NO_GOALS: readonly Goal[] = [];
 
 /** The only thing that moves virtual time. Matchers, the clock's methods and auto mode all share it. */
 export class Driver {
@@ -29,7 +30,7 @@ export class Driver {
   /** Counts firings and moves. */
   changes = 0;
   private watches: readonly Watch[] = [];
-
+  private jumps: readonly Goal[] = [];
   private pagesAskedAt = 0;
   private readonly patience: Patience;
 
@@ -75,6 +76,7 @@ export class Driver {
   private setGoals(goals: readonly Goal[]): void {
     this.goals = goals;
     this.watches = goals.flatMap((goal) => goal.watch ?? []);
+    this.jumps = goals.filter((goal) => goal.advance?.jump);
     this.wake();
   }
 
@@ -108,11 +110,13 @@ export class Driver {
       return this.waitForRealEvents();
     }
 
-    const reached = goals.filter((goal) => goal.limit() <= queue.now);
+    const reached = stop.at <= queue.now ? goals.filter((goal) => goal.limit() <= queue.now) : NO_GOALS;
     if (reached.length > 0 && pages?.isBehind) return this.runPages(pages);
     if (this.watches.some((watch) => watch.lookWhenSettled())) return 'again';
-    for (const goal of reached) goal.reached();
-    if (reached.length > 0) return 'turn';
+    if (reached.length > 0) {
+      for (const goal of reached) goal.reached();
+      return 'turn';
+    }
 
     if (this.endCappedGoal()) return 'turn';
     if (this.holds > 0 || stop.at === Infinity) return this.waitForRealEvents();
@@ -142,9 +146,8 @@ export class Driver {
   }
 
   private moveTo(time: number): Next {
-    const { queue, pages } = this;
-    const jumps = this.goals.filter((goal) => goal.advance?.jump).map((goal) => goal.limit());
-    const target = jumps.length > 0 ? Math.min(...jumps) : time;
+    const { queue, pages, jumps } = this;
+    const target = jumps.length > 0 ? Math.min(...jumps.map((goal) => goal.limit())) : time;
     // Node runs all timers of one instant before any immediate, so they must fit in one batch.
     if (!this.pump.reserve(queue.countDue(target) * (1 + this.watches.length))) return 'turn';
     queue.now = target;
