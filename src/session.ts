@@ -1,7 +1,7 @@
-import { RealTime } from './clock/real-time';
-import type { Time } from './clock/time';
 import type { VirtualTime } from './clock/virtual-time';
 import type { PageSide } from './page/page-side';
+import { RealTime } from './time/real-time';
+import type { Time } from './time/time';
 import { TestRecord } from './timeline/record';
 
 /** What the fixtures of one test set up, and its matchers use. */

@@ -1,6 +1,6 @@
 import type { BrowserContext } from '@playwright/test';
-import type { Duration } from './duration';
-import type { Instant } from './instant';
+import type { Duration } from '../time/duration';
+import type { Instant } from '../time/instant';
 
 /** A timer in Node that has yet to fire. */
 export interface PendingTimer {

@@ -1,11 +1,11 @@
+import type { Goal } from '../driver/goal';
+import { formatDuration, snap, toMilliseconds } from '../time/duration';
+import { formatEpoch, MAX_EPOCH_MS, toEpoch } from '../time/instant';
+import { native } from '../time/natives';
+import { show } from '../time/show';
+import { isThenable } from '../time/thenable';
 import type { Clock } from './clock';
-import type { Goal } from './driver/goal';
-import { formatDuration, snap, toMilliseconds } from './duration';
 import { explainEndlessChain } from './explain';
-import { formatEpoch, MAX_EPOCH_MS, toEpoch } from './instant';
-import { native } from './natives';
-import { show } from './show';
-import { isThenable } from './thenable';
 import type { VirtualTime } from './virtual-time';
 
 /** Moves time up to `limit`, then throws what callbacks threw on the way. */

@@ -1,7 +1,6 @@
-import { formatDuration } from './duration';
-
-import { count } from './show';
-import type { Upcoming } from './timer-events';
+import { formatDuration } from '../time/duration';
+import { count } from '../time/show';
+import type { Upcoming } from '../time/timer-events';
 import type { VirtualTime } from './virtual-time';
 
 const MOST_LINES = 10;

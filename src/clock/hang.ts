@@ -1,8 +1,8 @@
-import { formatDuration } from './duration';
+import { formatDuration } from '../time/duration';
+import { native } from '../time/natives';
+import { count } from '../time/show';
+import { soonestFirst, type Upcoming } from '../time/timer-events';
 import { describeTimers, section } from './explain';
-import { native } from './natives';
-import { count } from './show';
-import { soonestFirst, type Upcoming } from './timer-events';
 import type { VirtualTime } from './virtual-time';
 
 const MOST_HOLDS = 10;

@@ -1,18 +1,18 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { Site } from './call-site';
-import { Driver } from './driver/driver';
-import type { Goal } from './driver/goal';
-import { Watch, type WatchHost } from './driver/watch';
-import { snap } from './duration';
+import { Driver } from '../driver/driver';
+import type { Goal } from '../driver/goal';
+import { Ledger } from '../driver/ledger';
+import { Watch, type WatchHost } from '../driver/watch';
+import { RealWork } from '../node/real-work/real-work';
+import { TimerQueue } from '../node/timer-queue';
+import { Timeout } from '../node/virtual-timeout';
+import type { Site } from '../time/call-site';
+import { snap } from '../time/duration';
+import { native } from '../time/natives';
+import type { ClockSettings } from '../time/options';
+import type { Callback, Time, TimerKind, Wait, Waited } from '../time/time';
+import { soonestFirst, type TimerListener, type Upcoming } from '../time/timer-events';
 import { describeTimers } from './explain';
-import { native } from './natives';
-import type { ClockSettings } from './options';
-import { Ledger } from './real-work/ledger';
-import { RealWork } from './real-work/real-work';
-import type { Callback, Time, TimerKind, Wait, Waited } from './time';
-import { soonestFirst, type TimerListener, type Upcoming } from './timer-events';
-import { TimerQueue } from './timer-queue';
-import { Timeout } from './virtual-timeout';
 
 /** What virtual time needs of the test that has it. */
 export interface VirtualTimeHost {

@@ -1,6 +1,6 @@
-import { show } from '../clock/show';
-import { isThenable } from '../clock/thenable';
 import { currentSession } from '../session';
+import { show } from '../time/show';
+import { isThenable } from '../time/thenable';
 import { wrongSubject } from './misuse';
 import type { Measurement } from './report';
 

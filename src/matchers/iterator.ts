@@ -1,5 +1,5 @@
-import { formatDuration } from '../clock/duration';
-import { show } from '../clock/show';
+import { formatDuration } from '../time/duration';
+import { show } from '../time/show';
 import { wrongSubject } from './misuse';
 import { describeOutcome, type Outcome, watch } from './subject';
 

@@ -1,8 +1,8 @@
 import type { Locator } from '@playwright/test';
-import { formatDuration, toUpperBound } from '../clock/duration';
-import { oneLine } from '../clock/show';
 import { whenOnFakeClock, whenOnRealClock } from '../page/visibility';
 import { currentSession } from '../session';
+import { formatDuration, toUpperBound } from '../time/duration';
+import { oneLine } from '../time/show';
 import { wrongSubject } from './misuse';
 import type { Finding } from './report';
 

@@ -1,4 +1,4 @@
-import { show } from '../clock/show';
+import { show } from '../time/show';
 
 /** The error for a subject that a matcher cannot work on. It is thrown, so that it fails under `.not` too. */
 export function wrongSubject(matcher: string, needs: string, subject: unknown, remedy = ''): TypeError {

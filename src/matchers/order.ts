@@ -1,10 +1,10 @@
-import { checkKeys } from '../clock/check-options';
-import { type Duration, formatDuration, toUpperBound } from '../clock/duration';
 import { section } from '../clock/explain';
-import { oneLine, show } from '../clock/show';
-import { isThenable } from '../clock/thenable';
-import type { Time } from '../clock/time';
 import { currentSession } from '../session';
+import { checkKeys } from '../time/check-options';
+import { type Duration, formatDuration, toUpperBound } from '../time/duration';
+import { oneLine, show } from '../time/show';
+import { isThenable } from '../time/thenable';
+import type { Time } from '../time/time';
 import type { Mark } from '../timeline/timeline';
 import { type Ending, type Trace, traceCall, traceOf, tracePromise } from '../timeline/traces';
 import { wrongSubject } from './misuse';

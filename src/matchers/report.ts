@@ -1,8 +1,8 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { formatDuration } from '../clock/duration';
 import { section } from '../clock/explain';
-import type { Time } from '../clock/time';
 import { currentSession } from '../session';
+import { formatDuration } from '../time/duration';
+import type { Time } from '../time/time';
 
 /** How a duration was measured. */
 export interface Measurement {

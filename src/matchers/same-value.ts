@@ -1,4 +1,4 @@
-import { show } from '../clock/show';
+import { show } from '../time/show';
 
 /** Explains a failure in which both values print alike. */
 export function identityNote(received: unknown, expected: unknown): string[] {

@@ -1,8 +1,8 @@
-import { formatDuration } from '../clock/duration';
-import { show } from '../clock/show';
-import { isThenable } from '../clock/thenable';
-import type { Time } from '../clock/time';
 import { currentSession } from '../session';
+import { formatDuration } from '../time/duration';
+import { show } from '../time/show';
+import { isThenable } from '../time/thenable';
+import type { Time } from '../time/time';
 import { type Trace, traceCall, tracePromise } from '../timeline/traces';
 import { wrongSubject } from './misuse';
 import type { Measurement } from './report';

@@ -1,8 +1,8 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { type Duration, formatDuration, toUpperBound } from '../clock/duration';
-import { show } from '../clock/show';
-import { StallMeter } from '../clock/stall-meter';
 import { currentSession } from '../session';
+import { type Duration, formatDuration, toUpperBound } from '../time/duration';
+import { show } from '../time/show';
+import { StallMeter } from '../time/stall-meter';
 import { traceCall } from '../timeline/traces';
 import { wrongSubject } from './misuse';
 import { report } from './report';

@@ -1,5 +1,5 @@
 import type { ExpectMatcherState, Locator, MatcherReturnType } from '@playwright/test';
-import type { Duration } from '../clock/duration';
+import type { Duration } from '../time/duration';
 import { findVisibility } from './locator';
 import { report } from './report';
 

@@ -1,5 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { type Duration, formatDuration, toMilliseconds } from '../clock/duration';
+import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
 import { type Condition, watchCondition } from './condition';
 import { report } from './report';
 

@@ -1,5 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { show } from '../clock/show';
+import { show } from '../time/show';
 import { report } from './report';
 import { identityNote } from './same-value';
 import { describeOutcome, kindOf, type Subject, watch } from './subject';

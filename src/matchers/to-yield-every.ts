@@ -1,8 +1,8 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { checkKeys, positiveInteger } from '../clock/check-options';
-import { type Duration, formatDuration, snap, toMilliseconds } from '../clock/duration';
-import { count } from '../clock/show';
 import { currentSession } from '../session';
+import { checkKeys, positiveInteger } from '../time/check-options';
+import { type Duration, formatDuration, snap, toMilliseconds } from '../time/duration';
+import { count } from '../time/show';
 import { type AsyncSource, describeStep, nextOf } from './iterator';
 import { report } from './report';
 import { isAtLeast } from './subject';

@@ -1,5 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { type Duration, formatDuration, toUpperBound } from '../clock/duration';
+import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { type AsyncSource, describeStep, nextOf } from './iterator';
 import { report } from './report';
 

@@ -1,5 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { show } from '../clock/show';
+import { show } from '../time/show';
 import { type AsyncSource, describeStep, nextOf } from './iterator';
 import { report } from './report';
 import { identityNote } from './same-value';

@@ -1,5 +1,5 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
-import { pageClockUnsupported, quietly } from '../clock/playwright-internals';
+import { pageClockUnsupported, quietly } from '../playwright/internals';
 import type { Reading } from './agent/types';
 import { installScript, removeAgent, startAgent } from './scripts';
 import type { Traffic } from './traffic';

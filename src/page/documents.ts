@@ -1,6 +1,6 @@
 import type { Frame, Locator } from '@playwright/test';
-import { native } from '../clock/natives';
-import { quietly } from '../clock/playwright-internals';
+import { quietly } from '../playwright/internals';
+import { native } from '../time/natives';
 import type { Reading, RunReport, RunRequest, TimerReport } from './agent/types';
 import { inspectAgent, installScript, runAgent, tellAgent } from './scripts';
 import type { Traffic } from './traffic';

@@ -1,5 +1,5 @@
-import { native } from '../clock/natives';
-import type { Ledger, Work, WorkFacts } from '../clock/real-work/ledger';
+import type { Ledger, Work, WorkFacts } from '../driver/ledger';
+import { native } from '../time/natives';
 import type { RunReport } from './agent/types';
 import type { Traffic } from './traffic';
 

@@ -1,6 +1,6 @@
 import type { JSHandle, Page } from '@playwright/test';
-import { quietly } from '../clock/playwright-internals';
-import type { Time } from '../clock/time';
+import { quietly } from '../playwright/internals';
+import type { Time } from '../time/time';
 
 interface Log {
   /** Stops logging. Gives how long ago each of the last changes was, oldest first. */

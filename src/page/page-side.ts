@@ -1,16 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { BrowserContext, Frame } from '@playwright/test';
-import type { Pages, RunAhead } from '../clock/driver/pages';
-import { orGiveUp } from '../clock/natives';
-import type { PlaywrightCall } from '../clock/playwright-internals';
-import type { CallHooks } from '../clock/real-work/real-work';
-import type { Upcoming } from '../clock/timer-events';
 import type { VirtualTime } from '../clock/virtual-time';
+import type { Pages, RunAhead } from '../driver/pages';
+import type { CallHooks } from '../node/real-work/real-work';
+import type { PlaywrightCall } from '../playwright/internals';
+import { orGiveUp } from '../time/natives';
+import type { Upcoming } from '../time/timer-events';
 import type { Reading, RunReport } from './agent/types';
 import { Attachment } from './attachment';
 import { Documents } from './documents';
 import { Expectations } from './expectations';
-import { News } from './news';
+import { PageTimerReports } from './page-timer-reports';
 import { Traffic } from './traffic';
 
 /** A browser that is waiting for a document takes a script in, but answers only when the document has come. */
@@ -32,7 +32,7 @@ export class PageSide implements Pages, CallHooks {
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
   private readonly traffic: Traffic;
   private readonly expectations: Expectations;
-  private readonly news: News;
+  private readonly timerReports: PageTimerReports;
   private reports = new Map<Frame, RunReport>();
   private hasJumped = false;
   private bytesSent = 0;
@@ -44,7 +44,7 @@ export class PageSide implements Pages, CallHooks {
     this.traffic = new Traffic(ledger, { isAwaited, onChange: () => this.markStale() });
     this.expectations = new Expectations(ledger, this.traffic);
     this.documents = new Documents(this.clockId, this.traffic);
-    this.news = new News(time);
+    this.timerReports = new PageTimerReports(time);
     time.driver.pages = this;
     time.work.callHooks = this;
   }
@@ -91,15 +91,15 @@ export class PageSide implements Pages, CallHooks {
   }
 
   upcoming(): Upcoming[] {
-    return [...this.reports.values()].flatMap((report) => this.news.upcomingIn(report));
+    return [...this.reports.values()].flatMap((report) => this.timerReports.upcomingIn(report));
   }
 
   /** Asks the pages for their timers, which may have changed since the last run. */
   async inspect(): Promise<Upcoming[]> {
     const asked = Promise.all(this.frames().map((frame) => this.documents.inspect(frame)));
     const reports = (await this.whileTimeStands(orGiveUp(asked, STUCK_MS)))?.filter((report) => report !== undefined);
-    for (const report of reports ?? []) this.news.passChanges(report);
-    return reports?.flatMap((report) => this.news.upcomingIn(report)) ?? this.upcoming();
+    for (const report of reports ?? []) this.timerReports.passChanges(report);
+    return reports?.flatMap((report) => this.timerReports.upcomingIn(report)) ?? this.upcoming();
   }
 
   onTimeChanged(jump: boolean): void {
@@ -195,8 +195,8 @@ export class PageSide implements Pages, CallHooks {
     const reports = [...this.reports.values()];
     if (this.time.ended) return { reached: 0, firings: 0 };
     for (const report of reports) {
-      this.news.passChanges(report);
-      this.news.passErrors(report);
+      this.timerReports.passChanges(report);
+      this.timerReports.passErrors(report);
       const { begun } = report;
       if (!begun || begun === 'a call') continue;
       this.expectations.expect(begun, () => this.traffic.reported[begun] > reportedBefore[begun]);

@@ -1,4 +1,4 @@
-import { pageClockInternals } from '../clock/playwright-internals';
+import { pageClockInternals } from '../playwright/internals';
 import { watchChanges } from './agent/changes';
 import { installAgent } from './agent/install';
 import { watchOutbound } from './agent/outbound';

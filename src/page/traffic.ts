@@ -1,5 +1,5 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
-import { addressOfUrl, type Ledger, type Work } from '../clock/real-work/ledger';
+import { addressOfUrl, type Ledger, type Work } from '../driver/ledger';
 
 interface Tracked {
   readonly work: Work;

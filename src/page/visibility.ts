@@ -1,7 +1,7 @@
 import type { Locator } from '@playwright/test';
-import { orGiveUp } from '../clock/natives';
-import { quietly } from '../clock/playwright-internals';
-import type { Time } from '../clock/time';
+import { quietly } from '../playwright/internals';
+import { orGiveUp } from '../time/natives';
+import type { Time } from '../time/time';
 import { MutationLog } from './mutation-log';
 import type { PageSide } from './page-side';
 

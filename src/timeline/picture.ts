@@ -1,4 +1,4 @@
-import { formatDuration } from '../clock/duration';
+import { formatDuration } from '../time/duration';
 import type { Row } from './rows';
 import { element, escape, shorten } from './svg';
 

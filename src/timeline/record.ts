@@ -1,4 +1,4 @@
-import type { Side, TimerFacts, TimerListener } from '../clock/timer-events';
+import type { Side, TimerFacts, TimerListener } from '../time/timer-events';
 import { BoundedList } from './bounded-list';
 
 interface Recorded {

@@ -1,6 +1,6 @@
-import { formatDuration } from '../clock/duration';
-import { count } from '../clock/show';
-import type { Side, TimerFacts, Upcoming } from '../clock/timer-events';
+import { formatDuration } from '../time/duration';
+import { count } from '../time/show';
+import type { Side, TimerFacts, Upcoming } from '../time/timer-events';
 import type { BoundedList } from './bounded-list';
 import type { FailedBound, NamedEvent, TestRecord, TimerEvent } from './record';
 

@@ -1,4 +1,4 @@
-import { oneLine } from '../clock/show';
+import { oneLine } from '../time/show';
 
 type Attributes = Record<string, string | number | undefined>;
 

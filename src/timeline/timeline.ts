@@ -1,7 +1,7 @@
-import { snap } from '../clock/duration';
-import { show } from '../clock/show';
-import { isThenable } from '../clock/thenable';
-import type { Time } from '../clock/time';
+import { snap } from '../time/duration';
+import { show } from '../time/show';
+import { isThenable } from '../time/thenable';
+import type { Time } from '../time/time';
 import type { TestRecord } from './record';
 import { nextSequence, setTrace, Trace, traceCall, traceOf } from './traces';
 

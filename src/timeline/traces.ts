@@ -1,5 +1,5 @@
-import { isThenable } from '../clock/thenable';
-import type { Time } from '../clock/time';
+import { isThenable } from '../time/thenable';
+import type { Time } from '../time/time';
 
 /** How and when something ran or settled. */
 export interface Ending {

@@ -1,4 +1,4 @@
-import type { RunAhead } from '../../clock/driver/pages';
+import type { RunAhead } from '../../driver/pages';
 import type { PageTimer, RunReport, RunRequest, RunTools, Scope } from './types';
 
 /**

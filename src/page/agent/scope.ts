@@ -1,4 +1,4 @@
-import type { PageClockInternals } from '../../clock/playwright-internals';
+import type { PageClockInternals } from '../../playwright/internals';
 import type { Scope } from './types';
 
 /** Makes what the parts of the agent share. Each patch leaves its undoing in `undos`. */

@@ -1,7 +1,7 @@
 // The files of this directory run in the page. Each function is sent there as text, so it may use nothing from outside
 // itself but its parameters and the browser's globals. Only types may be imported.
-import type { RunAhead } from '../../clock/driver/pages';
-import type { PageClockInternals } from '../../clock/playwright-internals';
+import type { RunAhead } from '../../driver/pages';
+import type { PageClockInternals } from '../../playwright/internals';
 
 /** The clock as Node has it. */
 export interface Reading {

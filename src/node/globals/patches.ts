@@ -1,5 +1,5 @@
-import type { Callee } from '../call-site';
-import type { Fakeable } from '../options';
+import type { Callee } from '../../time/call-site';
+import type { Fakeable } from '../../time/options';
 import { type Serve, standIn } from './stand-in';
 
 /** Changes to objects that can all be taken back. */

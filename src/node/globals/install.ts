@@ -1,9 +1,9 @@
 import { syncBuiltinESMExports } from 'node:module';
+import type { VirtualTime } from '../../clock/virtual-time';
+import { native } from '../../time/natives';
+import type { Fakeable } from '../../time/options';
 import { FrozenReads } from '../frozen-reads';
 import { keepRealTest } from '../keep-real';
-import { native } from '../natives';
-import type { Fakeable } from '../options';
-import type { VirtualTime } from '../virtual-time';
 import { patchDate } from './date';
 import { keepNamespaceImportsLive } from './live-imports';
 import { Patches } from './patches';

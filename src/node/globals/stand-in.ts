@@ -1,6 +1,6 @@
-import { type Callee, callerOf, lineToBlame, type Site } from '../call-site';
-import type { Fakeable } from '../options';
-import type { VirtualTime } from '../virtual-time';
+import type { VirtualTime } from '../../clock/virtual-time';
+import { type Callee, callerOf, lineToBlame, type Site } from '../../time/call-site';
+import type { Fakeable } from '../../time/options';
 
 /** The virtual time that globals follow, and who is let in on it. */
 export interface Followed {

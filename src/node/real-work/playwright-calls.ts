@@ -1,6 +1,6 @@
-import { native } from '../natives';
-import type { PlaywrightCall } from '../playwright-internals';
-import type { Work, WorkFacts } from './ledger';
+import type { Work, WorkFacts } from '../../driver/ledger';
+import type { PlaywrightCall } from '../../playwright/internals';
+import { native } from '../../time/natives';
 import type { LocalServers } from './local-servers';
 
 /** Long enough for an assertion or a script to have had its first look at the page, on a busy machine too. */

@@ -1,4 +1,4 @@
-import type { Callee } from '../call-site';
+import type { Callee } from '../../time/call-site';
 import type { Patches } from './patches';
 import { type Serve, standIn, virtualCallOf } from './stand-in';
 

@@ -1,4 +1,4 @@
-import type { Upcoming } from '../timer-events';
+import type { Upcoming } from '../time/timer-events';
 
 /** How far pages may run by themselves, past the present. */
 export interface RunAhead {

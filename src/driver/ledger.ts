@@ -1,4 +1,4 @@
-import { native } from '../natives';
+import { native } from '../time/natives';
 
 /** Where a request goes. */
 export interface Address {

@@ -1,6 +1,6 @@
-import { native } from '../natives';
-import type { Work } from '../real-work/ledger';
+import { native } from '../time/natives';
 import type { Goal } from './goal';
+import type { Work } from './ledger';
 
 /** The next point that time would move to: a timer or a deadline. */
 export interface Stop {
@@ -14,7 +14,7 @@ export interface Stop {
 const PAGE_CHAIN_FACTOR = 5;
 
 /** Decides how long real work may hold time. */
-export class Patience {
+export class HoldLimits {
   /** The time at which the last advance ended: what it skipped is not waited for in real time. */
   advancedTo = 0;
   /** Since when work, one piece after another, has held time at this instant. */

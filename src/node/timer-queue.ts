@@ -1,5 +1,5 @@
+import type { TimerListener } from '../time/timer-events';
 import { Agenda } from './agenda';
-import type { TimerListener } from './timer-events';
 import type { Timeout, TimeoutOwner } from './virtual-timeout';
 
 /** Node's virtual timers, and the virtual time itself. It fires a timer only when told to. */

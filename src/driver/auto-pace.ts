@@ -1,5 +1,5 @@
-import { native } from '../natives';
-import type { TimerQueue } from '../timer-queue';
+import type { TimerQueue } from '../node/timer-queue';
+import { native } from '../time/natives';
 
 /** Unreferenced timers alone fire in bursts of this many, so that housekeeping does not spin a core. */
 const UNREFERENCED_BURST = 50;

@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
-import { isCalledByPlaywright } from '../call-site';
-import type { Ledger } from './ledger';
+import type { Ledger } from '../../driver/ledger';
+import { isCalledByPlaywright } from '../../time/call-site';
 import { subscribeTo } from './subscriptions';
 
 function isUnreferenced(child: ChildProcess): boolean {

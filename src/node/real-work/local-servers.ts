@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { type Address, addressOf, type Ledger, type Work } from './ledger';
+import { type Address, addressOf, type Ledger, type Work } from '../../driver/ledger';
 import { subscribeTo } from './subscriptions';
 
 interface Exchange {

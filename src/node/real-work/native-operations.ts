@@ -1,6 +1,6 @@
-import { isCalledByModuleLoader } from '../call-site';
-import { native } from '../natives';
-import type { Ledger, Work } from './ledger';
+import type { Ledger, Work } from '../../driver/ledger';
+import { isCalledByModuleLoader } from '../../time/call-site';
+import { native } from '../../time/natives';
 
 /** Async resources that stand for one operation each, and call back once. */
 const ONE_SHOT: Record<string, string | undefined> = {

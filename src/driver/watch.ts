@@ -1,5 +1,5 @@
-import { native } from '../natives';
-import type { Observer } from '../time';
+import { native } from '../time/natives';
+import type { Observer } from '../time/time';
 
 /** While time cannot move, real events may still change what an observer sees. */
 const IDLE_LOOK_MS = 25;

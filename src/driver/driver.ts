@@ -1,14 +1,14 @@
-import { native } from '../natives';
-import type { ClockSettings } from '../options';
-import type { Work } from '../real-work/ledger';
-import type { RealWork } from '../real-work/real-work';
-import type { TimerQueue } from '../timer-queue';
+import type { RealWork } from '../node/real-work/real-work';
+import type { TimerQueue } from '../node/timer-queue';
+import { native } from '../time/natives';
+import type { ClockSettings } from '../time/options';
 import { AutoPace } from './auto-pace';
 import type { Goal } from './goal';
+import { HoldLimits, type Stop } from './hold-limits';
+import type { Work } from './ledger';
 import type { Pages } from './pages';
-import { Patience, type Stop } from './patience';
-import { type Next, Pump } from './pump';
 import { planRunAhead } from './run-ahead';
+import { type Next, StepScheduler } from './step-scheduler';
 import type { Watch } from './watch';
 
 const MOST_TICK_ROUNDS = 1000;
@@ -17,7 +17,7 @@ const NO_GOALS: readonly Goal[] = [];
 
 /** The only thing that moves virtual time. Matchers, the clock's methods and auto mode all share it. */
 export class Driver {
-  readonly pump: Pump;
+  readonly pump: StepScheduler;
   readonly autoPace: AutoPace;
   pages: Pages | undefined;
   goals: readonly Goal[] = [];
@@ -32,7 +32,7 @@ export class Driver {
   private watches: readonly Watch[] = [];
   private jumps: readonly Goal[] = [];
   private pagesAskedAt = 0;
-  private readonly patience: Patience;
+  private readonly patience: HoldLimits;
 
   constructor(
     private readonly queue: TimerQueue,
@@ -41,8 +41,8 @@ export class Driver {
     private readonly beforeStep: () => void,
   ) {
     this.autoPace = new AutoPace(queue);
-    this.patience = new Patience(settings.ioGrace);
-    this.pump = new Pump(work.loop, () => this.step());
+    this.patience = new HoldLimits(settings.ioGrace);
+    this.pump = new StepScheduler(work.loop, () => this.step());
   }
 
   add(goal: Goal): void {

@@ -1,11 +1,11 @@
-import type { TimerFacts, Upcoming } from '../clock/timer-events';
 import type { VirtualTime } from '../clock/virtual-time';
+import type { TimerFacts, Upcoming } from '../time/timer-events';
 import type { RunReport, TimerReport, TimerSummary } from './agent/types';
 
 const MOST_REMEMBERED = 1000;
 
 /** Passes on what documents report of their timers: changes to the record, and errors to the test. */
-export class News {
+export class PageTimerReports {
   private readonly timers = new Map<string, TimerFacts>();
 
   constructor(private readonly time: VirtualTime) {}

@@ -1,8 +1,8 @@
-import { native } from '../natives';
-import { listenToPlaywright, type PlaywrightCall } from '../playwright-internals';
+import type { Ledger, Work } from '../../driver/ledger';
+import { listenToPlaywright, type PlaywrightCall } from '../../playwright/internals';
+import { native } from '../../time/natives';
 import { trackChildProcesses } from './child-processes';
 import { trackHttpClients } from './http-clients';
-import type { Ledger, Work } from './ledger';
 import { LocalServers } from './local-servers';
 import { LoopMonitor } from './loop-monitor';
 import { NativeOperations } from './native-operations';

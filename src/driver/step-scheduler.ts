@@ -1,6 +1,6 @@
-import { native } from '../natives';
-import { inCleanScope } from '../playwright-internals';
-import type { LoopMonitor } from '../real-work/loop-monitor';
+import type { LoopMonitor } from '../node/real-work/loop-monitor';
+import { inCleanScope } from '../playwright/internals';
+import { native } from '../time/natives';
 
 /**
  * When to take the next step. `again`: once ticks and promise jobs have run. `turn`: after a turn of the event loop.
@@ -22,7 +22,7 @@ const TURNS_PER_TIMER = 8;
  * Immediates are queued in batches, which saves a trip round the event loop for each. After a step that queued no tick
  * or job, there is nothing to drain, and the next follows at once.
  */
-export class Pump {
+export class StepScheduler {
   private size = 0;
   private left = 0;
   private used = 0;

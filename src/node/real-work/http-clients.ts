@@ -1,6 +1,6 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { addressOf, addressOfUrl, type Ledger, type Work } from './ledger';
+import { addressOf, addressOfUrl, type Ledger, type Work } from '../../driver/ledger';
 import { subscribeTo } from './subscriptions';
 
 interface UndiciRequest {

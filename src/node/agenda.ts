@@ -1,9 +1,9 @@
 import { createClock } from '@sinonjs/fake-timers';
-import { snap } from './duration';
+import { snap } from '../time/duration';
 import type { Timeout } from './virtual-timeout';
 
 /** Timers that are due in one stretch of time, and wait outside the heap until it is near. */
-class Shelf extends Set<Timeout> {
+class TimerBucket extends Set<Timeout> {
   constructor(readonly stretch: number) {
     super();
   }
@@ -12,7 +12,7 @@ class Shelf extends Set<Timeout> {
 /** An entry of fake-timers' binary heap. Its only argument says what it stands for. */
 interface HeapEntry {
   readonly id: number;
-  readonly args: [Timeout | Shelf];
+  readonly args: [Timeout | TimerBucket];
 }
 
 /** A large heap outgrows the processor's cache, and each timer then costs more than the last. */
@@ -25,7 +25,7 @@ const stretchOf = (time: number): number => Math.floor(time / STRETCH_MS);
 /** Keeps timers in the order in which they fire, in the queue of fake-timers. */
 export class Agenda {
   private readonly engine = createClock(0);
-  private readonly shelves = new Map<number, Shelf>();
+  private readonly buckets = new Map<number, TimerBucket>();
   private lastOrder = 0;
   /** The driver asks for the first timer several times in each step. */
   private knownFirst: Timeout | undefined;
@@ -45,8 +45,8 @@ export class Agenda {
   /** How many timers are due by `time`. */
   countDue(time: number, index = 0): number {
     const item = this.heap[index]?.args[0];
-    if (!item || (item instanceof Shelf ? item.stretch * STRETCH_MS : item.due) > time) return 0;
-    const here = item instanceof Shelf ? item.size : 1;
+    if (!item || (item instanceof TimerBucket ? item.stretch * STRETCH_MS : item.due) > time) return 0;
+    const here = item instanceof TimerBucket ? item.size : 1;
     return here + this.countDue(time, 2 * index + 1) + this.countDue(time, 2 * index + 2);
   }
 
@@ -54,8 +54,8 @@ export class Agenda {
   put(timeout: Timeout, now: number): void {
     this.knownFirst = undefined;
     const due = snap(now + timeout.delay);
-    const shelf = this.shelfFor(due, now);
-    const entry = shelf ? undefined : timeout.entry;
+    const bucket = this.bucketFor(due, now);
+    const entry = bucket ? undefined : timeout.entry;
     if (!entry) this.remove(timeout);
     timeout.due = due;
     timeout.order = ++this.lastOrder;
@@ -65,14 +65,14 @@ export class Agenda {
       this.engine.timerHeap!.remove(this.engine.timers!.get(timeout.slot!)!);
       this.engine.now = now;
       entry.refresh();
-    } else if (shelf) shelf.add(timeout);
+    } else if (bucket) bucket.add(timeout);
     else this.enter(timeout);
   }
 
   remove(timeout: Timeout): void {
     if (!timeout.isPending) return;
     this.knownFirst = undefined;
-    if (timeout.slot === undefined) this.shelves.get(stretchOf(timeout.due))!.delete(timeout);
+    if (timeout.slot === undefined) this.buckets.get(stretchOf(timeout.due))!.delete(timeout);
     else this.engine.clearTimeout(timeout.slot);
     timeout.slot = timeout.entry = undefined;
     timeout.isPending = false;
@@ -81,7 +81,7 @@ export class Agenda {
   clear(): void {
     for (const timeout of this.unsorted()) timeout.isPending = false;
     this.knownFirst = undefined;
-    this.shelves.clear();
+    this.buckets.clear();
     this.engine.reset();
   }
 
@@ -89,26 +89,26 @@ export class Agenda {
     for (;;) {
       const top = this.heap[0];
       const item = top?.args[0];
-      if (!(item instanceof Shelf)) return item;
+      if (!(item instanceof TimerBucket)) return item;
       this.engine.clearTimeout(top!.id);
-      this.shelves.delete(item.stretch);
+      this.buckets.delete(item.stretch);
       for (const timeout of item) this.enter(timeout);
     }
   }
 
   private unsorted(): Timeout[] {
-    return this.heap.flatMap(({ args: [item] }) => (item instanceof Shelf ? [...item] : item));
+    return this.heap.flatMap(({ args: [item] }) => (item instanceof TimerBucket ? [...item] : item));
   }
 
-  private shelfFor(due: number, now: number): Shelf | undefined {
+  private bucketFor(due: number, now: number): TimerBucket | undefined {
     const stretch = stretchOf(due);
-    const known = this.shelves.size > 0 ? this.shelves.get(stretch) : undefined;
+    const known = this.buckets.size > 0 ? this.buckets.get(stretch) : undefined;
     if (known || this.heap.length < LARGE_HEAP || stretch <= stretchOf(now)) return known;
-    const shelf = new Shelf(stretch);
-    this.shelves.set(stretch, shelf);
+    const bucket = new TimerBucket(stretch);
+    this.buckets.set(stretch, bucket);
     this.engine.now = stretch * STRETCH_MS;
-    this.engine.setTimeout(neverCalled, 0, shelf);
-    return shelf;
+    this.engine.setTimeout(neverCalled, 0, bucket);
+    return bucket;
   }
 
   private enter(timeout: Timeout): void {

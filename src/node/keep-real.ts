@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { installedPackageOf, toPath } from './file-owner';
+import { installedPackageOf, toPath } from '../time/file-owner';
 
 /** A linked or workspace package is known by its real path, which has no `node_modules` in it. */
 function nearestPackageName(directory: string): unknown {

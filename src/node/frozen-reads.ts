@@ -1,4 +1,4 @@
-import { native } from './natives';
+import { native } from '../time/natives';
 
 const SUSPICIOUS_READS = 10_000;
 const HOPELESS_READS = 500_000;

@@ -1,7 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { Site } from './call-site';
-import { MAX_DELAY_MS, native } from './natives';
-import type { Callback, TimerKind } from './time';
+import type { Site } from '../time/call-site';
+import { MAX_DELAY_MS, native } from '../time/natives';
+import type { Callback, TimerKind } from '../time/time';
 
 /** What a handle needs of its queue. */
 export interface TimeoutOwner {

@@ -1,8 +1,8 @@
 import timers from 'node:timers';
 import timersPromises from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { nextTurn, sleep, ticks } from '../promise-timers';
-import type { Callback, TimerKind } from '../time';
+import { nextTurn, sleep, ticks } from '../../time/promise-timers';
+import type { Callback, TimerKind } from '../../time/time';
 import type { Patches } from './patches';
 import { dressAs, followedTime, type Serve } from './stand-in';
 
