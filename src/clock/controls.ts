@@ -1,4 +1,5 @@
 import type { Goal } from '../driver/goal';
+import type { Participant } from '../driver/participant';
 import { formatDuration, snap, toMilliseconds } from '../time/duration';
 import { formatEpoch, MAX_EPOCH_MS, toEpoch } from '../time/instant';
 import { native } from '../time/natives';
@@ -18,7 +19,7 @@ async function advance(time: VirtualTime, limit: () => number, manner?: 'jump' |
       driver.remove(goal);
       resolve(endless);
     };
-    const cap = { firings: driver.firings + time.settings.loopLimit, exceeded: () => end(true) };
+    const cap = { firings: driver.tally.firings + time.settings.loopLimit, exceeded: () => end(true) };
     const goal: Goal = {
       limit,
       reached: () => end(false),
@@ -75,24 +76,27 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
     },
 
     async next() {
-      const firingsBefore = driver.firings;
+      const firingsBefore = driver.tally.firings;
       const nextDue = (): number => {
-        const due = Math.min(queue.next?.due ?? Infinity, driver.pages?.nextDue ?? Infinity);
-        return driver.firings > firingsBefore || due === Infinity ? time.now() : due;
+        const due = Math.min(...driver.participants.map((each) => each.nextDue));
+        return driver.tally.firings > firingsBefore || due === Infinity ? time.now() : due;
       };
       await advance(time, chosenOnce(nextDue));
     },
 
     async runPending() {
-      const lastInNode = queue.pending().at(-1)?.due ?? time.now();
+      // A stale participant's timers are known only later, by when the others may have set more.
+      const lastDueOf = (some: readonly Participant[]): number => Math.max(0, ...some.map((each) => each.lastDue));
+      const known = Math.max(time.now(), lastDueOf(driver.participants.filter((each) => !each.isStale)));
+      const stale = driver.participants.filter((each) => each.isStale);
       await advance(
         time,
-        chosenOnce(() => Math.max(lastInNode, driver.pages?.lastDue ?? 0)),
+        chosenOnce(() => Math.max(known, lastDueOf(stale))),
       );
     },
 
     async runAll() {
-      const limit = (): number => (queue.referencedTimeouts > 0 || driver.pages?.hasTimeouts ? Infinity : time.now());
+      const limit = (): number => (driver.participants.some((each) => each.hasTimeouts) ? Infinity : time.now());
       await advance(time, limit, 'capped');
     },
 
@@ -103,8 +107,7 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
 
     async setSystemTime(instant) {
       time.epochOffset = toEpoch(instant, 'The time of clock.setSystemTime()') - Math.floor(time.now());
-      driver.pages?.onTimeChanged(false);
-      await driver.pages?.tellTime();
+      await time.announceDate();
     },
 
     pending: () =>
@@ -120,13 +123,7 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
       if (typeof work !== 'function' && !isThenable(work)) {
         throw new TypeError(`clock.hold() needs a promise, or a function that starts the work, but got ${show(work)}.`);
       }
-      driver.holds++;
-      try {
-        return await (isThenable(work) ? work : work());
-      } finally {
-        driver.holds--;
-        driver.wake();
-      }
+      return await driver.hold(() => (isThenable(work) ? work : work()));
     },
   };
 }

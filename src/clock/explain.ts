@@ -1,35 +1,17 @@
-import { formatDuration } from '../time/duration';
 import { count } from '../time/show';
 import type { Upcoming } from '../time/timer-events';
+import { describeTimer, section } from './describe-timers';
 import type { VirtualTime } from './virtual-time';
 
-const MOST_LINES = 10;
-
-/** A titled list, or nothing if it is empty. */
-export function section(title: string, lines: readonly string[]): string[] {
-  return lines.length === 0 ? [] : ['', `${title}:`, ...lines.map((line) => `  - ${line}`)];
-}
-
-function describeTimer({ side, timer, due }: Upcoming, now: number): string {
-  const name = `${side === 'page' ? 'page ' : ''}${timer.kind} of ${formatDuration(timer.delay)}`;
-  return `${name}, due in ${formatDuration(Math.max(0, due - now))}, at ${timer.site.location}`;
-}
-
-/** One line for each of the first few timers. */
-export function describeTimers(timers: readonly Upcoming[], now: number): string[] {
-  const lines = timers.slice(0, MOST_LINES).map((timer) => describeTimer(timer, now));
-  return timers.length > MOST_LINES ? [...lines, `and ${count(timers.length - MOST_LINES, 'more timer')}`] : lines;
-}
-
 /** Names the referenced timers that are still pending in Node, if there are any. */
-export function explainLeaks({ queue }: VirtualTime): string | undefined {
+export function explainLeaks({ queue, driver }: VirtualTime): string | undefined {
   const leaked = queue.pending().filter((timer) => timer.referenced);
   if (leaked.length === 0) return undefined;
   return [
     `The test leaked ${count(leaked.length, 'timer')}: still pending at its end, with fakeClock.leaks set to 'fail'.`,
     ...section('Pending timers', [
       ...new Set(
-        leaked.slice(0, 100).map((timer) => describeTimer({ side: 'Node', timer, due: timer.due }, queue.now)),
+        leaked.slice(0, 100).map((timer) => describeTimer({ side: 'Node', timer, due: timer.due }, driver.now)),
       ),
     ]),
     ...section('What to do', ['Clear them, unref() them, or let them fire with clock.runAll().']),

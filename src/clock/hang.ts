@@ -2,7 +2,7 @@ import { formatDuration } from '../time/duration';
 import { native } from '../time/natives';
 import { count } from '../time/show';
 import { soonestFirst, type Upcoming } from '../time/timer-events';
-import { describeTimers, section } from './explain';
+import { describeTimers, section } from './describe-timers';
 import type { VirtualTime } from './virtual-time';
 
 const MOST_HOLDS = 10;
@@ -10,9 +10,9 @@ const MOST_HOLDS = 10;
 function whatHoldsTime({ driver, work }: VirtualTime): string[] {
   const age = (since: number): string => formatDuration(Math.round(native.now() - since));
   return [
-    ...(driver.holds > 0 ? ['clock.hold(), whose promise has not settled'] : []),
-    ...(driver.pump.isAwaiting ? ['a page that is running its timers'] : []),
-    ...work.holding().map(({ what, realStart }) => `${what}, in flight for ${age(realStart)} of real time`),
+    ...(driver.isHeld ? ['clock.hold(), whose promise has not settled'] : []),
+    ...(driver.isAwaitingTurn ? ['a page that is running its timers'] : []),
+    ...work.ledger.holding().map(({ what, realStart }) => `${what}, in flight for ${age(realStart)} of real time`),
   ].slice(0, MOST_HOLDS);
 }
 
@@ -28,23 +28,23 @@ export class Hang {
   constructor(time: VirtualTime) {
     const { driver, settings } = time;
     this.at = time.now();
-    this.inNode = time.upcomingInNode();
+    this.inNode = time.node.upcoming();
     this.holds = whatHoldsTime(time);
     this.wasAdvancing = driver.goals.length > 0;
     this.summary =
       `Time was virtual when the test timed out: the fake clock, in ${settings.mode} mode, ` +
-      `had moved ${formatDuration(this.at)} and fired ${count(driver.firings, 'timer')}.`;
+      `had moved ${formatDuration(this.at)} and fired ${count(driver.tally.firings, 'timer')}.`;
 
     const isDriven = settings.mode === 'auto' || this.wasAdvancing;
-    const [hasTimers, isHeld] = [this.inNode.length + driver.ticks.length > 0, this.holds.length > 0];
+    const [hasTimers, isHeld] = [this.inNode.length + time.node.ticks.length > 0, this.holds.length > 0];
     const advice: [boolean, string][] = [
       [
         !isDriven && hasTimers,
         `In manual mode time moves only when told to. Call clock.runFor() or a timing matcher, or use mode: 'auto'.`,
       ],
-      [driver.holds > 0, 'Time stands still inside clock.hold(), so what it holds must not wait for a virtual timer.'],
+      [driver.isHeld, 'Time stands still inside clock.hold(), so what it holds must not wait for a virtual timer.'],
       [
-        isDriven && isHeld && driver.holds === 0 && (hasTimers || this.wasAdvancing),
+        isDriven && isHeld && !driver.isHeld && (hasTimers || this.wasAdvancing),
         `Real work holds time for both ioGrace and the next timer's delay. Let it end, or move time with clock.runFor().`,
       ],
       [
@@ -52,7 +52,7 @@ export class Hang {
         'Timers kept firing, but none ended the wait. Look for an interval or a retry that never stops.',
       ],
       [
-        !hasTimers && driver.holds === 0,
+        !hasTimers && !driver.isHeld,
         'No timer was pending in Node, so the test may have been waiting for something that time cannot bring. If a ' +
           `library saved setTimeout when it loaded, import 'playwright-timers/register' in the config.`,
       ],

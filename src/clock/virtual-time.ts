@@ -2,17 +2,20 @@ import { AsyncResource } from 'node:async_hooks';
 import { Driver } from '../driver/driver';
 import type { Goal } from '../driver/goal';
 import { Ledger } from '../driver/ledger';
+import { MODES } from '../driver/modes';
 import { Watch, type WatchHost } from '../driver/watch';
+import { NodeSide } from '../node/node-side';
 import { RealWork } from '../node/real-work/real-work';
 import { TimerQueue } from '../node/timer-queue';
 import { Timeout } from '../node/virtual-timeout';
 import type { Site } from '../time/call-site';
 import { snap } from '../time/duration';
+import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { ClockSettings } from '../time/options';
 import type { Callback, Time, TimerKind, Wait, Waited } from '../time/time';
 import { soonestFirst, type TimerListener, type Upcoming } from '../time/timer-events';
-import { describeTimers } from './explain';
+import { describeTimers } from './describe-timers';
 
 /** What virtual time needs of the test that has it. */
 export interface VirtualTimeHost {
@@ -27,6 +30,7 @@ export interface VirtualTimeHost {
 export class VirtualTime implements Time {
   readonly kind = 'fake';
   readonly queue: TimerQueue;
+  readonly node: NodeSide;
   readonly work: RealWork;
   readonly driver: Driver;
   readonly listener: TimerListener;
@@ -45,24 +49,35 @@ export class VirtualTime implements Time {
     };
     this.listener = listener;
     this.epochOffset = settings.now;
-    this.queue = new TimerQueue(listener, onChange);
-    this.work = new RealWork(new Ledger(() => this.now(), onChange), playwright, settings.ioGrace);
-    this.driver = new Driver(this.queue, this.work, settings, beforeChange);
+    const ledger = new Ledger(() => this.now(), onChange);
+    this.work = new RealWork(ledger, playwright, settings.ioGrace);
+    const { loop } = this.work;
+    const mode = new MODES[settings.mode]();
+    const driver = (this.driver = new Driver({
+      ledger,
+      loop,
+      mode,
+      ioGrace: settings.ioGrace,
+      beforeStep: beforeChange,
+    }));
+    this.queue = new TimerQueue(driver, listener, onChange);
+    this.node = new NodeSide(this.queue, loop, (error) => driver.report(error));
+    driver.join(this.node);
     this.watchHost = {
-      version: ({ watches }) => (watches === 'page' ? (this.driver.pages?.runs ?? 0) : this.driver.changes),
+      version: ({ watches }) => (watches === 'page' ? driver.tally.remoteTurns : driver.tally.changes),
       armings: () => this.queue.armings,
-      ioGrace: Math.max(settings.ioGrace, 1000),
+      slowLookMs: Math.max(settings.ioGrace, LIMITS.slowLookMs),
       wake: () => this.driver.wake(),
     };
   }
 
   now(): number {
-    return this.queue.now;
+    return this.driver.now;
   }
 
   /** What `Date.now()` says. */
   epoch(): number {
-    return Math.floor(this.epochOffset + this.queue.now);
+    return Math.floor(this.epochOffset + this.driver.now);
   }
 
   between(start: number, end: number): number {
@@ -83,7 +98,7 @@ export class VirtualTime implements Time {
 
   /** A faked `process.nextTick`. */
   tick(callback: Callback, args: unknown[]): void {
-    this.driver.ticks.push(AsyncResource.bind(() => this.guard(() => callback(...args))));
+    this.node.ticks.push(AsyncResource.bind(() => this.guard(() => callback(...args))));
     this.driver.wake();
   }
 
@@ -106,13 +121,16 @@ export class VirtualTime implements Time {
     });
   }
 
-  upcomingInNode(): Upcoming[] {
-    return this.queue.pending().map((timer) => ({ side: 'Node', timer, due: timer.due }));
+  /** Tells every participant that `Date` has been set. */
+  async announceDate(): Promise<void> {
+    const { participants } = this.driver;
+    for (const each of participants) each.onTimeChanged(false);
+    await Promise.all(participants.map(async (each) => await each.tellTime()));
   }
 
-  /** The pending timers of both sides, as far as they are known. */
+  /** The pending timers of all participants, as far as they are known. */
   upcoming(): Upcoming[] {
-    return soonestFirst(this.driver.pages?.upcoming() ?? [], this.upcomingInNode());
+    return soonestFirst(...this.driver.participants.map((participant) => participant.upcoming()));
   }
 
   describePending(): string[] {
@@ -126,7 +144,7 @@ export class VirtualTime implements Time {
   /** Stops for good. Gives the errors that unfinished advances had collected. */
   end(): unknown[] {
     this.ended = true;
-    this.driver.pump.end();
+    this.driver.end();
     this.work.stop();
     this.queue.end();
     return [...new Set(this.driver.goals.flatMap((goal) => goal.advance?.errors ?? []))];

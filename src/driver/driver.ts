@@ -1,67 +1,111 @@
-import type { RealWork } from '../node/real-work/real-work';
-import type { TimerQueue } from '../node/timer-queue';
+import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
-import type { ClockSettings } from '../time/options';
-import { AutoPace } from './auto-pace';
 import type { Goal } from './goal';
-import { HoldLimits, type Stop } from './hold-limits';
-import type { Work } from './ledger';
-import type { Pages } from './pages';
-import { planRunAhead } from './run-ahead';
-import { type Next, StepScheduler } from './step-scheduler';
+import { HoldLimits } from './hold-limits';
+import type { Ledger, Work } from './ledger';
+import type { Mode, Scene } from './modes/mode';
+import type { Participant, Stop, TurnHost } from './participant';
+import { planRunAhead, type RunAhead } from './run-ahead';
+import { type EventLoop, type Next, StepScheduler } from './step-scheduler';
 import type { Watch } from './watch';
 
-const MOST_TICK_ROUNDS = 1000;
-const ASK_PAGES_MS = 100;
 const NO_GOALS: readonly Goal[] = [];
+const NO_STOP: Stop = { at: Infinity, virtualStart: 0, realStart: 0 };
 
-/** The only thing that moves virtual time. Matchers, the clock's methods and auto mode all share it. */
-export class Driver {
-  readonly pump: StepScheduler;
-  readonly autoPace: AutoPace;
-  pages: Pages | undefined;
-  goals: readonly Goal[] = [];
-  /** Callbacks of a faked `process.nextTick`. */
-  readonly ticks: (() => void)[] = [];
-  /** Pending calls of `clock.hold`. */
-  holds = 0;
-  /** Timers fired, in Node and in pages. */
-  firings = 0;
-  /** Counts firings and moves. */
-  changes = 0;
+/** What a driver works with. */
+export interface DriverParts {
+  readonly ledger: Ledger;
+  readonly loop: EventLoop;
+  readonly mode: Mode;
+  readonly ioGrace: number;
+  readonly beforeStep: () => void;
+}
+
+/** The only thing that moves virtual time. Matchers, the clock's methods and the modes all share it. */
+export class Driver implements Scene, TurnHost {
+  private present = 0;
+  private members: readonly Participant[] = [];
+  private openGoals: readonly Goal[] = [];
   private watches: readonly Watch[] = [];
   private jumps: readonly Goal[] = [];
-  private pagesAskedAt = 0;
-  private readonly patience: HoldLimits;
+  private holds = 0;
+  private lastRemoteTurnAt = 0;
+  private readonly counts = { firings: 0, changes: 0, remoteTurns: 0 };
+  private readonly mode: Mode;
+  private readonly ledger: Ledger;
+  private readonly limits: HoldLimits;
+  private readonly scheduler: StepScheduler;
 
-  constructor(
-    private readonly queue: TimerQueue,
-    private readonly work: RealWork,
-    private readonly settings: ClockSettings,
-    private readonly beforeStep: () => void,
-  ) {
-    this.autoPace = new AutoPace(queue);
-    this.patience = new HoldLimits(settings.ioGrace);
-    this.pump = new StepScheduler(work.loop, () => this.step());
+  constructor(private readonly parts: DriverParts) {
+    this.mode = parts.mode;
+    this.ledger = parts.ledger;
+    this.limits = new HoldLimits(parts.ioGrace);
+    this.scheduler = new StepScheduler(parts.loop, () => this.step());
+  }
+
+  /** Milliseconds since the clock started. */
+  get now(): number {
+    return this.present;
+  }
+
+  get participants(): readonly Participant[] {
+    return this.members;
+  }
+
+  get goals(): readonly Goal[] {
+    return this.openGoals;
+  }
+
+  /** Timers fired; firings and moves together; and turns taken outside this thread. */
+  get tally(): Readonly<Driver['counts']> {
+    return this.counts;
+  }
+
+  get isHeld(): boolean {
+    return this.holds > 0;
+  }
+
+  get isAwaitingTurn(): boolean {
+    return this.scheduler.isAwaiting;
+  }
+
+  /** At one instant, the timers of a participant that joined later come first. */
+  join(participant: Participant): void {
+    this.members = [participant, ...this.members];
   }
 
   add(goal: Goal): void {
-    this.setGoals([...this.goals, goal]);
+    this.setGoals([...this.openGoals, goal]);
   }
 
   remove(goal: Goal): void {
-    if (goal.advance) this.patience.advancedTo = this.queue.now;
-    this.setGoals(this.goals.filter((other) => other !== goal));
+    if (goal.advance) this.limits.noteAdvance(this.present);
+    this.setGoals(this.openGoals.filter((other) => other !== goal));
   }
 
-  /** Has the driver look again, if it has any reason to run. */
+  /** Keeps time still until `work` settles. */
+  async hold<T>(work: () => T | PromiseLike<T>): Promise<T> {
+    this.holds++;
+    try {
+      return await work();
+    } finally {
+      this.holds--;
+      this.wake();
+    }
+  }
+
+  /** Has the driver look again. */
   wake(): void {
-    if (this.isActive) this.pump.wake();
+    this.scheduler.wake();
+  }
+
+  noteTeardown(): void {
+    this.mode.onTeardown?.(this);
   }
 
   /** A callback's error goes to the advances that are running; with none, it is an uncaught exception. */
   report(error: unknown): void {
-    const advances = this.goals.flatMap((goal) => goal.advance ?? []);
+    const advances = this.openGoals.flatMap((goal) => goal.advance ?? []);
     for (const advance of advances) advance.errors.push(error);
     if (advances.length > 0) return;
     native.nextTick(() => {
@@ -69,12 +113,34 @@ export class Driver {
     });
   }
 
-  private get isActive(): boolean {
-    return this.goals.length > 0 || this.settings.mode === 'auto';
+  end(): void {
+    this.scheduler.end();
+  }
+
+  planRunAhead(runner: Participant): RunAhead {
+    const mayRunAhead = runner.nextDue <= this.present && this.holds === 0;
+    return planRunAhead(this.openGoals, {
+      now: this.present,
+      to: mayRunAhead ? this.horizonFor(runner) : this.present,
+      firings: this.counts.firings,
+      othersHaveTimeouts: this.members.some((other) => other !== runner && other.hasTimeouts),
+      playwrightIsWaiting: this.ledger.has('playwright'),
+    });
+  }
+
+  countFirings(runner: Participant, count: number, lastAt: number): void {
+    this.counts.firings += count;
+    if (count > 0) this.counts.changes++;
+    // Meanwhile another may have got an earlier timer, or a goal an earlier limit. The runner then waits for it.
+    if (lastAt > this.present) this.setNow(Math.min(lastAt, this.horizonFor(runner)), false);
+  }
+
+  private get hasReasonToRun(): boolean {
+    return this.openGoals.length > 0 || this.mode.movesUnasked(this);
   }
 
   private setGoals(goals: readonly Goal[]): void {
-    this.goals = goals;
+    this.openGoals = goals;
     this.watches = goals.flatMap((goal) => goal.watch ?? []);
     this.jumps = goals.filter((goal) => goal.advance?.jump);
     this.wake();
@@ -82,37 +148,43 @@ export class Driver {
 
   /** Does the first thing that is left to do at this instant. When nothing is, moves time. */
   private step(): Next {
-    const { queue, pages, watches } = this;
-    this.beforeStep();
-    if (!this.isActive) return 'idle';
-    if (this.ticks.length > 0) return this.runTicks();
-    if (this.goals.length === 0 && !queue.next) return 'idle';
-    if (watches.some((watch) => watch.holdsTime)) return 'poll';
+    this.parts.beforeStep();
+    if (!this.hasReasonToRun) return 'idle';
+    for (const watch of this.watches) if (watch.holdsTime) return 'poll';
 
-    const timerIsDue = (queue.next?.due ?? Infinity) <= queue.now;
-    const pageIsDue = !!pages && pages.nextDue <= queue.now;
-    if ((timerIsDue || pageIsDue) && this.endCappedGoal()) return 'turn';
-    if (pages && (pageIsDue || (pages.isBehind && pages.isConnected))) return this.runPages(pages);
-    if (watches.some((watch) => watch.lookAfterChange(timerIsDue))) return 'again';
-    if (timerIsDue) return this.fire();
-    if (this.pump.isRestless()) return this.disturbed('turn');
+    const next = this.nextInTurn();
+    const isDue = !!next && next.nextDue <= this.present;
+    if (isDue && this.endCappedGoal()) return 'turn';
+    if (next?.isBehind) return this.giveTurn(next);
+    for (const watch of this.watches) if (watch.lookAfterChange(isDue)) return 'again';
+    if (next) return this.giveTurn(next);
+    if (this.scheduler.isRestless()) return this.disturbed('turn');
     return this.moveOn();
   }
 
+  private nextInTurn(): Participant | undefined {
+    for (const each of this.members) {
+      if (each.nextDue <= this.present || (each.isBehind && each.isConnected)) return each;
+    }
+    return undefined;
+  }
+
   private moveOn(): Next {
-    const { queue, pages, goals } = this;
-    const stop = this.nextStop();
-    const blocking = this.patience.blocking(this.work.holding(), stop, goals);
-    if (pages?.isStale && this.shouldAskPages(blocking)) return this.runPages(pages);
+    const { members, openGoals: goals, present } = this;
+    const stale = members.find((each) => each.isStale);
+    const stop = this.nextStop(!!stale);
+    const blocking = this.limits.blocking(this.ledger.holding(), stop, goals);
+    if (stale && this.shouldAskBeside(blocking)) return this.giveTurn(stale);
     if (blocking.length > 0) {
-      this.autoPace.noteRealWork();
-      pages?.onNodeActivity();
+      this.mode.onRealWork?.();
+      for (const each of members) each.onOthersActive();
       return this.waitForRealEvents();
     }
 
-    const reached = stop.at <= queue.now ? goals.filter((goal) => goal.limit() <= queue.now) : NO_GOALS;
-    if (reached.length > 0 && pages?.isBehind) return this.runPages(pages);
-    if (this.watches.some((watch) => watch.lookWhenSettled())) return 'again';
+    const reached = stop.at <= present ? goals.filter((goal) => goal.limit() <= present) : NO_GOALS;
+    const behind = reached.length > 0 && members.find((each) => each.isBehind);
+    if (behind) return this.giveTurn(behind);
+    for (const watch of this.watches) if (watch.lookWhenSettled()) return 'again';
     if (reached.length > 0) {
       for (const goal of reached) goal.reached();
       return 'turn';
@@ -120,109 +192,78 @@ export class Driver {
 
     if (this.endCappedGoal()) return 'turn';
     if (this.holds > 0 || stop.at === Infinity) return this.waitForRealEvents();
-    if (goals.length === 0 && this.autoPace.shouldRest()) return 'poll';
-    return this.moveTo(stop.at);
+    const reach = this.mode.reach(stop, this);
+    return reach > present ? this.moveTo(reach) : this.waitForRealEvents();
   }
 
-  /** Work in Node may change the pages again. But it may also be waiting for a page timer that we do not know of. */
-  private shouldAskPages(blocking: readonly Work[]): boolean {
+  /** Work in Node may make a participant stale again. But it may also be waiting for a timer that we do not know of. */
+  private shouldAskBeside(blocking: readonly Work[]): boolean {
     if (blocking.every((work) => work.kind === 'page')) return true;
-    return this.goals.length > 0 && native.now() - this.pagesAskedAt > ASK_PAGES_MS;
+    return this.openGoals.length > 0 && native.now() - this.lastRemoteTurnAt > LIMITS.askStaleMs;
   }
 
-  private nextStop(): Stop {
-    const timer = this.queue.next;
-    let stop: Stop = timer
-      ? { at: timer.due, virtualStart: timer.due - timer.delay, realStart: timer.madeAt }
-      : { at: Infinity, virtualStart: 0, realStart: 0 };
-    const pageDue = this.pages?.nextDue ?? Infinity;
-    if (pageDue < stop.at) stop = { at: pageDue, virtualStart: this.queue.now, realStart: 0, isInPage: true };
-    // The pages must be known before a goal may choose its limit.
-    for (const goal of this.goals) {
-      const at = this.pages?.isStale && goal.advance ? this.queue.now : goal.limit();
+  private nextStop(isAnyStale: boolean): Stop {
+    let first: Participant | undefined;
+    for (const each of this.members)
+      if (each.nextDue < Infinity && !(first && first.nextDue < each.nextDue)) first = each;
+    let stop = first?.nextStop() ?? NO_STOP;
+    for (const goal of this.openGoals) {
+      // All timers must be known before an advance may choose its limit.
+      const at = isAnyStale && goal.advance ? this.present : goal.limit();
       if (at < stop.at) stop = { at, virtualStart: goal.virtualStart, realStart: goal.realStart };
     }
     return stop;
   }
 
   private moveTo(time: number): Next {
-    const { queue, pages, jumps } = this;
+    const { jumps } = this;
     const target = jumps.length > 0 ? Math.min(...jumps.map((goal) => goal.limit())) : time;
-    // Node runs all timers of one instant before any immediate, so they must fit in one batch.
-    if (!this.pump.reserve(queue.countDue(target) * (1 + this.watches.length))) return 'turn';
-    queue.now = target;
-    this.changes++;
-    pages?.onTimeChanged(jumps.length > 0);
-    if (pages && (pages.nextDue <= target || pages.isConnected)) return this.runPages(pages);
-    return (queue.next?.due ?? Infinity) <= target ? this.fire() : 'again';
+    let steps = 0;
+    for (const each of this.members) steps += each.stepsAt(target);
+    if (!this.scheduler.reserve(steps * (1 + this.watches.length))) return 'turn';
+    this.counts.changes++;
+    this.setNow(target, jumps.length > 0);
+    const next = this.nextInTurn();
+    return next ? this.giveTurn(next) : 'again';
   }
 
-  private fire(): Next {
-    this.noteFiring();
-    this.firings++;
-    this.changes++;
-    try {
-      this.queue.fireNext();
-    } catch (error) {
-      this.report(error);
-    }
-    this.pages?.onNodeActivity();
-    if (this.work.loop.hasChannels) this.work.loop.stirred = true;
-    return this.runTicks();
+  private setNow(time: number, jump: boolean): void {
+    this.present = Math.max(this.present, time);
+    for (const each of this.members) each.onTimeChanged(jump);
   }
 
-  private runTicks(): Next {
-    for (let rounds = 0; this.ticks.length > 0; rounds++) {
-      // An endless chain must not keep the test's timeout from firing.
-      if (rounds === MOST_TICK_ROUNDS) return 'turn';
-      this.noteFiring();
-      this.changes++;
-      for (const tick of this.ticks.splice(0)) tick();
-    }
-    return 'again';
+  private giveTurn(participant: Participant): Next {
+    if (participant.nextDue <= this.present) this.noteFiring();
+    const next = participant.takeTurn(this);
+    if (typeof next === 'object') return next.then(() => this.afterRemoteTurn());
+    this.counts.changes++;
+    for (const other of this.members) if (other !== participant) other.onOthersActive();
+    return next;
   }
 
-  private async runPages(pages: Pages): Promise<void> {
-    const { queue } = this;
-    const isDue = pages.nextDue <= queue.now;
-    if (isDue) this.noteFiring();
-    const mayRunAhead = isDue && this.holds === 0;
-    const ahead = planRunAhead(this.goals, {
-      now: queue.now,
-      to: mayRunAhead ? this.nodeHorizon() : queue.now,
-      firings: this.firings,
-      nodeHasTimeouts: queue.referencedTimeouts > 0,
-      playwrightIsWaiting: this.work.ledger.has('playwright'),
-    });
-    const { reached, firings } = await pages.run(ahead);
-    this.pagesAskedAt = native.now();
-    this.firings += firings;
-    if (firings > 0) this.changes++;
-    // Meanwhile Node may have got an earlier timer or deadline. The pages then wait for it.
-    if (reached > queue.now) {
-      queue.now = Math.max(queue.now, Math.min(reached, this.nodeHorizon()));
-      pages.onTimeChanged(false);
-    }
+  private afterRemoteTurn(): void {
+    this.counts.remoteTurns++;
+    this.lastRemoteTurnAt = native.now();
     for (const watch of this.watches) watch.disturb();
   }
 
-  private nodeHorizon(): number {
-    // With no reason left to move, auto mode stops at the present.
-    if (this.goals.length === 0 && !this.queue.next) return this.queue.now;
-    const limits = this.goals.map((goal) => (goal.advance?.cap ? Infinity : goal.limit()));
-    return Math.min(this.queue.next?.due ?? Infinity, ...limits);
+  private horizonFor(runner: Participant): number {
+    // With no reason left to move, time stops at the present.
+    if (!this.hasReasonToRun) return this.present;
+    const limits = this.openGoals.map((goal) => (goal.advance?.cap ? Infinity : goal.limit()));
+    return Math.min(...this.members.map((other) => (other === runner ? Infinity : other.nextDue)), ...limits);
   }
 
   private noteFiring(): void {
-    for (const { advance } of this.goals) {
-      if (advance?.serialAtFirstFiring === Infinity) advance.serialAtFirstFiring = this.work.ledger.lastSerial;
+    for (const { advance } of this.openGoals) {
+      if (advance?.serialAtFirstFiring === Infinity) advance.serialAtFirstFiring = this.ledger.lastSerial;
     }
   }
 
   private endCappedGoal(): boolean {
-    for (const goal of this.goals) {
+    for (const goal of this.openGoals) {
       const cap = goal.advance?.cap;
-      if (!cap || this.firings < cap.firings || goal.limit() <= this.queue.now) continue;
+      if (!cap || this.counts.firings < cap.firings || goal.limit() <= this.present) continue;
       cap.exceeded();
       return true;
     }

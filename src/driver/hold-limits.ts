@@ -1,26 +1,21 @@
+import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Goal } from './goal';
 import type { Work } from './ledger';
-
-/** The next point that time would move to: a timer or a deadline. */
-export interface Stop {
-  readonly at: number;
-  readonly virtualStart: number;
-  readonly realStart: number;
-  readonly isInPage?: boolean;
-}
-
-/** A page loads in many requests, so their chain gets this many times the grace of one. */
-const PAGE_CHAIN_FACTOR = 5;
+import type { Stop } from './participant';
 
 /** Decides how long real work may hold time. */
 export class HoldLimits {
   /** The time at which the last advance ended: what it skipped is not waited for in real time. */
-  advancedTo = 0;
+  private advancedTo = 0;
   /** Since when work, one piece after another, has held time at this instant. */
   private chainStart = Infinity;
 
   constructor(private readonly ioGrace: number) {}
+
+  noteAdvance(to: number): void {
+    this.advancedTo = to;
+  }
 
   /** The work that has not yet given way to `stop`. */
   blocking(holding: readonly Work[], stop: Stop, goals: readonly Goal[]): readonly Work[] {
@@ -32,12 +27,12 @@ export class HoldLimits {
     const onlyAdvances = goals.length > 0 && goals.every((goal) => goal.advance);
     const ownFrom = onlyAdvances ? Math.min(...goals.map((goal) => goal.advance!.serialAtFirstFiring)) : 0;
     // A matcher's subject may be a Playwright call that only a timer in the page can end.
-    const awaitsPage = !!stop.isInPage && goals.some((goal) => !goal.advance && !goal.watch);
+    const awaitsPage = !!stop.isPassive && goals.some((goal) => !goal.advance && !goal.watch);
     const chainAge = now - Math.max(this.chainStart, stop.realStart);
 
     const blocking = holding.filter((work) => {
       const age = now - work.holdsSince;
-      if (work.kind === 'page') return age < this.ioGrace && chainAge < PAGE_CHAIN_FACTOR * this.ioGrace;
+      if (work.kind === 'page') return age < this.ioGrace && chainAge < LIMITS.gracesPerChain * this.ioGrace;
       if (work.serial <= ownFrom) return false;
       // Counted from when the work began, so that short timers in between do not wear down a long timeout.
       const remaining = stop.at - Math.max(work.virtualStart, stop.virtualStart, this.advancedTo);

@@ -38,10 +38,16 @@ export interface Work extends WorkFacts {
   holdsSince: number;
 }
 
+/** Gives those of the requests that are waiting for something on the clock, which may be asleep. */
+export type Parker = (requests: readonly Work[]) => Iterable<Work>;
+
+const NONE: readonly Work[] = [];
+
 /** The real work that is in flight. */
 export class Ledger {
   readonly open = new Set<Work>();
   lastSerial = 0;
+  private readonly parkers: Parker[] = [];
 
   constructor(
     private readonly virtualNow: () => number,
@@ -66,6 +72,28 @@ export class Ledger {
     if (!work || !this.open.has(work)) return;
     this.onEnd();
     this.open.delete(work);
+  }
+
+  /** Each parker is asked about the requests that those before it have left. */
+  addParker(parker: Parker): void {
+    this.parkers.push(parker);
+  }
+
+  /** The work in flight that is not waiting for the clock. */
+  holding(): readonly Work[] {
+    if (this.open.size === 0) return NONE;
+    const open = [...this.open];
+    const parked = new Set<Work>();
+    for (const parker of this.parkers) {
+      const requests = open.filter((work) => work.request && !parked.has(work));
+      if (requests.length > 0) for (const work of parker(requests)) parked.add(work);
+    }
+    const now = native.now();
+    return open.filter((work) => {
+      const isHolding = !parked.has(work) && !work.isIdle?.(work, parked);
+      if (!isHolding) work.holdsSince = now;
+      return isHolding;
+    });
   }
 
   /** These requests were waiting for this process, and are on their way again. */

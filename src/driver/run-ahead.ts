@@ -1,19 +1,29 @@
 import type { Goal } from './goal';
-import type { RunAhead } from './pages';
+
+/** How far a participant may run by itself, past the present. */
+export interface RunAhead {
+  readonly to: number;
+  /** `timers`: stop after each timer. `changes`: stop after one that changes a document. */
+  readonly stopAfter: 'timers' | 'changes' | 'nothing';
+  /** For what is not timed exactly, such as animation frames: how late it may be found. */
+  readonly lateness: number;
+  readonly onlyWhileTimeouts: boolean;
+  readonly maxFirings: number;
+}
 
 /** What is not timed exactly may be found late by this share of the time waited. */
 const LATENESS = 0.05;
 
 interface Situation {
   readonly now: number;
-  /** Node's next timer or the nearest limit. */
+  /** The others' next timer, or the nearest limit. */
   readonly to: number;
   readonly firings: number;
-  readonly nodeHasTimeouts: boolean;
+  readonly othersHaveTimeouts: boolean;
   readonly playwrightIsWaiting: boolean;
 }
 
-/** How far the pages may run by themselves without any of the goals missing something. */
+/** How far a participant may run by itself without any of the goals missing something. */
 export function planRunAhead(goals: readonly Goal[], situation: Situation): RunAhead {
   const waits = goals.filter((goal) => !goal.advance);
   const watched = waits.map((goal) => goal.watch?.observer.watches);
@@ -24,7 +34,7 @@ export function planRunAhead(goals: readonly Goal[], situation: Situation): RunA
     to: situation.to,
     stopAfter: eachTimerMatters ? 'timers' : watched.includes('page') ? 'changes' : 'nothing',
     lateness: LATENESS * waited,
-    onlyWhileTimeouts: caps.length > 0 && !situation.nodeHasTimeouts,
+    onlyWhileTimeouts: caps.length > 0 && !situation.othersHaveTimeouts,
     maxFirings: Math.min(...caps) - situation.firings,
   };
 }

@@ -1,5 +1,5 @@
-import type { LoopMonitor } from '../node/real-work/loop-monitor';
-import { inCleanScope } from '../playwright/internals';
+import { inCleanScope } from '../time/clean-scope';
+import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 
 /**
@@ -8,10 +8,19 @@ import { native } from '../time/natives';
  */
 export type Next = 'again' | 'turn' | 'poll' | 'idle' | Promise<void>;
 
+/** What the scheduler needs to know of this thread's event loop. */
+export interface EventLoop {
+  /** Set when something is queued or delivered that deserves a turn of the loop. The reader clears it. */
+  stirred: boolean;
+  /** Set when a tick or a promise job may have been queued. The reader clears it. */
+  hasJobs: boolean;
+  /** Once there are sockets or ports, data may be on its way, which only a turn of the loop can show. */
+  readonly hasChannels: boolean;
+  /** Set while the clock queues its own immediates. */
+  muted: boolean;
+}
+
 const LARGEST_BATCH = 1024;
-/** Real timers, the test's timeout among them, get a turn this often. */
-const SLICE_MS = 10;
-const POLL_MS = 5;
 /** A chain of immediates this long is taken to be endless, and from then on gets a few turns for each timer. */
 const ENDLESS_TURNS = 20_000;
 const ENDLESS_MS = 2000;
@@ -38,7 +47,7 @@ export class StepScheduler {
   private restlessSince = 0;
 
   constructor(
-    private readonly loop: LoopMonitor,
+    private readonly loop: EventLoop,
     private readonly step: () => Next,
   ) {}
 
@@ -58,7 +67,7 @@ export class StepScheduler {
   /** Whether this many steps, from the present one on, may run with no turn in between. If not, they may after one. */
   reserve(steps: number): boolean {
     const now = native.now();
-    this.sliceEnd = Math.min(this.sliceEnd, now + SLICE_MS);
+    this.sliceEnd = Math.min(this.sliceEnd, now + LIMITS.driverSliceMs);
     if (steps <= this.left && now < this.sliceEnd) return true;
     this.wanted = steps;
     return false;
@@ -121,7 +130,7 @@ export class StepScheduler {
       });
     } else if (next === 'again') this.queue(Math.min(2 * this.size, LARGEST_BATCH));
     else if (next === 'turn' || this.woken) this.queue(Math.max(this.wanted, Math.min(this.used, LARGEST_BATCH)));
-    else if (next === 'poll') this.pollTimer = native.setTimeout(() => this.wake(), POLL_MS);
+    else if (next === 'poll') this.pollTimer = native.setTimeout(() => this.wake(), LIMITS.driverPollMs);
     else this.restlessTurns = 0;
   }
 }

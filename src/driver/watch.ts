@@ -1,15 +1,13 @@
+import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Observer } from '../time/time';
-
-/** While time cannot move, real events may still change what an observer sees. */
-const IDLE_LOOK_MS = 25;
 
 /** What a watch needs to know of the clock. */
 export interface WatchHost {
   /** Changes when what the observer watches may have changed. */
   version(observer: Observer): number;
   armings(): number;
-  ioGrace: number;
+  slowLookMs: number;
   wake(): void;
 }
 
@@ -30,8 +28,9 @@ export class Watch {
   /** Time waits for an async look, unless that look may itself be waiting for time. */
   get holdsTime(): boolean {
     if (!this.looking) return false;
-    if (this.observer.watches === 'page') return native.now() - this.lastLook < 10 * this.host.ioGrace;
-    return this.looking.armings === this.host.armings() && native.now() - this.lastLook < this.host.ioGrace;
+    if (this.observer.watches === 'page')
+      return native.now() - this.lastLook < LIMITS.slowLooksAtPage * this.host.slowLookMs;
+    return this.looking.armings === this.host.armings() && native.now() - this.lastLook < this.host.slowLookMs;
   }
 
   /** Something other than a timer has had a turn. */
@@ -54,7 +53,7 @@ export class Watch {
   }
 
   lookWhileWaiting(): boolean {
-    return native.now() - this.lastLook >= IDLE_LOOK_MS && this.look();
+    return native.now() - this.lastLook >= LIMITS.idleLookMs && this.look();
   }
 
   private look(): boolean {

@@ -1,4 +1,4 @@
-import { section } from '../clock/explain';
+import { section } from '../clock/describe-timers';
 import { currentSession } from '../session';
 import { checkKeys } from '../time/check-options';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';

@@ -1,5 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { section } from '../clock/explain';
+import { section } from '../clock/describe-timers';
 import { currentSession } from '../session';
 import { formatDuration } from '../time/duration';
 import type { Time } from '../time/time';

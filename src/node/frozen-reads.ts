@@ -1,8 +1,8 @@
+import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 
 const SUSPICIOUS_READS = 10_000;
 const HOPELESS_READS = 500_000;
-const HOPELESS_MS = 5000;
 
 /** Ends a loop that waits for a frozen clock to move. It would block the worker for good, its test timeout included. */
 export class FrozenReads {
@@ -15,7 +15,7 @@ export class FrozenReads {
       this.since = native.now();
       native.setTimeout(() => (this.reads = 0)).unref();
     }
-    if (this.reads < HOPELESS_READS || native.now() - this.since < HOPELESS_MS) return;
+    if (this.reads < HOPELESS_READS || native.now() - this.since < LIMITS.busyWaitMs) return;
     this.reads = 0;
     throw new Error(
       'This code keeps reading the time without letting the event loop run. Time is virtual, and cannot move during ' +

@@ -2,10 +2,8 @@ import type { TimerListener } from '../time/timer-events';
 import { Agenda } from './agenda';
 import type { Timeout, TimeoutOwner } from './virtual-timeout';
 
-/** Node's virtual timers, and the virtual time itself. It fires a timer only when told to. */
+/** Node's virtual timers. It fires a timer only when told to. */
 export class TimerQueue implements TimeoutOwner {
-  /** Milliseconds since the clock started. */
-  now = 0;
   /** Pending timers that would keep a process alive. */
   referencedTimeouts = 0;
   referencedIntervals = 0;
@@ -16,6 +14,7 @@ export class TimerQueue implements TimeoutOwner {
   private ended = false;
 
   constructor(
+    private readonly clock: { readonly now: number },
     private readonly listener: TimerListener,
     /** Called before a timer is armed or cleared from outside. */
     private readonly onChange: () => void,
@@ -38,15 +37,15 @@ export class TimerQueue implements TimeoutOwner {
     if (this.ended) return;
     this.onChange();
     if (!timeout.isPending) this.tally(timeout, 1);
-    this.agenda.put(timeout, this.now);
+    this.agenda.put(timeout, this.clock.now);
     timeout._destroyed = false;
     this.armings++;
-    this.listener.onTimer('set', 'Node', timeout, this.now);
+    this.listener.onTimer('set', 'Node', timeout, this.clock.now);
   }
 
   cancel(timeout: Timeout): void {
     this.onChange();
-    if (timeout.isPending) this.listener.onTimer('cleared', 'Node', timeout, this.now);
+    if (timeout.isPending) this.listener.onTimer('cleared', 'Node', timeout, this.clock.now);
     timeout.cleared = true;
     this.remove(timeout);
     this.retire(timeout);
@@ -70,13 +69,13 @@ export class TimerQueue implements TimeoutOwner {
   fireNext(): void {
     const timeout = this.next!;
     if (timeout.kind === 'timeout') this.remove(timeout);
-    this.listener.onTimer('fired', 'Node', timeout, this.now);
+    this.listener.onTimer('fired', 'Node', timeout, this.clock.now);
     try {
       timeout.runInAsyncScope(timeout.callback, timeout, ...timeout.args);
     } finally {
       // As in Node, an interval goes behind the timers that its callback set.
       if (!timeout.isPending) this.retire(timeout);
-      else if (timeout.kind === 'interval') this.agenda.put(timeout, this.now);
+      else if (timeout.kind === 'interval') this.agenda.put(timeout, this.clock.now);
     }
   }
 

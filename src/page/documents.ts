@@ -1,13 +1,11 @@
 import type { Frame, Locator } from '@playwright/test';
 import { quietly } from '../playwright/internals';
+import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Reading, RunReport, RunRequest, TimerReport } from './agent/types';
 import { inspectAgent, installScript, runAgent, tellAgent } from './scripts';
 import type { Traffic } from './traffic';
 
-const STALL_CHECK_MS = 50;
-/** Some subframes, such as a PDF viewer, never get a place to run scripts in. */
-const SUBFRAME_PATIENCE_MS = 5000;
 const MOST_FAILURES = 5;
 
 /** Gives the promise's result, or `undefined` once two checks in a row have found that it is stalled. */
@@ -19,7 +17,7 @@ function unless<T>(promise: Promise<T>, isStalled: (waited: number) => boolean):
     check = native.setInterval(() => {
       findings = isStalled(native.now() - start) ? findings + 1 : 0;
       if (findings === 2) resolve(undefined);
-    }, STALL_CHECK_MS);
+    }, LIMITS.stallCheckMs);
     check.unref();
   });
   return Promise.race([promise, stalled]).finally(() => native.clearInterval(check));
@@ -47,7 +45,7 @@ export class Documents {
   /** Gives the result of a call to a frame, or `undefined` if the frame stalls. */
   private unlessStalled<T>(frame: Frame, call: () => Promise<T>): Promise<T | undefined> {
     return unless(quietly(frame, call), (waited) => {
-      const isMute = !!frame.parentFrame() && !this.answered.has(frame) && waited > SUBFRAME_PATIENCE_MS;
+      const isMute = !!frame.parentFrame() && !this.answered.has(frame) && waited > LIMITS.muteFrameMs;
       if (isMute) this.failures.set(frame, MOST_FAILURES);
       return isMute || this.traffic.isNavigating(frame);
     });
@@ -58,7 +56,7 @@ export class Documents {
     const page = locator.page();
     if (this.traffic.isNavigating(page.mainFrame())) return undefined;
     // Nothing public tells a locator's frame, so a slow answer beside a navigating frame is taken to be waiting for it.
-    const patience = locator.toString().includes('contentFrame()') ? 0 : SUBFRAME_PATIENCE_MS;
+    const patience = locator.toString().includes('contentFrame()') ? 0 : LIMITS.muteFrameMs;
     return await unless(quietly(page, question), (waited) =>
       page.frames().some((frame) => this.traffic.isNavigating(frame) && (waited > patience || !frame.parentFrame())),
     );

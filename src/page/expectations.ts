@@ -1,12 +1,10 @@
 import type { Ledger, Work, WorkFacts } from '../driver/ledger';
+import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { RunReport } from './agent/types';
 import type { Traffic } from './traffic';
 
-/** How long Playwright may take to report what a document has begun. */
-const NOTICE_MS = 1000;
-
-const isOverdue = (work: Work): boolean => native.now() - work.realStart > NOTICE_MS;
+const isOverdue = (work: Work): boolean => native.now() - work.realStart > LIMITS.noticeMs;
 
 function hasParked(parked: ReadonlySet<Work>, ...blocks: string[]): boolean {
   return [...parked].some(({ request }) => blocks.includes(request?.inPage?.blocks ?? ''));

@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { BrowserContext, Frame } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
-import type { Pages, RunAhead } from '../driver/pages';
+import type { Participant, Stop, TurnHost } from '../driver/participant';
+import type { RunAhead } from '../driver/run-ahead';
 import type { CallHooks } from '../node/real-work/real-work';
 import type { PlaywrightCall } from '../playwright/internals';
+import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import type { Upcoming } from '../time/timer-events';
 import type { Reading, RunReport } from './agent/types';
@@ -13,20 +15,16 @@ import { Expectations } from './expectations';
 import { PageTimerReports } from './page-timer-reports';
 import { Traffic } from './traffic';
 
-/** A browser that is waiting for a document takes a script in, but answers only when the document has come. */
-const UNANSWERED_MS = 30;
-/** A page that is stuck must not keep the test's own calls, or its teardown, from going ahead. */
-const STUCK_MS = 5000;
-
 /**
  * Keeps browser contexts on a virtual time. Pages are told the time lazily: when a timer of theirs is due, when an
  * advance ends, or just before a Playwright call could show that they are behind.
  */
-export class PageSide implements Pages, CallHooks {
+export class PageSide implements Participant, CallHooks {
   nextDue = Infinity;
   isStale = false;
   isBehind = false;
-  runs = 0;
+  readonly pull = 'none';
+  readonly armings = 0;
   readonly documents: Documents;
   private readonly clockId = randomUUID();
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
@@ -45,7 +43,7 @@ export class PageSide implements Pages, CallHooks {
     this.expectations = new Expectations(ledger, this.traffic);
     this.documents = new Documents(this.clockId, this.traffic);
     this.timerReports = new PageTimerReports(time);
-    time.driver.pages = this;
+    time.driver.join(this);
     time.work.callHooks = this;
   }
 
@@ -83,7 +81,9 @@ export class PageSide implements Pages, CallHooks {
     if (!attachment) return;
     this.attachments.delete(context);
     this.markStale();
-    await this.whileTimeStands(orGiveUp(attachment.release(), this.traffic.hasNavigation ? UNANSWERED_MS : STUCK_MS));
+    await this.whileTimeStands(
+      orGiveUp(attachment.release(), this.traffic.hasNavigation ? LIMITS.unansweredScriptMs : LIMITS.stuckPageMs),
+    );
   }
 
   async releaseAll(): Promise<void> {
@@ -97,7 +97,9 @@ export class PageSide implements Pages, CallHooks {
   /** Asks the pages for their timers, which may have changed since the last run. */
   async inspect(): Promise<Upcoming[]> {
     const asked = Promise.all(this.frames().map((frame) => this.documents.inspect(frame)));
-    const reports = (await this.whileTimeStands(orGiveUp(asked, STUCK_MS)))?.filter((report) => report !== undefined);
+    const reports = (await this.whileTimeStands(orGiveUp(asked, LIMITS.stuckPageMs)))?.filter(
+      (report) => report !== undefined,
+    );
     for (const report of reports ?? []) this.timerReports.passChanges(report);
     return reports?.flatMap((report) => this.timerReports.upcomingIn(report)) ?? this.upcoming();
   }
@@ -107,7 +109,7 @@ export class PageSide implements Pages, CallHooks {
     this.hasJumped ||= jump;
   }
 
-  onNodeActivity(): void {
+  onOthersActive(): void {
     this.isStale ||= this.isConnected;
   }
 
@@ -121,7 +123,7 @@ export class PageSide implements Pages, CallHooks {
     if (!reachesPage) return undefined;
     const reading = this.reading();
     if (this.isBehind || this.attached().some((attachment) => !attachment.isPublished(reading))) {
-      const gate = orGiveUp(Promise.all([this.gate, this.tellTime()]), STUCK_MS).then(() => {
+      const gate = orGiveUp(Promise.all([this.gate, this.tellTime()]), LIMITS.stuckPageMs).then(() => {
         if (this.gate === gate) this.gate = undefined;
       });
       this.gate = gate;
@@ -140,7 +142,20 @@ export class PageSide implements Pages, CallHooks {
     await Promise.all([this.publish(reading), ...frames.map((frame) => this.documents.tell(frame, reading))]);
   }
 
-  async run(ahead: RunAhead): Promise<{ reached: number; firings: number }> {
+  nextStop(): Stop {
+    return { at: this.nextDue, virtualStart: this.time.now(), realStart: 0, isPassive: true };
+  }
+
+  stepsAt(): number {
+    return 0;
+  }
+
+  async takeTurn(host: TurnHost): Promise<void> {
+    const { reached, firings } = await this.run(host.planRunAhead(this));
+    host.countFirings(this, firings, reached);
+  }
+
+  private async run(ahead: RunAhead): Promise<{ reached: number; firings: number }> {
     const { work } = this.time;
     const reading = this.reading();
     const frames = this.frames();
@@ -187,7 +202,6 @@ export class PageSide implements Pages, CallHooks {
     results: readonly (RunReport | 'lost' | undefined)[],
     reportedBefore: Traffic['reported'],
   ): { reached: number; firings: number } {
-    this.runs++;
     this.reports = new Map();
     for (const [index, result] of results.entries()) {
       if (typeof result === 'object') this.reports.set(frames[index]!, result);
@@ -212,18 +226,15 @@ export class PageSide implements Pages, CallHooks {
   private async publish(reading: Reading): Promise<void> {
     const published = Promise.all(this.attached().map((attachment) => attachment.publish(reading)));
     // A navigation may also begin while the browser is taking the script in.
-    while ((await orGiveUp(published, UNANSWERED_MS)) === undefined && !this.traffic.hasNavigation && !this.time.ended);
+    while (
+      (await orGiveUp(published, LIMITS.unansweredScriptMs)) === undefined &&
+      !this.traffic.hasNavigation &&
+      !this.time.ended
+    );
   }
 
-  private async whileTimeStands<T>(work: Promise<T>): Promise<T> {
-    const { driver } = this.time;
-    driver.holds++;
-    try {
-      return await work;
-    } finally {
-      driver.holds--;
-      driver.wake();
-    }
+  private whileTimeStands<T>(work: Promise<T>): Promise<T> {
+    return this.time.driver.hold(() => work);
   }
 
   private attached(): Attachment[] {

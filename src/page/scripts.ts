@@ -1,4 +1,5 @@
 import { pageClockInternals } from '../playwright/internals';
+import { LIMITS } from '../time/limits';
 import { watchChanges } from './agent/changes';
 import { installAgent } from './agent/install';
 import { watchOutbound } from './agent/outbound';
@@ -23,7 +24,7 @@ const PARTS: AgentParts = {
 /** The agent, as an expression that gives what `installAgent` does. */
 export function installScript(clockId: string, reading: Reading): string {
   const parts = Object.entries(PARTS).map(([name, part]) => `${name}: ${String(part)}`);
-  return `(${String(installAgent)})({ ${parts.join(', ')} }, ${JSON.stringify(clockId)}, ${JSON.stringify(reading)})`;
+  return `(${String(installAgent)})({ ${parts.join(', ')} }, ...${JSON.stringify([LIMITS, clockId, reading])})`;
 }
 
 export function startAgent([clockId, reading]: readonly [string, Reading]): void {

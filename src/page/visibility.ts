@@ -1,5 +1,6 @@
 import type { Locator } from '@playwright/test';
 import { quietly } from '../playwright/internals';
+import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import type { Time } from '../time/time';
 import { MutationLog } from './mutation-log';
@@ -14,8 +15,6 @@ export interface Awaited {
 
 /** The page's clock and Node's are matched over a round trip, so a change may seem this much too early. */
 const SKEW_MS = 2;
-/** A page that is navigating or blocked does not answer, and must not keep the matcher past its deadline for long. */
-const LAST_LOOK_MS = 2000;
 const DOCUMENT_CHANGED = /context was destroyed|frame was detached|Cannot find context/i;
 
 /** Gives `undefined` when the document went away under the question. */
@@ -70,10 +69,10 @@ export async function whenOnRealClock(time: Time, awaited: Awaited): Promise<num
     // The last look may have begun before the deadline.
     await orGiveUp(
       last.then(async (found) => found || (await look())),
-      LAST_LOOK_MS,
+      LIMITS.lastLookMs,
     );
   } finally {
-    changes = (await orGiveUp(log.finish(), LAST_LOOK_MS)) ?? [];
+    changes = (await orGiveUp(log.finish(), LIMITS.lastLookMs)) ?? [];
   }
   if (foundAt === undefined) return undefined;
   const change = changes.findLast((at) => at >= (missedAt ?? start) - SKEW_MS && at <= foundAt!);

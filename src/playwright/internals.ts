@@ -1,6 +1,6 @@
 // Every use of Playwright's private API is in this file. Nothing public tells when a call is in flight, when a route
 // handler has a request, or lets a call stay out of the report.
-import { AsyncResource } from 'node:async_hooks';
+import { inCleanScope } from '../time/clean-scope';
 
 interface ChannelOwner {
   _type: string;
@@ -52,14 +52,7 @@ const NATURES: [RegExp, PlaywrightCall['nature']][] = [
   [/\.(evaluateExpression|evalOnSelector|addScriptTag|addStyleTag)|^(Request|Response)\./, 'script'],
 ];
 
-/** Made at load, so it is inside no Playwright call and no test step. */
-const cleanScope = new AsyncResource('playwright-timers');
 const ownZones = new WeakSet<object>();
-
-/** Runs `work` outside the async context of whatever called it. */
-export function inCleanScope<T>(work: () => T): T {
-  return cleanScope.runInAsyncScope(work);
-}
 
 function unsupported(missing: string): Error {
   return new Error(

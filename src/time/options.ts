@@ -8,6 +8,9 @@ import { show } from './show';
 /** A group of globals that can follow the fake clock. */
 export type Fakeable = 'timers' | 'Date' | 'performance' | 'nextTick';
 
+/** When virtual time moves. */
+export type ModeName = 'auto' | 'manual';
+
 /** How the fake clock behaves: the value of the `fakeClock` option. */
 export interface FakeClockOptions {
   /** Where `Date` starts. Default: the real time. */
@@ -16,7 +19,7 @@ export interface FakeClockOptions {
    * `'auto'` (default): time jumps when the test has only timers to wait for.
    * `'manual'`: it moves only through `clock` and the matchers.
    */
-  mode?: 'auto' | 'manual';
+  mode?: ModeName;
   /**
    * Globals that follow the clock. Default: `['timers', 'Date', 'performance']`. With `[]` only the fixtures are
    * virtual. With `'nextTick'`, such callbacks wait until the clock next runs.

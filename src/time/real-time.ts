@@ -1,10 +1,8 @@
 import type { Site } from './call-site';
+import { LIMITS } from './limits';
 import { native } from './natives';
 import type { Callback, Time, TimerKind, Wait, Waited } from './time';
 import type { TimerListener } from './timer-events';
-
-/** How often a wait looks at the deadline and its observer. A late beat is a stall of the event loop. */
-const BEAT_MS = 5;
 
 /** Real time, with timers that end when their test does. */
 export class RealTime implements Time {
@@ -56,7 +54,7 @@ export class RealTime implements Time {
 
       const noteBeat = (): number => {
         const now = this.now();
-        longestStall = Math.max(longestStall, now - lastBeat - BEAT_MS);
+        longestStall = Math.max(longestStall, now - lastBeat - LIMITS.beatMs);
         return (lastBeat = now);
       };
       const finish = (): void => {
@@ -77,7 +75,7 @@ export class RealTime implements Time {
         look();
         // One more turn of the loop lets what was due at the deadline run first.
         if (left <= 0) native.setImmediate(finish);
-        else timer = native.setTimeout(beat, Math.min(BEAT_MS, Math.ceil(left)));
+        else timer = native.setTimeout(beat, Math.min(LIMITS.beatMs, Math.ceil(left)));
       };
 
       void until.then(finish);

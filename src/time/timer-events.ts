@@ -23,7 +23,7 @@ export interface Upcoming {
   readonly due: number;
 }
 
-/** The timers of both sides in firing order. At one instant the pages' come first. */
-export function soonestFirst(inPages: readonly Upcoming[], inNode: readonly Upcoming[]): Upcoming[] {
-  return [...inPages, ...inNode].sort((a, b) => a.due - b.due);
+/** The timers of several participants in firing order. At one instant, those of an earlier list come first. */
+export function soonestFirst(...lists: (readonly Upcoming[])[]): Upcoming[] {
+  return lists.flat().sort((a, b) => a.due - b.due);
 }

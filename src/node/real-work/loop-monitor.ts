@@ -1,19 +1,16 @@
 import { type AsyncHook, createHook, type HookCallbacks } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
+import type { EventLoop } from '../../driver/step-scheduler';
 import type { NativeOperations } from './native-operations';
 
 const CHANNEL_TYPES = new Set(['TCPWRAP', 'PIPEWRAP', 'UDPWRAP', 'MESSAGEPORT']);
 const OPEN_CHANNEL = /^(TCP|UDP|MessagePort)/;
 
 /** Sees whether the event loop has more to do before time may move. */
-export class LoopMonitor {
-  /** Set when something is queued or delivered that deserves a turn of the loop. The reader clears it. */
+export class LoopMonitor implements EventLoop {
   stirred = false;
-  /** Set when a tick or a promise job may have been queued. The reader clears it. */
   hasJobs = false;
-  /** Once there are sockets or ports, data may be on its way, which only a turn of the loop can show. */
   hasChannels = process.getActiveResourcesInfo().some((name) => OPEN_CHANNEL.test(name));
-  /** Set while the clock queues its own immediates. */
   muted = false;
   private readonly channels = new Set<number>();
   private readonly hook: AsyncHook;

@@ -1,5 +1,6 @@
 import type { Ledger, Work } from '../../driver/ledger';
 import { isCalledByModuleLoader } from '../../time/call-site';
+import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 
 /** Async resources that stand for one operation each, and call back once. */
@@ -14,11 +15,10 @@ const ONE_SHOT: Record<string, string | undefined> = {
 };
 const CRYPTO_JOB = /^(?!HTTP).*REQUEST$/;
 const ACTIVE_REQUEST = /Req|ConnectWrap/;
-const GHOST_AGE_MS = 20;
 
 /** A call that throws on its arguments may leave a resource that never ran, and never calls back. */
 function isGhost(work: Work): boolean {
-  if (native.now() - work.realStart < GHOST_AGE_MS) return false;
+  if (native.now() - work.realStart < LIMITS.ghostRequestMs) return false;
   return !process.getActiveResourcesInfo().some((name) => ACTIVE_REQUEST.test(name));
 }
 

@@ -1,10 +1,8 @@
 import type { Work, WorkFacts } from '../../driver/ledger';
 import type { PlaywrightCall } from '../../playwright/internals';
+import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { LocalServers } from './local-servers';
-
-/** Long enough for an assertion or a script to have had its first look at the page, on a busy machine too. */
-const FIRST_LOOK_MS = 500;
 
 /** A Playwright call holds time, unless it is waiting for a request that in turn waits for this process. */
 export function playwrightWork({ name, nature }: PlaywrightCall, servers: LocalServers, ioGrace: number): WorkFacts {
@@ -15,7 +13,7 @@ export function playwrightWork({ name, nature }: PlaywrightCall, servers: LocalS
     if (blocked.length === 0) return false;
     if (blocked.includes('the page') || (nature === 'navigation' && blocked.includes('loading'))) return true;
     const mayBeWaiting = nature === 'watch' || nature === 'script';
-    return native.now() - work.realStart >= (mayBeWaiting ? Math.min(FIRST_LOOK_MS, ioGrace) : ioGrace);
+    return native.now() - work.realStart >= (mayBeWaiting ? Math.min(LIMITS.firstLookMs, ioGrace) : ioGrace);
   };
   return { what: `a Playwright call (${name})`, kind: 'playwright', onlyWatchesPage: nature === 'watch', isIdle };
 }

@@ -1,5 +1,6 @@
 import type { Ledger, Work } from '../../driver/ledger';
 import { listenToPlaywright, type PlaywrightCall } from '../../playwright/internals';
+import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import { trackChildProcesses } from './child-processes';
 import { trackHttpClients } from './http-clients';
@@ -14,14 +15,11 @@ export interface CallHooks {
   afterCall(call: PlaywrightCall): void;
 }
 
-const NONE: readonly Work[] = [];
 const CONNECTIONS_PER_HOST = 6;
-/** A request that has not reached a loopback server in this long is not on its way. */
-const ARRIVAL_MS = 300;
 
 /** A browser keeps a request back behind one for the same URL, and when all its connections to the host are busy. */
 function isQueuedInBrowser({ request, realStart }: Work, answered: readonly Work[]): boolean {
-  if (!request?.inPage || native.now() - realStart < ARRIVAL_MS) return false;
+  if (!request?.inPage || native.now() - realStart < LIMITS.arrivalMs) return false;
   const ahead = answered.filter(
     (other) => other.request!.inPage && other.request!.address?.port === request.address?.port,
   );
@@ -30,7 +28,7 @@ function isQueuedInBrowser({ request, realStart }: Work, answered: readonly Work
   );
 }
 
-/** Runs all the trackers, and says which work holds time. */
+/** Runs all the trackers, which keep the ledger of Node's real work. */
 export class RealWork {
   readonly loop: LoopMonitor;
   readonly servers: LocalServers;
@@ -62,6 +60,13 @@ export class RealWork {
     const operations = new NativeOperations(ledger);
     this.loop = new LoopMonitor(operations);
     this.servers = new LocalServers(ledger);
+    ledger.addParker((requests) =>
+      requests.filter(({ request }) => request!.inPage && this.routed.has(request!.inPage.identity)),
+    );
+    ledger.addParker((requests) => {
+      const answered = [...this.servers.beingAnswered(requests)];
+      return [...answered, ...requests.filter((work) => isQueuedInBrowser(work, answered))];
+    });
     this.stops = [
       stopListening,
       () => operations.stop(),
@@ -70,23 +75,6 @@ export class RealWork {
       trackChildProcesses(ledger),
       ...trackHttpClients(ledger),
     ];
-  }
-
-  /** The work in flight that is not waiting for this process. */
-  holding(): readonly Work[] {
-    if (this.ledger.open.size === 0) return NONE;
-    const open = [...this.ledger.open];
-    const requests = open.filter(({ request }) => request);
-    const routed = requests.filter(({ request }) => request!.inPage && this.routed.has(request!.inPage.identity));
-    const answered = this.servers.beingAnswered(requests.filter((work) => !routed.includes(work)));
-    const queued = requests.filter((work) => isQueuedInBrowser(work, [...answered]));
-    const parked = new Set([...routed, ...answered, ...queued]);
-    const now = native.now();
-    return open.filter((work) => {
-      const isHolding = !parked.has(work) && !work.isIdle?.(work, parked);
-      if (!isHolding) work.holdsSince = now;
-      return isHolding;
-    });
   }
 
   stop(): void {

@@ -1,7 +1,8 @@
+import type { Limits } from '../../time/limits';
 import type { Agent, AgentParts, AgentWindow, Reading } from './types';
 
 /** Puts this document on the clock, unless it is already. Gives false if `page.clock` is not there to build on. */
-export function installAgent(parts: AgentParts, clockId: string, reading: Reading): boolean {
+export function installAgent(parts: AgentParts, limits: Limits, clockId: string, reading: Reading): boolean {
   const HANDOVER = /^playwright-timers:([\w-]+):([\d.]+):/;
   const home = window as AgentWindow;
   if (home.__playwrightTimers?.clockId === clockId) return true;
@@ -10,7 +11,7 @@ export function installAgent(parts: AgentParts, clockId: string, reading: Readin
   home.__playwrightTimers?.remove(false);
 
   const undos: (() => void)[] = [];
-  const scope = parts.createScope(internals, undos);
+  const scope = parts.createScope(internals, limits, undos);
   const timers = parts.fakeTimers(scope);
   const outbound = parts.watchOutbound(scope);
   const changes = parts.watchChanges(scope, outbound, undos);

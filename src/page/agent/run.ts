@@ -1,4 +1,4 @@
-import type { RunAhead } from '../../driver/pages';
+import type { RunAhead } from '../../driver/run-ahead';
 import type { PageTimer, RunReport, RunRequest, RunTools, Scope } from './types';
 
 /**
@@ -6,8 +6,6 @@ import type { PageTimer, RunReport, RunRequest, RunTools, Scope } from './types'
  * a round trip for each, until something happens that Node must hear of.
  */
 export function createRun(scope: Scope, tools: RunTools): (request: RunRequest) => Promise<RunReport> {
-  const SLICE_MS = 200;
-  const DATA_WAIT_MS = 60;
   /** With no change seen, a watcher still gets a look now and then, at this many times the allowed lateness. */
   const UNCHANGED_FACTOR = 10;
   const { timers, outbound, changes, settle, setNow } = tools;
@@ -37,7 +35,7 @@ export function createRun(scope: Scope, tools: RunTools): (request: RunRequest) 
   async function catchUp({ now, jump, stale, expectData }: RunRequest): Promise<void> {
     setNow(jump ? now : Math.min(now, next()?.due ?? now));
     if (scope.now <= now) outbound.release();
-    const giveUpAt = realNow() + DATA_WAIT_MS;
+    const giveUpAt = realNow() + scope.limits.dataOnItsWayMs;
     if (expectData) while (outbound.awaitsData(false) && realNow() < giveUpAt) await settle(true);
     if (stale) await settle(true);
     changes.take();
@@ -48,7 +46,7 @@ export function createRun(scope: Scope, tools: RunTools): (request: RunRequest) 
   return async (request) => {
     const { now, ahead } = request;
     const errors: RunReport['errors'] = [];
-    const sliceEnd = realNow() + SLICE_MS;
+    const sliceEnd = realNow() + scope.limits.pageSliceMs;
     let horizon = ahead?.to ?? now;
     let firings = 0;
     let isSettled = true;

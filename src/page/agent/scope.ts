@@ -1,8 +1,9 @@
 import type { PageClockInternals } from '../../playwright/internals';
+import type { Limits } from '../../time/limits';
 import type { Scope } from './types';
 
 /** Makes what the parts of the agent share. Each patch leaves its undoing in `undos`. */
-export function createScope(internals: PageClockInternals, undos: (() => void)[]): Scope {
+export function createScope(internals: PageClockInternals, limits: Limits, undos: (() => void)[]): Scope {
   const patch: Scope['patch'] = (target, key, value) => {
     const before = Object.getOwnPropertyDescriptor(target, key);
     const enumerable = before?.enumerable ?? false;
@@ -22,5 +23,5 @@ export function createScope(internals: PageClockInternals, undos: (() => void)[]
     patch(target, key, proxy);
   };
   const documentId = crypto.getRandomValues(new Uint32Array(1))[0]!;
-  return { internals, documentId, now: 0, nodeNow: 0, origin: 0, patch, wrap };
+  return { internals, limits, documentId, now: 0, nodeNow: 0, origin: 0, patch, wrap };
 }

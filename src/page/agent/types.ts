@@ -1,7 +1,8 @@
 // The files of this directory run in the page. Each function is sent there as text, so it may use nothing from outside
 // itself but its parameters and the browser's globals. Only types may be imported.
-import type { RunAhead } from '../../driver/pages';
+import type { RunAhead } from '../../driver/run-ahead';
 import type { PageClockInternals } from '../../playwright/internals';
+import type { Limits } from '../../time/limits';
 
 /** The clock as Node has it. */
 export interface Reading {
@@ -92,6 +93,7 @@ export interface AgentWindow {
 /** What the parts of the agent share. */
 export interface Scope {
   readonly internals: PageClockInternals;
+  readonly limits: Limits;
   readonly documentId: number;
   now: number;
   /** Less than `now` while the document runs ahead of Node. */
@@ -153,7 +155,7 @@ export type Settle = (thoroughly: boolean) => Promise<void>;
 
 export interface AgentParts {
   pageClockInternals(): PageClockInternals | undefined;
-  createScope(internals: PageClockInternals, undos: (() => void)[]): Scope;
+  createScope(internals: PageClockInternals, limits: Limits, undos: (() => void)[]): Scope;
   fakeTimers(scope: Scope): PageTimers;
   watchOutbound(scope: Scope): Outbound;
   watchChanges(scope: Scope, outbound: Outbound, undos: (() => void)[]): Changes;

@@ -1,0 +1,21 @@
+import type { Goal } from '../goal';
+import type { Participant, Stop } from '../participant';
+
+/** What a mode sees of the driver. */
+export interface Scene {
+  readonly now: number;
+  readonly goals: readonly Goal[];
+  readonly participants: readonly Participant[];
+}
+
+/** A policy: when may time move, and how far? A goal is a reason to move in every mode. */
+export interface Mode {
+  /** With no goal, whether the driver has anything to do. */
+  movesUnasked(scene: Scene): boolean;
+  /** All has settled. Gives how far time may go towards `stop`, which is the present if it is to rest. */
+  reach(stop: Stop, scene: Scene): number;
+  /** Real work is holding time. */
+  onRealWork?(): void;
+  /** The test's body has ended. */
+  onTeardown?(scene: Scene): void;
+}

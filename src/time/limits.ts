@@ -1,0 +1,61 @@
+/**
+ * Every limit on real waiting: why it exists, and what a user sees when it is reached. All are real milliseconds, unless
+ * the name says otherwise. The one that users set, `ioGrace`, is in `options.ts`.
+ */
+export const LIMITS = {
+  // The driver
+
+  /** Real timers, the test's timeout among them, need a turn between virtual ones. Unseen. */
+  driverSliceMs: 10,
+  /** Not all that holds time says when it stops, so the driver looks this often. Unseen. */
+  driverPollMs: 5,
+  /** Work in Node may be waiting for a timer that a participant has not told of yet, so it is asked. Unseen. */
+  askStaleMs: 100,
+  /** While time cannot move, real events may still change what a matcher sees, so it looks again. Unseen. */
+  idleLookMs: 25,
+  /** An async check may itself be waiting for time, which then moves on beside it. At least `ioGrace`. Unseen. */
+  slowLookMs: 1000,
+  /** A page that gives no answer to a look keeps time still for this many slow looks. The matcher then goes on. */
+  slowLooksAtPage: 10,
+  /** A page loads in many requests, so their chain gets this many times `ioGrace`. Then timers fire beside it. */
+  gracesPerChain: 5,
+  /** Teardown that waits this long, for nothing else, needs the timers that the test left. They then fire. */
+  teardownWaitMs: 500,
+
+  // Real work in Node
+
+  /** A call that threw on its arguments leaves a request that never calls back. It is then dropped, unseen. */
+  ghostRequestMs: 20,
+  /** A request that has not reached a loopback server by then is queued in the browser, and stops holding time. */
+  arrivalMs: 300,
+  /** An assertion or script gets its first look at the page before time moves for a mock that it may be waiting for. */
+  firstLookMs: 500,
+  /** A loop that waits for the frozen time to change would block the worker for good. It gets an error. */
+  busyWaitMs: 5000,
+
+  // Pages
+
+  /** A browser that awaits a document takes a script in, but answers only later. The clock goes on without it. */
+  unansweredScriptMs: 30,
+  /** A page that is stuck must not keep the test's own calls, or its teardown, from going ahead. They then do. */
+  stuckPageMs: 5000,
+  /** How often a call to a frame is checked for having been overtaken by a navigation. Unseen. */
+  stallCheckMs: 50,
+  /** Some subframes, such as a PDF viewer, never get a place to run scripts in. They are then left out. */
+  muteFrameMs: 5000,
+  /** Playwright reports a navigation or a load that a document has begun by then, or never. Time then moves on. */
+  noticeMs: 1000,
+  /** A page that runs through its timers by itself reports this often, so that Node stays in charge. Unseen. */
+  pageSliceMs: 200,
+  /** Data that a server in this process has sent may be for a page, which waits this long for it. Then time moves. */
+  dataOnItsWayMs: 60,
+
+  // The real clock
+
+  /** How often a matcher looks at its deadline and its subject. A late beat is reported as a stall. */
+  beatMs: 5,
+  /** A page that is navigating or blocked must not keep a matcher past its deadline for long. It then gives its verdict. */
+  lastLookMs: 2000,
+} as const;
+
+export type Limits = typeof LIMITS;
