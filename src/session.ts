@@ -29,12 +29,18 @@ export class Session {
 
 let running: Session | undefined;
 let outsideTests: Session | undefined;
+let slackOutsideTests = 0;
 
 /** A worker runs one test at a time. Where our fixtures are not in use, the matchers work on real time. */
 export function currentSession(): Session {
-  return running ?? (outsideTests ??= new Session(0));
+  return running ?? (outsideTests ??= new Session(slackOutsideTests));
 }
 
 export function setCurrentSession(session: Session | undefined): void {
   running = session;
+}
+
+export function setSlackOutsideTests(slack: number): void {
+  if (slack !== slackOutsideTests) outsideTests = undefined;
+  slackOutsideTests = slack;
 }

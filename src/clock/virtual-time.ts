@@ -4,16 +4,13 @@ import type { Goal } from '../driver/goal';
 import { Ledger } from '../driver/ledger';
 import { MODES } from '../driver/modes';
 import { Watch, type WatchHost } from '../driver/watch';
-import { NodeSide } from '../node/node-side';
 import { RealWork } from '../node/real-work/real-work';
-import { TimerQueue } from '../node/timer-queue';
-import { Timeout } from '../node/virtual-timeout';
-import type { Site } from '../time/call-site';
+import { ThreadClock } from '../node/thread-clock';
 import { snap } from '../time/duration';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { ClockSettings } from '../time/options';
-import type { Callback, Time, TimerKind, Wait, Waited } from '../time/time';
+import type { Time, Wait, Waited } from '../time/time';
 import { soonestFirst, type TimerListener, type Upcoming } from '../time/timer-events';
 import { describeTimers } from './describe-timers';
 
@@ -27,16 +24,10 @@ export interface VirtualTimeHost {
 }
 
 /** One test's virtual time. */
-export class VirtualTime implements Time {
+export class VirtualTime extends ThreadClock implements Time {
   readonly kind = 'fake';
-  readonly queue: TimerQueue;
-  readonly node: NodeSide;
   readonly work: RealWork;
   readonly driver: Driver;
-  readonly listener: TimerListener;
-  /** What `Date` would have said at time 0. */
-  epochOffset: number;
-  ended = false;
   private readonly watchHost: WatchHost;
 
   constructor(
@@ -45,23 +36,16 @@ export class VirtualTime implements Time {
   ) {
     const onChange = (): void => {
       beforeChange();
-      this.driver.wake();
+      driver.wake();
     };
-    this.listener = listener;
-    this.epochOffset = settings.now;
-    const ledger = new Ledger(() => this.now(), onChange);
-    this.work = new RealWork(ledger, playwright, settings.ioGrace);
-    const { loop } = this.work;
+    const { ioGrace } = settings;
+    const ledger = new Ledger(() => driver.now, onChange);
+    const work = new RealWork(ledger, playwright, ioGrace);
     const mode = new MODES[settings.mode]();
-    const driver = (this.driver = new Driver({
-      ledger,
-      loop,
-      mode,
-      ioGrace: settings.ioGrace,
-      beforeStep: beforeChange,
-    }));
-    this.queue = new TimerQueue(driver, listener, onChange);
-    this.node = new NodeSide(this.queue, loop, (error) => driver.report(error));
+    const driver: Driver = new Driver({ ledger, loop: work.loop, mode, ioGrace, beforeStep: beforeChange });
+    super(driver, settings.now, work.loop, listener, onChange);
+    this.work = work;
+    this.driver = driver;
     driver.join(this.node);
     this.watchHost = {
       version: ({ watches }) => (watches === 'page' ? driver.tally.remoteTurns : driver.tally.changes),
@@ -71,48 +55,22 @@ export class VirtualTime implements Time {
     };
   }
 
-  now(): number {
-    return this.driver.now;
-  }
-
-  /** What `Date.now()` says. */
-  epoch(): number {
-    return Math.floor(this.epochOffset + this.driver.now);
-  }
-
   between(start: number, end: number): number {
     return snap(end - start);
   }
 
-  timer(kind: TimerKind, callback: Callback, delay: unknown, args: unknown[], site: Site): NodeJS.Timeout {
-    const timeout = new Timeout(this.queue, kind, callback, delay, args, site);
-    this.queue.arm(timeout);
-    return timeout as unknown as NodeJS.Timeout;
-  }
-
-  /** Immediates take no time, so they stay real, and Node gives them their true order. */
-  immediate(callback: Callback, args: unknown[]): NodeJS.Immediate {
-    const handle = native.setImmediate(() => this.guard(() => callback.apply(handle, args)));
-    return handle;
-  }
-
-  /** A faked `process.nextTick`. */
-  tick(callback: Callback, args: unknown[]): void {
-    this.node.ticks.push(AsyncResource.bind(() => this.guard(() => callback(...args))));
-    this.driver.wake();
-  }
-
-  wait({ deadline, until, observer }: Wait): Promise<Waited> {
+  wait({ deadline, until, observer, absence }: Wait): Promise<Waited> {
     return new Promise((resolve) => {
       const limit = snap(deadline);
       const goal: Goal = {
         limit: () => limit,
         reached: () => {
           this.driver.remove(goal);
-          if (!this.ended) resolve({ longestStall: 0 });
+          if (!this.ended) resolve({ longestStall: 0, unfinished: goal.absence?.unfinished });
         },
         realStart: native.now(),
         virtualStart: this.now(),
+        absence: absence && { ...absence, at: snap(absence.at) },
         // The observer keeps the async context of its assertion.
         watch: observer && new Watch({ ...observer, look: AsyncResource.bind(observer.look) }, this.watchHost),
       };
@@ -143,19 +101,9 @@ export class VirtualTime implements Time {
 
   /** Stops for good. Gives the errors that unfinished advances had collected. */
   end(): unknown[] {
-    this.ended = true;
+    this.stopTimers();
     this.driver.end();
     this.work.stop();
-    this.queue.end();
     return [...new Set(this.driver.goals.flatMap((goal) => goal.advance?.errors ?? []))];
-  }
-
-  private guard(callback: () => unknown): void {
-    if (this.ended) return;
-    try {
-      callback();
-    } catch (error) {
-      this.driver.report(error);
-    }
   }
 }

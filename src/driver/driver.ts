@@ -1,7 +1,7 @@
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Goal } from './goal';
-import { HoldLimits } from './hold-limits';
+import { HoldLimits, noteUnfinished } from './hold-limits';
 import type { Ledger, Work } from './ledger';
 import type { Mode, Scene } from './modes/mode';
 import type { Participant, Stop, TurnHost } from './participant';
@@ -40,7 +40,7 @@ export class Driver implements Scene, TurnHost {
     this.mode = parts.mode;
     this.ledger = parts.ledger;
     this.limits = new HoldLimits(parts.ioGrace);
-    this.scheduler = new StepScheduler(parts.loop, () => this.step());
+    this.scheduler = new StepScheduler(parts.loop, parts.ledger, () => this.step());
   }
 
   /** Milliseconds since the clock started. */
@@ -97,6 +97,14 @@ export class Driver implements Scene, TurnHost {
   /** Has the driver look again. */
   wake(): void {
     this.scheduler.wake();
+  }
+
+  /** Time has passed by itself, as it does while code blocks. What is due by then fires late. */
+  slipTo(time: number): void {
+    if (time <= this.present) return;
+    this.counts.changes++;
+    this.setNow(time, false);
+    this.wake();
   }
 
   noteTeardown(): void {
@@ -173,7 +181,8 @@ export class Driver implements Scene, TurnHost {
     const { members, openGoals: goals, present } = this;
     const stale = members.find((each) => each.isStale);
     const stop = this.nextStop(!!stale);
-    const blocking = this.limits.blocking(this.ledger.holding(), stop, goals);
+    const holding = this.ledger.holding();
+    const blocking = this.limits.blocking(holding, stop, goals, !!this.mode.pagesHoldAsNode);
     if (stale && this.shouldAskBeside(blocking)) return this.giveTurn(stale);
     if (blocking.length > 0) {
       this.mode.onRealWork?.();
@@ -181,6 +190,7 @@ export class Driver implements Scene, TurnHost {
       return this.waitForRealEvents();
     }
 
+    if (holding.length > 0) noteUnfinished(holding, stop.at, goals);
     const reached = stop.at <= present ? goals.filter((goal) => goal.limit() <= present) : NO_GOALS;
     const behind = reached.length > 0 && members.find((each) => each.isBehind);
     if (behind) return this.giveTurn(behind);

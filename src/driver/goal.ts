@@ -1,3 +1,4 @@
+import type { Absence } from '../time/time';
 import type { Watch } from './watch';
 
 /** A reason for time to move. With several at once, time goes no further than the nearest limit. */
@@ -10,6 +11,7 @@ export interface Goal {
   readonly virtualStart: number;
   /** For a matcher. */
   readonly watch?: Watch | undefined;
+  readonly absence?: (Absence & { unfinished?: readonly string[] }) | undefined;
   /** For a method of the clock. */
   readonly advance?: Advance;
 }

@@ -25,6 +25,12 @@ export interface WorkFacts {
   readonly request?: RequestFacts;
   /** It does nothing but wait for something to happen in a page. */
   readonly onlyWatchesPage?: boolean;
+  /** It is a script in a page, whose own real work is in the ledger by itself. */
+  readonly runsInPage?: boolean;
+  /** It may go on for ever without being stuck, so it never holds time for longer than a chain of work may. */
+  readonly mayBeEndless?: boolean;
+  /** For how long it holds an advance that began after it. Default: not at all. */
+  readonly holdsLaterAdvancesMs?: number;
   /** Whether, though unfinished, it gives no reason to hold time just now. `parked` wait for this process. */
   isIdle?(work: Work, parked: ReadonlySet<Work>): boolean;
 }

@@ -17,6 +17,8 @@ export interface TurnHost {
   planRunAhead(participant: Participant): RunAhead;
   /** It has fired this many timers, the last of them at `lastAt`. */
   countFirings(participant: Participant, count: number, lastAt: number): void;
+  /** Time has passed there by itself, as it does while code blocks. */
+  slipTo(time: number): void;
 }
 
 /**

@@ -1,6 +1,7 @@
 import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
+import type { Ledger, Work, WorkFacts } from './ledger';
 
 /**
  * When to take the next step. `again`: once ticks and promise jobs have run. `turn`: after a turn of the event loop.
@@ -21,10 +22,16 @@ export interface EventLoop {
 }
 
 const LARGEST_BATCH = 1024;
-/** A chain of immediates this long is taken to be endless, and from then on gets a few turns for each timer. */
-const ENDLESS_TURNS = 20_000;
-const ENDLESS_MS = 2000;
+/** A chain of immediates this long is real work, which holds time and gives way as any other does. */
+const LONG_CHAIN_TURNS = 64;
+/** The turns that a chain gets for each timer, once it has given way. */
 const TURNS_PER_TIMER = 8;
+const CHAIN: WorkFacts = {
+  what: 'a chain of immediates',
+  kind: 'node',
+  mayBeEndless: true,
+  holdsLaterAdvancesMs: Infinity,
+};
 
 /**
  * Takes each step from its own real immediate, so that Node itself drains ticks and promise jobs in between.
@@ -44,10 +51,11 @@ export class StepScheduler {
   private pollTimer: NodeJS.Timeout | undefined;
   private lastTurnWasQuiet = false;
   private restlessTurns = 0;
-  private restlessSince = 0;
+  private chain: Work | undefined;
 
   constructor(
     private readonly loop: EventLoop,
+    private readonly ledger: Ledger,
     private readonly step: () => Next,
   ) {}
 
@@ -68,22 +76,21 @@ export class StepScheduler {
   reserve(steps: number): boolean {
     const now = native.now();
     this.sliceEnd = Math.min(this.sliceEnd, now + LIMITS.driverSliceMs);
-    if (steps <= this.left && now < this.sliceEnd) return true;
-    this.wanted = steps;
-    return false;
+    const fits = steps <= this.left && now < this.sliceEnd;
+    // Kept until it is used, since restless turns may come in between.
+    this.wanted = fits ? 0 : steps + 1;
+    return fits;
   }
 
   /** Whether immediates, or data on its way, should have a turn before time moves. */
   isRestless(): boolean {
     if (!this.loop.stirred && (this.lastTurnWasQuiet || !this.loop.hasChannels)) {
-      this.restlessTurns = 0;
+      if (this.restlessTurns > 0) this.endChain();
       return false;
     }
-    if (this.restlessTurns++ === 0) this.restlessSince = native.now();
-    if (this.restlessTurns < ENDLESS_TURNS && native.now() - this.restlessSince > ENDLESS_MS) {
-      this.restlessTurns = this.restlessTurns > TURNS_PER_TIMER ? ENDLESS_TURNS : this.restlessTurns;
-    }
-    return this.restlessTurns < ENDLESS_TURNS || this.restlessTurns % TURNS_PER_TIMER !== 0;
+    if (++this.restlessTurns < LONG_CHAIN_TURNS) return true;
+    this.chain ??= this.ledger.begin(CHAIN);
+    return this.restlessTurns % TURNS_PER_TIMER !== 0;
   }
 
   end(): void {
@@ -91,9 +98,16 @@ export class StepScheduler {
     native.clearTimeout(this.pollTimer);
   }
 
+  private endChain(): void {
+    const { chain } = this;
+    this.restlessTurns = 0;
+    this.chain = undefined;
+    this.ledger.end(chain);
+  }
+
   private queue(size: number): void {
     this.size = this.left = size;
-    this.used = this.wanted = 0;
+    this.used = 0;
     this.next = 'again';
     // Whatever is queued by now runs ahead of this batch.
     this.lastTurnWasQuiet = !this.loop.stirred;
@@ -131,6 +145,6 @@ export class StepScheduler {
     } else if (next === 'again') this.queue(Math.min(2 * this.size, LARGEST_BATCH));
     else if (next === 'turn' || this.woken) this.queue(Math.max(this.wanted, Math.min(this.used, LARGEST_BATCH)));
     else if (next === 'poll') this.pollTimer = native.setTimeout(() => this.wake(), LIMITS.driverPollMs);
-    else this.restlessTurns = 0;
+    else if (this.restlessTurns > 0) this.endChain();
   }
 }

@@ -1,6 +1,8 @@
+import { OneLook } from '../playwright/one-look';
 import { currentSession } from '../session';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
+import type { RestsOnAbsence } from './absence';
 import { wrongSubject } from './misuse';
 import type { Measurement } from './report';
 
@@ -33,6 +35,7 @@ export async function watchCondition(
   lookFor: 'passing' | 'failing',
   duration: number,
   matcher: string,
+  absence: RestsOnAbsence,
 ): Promise<Watched> {
   if (typeof condition !== 'function') {
     throw wrongSubject(matcher, 'a function', condition, 'Wrap the check in one, so that it can be repeated.');
@@ -53,25 +56,30 @@ export async function watchCondition(
     foundAt ??= time.now();
     onFound();
   };
-  let unfinished: { check: Promise<void>; start: number } | undefined;
+  const oneLook = lookFor === 'failing' ? new OneLook(() => onResult('a poll in it had to try again')) : undefined;
+  const checkOnce = (): void | Promise<void> =>
+    check(() => (oneLook ? oneLook.run(condition as Condition) : (condition as Condition)()), onResult);
+  let running: { check: Promise<void>; start: number } | undefined;
   const look = (): void | Promise<void> => {
     const checkStart = time.now();
-    const pending = foundAt === undefined ? check(condition as Condition, onResult) : undefined;
-    unfinished = pending ? { check: pending.then(() => (unfinished = undefined)), start: checkStart } : undefined;
-    return unfinished?.check;
+    const pending = foundAt === undefined ? checkOnce() : undefined;
+    running = pending ? { check: pending.then(() => (running = undefined)), start: checkStart } : undefined;
+    return running?.check;
   };
-  const { longestStall } = await time.wait({ deadline: start + limit, until, observer: { watches: 'anything', look } });
+  const observer = { watches: 'anything', look } as const;
+  const waited = await time.wait({ deadline: start + limit, until, observer, absence: absence?.(start) });
 
   // To have passed all along, it must also pass a check that began at the end.
-  while (lookFor === 'failing' && foundAt === undefined && unfinished) {
-    const { check: lastCheck, start: checkStart } = unfinished;
-    await time.wait({ deadline: Infinity, until: lastCheck });
+  while (lookFor === 'failing' && foundAt === undefined && running) {
+    const { check: lastCheck, start: checkStart } = running;
+    await time.wait({ deadline: Infinity, until: Promise.race([lastCheck, until]) });
     if (time.between(start, checkStart) < limit) void look();
   }
 
+  oneLook?.stop();
   const end = foundAt ?? time.now();
   // Checks take time of their own, so here real time is rounded down.
   const elapsed = time.kind === 'real' ? Math.floor(end - start) : time.between(start, end);
-  const measured = { time, start, elapsed, limit, slack, longestStall, countedFrom: 'the assertion' };
+  const measured = { time, start, elapsed, limit, slack, ...waited, countedFrom: 'the assertion' };
   return { found: foundAt !== undefined, failure, measured };
 }

@@ -1,5 +1,6 @@
 import { formatDuration } from '../time/duration';
 import { show } from '../time/show';
+import type { RestsOnAbsence } from './absence';
 import { wrongSubject } from './misuse';
 import { describeOutcome, type Outcome, watch } from './subject';
 
@@ -47,11 +48,11 @@ function putBack(iterator: Iterator, step: unknown): void {
 }
 
 /** Asks for the next value, and waits up to `max` for it. */
-export async function nextOf(source: unknown, max: number, matcher: string): Promise<Step> {
+export async function nextOf(source: unknown, max: number, matcher: string, absence?: RestsOnAbsence): Promise<Step> {
   const iterator = iteratorOf(source, matcher);
   let asked: unknown;
   const ask = (): unknown => (asked = missedSteps.get(iterator)?.shift() ?? iterator.next());
-  const outcome = await watch(ask, matcher).until(max);
+  const outcome = await watch(ask, matcher).until(max, absence);
   if (!outcome.inTime && asked !== undefined) putBack(iterator, asked);
   if (outcome.state !== 'resolved') return { outcome, yielded: false, value: undefined };
   if (typeof outcome.value !== 'object' || outcome.value === null) {

@@ -1,8 +1,9 @@
-import type { Locator } from '@playwright/test';
+import type { ExpectMatcherState, Locator } from '@playwright/test';
 import { whenOnFakeClock, whenOnRealClock } from '../page/visibility';
 import { currentSession } from '../session';
 import { formatDuration, toUpperBound } from '../time/duration';
 import { oneLine } from '../time/show';
+import { ifNegated } from './absence';
 import { wrongSubject } from './misuse';
 import type { Finding } from './report';
 
@@ -13,6 +14,7 @@ function isLocator(subject: unknown): subject is Locator {
 
 /** Finds out when a locator is first visible, or hidden. It is timed on the clock that its page is on. */
 export async function findVisibility(
+  state: ExpectMatcherState,
   locator: unknown,
   visible: boolean,
   max: unknown,
@@ -28,16 +30,20 @@ export async function findVisibility(
   const limit = maxMs + slack;
   const start = time.now();
 
-  const awaited = { locator, visible, deadline: start + limit };
-  const at = await (pages ? whenOnFakeClock(time, pages, awaited) : whenOnRealClock(time, awaited));
+  const awaited = { locator, visible, deadline: start + limit, absence: ifNegated(state, limit)?.(start) };
+  const { at, blindness, unfinished } = await (pages
+    ? whenOnFakeClock(time, pages, awaited)
+    : whenOnRealClock(time, awaited));
   const elapsed = at === undefined ? limit : time.between(start, at);
-  const state = at === undefined ? `still ${visible ? 'hidden' : 'visible'}` : visible ? 'visible' : 'hidden';
+  const isInTime = at !== undefined && elapsed <= limit;
+  const [wanted, other] = visible ? ['visible', 'hidden'] : ['hidden', 'visible'];
+  const seen = at !== undefined ? wanted : blindness ? `not seen ${wanted}` : `still ${other}`;
   return {
-    pass: at !== undefined && elapsed <= limit,
+    pass: isInTime || (blindness ? 'neither' : false),
     subject: 'locator',
     expected: `${visible ? 'appear' : 'disappear'} within ${formatDuration(maxMs)}`,
-    received: `${state} after ${formatDuration(elapsed)}`,
-    measured: { time, start, elapsed, limit, slack, countedFrom: 'the assertion' },
+    received: `${seen} after ${formatDuration(elapsed)}${blindness && !isInTime ? `, and it is not known what came before: ${blindness}` : ''}`,
+    measured: { time, start, elapsed, limit, slack, unfinished, countedFrom: 'the assertion' },
     details: [`Locator:  ${oneLine(locator.toString())}`],
   };
 }

@@ -3,6 +3,7 @@ import { section } from '../clock/describe-timers';
 import { currentSession } from '../session';
 import { formatDuration } from '../time/duration';
 import type { Time } from '../time/time';
+import { reportUnfinished } from './absence';
 
 /** How a duration was measured. */
 export interface Measurement {
@@ -15,6 +16,8 @@ export interface Measurement {
   readonly limit?: number;
   readonly slack?: number;
   readonly longestStall?: number;
+  /** Real work that leaves a verdict of absence in doubt. */
+  readonly unfinished?: readonly string[] | undefined;
 }
 
 /** What a matcher found. */
@@ -73,11 +76,13 @@ export function report(state: ExpectMatcherState, name: string, finding: Finding
   const pass = finding.pass === 'neither' ? isNot : finding.pass;
   const expected = conjugate(finding.expected, isNot);
   const time = measured?.time ?? currentSession().time;
+  const assertion = `expect(${finding.subject})${isNot ? '.not' : ''}.${name}(expected)`;
   if (pass === isNot) recordBound(finding, expected);
+  else if (measured?.unfinished?.length) reportUnfinished(assertion, measured.unfinished);
 
   const message = (): string =>
     [
-      `expect(${finding.subject})${isNot ? '.not' : ''}.${name}(expected) failed`,
+      `${assertion} failed`,
       '',
       `Expected: ${expected}`,
       `Received: ${received}`,

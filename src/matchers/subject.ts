@@ -4,6 +4,7 @@ import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
 import type { Time } from '../time/time';
 import { type Trace, traceCall, tracePromise } from '../timeline/traces';
+import type { RestsOnAbsence } from './absence';
 import { wrongSubject } from './misuse';
 import type { Measurement } from './report';
 
@@ -36,20 +37,22 @@ export class Watched {
   }
 
   /** Waits until the subject settles, or for an upper bound, to which the real clock adds its slack. */
-  until(max: number): Promise<Outcome> {
+  until(max: number, absence?: RestsOnAbsence): Promise<Outcome> {
     const slack = max === Infinity ? 0 : currentSession().slackOn(this.time);
-    return this.wait(max + slack, slack);
+    return this.wait(max + slack, slack, absence);
   }
 
   /** Waits until the subject settles, or for just this long. */
-  for(duration: number): Promise<Outcome> {
-    return this.wait(duration, 0);
+  for(duration: number, absence: RestsOnAbsence): Promise<Outcome> {
+    return this.wait(duration, 0, absence);
   }
 
-  private async wait(limit: number, slack: number): Promise<Outcome> {
+  private async wait(limit: number, slack: number, absence: RestsOnAbsence): Promise<Outcome> {
     const { trace, time, start, countedFrom } = this;
     const settledBefore = !!trace.ending;
-    const waited = settledBefore ? undefined : await time.wait({ deadline: start + limit, until: trace.ended });
+    const waited = settledBefore
+      ? undefined
+      : await time.wait({ deadline: start + limit, until: trace.ended, absence: absence?.(start) });
 
     const { ending } = trace;
     // A promise from before the fake clock started has its times on the real one.
@@ -60,6 +63,7 @@ export class Watched {
       value: ending?.value,
       inTime: !!ending && elapsed <= limit,
       longestStall: Math.max(waited?.longestStall ?? 0, this.blocked),
+      unfinished: waited?.unfinished,
       time,
       start,
       elapsed,

@@ -9,5 +9,5 @@ export async function toAppearWithin(
   locator: Locator,
   max: Duration,
 ): Promise<MatcherReturnType> {
-  return report(this, 'toAppearWithin', await findVisibility(locator, true, max, 'toAppearWithin'));
+  return report(this, 'toAppearWithin', await findVisibility(this, locator, true, max, 'toAppearWithin'));
 }

@@ -9,5 +9,5 @@ export async function toDisappearWithin(
   locator: Locator,
   max: Duration,
 ): Promise<MatcherReturnType> {
-  return report(this, 'toDisappearWithin', await findVisibility(locator, false, max, 'toDisappearWithin'));
+  return report(this, 'toDisappearWithin', await findVisibility(this, locator, false, max, 'toDisappearWithin'));
 }

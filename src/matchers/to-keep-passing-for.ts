@@ -1,11 +1,12 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
+import { absentFor } from './absence';
 import { type Condition, watchCondition } from './condition';
 import { report } from './report';
 
 /**
  * Passes when `condition` neither throws nor gives `false`, all through `duration`. On the fake clock it is checked
- * after every timer, and once more at the end.
+ * after every timer, and once more at the end. A retrying assertion inside it gets one look, so that it cannot wait out a breach.
  */
 export async function toKeepPassingFor(
   this: ExpectMatcherState,
@@ -13,7 +14,14 @@ export async function toKeepPassingFor(
   duration: Duration,
 ): Promise<MatcherReturnType> {
   const durationMs = toMilliseconds(duration, 'duration');
-  const { found, failure, measured } = await watchCondition(condition, 'failing', durationMs, 'toKeepPassingFor');
+  const absence = this.isNot ? undefined : absentFor(this, durationMs);
+  const { found, failure, measured } = await watchCondition(
+    condition,
+    'failing',
+    durationMs,
+    'toKeepPassingFor',
+    absence,
+  );
   const after = formatDuration(measured.elapsed);
   return report(this, 'toKeepPassingFor', {
     pass: !found,

@@ -1,5 +1,6 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
+import { ifNegated } from './absence';
 import { type Condition, watchCondition } from './condition';
 import { report } from './report';
 
@@ -13,7 +14,13 @@ export async function toPassWithin(
   max: Duration,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const { found, failure, measured } = await watchCondition(condition, 'passing', maxMs, 'toPassWithin');
+  const { found, failure, measured } = await watchCondition(
+    condition,
+    'passing',
+    maxMs,
+    'toPassWithin',
+    ifNegated(this, maxMs),
+  );
   const after = formatDuration(measured.elapsed);
   return report(this, 'toPassWithin', {
     pass: found && measured.elapsed <= measured.limit,

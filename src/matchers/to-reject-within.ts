@@ -1,5 +1,6 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
+import { ifNegated } from './absence';
 import { report } from './report';
 import { describeOutcome, kindOf, type Subject, watch } from './subject';
 
@@ -10,7 +11,7 @@ export async function toRejectWithin(
   max: Duration,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const outcome = await watch(subject, 'toRejectWithin').until(maxMs);
+  const outcome = await watch(subject, 'toRejectWithin').until(maxMs, ifNegated(this, maxMs));
   return report(this, 'toRejectWithin', {
     pass: outcome.state === 'rejected' && outcome.inTime,
     subject: kindOf(subject),

@@ -1,5 +1,6 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds, toUpperBound } from '../time/duration';
+import { ifNegated, unlessNegated } from './absence';
 import { report } from './report';
 import { describeOutcome, isAtLeast, kindOf, type Subject, watch } from './subject';
 
@@ -19,7 +20,8 @@ export async function toResolveInTimeRange(
       `min (${formatDuration(minMs)}) must not be more than max (${formatDuration(maxMs)}). Give the lower bound first.`,
     );
   }
-  const outcome = await watch(subject, 'toResolveInTimeRange').fromItsStart().until(maxMs);
+  const absence = ifNegated(this, maxMs) ?? unlessNegated(this, minMs);
+  const outcome = await watch(subject, 'toResolveInTimeRange').fromItsStart().until(maxMs, absence);
   const isLongEnough = isAtLeast(outcome, minMs);
   return report(this, 'toResolveInTimeRange', {
     pass: outcome.state === 'resolved' && outcome.inTime && isLongEnough,

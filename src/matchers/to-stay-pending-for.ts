@@ -1,5 +1,6 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
+import { absentFor } from './absence';
 import { report } from './report';
 import { describeOutcome, isAtLeast, kindOf, type Subject, watch } from './subject';
 
@@ -10,7 +11,10 @@ export async function toStayPendingFor(
   duration: Duration,
 ): Promise<MatcherReturnType> {
   const durationMs = toMilliseconds(duration, 'duration');
-  const outcome = await watch(subject, 'toStayPendingFor').for(durationMs);
+  const outcome = await watch(subject, 'toStayPendingFor').for(
+    durationMs,
+    this.isNot ? undefined : absentFor(this, durationMs),
+  );
   // On the real clock the end is not a sharp instant, and a timer always satisfies its own delay.
   const lastedRealTime = outcome.time.kind === 'real' && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);
   return report(this, 'toStayPendingFor', {

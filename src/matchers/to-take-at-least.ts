@@ -1,5 +1,6 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
+import { unlessNegated } from './absence';
 import { report } from './report';
 import { describeOutcome, isAtLeast, kindOf, type Subject, watch } from './subject';
 
@@ -13,7 +14,7 @@ export async function toTakeAtLeast(
   min: Duration,
 ): Promise<MatcherReturnType> {
   const minMs = toMilliseconds(min, 'min');
-  const outcome = await watch(subject, 'toTakeAtLeast').fromItsStart().until(Infinity);
+  const outcome = await watch(subject, 'toTakeAtLeast').fromItsStart().until(Infinity, unlessNegated(this, minMs));
   return report(this, 'toTakeAtLeast', {
     pass: outcome.state === 'resolved' && isAtLeast(outcome, minMs),
     subject: kindOf(subject),

@@ -3,6 +3,7 @@ import { currentSession } from '../session';
 import { checkKeys, positiveInteger } from '../time/check-options';
 import { type Duration, formatDuration, snap, toMilliseconds } from '../time/duration';
 import { count } from '../time/show';
+import { ifNegated, unlessNegated } from './absence';
 import { type AsyncSource, describeStep, nextOf } from './iterator';
 import { report } from './report';
 import { isAtLeast } from './subject';
@@ -33,7 +34,7 @@ export async function toYieldEvery(
   const [min, max] = [snap(periodMs - toleranceMs), snap(periodMs + toleranceMs)];
 
   for (let index = 1; ; index++) {
-    const step = await nextOf(source, max, 'toYieldEvery');
+    const step = await nextOf(source, max, 'toYieldEvery', ifNegated(this, max) ?? unlessNegated(this, min));
     const isEarly = !isAtLeast(step.outcome, min);
     const pass = step.yielded && step.outcome.inTime && !isEarly;
     if (pass && index < times) continue;

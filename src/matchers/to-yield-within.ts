@@ -1,5 +1,6 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
+import { ifNegated } from './absence';
 import { type AsyncSource, describeStep, nextOf } from './iterator';
 import { report } from './report';
 
@@ -10,7 +11,7 @@ export async function toYieldWithin(
   max: Duration,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const step = await nextOf(source, maxMs, 'toYieldWithin');
+  const step = await nextOf(source, maxMs, 'toYieldWithin', ifNegated(this, maxMs));
   return report(this, 'toYieldWithin', {
     pass: step.yielded && step.outcome.inTime,
     subject: 'iterator',

@@ -1,121 +1,120 @@
-import { createClock } from '@sinonjs/fake-timers';
 import { snap } from '../time/duration';
 import type { Timeout } from './virtual-timeout';
 
-/** Timers that are due in one stretch of time, and wait outside the heap until it is near. */
-class TimerBucket extends Set<Timeout> {
-  constructor(readonly stretch: number) {
-    super();
-  }
-}
+/** Four children to a node make the heap shallow, and siblings share a line of the processor's cache. */
+const CHILDREN = 4;
+const FEWEST_TO_SWEEP = 1024;
 
-/** An entry of fake-timers' binary heap. Its only argument says what it stands for. */
-interface HeapEntry {
-  readonly id: number;
-  readonly args: [Timeout | TimerBucket];
-}
-
-/** A large heap outgrows the processor's cache, and each timer then costs more than the last. */
-const LARGE_HEAP = 2048;
-const STRETCH_MS = 1024;
-
-const neverCalled = (): void => {};
-const stretchOf = (time: number): number => Math.floor(time / STRETCH_MS);
-
-/** Keeps timers in the order in which they fire, in the queue of fake-timers. */
+/**
+ * Keeps timers in the order in which they fire. The heap's keys lie beside it in one flat array, so sorting touches no
+ * timer. A timer that is cleared or moved leaves a dead entry, known by an order that is no longer the timer's.
+ */
 export class Agenda {
-  private readonly engine = createClock(0);
-  private readonly buckets = new Map<number, TimerBucket>();
+  private readonly timers: Timeout[] = [];
+  /** The due time and the order of each entry. */
+  private keys = new Float64Array(64);
   private lastOrder = 0;
-  /** The driver asks for the first timer several times in each step. */
-  private knownFirst: Timeout | undefined;
-
-  private get heap(): readonly HeapEntry[] {
-    return (this.engine.timerHeap?.timers ?? []) as unknown as HeapEntry[];
-  }
+  private living = 0;
 
   get first(): Timeout | undefined {
-    return (this.knownFirst ??= this.findFirst());
+    while (this.timers.length > 0 && !this.isLiving(0)) this.dropFirst();
+    return this.timers[0];
   }
 
   all(): Timeout[] {
-    return this.unsorted().sort((a, b) => a.due - b.due || a.order - b.order);
+    return this.timers.filter((_, index) => this.isLiving(index)).sort((a, b) => a.due - b.due || a.order - b.order);
   }
 
-  /** How many timers are due by `time`. */
+  /** How many timers are due by `time`, at most. */
   countDue(time: number, index = 0): number {
-    const item = this.heap[index]?.args[0];
-    if (!item || (item instanceof TimerBucket ? item.stretch * STRETCH_MS : item.due) > time) return 0;
-    const here = item instanceof TimerBucket ? item.size : 1;
-    return here + this.countDue(time, 2 * index + 1) + this.countDue(time, 2 * index + 2);
+    if (index >= this.timers.length || this.keys[2 * index]! > time) return 0;
+    let count = 1;
+    for (let child = 1; child <= CHILDREN; child++) count += this.countDue(time, CHILDREN * index + child);
+    return count;
   }
 
   /** Adds a timer, or moves it, so that it is due one delay after `now`, behind others that are due then. */
   put(timeout: Timeout, now: number): void {
-    this.knownFirst = undefined;
-    const due = snap(now + timeout.delay);
-    const bucket = this.bucketFor(due, now);
-    const entry = bucket ? undefined : timeout.entry;
-    if (!entry) this.remove(timeout);
-    timeout.due = due;
+    const wasFirst = this.timers[0] === timeout;
+    if (!timeout.isPending) this.living++;
+    timeout.due = snap(now + timeout.delay);
     timeout.order = ++this.lastOrder;
-    timeout.isPending = true;
-    if (entry) {
-      // `refresh` changes the entry's time before it takes it out, which can leave the heap out of order.
-      this.engine.timerHeap!.remove(this.engine.timers!.get(timeout.slot!)!);
-      this.engine.now = now;
-      entry.refresh();
-    } else if (bucket) bucket.add(timeout);
-    else this.enter(timeout);
+    if (wasFirst) return this.sink(0, timeout, timeout.due, timeout.order);
+    if (this.timers.length > FEWEST_TO_SWEEP + 2 * this.living) this.sweep();
+    this.append(timeout);
   }
 
   remove(timeout: Timeout): void {
-    if (!timeout.isPending) return;
-    this.knownFirst = undefined;
-    if (timeout.slot === undefined) this.buckets.get(stretchOf(timeout.due))!.delete(timeout);
-    else this.engine.clearTimeout(timeout.slot);
-    timeout.slot = timeout.entry = undefined;
-    timeout.isPending = false;
+    if (timeout.isPending) this.living--;
+    timeout.order = 0;
   }
 
   clear(): void {
-    for (const timeout of this.unsorted()) timeout.isPending = false;
-    this.knownFirst = undefined;
-    this.buckets.clear();
-    this.engine.reset();
+    for (const timeout of this.timers.splice(0)) timeout.order = 0;
+    this.living = 0;
   }
 
-  private findFirst(): Timeout | undefined {
-    for (;;) {
-      const top = this.heap[0];
-      const item = top?.args[0];
-      if (!(item instanceof TimerBucket)) return item;
-      this.engine.clearTimeout(top!.id);
-      this.buckets.delete(item.stretch);
-      for (const timeout of item) this.enter(timeout);
+  private isLiving(index: number): boolean {
+    return this.timers[index]!.order === this.keys[2 * index + 1];
+  }
+
+  private sweep(): void {
+    const living = this.timers.filter((_, index) => this.isLiving(index));
+    this.timers.length = 0;
+    for (const timeout of living) this.append(timeout);
+  }
+
+  private append(timeout: Timeout): void {
+    let index = this.timers.length;
+    if (2 * index === this.keys.length) {
+      const larger = new Float64Array(4 * index);
+      larger.set(this.keys);
+      this.keys = larger;
     }
+    this.timers.push(timeout);
+    const { due, order } = timeout;
+    while (index > 0) {
+      const parent = Math.floor((index - 1) / CHILDREN);
+      if (this.isBefore(parent, due, order)) break;
+      this.move(parent, index);
+      index = parent;
+    }
+    this.write(index, timeout, due, order);
   }
 
-  private unsorted(): Timeout[] {
-    return this.heap.flatMap(({ args: [item] }) => (item instanceof TimerBucket ? [...item] : item));
+  private dropFirst(): void {
+    const timeout = this.timers.pop()!;
+    const last = this.timers.length;
+    if (last > 0) this.sink(0, timeout, this.keys[2 * last]!, this.keys[2 * last + 1]!);
   }
 
-  private bucketFor(due: number, now: number): TimerBucket | undefined {
-    const stretch = stretchOf(due);
-    const known = this.buckets.size > 0 ? this.buckets.get(stretch) : undefined;
-    if (known || this.heap.length < LARGE_HEAP || stretch <= stretchOf(now)) return known;
-    const bucket = new TimerBucket(stretch);
-    this.buckets.set(stretch, bucket);
-    this.engine.now = stretch * STRETCH_MS;
-    this.engine.setTimeout(neverCalled, 0, bucket);
-    return bucket;
+  private sink(from: number, timeout: Timeout, due: number, order: number): void {
+    const { keys, timers } = this;
+    let index = from;
+    for (let least = CHILDREN * index + 1; least < timers.length; least = CHILDREN * index + 1) {
+      const end = Math.min(least + CHILDREN, timers.length);
+      for (let child = least + 1; child < end; child++) {
+        if (this.isBefore(child, keys[2 * least]!, keys[2 * least + 1]!)) least = child;
+      }
+      if (!this.isBefore(least, due, order)) break;
+      this.move(least, index);
+      index = least;
+    }
+    this.write(index, timeout, due, order);
   }
 
-  private enter(timeout: Timeout): void {
-    this.engine.now = timeout.due - timeout.delay;
-    const entry = this.engine.setTimeout(neverCalled, timeout.delay, timeout);
-    timeout.slot = Number(entry);
-    // The engine's handle is large, and only an interval is sure to need it again.
-    if (timeout.kind === 'interval') timeout.entry = entry as unknown as { refresh(): unknown };
+  private isBefore(index: number, due: number, order: number): boolean {
+    const own = this.keys[2 * index]!;
+    return own < due || (own === due && this.keys[2 * index + 1]! < order);
+  }
+
+  private move(from: number, to: number): void {
+    this.write(to, this.timers[from]!, this.keys[2 * from]!, this.keys[2 * from + 1]!);
+  }
+
+  private write(index: number, timeout: Timeout, due: number, order: number): void {
+    this.timers[index] = timeout;
+    this.keys[2 * index] = due;
+    this.keys[2 * index + 1] = order;
   }
 }

@@ -1,6 +1,7 @@
 import type { Participant, Stop, TurnHost } from '../driver/participant';
 import type { EventLoop } from '../driver/step-scheduler';
 import type { Upcoming } from '../time/timer-events';
+import { MoveLog } from './move-log';
 import type { TimerQueue } from './timer-queue';
 
 const MOST_TICK_ROUNDS = 1000;
@@ -12,8 +13,10 @@ export class NodeSide implements Participant {
   readonly isConnected = false;
   /** Callbacks of a faked `process.nextTick`. They are always due. */
   readonly ticks: (() => void)[] = [];
+  readonly moves = new MoveLog();
 
   constructor(
+    private readonly clock: { readonly now: number },
     private readonly queue: TimerQueue,
     private readonly loop: EventLoop,
     private readonly onError: (error: unknown) => void,
@@ -68,7 +71,9 @@ export class NodeSide implements Participant {
     return 'again';
   }
 
-  onTimeChanged(): void {}
+  onTimeChanged(): void {
+    this.moves.note(this.clock.now);
+  }
 
   onOthersActive(): void {}
 

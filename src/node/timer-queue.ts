@@ -1,6 +1,6 @@
 import type { TimerListener } from '../time/timer-events';
 import { Agenda } from './agenda';
-import type { Timeout, TimeoutOwner } from './virtual-timeout';
+import { coerceDelay, type Timeout, type TimeoutOwner } from './virtual-timeout';
 
 /** Node's virtual timers. It fires a timer only when told to. */
 export class TimerQueue implements TimeoutOwner {
@@ -47,6 +47,7 @@ export class TimerQueue implements TimeoutOwner {
     this.onChange();
     if (timeout.isPending) this.listener.onTimer('cleared', 'Node', timeout, this.clock.now);
     timeout.cleared = true;
+    timeout._idleTimeout = -1;
     this.remove(timeout);
     this.retire(timeout);
   }
@@ -73,9 +74,7 @@ export class TimerQueue implements TimeoutOwner {
     try {
       timeout.runInAsyncScope(timeout.callback, timeout, ...timeout.args);
     } finally {
-      // As in Node, an interval goes behind the timers that its callback set.
-      if (!timeout.isPending) this.retire(timeout);
-      else if (timeout.kind === 'interval') this.agenda.put(timeout, this.clock.now);
+      this.afterFiring(timeout);
     }
   }
 
@@ -83,6 +82,18 @@ export class TimerQueue implements TimeoutOwner {
   end(): void {
     this.ended = true;
     this.agenda.clear();
+  }
+
+  /** As in Node, an interval goes behind the timers that its callback set. */
+  private afterFiring(timeout: Timeout): void {
+    if (timeout._repeat && timeout._idleTimeout !== -1 && !this.ended) {
+      if (!timeout.isPending) this.tally(timeout, 1);
+      timeout.delay = timeout._idleTimeout = coerceDelay(timeout._repeat);
+      this.agenda.put(timeout, this.clock.now);
+    } else if (timeout.kind === 'interval' || !timeout.isPending) {
+      this.remove(timeout);
+      this.retire(timeout);
+    }
   }
 
   private remove(timeout: Timeout): void {

@@ -12,7 +12,7 @@ export interface TimeoutOwner {
   publishId(timeout: Timeout): void;
 }
 
-function coerceDelay(delay: unknown): number {
+export function coerceDelay(delay: unknown): number {
   const ms = delay === undefined ? 1 : (delay as number) * 1;
   if (ms >= 1 && ms <= MAX_DELAY_MS) return Math.trunc(ms);
   // Node warns about some such delays, and which ones depends on its version.
@@ -22,14 +22,15 @@ function coerceDelay(delay: unknown): number {
 
 /** The handle of a virtual timer. It is named and behaves as Node's own. */
 export class Timeout extends AsyncResource {
-  readonly delay: number;
-  isPending = false;
-  /** The engine's id and handle, while the timer is in its heap. */
-  slot: number | undefined = undefined;
-  entry: { refresh(): unknown } | undefined = undefined;
+  /** The delay that it was last armed with. */
+  delay: number;
   due = 0;
-  /** Its place among timers that are due together. */
+  /** Its place among timers that are due together, or 0 when it is not pending. */
   order = 0;
+  /** As in Node: the delay of the next `refresh`, or -1 to stop an interval. */
+  _idleTimeout: number;
+  /** As in Node: the period, or null for none. */
+  _repeat: number | null;
   /** The real time at which the timer was made. */
   readonly madeAt = native.now();
   referenced = true;
@@ -46,11 +47,12 @@ export class Timeout extends AsyncResource {
     readonly site: Site,
   ) {
     super('Timeout', { requireManualDestroy: true });
-    this.delay = coerceDelay(delay);
+    this.delay = this._idleTimeout = coerceDelay(delay);
+    this._repeat = kind === 'interval' ? this.delay : null;
   }
 
-  get _idleTimeout(): number {
-    return this.cleared ? -1 : this.delay;
+  get isPending(): boolean {
+    return this.order > 0;
   }
 
   get _onTimeout(): Callback | null {
@@ -77,7 +79,9 @@ export class Timeout extends AsyncResource {
   }
 
   refresh(): this {
-    if (!this.cleared) this.owner.arm(this);
+    if (this.cleared || !(this._idleTimeout >= 0)) return this;
+    this.delay = coerceDelay(this._idleTimeout);
+    this.owner.arm(this);
     return this;
   }
 

@@ -1,18 +1,19 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { BrowserContext, Frame, Page } from '@playwright/test';
-import { pageClockUnsupported, quietly } from '../playwright/internals';
-import type { Reading } from './agent/types';
+import { quietly } from '../playwright/channel';
+import type { Reading } from './agent/protocol';
 import { installScript, removeAgent, startAgent } from './scripts';
 import type { Traffic } from './traffic';
 
 /** Newer versions of Playwright give a handle with which to remove an init script. */
 type Script = { dispose?(): Promise<void> } | void;
 
-const DAY_MS = 86_400_000;
 const ignore = (): void => {};
 
 /** One context on the clock: its init scripts and its listeners. */
 export class Attachment {
   private readonly stops: (() => void)[] = [];
+  private installer: Script = undefined;
   private published: { reading: Reading; script: Promise<Script> } | undefined;
 
   constructor(
@@ -40,22 +41,16 @@ export class Attachment {
     this.stops.push(() => context.off('page', onPage), this.traffic.watch(context));
     for (const page of context.pages()) this.watch(page);
 
-    const script = installScript(this.clockId, reading);
+    const forExisting = installScript(this.clockId, reading, 'attached');
     await quietly(context, async () => {
-      // `pauseAt` refuses a time in the past, which any time may be on a context that was used before.
-      await context.clock.setSystemTime(0);
-      await context.clock.pauseAt(DAY_MS);
-      await context.addInitScript(script);
-      const installed = await Promise.all(context.pages().map((page) => page.evaluate(script).catch(ignore)));
-      if (installed.includes(false)) throw pageClockUnsupported();
+      this.installer = await context.addInitScript(installScript(this.clockId, reading, 'first'));
+      await Promise.all(context.pages().map((page) => page.evaluate(forExisting).catch(ignore)));
     });
     this.published = { reading, script: Promise.resolve() };
   }
 
-  isPublished({ now, epochOffset }: Reading): boolean {
-    return (
-      !this.published || (this.published.reading.now === now && this.published.reading.epochOffset === epochOffset)
-    );
+  isPublished(reading: Reading): boolean {
+    return !this.published || isDeepStrictEqual(this.published.reading, reading);
   }
 
   /** Makes documents that are yet to come start at this time. */
@@ -79,7 +74,8 @@ export class Attachment {
     for (const stop of this.stops) stop();
     await quietly(context, () =>
       Promise.allSettled([
-        context.addInitScript(removeAgent, clockId),
+        this.installer?.dispose?.() ?? context.addInitScript(removeAgent, clockId),
+        this.published?.script.then((script) => script?.dispose?.()),
         ...this.frames().map((frame) => frame.evaluate(removeAgent, clockId)),
       ]),
     );

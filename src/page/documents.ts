@@ -1,8 +1,8 @@
 import type { Frame, Locator } from '@playwright/test';
-import { quietly } from '../playwright/internals';
+import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
-import type { Reading, RunReport, RunRequest, TimerReport } from './agent/types';
+import type { Reading, RunReport, RunRequest, TimerReport } from './agent/protocol';
 import { inspectAgent, installScript, runAgent, tellAgent } from './scripts';
 import type { Traffic } from './traffic';
 
@@ -27,6 +27,7 @@ function unless<T>(promise: Promise<T>, isStalled: (waited: number) => boolean):
 export class Documents {
   private readonly failures = new WeakMap<Frame, number>();
   private readonly answered = new WeakSet<Frame>();
+  private readonly older = new WeakSet<Frame>();
 
   constructor(
     private readonly clockId: string,
@@ -40,6 +41,11 @@ export class Documents {
   /** The frame has a new document, which deserves a new try. */
   reset(frame: Frame): void {
     this.failures.delete(frame);
+  }
+
+  /** These frames were there before their context was on the clock. */
+  noteOlder(frames: readonly Frame[]): void {
+    for (const frame of frames) this.older.add(frame);
   }
 
   /** Gives the result of a call to a frame, or `undefined` if the frame stalls. */
@@ -74,7 +80,8 @@ export class Documents {
   async run(frame: Frame, request: RunRequest): Promise<RunReport | 'lost' | undefined> {
     const run = (): Promise<RunReport | undefined> => frame.evaluate(runAgent, [this.clockId, request] as const);
     // Init scripts miss some documents, such as the first blank one of a popup.
-    const install = (): Promise<unknown> => frame.evaluate(installScript(this.clockId, request));
+    const install = (): Promise<unknown> =>
+      frame.evaluate(installScript(this.clockId, request, this.older.has(frame) ? 'attached' : 'missed'));
     try {
       const result = await this.unlessStalled(frame, async () => ({
         report: (await run()) ?? (await install().then(run)),

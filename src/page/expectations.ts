@@ -1,7 +1,7 @@
 import type { Ledger, Work, WorkFacts } from '../driver/ledger';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
-import type { RunReport } from './agent/types';
+import type { RunReport } from './agent/protocol';
 import type { Traffic } from './traffic';
 
 const isOverdue = (work: Work): boolean => native.now() - work.realStart > LIMITS.noticeMs;
@@ -31,13 +31,13 @@ export class Expectations {
   /** Takes the latest report of every document. */
   update(reports: readonly RunReport[]): void {
     const wanted = new Map<string, Omit<WorkFacts, 'kind'>>();
-    this.urls = reports.flatMap(({ awaited }) => awaited.map(({ url }) => url));
-    for (const { documentId, awaited, isLoading } of reports) {
-      for (const { id, url, isUnsure } of awaited) {
+    this.urls = reports.flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
+    for (const { documentId, holds, isLoading } of reports) {
+      for (const { id, what, url, isUnsure } of holds) {
         const isIdle = (work: Work): boolean =>
-          (isUnsure && isOverdue(work)) ||
-          this.traffic.countOpen(url) >= this.urls.filter((other) => other === url).length;
-        wanted.set(`${documentId}/${id}`, { what: `the page, waiting for ${url.slice(0, 200)}`, isIdle });
+          (!!isUnsure && isOverdue(work)) ||
+          (url !== undefined && this.traffic.countOpen(url) >= this.urls.filter((other) => other === url).length);
+        wanted.set(`${documentId}/${id}`, { what: `the page, waiting for ${what}`, isIdle });
       }
       if (!isLoading) continue;
       const isIdle: WorkFacts['isIdle'] = (_, parked) => hasParked(parked, 'the page', 'loading');

@@ -1,5 +1,5 @@
 import type { JSHandle, Page } from '@playwright/test';
-import { quietly } from '../playwright/internals';
+import { quietly } from '../playwright/channel';
 import type { Time } from '../time/time';
 
 interface Log {
@@ -25,25 +25,29 @@ function startLog(): Log {
 
 /** Logs in the page when its document changes, so that a change is dated free of the round trips that find it. */
 export class MutationLog {
+  /** When the page first answered. */
+  startedAt: number | undefined;
   private readonly handle: Promise<JSHandle<Log> | undefined>;
 
   constructor(
     private readonly page: Page,
     private readonly time: Time,
   ) {
-    this.handle = quietly(page, () => page.evaluateHandle(startLog)).catch(() => undefined);
+    this.handle = quietly(page, () => page.evaluateHandle(startLog))
+      .catch(() => undefined)
+      .finally(() => (this.startedAt = time.now()));
   }
 
-  /** Stops logging, and gives the times of the changes. There are none if the document has gone. */
-  async finish(): Promise<number[]> {
+  /** Stops logging, and gives the times of the changes. Gives nothing if the document has gone. */
+  async finish(): Promise<number[] | undefined> {
     const handle = await this.handle;
-    if (!handle) return [];
+    if (!handle) return undefined;
     return await quietly(this.page, async () => {
       const before = this.time.now();
       const ages = await handle.evaluate((log) => log.finish());
       const asked = (before + this.time.now()) / 2;
       handle.dispose().catch(() => {});
       return ages.map((age) => asked - age);
-    }).catch(() => []);
+    }).catch(() => undefined);
   }
 }

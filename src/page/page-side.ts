@@ -4,11 +4,11 @@ import type { VirtualTime } from '../clock/virtual-time';
 import type { Participant, Stop, TurnHost } from '../driver/participant';
 import type { RunAhead } from '../driver/run-ahead';
 import type { CallHooks } from '../node/real-work/real-work';
-import type { PlaywrightCall } from '../playwright/internals';
+import type { PlaywrightCall } from '../playwright/calls';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import type { Upcoming } from '../time/timer-events';
-import type { Reading, RunReport } from './agent/types';
+import type { Reading, RunReport } from './agent/protocol';
 import { Attachment } from './attachment';
 import { Documents } from './documents';
 import { Expectations } from './expectations';
@@ -25,10 +25,12 @@ export class PageSide implements Participant, CallHooks {
   isBehind = false;
   readonly pull = 'none';
   readonly armings = 0;
+  /** Up to this time, the last document that began to leave would have stayed as it was last seen. */
+  knownUntil = -Infinity;
   readonly documents: Documents;
   private readonly clockId = randomUUID();
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
-  private readonly traffic: Traffic;
+  readonly traffic: Traffic;
   private readonly expectations: Expectations;
   private readonly timerReports: PageTimerReports;
   private reports = new Map<Frame, RunReport>();
@@ -69,6 +71,7 @@ export class PageSide implements Participant, CallHooks {
         this.documents.reset(frame);
         this.markStale();
       });
+      this.documents.noteOlder(attachment.frames());
       const installed = this.whileTimeStands(attachment.install(this.reading()));
       this.attachments.set(context, { attachment, installed });
       installed.catch(() => this.attachments.delete(context));
@@ -88,6 +91,11 @@ export class PageSide implements Participant, CallHooks {
 
   async releaseAll(): Promise<void> {
     await Promise.all(this.attached().map(({ context }) => this.release(context)));
+  }
+
+  /** The frames in which scripts ran before the clock could come, though their context was on it. */
+  missedFrames(): Frame[] {
+    return [...this.reports].flatMap(([frame, report]) => (report.lateArrival === 'missed' ? frame : []));
   }
 
   upcoming(): Upcoming[] {
@@ -121,6 +129,7 @@ export class PageSide implements Participant, CallHooks {
       );
     }
     if (!reachesPage) return undefined;
+    this.markStale();
     const reading = this.reading();
     if (this.isBehind || this.attached().some((attachment) => !attachment.isPublished(reading))) {
       const gate = orGiveUp(Promise.all([this.gate, this.tellTime()]), LIMITS.stuckPageMs).then(() => {
@@ -153,9 +162,12 @@ export class PageSide implements Participant, CallHooks {
   async takeTurn(host: TurnHost): Promise<void> {
     const { reached, firings } = await this.run(host.planRunAhead(this));
     host.countFirings(this, firings, reached);
+    host.slipTo(Math.max(0, ...[...this.reports.values()].map((report) => report.slippedTo)));
   }
 
   private async run(ahead: RunAhead): Promise<{ reached: number; firings: number }> {
+    // A call that was sent first happens first.
+    await this.gate;
     const { work } = this.time;
     const reading = this.reading();
     const frames = this.frames();
@@ -193,7 +205,8 @@ export class PageSide implements Participant, CallHooks {
   private limit(ahead: RunAhead, leader: RunReport, known: readonly RunReport[]): RunAhead {
     const others = known.filter((report) => report !== leader);
     const limits = others.flatMap(({ nextDue, nextTimerDue }) => [nextTimerDue, nextDue + ahead.lateness]);
-    const isTalking = others.some((report) => report.getsMessages);
+    // A document sees only its own changes, but its timers may make them in another.
+    const isTalking = others.some((report) => report.getsMessages || ahead.stopAfter === 'changes');
     return { ...ahead, to: Math.min(ahead.to, ...limits), stopAfter: isTalking ? 'timers' : ahead.stopAfter };
   }
 
@@ -212,6 +225,7 @@ export class PageSide implements Participant, CallHooks {
       this.timerReports.passChanges(report);
       this.timerReports.passErrors(report);
       const { begun } = report;
+      if (begun === 'navigation') this.knownUntil = report.leftChanged ? -Infinity : report.nextTimerDue;
       if (!begun || begun === 'a call') continue;
       this.expectations.expect(begun, () => this.traffic.reported[begun] > reportedBefore[begun]);
     }
@@ -248,7 +262,7 @@ export class PageSide implements Participant, CallHooks {
   }
 
   private reading(): Reading {
-    return { now: this.time.now(), epochOffset: this.time.epochOffset };
+    return { now: this.time.now(), epochOffset: this.time.epochOffset, fixedDate: null, runsFreely: false };
   }
 
   private markStale(): void {

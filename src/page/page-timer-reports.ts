@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../clock/virtual-time';
 import type { TimerFacts, Upcoming } from '../time/timer-events';
-import type { RunReport, TimerReport, TimerSummary } from './agent/types';
+import type { RunReport, TimerReport, TimerSummary } from './agent/protocol';
 
 const MOST_REMEMBERED = 1000;
 

@@ -1,44 +1,52 @@
-import { pageClockInternals } from '../playwright/internals';
+import { PLAYWRIGHT_GLOBALS } from '../playwright/in-page';
 import { LIMITS } from '../time/limits';
+import { APIS } from './agent/apis';
 import { watchChanges } from './agent/changes';
+import { createClock } from './agent/clock';
+import { watchDom } from './agent/dom';
+import { handOver } from './agent/hand-over';
 import { installAgent } from './agent/install';
-import { watchOutbound } from './agent/outbound';
-import { createRun } from './agent/run';
-import { createScope } from './agent/scope';
+import { createPatches } from './agent/patches';
+import type { AgentGlobal, Reading, RunReport, RunRequest, Setup, TimerReport } from './agent/protocol';
+import { createRunner } from './agent/run';
 import { createSettle } from './agent/settle';
-import { fakeTimers } from './agent/timers';
-import type { AgentParts, AgentWindow, Reading, RunReport, RunRequest, TimerReport } from './agent/types';
+import { createTimers } from './agent/timers';
+import type { AgentParts } from './agent/types';
+import { createWork } from './agent/work';
 
 // What Node sends to documents. All but `installScript` run there.
 
-const PARTS: AgentParts = {
-  pageClockInternals,
-  createScope,
-  fakeTimers,
-  watchOutbound,
+const CORE: Omit<AgentParts, 'apis'> = {
+  createPatches,
+  createClock,
+  createTimers,
+  createWork,
+  watchDom,
   watchChanges,
   createSettle,
-  createRun,
+  createRunner,
+  handOver,
 };
 
-/** The agent, as an expression that gives what `installAgent` does. */
-export function installScript(clockId: string, reading: Reading): string {
-  const parts = Object.entries(PARTS).map(([name, part]) => `${name}: ${String(part)}`);
-  return `(${String(installAgent)})({ ${parts.join(', ')} }, ...${JSON.stringify([LIMITS, clockId, reading])})`;
+/** The script that installs the agent. */
+export function installScript(clockId: string, reading: Reading, arrival: Setup['arrival']): string {
+  const parts = Object.entries(CORE).map(([name, part]) => `${name}: ${String(part)}`);
+  const setup: Setup = { clockId, reading, arrival, limits: LIMITS, playwrightGlobals: PLAYWRIGHT_GLOBALS };
+  return `(${String(installAgent)})({ ${parts.join(', ')}, apis: [${APIS.map(String).join(', ')}] }, ${JSON.stringify(setup)})`;
 }
 
 export function startAgent([clockId, reading]: readonly [string, Reading]): void {
-  const agent = (window as AgentWindow).__playwrightTimers;
+  const agent = (globalThis as AgentGlobal).__playwrightTimers;
   if (agent?.clockId === clockId) agent.start(reading);
 }
 
 export function tellAgent([clockId, reading]: readonly [string, Reading]): void {
-  const agent = (window as AgentWindow).__playwrightTimers;
+  const agent = (globalThis as AgentGlobal).__playwrightTimers;
   if (agent?.clockId === clockId) agent.tell(reading);
 }
 
 export function runAgent([clockId, request]: readonly [string, RunRequest]): Promise<RunReport> | undefined {
-  const agent = (window as AgentWindow).__playwrightTimers;
+  const agent = (globalThis as AgentGlobal).__playwrightTimers;
   // In a sandbox that forbids scripts no listener is ever called, so a run would never end. Nor are there any timers.
   let runsScripts = false;
   const probe = new EventTarget();
@@ -48,11 +56,11 @@ export function runAgent([clockId, request]: readonly [string, RunRequest]): Pro
 }
 
 export function inspectAgent(clockId: string): TimerReport | undefined {
-  const agent = (window as AgentWindow).__playwrightTimers;
+  const agent = (globalThis as AgentGlobal).__playwrightTimers;
   return agent?.clockId === clockId ? agent.inspect() : undefined;
 }
 
 export function removeAgent(clockId: string): void {
-  const agent = (window as AgentWindow).__playwrightTimers;
-  if (agent?.clockId === clockId) agent.remove(true);
+  const agent = (globalThis as AgentGlobal).__playwrightTimers;
+  if (agent?.clockId === clockId) agent.remove();
 }

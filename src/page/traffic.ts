@@ -58,6 +58,11 @@ export class Traffic {
     });
   }
 
+  /** Whether a document with something in it is waiting for its successor in this page. */
+  isBetweenDocuments(page: Page): boolean {
+    return page.frames().some((frame) => !['', 'about:blank'].includes(frame.url()) && this.isNavigating(frame));
+  }
+
   countOpen(url: string): number {
     return [...this.requests.values()].filter((tracked) => tracked.url === url).length;
   }

@@ -1,8 +1,8 @@
 import type { Locator } from '@playwright/test';
-import { quietly } from '../playwright/internals';
+import { frameOfLocator, quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
-import type { Time } from '../time/time';
+import type { Absence, Time, Waited } from '../time/time';
 import { MutationLog } from './mutation-log';
 import type { PageSide } from './page-side';
 
@@ -11,6 +11,16 @@ export interface Awaited {
   readonly locator: Locator;
   readonly visible: boolean;
   readonly deadline: number;
+  readonly absence: Absence | undefined;
+}
+
+/** What came of the wait. */
+export interface Sighting {
+  /** When the state was reached, if it was. */
+  readonly at: number | undefined;
+  /** Why the state may have been reached before that, unseen. */
+  readonly blindness?: string | undefined;
+  readonly unfinished?: readonly string[] | undefined;
 }
 
 /** The page's clock and Node's are matched over a round trip, so a change may seem this much too early. */
@@ -30,27 +40,60 @@ async function isVisible(locator: Locator): Promise<boolean | undefined> {
 /** Waits until `look` gives true, and throws what it throws. */
 async function waitFor(
   time: Time,
-  deadline: number,
+  { deadline, absence }: Awaited,
   look: () => Promise<boolean>,
-): Promise<{ last: Promise<boolean> }> {
+): Promise<Waited & { last: Promise<boolean> }> {
   let last = Promise.resolve(false);
   let end: () => void;
   const until = new Promise<void>((resolve) => (end = resolve));
   const observe = (): Promise<void> => (last = look()).then((found) => (found ? end() : undefined), end);
-  await time.wait({ deadline, until, observer: { watches: 'page', look: observe } });
-  return { last };
+  const waited = await time.wait({ deadline, absence, until, observer: { watches: 'page', look: observe } });
+  return { ...waited, last };
 }
 
-/** Moves virtual time until the state is reached, and gives that time. Gives `undefined` if it never is. */
-export async function whenOnFakeClock(time: Time, pages: PageSide, awaited: Awaited): Promise<number | undefined> {
-  const { locator, visible, deadline } = awaited;
-  const look = async (): Promise<boolean> => (await pages.documents.ask(locator, () => isVisible(locator))) === visible;
-  const { last } = await waitFor(time, deadline, look);
-  return (await last) ? time.now() : undefined;
+/** A frame that the clock came too late for has real timers, which virtual time says nothing of. */
+function checkMissedFrames(pages: PageSide, locator: Locator): string[] {
+  const missed = pages.missedFrames().filter((frame) => frame.page() === locator.page());
+  const entersFrame = locator.toString().includes('contentFrame()');
+  const culprit = missed.find((frame) => entersFrame || frame === frameOfLocator(locator));
+  if (!culprit) return missed.map((frame) => `the frame ${frame.url()}, whose first timers are real`);
+  throw new Error(
+    `The frame ${culprit.url()} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does. ` +
+      'Its timers may be real, so moving time cannot show that nothing happens there. Load the frame from a URL, ' +
+      'or use fakeClock: { page: false }.',
+  );
 }
 
-/** Waits until the state is reached, and gives the time of the change. Gives `undefined` if it never is. */
-export async function whenOnRealClock(time: Time, awaited: Awaited): Promise<number | undefined> {
+/** Moves virtual time until the state is reached. */
+export async function whenOnFakeClock(time: Time, pages: PageSide, awaited: Awaited): Promise<Sighting> {
+  const { locator, visible } = awaited;
+  let blindSince: number | undefined;
+  let blindness: string | undefined;
+  pages.knownUntil = -Infinity;
+  const endBlindSpell = (): void => {
+    if (blindSince !== undefined && time.now() > blindSince && time.now() >= pages.knownUntil) {
+      blindness = 'the page was between two documents';
+    }
+  };
+  const look = async (): Promise<boolean> => {
+    const state = await pages.documents.ask(locator, () => isVisible(locator));
+    endBlindSpell();
+    const isBlind = state === undefined && pages.traffic.isBetweenDocuments(locator.page());
+    blindSince = isBlind ? (blindSince ?? time.now()) : undefined;
+    return state === visible;
+  };
+  const { last, unfinished = [] } = await waitFor(time, awaited, look);
+  if (await last) return { at: time.now() };
+  endBlindSpell();
+  return {
+    at: undefined,
+    blindness,
+    unfinished: [...unfinished, ...(awaited.absence ? checkMissedFrames(pages, locator) : [])],
+  };
+}
+
+/** Waits until the state is reached, and gives the time of the change. */
+export async function whenOnRealClock(time: Time, awaited: Awaited): Promise<Sighting> {
   const { locator, visible, deadline } = awaited;
   const start = time.now();
   const log = new MutationLog(locator.page(), time);
@@ -58,24 +101,31 @@ export async function whenOnRealClock(time: Time, awaited: Awaited): Promise<num
   let foundAt: number | undefined;
   const look = async (): Promise<boolean> => {
     const askedAt = time.now();
-    if ((await quietly(locator.page(), () => isVisible(locator))) === visible) foundAt ??= time.now();
-    else missedAt = askedAt;
+    const state = await quietly(locator.page(), () => isVisible(locator));
+    if (state === visible) foundAt ??= time.now();
+    else if (state !== undefined) missedAt = askedAt;
     return foundAt !== undefined;
   };
 
-  let changes: number[];
+  let changes: number[] | undefined;
   try {
-    const { last } = await waitFor(time, deadline, look);
+    const { last } = await waitFor(time, awaited, look);
     // The last look may have begun before the deadline.
     await orGiveUp(
       last.then(async (found) => found || (await look())),
       LIMITS.lastLookMs,
     );
   } finally {
-    changes = (await orGiveUp(log.finish(), LIMITS.lastLookMs)) ?? [];
+    changes = await orGiveUp(log.finish(), LIMITS.lastLookMs);
   }
-  if (foundAt === undefined) return undefined;
-  const change = changes.findLast((at) => at >= (missedAt ?? start) - SKEW_MS && at <= foundAt!);
-  // A state that the first look found, with no change before it, was there from the start.
-  return Math.max(start, change ?? (missedAt === undefined ? start : foundAt));
+  const { startedAt = Infinity } = log;
+  const seenFrom = startedAt - start > LIMITS.promptAnswerMs ? startedAt : start;
+  const isUnanswered =
+    seenFrom > deadline || (foundAt === undefined && (missedAt ?? -Infinity) < deadline - LIMITS.promptAnswerMs);
+  const blindness = isUnanswered ? 'the page gave no answer, being blocked or between two documents' : undefined;
+  if (foundAt === undefined) return { at: undefined, blindness };
+  const change = changes?.findLast((at) => at >= (missedAt ?? seenFrom) - SKEW_MS && at <= foundAt!);
+  // A state that the first look found, with no change before it in the same document, was there from the start.
+  const wasThere = missedAt === undefined && (!!changes || foundAt - seenFrom <= LIMITS.promptAnswerMs);
+  return { at: Math.max(start, change ?? (wasThere ? Math.min(seenFrom, foundAt) : foundAt)), blindness };
 }

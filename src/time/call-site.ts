@@ -19,7 +19,8 @@ const DEEP_ENOUGH = 16;
 const files = new Map<string, { file: string; owner: Owner; sites: Map<number, Site> }>();
 const rawFrames = (_: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames;
 
-function framesAbove(callee: Callee, limit: number): NodeJS.CallSite[] {
+/** The stack frames that led to `callee`, which must be running. */
+export function framesAbove(callee: Callee, limit: number): NodeJS.CallSite[] {
   // oxlint-disable-next-line typescript/unbound-method -- saved only to be put back
   const { prepareStackTrace, stackTraceLimit } = Error;
   Error.prepareStackTrace = rawFrames;

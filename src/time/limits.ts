@@ -30,7 +30,7 @@ export const LIMITS = {
   arrivalMs: 300,
   /** An assertion or script gets its first look at the page before time moves for a mock that it may be waiting for. */
   firstLookMs: 500,
-  /** A loop that waits for the frozen time to change would block the worker for good. It gets an error. */
+  /** A loop that waits for the frozen time to change would block the worker for good. Time then passes for it. */
   busyWaitMs: 5000,
 
   // Pages
@@ -49,6 +49,12 @@ export const LIMITS = {
   pageSliceMs: 200,
   /** Data that a server in this process has sent may be for a page, which waits this long for it. Then time moves. */
   dataOnItsWayMs: 60,
+  /** A page waits this long for the browser's own work, such as storage, before Node takes the wait over. Unseen. */
+  localWorkMs: 50,
+  /** A frame that is hidden or out of view is not rendered. Time then moves on without its rendering. */
+  realFrameMs: 250,
+  /** A loop in a page that waits for the frozen time to change would never end. Time then passes for it. */
+  pageBusyWaitMs: 500,
 
   // The real clock
 
@@ -56,6 +62,8 @@ export const LIMITS = {
   beatMs: 5,
   /** A page that is navigating or blocked must not keep a matcher past its deadline for long. It then gives its verdict. */
   lastLookMs: 2000,
+  /** A page that takes longer to answer was blocked or between documents, so its state is known only from then on. */
+  promptAnswerMs: 250,
 } as const;
 
 export type Limits = typeof LIMITS;

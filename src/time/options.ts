@@ -35,13 +35,18 @@ export interface FakeClockOptions {
   ioGrace?: Duration;
   /** Timers that one `runAll` may fire. Default: 100,000. */
   loopLimit?: number;
+  /**
+   * What happens when a matcher passes because nothing happened, while real work is still going.
+   * `'warn'` (default): the test gets a warning that names the work. `'fail'`: the matcher throws.
+   */
+  unfinished?: 'warn' | 'fail';
 }
 
 /** The options, checked and complete. */
 export type ClockSettings = Required<FakeClockOptions> & { now: number; ioGrace: number };
 
 export const FAKEABLE: readonly Fakeable[] = ['timers', 'Date', 'performance', 'nextTick'];
-const KEYS = ['now', 'mode', 'toFake', 'keepReal', 'page', 'leaks', 'ioGrace', 'loopLimit'];
+const KEYS = ['now', 'mode', 'toFake', 'keepReal', 'page', 'leaks', 'ioGrace', 'loopLimit', 'unfinished'];
 
 function listOf<T>(value: unknown, name: string, readItem: (item: unknown, name: string) => T): T[] {
   if (!Array.isArray(value)) throw new TypeError(`${name} must be an array, but is ${show(value)}.`);
@@ -66,6 +71,7 @@ export function toSettings(option: unknown): ClockSettings {
     leaks = 'ignore',
     ioGrace = 2000,
     loopLimit = 100_000,
+    unfinished = 'warn',
   } = option as Record<string, unknown>;
   return {
     now: toEpoch(now, 'fakeClock.now'),
@@ -76,5 +82,6 @@ export function toSettings(option: unknown): ClockSettings {
     leaks: oneOf(leaks, ['ignore', 'fail'], 'fakeClock.leaks'),
     ioGrace: toMilliseconds(ioGrace, 'fakeClock.ioGrace'),
     loopLimit: positiveInteger(loopLimit, 'fakeClock.loopLimit'),
+    unfinished: oneOf(unfinished, ['warn', 'fail'], 'fakeClock.unfinished'),
   };
 }

@@ -18,6 +18,14 @@ export interface Observer {
   readonly look: () => void | Promise<void>;
 }
 
+/** Says that a verdict may rest on nothing having happened by some time. */
+export interface Absence {
+  /** In terms of `Time.now()`. */
+  readonly at: number;
+  /** The real time that work gets to finish, after its hold has given way, before time goes there. */
+  readonly timeout: number;
+}
+
 /** What a matcher waits for. */
 export interface Wait {
   /** In terms of `Time.now()`; may be `Infinity`. All that happens at the deadline is included. */
@@ -25,12 +33,15 @@ export interface Wait {
   /** Ends the wait early. It never rejects. */
   until: Promise<unknown>;
   observer?: Observer;
+  absence?: Absence | undefined;
 }
 
 /** What a finished wait has to tell. */
 export interface Waited {
   /** The longest real stall of the event loop, where that affects the result. */
   longestStall: number;
+  /** Real work that was still going when time went to the point of an absence. */
+  unfinished?: readonly string[] | undefined;
 }
 
 /** The one seam between real and virtual time, shared by fixtures and matchers. */

@@ -1,4 +1,4 @@
-import { failure, realSleep, sleep } from '../support/helpers';
+import { realSleep, sleep } from '../support/helpers';
 import { expect, onFakeClock, test } from '../support/test';
 
 const savedClearTimeout = clearTimeout;
@@ -48,11 +48,13 @@ onFakeClock('by default', { now: '2030-05-06T07:08:09Z' }, () => {
     expect(new Date().toISOString()).toBe('2030-05-06T07:18:09.001Z');
   });
 
-  test('a busy wait is ended with an explanation', { tag: '@slow' }, async () => {
-    const { message } = await failure(() => {
-      for (const end = Date.now() + 1; Date.now() < end;);
-    });
-    expect(message).toContain('cannot move during a busy wait');
+  test('a busy wait ends, and the time that it waited for has passed', { tag: '@slow' }, async ({ clock }) => {
+    const start = Date.now();
+    const fired = new Promise((resolve) => setTimeout(() => resolve(Date.now()), 10));
+    for (let round = 0; round < 20; round++) for (const end = Date.now() + 5; Date.now() < end;);
+    const end = clock.now();
+    expect(end - start).toBeGreaterThanOrEqual(100);
+    expect(await fired).toBeGreaterThanOrEqual(end);
   });
 });
 

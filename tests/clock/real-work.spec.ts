@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
 import net from 'node:net';
+import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
@@ -36,6 +37,11 @@ onFakeClock('auto mode', {}, () => {
     'a file': () => fs.promises.readFile(__filename),
     'a file, by callback': () => promisify(fs.readFile)(__filename),
     'a stream of file and zlib': () => pipeline(fs.createReadStream(__filename), zlib.createGzip(), text),
+    async 'copying a folder'() {
+      const copy = test.info().outputPath('copy');
+      await fs.promises.cp(path.dirname(require.resolve('fast-check/package.json')), copy, { recursive: true });
+      await fs.promises.cp(path.dirname(require.resolve('@playwright/test/package.json')), copy, { recursive: true });
+    },
     DNS: () => dns.lookup('localhost'),
     crypto: () => promisify(crypto.pbkdf2)('a', 'b', 20_000, 32, 'sha256'),
     'web crypto': () => crypto.subtle.digest('SHA-256', big),

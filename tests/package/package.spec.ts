@@ -63,10 +63,14 @@ test('publint and Are the Types Wrong find nothing', async ({ scratch }) => {
 
 test('imports point one way', () => {
   const allowed = {
-    clock: [],
-    page: ['clock'],
-    timeline: ['clock'],
-    matchers: ['clock', 'page', 'timeline', 'session'],
+    time: [],
+    driver: ['time'],
+    playwright: ['time'],
+    timeline: ['time'],
+    node: ['driver', 'playwright', 'time'],
+    clock: ['driver', 'node', 'time'],
+    page: ['clock', 'driver', 'node', 'playwright', 'time'],
+    matchers: ['clock', 'page', 'playwright', 'session', 'time', 'timeline'],
   };
   for (const [layer, below] of Object.entries(allowed)) {
     const directory = path.join(root, 'src', layer);

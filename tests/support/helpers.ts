@@ -30,3 +30,18 @@ export async function failure(action: () => unknown): Promise<any> {
 }
 
 export const messageOf = async (action: () => unknown): Promise<string> => (await failure(action)).message;
+
+/** Gives `'work'` or `'timeout'`, whichever comes first. */
+export async function winner(work: PromiseLike<unknown>, ms = 60_000) {
+  let timer;
+  const timeout = new Promise((resolve) => (timer = setTimeout(resolve, ms, 'timeout')));
+  return await Promise.race([work.then(() => 'work'), timeout]).finally(() => clearTimeout(timer));
+}
+
+/** A page that runs `code` after `ms`. */
+export const after = (ms, code, html = '') =>
+  `<body>${html}<script>setTimeout(async () => { ${code} }, ${ms})</script>`;
+
+/** A page that runs `code` every 10 ms, with the count in `n`. From the ninth time on, the page runs ahead of Node. */
+export const ticking = (code, html = '') =>
+  `<body>${html}<script>let n = 0; setInterval(() => { n++; ${code} }, 10)</script>`;

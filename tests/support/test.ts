@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { test as base } from 'playwright-timers';
+import { inOtherProcess, slowServer } from './backend';
 import { type ChildOptions, makeScratchDirectory, runChild } from './child';
 
 export { expect } from 'playwright-timers';
@@ -11,6 +12,8 @@ type Routes = Record<string, string | http.RequestListener>;
 interface Support {
   /** Starts a loopback server, and gives its URL. A string is a page of HTML; an object has one entry for each path. */
   serve: (routes: string | http.RequestListener | Routes, setUp?: (server: http.Server) => void) => Promise<string>;
+  /** The URL of `slowServer`, in another process. */
+  backend: string;
   scratch: string;
   runSpec: (source: string, options?: ChildOptions) => ReturnType<typeof runChild>;
 }
@@ -30,6 +33,12 @@ export const test = base.extend<Support>({
       return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
     });
     for (const server of servers) server.close().closeAllConnections();
+  },
+
+  backend: async ({}, use) => {
+    const { line, stop } = await inOtherProcess(slowServer);
+    await use(line);
+    stop();
   },
 
   scratch: async ({}, use) => {
@@ -53,4 +62,10 @@ export function onFakeClock(title: string, options: object, body: () => void) {
 export function onEveryClock(body: (clock: { isFake: boolean }) => void) {
   test.describe('real clock', () => body({ isFake: false }));
   for (const mode of ['auto', 'manual']) onFakeClock(`fake clock, ${mode}`, { mode }, () => body({ isFake: true }));
+}
+
+/** Declares the same tests on the real clock, which is the oracle, and on the fake one. */
+export function onBothClocks(options: object, body: (clock: { isFake: boolean }) => void) {
+  test.describe('real clock', () => body({ isFake: false }));
+  onFakeClock('fake clock', options, () => body({ isFake: true }));
 }

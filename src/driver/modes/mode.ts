@@ -10,6 +10,8 @@ export interface Scene {
 
 /** A policy: when may time move, and how far? A goal is a reason to move in every mode. */
 export interface Mode {
+  /** A page's real work holds time for as long as Node's does, and not for `ioGrace` alone. */
+  readonly pagesHoldAsNode?: boolean;
   /** With no goal, whether the driver has anything to do. */
   movesUnasked(scene: Scene): boolean;
   /** All has settled. Gives how far time may go towards `stop`, which is the present if it is to rest. */

@@ -1,9 +1,9 @@
 import { syncBuiltinESMExports } from 'node:module';
-import type { VirtualTime } from '../../clock/virtual-time';
 import { native } from '../../time/natives';
-import type { Fakeable } from '../../time/options';
-import { FrozenReads } from '../frozen-reads';
+import type { ClockSettings, Fakeable } from '../../time/options';
+import { BusyWaits } from '../busy-waits';
 import { keepRealTest } from '../keep-real';
+import type { ThreadClock } from '../thread-clock';
 import { patchDate } from './date';
 import { keepNamespaceImportsLive } from './live-imports';
 import { Patches } from './patches';
@@ -41,17 +41,17 @@ export function installStandInsForGood(): void {
 }
 
 /** Makes the globals in `toFake` follow `time`. Gives the function that puts the very same objects back. */
-export function putGlobalsOn(time: VirtualTime): () => void {
-  const groups = new Set(time.settings.toFake);
-  const reads = new FrozenReads();
+export function putGlobalsOn(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): () => void {
+  const groups = new Set(settings.toFake);
+  const busyWaits = new BusyWaits(time.keeper);
   const restore = patch(groups);
   follow({
     time,
     groups,
-    keepsReal: keepRealTest(time.settings.keepReal),
+    keepsReal: keepRealTest(settings.keepReal),
     // Whole units, so that the difference of two readings is exact.
     origin: { performance: Math.ceil(native.now()), hrtime: native.hrtime(), uptime: Math.ceil(native.uptime()) },
-    onRead: () => reads.count(),
+    onRead: () => busyWaits.countRead(),
   });
   return () => {
     follow(undefined);

@@ -37,14 +37,26 @@ const serveMeasure: Serve = (call, args, real) => {
   return hasEnd ? real(...args) : real(name, { ...options, end: now(call) });
 };
 
-/** `performance.now`, marks and measures, `process.hrtime` and `process.uptime`. */
+/** Node dates an event by a clock that cannot be replaced, so the date is translated when it is read. */
+function patchEventTimes(patches: Patches): void {
+  const { get: realStamp } = Object.getOwnPropertyDescriptor(Event.prototype, 'timeStamp') as { get: () => number };
+  const translate: Serve = ({ time, followed }, _, real) => {
+    const stamp = real() as number;
+    const at = time.node.moves.virtualAt(stamp);
+    return at === undefined ? stamp : followed.origin.performance + at;
+  };
+  patches.define(Event.prototype, 'timeStamp', { get: standIn(realStamp, 'performance', translate) });
+}
+
+/** `performance.now`, marks and measures, the time stamps of events, `process.hrtime` and `process.uptime`. */
 export function patchPerformance(patches: Patches): void {
   const { timeOrigin } = performance;
-  const virtualOrigin: Serve = ({ time, followed }) => time.settings.now - followed.origin.performance;
+  const virtualOrigin: Serve = ({ time, followed }) => time.startEpoch - followed.origin.performance;
   patches.define(performance, 'timeOrigin', { get: standIn(() => timeOrigin, 'performance', virtualOrigin) });
   patches.serve(performance, 'now', 'performance', now);
   patches.serve(performance, 'mark', 'performance', serveMark);
   patches.serve(performance, 'measure', 'performance', serveMeasure);
   patches.serve(patches.serve(process, 'hrtime', 'performance', serveHrtime), 'bigint', 'performance', hrtime);
+  patchEventTimes(patches);
   patches.serve(process, 'uptime', 'performance', (call) => call.followed.origin.uptime + call.elapsed() / 1000);
 }

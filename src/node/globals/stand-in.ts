@@ -1,10 +1,10 @@
-import type { VirtualTime } from '../../clock/virtual-time';
 import { type Callee, callerOf, lineToBlame, type Site } from '../../time/call-site';
 import type { Fakeable } from '../../time/options';
+import type { ThreadClock } from '../thread-clock';
 
 /** The virtual time that globals follow, and who is let in on it. */
 export interface Followed {
-  readonly time: VirtualTime;
+  readonly time: ThreadClock;
   readonly groups: ReadonlySet<Fakeable>;
   readonly keepsReal: (file: string) => boolean;
   /** The real readings at time 0, so that monotonic clocks go on from where they were. */
@@ -20,7 +20,7 @@ export class VirtualCall {
     private readonly callee: Callee,
   ) {}
 
-  get time(): VirtualTime {
+  get time(): ThreadClock {
     return this.followed.time;
   }
 
@@ -48,7 +48,7 @@ export function follow(next: Followed | undefined): void {
   followed = next;
 }
 
-export function followedTime(): VirtualTime | undefined {
+export function followedTime(): ThreadClock | undefined {
   return followed?.time;
 }
 

@@ -1,6 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { type Address, addressOf, type Ledger, type Work } from '../../driver/ledger';
+import { LIMITS } from '../../time/limits';
+import { native } from '../../time/natives';
 import { subscribeTo } from './subscriptions';
 
 interface Exchange {
@@ -9,6 +11,7 @@ interface Exchange {
   readonly response: ServerResponse;
   /** The last work that had begun when the request came. */
   readonly afterSerial: number;
+  readonly realStart: number;
 }
 
 /** Knows which requests a server in this process is still answering. Its handler may be asleep on the fake clock. */
@@ -23,7 +26,7 @@ export class LocalServers {
       'net.server.socket': ({ socket }: { socket: Socket }) => this.addSocket(socket),
       'http.server.request.start': ({ request, response }: Pick<Exchange, 'request' | 'response'>) => {
         const address = addressOf(request.socket.localPort ?? 0, request.url ?? '');
-        const exchange = { address, request, response, afterSerial: ledger.lastSerial };
+        const exchange = { address, request, response, afterSerial: ledger.lastSerial, realStart: native.now() };
         this.exchanges.add(exchange);
         this.addSocket(request.socket);
         response.once('close', () => {
@@ -56,8 +59,10 @@ export class LocalServers {
         if (answered.has(work)) continue;
         const { address, inPage } = work.request!;
         const exchange = [...unclaimed].find(
-          ({ address: { path, port }, request }) =>
-            path === address?.path && (!needsPort || port === address.port) && (!inPage || hasArrived(request)),
+          (each) =>
+            each.address.path === address?.path &&
+            (needsPort ? each.address.port === address.port : mayComeFrom(work, each)) &&
+            (!inPage || hasArrived(each.request)),
         );
         if (!exchange) continue;
         unclaimed.delete(exchange);
@@ -79,6 +84,12 @@ export class LocalServers {
       this.sockets.delete(socket);
     });
   }
+}
+
+/** A request arrives after it was made, though Playwright may report a page's a moment later. */
+function mayComeFrom(work: Work, { afterSerial, realStart, response }: Exchange): boolean {
+  if (afterSerial >= work.serial) return true;
+  return !!work.request?.inPage && !response.headersSent && work.realStart - realStart < LIMITS.arrivalMs;
 }
 
 /** A browser's upload takes real time, and the handler may be waiting for it. */

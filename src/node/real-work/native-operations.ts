@@ -14,6 +14,7 @@ const ONE_SHOT: Record<string, string | undefined> = {
   PIPECONNECTWRAP: 'a connection being opened',
 };
 const CRYPTO_JOB = /^(?!HTTP).*REQUEST$/;
+/** Node lists these while they run. It lists no other job, such as the copying of a folder. */
 const ACTIVE_REQUEST = /Req|ConnectWrap/;
 
 /** A call that throws on its arguments may leave a resource that never ran, and never calls back. */
@@ -51,7 +52,7 @@ export class NativeOperations {
 
   onInit(id: number, type: string, resource: object): void {
     const what = ONE_SHOT[type];
-    if (what) this.begin(id, what, isGhost);
+    if (what) this.begin(id, what, ACTIVE_REQUEST.test(resource.constructor?.name ?? 'Req') ? isGhost : undefined);
     else if (type === 'QUERYWRAP') this.begin(id, 'a DNS query');
     else if (type === 'MESSAGEPORT' && isAskingLoaderThread()) this.begin(id, 'an import');
     else if (type === 'ZLIB') afterEachCall(resource, 'write', () => this.begin(id, 'a zlib operation'));

@@ -1,5 +1,5 @@
 import type { Work, WorkFacts } from '../../driver/ledger';
-import type { PlaywrightCall } from '../../playwright/internals';
+import type { PlaywrightCall } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { LocalServers } from './local-servers';
@@ -15,5 +15,14 @@ export function playwrightWork({ name, nature }: PlaywrightCall, servers: LocalS
     const mayBeWaiting = nature === 'watch' || nature === 'script';
     return native.now() - work.realStart >= (mayBeWaiting ? Math.min(LIMITS.firstLookMs, ioGrace) : ioGrace);
   };
-  return { what: `a Playwright call (${name})`, kind: 'playwright', onlyWatchesPage: nature === 'watch', isIdle };
+  return {
+    what: `a Playwright call (${name})`,
+    kind: 'playwright',
+    onlyWatchesPage: nature === 'watch',
+    runsInPage: nature === 'script',
+    // What was sent first happens first. A plain evaluate needs no wait for that, since a page takes calls in order.
+    holdsLaterAdvancesMs:
+      nature === 'other' || (nature === 'script' && !name.startsWith('Frame.evaluate')) ? LIMITS.firstLookMs : 0,
+    isIdle,
+  };
 }

@@ -1,5 +1,5 @@
 import type { Ledger, Work } from '../../driver/ledger';
-import { listenToPlaywright, type PlaywrightCall } from '../../playwright/internals';
+import { listenToPlaywright, type PlaywrightCall } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import { trackChildProcesses } from './child-processes';

@@ -1,12 +1,16 @@
-import type { Changes, Outbound, Scope } from './types';
+import type { Changes, Scope } from './types';
 
-/** Sees whether the document has changed in a way that could show or hide something, or that starts a download. */
-export function watchChanges(scope: Scope, outbound: Outbound, undos: (() => void)[]): Changes {
+/** Sees whether the document has changed in a way that a locator or an assertion could tell. */
+export function watchChanges(scope: Scope): Changes {
   const NOVEL_CHANGES = 8;
-  const LOADS = `:is(img, iframe)[src]:not([loading=lazy]), script[src], link[rel=stylesheet][href]`;
-  const EVERYTHING = { subtree: true, childList: true, attributes: true, characterData: true };
+  /** In a larger document, measuring every box would cost more than a look from Node. */
+  const MOST_BOXES = 500;
+  if (!scope.isDocument) return { take: () => undefined, looksDifferent: () => false };
+
   const counts = new WeakMap<object, Map<string, number>>();
   let changed: ReturnType<Changes['take']>;
+  let elements: Element[] | undefined;
+  const lastLooks = new Map<boolean, string>();
 
   function note(target: object, aspect: string): void {
     const ofTarget = counts.get(target) ?? new Map<string, number>();
@@ -15,58 +19,47 @@ export function watchChanges(scope: Scope, outbound: Outbound, undos: (() => voi
     changed = count <= NOVEL_CHANGES ? 'novel' : (changed ?? 'repeat');
   }
 
-  function awaitLoads(node: Node, isWholeTree: boolean): void {
-    // What the parser adds is covered by the document's own loading.
-    if (!(node instanceof Element) || document.readyState === 'loading') return;
-    for (const element of [node, ...(isWholeTree ? node.querySelectorAll(LOADS) : [])]) {
-      if (!element.matches(LOADS) || (element instanceof HTMLImageElement && element.complete)) continue;
-      outbound.awaitLoad(element, element.getAttribute('src') ?? element.getAttribute('href')!);
+  scope.dom.onMutations((records) => {
+    for (const { target, type, attributeName } of records) {
+      if (type === 'childList') elements = undefined;
+      // Only a style is likely to be one step of many, as in an animation.
+      if (attributeName === 'style' || (attributeName && target instanceof SVGElement)) note(target, attributeName);
+      else changed = 'novel';
     }
-  }
-
-  function onRecords(records: MutationRecord[]): void {
-    for (const { target, type, attributeName, addedNodes } of records) {
-      note(target, attributeName ?? type);
-      if (attributeName === 'src') awaitLoads(target, false);
-      for (const node of addedNodes) awaitLoads(node, true);
-    }
-  }
-
-  const observer = new MutationObserver(onRecords);
-  undos.push(() => observer.disconnect());
-  function observe(root: Document | ShadowRoot): void {
-    observer.observe(root, EVERYTHING);
-    for (const { shadowRoot } of root.querySelectorAll('*')) if (shadowRoot) observe(shadowRoot);
-  }
-  let observed: Document | undefined;
-  scope.wrap(Element.prototype, 'attachShadow', (real) => {
-    const root = real() as ShadowRoot;
-    observer.observe(root, EVERYTHING);
-    return root;
   });
+  for (const method of ['insertRule', 'deleteRule', 'replace', 'replaceSync']) {
+    scope.wrap(CSSStyleSheet.prototype, method, (real, sheet: object) => {
+      note(sheet, method);
+      return real();
+    });
+  }
 
-  // These change what is visible, but no node.
-  const unobservable: [object, string[]][] = [
-    [CSSStyleSheet.prototype, ['insertRule', 'deleteRule', 'replace', 'replaceSync']],
-    [HTMLElement.prototype, ['showPopover', 'hidePopover', 'togglePopover', 'focus', 'blur', 'click']],
-  ];
-  for (const [prototype, methods] of unobservable) {
-    for (const method of methods) {
-      scope.wrap(prototype, method, (real, self: object) => {
-        note(self, method);
-        return real();
-      });
-    }
+  function stateOf(element: Element, withBox: boolean): string {
+    const { checked, indeterminate, value, selected } = element as Partial<HTMLInputElement & HTMLOptionElement>;
+    const isVisible = element.checkVisibility?.({ visibilityProperty: true });
+    const control = value === undefined ? '' : `${checked},${indeterminate},${selected},${value}`;
+    if (!withBox || !isVisible) return `${isVisible}${control}`;
+    const { x, y, width, height } = element.getBoundingClientRect();
+    return `${x},${y},${width},${height}${control}`;
   }
 
   return {
     take() {
-      // A popup or frame may keep its window, and so its agent, when a real document replaces the blank one.
-      if (observed !== document) observe((observed = document));
-      onRecords(observer.takeRecords());
+      scope.dom.flush();
       const result = changed;
       changed = undefined;
       return result;
+    },
+    looksDifferent(withLayout) {
+      const roots = scope.dom.roots();
+      elements ??= roots.flatMap((root) => [...root.querySelectorAll('*')]);
+      const withBoxes = withLayout && elements.length <= MOST_BOXES;
+      const focus = roots.map(({ activeElement }) => elements!.indexOf(activeElement!));
+      let look = `${location.href} ${focus.join()} ${withLayout ? `${scrollX},${scrollY}` : ''}`;
+      for (const element of elements) look += stateOf(element, withBoxes);
+      const last = lastLooks.get(withLayout);
+      lastLooks.set(withLayout, look);
+      return look !== last;
     },
   };
 }

@@ -1,23 +1,51 @@
 import type { RunAhead } from '../../driver/run-ahead';
-import type { PageTimer, RunReport, RunRequest, RunTools, Scope } from './types';
+import type { RunReport, RunRequest } from './protocol';
+import type { Changes, PageTimer, Runner, Scope, Settle } from './types';
 
 /**
- * Makes the function that fires what is due. It then runs ahead of Node through frames and routine timers, which saves
- * a round trip for each, until something happens that Node must hear of.
+ * Fires what is due. It then runs ahead of Node through frames and routine timers, which saves a round trip for each,
+ * until something happens that Node must hear of.
  */
-export function createRun(scope: Scope, tools: RunTools): (request: RunRequest) => Promise<RunReport> {
+export function createRunner(scope: Scope, changes: Changes, settle: Settle): Runner {
   /** With no change seen, a watcher still gets a look now and then, at this many times the allowed lateness. */
   const UNCHANGED_FACTOR = 10;
-  const { timers, outbound, changes, settle, setNow } = tools;
-  const realNow = (): number => scope.internals.realNow();
+  const { clock, timers, work, real } = scope;
+  const { limits, arrival } = scope.setup;
+  const hadScripts = arrival !== 'first' && (!scope.isDocument || document.scripts.length > 0);
   const next = (): PageTimer | undefined => timers.queue.at(-1);
+  const isLeaving = (): boolean => work.begun(false) === 'navigation';
+  let errors: RunReport['errors'] = [];
+  let firings = 0;
+  let isRunning = false;
+  let getsMessages = false;
+  let unasked: number | undefined;
 
-  function describe(error: unknown): RunReport['errors'][number] {
-    if (!(error instanceof Error)) return { name: 'Error', message: String(error), stack: '' };
-    return { name: error.name, message: error.message, stack: error.stack ?? '' };
+  function fireNext(): void {
+    firings++;
+    try {
+      timers.fireNext();
+    } catch (error) {
+      reportError(error);
+      const { name, message, stack = '' } = error instanceof Error ? error : { name: 'Error', message: String(error) };
+      if (!clock.reading.runsFreely) errors.push({ name, message, stack });
+    }
   }
 
-  function mayRunAhead(timer: PageTimer, ahead: RunAhead, firings: number): boolean {
+  /** A zero delay needs no leave from Node, and may be wanted between two keys of one Playwright call. */
+  function fireUnaskedSoon(): void {
+    const isDue = (): boolean => !isRunning && clock.reading.runsFreely && (next()?.due ?? Infinity) <= clock.now;
+    if (unasked !== undefined || !isDue()) return;
+    unasked = real.setTimeout(() => {
+      unasked = undefined;
+      if (isDue()) fireNext();
+      fireUnaskedSoon();
+    });
+  }
+  scope.on('due', fireUnaskedSoon);
+  scope.on('removal', () => real.clearTimeout(unasked));
+  if (scope.isDocument) scope.listen('message', ({ source }: MessageEvent) => (getsMessages ||= source !== window));
+
+  function mayRunAhead(timer: PageTimer, ahead: RunAhead): boolean {
     if (firings >= ahead.maxFirings || (ahead.onlyWhileTimeouts && !timers.hasTimeouts())) return false;
     return timer.kind === 'frame' || (!timers.isFresh(timer) && ahead.stopAfter !== 'timers');
   }
@@ -26,59 +54,57 @@ export function createRun(scope: Scope, tools: RunTools): (request: RunRequest) 
   function horizonAfter(timer: PageTimer, wasFresh: boolean, { stopAfter, lateness }: RunAhead): number {
     const change = changes.take();
     const isTimer = timer.kind !== 'frame';
-    if (wasFresh || outbound.begun(false) || (isTimer && stopAfter === 'timers')) return scope.now;
-    if (stopAfter === 'nothing') return scope.now + lateness;
-    if (change === 'novel' || (change && isTimer)) return scope.now;
-    return scope.now + (change || stopAfter === 'timers' ? lateness : UNCHANGED_FACTOR * lateness);
+    if (wasFresh || work.begun(false) || (isTimer && stopAfter === 'timers')) return clock.now;
+    if (stopAfter === 'nothing') return clock.now + lateness;
+    if (change === 'novel' || (change && isTimer) || changes.looksDifferent(isTimer)) return clock.now;
+    return clock.now + (change || stopAfter === 'timers' ? lateness : UNCHANGED_FACTOR * lateness);
   }
 
-  async function catchUp({ now, jump, stale, expectData }: RunRequest): Promise<void> {
-    setNow(jump ? now : Math.min(now, next()?.due ?? now));
-    if (scope.now <= now) outbound.release();
-    const giveUpAt = realNow() + scope.limits.dataOnItsWayMs;
-    if (expectData) while (outbound.awaitsData(false) && realNow() < giveUpAt) await settle(true);
+  async function catchUp({ now, jump, stale, expectData, ahead }: RunRequest): Promise<void> {
+    clock.moveTo(jump ? now : Math.min(now, next()?.due ?? now));
+    if (!work.isAhead()) work.release();
+    const giveUpAt = real.now() + limits.dataOnItsWayMs;
+    if (expectData) while (work.awaitsData(false) && real.now() < giveUpAt) await settle(true);
     if (stale) await settle(true);
     changes.take();
+    if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing') {
+      for (const withLayout of [false, true]) changes.looksDifferent(withLayout);
+    }
     // What was begun before this run has had its time to reach Node, but for a navigation.
-    if (outbound.begun(false) !== 'navigation') outbound.begun(true);
+    if (!isLeaving()) work.begun(true);
   }
 
-  return async (request) => {
-    const { now, ahead } = request;
-    const errors: RunReport['errors'] = [];
-    const sliceEnd = realNow() + scope.limits.pageSliceMs;
+  async function runDue({ now, ahead }: RunRequest): Promise<void> {
+    const sliceEnd = real.now() + limits.pageSliceMs;
+    const oldHolds = new Set(work.holds().map(({ id }) => id));
     let horizon = ahead?.to ?? now;
-    let firings = 0;
+    let hasFired = false;
     let isSettled = true;
-
-    await catchUp(request);
-    for (let timer = next(); timer && outbound.begun(false) !== 'navigation'; timer = next()) {
-      const isAhead = timer.due > Math.max(now, scope.now);
-      if (isAhead && !(ahead && firings > 0 && timer.due <= horizon && mayRunAhead(timer, ahead, firings))) break;
-      if (isAhead && realNow() > sliceEnd) break;
-      const wasFresh = timers.isFresh(timer);
-      setNow(timer.due);
-      firings++;
-      try {
-        timers.fireNext();
-      } catch (error) {
-        errors.push(describe(error));
+    for (let timer = next(); timer && !isLeaving(); timer = next()) {
+      if (timer.due > Math.max(now, clock.now)) {
+        if (!ahead || !hasFired || timer.due > horizon || !mayRunAhead(timer, ahead) || real.now() > sliceEnd) break;
+        if (work.holds().some(({ id }) => !oldHolds.has(id))) break;
       }
+      const wasFresh = timers.isFresh(timer);
+      clock.moveTo(timer.due);
+      fireNext();
+      hasFired = true;
       // The report must leave before the document does.
-      if (outbound.begun(false) === 'navigation') break;
+      if (isLeaving()) return;
       await settle(wasFresh);
       isSettled = wasFresh;
-      if (ahead) horizon = Math.min(horizon, horizonAfter(timer, wasFresh, ahead));
+      if (ahead && !isLeaving()) horizon = Math.min(horizon, horizonAfter(timer, wasFresh, ahead));
     }
-    if (!isSettled && outbound.begun(false) !== 'navigation') await settle(true);
-    setNow(Math.min(now, next()?.due ?? now));
-    outbound.awaitsData(true);
+    if (!isSettled && !isLeaving()) await settle(true);
+  }
 
+  function report(): RunReport {
     const nextTimer = timers.queue.findLast(({ kind }) => kind !== 'frame');
-    return {
+    const result = {
       ...timers.report(),
       documentId: scope.documentId,
-      now: scope.now,
+      now: clock.now,
+      slippedTo: clock.slippedTo,
       firings,
       errors,
       nextDue: next()?.due ?? Infinity,
@@ -86,10 +112,32 @@ export function createRun(scope: Scope, tools: RunTools): (request: RunRequest) 
       nextIsFresh: !!nextTimer && timers.isFresh(nextTimer),
       lastDue: timers.queue[0]?.due ?? 0,
       hasTimeouts: timers.hasTimeouts(),
-      awaited: outbound.awaited(),
-      isLoading: document.readyState !== 'complete',
-      begun: outbound.begun(true),
-      getsMessages: tools.getsMessages(),
+      holds: work.holds(),
+      isLoading: scope.isDocument && document.readyState !== 'complete',
+      leftChanged: isLeaving() && !!changes.take(),
+      begun: work.begun(true),
+      getsMessages,
+      lateArrival: hadScripts ? arrival : undefined,
     };
+    [errors, firings] = [[], 0];
+    return result;
+  }
+
+  return {
+    get isRunning() {
+      return isRunning;
+    },
+    async run(request) {
+      isRunning = true;
+      try {
+        await catchUp(request);
+        await runDue(request);
+        clock.moveTo(Math.min(request.now, next()?.due ?? request.now));
+        work.awaitsData(true);
+        return report();
+      } finally {
+        isRunning = false;
+      }
+    },
   };
 }

@@ -1,129 +1,90 @@
 // The files of this directory run in the page. Each function is sent there as text, so it may use nothing from outside
 // itself but its parameters and the browser's globals. Only types may be imported.
-import type { RunAhead } from '../../driver/run-ahead';
-import type { PageClockInternals } from '../../playwright/internals';
-import type { Limits } from '../../time/limits';
+import type { Hold, Reading, RunReport, RunRequest, Setup, TimerReport } from './protocol';
 
-/** The clock as Node has it. */
-export interface Reading {
-  readonly now: number;
-  readonly epochOffset: number;
+/** The browser's own functions, saved before any is replaced. */
+export interface Natives {
+  setTimeout(handler: (() => void) | string, delay?: number): number;
+  clearTimeout(id: number | undefined): void;
+  requestAnimationFrame?(callback: () => void): number;
+  /** Monotonic milliseconds. */
+  now(): number;
+  readonly Date: DateConstructor;
 }
 
-export interface RunRequest extends Reading {
-  readonly jump: boolean;
-  /** Something may have happened since the last run, so the document settles before anything fires. */
-  readonly stale: boolean;
-  /** A server in Node has sent data, which may be on its way to this document. */
-  readonly expectData: boolean;
-  readonly ahead: RunAhead | undefined;
+/**
+ * `time`: it has moved. `due`: a timer has been set with no delay. `settled`: all that was queued has run.
+ * `meeting`: Node has called. `removal`: the agent is about to go. `removed`: it has, and the globals are back.
+ */
+export type Moment = 'time' | 'due' | 'settled' | 'meeting' | 'removal' | 'removed';
+
+/** `real` makes the call as it was made, or with other arguments. */
+export type Wrapper = (real: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
+
+/** Changes to the globals, which last until the agent is removed. Each skips what the browser does not have. */
+export interface Patches {
+  patch(target: object, key: string, value: unknown): void;
+  /** Wraps a method or a constructor. */
+  wrap(target: object | undefined, key: PropertyKey, wrapper: Wrapper): void;
+  wrapAccessor(target: object | undefined, key: string, wrappers: { get?: Wrapper; set?: Wrapper }): void;
+  /** Listens to the global object, ahead of the page's own listeners. */
+  listen(type: string, listener: (event: never) => void): void;
+  on(moment: Moment, hook: () => void): void;
+  emit(moment: Moment): void;
 }
 
-export interface TimerSummary {
-  /** Tells it from the timers of every other document too. */
-  readonly key: string;
-  readonly kind: 'timeout' | 'interval';
-  readonly delay: number;
-  readonly due: number;
-  readonly location: string;
-}
-
-export interface TimerChange {
-  readonly change: 'set' | 'fired' | 'cleared';
-  readonly at: number;
-  readonly timer: TimerSummary;
-}
-
-/** Something that the document is waiting for from the network. */
-export interface Awaited {
-  readonly id: number;
-  readonly url: string;
-  /** It may make no request at all, or never say that it is done: an element that loads, a socket that opens. */
-  readonly isUnsure: boolean;
-}
-
-export interface TimerReport {
-  /** The next few timers. */
-  readonly upcoming: TimerSummary[];
-  /** What has happened since the last report. */
-  readonly changes: TimerChange[];
-  readonly untoldChanges: number;
-}
-
-export interface RunReport extends TimerReport {
-  /** Tells this document from the next one in the same frame. */
-  readonly documentId: number;
-  readonly now: number;
-  readonly firings: number;
-  readonly nextDue: number;
-  /** As `nextDue`, without animation frames. */
-  readonly nextTimerDue: number;
-  readonly nextIsFresh: boolean;
-  readonly lastDue: number;
-  readonly hasTimeouts: boolean;
-  readonly errors: { name: string; message: string; stack: string }[];
-  readonly awaited: Awaited[];
-  readonly isLoading: boolean;
-  /** What the document has begun that Node will soon hear of. */
-  readonly begun: 'navigation' | 'popup' | 'a call' | undefined;
-  /** Another window has posted a message to this one. */
-  readonly getsMessages: boolean;
-}
-
-/** What Node calls in a document. */
-export interface Agent {
-  readonly clockId: string;
-
-  readonly now: number;
-  /** For init scripts: the time at which a new document starts. */
-  start(reading: Reading): void;
-  /** Moves the time, and fires nothing. */
-  tell(reading: Reading): void;
-  run(request: RunRequest): Promise<RunReport>;
-  /** Reports on the timers, and fires nothing. */
-  inspect(): TimerReport;
-  /** Takes back every change to the globals. With `resume`, the document goes on in real time. */
-  remove(resume: boolean): void;
-}
-
-export interface AgentWindow {
-  __playwrightTimers?: Agent;
-}
-
-/** What the parts of the agent share. */
-export interface Scope {
-  readonly internals: PageClockInternals;
-  readonly limits: Limits;
-  readonly documentId: number;
+/** The time as this document or worker has it. */
+export interface LocalClock {
   now: number;
   /** Less than `now` while the document runs ahead of Node. */
   nodeNow: number;
   /** The time at which the document started. */
   origin: number;
-  /** Sets a property until the agent is removed. */
-  patch(target: object, key: string, value: unknown): void;
-  /** Wraps a method, if the browser has it, until the agent is removed. */
-  wrap(
-    target: object | undefined,
-    key: string,
-    wrapper: (real: () => unknown, self: never, args: never) => unknown,
-  ): void;
+  /** The epoch offset when the document started. */
+  firstOffset: number;
+  slippedTo: number;
+  reading: Reading;
+  /** What `performance.now()` says. */
+  elapsed(): number;
+  /** What `Date.now()` says. */
+  epoch(): number;
+  moveTo(now: number): void;
+  /** Lets time pass by itself, with no leave from Node. */
+  slip(ms: number): void;
+}
+
+/** What the parts of the agent share. */
+export interface Core extends Patches {
+  readonly setup: Setup;
+  readonly documentId: number;
+  readonly isDocument: boolean;
+  readonly real: Natives;
+  readonly clock: LocalClock;
 }
 
 export interface PageTimer {
   readonly id: number;
+  /** A `frame` is anything that comes with rendering. It shows in no message, and is not waited for. */
   readonly kind: 'timeout' | 'interval' | 'frame';
   readonly delay: number;
   readonly fire: () => void;
   /** Shared by all timers with the same callback. */
   readonly history: { firings: number };
   readonly trace: { stack?: string };
+  /** How many timers deep it was set. */
+  readonly depth: number;
   due: number;
 }
 
 export interface PageTimers {
   /** Latest first, so that the next to fire is last. */
   readonly queue: readonly PageTimer[];
+  /** Gives the timer's id. Timers with the same `source` have the same habits. */
+  add(kind: PageTimer['kind'], delay: number, fire: () => void, source?: string): number;
+  find(id: number): PageTimer | undefined;
+  clear(id: number): void;
+  /** How many timers deep the running code is. */
+  depth(): number;
   /** A callback is fresh for its first few firings, and routine after that. */
   isFresh(timer: PageTimer): boolean;
   hasTimeouts(): boolean;
@@ -132,42 +93,83 @@ export interface PageTimers {
   report(): TimerReport;
 }
 
-export interface Outbound {
+/** The document's real work, and what it sends out. */
+export interface Work {
+  /** This holds time. Gives the function that ends the hold. */
+  hold(hold: Hold): () => void;
+  /** Holds time until the promise settles. Gives a promise with the same result. */
+  holdFor<T>(hold: Hold, promise: Promise<T>): Promise<T>;
+  /** Holds time until the first of these events. */
+  holdUntil(hold: Hold, target: EventTarget, types: readonly string[]): () => void;
+  /** Holds time until the browser has rendered a frame. */
+  holdForFrame(): void;
+  holds(): RunReport['holds'];
+  /** Resolves when the work that the browser does by itself is done, or has taken a while. Gives nothing if none is new. */
+  localWork(): Promise<void> | undefined;
+  /** Whether the document is ahead of Node, so that `send` would keep a call back. */
+  isAhead(): boolean;
+  /** Makes a call that Node may see, once Node has caught up, so that a mock sees it at the time at which it was made. */
+  send(call: () => unknown): void;
+  /** Makes the calls that were kept back. */
+  release(): void;
+  note(what: NonNullable<RunReport['begun']>): void;
   /** Gives what has begun since the last call with `forget`. */
   begun(forget: boolean): RunReport['begun'];
-  note(what: NonNullable<RunReport['begun']>): void;
-  /** Waits for the first of the events that end a load. */
-  awaitLoad(target: EventTarget, url: string): void;
-  /** Makes the calls that waited for Node to catch up. */
-  release(): void;
-  awaited(): Awaited[];
+  /** A stream or socket has been opened, or has brought data. */
+  noteStream(event: 'opened' | 'data'): void;
   /** Whether a stream or socket is open that has brought nothing since the last call with `forget`. */
   awaitsData(forget: boolean): boolean;
+  absolute(url: unknown): string;
 }
 
+export interface Dom {
+  onMutations(listener: (records: MutationRecord[]) => void): void;
+  /** Tells the listeners of what has changed but not been told yet. */
+  flush(): void;
+  /** The document and the shadow roots in it. A worker has none. */
+  roots(): (Document | ShadowRoot)[];
+}
+
+/** What the file of a browser API works with. */
+export interface Scope extends Core {
+  readonly timers: PageTimers;
+  readonly work: Work;
+  readonly dom: Dom;
+  /** Each promise that these methods of an interface give holds time. With no names, it is all its methods. */
+  holdForMethods(interfaceName: string, what: string, methods?: readonly string[]): void;
+  /** This delay is virtual. Gives the function that cancels it. */
+  delay(ms: number, callback: () => void): () => void;
+}
+
+/** Puts one browser API on the clock. */
+export type Api = (scope: Scope) => void;
+
 export interface Changes {
-  /** How the document has changed since the last call. A `repeat` is a change like several before it. */
+  /** How the document has changed since the last call. A `repeat` is a change of style like several before it. */
   take(): 'novel' | 'repeat' | undefined;
+  /** Whether something shows differently from at the last call, though no node may have changed. */
+  looksDifferent(withLayout: boolean): boolean;
 }
 
 /** Lets promise jobs, posted messages and the rendering that they drive run to their end. */
 export type Settle = (thoroughly: boolean) => Promise<void>;
 
-export interface AgentParts {
-  pageClockInternals(): PageClockInternals | undefined;
-  createScope(internals: PageClockInternals, limits: Limits, undos: (() => void)[]): Scope;
-  fakeTimers(scope: Scope): PageTimers;
-  watchOutbound(scope: Scope): Outbound;
-  watchChanges(scope: Scope, outbound: Outbound, undos: (() => void)[]): Changes;
-  createSettle(scope: Scope): Settle;
-  createRun(scope: Scope, tools: RunTools): (request: RunRequest) => Promise<RunReport>;
+/** Runs what is due, for Node or unasked. */
+export interface Runner {
+  readonly isRunning: boolean;
+  run(request: RunRequest): Promise<RunReport>;
 }
 
-export interface RunTools {
-  readonly timers: PageTimers;
-  readonly outbound: Outbound;
-  readonly changes: Changes;
-  readonly settle: Settle;
-  readonly setNow: (now: number) => void;
-  readonly getsMessages: () => boolean;
+export interface AgentParts {
+  createPatches(): Patches;
+  createClock(patches: Patches, real: Natives, setup: Setup): LocalClock;
+  createTimers(core: Core): PageTimers;
+  createWork(core: Core): Work;
+  watchDom(core: Core): Dom;
+  watchChanges(scope: Scope): Changes;
+  createSettle(scope: Scope): Settle;
+  createRunner(scope: Scope, changes: Changes, settle: Settle): Runner;
+  /** Gives the time at which the document before this one, or its creator, was. */
+  handOver(scope: Scope, runner: Runner): number;
+  readonly apis: readonly Api[];
 }

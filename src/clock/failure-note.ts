@@ -6,6 +6,7 @@ import { describeTimers, section } from './describe-timers';
 import type { VirtualTime } from './virtual-time';
 
 const MOST_HOLDS = 10;
+const FAILED_WAIT = /Timeout:? +\d+ms|Timed out \d+ms/;
 
 function whatHoldsTime({ driver, work }: VirtualTime): string[] {
   const age = (since: number): string => formatDuration(Math.round(native.now() - since));
@@ -16,27 +17,30 @@ function whatHoldsTime({ driver, work }: VirtualTime): string[] {
   ].slice(0, MOST_HOLDS);
 }
 
-/** The state of a clock at the moment at which its test timed out. */
-export class Hang {
+/** The state of a clock at the moment at which its test failed or timed out. */
+export class FailureNote {
   readonly at: number;
-  readonly inNode: readonly Upcoming[];
+  readonly offPage: readonly Upcoming[];
   private readonly summary: string;
   private readonly holds: readonly string[];
   private readonly remedies: readonly string[];
   private readonly wasAdvancing: boolean;
 
-  constructor(time: VirtualTime) {
+  constructor(
+    time: VirtualTime,
+    private readonly hasTimedOut: boolean,
+  ) {
     const { driver, settings } = time;
     this.at = time.now();
-    this.inNode = time.node.upcoming();
-    this.holds = whatHoldsTime(time);
+    this.offPage = time.node.upcoming();
+    this.holds = hasTimedOut ? whatHoldsTime(time) : [];
     this.wasAdvancing = driver.goals.length > 0;
     this.summary =
-      `Time was virtual when the test timed out: the fake clock, in ${settings.mode} mode, ` +
+      `Time was virtual when the test ${hasTimedOut ? 'timed out' : 'failed'}: the fake clock, in ${settings.mode} mode, ` +
       `had moved ${formatDuration(this.at)} and fired ${count(driver.tally.firings, 'timer')}.`;
 
     const isDriven = settings.mode === 'auto' || this.wasAdvancing;
-    const [hasTimers, isHeld] = [this.inNode.length + time.node.ticks.length > 0, this.holds.length > 0];
+    const [hasTimers, isHeld] = [this.offPage.length + time.node.ticks.length > 0, this.holds.length > 0];
     const advice: [boolean, string][] = [
       [
         !isDriven && hasTimers,
@@ -57,17 +61,18 @@ export class Hang {
           `library saved setTimeout when it loaded, import 'playwright-timers/register' in the config.`,
       ],
     ];
-    this.remedies = advice.filter(([applies]) => applies).map(([, text]) => text);
+    this.remedies = advice.filter(([applies]) => hasTimedOut && applies).map(([, text]) => text);
   }
 
   /** The pages' timers come later, because asking for them takes a round trip. */
-  explain(inPages: readonly Upcoming[]): string {
-    const pagesWait = inPages.length > 0 && !this.wasAdvancing;
+  explain(inPages: readonly Upcoming[], errors: readonly { message?: string }[]): string {
+    const hasWaitFailed = this.hasTimedOut || errors.some(({ message = '' }) => FAILED_WAIT.test(message));
+    const pagesWait = inPages.length > 0 && !this.wasAdvancing && hasWaitFailed;
     const forPages =
       'Page timers never move time by themselves. Call clock.runFor() or toAppearWithin(), or use page: false.';
     return [
       this.summary,
-      ...section('Pending timers', describeTimers(soonestFirst(inPages, this.inNode), this.at)),
+      ...section('Pending timers', describeTimers(soonestFirst(inPages, this.offPage), this.at)),
       ...section('Time was held by', this.holds),
       ...section('What to do', pagesWait ? [forPages, ...this.remedies] : this.remedies),
     ].join('\n');

@@ -1,0 +1,43 @@
+import { type ExpectMatcherState, test } from '@playwright/test';
+import { section } from '../clock/describe-timers';
+import { currentSession } from '../session';
+import { oneLine } from '../time/show';
+import type { Absence } from '../time/time';
+
+/** Playwright's own default, for an expect timeout of 0, which means none. */
+const DEFAULT_TIMEOUT_MS = 5000;
+
+/** Says that an assertion passes if nothing happens for a time. Gives the absence, from the start of that time. */
+export type RestsOnAbsence = ((start: number) => Absence) | undefined;
+
+/** For an assertion that passes if nothing happens for `duration`. */
+export function absentFor(state: ExpectMatcherState, duration: number): RestsOnAbsence {
+  return (start) => ({ at: start + duration, timeout: state.timeout || DEFAULT_TIMEOUT_MS });
+}
+
+/** An upper bound rests on absence only under `.not`. */
+export function ifNegated(state: ExpectMatcherState, max: number): RestsOnAbsence {
+  return state.isNot ? absentFor(state, max) : undefined;
+}
+
+/** A lower bound, or a state that must last, rests on absence unless it is negated. */
+export function unlessNegated(state: ExpectMatcherState, min: number): RestsOnAbsence {
+  return state.isNot || min <= 0 ? undefined : absentFor(state, min);
+}
+
+/** Warns, or throws, because an assertion has passed while real work that could change its verdict is still going. */
+export function reportUnfinished(assertion: string, unfinished: readonly string[]): void {
+  const names = [...new Set(unfinished)].map(oneLine);
+  if (currentSession().virtual?.settings.unfinished === 'fail') {
+    throw new Error(
+      [
+        `${assertion} cannot be decided: real work is still going, and fakeClock.unfinished is 'fail'.`,
+        ...section('Still going', names),
+        ...section('What to do', ['Mock or await that work, or raise the expect timeout, which it gets to finish in.']),
+      ].join('\n'),
+    );
+  }
+  const description = `${assertion} passed while real work was still going, which could change that: ${names.join('; ')}.`;
+  test.info().annotations.push({ type: 'warning', description });
+  console.warn(`playwright-timers: ${description}`);
+}

@@ -1,0 +1,29 @@
+import { native } from '../time/natives';
+
+const KEPT = 4096;
+
+/** Remembers when virtual time last moved, so that what Node has dated in real time can be dated in virtual time. */
+export class MoveLog {
+  private readonly real = new Float64Array(KEPT);
+  private readonly virtual = new Float64Array(KEPT);
+  private count = 0;
+
+  constructor() {
+    this.note(0);
+  }
+
+  note(now: number): void {
+    const slot = this.count++ % KEPT;
+    this.real[slot] = native.now();
+    this.virtual[slot] = now;
+  }
+
+  /** Gives `undefined` for a time before the clock started, and the oldest that it knows for one that it has forgotten. */
+  virtualAt(realTime: number): number | undefined {
+    const oldest = Math.max(0, this.count - KEPT);
+    for (let index = this.count - 1; index >= oldest; index--) {
+      if (this.real[index % KEPT]! <= realTime) return this.virtual[index % KEPT];
+    }
+    return oldest === 0 ? undefined : this.virtual[oldest % KEPT];
+  }
+}

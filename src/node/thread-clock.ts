@@ -1,0 +1,83 @@
+import { AsyncResource } from 'node:async_hooks';
+import type { EventLoop } from '../driver/step-scheduler';
+import type { Site } from '../time/call-site';
+import { native } from '../time/natives';
+import type { Callback, TimerKind, TimerSource } from '../time/time';
+import type { TimerListener } from '../time/timer-events';
+import { NodeSide } from './node-side';
+import { TimerQueue } from './timer-queue';
+import { Timeout } from './virtual-timeout';
+
+/** Whoever moves the time: the test's driver, or its voice in a server. */
+export interface Timekeeper {
+  readonly now: number;
+  /** Lets time pass by itself, as it does while code blocks. */
+  slipTo(time: number): void;
+  /** A callback has thrown. */
+  report(error: unknown): void;
+  wake(): void;
+}
+
+/** One virtual time as the code in this thread sees it: the date, and timers. */
+export class ThreadClock implements TimerSource {
+  readonly queue: TimerQueue;
+  readonly node: NodeSide;
+  /** What `Date` would have said at time 0. */
+  epochOffset: number;
+  ended = false;
+
+  constructor(
+    readonly keeper: Timekeeper,
+    /** What `Date` said at time 0. */
+    readonly startEpoch: number,
+    loop: EventLoop,
+    readonly listener: TimerListener,
+    /** Called before a timer is armed or cleared. */
+    onChange: () => void,
+  ) {
+    this.epochOffset = startEpoch;
+    this.queue = new TimerQueue(keeper, listener, onChange);
+    this.node = new NodeSide(keeper, this.queue, loop, (error) => keeper.report(error));
+  }
+
+  now(): number {
+    return this.keeper.now;
+  }
+
+  /** What `Date.now()` says. */
+  epoch(): number {
+    return Math.floor(this.epochOffset + this.now());
+  }
+
+  timer(kind: TimerKind, callback: Callback, delay: unknown, args: unknown[], site: Site): NodeJS.Timeout {
+    const timeout = new Timeout(this.queue, kind, callback, delay, args, site);
+    this.queue.arm(timeout);
+    return timeout as unknown as NodeJS.Timeout;
+  }
+
+  /** Immediates take no time, so they stay real, and Node gives them their true order. */
+  immediate(callback: Callback, args: unknown[]): NodeJS.Immediate {
+    const handle = native.setImmediate(() => this.guard(() => callback.apply(handle, args)));
+    return handle;
+  }
+
+  /** A faked `process.nextTick`. */
+  tick(callback: Callback, args: unknown[]): void {
+    this.node.ticks.push(AsyncResource.bind(() => this.guard(() => callback(...args))));
+    this.keeper.wake();
+  }
+
+  protected stopTimers(): void {
+    this.ended = true;
+    this.queue.end();
+  }
+
+  private guard(callback: () => unknown): void {
+    if (this.ended) return;
+    try {
+      callback();
+    } catch (error) {
+      this.keeper.report(error);
+    }
+  }
+}

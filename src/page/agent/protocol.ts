@@ -1,0 +1,110 @@
+// What Node and the agent in a document or worker say to each other.
+import type { RunAhead } from '../../driver/run-ahead';
+import type { Limits } from '../../time/limits';
+
+/** The clock as Node has it. */
+export interface Reading {
+  readonly now: number;
+  readonly epochOffset: number;
+  /** Where `Date` stands, if it is fixed. */
+  readonly fixedDate: number | null;
+  /** The test knows nothing of the clock, so what is due fires unasked, and errors are the page's own affair. */
+  readonly runsFreely: boolean;
+}
+
+/** What an agent is installed with. */
+export interface Setup {
+  readonly clockId: string;
+  readonly reading: Reading;
+  readonly limits: Limits;
+  readonly playwrightGlobals: { readonly clock: string; readonly binding: string };
+  /** `first`: before any of its scripts. `attached`: it was there before the clock. `missed`: no init script ran. */
+  readonly arrival: 'first' | 'attached' | 'missed';
+}
+
+export interface RunRequest extends Reading {
+  readonly jump: boolean;
+  /** Something may have happened since the last run, so the document settles before anything fires. */
+  readonly stale: boolean;
+  /** A server in Node has sent data, which may be on its way to this document. */
+  readonly expectData: boolean;
+  readonly ahead: RunAhead | undefined;
+}
+
+export interface TimerSummary {
+  /** Tells it from the timers of every other document too. */
+  readonly key: string;
+  readonly kind: 'timeout' | 'interval';
+  readonly delay: number;
+  readonly due: number;
+  readonly location: string;
+}
+
+export interface TimerChange {
+  readonly change: 'set' | 'fired' | 'cleared';
+  readonly at: number;
+  readonly timer: TimerSummary;
+}
+
+/** Real work that the document is waiting for. */
+export interface Hold {
+  /** For messages: "an IndexedDB transaction". */
+  readonly what: string;
+  /** For a request, which Node may know more of. */
+  readonly url?: string;
+  /** It may make no request at all, or never say that it is done: an element that loads, a socket that opens. */
+  readonly isUnsure?: boolean;
+}
+
+export interface TimerReport {
+  /** The next few timers. */
+  readonly upcoming: TimerSummary[];
+  /** What has happened since the last report. */
+  readonly changes: TimerChange[];
+  readonly untoldChanges: number;
+}
+
+export interface RunReport extends TimerReport {
+  /** Tells this document from the next one in the same frame. */
+  readonly documentId: number;
+  readonly now: number;
+  /** Up to here, time has passed by itself: in a busy wait, for one. */
+  readonly slippedTo: number;
+  readonly firings: number;
+  readonly nextDue: number;
+  /** As `nextDue`, without animation frames. */
+  readonly nextTimerDue: number;
+  readonly nextIsFresh: boolean;
+  readonly lastDue: number;
+  readonly hasTimeouts: boolean;
+  readonly errors: { name: string; message: string; stack: string }[];
+  readonly holds: (Hold & { readonly id: number })[];
+  readonly isLoading: boolean;
+  /** What the document has begun that Node will soon hear of. */
+  readonly begun: 'navigation' | 'popup' | 'a call' | undefined;
+  /** It changed in this run, and began to leave before anything could look. */
+  readonly leftChanged: boolean;
+  /** Another window has posted a message to this one. */
+  readonly getsMessages: boolean;
+  /** Scripts ran in it before the agent came, so it may have real timers. */
+  readonly lateArrival: Exclude<Setup['arrival'], 'first'> | undefined;
+}
+
+/** What Node calls in a document. */
+export interface Agent {
+  readonly clockId: string;
+  readonly now: number;
+  /** For init scripts: the time at which a new document starts. */
+  start(reading: Reading): void;
+  /** Moves the time, and fires nothing. */
+  tell(reading: Reading): void;
+  run(request: RunRequest): Promise<RunReport>;
+  /** Reports on the timers, and fires nothing. */
+  inspect(): TimerReport;
+  /** Takes back every change to the globals. The document goes on in real time. */
+  remove(): void;
+}
+
+export interface AgentGlobal {
+  __playwrightTimers?: Agent;
+}

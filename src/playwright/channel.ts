@@ -1,0 +1,124 @@
+// This directory holds every use of Playwright's private API. Nothing public tells when a call is in flight or is
+// waiting, or when a route handler has a request, and nothing public lets a call stay out of the report.
+import type { Frame, Locator } from '@playwright/test';
+import { inCleanScope } from '../time/clean-scope';
+
+/** Any of Playwright's objects that stands for one in the browser's driver. */
+export interface ChannelOwner {
+  _type: string;
+  _guid: string;
+  _wrapApiCall<T>(call: (zone: object) => Promise<T>, options: { internal: boolean }): Promise<T>;
+}
+
+/** One message to the browser's driver. Its timeout is among the parameters or the options, by version. */
+export interface Message {
+  readonly target: ChannelOwner;
+  readonly method: string;
+  readonly params: Readonly<Record<string, unknown>>;
+  readonly options: Readonly<Record<string, unknown>>;
+}
+
+/** Stands between a message and its sending. */
+export type Interceptor = (message: Message, send: (message: Message) => Promise<unknown>) => Promise<unknown>;
+
+interface Connection {
+  _objects: Map<string, ChannelOwner & { request?(): object }>;
+  sendMessageToServer: (this: Connection, ...message: [ChannelOwner, string, unknown, unknown]) => Promise<unknown>;
+  dispatch: (this: Connection, message: { method?: string; params?: { route?: { guid?: string } } }) => void;
+}
+
+const ownZones = new WeakSet<object>();
+let interceptors: readonly Interceptor[] = [];
+let restoreSending: (() => void) | undefined;
+
+export function unsupported(missing: string): Error {
+  return new Error(
+    `The fake clock cannot work with this version of Playwright, which has no ${missing}. ` +
+      `Upgrade playwright-timers, or use a version of @playwright/test that it supports (1.57 to 1.66 are tested).`,
+  );
+}
+
+/** Makes Playwright calls that are no step of the report or trace, and that no interceptor hears. */
+export function quietly<T>(anyObject: object, calls: () => Promise<T>): Promise<T> {
+  const owner = anyObject as Partial<ChannelOwner>;
+  if (!owner._wrapApiCall) return calls();
+  const inOwnZone = (zone: object): Promise<T> => {
+    ownZones.add(zone);
+    return calls();
+  };
+  return inCleanScope(() => owner._wrapApiCall!(inOwnZone, { internal: true }));
+}
+
+/** Inside a call, `_wrapApiCall` hands over that call's zone at once. */
+function isOwnCall(target: ChannelOwner): boolean {
+  let own = false;
+  void target._wrapApiCall(async (zone) => void (own = ownZones.has(zone)), { internal: true });
+  return own;
+}
+
+/** What all connections in this process share, checked to be as we know it. */
+function connectionPrototype(anyObject: object): Connection {
+  const { _connection: connection, _wrapApiCall: wrap } = anyObject as { _connection?: object; _wrapApiCall?: unknown };
+  const prototype = Object.getPrototypeOf(connection ?? {}) as Connection;
+  if (typeof prototype.sendMessageToServer !== 'function') throw unsupported('Connection.sendMessageToServer');
+  if (typeof prototype.dispatch !== 'function') throw unsupported('Connection.dispatch');
+  if (!((connection as Connection)._objects instanceof Map)) throw unsupported('Connection._objects');
+  if (typeof wrap !== 'function') throw unsupported('ChannelOwner._wrapApiCall');
+  return prototype;
+}
+
+/** Passes every message but our own through `interceptor`, ahead of earlier ones. Gives the function that stops it. */
+export function intercept(anyObject: object, interceptor: Interceptor): () => void {
+  const prototype = connectionPrototype(anyObject);
+  if (interceptors.length === 0) {
+    const { sendMessageToServer } = prototype;
+    prototype.sendMessageToServer = function (target, method, params, options) {
+      if (target._type === 'LocalUtils' || isOwnCall(target)) {
+        return sendMessageToServer.call(this, target, method, params, options);
+      }
+      const send = interceptors.reduce<Parameters<Interceptor>[1]>(
+        (next, each) => (message) => each(message, next),
+        (message) => sendMessageToServer.call(this, message.target, message.method, message.params, message.options),
+      );
+      return send({ target, method, params: params ?? {}, options } as Message);
+    };
+    restoreSending = () => Object.assign(prototype, { sendMessageToServer });
+  }
+  interceptors = [...interceptors, interceptor];
+  return () => {
+    if (!interceptors.includes(interceptor)) return;
+    interceptors = interceptors.filter((other) => other !== interceptor);
+    if (interceptors.length === 0) restoreSending?.();
+  };
+}
+
+/** Tells when a route handler gets a request. Gives the function that stops it. */
+export function listenToRoutes(anyObject: object, onRoute: (request: object) => void): () => void {
+  const prototype = connectionPrototype(anyObject);
+  const { dispatch } = prototype;
+  prototype.dispatch = function (message) {
+    const request = message.method === 'route' && this._objects.get(message.params?.route?.guid ?? '')?.request?.();
+    if (request) onRoute(request);
+    dispatch.call(this, message);
+  };
+  return () => Object.assign(prototype, { dispatch });
+}
+
+/** In milliseconds; 0 is none. */
+export function timeoutOf({ params, options }: Message): number {
+  return Number(options.timeout ?? params.timeout ?? 0);
+}
+
+export function withTimeout(message: Message, timeout: number): Message {
+  return 'timeout' in message.params
+    ? { ...message, params: { ...message.params, timeout } }
+    : { ...message, options: { ...message.options, timeout } };
+}
+
+/** The frame in which a locator's search begins. */
+export function frameOfLocator(locator: Locator): Frame {
+  return (locator as { _frame?: Frame })._frame ?? locator.page().mainFrame();
+}
+
+/** The value of a fixture's `auto` with which `beforeAll` and `afterAll` get it too. Playwright's own fixtures use it. */
+export const IN_ALL_HOOKS = 'all-hooks-included' as unknown as true;

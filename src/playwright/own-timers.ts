@@ -1,0 +1,86 @@
+import { createHook } from 'node:async_hooks';
+import { framesAbove } from '../time/call-site';
+import { ownerOf, toPath } from '../time/file-owner';
+import { native } from '../time/natives';
+
+/** What one of Playwright's own timers in this process is for. */
+export type Purpose =
+  'retry' | 'input delay' | 'call timeout' | 'poll pause' | 'poll timeout' | 'event timeout' | 'network idle';
+
+interface RealTimeout {
+  _idleTimeout: number;
+  _repeat: number | null;
+  _onTimeout: (() => void) | null;
+}
+
+/** Each is known by the names of the Playwright functions that set it, nearest first. */
+const PURPOSES: [RegExp, Purpose][] = [
+  [/^retryWithProgressAndTimeouts|^wait (\S+ )?_retryAction/, 'retry'],
+  [/^wait (\S+ )?_?(press|type|click)/, 'input delay'],
+  [/^run( |$)/, 'call timeout'],
+  [/^pollAgainstDeadline/, 'poll pause'],
+  [/^raceAgainstDeadline pollAgainstDeadline/, 'poll timeout'],
+  [/^waitForTimeout rejectOnTimeout/, 'event timeout'],
+  [/^_startNetworkIdleTimer/, 'network idle'],
+];
+const DEEP_ENOUGH = 12;
+
+/** A real timer that Playwright has just set. */
+export class OwnTimer {
+  readonly delay: number;
+  private readonly callback: () => void;
+
+  constructor(
+    readonly purpose: Purpose,
+    private readonly real: RealTimeout,
+  ) {
+    this.delay = real._idleTimeout;
+    this.callback = real._onTimeout!;
+  }
+
+  /** Keeps it from firing by itself. `onDue` is called each time that its delay has passed. */
+  take(onDue: () => void = () => {}): void {
+    // As an interval it stays alive, so that it shows when Playwright clears it.
+    this.real._repeat = this.delay;
+    this.real._onTimeout = onDue;
+  }
+
+  /** Lets it fire by itself again. */
+  giveBack(): void {
+    if (!this.real._onTimeout) return;
+    this.real._repeat = null;
+    this.real._onTimeout = this.callback;
+  }
+
+  /** Fires it now, unless Playwright has cleared it. */
+  fire(): void {
+    if (!this.real._onTimeout) return;
+    native.clearTimeout(this.real as unknown as NodeJS.Timeout);
+    this.callback();
+  }
+}
+
+function purposeOfCaller(callee: (...args: never[]) => unknown): Purpose | undefined {
+  const frames = framesAbove(callee, DEEP_ENOUGH).flatMap((frame, index, all) => {
+    const file = toPath(frame.getFileName() ?? 'node:');
+    const owner = ownerOf(file);
+    // V8 makes up a name for the function that a promise is constructed with.
+    const name = all[index + 1]?.getFunctionName() === 'Promise' ? null : frame.getFunctionName();
+    return file.startsWith('node:') || owner === 'relay' ? [] : { owner, name };
+  });
+  if (frames[0]?.owner !== 'runtime') return undefined;
+  const names = frames.flatMap(({ name }) => name?.split('.').at(-1) ?? []).join(' ');
+  return PURPOSES.find(([pattern]) => pattern.test(names))?.[1];
+}
+
+/** Tells of Playwright's own timers, in the async context that sets them. Gives the function that stops it. */
+export function listenToOwnTimers(isOfInterest: () => boolean, listener: (timer: OwnTimer) => void): () => void {
+  function init(_id: number, type: string, _trigger: number, resource: object): void {
+    if (type !== 'Timeout' || !('_idleStart' in resource) || !isOfInterest()) return;
+    const purpose = purposeOfCaller(init);
+    if (purpose) listener(new OwnTimer(purpose, resource as unknown as RealTimeout));
+  }
+  const callbacks = { init, trackPromises: false };
+  const hook = createHook(callbacks).enable();
+  return () => void hook.disable();
+}
