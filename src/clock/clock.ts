@@ -1,6 +1,7 @@
 import type { BrowserContext } from '@playwright/test';
 import type { Duration } from '../time/duration';
 import type { Instant } from '../time/instant';
+import type { ModeName } from '../time/options';
 
 /** A timer in Node that has yet to fire. */
 export interface PendingTimer {
@@ -39,6 +40,10 @@ export interface Clock {
   fastForward(duration: Duration): Promise<void>;
   /** Changes `Date` only. Timers and measured durations are not affected. */
   setSystemTime(time: Instant): Promise<void>;
+  /** Makes `Date` stand still at `time`, while timers and `performance` go on. `setSystemTime` releases it. */
+  setFixedTime(time: Instant): Promise<void>;
+  /** Changes the mode from this instant: `'manual'` pauses where time is, and `'real'` resumes. */
+  setMode(mode: ModeName): Promise<void>;
   /** Node's pending timers, soonest first. */
   pending(): PendingTimer[];
   /**

@@ -1,8 +1,10 @@
 import type { Goal } from '../driver/goal';
 import type { Participant } from '../driver/participant';
+import { oneOf } from '../time/check-options';
 import { formatDuration, snap, toMilliseconds } from '../time/duration';
 import { formatEpoch, MAX_EPOCH_MS, toEpoch } from '../time/instant';
 import { native } from '../time/natives';
+import { MODE_NAMES } from '../time/options';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
 import type { Clock } from './clock';
@@ -71,14 +73,14 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
             `${formatEpoch(time.epoch())}. To turn Date back, use clock.setSystemTime().`,
         );
       }
-      const limit = snap(epoch - time.epochOffset);
+      const limit = snap(time.fixedDate === null ? epoch - time.epochOffset : time.now() + epoch - time.fixedDate);
       await advance(time, () => limit);
     },
 
     async next() {
       const firingsBefore = driver.tally.firings;
       const nextDue = (): number => {
-        const due = Math.min(...driver.participants.map((each) => each.nextDue));
+        const due = Math.min(...driver.participants.map((each) => each.nextTimerDue));
         return driver.tally.firings > firingsBefore || due === Infinity ? time.now() : due;
       };
       await advance(time, chosenOnce(nextDue));
@@ -107,7 +109,22 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
 
     async setSystemTime(instant) {
       time.epochOffset = toEpoch(instant, 'The time of clock.setSystemTime()') - Math.floor(time.now());
+      time.fixedDate = null;
       await time.announceDate();
+    },
+
+    async setFixedTime(instant) {
+      time.fixedDate = toEpoch(instant, 'The time of clock.setFixedTime()');
+      await time.announceDate();
+    },
+
+    async setMode(mode) {
+      time.checkRunning();
+      const hasRun = time.mode === 'real';
+      time.setMode(oneOf(mode, MODE_NAMES, 'The mode of clock.setMode()'));
+      await time.announceDate();
+      // Timers that real time has passed may not have fired yet.
+      if (hasRun) await time.pass(0);
     },
 
     pending: () =>

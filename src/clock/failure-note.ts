@@ -30,16 +30,16 @@ export class FailureNote {
     time: VirtualTime,
     private readonly hasTimedOut: boolean,
   ) {
-    const { driver, settings } = time;
+    const { driver, mode } = time;
     this.at = time.now();
     this.offPage = time.node.upcoming();
     this.holds = hasTimedOut ? whatHoldsTime(time) : [];
-    this.wasAdvancing = driver.goals.length > 0;
+    this.wasAdvancing = driver.goals.length > 0 || mode === 'flow' || mode === 'real';
     this.summary =
-      `Time was virtual when the test ${hasTimedOut ? 'timed out' : 'failed'}: the fake clock, in ${settings.mode} mode, ` +
+      `Time was virtual when the test ${hasTimedOut ? 'timed out' : 'failed'}: the fake clock, in ${mode} mode, ` +
       `had moved ${formatDuration(this.at)} and fired ${count(driver.tally.firings, 'timer')}.`;
 
-    const isDriven = settings.mode === 'auto' || this.wasAdvancing;
+    const isDriven = mode !== 'manual' || this.wasAdvancing;
     const [hasTimers, isHeld] = [this.offPage.length + time.node.ticks.length > 0, this.holds.length > 0];
     const advice: [boolean, string][] = [
       [
@@ -69,7 +69,8 @@ export class FailureNote {
     const hasWaitFailed = this.hasTimedOut || errors.some(({ message = '' }) => FAILED_WAIT.test(message));
     const pagesWait = inPages.length > 0 && !this.wasAdvancing && hasWaitFailed;
     const forPages =
-      'Page timers never move time by themselves. Call clock.runFor() or toAppearWithin(), or use page: false.';
+      "Page timers never move time by themselves. For Playwright's own waits to move it, use flow mode: " +
+      "fakeClock: { mode: 'flow' }. Or call clock.runFor() or toAppearWithin(), or use page: false.";
     return [
       this.summary,
       ...section('Pending timers', describeTimers(soonestFirst(inPages, this.offPage), this.at)),

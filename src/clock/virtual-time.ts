@@ -9,7 +9,7 @@ import { ThreadClock } from '../node/thread-clock';
 import { snap } from '../time/duration';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
-import type { ClockSettings } from '../time/options';
+import type { ClockSettings, ModeName } from '../time/options';
 import type { Time, Wait, Waited } from '../time/time';
 import { soonestFirst, type TimerListener, type Upcoming } from '../time/timer-events';
 import { describeTimers } from './describe-timers';
@@ -28,6 +28,10 @@ export class VirtualTime extends ThreadClock implements Time {
   readonly kind = 'fake';
   readonly work: RealWork;
   readonly driver: Driver;
+  mode: ModeName;
+  /** How many waits of Playwright's have asked for time. */
+  waitsParked = 0;
+  onModeChange: (() => void) | undefined;
   private readonly watchHost: WatchHost;
 
   constructor(
@@ -44,15 +48,47 @@ export class VirtualTime extends ThreadClock implements Time {
     const mode = new MODES[settings.mode]();
     const driver: Driver = new Driver({ ledger, loop: work.loop, mode, ioGrace, beforeStep: beforeChange });
     super(driver, settings.now, work.loop, listener, onChange);
+    this.mode = settings.mode;
     this.work = work;
     this.driver = driver;
     driver.join(this.node);
     this.watchHost = {
       version: ({ watches }) => (watches === 'page' ? driver.tally.remoteTurns : driver.tally.changes),
-      armings: () => this.queue.armings,
+      armings: () => this.queue.armings + this.waitsParked,
       slowLookMs: Math.max(settings.ioGrace, LIMITS.slowLookMs),
       wake: () => this.driver.wake(),
     };
+  }
+
+  override now(): number {
+    this.driver.followDrift();
+    return this.driver.now;
+  }
+
+  setMode(mode: ModeName): void {
+    if (mode === this.mode) return;
+    this.driver.setMode(new MODES[mode]());
+    this.mode = mode;
+    this.onModeChange?.();
+  }
+
+  /** Lets this much time pass, as it would by itself: it waits for no real work, and ends early if time is held. */
+  pass(ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      const virtualStart = this.now();
+      const reached = (): void => {
+        this.driver.remove(goal);
+        resolve();
+      };
+      const goal: Goal = {
+        limit: () => virtualStart + ms,
+        reached,
+        realStart: native.now(),
+        virtualStart,
+        isBrisk: true,
+      };
+      this.driver.add(goal);
+    });
   }
 
   between(start: number, end: number): number {

@@ -7,9 +7,10 @@ import type { Mode, Scene } from './modes/mode';
 import type { Participant, Stop, TurnHost } from './participant';
 import { planRunAhead, type RunAhead } from './run-ahead';
 import { type EventLoop, type Next, StepScheduler } from './step-scheduler';
-import type { Watch } from './watch';
+import type { Watcher } from './watch';
 
 const NO_GOALS: readonly Goal[] = [];
+const NO_WORK: readonly Work[] = [];
 const NO_STOP: Stop = { at: Infinity, virtualStart: 0, realStart: 0 };
 
 /** What a driver works with. */
@@ -26,12 +27,13 @@ export class Driver implements Scene, TurnHost {
   private present = 0;
   private members: readonly Participant[] = [];
   private openGoals: readonly Goal[] = [];
-  private watches: readonly Watch[] = [];
+  private watches: readonly Watcher[] = [];
   private jumps: readonly Goal[] = [];
   private holds = 0;
   private lastRemoteTurnAt = 0;
+  private mayRunAhead = false;
   private readonly counts = { firings: 0, changes: 0, remoteTurns: 0 };
-  private readonly mode: Mode;
+  private mode: Mode;
   private readonly ledger: Ledger;
   private readonly limits: HoldLimits;
   private readonly scheduler: StepScheduler;
@@ -61,6 +63,10 @@ export class Driver implements Scene, TurnHost {
     return this.counts;
   }
 
+  get workSerial(): number {
+    return this.ledger.lastSerial;
+  }
+
   get isHeld(): boolean {
     return this.holds > 0;
   }
@@ -72,6 +78,18 @@ export class Driver implements Scene, TurnHost {
   /** At one instant, the timers of a participant that joined later come first. */
   join(participant: Participant): void {
     this.members = [participant, ...this.members];
+  }
+
+  setMode(mode: Mode): void {
+    this.followDrift();
+    this.mode = mode;
+    this.wake();
+  }
+
+  /** Takes in the time that has passed by itself, in a mode in which it does. */
+  followDrift(least = 1): void {
+    const passed = this.mode.drift?.(this, least);
+    if (passed && this.holds === 0) this.slipTo(this.present + passed);
   }
 
   add(goal: Goal): void {
@@ -126,7 +144,7 @@ export class Driver implements Scene, TurnHost {
   }
 
   planRunAhead(runner: Participant): RunAhead {
-    const mayRunAhead = runner.nextDue <= this.present && this.holds === 0;
+    const mayRunAhead = this.mayRunAhead && runner.nextDue <= this.present;
     return planRunAhead(this.openGoals, {
       now: this.present,
       to: mayRunAhead ? this.horizonFor(runner) : this.present,
@@ -148,6 +166,7 @@ export class Driver implements Scene, TurnHost {
   }
 
   private setGoals(goals: readonly Goal[]): void {
+    this.mode.drift?.(this, Infinity);
     this.openGoals = goals;
     this.watches = goals.flatMap((goal) => goal.watch ?? []);
     this.jumps = goals.filter((goal) => goal.advance?.jump);
@@ -182,16 +201,18 @@ export class Driver implements Scene, TurnHost {
     const stale = members.find((each) => each.isStale);
     const stop = this.nextStop(!!stale);
     const holding = this.ledger.holding();
-    const blocking = this.limits.blocking(holding, stop, goals, !!this.mode.pagesHoldAsNode);
+    const isBrisk = goals.some((goal) => goal.isBrisk);
+    const blocking = this.limits.blocking(isBrisk ? NO_WORK : holding, stop, goals, !!this.mode.pagesHoldAsNode);
     if (stale && this.shouldAskBeside(blocking)) return this.giveTurn(stale);
     if (blocking.length > 0) {
-      this.mode.onRealWork?.();
+      this.mode.onRealWork?.(this);
       for (const each of members) each.onOthersActive();
       return this.waitForRealEvents();
     }
 
     if (holding.length > 0) noteUnfinished(holding, stop.at, goals);
-    const reached = stop.at <= present ? goals.filter((goal) => goal.limit() <= present) : NO_GOALS;
+    const isReached = (goal: Goal): boolean => goal.limit() <= present || (!!goal.isBrisk && this.holds > 0);
+    const reached = stop.at <= present || isBrisk ? goals.filter(isReached) : NO_GOALS;
     const behind = reached.length > 0 && members.find((each) => each.isBehind);
     if (behind) return this.giveTurn(behind);
     for (const watch of this.watches) if (watch.lookWhenSettled()) return 'again';
@@ -220,7 +241,7 @@ export class Driver implements Scene, TurnHost {
     for (const goal of this.openGoals) {
       // All timers must be known before an advance may choose its limit.
       const at = isAnyStale && goal.advance ? this.present : goal.limit();
-      if (at < stop.at) stop = { at, virtualStart: goal.virtualStart, realStart: goal.realStart };
+      if (at < stop.at) stop = { at, virtualStart: goal.virtualStart, realStart: goal.realStart, budget: goal.budget };
     }
     return stop;
   }
@@ -234,7 +255,8 @@ export class Driver implements Scene, TurnHost {
     this.counts.changes++;
     this.setNow(target, jumps.length > 0);
     const next = this.nextInTurn();
-    return next ? this.giveTurn(next) : 'again';
+    // Only now is it known that nothing holds time.
+    return next ? this.giveTurn(next, !this.mode.isPaced) : 'again';
   }
 
   private setNow(time: number, jump: boolean): void {
@@ -242,7 +264,8 @@ export class Driver implements Scene, TurnHost {
     for (const each of this.members) each.onTimeChanged(jump);
   }
 
-  private giveTurn(participant: Participant): Next {
+  private giveTurn(participant: Participant, mayRunAhead = false): Next {
+    this.mayRunAhead = mayRunAhead;
     if (participant.nextDue <= this.present) this.noteFiring();
     const next = participant.takeTurn(this);
     if (typeof next === 'object') return next.then(() => this.afterRemoteTurn());
@@ -259,7 +282,7 @@ export class Driver implements Scene, TurnHost {
 
   private horizonFor(runner: Participant): number {
     // With no reason left to move, time stops at the present.
-    if (!this.hasReasonToRun) return this.present;
+    if (!this.hasReasonToRun || this.holds > 0) return this.present;
     const limits = this.openGoals.map((goal) => (goal.advance?.cap ? Infinity : goal.limit()));
     return Math.min(...this.members.map((other) => (other === runner ? Infinity : other.nextDue)), ...limits);
   }
@@ -281,6 +304,9 @@ export class Driver implements Scene, TurnHost {
   }
 
   private waitForRealEvents(): Next {
+    this.followDrift(LIMITS.driverPollMs);
+    if (native.now() - this.lastRemoteTurnAt > LIMITS.idleLookMs)
+      for (const each of this.members) each.onRealTimePassed();
     return this.disturbed(this.watches.some((watch) => watch.lookWhileWaiting()) ? 'again' : 'poll');
   }
 

@@ -1,5 +1,5 @@
 import type { Absence } from '../time/time';
-import type { Watch } from './watch';
+import type { Watcher } from './watch';
 
 /** A reason for time to move. With several at once, time goes no further than the nearest limit. */
 export interface Goal {
@@ -9,9 +9,18 @@ export interface Goal {
   reached(): void;
   readonly realStart: number;
   readonly virtualStart: number;
-  /** For a matcher. */
-  readonly watch?: Watch | undefined;
+  /** For a matcher, or a wait of Playwright's. */
+  readonly watch?: Watcher | undefined;
   readonly absence?: (Absence & { unfinished?: readonly string[] }) | undefined;
+  /** It waits for no real work, as a frame does not, and ends early if time is held. */
+  readonly isBrisk?: boolean;
+  /** For a wait of Playwright's, whose limit is a budget, and no reason to jump. */
+  readonly budget?: {
+    /** The wait has looked and is not met, and may still use time. */
+    readonly wantsTime: boolean;
+    /** The wait has a timeout of its own, and not just the test's. */
+    readonly isTimed: boolean;
+  };
   /** For a method of the clock. */
   readonly advance?: Advance;
 }

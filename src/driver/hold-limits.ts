@@ -28,7 +28,7 @@ export class HoldLimits {
     const onlyAdvances = goals.length > 0 && goals.every((goal) => goal.advance);
     const ownFrom = onlyAdvances ? Math.min(...goals.map((goal) => goal.advance!.serialAtFirstFiring)) : 0;
     // A matcher's subject may be a Playwright call that only a timer in the page can end.
-    const awaitsPage = !!stop.isPassive && goals.some((goal) => !goal.advance && !goal.watch);
+    const awaitsPage = !!stop.isPassive && goals.some((goal) => !goal.advance && !goal.watch && !goal.isBrisk);
     const chainAge = now - Math.max(this.chainStart, stop.realStart);
     const longestChain = LIMITS.gracesPerChain * ioGrace;
     const absences = goals.flatMap((goal) => goal.absence ?? []);

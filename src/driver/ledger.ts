@@ -53,6 +53,8 @@ const NONE: readonly Work[] = [];
 export class Ledger {
   readonly open = new Set<Work>();
   lastSerial = 0;
+  /** How much work has ended. */
+  endings = 0;
   private readonly parkers: Parker[] = [];
 
   constructor(
@@ -77,6 +79,7 @@ export class Ledger {
   end(work: Work | undefined): void {
     if (!work || !this.open.has(work)) return;
     this.onEnd();
+    this.endings++;
     this.open.delete(work);
   }
 

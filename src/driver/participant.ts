@@ -8,6 +8,8 @@ export interface Stop {
   readonly realStart: number;
   /** It is a timer that does not move time by itself. */
   readonly isPassive?: boolean;
+  /** It is the end of a wait's budget, or of the test's. */
+  readonly budget?: { readonly isTimed: boolean } | undefined;
 }
 
 /** What a participant may ask of the driver in its turn. */
@@ -28,6 +30,8 @@ export interface TurnHost {
 export interface Participant {
   /** When its next event is due, as far as is known. `Infinity` if it has none. */
   readonly nextDue: number;
+  /** As `nextDue`, without what is no timer to the user, such as the end of an animation. */
+  readonly nextTimerDue: number;
   /** When its last pending timer is due, or 0. */
   readonly lastDue: number;
   /** It has timeouts that would keep a process alive. */
@@ -42,6 +46,8 @@ export interface Participant {
   readonly isBehind: boolean;
   /** The others can reach it unseen, so it gets a turn whenever it is behind. */
   readonly isConnected: boolean;
+  /** It may have real timers too, so a jump is not the same as waiting. */
+  readonly isPartlyReal: boolean;
   /** Its next event. Asked only when it has one. */
   nextStop(): Stop;
   /** How many steps it needs at `time` with no turn of Node's event loop in between. */
@@ -55,6 +61,8 @@ export interface Participant {
   onTimeChanged(jump: boolean): void;
   /** Another participant has fired a timer, or real work has been waited for. */
   onOthersActive(): void;
+  /** Time has stood still for a while, in which real events may have come. */
+  onRealTimePassed(): void;
   /** Learns the time at once, and fires nothing. */
   tellTime(): void | Promise<void>;
   /** Its pending timers, as far as they are known. */

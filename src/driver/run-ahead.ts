@@ -25,10 +25,12 @@ interface Situation {
 
 /** How far a participant may run by itself without any of the goals missing something. */
 export function planRunAhead(goals: readonly Goal[], situation: Situation): RunAhead {
-  const waits = goals.filter((goal) => !goal.advance);
-  const watched = waits.map((goal) => goal.watch?.observer.watches);
+  const waits = goals.filter((goal) => !goal.advance && !goal.isBrisk);
+  const watched = waits.map((goal) => goal.watch?.watches);
   const caps = goals.flatMap((goal) => goal.advance?.cap?.firings ?? []);
-  const eachTimerMatters = watched.includes('anything') || situation.playwrightIsWaiting;
+  const eachTimerMatters =
+    watched.includes('anything') ||
+    (situation.playwrightIsWaiting && !goals.some((goal) => goal.budget ?? goal.isBrisk));
   const waited = Math.min(...waits.map((goal) => situation.now - goal.virtualStart));
   return {
     to: situation.to,

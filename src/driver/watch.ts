@@ -11,8 +11,22 @@ export interface WatchHost {
   wake(): void;
 }
 
+/** Looks at something between the driver's steps. Each method gives whether it has begun a look. */
+export interface Watcher {
+  readonly watches: Observer['watches'];
+  /** A look is under way, and time waits for it. */
+  readonly holdsTime: boolean;
+  /** Something other than a timer has had a turn. */
+  disturb(): void;
+  lookAfterChange(timerIsDue: boolean): boolean;
+  /** Time is about to move, or a goal to end. */
+  lookWhenSettled(): boolean;
+  /** Time cannot move. */
+  lookWhileWaiting(): boolean;
+}
+
 /** Decides when an observer looks: after each change, and once more when all has settled. */
-export class Watch {
+export class Watch implements Watcher {
   private seen = -1;
   private seenSettled = -1;
   private isAsync = false;
@@ -21,9 +35,13 @@ export class Watch {
   private looking: { armings: number } | undefined;
 
   constructor(
-    readonly observer: Observer,
+    private readonly observer: Observer,
     private readonly host: WatchHost,
   ) {}
+
+  get watches(): Observer['watches'] {
+    return this.observer.watches;
+  }
 
   /** Time waits for an async look, unless that look may itself be waiting for time. */
   get holdsTime(): boolean {
@@ -33,7 +51,6 @@ export class Watch {
     return this.looking.armings === this.host.armings() && native.now() - this.lastLook < this.host.slowLookMs;
   }
 
-  /** Something other than a timer has had a turn. */
   disturb(): void {
     this.calmSinceLook = false;
   }

@@ -11,6 +11,7 @@ export class NodeSide implements Participant {
   readonly isStale = false;
   readonly isBehind = false;
   readonly isConnected = false;
+  readonly isPartlyReal = false;
   /** Callbacks of a faked `process.nextTick`. They are always due. */
   readonly ticks: (() => void)[] = [];
   readonly moves = new MoveLog();
@@ -24,6 +25,10 @@ export class NodeSide implements Participant {
 
   get nextDue(): number {
     return this.ticks.length > 0 ? 0 : (this.queue.next?.due ?? Infinity);
+  }
+
+  get nextTimerDue(): number {
+    return this.queue.next?.due ?? Infinity;
   }
 
   get lastDue(): number {
@@ -76,6 +81,8 @@ export class NodeSide implements Participant {
   }
 
   onOthersActive(): void {}
+
+  onRealTimePassed(): void {}
 
   tellTime(): void {}
 

@@ -24,6 +24,8 @@ export class ThreadClock implements TimerSource {
   readonly node: NodeSide;
   /** What `Date` would have said at time 0. */
   epochOffset: number;
+  /** Where `Date` stands, if it is fixed. */
+  fixedDate: number | null = null;
   ended = false;
 
   constructor(
@@ -46,7 +48,7 @@ export class ThreadClock implements TimerSource {
 
   /** What `Date.now()` says. */
   epoch(): number {
-    return Math.floor(this.epochOffset + this.now());
+    return this.fixedDate ?? Math.floor(this.epochOffset + this.now());
   }
 
   timer(kind: TimerKind, callback: Callback, delay: unknown, args: unknown[], site: Site): NodeJS.Timeout {

@@ -49,6 +49,10 @@ export class Attachment {
     this.published = { reading, script: Promise.resolve() };
   }
 
+  get isInstalled(): boolean {
+    return !!this.published;
+  }
+
   isPublished(reading: Reading): boolean {
     return !this.published || isDeepStrictEqual(this.published.reading, reading);
   }

@@ -13,6 +13,7 @@ import { Attachment } from './attachment';
 import { Documents } from './documents';
 import { Expectations } from './expectations';
 import { PageTimerReports } from './page-timer-reports';
+import { Thaw } from './thaw';
 import { Traffic } from './traffic';
 
 /**
@@ -27,6 +28,7 @@ export class PageSide implements Participant, CallHooks {
   readonly armings = 0;
   /** Up to this time, the last document that began to leave would have stayed as it was last seen. */
   knownUntil = -Infinity;
+  readonly thaw: Thaw;
   readonly documents: Documents;
   private readonly clockId = randomUUID();
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
@@ -45,12 +47,29 @@ export class PageSide implements Participant, CallHooks {
     this.expectations = new Expectations(ledger, this.traffic);
     this.documents = new Documents(this.clockId, this.traffic);
     this.timerReports = new PageTimerReports(time);
+    this.thaw = new Thaw(time, () => {
+      const reading = this.reading();
+      for (const frame of this.frames()) void this.documents.tell(frame, reading);
+    });
     time.driver.join(this);
     time.work.callHooks = this;
   }
 
   get lastDue(): number {
     return Math.max(0, ...[...this.reports.values()].map((report) => report.lastDue));
+  }
+
+  get nextTimerDue(): number {
+    return Math.min(...[...this.reports.values()].map((report) => report.nextCallbackDue));
+  }
+
+  /** Something may be moving from one frame to the next. */
+  get hasMotion(): boolean {
+    return [...this.reports.values()].some((report) => report.hasMotion);
+  }
+
+  get isPartlyReal(): boolean {
+    return [...this.reports.values()].some((report) => report.lateArrival);
   }
 
   get hasTimeouts(): boolean {
@@ -65,6 +84,10 @@ export class PageSide implements Participant, CallHooks {
     return this.attachments.has(context);
   }
 
+  isReady(context: BrowserContext): boolean {
+    return !!this.attachments.get(context)?.attachment.isInstalled;
+  }
+
   async attach(context: BrowserContext): Promise<void> {
     if (!this.has(context)) {
       const attachment = new Attachment(context, this.clockId, this.traffic, (frame) => {
@@ -72,7 +95,7 @@ export class PageSide implements Participant, CallHooks {
         this.markStale();
       });
       this.documents.noteOlder(attachment.frames());
-      const installed = this.whileTimeStands(attachment.install(this.reading()));
+      const installed = this.whileTimeStands(attachment.install(this.firstReading()));
       this.attachments.set(context, { attachment, installed });
       installed.catch(() => this.attachments.delete(context));
     }
@@ -90,6 +113,7 @@ export class PageSide implements Participant, CallHooks {
   }
 
   async releaseAll(): Promise<void> {
+    this.thaw.stop();
     await Promise.all(this.attached().map(({ context }) => this.release(context)));
   }
 
@@ -130,25 +154,29 @@ export class PageSide implements Participant, CallHooks {
     }
     if (!reachesPage) return undefined;
     this.markStale();
-    const reading = this.reading();
-    if (this.isBehind || this.attached().some((attachment) => !attachment.isPublished(reading))) {
-      const gate = orGiveUp(Promise.all([this.gate, this.tellTime()]), LIMITS.stuckPageMs).then(() => {
-        if (this.gate === gate) this.gate = undefined;
-      });
-      this.gate = gate;
-    }
+    this.time.driver.followDrift();
+    const reading = this.firstReading();
+    if (this.isBehind || this.attached().some((attachment) => !attachment.isPublished(reading))) this.tellFirst();
     return this.gate;
   }
 
-  afterCall({ reachesPage }: PlaywrightCall): void {
-    if (reachesPage) this.markStale();
+  onCall(call: PlaywrightCall): () => void {
+    const endThaw = this.thaw.during(call);
+    return () => {
+      endThaw?.();
+      if (call.reachesPage) this.markStale();
+    };
+  }
+
+  onRealTimePassed(): void {
+    if (this.reading().runsFreely) this.isStale = true;
   }
 
   async tellTime(): Promise<void> {
     const reading = this.reading();
     const frames = this.isBehind ? this.frames() : [];
     this.isBehind = false;
-    await Promise.all([this.publish(reading), ...frames.map((frame) => this.documents.tell(frame, reading))]);
+    await Promise.all([this.publish(), ...frames.map((frame) => this.documents.tell(frame, reading))]);
   }
 
   nextStop(): Stop {
@@ -167,8 +195,8 @@ export class PageSide implements Participant, CallHooks {
 
   private async run(ahead: RunAhead): Promise<{ reached: number; firings: number }> {
     // A call that was sent first happens first.
-    await this.gate;
-    const { work } = this.time;
+    if (this.gate) await this.gate;
+    const { work, driver } = this.time;
     const reading = this.reading();
     const frames = this.frames();
     const known = frames.flatMap((frame) => this.reports.get(frame) ?? []);
@@ -179,6 +207,7 @@ export class PageSide implements Participant, CallHooks {
       ...reading,
       jump: this.hasJumped,
       stale: this.isStale,
+      isBrisk: driver.goals.some((goal) => goal.isBrisk),
       expectData: bytesSent !== this.bytesSent && this.traffic.isOpen,
     };
     const wasBehind = this.isBehind;
@@ -187,7 +216,7 @@ export class PageSide implements Participant, CallHooks {
 
     // A timer that has not shown its habits yet may open a document anywhere.
     const mayOpenDocument = known.some((report) => report.nextIsFresh && report.nextTimerDue <= reading.now);
-    if (mayOpenDocument || this.traffic.hasNavigation) await this.publish(reading);
+    if (mayOpenDocument || this.traffic.hasNavigation) await this.publish();
     // One document's timer may post a message to another, which must know the time by then.
     if (wasBehind && frames.length > 1 && !request.jump) {
       await Promise.all(frames.map((frame) => this.documents.tell(frame, reading)));
@@ -237,7 +266,8 @@ export class PageSide implements Participant, CallHooks {
     return { reached: Math.max(0, ...reports.map((report) => (report.firings > 0 ? report.now : 0))), firings };
   }
 
-  private async publish(reading: Reading): Promise<void> {
+  private async publish(): Promise<void> {
+    const reading = this.firstReading();
     const published = Promise.all(this.attached().map((attachment) => attachment.publish(reading)));
     // A navigation may also begin while the browser is taking the script in.
     while (
@@ -262,7 +292,22 @@ export class PageSide implements Participant, CallHooks {
   }
 
   private reading(): Reading {
-    return { now: this.time.now(), epochOffset: this.time.epochOffset, fixedDate: null, runsFreely: false };
+    const { epochOffset, fixedDate, mode } = this.time;
+    const runsFreely = mode === 'flow' || mode === 'real';
+    return { now: this.time.driver.now, epochOffset, fixedDate, runsFreely, animations: this.thaw.state };
+  }
+
+  /** For documents that are yet to come. */
+  private firstReading(): Reading {
+    return { ...this.reading(), animations: this.time.mode === 'real' ? 'run alone' : 'follow' };
+  }
+
+  /** Tells the pages the time, ahead of any later call or run. */
+  private tellFirst(): void {
+    const gate = orGiveUp(Promise.all([this.gate, this.tellTime()]), LIMITS.stuckPageMs).then(() => {
+      if (this.gate === gate) this.gate = undefined;
+    });
+    this.gate = gate;
   }
 
   private markStale(): void {

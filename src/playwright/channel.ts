@@ -122,3 +122,8 @@ export function frameOfLocator(locator: Locator): Frame {
 
 /** The value of a fixture's `auto` with which `beforeAll` and `afterAll` get it too. Playwright's own fixtures use it. */
 export const IN_ALL_HOOKS = 'all-hooks-included' as unknown as true;
+
+/** Whether the browser's driver is in another process, where its timers cannot be heard. */
+export function isRemote(target: ChannelOwner): boolean {
+  return !!(target as { _connection?: { isRemote?(): boolean } })._connection?.isRemote?.();
+}

@@ -45,16 +45,25 @@ export class OwnTimer {
     this.real._onTimeout = onDue;
   }
 
-  /** Lets it fire by itself again. */
-  giveBack(): void {
-    if (!this.real._onTimeout) return;
-    this.real._repeat = null;
-    this.real._onTimeout = this.callback;
+  get isCleared(): boolean {
+    return !this.real._onTimeout;
+  }
+
+  /** Calls `listener` when Playwright clears it. */
+  onCleared(listener: () => void): void {
+    let callback = this.real._onTimeout;
+    Object.defineProperty(this.real, '_onTimeout', {
+      get: () => callback,
+      set(value: typeof callback) {
+        callback = value;
+        if (!value) listener();
+      },
+    });
   }
 
   /** Fires it now, unless Playwright has cleared it. */
   fire(): void {
-    if (!this.real._onTimeout) return;
+    if (this.isCleared) return;
     native.clearTimeout(this.real as unknown as NodeJS.Timeout);
     this.callback();
   }

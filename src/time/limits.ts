@@ -55,6 +55,19 @@ export const LIMITS = {
   realFrameMs: 250,
   /** A loop in a page that waits for the frozen time to change would never end. Time then passes for it. */
   pageBusyWaitMs: 500,
+  /** In auto and manual mode, a call that has taken this long is waiting, and animations run on for it. */
+  waitingCallMs: 50,
+
+  // Flow mode
+
+  /** A wait that no timer can end gives real events this long with time still. Time then passes at its real pace. */
+  realAnswerMs: 500,
+  /** A download or a popup comes a while after its cause, so time stands this long for a wait for one. */
+  slowEventMs: 500,
+  /** A script that has not ended by then is asked whether it is asleep. If so, time moves for it. */
+  sleepingScriptMs: 5,
+  /** A wait's real timeout is put off by this much at a time while virtual time, being slower, is still moving. */
+  overtimeMs: 250,
 
   // The real clock
 

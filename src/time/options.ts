@@ -9,7 +9,7 @@ import { show } from './show';
 export type Fakeable = 'timers' | 'Date' | 'performance' | 'nextTick';
 
 /** When virtual time moves. */
-export type ModeName = 'auto' | 'manual';
+export type ModeName = 'auto' | 'manual' | 'flow' | 'real';
 
 /** How the fake clock behaves: the value of the `fakeClock` option. */
 export interface FakeClockOptions {
@@ -18,6 +18,8 @@ export interface FakeClockOptions {
   /**
    * `'auto'` (default): time jumps when the test has only timers to wait for.
    * `'manual'`: it moves only through `clock` and the matchers.
+   * `'flow'`: as `'auto'`, and Playwright's own waits move it too, so that an ordinary suite runs unchanged.
+   * `'real'`: it runs at real speed from `now`.
    */
   mode?: ModeName;
   /**
@@ -46,6 +48,7 @@ export interface FakeClockOptions {
 export type ClockSettings = Required<FakeClockOptions> & { now: number; ioGrace: number };
 
 export const FAKEABLE: readonly Fakeable[] = ['timers', 'Date', 'performance', 'nextTick'];
+export const MODE_NAMES: readonly ModeName[] = ['auto', 'manual', 'flow', 'real'];
 const KEYS = ['now', 'mode', 'toFake', 'keepReal', 'page', 'leaks', 'ioGrace', 'loopLimit', 'unfinished'];
 
 function listOf<T>(value: unknown, name: string, readItem: (item: unknown, name: string) => T): T[] {
@@ -75,7 +78,7 @@ export function toSettings(option: unknown): ClockSettings {
   } = option as Record<string, unknown>;
   return {
     now: toEpoch(now, 'fakeClock.now'),
-    mode: oneOf(mode, ['auto', 'manual'], 'fakeClock.mode'),
+    mode: oneOf(mode, MODE_NAMES, 'fakeClock.mode'),
     toFake: listOf(toFake, 'fakeClock.toFake', (item, name) => oneOf(item, FAKEABLE, name)),
     keepReal: listOf(keepReal, 'fakeClock.keepReal', pattern),
     page: oneOf(page, [true, false], 'fakeClock.page'),

@@ -70,6 +70,7 @@ test('imports point one way', () => {
     node: ['driver', 'playwright', 'time'],
     clock: ['driver', 'node', 'time'],
     page: ['clock', 'driver', 'node', 'playwright', 'time'],
+    flow: ['clock', 'driver', 'page', 'playwright', 'time'],
     matchers: ['clock', 'page', 'playwright', 'session', 'time', 'timeline'],
   };
   for (const [layer, below] of Object.entries(allowed)) {

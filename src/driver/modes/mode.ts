@@ -6,6 +6,8 @@ export interface Scene {
   readonly now: number;
   readonly goals: readonly Goal[];
   readonly participants: readonly Participant[];
+  /** Changes whenever real work begins. */
+  readonly workSerial: number;
 }
 
 /** A policy: when may time move, and how far? A goal is a reason to move in every mode. */
@@ -16,8 +18,12 @@ export interface Mode {
   movesUnasked(scene: Scene): boolean;
   /** All has settled. Gives how far time may go towards `stop`, which is the present if it is to rest. */
   reach(stop: Stop, scene: Scene): number;
+  /** The last `reach` was at the pace of real time, so nobody may run ahead of it. */
+  readonly isPaced?: boolean;
+  /** How far time has passed by itself since this was last asked, if that is `least` or more. */
+  drift?(scene: Scene, least: number): number;
   /** Real work is holding time. */
-  onRealWork?(): void;
+  onRealWork?(scene: Scene): void;
   /** The test's body has ended. */
   onTeardown?(scene: Scene): void;
 }

@@ -5,13 +5,16 @@ import { native } from '../../time/natives';
 import type { LocalServers } from './local-servers';
 
 /** A Playwright call holds time, unless it is waiting for a request that in turn waits for this process. */
-export function playwrightWork({ name, nature }: PlaywrightCall, servers: LocalServers, ioGrace: number): WorkFacts {
+export function playwrightWork(call: PlaywrightCall, servers: LocalServers, ioGrace: number): WorkFacts {
+  const { name, nature } = call;
   const isIdle = (work: Work, parked: ReadonlySet<Work>): boolean => {
+    if (call.waiting?.isParked) return true;
     if (nature === 'sleep') return false;
     if (nature === 'api request') return servers.answersSince(work);
     const blocked = [...parked].flatMap(({ request }) => request?.inPage?.blocks ?? []);
     if (blocked.length === 0) return false;
     if (blocked.includes('the page') || (nature === 'navigation' && blocked.includes('loading'))) return true;
+    if (call.waiting) return native.now() - work.realStart >= ioGrace;
     const mayBeWaiting = nature === 'watch' || nature === 'script';
     return native.now() - work.realStart >= (mayBeWaiting ? Math.min(LIMITS.firstLookMs, ioGrace) : ioGrace);
   };
@@ -22,7 +25,9 @@ export function playwrightWork({ name, nature }: PlaywrightCall, servers: LocalS
     runsInPage: nature === 'script',
     // What was sent first happens first. A plain evaluate needs no wait for that, since a page takes calls in order.
     holdsLaterAdvancesMs:
-      nature === 'other' || (nature === 'script' && !name.startsWith('Frame.evaluate')) ? LIMITS.firstLookMs : 0,
+      nature === 'other' || nature === 'action' || (nature === 'script' && !name.startsWith('Frame.evaluate'))
+        ? LIMITS.firstLookMs
+        : 0,
     isIdle,
   };
 }

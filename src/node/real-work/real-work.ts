@@ -1,5 +1,5 @@
 import type { Ledger, Work } from '../../driver/ledger';
-import { listenToPlaywright, type PlaywrightCall } from '../../playwright/calls';
+import { listenToPlaywright, type PlaywrightListener } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import { trackChildProcesses } from './child-processes';
@@ -10,10 +10,7 @@ import { NativeOperations } from './native-operations';
 import { playwrightWork } from './playwright-calls';
 
 /** Whoever needs to act around Playwright's calls. */
-export interface CallHooks {
-  beforeCall(call: PlaywrightCall): Promise<void> | undefined;
-  afterCall(call: PlaywrightCall): void;
-}
+export type CallHooks = Pick<PlaywrightListener, 'beforeCall' | 'onCall'>;
 
 const CONNECTIONS_PER_HOST = 6;
 
@@ -46,9 +43,10 @@ export class RealWork {
       beforeCall: (call) => this.callHooks?.beforeCall(call),
       onCall: (call) => {
         const work = ledger.begin(playwrightWork(call, this.servers, ioGrace));
+        const onEnd = this.callHooks?.onCall(call);
         return () => {
           ledger.end(work);
-          this.callHooks?.afterCall(call);
+          onEnd?.();
         };
       },
       onRoute: (request, handling) => {

@@ -24,6 +24,7 @@ export function installAgent(parts: AgentParts, setup: Setup): void {
     timers,
     work: parts.createWork(core),
     dom: parts.watchDom(core),
+    state: { isAnimating: false },
     holdForMethods(interfaceName, what, methods) {
       const prototype = (Reflect.get(globalThis, interfaceName) as { prototype: object } | undefined)?.prototype;
       if (!prototype) return;

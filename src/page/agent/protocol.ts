@@ -10,6 +10,8 @@ export interface Reading {
   readonly fixedDate: number | null;
   /** The test knows nothing of the clock, so what is due fires unasked, and errors are the page's own affair. */
   readonly runsFreely: boolean;
+  /** Animations `follow` the clock alone, or `run too` in real time, or `run alone` in it. */
+  readonly animations: 'follow' | 'run too' | 'run alone';
 }
 
 /** What an agent is installed with. */
@@ -26,6 +28,8 @@ export interface RunRequest extends Reading {
   readonly jump: boolean;
   /** Something may have happened since the last run, so the document settles before anything fires. */
   readonly stale: boolean;
+  /** Time is passing as it would by itself, and waits for no real work. */
+  readonly isBrisk: boolean;
   /** A server in Node has sent data, which may be on its way to this document. */
   readonly expectData: boolean;
   readonly ahead: RunAhead | undefined;
@@ -72,7 +76,11 @@ export interface RunReport extends TimerReport {
   readonly slippedTo: number;
   readonly firings: number;
   readonly nextDue: number;
-  /** As `nextDue`, without animation frames. */
+  /** As `nextDue`, without the turning points of animations. */
+  readonly nextCallbackDue: number;
+  /** An animation is running, or a frame has been asked for. */
+  readonly hasMotion: boolean;
+  /** As `nextCallbackDue`, without animation frames. */
   readonly nextTimerDue: number;
   readonly nextIsFresh: boolean;
   readonly lastDue: number;

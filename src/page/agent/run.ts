@@ -13,6 +13,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
   const { limits, arrival } = scope.setup;
   const hadScripts = arrival !== 'first' && (!scope.isDocument || document.scripts.length > 0);
   const next = (): PageTimer | undefined => timers.queue.at(-1);
+  const isCallback = ({ kind }: PageTimer): boolean => kind !== 'animation';
   const isLeaving = (): boolean => work.begun(false) === 'navigation';
   let errors: RunReport['errors'] = [];
   let firings = 0;
@@ -31,17 +32,19 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
     }
   }
 
+  const isDueUnasked = (): boolean => !isRunning && clock.reading.runsFreely && (next()?.due ?? Infinity) <= clock.now;
+
   /** A zero delay needs no leave from Node, and may be wanted between two keys of one Playwright call. */
   function fireUnaskedSoon(): void {
-    const isDue = (): boolean => !isRunning && clock.reading.runsFreely && (next()?.due ?? Infinity) <= clock.now;
-    if (unasked !== undefined || !isDue()) return;
+    if (unasked !== undefined || !isDueUnasked()) return;
     unasked = real.setTimeout(() => {
       unasked = undefined;
-      if (isDue()) fireNext();
+      if (isDueUnasked()) fireNext();
       fireUnaskedSoon();
     });
   }
   scope.on('due', fireUnaskedSoon);
+  scope.on('time', fireUnaskedSoon);
   scope.on('removal', () => real.clearTimeout(unasked));
   if (scope.isDocument) scope.listen('message', ({ source }: MessageEvent) => (getsMessages ||= source !== window));
 
@@ -60,12 +63,12 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
     return clock.now + (change || stopAfter === 'timers' ? lateness : UNCHANGED_FACTOR * lateness);
   }
 
-  async function catchUp({ now, jump, stale, expectData, ahead }: RunRequest): Promise<void> {
+  async function catchUp({ now, jump, stale, expectData, ahead, isBrisk }: RunRequest): Promise<void> {
     clock.moveTo(jump ? now : Math.min(now, next()?.due ?? now));
     if (!work.isAhead()) work.release();
     const giveUpAt = real.now() + limits.dataOnItsWayMs;
-    if (expectData) while (work.awaitsData(false) && real.now() < giveUpAt) await settle(true);
-    if (stale) await settle(true);
+    if (expectData && !isBrisk) while (work.awaitsData(false) && real.now() < giveUpAt) await settle(true, !isBrisk);
+    if (stale) await settle(true, !isBrisk);
     changes.take();
     if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing') {
       for (const withLayout of [false, true]) changes.looksDifferent(withLayout);
@@ -74,7 +77,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
     if (!isLeaving()) work.begun(true);
   }
 
-  async function runDue({ now, ahead }: RunRequest): Promise<void> {
+  async function runDue({ now, ahead, isBrisk }: RunRequest): Promise<void> {
     const sliceEnd = real.now() + limits.pageSliceMs;
     const oldHolds = new Set(work.holds().map(({ id }) => id));
     let horizon = ahead?.to ?? now;
@@ -91,15 +94,15 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
       hasFired = true;
       // The report must leave before the document does.
       if (isLeaving()) return;
-      await settle(wasFresh);
+      await settle(wasFresh, !isBrisk);
       isSettled = wasFresh;
       if (ahead && !isLeaving()) horizon = Math.min(horizon, horizonAfter(timer, wasFresh, ahead));
     }
-    if (!isSettled && !isLeaving()) await settle(true);
+    if (!isSettled && !isLeaving()) await settle(true, !isBrisk);
   }
 
   function report(): RunReport {
-    const nextTimer = timers.queue.findLast(({ kind }) => kind !== 'frame');
+    const nextTimer = timers.queue.findLast(({ isDelay }) => isDelay);
     const result = {
       ...timers.report(),
       documentId: scope.documentId,
@@ -110,7 +113,9 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
       nextDue: next()?.due ?? Infinity,
       nextTimerDue: nextTimer?.due ?? Infinity,
       nextIsFresh: !!nextTimer && timers.isFresh(nextTimer),
-      lastDue: timers.queue[0]?.due ?? 0,
+      nextCallbackDue: timers.queue.findLast(isCallback)?.due ?? Infinity,
+      hasMotion: scope.state.isAnimating || timers.queue.some(({ kind }) => kind === 'frame'),
+      lastDue: timers.queue.find(isCallback)?.due ?? 0,
       hasTimeouts: timers.hasTimeouts(),
       holds: work.holds(),
       isLoading: scope.isDocument && document.readyState !== 'complete',

@@ -44,10 +44,10 @@ export function createSettle(scope: Scope): Settle {
       post(0);
     });
 
-  return async (thoroughly) => {
+  return async (thoroughly, waitsForWork) => {
     await hop(thoroughly ? THOROUGH_HOPS : 1);
     scope.emit('settled');
-    let local = endChain ? undefined : work.localWork();
+    let local = endChain || !waitsForWork ? undefined : work.localWork();
     const giveUpAt = local ? real.now() + scope.setup.limits.pageSliceMs : 0;
     while (local) {
       await local;

@@ -26,7 +26,7 @@ export function createTimers(core: Core): PageTimers {
   }
 
   function tell(change: TimerChange['change'], timer: PageTimer): void {
-    if (timer.kind === 'frame') return;
+    if (!timer.isDelay) return;
     if (changes.length < MOST_CHANGES_TOLD) changes.push({ change, at: clock.now, timer: summarize(timer) });
     else untoldChanges++;
   }
@@ -54,8 +54,8 @@ export function createTimers(core: Core): PageTimers {
   return {
     queue,
     add(kind, delay, fire, source = '') {
-      const isFrame = kind === 'frame';
-      const [history, trace] = isFrame ? [frameHistory, {}] : [historyOf(source), new Error()];
+      const isDelay = kind === 'timeout' || kind === 'interval';
+      const [history, trace] = isDelay ? [historyOf(source), new Error()] : [frameHistory, {}];
       const timer = {
         id: ++lastId,
         kind,
@@ -63,7 +63,8 @@ export function createTimers(core: Core): PageTimers {
         fire,
         history,
         trace,
-        depth: isFrame ? 0 : depth,
+        isDelay,
+        depth: isDelay ? depth : 0,
         due: clock.now + delay,
       };
       byId.set(timer.id, timer);
@@ -102,7 +103,7 @@ export function createTimers(core: Core): PageTimers {
       }
     },
     report() {
-      const soonest = queue.filter(({ kind }) => kind !== 'frame').slice(-MOST_UPCOMING_TOLD);
+      const soonest = queue.filter(({ isDelay }) => isDelay).slice(-MOST_UPCOMING_TOLD);
       const report = { upcoming: soonest.reverse().map(summarize), changes, untoldChanges };
       [changes, untoldChanges] = [[], 0];
       return report;

@@ -64,13 +64,15 @@ export interface Core extends Patches {
 
 export interface PageTimer {
   readonly id: number;
-  /** A `frame` is anything that comes with rendering. It shows in no message, and is not waited for. */
-  readonly kind: 'timeout' | 'interval' | 'frame';
+  /** A `frame` callback, and a turning point of an `animation`, show in no message, and are not waited for. */
+  readonly kind: 'timeout' | 'interval' | 'frame' | 'animation';
   readonly delay: number;
   readonly fire: () => void;
   /** Shared by all timers with the same callback. */
   readonly history: { firings: number };
   readonly trace: { stack?: string };
+  /** It is a timeout or an interval. */
+  readonly isDelay: boolean;
   /** How many timers deep it was set. */
   readonly depth: number;
   due: number;
@@ -137,6 +139,8 @@ export interface Scope extends Core {
   readonly dom: Dom;
   /** Each promise that these methods of an interface give holds time. With no names, it is all its methods. */
   holdForMethods(interfaceName: string, what: string, methods?: readonly string[]): void;
+  /** What the APIs tell the runner. */
+  readonly state: { isAnimating: boolean };
   /** This delay is virtual. Gives the function that cancels it. */
   delay(ms: number, callback: () => void): () => void;
 }
@@ -152,7 +156,7 @@ export interface Changes {
 }
 
 /** Lets promise jobs, posted messages and the rendering that they drive run to their end. */
-export type Settle = (thoroughly: boolean) => Promise<void>;
+export type Settle = (thoroughly: boolean, waitsForWork: boolean) => Promise<void>;
 
 /** Runs what is due, for Node or unasked. */
 export interface Runner {

@@ -1,9 +1,11 @@
 import type { Api } from '../types';
+import { followAnimations } from './animations';
 import { holdForCrypto } from './crypto';
 import { fakeDates } from './dates';
 import { followEventSource } from './event-source';
 import { holdForFetch } from './fetch';
 import { fakeFrames } from './frames';
+import { dateInput } from './input';
 import { holdForLoads } from './loads';
 import { fakePerformance } from './performance';
 import { keepPlaywrightReal } from './playwright-builtins';
@@ -19,6 +21,8 @@ export const APIS: readonly Api[] = [
   fakeFrames,
   fakeDates,
   fakePerformance,
+  followAnimations,
+  dateInput,
   holdForFetch,
   holdForXhr,
   holdForWebSocket,

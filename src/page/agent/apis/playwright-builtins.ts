@@ -11,6 +11,19 @@ export function keepPlaywrightReal(scope: Scope): void {
       if (typeof real === 'function') builtins[verb + kind] = real.bind(globalThis);
     }
   }
+
+  // `waitForFunction` polls with these. It looks again as soon as the page has settled, so that it misses no state.
+  const polls = new Set<() => void>();
+  for (const key of ['requestAnimationFrame', 'setTimeout']) {
+    const real = builtins[key] as ((callback: () => void, delay?: number) => number) | undefined;
+    builtins[key] = (callback: () => void, delay?: number): number | undefined => {
+      if (!scope.clock.reading.runsFreely || callback.name !== 'next') return real?.(callback, delay);
+      const poll = (): unknown => polls.delete(poll) && callback();
+      polls.add(poll);
+      return real?.(poll, delay);
+    };
+  }
+  scope.on('settled', () => polls.size > 0 && Array.from(polls).forEach((poll) => poll()));
   if (!(name in globalThis)) scope.patch(globalThis, name, { builtins });
 
   // The binding comes with the first exposed function, which may be at any time.

@@ -1,0 +1,56 @@
+import type { PlaywrightCall, WaitNotice } from '../playwright/calls';
+import type { OwnTimer } from '../playwright/own-timers';
+import { LIMITS } from '../time/limits';
+import { native } from '../time/natives';
+import type { CallHost } from './call-wait';
+import { Wait } from './wait';
+
+/** The browser reports these some time after the page has caused them. */
+const SLOW_EVENTS = /^(download|filechooser|popup|page|close|crash|worker|serviceworker|websocket|framereceived)$/;
+
+/** Makes `waitForEvent` and its kin waits. They need no look, since the event comes to them. */
+export class EventWaits {
+  private readonly open = new Map<string, () => void>();
+  /** Playwright sets a wait's timeout just after its notice. */
+  private justBegun: Wait | undefined;
+  private lastCauseAt = 0;
+
+  constructor(private readonly host: CallHost) {}
+
+  /** An action has ended, which may yet cause an event. */
+  noteCause(): void {
+    this.lastCauseAt = native.now();
+  }
+
+  begin({ waitId, event = '' }: WaitNotice, call: PlaywrightCall): void {
+    const wait = (this.justBegun = new Wait(this.host, 0));
+    const { waiters } = this.host.networkIdle;
+    const waiter = (): void => {};
+    const start = native.now();
+    const isParked = (): boolean =>
+      !SLOW_EVENTS.test(event) || native.now() - Math.max(start, this.lastCauseAt) > LIMITS.slowEventMs;
+    call.waiting = {
+      get isParked() {
+        return isParked();
+      },
+    };
+    wait.watches = 'anything';
+    wait.park();
+    if (event === '') waiters.add(waiter);
+    this.open.set(waitId, () => {
+      waiters.delete(waiter);
+      wait.end();
+    });
+  }
+
+  onTimeout(timer: OwnTimer): void {
+    this.justBegun?.setTimeout(timer.delay);
+    this.justBegun?.guard(timer);
+    this.justBegun = undefined;
+  }
+
+  end({ waitId }: WaitNotice): void {
+    this.open.get(waitId)?.();
+    this.open.delete(waitId);
+  }
+}

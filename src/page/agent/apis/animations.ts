@@ -1,0 +1,229 @@
+import type { Scope } from '../types';
+
+/**
+ * CSS animations, transitions and Web Animations follow the clock. Each is slowed almost to a stop, and moved by
+ * seeking. A rate of zero would not do: it hides the direction, and Playwright's screenshots skip such an animation.
+ */
+export function followAnimations(scope: Scope): void {
+  const SLOWED = 1e-6;
+  const MOST_RESTING = 200;
+  /** What a slowed animation has crept by is rounded away. */
+  const rounded = (ms: number): number => Math.round(ms * 10) / 10;
+  const { clock, timers, work, real } = scope;
+  if (!scope.isDocument) return;
+
+  const { prototype } = Animation;
+  const original = Object.getOwnPropertyDescriptors(prototype);
+  const read = <Key extends 'currentTime' | 'playbackRate'>(animation: Animation, key: Key): number | null =>
+    original[key].get!.call(animation) as number | null;
+  const write = (animation: Animation, key: 'currentTime' | 'playbackRate' | 'startTime', value: number): void =>
+    original[key].set!.call(animation, value);
+  const readTimeline = Object.getOwnPropertyDescriptor(AnimationTimeline.prototype, 'currentTime')!;
+  const realTimeOf = (timeline: AnimationTimeline): number => Number(readTimeline.get!.call(timeline));
+  const finders = {
+    document: Reflect.get(Document.prototype, 'getAnimations'),
+    shadow: Reflect.get(ShadowRoot.prototype, 'getAnimations'),
+  };
+
+  /** The rate that the page has given each, and whether it is running in real time. */
+  const known = new WeakMap<Animation, { rate: number; isThawed: boolean }>();
+  const active = new Set<Animation>();
+  /** Those that are paused or over, which the page may play again after the agent has gone. */
+  let resting: WeakRef<Animation>[] = [];
+  const iterationListeners = new WeakSet<EventTarget>();
+  let seekedTo = clock.now;
+  let turningPoint: { id: number; due: number } | undefined;
+  let isSearchPlanned = false;
+  let areOlderThanClock = scope.setup.arrival !== 'first';
+
+  function setRate(animation: Animation, rate: number, isThawed: boolean): void {
+    known.set(animation, { rate, isThawed });
+    write(animation, 'playbackRate', isThawed ? rate : rate * SLOWED);
+  }
+
+  function adopt(animation: Animation, rewinds = false): void {
+    if (!(animation.timeline instanceof DocumentTimeline) || active.has(animation)) return;
+    if (known.has(animation)) {
+      if (animation.playState !== 'running') return;
+    } else {
+      const isFree = clock.reading.animations === 'run alone';
+      setRate(animation, read(animation, 'playbackRate')!, isFree);
+      // It began at this instant. Going back into its delay would end it, if the browser has already begun it.
+      const [time, delay] = [read(animation, 'currentTime') ?? 0, animation.effect?.getTiming().delay ?? 0];
+      if (rewinds && !isFree && animation.playState === 'running')
+        write(animation, 'currentTime', time < delay ? 0 : Math.max(0, delay));
+    }
+    active.add(animation);
+    work.holdForFrame();
+  }
+
+  function search(): void {
+    for (const root of scope.dom.roots()) {
+      const found = root instanceof ShadowRoot ? finders.shadow.call(root) : finders.document.call(root);
+      for (const animation of found) adopt(animation, !areOlderThanClock);
+    }
+    areOlderThanClock = false;
+  }
+
+  function planSearch(): void {
+    if (isSearchPlanned) return;
+    isSearchPlanned = true;
+    real.requestAnimationFrame!(() => {
+      if (isSearchPlanned) search();
+      isSearchPlanned = false;
+    });
+  }
+
+  /** The virtual time until its next event. */
+  function untilTurningPoint(animation: Animation): number {
+    const { rate } = known.get(animation)!;
+    const effect = animation.effect as KeyframeEffect | null;
+    if (animation.playState !== 'running' || rate === 0 || !effect) return Infinity;
+    const time = rounded(read(animation, 'currentTime') ?? 0);
+    const { delay = 0, duration, activeDuration, endTime, iterations } = effect.getComputedTiming();
+    const points = [0, delay, delay + Number(activeDuration), Number(endTime)];
+    const { target } = effect;
+    // An endless animation must not draw time on, unless something is waiting for its rounds.
+    const hasListener = !!target && (iterationListeners.has(target) || !!(target as HTMLElement).onanimationiteration);
+    if (animation instanceof CSSAnimation && (iterations !== Infinity || hasListener)) {
+      const round = (time - delay) / Number(duration);
+      points.push(delay + Number(duration) * (rate > 0 ? Math.floor(round + 1e-6) + 1 : Math.ceil(round - 1e-6) - 1));
+    }
+    const waits = points.map((point) => Math.ceil((point - time) / rate - 1e-6)).filter((ms) => ms > 0);
+    return Math.min(...waits, Number.isFinite(endTime) && waits.length === 0 ? 1 : Infinity);
+  }
+
+  function seek(): void {
+    const passed = clock.now - seekedTo;
+    seekedTo = clock.now;
+    if (clock.reading.animations === 'run alone') return;
+    for (const animation of active) {
+      if (animation.playState !== 'running') continue;
+      const time = rounded(read(animation, 'currentTime') ?? 0) + passed * known.get(animation)!.rate;
+      const end = Number(animation.effect?.getComputedTiming().endTime ?? 0);
+      write(
+        animation,
+        'currentTime',
+        known.get(animation)!.rate > 0 ? (end - time < 0.1 ? end : time) : Math.max(0, time),
+      );
+    }
+  }
+
+  function rest(animation: Animation): void {
+    active.delete(animation);
+    resting = [...resting.slice(-MOST_RESTING), new WeakRef(animation)];
+    work.holdForFrame();
+  }
+
+  function plan(): void {
+    let wait = Infinity;
+    scope.state.isAnimating = false;
+    for (const animation of active) {
+      wait = Math.min(wait, untilTurningPoint(animation));
+      if (animation.playState === 'running') scope.state.isAnimating = true;
+      else rest(animation);
+    }
+    if (turningPoint?.due === clock.now + wait || (turningPoint && turningPoint.due <= clock.now)) return;
+    if (turningPoint) timers.clear(turningPoint.id);
+    // The browser sends the events with its next frame.
+    const onPoint = (): void => {
+      turningPoint = undefined;
+      work.holdForFrame();
+    };
+    turningPoint =
+      wait === Infinity ? undefined : { id: timers.add('animation', wait, onPoint), due: clock.now + wait };
+  }
+
+  scope.on('time', seek);
+  scope.on('settled', () => {
+    search();
+    if (active.size > 0 || turningPoint) plan();
+  });
+  scope.on('meeting', () => {
+    seekedTo = clock.now;
+    const isThawed = clock.reading.animations !== 'follow';
+    if (isThawed) search();
+    for (const animation of active) {
+      const state = known.get(animation)!;
+      if (state.isThawed !== isThawed) setRate(animation, state.rate, isThawed);
+    }
+  });
+  scope.on('removal', () => {
+    isSearchPlanned = false;
+    for (const animation of [...active, ...resting].map((each) => (each instanceof WeakRef ? each.deref() : each))) {
+      if (animation) write(animation, 'playbackRate', known.get(animation)!.rate);
+    }
+  });
+  scope.dom.onMutations(planSearch);
+  for (const type of ['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded'])
+    scope.listen(type, planSearch);
+  for (const type of ['animationstart', 'transitionrun']) scope.listen(type, search);
+
+  scope.wrap(EventTarget.prototype, 'addEventListener', (add, target: EventTarget | undefined, [type]: unknown[]) => {
+    if (type === 'animationiteration' && target) iterationListeners.add(target);
+    return add();
+  });
+  scope.wrap(Element.prototype, 'animate', (animate) => {
+    const animation = animate() as Animation;
+    adopt(animation);
+    return animation;
+  });
+  for (const owner of [Element, Document, ShadowRoot]) {
+    scope.wrap(owner.prototype, 'getAnimations', (get) => {
+      const animations = get() as Animation[];
+      for (const animation of animations) adopt(animation, !areOlderThanClock);
+      return animations;
+    });
+  }
+  scope.wrap(prototype, 'play', (play, animation: Animation) => {
+    play();
+    adopt(animation);
+  });
+  scope.wrap(prototype, 'reverse', (reverse, animation: Animation) => {
+    adopt(animation);
+    reverse();
+    const state = known.get(animation);
+    if (state) setRate(animation, -state.rate, state.isThawed);
+    adopt(animation);
+  });
+
+  function changeRate(change: () => unknown, animation: Animation, [rate]: unknown[]): void {
+    const state = known.get(animation);
+    if (state && Number.isFinite(Number(rate))) setRate(animation, Number(rate), state.isThawed);
+    else change();
+  }
+  scope.wrap(prototype, 'updatePlaybackRate', changeRate);
+  scope.wrapAccessor(prototype, 'playbackRate', {
+    get: (get, animation: Animation) => known.get(animation)?.rate ?? get(),
+    set: changeRate,
+  });
+  scope.wrapAccessor(prototype, 'currentTime', {
+    get(get, animation: Animation) {
+      const time = get() as number | null;
+      return time !== null && known.has(animation) && animation.playState === 'running' ? rounded(time) : time;
+    },
+  });
+
+  /** A timeline that the page has made may have an origin of its own. */
+  const timeOf = (timeline: AnimationTimeline): number =>
+    clock.now - clock.origin + rounded(realTimeOf(timeline) - realTimeOf(document.timeline));
+  scope.wrapAccessor(AnimationTimeline.prototype, 'currentTime', {
+    get: (get, timeline: AnimationTimeline) =>
+      timeline instanceof DocumentTimeline && get() !== null ? timeOf(timeline) : get(),
+  });
+  scope.wrapAccessor(prototype, 'startTime', {
+    get(get, animation: Animation) {
+      const rate = known.get(animation)?.rate;
+      if (get() === null || !rate || !animation.timeline) return get();
+      return timeOf(animation.timeline) - rounded(read(animation, 'currentTime') ?? 0) / rate;
+    },
+    set(set, animation: Animation, [start]: unknown[]) {
+      const { timeline } = animation;
+      if (typeof start !== 'number' || !(timeline instanceof DocumentTimeline)) return set();
+      adopt(animation);
+      write(animation, 'startTime', realTimeOf(timeline));
+      write(animation, 'currentTime', (timeOf(timeline) - start) * known.get(animation)!.rate);
+      return adopt(animation);
+    },
+  });
+}

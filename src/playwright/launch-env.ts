@@ -1,0 +1,11 @@
+import { intercept } from './channel';
+
+/** Browsers that are launched with this process's environment get `value` for one variable. Gives the function that stops it. */
+export function keepEnvOfBrowsers(playwright: object, variable: string, value: string | undefined): () => void {
+  return intercept(playwright, (message, send) => {
+    const { target, method, params } = message;
+    if (target._type !== 'BrowserType' || !method.startsWith('launch') || params.env) return send(message);
+    const entries = Object.entries({ ...process.env, [variable]: value }).filter(([, each]) => each !== undefined);
+    return send({ ...message, params: { ...params, env: entries.map(([name, each]) => ({ name, value: each })) } });
+  });
+}

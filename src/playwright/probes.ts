@@ -1,0 +1,83 @@
+import type { ElementHandle, Frame, Locator } from '@playwright/test';
+import { type ChannelOwner, isRemote, type Message, quietly, withTimeout } from './channel';
+
+/** Looks once, and gives whether a call would go ahead without waiting. */
+export type Probe = () => Promise<boolean>;
+
+/** Before this version, an action that tries again may pause in the page, where it cannot be heard. */
+const FIRST_WITH_HEARD_ACTIONS = [1, 66] as const;
+const NEEDS_STABLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|scrollIntoViewIfNeeded)$/;
+const NEEDS_VISIBLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|fill|selectOption)$/;
+
+const [major, minor] = (require('@playwright/test/package.json') as { version: string }).version.split('.').map(Number);
+const areActionsHeard = major! > FIRST_WITH_HEARD_ACTIONS[0] || minor! >= FIRST_WITH_HEARD_ACTIONS[1];
+
+function elementOf({ target, params }: Message): Locator | ElementHandle | undefined {
+  if (target._type === 'ElementHandle') return target as unknown as ElementHandle;
+  const selector = params.selector ?? params.source;
+  if (target._type !== 'Frame' || typeof selector !== 'string') return undefined;
+  return (target as unknown as Frame).locator(selector).first();
+}
+
+/** Runs `read` on a call's element. Gives `undefined` if there is none. */
+async function ask<T>(message: Message, read: (elements: Element | Element[]) => T): Promise<T | undefined> {
+  const element = elementOf(message);
+  const question = async (): Promise<T | undefined> =>
+    element && 'evaluateAll' in element
+      ? await element.evaluateAll(read)
+      : await element?.evaluate(read as (node: Node) => T);
+  return await quietly(message.target, question).catch(() => undefined);
+}
+
+export function needsStableElement({ method, params }: Message): boolean {
+  return NEEDS_STABLE.test(method) && !params.force;
+}
+
+/** Where an action's element is, as text. */
+export function boxOf(message: Message): Promise<string | undefined> {
+  return ask(message, (elements) => {
+    const box = [elements].flat()[0]?.getBoundingClientRect();
+    return box && [box.x, box.y, box.width, box.height].map((length) => length.toFixed(2)).join();
+  });
+}
+
+function probeElement(message: Message): Probe | undefined {
+  const { target, method, params } = message;
+  const element = elementOf(message);
+  if (!element || params.force) return undefined;
+  const isThere = async (): Promise<boolean> => !('count' in element) || (await element.count()) > 0;
+  const isReady = async (): Promise<boolean> =>
+    (await element.isVisible()) && (/^(hover|dragAndDrop)$/.test(method) || (await element.isEnabled()));
+  const states: Record<string, Probe> = {
+    attached: isThere,
+    detached: async () => !(await isThere()),
+    visible: () => element.isVisible(),
+    hidden: () => element.isHidden(),
+  };
+  const waitsForState = method === 'waitForSelector' && target._type === 'Frame' && isRemote(target);
+  const look = NEEDS_VISIBLE.test(method)
+    ? isReady
+    : waitsForState && states[(params.state as string | undefined) ?? 'visible'];
+  // The call itself will give any error.
+  return look ? () => quietly(target, look).catch(() => true) : undefined;
+}
+
+/** For a call whose own retries cannot be heard, gives a way to look in its place. */
+export function probeFor(message: Message, send: (message: Message) => Promise<unknown>): Probe | undefined {
+  const { target, method, params } = message;
+  if (!isRemote(target)) return areActionsHeard ? undefined : probeElement(message);
+  if (method !== 'expect') return probeElement(message);
+  const once = withTimeout({ ...message, options: { internal: true } }, 1);
+  // An assertion that is not met throws in some versions, and says so in others.
+  return () =>
+    send(once).then(
+      (result) => (result as { matches?: boolean } | undefined)?.matches !== params.isNot,
+      (error: unknown) => /closed|strict mode/.test(String(error)),
+    );
+}
+
+/** Makes a round trip to where a call's script runs, after which whatever that script has finished is on its way. */
+export async function ping(target: ChannelOwner): Promise<void> {
+  const place = target as Partial<Pick<Frame, 'evaluate'>>;
+  await quietly(target, async () => await place.evaluate?.('0')).catch(() => {});
+}
