@@ -1,18 +1,23 @@
 // First, so that libraries that save `Date.now` or `setTimeout` when they load follow the fake clock too.
 import 'playwright-timers/register';
 import { defineConfig } from '@playwright/test';
+import type { TimerOptions } from 'playwright-timers';
 import { sharedConfig } from '../tests/support/config';
 
-export default defineConfig({
+export default defineConfig<TimerOptions>({
   ...sharedConfig,
   timeout: 90_000,
   expect: { timeout: 20_000 },
-  webServer: {
-    command: 'node gallery/serve.mjs',
-    cwd: 'components',
-    wait: { stdout: /Gallery at (?<gallery_url>\S+)/ },
-  },
+  webServer: [
+    { command: 'node app/serve.mjs', cwd: 'flow', wait: { stdout: /Shop at (?<shop_url>\S+)/ } },
+    {
+      command: 'node gallery/serve.mjs',
+      cwd: 'components',
+      wait: { stdout: /Gallery at (?<gallery_url>\S+)/ },
+    },
+  ],
   projects: [
+    { name: 'flow', testDir: 'flow', use: { baseURL: process.env.SHOP_URL, fakeClock: { mode: 'flow' } } },
     { name: 'node', testDir: 'node' },
     { name: 'e2e', testDir: 'e2e' },
     { name: 'components', testDir: 'components', use: { baseURL: process.env.GALLERY_URL, reuseContext: true } },

@@ -27,7 +27,7 @@ function tryIn({ node, playwright, type, install = npmInstall, source = tarball 
   const project = makeDirectory({ type });
   install(project, [source, `@playwright/test@${playwright}`, 'fast-check@4', 'fflate']);
   copyInto(project, [...config, ['tests/compat/smoke', 'tests']]);
-  const suites = type === 'commonjs' ? ['clock', 'fixtures', 'matchers', 'page', 'timeline'] : [];
+  const suites = type === 'commonjs' ? ['clock', 'fixtures', 'matchers', 'page', 'flow', 'timeline'] : [];
   copyInto(
     project,
     suites.map((suite) => [`tests/${suite}`, `tests/${suite}`]),

@@ -12,8 +12,8 @@ export function createTimers(core: Core): PageTimers {
   const byId = new Map<number, PageTimer>();
   const histories = new Map<string, PageTimer['history']>();
   const frameHistory = { firings: Infinity };
-  // Far from the ids of the browser, and of an agent that was here before.
-  let lastId = 2e12 + core.documentId * 1e3;
+  // Far from the ids of an agent that was here before, and from the browser's, which keeps only the low 32 bits.
+  let lastId = (1 + (core.documentId % 2 ** 20)) * 2 ** 32 + 2 ** 30;
   let timeouts = 0;
   let depth = 0;
   let changes: TimerChange[] = [];

@@ -19,7 +19,7 @@ export function fakeFrames(scope: Scope): void {
     });
     scope.wrap(globalThis, `cancel${name}`, (cancel, _self, [id]: unknown[]) => {
       if (timers.find(Number(id))?.kind === 'frame') timers.clear(Number(id));
-      else if (!(Number(id) >= 2 ** 32)) cancel();
+      else cancel();
     });
   }
 }

@@ -6,6 +6,7 @@ import { followEventSource } from './event-source';
 import { holdForFetch } from './fetch';
 import { fakeFrames } from './frames';
 import { dateInput } from './input';
+import { handTimersToRealTime } from './leftovers';
 import { holdForLoads } from './loads';
 import { fakePerformance } from './performance';
 import { keepPlaywrightReal } from './playwright-builtins';
@@ -19,6 +20,7 @@ export const APIS: readonly Api[] = [
   keepPlaywrightReal,
   fakeTimeouts,
   fakeFrames,
+  handTimersToRealTime,
   fakeDates,
   fakePerformance,
   followAnimations,

@@ -40,8 +40,7 @@ export function fakeTimeouts(scope: Scope): void {
     scope.wrap(globalThis, clear, (clearReal, _self, [id]: unknown[]) => {
       const timer = timers.find(Number(id));
       if (timer?.isDelay) timers.clear(timer.id);
-      // The browser would cut one of our ids down to one of its own.
-      else if (!(Number(id) >= 2 ** 32)) clearReal();
+      else clearReal();
     });
   }
 
