@@ -45,7 +45,8 @@ export class HoldLimits {
       const isBrief = onlyAdvances || (awaitsPage && work.onlyWatchesPage);
       const longest = work.kind === 'page' ? longestForPage : work.mayBeEndless ? longestChain : Infinity;
       const wanted = isBrief ? 0 : Math.min(remaining, longest);
-      const patience = Math.max(wanted, work.onlyWatchesPage ? ioGrace : least);
+      const usual = Math.min(Math.max(wanted, ioGrace), work.longestHoldMs ?? Infinity);
+      const patience = least > ioGrace && !work.onlyWatchesPage ? Math.max(usual, least) : usual;
       // A test is one Playwright call after another; an endless chain of any other work must not stop time for good.
       if (work.kind === 'playwright') return age < patience;
       return age < patience && chainAge < Math.max(patience, work.kind === 'page' ? longestChain : 0);

@@ -29,6 +29,8 @@ export interface WorkFacts {
   readonly runsInPage?: boolean;
   /** It may go on for ever without being stuck, so it never holds time for longer than a chain of work may. */
   readonly mayBeEndless?: boolean;
+  /** It may never end, so it holds for no longer than this, but before a verdict of absence. */
+  readonly longestHoldMs?: number | undefined;
   /** For how long it holds an advance that began after it. Default: not at all. */
   readonly holdsLaterAdvancesMs?: number;
   /** Whether, though unfinished, it gives no reason to hold time just now. `parked` wait for this process. */

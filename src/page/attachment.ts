@@ -1,14 +1,29 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { BrowserContext, Frame, Page } from '@playwright/test';
+import type { BrowserContext, Frame, Page, Worker } from '@playwright/test';
 import { quietly } from '../playwright/channel';
+import { canRunFirstInWorkers, runFirstInWorkers } from '../playwright/worker-start';
 import type { Reading } from './agent/protocol';
-import { installScript, removeAgent, startAgent } from './scripts';
+import type { Cookies } from './cookies';
+import { type ClockSetup, installScript, removeAgent, startAgent } from './scripts';
 import type { Traffic } from './traffic';
+import type { Workers } from './workers';
 
 /** Newer versions of Playwright give a handle with which to remove an init script. */
 type Script = { dispose?(): Promise<void> } | void;
 
 const ignore = (): void => {};
+
+/** What the contexts on one clock share. */
+export interface AttachmentHost {
+  readonly setup: Omit<ClockSetup, 'workers'>;
+  readonly hasWorkers: boolean;
+  readonly traffic: Traffic;
+  readonly workers: Workers;
+  readonly cookies: Cookies;
+  reading(): Reading;
+  /** Called when a frame comes, goes or gets a new document. */
+  readonly onFrameChange: (frame: Frame) => void;
+}
 
 /** One context on the clock: its init scripts and its listeners. */
 export class Attachment {
@@ -16,13 +31,15 @@ export class Attachment {
   private installer: Script = undefined;
   private published: { reading: Reading; script: Promise<Script> } | undefined;
 
+  readonly setup: ClockSetup;
+
   constructor(
     readonly context: BrowserContext,
-    private readonly clockId: string,
-    private readonly traffic: Traffic,
-    /** Called when a frame comes, goes or gets a new document. */
-    private readonly onFrameChange: (frame: Frame) => void,
-  ) {}
+    private readonly host: AttachmentHost,
+  ) {
+    const workers = host.hasWorkers && (canRunFirstInWorkers(context) ? 'first' : 'late');
+    this.setup = { ...host.setup, workers };
+  }
 
   /** The frames that have a document. */
   frames(): Frame[] {
@@ -31,19 +48,26 @@ export class Attachment {
       .flatMap((page) => page.frames().filter((frame) => frame.url() !== '' || !frame.parentFrame()));
   }
 
-  async install(reading: Reading): Promise<void> {
-    const { context } = this;
+  workers(): Worker[] {
+    return this.context.pages().flatMap((page) => page.workers());
+  }
+
+  async install(): Promise<void> {
+    const { context, host, setup } = this;
+    const reading = host.reading();
     const onPage = (page: Page): void => {
-      this.traffic.reported.popup++;
+      host.traffic.reported.popup++;
       this.watch(page);
     };
     context.on('page', onPage);
-    this.stops.push(() => context.off('page', onPage), this.traffic.watch(context));
+    this.stops.push(() => context.off('page', onPage), host.traffic.watch(context), host.cookies.watch(context));
+    if (setup.workers === 'first')
+      this.stops.push(runFirstInWorkers(context, () => installScript(setup, host.reading(), 'first')));
     for (const page of context.pages()) this.watch(page);
 
-    const forExisting = installScript(this.clockId, reading, 'attached');
+    const forExisting = installScript(setup, reading, 'attached');
     await quietly(context, async () => {
-      this.installer = await context.addInitScript(installScript(this.clockId, reading, 'first'));
+      this.installer = await context.addInitScript(installScript(setup, reading, 'first'));
       await Promise.all(context.pages().map((page) => page.evaluate(forExisting).catch(ignore)));
     });
     this.published = { reading, script: Promise.resolve() };
@@ -64,7 +88,7 @@ export class Attachment {
       await published?.script;
       return;
     }
-    const add = (): Promise<Script> => context.addInitScript(startAgent, [this.clockId, reading] as const);
+    const add = (): Promise<Script> => context.addInitScript(startAgent, [this.setup.clockId, reading] as const);
     const script = quietly(context, add).catch(ignore);
     this.published = { reading, script };
     await script;
@@ -74,19 +98,25 @@ export class Attachment {
 
   /** Lets a context that outlives the test go on in real time. */
   async release(): Promise<void> {
-    const { context, clockId } = this;
+    const { context } = this;
+    const { clockId } = this.setup;
+    const workers = this.host.workers.all().filter((worker) => this.workers().includes(worker));
+    this.host.workers.drop(this.workers());
     for (const stop of this.stops) stop();
     await quietly(context, () =>
       Promise.allSettled([
         this.installer?.dispose?.() ?? context.addInitScript(removeAgent, clockId),
         this.published?.script.then((script) => script?.dispose?.()),
         ...this.frames().map((frame) => frame.evaluate(removeAgent, clockId)),
+        ...workers.map((worker) => worker.evaluate(removeAgent, clockId)),
       ]),
     );
   }
 
   private watch(page: Page): void {
-    const { traffic, onFrameChange } = this;
+    const { traffic, workers, onFrameChange } = this.host;
+    const onWorker = (worker: Worker): void => workers.add(worker);
+    page.on('worker', onWorker).workers().forEach(onWorker);
     const onGone = (frame: Frame): void => {
       traffic.forgetFrame(frame);
       onFrameChange(frame);
@@ -96,7 +126,7 @@ export class Attachment {
     page.on('framenavigated', onFrameChange).on('framedetached', onGone).on('close', onClose).on('websocket', onSocket);
     this.stops.push(() => {
       page.off('framenavigated', onFrameChange).off('framedetached', onGone);
-      page.off('close', onClose).off('websocket', onSocket);
+      page.off('close', onClose).off('websocket', onSocket).off('worker', onWorker);
     });
     onFrameChange(page.mainFrame());
   }

@@ -1,10 +1,11 @@
-import type { Frame, Locator } from '@playwright/test';
+import type { Frame, Locator, Worker } from '@playwright/test';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Reading, RunReport, RunRequest, TimerReport } from './agent/protocol';
-import { inspectAgent, installScript, runAgent, tellAgent } from './scripts';
+import { type ClockSetup, inspectAgent, installScript, runAgent, tellAgent } from './scripts';
 import type { Traffic } from './traffic';
+import type { Workers } from './workers';
 
 const MOST_FAILURES = 5;
 
@@ -23,19 +24,25 @@ function unless<T>(promise: Promise<T>, isStalled: (waited: number) => boolean):
   return Promise.race([promise, stalled]).finally(() => native.clearInterval(check));
 }
 
-/** Talks to the agents in frames, whose documents may leave or stall at any moment. */
+/** A place in which scripts run. */
+export type Realm = Frame | Worker;
+
+export const isFrame = (realm: Realm): realm is Frame => 'parentFrame' in realm;
+
+/** Talks to the agents in frames and workers, which may leave or stall at any moment. */
 export class Documents {
-  private readonly failures = new WeakMap<Frame, number>();
-  private readonly answered = new WeakSet<Frame>();
-  private readonly older = new WeakSet<Frame>();
+  private readonly failures = new WeakMap<Realm, number>();
+  private readonly answered = new WeakSet<Realm>();
+  private readonly older = new WeakSet<Realm>();
 
   constructor(
     private readonly clockId: string,
     private readonly traffic: Traffic,
+    private readonly workers: Workers,
   ) {}
 
-  canReach(frame: Frame): boolean {
-    return !this.traffic.isNavigating(frame) && (this.failures.get(frame) ?? 0) < MOST_FAILURES;
+  canReach(frame: Realm): boolean {
+    return !(isFrame(frame) && this.traffic.isNavigating(frame)) && (this.failures.get(frame) ?? 0) < MOST_FAILURES;
   }
 
   /** The frame has a new document, which deserves a new try. */
@@ -43,13 +50,14 @@ export class Documents {
     this.failures.delete(frame);
   }
 
-  /** These frames were there before their context was on the clock. */
-  noteOlder(frames: readonly Frame[]): void {
+  /** These were there before their context was on the clock. */
+  noteOlder(frames: readonly Realm[]): void {
     for (const frame of frames) this.older.add(frame);
   }
 
   /** Gives the result of a call to a frame, or `undefined` if the frame stalls. */
-  private unlessStalled<T>(frame: Frame, call: () => Promise<T>): Promise<T | undefined> {
+  private unlessStalled<T>(frame: Realm, call: () => Promise<T>): Promise<T | undefined> {
+    if (!isFrame(frame)) return this.workers.unlessBusy(frame, quietly(frame, call));
     return unless(quietly(frame, call), (waited) => {
       const isMute = !!frame.parentFrame() && !this.answered.has(frame) && waited > LIMITS.muteFrameMs;
       if (isMute) this.failures.set(frame, MOST_FAILURES);
@@ -68,31 +76,36 @@ export class Documents {
     );
   }
 
-  async tell(frame: Frame, reading: Reading): Promise<void> {
-    await this.unlessStalled(frame, () => frame.evaluate(tellAgent, [this.clockId, reading] as const)).catch(() => {});
+  async tell(realm: Realm, reading: Reading): Promise<void> {
+    await this.unlessStalled(realm, () => (realm as Frame).evaluate(tellAgent, [this.clockId, reading] as const)).catch(
+      () => {},
+    );
   }
 
-  async inspect(frame: Frame): Promise<TimerReport | undefined> {
-    return await this.unlessStalled(frame, () => frame.evaluate(inspectAgent, this.clockId)).catch(() => undefined);
+  async inspect(realm: Realm): Promise<TimerReport | undefined> {
+    return await this.unlessStalled(realm, () => (realm as Frame).evaluate(inspectAgent, this.clockId)).catch(
+      () => undefined,
+    );
   }
 
   /** Gives `lost` if the document went away, and `undefined` if it runs no scripts. */
-  async run(frame: Frame, request: RunRequest): Promise<RunReport | 'lost' | undefined> {
-    const run = (): Promise<RunReport | undefined> => frame.evaluate(runAgent, [this.clockId, request] as const);
+  async run(realm: Realm, request: RunRequest, setup: ClockSetup): Promise<RunReport | 'lost' | undefined> {
+    const run = (): Promise<RunReport | undefined> =>
+      (realm as Frame).evaluate(runAgent, [this.clockId, request] as const);
     // Init scripts miss some documents, such as the first blank one of a popup.
     const install = (): Promise<unknown> =>
-      frame.evaluate(installScript(this.clockId, request, this.older.has(frame) ? 'attached' : 'missed'));
+      (realm as Frame).evaluate(installScript(setup, request, this.older.has(realm) ? 'attached' : 'missed'));
     try {
-      const result = await this.unlessStalled(frame, async () => ({
+      const result = await this.unlessStalled(realm, async () => ({
         report: (await run()) ?? (await install().then(run)),
       }));
       if (!result) return 'lost';
-      this.answered.add(frame);
-      if (result.report) this.failures.delete(frame);
-      else this.failures.set(frame, MOST_FAILURES);
+      this.answered.add(realm);
+      if (result.report) this.failures.delete(realm);
+      else this.failures.set(realm, MOST_FAILURES);
       return result.report;
     } catch {
-      this.failures.set(frame, (this.failures.get(frame) ?? 0) + 1);
+      this.failures.set(realm, (this.failures.get(realm) ?? 0) + 1);
       return 'lost';
     }
   }

@@ -1,10 +1,13 @@
-import type { Ledger, Work, WorkFacts } from '../driver/ledger';
+import { addressOfUrl, type Ledger, type Work, type WorkFacts } from '../driver/ledger';
+import type { LocalServers } from '../node/real-work/local-servers';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
-import type { RunReport } from './agent/protocol';
+import type { Hold, RunReport } from './agent/protocol';
 import type { Traffic } from './traffic';
 
 const isOverdue = (work: Work): boolean => native.now() - work.realStart > LIMITS.noticeMs;
+
+const portOf = (url = ''): number | undefined => addressOfUrl(url.replace(/^ws/, 'http'))?.port;
 
 function hasParked(parked: ReadonlySet<Work>, ...blocks: string[]): boolean {
   return [...parked].some(({ request }) => blocks.includes(request?.inPage?.blocks ?? ''));
@@ -14,10 +17,13 @@ function hasParked(parked: ReadonlySet<Work>, ...blocks: string[]): boolean {
 export class Expectations {
   private readonly held = new Map<string, Work>();
   private urls: string[] = [];
+  /** By port, what the servers in this process had read from sockets before the last run. */
+  private bytesRead = new Map<number | undefined, number | undefined>();
 
   constructor(
     private readonly ledger: Ledger,
     private readonly traffic: Traffic,
+    private readonly servers: LocalServers,
   ) {}
 
   get isEmpty(): boolean {
@@ -28,16 +34,27 @@ export class Expectations {
     return this.urls.includes(url);
   }
 
+  beforeRun(): void {
+    this.bytesRead = new Map(
+      this.traffic
+        .socketUrls()
+        .map(portOf)
+        .map((port) => [port, this.servers.bytesReadAt(port)]),
+    );
+  }
+
   /** Takes the latest report of every document. */
   update(reports: readonly RunReport[]): void {
     const wanted = new Map<string, Omit<WorkFacts, 'kind'>>();
     this.urls = reports.flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
     for (const { documentId, holds, isLoading } of reports) {
-      for (const { id, what, url, isUnsure } of holds) {
-        const isIdle = (work: Work): boolean =>
-          (!!isUnsure && isOverdue(work)) ||
-          (url !== undefined && this.traffic.countOpen(url) >= this.urls.filter((other) => other === url).length);
-        wanted.set(`${documentId}/${id}`, { what: `the page, waiting for ${what}`, isIdle });
+      for (const hold of holds) {
+        const facts = {
+          what: `the page, waiting for ${hold.what}`,
+          longestHoldMs: hold.longestMs,
+          isIdle: this.idleTest(hold),
+        };
+        wanted.set(`${documentId}/${hold.id}`, facts);
       }
       if (!isLoading) continue;
       const isIdle: WorkFacts['isIdle'] = (_, parked) => hasParked(parked, 'the page', 'loading');
@@ -62,5 +79,18 @@ export class Expectations {
       return isOver || hasParked(parked, 'the page');
     };
     this.ledger.begin({ what: `a ${what} that the page has begun`, kind: 'page', isIdle });
+  }
+
+  private idleTest({ url, isUnsure, prospect }: Hold): (work: Work) => boolean {
+    const port = portOf(url);
+    if (prospect && url && this.servers.bytesReadAt(port) !== undefined) {
+      // A server in this process is on the clock, so the message has only to reach it.
+      const before = this.bytesRead.get(port);
+      return (work) => this.servers.bytesReadAt(port) !== before || native.now() - work.realStart > LIMITS.arrivalMs;
+    }
+    if (prospect === 'silent') return () => true;
+    return (work) =>
+      (!!isUnsure && isOverdue(work)) ||
+      (url !== undefined && this.traffic.countOpen(url) >= this.urls.filter((other) => other === url).length);
   }
 }

@@ -10,11 +10,13 @@ import { orGiveUp } from '../time/natives';
 import type { Upcoming } from '../time/timer-events';
 import type { Reading, RunReport } from './agent/protocol';
 import { Attachment } from './attachment';
-import { Documents } from './documents';
+import { Cookies } from './cookies';
+import { Documents, type Realm } from './documents';
 import { Expectations } from './expectations';
 import { PageTimerReports } from './page-timer-reports';
 import { Thaw } from './thaw';
 import { Traffic } from './traffic';
+import { Workers } from './workers';
 
 /**
  * Keeps browser contexts on a virtual time. Pages are told the time lazily: when a timer of theirs is due, when an
@@ -33,9 +35,11 @@ export class PageSide implements Participant, CallHooks {
   private readonly clockId = randomUUID();
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
   readonly traffic: Traffic;
+  private readonly workers: Workers;
+  private readonly cookies: Cookies;
   private readonly expectations: Expectations;
   private readonly timerReports: PageTimerReports;
-  private reports = new Map<Frame, RunReport>();
+  private reports = new Map<Realm, RunReport>();
   private hasJumped = false;
   private bytesSent = 0;
   private gate: Promise<void> | undefined;
@@ -44,14 +48,17 @@ export class PageSide implements Participant, CallHooks {
     const { ledger } = time.work;
     const isAwaited = (url: string): boolean => this.expectations.isAwaited(url);
     this.traffic = new Traffic(ledger, { isAwaited, onChange: () => this.markStale() });
-    this.expectations = new Expectations(ledger, this.traffic);
-    this.documents = new Documents(this.clockId, this.traffic);
+    this.expectations = new Expectations(ledger, this.traffic, time.work.servers);
+    this.workers = new Workers(ledger, () => this.markStale());
+    this.cookies = new Cookies(time);
+    this.documents = new Documents(this.clockId, this.traffic, this.workers);
     this.timerReports = new PageTimerReports(time);
     this.thaw = new Thaw(time, () => {
       const reading = this.reading();
       for (const frame of this.frames()) void this.documents.tell(frame, reading);
     });
     time.driver.join(this);
+    time.driver.join(this.cookies);
     time.work.callHooks = this;
   }
 
@@ -90,12 +97,24 @@ export class PageSide implements Participant, CallHooks {
 
   async attach(context: BrowserContext): Promise<void> {
     if (!this.has(context)) {
-      const attachment = new Attachment(context, this.clockId, this.traffic, (frame) => {
+      const { clockId, traffic, workers, cookies } = this;
+      const { ioGrace, workers: hasWorkers } = this.time.settings;
+      const onFrameChange = (frame: Frame): void => {
         this.documents.reset(frame);
         this.markStale();
+      };
+      const reading = (): Reading => this.firstReading();
+      const attachment = new Attachment(context, {
+        setup: { clockId, ioGrace },
+        hasWorkers,
+        traffic,
+        workers,
+        cookies,
+        reading,
+        onFrameChange,
       });
-      this.documents.noteOlder(attachment.frames());
-      const installed = this.whileTimeStands(attachment.install(this.firstReading()));
+      this.documents.noteOlder([...attachment.frames(), ...attachment.workers()]);
+      const installed = this.whileTimeStands(attachment.install());
       this.attachments.set(context, { attachment, installed });
       installed.catch(() => this.attachments.delete(context));
     }
@@ -117,8 +136,8 @@ export class PageSide implements Participant, CallHooks {
     await Promise.all(this.attached().map(({ context }) => this.release(context)));
   }
 
-  /** The frames in which scripts ran before the clock could come, though their context was on it. */
-  missedFrames(): Frame[] {
+  /** The frames and workers in which scripts ran before the clock could come, though their context was on it. */
+  missedRealms(): Realm[] {
     return [...this.reports].flatMap(([frame, report]) => (report.lateArrival === 'missed' ? frame : []));
   }
 
@@ -198,10 +217,12 @@ export class PageSide implements Participant, CallHooks {
     if (this.gate) await this.gate;
     const { work, driver } = this.time;
     const reading = this.reading();
-    const frames = this.frames();
+    const realms = this.realms();
+    const frames = [...realms.keys()];
     const known = frames.flatMap((frame) => this.reports.get(frame) ?? []);
     const leader = known.find((report) => report.nextDue === this.nextDue);
     const reportedBefore = { ...this.traffic.reported };
+    this.expectations.beforeRun();
     const { bytesSent } = work.servers;
     const request = {
       ...reading,
@@ -224,9 +245,17 @@ export class PageSide implements Participant, CallHooks {
     const results = await Promise.all(
       frames.map((frame) => {
         const leads = leader && this.reports.get(frame) === leader;
-        return this.documents.run(frame, { ...request, ahead: leads ? this.limit(ahead, leader, known) : undefined });
+        return this.documents.run(
+          frame,
+          { ...request, ahead: leads ? this.limit(ahead, leader, known) : undefined },
+          realms.get(frame)!.setup,
+        );
       }),
     );
+    for (const [index, result] of results.entries()) {
+      const notes = typeof result === 'object' ? result.cookies : [];
+      if (notes.length > 0) void this.cookies.review(realms.get(frames[index]!)!.context, notes);
+    }
     return this.take(frames, results, reportedBefore);
   }
 
@@ -240,7 +269,7 @@ export class PageSide implements Participant, CallHooks {
   }
 
   private take(
-    frames: readonly Frame[],
+    frames: readonly Realm[],
     results: readonly (RunReport | 'lost' | undefined)[],
     reportedBefore: Traffic['reported'],
   ): { reached: number; firings: number } {
@@ -285,10 +314,18 @@ export class PageSide implements Participant, CallHooks {
     return [...this.attachments.values()].map(({ attachment }) => attachment);
   }
 
-  private frames(): Frame[] {
-    return this.attached().flatMap((attachment) =>
-      attachment.frames().filter((frame) => this.documents.canReach(frame)),
-    );
+  /** The frames and workers that can be reached, each with its context. */
+  private realms(): Map<Realm, Attachment> {
+    const ready = this.workers.all();
+    const realms = this.attached().flatMap((attachment) => {
+      const workers = attachment.setup.workers ? attachment.workers().filter((worker) => ready.includes(worker)) : [];
+      return [...attachment.frames(), ...workers].map((realm) => [realm, attachment] as const);
+    });
+    return new Map(realms.filter(([realm]) => this.documents.canReach(realm)));
+  }
+
+  private frames(): Realm[] {
+    return [...this.realms().keys()];
   }
 
   private reading(): Reading {

@@ -1,3 +1,4 @@
+import { createOwedReplies } from '../driver/owed-replies';
 import { PLAYWRIGHT_GLOBALS } from '../playwright/in-page';
 import { LIMITS } from '../time/limits';
 import { APIS } from './agent/apis';
@@ -26,12 +27,16 @@ const CORE: Omit<AgentParts, 'apis'> = {
   createSettle,
   createRunner,
   handOver,
+  createOwedReplies,
 };
 
+/** What is the same for every agent of one clock. */
+export type ClockSetup = Omit<Setup, 'reading' | 'arrival' | 'limits' | 'playwrightGlobals'>;
+
 /** The script that installs the agent. */
-export function installScript(clockId: string, reading: Reading, arrival: Setup['arrival']): string {
+export function installScript(clock: ClockSetup, reading: Reading, arrival: Setup['arrival']): string {
   const parts = Object.entries(CORE).map(([name, part]) => `${name}: ${String(part)}`);
-  const setup: Setup = { clockId, reading, arrival, limits: LIMITS, playwrightGlobals: PLAYWRIGHT_GLOBALS };
+  const setup: Setup = { ...clock, reading, arrival, limits: LIMITS, playwrightGlobals: PLAYWRIGHT_GLOBALS };
   return `(${String(installAgent)})({ ${parts.join(', ')}, apis: [${APIS.map(String).join(', ')}] }, ${JSON.stringify(setup)})`;
 }
 

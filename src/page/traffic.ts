@@ -1,5 +1,7 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
 import { addressOfUrl, type Ledger, type Work } from '../driver/ledger';
+import { LIMITS } from '../time/limits';
+import { native } from '../time/natives';
 
 interface Tracked {
   readonly work: Work;
@@ -63,6 +65,10 @@ export class Traffic {
     return page.frames().some((frame) => !['', 'about:blank'].includes(frame.url()) && this.isNavigating(frame));
   }
 
+  socketUrls(): string[] {
+    return [...this.sockets.keys()].map((socket) => socket.url());
+  }
+
   countOpen(url: string): number {
     return [...this.requests.values()].filter((tracked) => tracked.url === url).length;
   }
@@ -71,7 +77,10 @@ export class Traffic {
   watch(context: BrowserContext): () => void {
     const onRequest = (request: Request): void => this.begin(request);
     const onResponse = (response: Response): void => this.answer(response);
-    const onEnd = (request: Request): void => this.drop((other) => other === request);
+    const onEnd = (request: Request): void => {
+      if (request.resourceType() === 'script') this.awaitScriptStart();
+      this.drop((other) => other === request);
+    };
     context.on('request', onRequest).on('response', onResponse).on('requestfinished', onEnd).on('requestfailed', onEnd);
     return () => {
       context.off('request', onRequest).off('response', onResponse);
@@ -129,6 +138,15 @@ export class Traffic {
     this.requests.set(request, tracked);
     if (request.isNavigationRequest()) this.reported.navigation++;
     this.events.onChange();
+  }
+
+  private awaitScriptStart(): void {
+    const work = this.ledger.begin({ what: 'a script that is starting', kind: 'page' });
+    const end = (): void => {
+      this.events.onChange();
+      this.ledger.end(work);
+    };
+    native.setTimeout(end, LIMITS.scriptStartMs).unref();
   }
 
   private answer(response: Response): void {

@@ -3,6 +3,7 @@ import { frameOfLocator, quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import type { Absence, Time, Waited } from '../time/time';
+import { isFrame } from './documents';
 import { MutationLog } from './mutation-log';
 import type { PageSide } from './page-side';
 
@@ -53,10 +54,13 @@ async function waitFor(
 
 /** A frame that the clock came too late for has real timers, which virtual time says nothing of. */
 function checkMissedFrames(pages: PageSide, locator: Locator): string[] {
-  const missed = pages.missedFrames().filter((frame) => frame.page() === locator.page());
+  const missed = pages.missedRealms().filter((realm) => !isFrame(realm) || realm.page() === locator.page());
   const entersFrame = locator.toString().includes('contentFrame()');
-  const culprit = missed.find((frame) => entersFrame || frame === frameOfLocator(locator));
-  if (!culprit) return missed.map((frame) => `the frame ${frame.url()}, whose first timers are real`);
+  const culprit = missed.find((realm) => (entersFrame && isFrame(realm)) || realm === frameOfLocator(locator));
+  if (!culprit)
+    return missed.map(
+      (realm) => `the ${isFrame(realm) ? 'frame' : 'worker'} ${realm.url()}, whose first timers are real`,
+    );
   throw new Error(
     `The frame ${culprit.url()} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does. ` +
       'Its timers may be real, so moving time cannot show that nothing happens there. Load the frame from a URL, ' +

@@ -21,6 +21,10 @@ export const LIMITS = {
   gracesPerChain: 5,
   /** Teardown that waits this long, for nothing else, needs the timers that the test left. They then fire. */
   teardownWaitMs: 500,
+  /** A message on a socket, of a shape not seen before, may get no reply. Time then moves on, and warns if it matters. */
+  firstReplyMs: 1000,
+  /** A server may speak first on a new connection, which holds time this long for that. Time then moves on. */
+  greetingMs: 100,
 
   // Real work in Node
 
@@ -55,6 +59,14 @@ export const LIMITS = {
   realFrameMs: 250,
   /** A loop in a page that waits for the frozen time to change would never end. Time then passes for it. */
   pageBusyWaitMs: 500,
+  /** A script runs a moment after it has come, which nothing tells of for a dynamic import. Time then moves on. */
+  scriptStartMs: 30,
+  /** Playwright reports a worker that a page has made by then. Its start then holds time. Unseen. */
+  workerNoticeMs: 100,
+  /** A worker that has not answered by then is busy, which holds time as other real work does. */
+  busyWorkerMs: 200,
+  /** A cookie that is alive on the clock gets a longer life this long before the browser would drop it. Unseen. */
+  cookieRenewalMs: 500,
   /** In auto and manual mode, a call that has taken this long is waiting, and animations run on for it. */
   waitingCallMs: 50,
 

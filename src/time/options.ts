@@ -31,6 +31,8 @@ export interface FakeClockOptions {
   keepReal?: readonly (string | RegExp)[];
   /** Keep the test's browser context on the clock. Default: `true`. */
   page?: boolean;
+  /** The dedicated workers of the pages follow the clock. Default: `true` if `mode` is `'flow'`, else `false`. */
+  workers?: boolean;
   /** `'fail'`: referenced timers still pending at the end fail the test. Default: `'ignore'`. */
   leaks?: 'ignore' | 'fail';
   /** The least real time for which real work holds the clock before giving way. Default: 2 s. */
@@ -49,7 +51,7 @@ export type ClockSettings = Required<FakeClockOptions> & { now: number; ioGrace:
 
 export const FAKEABLE: readonly Fakeable[] = ['timers', 'Date', 'performance', 'nextTick'];
 export const MODE_NAMES: readonly ModeName[] = ['auto', 'manual', 'flow', 'real'];
-const KEYS = ['now', 'mode', 'toFake', 'keepReal', 'page', 'leaks', 'ioGrace', 'loopLimit', 'unfinished'];
+const KEYS = ['now', 'mode', 'toFake', 'keepReal', 'page', 'workers', 'leaks', 'ioGrace', 'loopLimit', 'unfinished'];
 
 function listOf<T>(value: unknown, name: string, readItem: (item: unknown, name: string) => T): T[] {
   if (!Array.isArray(value)) throw new TypeError(`${name} must be an array, but is ${show(value)}.`);
@@ -71,6 +73,7 @@ export function toSettings(option: unknown): ClockSettings {
     toFake = ['timers', 'Date', 'performance'],
     keepReal = [],
     page = true,
+    workers = mode === 'flow',
     leaks = 'ignore',
     ioGrace = 2000,
     loopLimit = 100_000,
@@ -82,6 +85,7 @@ export function toSettings(option: unknown): ClockSettings {
     toFake: listOf(toFake, 'fakeClock.toFake', (item, name) => oneOf(item, FAKEABLE, name)),
     keepReal: listOf(keepReal, 'fakeClock.keepReal', pattern),
     page: oneOf(page, [true, false], 'fakeClock.page'),
+    workers: oneOf(workers, [true, false], 'fakeClock.workers'),
     leaks: oneOf(leaks, ['ignore', 'fail'], 'fakeClock.leaks'),
     ioGrace: toMilliseconds(ioGrace, 'fakeClock.ioGrace'),
     loopLimit: positiveInteger(loopLimit, 'fakeClock.loopLimit'),

@@ -44,6 +44,13 @@ export class LocalServers {
     return bytes;
   }
 
+  /** All that the server at this port has read on its open connections. Gives `undefined` if it has none. */
+  bytesReadAt(port: number | undefined): number | undefined {
+    let bytes: number | undefined;
+    for (const socket of this.sockets) if (socket.localPort === port) bytes = (bytes ?? 0) + socket.bytesRead;
+    return bytes;
+  }
+
   /** Whether a request that came after `work` began is still being answered. */
   answersSince(work: Work): boolean {
     return this.answering().some((exchange) => exchange.afterSerial >= work.serial);

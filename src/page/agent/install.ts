@@ -24,11 +24,19 @@ export function installAgent(parts: AgentParts, setup: Setup): void {
     timers,
     work: parts.createWork(core),
     dom: parts.watchDom(core),
-    state: { isAnimating: false },
+    state: { isAnimating: false, cookies: [] },
+    sources: new WeakMap(),
+    owedReplies: (hold, longestUnknownMs) =>
+      parts.createOwedReplies(
+        () => clock.now,
+        (prospect) =>
+          scope.work.hold({ ...hold, prospect, ...(prospect === 'unknown' && { longestMs: longestUnknownMs }) }),
+      ),
     holdForMethods(interfaceName, what, methods) {
       const prototype = (Reflect.get(globalThis, interfaceName) as { prototype: object } | undefined)?.prototype;
       if (!prototype) return;
-      for (const method of methods ?? Object.keys(prototype)) {
+      const isMethod = (key: string): boolean => 'value' in Object.getOwnPropertyDescriptor(prototype, key)!;
+      for (const method of methods ?? Object.keys(prototype).filter(isMethod)) {
         scope.wrap(prototype, method, (call) => {
           const result = call();
           return result instanceof Promise ? scope.work.holdFor({ what }, result) : result;

@@ -1,4 +1,5 @@
 // What Node and the agent in a document or worker say to each other.
+import type { Prospect } from '../../driver/owed-replies';
 import type { RunAhead } from '../../driver/run-ahead';
 import type { Limits } from '../../time/limits';
 
@@ -19,6 +20,9 @@ export interface Setup {
   readonly clockId: string;
   readonly reading: Reading;
   readonly limits: Limits;
+  readonly ioGrace: number;
+  /** When its workers get an agent, if they do. */
+  readonly workers: 'first' | 'late' | false;
   readonly playwrightGlobals: { readonly clock: string; readonly binding: string };
   /** `first`: before any of its scripts. `attached`: it was there before the clock. `missed`: no init script ran. */
   readonly arrival: 'first' | 'attached' | 'missed';
@@ -58,6 +62,15 @@ export interface Hold {
   readonly url?: string;
   /** It may make no request at all, or never say that it is done: an element that loads, a socket that opens. */
   readonly isUnsure?: boolean;
+  /** For the reply to a message. */
+  readonly prospect?: Prospect;
+  readonly longestMs?: number;
+}
+
+/** A script has set a cookie that expires at this date. */
+export interface CookieNote {
+  readonly name: string;
+  readonly expires: number;
 }
 
 export interface TimerReport {
@@ -87,6 +100,7 @@ export interface RunReport extends TimerReport {
   readonly hasTimeouts: boolean;
   readonly errors: { name: string; message: string; stack: string }[];
   readonly holds: (Hold & { readonly id: number })[];
+  readonly cookies: CookieNote[];
   readonly isLoading: boolean;
   /** What the document has begun that Node will soon hear of. */
   readonly begun: 'navigation' | 'popup' | 'a call' | undefined;

@@ -118,6 +118,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
       lastDue: timers.queue.find(isCallback)?.due ?? 0,
       hasTimeouts: timers.hasTimeouts(),
       holds: work.holds(),
+      cookies: scope.state.cookies.splice(0),
       isLoading: scope.isDocument && document.readyState !== 'complete',
       leftChanged: isLeaving() && !!changes.take(),
       begun: work.begun(true),

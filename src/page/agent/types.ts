@@ -1,6 +1,7 @@
 // The files of this directory run in the page. Each function is sent there as text, so it may use nothing from outside
 // itself but its parameters and the browser's globals. Only types may be imported.
-import type { Hold, Reading, RunReport, RunRequest, Setup, TimerReport } from './protocol';
+import type { createOwedReplies, OwedReplies } from '../../driver/owed-replies';
+import type { CookieNote, Hold, Reading, RunReport, RunRequest, Setup, TimerReport } from './protocol';
 
 /** The browser's own functions, saved before any is replaced. */
 export interface Natives {
@@ -103,8 +104,8 @@ export interface Work {
   holdFor<T>(hold: Hold, promise: Promise<T>): Promise<T>;
   /** Holds time until the first of these events. */
   holdUntil(hold: Hold, target: EventTarget, types: readonly string[]): () => void;
-  /** Holds time until the browser has rendered a frame. */
-  holdForFrame(): void;
+  /** Holds time until the browser has rendered a frame, or `count` of them. */
+  holdForFrame(count?: number): void;
   holds(): RunReport['holds'];
   /** Resolves when the work that the browser does by itself is done, or has taken a while. Gives nothing if none is new. */
   localWork(): Promise<void> | undefined;
@@ -139,8 +140,12 @@ export interface Scope extends Core {
   readonly dom: Dom;
   /** Each promise that these methods of an interface give holds time. With no names, it is all its methods. */
   holdForMethods(interfaceName: string, what: string, methods?: readonly string[]): void;
+  /** Holds time from each message on a channel to its reply. */
+  owedReplies(hold: Hold, longestUnknownMs: number): OwedReplies;
+  /** What a stream waits for while it is read. A reader, and a stream that comes of it, inherit that. */
+  readonly sources: WeakMap<object, Hold>;
   /** What the APIs tell the runner. */
-  readonly state: { isAnimating: boolean };
+  readonly state: { isAnimating: boolean; cookies: CookieNote[] };
   /** This delay is virtual. Gives the function that cancels it. */
   delay(ms: number, callback: () => void): () => void;
 }
@@ -171,6 +176,7 @@ export interface AgentParts {
   createWork(core: Core): Work;
   watchDom(core: Core): Dom;
   watchChanges(scope: Scope): Changes;
+  createOwedReplies: typeof createOwedReplies;
   createSettle(scope: Scope): Settle;
   createRunner(scope: Scope, changes: Changes, settle: Settle): Runner;
   /** Gives the time at which the document before this one, or its creator, was. */

@@ -12,13 +12,13 @@ export function createWork(core: Core): Work {
   let lastId = 0;
   let hasStreams = false;
   let hasReceived = false;
-  let endFrameHold: (() => void) | undefined;
+  let frames: { end(): void; left: number } | undefined;
   let onEnd: (() => void) | undefined;
 
   /** How much longer the newest of the browser's own work is waited for here, and not by Node. */
   function localWaitMs(): number {
     let latest = -Infinity;
-    for (const [{ url }, start] of open) if (url === undefined) latest = start;
+    for (const [{ url, prospect }, start] of open) if (url === undefined && prospect !== 'silent') latest = start;
     return latest + limits.localWorkMs - real.now();
   }
 
@@ -44,19 +44,25 @@ export function createWork(core: Core): Work {
       for (const type of types) target.addEventListener(type, onEvent, true);
       return end;
     },
-    holdForFrame() {
+    holdForFrame(count = 1) {
       if (!real.requestAnimationFrame) return;
-      // Only the last that was asked for counts, since one that is nearly over may have missed the change.
-      const endEarlier = endFrameHold;
-      const end = (endFrameHold = work.hold({ what: 'a frame that the browser is rendering' }));
-      endEarlier?.();
-      const timer = real.setTimeout(end, limits.realFrameMs);
-      real.requestAnimationFrame(() =>
-        real.setTimeout(() => {
-          real.clearTimeout(timer);
-          end();
-        }),
-      );
+      // Only the last that was asked for counts, since a frame that is nearly over may have missed the change.
+      const earlier = frames;
+      const end = work.hold({ what: 'a frame that the browser is rendering' });
+      const own = (frames = { end, left: Math.max(count, earlier?.left ?? 0) });
+      earlier?.end();
+      const giveUp = real.setTimeout(() => finish(), limits.realFrameMs * own.left);
+      const finish = (): void => {
+        real.clearTimeout(giveUp);
+        own.left = 0;
+        end();
+      };
+      const onFrame = (): void => {
+        if (frames !== own) real.clearTimeout(giveUp);
+        else if (--own.left > 0) real.requestAnimationFrame!(onFrame);
+        else real.setTimeout(finish);
+      };
+      real.requestAnimationFrame(onFrame);
     },
     holds: () => [...open.keys()],
     localWork() {

@@ -1,20 +1,10 @@
+import type { Hold } from '../protocol';
 import type { Scope } from '../types';
 
-/** A `fetch` holds time until it is answered, and so does each read of its body, whole or as a stream. */
+/** A `fetch` holds time until it is answered, and so does each read of its body. */
 export function holdForFetch(scope: Scope): void {
-  const { work } = scope;
-  /** For a response, and for each stream and reader that comes of it. */
-  const urls = new WeakMap<object, string>();
-  const awaiting = (url: string): { what: string; url: string } => ({
-    what: `a request for ${url.slice(0, 200)}`,
-    url,
-  });
-
-  function inherit(from: unknown, made: unknown): unknown {
-    const url = urls.get(from as object);
-    if (url !== undefined) for (const each of [made].flat()) if (each) urls.set(each as object, url);
-    return made;
-  }
+  const { work, sources } = scope;
+  const awaiting = (url: string): Hold => ({ what: `a request for ${url.slice(0, 200)}`, url });
 
   scope.wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const url = work.absolute(args[0]);
@@ -24,39 +14,19 @@ export function holdForFetch(scope: Scope): void {
       work.send(() => resolve(real(asMade) as Promise<Response>));
     });
     return work.holdFor(awaiting(url), response).then((result) => {
-      urls.set(result, url);
+      sources.set(result, awaiting(url));
       return result;
     });
   });
 
-  for (const read of ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text']) {
-    scope.wrap(Response.prototype, read, (real, response: Response) => {
-      const url = urls.get(response);
-      const hold = url === undefined ? { ...awaiting(response.url), isUnsure: !response.url } : awaiting(url);
-      return work.holdFor(hold, real() as Promise<unknown>);
-    });
-  }
-
-  const passOn = (real: () => unknown, self: object): unknown => inherit(self, real());
-  scope.wrapAccessor(Response.prototype, 'body', { get: passOn });
-  scope.wrap(Response.prototype, 'clone', passOn);
-  scope.wrap(globalThis, 'Response', (real, _self, [body]: unknown[]) => inherit(body, real()));
-  for (const method of ['getReader', 'pipeThrough', 'tee']) scope.wrap(ReadableStream.prototype, method, passOn);
-
-  function read(real: () => unknown, source: object): unknown {
-    const url = urls.get(source);
-    const result = real() as Promise<unknown>;
-    work.noteStream('opened');
-    return url === undefined ? result.finally(() => work.noteStream('data')) : work.holdFor(awaiting(url), result);
-  }
-  scope.wrap(ReadableStream.prototype, 'pipeTo', read);
-  scope.wrap(ReadableStreamDefaultReader.prototype, 'read', read);
-  scope.wrap(globalThis.ReadableStreamBYOBReader?.prototype, 'read', read);
-  for (const method of ['values', Symbol.asyncIterator]) {
-    scope.wrap(ReadableStream.prototype, method, (real, stream: object) => {
-      const iterator = real() as AsyncIterator<unknown>;
-      const next = iterator.next.bind(iterator);
-      return Object.assign(iterator, { next: () => read(next, stream) });
-    });
+  for (const { prototype } of [Response, Request]) {
+    for (const read of ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text']) {
+      scope.wrap(prototype, read, (real, body: Body) =>
+        work.holdFor(
+          sources.get(body) ?? { what: 'the reading of a body', isUnsure: true },
+          real() as Promise<unknown>,
+        ),
+      );
+    }
   }
 }

@@ -1,17 +1,28 @@
 import type { Api } from '../types';
 import { followAnimations } from './animations';
+import { holdForBlobs } from './blobs';
+import { followCookies } from './cookies';
 import { holdForCrypto } from './crypto';
 import { fakeDates } from './dates';
+import { holdForDecoding } from './decoding';
 import { followEventSource } from './event-source';
 import { holdForFetch } from './fetch';
 import { fakeFrames } from './frames';
+import { holdForIndexedDb } from './indexed-db';
 import { dateInput } from './input';
 import { handTimersToRealTime } from './leftovers';
 import { holdForLoads } from './loads';
+import { holdForLocks } from './locks';
+import { holdForObservers } from './observers';
 import { fakePerformance } from './performance';
 import { keepPlaywrightReal } from './playwright-builtins';
+import { followPostTask } from './post-task';
+import { holdForStorage } from './storage';
+import { holdForStreams } from './streams';
 import { fakeTimeouts } from './timeouts';
+import { holdForViewport } from './viewport';
 import { holdForWebSocket } from './web-socket';
+import { holdForWorkers } from './workers';
 import { holdForXhr } from './xhr';
 
 /** The browser APIs that are on the clock or hold it, in the order in which they are patched. */
@@ -31,4 +42,15 @@ export const APIS: readonly Api[] = [
   followEventSource,
   holdForLoads,
   holdForCrypto,
+  holdForStreams,
+  holdForBlobs,
+  holdForIndexedDb,
+  holdForStorage,
+  holdForDecoding,
+  holdForLocks,
+  holdForObservers,
+  holdForViewport,
+  followPostTask,
+  followCookies,
+  holdForWorkers,
 ];

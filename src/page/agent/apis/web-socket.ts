@@ -1,28 +1,50 @@
+import type { OwedReplies } from '../../../driver/owed-replies';
 import type { Scope } from '../types';
 
-/** A `WebSocket` holds time while it opens. */
+/** A `WebSocket` holds time while it opens or closes, and while it owes a reply. */
 export function holdForWebSocket(scope: Scope): void {
   const { work } = scope;
-  const onData = (): void => work.noteStream('data');
+  const replies = new WeakMap<WebSocket, OwedReplies>();
+  const holdFor = ({ url }: WebSocket): { what: string; url: string } => ({
+    what: `a WebSocket to ${url.split('?', 1)[0]}`,
+    url,
+  });
 
   scope.wrap(WebSocket.prototype, 'send', (real, socket: WebSocket, [data]: unknown[]) => {
     if (socket.readyState !== socket.OPEN) return real();
     const isChangeable = data instanceof ArrayBuffer || ArrayBuffer.isView(data);
     const asMade = isChangeable && work.isAhead() ? structuredClone(data) : data;
-    return work.send(() => real([asMade]));
+    return work.send(() => {
+      real([asMade]);
+      replies.get(socket)?.sent(asMade);
+    });
   });
-  scope.wrap(WebSocket.prototype, 'close', (real) => {
+  scope.wrap(WebSocket.prototype, 'close', (real, socket: WebSocket) => {
+    const wasOpen = socket.readyState === socket.OPEN;
     work.release();
-    return real();
+    real();
+    replies.get(socket)?.close();
+    if (wasOpen) work.holdUntil({ ...holdFor(socket), isUnsure: true }, socket, ['close']);
   });
   scope.wrap(globalThis, 'WebSocket', (real) => {
     const socket = real() as WebSocket;
-    for (const type of ['open', 'message', 'error', 'close']) socket.addEventListener(type, onData);
+    const { what, url } = holdFor(socket);
+    const owed = scope.owedReplies({ what: `the reply of ${what}`, url }, scope.setup.limits.firstReplyMs);
+    replies.set(socket, owed);
+    for (const type of ['open', 'message', 'error', 'close'])
+      socket.addEventListener(type, () => work.noteStream('data'));
+    socket.addEventListener('message', () => owed.received('oldest'));
+    socket.addEventListener('close', () => owed.close());
+    // Many servers speak first.
+    socket.addEventListener('open', () => {
+      const end = work.holdUntil({ what: `the greeting of ${what}`, url, isUnsure: true }, socket, [
+        'message',
+        'close',
+      ]);
+      scope.real.setTimeout(end, scope.setup.limits.greetingMs);
+    });
     work.noteStream('opened');
-    work.holdUntil({ what: `a WebSocket to ${socket.url}`, url: socket.url, isUnsure: true }, socket, [
-      'open',
-      'error',
-    ]);
+    work.holdUntil({ what, url, longestMs: scope.setup.ioGrace }, socket, ['open', 'error', 'close']);
     return socket;
   });
 }

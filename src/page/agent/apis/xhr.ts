@@ -1,11 +1,42 @@
 import type { Scope } from '../types';
 
-/** An asynchronous `XMLHttpRequest` holds time until it ends. */
+/** An asynchronous `XMLHttpRequest` holds time until it ends, and its `timeout` is virtual. */
 export function holdForXhr(scope: Scope): void {
   const { work } = scope;
   const urls = new WeakMap<XMLHttpRequest, string>();
   const endHolds = new WeakMap<XMLHttpRequest, () => void>();
   const onProgress = (): void => work.noteStream('data');
+
+  const timeouts = new WeakMap<XMLHttpRequest, number>();
+  const flights = new WeakMap<XMLHttpRequest, { start: number; cancel?: () => void }>();
+  const realTimeout = Object.getOwnPropertyDescriptor(XMLHttpRequest.prototype, 'timeout')!;
+
+  /** When its time is up, a real timeout that has passed already makes the browser end it in its own way. */
+  function armTimeout(request: XMLHttpRequest): void {
+    const [flight, timeout] = [flights.get(request), timeouts.get(request)];
+    flight?.cancel?.();
+    if (!flight || !timeout) return;
+    flight.cancel = scope.delay(Math.max(0, flight.start + timeout - scope.clock.now), () => {
+      work.holdUntil({ what: 'the timeout of a request', isUnsure: true }, request, ['loadend']);
+      work.send(() => realTimeout.set!.call(request, 1));
+    });
+  }
+
+  function land(request: XMLHttpRequest): void {
+    endHolds.get(request)?.();
+    flights.get(request)?.cancel?.();
+    if (flights.delete(request)) realTimeout.set!.call(request, 0);
+  }
+
+  scope.wrapAccessor(XMLHttpRequest.prototype, 'timeout', {
+    get: (get, request: XMLHttpRequest) => timeouts.get(request) ?? get(),
+    set(set, request: XMLHttpRequest, [ms]: unknown[]) {
+      timeouts.set(request, Number(ms) >>> 0);
+      // A worker's synchronous request blocks, so its timeout stays real.
+      if (!urls.has(request) && request.readyState === request.OPENED) set();
+      armTimeout(request);
+    },
+  });
 
   function copyOf(body: unknown): unknown {
     if (body instanceof URLSearchParams) return new URLSearchParams(body);
@@ -20,7 +51,7 @@ export function holdForXhr(scope: Scope): void {
   scope.wrap(XMLHttpRequest.prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const isAsync = args.length < 3 || !!args[2];
     // Opening it again ends a request with no event.
-    endHolds.get(request)?.();
+    land(request);
     if (isAsync) urls.set(request, work.absolute(args[1]));
     else urls.delete(request);
     return real();
@@ -30,6 +61,10 @@ export function holdForXhr(scope: Scope): void {
     if (url === undefined || request.readyState !== request.OPENED) return real();
     request.addEventListener('progress', onProgress);
     endHolds.set(request, work.holdUntil({ what: `a request for ${url.slice(0, 200)}`, url }, request, ['loadend']));
+    flights.set(request, { start: scope.clock.now });
+    armTimeout(request);
+    const onState = (): unknown => request.readyState === request.DONE && flights.get(request)?.cancel?.();
+    request.addEventListener('readystatechange', onState);
     const asMade = work.isAhead() ? copyOf(body) : body;
     return work.send(() => real([asMade]));
   });

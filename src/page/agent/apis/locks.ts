@@ -1,0 +1,36 @@
+import type { Scope } from '../types';
+
+/** A request for a lock holds time until it is granted, but not while a holder in this document, who may be asleep, has it. */
+export function holdForLocks(scope: Scope): void {
+  const locks = new Map<string, { waiting: number; holders: number; endHold?: (() => void) | undefined }>();
+
+  function count(name: string, waiting: number, holders: number): void {
+    const lock = locks.get(name) ?? { waiting: 0, holders: 0 };
+    locks.set(name, lock);
+    lock.waiting += waiting;
+    lock.holders += holders;
+    lock.endHold?.();
+    // A holder in another document may keep it for good.
+    lock.endHold =
+      lock.waiting > 0 && lock.holders === 0
+        ? scope.work.hold({ what: `the lock ${name}`, isUnsure: true })
+        : undefined;
+  }
+
+  scope.wrap(globalThis.LockManager?.prototype, 'request', (real, _manager, args: unknown[]) => {
+    const [name, callback] = [String(args[0]), args.at(-1)];
+    if (typeof callback !== 'function') return real();
+    const onGranted = async (lock: unknown): Promise<unknown> => {
+      count(name, -1, 1);
+      try {
+        return await callback(lock);
+      } finally {
+        // The request ends once the browser has let go of the lock.
+        count(name, 1, -1);
+      }
+    };
+    count(name, 1, 0);
+    return (real([...args.slice(0, -1), onGranted]) as Promise<unknown>).finally(() => count(name, -1, 0));
+  });
+  scope.holdForMethods('LockManager', 'a query of locks', ['query']);
+}

@@ -1,0 +1,43 @@
+import type { Scope } from '../types';
+
+/** Resize and intersection observers report with a real frame, so time waits for one when what they watch has changed. */
+export function holdForObservers(scope: Scope): void {
+  const { work } = scope;
+  if (!scope.isDocument) return;
+  const watched = new Map<object, Set<Element>>();
+  let lastLayout = '';
+
+  for (const { prototype } of [ResizeObserver, IntersectionObserver]) {
+    scope.wrap(prototype, 'observe', (real, observer: object, [target]: [Element]) => {
+      real();
+      watched.set(observer, (watched.get(observer) ?? new Set<Element>()).add(target));
+      work.holdForFrame();
+    });
+    scope.wrap(prototype, 'unobserve', (real, observer: object, [target]: [Element]) => {
+      real();
+      watched.get(observer)?.delete(target);
+    });
+    scope.wrap(prototype, 'disconnect', (real, observer: object) => {
+      real();
+      watched.delete(observer);
+    });
+  }
+
+  scope.on('settled', () => {
+    if (watched.size === 0) return;
+    let layout = '';
+    for (const [observer, targets] of watched) {
+      for (const target of targets) {
+        if (observer instanceof ResizeObserver) {
+          const { offsetWidth, offsetHeight, clientWidth, clientHeight } = target as HTMLElement;
+          layout += `${offsetWidth},${offsetHeight},${clientWidth},${clientHeight};`;
+        } else {
+          const { x, y, width, height } = target.getBoundingClientRect();
+          layout += `${x},${y},${width},${height};`;
+        }
+      }
+    }
+    if (layout !== lastLayout) work.holdForFrame();
+    lastLayout = layout;
+  });
+}

@@ -1,0 +1,44 @@
+import type { Scope } from '../types';
+
+/** A read of a stream holds time if the stream comes of real work: a response, a blob, or compression. */
+export function holdForStreams(scope: Scope): void {
+  const { work, sources } = scope;
+
+  function inherit(from: unknown, made: unknown): unknown {
+    const source = sources.get(from as object);
+    if (source) for (const each of [made].flat()) if (each) sources.set(each as object, source);
+    return made;
+  }
+
+  function read(real: () => unknown, stream: object): unknown {
+    const source = sources.get(stream);
+    const result = real() as Promise<unknown>;
+    work.noteStream('opened');
+    return source ? work.holdFor(source, result) : result.finally(() => work.noteStream('data'));
+  }
+
+  const passOn = (real: () => unknown, self: object): unknown => inherit(self, real());
+  scope.wrapAccessor(Response.prototype, 'body', { get: passOn });
+  scope.wrap(Response.prototype, 'clone', passOn);
+  scope.wrap(globalThis, 'Response', (real, _self, [body]: unknown[]) => inherit(body, real()));
+  for (const method of ['getReader', 'pipeThrough', 'tee']) scope.wrap(ReadableStream.prototype, method, passOn);
+
+  scope.wrap(ReadableStream.prototype, 'pipeTo', read);
+  scope.wrap(ReadableStreamDefaultReader.prototype, 'read', read);
+  scope.wrap(globalThis.ReadableStreamBYOBReader?.prototype, 'read', read);
+  for (const method of ['values', Symbol.asyncIterator]) {
+    scope.wrap(ReadableStream.prototype, method, (real, stream: object) => {
+      const iterator = real() as AsyncIterator<unknown>;
+      const next = iterator.next.bind(iterator);
+      return Object.assign(iterator, { next: () => read(next, stream) });
+    });
+  }
+
+  for (const name of ['CompressionStream', 'DecompressionStream']) {
+    scope.wrap(globalThis, name, (real) => {
+      const transform = real() as CompressionStream;
+      sources.set(transform.readable, { what: 'a compression stream', isUnsure: true });
+      return transform;
+    });
+  }
+}

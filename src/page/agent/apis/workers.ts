@@ -1,0 +1,146 @@
+import type { OwedReplies } from '../../../driver/owed-replies';
+import type { Scope } from '../types';
+
+/**
+ * Messages between a worker and its owner hold time. Where both have an agent, each confirms the other's messages, unseen
+ * by the app. Otherwise, and on ports that lead to a worker, a message is taken to owe a reply.
+ */
+export function holdForWorkers(scope: Scope): void {
+  type Signal = 'hello' | 'got it' | 'bye';
+  type End = Worker | MessagePort | typeof globalThis;
+  interface Link {
+    sent(message: unknown): void;
+    close(): void;
+    /** Messages that wait for an agent which comes late. */
+    queue?: (() => void)[] | undefined;
+  }
+  const KEY = '__playwrightTimers';
+  const { work, real, setup } = scope;
+  const links = new WeakMap<object, Link>();
+  /** Each ends the wait for a worker's start. */
+  const starts = new WeakMap<object, () => void>();
+  const twins = new WeakMap<object, MessagePort>();
+  const realPosts = {
+    toWorker: Reflect.get(globalThis.Worker?.prototype ?? {}, 'postMessage'),
+    toOwner: Reflect.get(globalThis, 'postMessage'),
+  };
+  let isLive = true;
+  scope.on('removal', () => (isLive = false));
+
+  function expectReplies(end: End, what: string): OwedReplies {
+    const owed = scope.owedReplies({ what: `the reply of ${what}` }, setup.ioGrace);
+    links.set(end, owed);
+    end.addEventListener('message', ((event: MessageEvent) => {
+      owed.received('oldest');
+      for (const port of event.ports) expectReplies(port, what);
+    }) as EventListener);
+    return owed;
+  }
+
+  function expectConfirmations(end: End, what: string, post: (message: unknown) => void): Link {
+    const holds: (() => void)[] = [];
+    const signal = (value: Signal): unknown => isLive && post({ [KEY]: value });
+    let state: 'starting' | 'open' | 'closed' = end === globalThis ? 'open' : 'starting';
+    const link: Link = {
+      sent: () => void (state !== 'closed' && holds.push(work.hold({ what: `a message to ${what}` }))),
+      close() {
+        state = 'closed';
+        for (const each of holds.splice(0)) each();
+      },
+    };
+    end.addEventListener(
+      'message',
+      ((event: MessageEvent<Record<string, Signal> | undefined>) => {
+        const value = event.data?.[KEY];
+        if (!value) {
+          if (end !== globalThis) for (const port of event.ports) expectReplies(port, what);
+          // Once its listeners have run, whatever they began is known.
+          return void (state === 'open' && real.setTimeout(() => signal('got it')));
+        }
+        event.stopImmediatePropagation();
+        work.note('a call');
+        if (value === 'hello') {
+          state = 'open';
+          starts.get(end)?.();
+        } else if (value === 'bye') link.close();
+        else holds.shift()?.();
+      }) as EventListener,
+      true,
+    );
+    links.set(end, link);
+    return link;
+  }
+
+  function post(
+    send: (args?: readonly unknown[]) => unknown,
+    end: object | undefined,
+    args: [unknown, (Transferable[] | StructuredSerializeOptions)?],
+  ): unknown {
+    const link = links.get(end ?? globalThis);
+    if (!link || args.length < 1) return send();
+    const transfer = (Array.isArray(args[1]) ? args[1] : args[1]?.transfer) ?? [];
+    if (scope.isDocument)
+      for (const twin of transfer.flatMap((each) => twins.get(each) ?? [])) expectReplies(twin, 'a port');
+    // A message that is kept back must go out as it was made.
+    const asMade = work.isAhead() || link.queue ? structuredClone([args[0], transfer], { transfer }) : args;
+    const go = (): void => {
+      send(asMade);
+      link.sent(asMade[0]);
+    };
+    return link.queue ? void link.queue.push(go) : work.send(go);
+  }
+
+  scope.wrap(globalThis, 'Worker', (make, _self, [url]: unknown[]) => {
+    const worker = make() as Worker;
+    const what = `the worker ${work.absolute(url).slice(0, 200)}`;
+    const endStart = work.hold({ what: `the start of ${what}`, url: '', isUnsure: true });
+    const link: Link = setup.workers
+      ? expectConfirmations(worker, what, (message) => Reflect.apply(realPosts.toWorker, worker, [message]))
+      : expectReplies(worker, what);
+    if (setup.workers === 'late') link.queue = [];
+    const onStart = (): void => {
+      const { queue = [] } = link;
+      link.queue = undefined;
+      for (const go of queue) go();
+      endStart();
+    };
+    starts.set(worker, onStart);
+    real.setTimeout(onStart, setup.workers ? setup.limits.noticeMs : setup.limits.workerNoticeMs);
+    // A script that cannot be loaded gives a plain event, and one that throws an `ErrorEvent`.
+    worker.addEventListener('error', (event) => {
+      if (setup.workers && event instanceof ErrorEvent) return;
+      onStart();
+      link.close();
+    });
+    return worker;
+  });
+  scope.wrap(globalThis.Worker?.prototype, 'postMessage', post);
+  scope.wrap(MessagePort.prototype, 'postMessage', post);
+  for (const [owner, method] of [
+    [globalThis.Worker, 'terminate'],
+    [MessagePort, 'close'],
+  ] as const) {
+    scope.wrap(owner?.prototype, method, (stop, end: object) => {
+      starts.get(end)?.();
+      work.release();
+      links.get(end)?.close();
+      return stop();
+    });
+  }
+  scope.wrap(globalThis, 'MessageChannel', (make) => {
+    const channel = make() as MessageChannel;
+    twins.set(channel.port1, channel.port2).set(channel.port2, channel.port1);
+    return channel;
+  });
+
+  if (scope.isDocument || setup.arrival === 'attached') return;
+  const toOwner = (message: unknown): void => void Reflect.apply(realPosts.toOwner, globalThis, [message]);
+  expectConfirmations(globalThis, "the worker's owner", toOwner);
+  toOwner({ [KEY]: 'hello' });
+  scope.wrap(globalThis, 'postMessage', post);
+  scope.wrap(globalThis, 'close', (close) => {
+    work.release();
+    toOwner({ [KEY]: 'bye' });
+    return close();
+  });
+}

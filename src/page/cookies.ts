@@ -1,0 +1,170 @@
+import type { BrowserContext, Cookie, Response } from '@playwright/test';
+import type { VirtualTime } from '../clock/virtual-time';
+import type { Participant, Stop } from '../driver/participant';
+import { listenToAddedCookies } from '../playwright/added-cookies';
+import { quietly } from '../playwright/channel';
+import { LIMITS } from '../time/limits';
+import { MAX_DELAY_MS, native } from '../time/natives';
+import type { Upcoming } from '../time/timer-events';
+import type { CookieNote } from './agent/protocol';
+import { expiryIn, lifetimeOf } from './set-cookie';
+
+interface Tracked {
+  /** On the clock, in epoch milliseconds. */
+  readonly expires: number;
+  /** As the browser has it, in real epoch seconds. It changes when the cookie is set again. */
+  realExpires: number;
+}
+
+const RENEWAL_SECONDS = 600;
+/** In seconds. Playwright takes -1 for a session, and nothing lower. */
+const LONG_AGO = 1;
+const keyOf = ({ name, domain, path }: Cookie): string => JSON.stringify([name, domain, path]);
+
+/** Ends the cookies of the contexts when the clock says, and not when the browser would. */
+export class Cookies implements Participant {
+  readonly nextTimerDue = Infinity;
+  readonly lastDue = 0;
+  readonly hasTimeouts = false;
+  readonly pull = 'none';
+  readonly armings = 0;
+  readonly isStale = false;
+  readonly isBehind = false;
+  readonly isConnected = false;
+  readonly isPartlyReal = false;
+  private readonly jars = new Map<BrowserContext, Map<string, Tracked>>();
+  private firstExpiry = Infinity;
+  private lastReview: Promise<void> = Promise.resolve();
+  private renewal: NodeJS.Timeout | undefined;
+
+  constructor(private readonly time: VirtualTime) {}
+
+  get nextDue(): number {
+    const { fixedDate, epochOffset } = this.time;
+    if (fixedDate === null) return Math.max(0, this.firstExpiry - epochOffset);
+    return this.firstExpiry <= fixedDate ? 0 : Infinity;
+  }
+
+  /** Gives the function that stops it. */
+  watch(context: BrowserContext): () => void {
+    const onResponse = (response: Response): void => this.readHeaders(context, response);
+    this.jars.set(context, new Map());
+    context.on('response', onResponse);
+    const stopListening = listenToAddedCookies(context, {
+      translate: (target, expires) => (target === context ? this.toRealDate(expires) : expires),
+      afterCall: () => this.review(context),
+    });
+    void this.review(context);
+    return () => {
+      context.off('response', onResponse);
+      stopListening();
+      this.jars.delete(context);
+      this.plan();
+    };
+  }
+
+  /** Learns of the cookies that have been set, and removes those that have expired. Time waits for it. */
+  review(context: BrowserContext, notes: readonly CookieNote[] = []): Promise<void> {
+    const now = this.time.epoch();
+    // One at a time, so that none works on an old list.
+    const review = this.lastReview.then(() => quietly(context, () => this.compare(context, notes, now)));
+    return (this.lastReview = this.holding(review));
+  }
+
+  async reviewAll(): Promise<void> {
+    await Promise.all([...this.jars.keys()].map((context) => this.review(context)));
+  }
+
+  nextStop(): Stop {
+    return { at: this.nextDue, virtualStart: this.time.now(), realStart: 0, isPassive: true };
+  }
+
+  stepsAt(): number {
+    return 0;
+  }
+
+  takeTurn(): Promise<void> {
+    return this.reviewAll();
+  }
+
+  onTimeChanged(): void {}
+
+  onOthersActive(): void {}
+
+  onRealTimePassed(): void {}
+
+  async tellTime(): Promise<void> {
+    if (this.nextDue <= this.time.now()) await this.reviewAll();
+  }
+
+  upcoming(): Upcoming[] {
+    return [];
+  }
+
+  private toRealDate(expires: number): number {
+    const realNow = native.dateNow();
+    return Math.max(LONG_AGO, (realNow + lifetimeOf(expires * 1000, this.time.epoch(), realNow)) / 1000);
+  }
+
+  private readHeaders(context: BrowserContext, response: Response): void {
+    if (/^(script|stylesheet|font)$/.test(response.request().resourceType())) return;
+    const now = this.time.epoch();
+    const read = async (): Promise<void> => {
+      const headers = await response.headerValues('set-cookie');
+      const expiries = headers.flatMap(
+        (header) => expiryIn(header, response.url(), response.headers().date, now) ?? [],
+      );
+      const dropped = expiries.flatMap((expiry) => expiry.dropped ?? []);
+      if (dropped.length > 0) await context.addCookies(dropped);
+      if (expiries.length > 0) await this.review(context, expiries);
+    };
+    void this.holding(quietly(context, read));
+  }
+
+  private async holding(promise: Promise<void>): Promise<void> {
+    const { ledger } = this.time.work;
+    const work = ledger.begin({ what: "the page's cookies", kind: 'page', longestHoldMs: LIMITS.noticeMs });
+    // The context may have closed.
+    await promise.catch(() => {});
+    ledger.end(work);
+  }
+
+  private async compare(context: BrowserContext, notes: readonly CookieNote[], now: number): Promise<void> {
+    const before = this.jars.get(context);
+    if (!before || this.time.ended) return;
+    const jar = new Map<string, Tracked>();
+    try {
+      const changed: Cookie[] = [];
+      for (const cookie of (await context.cookies()).filter(({ expires }) => expires > 0)) {
+        const known = before.get(keyOf(cookie));
+        const noted = notes.findLast(({ name }) => name === cookie.name)?.expires;
+        // Lifetimes are whole seconds, and a little of this one has passed in real time.
+        const realLeftMs = cookie.expires * 1000 - native.dateNow();
+        const isSame = !!known && Math.abs(known.realExpires - cookie.expires) < 1e-3;
+        const expires = noted ?? (isSame ? known.expires : now + Math.ceil(realLeftMs / 1000) * 1000);
+        const tracked = { expires, realExpires: cookie.expires };
+        if (expires <= this.time.epoch()) tracked.realExpires = LONG_AGO;
+        else {
+          if (realLeftMs < 2 * LIMITS.cookieRenewalMs)
+            tracked.realExpires = Math.ceil(cookie.expires) + RENEWAL_SECONDS;
+          jar.set(keyOf(cookie), tracked);
+        }
+        if (tracked.realExpires !== cookie.expires) changed.push({ ...cookie, expires: tracked.realExpires });
+      }
+      if (changed.length > 0) await context.addCookies(changed);
+    } finally {
+      if (this.jars.has(context)) this.jars.set(context, jar);
+      this.plan();
+    }
+  }
+
+  private plan(): void {
+    const all = [...this.jars.values()].flatMap((jar) => [...jar.values()]);
+    this.firstExpiry = Math.min(...all.map(({ expires }) => expires));
+    const untilRenewal =
+      Math.min(...all.map(({ realExpires }) => realExpires * 1000)) - native.dateNow() - LIMITS.cookieRenewalMs;
+    native.clearTimeout(this.renewal);
+    if (untilRenewal < MAX_DELAY_MS)
+      this.renewal = native.setTimeout(() => void this.reviewAll(), Math.max(1, untilRenewal)).unref();
+  }
+}
