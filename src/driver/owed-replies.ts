@@ -7,7 +7,7 @@ export type Prospect = 'answered' | 'unknown' | 'silent';
 export interface OwedReplies {
   sent(message: unknown): void;
   /** One message answers the oldest that is open. Data on a stream may answer `all`. */
-  received(answers: 'oldest' | 'all'): void;
+  received(answers: 'oldest' | 'all', message?: unknown): void;
   close(): void;
 }
 
@@ -22,7 +22,8 @@ export function createOwedReplies(now: () => number, hold: (prospect: Prospect) 
   const ONE_WAY_MISSES = 3;
   /** A reply gives credit for one miss. Below zero, the shape is silent. */
   const credits = new Map<string, number>();
-  const open: { shape: string; at: number; end: () => void; isJudged: boolean }[] = [];
+  const open: { shape: string; at: number; end: () => void; isJudged: boolean; cause: string | undefined }[] = [];
+  let lastText: { text: string; at: number } | undefined;
   let misses = 0;
 
   function shapeOf(message: unknown): string {
@@ -64,19 +65,23 @@ export function createOwedReplies(now: () => number, hold: (prospect: Prospect) 
       while (open[0]?.isJudged) open.shift()!.end();
       if (credits.size > MOST_SHAPES) credits.clear();
       const credit = credits.get(shape) ?? (misses >= ONE_WAY_MISSES ? -1 : 0);
+      const cause = lastText?.at === now() && lastText.text !== message ? lastText.text : undefined;
       open.push({
+        cause,
         shape,
         at: now(),
         isJudged: false,
         end: hold(credit > 0 ? 'answered' : credit < 0 ? 'silent' : 'unknown'),
       });
     },
-    received(answers) {
+    received(answers, message) {
+      lastText = typeof message === 'string' ? { text: message, at: now() } : undefined;
       judgeOverdue();
-      for (const { shape, end, isJudged } of open.splice(0, answers === 'all' ? Infinity : 1)) {
+      for (const { shape, end, isJudged, cause } of open.splice(0, answers === 'all' ? Infinity : 1)) {
         end();
         if (isJudged) continue;
-        credits.set(shape, 1);
+        // The very message that caused it has come again: that is the next ping, and no answer to a pong.
+        credits.set(shape, cause !== undefined && cause === message ? -1 : 1);
         misses = 0;
       }
     },

@@ -1,4 +1,4 @@
-import type { BrowserContext, Cookie, Response } from '@playwright/test';
+import type { BrowserContext, Cookie, Request, Response } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { Participant, Stop } from '../driver/participant';
 import { listenToAddedCookies } from '../playwright/added-cookies';
@@ -33,6 +33,7 @@ export class Cookies implements Participant {
   readonly isConnected = false;
   readonly isPartlyReal = false;
   private readonly jars = new Map<BrowserContext, Map<string, Tracked>>();
+  private readonly mocked = new WeakMap<Request, CookieNote[]>();
   private firstExpiry = Infinity;
   private lastReview: Promise<void> = Promise.resolve();
   private renewal: NodeJS.Timeout | undefined;
@@ -52,6 +53,7 @@ export class Cookies implements Participant {
     context.on('response', onResponse);
     const stopListening = listenToAddedCookies(context, {
       translate: (target, expires) => (target === context ? this.toRealDate(expires) : expires),
+      onMocked: (request, header, date) => this.noteMocked(request, header, date),
       afterCall: () => this.review(context),
     });
     void this.review(context);
@@ -106,10 +108,21 @@ export class Cookies implements Participant {
     return Math.max(LONG_AGO, (realNow + lifetimeOf(expires * 1000, this.time.epoch(), realNow)) / 1000);
   }
 
+  /** A browser does not report the cookies of a mock. */
+  private noteMocked(request: Request, header: string, date: string | undefined): string {
+    const now = this.time.epoch();
+    const expiry = expiryIn(header, request.url(), date, now);
+    if (!expiry) return header;
+    this.mocked.set(request, [...(this.mocked.get(request) ?? []), { name: expiry.name, expires: expiry.expires }]);
+    return /;\s*max-age/i.test(header) ? header : `${header}; Max-Age=${Math.ceil((expiry.expires - now) / 1000)}`;
+  }
+
   private readHeaders(context: BrowserContext, response: Response): void {
     if (/^(script|stylesheet|font)$/.test(response.request().resourceType())) return;
     const now = this.time.epoch();
     const read = async (): Promise<void> => {
+      const mocked = this.mocked.get(response.request());
+      if (mocked) return await this.review(context, mocked);
       const headers = await response.headerValues('set-cookie');
       const expiries = headers.flatMap(
         (header) => expiryIn(header, response.url(), response.headers().date, now) ?? [],

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { expect } from 'playwright-timers';
 
 /** Stands for code under test, which knows nothing of the fixtures. */
 export const sleep = (ms, value?) => new Promise<any>((resolve) => setTimeout(resolve, ms, value));
@@ -45,3 +46,19 @@ export const after = (ms, code, html = '') =>
 /** A page that runs `code` every 10 ms, with the count in `n`. From the ninth time on, the page runs ahead of Node. */
 export const ticking = (code, html = '') =>
   `<body>${html}<script>let n = 0; setInterval(() => { n++; ${code} }, 10)</script>`;
+
+/** Runs `code` in the page, from a timer, while a matcher moves time. Gives its result, and the time that it took there. */
+export async function runInPage(page, code: string, max = '30s') {
+  await page.evaluate(`
+    wait = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, value));
+    next = (target, type) => new Promise((resolve) => target.addEventListener(type, resolve, { once: true }));
+    setTimeout(async () => {
+      const start = performance.now();
+      const value = await (async () => { ${code} })().catch(String);
+      document.body.appendChild(document.createElement('output')).append(JSON.stringify({ value, took: performance.now() - start }));
+    }, 10)`);
+  await expect(page.locator('output')).toAppearWithin(max);
+  return JSON.parse(await page.locator('output').textContent());
+}
+
+export const script = (source) => (_, response) => response.setHeader('content-type', 'text/javascript').end(source);

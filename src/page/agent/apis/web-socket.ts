@@ -33,7 +33,7 @@ export function holdForWebSocket(scope: Scope): void {
     replies.set(socket, owed);
     for (const type of ['open', 'message', 'error', 'close'])
       socket.addEventListener(type, () => work.noteStream('data'));
-    socket.addEventListener('message', () => owed.received('oldest'));
+    socket.addEventListener('message', ({ data }) => owed.received('oldest', data));
     socket.addEventListener('close', () => owed.close());
     // Many servers speak first.
     socket.addEventListener('open', () => {
