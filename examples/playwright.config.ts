@@ -18,6 +18,7 @@ export default defineConfig<TimerOptions>({
   ],
   projects: [
     { name: 'flow', testDir: 'flow', use: { baseURL: process.env.SHOP_URL, fakeClock: { mode: 'flow' } } },
+    { name: 'database', testDir: 'database' },
     { name: 'node', testDir: 'node' },
     { name: 'e2e', testDir: 'e2e' },
     { name: 'components', testDir: 'components', use: { baseURL: process.env.GALLERY_URL, reuseContext: true } },

@@ -1,23 +1,8 @@
 import { existsSync } from 'node:fs';
-import path from 'node:path';
 import { stop, succeeds } from './shell.mjs';
+import { installFromDebian, onPath } from './system-programs.mjs';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
-
-function onPath(names) {
-  const directories = (process.env.PATH ?? '').split(path.delimiter);
-  return names.flatMap((name) => directories.map((directory) => path.join(directory, name))).find(existsSync);
-}
-
-function installFromDebian() {
-  if (!onPath(['apt-get'])) return;
-  const asRoot = process.getuid?.() === 0 ? [] : ['sudo', '-n'];
-  const aptGet = (...args) => {
-    const [command, ...rest] = [...asRoot, 'env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', ...args];
-    return succeeds(command, rest, { stdio: ['ignore', 'ignore', 'inherit'] });
-  };
-  if (aptGet('update')) aptGet('install', '-y', 'chromium');
-}
 
 /** Gives the path of a Chromium, and installs one if there is none. */
 export async function findChromium() {
@@ -33,6 +18,6 @@ export async function findChromium() {
   if (find()) return find();
 
   console.log(`That did not work. Trying Debian's package.`);
-  installFromDebian();
+  installFromDebian('chromium');
   return find() ?? stop('No Chromium could be found or installed. Install one, and set CHROMIUM_PATH to it.');
 }

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { findChromium } from './chromium.mjs';
+import { provide } from './databases.mjs';
 import { root, stop, succeeds } from './shell.mjs';
 import { conclude, runSuite } from './suites.mjs';
 
@@ -9,7 +10,11 @@ const [task, ...args] = process.argv.slice(2);
 const EXAMPLES = 'examples/playwright.config.ts';
 
 const tasks = {
-  examples: () => conclude([runSuite(EXAMPLES, args)]),
+  examples() {
+    const hasDatabase = provide('PostgreSQL', { isRequired: false });
+    if (!hasDatabase) console.warn('The database example is left out.');
+    conclude([runSuite(EXAMPLES, hasDatabase ? args : [...args, '--grep-invert=database'])]);
+  },
   test() {
     const filter = args.length > 0 ? ['--pass-with-no-tests', ...args] : [];
     conclude(['playwright.config.ts', EXAMPLES].map((config) => runSuite(config, filter, { reporter: 'dot' })));
@@ -28,4 +33,5 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
 }
 if (!succeeds(process.execPath, ['scripts/build.mjs'])) stop('The package could not be built.');
 process.env.CHROMIUM_PATH = await findChromium();
+if (!['examples', 'picture'].includes(task)) for (const name of ['PostgreSQL', 'Redis']) provide(name);
 await tasks[task]();

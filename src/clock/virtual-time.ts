@@ -5,6 +5,8 @@ import { Ledger } from '../driver/ledger';
 import { MODES } from '../driver/modes';
 import { Watch, type WatchHost } from '../driver/watch';
 import { RealWork } from '../node/real-work/real-work';
+import { endClock } from '../node/survivors';
+import { timersThatOutlive } from '../node/test-callbacks';
 import { ThreadClock } from '../node/thread-clock';
 import { snap } from '../time/duration';
 import { LIMITS } from '../time/limits';
@@ -44,7 +46,7 @@ export class VirtualTime extends ThreadClock implements Time {
     };
     const { ioGrace } = settings;
     const ledger = new Ledger(() => driver.now, onChange);
-    const work = new RealWork(ledger, playwright, ioGrace);
+    const work = new RealWork(ledger, playwright, settings, () => driver.now);
     const mode = new MODES[settings.mode]();
     const driver: Driver = new Driver({ ledger, loop: work.loop, mode, ioGrace, beforeStep: beforeChange });
     super(driver, settings.now, work.loop, listener, onChange);
@@ -136,8 +138,8 @@ export class VirtualTime extends ThreadClock implements Time {
   }
 
   /** Stops for good. Gives the errors that unfinished advances had collected. */
-  end(): unknown[] {
-    this.stopTimers();
+  end(testBody: unknown): unknown[] {
+    endClock(this, (pending) => timersThatOutlive(pending, testBody));
     this.driver.end();
     this.work.stop();
     return [...new Set(this.driver.goals.flatMap((goal) => goal.advance?.errors ?? []))];

@@ -42,6 +42,7 @@ export class HoldLimits {
         return age < Math.min(work.holdsLaterAdvancesMs ?? 0, ioGrace);
       // Counted from when the work began, so that short timers in between do not wear down a long timeout.
       const remaining = stop.at - Math.max(work.virtualStart, stop.virtualStart, this.advancedTo);
+      if (work.realDelayMs !== undefined) return work.virtualStart + work.realDelayMs <= stop.at && !onlyAdvances;
       const isBrief = onlyAdvances || (awaitsPage && work.onlyWatchesPage);
       const longest = work.kind === 'page' ? longestForPage : work.mayBeEndless ? longestChain : Infinity;
       const wanted = isBrief ? 0 : Math.min(remaining, longest);
@@ -62,7 +63,7 @@ export function noteUnfinished(holding: readonly Work[], to: number, goals: read
   for (const { absence } of goals) {
     if (!absence || absence.at > to || absence.unfinished) continue;
     // A call that waits for the page waits for nothing that the clock cannot see.
-    const unfinished = holding.filter((work) => !work.onlyWatchesPage && !work.runsInPage);
+    const unfinished = holding.filter((work) => !work.onlyWatchesPage && !work.runsInPage && !work.realDelayMs);
     if (unfinished.length > 0) absence.unfinished = unfinished.map(({ what }) => what);
   }
 }

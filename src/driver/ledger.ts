@@ -31,10 +31,12 @@ export interface WorkFacts {
   readonly mayBeEndless?: boolean;
   /** It may never end, so it holds for no longer than this, but before a verdict of absence. */
   readonly longestHoldMs?: number | undefined;
+  /** It is a real timer, so it holds time only against what is due later than itself. */
+  readonly realDelayMs?: number;
   /** For how long it holds an advance that began after it. Default: not at all. */
   readonly holdsLaterAdvancesMs?: number;
   /** Whether, though unfinished, it gives no reason to hold time just now. `parked` wait for this process. */
-  isIdle?(work: Work, parked: ReadonlySet<Work>): boolean;
+  readonly isIdle?: (work: Work, parked: ReadonlySet<Work>) => boolean;
 }
 
 export interface Work extends WorkFacts {
@@ -50,6 +52,9 @@ export interface Work extends WorkFacts {
 export type Parker = (requests: readonly Work[]) => Iterable<Work>;
 
 const NONE: readonly Work[] = [];
+
+/** Where trackers enter work. */
+export type WorkBook = Pick<Ledger, 'begin' | 'end'>;
 
 /** The real work that is in flight. */
 export class Ledger {
@@ -67,8 +72,18 @@ export class Ledger {
 
   begin(facts: WorkFacts): Work {
     const realStart = native.now();
-    const work = {
-      ...facts,
+    // One shape for all work keeps this fast, and it runs for every file operation.
+    const work: Work = {
+      what: facts.what,
+      kind: facts.kind,
+      request: facts.request,
+      onlyWatchesPage: facts.onlyWatchesPage,
+      runsInPage: facts.runsInPage,
+      longestHoldMs: facts.longestHoldMs,
+      mayBeEndless: facts.mayBeEndless,
+      holdsLaterAdvancesMs: facts.holdsLaterAdvancesMs,
+      realDelayMs: facts.realDelayMs,
+      isIdle: facts.isIdle,
       serial: ++this.lastSerial,
       realStart,
       holdsSince: realStart,

@@ -5,6 +5,10 @@ export type Prospect = 'answered' | 'unknown' | 'silent';
 
 /** Keeps account of one channel's messages that await a reply. */
 export interface OwedReplies {
+  /** Nothing has gone unanswered, and the last that came was asked for. */
+  isReliable(): boolean;
+  /** How many await a reply. */
+  count(): number;
   sent(message: unknown): void;
   /** One message answers the oldest that is open. Data on a stream may answer `all`. */
   received(answers: 'oldest' | 'all', message?: unknown): void;
@@ -25,6 +29,8 @@ export function createOwedReplies(now: () => number, hold: (prospect: Prospect) 
   const open: { shape: string; at: number; end: () => void; isJudged: boolean; cause: string | undefined }[] = [];
   let lastText: { text: string; at: number } | undefined;
   let misses = 0;
+  let hasMissed = false;
+  let wasAskedFor = true;
 
   function shapeOf(message: unknown): string {
     if (typeof message === 'string') {
@@ -56,9 +62,12 @@ export function createOwedReplies(now: () => number, hold: (prospect: Prospect) 
     }
     for (const shape of shapes) credits.set(shape, Math.max(-1, (credits.get(shape) ?? 0) - 1));
     if (shapes.size > 0) misses++;
+    hasMissed ||= shapes.size > 0;
   }
 
   return {
+    isReliable: () => !hasMissed && wasAskedFor,
+    count: () => open.length,
     sent(message) {
       const shape = shapeOf(message);
       judgeOverdue();
@@ -77,6 +86,7 @@ export function createOwedReplies(now: () => number, hold: (prospect: Prospect) 
     received(answers, message) {
       lastText = typeof message === 'string' ? { text: message, at: now() } : undefined;
       judgeOverdue();
+      wasAskedFor = open.length > 0 || credits.size === 0;
       for (const { shape, end, isJudged, cause } of open.splice(0, answers === 'all' ? Infinity : 1)) {
         end();
         if (isJudged) continue;

@@ -49,9 +49,12 @@ export class Agenda {
     timeout.order = 0;
   }
 
-  clear(): void {
+  /** Gives those that were pending, in no order. */
+  clear(): Timeout[] {
+    const living = this.timers.filter((_, index) => this.isLiving(index));
     for (const timeout of this.timers.splice(0)) timeout.order = 0;
     this.living = 0;
+    return living;
   }
 
   private isLiving(index: number): boolean {

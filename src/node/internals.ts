@@ -1,5 +1,12 @@
 // Every use of Node's private API is in this file.
-import type { ServerResponse } from 'node:http';
+import type { ChildProcess } from 'node:child_process';
+import type { ClientRequest, ServerResponse } from 'node:http';
+import type { ClientHttp2Stream } from 'node:http2';
+import type { Server, Socket } from 'node:net';
+import { TLSSocket } from 'node:tls';
+import type { Worker } from 'node:worker_threads';
+import { native } from '../time/natives';
+import type { Patches } from './globals/patches';
 
 const warned = new Set<string>();
 
@@ -23,4 +30,106 @@ export function setAutomaticDate(response: ServerResponse, date: (headers: strin
     const value = names.some((name) => /^date$/i.test(String(name))) ? undefined : date(this._header);
     if (value) this._header = this._header.replace(/\r\nDate: [^\r]*/, `\r\nDate: ${value}`);
   };
+}
+
+function symbolOf(object: object, description: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(object).find((symbol) => symbol.description === description);
+}
+
+interface Handle {
+  hasRef?(): boolean;
+}
+
+export function isChildReferenced(child: ChildProcess): boolean {
+  return (child as { _handle?: Handle | null })._handle?.hasRef?.() !== false;
+}
+
+export function isWorkerReferenced(worker: Worker): boolean {
+  return (Reflect.get(worker, symbolOf(worker, 'kHandle') ?? '') as Handle | null | undefined)?.hasRef?.() !== false;
+}
+
+/** A mock's socket leads nowhere. */
+export function isRealSocket(socket: Socket): boolean {
+  return !!(socket as { _handle?: unknown })._handle;
+}
+
+/** The server that accepted a socket, if one did. */
+export function serverOf(socket: Socket): Server | undefined {
+  return (socket as { server?: Server | null }).server ?? undefined;
+}
+
+/** `now`: `node:http` has a request on the socket. `before`: it had one, which may have been upgraded. */
+export function httpUseOf(socket: Socket): 'now' | 'before' | undefined {
+  const { _httpMessage: message } = socket as { _httpMessage?: unknown };
+  return message ? 'now' : message === null ? 'before' : undefined;
+}
+
+/** The request of an `HTTPCLIENTREQUEST` async resource. */
+export function requestOf(resource: object): ClientRequest | undefined {
+  const { req } = resource as { req?: ClientRequest };
+  if (!req) warnOfMissing('request in its HTTPCLIENTREQUEST resource', 'an upload does not hold time before its end');
+  return req;
+}
+
+/** The stream of an `HTTP2STREAM` async resource, a tick after that was made. */
+export function streamOf(resource: object): ClientHttp2Stream | undefined {
+  const owner = symbolOf(resource, 'owner_symbol');
+  if (!owner) warnOfMissing('owner in its HTTP2STREAM resource', 'an HTTP/2 stream does not hold time');
+  return owner && (Reflect.get(resource, owner) as ClientHttp2Stream | undefined);
+}
+
+/** Tells of each TLS handshake that a client begins, on a new connection or an open one. */
+export function listenToHandshakes(patches: Patches, listener: (socket: TLSSocket) => void): void {
+  if (!('_start' in TLSSocket.prototype))
+    return warnOfMissing('TLSSocket._start', 'a TLS handshake does not hold time');
+  patches.spy(TLSSocket.prototype, '_start', listener);
+}
+
+/** Puts another timer in the place of a socket's idle timer, which Node then refreshes and clears as its own. */
+export function replaceIdleTimer(socket: Socket, make: (callback: () => void, delay: number) => NodeJS.Timeout): void {
+  const key = symbolOf(socket, 'timeout');
+  const onTimeout = (socket as { _onTimeout?: () => void })._onTimeout;
+  if (!key || !onTimeout) return warnOfMissing('idle timer on its sockets', 'the timeout of a socket stays real');
+  const timer = Reflect.get(socket, key) as NodeJS.Timeout | null;
+  if (!timer || !socket.timeout || socket.destroyed) return;
+  native.clearTimeout(timer);
+  Reflect.set(socket, key, make(onTimeout.bind(socket), socket.timeout));
+}
+
+/** What one of Node's own timers is set to do. */
+export interface TimerContents {
+  readonly callback: ((...args: unknown[]) => unknown) | null;
+  readonly delay: number;
+  readonly args: unknown[];
+  readonly repeats: boolean;
+  /** It has fired for the last time, or been cleared. */
+  readonly isOver: boolean;
+}
+
+export function contentsOf(timer: object): TimerContents | undefined {
+  const {
+    _onTimeout: callback,
+    _idleTimeout: delay,
+    _timerArgs: args,
+    _repeat: repeat,
+    _destroyed: isOver,
+  } = timer as Record<string, never>;
+  if (callback !== undefined && typeof delay === 'number')
+    return { callback, delay, args: args ?? [], repeats: !!repeat, isOver: !!isOver };
+  warnOfMissing('readable fields in its timers', 'a real timer stays real when it is refreshed');
+  return undefined;
+}
+
+/** Stops one of Node's own timers, and makes its handle stand for `twin`. */
+export function forwardHandle(timer: NodeJS.Timeout, twin: NodeJS.Timeout): void {
+  native.clearTimeout(timer);
+  const own = twin as unknown as { _onTimeout: unknown };
+  Object.defineProperty(timer, '_onTimeout', {
+    get: () => own._onTimeout,
+    set(value) {
+      own._onTimeout = value;
+    },
+  });
+  for (const method of ['refresh', 'ref', 'unref'] as const) timer[method] = () => (twin[method](), timer);
+  timer.hasRef = () => twin.hasRef();
 }

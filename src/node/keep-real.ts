@@ -1,15 +1,14 @@
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
+import { type Callee, sitesAbove } from '../time/call-site';
 import { installedPackageOf, toPath } from '../time/file-owner';
+import { dependenciesOf, isDirectDependency, manifestIn } from './dependencies';
+
+const PACKAGE_NAME = /^(@[\w.-]+\/)?[\w-][\w.-]*$/;
 
 /** A linked or workspace package is known by its real path, which has no `node_modules` in it. */
 function nearestPackageName(directory: string): unknown {
-  try {
-    const { name } = JSON.parse(readFileSync(path.join(directory, 'package.json'), 'utf8')) as { name?: unknown };
-    if (name !== undefined) return name;
-  } catch {
-    // No readable manifest here: look further up.
-  }
+  const name = manifestIn(directory)?.name;
+  if (name !== undefined) return name;
   const parent = path.dirname(directory);
   return parent === directory ? undefined : nearestPackageName(parent);
 }
@@ -33,16 +32,32 @@ function matches(pattern: string | RegExp, file: string): boolean {
   return names.some((name) => globToRegExp(pattern).test(name));
 }
 
-/** Makes the test for whether calls from a file stay on real time. */
-export function keepRealTest(patterns: readonly (string | RegExp)[]): (file: string) => boolean {
+/** Whether a file is in a package that the one named depends on. */
+function isDependencyOf(pattern: string | RegExp, file: string): boolean {
+  const name = installedPackageOf(file);
+  if (typeof pattern !== 'string' || name === undefined || !PACKAGE_NAME.test(pattern)) return false;
+  const directory = `${file.slice(0, file.lastIndexOf('/node_modules/'))}/node_modules/${name}`;
+  return [process.cwd(), directory].some((from) => dependenciesOf(pattern, from).has(directory));
+}
+
+/**
+ * Makes the test for whether a call from a file stays on real time. A dependency that the project uses for itself too
+ * does so only when the kept package has called it.
+ */
+export function keepRealTest(patterns: readonly (string | RegExp)[]): (file: string, callee?: Callee) => boolean {
   if (patterns.length === 0) return () => false;
-  const verdicts = new Map<string, boolean>();
-  return (file) => {
-    let verdict = verdicts.get(file);
-    if (verdict === undefined) {
-      verdict = patterns.some((pattern) => matches(pattern, file));
-      verdicts.set(file, verdict);
-    }
-    return verdict;
+  const verdicts = new Map<string, boolean | 'shared'>();
+  const judge = (file: string): boolean | 'shared' => {
+    if (patterns.some((pattern) => matches(pattern, file))) return true;
+    if (!patterns.some((pattern) => isDependencyOf(pattern, file))) return false;
+    return isDirectDependency(installedPackageOf(file)!) ? 'shared' : true;
+  };
+  const verdictOn = (file: string): boolean | 'shared' => {
+    if (!verdicts.has(file)) verdicts.set(file, judge(file));
+    return verdicts.get(file)!;
+  };
+  return (file, callee) => {
+    const verdict = verdictOn(file);
+    return verdict === 'shared' ? !callee || sitesAbove(callee).some((site) => verdictOn(site.file) === true) : verdict;
   };
 }

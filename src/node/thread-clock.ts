@@ -6,7 +6,7 @@ import type { Callback, TimerKind, TimerSource } from '../time/time';
 import type { TimerListener } from '../time/timer-events';
 import { NodeSide } from './node-side';
 import { TimerQueue } from './timer-queue';
-import { Timeout } from './virtual-timeout';
+import { type Ownership, Timeout } from './virtual-timeout';
 
 /** Whoever moves the time: the test's driver, or its voice in a server. */
 export interface Timekeeper {
@@ -51,8 +51,15 @@ export class ThreadClock implements TimerSource {
     return this.fixedDate ?? Math.floor(this.epochOffset + this.now());
   }
 
-  timer(kind: TimerKind, callback: Callback, delay: unknown, args: unknown[], site: Site): NodeJS.Timeout {
-    const timeout = new Timeout(this.queue, kind, callback, delay, args, site);
+  timer(
+    kind: TimerKind,
+    callback: Callback,
+    delay: unknown,
+    args: unknown[],
+    site: Site,
+    ownership: Ownership = 'test',
+  ): NodeJS.Timeout {
+    const timeout = new Timeout(this.queue, kind, callback, delay, args, site, ownership);
     this.queue.arm(timeout);
     return timeout as unknown as NodeJS.Timeout;
   }
@@ -67,11 +74,6 @@ export class ThreadClock implements TimerSource {
   tick(callback: Callback, args: unknown[]): void {
     this.node.ticks.push(AsyncResource.bind(() => this.guard(() => callback(...args))));
     this.keeper.wake();
-  }
-
-  protected stopTimers(): void {
-    this.ended = true;
-    this.queue.end();
   }
 
   private guard(callback: () => unknown): void {

@@ -11,7 +11,8 @@ export class TimerQueue implements TimeoutOwner {
   armings = 0;
   private readonly agenda = new Agenda();
   private readonly byId = new Map<string, Timeout>();
-  private ended = false;
+  /** Who has the handles once this has ended. */
+  private heir: TimeoutOwner | undefined;
 
   constructor(
     private readonly clock: { readonly now: number },
@@ -34,7 +35,8 @@ export class TimerQueue implements TimeoutOwner {
   }
 
   arm(timeout: Timeout): void {
-    if (this.ended) return;
+    // One that is new, and not refreshed, comes from code that has outlived its test.
+    if (this.heir) return timeout.due > 0 ? this.heir.arm(timeout) : undefined;
     this.onChange();
     if (!timeout.isPending) this.tally(timeout, 1);
     this.agenda.put(timeout, this.clock.now);
@@ -44,6 +46,7 @@ export class TimerQueue implements TimeoutOwner {
   }
 
   cancel(timeout: Timeout): void {
+    if (this.heir) return this.heir.cancel(timeout);
     this.onChange();
     if (timeout.isPending) this.listener.onTimer('cleared', 'Node', timeout, this.clock.now);
     timeout.cleared = true;
@@ -78,15 +81,15 @@ export class TimerQueue implements TimeoutOwner {
     }
   }
 
-  /** Drops every timer. Handles stay safe to use. */
-  end(): void {
-    this.ended = true;
-    this.agenda.clear();
+  /** Drops every timer, and gives those that were pending. Handles stay safe to use. */
+  end(heir: TimeoutOwner): Timeout[] {
+    this.heir = heir;
+    return this.agenda.clear();
   }
 
   /** As in Node, an interval goes behind the timers that its callback set. */
   private afterFiring(timeout: Timeout): void {
-    if (timeout._repeat && timeout._idleTimeout !== -1 && !this.ended) {
+    if (timeout._repeat && timeout._idleTimeout !== -1 && !this.heir) {
       if (!timeout.isPending) this.tally(timeout, 1);
       timeout.delay = timeout._idleTimeout = coerceDelay(timeout._repeat);
       this.agenda.put(timeout, this.clock.now);

@@ -12,6 +12,12 @@ export interface TimeoutOwner {
   publishId(timeout: Timeout): void;
 }
 
+/**
+ * Whose a timer is, which decides its fate when the test ends. The `test`'s is dropped, and one that is `kept` goes on
+ * in real time. So does a `library`'s, unless it would call the test's own code.
+ */
+export type Ownership = 'test' | 'library' | 'kept';
+
 export function coerceDelay(delay: unknown): number {
   const ms = delay === undefined ? 1 : (delay as number) * 1;
   if (ms >= 1 && ms <= MAX_DELAY_MS) return Math.trunc(ms);
@@ -39,12 +45,13 @@ export class Timeout extends AsyncResource {
   _destroyed = false;
 
   constructor(
-    private readonly owner: TimeoutOwner,
+    public owner: TimeoutOwner,
     readonly kind: TimerKind,
     readonly callback: Callback,
     delay: unknown,
     readonly args: unknown[],
     readonly site: Site,
+    readonly ownership: Ownership,
   ) {
     super('Timeout', { requireManualDestroy: true });
     this.delay = this._idleTimeout = coerceDelay(delay);

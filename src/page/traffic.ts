@@ -79,6 +79,7 @@ export class Traffic {
     const onResponse = (response: Response): void => this.answer(response);
     const onEnd = (request: Request): void => {
       if (request.resourceType() === 'script') this.awaitScriptStart();
+      if (request.method() !== 'GET') this.awaitLongPolls(request);
       this.drop((other) => other === request);
     };
     context.on('request', onRequest).on('response', onResponse).on('requestfinished', onEnd).on('requestfailed', onEnd);
@@ -138,6 +139,19 @@ export class Traffic {
     this.requests.set(request, tracked);
     if (request.isNavigationRequest()) this.reported.navigation++;
     this.events.onChange();
+  }
+
+  /** The answer to what was sent may come on an older request to the same server, whose hold has given way. */
+  private awaitLongPolls(sent: Request): void {
+    const own = this.requests.get(sent)?.work;
+    const isPoll = ({ work, response }: Tracked): boolean =>
+      !!own && !response && work.serial < own.serial && work.request?.address?.port === own.request?.address?.port;
+    const polls = [...this.requests.values()].filter(isPoll);
+    if (polls.length === 0) return;
+    const isIdle = (_: Work, parked: ReadonlySet<Work>): boolean =>
+      polls.some(({ work, response }) => !!response || parked.has(work) || !this.ledger.open.has(work));
+    const work = this.ledger.begin({ what: 'an answer by a long poll', kind: 'page', isIdle });
+    native.setTimeout(() => this.ledger.end(work), LIMITS.firstReplyMs).unref();
   }
 
   private awaitScriptStart(): void {

@@ -2,9 +2,9 @@ import type { BrowserContext } from '@playwright/test';
 
 /** One of Playwright's sessions of Chromium's debugging protocol. */
 interface Session {
-  send(this: void | Session, method: string, params?: object): Promise<unknown>;
+  send: (this: Session, method: string, params?: object) => Promise<unknown>;
   once(event: string, listener: () => void): void;
-  _onMessage(this: Session, message: { method?: string; params?: unknown }): void;
+  _onMessage: (this: Session, message: { method?: string; params?: unknown }) => void;
   _sessionId: string;
 }
 
@@ -56,11 +56,10 @@ function patch(prototype: Session): () => void {
     }
     onMessage.call(this, message);
   };
-  prototype.send = function (this: void | Session, method, params) {
-    const session = this as Session;
-    const prelude = method === 'Runtime.runIfWaitingForDebugger' && waiting.get(session._sessionId);
-    if (prelude && waiting.delete(session._sessionId)) stopAtFirstStatement(session, prelude);
-    return send.call(session, method, params);
+  prototype.send = function (method, params) {
+    const prelude = method === 'Runtime.runIfWaitingForDebugger' && waiting.get(this._sessionId);
+    if (prelude && waiting.delete(this._sessionId)) stopAtFirstStatement(this, prelude);
+    return send.call(this, method, params);
   };
   return () => Object.assign(prototype, { send, _onMessage: onMessage });
 }

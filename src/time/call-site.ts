@@ -68,7 +68,8 @@ function siteOf(frame: NodeJS.CallSite | undefined): Site | undefined {
   return site;
 }
 
-function sitesAbove(callee: Callee): Site[] {
+/** The lines that led to `callee`, nearest first, without our own. */
+export function sitesAbove(callee: Callee): Site[] {
   return framesAbove(callee, DEEP_ENOUGH).flatMap((frame) => siteOf(frame) ?? []);
 }
 
@@ -87,9 +88,14 @@ export function lineToBlame(caller: Site, callee: Callee): Site {
   return sitesAbove(callee).find((site) => site.owner === 'user') ?? caller;
 }
 
+/** The nearest code outside Node that led to `callee`. */
+export function nearestCallerOutsideNode(callee: Callee): Site | undefined {
+  return sitesAbove(callee).find((site) => !site.file.startsWith('node:'));
+}
+
 /** Whether the nearest code outside Node that led to `callee` is Playwright's. */
 export function isCalledByPlaywright(callee: Callee): boolean {
-  return sitesAbove(callee).find((site) => !site.file.startsWith('node:'))?.owner === 'runtime';
+  return nearestCallerOutsideNode(callee)?.owner === 'runtime';
 }
 
 /** Whether Node's module loader led to `callee`. */

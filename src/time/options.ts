@@ -27,7 +27,7 @@ export interface FakeClockOptions {
    * virtual. With `'nextTick'`, such callbacks wait until the clock next runs.
    */
   toFake?: readonly Fakeable[];
-  /** Package names, or path patterns (globs or regular expressions), whose calls stay on real time. */
+  /** Package names, or path patterns (globs or regular expressions), whose calls stay on real time. A package's dependencies count with it. */
   keepReal?: readonly (string | RegExp)[];
   /** Keep the test's browser context on the clock. Default: `true`. */
   page?: boolean;

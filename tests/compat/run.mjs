@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
+import { root } from '../../scripts/shell.mjs';
 import {
   copyInto,
   home,
@@ -49,6 +50,12 @@ function tryComponentTesting() {
   return lastLine(run(process.execPath, [CLI, 'test', '--reporter=dot'], project));
 }
 
+/** The tests of databases, mocks and sockets, which lean on Node's internals, with this repository's own packages. */
+function tryNodeWork(node) {
+  const filters = ['libraries/node-', 'clock/connections', 'clock/survivors', 'clock/real-work'];
+  return lastLine(run(nodeBinary(node), [CLI, 'test', ...filters, '--grep-invert=real clock', '--reporter=dot'], root));
+}
+
 function tryShards() {
   const project = makeDirectory();
   npmInstall(project, [tarball, '@playwright/test@latest']);
@@ -75,6 +82,7 @@ const checks = {
   'Node 26, Playwright 1.57, npm, ESM': () => tryIn({ node: 26, playwright: '1.57.0', type: 'module' }),
   'Node 20, newest Playwright, git URL, ESM': () =>
     tryIn({ node: 20, playwright: 'latest', type: 'module', source: makeGitUrl() }),
+  ...Object.fromEntries([22, 24, 26].map((node) => [`Node ${node}, databases and sockets`, () => tryNodeWork(node)])),
   'experimental-ct-react 1.62': tryComponentTesting,
   'a sharded run': tryShards,
 };

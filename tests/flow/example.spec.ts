@@ -38,7 +38,7 @@ async function failuresOnBothClocks(scratch, faults: typeof FAULTS) {
     ({ title, tests }) => tests.map(({ projectName, status }) => ({ title, projectName, status })),
   );
   expect(runs).toHaveLength(2 * 17);
-  const failedIn = (name) =>
+  const failedIn = (name): string[] =>
     runs.filter((run) => run.projectName === name && run.status !== 'expected').map(({ title }) => title);
   return { real: failedIn('real').sort(), flow: failedIn('flow').sort() };
 }

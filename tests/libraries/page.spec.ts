@@ -1,6 +1,7 @@
 // Each library runs on the real clock with short delays, and on the fake one with long ones.
 import fs from 'node:fs';
 import path from 'node:path';
+import { Server } from 'socket.io';
 import { inOtherProcess } from '../support/backend';
 import { makeScratchDirectory, writeFiles } from '../support/child';
 import { realNow, runInPage, script } from '../support/helpers';
@@ -26,9 +27,9 @@ test.beforeAll(async () => {
   };
 });
 
-function chatServer() {
+function chatServer(pingInterval = 25_000) {
   const http = require('node:http').createServer();
-  const io = new (require('socket.io').Server)(http, { cors: { origin: '*' }, pingInterval: 300, pingTimeout: 1e9 });
+  const io = new (require('socket.io').Server)(http, { cors: { origin: '*' }, pingInterval, pingTimeout: 1e9 });
   io.on('connection', (socket) => socket.on('ask', (n, answer) => setTimeout(answer, 30, 2 * n)));
   http.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${http.address().port}`));
 }
@@ -50,7 +51,7 @@ onBothClocks({ workers: true }, ({ isFake }) => {
 
   for (const transport of ['websocket', 'polling']) {
     test(`socket.io by ${transport} gets its answers before their timeouts`, async ({ page, serve }) => {
-      const { line, stop } = await inOtherProcess(chatServer);
+      const { line, stop } = await inOtherProcess(chatServer, transport === 'websocket' ? [300] : []);
       const code = `const socket = io('${line}', { transports: ['${transport}'] }), seen = []; socket.on('disconnect', (why) => seen.push(why));
         await new Promise((resolve) => socket.once('connect', resolve));
         for (const n of [1, 2, 3]) { await wait(${transport === 'polling' ? 200 : LONG}); seen.push(await socket.timeout(10000).emitWithAck('ask', n)); } return seen`;
@@ -74,6 +75,15 @@ onBothClocks({ workers: true }, ({ isFake }) => {
 });
 
 onFakeClock('heartbeats', {}, () => {
+  test('an hour of pings from a server in this process drops no socket', async ({ page, serve }) => {
+    let io;
+    await page.goto(await serve(routes));
+    const url = await serve('', (server) => (io = new Server(server, { cors: { origin: '*' } })));
+    const code = `const socket = io('${url}', { transports: ['websocket'] }); let pings = 0, drops = 0;
+      socket.on('disconnect', () => drops++).io.on('ping', () => pings++); await wait(3610000); return [pings, drops]`;
+    expect((await runInPage(page, code, '2h').finally(() => io.engine.close())).value).toEqual([144, 0]);
+  });
+
   test('an hour of those that get no answer is quick', async ({ page, serve }) => {
     const { line, stop } = await inOtherProcess(chatServer);
     await page.goto(await serve(routes));

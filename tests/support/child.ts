@@ -38,6 +38,8 @@ export interface ChildOptions {
   /** Code for the top of the config. */
   preamble?: string;
   files?: Record<string, string>;
+  /** For a project with a `package.json` of its own, which no longer finds this package by its name. */
+  linksPackage?: boolean;
 }
 
 /** Runs a spec in a child Playwright. The spec's first line imports `test` and `expect`. */
@@ -54,6 +56,10 @@ export async function runChild(directory, source, options: ChildOptions = {}) {
     [name]: `import { test, expect } from 'playwright-timers';${source}`,
     ...files,
   });
+  if (options.linksPackage) {
+    const linked = path.dirname(require.resolve('playwright-timers/package.json'));
+    fs.symlinkSync(linked, path.join(directory, 'node_modules/playwright-timers'));
+  }
   const { output } = await runNode([cli, 'test'], directory);
   const report = JSON.parse(fs.readFileSync(path.join(directory, 'report.json'), 'utf8'));
   if (report.errors.length > 0) throw new Error(`The child run failed outside its tests:\n${output}`);

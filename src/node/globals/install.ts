@@ -8,7 +8,7 @@ import { patchDate } from './date';
 import { keepNamespaceImportsLive } from './live-imports';
 import { Patches } from './patches';
 import { patchPerformance } from './performance';
-import { follow } from './stand-in';
+import { follow, type Followed } from './stand-in';
 import { patchNextTick, patchTimers } from './timers';
 
 const PATCHERS: Record<Fakeable, (patches: Patches) => void> = {
@@ -40,21 +40,37 @@ export function installStandInsForGood(): void {
   for (const group of groups) permanent.add(group);
 }
 
+/** The highest readings so far. Whole units, so that the difference of two readings is exact. */
+const reached: Followed['origin'] = { performance: 0, hrtime: 0n, uptime: 0 };
+
+/** How the globals in `toFake` follow `time`. Monotonic clocks go on from where they are, or where a test took them. */
+export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): Followed {
+  const busyWaits = new BusyWaits(time.keeper);
+  const hrtime = native.hrtime();
+  return {
+    time,
+    groups: new Set(settings.toFake),
+    keepsReal: keepRealTest(settings.keepReal),
+    origin: {
+      performance: Math.max(reached.performance, Math.ceil(native.now())),
+      hrtime: reached.hrtime > hrtime ? reached.hrtime : hrtime,
+      uptime: Math.max(reached.uptime, Math.ceil(native.uptime())),
+    },
+    onRead: () => busyWaits.countRead(),
+  };
+}
+
 /** Makes the globals in `toFake` follow `time`. Gives the function that puts the very same objects back. */
 export function putGlobalsOn(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): () => void {
-  const groups = new Set(settings.toFake);
-  const busyWaits = new BusyWaits(time.keeper);
-  const restore = patch(groups);
-  follow({
-    time,
-    groups,
-    keepsReal: keepRealTest(settings.keepReal),
-    // Whole units, so that the difference of two readings is exact.
-    origin: { performance: Math.ceil(native.now()), hrtime: native.hrtime(), uptime: Math.ceil(native.uptime()) },
-    onRead: () => busyWaits.countRead(),
-  });
+  const followed = followingOf(time, settings);
+  const restore = patch(followed.groups);
+  follow(() => followed);
   return () => {
-    follow(undefined);
+    const [{ origin }, elapsed] = [followed, Math.ceil(time.now())];
+    reached.performance = origin.performance + elapsed;
+    reached.hrtime = origin.hrtime + BigInt(elapsed) * 1_000_000n;
+    reached.uptime = origin.uptime + Math.ceil(elapsed / 1000);
+    follow(() => undefined);
     restore();
   };
 }

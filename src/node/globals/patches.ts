@@ -1,6 +1,6 @@
 import type { Callee } from '../../time/call-site';
 import type { Fakeable } from '../../time/options';
-import { type Serve, standIn } from './stand-in';
+import { dressAs, type Serve, standIn } from './stand-in';
 
 /** Changes to objects that can all be taken back. */
 export class Patches {
@@ -21,6 +21,27 @@ export class Patches {
     const replacement = standIn(Reflect.get(target, key) as Callee, group, serve);
     this.set(target, key, replacement);
     return replacement;
+  }
+
+  /** Calls `listener` after each call of a method, own or inherited. It gets the method, to cut a stack trace at. */
+  spy<Self>(target: object, key: string, listener: (self: Self, args: never, callee: Callee) => void): void {
+    const real = Reflect.get(target, key) as Callee;
+    function spied(this: Self, ...args: unknown[]): unknown {
+      const result: unknown = Reflect.apply(real, this, args);
+      listener(this, args as never, spied);
+      return result;
+    }
+    this.set(target, key, dressAs(real, spied));
+  }
+
+  /** As `spy`, before each call. */
+  spyBefore<Self>(target: object, key: string, listener: (self: Self, args: never, callee: Callee) => void): void {
+    const real = Reflect.get(target, key) as Callee;
+    function spied(this: Self, ...args: unknown[]): unknown {
+      listener(this, args as never, spied);
+      return Reflect.apply(real, this, args);
+    }
+    this.set(target, key, dressAs(real, spied));
   }
 
   undo(): void {

@@ -1,12 +1,13 @@
 import { type Callee, callerOf, lineToBlame, type Site } from '../../time/call-site';
 import type { Fakeable } from '../../time/options';
 import type { ThreadClock } from '../thread-clock';
+import type { Ownership } from '../virtual-timeout';
 
 /** The virtual time that globals follow, and who is let in on it. */
 export interface Followed {
   readonly time: ThreadClock;
   readonly groups: ReadonlySet<Fakeable>;
-  readonly keepsReal: (file: string) => boolean;
+  readonly keepsReal: (file: string, callee: Callee) => boolean;
   /** The real readings at time 0, so that monotonic clocks go on from where they were. */
   readonly origin: { performance: number; hrtime: bigint; uptime: number };
   readonly onRead: () => void;
@@ -14,6 +15,8 @@ export interface Followed {
 
 /** A call that is to be served by virtual time. */
 export class VirtualCall {
+  private blamed: Site | undefined;
+
   constructor(
     readonly followed: Followed,
     private readonly caller: Site,
@@ -26,7 +29,12 @@ export class VirtualCall {
 
   /** The line to show for a timer that this call sets. */
   site(): Site {
-    return lineToBlame(this.caller, this.callee);
+    return (this.blamed ??= lineToBlame(this.caller, this.callee));
+  }
+
+  /** Whose a timer is that this call sets. */
+  get ownership(): Ownership {
+    return this.caller.owner === 'library' ? 'library' : 'test';
   }
 
   /** Virtual milliseconds since the clock started. */
@@ -42,21 +50,34 @@ export class VirtualCall {
 }
 
 /** Stand-ins look here on every call, so one that a module has saved follows each later test too. */
-let followed: Followed | undefined;
+let current: () => Followed | undefined = () => undefined;
 
-export function follow(next: Followed | undefined): void {
-  followed = next;
+/** In a test there is one clock. In a server it depends on the request. */
+export function follow(find: () => Followed | undefined): void {
+  current = find;
 }
 
+/** The clock that timers follow here and now, if there is one. */
 export function followedTime(): ThreadClock | undefined {
-  return followed?.time;
+  const followed = current();
+  return followed?.groups.has('timers') ? followed.time : undefined;
 }
 
 /** Gives the call of `callee`, which is running, if its caller is on virtual time. */
 export function virtualCallOf(callee: Callee, group: Fakeable): VirtualCall | undefined {
+  return virtualCallAt(callee, group, callerOf);
+}
+
+/** As `virtualCallOf`, for a call that Node passes on, so that another line than the nearest is its caller. */
+export function virtualCallAt(
+  callee: Callee,
+  group: Fakeable,
+  findCaller: (callee: Callee) => Site | undefined,
+): VirtualCall | undefined {
+  const followed = current();
   if (!followed?.groups.has(group)) return undefined;
-  const caller = callerOf(callee);
-  if (caller.owner === 'runtime' || followed.keepsReal(caller.file)) return undefined;
+  const caller = findCaller(callee);
+  if (!caller || caller.owner === 'runtime' || followed.keepsReal(caller.file, callee)) return undefined;
   return new VirtualCall(followed, caller, callee);
 }
 

@@ -1,17 +1,21 @@
 import timers from 'node:timers';
 import timersPromises from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { native } from '../../time/natives';
 import { nextTurn, sleep, ticks } from '../../time/promise-timers';
 import type { Callback, TimerKind } from '../../time/time';
+import { contentsOf, forwardHandle } from '../internals';
+import { findSurvivor } from '../survivors';
 import type { Patches } from './patches';
-import { dressAs, followedTime, type Serve } from './stand-in';
+import { patchSocketTimeouts } from './socket-timeouts';
+import { dressAs, followedTime, type Serve, virtualCallOf } from './stand-in';
 
 // A call with bad arguments goes to the real function, which throws Node's own error.
 
 function serveTimer(kind: TimerKind): Serve {
   return (call, args, real) =>
     typeof args[0] === 'function'
-      ? call.time.timer(kind, args[0] as Callback, args[1], args.slice(2), call.site())
+      ? call.time.timer(kind, args[0] as Callback, args[1], args.slice(2), call.site(), call.ownership)
       : real(...args);
 }
 
@@ -27,11 +31,35 @@ const serveSignalTimeout: Serve = (call, [delay], real) => {
   return controller.signal;
 };
 
+/** A real timer that is refreshed moves to the clock. It is not this test's, so it will outlive it. */
+function patchRefresh(patches: Patches): void {
+  const prototype = Object.getPrototypeOf(native.setTimeout(() => {}).close()) as NodeJS.Timeout;
+  const real = Reflect.get(prototype, 'refresh');
+  function refresh(this: NodeJS.Timeout): NodeJS.Timeout {
+    const call = virtualCallOf(refresh, 'timers');
+    const contents = call && contentsOf(this);
+    if (!contents?.callback) return real.call(this);
+    const { callback, delay, args, repeats } = contents;
+    const twin = call!.time.timer(
+      repeats ? 'interval' : 'timeout',
+      callback.bind(this),
+      delay,
+      args,
+      call!.site(),
+      'kept',
+    );
+    if (!this.hasRef()) twin.unref();
+    forwardHandle(this, twin);
+    return this;
+  }
+  patches.set(prototype, 'refresh', dressAs(real, refresh));
+}
+
 /** The real function already clears our handles. Only their ids are unknown to it. */
 function clearingIds(real: typeof clearTimeout): typeof clearTimeout {
   return dressAs(real, (handle: Parameters<typeof clearTimeout>[0]) => {
     const isId = typeof handle === 'number' || typeof handle === 'string';
-    const virtual = isId ? followedTime()?.queue.findById(handle) : undefined;
+    const virtual = isId ? (followedTime()?.queue.findById(handle) ?? findSurvivor(handle)) : undefined;
     if (virtual) virtual.close();
     else real(handle);
   });
@@ -73,6 +101,8 @@ export function patchTimers(patches: Patches): void {
     patches.set(timers, name, replacement);
   }
   serve(AbortSignal, 'timeout', serveSignalTimeout);
+  patchRefresh(patches);
+  patchSocketTimeouts(patches);
 }
 
 /** `process.nextTick`. */

@@ -1,7 +1,9 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { addressOf, addressOfUrl, type Ledger, type Work } from '../../driver/ledger';
+import { addressOf, addressOfUrl, type Work, type WorkBook } from '../../driver/ledger';
+import { isRealSocket, requestOf } from '../internals';
 import { subscribeTo } from './subscriptions';
+import type { ResourceListener, Tracking } from './tracking';
 
 interface UndiciRequest {
   origin: string | URL;
@@ -20,7 +22,8 @@ const EVENT_STREAM = /text\/event-stream/i;
 
 // A reply holds time until it is whole, unless it is an event stream or it waits for its reader.
 
-function trackFetch(ledger: Ledger): () => void {
+/** Tracks requests made by `fetch` and undici. Gives the function that stops it. */
+export function trackFetch({ ledger }: Tracking): () => void {
   const fetches = new WeakMap<UndiciRequest, Fetch>();
   const end = ({ request }: { request: UndiciRequest }): void => ledger.end(fetches.get(request)?.work);
   return subscribeTo({
@@ -55,34 +58,61 @@ function trackFetch(ledger: Ledger): () => void {
   });
 }
 
-function trackHttp(ledger: Ledger): () => void {
-  const responses = new WeakMap<ClientRequest, IncomingMessage>();
-  return subscribeTo({
-    'http.client.request.start'({ request }: { request: ClientRequest }) {
-      const work = ledger.begin({
-        what: `an HTTP request for ${request.host}${addressOf(0, request.path).path}`,
-        kind: 'node',
-        request: {
-          get address() {
-            return addressOf(request.socket?.remotePort ?? 0, request.path);
-          },
+/** Tracks requests made by `node:http`, from when they have a socket or have ended, whichever is first. */
+export class HttpRequests implements ResourceListener {
+  readonly stop: () => void;
+  private readonly open = new Set<ClientRequest>();
+  private readonly responses = new WeakMap<ClientRequest, IncomingMessage>();
+
+  constructor(private readonly ledger: WorkBook) {
+    this.stop = subscribeTo({
+      'http.client.request.start': ({ request }: { request: ClientRequest }) => this.begin(request),
+      'http.client.response.finish': ({ request, response }: { request: ClientRequest; response: IncomingMessage }) =>
+        this.responses.set(request, response),
+    });
+  }
+
+  onInit(_id: number, type: string, resource: object): void {
+    const request = type === 'HTTPCLIENTREQUEST' && requestOf(resource);
+    if (request) this.begin(request);
+  }
+
+  hasMocked(): boolean {
+    for (const request of this.open) if (isMocked(request)) return true;
+    return false;
+  }
+
+  private begin(request: ClientRequest): void {
+    if (this.open.has(request) || request.destroyed) return;
+    const work = this.ledger.begin({
+      what: `an HTTP request for ${request.host}${addressOf(0, request.path).path}`,
+      kind: 'node',
+      request: {
+        get address() {
+          return addressOf(request.socket?.remotePort ?? 0, request.path);
         },
-        isIdle() {
-          const response = responses.get(request);
-          if (!response) return request.destroyed;
-          const isFull = response.readableLength >= response.readableHighWaterMark;
-          return response.complete || isFull || EVENT_STREAM.test(response.headers['content-type'] ?? '');
-        },
-      });
-      request.once('close', () => ledger.end(work));
-    },
-    'http.client.response.finish'({ request, response }: { request: ClientRequest; response: IncomingMessage }) {
-      responses.set(request, response);
-    },
-  });
+      },
+      isIdle: () => this.isIdle(request),
+    });
+    this.open.add(request);
+    request.once('close', () => {
+      this.open.delete(request);
+      this.ledger.end(work);
+    });
+  }
+
+  private isIdle(request: ClientRequest): boolean {
+    const response = this.responses.get(request);
+    if (isMocked(request)) return true;
+    // An upload with nothing to send waits for its writer.
+    const awaitsWriter = !request.writableEnded && request.writableLength === 0 && !request.hasHeader('expect');
+    if (!response) return request.destroyed || awaitsWriter;
+    const isFull = response.readableLength >= response.readableHighWaterMark;
+    return response.complete || isFull || EVENT_STREAM.test(response.headers['content-type'] ?? '');
+  }
 }
 
-/** Tracks requests made by `fetch` and `node:http`. Gives the functions that stop it. */
-export function trackHttpClients(ledger: Ledger): (() => void)[] {
-  return [trackFetch(ledger), trackHttp(ledger)];
+/** A mock in this process may be asleep on the clock. */
+function isMocked({ socket }: ClientRequest): boolean {
+  return !!socket && !isRealSocket(socket);
 }

@@ -3,6 +3,7 @@ import type { Socket } from 'node:net';
 import { type Address, addressOf, type Ledger, type Work } from '../../driver/ledger';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
+import { serverOf } from '../internals';
 import { subscribeTo } from './subscriptions';
 
 interface Exchange {
@@ -83,7 +84,20 @@ export class LocalServers {
     return [...this.exchanges].filter(({ response }) => !response.writableEnded && !response.destroyed);
   }
 
-  private addSocket(socket: Socket): void {
+  /** Whether the other end of a client's socket is a server in this process. `path` is that of a Unix socket. */
+  isPeerOf(client: Pick<Socket, 'localPort' | 'remotePort'>, path?: string): boolean {
+    for (const socket of this.sockets) {
+      if (
+        client.remotePort
+          ? socket.remotePort === client.localPort && socket.localPort === client.remotePort
+          : !!path && serverOf(socket)?.address() === path
+      )
+        return true;
+    }
+    return false;
+  }
+
+  addSocket(socket: Socket): void {
     if (this.sockets.has(socket)) return;
     this.sockets.add(socket);
     socket.once('close', () => {

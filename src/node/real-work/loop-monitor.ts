@@ -1,7 +1,7 @@
 import { type AsyncHook, createHook, type HookCallbacks } from 'node:async_hooks';
 import { promiseHooks } from 'node:v8';
 import type { EventLoop } from '../../driver/step-scheduler';
-import type { NativeOperations } from './native-operations';
+import type { ResourceListener } from './tracking';
 
 const CHANNEL_TYPES = new Set(['TCPWRAP', 'PIPEWRAP', 'UDPWRAP', 'MESSAGEPORT']);
 const OPEN_CHANNEL = /^(TCP|UDP|MessagePort)/;
@@ -16,21 +16,23 @@ export class LoopMonitor implements EventLoop {
   private readonly hook: AsyncHook;
   private readonly stopPromiseHooks: () => void;
 
-  constructor(operations: NativeOperations) {
+  constructor(listeners: readonly ResourceListener[]) {
     const callbacks: HookCallbacks & { trackPromises: boolean } = {
       trackPromises: false,
       init: (id, type, _trigger, resource) => {
-        if (type === 'PROMISE' || type === 'Timeout' || this.muted) return;
+        if (type === 'PROMISE' || this.muted) return;
+        if (type !== 'Immediate' && type !== 'TickObject')
+          for (const each of listeners) each.onInit(id, type, resource);
+        if (type === 'Timeout') return;
         this.hasJobs = true;
         if (CHANNEL_TYPES.has(type)) {
           this.hasChannels = true;
           this.channels.add(id);
         }
         if (type === 'Immediate' || this.hasChannels) this.stirred = true;
-        if (type !== 'Immediate' && type !== 'TickObject') operations.onInit(id, type, resource);
       },
       before: (id) => {
-        operations.onCallback(id);
+        for (const each of listeners) each.onCallback?.(id);
         if (this.hasChannels && this.channels.has(id)) this.stirred = true;
       },
     };

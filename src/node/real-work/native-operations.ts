@@ -1,7 +1,8 @@
-import type { Ledger, Work } from '../../driver/ledger';
+import type { Work, WorkBook } from '../../driver/ledger';
 import { isCalledByModuleLoader } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
+import type { ResourceListener } from './tracking';
 
 /** Async resources that stand for one operation each, and call back once. */
 const ONE_SHOT: Record<string, string | undefined> = {
@@ -44,11 +45,11 @@ function afterEachCall(resource: object, method: string, listener: (result: unkn
 }
 
 /** Tracks file, import, DNS, connect, crypto and zlib operations from the events of an async hook. */
-export class NativeOperations {
+export class NativeOperations implements ResourceListener {
   private readonly inFlight = new Map<number, Work>();
   private stopped = false;
 
-  constructor(private readonly ledger: Ledger) {}
+  constructor(private readonly ledger: WorkBook) {}
 
   onInit(id: number, type: string, resource: object): void {
     const what = ONE_SHOT[type];

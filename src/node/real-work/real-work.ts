@@ -2,12 +2,12 @@ import type { Ledger, Work } from '../../driver/ledger';
 import { listenToPlaywright, type PlaywrightListener } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
-import { trackChildProcesses } from './child-processes';
-import { trackHttpClients } from './http-clients';
+import type { ClockSettings } from '../../time/options';
+import { keepRealTest } from '../keep-real';
 import { LocalServers } from './local-servers';
-import { LoopMonitor } from './loop-monitor';
-import { NativeOperations } from './native-operations';
+import type { LoopMonitor } from './loop-monitor';
 import { playwrightWork } from './playwright-calls';
+import { startTrackers } from './trackers';
 
 /** Whoever needs to act around Playwright's calls. */
 export type CallHooks = Pick<PlaywrightListener, 'beforeCall' | 'onCall'>;
@@ -36,7 +36,8 @@ export class RealWork {
   constructor(
     readonly ledger: Ledger,
     playwright: object,
-    ioGrace: number,
+    { ioGrace, keepReal, toFake }: ClockSettings,
+    now: () => number,
   ) {
     // First, because it is the one that can fail.
     const stopListening = listenToPlaywright(playwright, {
@@ -55,9 +56,10 @@ export class RealWork {
         ledger.resume(({ inPage }) => inPage?.identity === request);
       },
     });
-    const operations = new NativeOperations(ledger);
-    this.loop = new LoopMonitor(operations);
-    this.servers = new LocalServers(ledger);
+    const servers = (this.servers = new LocalServers(ledger));
+    const tracking = { ledger, servers, now, ioGrace: () => ioGrace, keepsReal: keepRealTest(keepReal) };
+    const trackers = startTrackers(tracking, toFake.includes('timers'));
+    this.loop = trackers.loop;
     ledger.addParker((requests) =>
       requests.filter(({ request }) => request!.inPage && this.routed.has(request!.inPage.identity)),
     );
@@ -65,14 +67,7 @@ export class RealWork {
       const answered = [...this.servers.beingAnswered(requests)];
       return [...answered, ...requests.filter((work) => isQueuedInBrowser(work, answered))];
     });
-    this.stops = [
-      stopListening,
-      () => operations.stop(),
-      () => this.loop.stop(),
-      this.servers.stop,
-      trackChildProcesses(ledger),
-      ...trackHttpClients(ledger),
-    ];
+    this.stops = [stopListening, () => trackers.stop(), servers.stop];
   }
 
   stop(): void {

@@ -30,7 +30,11 @@ export function installAgent(parts: AgentParts, setup: Setup): void {
       parts.createOwedReplies(
         () => clock.now,
         (prospect) =>
-          scope.work.hold({ ...hold, prospect, ...(prospect === 'unknown' && { longestMs: longestUnknownMs }) }),
+          scope.work.hold({
+            ...hold,
+            prospect,
+            longestMs: prospect === 'unknown' ? longestUnknownMs : setup.limits.gracesPerChain * setup.ioGrace,
+          }),
       ),
     holdForMethods(interfaceName, what, methods) {
       const prototype = (Reflect.get(globalThis, interfaceName) as { prototype: object } | undefined)?.prototype;

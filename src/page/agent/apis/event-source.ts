@@ -8,7 +8,7 @@ export function followEventSource(scope: Scope): void {
   const [CONNECTING, OPEN, CLOSED] = [0, 1, 2];
   const DEFAULT_RETRY_MS = 3000;
   // Both are on the clock by now, and the page may replace them later.
-  const { fetch: request, setTimeout: later, clearTimeout: cancel } = globalThis as unknown as Window;
+  const [request, later, cancel] = [fetch, setTimeout as Window['setTimeout'], clearTimeout];
 
   class EventSource extends EventTarget {
     readonly url: string;

@@ -5,7 +5,7 @@ export function handTimersToRealTime(scope: Scope): void {
   const { clock, timers } = scope;
   scope.on('removed', () => {
     if (!clock.reading.runsFreely || timers.queue.length === 0) return;
-    const { setTimeout: set, clearTimeout: clear } = globalThis as unknown as Window;
+    const [set, clear] = [setTimeout as Window['setTimeout'], clearTimeout];
     const realIds = new Map<number, number>();
     const arm = (timer: (typeof timers.queue)[number], delay: number): void => {
       const fire = (): void => {

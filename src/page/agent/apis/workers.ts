@@ -42,7 +42,9 @@ export function holdForWorkers(scope: Scope): void {
     const signal = (value: Signal): unknown => isLive && post({ [KEY]: value });
     let state: 'starting' | 'open' | 'closed' = end === globalThis ? 'open' : 'starting';
     const link: Link = {
-      sent: () => void (state !== 'closed' && holds.push(work.hold({ what: `a message to ${what}` }))),
+      sent() {
+        if (state !== 'closed') holds.push(work.hold({ what: `a message to ${what}` }));
+      },
       close() {
         state = 'closed';
         for (const each of holds.splice(0)) each();
@@ -55,7 +57,8 @@ export function holdForWorkers(scope: Scope): void {
         if (!value) {
           if (end !== globalThis) for (const port of event.ports) expectReplies(port, what);
           // Once its listeners have run, whatever they began is known.
-          return void (state === 'open' && real.setTimeout(() => signal('got it')));
+          if (state === 'open') real.setTimeout(() => signal('got it'));
+          return;
         }
         event.stopImmediatePropagation();
         work.note('a call');
@@ -134,7 +137,7 @@ export function holdForWorkers(scope: Scope): void {
   });
 
   if (scope.isDocument || setup.arrival === 'attached') return;
-  const toOwner = (message: unknown): void => void Reflect.apply(realPosts.toOwner, globalThis, [message]);
+  const toOwner = (message: unknown): unknown => Reflect.apply(realPosts.toOwner, globalThis, [message]);
   expectConfirmations(globalThis, "the worker's owner", toOwner);
   toOwner({ [KEY]: 'hello' });
   scope.wrap(globalThis, 'postMessage', post);

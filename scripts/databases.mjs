@@ -1,0 +1,27 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { stop } from './shell.mjs';
+import { findOrInstall, onPath } from './system-programs.mjs';
+
+const DEBIAN_POSTGRES = '/usr/lib/postgresql';
+
+function findInitdb() {
+  const versions = existsSync(DEBIAN_POSTGRES) ? readdirSync(DEBIAN_POSTGRES) : [];
+  return onPath(
+    ['initdb'],
+    versions.map((version) => `${DEBIAN_POSTGRES}/${version}/bin`),
+  );
+}
+
+const SERVERS = {
+  PostgreSQL: ['INITDB_PATH', findInitdb, 'postgresql'],
+  Redis: ['REDIS_SERVER_PATH', () => onPath(['redis-server', 'valkey-server']), 'redis-server'],
+};
+
+/** Puts the path of a database's program in the environment, for `tests/support/databases.ts`. Gives whether there is one. */
+export function provide(name, { isRequired = true } = {}) {
+  const [variable, find, debianPackage] = SERVERS[name];
+  const found = findOrInstall(variable, find, debianPackage);
+  if (found) process.env[variable] = found;
+  else (isRequired ? stop : console.warn)(`No ${name} could be found or installed. Install it, or set ${variable}.`);
+  return !!found;
+}

@@ -1,0 +1,45 @@
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import path from 'node:path';
+import { toPath } from '../time/file-owner';
+
+type Manifest = Partial<Record<'dependencies' | 'optionalDependencies' | 'devDependencies', object>> & {
+  name?: unknown;
+};
+
+export function manifestIn(directory: string): Manifest | undefined {
+  try {
+    return JSON.parse(readFileSync(path.join(directory, 'package.json'), 'utf8')) as Manifest;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Finds a package as `require` does, whatever it exports. */
+function locate(name: string, from: string): string | undefined {
+  const directory = path.join(from, 'node_modules', name);
+  if (existsSync(path.join(directory, 'package.json'))) return toPath(realpathSync(directory));
+  return path.dirname(from) === from ? undefined : locate(name, path.dirname(from));
+}
+
+const closures = new Map<string, ReadonlySet<string>>();
+
+/** The directories of all that a package depends on, directly or not. It is looked for from `from`. */
+export function dependenciesOf(name: string, from: string): ReadonlySet<string> {
+  const root = locate(name, from);
+  if (root && !closures.has(root)) {
+    const found = new Set([root]);
+    for (const directory of found) {
+      const { dependencies, optionalDependencies } = manifestIn(directory) ?? {};
+      for (const each of Object.keys({ ...dependencies, ...optionalDependencies }))
+        found.add(locate(each, directory) ?? root);
+    }
+    closures.set(root, found);
+  }
+  return closures.get(root ?? '') ?? new Set();
+}
+
+/** Whether the project names a package itself. */
+export function isDirectDependency(name: string): boolean {
+  const { dependencies, devDependencies } = manifestIn('.') ?? {};
+  return name in { ...dependencies, ...devDependencies };
+}

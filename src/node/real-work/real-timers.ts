@@ -1,0 +1,62 @@
+import type { Work } from '../../driver/ledger';
+import { type Callee, framesAbove } from '../../time/call-site';
+import { ownerOf, toPath } from '../../time/file-owner';
+import { LIMITS } from '../../time/limits';
+import { native } from '../../time/natives';
+import { contentsOf } from '../internals';
+import type { ResourceListener, Tracking } from './tracking';
+
+const DEEP_ENOUGH = 14;
+const SETS_TIMERS = /^node:(timers|internal\/(timers|async_hooks))/;
+
+/** The code that called Node's own timer function. */
+function setterOf(callee: Callee): { file: string; line: string } | undefined {
+  const frames = framesAbove(callee, DEEP_ENOUGH).filter((frame) => frame.getFileName());
+  const start = frames.findIndex((frame) => SETS_TIMERS.test(frame.getFileName()!));
+  const setter = frames.slice(start).find((frame) => !SETS_TIMERS.test(frame.getFileName()!));
+  const file = setter && toPath(setter.getFileName()!);
+  return file === undefined ? undefined : { file, line: `${file}:${setter!.getLineNumber()}` };
+}
+
+/**
+ * A mock that has saved the real `setTimeout` sleeps in real time, and must still beat a later virtual timeout. So a
+ * library's real timer holds time, and so does the test's own while a mocked request is open.
+ */
+export function trackRealTimers(tracking: Tracking, hasMockedRequest: () => boolean): ResourceListener {
+  const { ledger, ioGrace } = tracking;
+  /** By line. Each has one allowance for the whole test, so that a chain of such timers does not make time real. */
+  const spentMs = new Map<string, number>();
+  const inFlight = new Map<number, Work>();
+
+  function onInit(id: number, type: string, resource: object): void {
+    const contents = type === 'Timeout' && '_idleStart' in resource ? contentsOf(resource) : undefined;
+    const allowance = LIMITS.gracesPerChain * ioGrace();
+    if (!contents || contents.repeats || contents.delay > allowance) return;
+    const setter = setterOf(onInit);
+    const owner = setter && ownerOf(setter.file);
+    if ((owner !== 'library' && owner !== 'user') || tracking.keepsReal(setter!.file)) return;
+    const spent = spentMs.get(setter!.line) ?? 0;
+    if (spent > allowance) return;
+
+    let hasHeld = false;
+    const isIdle = (work: Work): boolean => {
+      if (contentsOf(resource)!.isOver || native.now() - work.realStart > 2 * allowance) return (end(id), true);
+      if (!(resource as NodeJS.Timeout).hasRef() || (owner === 'user' && !hasMockedRequest())) return true;
+      if (!hasHeld) spentMs.set(setter!.line, (spentMs.get(setter!.line) ?? 0) + contents.delay);
+      hasHeld = true;
+      return false;
+    };
+    inFlight.set(
+      id,
+      ledger.begin({ what: `a real timer at ${setter!.line}`, kind: 'node', realDelayMs: contents.delay, isIdle }),
+    );
+  }
+
+  function end(id: number): void {
+    if (inFlight.size === 0) return;
+    ledger.end(inFlight.get(id));
+    inFlight.delete(id);
+  }
+
+  return { onInit, onCallback: end };
+}

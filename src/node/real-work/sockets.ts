@@ -1,0 +1,96 @@
+import { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
+import { type Callee, nearestCallerOutsideNode } from '../../time/call-site';
+import { LIMITS } from '../../time/limits';
+import { Patches } from '../globals/patches';
+import { httpUseOf, isRealSocket, listenToHandshakes, serverOf } from '../internals';
+import { Replies } from './replies';
+import { subscribeTo } from './subscriptions';
+import type { Tracking } from './tracking';
+
+/** A server sends a long reply in pieces of at least this many bytes. */
+const LIKELY_PART = 4096;
+const TEXT_PREFIX = 128;
+
+/** A protocol of text is told apart by its first words, and any other by its first byte. */
+function messageOf(chunk: string | Buffer): unknown {
+  const start = typeof chunk === 'string' ? chunk.slice(0, TEXT_PREFIX) : chunk.toString('latin1', 0, TEXT_PREFIX);
+  return /^[ -~\r\n]{8}/.test(start) ? (/^[^a-z]*[a-z]*/i.exec(start)?.[0] ?? start) : start.slice(0, 1);
+}
+
+/** Tracks the replies that TCP, TLS and Unix sockets owe, on connections from before the clock too. */
+export function trackSockets(tracking: Tracking): () => void {
+  const { ledger, servers } = tracking;
+  /** `false` for one that never counts. */
+  const known = new WeakMap<Socket, Replies | false>();
+  const paths = new WeakMap<Socket, string>();
+  const usedByFetch = new WeakMap<Socket, 'now' | 'before'>();
+  const httpUse = (socket: Socket): 'now' | 'before' | undefined => usedByFetch.get(socket) ?? httpUseOf(socket);
+  const patches = new Patches();
+
+  function track(socket: Socket, callee: Callee): Replies | undefined {
+    if (known.has(socket)) return known.get(socket) || undefined;
+    if (httpUse(socket) === 'now' || !isRealSocket(socket)) return undefined;
+    const owner = !socket.readable || serverOf(socket) ? 'runtime' : nearestCallerOutsideNode(callee)?.owner;
+    if (owner === 'runtime') known.set(socket, false);
+    if (!owner || owner === 'runtime') return undefined;
+    const replies = new Replies(tracking, {
+      name: socket.remotePort ? `the socket to ${socket.remoteAddress}:${socket.remotePort}` : 'a socket',
+      isTrusted: () => socket.bytesRead > 0 && !httpUse(socket),
+      isAccountedFor: () =>
+        socket.destroyed || httpUse(socket) === 'now' || servers.isPeerOf(socket, paths.get(socket)),
+    });
+    socket.once('close', () => replies.close());
+    known.set(socket, replies);
+    return replies;
+  }
+
+  patches.spy(Socket.prototype, 'connect', (socket: Socket, args: unknown[], callee) => {
+    const [first] = args.flat();
+    const path: unknown = typeof first === 'object' ? Reflect.get(first ?? {}, 'path') : first;
+    if (typeof path === 'string') paths.set(socket, path);
+    known.delete(socket);
+    const replies = track(socket, callee);
+    const hasSpoken = (): boolean => socket.bytesRead + socket.bytesWritten > 0 || !!httpUse(socket);
+    if (replies) socket.prependOnceListener('connect', () => replies.expectMore(LIMITS.firstReplyMs, hasSpoken));
+  });
+  patches.spy(Socket.prototype, '_write', (socket: Socket, [chunk]: [string | Buffer], callee) => {
+    if (chunk.length > 0) track(socket, callee)?.sent(messageOf(chunk));
+  });
+  // Before, since Node rewrites the list.
+  patches.spyBefore(Socket.prototype, '_writev', (socket: Socket, [chunks]: [{ chunk: string | Buffer }[]], callee) =>
+    track(socket, callee)?.sent(messageOf(chunks[0]!.chunk)),
+  );
+  // Ahead of the listeners, which may ask the next question.
+  patches.spyBefore(Socket.prototype, 'push', (socket: Socket, [chunk]: [Buffer | null]) => {
+    const replies = known.get(socket);
+    if (serverOf(socket)) servers.addSocket(socket);
+    if (!replies) return;
+    const mayBePart = replies.count > 1 || (chunk?.length ?? 0) >= LIKELY_PART;
+    if (!chunk) return replies.close();
+    replies.received('all');
+    if (mayBePart) replies.expectMore(LIMITS.greetingMs);
+  });
+  listenToHandshakes(patches, (socket: TLSSocket) => {
+    const work = ledger.begin({
+      what: 'a TLS handshake',
+      kind: 'node',
+      mayBeEndless: true,
+      isIdle: () => socket.destroyed,
+    });
+    for (const event of ['secure', 'close']) socket.once(event, () => ledger.end(work));
+  });
+
+  const stopListening = subscribeTo({
+    'undici:client:connected': ({ socket }: { socket: Socket }) => usedByFetch.set(socket, 'now'),
+    'undici:client:sendHeaders'({ request, socket }: { request: { upgrade?: unknown }; socket: Socket }) {
+      usedByFetch.set(socket, 'now');
+      // The request itself is written in this tick.
+      if (request.upgrade) queueMicrotask(() => usedByFetch.set(socket, 'before'));
+    },
+  });
+  return () => {
+    patches.undo();
+    stopListening();
+  };
+}

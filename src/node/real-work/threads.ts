@@ -1,0 +1,95 @@
+import { executionAsyncResource } from 'node:async_hooks';
+import { MessagePort, type Worker } from 'node:worker_threads';
+import { type Callee, sitesAbove } from '../../time/call-site';
+import { LIMITS } from '../../time/limits';
+import { Patches } from '../globals/patches';
+import { isWorkerReferenced } from '../internals';
+import { Replies } from './replies';
+import { subscribeTo } from './subscriptions';
+import type { ResourceListener, Tracking } from './tracking';
+
+/** Node has no list of them, and a pool may be older than the clock. */
+const running = new Set<Worker>();
+subscribeTo({
+  worker_threads({ worker }: { worker: Worker }) {
+    running.add(worker);
+    worker.once('exit', () => running.delete(worker));
+  },
+});
+
+/** A loop that is waiting for events counts idle time from one moment to the next. */
+function isBusy({ performance }: Worker): boolean {
+  return performance.eventLoopUtilization().idle === performance.eventLoopUtilization().idle;
+}
+
+/** Tracks worker threads that are starting or busy, and the replies that their ports owe. */
+export function trackThreads(tracking: Tracking): ResourceListener & { stop(): void } {
+  const { ledger } = tracking;
+  const ports = new WeakMap<object, Replies | false>();
+  const owing = new Set<Replies>();
+  const watched = new WeakSet<Worker>();
+  const patches = new Patches();
+
+  function watch(worker: Worker): void {
+    if (watched.has(worker)) return;
+    watched.add(worker);
+    // A pool's idle worker may be blocked on a lock, which looks busy. It is then unreferenced, and owes nothing.
+    const isIdle = (): boolean => !(owing.size > 0 || isWorkerReferenced(worker)) || !isBusy(worker);
+    const work = ledger.begin({ what: 'a busy worker thread', kind: 'node', mayBeEndless: true, isIdle });
+    worker.once('exit', () => ledger.end(work));
+  }
+
+  function repliesOf(port: MessagePort, callee: Callee): Replies | false {
+    if (!ports.has(port)) {
+      const [first, second] = sitesAbove(callee);
+      const caller = first?.file === 'node:internal/worker' ? second : first;
+      const line = {
+        name: 'the port to a worker thread',
+        isTrusted: () => false,
+        isAccountedFor: () => running.size === 0,
+      };
+      ports.set(port, !!caller && caller.owner !== 'runtime' && new Replies(tracking, line));
+    }
+    return ports.get(port)!;
+  }
+
+  patches.spy(MessagePort.prototype, 'postMessage', (port: MessagePort, [message]: unknown[], callee) => {
+    const replies = running.size > 0 && repliesOf(port, callee);
+    if (!replies) return;
+    replies.sent(message);
+    owing.add(replies);
+    running.forEach(watch);
+  });
+
+  const stopListening = subscribeTo({
+    worker_threads({ worker }: { worker: Worker }) {
+      const start = new Replies(tracking, {
+        name: 'a new worker thread',
+        isTrusted: () => false,
+        isAccountedFor: () => false,
+      });
+      watch(worker);
+      start.expectMore(LIMITS.firstReplyMs);
+      // A listener for messages would keep the worker's port open.
+      new Patches().spyBefore(
+        worker,
+        'emit',
+        (_, [event]: [string]) => /^(message|exit)$/.test(event) && start.close(),
+      );
+    },
+  });
+
+  return {
+    onInit() {},
+    onCallback() {
+      const replies = owing.size > 0 && ports.get(executionAsyncResource());
+      if (!replies) return;
+      replies.received('oldest');
+      if (replies.count === 0) owing.delete(replies);
+    },
+    stop() {
+      patches.undo();
+      stopListening();
+    },
+  };
+}

@@ -1,0 +1,26 @@
+import { trackChildProcesses } from './child-processes';
+import { HttpRequests, trackFetch } from './http-clients';
+import { trackHttp2 } from './http2-streams';
+import { LoopMonitor } from './loop-monitor';
+import { NativeOperations } from './native-operations';
+import { trackRealTimers } from './real-timers';
+import { trackSockets } from './sockets';
+import { trackThreads } from './threads';
+import type { Tracking } from './tracking';
+
+/** Starts every tracker of this thread's real work. */
+export function startTrackers(tracking: Tracking, watchesRealTimers: boolean): { loop: LoopMonitor; stop(): void } {
+  const operations = new NativeOperations(tracking.ledger);
+  const requests = new HttpRequests(tracking.ledger);
+  const threads = trackThreads(tracking);
+  const realTimers = watchesRealTimers ? [trackRealTimers(tracking, () => requests.hasMocked())] : [];
+  const loop = new LoopMonitor([operations, requests, threads, trackHttp2(tracking), ...realTimers]);
+  const stops = [trackChildProcesses(tracking), trackFetch(tracking), trackSockets(tracking)];
+  return {
+    loop,
+    stop() {
+      for (const each of [operations, requests, threads, loop]) each.stop();
+      for (const stop of stops) stop();
+    },
+  };
+}

@@ -1,0 +1,81 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import net, { type AddressInfo } from 'node:net';
+import os from 'node:os';
+import path from 'node:path';
+
+/** PostgreSQL refuses to run as root. */
+const NOBODY = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : undefined;
+
+function programAt(variable: string) {
+  if (!process.env[variable])
+    throw new Error(`${variable} is not set. Run this through npm test or npm start, which set it.`);
+  return process.env[variable];
+}
+
+export async function freePort() {
+  const server = net.createServer();
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** Starts a server on a free port, in a temporary folder. `command` gives its program and arguments. */
+async function start(command: (directory: string, port: number) => string[], ready: string, user?: typeof NOBODY) {
+  const [directory, port] = [fs.mkdtempSync(path.join(os.tmpdir(), 'database-')), await freePort()];
+  if (user) fs.chownSync(directory, user.uid, user.gid);
+  const [program, ...args] = command(directory, port);
+  const child = spawn(program, args, { cwd: directory, env: { ...process.env, LC_ALL: 'C' }, ...user });
+  child.unref();
+  let output = '';
+  await new Promise<void>((resolve, reject) => {
+    for (const stream of [child.stdout, child.stderr])
+      stream.on('data', (data) => (output += data).includes(ready) && resolve());
+    child.once('exit', () => reject(new Error(`${program} ended:\n${output}`)));
+  });
+  const stop = async () => {
+    child.ref();
+    child.kill('SIGINT');
+    await once(child, 'exit');
+    fs.rmSync(directory, { recursive: true, force: true });
+  };
+  return { host: '127.0.0.1', port, directory, stop };
+}
+
+export function startPostgres() {
+  const initdb = fs.realpathSync(programAt('INITDB_PATH'));
+  const command = (directory, port) => {
+    execFileSync(initdb, ['-D', 'data', '-U', 'postgres', '-A', 'trust', '--no-sync', '--no-locale'], {
+      cwd: directory,
+      ...NOBODY,
+    });
+    return [
+      path.join(path.dirname(initdb), 'postgres'),
+      '-D',
+      'data',
+      '-h',
+      '127.0.0.1',
+      '-p',
+      String(port),
+      '-k',
+      directory,
+      '-F',
+    ];
+  };
+  return start(command, 'ready to accept connections', NOBODY);
+}
+
+export function startRedis() {
+  const command = (_, port) => [
+    programAt('REDIS_SERVER_PATH'),
+    '--bind',
+    '127.0.0.1',
+    '--port',
+    String(port),
+    '--save',
+    '',
+  ];
+  return start(command, 'Ready to accept connections');
+}
