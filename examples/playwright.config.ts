@@ -15,9 +15,20 @@ export default defineConfig<TimerOptions>({
       cwd: 'components',
       wait: { stdout: /Gallery at (?<gallery_url>\S+)/ },
     },
+    {
+      command: 'node server.mjs',
+      cwd: 'full-stack',
+      env: { NODE_OPTIONS: '--require playwright-timers/server' },
+      wait: { stdout: /Bank at (?<bank_url>\S+)/ },
+    },
   ],
   projects: [
     { name: 'flow', testDir: 'flow', use: { baseURL: process.env.SHOP_URL, fakeClock: { mode: 'flow' } } },
+    {
+      name: 'full-stack',
+      testDir: 'full-stack',
+      use: { baseURL: process.env.BANK_URL, fakeClock: { mode: 'flow', server: true } },
+    },
     { name: 'database', testDir: 'database' },
     { name: 'node', testDir: 'node' },
     { name: 'e2e', testDir: 'e2e' },

@@ -10,7 +10,7 @@ export function section(title: string, lines: readonly string[]): string[] {
 }
 
 export function describeTimer({ side, timer, due }: Upcoming, now: number): string {
-  const name = `${side === 'page' ? 'page ' : ''}${timer.kind} of ${formatDuration(timer.delay)}`;
+  const name = `${side === 'Node' ? '' : `${side} `}${timer.kind} of ${formatDuration(timer.delay)}`;
   return `${name}, due in ${formatDuration(Math.max(0, due - now))}, at ${timer.site.location}`;
 }
 

@@ -12,7 +12,7 @@ function whatHoldsTime({ driver, work }: VirtualTime): string[] {
   const age = (since: number): string => formatDuration(Math.round(native.now() - since));
   return [
     ...(driver.isHeld ? ['clock.hold(), whose promise has not settled'] : []),
-    ...(driver.isAwaitingTurn ? ['a page that is running its timers'] : []),
+    ...(driver.isAwaitingTurn ? ['a page or a server that is running its timers'] : []),
     ...work.ledger.holding().map(({ what, realStart }) => `${what}, in flight for ${age(realStart)} of real time`),
   ].slice(0, MOST_HOLDS);
 }
@@ -32,7 +32,7 @@ export class FailureNote {
   ) {
     const { driver, mode } = time;
     this.at = time.now();
-    this.offPage = time.node.upcoming();
+    this.offPage = time.upcomingOffPage();
     this.holds = hasTimedOut ? whatHoldsTime(time) : [];
     this.wasAdvancing = driver.goals.length > 0 || mode === 'flow' || mode === 'real';
     this.summary =
@@ -65,7 +65,7 @@ export class FailureNote {
   }
 
   /** The pages' timers come later, because asking for them takes a round trip. */
-  explain(inPages: readonly Upcoming[], errors: readonly { message?: string }[]): string {
+  explain(inPages: readonly Upcoming[], errors: readonly { message?: string }[], notes: readonly string[]): string {
     const hasWaitFailed = this.hasTimedOut || errors.some(({ message = '' }) => FAILED_WAIT.test(message));
     const pagesWait = inPages.length > 0 && !this.wasAdvancing && hasWaitFailed;
     const forPages =
@@ -75,6 +75,7 @@ export class FailureNote {
       this.summary,
       ...section('Pending timers', describeTimers(soonestFirst(inPages, this.offPage), this.at)),
       ...section('Time was held by', this.holds),
+      ...notes,
       ...section('What to do', pagesWait ? [forPages, ...this.remedies] : this.remedies),
     ].join('\n');
   }

@@ -5,7 +5,7 @@ import { Ledger } from '../driver/ledger';
 import { MODES } from '../driver/modes';
 import { Watch, type WatchHost } from '../driver/watch';
 import { RealWork } from '../node/real-work/real-work';
-import { endClock } from '../node/survivors';
+import { handToRealTime } from '../node/survivors';
 import { timersThatOutlive } from '../node/test-callbacks';
 import { ThreadClock } from '../node/thread-clock';
 import { snap } from '../time/duration';
@@ -129,6 +129,11 @@ export class VirtualTime extends ThreadClock implements Time {
     return soonestFirst(...this.driver.participants.map((participant) => participant.upcoming()));
   }
 
+  /** Those that are known without asking a page. */
+  upcomingOffPage(): Upcoming[] {
+    return this.upcoming().filter(({ side }) => side !== 'page');
+  }
+
   describePending(): string[] {
     return describeTimers(this.upcoming(), this.now());
   }
@@ -139,7 +144,8 @@ export class VirtualTime extends ThreadClock implements Time {
 
   /** Stops for good. Gives the errors that unfinished advances had collected. */
   end(testBody: unknown): unknown[] {
-    endClock(this, (pending) => timersThatOutlive(pending, testBody));
+    this.ended = true;
+    handToRealTime(this, (pending) => timersThatOutlive(pending, testBody));
     this.driver.end();
     this.work.stop();
     return [...new Set(this.driver.goals.flatMap((goal) => goal.advance?.errors ?? []))];

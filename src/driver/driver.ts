@@ -161,6 +161,10 @@ export class Driver implements Scene, TurnHost {
     if (lastAt > this.present) this.setNow(Math.min(lastAt, this.horizonFor(runner)), false);
   }
 
+  noteActivity(source: Participant): void {
+    for (const other of this.members) if (other !== source) other.onOthersActive();
+  }
+
   private get hasReasonToRun(): boolean {
     return this.openGoals.length > 0 || this.mode.movesUnasked(this);
   }
@@ -270,7 +274,7 @@ export class Driver implements Scene, TurnHost {
     const next = participant.takeTurn(this);
     if (typeof next === 'object') return next.then(() => this.afterRemoteTurn());
     this.counts.changes++;
-    for (const other of this.members) if (other !== participant) other.onOthersActive();
+    this.noteActivity(participant);
     return next;
   }
 

@@ -122,9 +122,13 @@ export class Ledger {
     });
   }
 
-  /** These requests were waiting for this process, and are on their way again. */
+  /** These requests were waiting for something on the clock, and are on their way again. */
   resume(test: (request: RequestFacts) => boolean): void {
     for (const work of this.open) if (work.request && test(work.request)) work.holdsSince = native.now();
+  }
+
+  resumeAt({ port, path }: Address): void {
+    this.resume(({ address }) => address?.path === path && address.port === port);
   }
 
   has(kind: Work['kind']): boolean {

@@ -19,6 +19,8 @@ export interface TurnHost {
   planRunAhead(participant: Participant): RunAhead;
   /** It has fired this many timers, the last of them at `lastAt`. */
   countFirings(participant: Participant, count: number, lastAt: number): void;
+  /** It has done something that the others may feel. */
+  noteActivity(participant: Participant): void;
   /** Time has passed there by itself, as it does while code blocks. */
   slipTo(time: number): void;
 }

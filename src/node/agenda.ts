@@ -25,6 +25,26 @@ export class Agenda {
     return this.timers.filter((_, index) => this.isLiving(index)).sort((a, b) => a.due - b.due || a.order - b.order);
   }
 
+  /** The first few, at a cost that does not grow with the rest. */
+  soonest(count: number): Timeout[] {
+    const { keys, timers } = this;
+    const found: Timeout[] = [];
+    const frontier = this.first ? [0] : [];
+    while (found.length < count && frontier.length > 0) {
+      const least = frontier.reduce((a, b) => (this.isBefore(b, keys[2 * a]!, keys[2 * a + 1]!) ? b : a));
+      frontier.splice(frontier.indexOf(least), 1);
+      if (this.isLiving(least)) found.push(timers[least]!);
+      for (let child = CHILDREN * least + 1; child <= CHILDREN * (least + 1) && child < timers.length; child++)
+        frontier.push(child);
+    }
+    return found;
+  }
+
+  /** When the last one is due, or 0. */
+  get lastDue(): number {
+    return this.timers.reduce((last, timeout) => (timeout.isPending ? Math.max(last, timeout.due) : last), 0);
+  }
+
   /** How many timers are due by `time`, at most. */
   countDue(time: number, index = 0): number {
     if (index >= this.timers.length || this.keys[2 * index]! > time) return 0;

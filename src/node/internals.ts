@@ -1,6 +1,6 @@
 // Every use of Node's private API is in this file.
 import type { ChildProcess } from 'node:child_process';
-import type { ClientRequest, ServerResponse } from 'node:http';
+import { ClientRequest, type ServerResponse } from 'node:http';
 import type { ClientHttp2Stream } from 'node:http2';
 import type { Server, Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
@@ -23,6 +23,8 @@ function warnOfMissing(name: string, consequence: string): void {
 export function setAutomaticDate(response: ServerResponse, date: (headers: string) => string | undefined): void {
   const own = response as ServerResponse & { _header: string; _storeHeader?: (line: string, headers: unknown) => void };
   const store = own._storeHeader;
+  // An HTTP/2 response has no head to change.
+  if ('stream' in response) return;
   if (!store) return warnOfMissing('ServerResponse._storeHeader', 'the Date header stays real');
   own._storeHeader = function (line, headers) {
     const names = Array.isArray(headers) ? headers.flat() : Object.keys(headers ?? {});
@@ -30,6 +32,18 @@ export function setAutomaticDate(response: ServerResponse, date: (headers: strin
     const value = names.some((name) => /^date$/i.test(String(name))) ? undefined : date(this._header);
     if (value) this._header = this._header.replace(/\r\nDate: [^\r]*/, `\r\nDate: ${value}`);
   };
+}
+
+/** Adds the header line that `lineFor` gives, if any, to each `node:http` request as its head is written. */
+export function addRequestHeader(patches: Patches, lineFor: (request: ClientRequest) => string | undefined): void {
+  if (!('_storeHeader' in ClientRequest.prototype))
+    return warnOfMissing('ClientRequest._storeHeader', 'its requests do not carry the clock to a server');
+  patches.wrap(
+    ClientRequest.prototype,
+    '_storeHeader',
+    (real, request: ClientRequest, [firstLine, headers]: [string, unknown]) =>
+      real(firstLine + (lineFor(request) ?? ''), headers),
+  );
 }
 
 function symbolOf(object: object, description: string): symbol | undefined {

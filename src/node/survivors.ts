@@ -52,8 +52,7 @@ export function findSurvivor(id: number | string): Timeout | undefined {
   return undefined;
 }
 
-/** Stops a clock for good. Those of its timers that `choose` gives go on in real time. */
-export function endClock(time: ThreadClock, choose: (pending: Timeout[]) => Timeout[]): void {
-  time.ended = true;
+/** Drops a clock's timers for good. Those that `choose` gives go on in real time. */
+export function handToRealTime(time: ThreadClock, choose: (pending: Timeout[]) => Timeout[]): void {
   for (const timeout of choose(time.queue.end(survivors))) survivors.goOn(timeout, timeout.due - time.keeper.now);
 }

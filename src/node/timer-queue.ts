@@ -30,6 +30,14 @@ export class TimerQueue implements TimeoutOwner {
     return this.agenda.all();
   }
 
+  soonest(count: number): Timeout[] {
+    return this.agenda.soonest(count);
+  }
+
+  get lastDue(): number {
+    return this.agenda.lastDue;
+  }
+
   countDue(time: number): number {
     return this.agenda.countDue(time);
   }

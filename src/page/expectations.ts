@@ -1,5 +1,5 @@
 import { addressOfUrl, type Ledger, type Work, type WorkFacts } from '../driver/ledger';
-import type { LocalServers } from '../node/real-work/local-servers';
+import type { Servers } from '../node/real-work/servers';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Hold, RunReport } from './agent/protocol';
@@ -17,13 +17,13 @@ function hasParked(parked: ReadonlySet<Work>, ...blocks: string[]): boolean {
 export class Expectations {
   private readonly held = new Map<string, Work>();
   private urls: string[] = [];
-  /** By port, what the servers in this process had read from sockets before the last run. */
+  /** By port, what the servers on the clock had read from sockets before the last run. */
   private bytesRead = new Map<number | undefined, number | undefined>();
 
   constructor(
     private readonly ledger: Ledger,
     private readonly traffic: Traffic,
-    private readonly servers: LocalServers,
+    private readonly servers: Servers,
   ) {}
 
   get isEmpty(): boolean {
@@ -84,7 +84,7 @@ export class Expectations {
   private idleTest({ url, isUnsure, prospect }: Hold): (work: Work) => boolean {
     const port = portOf(url);
     if (prospect && url && this.servers.bytesReadAt(port) !== undefined) {
-      // A server in this process is on the clock, so the message has only to reach it.
+      // The server is on the clock, so the message has only to reach it.
       const before = this.bytesRead.get(port);
       return (work) => this.servers.bytesReadAt(port) !== before || native.now() - work.realStart > LIMITS.arrivalMs;
     }

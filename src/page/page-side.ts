@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { BrowserContext, Frame } from '@playwright/test';
+import { TimerReports } from '../clock/timer-reports';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { Participant, Stop, TurnHost } from '../driver/participant';
 import type { RunAhead } from '../driver/run-ahead';
@@ -13,8 +14,8 @@ import { Attachment } from './attachment';
 import { Cookies } from './cookies';
 import { Documents, type Realm } from './documents';
 import { Expectations } from './expectations';
-import { PageTimerReports } from './page-timer-reports';
 import { Thaw } from './thaw';
+import { timerError } from './timer-error';
 import { Traffic } from './traffic';
 import { Workers } from './workers';
 
@@ -38,7 +39,7 @@ export class PageSide implements Participant, CallHooks {
   private readonly workers: Workers;
   private readonly cookies: Cookies;
   private readonly expectations: Expectations;
-  private readonly timerReports: PageTimerReports;
+  private readonly timerReports: TimerReports;
   private reports = new Map<Realm, RunReport>();
   private hasJumped = false;
   private bytesSent = 0;
@@ -52,7 +53,7 @@ export class PageSide implements Participant, CallHooks {
     this.workers = new Workers(ledger, () => this.markStale());
     this.cookies = new Cookies(time);
     this.documents = new Documents(this.clockId, this.traffic, this.workers);
-    this.timerReports = new PageTimerReports(time);
+    this.timerReports = new TimerReports('page', time.listener);
     this.thaw = new Thaw(time, () => {
       const reading = this.reading();
       for (const frame of this.frames()) void this.documents.tell(frame, reading);
@@ -281,7 +282,7 @@ export class PageSide implements Participant, CallHooks {
     if (this.time.ended) return { reached: 0, firings: 0 };
     for (const report of reports) {
       this.timerReports.passChanges(report);
-      this.timerReports.passErrors(report);
+      for (const error of report.errors) this.time.driver.report(timerError(error));
       const { begun } = report;
       if (begun === 'navigation') this.knownUntil = report.leftChanged ? -Infinity : report.nextTimerDue;
       if (!begun || begun === 'a call') continue;

@@ -1,6 +1,7 @@
 import { createOwedReplies } from '../driver/owed-replies';
 import { PLAYWRIGHT_GLOBALS } from '../playwright/in-page';
 import { LIMITS } from '../time/limits';
+import type { TimerReport } from '../time/timer-events';
 import { APIS } from './agent/apis';
 import { watchChanges } from './agent/changes';
 import { createClock } from './agent/clock';
@@ -8,7 +9,7 @@ import { watchDom } from './agent/dom';
 import { handOver } from './agent/hand-over';
 import { installAgent } from './agent/install';
 import { createPatches } from './agent/patches';
-import type { AgentGlobal, Reading, RunReport, RunRequest, Setup, TimerReport } from './agent/protocol';
+import type { AgentGlobal, Reading, RunReport, RunRequest, Setup } from './agent/protocol';
 import { createRunner } from './agent/run';
 import { createSettle } from './agent/settle';
 import { createTimers } from './agent/timers';

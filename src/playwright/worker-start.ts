@@ -1,4 +1,5 @@
 import type { BrowserContext } from '@playwright/test';
+import { implOf } from './impl';
 
 /** One of Playwright's sessions of Chromium's debugging protocol. */
 interface Session {
@@ -22,14 +23,6 @@ const preludes = new Map<ContextImpl, () => string>();
 /** The workers that wait to be started, by session. */
 const waiting = new Map<string, () => string>();
 let restore: (() => void) | undefined;
-
-function implOf(context: BrowserContext): ContextImpl | undefined {
-  try {
-    return (context as { _connection?: { toImpl?(object: object): ContextImpl } })._connection?.toImpl?.(context);
-  } catch {
-    return undefined;
-  }
-}
 
 /** A worker's globals are not safe to touch until its script has come, so it is stopped at its first statement. */
 function stopAtFirstStatement(session: Session, prelude: () => string): void {
@@ -65,7 +58,8 @@ function patch(prototype: Session): () => void {
 }
 
 function sessionPrototype(context: BrowserContext): Session | undefined {
-  const session = context.browser()?.browserType().name() === 'chromium' && implOf(context)?._browser?._session;
+  const session =
+    context.browser()?.browserType().name() === 'chromium' && implOf<ContextImpl>(context)?._browser?._session;
   const isKnown = session && typeof session.send === 'function' && typeof session._onMessage === 'function';
   return isKnown && typeof session._sessionId === 'string' ? (Object.getPrototypeOf(session) as Session) : undefined;
 }
@@ -77,7 +71,7 @@ export function canRunFirstInWorkers(context: BrowserContext): boolean {
 
 /** Runs a script in each new dedicated worker of a context, before the worker's own. Gives the function that stops it. */
 export function runFirstInWorkers(context: BrowserContext, prelude: () => string): () => void {
-  const [prototype, impl] = [sessionPrototype(context), implOf(context)];
+  const [prototype, impl] = [sessionPrototype(context), implOf<ContextImpl>(context)];
   if (!prototype || !impl) return () => {};
   restore ??= patch(prototype);
   preludes.set(impl, prelude);

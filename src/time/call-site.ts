@@ -1,3 +1,4 @@
+import { findSourceMap, type SourceMapping } from 'node:module';
 import path from 'node:path';
 import { type Owner, ownerOf, toPath } from './file-owner';
 
@@ -33,13 +34,18 @@ export function framesAbove(callee: Callee, limit: number): NodeJS.CallSite[] {
   return frames;
 }
 
-/** Playwright applies source maps in `Error.prepareStackTrace`. That is slow, so it waits until a line is shown. */
+/** Source maps are Node's own, or Playwright's in `Error.prepareStackTrace`. They are slow, so it waits until a line is shown. */
 function locate(frame: NodeJS.CallSite, file: string): string {
   const printed: unknown = Error.prepareStackTrace?.(new Error(), [frame]);
   const mapped = /\n\s*at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/.exec(String(printed));
-  const source = mapped ? toPath(mapped[1]!) : file;
+  const entry: Partial<SourceMapping> | undefined = findSourceMap(frame.getFileName()!)?.findEntry(
+    frame.getLineNumber()! - 1,
+    frame.getColumnNumber()! - 1,
+  );
+  const source = toPath(entry?.originalSource ?? mapped?.[1] ?? file);
+  const line = entry?.originalLine === undefined ? (mapped?.[2] ?? frame.getLineNumber()) : entry.originalLine + 1;
   const relative = toPath(path.relative(process.cwd(), source));
-  return `${relative.startsWith('../') ? source : relative}:${mapped?.[2] ?? frame.getLineNumber()}`;
+  return `${relative.startsWith('../') ? source : relative}:${line}`;
 }
 
 function siteOf(frame: NodeJS.CallSite | undefined): Site | undefined {

@@ -70,6 +70,11 @@ export const LIMITS = {
   /** In auto and manual mode, a call that has taken this long is waiting, and animations run on for it. */
   waitingCallMs: 50,
 
+  // The app's server
+
+  /** A listed server that is busy must not keep the test from starting. It then does, and fails if no answer ever comes. */
+  serverProbeMs: 5000,
+
   // Flow mode
 
   /** A wait that no timer can end gives real events this long with time still. Time then passes at its real pace. */

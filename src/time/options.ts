@@ -33,6 +33,11 @@ export interface FakeClockOptions {
   page?: boolean;
   /** The dedicated workers of the pages follow the clock. Default: `true` if `mode` is `'flow'`, else `false`. */
   workers?: boolean;
+  /**
+   * Servers in other processes that run this test's requests on its clock: `true` for the one at `baseURL`, or a list of
+   * URLs. Start each with `NODE_OPTIONS='--require playwright-timers/server'`. Default: `false`.
+   */
+  server?: boolean | readonly string[];
   /** `'fail'`: referenced timers still pending at the end fail the test. Default: `'ignore'`. */
   leaks?: 'ignore' | 'fail';
   /** The least real time for which real work holds the clock before giving way. Default: 2 s. */
@@ -51,7 +56,19 @@ export type ClockSettings = Required<FakeClockOptions> & { now: number; ioGrace:
 
 export const FAKEABLE: readonly Fakeable[] = ['timers', 'Date', 'performance', 'nextTick'];
 export const MODE_NAMES: readonly ModeName[] = ['auto', 'manual', 'flow', 'real'];
-const KEYS = ['now', 'mode', 'toFake', 'keepReal', 'page', 'workers', 'leaks', 'ioGrace', 'loopLimit', 'unfinished'];
+const KEYS = [
+  'now',
+  'mode',
+  'toFake',
+  'keepReal',
+  'page',
+  'workers',
+  'server',
+  'leaks',
+  'ioGrace',
+  'loopLimit',
+  'unfinished',
+];
 
 function listOf<T>(value: unknown, name: string, readItem: (item: unknown, name: string) => T): T[] {
   if (!Array.isArray(value)) throw new TypeError(`${name} must be an array, but is ${show(value)}.`);
@@ -61,6 +78,18 @@ function listOf<T>(value: unknown, name: string, readItem: (item: unknown, name:
 function pattern(value: unknown, name: string): string | RegExp {
   if ((typeof value === 'string' && value !== '') || types.isRegExp(value)) return value;
   throw new TypeError(`${name} must be a package name, a path pattern or a RegExp, but is ${show(value)}.`);
+}
+
+/** Refuses anything but an absolute URL of HTTP or HTTPS. */
+export function serverUrl(value: unknown, name: string): string {
+  if (typeof value === 'string' && /^https?:\/\//i.test(value) && URL.canParse(value)) return value;
+  throw new TypeError(`${name} must be a URL such as 'http://localhost:3000', but is ${show(value)}.`);
+}
+
+function servers(value: unknown, name: string): boolean | string[] {
+  if (typeof value === 'boolean') return value;
+  if (Array.isArray(value)) return value.length > 0 && listOf(value, name, serverUrl);
+  throw new TypeError(`${name} must be true, false or an array of URLs, but is ${show(value)}.`);
 }
 
 /** Checks the `fakeClock` option, and fills in the defaults. */
@@ -74,6 +103,7 @@ export function toSettings(option: unknown): ClockSettings {
     keepReal = [],
     page = true,
     workers = mode === 'flow',
+    server = false,
     leaks = 'ignore',
     ioGrace = 2000,
     loopLimit = 100_000,
@@ -86,6 +116,7 @@ export function toSettings(option: unknown): ClockSettings {
     keepReal: listOf(keepReal, 'fakeClock.keepReal', pattern),
     page: oneOf(page, [true, false], 'fakeClock.page'),
     workers: oneOf(workers, [true, false], 'fakeClock.workers'),
+    server: servers(server, 'fakeClock.server'),
     leaks: oneOf(leaks, ['ignore', 'fail'], 'fakeClock.leaks'),
     ioGrace: toMilliseconds(ioGrace, 'fakeClock.ioGrace'),
     loopLimit: positiveInteger(loopLimit, 'fakeClock.loopLimit'),

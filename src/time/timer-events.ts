@@ -1,13 +1,38 @@
 import type { TimerKind } from './time';
 
-/** A timer in Node or in a page, as far as a record needs to know it. */
+/** A timer in Node, a page or a server, as far as a record needs to know it. */
 export interface TimerFacts {
   readonly kind: TimerKind;
   readonly delay: number;
   readonly site: { readonly location: string };
 }
 
-export type Side = 'Node' | 'page';
+export type Side = 'Node' | 'page' | 'server';
+
+/** A timer in another place, as that place tells of it. */
+export interface TimerSummary {
+  /** Tells it from the timers of every other document or server too. */
+  readonly key: string;
+  readonly kind: TimerKind;
+  readonly delay: number;
+  readonly due: number;
+  readonly location: string;
+}
+
+export interface TimerChange {
+  readonly change: 'set' | 'fired' | 'cleared';
+  readonly at: number;
+  readonly timer: TimerSummary;
+}
+
+/** What a document or a server says of its timers. */
+export interface TimerReport {
+  /** The next few timers. */
+  readonly upcoming: TimerSummary[];
+  /** What has happened since the last report. */
+  readonly changes: TimerChange[];
+  readonly untoldChanges: number;
+}
 
 /** Hears what happens to virtual timers. One timer is always the same object. */
 export interface TimerListener {

@@ -17,6 +17,7 @@ const COLOURS: Record<Row['look'], string> = {
   event: '#1f2328',
   Node: '#0969da',
   page: '#8250df',
+  server: '#1a7f37',
   bound: '#cf222e',
   note: MUTED,
 };

@@ -8,7 +8,7 @@ import type { FailedBound, NamedEvent, TestRecord, TimerEvent } from './record';
 export interface Row {
   readonly at: number;
   readonly order: number;
-  readonly look: 'event' | 'Node' | 'page' | 'bound' | 'note';
+  readonly look: 'event' | Side | 'bound' | 'note';
   readonly shape: 'dot' | 'ring' | 'cross' | 'none';
   readonly title: string;
   readonly detail: string;
@@ -43,8 +43,8 @@ function timerRow({ at, order, change, side, timer, times, lastAt }: TimerEvent)
   const repeats = times > 1 ? ` ${count(times, 'time')}, until ${formatDuration(lastAt)}` : '';
   const shape = ({ set: 'ring', fired: 'dot', cleared: 'cross' } as const)[change];
   const title = `${timerName(side, timer)} ${change}${repeats}`;
-  // A page's timers fire before Node's at one instant, but are reported after what they cause there.
-  const place = side === 'page' ? order - LAST : order;
+  // At one instant Node's timers fire last, but the others are reported after what they cause there.
+  const place = side === 'Node' ? order : order - LAST;
   return { at, order: place, look: side, shape, title, detail: timer.site.location, span: timer, until: lastAt };
 }
 
@@ -112,6 +112,6 @@ export function rowsOf(record: TestRecord, ended: Ended): Row[] {
   const end = rows.at(-1)!.at;
   if (morePending > 0) rows.push(note(end, LAST, `${count(morePending, 'more pending timer')} left out`));
   if (record.untoldChanges > 0)
-    rows.push(note(end, LAST, `${count(record.untoldChanges, 'page timer change')} left out`));
+    rows.push(note(end, LAST, `${count(record.untoldChanges, 'other timer change')} left out`));
   return rows;
 }

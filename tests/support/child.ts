@@ -58,6 +58,7 @@ export async function runChild(directory, source, options: ChildOptions = {}) {
   });
   if (options.linksPackage) {
     const linked = path.dirname(require.resolve('playwright-timers/package.json'));
+    fs.mkdirSync(path.join(directory, 'node_modules'), { recursive: true });
     fs.symlinkSync(linked, path.join(directory, 'node_modules/playwright-timers'));
   }
   const { output } = await runNode([cli, 'test'], directory);

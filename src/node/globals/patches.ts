@@ -44,6 +44,19 @@ export class Patches {
     this.set(target, key, dressAs(real, spied));
   }
 
+  /** Has `wrapper` make each call of a method, own or inherited. */
+  wrap<Self>(
+    target: object,
+    key: string,
+    wrapper: (real: (...args: unknown[]) => unknown, self: Self, args: never) => unknown,
+  ): void {
+    const real = Reflect.get(target, key) as Callee;
+    function wrapped(this: Self, ...args: unknown[]): unknown {
+      return wrapper((...realArgs) => Reflect.apply(real, this, realArgs), this, args as never);
+    }
+    this.set(target, key, dressAs(real, wrapped));
+  }
+
   undo(): void {
     for (const undo of this.undos.splice(0).reverse()) undo();
   }

@@ -1,6 +1,6 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { addressOf, addressOfUrl, type Work, type WorkBook } from '../../driver/ledger';
+import { addressOf, addressOfUrl, type Work } from '../../driver/ledger';
 import { isRealSocket, requestOf } from '../internals';
 import { subscribeTo } from './subscriptions';
 import type { ResourceListener, Tracking } from './tracking';
@@ -23,7 +23,7 @@ const EVENT_STREAM = /text\/event-stream/i;
 // A reply holds time until it is whole, unless it is an event stream or it waits for its reader.
 
 /** Tracks requests made by `fetch` and undici. Gives the function that stops it. */
-export function trackFetch({ ledger }: Tracking): () => void {
+export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking): () => void {
   const fetches = new WeakMap<UndiciRequest, Fetch>();
   const end = ({ request }: { request: UndiciRequest }): void => ledger.end(fetches.get(request)?.work);
   return subscribeTo({
@@ -34,6 +34,7 @@ export function trackFetch({ ledger }: Tracking): () => void {
           what: `a fetch of ${url.split('?', 1)[0]}`,
           kind: 'node',
           request: { address: addressOfUrl(url) },
+          holdsLaterAdvancesMs: requestsHoldAdvancesMs,
           isIdle() {
             const { socket, answered, bytesBefore = 0 } = fetch;
             if (!socket) return false;
@@ -64,7 +65,7 @@ export class HttpRequests implements ResourceListener {
   private readonly open = new Set<ClientRequest>();
   private readonly responses = new WeakMap<ClientRequest, IncomingMessage>();
 
-  constructor(private readonly ledger: WorkBook) {
+  constructor(private readonly tracking: Tracking) {
     this.stop = subscribeTo({
       'http.client.request.start': ({ request }: { request: ClientRequest }) => this.begin(request),
       'http.client.response.finish': ({ request, response }: { request: ClientRequest; response: IncomingMessage }) =>
@@ -84,7 +85,8 @@ export class HttpRequests implements ResourceListener {
 
   private begin(request: ClientRequest): void {
     if (this.open.has(request) || request.destroyed) return;
-    const work = this.ledger.begin({
+    const work = this.tracking.ledger.begin({
+      holdsLaterAdvancesMs: this.tracking.requestsHoldAdvancesMs,
       what: `an HTTP request for ${request.host}${addressOf(0, request.path).path}`,
       kind: 'node',
       request: {
@@ -97,7 +99,7 @@ export class HttpRequests implements ResourceListener {
     this.open.add(request);
     request.once('close', () => {
       this.open.delete(request);
-      this.ledger.end(work);
+      this.tracking.ledger.end(work);
     });
   }
 

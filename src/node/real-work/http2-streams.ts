@@ -16,7 +16,7 @@ export function trackHttp2(tracking: Tracking): ResourceListener {
     const replies = new Replies(tracking, {
       name: `the HTTP/2 stream for ${String(path).split('?', 1)[0]}`,
       isTrusted: () => true,
-      isAccountedFor: () => stream.destroyed || tracking.servers.isPeerOf({ localPort, remotePort }),
+      isAccountedFor: () => stream.destroyed || tracking.leadsToClock({ localPort, remotePort }),
     });
     // These are on the one stream, and go with it.
     const patches = new Patches();

@@ -14,16 +14,17 @@ export class LoopMonitor implements EventLoop {
   muted = false;
   private readonly channels = new Set<number>();
   private readonly hook: AsyncHook;
-  private readonly stopPromiseHooks: () => void;
+  private readonly stopPromiseHooks: (() => void) | undefined;
 
-  constructor(listeners: readonly ResourceListener[]) {
+  /** Where no driver runs, as in a server, only the listeners are served. */
+  constructor(listeners: readonly ResourceListener[], hasDriver: boolean) {
     const callbacks: HookCallbacks & { trackPromises: boolean } = {
       trackPromises: false,
       init: (id, type, _trigger, resource) => {
         if (type === 'PROMISE' || this.muted) return;
         if (type !== 'Immediate' && type !== 'TickObject')
           for (const each of listeners) each.onInit(id, type, resource);
-        if (type === 'Timeout') return;
+        if (type === 'Timeout' || !hasDriver) return;
         this.hasJobs = true;
         if (CHANNEL_TYPES.has(type)) {
           this.hasChannels = true;
@@ -39,11 +40,12 @@ export class LoopMonitor implements EventLoop {
     this.hook = createHook(callbacks).enable();
     // A job is queued only by making a promise, or by resolving one.
     const onPromise = (): void => void (this.hasJobs = true);
-    this.stopPromiseHooks = promiseHooks.createHook({ init: onPromise, settled: onPromise }) as () => void;
+    if (hasDriver)
+      this.stopPromiseHooks = promiseHooks.createHook({ init: onPromise, settled: onPromise }) as () => void;
   }
 
   stop(): void {
     this.hook.disable();
-    this.stopPromiseHooks();
+    this.stopPromiseHooks?.();
   }
 }

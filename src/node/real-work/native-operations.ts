@@ -1,8 +1,9 @@
-import type { Work, WorkBook } from '../../driver/ledger';
+import { AsyncResource } from 'node:async_hooks';
+import type { Work } from '../../driver/ledger';
 import { isCalledByModuleLoader } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
-import type { ResourceListener } from './tracking';
+import type { ResourceListener, Tracking } from './tracking';
 
 /** Async resources that stand for one operation each, and call back once. */
 const ONE_SHOT: Record<string, string | undefined> = {
@@ -29,6 +30,11 @@ function isAskingLoaderThread(): boolean {
   return isCalledByModuleLoader(isAskingLoaderThread);
 }
 
+/** Node names its own native resources in capitals. */
+function isOfAddOn(type: string, resource: object): boolean {
+  return type !== 'Timeout' && /[a-z]/.test(type) && !(resource instanceof AsyncResource);
+}
+
 /** Shadows a method on one resource, to hear what each call gave. */
 function afterEachCall(resource: object, method: string, listener: (result: unknown) => void): void {
   const real: unknown = Reflect.get(resource, method);
@@ -44,12 +50,12 @@ function afterEachCall(resource: object, method: string, listener: (result: unkn
   });
 }
 
-/** Tracks file, import, DNS, connect, crypto and zlib operations from the events of an async hook. */
+/** Tracks file, import, DNS, connect, crypto, zlib and add-on operations from the events of an async hook. */
 export class NativeOperations implements ResourceListener {
   private readonly inFlight = new Map<number, Work>();
   private stopped = false;
 
-  constructor(private readonly ledger: WorkBook) {}
+  constructor(private readonly tracking: Tracking) {}
 
   onInit(id: number, type: string, resource: object): void {
     const what = ONE_SHOT[type];
@@ -62,17 +68,27 @@ export class NativeOperations implements ResourceListener {
       afterEachCall(resource, 'run', (result) => {
         if (!Array.isArray(result)) this.begin(id, 'a crypto operation');
       });
-    }
+    } else if (isOfAddOn(type, resource)) this.beginAddOnJob(id, type);
   }
 
   onCallback(id: number): void {
     if (this.inFlight.size === 0) return;
-    this.ledger.end(this.inFlight.get(id));
+    this.tracking.ledger.end(this.inFlight.get(id));
     this.inFlight.delete(id);
   }
 
   stop(): void {
     this.stopped = true;
+  }
+
+  /** An add-on's job looks the same as a callback that it keeps for later, which may never be called. */
+  private beginAddOnJob(id: number, type: string): void {
+    const isIdle = (work: Work): boolean => {
+      const isOver = native.now() - work.realStart > this.tracking.ioGrace();
+      if (isOver) this.onCallback(id);
+      return isOver;
+    };
+    this.inFlight.set(id, this.tracking.ledger.begin({ what: `a job of an add-on (${type})`, kind: 'node', isIdle }));
   }
 
   private begin(id: number, what: string, isGhostly?: (work: Work) => boolean): void {
@@ -82,6 +98,6 @@ export class NativeOperations implements ResourceListener {
       this.onCallback(id);
       return true;
     };
-    this.inFlight.set(id, this.ledger.begin({ what, kind: 'node', isIdle }));
+    this.inFlight.set(id, this.tracking.ledger.begin({ what, kind: 'node', isIdle }));
   }
 }

@@ -6,8 +6,10 @@ import type { ClockSettings } from '../../time/options';
 import { keepRealTest } from '../keep-real';
 import { LocalServers } from './local-servers';
 import type { LoopMonitor } from './loop-monitor';
-import { playwrightWork } from './playwright-calls';
+import { PlaywrightCalls } from './playwright-calls';
+import { Servers } from './servers';
 import { startTrackers } from './trackers';
+import type { Tracking } from './tracking';
 
 /** Whoever needs to act around Playwright's calls. */
 export type CallHooks = Pick<PlaywrightListener, 'beforeCall' | 'onCall'>;
@@ -28,7 +30,7 @@ function isQueuedInBrowser({ request, realStart }: Work, answered: readonly Work
 /** Runs all the trackers, which keep the ledger of Node's real work. */
 export class RealWork {
   readonly loop: LoopMonitor;
-  readonly servers: LocalServers;
+  readonly servers = new Servers();
   callHooks: CallHooks | undefined;
   private readonly routed = new WeakSet<object>();
   private readonly stops: (() => void)[];
@@ -36,17 +38,20 @@ export class RealWork {
   constructor(
     readonly ledger: Ledger,
     playwright: object,
-    { ioGrace, keepReal, toFake }: ClockSettings,
+    { ioGrace, keepReal, toFake, server }: ClockSettings,
     now: () => number,
   ) {
+    // A listed server must have got a request that was made first, or it would fall asleep too late.
+    const requestsHoldAdvancesMs = server ? ioGrace : 0;
+    const calls = new PlaywrightCalls(ledger, this.servers, ioGrace, requestsHoldAdvancesMs);
     // First, because it is the one that can fail.
     const stopListening = listenToPlaywright(playwright, {
       beforeCall: (call) => this.callHooks?.beforeCall(call),
       onCall: (call) => {
-        const work = ledger.begin(playwrightWork(call, this.servers, ioGrace));
+        const work = calls.begin(call);
         const onEnd = this.callHooks?.onCall(call);
         return () => {
-          ledger.end(work);
+          calls.end(work);
           onEnd?.();
         };
       },
@@ -56,9 +61,18 @@ export class RealWork {
         ledger.resume(({ inPage }) => inPage?.identity === request);
       },
     });
-    const servers = (this.servers = new LocalServers(ledger));
-    const tracking = { ledger, servers, now, ioGrace: () => ioGrace, keepsReal: keepRealTest(keepReal) };
-    const trackers = startTrackers(tracking, toFake.includes('timers'));
+    const local = new LocalServers(ledger);
+    this.servers.add(local);
+    const tracking: Tracking = {
+      ledger,
+      now,
+      requestsHoldAdvancesMs,
+      ioGrace: () => ioGrace,
+      keepsReal: keepRealTest(keepReal),
+      leadsToClock: (client, path) => (path ? local.listensAt(path) : this.servers.isPeerOf(client)),
+      onServerSocket: (socket) => local.addSocket(socket),
+    };
+    const trackers = startTrackers(tracking, { watchesRealTimers: toFake.includes('timers'), hasDriver: true });
     this.loop = trackers.loop;
     ledger.addParker((requests) =>
       requests.filter(({ request }) => request!.inPage && this.routed.has(request!.inPage.identity)),
@@ -67,7 +81,7 @@ export class RealWork {
       const answered = [...this.servers.beingAnswered(requests)];
       return [...answered, ...requests.filter((work) => isQueuedInBrowser(work, answered))];
     });
-    this.stops = [stopListening, () => trackers.stop(), servers.stop];
+    this.stops = [stopListening, () => trackers.stop(), local.stop];
   }
 
   stop(): void {

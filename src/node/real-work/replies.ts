@@ -29,7 +29,11 @@ export class Replies {
     const isIdle = (): boolean => line.isAccountedFor();
     const what = `a reply on ${line.name}`;
     this.owed = createOwedReplies(tracking.now, (prospect) => {
-      if (prospect === 'silent') return noHold;
+      if (prospect === 'silent') {
+        // It holds nothing, but a server on the clock must be asked what came of it.
+        ledger.end(ledger.begin({ what, kind: 'node' }));
+        return noHold;
+      }
       const isLikely = prospect === 'answered' || (this.owed.isReliable() && line.isTrusted());
       const work = ledger.begin({
         what,

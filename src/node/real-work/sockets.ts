@@ -4,6 +4,7 @@ import { type Callee, nearestCallerOutsideNode } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { Patches } from '../globals/patches';
 import { httpUseOf, isRealSocket, listenToHandshakes, serverOf } from '../internals';
+import { ownChannels } from './local-servers';
 import { Replies } from './replies';
 import { subscribeTo } from './subscriptions';
 import type { Tracking } from './tracking';
@@ -20,7 +21,7 @@ function messageOf(chunk: string | Buffer): unknown {
 
 /** Tracks the replies that TCP, TLS and Unix sockets owe, on connections from before the clock too. */
 export function trackSockets(tracking: Tracking): () => void {
-  const { ledger, servers } = tracking;
+  const { ledger } = tracking;
   /** `false` for one that never counts. */
   const known = new WeakMap<Socket, Replies | false>();
   const paths = new WeakMap<Socket, string>();
@@ -31,14 +32,17 @@ export function trackSockets(tracking: Tracking): () => void {
   function track(socket: Socket, callee: Callee): Replies | undefined {
     if (known.has(socket)) return known.get(socket) || undefined;
     if (httpUse(socket) === 'now' || !isRealSocket(socket)) return undefined;
-    const owner = !socket.readable || serverOf(socket) ? 'runtime' : nearestCallerOutsideNode(callee)?.owner;
+    const owner =
+      !socket.readable || serverOf(socket) || ownChannels.has(socket)
+        ? 'runtime'
+        : nearestCallerOutsideNode(callee)?.owner;
     if (owner === 'runtime') known.set(socket, false);
     if (!owner || owner === 'runtime') return undefined;
     const replies = new Replies(tracking, {
       name: socket.remotePort ? `the socket to ${socket.remoteAddress}:${socket.remotePort}` : 'a socket',
       isTrusted: () => socket.bytesRead > 0 && !httpUse(socket),
       isAccountedFor: () =>
-        socket.destroyed || httpUse(socket) === 'now' || servers.isPeerOf(socket, paths.get(socket)),
+        socket.destroyed || httpUse(socket) === 'now' || tracking.leadsToClock(socket, paths.get(socket)),
     });
     socket.once('close', () => replies.close());
     known.set(socket, replies);
@@ -64,7 +68,7 @@ export function trackSockets(tracking: Tracking): () => void {
   // Ahead of the listeners, which may ask the next question.
   patches.spyBefore(Socket.prototype, 'push', (socket: Socket, [chunk]: [Buffer | null]) => {
     const replies = known.get(socket);
-    if (serverOf(socket)) servers.addSocket(socket);
+    if (serverOf(socket)) tracking.onServerSocket(socket);
     if (!replies) return;
     const mayBePart = replies.count > 1 || (chunk?.length ?? 0) >= LIKELY_PART;
     if (!chunk) return replies.close();

@@ -5,17 +5,9 @@ import { LIMITS } from '../../time/limits';
 import { Patches } from '../globals/patches';
 import { isWorkerReferenced } from '../internals';
 import { Replies } from './replies';
+import { running } from './running-threads';
 import { subscribeTo } from './subscriptions';
 import type { ResourceListener, Tracking } from './tracking';
-
-/** Node has no list of them, and a pool may be older than the clock. */
-const running = new Set<Worker>();
-subscribeTo({
-  worker_threads({ worker }: { worker: Worker }) {
-    running.add(worker);
-    worker.once('exit', () => running.delete(worker));
-  },
-});
 
 /** A loop that is waiting for events counts idle time from one moment to the next. */
 function isBusy({ performance }: Worker): boolean {

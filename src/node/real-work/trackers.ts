@@ -9,12 +9,15 @@ import { trackThreads } from './threads';
 import type { Tracking } from './tracking';
 
 /** Starts every tracker of this thread's real work. */
-export function startTrackers(tracking: Tracking, watchesRealTimers: boolean): { loop: LoopMonitor; stop(): void } {
-  const operations = new NativeOperations(tracking.ledger);
-  const requests = new HttpRequests(tracking.ledger);
+export function startTrackers(
+  tracking: Tracking,
+  { watchesRealTimers = false, hasDriver = false } = {},
+): { loop: LoopMonitor; stop(): void } {
+  const operations = new NativeOperations(tracking);
+  const requests = new HttpRequests(tracking);
   const threads = trackThreads(tracking);
   const realTimers = watchesRealTimers ? [trackRealTimers(tracking, () => requests.hasMocked())] : [];
-  const loop = new LoopMonitor([operations, requests, threads, trackHttp2(tracking), ...realTimers]);
+  const loop = new LoopMonitor([operations, requests, threads, trackHttp2(tracking), ...realTimers], hasDriver);
   const stops = [trackChildProcesses(tracking), trackFetch(tracking), trackSockets(tracking)];
   return {
     loop,

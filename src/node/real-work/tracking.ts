@@ -1,11 +1,16 @@
+import type { Socket } from 'node:net';
 import type { WorkBook } from '../../driver/ledger';
-import type { LocalServers } from './local-servers';
 
 /** What the trackers of Node's real work share. */
 export interface Tracking {
   readonly ledger: WorkBook;
-  readonly servers: LocalServers;
-  /** Virtual milliseconds. */
+  /** Whether a server on the clock is at the other end of a connection. `path` is that of a Unix socket. */
+  readonly leadsToClock: (client: Pick<Socket, 'localPort' | 'remotePort'>, path?: string) => boolean;
+  /** A server in this process has read from a socket. */
+  readonly onServerSocket: (socket: Socket) => void;
+  /** For how long a request holds an advance that began after it. */
+  readonly requestsHoldAdvancesMs: number;
+  /** Changes when virtual time moves on. */
   readonly now: () => number;
   readonly ioGrace: () => number;
   /** Whether a file's calls stay on real time by the user's wish. */

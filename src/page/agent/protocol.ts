@@ -2,6 +2,7 @@
 import type { Prospect } from '../../driver/owed-replies';
 import type { RunAhead } from '../../driver/run-ahead';
 import type { Limits } from '../../time/limits';
+import type { TimerReport } from '../../time/timer-events';
 
 /** The clock as Node has it. */
 export interface Reading {
@@ -39,21 +40,6 @@ export interface RunRequest extends Reading {
   readonly ahead: RunAhead | undefined;
 }
 
-export interface TimerSummary {
-  /** Tells it from the timers of every other document too. */
-  readonly key: string;
-  readonly kind: 'timeout' | 'interval';
-  readonly delay: number;
-  readonly due: number;
-  readonly location: string;
-}
-
-export interface TimerChange {
-  readonly change: 'set' | 'fired' | 'cleared';
-  readonly at: number;
-  readonly timer: TimerSummary;
-}
-
 /** Real work that the document is waiting for. */
 export interface Hold {
   /** For messages: "an IndexedDB transaction". */
@@ -71,14 +57,6 @@ export interface Hold {
 export interface CookieNote {
   readonly name: string;
   readonly expires: number;
-}
-
-export interface TimerReport {
-  /** The next few timers. */
-  readonly upcoming: TimerSummary[];
-  /** What has happened since the last report. */
-  readonly changes: TimerChange[];
-  readonly untoldChanges: number;
 }
 
 export interface RunReport extends TimerReport {

@@ -1,4 +1,4 @@
-import type { TimerChange, TimerSummary } from './protocol';
+import type { TimerChange, TimerSummary } from '../../time/timer-events';
 import type { Core, PageTimer, PageTimers } from './types';
 
 /** Makes the queue of all the document's virtual delays. */

@@ -1,7 +1,8 @@
 // The files of this directory run in the page. Each function is sent there as text, so it may use nothing from outside
 // itself but its parameters and the browser's globals. Only types may be imported.
 import type { createOwedReplies, OwedReplies } from '../../driver/owed-replies';
-import type { CookieNote, Hold, Reading, RunReport, RunRequest, Setup, TimerReport } from './protocol';
+import type { TimerReport } from '../../time/timer-events';
+import type { CookieNote, Hold, Reading, RunReport, RunRequest, Setup } from './protocol';
 
 /** The browser's own functions, saved before any is replaced. */
 export interface Natives {

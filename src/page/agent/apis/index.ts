@@ -20,6 +20,7 @@ import { followPostTask } from './post-task';
 import { holdForStorage } from './storage';
 import { holdForStreams } from './streams';
 import { fakeTimeouts } from './timeouts';
+import { hideMark } from './user-agent';
 import { holdForViewport } from './viewport';
 import { holdForWebSocket } from './web-socket';
 import { holdForWorkers } from './workers';
@@ -53,4 +54,5 @@ export const APIS: readonly Api[] = [
   followPostTask,
   followCookies,
   holdForWorkers,
+  hideMark,
 ];

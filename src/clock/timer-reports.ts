@@ -1,0 +1,29 @@
+import type { Side, TimerFacts, TimerListener, TimerReport, TimerSummary, Upcoming } from '../time/timer-events';
+
+const MOST_REMEMBERED = 1000;
+
+/** Passes on what documents or a server report of their timers. */
+export class TimerReports {
+  private readonly timers = new Map<string, TimerFacts>();
+
+  constructor(
+    private readonly side: Side,
+    private readonly listener: TimerListener,
+  ) {}
+
+  upcomingIn({ upcoming }: TimerReport): Upcoming[] {
+    return upcoming.map((timer) => ({ side: this.side, timer: this.factsOf(timer), due: timer.due }));
+  }
+
+  passChanges({ changes, untoldChanges }: TimerReport): void {
+    if (this.timers.size > MOST_REMEMBERED) this.timers.clear();
+    for (const { change, at, timer } of changes) this.listener.onTimer(change, this.side, this.factsOf(timer), at);
+    if (untoldChanges > 0) this.listener.onUntold(untoldChanges);
+  }
+
+  /** The record knows a timer by its object. */
+  private factsOf({ key, kind, delay, location }: TimerSummary): TimerFacts {
+    if (!this.timers.has(key)) this.timers.set(key, { kind, delay, site: { location } });
+    return this.timers.get(key)!;
+  }
+}

@@ -1,0 +1,93 @@
+import type { Socket } from 'node:net';
+import type { Address, Work } from '../../driver/ledger';
+import { LIMITS } from '../../time/limits';
+
+/** A request that a server is answering. */
+export interface Exchange {
+  readonly address: Address;
+  /** The last work that had begun when the request came. */
+  readonly afterSerial: number;
+  readonly realStart: number;
+  readonly headersSent: boolean;
+  /** Its body has come, or waits for its reader. */
+  readonly hasArrived: boolean;
+}
+
+export type Connection = Pick<Socket, 'localPort' | 'remotePort' | 'bytesRead'>;
+
+/** What is known of the servers in one process. */
+export interface ServerFacts {
+  readonly connections: Iterable<Connection>;
+  /** All that they have sent so far. */
+  readonly bytesSent: number;
+  answering(): readonly Exchange[];
+}
+
+/** The servers that are on the clock, in any process. A request that one is answering may be asleep there. */
+export class Servers {
+  private readonly processes: ServerFacts[] = [];
+
+  add(process: ServerFacts): void {
+    this.processes.push(process);
+  }
+
+  get bytesSent(): number {
+    return this.processes.reduce((sum, { bytesSent }) => sum + bytesSent, 0);
+  }
+
+  /** All that the server at this port has read on its open connections. Gives `undefined` if it has none. */
+  bytesReadAt(port: number | undefined): number | undefined {
+    const connections = this.connections().filter(({ localPort }) => localPort === port);
+    return connections.length > 0 ? connections.reduce((sum, { bytesRead }) => sum + bytesRead, 0) : undefined;
+  }
+
+  /** Whether one of them is at the other end of a client's connection. */
+  isPeerOf(client: Pick<Socket, 'localPort' | 'remotePort'>): boolean {
+    return (
+      !!client.remotePort &&
+      this.connections().some((own) => own.remotePort === client.localPort && own.localPort === client.remotePort)
+    );
+  }
+
+  /** How many requests that came after `work` began are still being answered. */
+  answersSince(work: Work): number {
+    return this.answering().filter((exchange) => exchange.afterSerial >= work.serial).length;
+  }
+
+  /** Those of the requests that are being answered. One exchange accounts for one request. */
+  beingAnswered(requests: readonly Work[]): Set<Work> {
+    const unclaimed = new Set(this.answering());
+    const answered = new Set<Work>();
+    // A proxy changes the port, so a second pass goes by the path alone.
+    for (const needsPort of [true, false]) {
+      for (const work of requests) {
+        if (answered.has(work)) continue;
+        const { address, inPage } = work.request!;
+        const exchange = [...unclaimed].find(
+          (each) =>
+            each.address.path === address?.path &&
+            (needsPort ? each.address.port === address.port : mayComeFrom(work, each)) &&
+            (!inPage || each.hasArrived),
+        );
+        if (!exchange) continue;
+        unclaimed.delete(exchange);
+        answered.add(work);
+      }
+    }
+    return answered;
+  }
+
+  private answering(): Exchange[] {
+    return this.processes.flatMap((each) => each.answering());
+  }
+
+  private connections(): Connection[] {
+    return this.processes.flatMap((each) => [...each.connections]);
+  }
+}
+
+/** A request arrives after it was made, though Playwright may report a page's a moment later. */
+function mayComeFrom(work: Work, { afterSerial, realStart, headersSent }: Exchange): boolean {
+  if (afterSerial >= work.serial) return true;
+  return !!work.request?.inPage && !headersSent && work.realStart - realStart < LIMITS.arrivalMs;
+}

@@ -1,0 +1,104 @@
+import type { Browser, BrowserContext } from '@playwright/test';
+import { LIMITS } from '../time/limits';
+import { orGiveUp } from '../time/natives';
+import { intercept, type Message, quietly } from './channel';
+import { implOf } from './impl';
+
+interface Header {
+  readonly name: string;
+  readonly value: string;
+}
+
+/** How requests are to be marked. */
+export interface Marker {
+  userAgent(own: string): string;
+  /** For a request of an `APIRequestContext`. Its URL may be relative. */
+  headerFor(url: string): Promise<Header | undefined>;
+}
+
+interface ContextImpl {
+  _options?: { userAgent?: string };
+  _browser?: { userAgent?(): string };
+  setUserAgent?(userAgent: string | undefined): Promise<void>;
+}
+
+const defaults = new WeakMap<Browser, Promise<string>>();
+
+async function askUserAgent(browser: Browser): Promise<string> {
+  const known = implOf<ContextImpl['_browser']>(browser)?.userAgent?.();
+  if (known) return known;
+  const context = await browser.newContext();
+  try {
+    return await (await context.newPage()).evaluate(() => navigator.userAgent);
+  } finally {
+    await context.close();
+  }
+}
+
+function defaultUserAgent(browser: Browser): Promise<string> {
+  if (!defaults.has(browser))
+    defaults.set(
+      browser,
+      quietly(browser, () => askUserAgent(browser)),
+    );
+  return defaults.get(browser)!;
+}
+
+/** Marks the requests of new browser contexts, by their user agent, and those of API request contexts, by a header. */
+export class RequestMarks {
+  private readonly stopIntercepting: () => void;
+  private readonly marked = new WeakSet<object>();
+  private readonly restores: (() => Promise<void>)[] = [];
+
+  constructor(
+    playwright: object,
+    private readonly marker: Marker,
+  ) {
+    this.stopIntercepting = intercept(playwright, (message, send) => {
+      const { target, method } = message;
+      if (target._type === 'APIRequestContext' && method === 'fetch') return this.withHeader(message).then(send);
+      return target._type === 'Browser' && method.startsWith('newContext')
+        ? this.makeContext(message, send)
+        : send(message);
+    });
+  }
+
+  /** Marks a context that was made in another way, or before the clock. */
+  async markOlder(context: BrowserContext): Promise<void> {
+    if (this.marked.has(context)) return;
+    const impl = implOf<ContextImpl>(context);
+    const before = impl?._options?.userAgent;
+    const own = before ?? impl?._browser?.userAgent?.();
+    if (!impl?.setUserAgent || !own) {
+      throw new Error(
+        'fakeClock.server cannot mark the requests of this context, which was made before the test in a remote browser. Make it in the test, or in a test-scoped fixture.',
+      );
+    }
+    this.marked.add(context);
+    this.restores.push(() => impl.setUserAgent!(before));
+    await impl.setUserAgent(this.marker.userAgent(own));
+  }
+
+  async stop(): Promise<void> {
+    this.stopIntercepting();
+    if (this.restores.length > 0)
+      await orGiveUp(Promise.allSettled(this.restores.map((restore) => restore())), LIMITS.stuckPageMs);
+  }
+
+  private async withHeader(message: Message): Promise<Message> {
+    const { params } = message;
+    const header = await this.marker.headerFor(String(params.url));
+    return header
+      ? { ...message, params: { ...params, headers: [...((params.headers ?? []) as Header[]), header] } }
+      : message;
+  }
+
+  private async makeContext(message: Message, send: (message: Message) => Promise<unknown>): Promise<unknown> {
+    const own =
+      (message.params.userAgent as string | undefined) ??
+      (await defaultUserAgent(message.target as unknown as Browser));
+    const result = await send({ ...message, params: { ...message.params, userAgent: this.marker.userAgent(own) } });
+    this.marked.add((result as { context: { _object?: object } }).context._object ?? {});
+    return result;
+  }
+}

@@ -1,0 +1,45 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { native } from '../time/natives';
+
+const IS_WINDOWS = process.platform === 'win32';
+/** Only a worker that was killed leaves its socket behind. */
+const ABANDONED_MS = 86_400_000;
+
+/** A test and a server need not share `TMPDIR`, and a socket's path must be short. */
+const folder = (): string =>
+  path.join(fs.existsSync('/tmp') ? '/tmp' : os.tmpdir(), `playwright-timers-${process.getuid!()}`);
+
+function isPrivate(directory: string): boolean {
+  const stats = fs.lstatSync(directory, { throwIfNoEntry: false });
+  return !!stats?.isDirectory() && stats.uid === process.getuid!() && (stats.mode & 0o077) === 0;
+}
+
+/** Where the test with this mark listens. Gives nothing if another user could have put a socket there. */
+export function channelPath(mark: string): string | undefined {
+  if (IS_WINDOWS) return `\\\\.\\pipe\\playwright-timers-${mark}`;
+  const directory = folder();
+  return isPrivate(directory) ? path.join(directory, mark) : undefined;
+}
+
+function removeAbandoned(directory: string): void {
+  for (const file of fs.readdirSync(directory).map((name) => path.join(directory, name))) {
+    const stats = fs.lstatSync(file, { throwIfNoEntry: false });
+    if (stats?.isSocket() && native.dateNow() - stats.mtimeMs > ABANDONED_MS) fs.rmSync(file, { force: true });
+  }
+}
+
+/** As `channelPath`, for the test's own end, which makes the folder. */
+export function prepareChannel(mark: string): string {
+  if (!IS_WINDOWS && !fs.lstatSync(folder(), { throwIfNoEntry: false }))
+    fs.mkdirSync(folder(), { mode: 0o700, recursive: true });
+  const found = channelPath(mark);
+  if (!found) {
+    throw new Error(
+      `fakeClock.server keeps its channel in ${folder()}, which is not a folder of this user's alone. Remove it.`,
+    );
+  }
+  if (!IS_WINDOWS) removeAbandoned(folder());
+  return found;
+}

@@ -1,0 +1,65 @@
+// What a test and a server say to each other.
+import type { Address, WorkFacts } from '../driver/ledger';
+import type { Participant } from '../driver/participant';
+import type { RunAhead } from '../driver/run-ahead';
+import type { Connection, Exchange } from '../node/real-work/servers';
+import type { TimerReport } from '../time/timer-events';
+
+/** The clock as the test has it. */
+export interface Reading {
+  readonly now: number;
+  readonly epochOffset: number;
+  readonly fixedDate: number | null;
+}
+
+/** What stays the same all through a test. */
+export interface Setup {
+  readonly startEpoch: number;
+  readonly ioGrace: number;
+  readonly keepReal: readonly (string | Pick<RegExp, 'source' | 'flags'>)[];
+  /** The listed servers, to which the clock is passed on. */
+  readonly urls: readonly string[];
+}
+
+export type ToServer =
+  | { readonly type: 'setup'; readonly setup: Setup }
+  /** Answers each `request`, in order. A server that is not listed gets no reading. */
+  | { readonly type: 'admit'; readonly reading?: Reading }
+  | { readonly type: 'time'; readonly reading: Reading }
+  | { readonly type: 'turn'; readonly reading: Reading; readonly ahead: RunAhead | undefined };
+
+export type ToTest =
+  | { readonly type: 'hello'; readonly version: string; readonly pid: number }
+  | { readonly type: 'request'; readonly port: number; readonly isProbe: boolean }
+  | { readonly type: 'report'; readonly report: Report };
+
+/** Real work that holds the test's time. */
+export interface BusyWith extends Pick<WorkFacts, 'what' | 'mayBeEndless' | 'longestHoldMs' | 'realDelayMs'> {
+  readonly id: number;
+  readonly address: Address | undefined;
+}
+
+/** A request that is waiting for the clock, or for work that is reported by itself. */
+export interface OpenRequest extends Pick<Exchange, 'address' | 'headersSent' | 'hasArrived'> {
+  /** Counts the test's requests to this process, from 1. */
+  readonly id: number;
+}
+
+/** The state of a test's clock in a server, once all that was queued there has run. */
+export interface Report
+  extends TimerReport, Pick<Participant, 'nextDue' | 'lastDue' | 'hasTimeouts' | 'pull' | 'armings'> {
+  readonly work: readonly BusyWith[];
+  readonly requests: readonly OpenRequest[];
+  readonly connections: readonly Connection[];
+  readonly bytesSent: number;
+  /** Up to here, time has passed by itself, in a busy wait. */
+  readonly slippedTo: number;
+  /** It answers a `turn`, in which this many timers fired, the last of them at `lastAt`. */
+  readonly turn?: { readonly firings: number; readonly lastAt: number } | undefined;
+}
+
+/** The answer to a probe. */
+export interface ProbeAnswer {
+  readonly version: string;
+  readonly hasJoined: boolean;
+}

@@ -1,0 +1,44 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { EventEmitter } from 'node:events';
+import type { Work } from '../../driver/ledger';
+import type { Followed } from '../../node/globals/stand-in';
+import type { Timeout } from '../../node/virtual-timeout';
+
+/** A running test, as far as the code that serves it needs to know. */
+export interface Guest {
+  readonly mark: string;
+  /** The listed servers. */
+  readonly urls: readonly string[];
+  readonly ioGrace: number;
+  readonly followed: Followed;
+  /** Something of its own has changed, which the test must hear of. */
+  touch(): void;
+}
+
+/** The async context of one marked request, and of all that it starts. */
+export interface Context {
+  /** Emptied when the test ends, since what the request started may keep its context for good. */
+  readonly seat: { guest: Guest | undefined };
+  /** While the request is being answered: what it has started, and may be waiting for. */
+  started?: { readonly timers: Set<Timeout>; readonly work: Set<Work> } | undefined;
+}
+
+export const contexts = new AsyncLocalStorage<Context | undefined>();
+
+export const currentGuest = (): Guest | undefined => contexts.getStore()?.seat.guest;
+
+/** Runs `work` in a context, or in none. With no test left to serve, it leaves async contexts switched off. */
+export function inContext<T>(context: Context | undefined, work: () => T): T {
+  const wanted = context?.seat.guest && context;
+  return wanted === contexts.getStore() ? work() : contexts.run(wanted, work);
+}
+
+/** A stream's events come in the context of its connection, which other requests share. */
+export function bindEvents(emitter: EventEmitter, context: Context): void {
+  const emit = emitter.emit.bind(emitter);
+  const value: EventEmitter['emit'] = (...args) => {
+    context.seat.guest?.touch();
+    return inContext(context, () => emit(...args));
+  };
+  Object.defineProperty(emitter, 'emit', { value, configurable: true, writable: true });
+}

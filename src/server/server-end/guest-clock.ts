@@ -1,0 +1,103 @@
+import type { WorkBook } from '../../driver/ledger';
+import { contentsOf } from '../../node/internals';
+import { handToRealTime } from '../../node/survivors';
+import { ThreadClock } from '../../node/thread-clock';
+import { type Ownership, type Timeout } from '../../node/virtual-timeout';
+import type { Site } from '../../time/call-site';
+import { native } from '../../time/natives';
+import type { Callback, TimerKind } from '../../time/time';
+import type { TimerListener } from '../../time/timer-events';
+import type { Reading } from '../protocol';
+import { contexts } from './context';
+
+/** The time as the test last told it. */
+class ToldTime {
+  now = 0;
+  slippedTo = 0;
+
+  constructor(readonly wake: () => void) {}
+
+  slipTo(time: number): void {
+    this.now = this.slippedTo = Math.max(this.now, time);
+    this.wake();
+  }
+
+  /** A server's errors are its own affair, as on the real clock. */
+  report(error: unknown): void {
+    native.nextTick(() => {
+      throw error;
+    });
+  }
+}
+
+/** One test's clock in a server. It never counts as ended, since what the test leaves goes on. */
+export class GuestClock extends ThreadClock {
+  declare readonly keeper: ToldTime;
+  /** How many immediates its code has queued. */
+  immediates = 0;
+  private isReal = false;
+
+  constructor(
+    startEpoch: number,
+    listener: TimerListener,
+    private readonly ledger: WorkBook,
+    onChange: () => void,
+  ) {
+    const loop = { stirred: false, hasJobs: false, hasChannels: false, muted: false };
+    super(new ToldTime(onChange), startEpoch, loop, listener, onChange);
+  }
+
+  set({ now, epochOffset, fixedDate }: Reading): void {
+    this.epochOffset = epochOffset;
+    this.fixedDate = fixedDate;
+    this.moveTo(now);
+  }
+
+  moveTo(time: number): void {
+    if (time <= this.keeper.now) return;
+    this.keeper.now = time;
+    this.node.onTimeChanged();
+  }
+
+  override timer(
+    kind: TimerKind,
+    callback: Callback,
+    delay: unknown,
+    args: unknown[],
+    site: Site,
+    ownership?: Ownership,
+  ): NodeJS.Timeout {
+    if (this.isReal)
+      return (kind === 'timeout' ? native.setTimeout : native.setInterval)(callback, delay as number, ...args);
+    if (kind === 'timeout' && ownership === 'library' && !(Number(delay) >= 1)) return this.yieldTo(callback, args);
+    const handle = super.timer(kind, callback, delay, args, site, ownership);
+    contexts.getStore()?.started?.timers.add(handle as unknown as Timeout);
+    return handle;
+  }
+
+  override immediate(callback: Callback, args: unknown[]): NodeJS.Immediate {
+    this.immediates++;
+    this.keeper.wake();
+    return native.setImmediate(callback, ...args);
+  }
+
+  /** All its timers go on, since a framework may own them. */
+  goOnInRealTime(): void {
+    this.isReal = true;
+    handToRealTime(this, (pending) => pending);
+  }
+
+  /** A framework's timeout of no delay only lets others run. On the clock, no page could be served with time still. */
+  private yieldTo(callback: Callback, args: unknown[]): NodeJS.Timeout {
+    const handle = native.setTimeout(() => {
+      this.ledger.end(work);
+      callback.apply(handle, args);
+    });
+    const isIdle = (): boolean => {
+      if (contentsOf(handle)?.isOver) this.ledger.end(work);
+      return !!contentsOf(handle)?.isOver;
+    };
+    const work = this.ledger.begin({ what: 'a timeout of no delay', kind: 'node', mayBeEndless: true, isIdle });
+    return handle;
+  }
+}

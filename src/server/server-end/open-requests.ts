@@ -1,0 +1,108 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { type Address, addressOf, type Work } from '../../driver/ledger';
+import { hasArrived, isAnswering } from '../../node/real-work/local-servers';
+import type { Connection } from '../../node/real-work/servers';
+import { native } from '../../time/natives';
+import { type Arrival, isUpgrade } from '../incoming';
+import type { OpenRequest } from '../protocol';
+import { bindEvents, type Context } from './context';
+
+interface Open {
+  readonly id: number;
+  readonly address: Address;
+  readonly request: IncomingMessage;
+  readonly response: Arrival['response'];
+  readonly socket: Socket;
+  readonly bytesBefore: number;
+  readonly context: Context;
+  /** When it last had a timer or work of its own. */
+  accountedAt: number;
+}
+
+const bytesSentFor = ({ socket, bytesBefore }: Open): number => Math.max(0, (socket.bytesWritten || 0) - bytesBefore);
+const isUnanswered = ({ response }: Open): boolean =>
+  !isUpgrade(response) && isAnswering(response) && !response.headersSent;
+
+/** One test's requests that a server is answering, and its upgraded connections. */
+export class OpenRequests {
+  private readonly open = new Set<Open>();
+  private lastId = 0;
+  private bytesOfClosed = 0;
+
+  constructor(private readonly seat: Context['seat']) {}
+
+  get bytesSent(): number {
+    return [...this.open].reduce((sum, each) => sum + bytesSentFor(each), this.bytesOfClosed);
+  }
+
+  get connections(): Connection[] {
+    return [...this.open].map(({ socket: { localPort, remotePort, bytesRead } }) => ({
+      localPort,
+      remotePort,
+      bytesRead,
+    }));
+  }
+
+  get hasUnanswered(): boolean {
+    return [...this.open].some(isUnanswered);
+  }
+
+  /** Gives the context to answer it in. */
+  add({ request, response }: Arrival): Context {
+    const { socket } = request;
+    const context: Context = {
+      seat: this.seat,
+      started: isUpgrade(response) ? undefined : { timers: new Set(), work: new Set() },
+    };
+    const address = addressOf(socket.localPort ?? 0, request.url ?? '');
+    const entry = {
+      id: ++this.lastId,
+      address,
+      request,
+      response,
+      socket,
+      bytesBefore: socket.bytesWritten || 0,
+      context,
+      accountedAt: native.now(),
+    };
+    bindEvents(request, context);
+    bindEvents(response, context);
+    // The client may have left while the test was asked for the time.
+    if (!response.destroyed && !socket.destroyed) this.open.add(entry);
+    response.once('close', () => {
+      context.started = undefined;
+      if (this.open.delete(entry)) this.bytesOfClosed += bytesSentFor(entry);
+    });
+    return context;
+  }
+
+  /**
+   * Those that are waiting for the clock, or for work that holds it by itself. One that has neither a timer nor work of
+   * its own may be waiting for something unseen, so another request's timer accounts for it only after `patienceMs`.
+   */
+  accountedFor(holding: readonly Work[], patienceMs: number): OpenRequest[] {
+    const now = native.now();
+    return [...this.open].flatMap((entry) => {
+      const { id, address, request, context } = entry;
+      const response = entry.response as ServerResponse;
+      if (!context.started || !isAnswering(response)) return [];
+      const { timers, work } = context.started;
+      for (const timer of timers) if (!timer.isPending) timers.delete(timer);
+      const hasOwn = timers.size > 0 || holding.some((each) => work.has(each));
+      if (hasOwn) entry.accountedAt = now;
+      const isAccountedFor = hasOwn || now - entry.accountedAt > patienceMs;
+      return isAccountedFor ? { id, address, headersSent: response.headersSent, hasArrived: hasArrived(request) } : [];
+    });
+  }
+
+  /** Whether one is being answered. */
+  get hasAny(): boolean {
+    return [...this.open].some(({ context }) => context.started);
+  }
+
+  clear(): void {
+    for (const { context } of this.open) context.started = undefined;
+    this.open.clear();
+  }
+}

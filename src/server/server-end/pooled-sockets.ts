@@ -1,0 +1,26 @@
+import { Socket } from 'node:net';
+import type { Patches } from '../../node/globals/patches';
+import { serverOf } from '../../node/internals';
+import { ownChannels } from '../../node/real-work/local-servers';
+import { type Context, contexts, inContext } from './context';
+
+/**
+ * Node calls back from a socket in the context that opened it. In a pool that is another request's, so data is given to
+ * whoever wrote last. If two tests have written since the last data, it goes to neither.
+ */
+export function followWriters(patches: Patches): void {
+  const writers = new WeakMap<Socket, { context: Context | undefined; isAnswered: boolean }>();
+  patches.spyBefore(Socket.prototype, 'write', (socket: Socket) => {
+    if (serverOf(socket) || ownChannels.has(socket)) return;
+    const [last, context] = [writers.get(socket), contexts.getStore()];
+    const isContested = last?.isAnswered === false && !!last.context?.seat.guest && last.context.seat !== context?.seat;
+    writers.set(socket, { context: isContested ? undefined : context, isAnswered: false });
+  });
+  patches.wrap(Socket.prototype, 'push', (push, socket: Socket, args: unknown[]) => {
+    const last = writers.get(socket);
+    if (!last) return push(...args);
+    last.isAnswered = true;
+    last.context?.seat.guest?.touch();
+    return inContext(last.context, () => push(...args));
+  });
+}

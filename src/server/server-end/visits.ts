@@ -1,0 +1,110 @@
+import { Socket } from 'node:net';
+import { ownChannels } from '../../node/real-work/local-servers';
+import { inCleanScope } from '../../time/clean-scope';
+import { native } from '../../time/natives';
+import { channelPath } from '../channel-folder';
+import { answerProbe, type Arrival, isProbe, isUpgrade } from '../incoming';
+import { removeMark, VERSION } from '../mark';
+import type { Reading, Setup, ToServer, ToTest } from '../protocol';
+import { Wire } from '../wire';
+import { inContext } from './context';
+import { ServedTest } from './served-test';
+import { SharedWork } from './shared-work';
+
+const visits = new Map<string, Visit>();
+const work = new SharedWork();
+
+const deliverOnRealTime = (arrival: Arrival): void => inContext(undefined, () => arrival.deliver());
+
+/** For a mark that names no running test. */
+function turnAway(arrival: Arrival): void {
+  if (isProbe(arrival)) return answerProbe(arrival, false);
+  removeMark(arrival.request);
+  deliverOnRealTime(arrival);
+}
+
+/** What the app throws is its own uncaught exception, and no fault of the channel's. */
+function asApp(run: () => void): void {
+  try {
+    run();
+  } catch (error) {
+    native.nextTick(() => {
+      throw error;
+    });
+  }
+}
+
+/** The server's end of the channel to one test. Each request waits until the test has told it the time. */
+class Visit {
+  private readonly wire: Wire<ToServer, ToTest>;
+  private readonly waiting: Arrival[] = [];
+  private setup: Setup | undefined;
+  private served: ServedTest | undefined;
+
+  constructor(
+    private readonly mark: string,
+    path: string,
+  ) {
+    const socket = new Socket();
+    ownChannels.add(socket);
+    this.wire = new Wire(
+      socket.connect(path),
+      (message: ToServer) => this.onMessage(message),
+      () => this.onClose(),
+    );
+    this.wire.send({ type: 'hello', version: VERSION, pid: process.pid });
+  }
+
+  add(arrival: Arrival): void {
+    // Node has let go of an upgraded socket, and the app has not got it yet.
+    if (isUpgrade(arrival.response)) arrival.response.on('error', () => {});
+    this.waiting.push(arrival);
+    this.wire.send({ type: 'request', port: arrival.request.socket.localPort ?? 0, isProbe: isProbe(arrival) });
+  }
+
+  private get test(): ServedTest {
+    return (this.served ??= new ServedTest(this.mark, this.setup!, work, (report) =>
+      this.wire.send({ type: 'report', report }),
+    ));
+  }
+
+  private onMessage(message: ToServer): void {
+    if (message.type === 'setup') this.setup = message.setup;
+    else if (message.type === 'admit') this.admit(message.reading);
+    else {
+      this.test.setTime(message.reading);
+      if (message.type === 'turn') void this.test.takeTurn(message.ahead, () => this.waiting.length > 0);
+    }
+  }
+
+  private admit(reading: Reading | undefined): void {
+    const arrival = this.waiting.shift()!;
+    if (isProbe(arrival)) return answerProbe(arrival, true);
+    // One that is not listed keeps the mark, since it may be a proxy for one that is.
+    if (!reading) return asApp(() => deliverOnRealTime(arrival));
+    removeMark(arrival.request);
+    this.test.setTime(reading);
+    asApp(() => this.test.serve(arrival));
+  }
+
+  private onClose(): void {
+    visits.delete(this.mark);
+    this.served?.end();
+    for (const arrival of this.waiting.splice(0)) asApp(() => turnAway(arrival));
+  }
+}
+
+/** Hands a request to the app, on the clock of the test that its mark names. */
+export function receive(arrival: Arrival): void {
+  const { mark } = arrival;
+  if (!mark) return deliverOnRealTime(arrival);
+  if (!visits.has(mark)) {
+    const path = channelPath(mark);
+    if (!path) return turnAway(arrival);
+    visits.set(
+      mark,
+      inCleanScope(() => new Visit(mark, path)),
+    );
+  }
+  visits.get(mark)!.add(arrival);
+}

@@ -1,0 +1,142 @@
+import { createServer, type Server } from 'node:net';
+import type { BrowserContext } from '@playwright/test';
+import type { VirtualTime } from '../../clock/virtual-time';
+import { Patches } from '../../node/globals/patches';
+import { ownChannels } from '../../node/real-work/local-servers';
+import { RequestMarks } from '../../playwright/request-marks';
+import { inCleanScope } from '../../time/clean-scope';
+import { LIMITS } from '../../time/limits';
+import { orGiveUp } from '../../time/natives';
+import { serverUrl } from '../../time/options';
+import { prepareChannel } from '../channel-folder';
+import { answerProbe, isProbe, listenToRequests } from '../incoming';
+import { MARK_HEADER, newMark, removeMark, withMark } from '../mark';
+import { findListed, markOutgoing, portOf } from '../outgoing';
+import { explainMissingPreload, probe } from './probe';
+import { ServerSide } from './server-side';
+
+/** Marks one test's requests, checks that the listed servers can follow its clock, and lets them join. */
+export class ListedServers {
+  private hasLostTimers = false;
+  private readonly mark = newMark();
+  private readonly marks: RequestMarks;
+  private readonly urls: string[] = [];
+  private readonly ports = new Set<number>();
+  private readonly sides: ServerSide[] = [];
+  /** A server that was not there is asked again when the next request goes to it. */
+  private readonly probes = new Map<string, Promise<void>>();
+  private readonly unanswered = new Set<string>();
+  private readonly faults = new Map<string, Error>();
+  private readonly ending = new AbortController();
+  private readonly stops: (() => void)[] = [];
+  private channel: Server | undefined;
+
+  constructor(
+    private readonly time: VirtualTime,
+    playwright: object,
+  ) {
+    const patches = new Patches();
+    // A server in this process is on the clock as it is.
+    listenToRequests(patches, (arrival) => {
+      if (arrival.mark === this.mark && isProbe(arrival)) return answerProbe(arrival, true);
+      if (arrival.mark === this.mark) removeMark(arrival.request);
+      arrival.deliver();
+    });
+    this.marks = new RequestMarks(playwright, {
+      userAgent: (own) => withMark(own, this.mark),
+      headerFor: async (url) => {
+        // One that is relative goes to a `baseURL`, which may be any of them.
+        const listed = URL.canParse(url) ? [findListed(this.urls, url) ?? []].flat() : this.urls;
+        await this.check(listed);
+        return listed.length > 0 ? { name: MARK_HEADER, value: this.mark } : undefined;
+      },
+    });
+    this.stops.push(
+      () => patches.undo(),
+      markOutgoing((origin) => (this.noteRequest(origin) ? this.mark : undefined)),
+    );
+  }
+
+  /** Throws if one that is running cannot follow the clock. */
+  async open(baseURL: string | undefined): Promise<void> {
+    const { server, ioGrace, keepReal } = this.time.settings;
+    if (server === true && baseURL === undefined) {
+      throw new TypeError('fakeClock.server is true, but there is no baseURL. Set one, or give a list of URLs.');
+    }
+    this.urls.push(...(typeof server === 'object' ? server : [serverUrl(baseURL, 'With fakeClock.server, baseURL')]));
+    for (const url of this.urls) this.ports.add(portOf(new URL(url)));
+    const patterns = keepReal.map((each) =>
+      typeof each === 'string' ? each : { source: each.source, flags: each.flags },
+    );
+    const setup = { startEpoch: this.time.startEpoch, ioGrace, keepReal: patterns, urls: this.urls };
+    const host = { setup, ports: this.ports, onGone: (hadTimers: boolean) => this.onGone(hadTimers) };
+
+    const path = prepareChannel(this.mark);
+    const channel = (this.channel = createServer((socket) => this.sides.push(new ServerSide(this.time, socket, host))));
+    ownChannels.add(channel);
+    await new Promise<void>((resolve, reject) =>
+      inCleanScope(() => channel.on('error', reject).listen(path, resolve).unref()),
+    );
+    await this.check(this.urls);
+    const [fault] = this.faults.values();
+    this.faults.clear();
+    if (fault) throw fault;
+  }
+
+  /** For a context that is on the clock. */
+  async watch(context: BrowserContext): Promise<void> {
+    const onRequest = (request: { url(): string }): boolean => this.noteRequest(request.url());
+    context.on('request', onRequest);
+    this.stops.push(() => context.off('request', onRequest));
+    await this.marks.markOlder(context);
+  }
+
+  /** For the note that goes with a failure. */
+  notes(): string[] {
+    return this.hasLostTimers
+      ? ['', 'A listed server ended during the test, and its pending timers went with it.']
+      : [];
+  }
+
+  /** Lets the servers go on in real time. Gives what was wrong with them. */
+  async end(): Promise<Error[]> {
+    for (const stop of this.stops) stop();
+    for (const side of this.sides) side.close();
+    await this.marks.stop();
+    await this.check([...this.unanswered]);
+    const silent = [...this.unanswered].map(
+      (url) => new Error(explainMissingPreload(url, 'gave no answer when asked for its preload')),
+    );
+    this.ending.abort();
+    this.channel?.close();
+    for (const side of this.sides) side.close();
+    return [...this.faults.values(), ...silent];
+  }
+
+  /** Gives whether it goes to a listed server. */
+  private noteRequest(url: string): boolean {
+    const listed = findListed(this.urls, url);
+    if (listed && !this.probes.has(listed)) void this.check([listed]);
+    return !!listed;
+  }
+
+  private async check(urls: readonly string[]): Promise<void> {
+    for (const url of urls) if (!this.probes.has(url)) this.probes.set(url, this.ask(url));
+    const waited = urls.filter((url) => this.unanswered.has(url)).map(async (url) => await this.probes.get(url));
+    if (waited.length > 0) await orGiveUp(Promise.all(waited), LIMITS.serverProbeMs);
+  }
+
+  private async ask(url: string): Promise<void> {
+    this.unanswered.add(url);
+    const result = await probe(url, this.mark, this.ending.signal);
+    this.unanswered.delete(url);
+    if (result === 'absent') this.probes.delete(url);
+    else if (result !== 'joined') this.faults.set(url, result);
+  }
+
+  /** It may come back without the preload. */
+  private onGone(hadTimers: boolean): void {
+    this.hasLostTimers ||= hadTimers;
+    for (const url of this.urls) if (!this.unanswered.has(url)) this.probes.delete(url);
+  }
+}

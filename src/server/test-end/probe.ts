@@ -1,0 +1,76 @@
+import net from 'node:net';
+import tls from 'node:tls';
+import { ownChannels } from '../../node/real-work/local-servers';
+import { inCleanScope } from '../../time/clean-scope';
+import { show } from '../../time/show';
+import { MARK_HEADER, PROBE_HEADER, VERSION } from '../mark';
+import { portOf } from '../outgoing';
+import type { ProbeAnswer } from '../protocol';
+
+const MOST_HEAD_BYTES = 65_536;
+const HOW_TO_START = `NODE_OPTIONS: '--require playwright-timers/server'`;
+
+/** Asks over a bare socket, which no HTTP mock hears. Gives the head of the answer, or nothing if no server is there. */
+function ask(url: URL, mark: string, signal: AbortSignal): Promise<string | undefined> {
+  const [host, port] = [url.hostname.replace(/^\[|\]$/g, ''), portOf(url)];
+  const socket = new net.Socket();
+  ownChannels.add(socket);
+  // Browsers resolve such names themselves.
+  socket.connect({ host: host.endsWith('.localhost') ? 'localhost' : host, port });
+  // A test's server seldom has a trusted certificate, and the probe tells it nothing that any request does not.
+  const stream =
+    url.protocol === 'https:'
+      ? tls.connect({ socket, rejectUnauthorized: false, ...(!net.isIP(host) && { servername: host }) })
+      : socket;
+  ownChannels.add(stream);
+  signal.addEventListener('abort', () => stream.destroy(), { once: true });
+  const lines = [
+    `GET ${url.pathname} HTTP/1.1`,
+    `Host: ${url.host}`,
+    `${MARK_HEADER}: ${mark}`,
+    `${PROBE_HEADER}: 1`,
+    'Cache-Control: no-cache',
+    'Connection: close',
+  ];
+  stream.write(`${lines.join('\r\n')}\r\n\r\n`);
+  return new Promise((resolve) => {
+    let head = '';
+    socket.on('error', () => {});
+    stream.on('error', () => {}).once('close', () => resolve(head || undefined));
+    stream.setEncoding('latin1').on('data', (text: string) => {
+      head += text;
+      if (head.includes('\r\n\r\n') || head.length > MOST_HEAD_BYTES) stream.destroy();
+    });
+  });
+}
+
+function answerIn(head: string): Partial<ProbeAnswer> | undefined {
+  try {
+    return Object(JSON.parse(new RegExp(`^${PROBE_HEADER}: (.*)`, 'im').exec(head)![1]!)) as ProbeAnswer;
+  } catch {
+    return undefined;
+  }
+}
+
+export const explainMissingPreload = (url: string, symptom: string): string =>
+  `The server at ${url} is in fakeClock.server, but ${symptom}, so it is on real time. ` +
+  `Start it with the preload, by adding this to its webServer entry:\n\n  env: { ${HOW_TO_START} }\n\n` +
+  'A server that was running already, and is reused, must be started again.';
+
+/** Finds out whether a listed server can follow the clock. If it cannot, says why. */
+export async function probe(url: string, mark: string, signal: AbortSignal): Promise<'joined' | 'absent' | Error> {
+  const head = await inCleanScope(() => ask(new URL(url), mark, signal));
+  if (head === undefined) return 'absent';
+  const answer = answerIn(head);
+  if (!answer) return new Error(explainMissingPreload(url, 'does not have the preload'));
+  if (answer.version !== VERSION) {
+    return new Error(
+      `The server at ${url} has the preload of playwright-timers ${show(answer.version)}, but the tests have version ${show(VERSION)}. ` +
+        `Install the same version for both, and start the server again with ${HOW_TO_START}.`,
+    );
+  }
+  if (answer.hasJoined) return 'joined';
+  return new Error(
+    `The server at ${url} has the preload, but cannot reach this test. Run it on the same machine and as the same user, with the same /tmp.`,
+  );
+}

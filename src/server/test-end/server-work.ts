@@ -1,0 +1,55 @@
+import type { Ledger, Work } from '../../driver/ledger';
+import type { Connection, Exchange, ServerFacts } from '../../node/real-work/servers';
+import { native } from '../../time/natives';
+import type { BusyWith, Report } from '../protocol';
+
+type Start = Pick<Exchange, 'afterSerial' | 'realStart'>;
+
+/** Keeps the test's ledger in step with what one server process is busy with, and is answering. */
+export class ServerWork implements ServerFacts {
+  connections: readonly Connection[] = [];
+  bytesSent = 0;
+  private exchanges = new Map<number, Exchange>();
+  private readonly held = new Map<number, Work>();
+  /** Of each request, by its id. */
+  private readonly starts: Start[] = [{ afterSerial: 0, realStart: 0 }];
+  private name = 'the server';
+
+  constructor(private readonly ledger: Ledger) {}
+
+  answering(): Exchange[] {
+    return [...this.exchanges.values()];
+  }
+
+  noteRequest(port: number): void {
+    this.name = `the server at port ${port}`;
+    this.starts.push({ afterSerial: this.ledger.lastSerial, realStart: native.now() });
+  }
+
+  update({ work, requests, connections, bytesSent }: Report): void {
+    const before = this.exchanges;
+    this.connections = connections;
+    this.bytesSent = Math.max(this.bytesSent, bytesSent);
+    this.exchanges = new Map(requests.map((request) => [request.id, { ...request, ...this.starts[request.id]! }]));
+    for (const [id, { address }] of before) if (!this.exchanges.has(id)) this.ledger.resumeAt(address);
+
+    const ids = new Set(work.map(({ id }) => id));
+    for (const [id, held] of this.held) {
+      if (ids.has(id)) continue;
+      this.ledger.end(held);
+      this.held.delete(id);
+    }
+    for (const each of work) if (!this.held.has(each.id)) this.held.set(each.id, this.begin(each));
+  }
+
+  private begin({ what, address, ...facts }: BusyWith): Work {
+    return this.ledger.begin({
+      ...facts,
+      what: `${what}, in ${this.name}`,
+      kind: 'node',
+      request: address && { address },
+      // A request that was made before an advance must get as far as its sleep first.
+      holdsLaterAdvancesMs: Infinity,
+    });
+  }
+}
