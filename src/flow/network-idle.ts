@@ -17,12 +17,17 @@ export class NetworkIdle implements Participant {
   readonly waiters = new Set<() => void>();
   private timers: { timer: OwnTimer; due: number }[] = [];
 
-  constructor(private readonly clock: { readonly now: number }) {}
+  constructor(
+    private readonly clock: { readonly now: number },
+    /** To a page, the network is busy for as long as `latency` keeps an answer back. */
+    private readonly lastAnswerAt: () => number,
+  ) {}
 
   get nextDue(): number {
     if (this.timers.length === 0) return Infinity;
     this.timers = this.timers.filter(({ timer }) => !timer.isCleared);
-    return this.waiters.size > 0 ? (this.timers[0]?.due ?? Infinity) : Infinity;
+    const [first] = this.timers;
+    return first && this.waiters.size > 0 ? Math.max(first.due, this.lastAnswerAt() + first.timer.delay) : Infinity;
   }
 
   add(timer: OwnTimer): void {

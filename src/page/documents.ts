@@ -2,8 +2,7 @@ import type { Frame, Locator, Worker } from '@playwright/test';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
-import type { TimerReport } from '../time/timer-events';
-import type { Reading, RunReport, RunRequest } from './agent/protocol';
+import type { Inspection, Reading, RunReport, RunRequest } from './agent/protocol';
 import { type ClockSetup, inspectAgent, installScript, runAgent, tellAgent } from './scripts';
 import type { Traffic } from './traffic';
 import type { Workers } from './workers';
@@ -83,7 +82,7 @@ export class Documents {
     );
   }
 
-  async inspect(realm: Realm): Promise<TimerReport | undefined> {
+  async inspect(realm: Realm): Promise<Inspection | undefined> {
     return await this.unlessStalled(realm, () => (realm as Frame).evaluate(inspectAgent, this.clockId)).catch(
       () => undefined,
     );

@@ -9,11 +9,12 @@ import type { PlaywrightCall } from '../playwright/calls';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import type { Upcoming } from '../time/timer-events';
-import type { Reading, RunReport } from './agent/protocol';
+import type { Inspection, Reading, RunReport } from './agent/protocol';
 import { Attachment } from './attachment';
 import { Cookies } from './cookies';
 import { Documents, type Realm } from './documents';
 import { Expectations } from './expectations';
+import { LateRequests } from './late-requests';
 import { Thaw } from './thaw';
 import { timerError } from './timer-error';
 import { Traffic } from './traffic';
@@ -33,6 +34,7 @@ export class PageSide implements Participant, CallHooks {
   knownUntil = -Infinity;
   readonly thaw: Thaw;
   readonly documents: Documents;
+  readonly lateRequests = new LateRequests();
   private readonly clockId = randomUUID();
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
   readonly traffic: Traffic;
@@ -99,14 +101,14 @@ export class PageSide implements Participant, CallHooks {
   async attach(context: BrowserContext): Promise<void> {
     if (!this.has(context)) {
       const { clockId, traffic, workers, cookies } = this;
-      const { ioGrace, workers: hasWorkers } = this.time.settings;
+      const { ioGrace, latency, workers: hasWorkers } = this.time.settings;
       const onFrameChange = (frame: Frame): void => {
         this.documents.reset(frame);
         this.markStale();
       };
       const reading = (): Reading => this.firstReading();
       const attachment = new Attachment(context, {
-        setup: { clockId, ioGrace },
+        setup: { clockId, ioGrace, latency },
         hasWorkers,
         traffic,
         workers,
@@ -152,7 +154,7 @@ export class PageSide implements Participant, CallHooks {
     const reports = (await this.whileTimeStands(orGiveUp(asked, LIMITS.stuckPageMs)))?.filter(
       (report) => report !== undefined,
     );
-    for (const report of reports ?? []) this.timerReports.passChanges(report);
+    for (const report of reports ?? []) this.passOn(report);
     return reports?.flatMap((report) => this.timerReports.upcomingIn(report)) ?? this.upcoming();
   }
 
@@ -281,7 +283,7 @@ export class PageSide implements Participant, CallHooks {
     const reports = [...this.reports.values()];
     if (this.time.ended) return { reached: 0, firings: 0 };
     for (const report of reports) {
-      this.timerReports.passChanges(report);
+      this.passOn(report);
       for (const error of report.errors) this.time.driver.report(timerError(error));
       const { begun } = report;
       if (begun === 'navigation') this.knownUntil = report.leftChanged ? -Infinity : report.nextTimerDue;
@@ -294,6 +296,11 @@ export class PageSide implements Participant, CallHooks {
     const mayHaveEffects = reports.some((report) => report.begun) || (firings > 0 && frames.length > 1);
     this.isStale ||= mayHaveEffects || results.includes('lost');
     return { reached: Math.max(0, ...reports.map((report) => (report.firings > 0 ? report.now : 0))), firings };
+  }
+
+  private passOn(report: Inspection): void {
+    this.timerReports.passChanges(report);
+    this.lateRequests.take(report.requests);
   }
 
   private async publish(): Promise<void> {

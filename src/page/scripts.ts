@@ -1,15 +1,15 @@
 import { createOwedReplies } from '../driver/owed-replies';
 import { PLAYWRIGHT_GLOBALS } from '../playwright/in-page';
 import { LIMITS } from '../time/limits';
-import type { TimerReport } from '../time/timer-events';
 import { APIS } from './agent/apis';
 import { watchChanges } from './agent/changes';
 import { createClock } from './agent/clock';
 import { watchDom } from './agent/dom';
 import { handOver } from './agent/hand-over';
 import { installAgent } from './agent/install';
+import { createLatency } from './agent/latency';
 import { createPatches } from './agent/patches';
-import type { AgentGlobal, Reading, RunReport, RunRequest, Setup } from './agent/protocol';
+import type { AgentGlobal, Inspection, Reading, RunReport, RunRequest, Setup } from './agent/protocol';
 import { createRunner } from './agent/run';
 import { createSettle } from './agent/settle';
 import { createTimers } from './agent/timers';
@@ -23,6 +23,7 @@ const CORE: Omit<AgentParts, 'apis'> = {
   createClock,
   createTimers,
   createWork,
+  createLatency,
   watchDom,
   watchChanges,
   createSettle,
@@ -61,7 +62,7 @@ export function runAgent([clockId, request]: readonly [string, RunRequest]): Pro
   return runsScripts && agent?.clockId === clockId ? agent.run(request) : undefined;
 }
 
-export function inspectAgent(clockId: string): TimerReport | undefined {
+export function inspectAgent(clockId: string): Inspection | undefined {
   const agent = (globalThis as AgentGlobal).__playwrightTimers;
   return agent?.clockId === clockId ? agent.inspect() : undefined;
 }

@@ -14,7 +14,8 @@ export function checkKeys(options: unknown, known: readonly string[], name: stri
 /** Refuses anything but one of the `choices`. */
 export function oneOf<const T>(value: unknown, choices: readonly T[], name: string): T {
   if (choices.includes(value as T)) return value as T;
-  throw new TypeError(`${name} must be ${choices.map(show).join(' or ')}, but is ${show(value)}.`);
+  const names = choices.map(show);
+  throw new TypeError(`${name} must be ${names.slice(0, -1).join(', ')} or ${names.at(-1)}, but is ${show(value)}.`);
 }
 
 /** Refuses anything but a whole number of 1 or more. */

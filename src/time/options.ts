@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { checkKeys, oneOf, positiveInteger } from './check-options';
 import { type Duration, toMilliseconds } from './duration';
 import { type Instant, toEpoch } from './instant';
+import { type LatencySettings, toLatency } from './latency';
 import { native } from './natives';
 import { show } from './show';
 
@@ -38,6 +39,13 @@ export interface FakeClockOptions {
    * URLs. Start each with `NODE_OPTIONS='--require playwright-timers/server'`. Default: `false`.
    */
   server?: boolean | readonly string[];
+  /**
+   * Answers each `fetch` and `XMLHttpRequest` of the page this much virtual time late, in whole milliseconds. With
+   * `[min, max]`, each request's delay is drawn from `seed`. Default: 0.
+   */
+  latency?: Duration | readonly [min: Duration, max: Duration];
+  /** An integer that decides the delays of `latency`. Default: one made from the test's title and its repeat index. */
+  seed?: number | undefined;
   /** `'fail'`: referenced timers still pending at the end fail the test. Default: `'ignore'`. */
   leaks?: 'ignore' | 'fail';
   /** The least real time for which real work holds the clock before giving way. Default: 2 s. */
@@ -52,7 +60,11 @@ export interface FakeClockOptions {
 }
 
 /** The options, checked and complete. */
-export type ClockSettings = Required<FakeClockOptions> & { now: number; ioGrace: number };
+export type ClockSettings = Required<Omit<FakeClockOptions, 'latency' | 'seed'>> & {
+  now: number;
+  ioGrace: number;
+  latency: LatencySettings | undefined;
+};
 
 export const FAKEABLE: readonly Fakeable[] = ['timers', 'Date', 'performance', 'nextTick'];
 export const MODE_NAMES: readonly ModeName[] = ['auto', 'manual', 'flow', 'real'];
@@ -64,6 +76,8 @@ const KEYS = [
   'page',
   'workers',
   'server',
+  'latency',
+  'seed',
   'leaks',
   'ioGrace',
   'loopLimit',
@@ -93,8 +107,8 @@ function servers(value: unknown, name: string): boolean | string[] {
 }
 
 /** Checks the `fakeClock` option, and fills in the defaults. */
-export function toSettings(option: unknown): ClockSettings {
-  if (typeof option === 'boolean') return toSettings({});
+export function toSettings(option: unknown, defaultSeed: number): ClockSettings {
+  if (typeof option === 'boolean') return toSettings({}, defaultSeed);
   checkKeys(option, KEYS, 'fakeClock, if not true or false,');
   const {
     now = native.dateNow(),
@@ -104,6 +118,8 @@ export function toSettings(option: unknown): ClockSettings {
     page = true,
     workers = mode === 'flow',
     server = false,
+    latency = 0,
+    seed = defaultSeed,
     leaks = 'ignore',
     ioGrace = 2000,
     loopLimit = 100_000,
@@ -117,6 +133,7 @@ export function toSettings(option: unknown): ClockSettings {
     page: oneOf(page, [true, false], 'fakeClock.page'),
     workers: oneOf(workers, [true, false], 'fakeClock.workers'),
     server: servers(server, 'fakeClock.server'),
+    latency: toLatency(latency, seed),
     leaks: oneOf(leaks, ['ignore', 'fail'], 'fakeClock.leaks'),
     ioGrace: toMilliseconds(ioGrace, 'fakeClock.ioGrace'),
     loopLimit: positiveInteger(loopLimit, 'fakeClock.loopLimit'),

@@ -18,6 +18,7 @@ const COLOURS: Record<Row['look'], string> = {
   Node: '#0969da',
   page: '#8250df',
   server: '#1a7f37',
+  request: '#bc4c00',
   bound: '#cf222e',
   note: MUTED,
 };
@@ -52,6 +53,10 @@ function drawSpans(rows: readonly Placed[]): string[] {
     busyUntil[free] = last.y;
     for (const member of members) member.lane = free + 1;
     const x = AXIS_X + (free + 1) * LANE_WIDTH;
+    if (first.look === 'request') {
+      const bar = { x: x - 3.5, y: first.y, width: 7, height: last.y - first.y };
+      return element('rect', { ...bar, fill: COLOURS.request, opacity: last.isFuture ? 0.25 : 0.45 });
+    }
     const dashes = last.isFuture ? '2 3' : undefined;
     const line = { x1: x, x2: x, y1: first.y, y2: last.y, stroke: COLOURS[first.look], 'stroke-dasharray': dashes };
     return element('line', { ...line, 'stroke-width': 1.5, opacity: 0.55 });

@@ -1,4 +1,5 @@
 import { formatDuration } from '../time/duration';
+import type { LateRequest } from '../time/latency';
 import { count } from '../time/show';
 import type { Side, TimerFacts, Upcoming } from '../time/timer-events';
 import type { BoundedList } from './bounded-list';
@@ -8,7 +9,7 @@ import type { FailedBound, NamedEvent, TestRecord, TimerEvent } from './record';
 export interface Row {
   readonly at: number;
   readonly order: number;
-  readonly look: 'event' | Side | 'bound' | 'note';
+  readonly look: 'event' | Side | 'request' | 'bound' | 'note';
   readonly shape: 'dot' | 'ring' | 'cross' | 'none';
   readonly title: string;
   readonly detail: string;
@@ -24,6 +25,7 @@ export interface Row {
 export interface Ended {
   readonly at: number;
   readonly pending: readonly Upcoming[];
+  readonly requests: BoundedList<LateRequest> | undefined;
 }
 
 const MOST_PENDING = 20;
@@ -60,6 +62,18 @@ function pendingRow({ side, timer, due }: Upcoming): Row {
     span: timer,
     isFuture: true,
   };
+}
+
+function requestRows(request: LateRequest, endOfTest: number): Row[] {
+  const { what, delay, madeAt, due, end } = request;
+  const row = { look: 'request', title: what, span: request } as const;
+  const made: Row = { ...row, at: madeAt, order: -0.5, shape: 'ring', detail: `made, ${formatDuration(delay)} late` };
+  if (!end) {
+    const at = Math.max(endOfTest, due ?? 0);
+    return [made, { ...row, at, order: Infinity, shape: 'ring', detail: 'pending', isFuture: true }];
+  }
+  const shape = end.how === 'answered' ? 'dot' : 'cross';
+  return [made, { ...row, at: end.at, order: end.at > madeAt ? -1 : -0.5, shape, detail: end.how }];
 }
 
 function boundRows(bound: FailedBound): Row[] {
@@ -102,15 +116,18 @@ function rowsOfList<T extends { at: number; order: number }>(
 export function rowsOf(record: TestRecord, ended: Ended): Row[] {
   const morePending = ended.pending.length - MOST_PENDING;
   const pending = ended.pending.slice(0, MOST_PENDING).map(pendingRow);
+  const { first = [], last = [], leftOut = 0 } = ended.requests ?? {};
   const rows = [
     ...rowsOfList(record.events, 'event', eventRow),
     ...rowsOfList(record.timers, 'timer change', timerRow),
     ...rowsOfList(record.bounds, 'failed assertion', boundRows),
+    ...[...first, ...last].flatMap((request) => requestRows(request, ended.at)),
     note(ended.at, LAST, 'the test ended'),
     ...pending,
   ].sort((a, b) => a.at - b.at || (a.order === b.order ? 0 : a.order - b.order));
   const end = rows.at(-1)!.at;
   if (morePending > 0) rows.push(note(end, LAST, `${count(morePending, 'more pending timer')} left out`));
+  if (leftOut > 0) rows.push(note(end, LAST, `${count(leftOut, 'request')} left out`));
   if (record.untoldChanges > 0)
     rows.push(note(end, LAST, `${count(record.untoldChanges, 'other timer change')} left out`));
   return rows;

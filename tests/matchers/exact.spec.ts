@@ -98,7 +98,7 @@ for (const mode of ['auto', 'manual']) {
           'Clock:    fake, counted from the assertion',
           '',
           'Pending timers:',
-          '  - timeout of 250ms, due in 150ms, at tests/support/helpers.ts:4',
+          '  - timeout of 250ms, due in 150ms, at tests/support/helpers.ts:5',
         ].join('\n'),
       );
     });

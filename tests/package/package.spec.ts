@@ -69,7 +69,7 @@ test('imports point one way', () => {
     timeline: ['time'],
     node: ['driver', 'playwright', 'time'],
     clock: ['driver', 'node', 'time'],
-    page: ['clock', 'driver', 'node', 'playwright', 'time'],
+    page: ['clock', 'driver', 'node', 'playwright', 'time', 'timeline'],
     flow: ['clock', 'driver', 'page', 'playwright', 'time'],
     server: ['clock', 'driver', 'node', 'playwright', 'time'],
     matchers: ['clock', 'page', 'playwright', 'session', 'time', 'timeline'],

@@ -230,3 +230,11 @@ test.describe('two servers', () => {
     expect(dates.map(isReal)).toEqual([true, true, true]);
   });
 });
+
+onFakeClock('latency', { now: NOW, server: true, latency: 300 }, () => {
+  test(`adds to the server's own time`, async ({ page }) => {
+    await page.goto('/now');
+    const code = `return await (await fetch('/sleep?ms=5000')).json()`;
+    expect(await runInPage(page, code)).toEqual({ value: NOW + 10 + 5000, took: 5300 });
+  });
+});

@@ -24,6 +24,8 @@ export function installAgent(parts: AgentParts, setup: Setup): void {
     timers,
     work: parts.createWork(core),
     dom: parts.watchDom(core),
+    latency: parts.createLatency(core, timers),
+    lateXhrs: new WeakMap(),
     state: { isAnimating: false, cookies: [] },
     sources: new WeakMap(),
     owedReplies: (hold, longestUnknownMs) =>
@@ -98,7 +100,7 @@ export function installAgent(parts: AgentParts, setup: Setup): void {
       };
       return (lastRun = lastRun ? lastRun.then(start, start) : start());
     },
-    inspect: () => timers.report(),
+    inspect: () => ({ ...timers.report(), requests: scope.latency.report() }),
     remove: () => scope.emit('removal'),
   };
   scope.patch(globalThis, '__playwrightTimers', agent);

@@ -1,6 +1,7 @@
 // What Node and the agent in a document or worker say to each other.
 import type { Prospect } from '../../driver/owed-replies';
 import type { RunAhead } from '../../driver/run-ahead';
+import type { LatencySettings, LateRequest } from '../../time/latency';
 import type { Limits } from '../../time/limits';
 import type { TimerReport } from '../../time/timer-events';
 
@@ -22,6 +23,7 @@ export interface Setup {
   readonly reading: Reading;
   readonly limits: Limits;
   readonly ioGrace: number;
+  readonly latency: LatencySettings | undefined;
   /** When its workers get an agent, if they do. */
   readonly workers: 'first' | 'late' | false;
   readonly playwrightGlobals: { readonly clock: string; readonly binding: string };
@@ -59,7 +61,11 @@ export interface CookieNote {
   readonly expires: number;
 }
 
-export interface RunReport extends TimerReport {
+export interface Inspection extends TimerReport {
+  readonly requests: LateRequest[];
+}
+
+export interface RunReport extends Inspection {
   /** Tells this document from the next one in the same frame. */
   readonly documentId: number;
   readonly now: number;
@@ -100,7 +106,7 @@ export interface Agent {
   tell(reading: Reading): void;
   run(request: RunRequest): Promise<RunReport>;
   /** Reports on the timers, and fires nothing. */
-  inspect(): TimerReport;
+  inspect(): Inspection;
   /** Takes back every change to the globals. The document goes on in real time. */
   remove(): void;
 }

@@ -105,6 +105,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
     const nextTimer = timers.queue.findLast(({ isDelay }) => isDelay);
     const result = {
       ...timers.report(),
+      requests: scope.latency.report(),
       documentId: scope.documentId,
       now: clock.now,
       slippedTo: clock.slippedTo,

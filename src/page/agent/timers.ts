@@ -19,14 +19,18 @@ export function createTimers(core: Core): PageTimers {
   let changes: TimerChange[] = [];
   let untoldChanges = 0;
 
-  function summarize({ id, kind, delay, due, trace }: PageTimer): TimerSummary {
+  const isDelayKind = (kind: PageTimer['kind']): boolean => kind === 'timeout' || kind === 'interval';
+
+  function summarize({ id, kind, delay, due, trace, answers }: PageTimer): TimerSummary {
     const line = /((?:blob:)?(?:https?|file):\/\/[^\s()]+?:\d+):\d+/.exec(trace.stack ?? '')?.[1];
-    const location = line ?? `a script in the ${core.isDocument ? 'page' : 'worker'}`;
+    const location = answers
+      ? `the latency of ${answers}`
+      : (line ?? `a script in the ${core.isDocument ? 'page' : 'worker'}`);
     return { key: `${core.documentId}/${id}`, kind: kind === 'interval' ? kind : 'timeout', delay, due, location };
   }
 
   function tell(change: TimerChange['change'], timer: PageTimer): void {
-    if (!timer.isDelay) return;
+    if (!timer.isDelay || timer.answers) return;
     if (changes.length < MOST_CHANGES_TOLD) changes.push({ change, at: clock.now, timer: summarize(timer) });
     else untoldChanges++;
   }
@@ -51,29 +55,26 @@ export function createTimers(core: Core): PageTimers {
     return histories.get(source)!;
   }
 
+  function put(facts: Omit<PageTimer, 'id' | 'isDelay' | 'depth' | 'due'>): number {
+    const { kind, delay } = facts;
+    const isDelay = isDelayKind(kind);
+    const timer = { ...facts, id: ++lastId, isDelay, depth: isDelay ? depth : 0, due: clock.now + delay };
+    byId.set(timer.id, timer);
+    insert(timer);
+    if (kind === 'timeout') timeouts++;
+    tell('set', timer);
+    if (delay === 0) core.emit('due');
+    return timer.id;
+  }
+
   return {
     queue,
     add(kind, delay, fire, source = '') {
-      const isDelay = kind === 'timeout' || kind === 'interval';
-      const [history, trace] = isDelay ? [historyOf(source), new Error()] : [frameHistory, {}];
-      const timer = {
-        id: ++lastId,
-        kind,
-        delay,
-        fire,
-        history,
-        trace,
-        isDelay,
-        depth: isDelay ? depth : 0,
-        due: clock.now + delay,
-      };
-      byId.set(timer.id, timer);
-      insert(timer);
-      if (kind === 'timeout') timeouts++;
-      tell('set', timer);
-      if (delay === 0) core.emit('due');
-      return timer.id;
+      const [history, trace] = isDelayKind(kind) ? [historyOf(source), new Error()] : [frameHistory, {}];
+      return put({ kind, delay, fire, history, trace });
     },
+    addAnswer: (delay, fire, answers) =>
+      put({ kind: 'timeout', delay, fire, history: { firings: 0 }, trace: {}, answers }),
     find: (id) => byId.get(id),
     clear(id) {
       const timer = byId.get(id);

@@ -1,6 +1,7 @@
 // The files of this directory run in the page. Each function is sent there as text, so it may use nothing from outside
 // itself but its parameters and the browser's globals. Only types may be imported.
 import type { createOwedReplies, OwedReplies } from '../../driver/owed-replies';
+import type { LateRequest } from '../../time/latency';
 import type { TimerReport } from '../../time/timer-events';
 import type { CookieNote, Hold, Reading, RunReport, RunRequest, Setup } from './protocol';
 
@@ -73,6 +74,8 @@ export interface PageTimer {
   /** Shared by all timers with the same callback. */
   readonly history: { firings: number };
   readonly trace: { stack?: string };
+  /** The request whose answer it delivers. */
+  readonly answers?: string;
   /** It is a timeout or an interval. */
   readonly isDelay: boolean;
   /** How many timers deep it was set. */
@@ -85,6 +88,8 @@ export interface PageTimers {
   readonly queue: readonly PageTimer[];
   /** Gives the timer's id. Timers with the same `source` have the same habits. */
   add(kind: PageTimer['kind'], delay: number, fire: () => void, source?: string): number;
+  /** A timeout that delivers the answer to a request. It never counts as routine. */
+  addAnswer(delay: number, fire: () => void, request: string): number;
   find(id: number): PageTimer | undefined;
   clear(id: number): void;
   /** How many timers deep the running code is. */
@@ -126,6 +131,30 @@ export interface Work {
   absolute(url: unknown): string;
 }
 
+/** The `latency` of one request. */
+export interface Lateness {
+  /** The answer has come. It is delivered once the delay is over. */
+  keepBack(how: 'answered' | 'failed', deliver: () => void): void;
+  /** The page has given up on the request. */
+  drop(): void;
+}
+
+export interface Latency {
+  readonly isOn: boolean;
+  /** Gives nothing for a request that is not to be late. */
+  begin(method: string, url: string): Lateness | undefined;
+  /** The requests that have changed since the last call. */
+  report(): LateRequest[];
+}
+
+/** An `XMLHttpRequest` whose answer is kept back. */
+export interface LateXhr {
+  /** Called once the browser is done with it. */
+  onLanded?: () => void;
+  /** Ends it with a timeout if the browser no longer can, and says whether it did. */
+  timeOut(): boolean;
+}
+
 export interface Dom {
   onMutations(listener: (records: MutationRecord[]) => void): void;
   /** Tells the listeners of what has changed but not been told yet. */
@@ -139,6 +168,8 @@ export interface Scope extends Core {
   readonly timers: PageTimers;
   readonly work: Work;
   readonly dom: Dom;
+  readonly latency: Latency;
+  readonly lateXhrs: WeakMap<XMLHttpRequest, LateXhr>;
   /** Each promise that these methods of an interface give holds time. With no names, it is all its methods. */
   holdForMethods(interfaceName: string, what: string, methods?: readonly string[]): void;
   /** Holds time from each message on a channel to its reply. */
@@ -175,6 +206,7 @@ export interface AgentParts {
   createClock(patches: Patches, real: Natives, setup: Setup): LocalClock;
   createTimers(core: Core): PageTimers;
   createWork(core: Core): Work;
+  createLatency(core: Core, timers: PageTimers): Latency;
   watchDom(core: Core): Dom;
   watchChanges(scope: Scope): Changes;
   createOwedReplies: typeof createOwedReplies;

@@ -10,6 +10,8 @@ import { holdForFetch } from './fetch';
 import { fakeFrames } from './frames';
 import { holdForIndexedDb } from './indexed-db';
 import { dateInput } from './input';
+import { delayFetch } from './late-fetch';
+import { delayXhr } from './late-xhr';
 import { handTimersToRealTime } from './leftovers';
 import { holdForLoads } from './loads';
 import { holdForLocks } from './locks';
@@ -39,6 +41,9 @@ export const APIS: readonly Api[] = [
   dateInput,
   holdForFetch,
   holdForXhr,
+  // After the holds, which are for the browser's own answers.
+  delayFetch,
+  delayXhr,
   holdForWebSocket,
   followEventSource,
   holdForLoads,

@@ -17,6 +17,7 @@ export function holdForXhr(scope: Scope): void {
     flight?.cancel?.();
     if (!flight || !timeout) return;
     flight.cancel = scope.delay(Math.max(0, flight.start + timeout - scope.clock.now), () => {
+      if (scope.lateXhrs.get(request)?.timeOut()) return;
       work.holdUntil({ what: 'the timeout of a request', isUnsure: true }, request, ['loadend']);
       work.send(() => realTimeout.set!.call(request, 1));
     });
@@ -61,6 +62,8 @@ export function holdForXhr(scope: Scope): void {
     if (url === undefined || request.readyState !== request.OPENED) return real();
     request.addEventListener('progress', onProgress);
     endHolds.set(request, work.holdUntil({ what: `a request for ${url.slice(0, 200)}`, url }, request, ['loadend']));
+    const late = scope.lateXhrs.get(request);
+    if (late) late.onLanded = endHolds.get(request)!;
     flights.set(request, { start: scope.clock.now });
     armTimeout(request);
     const onState = (): unknown => request.readyState === request.DONE && flights.get(request)?.cancel?.();

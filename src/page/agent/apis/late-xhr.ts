@@ -1,0 +1,118 @@
+import type { Lateness, Scope } from '../types';
+
+/** With `latency`, an `XMLHttpRequest` seems unanswered until its delay is over. Its events are then played again. */
+export function delayXhr(scope: Scope): void {
+  if (!scope.latency.isOn) return;
+  const { prototype, OPENED, HEADERS_RECEIVED, DONE } = XMLHttpRequest;
+  const EVENTS = ['readystatechange', 'progress', 'load', 'error', 'timeout', 'loadend'];
+  const UNANSWERED = { status: 0, statusText: '', responseURL: '', responseXML: null, responseText: '' };
+  const realState = Object.getOwnPropertyDescriptor(prototype, 'readyState')!;
+  const realAbort = Reflect.get(prototype, 'abort');
+
+  /** What the page sees of a request, for as long as that differs from what the browser has. */
+  interface View {
+    readonly lateness: Lateness;
+    readonly kept: { event: Event; readyState: number }[];
+    readyState: number;
+  }
+  const views = new WeakMap<XMLHttpRequest, View>();
+  const opened = new WeakMap<XMLHttpRequest, { method: string; url: string }>();
+  const intercepted = new WeakSet<XMLHttpRequest>();
+  const isUnanswered = (request: XMLHttpRequest): boolean => views.get(request)?.readyState === OPENED;
+
+  function play(request: XMLHttpRequest, type: string, progress?: ProgressEventInit): void {
+    request.dispatchEvent(type === 'readystatechange' ? new Event(type) : new ProgressEvent(type, progress));
+  }
+
+  function deliver(request: XMLHttpRequest, view: View): void {
+    // A listener may abort the request, or open it again.
+    for (let next = view.kept.shift(); next; next = view.kept.shift()) {
+      if (views.get(request) !== view && view.readyState !== DONE) return;
+      view.readyState = next.readyState;
+      play(request, next.event.type, next.event);
+    }
+    if (views.get(request) === view) views.delete(request);
+  }
+
+  function intercept(this: XMLHttpRequest, event: Event): void {
+    const view = views.get(this);
+    if (!view || !event.isTrusted) return;
+    event.stopImmediatePropagation();
+    const readyState = realState.get!.call(this) as number;
+    if (event.type === 'loadend') scope.lateXhrs.get(this)?.onLanded?.();
+    if (view.kept.push({ event, readyState }) > 1) return;
+    view.lateness.keepBack(readyState === HEADERS_RECEIVED ? 'answered' : 'failed', () => deliver(this, view));
+  }
+
+  /** Ends a request that the page sees as under way. One that the browser still has ends in the browser's own way. */
+  function cutShort(request: XMLHttpRequest, type: 'abort' | 'timeout'): boolean {
+    const view = views.get(request);
+    if (!view || view.readyState === DONE) return false;
+    view.lateness.drop();
+    if (realState.get!.call(request) !== DONE) {
+      views.delete(request);
+      return false;
+    }
+    realAbort.call(request);
+    const ended = { ...view, kept: [], readyState: DONE };
+    views.set(request, ended);
+    for (const each of ['readystatechange', type, 'loadend']) play(request, each);
+    if (type === 'abort' && views.get(request) === ended) views.delete(request);
+    return true;
+  }
+
+  // From its making, so as to be ahead of the page's own listeners.
+  scope.wrap(globalThis, 'XMLHttpRequest', (make) => {
+    const request = make() as XMLHttpRequest;
+    for (const type of EVENTS) request.addEventListener(type, intercept, true);
+    intercepted.add(request);
+    return request;
+  });
+  scope.wrap(prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
+    const view = views.get(request);
+    view?.lateness.drop();
+    if (args.length < 3 || args[2]) opened.set(request, { method: String(args[0]), url: scope.work.absolute(args[1]) });
+    else opened.delete(request);
+    // To the page it is open already, so it hears of no change.
+    if (view?.readyState !== OPENED) views.delete(request);
+    real();
+    if (views.get(request) === view) views.delete(request);
+  });
+  scope.wrap(prototype, 'send', (real, request: XMLHttpRequest) => {
+    const { method, url } = opened.get(request) ?? { method: '', url: '' };
+    opened.delete(request);
+    const lateness = intercepted.has(request) ? scope.latency.begin(method, url) : undefined;
+    if (lateness) {
+      views.set(request, { lateness, kept: [], readyState: OPENED });
+      scope.lateXhrs.set(request, { timeOut: () => cutShort(request, 'timeout') });
+    }
+    return real();
+  });
+  scope.wrap(prototype, 'abort', (real, request: XMLHttpRequest) => {
+    if (cutShort(request, 'abort')) return;
+    views.delete(request);
+    real();
+  });
+
+  const unless =
+    (unanswered: (request: XMLHttpRequest) => unknown) => (real: () => unknown, request: XMLHttpRequest) =>
+      isUnanswered(request) ? unanswered(request) : real();
+  scope.wrapAccessor(prototype, 'readyState', {
+    get: (get, request: XMLHttpRequest) => views.get(request)?.readyState ?? get(),
+  });
+  for (const [key, value] of Object.entries(UNANSWERED))
+    scope.wrapAccessor(prototype, key, { get: unless(() => value) });
+  scope.wrapAccessor(prototype, 'response', {
+    get: unless(({ responseType }) => (responseType === '' || responseType === 'text' ? '' : null)),
+  });
+  scope.wrap(
+    prototype,
+    'getResponseHeader',
+    unless(() => null),
+  );
+  scope.wrap(
+    prototype,
+    'getAllResponseHeaders',
+    unless(() => ''),
+  );
+}
