@@ -11,7 +11,8 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
   const UNCHANGED_FACTOR = 10;
   const { clock, timers, work, real } = scope;
   const { limits, arrival } = scope.setup;
-  const hadScripts = arrival !== 'first' && (!scope.isDocument || document.scripts.length > 0);
+  // In a frame with a process of its own, even an init script may come after the first scripts.
+  const hadScripts = scope.isDocument ? document.scripts.length > 0 : arrival !== 'first';
   const next = (): PageTimer | undefined => timers.queue.at(-1);
   const isCallback = ({ kind }: PageTimer): boolean => kind !== 'animation';
   const isLeaving = (): boolean => work.begun(false) === 'navigation';
@@ -103,7 +104,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
 
   function report(): RunReport {
     const nextTimer = timers.queue.findLast(({ isDelay }) => isDelay);
-    const result = {
+    const result: RunReport = {
       ...timers.report(),
       requests: scope.latency.report(),
       documentId: scope.documentId,
@@ -124,7 +125,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
       leftChanged: isLeaving() && !!changes.take(),
       begun: work.begun(true),
       getsMessages,
-      lateArrival: hadScripts ? arrival : undefined,
+      lateArrival: hadScripts ? (arrival === 'attached' ? arrival : 'missed') : undefined,
     };
     [errors, firings] = [[], 0];
     return result;
