@@ -120,7 +120,7 @@ export class VirtualTime extends ThreadClock implements Time {
   /** Tells every participant that `Date` has been set. */
   async announceDate(): Promise<void> {
     const { participants } = this.driver;
-    for (const each of participants) each.onTimeChanged(false);
+    for (const each of participants) each.onTimeChanged(false, native.now());
     await Promise.all(participants.map(async (each) => await each.tellTime()));
   }
 

@@ -1,6 +1,6 @@
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
-import type { Goal } from './goal';
+import { type Goal, isPlain } from './goal';
 import { HoldLimits, noteUnfinished } from './hold-limits';
 import type { Ledger, Work } from './ledger';
 import type { Mode, Scene } from './modes/mode';
@@ -25,10 +25,13 @@ export interface DriverParts {
 /** The only thing that moves virtual time. Matchers, the clock's methods and the modes all share it. */
 export class Driver implements Scene, TurnHost {
   private present = 0;
+  /** The timers that are due by this time fire with no turn of the event loop in between, as in Node. */
+  private instant = 0;
   private members: readonly Participant[] = [];
   private openGoals: readonly Goal[] = [];
   private watches: readonly Watcher[] = [];
   private jumps: readonly Goal[] = [];
+  private hasPlainGoals = false;
   private holds = 0;
   private lastRemoteTurnAt = 0;
   private mayRunAhead = false;
@@ -42,7 +45,7 @@ export class Driver implements Scene, TurnHost {
     this.mode = parts.mode;
     this.ledger = parts.ledger;
     this.limits = new HoldLimits(parts.ioGrace);
-    this.scheduler = new StepScheduler(parts.loop, parts.ledger, () => this.step());
+    this.scheduler = new StepScheduler(parts.loop, parts.ledger, (isFirst) => this.step(isFirst));
   }
 
   /** Milliseconds since the clock started. */
@@ -172,18 +175,22 @@ export class Driver implements Scene, TurnHost {
   private setGoals(goals: readonly Goal[]): void {
     this.mode.drift?.(this, Infinity);
     this.openGoals = goals;
-    this.watches = goals.flatMap((goal) => goal.watch ?? []);
+    this.watches = goals.map((goal) => goal.watch).filter((watch) => watch !== undefined);
     this.jumps = goals.filter((goal) => goal.advance?.jump);
+    this.hasPlainGoals = goals.length > 0 && goals.every(isPlain);
     this.wake();
   }
 
   /** Does the first thing that is left to do at this instant. When nothing is, moves time. */
-  private step(): Next {
+  private step(isFirst: boolean): Next {
     this.parts.beforeStep();
+    if (isFirst) this.instant = this.present;
     if (!this.hasReasonToRun) return 'idle';
     for (const watch of this.watches) if (watch.holdsTime) return 'poll';
 
     const next = this.nextInTurn();
+    if (!isFirst && !(next && next.nextTimerDue <= this.instant) && this.scheduler.isSliceOver(native.now()))
+      return 'turn';
     const isDue = !!next && next.nextDue <= this.present;
     if (isDue && this.endCappedGoal()) return 'turn';
     if (next?.isBehind) return this.giveTurn(next);
@@ -253,19 +260,40 @@ export class Driver implements Scene, TurnHost {
   private moveTo(time: number): Next {
     const { jumps } = this;
     const target = jumps.length > 0 ? Math.min(...jumps.map((goal) => goal.limit())) : time;
-    let steps = 0;
-    for (const each of this.members) steps += each.stepsAt(target);
-    if (!this.scheduler.reserve(steps * (1 + this.watches.length))) return 'turn';
     this.counts.changes++;
     this.setNow(target, jumps.length > 0);
-    const next = this.nextInTurn();
+    this.instant = this.present;
+    const runner = this.nextInTurn();
     // Only now is it known that nothing holds time.
-    return next ? this.giveTurn(next, !this.mode.isPaced) : 'again';
+    const next = runner ? this.giveTurn(runner, !this.mode.isPaced) : 'again';
+    return runner && next === 'again' && this.isAlone(runner) ? this.runOn(runner) : next;
   }
 
-  private setNow(time: number, jump: boolean): void {
+  /** Whether nothing but the runner's timers and the goals' fixed limits has a say in the next steps. */
+  private isAlone(runner: Participant): boolean {
+    if (!this.hasPlainGoals) return false;
+    return this.members.every((other) => other === runner || !(other.isStale || other.isConnected));
+  }
+
+  /** Goes from timer to timer with none of a step's questions, whose answers stay the same until something happens. */
+  private runOn(runner: Participant): Next {
+    const horizon = this.horizonFor(runner);
+    const { scheduler, ledger } = this;
+    let next: Next = 'again';
+    while (next === 'again' && scheduler.staysUndisturbed() && ledger.open.size === 0 && this.holds === 0) {
+      const due = runner.nextDue;
+      const realNow = native.now();
+      if (due >= horizon || scheduler.isSliceOver(realNow)) break;
+      if (due > this.present) this.setNow((this.instant = due), false, realNow);
+      this.counts.changes++;
+      next = runner.takeTurn(this);
+    }
+    return next;
+  }
+
+  private setNow(time: number, jump: boolean, realNow = native.now()): void {
     this.present = Math.max(this.present, time);
-    for (const each of this.members) each.onTimeChanged(jump);
+    for (const each of this.members) each.onTimeChanged(jump, realNow);
   }
 
   private giveTurn(participant: Participant, mayRunAhead = false): Next {

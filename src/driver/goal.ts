@@ -35,3 +35,8 @@ export interface Advance {
   /** For `runAll`: ends the goal if it would fire more timers than this count of all firings. */
   readonly cap?: { readonly firings: number; exceeded(): void };
 }
+
+/** Whether a goal asks for nothing but that time goes to a limit, which stays where it is. */
+export function isPlain({ watch, budget, isBrisk, advance }: Goal): boolean {
+  return !watch && !budget && !isBrisk && !advance?.jump && !advance?.cap;
+}

@@ -52,15 +52,13 @@ export interface Participant {
   readonly isPartlyReal: boolean;
   /** Its next event. Asked only when it has one. */
   nextStop(): Stop;
-  /** How many steps it needs at `time` with no turn of Node's event loop in between. */
-  stepsAt(time: number): number;
   /**
    * Goes to the present, and fires some or all of what is due. In this thread it answers at once, with whether the
    * event loop needs a `turn` first. Elsewhere it gives a promise, which never rejects.
    */
   takeTurn(host: TurnHost): 'again' | 'turn' | Promise<void>;
-  /** Time or the date has changed. After a `jump`, each due timer fires at most once. */
-  onTimeChanged(jump: boolean): void;
+  /** Time or the date has changed, at `realNow`. After a `jump`, each due timer fires at most once. */
+  onTimeChanged(jump: boolean, realNow: number): void;
   /** Another participant has fired a timer, or real work has been waited for. */
   onOthersActive(): void;
   /** Time has stood still for a while, in which real events may have come. */

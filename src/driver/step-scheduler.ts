@@ -13,15 +13,14 @@ export type Next = 'again' | 'turn' | 'poll' | 'idle' | Promise<void>;
 export interface EventLoop {
   /** Set when something is queued or delivered that deserves a turn of the loop. The reader clears it. */
   stirred: boolean;
-  /** Set when a tick or a promise job may have been queued. The reader clears it. */
-  hasJobs: boolean;
   /** Once there are sockets or ports, data may be on its way, which only a turn of the loop can show. */
   readonly hasChannels: boolean;
   /** Set while the clock queues its own immediates. */
   muted: boolean;
+  /** Runs all ticks and promise jobs, as Node does between two timers. Gives whether it could. */
+  drainJobs(): boolean;
 }
 
-const LARGEST_BATCH = 1024;
 /** A chain of immediates this long is real work, which holds time and gives way as any other does. */
 const LONG_CHAIN_TURNS = 64;
 /** The turns that a chain gets for each timer, once it has given way. */
@@ -33,16 +32,9 @@ const CHAIN: WorkFacts = {
   holdsLaterAdvancesMs: Infinity,
 };
 
-/**
- * Takes each step from its own real immediate, so that Node itself drains ticks and promise jobs in between.
- * Immediates are queued in batches, which saves a trip round the event loop for each. After a step that queued no tick
- * or job, there is nothing to drain, and the next follows at once.
- */
+/** Takes steps from a real immediate, one after another, with Node's ticks and promise jobs drained in between. */
 export class StepScheduler {
-  private size = 0;
-  private left = 0;
-  private used = 0;
-  private wanted = 0;
+  private isQueued = false;
   private sliceEnd = 0;
   private next: Next = 'idle';
   private woken = false;
@@ -56,7 +48,7 @@ export class StepScheduler {
   constructor(
     private readonly loop: EventLoop,
     private readonly ledger: Ledger,
-    private readonly step: () => Next,
+    private readonly step: (isFirst: boolean) => Next,
   ) {}
 
   /** Whether a step is waiting for a promise. */
@@ -66,20 +58,22 @@ export class StepScheduler {
 
   wake(): void {
     this.woken = true;
-    if (this.left > 0 || this.awaiting || this.ended) return;
+    if (this.isQueued || this.awaiting || this.ended) return;
     native.clearTimeout(this.pollTimer);
-    this.queue(1);
+    this.queue();
     this.lastTurnWasQuiet = false;
   }
 
-  /** Whether this many steps, from the present one on, may run with no turn in between. If not, they may after one. */
-  reserve(steps: number): boolean {
-    const now = native.now();
-    this.sliceEnd = Math.min(this.sliceEnd, now + LIMITS.driverSliceMs);
-    const fits = steps <= this.left && now < this.sliceEnd;
-    // Kept until it is used, since restless turns may come in between.
-    this.wanted = fits ? 0 : steps + 1;
-    return fits;
+  /** Whether the event loop has gone without a turn for long enough. */
+  isSliceOver(realNow: number): boolean {
+    return realNow >= this.sliceEnd;
+  }
+
+  /** Drains what a timer has queued. Gives whether the present step may go on, since nothing has asked for another. */
+  staysUndisturbed(): boolean {
+    // A tick may throw, which must not be the end of the steps.
+    this.next = 'again';
+    return this.loop.drainJobs() && !this.woken && !this.loop.stirred && !this.ended;
   }
 
   /** Whether immediates, or data on its way, should have a turn before time moves. */
@@ -105,36 +99,33 @@ export class StepScheduler {
     this.ledger.end(chain);
   }
 
-  private queue(size: number): void {
-    this.size = this.left = size;
-    this.used = 0;
-    this.next = 'again';
-    // Whatever is queued by now runs ahead of this batch.
+  private queue(): void {
+    this.isQueued = true;
+    // Whatever is queued by now runs ahead of the next step.
     this.lastTurnWasQuiet = !this.loop.stirred;
     this.loop.stirred = false;
     this.loop.muted = true;
-    inCleanScope(() => {
-      for (let index = 0; index < size; index++) native.setImmediate(this.run);
-    });
+    inCleanScope(() => native.setImmediate(this.run));
     this.loop.muted = false;
   }
 
   private readonly run = (): void => {
+    this.sliceEnd = native.now() + LIMITS.driverSliceMs;
     try {
-      if (this.next !== 'again' || this.ended) return;
-      if (this.used++ === 0) this.sliceEnd = Infinity;
-      do {
-        this.woken = this.loop.hasJobs = false;
+      for (let isFirst = true; !this.ended; isFirst = false) {
+        this.woken = false;
         // A step that throws must not be taken again and again.
         this.next = 'idle';
-        this.next = this.step();
-      } while (this.next === 'again' && !this.loop.hasJobs && !this.ended);
+        this.next = this.step(isFirst);
+        if (this.next !== 'again' || !this.loop.drainJobs()) break;
+      }
     } finally {
-      if (--this.left === 0 && !this.ended) this.afterBatch();
+      this.isQueued = false;
+      if (!this.ended) this.planNext();
     }
   };
 
-  private afterBatch(): void {
+  private planNext(): void {
     const { next } = this;
     if (typeof next === 'object') {
       this.awaiting = true;
@@ -142,8 +133,7 @@ export class StepScheduler {
         this.awaiting = false;
         this.wake();
       });
-    } else if (next === 'again') this.queue(Math.min(2 * this.size, LARGEST_BATCH));
-    else if (next === 'turn' || this.woken) this.queue(Math.max(this.wanted, Math.min(this.used, LARGEST_BATCH)));
+    } else if (next === 'again' || next === 'turn' || this.woken) this.queue();
     else if (next === 'poll') this.pollTimer = native.setTimeout(() => this.wake(), LIMITS.driverPollMs);
     else if (this.restlessTurns > 0) this.endChain();
   }

@@ -45,10 +45,6 @@ export class NetworkIdle implements Participant {
     return { at: this.nextDue, virtualStart: this.clock.now, realStart: 0, isPassive: true };
   }
 
-  stepsAt(): number {
-    return 0;
-  }
-
   takeTurn(): 'turn' {
     this.timers.shift()?.timer.fire();
     return 'turn';

@@ -23,8 +23,11 @@ interface Runner {
   readonly trace: Trace;
 }
 
+const LISTED_AT_EACH_END = 25;
+
 function checkSubjects(subjects: readonly unknown[], matcher: string): void {
-  for (const [index, subject] of subjects.entries()) {
+  const given = new Set<unknown>();
+  for (const subject of subjects) {
     if (!traceOf(subject) && !isThenable(subject) && typeof subject !== 'function') {
       throw wrongSubject(
         matcher,
@@ -34,9 +37,10 @@ function checkSubjects(subjects: readonly unknown[], matcher: string): void {
       );
     }
     const isCalledAnew = typeof subject === 'function' && !traceOf(subject);
-    if (subjects.indexOf(subject) !== index && !isCalledAnew) {
+    if (given.has(subject) && !isCalledAnew) {
       throw new TypeError(`${matcher}() got ${traceOf(subject)?.name ?? show(subject)} twice. Give each subject once.`);
     }
+    given.add(subject);
   }
 }
 
@@ -54,17 +58,37 @@ function startAll(subjects: readonly unknown[], time: Time): Runner[] {
 /** Waits until all have run, one has rejected, or `timeout` of real time has passed. */
 async function waitForAll(runners: readonly Runner[], timeout: number): Promise<void> {
   const { time, real } = currentSession();
-  const ends = runners.map(({ trace }) => trace.ended.then(() => trace.ending!.state));
-  const rejected = new Promise((resolve) => {
-    for (const end of ends) void end.then((state) => state === 'rejected' && resolve(state));
+  const isOver = new Promise<void>((resolve) => {
+    let left = runners.length;
+    for (const { trace } of runners) {
+      void trace.ended.then(() => (--left === 0 || trace.ending!.state === 'rejected') && resolve());
+    }
   });
-  const until = real.wait({ deadline: real.now() + timeout, until: Promise.race([Promise.all(ends), rejected]) });
+  const until = real.wait({ deadline: real.now() + timeout, until: isOver });
   await (time === real ? until : time.wait({ deadline: Infinity, until }));
 }
 
 /** Something that settled unseen did so at some point before its sequence number. */
 function isSurelyBefore(first: Ending, second: Ending): boolean {
   return !second.unseen && first.sequence < second.sequence;
+}
+
+/** The first runner that surely came before one that is listed ahead of it, and that one. */
+function firstReversal(runners: readonly Runner[]): [early: Runner, late: Runner] | undefined {
+  let latest: Runner | undefined;
+  for (const runner of runners) {
+    const ending = runner.trace.ending!;
+    if (latest && isSurelyBefore(ending, latest.trace.ending!)) return [runner, latest];
+    if (!ending.unseen) latest = runner;
+  }
+  return undefined;
+}
+
+/** Describes each runner, but for the middle of a long list. */
+function list(runners: readonly Runner[], describe = ({ name }: Runner): string => name): string[] {
+  if (runners.length <= 2 * LISTED_AT_EACH_END) return runners.map(describe);
+  const [first, last] = [runners.slice(0, LISTED_AT_EACH_END), runners.slice(-LISTED_AT_EACH_END)];
+  return [...first.map(describe), `… ${runners.length - 2 * LISTED_AT_EACH_END} more …`, ...last.map(describe)];
 }
 
 function describeRunner({ name, trace: { ending } }: Runner): string {
@@ -90,26 +114,26 @@ export async function findOrder(
 
   const place = ({ trace }: Runner): number => trace.ending?.sequence ?? Number.MAX_SAFE_INTEGER;
   const seen = runners.toSorted((a, b) => place(a) - place(b));
-  const told = { names: runners.map(({ name }) => name), details: section('Order seen', seen.map(describeRunner)) };
+  const told = { names: list(runners), details: section('Order seen', list(seen, describeRunner)) };
 
   const rejected = runners.find(({ trace }) => trace.ending?.state === 'rejected');
   if (rejected) return { ...told, pass: 'neither', received: describeRunner(rejected) };
-  const missing = runners.filter(({ trace }) => !trace.ending).map(({ name }) => name);
+  const missing = list(runners.filter(({ trace }) => !trace.ending));
   if (missing.length > 0) {
     const received = `${missing.join(', ')} had not run after ${formatDuration(timeout)} of real time`;
     return { ...told, pass: 'neither', received };
   }
 
   const endings = runners.map(({ trace }) => trace.ending!);
-  const isReversed = endings.some((ending, index) =>
-    endings.slice(index + 1).some((later) => isSurelyBefore(later, ending)),
-  );
+  const reversal = firstReversal(runners);
   const unsure = runners.findIndex((_, index) => index > 0 && !isSurelyBefore(endings[index - 1]!, endings[index]!));
-  if (!isReversed && unsure !== -1) {
+  if (!reversal && unsure !== -1) {
     const received =
-      `${told.names[unsure - 1]} and ${told.names[unsure]} had both run before anything watched, so their order is ` +
+      `${runners[unsure - 1]!.name} and ${runners[unsure]!.name} had both run before anything watched, so their order is ` +
       'unknown. Pass each promise to timeline.track() as you create it.';
     return { names: told.names, pass: 'neither', received };
   }
-  return { ...told, pass: !isReversed, received: `ran in the order ${seen.map(({ name }) => name).join(', ')}` };
+  const isAbridged = runners.length > 2 * LISTED_AT_EACH_END;
+  const culprits = reversal && isAbridged ? `: ${reversal[0].name} ran before ${reversal[1].name}` : '';
+  return { ...told, pass: !reversal, received: `ran in the order ${list(seen).join(', ')}${culprits}` };
 }

@@ -45,14 +45,6 @@ export class Agenda {
     return this.timers.reduce((last, timeout) => (timeout.isPending ? Math.max(last, timeout.due) : last), 0);
   }
 
-  /** How many timers are due by `time`, at most. */
-  countDue(time: number, index = 0): number {
-    if (index >= this.timers.length || this.keys[2 * index]! > time) return 0;
-    let count = 1;
-    for (let child = 1; child <= CHILDREN; child++) count += this.countDue(time, CHILDREN * index + child);
-    return count;
-  }
-
   /** Adds a timer, or moves it, so that it is due one delay after `now`, behind others that are due then. */
   put(timeout: Timeout, now: number): void {
     const wasFirst = this.timers[0] === timeout;

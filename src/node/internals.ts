@@ -19,6 +19,15 @@ function warnOfMissing(name: string, consequence: string): void {
   );
 }
 
+const { _tickCallback: runTicksAndJobs } = process as { _tickCallback?: () => void };
+
+/** Does what Node does between two timers: runs ticks and promise jobs until none is left. Not for use inside either. */
+export function drainJobs(): boolean {
+  if (runTicksAndJobs) runTicksAndJobs();
+  else warnOfMissing('process._tickCallback', 'an immediate may run between two timers that are due together');
+  return !!runTicksAndJobs;
+}
+
 /** Has a response's automatic `Date` header say `date()`, if that gives a date for the headers as they are sent. */
 export function setAutomaticDate(response: ServerResponse, date: (headers: string) => string | undefined): void {
   const own = response as ServerResponse & { _header: string; _storeHeader?: (line: string, headers: unknown) => void };

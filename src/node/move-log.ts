@@ -9,12 +9,12 @@ export class MoveLog {
   private count = 0;
 
   constructor() {
-    this.note(0);
+    this.note(0, native.now());
   }
 
-  note(now: number): void {
+  note(now: number, realNow: number): void {
     const slot = this.count++ % KEPT;
-    this.real[slot] = native.now();
+    this.real[slot] = realNow;
     this.virtual[slot] = now;
   }
 

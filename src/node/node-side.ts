@@ -19,7 +19,7 @@ export class NodeSide implements Participant {
   constructor(
     private readonly clock: { readonly now: number },
     private readonly queue: TimerQueue,
-    private readonly loop: EventLoop,
+    private readonly loop: Pick<EventLoop, 'stirred' | 'hasChannels'>,
     private readonly onError: (error: unknown) => void,
   ) {}
 
@@ -53,11 +53,6 @@ export class NodeSide implements Participant {
     return { at: due, virtualStart: due - delay, realStart: madeAt };
   }
 
-  /** Node runs all timers of one instant before any immediate. */
-  stepsAt(time: number): number {
-    return this.queue.countDue(time);
-  }
-
   takeTurn(host: TurnHost): 'again' | 'turn' {
     if (this.ticks.length === 0) {
       host.countFirings(this, 1, host.now);
@@ -76,8 +71,8 @@ export class NodeSide implements Participant {
     return 'again';
   }
 
-  onTimeChanged(): void {
-    this.moves.note(this.clock.now);
+  onTimeChanged(_jump: boolean, realNow: number): void {
+    this.moves.note(this.clock.now, realNow);
   }
 
   onOthersActive(): void {}

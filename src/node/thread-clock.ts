@@ -32,7 +32,7 @@ export class ThreadClock implements TimerSource {
     readonly keeper: Timekeeper,
     /** What `Date` said at time 0. */
     readonly startEpoch: number,
-    loop: EventLoop,
+    loop: Pick<EventLoop, 'stirred' | 'hasChannels'>,
     readonly listener: TimerListener,
     /** Called before a timer is armed or cleared. */
     onChange: () => void,

@@ -38,10 +38,6 @@ export class TimerQueue implements TimeoutOwner {
     return this.agenda.lastDue;
   }
 
-  countDue(time: number): number {
-    return this.agenda.countDue(time);
-  }
-
   arm(timeout: Timeout): void {
     // One that is new, and not refreshed, comes from code that has outlived its test.
     if (this.heir) return timeout.due > 0 ? this.heir.arm(timeout) : undefined;

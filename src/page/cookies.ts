@@ -81,10 +81,6 @@ export class Cookies implements Participant {
     return { at: this.nextDue, virtualStart: this.time.now(), realStart: 0, isPassive: true };
   }
 
-  stepsAt(): number {
-    return 0;
-  }
-
   takeTurn(): Promise<void> {
     return this.reviewAll();
   }

@@ -205,10 +205,6 @@ export class PageSide implements Participant, CallHooks {
     return { at: this.nextDue, virtualStart: this.time.now(), realStart: 0, isPassive: true };
   }
 
-  stepsAt(): number {
-    return 0;
-  }
-
   async takeTurn(host: TurnHost): Promise<void> {
     const { reached, firings } = await this.run(host.planRunAhead(this));
     host.countFirings(this, firings, reached);

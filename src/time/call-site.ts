@@ -79,9 +79,9 @@ export function sitesAbove(callee: Callee): Site[] {
   return framesAbove(callee, DEEP_ENOUGH).flatMap((frame) => siteOf(frame) ?? []);
 }
 
-/** The line that called `callee`, which must be running. */
-export function callerOf(callee: Callee): Site {
-  const direct = siteOf(framesAbove(callee, 1)[0]);
+/** The line that called `callee`, which must be running. `frames` may be given if the nearest has been read. */
+export function callerOf(callee: Callee, frames = framesAbove(callee, 1)): Site {
+  const direct = siteOf(frames[0]);
   if (direct) return direct;
   const [relayed] = sitesAbove(callee);
   // Node's timer loop calls a function only because someone handed it over.

@@ -1,5 +1,5 @@
 import { messageOf, never, rejectAfter, sleep } from '../support/helpers';
-import { expect, onEveryClock, test } from '../support/test';
+import { expect, onEveryClock, onFakeClock, test } from '../support/test';
 
 onEveryClock(() => {
   test('a failure lists the order that was seen, by name', async ({ timeline }) => {
@@ -50,5 +50,14 @@ onEveryClock(() => {
     const [first, second] = [setImmediate(), setImmediate()];
     await second;
     await expect(() => second).not.toRunBefore(() => first);
+  });
+});
+
+onFakeClock('many subjects', {}, () => {
+  test('a failure leaves out the middle, and names the first pair that is out of order', async () => {
+    const subjects = Array.from({ length: 1000 }, (_, n) => sleep(n === 500 ? 1 : n + 2));
+    const message = await messageOf(() => expect(subjects).toRunInOrder());
+    expect(message).toContain('promise 25, … 950 more …, promise 976');
+    expect(message).toContain('promise 1000: promise 501 ran before promise 500');
   });
 });

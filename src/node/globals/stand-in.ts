@@ -1,4 +1,4 @@
-import { type Callee, callerOf, lineToBlame, type Site } from '../../time/call-site';
+import { type Callee, callerOf, framesAbove, lineToBlame, type Site } from '../../time/call-site';
 import type { Fakeable } from '../../time/options';
 import type { ThreadClock } from '../thread-clock';
 import type { Ownership } from '../virtual-timeout';
@@ -75,8 +75,10 @@ export function virtualCallAt(
   findCaller: (callee: Callee) => Site | undefined,
 ): VirtualCall | undefined {
   const followed = current();
-  if (!followed?.groups.has(group)) return undefined;
-  const caller = findCaller(callee);
+  return followed?.groups.has(group) ? callFrom(findCaller(callee), followed, callee) : undefined;
+}
+
+function callFrom(caller: Site | undefined, followed: Followed, callee: Callee): VirtualCall | undefined {
   if (!caller || caller.owner === 'runtime' || followed.keepsReal(caller.file, callee)) return undefined;
   return new VirtualCall(followed, caller, callee);
 }
@@ -97,7 +99,10 @@ export type Serve = (call: VirtualCall, args: unknown[], real: (...args: unknown
 /** A function that is `real` to Playwright and Node, and `serve` to everyone else. */
 export function standIn<F extends Callee>(real: F, group: Fakeable, serve: Serve): F {
   function imitation(this: unknown, ...args: unknown[]): unknown {
-    const call = virtualCallOf(imitation, group);
+    const followed = current();
+    // Read from here, since each frame on the way adds to the cost, which is most of a timer's.
+    const frames = followed?.groups.has(group) && framesAbove(imitation, 1);
+    const call = frames && callFrom(callerOf(imitation, frames), followed!, imitation);
     if (!call) return Reflect.apply(real, this, args);
     return serve(call, args, (...realArgs) => Reflect.apply(real, this, realArgs));
   }

@@ -1,51 +1,64 @@
 import { type AsyncHook, createHook, type HookCallbacks } from 'node:async_hooks';
-import { promiseHooks } from 'node:v8';
 import type { EventLoop } from '../../driver/step-scheduler';
+import { drainJobs } from '../internals';
+import { Timeout } from '../virtual-timeout';
+import { running } from './running-threads';
 import type { ResourceListener } from './tracking';
 
 const CHANNEL_TYPES = new Set(['TCPWRAP', 'PIPEWRAP', 'UDPWRAP', 'MESSAGEPORT']);
 const OPEN_CHANNEL = /^(TCP|UDP|MessagePort)/;
 
+/** Newer versions of Node can leave promises out, which is faster. */
+function hookWithoutPromises(callbacks: HookCallbacks): AsyncHook {
+  return createHook({ ...callbacks, trackPromises: false } as HookCallbacks);
+}
+
 /** Sees whether the event loop has more to do before time may move. */
 export class LoopMonitor implements EventLoop {
   stirred = false;
-  hasJobs = false;
   hasChannels = process.getActiveResourcesInfo().some((name) => OPEN_CHANNEL.test(name));
   muted = false;
   private readonly channels = new Set<number>();
-  private readonly hook: AsyncHook;
-  private readonly stopPromiseHooks: (() => void) | undefined;
+  readonly drainJobs = drainJobs;
+  private readonly beginnings: AsyncHook;
+  /** It costs something for each timer and promise job, so it is off until there is a callback to wait for. */
+  private readonly callbacks: AsyncHook;
+  private awaitsCallbacks = false;
 
   /** Where no driver runs, as in a server, only the listeners are served. */
   constructor(listeners: readonly ResourceListener[], hasDriver: boolean) {
-    const callbacks: HookCallbacks & { trackPromises: boolean } = {
-      trackPromises: false,
+    const waiting = listeners.filter((each) => 'onCallback' in each);
+    this.callbacks = hookWithoutPromises({
+      before: (id) => {
+        for (const each of waiting) each.onCallback!(id);
+        if (this.hasChannels && this.channels.has(id)) this.stirred = true;
+      },
+    });
+    if (this.hasChannels || running.size > 0) this.awaitCallbacks();
+    this.beginnings = hookWithoutPromises({
       init: (id, type, _trigger, resource) => {
-        if (type === 'PROMISE' || this.muted) return;
-        if (type !== 'Immediate' && type !== 'TickObject')
+        if (type === 'PROMISE' || this.muted || resource instanceof Timeout) return;
+        if (type !== 'Immediate' && type !== 'TickObject') {
           for (const each of listeners) each.onInit(id, type, resource);
+          if (type !== 'Timeout' || listeners.some((each) => each.awaitsTimer?.())) this.awaitCallbacks();
+        }
         if (type === 'Timeout' || !hasDriver) return;
-        this.hasJobs = true;
         if (CHANNEL_TYPES.has(type)) {
           this.hasChannels = true;
           this.channels.add(id);
         }
         if (type === 'Immediate' || this.hasChannels) this.stirred = true;
       },
-      before: (id) => {
-        for (const each of listeners) each.onCallback?.(id);
-        if (this.hasChannels && this.channels.has(id)) this.stirred = true;
-      },
-    };
-    this.hook = createHook(callbacks).enable();
-    // A job is queued only by making a promise, or by resolving one.
-    const onPromise = (): void => void (this.hasJobs = true);
-    if (hasDriver)
-      this.stopPromiseHooks = promiseHooks.createHook({ init: onPromise, settled: onPromise }) as () => void;
+    }).enable();
   }
 
   stop(): void {
-    this.hook.disable();
-    this.stopPromiseHooks?.();
+    this.beginnings.disable();
+    this.callbacks.disable();
+  }
+
+  private awaitCallbacks(): void {
+    if (!this.awaitsCallbacks) this.callbacks.enable();
+    this.awaitsCallbacks = true;
   }
 }

@@ -58,5 +58,5 @@ export function trackRealTimers(tracking: Tracking, hasMockedRequest: () => bool
     inFlight.delete(id);
   }
 
-  return { onInit, onCallback: end };
+  return { onInit, onCallback: end, awaitsTimer: () => inFlight.size > 0 };
 }

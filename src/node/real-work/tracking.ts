@@ -21,4 +21,6 @@ export interface Tracking {
 export interface ResourceListener {
   onInit(id: number, type: string, resource: object): void;
   onCallback?(id: number): void;
+  /** Whether it needs to hear of the callback of a real timer. */
+  awaitsTimer?(): boolean;
 }

@@ -43,7 +43,7 @@ export class GuestClock extends ThreadClock {
     private readonly ledger: WorkBook,
     onChange: () => void,
   ) {
-    const loop = { stirred: false, hasJobs: false, hasChannels: false, muted: false };
+    const loop = { stirred: false, hasChannels: false };
     super(new ToldTime(onChange), startEpoch, loop, listener, onChange);
   }
 
@@ -56,7 +56,7 @@ export class GuestClock extends ThreadClock {
   moveTo(time: number): void {
     if (time <= this.keeper.now) return;
     this.keeper.now = time;
-    this.node.onTimeChanged();
+    this.node.onTimeChanged(false, native.now());
   }
 
   override timer(

@@ -1,3 +1,4 @@
+import { drainJobs } from '../../node/internals';
 import { native } from '../../time/natives';
 import type { GuestClock } from './guest-clock';
 
@@ -14,22 +15,24 @@ export async function settle(clock: GuestClock): Promise<boolean> {
   return false;
 }
 
-/**
- * Fires the timers that are due, and gives their number. Each has a real immediate of its own, all queued at once: so
- * Node drains ticks and jobs in between, and runs the immediates that they queue afterwards, as it does for its own.
- */
+/** Fires the timers that are due, and gives their number. As in Node, ticks and jobs run in between, and immediates after. */
 export function fireDue(clock: GuestClock): Promise<number> {
   const { queue, keeper } = clock;
-  let firings = 0;
-  const fire = (): void => {
-    if (clock.node.nextDue > clock.now()) return;
-    firings++;
-    try {
-      queue.fireNext();
-    } catch (error) {
-      keeper.report(error);
-    }
-  };
-  for (let left = queue.countDue(clock.now()); left > 0; left--) native.setImmediate(fire);
-  return new Promise((resolve) => native.setImmediate(() => resolve(firings)));
+  const now = clock.now();
+  return new Promise((resolve) => {
+    let firings = 0;
+    native.setImmediate(() => {
+      while ((queue.next?.due ?? Infinity) <= now) {
+        firings++;
+        try {
+          queue.fireNext();
+        } catch (error) {
+          keeper.report(error);
+        }
+        if (!drainJobs()) break;
+      }
+    });
+    // On its own, since a tick may throw.
+    native.setImmediate(() => resolve(firings));
+  });
 }

@@ -105,10 +105,6 @@ export class ServerSide implements Participant {
     return { at: due, virtualStart: due - delay, realStart: 0 };
   }
 
-  stepsAt(): number {
-    return 0;
-  }
-
   async takeTurn(host: TurnHost): Promise<void> {
     const ahead = this.time.driver.goals.length > 0 ? host.planRunAhead(this) : undefined;
     this.hasNewRequest = this.isBehind = false;
