@@ -1,4 +1,4 @@
-import { test } from '@playwright/test';
+import { test } from 'playwright-timers';
 
 /** Real milliseconds, saved before any clock can patch it. */
 export const realNow = performance.now.bind(performance);
@@ -9,10 +9,11 @@ export async function timed(work: () => Promise<unknown>) {
   return realNow() - start;
 }
 
-/** Bytes in use on the heap, after a collection. */
-export function heapInUse() {
+/** Bytes in use on the heap and in typed arrays, after a collection. */
+export function memoryInUse() {
   globalThis.gc!();
-  return process.memoryUsage().heapUsed;
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
 }
 
 /** Records one sample, which `bench/run.mjs` reads from the report. */
@@ -23,4 +24,13 @@ export function sample(name: string, value: number) {
 /** Declares the tests of `round` several times, so that the sides of a comparison take turns. */
 export function rounds(title: string, count: number, round: () => void) {
   for (let index = 1; index <= count; index++) test.describe(`${title}, round ${index}`, round);
+}
+
+/** Declares the tests of `body` on the real clock, and then on the fake one. */
+export function onEachClock(fakeClock: object, body: (clock: 'real' | 'fake') => void) {
+  test.describe('real', () => body('real'));
+  test.describe('fake', () => {
+    test.use({ fakeClock });
+    body('fake');
+  });
 }

@@ -7,27 +7,67 @@ const annotationsOf = (report) => specsOf(report).flatMap(({ tests }) => tests[0
 
 const reporter = './bench/quiet-reporter.mjs';
 const args = process.argv.slice(3);
-const bench = runSuite('bench/playwright.config.ts', args, { reporter, env: { NODE_OPTIONS: '--expose-gc' } });
-const examples = args.length > 0 ? { ok: true } : runSuite('examples/playwright.config.ts', [], { reporter });
-const samples = [...annotationsOf(bench), ...annotationsOf(examples)];
+const bench = runSuite('bench/playwright.config.ts', ['--pass-with-no-tests', ...args], {
+  reporter,
+  env: { NODE_OPTIONS: '--expose-gc' },
+});
+const isWhole = args.length === 0;
+const example =
+  isWhole || args.includes('example') ? runSuite('bench/example.config.ts', [], { reporter }) : { ok: true };
+const samples = annotationsOf(bench);
 
 const valuesOf = (name) => samples.filter(({ type }) => type === name).map(({ description }) => Number(description));
 const median = (name) => valuesOf(name).sort((a, b) => a - b)[Math.floor(valuesOf(name).length / 2)] ?? NaN;
-const sum = (values) => values.reduce((total, value) => total + value, 0);
 const ms = (name) => `${median(name).toFixed(median(name) < 10 ? 2 : 0)} ms`;
-
 const ratio = (over, under) => [median(over) / median(under), `times (${ms(over)} / ${ms(under)})`];
+const bytes = (over, under) => [
+  median(over) / median(under),
+  `times (${Math.round(median(over))} / ${Math.round(median(under))} bytes)`,
+];
+
+for (const project of example.stats ? ['real', 'flow'] : []) {
+  const runs = specsOf(example).flatMap(({ tests }) => tests.filter(({ projectName }) => projectName === project));
+  samples.push({
+    type: `example ${project}`,
+    description: runs.reduce((sum, { results }) => sum + results[0].duration, 0),
+  });
+}
+const grown = [...new Set(samples.flatMap(({ type }) => /^(.*) 20000$/.exec(type)?.[1] ?? []))];
+
 const rows = [
-  ['10,000 chained sleeps: speed against nextAsync', ...ratio('sleeps theirs', 'sleeps ours'), '>=', 3],
-  ['A day of a 1 s interval: speed against tickAsync', ...ratio('day theirs', 'day ours'), '>=', 5],
-  ['1,000,000 pending timers: time against 100,000', ...ratio('pending 1000000', 'pending 100000'), '<=', 13],
-  ['Memory for a pending timer', median('bytes 1000000'), 'bytes', '<=', 1024],
-  ['Heap after 10,000,000 firings against 100,000', median('heap late') / median('heap early'), 'times', '<=', 1.05],
+  ['examples/flow: speed against the real clock', ...ratio('example real', 'example flow'), '>=', 5],
+  [
+    'A suite with no timers: time in flow mode against the real clock',
+    ...ratio('no timers fake', 'no timers real'),
+    '<=',
+    1.15,
+  ],
+  ['An assertion that waits five minutes', median('long wait'), 'ms', '<=', 6000],
+  ['10,000 chained sleeps: speed against nextAsync', ...ratio('sleeps theirs', 'sleeps ours'), '>=', 8],
+  ['A day of a 1 s interval: speed against tickAsync', ...ratio('day theirs', 'day ours'), '>=', 10],
+  ['The same, with an async callback', ...ratio('async day theirs', 'async day ours'), '>=', 3],
+  ['1,000,000 timers set and fired: time against fake-timers', ...ratio('pending 1000000', 'pending theirs'), '<=', 1],
+  ['The same, setting alone', ...ratio('setting 1000000', 'setting theirs'), '<=', 1],
+  ['The same, memory for each', ...bytes('bytes 1000000', 'bytes theirs'), '<=', 1],
+  ['The same, time against 100,000', ...ratio('pending 1000000', 'pending 100000'), '<=', 13],
+  ['Heap after 10,000,000 firings against 100,000', ...bytes('heap late', 'heap early'), '<=', 1.05],
+  ...grown.map((name) => [`Ten times the work, ${name}`, ...ratio(`${name} 20000`, `${name} 2000`), '<=', 12]),
+  ['5,000 readFile calls: time against the real clock', ...ratio('files fake', 'files real'), '<=', 1.5],
+  ['2,000 queries: time against the real clock', ...ratio('queries fake', 'queries real'), '<=', 1.3],
   ['A test with no fake clock, more than plain Playwright', median('test ours') - median('test plain'), 'ms', '<=', 1],
   ['Finding a 5 s toast', median('toast'), 'ms', '<=', 250],
   ['30 minutes of frames by runFor: time against page.clock', ...ratio('frames ours', 'frames theirs'), '<=', 3],
   ['The same, watching a locator', ...ratio('frames watched', 'frames theirs'), '<=', 3],
+  ...['auto', 'flow'].map((mode) => [
+    `1,000 calls of an exposed function, ${mode} mode: time against the real clock`,
+    ...ratio(`exposed ${mode} fake`, `exposed ${mode} real`),
+    '<=',
+    3,
+  ]),
   ['Error of a locator matcher on the real clock', median('real error'), 'ms', '<=', 10],
+  ['Unmarked requests: throughput against no preload', ...ratio('unmarked plain', 'unmarked preloaded'), '>=', 0.9],
+  ['A marked request, more than a plain one', median('request marked') - median('request plain'), 'ms', '<=', 2],
+  [`The server's heap after 1,000 more tests`, ...bytes('server heap late', 'server heap early'), '<=', 1.05],
 ];
 
 console.log(`\nNode.js ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}\n`);
@@ -35,8 +75,4 @@ for (const [work, value, unit, relation, target] of rows.filter((row) => !Number
   const isMet = relation === '>=' ? value >= target : value <= target;
   console.log(`${isMet ? 'met   ' : 'MISSED'} ${work}: ${value.toFixed(2)} ${unit}; target ${relation} ${target}`);
 }
-if (examples.stats) {
-  const [waited, took] = [sum(valuesOf('virtual ms')) / 1000, examples.stats.duration / 1000];
-  console.log(`       The examples wait ${waited.toFixed(0)} s of virtual time, and run in ${took.toFixed(1)} s`);
-}
-if (!bench.ok || !examples.ok) process.exitCode = 1;
+if (!bench.ok || !example.ok) process.exitCode = 1;

@@ -1,0 +1,13 @@
+import { defineConfig } from '@playwright/test';
+import type { TimerOptions } from 'playwright-timers';
+import { sharedConfig } from '../tests/support/config';
+
+export default defineConfig<TimerOptions>({
+  ...sharedConfig,
+  testDir: '../examples/flow',
+  workers: 1,
+  timeout: 90_000,
+  use: { ...sharedConfig.use, baseURL: process.env.SHOP_URL },
+  webServer: { command: 'node app/serve.mjs', cwd: '../examples/flow', wait: { stdout: /Shop at (?<shop_url>\S+)/ } },
+  projects: [{ name: 'real' }, { name: 'flow', use: { fakeClock: { mode: 'flow' } } }],
+});
