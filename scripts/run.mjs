@@ -21,6 +21,8 @@ const tasks = {
   },
   bench: () => import('../bench/run.mjs'),
   compat: () => import('../tests/compat/run.mjs'),
+  firefox: () => import('./firefox.mjs'),
+  remote: () => import('./remote.mjs'),
   soak: () => import('./soak.mjs'),
   picture: () => import('./picture/run.mjs'),
 };
@@ -33,5 +35,5 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
 }
 if (!succeeds(process.execPath, ['scripts/build.mjs'])) stop('The package could not be built.');
 process.env.CHROMIUM_PATH = await findChromium();
-if (!['examples', 'picture'].includes(task)) for (const name of ['PostgreSQL', 'Redis']) provide(name);
+if (['test', 'bench', 'compat', 'soak'].includes(task)) for (const name of ['PostgreSQL', 'Redis']) provide(name);
 await tasks[task]();
