@@ -48,7 +48,7 @@ export interface Clock {
   pending(): PendingTimer[];
   /**
    * Keeps time still until `work` settles, and gives its result. It is for real work that the clock cannot see, such
-   * as a query on a database socket.
+   * as a native add-on's own thread.
    */
   hold<T>(work: PromiseLike<T> | (() => T | PromiseLike<T>)): Promise<T>;
   /** Puts a further browser context on the clock. */

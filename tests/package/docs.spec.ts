@@ -24,12 +24,19 @@ function samplesIn(page) {
   return [...blocks, ...(page.endsWith('migration.md') ? callsInTables(read(page)) : [])];
 }
 
+const exampleServer = (command, directory) => ({ command, cwd: path.join(root, 'examples', directory) });
+
+/** The example that stands for the reader's own app, if a page's samples need one. */
+function appFor(samples) {
+  if (samples.some((code) => code.includes('mount('))) return exampleServer('node gallery/serve.mjs', 'components');
+  return samples.some((code) => code.includes('webServer')) && exampleServer('node server.mjs', 'full-stack');
+}
+
 for (const page of pages.filter((name) => samplesIn(name).length > 0)) {
   test(`the samples in ${page} compile and pass`, async ({ scratch }) => {
     const samples = samplesIn(page);
     const configs = samples.filter((code) => code.includes('export default'));
     const specs = samples.filter((code) => !configs.includes(code));
-    const gallery = `{ command: 'node gallery/serve.mjs', cwd: ${JSON.stringify(path.join(root, 'examples/components'))}, wait: { stdout: /Gallery at (?<gallery_url>\\S+)/ } }`;
     writeFiles(scratch, {
       ...Object.fromEntries(
         specs.map((code, n) => [`${n}.spec.ts`, code.includes(`from 'playwright-timers'`) ? code : IMPORTS + code]),
@@ -41,8 +48,10 @@ for (const page of pages.filter((name) => samplesIn(name).length > 0)) {
       'sample.config.ts': configs[0] ?? 'export default {};',
       'playwright.config.js': `import sample from './sample.config';
         const shared = ${JSON.stringify(sharedConfig)};
-        const use = { ...shared.use, ...sample.use, baseURL: process.env.GALLERY_URL };
-        export default { ...sample, ...shared, use, workers: 1, outputDir: 'results', webServer: ${specs.some((code) => code.includes('mount(')) ? gallery : undefined} };`,
+        const use = { ...shared.use, ...sample.use, baseURL: process.env.APP_URL };
+        const app = ${JSON.stringify(appFor(samples))};
+        const webServer = app ? { ...app, env: sample.webServer?.env, wait: { stdout: / at (?<app_url>http\\S+)/ } } : undefined;
+        export default { ...sample, ...shared, use, workers: 1, outputDir: 'results', webServer };`,
     });
     expect(configs.length).toBeLessThanOrEqual(1);
     expect(await runNode([path.join(root, 'node_modules/typescript/bin/tsc')], scratch)).toEqual({

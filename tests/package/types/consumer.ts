@@ -81,3 +81,17 @@ test.use({ fakeClock, timingSlack: '1s' });
 defineConfig<TimerOptions>({ use: { fakeClock: true } });
 // @ts-expect-error -- there is no such mode
 test.use({ fakeClock: { mode: 'fast' } });
+
+test.use({ fakeClock: { mode: 'flow', server: true, workers: false, unfinished: 'fail', latency: '1s' } });
+test.use({ fakeClock: { mode: 'real', server: ['http://localhost:3000'], latency: [20, '1s'], seed: 7 } });
+// @ts-expect-error -- a range has two ends
+test.use({ fakeClock: { latency: [20] } });
+// @ts-expect-error -- servers come as a list
+test.use({ fakeClock: { server: 'http://localhost:3000' } });
+
+test('modes and dates', async ({ clock }) => {
+  typeOf(clock.setMode('flow')).is<Promise<void>>();
+  typeOf(clock.setFixedTime(new Date())).is<Promise<void>>();
+  // @ts-expect-error -- there is no such mode
+  await clock.setMode('paused');
+});
