@@ -19,5 +19,7 @@ async function addressOfServer() {
 }
 
 const env = { PLAYWRIGHT_SERVER_URL: await addressOfServer() };
-conclude([runSuite('playwright.config.ts', browserTests(process.argv.slice(3)), { reporter: 'dot', env })]);
+// Tests with this tag need a worker's first line, which is out of reach through a server.
+const args = ['--grep-invert=@local', ...browserTests(process.argv.slice(3))];
+conclude([runSuite('playwright.config.ts', args, { reporter: 'dot', env })]);
 server.kill();

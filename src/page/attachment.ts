@@ -15,7 +15,7 @@ const ignore = (): void => {};
 
 /** What the contexts on one clock share. */
 export interface AttachmentHost {
-  readonly setup: Omit<ClockSetup, 'workers'>;
+  readonly setup: Omit<ClockSetup, 'workers' | 'namesScript'>;
   readonly hasWorkers: boolean;
   readonly traffic: Traffic;
   readonly workers: Workers;
@@ -38,7 +38,7 @@ export class Attachment {
     private readonly host: AttachmentHost,
   ) {
     const workers = host.hasWorkers && (canRunFirstInWorkers(context) ? 'first' : 'late');
-    this.setup = { ...host.setup, workers };
+    this.setup = { ...host.setup, workers, namesScript: context.browser()?.browserType().name() === 'firefox' };
   }
 
   /** The frames that have a document. */

@@ -54,7 +54,18 @@ export class Cookies implements Participant {
     const stopListening = listenToAddedCookies(context, {
       translate: (target, expires) => (target === context ? this.toRealDate(expires) : expires),
       onMocked: (request, header, date) => this.noteMocked(request, header, date),
-      afterCall: () => this.review(context),
+      // Firefox tells a cookie's end only to the second, so it is taken from what set the cookie.
+      afterAdding: async (target, cookies) => {
+        const notes = cookies.map(({ name, expires }) => ({
+          name,
+          expires: this.time.epoch() + this.lifetime(expires),
+        }));
+        if (target === context) await this.review(context, notes);
+      },
+      afterRequest: async (requester, url, headers, date) => {
+        const notes = headers.flatMap((header) => expiryIn(header, url, date, this.time.epoch()) ?? []);
+        if (requester === context.request) await this.review(context, notes);
+      },
     });
     void this.review(context);
     return () => {
@@ -100,8 +111,12 @@ export class Cookies implements Participant {
   }
 
   private toRealDate(expires: number): number {
-    const realNow = native.dateNow();
-    return Math.max(LONG_AGO, (realNow + lifetimeOf(expires * 1000, this.time.epoch(), realNow)) / 1000);
+    return Math.max(LONG_AGO, (native.dateNow() + this.lifetime(expires)) / 1000);
+  }
+
+  /** In milliseconds, for a date in epoch seconds. */
+  private lifetime(expires: number): number {
+    return Math.round(lifetimeOf(expires * 1000, this.time.epoch(), native.dateNow()));
   }
 
   /** A browser does not report the cookies of a mock. */

@@ -79,7 +79,7 @@ export class PageSide implements Participant, CallHooks {
   }
 
   get isPartlyReal(): boolean {
-    return [...this.reports.values()].some((report) => report.lateArrival);
+    return [...this.reports.values()].some((report) => report.lateArrival) || this.realWorkers().length > 0;
   }
 
   get hasTimeouts(): boolean {
@@ -141,7 +141,13 @@ export class PageSide implements Participant, CallHooks {
 
   /** The frames and workers in which scripts ran before the clock could come, though their context was on it. */
   missedRealms(): Realm[] {
-    return [...this.reports].flatMap(([frame, report]) => (report.lateArrival === 'missed' ? frame : []));
+    const late = [...this.reports].flatMap(([frame, report]) => (report.lateArrival === 'missed' ? frame : []));
+    return [...late, ...this.realWorkers()];
+  }
+
+  /** Those that should be on the clock, and cannot be. */
+  private realWorkers(): Realm[] {
+    return this.time.settings.workers ? [...this.workers.unreachable] : [];
   }
 
   upcoming(): Upcoming[] {
@@ -287,6 +293,7 @@ export class PageSide implements Participant, CallHooks {
       this.expectations.expect(begun, () => this.traffic.reported[begun] > reportedBefore[begun]);
     }
     this.expectations.update(reports);
+    this.traffic.toldSockets = reports.flatMap(({ sockets }) => sockets);
     this.nextDue = Math.min(...reports.map((report) => report.nextDue));
     const firings = reports.reduce((sum, report) => sum + report.firings, 0);
     const mayHaveEffects = reports.some((report) => report.begun) || (firings > 0 && frames.length > 1);

@@ -32,14 +32,19 @@ const CORE: Omit<AgentParts, 'apis'> = {
   createOwedReplies,
 };
 
+const SCRIPT_NAME = '\n//# sourceURL=playwright-timers\n';
+
 /** What is the same for every agent of one clock. */
-export type ClockSetup = Omit<Setup, 'reading' | 'arrival' | 'limits' | 'playwrightGlobals'>;
+export interface ClockSetup extends Omit<Setup, 'reading' | 'arrival' | 'limits' | 'playwrightGlobals'> {
+  /** Firefox gives a nameless script the page's URL in stacks. In Chromium a name would put it in coverage reports. */
+  readonly namesScript: boolean;
+}
 
 /** The script that installs the agent. */
 export function installScript(clock: ClockSetup, reading: Reading, arrival: Setup['arrival']): string {
   const parts = Object.entries(CORE).map(([name, part]) => `${name}: ${String(part)}`);
   const setup: Setup = { ...clock, reading, arrival, limits: LIMITS, playwrightGlobals: PLAYWRIGHT_GLOBALS };
-  return `(${String(installAgent)})({ ${parts.join(', ')}, apis: [${APIS.map(String).join(', ')}] }, ${JSON.stringify(setup)})`;
+  return `(${String(installAgent)})({ ${parts.join(', ')}, apis: [${APIS.map(String).join(', ')}] }, ${JSON.stringify(setup)})${clock.namesScript ? SCRIPT_NAME : ''}`;
 }
 
 export function startAgent([clockId, reading]: readonly [string, Reading]): void {

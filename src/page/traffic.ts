@@ -32,6 +32,8 @@ function firstUrl(request: Request): string {
 export class Traffic {
   /** How many of each Playwright has reported. */
   readonly reported = { navigation: 0, popup: 0 };
+  /** The URLs of the sockets that the documents have told of. */
+  toldSockets: readonly string[] = [];
   private readonly requests = new Map<Request, Tracked>();
   private readonly sockets = new Map<WebSocket, Page>();
 
@@ -45,7 +47,7 @@ export class Traffic {
   ) {}
 
   get isOpen(): boolean {
-    return this.requests.size > 0 || this.sockets.size > 0;
+    return this.requests.size > 0 || this.sockets.size > 0 || this.toldSockets.length > 0;
   }
 
   get hasNavigation(): boolean {
@@ -66,7 +68,7 @@ export class Traffic {
   }
 
   socketUrls(): string[] {
-    return [...this.sockets.keys()].map((socket) => socket.url());
+    return [...[...this.sockets.keys()].map((socket) => socket.url()), ...this.toldSockets];
   }
 
   countOpen(url: string): number {

@@ -59,7 +59,7 @@ function checkMissedFrames(pages: PageSide, locator: Locator): string[] {
   const culprit = missed.find((realm) => (entersFrame && isFrame(realm)) || realm === frameOfLocator(locator));
   if (!culprit)
     return missed.map(
-      (realm) => `the ${isFrame(realm) ? 'frame' : 'worker'} ${realm.url()}, whose first timers are real`,
+      (realm) => `the ${isFrame(realm) ? 'frame' : 'worker'} ${realm.url()}, which may have real timers`,
     );
   throw new Error(
     `The frame ${culprit.url()} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does. ` +

@@ -2,10 +2,12 @@ import type { Worker } from '@playwright/test';
 import type { Ledger, Work } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
-import { orGiveUp } from '../time/natives';
+import { native, orGiveUp } from '../time/natives';
 
 /** Tracks the dedicated workers of the pages. One that is starting or busy holds time, and is asked nothing meanwhile. */
 export class Workers {
+  /** Playwright can run no script in these, as in a Firefox that it drives over WebDriver BiDi. */
+  readonly unreachable = new Set<Worker>();
   private readonly ready = new Set<Worker>();
   private readonly closed = new WeakSet<Worker>();
 
@@ -21,21 +23,22 @@ export class Workers {
 
   add(worker: Worker): void {
     worker.once('close', () => {
-      this.closed.add(worker);
-      this.ready.delete(worker);
+      this.drop([worker]);
       this.onChange();
     });
     // It answers once its script has come and run.
-    void this.whileBusy(
-      worker,
-      quietly(worker, () => worker.evaluate('0')),
-    );
+    const started = quietly(worker, () => worker.evaluate('0')).catch(async () => {
+      if (!this.closed.has(worker)) this.unreachable.add(worker);
+      await new Promise((resolve) => native.setTimeout(resolve, LIMITS.unseenWorkerStartMs).unref());
+    });
+    void this.whileBusy(worker, started);
   }
 
   drop(workers: readonly Worker[]): void {
     for (const worker of workers) {
       this.closed.add(worker);
       this.ready.delete(worker);
+      this.unreachable.delete(worker);
     }
   }
 
@@ -59,7 +62,7 @@ export class Workers {
     });
     this.ready.delete(worker);
     await call.catch(() => {});
-    if (!this.closed.has(worker)) this.ready.add(worker);
+    if (!this.closed.has(worker) && !this.unreachable.has(worker)) this.ready.add(worker);
     this.onChange();
     this.ledger.end(work);
   }

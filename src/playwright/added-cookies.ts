@@ -4,34 +4,39 @@ import { intercept } from './channel';
 interface Listener {
   /** Gives the date that the browser is to get, in epoch seconds. */
   translate(context: object, expires: number): number;
+  /** `addCookies` has ended. Dates are as the test gave them. */
+  afterAdding(context: object, cookies: readonly { name: string; expires: number }[]): Promise<void>;
   /** Gives the `Set-Cookie` header that the browser is to get from a mock. */
   onMocked(request: Request, header: string, date: string | undefined): string;
-  /** A call has ended that may have set cookies with no response that a context reports. */
-  afterCall(): Promise<void>;
+  /** An API request has ended with these `Set-Cookie` headers. No context reports them, nor those of its redirects. */
+  afterRequest(requester: object, url: string, headers: readonly string[], date: string | undefined): Promise<void>;
 }
 
-const isCookie = ({ name }: { name: string }): boolean => /^set-cookie$/i.test(name);
+interface Header {
+  readonly name: string;
+  readonly value: string;
+}
+
+const isCookie = ({ name }: Header): boolean => /^set-cookie$/i.test(name);
+const dateIn = (headers: readonly Header[]): string | undefined =>
+  headers.find(({ name }) => /^date$/i.test(name))?.value;
 
 /** Tells of the cookies that a test sets, by `addCookies`, a mock or an API request. Gives the function that stops it. */
 export function listenToAddedCookies(anyObject: object, listener: Listener): () => void {
   return intercept(anyObject, (message, send) => {
     const { target, method, params } = message;
-    const afterCall = async (result: unknown): Promise<unknown> => {
-      await listener.afterCall();
-      return result;
-    };
     if (target._type === 'APIRequestContext' && method === 'fetch') {
-      return send(message).then((result) =>
-        /"set-cookie"/i.test(JSON.stringify(result)) ? afterCall(result) : result,
-      );
+      return send(message).then(async (result) => {
+        const { url = '', headers = [] } = (result as { response?: { url: string; headers: Header[] } }).response ?? {};
+        const lines = headers.filter(isCookie).map(({ value }) => value);
+        await listener.afterRequest(target, url, lines, dateIn(headers));
+        return result;
+      });
     }
     if (target._type === 'Route' && method === 'fulfill') {
-      const given = (params.headers ?? []) as { name: string; value: string }[];
+      const given = (params.headers ?? []) as Header[];
       if (!given.some(isCookie)) return send(message);
-      const [request, date] = [
-        (target as unknown as Route).request(),
-        given.find(({ name }) => /^date$/i.test(name))?.value,
-      ];
+      const [request, date] = [(target as unknown as Route).request(), dateIn(given)];
       const translate = (lines: string): string =>
         lines.replace(/.+/g, (line) => listener.onMocked(request, line, date));
       const headers = given.map((header) =>
@@ -40,11 +45,14 @@ export function listenToAddedCookies(anyObject: object, listener: Listener): () 
       return send({ ...message, params: { ...params, headers } });
     }
     if (method !== 'addCookies') return send(message);
-    const cookies = (params.cookies as { expires?: number }[]).map((cookie) =>
-      cookie.expires && cookie.expires > 1
-        ? { ...cookie, expires: listener.translate(target, cookie.expires) }
-        : cookie,
+    const added = params.cookies as { name: string; expires: number }[];
+    const hasDate = ({ expires }: { expires: number }): boolean => expires > 1;
+    const cookies = added.map((cookie) =>
+      hasDate(cookie) ? { ...cookie, expires: listener.translate(target, cookie.expires) } : cookie,
     );
-    return send({ ...message, params: { ...params, cookies } }).then(afterCall);
+    return send({ ...message, params: { ...params, cookies } }).then(async (result) => {
+      await listener.afterAdding(target, added.filter(hasDate));
+      return result;
+    });
   });
 }

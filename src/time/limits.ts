@@ -63,6 +63,8 @@ export const LIMITS = {
   scriptStartMs: 30,
   /** Playwright reports a worker that a page has made by then. Its start then holds time. Unseen. */
   workerNoticeMs: 100,
+  /** A worker that cannot be asked whether it has started is given this long for it. Time then moves on. */
+  unseenWorkerStartMs: 1000,
   /** A worker that has not answered by then is busy, which holds time as other real work does. */
   busyWorkerMs: 200,
   /** A cookie that is alive on the clock gets a longer life this long before the browser would drop it. Unseen. */

@@ -59,14 +59,14 @@ onBothClocks({ workers: true }, ({ isFake }) => {
     });
   }
 
-  test('comlink calls a worker that sleeps and calls back', async ({ page, serve }) => {
+  test('comlink calls a worker that sleeps and calls back', { tag: '@chromium' }, async ({ page, serve }) => {
     const code = `const start = Date.now(), seen = [];
       seen.push(await comlink.wrap(new Worker('/rpc.js')).slowly(${LONG}, comlink.proxy((text) => void seen.push(text, Date.now() - start >= ${LONG})))); return seen`;
     const { value, took } = await run(page, serve, code);
     expect([...value, isFake ? took : 2 * LONG]).toEqual(['halfway', true, 'done', 2 * LONG]);
   });
 
-  test('worker-timers keeps its timers in a worker', async ({ page, serve }) => {
+  test('worker-timers keeps its timers in a worker', { tag: '@chromium' }, async ({ page, serve }) => {
     const code = `let ticks = 0; await new Promise((resolve) => { const id = workerTimers.setInterval(() => ++ticks === 3 && resolve(workerTimers.clearInterval(id)), ${LONG}) });
       await wait(${2 * LONG}); return ticks`;
     const { value, took } = await run(page, serve, code);

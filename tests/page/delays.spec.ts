@@ -76,7 +76,9 @@ for (const now of ['2015-03-01T00:00:00Z', '2040-03-01T00:00:00Z']) {
       'an API request': (page) => page.request.get(`${page.url()}max-age`),
     };
     for (const [name, set] of Object.entries(ways)) {
-      test(`one that is set by ${name} expires on time`, async ({ page, clock, serve }) => {
+      // Firefox makes a session cookie of a mock's.
+      const tag = name.includes('mock') ? '@chromium' : [];
+      test(`one that is set by ${name} expires on time`, { tag }, async ({ page, clock, serve }) => {
         const sent = () => page.evaluate(`fetch('/sent').then((response) => response.text())`);
         await page.goto(await serve(ROUTES));
         await set(page);
@@ -96,7 +98,7 @@ onFakeClock('cookies', { mode: 'manual' }, () => {
       await page.evaluate(`document.cookie = 'a=1; max-age=3600'; document.cookie = 'session=1'`);
       await clock.runFor('40m');
     }
-    expect(await page.evaluate('document.cookie')).toBe('a=1; session=1');
+    expect(await page.evaluate(`document.cookie.split('; ').sort()`)).toEqual(['a=1', 'session=1']);
     await clock.setSystemTime(2 * HOUR);
     expect(await page.evaluate('document.cookie')).toBe('session=1');
   });

@@ -18,7 +18,7 @@ const WORK = {
   'a dynamic import': `await import('/module.js')`,
   WebAssembly: `await WebAssembly.instantiate(new Uint8Array([0, 97, 115, 109, 1, 0, 0, 0]))`,
   locks: `await Promise.all([1, 2, 3].map(() => navigator.locks.request('a', () => {})))`,
-  'the clipboard': `await navigator.clipboard.readText().catch(() => {})`,
+  'the clipboard': `await navigator.clipboard.writeText('Hi').catch(() => {})`,
   'the file system': `await (await (await navigator.storage.getDirectory()).getFileHandle('a', { create: true })).getFile()`,
   'a background task': `await scheduler.postTask(() => {}, { priority: 'background' })`,
   'a resize observer': `const sizes = new EventTarget(); new ResizeObserver(() => sizes.dispatchEvent(new Event('size'))).observe(p);

@@ -19,7 +19,8 @@ const watchXhr = (url, steps = '') => `
   await ended;
   await wait(0);
   look('after');
-  return seen;`;
+  // Firefox alone sends one as a request fails.
+  return seen.filter((each) => !each.startsWith('progress,1'));`;
 const BEFORE = ['readystatechange,1,0,,', 'loadstart,1,0,,', 'meanwhile,1,0,,'];
 const cutBy = (type, last = 4) => [
   ...BEFORE,

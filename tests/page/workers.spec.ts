@@ -25,7 +25,7 @@ onBothClocks({ workers: true }, ({ isFake }) => {
   for (const [name, [args, nameLength]] of Object.entries(kinds)) {
     test(
       `a worker has the time from its first line, and its own location: ${name}`,
-      { tag: '@chromium' },
+      { tag: ['@chromium', '@local'] },
       async ({ page, serve }) => {
         await page.goto(await serve(ROUTES));
         const { value, took } = await runInPage(page, `return (await next(new Worker(${args}), 'message')).data`);
@@ -47,18 +47,32 @@ onBothClocks({ workers: true }, ({ isFake }) => {
 });
 
 onFakeClock('with workers', { workers: true, mode: 'manual' }, () => {
-  test("a worker's timers and the page's fire in one order, and show in failures", async ({ page, clock, serve }) => {
-    await page.goto(await serve(ROUTES));
-    await page.evaluate(`seen = []; worker = new Worker('/clock.js'); worker.onmessage = ({ data }) => seen.push(data + '=' + Date.now());
+  test(
+    "a worker's timers and the page's fire in one order, and show in failures",
+    { tag: '@chromium' },
+    async ({ page, clock, serve }) => {
+      await page.goto(await serve(ROUTES));
+      await page.evaluate(`seen = []; worker = new Worker('/clock.js'); worker.onmessage = ({ data }) => seen.push(data + '=' + Date.now());
       worker.postMessage(30); setInterval(() => seen.push('page ' + Date.now()), 70)`);
-    await clock.runFor(400);
-    const at = (ms) => [...(ms % 70 ? [] : [`page ${ms}`]), ...(ms % 30 ? [] : [`${ms}=${ms}`])];
-    expect((await page.evaluate<string[]>('seen')).filter((each) => !each.includes('210'))).toEqual(
-      Array.from({ length: 400 }, (_, ms) => (ms === 209 ? [] : at(ms + 1))).flat(),
-    );
-    expect(await messageOf(() => expect(page.getByText('Never')).toAppearWithin(1))).toMatch(
-      /interval of 30ms, due in 19ms, at http.*clock.js:1/,
-    );
+      await clock.runFor(400);
+      const at = (ms) => [...(ms % 70 ? [] : [`page ${ms}`]), ...(ms % 30 ? [] : [`${ms}=${ms}`])];
+      expect((await page.evaluate<string[]>('seen')).filter((each) => !each.includes('210'))).toEqual(
+        Array.from({ length: 400 }, (_, ms) => (ms === 209 ? [] : at(ms + 1))).flat(),
+      );
+      expect(await messageOf(() => expect(page.getByText('Never')).toAppearWithin(1))).toMatch(
+        /interval of 30ms, due in 19ms, at http.*clock.js:1/,
+      );
+    },
+  );
+});
+
+// Where a worker cannot be put on the clock, as in Firefox, time passes at its real pace beside it.
+onBothClocks({ mode: 'flow' }, () => {
+  test("a worker's timer beats a later one of the page", async ({ page, serve }) => {
+    await page.goto(await serve(ROUTES));
+    await page.evaluate(`const show = (text) => (document.body.textContent ||= text);
+      new Worker('/first.js').onmessage = () => show('worker'); void setTimeout(show, 15000, 'page')`);
+    await expect(page.locator('body')).toHaveText('worker');
   });
 });
 

@@ -85,6 +85,8 @@ export interface RunReport extends Inspection {
   readonly errors: { name: string; message: string; stack: string }[];
   readonly holds: (Hold & { readonly id: number })[];
   readonly cookies: CookieNote[];
+  /** The URLs of its open WebSockets, which Playwright does not report from every browser. */
+  readonly sockets: string[];
   readonly isLoading: boolean;
   /** What the document has begun that Node will soon hear of. */
   readonly begun: 'navigation' | 'popup' | 'a call' | undefined;

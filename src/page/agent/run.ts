@@ -121,6 +121,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
       hasTimeouts: timers.hasTimeouts(),
       holds: work.holds(),
       cookies: scope.state.cookies.splice(0),
+      sockets: [...scope.state.sockets].map(({ url }) => url),
       isLoading: scope.isDocument && document.readyState !== 'complete',
       leftChanged: isLeaving() && !!changes.take(),
       begun: work.begun(true),

@@ -6,11 +6,18 @@ export function holdForFetch(scope: Scope): void {
   const { work, sources } = scope;
   const awaiting = (url: string): Hold => ({ what: `a request for ${url.slice(0, 200)}`, url });
 
+  /** Firefox heeds `keepalive` only among the options, and any option resets the referrer. */
+  function copyOf(args: ConstructorParameters<typeof Request>): unknown[] {
+    const request = new Request(...args);
+    const { keepalive, referrer, referrerPolicy } = request;
+    return keepalive ? [request, { keepalive, referrer, referrerPolicy }] : [request];
+  }
+
   scope.wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const url = work.absolute(args[0]);
     const response = new Promise<Response>((resolve) => {
       // A call that is kept back must go out as it was made.
-      const asMade = work.isAhead() ? [new Request(...args)] : args;
+      const asMade = work.isAhead() ? copyOf(args) : args;
       work.send(() => resolve(real(asMade) as Promise<Response>));
     });
     return work.holdFor(awaiting(url), response).then((result) => {

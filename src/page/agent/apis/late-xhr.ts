@@ -18,7 +18,10 @@ export function delayXhr(scope: Scope): void {
   const views = new WeakMap<XMLHttpRequest, View>();
   const opened = new WeakMap<XMLHttpRequest, { method: string; url: string }>();
   const intercepted = new WeakSet<XMLHttpRequest>();
-  const isUnanswered = (request: XMLHttpRequest): boolean => views.get(request)?.readyState === OPENED;
+  /** Firefox keeps the headers of an answered request through an abort. */
+  const ended = new WeakSet<XMLHttpRequest>();
+  const isUnanswered = (request: XMLHttpRequest): boolean =>
+    views.get(request)?.readyState === OPENED || ended.has(request);
 
   function play(request: XMLHttpRequest, type: string, progress?: ProgressEventInit): void {
     request.dispatchEvent(type === 'readystatechange' ? new Event(type) : new ProgressEvent(type, progress));
@@ -54,10 +57,11 @@ export function delayXhr(scope: Scope): void {
       return false;
     }
     realAbort.call(request);
-    const ended = { ...view, kept: [], readyState: DONE };
-    views.set(request, ended);
+    ended.add(request);
+    const last = { ...view, kept: [], readyState: DONE };
+    views.set(request, last);
     for (const each of ['readystatechange', type, 'loadend']) play(request, each);
-    if (type === 'abort' && views.get(request) === ended) views.delete(request);
+    if (type === 'abort' && views.get(request) === last) views.delete(request);
     return true;
   }
 
@@ -71,6 +75,7 @@ export function delayXhr(scope: Scope): void {
   scope.wrap(prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const view = views.get(request);
     view?.lateness.drop();
+    ended.delete(request);
     if (args.length < 3 || args[2]) opened.set(request, { method: String(args[0]), url: scope.work.absolute(args[1]) });
     else opened.delete(request);
     // To the page it is open already, so it hears of no change.

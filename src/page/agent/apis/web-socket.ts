@@ -34,7 +34,11 @@ export function holdForWebSocket(scope: Scope): void {
     for (const type of ['open', 'message', 'error', 'close'])
       socket.addEventListener(type, () => work.noteStream('data'));
     socket.addEventListener('message', ({ data }) => owed.received('oldest', data));
-    socket.addEventListener('close', () => owed.close());
+    scope.state.sockets.add(socket);
+    socket.addEventListener('close', () => {
+      owed.close();
+      scope.state.sockets.delete(socket);
+    });
     // Many servers speak first.
     socket.addEventListener('open', () => {
       const end = work.holdUntil({ what: `the greeting of ${what}`, url, isUnsure: true }, socket, [

@@ -65,6 +65,7 @@ export function holdForWorkers(scope: Scope): void {
         if (value === 'hello') {
           state = 'open';
           starts.get(end)?.();
+          links.set(end, link);
         } else if (value === 'bye') link.close();
         else holds.shift()?.();
       }) as EventListener,
@@ -88,7 +89,7 @@ export function holdForWorkers(scope: Scope): void {
     const asMade = work.isAhead() || link.queue ? structuredClone([args[0], transfer], { transfer }) : args;
     const go = (): void => {
       send(asMade);
-      link.sent(asMade[0]);
+      links.get(end ?? globalThis)?.sent(asMade[0]);
     };
     return link.queue ? void link.queue.push(go) : work.send(go);
   }
@@ -108,7 +109,12 @@ export function holdForWorkers(scope: Scope): void {
       endStart();
     };
     starts.set(worker, onStart);
-    real.setTimeout(onStart, setup.workers ? setup.limits.noticeMs : setup.limits.workerNoticeMs);
+    const onNoHello = (): void => {
+      // An agent that is to come late may never come, and would confirm nothing.
+      if (link.queue) expectReplies(worker, what);
+      onStart();
+    };
+    real.setTimeout(onNoHello, setup.workers ? setup.limits.noticeMs : setup.limits.workerNoticeMs);
     // A script that cannot be loaded gives a plain event, and one that throws an `ErrorEvent`.
     worker.addEventListener('error', (event) => {
       if (setup.workers && event instanceof ErrorEvent) return;
