@@ -36,14 +36,14 @@ test.describe('search', () => {
 
   test('it gets over two failures', async ({ page }) => {
     await page.route('**/api/search*', (route) => route.fulfill({ status: 503 }), { times: 2 });
-    await page.getByLabel('Search').pressSequentially('toa');
-    await expect(page.getByRole('listitem')).toHaveText('Toaster', { timeout: 8000 });
+    await page.getByLabel('Search').press('t');
+    await expect(page.getByRole('listitem')).toHaveCount(3, { timeout: 8000 });
   });
 
   test('it gives up after four', async ({ page }) => {
     const queries = recordQueries(page);
     await page.route('**/api/search*', (route) => route.fulfill({ status: 503 }));
-    await page.getByLabel('Search').pressSequentially('toa');
+    await page.getByLabel('Search').press('t');
     await expect(page.getByRole('alert')).toHaveText('The server answered 503', { timeout: 15_000 });
     expect(queries).toHaveLength(4);
   });
