@@ -214,7 +214,7 @@ export class Driver implements Scene, TurnHost {
     const holding = this.ledger.holding();
     const isBrisk = goals.some((goal) => goal.isBrisk);
     const blocking = this.limits.blocking(isBrisk ? NO_WORK : holding, stop, goals, !!this.mode.pagesHoldAsNode);
-    if (stale && this.shouldAskBeside(blocking)) return this.giveTurn(stale);
+    if (stale && this.shouldAskBeside(blocking) && !this.mayAskAfterwards(stale, stop)) return this.giveTurn(stale);
     if (blocking.length > 0) {
       this.mode.onRealWork?.(this);
       for (const each of members) each.onOthersActive();
@@ -242,6 +242,14 @@ export class Driver implements Scene, TurnHost {
   private shouldAskBeside(blocking: readonly Work[]): boolean {
     if (blocking.every((work) => work.kind === 'page')) return true;
     return this.openGoals.length > 0 && native.now() - this.lastRemoteTurnAt > LIMITS.askStaleMs;
+  }
+
+  /** Whether only a moment is to pass, in which nobody looks and no other participant could have a timer. */
+  private mayAskAfterwards(stale: Participant, stop: Stop): boolean {
+    const isMoment = (goal: Goal): boolean => !!goal.isBrisk && goal.limit() === stop.at;
+    if (!stale.catchesUpAlone || stop.at <= this.present || this.holds > 0) return false;
+    const isQuiet = (each: Participant): boolean => each === stale || (!each.isStale && each.nextDue > stop.at);
+    return this.openGoals.length > 0 && this.openGoals.every(isMoment) && this.members.every(isQuiet);
   }
 
   private nextStop(isAnyStale: boolean): Stop {

@@ -44,6 +44,8 @@ export interface Participant {
   readonly armings: number;
   /** It cannot tell: something may have happened there since its last turn. It gets a turn before time moves. */
   readonly isStale: boolean;
+  /** Though stale, it keeps its own order if a moment passes first. One turn then does for both. */
+  readonly catchesUpAlone?: boolean;
   /** Time has moved, and it has not been told. It gets a turn before a goal ends. */
   readonly isBehind: boolean;
   /** The others can reach it unseen, so it gets a turn whenever it is behind. */

@@ -44,11 +44,15 @@ export class PageSide implements Participant, CallHooks {
   private readonly timerReports: TimerReports;
   private reports = new Map<Realm, RunReport>();
   private hasJumped = false;
+  private toldNow: number;
+  /** Time has moved on from here while the pages were stale. */
+  private staleAt: number | undefined;
   private bytesSent = 0;
   private gate: Promise<void> | undefined;
 
   constructor(private readonly time: VirtualTime) {
     const { ledger } = time.work;
+    this.toldNow = time.driver.now;
     const isAwaited = (url: string): boolean => this.expectations.isAwaited(url);
     this.traffic = new Traffic(ledger, { isAwaited, onChange: () => this.markStale() });
     this.expectations = new Expectations(ledger, this.traffic, time.work.servers);
@@ -88,6 +92,10 @@ export class PageSide implements Participant, CallHooks {
 
   get isConnected(): boolean {
     return this.traffic.isOpen || !this.expectations.isEmpty || this.time.work.ledger.has('playwright');
+  }
+
+  get catchesUpAlone(): boolean {
+    return !this.isBehind && this.realms().size === 1;
   }
 
   has(context: BrowserContext): boolean {
@@ -165,6 +173,8 @@ export class PageSide implements Participant, CallHooks {
   }
 
   onTimeChanged(jump: boolean): void {
+    const isMoment = this.time.driver.goals.some((goal) => goal.isBrisk);
+    if (isMoment && this.isStale && !this.isBehind) this.staleAt = this.toldNow;
     this.isBehind = true;
     this.hasJumped ||= jump;
   }
@@ -203,7 +213,7 @@ export class PageSide implements Participant, CallHooks {
   async tellTime(): Promise<void> {
     const reading = this.reading();
     const frames = this.isBehind ? this.frames() : [];
-    this.isBehind = false;
+    this.markTold(reading);
     await Promise.all([this.publish(), ...frames.map((frame) => this.documents.tell(frame, reading))]);
   }
 
@@ -233,16 +243,20 @@ export class PageSide implements Participant, CallHooks {
       ...reading,
       jump: this.hasJumped,
       stale: this.isStale,
+      settlesAt: this.staleAt ?? reading.now,
       isBrisk: driver.goals.some((goal) => goal.isBrisk),
       expectData: bytesSent !== this.bytesSent && this.traffic.isOpen,
     };
     const wasBehind = this.isBehind;
-    this.isStale = this.isBehind = this.hasJumped = false;
+    this.isStale = this.hasJumped = false;
+    this.markTold(reading);
     this.bytesSent = bytesSent;
 
     // A timer that has not shown its habits yet may open a document anywhere.
     const mayOpenDocument = known.some((report) => report.nextIsFresh && report.nextTimerDue <= reading.now);
     if (mayOpenDocument || this.traffic.hasNavigation) await this.publish();
+    // An action is about to need it.
+    else if (request.isBrisk) void this.publish();
     // One document's timer may post a message to another, which must know the time by then.
     if (wasBehind && frames.length > 1 && !request.jump) {
       await Promise.all(frames.map((frame) => this.documents.tell(frame, reading)));
@@ -356,6 +370,12 @@ export class PageSide implements Participant, CallHooks {
       if (this.gate === gate) this.gate = undefined;
     });
     this.gate = gate;
+  }
+
+  private markTold({ now }: Reading): void {
+    this.toldNow = now;
+    this.isBehind = false;
+    this.staleAt = undefined;
   }
 
   private markStale(): void {

@@ -69,8 +69,8 @@ export function installAgent(parts: AgentParts, setup: Setup): void {
     clock.nodeNow = clock.now += shift;
   }
 
-  function meet(reading: Reading): void {
-    startAt(reading.now);
+  function meet(reading: Reading, since = reading.now): void {
+    startAt(since);
     hasMetNode = true;
     clock.reading = reading;
     clock.nodeNow = Math.max(reading.now, clock.slippedTo);
@@ -95,7 +95,7 @@ export function installAgent(parts: AgentParts, setup: Setup): void {
     run(request) {
       // Node stops waiting for a run when a navigation begins, and may ask again if that comes to nothing.
       const start = (): ReturnType<Agent['run']> => {
-        meet(request);
+        meet(request, request.settlesAt);
         return runner.run(request);
       };
       return (lastRun = lastRun ? lastRun.then(start, start) : start());

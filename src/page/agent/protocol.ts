@@ -35,6 +35,8 @@ export interface RunRequest extends Reading {
   readonly jump: boolean;
   /** Something may have happened since the last run, so the document settles before anything fires. */
   readonly stale: boolean;
+  /** The time at which it does. Earlier than `now` if a moment has passed since. */
+  readonly settlesAt: number;
   /** Time is passing as it would by itself, and waits for no real work. */
   readonly isBrisk: boolean;
   /** A server in Node has sent data, which may be on its way to this document. */

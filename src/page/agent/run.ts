@@ -64,8 +64,8 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
     return clock.now + (change || stopAfter === 'timers' ? lateness : UNCHANGED_FACTOR * lateness);
   }
 
-  async function catchUp({ now, jump, stale, expectData, ahead, isBrisk }: RunRequest): Promise<void> {
-    clock.moveTo(jump ? now : Math.min(now, next()?.due ?? now));
+  async function catchUp({ now, settlesAt, jump, stale, expectData, ahead, isBrisk }: RunRequest): Promise<void> {
+    clock.moveTo(jump ? now : Math.min(settlesAt, next()?.due ?? now));
     if (!work.isAhead()) work.release();
     const giveUpAt = real.now() + limits.dataOnItsWayMs;
     if (expectData && !isBrisk) while (work.awaitsData(false) && real.now() < giveUpAt) await settle(true, !isBrisk);
