@@ -20,6 +20,8 @@ export interface Goal {
     readonly wantsTime: boolean;
     /** The wait has a timeout of its own, and not just the test's. */
     readonly isTimed: boolean;
+    /** The wait sleeps and looks in another process, unheard, so time must keep to its real pace. */
+    readonly isUnheard: boolean;
   };
   /** For a method of the clock. */
   readonly advance?: Advance;

@@ -1,6 +1,6 @@
 import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
+import { native, setOwnTimeout } from '../time/natives';
 import type { Ledger, Work, WorkFacts } from './ledger';
 
 /**
@@ -134,7 +134,7 @@ export class StepScheduler {
         this.wake();
       });
     } else if (next === 'again' || next === 'turn' || this.woken) this.queue();
-    else if (next === 'poll') this.pollTimer = native.setTimeout(() => this.wake(), LIMITS.driverPollMs);
+    else if (next === 'poll') this.pollTimer = setOwnTimeout(() => this.wake(), LIMITS.driverPollMs);
     else if (this.restlessTurns > 0) this.endChain();
   }
 }

@@ -1,11 +1,11 @@
 import type { PageSide } from '../page/page-side';
 import { callOf, type PlaywrightCall } from '../playwright/calls';
-import { type Message, timeoutOf } from '../playwright/channel';
+import { isRemote, type Message, timeoutOf } from '../playwright/channel';
 import type { OwnTimer } from '../playwright/own-timers';
 import { ping, probeFor } from '../playwright/probes';
 import type { Site } from '../time/call-site';
 import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
+import { native, setOwnTimeout } from '../time/natives';
 import { FRAME_MS, untilStable } from './actions';
 import type { NetworkIdle } from './network-idle';
 import { Wait, type WaitHost } from './wait';
@@ -64,10 +64,16 @@ export class CallWait {
 
   /** The call has been sent. */
   onSent(): void {
-    const { method, params } = this.message;
+    const { target, method, params } = this.message;
     if (method === 'waitForFunction' || /^(evaluateExpression|evalOnSelector)/.test(method)) {
-      const timer = native.setTimeout(() => void this.parkAfterPings(PINGS.toFallAsleep), LIMITS.sleepingScriptMs);
+      const timer = setOwnTimeout(() => void this.parkAfterPings(PINGS.toFallAsleep), LIMITS.sleepingScriptMs);
       this.cleanUps.push(() => native.clearTimeout(timer));
+    } else if (isRemote(target)) {
+      if (params.waitUntil === 'networkidle' || Number(params.delay) > 0) this.parkUnheard();
+      else if (this.call.nature === 'action' || this.call.nature === 'watch') {
+        const timer = setOwnTimeout(() => this.parkUnheard(), LIMITS.unheardCallMs);
+        this.cleanUps.push(() => native.clearTimeout(timer));
+      }
     } else if (params.waitUntil === 'networkidle') {
       const { waiters } = this.host.networkIdle;
       const park = (): void => this.wait.park();
@@ -94,6 +100,11 @@ export class CallWait {
     const { time, pages } = this.host;
     // Playwright must see for itself that it never comes to rest.
     if (pages && !(await untilStable(time, pages, this.message, this.wait))) this.cleanUps.push(pages.thaw.begin());
+  }
+
+  private parkUnheard(): void {
+    this.wait.isUnheard = true;
+    this.wait.park();
   }
 
   private parkUntilRetry(pause: OwnTimer): void {

@@ -1,4 +1,5 @@
-import type { PlaywrightCall, WaitNotice } from '../playwright/calls';
+import { namesPlainNavigation, type PlaywrightCall, type WaitNotice } from '../playwright/calls';
+import { isRemote } from '../playwright/channel';
 import type { OwnTimer } from '../playwright/own-timers';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
@@ -10,7 +11,7 @@ const SLOW_EVENTS = /^(download|filechooser|popup|page|close|crash|worker|servic
 
 /** Makes `waitForEvent` and its kin waits. They need no look, since the event comes to them. */
 export class EventWaits {
-  private readonly open = new Map<string, () => void>();
+  private readonly open = new Map<string, { wait: Wait; waiter: () => void }>();
   /** Playwright sets a wait's timeout just after its notice. */
   private justBegun: Wait | undefined;
   private lastCauseAt = 0;
@@ -24,7 +25,6 @@ export class EventWaits {
 
   begin({ waitId, event = '' }: WaitNotice, call: PlaywrightCall): void {
     const wait = (this.justBegun = new Wait(this.host, 0));
-    const { waiters } = this.host.networkIdle;
     const waiter = (): void => {};
     const start = native.now();
     const isParked = (): boolean =>
@@ -35,12 +35,16 @@ export class EventWaits {
       },
     };
     wait.watches = 'anything';
+    // It may be for `networkidle`, whose half second a remote browser counts by itself.
+    wait.isUnheard = event === '' && isRemote(call.target);
     wait.park();
-    if (event === '') waiters.add(waiter);
-    this.open.set(waitId, () => {
-      waiters.delete(waiter);
-      wait.end();
-    });
+    if (event === '') this.host.networkIdle.waiters.add(waiter);
+    this.open.set(waitId, { wait, waiter });
+  }
+
+  onLog(notice: WaitNotice): void {
+    const open = this.open.get(notice.waitId);
+    if (open && namesPlainNavigation(notice)) open.wait.isUnheard = false;
   }
 
   onTimeout(timer: OwnTimer): void {
@@ -50,7 +54,10 @@ export class EventWaits {
   }
 
   end({ waitId }: WaitNotice): void {
-    this.open.get(waitId)?.();
+    const open = this.open.get(waitId);
+    if (!open) return;
+    this.host.networkIdle.waiters.delete(open.waiter);
+    open.wait.end();
     this.open.delete(waitId);
   }
 }

@@ -77,6 +77,7 @@ export class Flow implements CallHost {
     const call = callOf(message);
     const notice = noticeIn(message);
     if (notice?.phase === 'after') this.events.end(notice);
+    if (notice?.phase === 'log') this.events.onLog(notice);
     if (!this.isOn || !(call.reachesPage || notice || call.nature === 'script')) return send(message);
     if (notice?.phase === 'before') this.events.begin(notice, call);
     return notice ? send(message) : this.sendAsWait(message, send);

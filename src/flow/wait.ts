@@ -3,7 +3,7 @@ import type { Goal } from '../driver/goal';
 import type { Watcher } from '../driver/watch';
 import type { OwnTimer } from '../playwright/own-timers';
 import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
+import { native, setOwnTimeout } from '../time/natives';
 
 /** What all the waits of a test share. */
 export interface WaitHost {
@@ -21,6 +21,7 @@ const MOST_LOOKS_PER_CHANGE = 3;
 export class Wait implements Watcher {
   readonly holdsTime = false;
   watches: Watcher['watches'] = 'page';
+  isUnheard = false;
   private readonly virtualStart: number;
   private readonly realStart = native.now();
   private timeout = 0;
@@ -94,7 +95,7 @@ export class Wait implements Watcher {
   untilChange(): Promise<void> {
     return new Promise((resolve) => {
       // Real events may change the page too.
-      const timer = native.setTimeout(() => look(), LIMITS.askStaleMs);
+      const timer = setOwnTimeout(() => look(), LIMITS.askStaleMs);
       const look = (): void => {
         native.clearTimeout(timer);
         this.unpark();
@@ -110,7 +111,7 @@ export class Wait implements Watcher {
     const { time } = this.host;
     const onDue = (): void => {
       const hasMoved = time.node.moves.virtualAt(native.now() - LIMITS.overtimeMs) !== time.now();
-      if (this.goal && this.hasBudget && hasMoved && !time.ended) native.setTimeout(onDue, LIMITS.overtimeMs);
+      if (this.goal && this.hasBudget && hasMoved && !time.ended) setOwnTimeout(onDue, LIMITS.overtimeMs);
       else timeout.fire();
     };
     timeout.take(onDue);

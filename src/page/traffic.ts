@@ -1,7 +1,7 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
 import { addressOfUrl, type Ledger, type Work } from '../driver/ledger';
 import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
+import { setOwnTimeout } from '../time/natives';
 
 interface Tracked {
   readonly work: Work;
@@ -153,7 +153,7 @@ export class Traffic {
     const isIdle = (_: Work, parked: ReadonlySet<Work>): boolean =>
       polls.some(({ work, response }) => !!response || parked.has(work) || !this.ledger.open.has(work));
     const work = this.ledger.begin({ what: 'an answer by a long poll', kind: 'page', isIdle });
-    native.setTimeout(() => this.ledger.end(work), LIMITS.firstReplyMs).unref();
+    setOwnTimeout(() => this.ledger.end(work), LIMITS.firstReplyMs).unref();
   }
 
   private awaitScriptStart(): void {
@@ -162,7 +162,7 @@ export class Traffic {
       this.events.onChange();
       this.ledger.end(work);
     };
-    native.setTimeout(end, LIMITS.scriptStartMs).unref();
+    setOwnTimeout(end, LIMITS.scriptStartMs).unref();
   }
 
   private answer(response: Response): void {

@@ -24,6 +24,8 @@ export interface WaitNotice {
   readonly phase: 'before' | 'after' | 'log';
   /** Empty for a navigation or a load state. */
   readonly event?: string;
+  /** A line of the call log. */
+  readonly message?: string;
 }
 
 export interface PlaywrightListener {
@@ -55,6 +57,11 @@ const calls = new WeakMap<Message, PlaywrightCall>();
 
 export function noticeIn({ method, params }: Message): WaitNotice | undefined {
   return WAIT_MESSAGE.test(method) ? ((params.info ?? params) as unknown as WaitNotice) : undefined;
+}
+
+/** Whether a notice shows that its wait is for a navigation, and not for the network to be idle. */
+export function namesPlainNavigation({ message = '' }: WaitNotice): boolean {
+  return message.startsWith('waiting for navigation') && !message.endsWith('"networkidle"');
 }
 
 /** One message is always the same call. */

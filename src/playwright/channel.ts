@@ -27,6 +27,8 @@ interface Connection {
   dispatch: (this: Connection, message: { method?: string; params?: { route?: { guid?: string } } }) => void;
 }
 
+/** Messages to these are part of another call. One to a remote browser travels through a `JsonPipe`. */
+const PLUMBING = new Set(['LocalUtils', 'JsonPipe']);
 const ownZones = new WeakSet<object>();
 let interceptors: readonly Interceptor[] = [];
 let restoreSending: (() => void) | undefined;
@@ -73,7 +75,7 @@ export function intercept(anyObject: object, interceptor: Interceptor): () => vo
   if (interceptors.length === 0) {
     const { sendMessageToServer } = prototype;
     prototype.sendMessageToServer = function (target, method, params, options) {
-      if (target._type === 'LocalUtils' || isOwnCall(target)) {
+      if (PLUMBING.has(target._type) || isOwnCall(target)) {
         return sendMessageToServer.call(this, target, method, params, options);
       }
       const send = interceptors.reduce<Parameters<Interceptor>[1]>(
@@ -124,6 +126,6 @@ export function frameOfLocator(locator: Locator): Frame {
 export const IN_ALL_HOOKS = 'all-hooks-included' as unknown as true;
 
 /** Whether the browser's driver is in another process, where its timers cannot be heard. */
-export function isRemote(target: ChannelOwner): boolean {
+export function isRemote(target: object): boolean {
   return !!(target as { _connection?: { isRemote?(): boolean } })._connection?.isRemote?.();
 }

@@ -1,7 +1,7 @@
 import { createHook } from 'node:async_hooks';
 import { framesAbove } from '../time/call-site';
 import { ownerOf, toPath } from '../time/file-owner';
-import { native } from '../time/natives';
+import { isSettingOwnTimeout, native } from '../time/natives';
 
 /** What one of Playwright's own timers in this process is for. */
 export type Purpose =
@@ -85,7 +85,7 @@ function purposeOfCaller(callee: (...args: never[]) => unknown): Purpose | undef
 /** Tells of Playwright's own timers, in the async context that sets them. Gives the function that stops it. */
 export function listenToOwnTimers(isOfInterest: () => boolean, listener: (timer: OwnTimer) => void): () => void {
   function init(_id: number, type: string, _trigger: number, resource: object): void {
-    if (type !== 'Timeout' || !('_idleStart' in resource) || !isOfInterest()) return;
+    if (type !== 'Timeout' || !('_idleStart' in resource) || isSettingOwnTimeout() || !isOfInterest()) return;
     const purpose = purposeOfCaller(init);
     if (purpose) listener(new OwnTimer(purpose, resource as unknown as RealTimeout));
   }

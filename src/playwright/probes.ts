@@ -8,6 +8,8 @@ export type Probe = () => Promise<boolean>;
 const FIRST_WITH_HEARD_ACTIONS = [1, 66] as const;
 const NEEDS_STABLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|scrollIntoViewIfNeeded)$/;
 const NEEDS_VISIBLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|fill|selectOption)$/;
+const NEEDS_ATTACHED =
+  /^(textContent|inner(Text|HTML)|getAttribute|inputValue|is(Checked|Disabled|Enabled|Editable)|focus|blur|type|press|dispatchEvent|setInputFiles)$/;
 
 const [major, minor] = (require('@playwright/test/package.json') as { version: string }).version.split('.').map(Number);
 const areActionsHeard = major! > FIRST_WITH_HEARD_ACTIONS[0] || minor! >= FIRST_WITH_HEARD_ACTIONS[1];
@@ -54,10 +56,10 @@ function probeElement(message: Message): Probe | undefined {
     visible: () => element.isVisible(),
     hidden: () => element.isHidden(),
   };
-  const waitsForState = method === 'waitForSelector' && target._type === 'Frame' && isRemote(target);
-  const look = NEEDS_VISIBLE.test(method)
-    ? isReady
-    : waitsForState && states[(params.state as string | undefined) ?? 'visible'];
+  const asked = method === 'waitForSelector' && ((params.state as string | undefined) ?? 'visible');
+  const state = NEEDS_ATTACHED.test(method) ? 'attached' : asked;
+  const waitsForState = state && target._type === 'Frame' && isRemote(target);
+  const look = NEEDS_VISIBLE.test(method) ? isReady : waitsForState && states[state];
   // The call itself will give any error.
   return look ? () => quietly(target, look).catch(() => true) : undefined;
 }

@@ -81,6 +81,8 @@ export const LIMITS = {
 
   /** A wait that no timer can end gives real events this long with time still. Time then passes at its real pace. */
   realAnswerMs: 500,
+  /** A call to a remote browser that has taken this long may be waiting, unheard. Time then passes at its real pace. */
+  unheardCallMs: 500,
   /** A download or a popup comes a while after its cause, so time stands this long for a wait for one. */
   slowEventMs: 500,
   /** A script that has not ended by then is asked whether it is asleep. If so, time moves for it. */

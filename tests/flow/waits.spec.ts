@@ -16,6 +16,7 @@ onFakeClock('each kind of wait moves time as far as it must', { mode: 'flow' }, 
     'a soft one': (page) => expect.soft(page).toHaveTitle('Done', { timeout }),
     toHaveURL: (page) => expect(page).toHaveURL(/done/, { timeout }),
     'locator.waitFor': (page) => page.getByText('Done').waitFor({ timeout }),
+    'a read of an element': (page) => page.locator('p:not([hidden])').textContent({ timeout }),
     waitForSelector: (page) => page.waitForSelector('p', { timeout }),
     waitForFunction: (page) => page.waitForFunction('window.done', undefined, { timeout }),
     'waitForFunction with polling': (page) =>
@@ -52,7 +53,7 @@ onFakeClock('each kind of wait moves time as far as it must', { mode: 'flow' }, 
     expect(await page.evaluate('at')).toBe(HOUR + 17);
   });
 
-  test('the delays of input are virtual', async ({ page }) => {
+  test('the delays of input are virtual', { tag: '@local' }, async ({ page }) => {
     await page.setContent(
       '<input><script>seen = []; onkeydown = onpointerdown = onpointerup = () => void seen.push(Date.now())</script>',
     );
@@ -78,7 +79,7 @@ onFakeClock('each kind of wait moves time as far as it must', { mode: 'flow' }, 
     await other.close();
   });
 
-  test('networkidle is half a virtual second', async ({ page, clock, serve }) => {
+  test('networkidle is half a virtual second', { tag: '@local' }, async ({ page, clock, serve }) => {
     await page.goto(await serve(after(300, `await fetch('/more'); document.title = 'More'`)), {
       waitUntil: 'networkidle',
     });
@@ -155,6 +156,21 @@ onBothClocks({ mode: 'flow' }, () => {
     );
     await page.getByRole('button').click();
     await expect(page.getByRole('button')).toHaveCount(0);
+  });
+
+  test('timers fire between slow keys', async ({ page }) => {
+    await page.setContent(`<input oninput="setTimeout(() => (document.title += value + ','), 50)">`);
+    await page.getByRole('textbox').pressSequentially('ab', { delay: 2000 });
+    expect(await page.title()).toBe('a,ab,');
+  });
+
+  test('timers fire until the network is idle, and no longer', async ({ page, serve }) => {
+    const html = after(50, `await fetch('/more'); document.title = 'Early'`) + after(25_000, `document.title = 'Late'`);
+    await page.goto(await serve(html));
+    await page.waitForLoadState('networkidle');
+    expect(await page.title()).toBe('Early');
+    await page.reload({ waitUntil: 'networkidle' });
+    expect(await page.title()).toBe('Early');
   });
 
   test('a click fails on an element that never comes to rest', async ({ page }) => {

@@ -66,7 +66,7 @@ onBothClocks({ workers: true }, ({ isFake }) => {
     expect([...value, isFake ? took : 2 * LONG]).toEqual(['halfway', true, 'done', 2 * LONG]);
   });
 
-  test('worker-timers keeps its timers in a worker', { tag: '@chromium' }, async ({ page, serve }) => {
+  test('worker-timers keeps its timers in a worker', { tag: ['@chromium', '@local'] }, async ({ page, serve }) => {
     const code = `let ticks = 0; await new Promise((resolve) => { const id = workerTimers.setInterval(() => ++ticks === 3 && resolve(workerTimers.clearInterval(id)), ${LONG}) });
       await wait(${2 * LONG}); return ticks`;
     const { value, took } = await run(page, serve, code);

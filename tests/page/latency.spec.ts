@@ -107,7 +107,7 @@ onFakeClock('a fixed latency', { latency: LATENCY }, () => {
 });
 
 onFakeClock('latency in flow mode', { mode: 'flow', latency: '2s' }, () => {
-  test('the network is idle only once the page has its answers', async ({ page, serve }) => {
+  test('the network is idle only once the page has its answers', { tag: '@local' }, async ({ page, serve }) => {
     const html = after(0, `await fetch('/a'); document.title = await (await fetch('/b')).text()`);
     await page.goto(await serve({ ...PAGES, '/': html }), { waitUntil: 'networkidle' });
     expect(await page.title()).toBe('/b');

@@ -158,7 +158,7 @@ onFakeClock('with a page', { now: NOW, server: true }, () => {
     let older;
     test.beforeAll(async ({ browser }) => void (older = await browser.newPage()));
     test.afterAll(() => older.close());
-    test('carries the clock once it is attached', async ({ clock, baseURL }) => {
+    test('carries the clock once it is attached', { tag: '@local' }, async ({ clock, baseURL }) => {
       await clock.attach(older.context());
       expect(await json(older.goto(`${baseURL}/now`))).toBe(NOW);
     });

@@ -4,6 +4,10 @@ import type { Stop } from '../participant';
 import { AutoMode } from './auto';
 import type { Mode, Scene } from './mode';
 
+function isPartlyReal({ participants, goals }: Scene): boolean {
+  return participants.some((each) => each.isPartlyReal) || goals.some((goal) => goal.budget?.isUnheard);
+}
+
 /**
  * Auto mode, in which Playwright's waits move time too. Where no timer could end a wait, or the test waits for something
  * that the clock cannot see, time passes at its real pace, as it would without us.
@@ -28,7 +32,7 @@ export class FlowMode implements Mode {
     const { now, since } = this.noteQuiet(scene);
     const passed = Math.floor(native.now() - since);
     const isOutOfBudget = scene.goals.some((goal) => goal.limit() === Infinity && !goal.budget?.wantsTime);
-    const grace = scene.participants.some((each) => each.isPartlyReal) ? 0 : LIMITS.realAnswerMs;
+    const grace = isPartlyReal(scene) ? 0 : LIMITS.realAnswerMs;
     if (isOutOfBudget || passed < grace) return scene.now;
     const to = Math.min(stop.at, now + passed);
     return to === stop.at || to - scene.now >= LIMITS.idleLookMs ? to : scene.now;
@@ -43,9 +47,10 @@ export class FlowMode implements Mode {
     this.auto.onTeardown(scene);
   }
 
-  private mayJump(stop: Stop, { goals, participants }: Scene): boolean {
+  private mayJump(stop: Stop, scene: Scene): boolean {
+    const { goals, participants } = scene;
     if (goals.some((goal) => !goal.budget)) return true;
-    if (stop.budget?.isTimed || participants.some((each) => each.isPartlyReal)) return false;
+    if (stop.budget?.isTimed || isPartlyReal(scene)) return false;
     if (participants.some((each) => each.pull === 'timers')) return true;
     return !stop.budget && goals.some((goal) => goal.budget?.wantsTime);
   }

@@ -2,7 +2,7 @@ import type { Work } from '../../driver/ledger';
 import { type Callee, framesAbove } from '../../time/call-site';
 import { ownerOf, toPath } from '../../time/file-owner';
 import { LIMITS } from '../../time/limits';
-import { native } from '../../time/natives';
+import { isSettingOwnTimeout, native } from '../../time/natives';
 import { contentsOf } from '../internals';
 import type { ResourceListener, Tracking } from './tracking';
 
@@ -31,7 +31,7 @@ export function trackRealTimers(tracking: Tracking, hasMockedRequest: () => bool
   function onInit(id: number, type: string, resource: object): void {
     const contents = type === 'Timeout' && '_idleStart' in resource ? contentsOf(resource) : undefined;
     const allowance = LIMITS.gracesPerChain * ioGrace();
-    if (!contents || contents.repeats || contents.delay > allowance) return;
+    if (!contents || contents.repeats || contents.delay > allowance || isSettingOwnTimeout()) return;
     const setter = setterOf(onInit);
     const owner = setter && ownerOf(setter.file);
     if ((owner !== 'library' && owner !== 'user') || tracking.keepsReal(setter!.file)) return;

@@ -6,7 +6,7 @@ import type { Scope } from '../types';
  * by the app. Otherwise, and on ports that lead to a worker, a message is taken to owe a reply.
  */
 export function holdForWorkers(scope: Scope): void {
-  type Signal = 'hello' | 'got it' | 'bye';
+  type Signal = 'hello' | 'bye';
   type End = Worker | MessagePort | typeof globalThis;
   interface Link {
     sent(message: unknown): void;
@@ -21,7 +21,7 @@ export function holdForWorkers(scope: Scope): void {
   const starts = new WeakMap<object, () => void>();
   const twins = new WeakMap<object, MessagePort>();
   const realPosts = {
-    toWorker: Reflect.get(globalThis.Worker?.prototype ?? {}, 'postMessage'),
+    onPort: Reflect.get(MessagePort.prototype, 'postMessage'),
     toOwner: Reflect.get(globalThis, 'postMessage'),
   };
   let isLive = true;
@@ -37,9 +37,17 @@ export function holdForWorkers(scope: Scope): void {
     return owed;
   }
 
-  function expectConfirmations(end: End, what: string, post: (message: unknown) => void): Link {
+  /** Confirmations go by a port that comes with the hello: a late agent could not hide them from the worker's listeners. */
+  function expectConfirmations(end: End, what: string, port?: MessagePort): Link {
     const holds: (() => void)[] = [];
-    const signal = (value: Signal): unknown => isLive && post({ [KEY]: value });
+    const confirm = (): unknown => isLive && Reflect.apply(realPosts.onPort, port, [undefined]);
+    const listen = (): void => {
+      port!.onmessage = () => {
+        work.note('a call');
+        holds.shift()?.();
+      };
+    };
+    if (port) listen();
     let state: 'starting' | 'open' | 'closed' = end === globalThis ? 'open' : 'starting';
     const link: Link = {
       sent() {
@@ -57,17 +65,18 @@ export function holdForWorkers(scope: Scope): void {
         if (!value) {
           if (end !== globalThis) for (const port of event.ports) expectReplies(port, what);
           // Once its listeners have run, whatever they began is known.
-          if (state === 'open') real.setTimeout(() => signal('got it'));
+          if (state === 'open') real.setTimeout(confirm);
           return;
         }
         event.stopImmediatePropagation();
         work.note('a call');
         if (value === 'hello') {
           state = 'open';
+          [port] = event.ports;
+          listen();
           starts.get(end)?.();
           links.set(end, link);
-        } else if (value === 'bye') link.close();
-        else holds.shift()?.();
+        } else link.close();
       }) as EventListener,
       true,
     );
@@ -98,9 +107,7 @@ export function holdForWorkers(scope: Scope): void {
     const worker = make() as Worker;
     const what = `the worker ${work.absolute(url).slice(0, 200)}`;
     const endStart = work.hold({ what: `the start of ${what}`, url: '', isUnsure: true });
-    const link: Link = setup.workers
-      ? expectConfirmations(worker, what, (message) => Reflect.apply(realPosts.toWorker, worker, [message]))
-      : expectReplies(worker, what);
+    const link: Link = setup.workers ? expectConfirmations(worker, what) : expectReplies(worker, what);
     if (setup.workers === 'late') link.queue = [];
     const onStart = (): void => {
       const { queue = [] } = link;
@@ -143,13 +150,15 @@ export function holdForWorkers(scope: Scope): void {
   });
 
   if (scope.isDocument || setup.arrival === 'attached') return;
-  const toOwner = (message: unknown): unknown => Reflect.apply(realPosts.toOwner, globalThis, [message]);
-  expectConfirmations(globalThis, "the worker's owner", toOwner);
-  toOwner({ [KEY]: 'hello' });
+  const signal = (value: Signal, ...ports: MessagePort[]): unknown =>
+    Reflect.apply(realPosts.toOwner, globalThis, [{ [KEY]: value }, ports]);
+  const { port1, port2 } = new MessageChannel();
+  expectConfirmations(globalThis, "the worker's owner", port1);
+  signal('hello', port2);
   scope.wrap(globalThis, 'postMessage', post);
   scope.wrap(globalThis, 'close', (close) => {
     work.release();
-    toOwner({ [KEY]: 'bye' });
+    signal('bye');
     return close();
   });
 }
