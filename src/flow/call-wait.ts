@@ -75,10 +75,7 @@ export class CallWait {
         this.cleanUps.push(() => native.clearTimeout(timer));
       }
     } else if (params.waitUntil === 'networkidle') {
-      const { waiters } = this.host.networkIdle;
-      const park = (): void => this.wait.park();
-      waiters.add(park);
-      this.cleanUps.push(() => waiters.delete(park));
+      this.cleanUps.push(this.host.networkIdle.beginWait(() => this.wait.park()));
     }
   }
 

@@ -11,7 +11,7 @@ const SLOW_EVENTS = /^(download|filechooser|popup|page|close|crash|worker|servic
 
 /** Makes `waitForEvent` and its kin waits. They need no look, since the event comes to them. */
 export class EventWaits {
-  private readonly open = new Map<string, { wait: Wait; waiter: () => void }>();
+  private readonly open = new Map<string, { wait: Wait; endIdleWait: (() => void) | undefined }>();
   /** Playwright sets a wait's timeout just after its notice. */
   private justBegun: Wait | undefined;
   private lastCauseAt = 0;
@@ -25,7 +25,6 @@ export class EventWaits {
 
   begin({ waitId, event = '' }: WaitNotice, call: PlaywrightCall): void {
     const wait = (this.justBegun = new Wait(this.host, 0));
-    const waiter = (): void => {};
     const start = native.now();
     const isParked = (): boolean =>
       !SLOW_EVENTS.test(event) || native.now() - Math.max(start, this.lastCauseAt) > LIMITS.slowEventMs;
@@ -38,13 +37,14 @@ export class EventWaits {
     // It may be for `networkidle`, whose half second a remote browser counts by itself.
     wait.isUnheard = event === '' && isRemote(call.target);
     wait.park();
-    if (event === '') this.host.networkIdle.waiters.add(waiter);
-    this.open.set(waitId, { wait, waiter });
+    this.open.set(waitId, { wait, endIdleWait: event === '' ? this.host.networkIdle.beginWait() : undefined });
   }
 
   onLog(notice: WaitNotice): void {
     const open = this.open.get(notice.waitId);
-    if (open && namesPlainNavigation(notice)) open.wait.isUnheard = false;
+    if (!open || !namesPlainNavigation(notice)) return;
+    open.wait.isUnheard = false;
+    open.endIdleWait?.();
   }
 
   onTimeout(timer: OwnTimer): void {
@@ -55,9 +55,8 @@ export class EventWaits {
 
   end({ waitId }: WaitNotice): void {
     const open = this.open.get(waitId);
-    if (!open) return;
-    this.host.networkIdle.waiters.delete(open.waiter);
-    open.wait.end();
+    open?.endIdleWait?.();
+    open?.wait.end();
     this.open.delete(waitId);
   }
 }

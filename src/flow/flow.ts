@@ -44,7 +44,7 @@ export class Flow implements CallHost {
     readonly time: VirtualTime,
     private readonly host: FlowHost,
   ) {
-    this.networkIdle = new NetworkIdle(time.driver, () => this.pages?.lateRequests.lastAnswerAt ?? -Infinity);
+    this.networkIdle = new NetworkIdle(time.driver, () => this.pages);
     time.driver.join(this.networkIdle);
     this.stops = [
       intercept(host.playwright, (message, send) => this.onMessage(message, send)),

@@ -1,8 +1,9 @@
 import type { Participant, Stop } from '../driver/participant';
+import type { PageSide } from '../page/page-side';
 import type { OwnTimer } from '../playwright/own-timers';
 import type { Upcoming } from '../time/timer-events';
 
-/** Puts the half second of `networkidle` on the clock. Its timers count only while a navigation is waited for. */
+/** Puts the half second of `networkidle` on the clock. Its timers count only while it may be waited for. */
 export class NetworkIdle implements Participant {
   readonly nextTimerDue = Infinity;
   readonly lastDue = 0;
@@ -13,21 +14,31 @@ export class NetworkIdle implements Participant {
   readonly isBehind = false;
   readonly isConnected = false;
   readonly isPartlyReal = false;
-  /** Each is called when a timer is set. */
-  readonly waiters = new Set<() => void>();
+  private readonly waiters = new Set<() => void>();
   private timers: { timer: OwnTimer; due: number }[] = [];
 
   constructor(
     private readonly clock: { readonly now: number },
-    /** To a page, the network is busy for as long as `latency` keeps an answer back. */
-    private readonly lastAnswerAt: () => number,
+    private readonly pages: () => PageSide | undefined,
   ) {}
 
   get nextDue(): number {
     if (this.timers.length === 0) return Infinity;
     this.timers = this.timers.filter(({ timer }) => !timer.isCleared);
     const [first] = this.timers;
-    return first && this.waiters.size > 0 ? Math.max(first.due, this.lastAnswerAt() + first.timer.delay) : Infinity;
+    if (!first || this.waiters.size === 0) return Infinity;
+    // To a page, the network is busy for as long as `latency` keeps an answer back.
+    return Math.max(first.due, (this.pages()?.lateRequests.lastAnswerAt ?? -Infinity) + first.timer.delay);
+  }
+
+  /** A wait for it begins, and `onTimer` is called whenever a timer is set. Gives the function that ends the wait. */
+  beginWait(onTimer = (): void => {}): () => void {
+    const stopAwaiting = this.pages()?.traffic.awaitIdle();
+    this.waiters.add(onTimer);
+    return () => {
+      stopAwaiting?.();
+      this.waiters.delete(onTimer);
+    };
   }
 
   add(timer: OwnTimer): void {

@@ -36,6 +36,7 @@ export class Traffic {
   toldSockets: readonly string[] = [];
   private readonly requests = new Map<Request, Tracked>();
   private readonly sockets = new Map<WebSocket, Page>();
+  private readonly idleWaits = new Set<object>();
 
   constructor(
     private readonly ledger: Ledger,
@@ -73,6 +74,13 @@ export class Traffic {
 
   countOpen(url: string): number {
     return [...this.requests.values()].filter((tracked) => tracked.url === url).length;
+  }
+
+  /** Has requests hold time to their end, though no script reads them. Gives the function that stops it. */
+  awaitIdle(): () => void {
+    const wait = {};
+    this.idleWaits.add(wait);
+    return () => void this.idleWaits.delete(wait);
   }
 
   /** Gives the function that stops it. */
@@ -134,7 +142,7 @@ export class Traffic {
         isIdle: () => {
           if (!isOpenEnded || !tracked.response) return false;
           const isEventStream = tracked.response.headers()['content-type']?.includes('text/event-stream');
-          return isEventStream || !this.events.isAwaited(tracked.url);
+          return isEventStream || !(this.idleWaits.size > 0 || this.events.isAwaited(tracked.url));
         },
       }),
     };
