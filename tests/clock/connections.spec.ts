@@ -104,6 +104,16 @@ onBothClocks({}, () => {
 });
 
 onFakeClock('what is idle', { ioGrace: '60s' }, () => {
+  test('a thread that has started beside another does not hold time', async () => {
+    const thread = new Worker(THREAD, { eval: true });
+    opened.push({ destroy: () => thread.terminate() });
+    thread.postMessage(0);
+    await once(thread, 'message');
+    const start = realNow();
+    await sleep(3_600_000);
+    expect(realNow() - start).toBeLessThan(30_000);
+  });
+
   test('sockets, a feed and a thread do not hold time', async () => {
     olderThread.postMessage(0);
     closing(net.connect(ports.tcp, host)).resume();

@@ -1,6 +1,6 @@
 import { executionAsyncResource } from 'node:async_hooks';
 import { MessagePort, type Worker } from 'node:worker_threads';
-import { type Callee, sitesAbove } from '../../time/call-site';
+import { type Callee, framesAbove, sitesAbove } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { Patches } from '../globals/patches';
 import { isWorkerReferenced } from '../internals';
@@ -34,7 +34,9 @@ export function trackThreads(tracking: Tracking): ResourceListener & { stop(): v
   function repliesOf(port: MessagePort, callee: Callee): Replies | false {
     if (!ports.has(port)) {
       const [first, second] = sitesAbove(callee);
-      const caller = first?.file === 'node:internal/worker' ? second : first;
+      // A worker passes on its owner's messages. Those with which it starts up are Node's own, and get no reply.
+      const isPassedOn = first?.file === 'node:internal/worker' && !framesAbove(callee, 1)[0]?.isConstructor();
+      const caller = isPassedOn ? second : first;
       const line = {
         name: 'the port to a worker thread',
         isTrusted: () => false,
