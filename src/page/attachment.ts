@@ -4,6 +4,7 @@ import { quietly } from '../playwright/channel';
 import { canRunFirstInWorkers, runFirstInWorkers } from '../playwright/worker-start';
 import type { Reading } from './agent/protocol';
 import type { Cookies } from './cookies';
+import type { NewFrames } from './new-frames';
 import { type ClockSetup, installScript, removeAgent, startAgent } from './scripts';
 import type { Traffic } from './traffic';
 import type { Workers } from './workers';
@@ -19,6 +20,7 @@ export interface AttachmentHost {
   readonly hasWorkers: boolean;
   readonly traffic: Traffic;
   readonly workers: Workers;
+  readonly newFrames: NewFrames;
   readonly cookies: Cookies;
   reading(): Reading;
   /** Called when a frame comes, goes or gets a new document. */
@@ -45,7 +47,7 @@ export class Attachment {
   frames(): Frame[] {
     return this.context
       .pages()
-      .flatMap((page) => page.frames().filter((frame) => frame.url() !== '' || !frame.parentFrame()));
+      .flatMap((page) => page.frames().filter((frame) => this.host.newFrames.hasDocument(frame)));
   }
 
   workers(): Worker[] {
@@ -114,9 +116,11 @@ export class Attachment {
   }
 
   private watch(page: Page): void {
-    const { traffic, workers, onFrameChange } = this.host;
+    const { traffic, workers, newFrames, onFrameChange } = this.host;
     const onWorker = (worker: Worker): void => workers.add(worker);
     page.on('worker', onWorker).workers().forEach(onWorker);
+    const onFrame = (frame: Frame): void => newFrames.add(frame);
+    page.on('frameattached', onFrame).frames().forEach(onFrame);
     const onGone = (frame: Frame): void => {
       traffic.forgetFrame(frame);
       onFrameChange(frame);
@@ -125,7 +129,7 @@ export class Attachment {
     const onSocket = (socket: Parameters<Traffic['addSocket']>[0]): void => traffic.addSocket(socket, page);
     page.on('framenavigated', onFrameChange).on('framedetached', onGone).on('close', onClose).on('websocket', onSocket);
     this.stops.push(() => {
-      page.off('framenavigated', onFrameChange).off('framedetached', onGone);
+      page.off('framenavigated', onFrameChange).off('frameattached', onFrame).off('framedetached', onGone);
       page.off('close', onClose).off('websocket', onSocket).off('worker', onWorker);
     });
     onFrameChange(page.mainFrame());

@@ -15,6 +15,7 @@ import { Cookies } from './cookies';
 import { Documents, type Realm } from './documents';
 import { Expectations } from './expectations';
 import { LateRequests } from './late-requests';
+import { NewFrames } from './new-frames';
 import { Thaw } from './thaw';
 import { timerError } from './timer-error';
 import { Traffic } from './traffic';
@@ -39,6 +40,7 @@ export class PageSide implements Participant, CallHooks {
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
   readonly traffic: Traffic;
   private readonly workers: Workers;
+  private readonly newFrames: NewFrames;
   private readonly cookies: Cookies;
   private readonly expectations: Expectations;
   private readonly timerReports: TimerReports;
@@ -57,6 +59,7 @@ export class PageSide implements Participant, CallHooks {
     this.traffic = new Traffic(ledger, { isAwaited, onChange: () => this.markStale() });
     this.expectations = new Expectations(ledger, this.traffic, time.work.servers);
     this.workers = new Workers(ledger, () => this.markStale());
+    this.newFrames = new NewFrames(ledger, this.traffic, () => this.markStale());
     this.cookies = new Cookies(time);
     this.documents = new Documents(this.clockId, this.traffic, this.workers);
     this.timerReports = new TimerReports('page', time.listener);
@@ -108,7 +111,7 @@ export class PageSide implements Participant, CallHooks {
 
   async attach(context: BrowserContext): Promise<void> {
     if (!this.has(context)) {
-      const { clockId, traffic, workers, cookies } = this;
+      const { clockId, traffic, workers, newFrames, cookies } = this;
       const { ioGrace, latency, workers: hasWorkers } = this.time.settings;
       const onFrameChange = (frame: Frame): void => {
         this.documents.reset(frame);
@@ -120,6 +123,7 @@ export class PageSide implements Participant, CallHooks {
         hasWorkers,
         traffic,
         workers,
+        newFrames,
         cookies,
         reading,
         onFrameChange,

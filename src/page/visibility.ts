@@ -3,7 +3,7 @@ import { frameOfLocator, quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import type { Absence, Time, Waited } from '../time/time';
-import { isFrame } from './documents';
+import { isFrame, type Realm } from './documents';
 import { MutationLog } from './mutation-log';
 import type { PageSide } from './page-side';
 
@@ -52,17 +52,17 @@ async function waitFor(
   return { ...waited, last };
 }
 
+/** Older versions of Playwright know no URL for a sandboxed `srcdoc` frame. */
+const nameOf = (realm: Realm): string => `${isFrame(realm) ? 'frame' : 'worker'} ${realm.url() || 'without a URL'}`;
+
 /** A frame that the clock came too late for has real timers, which virtual time says nothing of. */
 function checkMissedFrames(pages: PageSide, locator: Locator): string[] {
   const missed = pages.missedRealms().filter((realm) => !isFrame(realm) || realm.page() === locator.page());
   const entersFrame = locator.toString().includes('contentFrame()');
   const culprit = missed.find((realm) => (entersFrame && isFrame(realm)) || realm === frameOfLocator(locator));
-  if (!culprit)
-    return missed.map(
-      (realm) => `the ${isFrame(realm) ? 'frame' : 'worker'} ${realm.url()}, which may have real timers`,
-    );
+  if (!culprit) return missed.map((realm) => `the ${nameOf(realm)}, which may have real timers`);
   throw new Error(
-    `The frame ${culprit.url()} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does. ` +
+    `The ${nameOf(culprit)} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does. ` +
       'Its timers may be real, so moving time cannot show that nothing happens there. Load the frame from a URL, ' +
       'or use fakeClock: { page: false }.',
   );

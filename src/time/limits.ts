@@ -47,6 +47,8 @@ export const LIMITS = {
   stallCheckMs: 50,
   /** Some subframes, such as a PDF viewer, never get a place to run scripts in. They are then left out. */
   muteFrameMs: 5000,
+  /** A new frame holds time until it has a document. A lazy one gets none for now, and time then moves on. Unseen. */
+  newFrameMs: 500,
   /** Playwright reports a navigation or a load that a document has begun by then, or never. Time then moves on. */
   noticeMs: 1000,
   /** A page that runs through its timers by itself reports this often, so that Node stays in charge. Unseen. */

@@ -25,3 +25,10 @@ test('a timer is known by its line', ({ clock }) => {
   setTimeout(() => {}, 1);
   expect(clock.pending()[0].location).toMatch(/smoke\.spec\.ts:25$/);
 });
+
+test('a sandboxed frame is not silently left on real time', async ({ clock: _, page }) => {
+  const script = '<script>setTimeout(() => document.body.append(`Offer`), 30000)</script>';
+  await page.setContent(`<iframe sandbox="allow-scripts" srcdoc="${script}"></iframe>`);
+  const absent = expect(page.frameLocator('iframe').getByText('Offer')).not.toAppearWithin('1m');
+  await expect(absent).rejects.toThrow(/ran scripts before the fake clock could reach it|visible after 30s/);
+});

@@ -1,0 +1,36 @@
+import type { Frame } from '@playwright/test';
+import type { Ledger } from '../driver/ledger';
+import { quietly } from '../playwright/channel';
+import { LIMITS } from '../time/limits';
+import { orGiveUp } from '../time/natives';
+import type { Traffic } from './traffic';
+
+/**
+ * Tells which subframes have a document. Their URL mostly does, but older versions of Playwright never learn that of a
+ * sandboxed `srcdoc` frame. So a new frame is asked, and holds time until it answers.
+ */
+export class NewFrames {
+  private readonly answered = new WeakSet<Frame>();
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly traffic: Traffic,
+    private readonly onChange: () => void,
+  ) {}
+
+  hasDocument(frame: Frame): boolean {
+    return frame.url() !== '' || !frame.parentFrame() || this.answered.has(frame);
+  }
+
+  add(frame: Frame): void {
+    if (this.hasDocument(frame)) return;
+    const isIdle = (): boolean => this.hasDocument(frame) || this.traffic.isNavigating(frame);
+    const work = this.ledger.begin({ what: 'a new frame', kind: 'page', isIdle });
+    const onAnswer = (): void => {
+      this.answered.add(frame);
+      this.onChange();
+    };
+    const asked = quietly(frame, () => frame.evaluate('0')).then(onAnswer, () => {});
+    void orGiveUp(asked, LIMITS.newFrameMs).then(() => this.ledger.end(work));
+  }
+}
