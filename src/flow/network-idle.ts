@@ -1,26 +1,19 @@
-import type { Participant, Stop } from '../driver/participant';
+import type { Stop } from '../driver/participant';
+import { PassiveParticipant } from '../driver/passive-participant';
 import type { PageSide } from '../page/page-side';
 import type { OwnTimer } from '../playwright/own-timers';
-import type { Upcoming } from '../time/timer-events';
 
 /** Puts the half second of `networkidle` on the clock. Its timers count only while it may be waited for. */
-export class NetworkIdle implements Participant {
-  readonly nextTimerDue = Infinity;
-  readonly lastDue = 0;
-  readonly hasTimeouts = false;
-  readonly pull = 'none';
-  readonly armings = 0;
-  readonly isStale = false;
-  readonly isBehind = false;
-  readonly isConnected = false;
-  readonly isPartlyReal = false;
+export class NetworkIdle extends PassiveParticipant {
   private readonly waiters = new Set<() => void>();
   private timers: { timer: OwnTimer; due: number }[] = [];
 
   constructor(
     private readonly clock: { readonly now: number },
     private readonly pages: () => PageSide | undefined,
-  ) {}
+  ) {
+    super();
+  }
 
   get nextDue(): number {
     if (this.timers.length === 0) return Infinity;
@@ -59,17 +52,5 @@ export class NetworkIdle implements Participant {
   takeTurn(): 'turn' {
     this.timers.shift()?.timer.fire();
     return 'turn';
-  }
-
-  onTimeChanged(): void {}
-
-  onOthersActive(): void {}
-
-  onRealTimePassed(): void {}
-
-  tellTime(): void {}
-
-  upcoming(): Upcoming[] {
-    return [];
   }
 }

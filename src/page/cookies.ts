@@ -1,11 +1,11 @@
 import type { BrowserContext, Cookie, Request, Response } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
-import type { Participant, Stop } from '../driver/participant';
+import type { Stop } from '../driver/participant';
+import { PassiveParticipant } from '../driver/passive-participant';
 import { listenToAddedCookies } from '../playwright/added-cookies';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { MAX_DELAY_MS, native } from '../time/natives';
-import type { Upcoming } from '../time/timer-events';
 import type { CookieNote } from './agent/protocol';
 import { expiryIn, lifetimeOf } from './set-cookie';
 
@@ -22,23 +22,16 @@ const LONG_AGO = 1;
 const keyOf = ({ name, domain, path }: Cookie): string => JSON.stringify([name, domain, path]);
 
 /** Ends the cookies of the contexts when the clock says, and not when the browser would. */
-export class Cookies implements Participant {
-  readonly nextTimerDue = Infinity;
-  readonly lastDue = 0;
-  readonly hasTimeouts = false;
-  readonly pull = 'none';
-  readonly armings = 0;
-  readonly isStale = false;
-  readonly isBehind = false;
-  readonly isConnected = false;
-  readonly isPartlyReal = false;
+export class Cookies extends PassiveParticipant {
   private readonly jars = new Map<BrowserContext, Map<string, Tracked>>();
   private readonly mocked = new WeakMap<Request, CookieNote[]>();
   private firstExpiry = Infinity;
   private lastReview: Promise<void> = Promise.resolve();
   private renewal: NodeJS.Timeout | undefined;
 
-  constructor(private readonly time: VirtualTime) {}
+  constructor(private readonly time: VirtualTime) {
+    super();
+  }
 
   get nextDue(): number {
     const { fixedDate, epochOffset } = this.time;
@@ -96,18 +89,8 @@ export class Cookies implements Participant {
     return this.reviewAll();
   }
 
-  onTimeChanged(): void {}
-
-  onOthersActive(): void {}
-
-  onRealTimePassed(): void {}
-
-  async tellTime(): Promise<void> {
+  override async tellTime(): Promise<void> {
     if (this.nextDue <= this.time.now()) await this.reviewAll();
-  }
-
-  upcoming(): Upcoming[] {
-    return [];
   }
 
   private toRealDate(expires: number): number {
