@@ -32,7 +32,8 @@ module.exports = {
   sleep: ({ ms }) => sleep(Number(ms)).then(() => Date.now()),
   hash: () => timeoutFirst(promisify(pbkdf2)('a', 'b', 200_000, 32, 'sha256')),
   fetch: ({ url }) => fetch(url).then((response) => response.json()),
-  http: async ({ url }) => JSON.parse((await (await events.once(http.get(url, { agent }), 'response'))[0].toArray()).join('')),
+  http: async ({ url }) =>
+    JSON.parse((await (await events.once(http.get(url, { agent }), 'response'))[0].toArray()).join('')),
   query: ({ port }) => new Promise((resolve) => query(port, '0', () => resolve(Date.now()))),
   slowQuery: ({ port }) => timeoutFirst(new Promise((resolve) => query(port, '300', resolve))),
   token: () => jwt.sign({}, 'secret', { expiresIn: '1h' }),
