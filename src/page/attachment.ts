@@ -16,7 +16,7 @@ const ignore = (): void => {};
 
 /** What the contexts on one clock share. */
 export interface AttachmentHost {
-  readonly setup: Omit<ClockSetup, 'workers' | 'namesScript'>;
+  readonly setup: Omit<ClockSetup, 'workers' | 'namesScript' | 'losesName'>;
   readonly hasWorkers: boolean;
   readonly traffic: Traffic;
   readonly workers: Workers;
@@ -40,7 +40,8 @@ export class Attachment {
     private readonly host: AttachmentHost,
   ) {
     const workers = host.hasWorkers && (canRunFirstInWorkers(context) ? 'first' : 'late');
-    this.setup = { ...host.setup, workers, namesScript: context.browser()?.browserType().name() === 'firefox' };
+    const browser = context.browser()?.browserType().name() ?? 'chromium';
+    this.setup = { ...host.setup, workers, namesScript: browser === 'firefox', losesName: browser !== 'chromium' };
   }
 
   /** The frames that have a document. */

@@ -258,7 +258,8 @@ export class PageSide implements Participant, CallHooks {
 
     // A timer that has not shown its habits yet may open a document anywhere.
     const mayOpenDocument = known.some((report) => report.nextIsFresh && report.nextTimerDue <= reading.now);
-    if (mayOpenDocument || this.traffic.hasNavigation) await this.publish();
+    const willNavigate = this.traffic.hasNavigation || known.some((report) => report.keepsNavigation);
+    if (mayOpenDocument || willNavigate) await this.publish();
     // An action is about to need it.
     else if (request.isBrisk) void this.publish();
     // One document's timer may post a message to another, which must know the time by then.

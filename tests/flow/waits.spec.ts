@@ -87,13 +87,13 @@ onFakeClock('each kind of wait moves time as far as it must', { mode: 'flow' }, 
   });
 
   test('a wait that is met at once moves nothing, and one that fails uses its timeout', async ({ page, clock }) => {
-    await page.setContent(after(1001, 'p.remove()', '<p id="p">Hi</p><script>setInterval(() => {}, 100)</script>'));
+    await page.setContent(after(3001, 'p.remove()', '<p id="p">Hi</p><script>setInterval(() => {}, 300)</script>'));
     await expect(page.getByText('Hi')).toBeVisible();
     expect(clock.now()).toBe(0);
     const start = realNow();
-    const message = await messageOf(() => expect(page.getByText('Hi')).toBeHidden({ timeout: 1000 }));
-    expect(message).toMatch(/toBeHidden[^]*1000ms[^]*Call log/);
-    expect([clock.now(), realNow() - start > 900]).toEqual([1000, true]);
+    const message = await messageOf(() => expect(page.getByText('Hi')).toBeHidden({ timeout: 3000 }));
+    expect(message).toMatch(/toBeHidden[^]*3000ms[^]*Call log/);
+    expect([clock.now(), realNow() - start > 2900]).toEqual([3000, true]);
   });
 
   test('a poll keeps to its timeout, though an assertion in it has more', async ({ page, clock }) => {

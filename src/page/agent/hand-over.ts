@@ -7,7 +7,7 @@ export function handOver(scope: Scope, runner: Runner): number {
   const { clockId } = scope.setup;
   if (!scope.isDocument) return 0;
 
-  /** `window.name` is the one thing that outlives a navigation to any origin. It is put back before any script runs. */
+  /** `window.name` is the one thing that can outlive a navigation to any origin. It is put back before any script runs. */
   function takeFromName(): number {
     const [prefix, id, now] = PREFIX.exec(window.name) ?? [];
     if (prefix === undefined || id !== clockId) return 0;
@@ -30,6 +30,23 @@ export function handOver(scope: Scope, runner: Runner): number {
     scope.work.release();
   }
 
+  /** Where the name is lost on the way to another origin, a script's navigation waits for Node, as its requests do. */
+  function keepBack(event: NavigateEvent): void {
+    const { destination, cancelable, sourceElement, navigationType } = event;
+    if (!scope.work.isAhead() || !cancelable || sourceElement || new URL(destination.url).origin === origin) return;
+    event.stopImmediatePropagation();
+    event.preventDefault();
+    scope.state.keepsNavigation = true;
+    scope.work.send(() => {
+      scope.state.keepsNavigation = false;
+      location[navigationType === 'replace' ? 'replace' : 'assign'](destination.url);
+    });
+  }
+
+  if (scope.setup.losesName && 'navigation' in globalThis) {
+    navigation.addEventListener('navigate', keepBack);
+    scope.on('removal', () => navigation.removeEventListener('navigate', keepBack));
+  }
   scope.listen('beforeunload', () => {
     stopKeeping();
     scope.work.note('navigation');

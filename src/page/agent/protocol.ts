@@ -26,6 +26,8 @@ export interface Setup {
   readonly latency: LatencySettings | undefined;
   /** When its workers get an agent, if they do. */
   readonly workers: 'first' | 'late' | false;
+  /** The browser clears `window.name` when it goes to another origin. */
+  readonly losesName: boolean;
   readonly playwrightGlobals: { readonly clock: string; readonly binding: string };
   /** `first`: before any of its scripts. `attached`: it was there before the clock. `missed`: no init script ran. */
   readonly arrival: 'first' | 'attached' | 'missed';
@@ -94,6 +96,8 @@ export interface RunReport extends Inspection {
   readonly begun: 'navigation' | 'popup' | 'a call' | undefined;
   /** It changed in this run, and began to leave before anything could look. */
   readonly leftChanged: boolean;
+  /** It has kept a navigation back, which begins in its next run. */
+  readonly keepsNavigation: boolean;
   /** Another window has posted a message to this one. */
   readonly getsMessages: boolean;
   /** Scripts ran in it before the agent came, so it may have real timers. */

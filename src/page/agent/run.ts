@@ -123,6 +123,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
       cookies: scope.state.cookies.splice(0),
       sockets: [...scope.state.sockets].map(({ url }) => url),
       isLoading: scope.isDocument && document.readyState !== 'complete',
+      keepsNavigation: scope.state.keepsNavigation,
       leftChanged: isLeaving() && !!changes.take(),
       begun: work.begun(true),
       getsMessages,

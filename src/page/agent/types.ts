@@ -177,7 +177,7 @@ export interface Scope extends Core {
   /** What a stream waits for while it is read. A reader, and a stream that comes of it, inherit that. */
   readonly sources: WeakMap<object, Hold>;
   /** What the APIs tell the runner. */
-  readonly state: { isAnimating: boolean; cookies: CookieNote[]; sockets: Set<WebSocket> };
+  readonly state: { isAnimating: boolean; keepsNavigation: boolean; cookies: CookieNote[]; sockets: Set<WebSocket> };
   /** This delay is virtual. Gives the function that cancels it. */
   delay(ms: number, callback: () => void): () => void;
 }
