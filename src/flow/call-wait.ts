@@ -15,7 +15,7 @@ export interface CallHost extends WaitHost {
   readonly networkIdle: NetworkIdle;
 }
 
-const INPUT_DELAY: Site = { file: '', owner: 'runtime', location: "the delay of Playwright's input" };
+export const INPUT_DELAY: Site = { file: '', owner: 'runtime', location: "the delay of Playwright's input" };
 /** A script may need this many round trips to start, and its result as many to come back. */
 const PINGS = { toFallAsleep: 4, toWake: 2 };
 
@@ -125,6 +125,8 @@ export class CallWait {
       timer.fire();
     };
     this.isDelayed = true;
+    // Delays count towards the call's timeout, as on the real clock.
+    if (this.wait.isTimed) this.wait.fence();
     timer.take(() => time.ended && resume());
     const sleep = time.timer('timeout', resume, timer.delay, [], INPUT_DELAY);
     this.cleanUps.push(() => sleep.close());

@@ -4,12 +4,13 @@ import type { VirtualTime } from '../clock/virtual-time';
 import type { PageSide } from '../page/page-side';
 import { callOf, contextOf, noticeIn } from '../playwright/calls';
 import { intercept, type Message } from '../playwright/channel';
+import { keystrokesOf } from '../playwright/keystrokes';
 import { listenToOwnTimers, type OwnTimer } from '../playwright/own-timers';
 import type { Site } from '../time/call-site';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import { sleep } from '../time/promise-timers';
-import { type CallHost, CallWait } from './call-wait';
+import { type CallHost, CallWait, INPUT_DELAY } from './call-wait';
 import { EventWaits } from './event-waits';
 import { NetworkIdle } from './network-idle';
 import { Polls } from './polls';
@@ -94,6 +95,13 @@ export class Flow implements CallHost {
       const ms = Number(message.params.waitTimeout);
       await (ms >= 1 ? sleep(this.time, SLEEP, ms, undefined, undefined) : this.time.pass(0));
       return await send({ ...message, params: { ...message.params, waitTimeout: 0 } });
+    }
+    const keystrokes = keystrokesOf(message);
+    if (keystrokes) {
+      const result = await this.sendAsWait(keystrokes.opening, send);
+      await keystrokes.type(send, (ms) => sleep(this.time, INPUT_DELAY, ms, undefined, undefined));
+      this.mayHaveDueTimers = true;
+      return result;
     }
 
     if (this.mayHaveDueTimers && LOOKS_AT_PAGE.test(call.name) && call.nature !== 'action') {

@@ -53,14 +53,21 @@ onFakeClock('each kind of wait moves time as far as it must', { mode: 'flow' }, 
     expect(await page.evaluate('at')).toBe(HOUR + 17);
   });
 
-  test('the delays of input are virtual', { tag: '@local' }, async ({ page }) => {
-    await page.setContent(
-      '<input><script>seen = []; onkeydown = onpointerdown = onpointerup = () => void seen.push(Date.now())</script>',
-    );
+  test('the delay between keys is virtual', async ({ page }) => {
+    await page.setContent('<input><script>seen = []; onkeydown = () => void seen.push(Date.now())</script>');
     await page.getByRole('textbox').pressSequentially('abc', { delay: 60_000 });
+    await page.keyboard.type('de', { delay: 80 });
+    const [a, b, c, d, e] = await page.evaluate<number[]>('seen');
+    expect([b - a, c - b, e - d]).toEqual([60_000, 60_000, 80]);
+  });
+
+  test('the delay of a click is virtual', { tag: '@local' }, async ({ page }) => {
+    await page.setContent(
+      '<input><script>seen = []; onpointerdown = onpointerup = () => void seen.push(Date.now())</script>',
+    );
     await page.getByRole('textbox').click({ delay: HOUR });
-    const [a, b, c, down, up] = await page.evaluate<number[]>('seen');
-    expect([b - a, c - b, up - down]).toEqual([60_000, 60_000, HOUR]);
+    const [down, up] = await page.evaluate<number[]>('seen');
+    expect(up - down).toBe(HOUR);
   });
 
   test('waits in a frame, a popup and a second context share the time', async ({ page, browser, clock, serve }) => {
@@ -162,6 +169,27 @@ onBothClocks({ mode: 'flow' }, () => {
     await page.setContent(`<input oninput="setTimeout(() => (document.title += value + ','), 50)">`);
     await page.getByRole('textbox').pressSequentially('ab', { delay: 2000 });
     expect(await page.title()).toBe('a,ab,');
+  });
+
+  test('slow keys are those of Playwright, and follow the focus', async ({ page }) => {
+    await page.setContent(`<input oninput="last.focus()"><textarea id="last"></textarea><script>
+      seen = [];
+      for (const type of ['keydown', 'input', 'keyup']) addEventListener(type, (e) => seen.push(e.key ?? e.data ?? '-'));
+    </script>`);
+    await page.locator('input').pressSequentially('aB+é😀\n', { delay: 20 });
+    await expect(page.locator('textarea')).toHaveValue('B+é😀\n');
+    expect(await page.evaluate('seen.join(" ")')).toBe('a a a B B B + + + é 😀 Enter - Enter');
+  });
+
+  test('slow input that outlasts its timeout fails', async ({ page }) => {
+    await page.setContent('<input>');
+    const input = page.getByRole('textbox');
+    expect(await messageOf(() => input.pressSequentially('abcdef', { delay: 600, timeout: 2000 }))).toContain(
+      'Timeout 2000ms exceeded',
+    );
+    await expect(input).not.toHaveValue('abcdef');
+    await input.pressSequentially('gh', { delay: 100, timeout: 20_000 });
+    await expect(input).toHaveValue(/gh/);
   });
 
   test('timers fire until the network is idle, and no longer', async ({ page, serve }) => {

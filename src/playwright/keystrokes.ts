@@ -1,0 +1,42 @@
+import type { ElementHandle, Frame } from '@playwright/test';
+import { type ChannelOwner, isRemote, type Message, quietly, timeoutOf } from './channel';
+
+/** Slow typing, taken apart so that its pauses can be ours. */
+export interface Keystrokes {
+  /** The call without its text. It waits for the element and gives it the focus. */
+  readonly opening: Message;
+  type(send: (message: Message) => Promise<unknown>, pause: (ms: number) => Promise<unknown>): Promise<void>;
+}
+
+async function pageOf(target: ChannelOwner): Promise<unknown> {
+  if (target._type === 'Page') return target;
+  if (target._type === 'Frame') return (target as unknown as Frame).page();
+  return (await quietly(target, () => (target as unknown as ElementHandle).ownerFrame()))?.page();
+}
+
+/** For a remote browser, whose own pauses between keys cannot be heard. */
+export function keystrokesOf(message: Message): Keystrokes | undefined {
+  const { target, method, params } = message;
+  const delay = Number(params.delay);
+  if (!/^(type|keyboardType)$/.test(method) || !(delay >= 1) || !isRemote(target)) return undefined;
+  // Playwright types by code point.
+  const characters = Array.from(String(params.text));
+  // Typing that outlasts its timeout is left whole, to fail in Playwright's own words.
+  if (characters.length * delay >= (timeoutOf(message) || Infinity)) return undefined;
+  return {
+    opening: { ...message, params: { ...params, text: '', delay: 0 } },
+    async type(send, pause) {
+      const page = (await pageOf(target)) as ChannelOwner;
+      const keyboard = (what: string, details: Message['params']): Promise<unknown> =>
+        send({ target: page, method: `keyboard${what}`, params: details, options: { internal: true } });
+      for (const key of characters) {
+        const isOnKeyboard = await keyboard('Down', { key }).then(
+          () => true,
+          (error: unknown) => (String(error).includes('Unknown key') ? false : Promise.reject(error as Error)),
+        );
+        await pause(delay);
+        await (isOnKeyboard ? keyboard('Up', { key }) : keyboard('InsertText', { text: key }));
+      }
+    },
+  };
+}
