@@ -59,6 +59,8 @@ export const LIMITS = {
   localWorkMs: 50,
   /** A frame that is hidden or out of view is not rendered. Time then moves on without its rendering. */
   realFrameMs: 250,
+  /** Nor does an animation start there. Time then moves on before its `ready`. Unseen. */
+  animationStartMs: 2000,
   /** A loop in a page that waits for the frozen time to change would never end. Time then passes for it. */
   pageBusyWaitMs: 500,
   /** A script runs a moment after it has come, which nothing tells of for a dynamic import. Time then moves on. */

@@ -36,6 +36,13 @@ onFakeClock('animations', { mode: 'manual' }, () => {
     });
   }
 
+  test('each is ready at the instant of its start', async ({ page, clock }) => {
+    const start = `const at = Date.now(); p.animate({ opacity: 0.1 }, 500).ready.then(() => seen.push(Date.now() - at))`;
+    await page.setContent(`${LOG}<p id="p">Hi</p><script>setInterval(() => { ${start} }, 1000)</script>`);
+    await clock.runFor(20_700);
+    expect(await page.evaluate('seen')).toEqual(Array(20).fill(0));
+  });
+
   test('progress follows the clock, and stands still with it', async ({ page, clock }) => {
     await page.setContent(after(100, `p.style.animation = 'grow 1000s linear'`, `${KEYFRAMES}<p id="p">Hi</p>`));
     await clock.runFor(250_100);

@@ -187,6 +187,18 @@ export function followAnimations(scope: Scope): void {
     adopt(animation);
   });
 
+  // The compositor may take several frames to start one.
+  scope.wrapAccessor(prototype, 'ready', {
+    get(get, animation: Animation) {
+      const ready = get() as Promise<Animation>;
+      if (animation.pending && known.has(animation)) {
+        const end = work.hold({ what: 'the start of an animation', longestMs: scope.setup.limits.animationStartMs });
+        ready.then(end, end);
+      }
+      return ready;
+    },
+  });
+
   function changeRate(change: () => unknown, animation: Animation, [rate]: unknown[]): void {
     const state = known.get(animation);
     if (state && Number.isFinite(Number(rate))) setRate(animation, Number(rate), state.isThawed);
