@@ -65,6 +65,8 @@ export class CallWait {
   /** The call has been sent. */
   onSent(): void {
     const { target, method, params } = this.message;
+    // Whatever it waits for, such as a sleeping mock or its own delay, counts towards its timeout.
+    if (this.wait.isTimed) this.wait.fence();
     if (method === 'waitForFunction' || /^(evaluateExpression|evalOnSelector)/.test(method)) {
       const timer = setOwnTimeout(() => void this.parkAfterPings(PINGS.toFallAsleep), LIMITS.sleepingScriptMs);
       this.cleanUps.push(() => native.clearTimeout(timer));
@@ -125,8 +127,6 @@ export class CallWait {
       timer.fire();
     };
     this.isDelayed = true;
-    // Delays count towards the call's timeout, as on the real clock.
-    if (this.wait.isTimed) this.wait.fence();
     timer.take(() => time.ended && resume());
     const sleep = time.timer('timeout', resume, timer.delay, [], INPUT_DELAY);
     this.cleanUps.push(() => sleep.close());

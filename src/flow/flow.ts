@@ -14,6 +14,7 @@ import { type CallHost, CallWait, INPUT_DELAY } from './call-wait';
 import { EventWaits } from './event-waits';
 import { NetworkIdle } from './network-idle';
 import { Polls } from './polls';
+import { StepLimit } from './step-limit';
 
 /** What flow mode needs of the test. */
 export interface FlowHost {
@@ -79,7 +80,8 @@ export class Flow implements CallHost {
     const notice = noticeIn(message);
     if (notice?.phase === 'after') this.events.end(notice);
     if (notice?.phase === 'log') this.events.onLog(notice);
-    if (!this.isOn || !(call.reachesPage || notice || call.nature === 'script')) return send(message);
+    const mayWait = call.reachesPage || notice || call.nature === 'script' || call.nature === 'api request';
+    if (!this.isOn || !mayWait) return send(message);
     if (notice?.phase === 'before') this.events.begin(notice, call);
     return notice ? send(message) : this.sendAsWait(message, send);
   }
@@ -127,6 +129,7 @@ export class Flow implements CallHost {
   private onTimer(timer: OwnTimer): void {
     if (timer.purpose === 'poll timeout') this.polls.onTry(timer);
     else if (timer.purpose === 'poll pause') this.polls.onPause(timer);
+    else if (timer.purpose === 'step timeout') new StepLimit(this, timer).fence();
     else if (timer.purpose === 'event timeout') this.events.onTimeout(timer);
     else if (timer.purpose === 'network idle') {
       if (this.pages) this.networkIdle.add(timer);

@@ -26,6 +26,7 @@ export class Wait implements Watcher {
   private readonly realStart = native.now();
   private timeout = 0;
   private state: 'open' | 'spent' | 'over' = 'open';
+  private hasParked = false;
   private goal: Goal | undefined;
   private parked: { look: (() => void) | undefined; notBefore: number; endings: number; since: number } | undefined;
   private seen = { version: -1, settledLooks: 0 };
@@ -56,7 +57,7 @@ export class Wait implements Watcher {
     return this.state === 'open' && this.host.time.now() < this.deadline;
   }
 
-  private get deadline(): number {
+  protected get deadline(): number {
     return this.virtualStart + (this.timeout || this.host.testTimeout() || Infinity);
   }
 
@@ -82,6 +83,7 @@ export class Wait implements Watcher {
     if (this.state === 'over') return;
     const { time } = this.host;
     this.parked = { look, notBefore, endings: time.work.ledger.endings, since: native.now() };
+    this.hasParked = true;
     time.waitsParked++;
     this.fence();
     time.driver.wake();
@@ -111,7 +113,7 @@ export class Wait implements Watcher {
     const { time } = this.host;
     const onDue = (): void => {
       const hasMoved = time.node.moves.virtualAt(native.now() - LIMITS.overtimeMs) !== time.now();
-      if (this.goal && this.hasBudget && hasMoved && !time.ended) setOwnTimeout(onDue, LIMITS.overtimeMs);
+      if (this.hasParked && this.hasBudget && hasMoved && !time.ended) setOwnTimeout(onDue, LIMITS.overtimeMs);
       else timeout.fire();
     };
     timeout.take(onDue);

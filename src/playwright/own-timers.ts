@@ -5,7 +5,14 @@ import { isSettingOwnTimeout, native } from '../time/natives';
 
 /** What one of Playwright's own timers in this process is for. */
 export type Purpose =
-  'retry' | 'input delay' | 'call timeout' | 'poll pause' | 'poll timeout' | 'event timeout' | 'network idle';
+  | 'retry'
+  | 'input delay'
+  | 'call timeout'
+  | 'poll pause'
+  | 'poll timeout'
+  | 'step timeout'
+  | 'event timeout'
+  | 'network idle';
 
 interface RealTimeout {
   _idleTimeout: number;
@@ -20,6 +27,7 @@ const PURPOSES: [RegExp, Purpose][] = [
   [/^run( |$)/, 'call timeout'],
   [/^pollAgainstDeadline/, 'poll pause'],
   [/^raceAgainstDeadline pollAgainstDeadline/, 'poll timeout'],
+  [/^raceAgainstDeadline/, 'step timeout'],
   [/^waitForTimeout rejectOnTimeout/, 'event timeout'],
   [/^_startNetworkIdleTimer/, 'network idle'],
 ];
