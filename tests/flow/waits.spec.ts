@@ -192,6 +192,18 @@ onBothClocks({ mode: 'flow' }, () => {
     await expect(input).toHaveValue(/gh/);
   });
 
+  for (const content of ['1; url=/next', `1,URL='next'`, '1']) {
+    test(`a refresh with the content ${content} comes once during a sleep`, async ({ page, serve }) => {
+      let loads = 0;
+      const first = `<meta http-equiv="Refresh" content="${content}">`;
+      const answer = (_request, response) =>
+        response.setHeader('content-type', 'text/html').end(loads++ ? 'Hi' : first);
+      await page.goto(await serve({ '/': answer, '/next': answer }));
+      await page.waitForTimeout(4000);
+      expect([loads, new URL(page.url()).pathname]).toEqual([2, content === '1' ? '/' : '/next']);
+    });
+  }
+
   test('timers fire until the network is idle, and no longer', async ({ page, serve }) => {
     const html = after(50, `await fetch('/more'); document.title = 'Early'`) + after(25_000, `document.title = 'Late'`);
     await page.goto(await serve(html));

@@ -19,6 +19,7 @@ import { holdForObservers } from './observers';
 import { fakePerformance } from './performance';
 import { keepPlaywrightReal } from './playwright-builtins';
 import { followPostTask } from './post-task';
+import { followRefresh } from './refresh';
 import { holdForStorage } from './storage';
 import { holdForStreams } from './streams';
 import { fakeTimeouts } from './timeouts';
@@ -57,6 +58,7 @@ export const APIS: readonly Api[] = [
   holdForObservers,
   holdForViewport,
   followPostTask,
+  followRefresh,
   followCookies,
   holdForWorkers,
   hideMark,
