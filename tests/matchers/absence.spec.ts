@@ -117,10 +117,13 @@ onFakeClock('what cannot be seen', { mode: 'manual' }, () => {
         '/next': next,
       }),
     );
-    expect(await messageOf(() => expect(page.getByText('Bye')).not.toAppearWithin('1s'))).toContain(
-      'between two documents',
+    // A look may still reach the old document, and then fails for what it saw.
+    expect(await messageOf(() => expect(page.getByText('Bye')).not.toAppearWithin('1s'))).toMatch(
+      /between two documents|Received: visible after 100ms/,
     );
-    expect(await messageOf(() => expect(page.getByText('Bye')).toDisappearWithin('1s'))).toContain('not seen hidden');
+    expect(await messageOf(() => expect(page.getByText('Bye')).toDisappearWithin('1s'))).toMatch(
+      /not seen hidden.*between two documents/,
+    );
   });
 
   test('a sandboxed frame is on the clock, or the matcher says that it is not', async ({ page }) => {
