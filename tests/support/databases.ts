@@ -8,6 +8,9 @@ import path from 'node:path';
 /** PostgreSQL refuses to run as root. */
 const NOBODY = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : undefined;
 
+/** How long a stopping server waits for a connection that a failed test left open. After it, the client gets an error. */
+const LEFT_OPEN_LIMIT = 10_000;
+
 function programAt(variable: string) {
   if (!process.env[variable])
     throw new Error(`${variable} is not set. Run this through npm test or npm start, which set it.`);
@@ -37,8 +40,11 @@ async function start(command: (directory: string, port: number) => string[], rea
   });
   const stop = async () => {
     child.ref();
-    child.kill('SIGINT');
+    // A pool's end() resolves before its connections have closed. On SIGTERM PostgreSQL waits for them.
+    child.kill('SIGTERM');
+    const cutOff = setTimeout(() => child.kill('SIGINT'), LEFT_OPEN_LIMIT);
     await once(child, 'exit');
+    clearTimeout(cutOff);
     fs.rmSync(directory, { recursive: true, force: true });
   };
   return { host: '127.0.0.1', port, directory, stop };
