@@ -32,10 +32,11 @@ export class Driver implements Scene, TurnHost {
   private watches: readonly Watcher[] = [];
   private jumps: readonly Goal[] = [];
   private hasPlainGoals = false;
+  private hasAdvances = false;
   private holds = 0;
   private lastRemoteTurnAt = 0;
   private mayRunAhead = false;
-  private readonly counts = { firings: 0, changes: 0, remoteTurns: 0 };
+  private readonly counts = { firings: 0, changes: 0, remoteTurns: 0, skipped: 0 };
   private mode: Mode;
   private readonly ledger: Ledger;
   private readonly limits: HoldLimits;
@@ -61,7 +62,7 @@ export class Driver implements Scene, TurnHost {
     return this.openGoals;
   }
 
-  /** Timers fired; firings and moves together; and turns taken outside this thread. */
+  /** Timers fired; firings and moves together; turns taken outside this thread; and the time that advances moved. */
   get tally(): Readonly<Driver['counts']> {
     return this.counts;
   }
@@ -72,6 +73,11 @@ export class Driver implements Scene, TurnHost {
 
   get isHeld(): boolean {
     return this.holds > 0;
+  }
+
+  /** One of the clock's methods is moving time. */
+  get isAdvancing(): boolean {
+    return this.hasAdvances;
   }
 
   get isAwaitingTurn(): boolean {
@@ -178,6 +184,7 @@ export class Driver implements Scene, TurnHost {
     this.watches = goals.map((goal) => goal.watch).filter((watch) => watch !== undefined);
     this.jumps = goals.filter((goal) => goal.advance?.jump);
     this.hasPlainGoals = goals.length > 0 && goals.every(isPlain);
+    this.hasAdvances = goals.some((goal) => goal.advance);
     this.wake();
   }
 
@@ -300,6 +307,7 @@ export class Driver implements Scene, TurnHost {
   }
 
   private setNow(time: number, jump: boolean, realNow = native.now()): void {
+    if (this.hasAdvances && time > this.present) this.counts.skipped += time - this.present;
     this.present = Math.max(this.present, time);
     for (const each of this.members) each.onTimeChanged(jump, realNow);
   }

@@ -27,12 +27,10 @@ export class Polls {
     this.resuming.delete(poll);
     poll.steps++;
     poll.actions = this.host.actions;
-    deadline.onCleared(() => {
+    deadline.onEnded(() => {
       this.tried = poll;
       this.endUnlessItGoesOn(poll);
     });
-    // A timer that fires by itself is never cleared.
-    deadline.take(() => deadline.fire());
   }
 
   onPause(pause: OwnTimer): void {

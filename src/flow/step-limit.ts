@@ -1,26 +1,20 @@
-import type { VirtualTime } from '../clock/virtual-time';
+import type { Driver } from '../driver/driver';
 import type { OwnTimer } from '../playwright/own-timers';
 import { Wait, type WaitHost } from './wait';
 
 /** The timeout of a `test.step`. What the clock's methods skip does not count, since nobody waits for that. */
 export class StepLimit extends Wait {
-  private readonly time: VirtualTime;
-  private skipped = 0;
-  private skippingSince: number | undefined;
+  private readonly driver: Driver;
+  private readonly skippedBefore: number;
 
   constructor(host: WaitHost, timeout: OwnTimer) {
     super(host, timeout.delay);
-    this.time = host.time;
-    timeout.onCleared(() => this.end());
-    // A timer that fires by itself is never cleared.
-    timeout.take(() => timeout.fire());
+    this.driver = host.time.driver;
+    this.skippedBefore = this.driver.tally.skipped;
+    timeout.onEnded(() => this.end());
   }
 
   protected override get deadline(): number {
-    const now = this.time.now();
-    const isSkipping = this.time.driver.goals.some((goal) => goal.advance && !goal.isBrisk);
-    this.skipped += now - (this.skippingSince ?? now);
-    this.skippingSince = isSkipping ? now : undefined;
-    return isSkipping ? Infinity : super.deadline + this.skipped;
+    return this.driver.isAdvancing ? Infinity : super.deadline + this.driver.tally.skipped - this.skippedBefore;
   }
 }

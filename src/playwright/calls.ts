@@ -80,11 +80,15 @@ export function callOf(message: Message): PlaywrightCall {
   return calls.get(message)!;
 }
 
+/** The page that a call is for, where its target tells. */
+export function pageOf(target: ChannelOwner): Page | undefined {
+  if (target._type === 'Frame') return (target as unknown as Frame).page();
+  return target._type === 'Page' ? (target as unknown as Page) : undefined;
+}
+
 /** The context that a call is for, where its target tells. */
 export function contextOf(target: ChannelOwner): BrowserContext | undefined {
-  if (target._type === 'Frame') return (target as unknown as Frame).page().context();
-  if (target._type === 'Page') return (target as unknown as Page).context();
-  return target._type === 'BrowserContext' ? (target as unknown as BrowserContext) : undefined;
+  return target._type === 'BrowserContext' ? (target as unknown as BrowserContext) : pageOf(target)?.context();
 }
 
 /** Tells `listener` of every call in this process. Gives the function that stops it. */

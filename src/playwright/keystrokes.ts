@@ -1,4 +1,5 @@
-import type { ElementHandle, Frame } from '@playwright/test';
+import type { ElementHandle } from '@playwright/test';
+import { pageOf } from './calls';
 import { type ChannelOwner, isRemote, type Message, quietly, timeoutOf } from './channel';
 
 /** Slow typing, taken apart so that its pauses can be ours. */
@@ -8,10 +9,8 @@ export interface Keystrokes {
   type(send: (message: Message) => Promise<unknown>, pause: (ms: number) => Promise<unknown>): Promise<void>;
 }
 
-async function pageOf(target: ChannelOwner): Promise<unknown> {
-  if (target._type === 'Page') return target;
-  if (target._type === 'Frame') return (target as unknown as Frame).page();
-  return (await quietly(target, () => (target as unknown as ElementHandle).ownerFrame()))?.page();
+async function pageOfElement(handle: ChannelOwner): Promise<unknown> {
+  return (await quietly(handle, () => (handle as unknown as ElementHandle).ownerFrame()))?.page();
 }
 
 /** For a remote browser, whose own pauses between keys cannot be heard. */
@@ -26,7 +25,7 @@ export function keystrokesOf(message: Message): Keystrokes | undefined {
   return {
     opening: { ...message, params: { ...params, text: '', delay: 0 } },
     async type(send, pause) {
-      const page = (await pageOf(target)) as ChannelOwner;
+      const page = (pageOf(target) ?? (await pageOfElement(target))) as ChannelOwner;
       const keyboard = (what: string, details: Message['params']): Promise<unknown> =>
         send({ target: page, method: `keyboard${what}`, params: details, options: { internal: true } });
       for (const key of characters) {

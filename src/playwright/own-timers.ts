@@ -57,8 +57,10 @@ export class OwnTimer {
     return !this.real._onTimeout;
   }
 
-  /** Calls `listener` when Playwright clears it. */
-  onCleared(listener: () => void): void {
+  /** Calls `listener` when it fires, or Playwright clears it. */
+  onEnded(listener: () => void): void {
+    // A timer that fires by itself is never cleared.
+    this.take(() => this.fire());
     let callback = this.real._onTimeout;
     Object.defineProperty(this.real, '_onTimeout', {
       get: () => callback,
