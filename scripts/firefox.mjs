@@ -24,7 +24,8 @@ if (!succeeds('npm', ['install', '--no-audit', '--no-fund', PLAYWRIGHT], { cwd }
   stop(`${PLAYWRIGHT} could not be installed.`);
 }
 
-// Tests with this tag need what Playwright cannot do in this Firefox: run a script in a worker, or date a mock's cookie.
+// Tests with this tag need what this Firefox cannot do: run Playwright's script in a worker, date a mock's cookie, or
+// play some sounds with no sound device.
 const options = ['--reporter=dot', '--grep-invert=@chromium'];
 const args = ['node_modules/@playwright/test/cli.js', 'test', ...options, ...browserTests(process.argv.slice(3))];
 if (!succeeds(process.execPath, args, { cwd, env: { ...process.env, FIREFOX_UNDER_TEST: firefox } })) {

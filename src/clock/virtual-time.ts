@@ -104,7 +104,7 @@ export class VirtualTime extends ThreadClock implements Time {
         limit: () => limit,
         reached: () => {
           this.driver.remove(goal);
-          if (!this.ended) resolve({ longestStall: 0, unfinished: goal.absence?.unfinished });
+          if (!this.ended) resolve({ longestStall: 0, unfinished: this.doubtsAbout(goal) });
         },
         realStart: native.now(),
         virtualStart: this.now(),
@@ -115,6 +115,12 @@ export class VirtualTime extends ThreadClock implements Time {
       void until.then(() => goal.reached());
       this.driver.add(goal);
     });
+  }
+
+  /** What could still change the verdict of a wait that has ended. */
+  private doubtsAbout({ absence }: Goal): readonly string[] | undefined {
+    if (!absence || this.driver.now < absence.at) return absence?.unfinished;
+    return [...(absence.unfinished ?? []), ...this.driver.participants.flatMap((each) => each.realParts ?? [])];
   }
 
   /** Tells every participant that `Date` has been set. */

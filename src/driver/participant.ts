@@ -52,6 +52,8 @@ export interface Participant {
   readonly isConnected: boolean;
   /** It may have real timers too, so a jump is not the same as waiting. */
   readonly isPartlyReal: boolean;
+  /** For messages: what runs in real time there, and so leaves a verdict of absence in doubt. */
+  readonly realParts?: readonly string[];
   /** Its next event. Asked only when it has one. */
   nextStop(): Stop;
   /**

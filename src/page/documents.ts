@@ -29,6 +29,10 @@ export type Realm = Frame | Worker;
 
 export const isFrame = (realm: Realm): realm is Frame => 'parentFrame' in realm;
 
+/** Older versions of Playwright know no URL for a sandboxed `srcdoc` frame. */
+export const nameOf = (realm: Realm): string =>
+  `${isFrame(realm) ? 'frame' : 'worker'} ${realm.url() || 'without a URL'}`;
+
 /** Talks to the agents in frames and workers, which may leave or stall at any moment. */
 export class Documents {
   private readonly failures = new WeakMap<Realm, number>();

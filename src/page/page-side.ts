@@ -12,7 +12,7 @@ import type { Upcoming } from '../time/timer-events';
 import type { Inspection, Reading, RunReport } from './agent/protocol';
 import { Attachment } from './attachment';
 import { Cookies } from './cookies';
-import { Documents, type Realm } from './documents';
+import { Documents, nameOf, type Realm } from './documents';
 import { Expectations } from './expectations';
 import { LateRequests } from './late-requests';
 import { NewFrames } from './new-frames';
@@ -86,7 +86,15 @@ export class PageSide implements Participant, CallHooks {
   }
 
   get isPartlyReal(): boolean {
-    return [...this.reports.values()].some((report) => report.lateArrival) || this.realWorkers().length > 0;
+    return [...this.reports.values()].some((report) => report.lateArrival) || this.realParts.length > 0;
+  }
+
+  get realParts(): string[] {
+    const playing = [...this.reports.values()].flatMap((report) => report.playing);
+    return [
+      ...this.missedRealms().map((realm) => `the ${nameOf(realm)}, which may have real timers`),
+      ...playing.map((what) => `${what}, which plays in real time`),
+    ];
   }
 
   get hasTimeouts(): boolean {
@@ -154,12 +162,7 @@ export class PageSide implements Participant, CallHooks {
   /** The frames and workers in which scripts ran before the clock could come, though their context was on it. */
   missedRealms(): Realm[] {
     const late = [...this.reports].flatMap(([frame, report]) => (report.lateArrival === 'missed' ? frame : []));
-    return [...late, ...this.realWorkers()];
-  }
-
-  /** Those that should be on the clock, and cannot be. */
-  private realWorkers(): Realm[] {
-    return this.time.settings.workers ? [...this.workers.unreachable] : [];
+    return [...late, ...(this.time.settings.workers ? this.workers.unreachable : [])];
   }
 
   upcoming(): Upcoming[] {

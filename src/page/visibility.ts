@@ -3,7 +3,7 @@ import { frameOfLocator, quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import type { Absence, Time, Waited } from '../time/time';
-import { isFrame, type Realm } from './documents';
+import { isFrame, nameOf } from './documents';
 import { MutationLog } from './mutation-log';
 import type { PageSide } from './page-side';
 
@@ -52,15 +52,12 @@ async function waitFor(
   return { ...waited, last };
 }
 
-/** Older versions of Playwright know no URL for a sandboxed `srcdoc` frame. */
-const nameOf = (realm: Realm): string => `${isFrame(realm) ? 'frame' : 'worker'} ${realm.url() || 'without a URL'}`;
-
 /** A frame that the clock came too late for has real timers, which virtual time says nothing of. */
-function checkMissedFrames(pages: PageSide, locator: Locator): string[] {
+function checkMissedFrames(pages: PageSide, locator: Locator): void {
   const missed = pages.missedRealms().filter((realm) => !isFrame(realm) || realm.page() === locator.page());
   const entersFrame = locator.toString().includes('contentFrame()');
   const culprit = missed.find((realm) => (entersFrame && isFrame(realm)) || realm === frameOfLocator(locator));
-  if (!culprit) return missed.map((realm) => `the ${nameOf(realm)}, which may have real timers`);
+  if (!culprit) return;
   throw new Error(
     `The ${nameOf(culprit)} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does. ` +
       'Its timers may be real, so moving time cannot show that nothing happens there. Load the frame from a URL, ' +
@@ -86,14 +83,11 @@ export async function whenOnFakeClock(time: Time, pages: PageSide, awaited: Awai
     blindSince = isBlind ? (blindSince ?? time.now()) : undefined;
     return state === visible;
   };
-  const { last, unfinished = [] } = await waitFor(time, awaited, look);
+  const { last, unfinished } = await waitFor(time, awaited, look);
   if (await last) return { at: time.now() };
   endBlindSpell();
-  return {
-    at: undefined,
-    blindness,
-    unfinished: [...unfinished, ...(awaited.absence ? checkMissedFrames(pages, locator) : [])],
-  };
+  if (awaited.absence) checkMissedFrames(pages, locator);
+  return { at: undefined, blindness, unfinished };
 }
 
 /** Waits until the state is reached, and gives the time of the change. */

@@ -26,7 +26,7 @@ export function installAgent(parts: AgentParts, setup: Setup): void {
     dom: parts.watchDom(core),
     latency: parts.createLatency(core, timers),
     lateXhrs: new WeakMap(),
-    state: { isAnimating: false, keepsNavigation: false, cookies: [], sockets: new Set() },
+    state: { isAnimating: false, keepsNavigation: false, cookies: [], sockets: new Set(), playing: [] },
     sources: new WeakMap(),
     owedReplies: (hold, longestUnknownMs) =>
       parts.createOwedReplies(

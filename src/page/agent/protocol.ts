@@ -91,6 +91,8 @@ export interface RunReport extends Inspection {
   readonly cookies: CookieNote[];
   /** The URLs of its open WebSockets, which Playwright does not report from every browser. */
   readonly sockets: string[];
+  /** For messages: the sound and video that are playing towards an end. */
+  readonly playing: string[];
   readonly isLoading: boolean;
   /** What the document has begun that Node will soon hear of. */
   readonly begun: 'navigation' | 'popup' | 'a call' | undefined;

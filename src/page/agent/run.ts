@@ -103,6 +103,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
   }
 
   function report(): RunReport {
+    scope.emit('report');
     const nextTimer = timers.queue.findLast(({ isDelay }) => isDelay);
     const result: RunReport = {
       ...timers.report(),
@@ -122,6 +123,7 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
       holds: work.holds(),
       cookies: scope.state.cookies.splice(0),
       sockets: [...scope.state.sockets].map(({ url }) => url),
+      playing: scope.state.playing,
       isLoading: scope.isDocument && document.readyState !== 'complete',
       keepsNavigation: scope.state.keepsNavigation,
       leftChanged: isLeaving() && !!changes.take(),

@@ -17,9 +17,10 @@ export interface Natives {
 
 /**
  * `time`: it has moved. `due`: a timer has been set with no delay. `settled`: all that was queued has run.
- * `meeting`: Node has called. `removal`: the agent is about to go. `removed`: it has, and the globals are back.
+ * `meeting`: Node has called. `report`: a run is over. `removal`: the agent is about to go. `removed`: it has, and the
+ * globals are back.
  */
-export type Moment = 'time' | 'due' | 'settled' | 'meeting' | 'removal' | 'removed';
+export type Moment = 'time' | 'due' | 'settled' | 'meeting' | 'report' | 'removal' | 'removed';
 
 /** `real` makes the call as it was made, or with other arguments. */
 export type Wrapper = (real: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
@@ -177,7 +178,13 @@ export interface Scope extends Core {
   /** What a stream waits for while it is read. A reader, and a stream that comes of it, inherit that. */
   readonly sources: WeakMap<object, Hold>;
   /** What the APIs tell the runner. */
-  readonly state: { isAnimating: boolean; keepsNavigation: boolean; cookies: CookieNote[]; sockets: Set<WebSocket> };
+  readonly state: {
+    isAnimating: boolean;
+    keepsNavigation: boolean;
+    cookies: CookieNote[];
+    sockets: Set<WebSocket>;
+    playing: string[];
+  };
   /** This delay is virtual. Gives the function that cancels it. */
   delay(ms: number, callback: () => void): () => void;
 }

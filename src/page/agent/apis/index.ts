@@ -17,6 +17,7 @@ import { holdForLoads } from './loads';
 import { holdForLocks } from './locks';
 import { holdForObservers } from './observers';
 import { fakePerformance } from './performance';
+import { reportPlayback } from './playback';
 import { keepPlaywrightReal } from './playwright-builtins';
 import { followPostTask } from './post-task';
 import { followRefresh } from './refresh';
@@ -60,6 +61,7 @@ export const APIS: readonly Api[] = [
   followPostTask,
   followRefresh,
   followCookies,
+  reportPlayback,
   holdForWorkers,
   hideMark,
 ];

@@ -1,0 +1,63 @@
+import type { Scope } from '../types';
+
+/**
+ * Sound and video play in real time, since the page would notice a seek. Node is told of what is playing towards an
+ * end. A loop or a live stream has none to wait for.
+ */
+export function reportPlayback(scope: Scope): void {
+  const { work, state } = scope;
+  if (!scope.isDocument) return;
+
+  /** These may be in no document. */
+  const played = new Set<HTMLMediaElement>();
+  const sounds = new Set<AudioScheduledSourceNode>();
+
+  function isPlaying(media: HTMLMediaElement): boolean {
+    // With no sound device, Firefox gives an error and plays on.
+    const hasFailed = media.error && media.readyState < media.HAVE_FUTURE_DATA;
+    if (media.ended || hasFailed || media.loop || media.srcObject || media.duration === Infinity) return false;
+    const { networkState } = media;
+    // A `src` that fails gives an error. A list of sources only runs out.
+    const isTryingSources = networkState === media.NETWORK_LOADING || networkState === media.NETWORK_IDLE;
+    if (!media.hasAttribute('src') && !isTryingSources) return false;
+    if (!media.paused) return true;
+    const isPutOff = media.preload === 'none' && networkState === media.NETWORK_IDLE;
+    return media.autoplay && media.played.length === 0 && media.readyState < media.HAVE_ENOUGH_DATA && !isPutOff;
+  }
+
+  function addSound(source: AudioScheduledSourceNode): void {
+    if (!(source.context instanceof AudioContext)) return;
+    sounds.add(source);
+    source.addEventListener('ended', () => sounds.delete(source));
+    work.note('a call');
+  }
+
+  scope.wrap(HTMLMediaElement.prototype, 'play', (play, media: HTMLMediaElement) => {
+    const result = play();
+    if (media instanceof HTMLMediaElement) played.add(media);
+    // The browser chooses among its sources in a later task.
+    work.holdForFrame();
+    return result;
+  });
+  scope.wrap(globalThis.AudioBufferSourceNode?.prototype, 'start', (start, source: AudioBufferSourceNode) => {
+    start();
+    if (source.buffer && !source.loop) addSound(source);
+  });
+  scope.wrap(globalThis.AudioScheduledSourceNode?.prototype, 'stop', (stop, source: AudioScheduledSourceNode) => {
+    stop();
+    addSound(source);
+  });
+
+  scope.on('report', () => {
+    for (const media of played) if (media.paused) played.delete(media);
+    for (const source of sounds) if (source.context.state === 'closed') sounds.delete(source);
+    const shown = scope.dom.roots().flatMap((root) => [...root.querySelectorAll('audio, video')]);
+    const playedBefore = state.playing.length;
+    state.playing = [...new Set([...played, ...shown])]
+      .filter((media): media is HTMLMediaElement => media instanceof HTMLMediaElement && isPlaying(media))
+      .map(({ localName, currentSrc }) => `the ${localName} ${currentSrc.slice(0, 200)}`);
+    if ([...sounds].some(({ context }) => context.state === 'running')) state.playing.push('a Web Audio source');
+    // The event of an end comes after the end.
+    if (state.playing.length < playedBefore) work.holdForFrame();
+  });
+}
