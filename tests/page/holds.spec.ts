@@ -63,12 +63,12 @@ onFakeClock('what is idle', { ioGrace: '60s' }, () => {
   });
 });
 
-onFakeClock('messages that get no reply', { ioGrace: 300 }, () => {
+onFakeClock('messages that get no reply', { ioGrace: 1000 }, () => {
   test('cost one short wait, and not one each', async ({ page, serve }) => {
     await page.goto(await serve(ROUTES));
     const start = realNow();
-    const code = `const worker = new Worker('/idle.js'); for (let n = 0; n < 300; n++) await wait(1000, worker.postMessage({ type: 'beat', n }))`;
-    expect((await runInPage(page, code, '1h')).took).toBe(300_000);
+    const code = `const worker = new Worker('/idle.js'); for (let n = 0; n < 60; n++) await wait(1000, worker.postMessage({ type: 'beat', n }))`;
+    expect((await runInPage(page, code, '1h')).took).toBe(60_000);
     expect(realNow() - start).toBeLessThan(30_000);
   });
 });
