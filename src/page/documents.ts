@@ -86,6 +86,11 @@ export class Documents {
     );
   }
 
+  /** One realm's timer may post a message to another, so all learn the time before any may fire. */
+  async giveNotice(realms: readonly Realm[], reading: Reading, isJump: boolean): Promise<void> {
+    await Promise.all(realms.map((realm) => this.tell(realm, { ...reading, notice: isJump ? 'jump' : 'step' })));
+  }
+
   async inspect(realm: Realm): Promise<Inspection | undefined> {
     return await this.unlessStalled(realm, () => (realm as Frame).evaluate(inspectAgent, this.clockId)).catch(
       () => undefined,

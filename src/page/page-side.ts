@@ -221,7 +221,12 @@ export class PageSide implements Participant, CallHooks {
     const reading = this.reading();
     const frames = this.isBehind ? this.frames() : [];
     this.markTold(reading);
-    await Promise.all([this.publish(), ...frames.map((frame) => this.documents.tell(frame, reading))]);
+    const tell = async (): Promise<void> => {
+      if (reading.runsFreely && frames.length > 1) await this.documents.giveNotice(frames, reading, false);
+      // A later reading may have gone out meanwhile, which this one must not undo.
+      await Promise.all(frames.map((frame) => this.documents.tell(frame, { ...this.reading(), now: this.toldNow })));
+    };
+    await Promise.all([this.publish(), tell()]);
   }
 
   nextStop(): Stop {
@@ -265,10 +270,7 @@ export class PageSide implements Participant, CallHooks {
     if (mayOpenDocument || willNavigate) await this.publish();
     // An action is about to need it.
     else if (request.isBrisk) void this.publish();
-    // One document's timer may post a message to another, which must know the time by then.
-    if (wasBehind && frames.length > 1 && !request.jump) {
-      await Promise.all(frames.map((frame) => this.documents.tell(frame, reading)));
-    }
+    if (wasBehind && frames.length > 1) await this.documents.giveNotice(frames, reading, request.jump);
     const results = await Promise.all(
       frames.map((frame) => {
         const leads = leader && this.reports.get(frame) === leader;

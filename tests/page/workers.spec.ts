@@ -1,4 +1,4 @@
-import { messageOf, runInPage, script } from '../support/helpers';
+import { messageOf, realSleep, runInPage, script } from '../support/helpers';
 import { expect, onBothClocks, onFakeClock, test } from '../support/test';
 
 const FIRST_LINE = `const date = Date.now(); setTimeout(() => postMessage([location.href.replace(/.*[/:]/, '').length, Date.now() - date, date]), 300)`;
@@ -84,4 +84,30 @@ onFakeClock('without workers', {}, () => {
     );
     expect(date).toBeGreaterThan(1e12);
   });
+});
+
+onFakeClock('beside a page that is slow to reach', { mode: 'flow' }, () => {
+  const SENDER = `setTimeout(() => (self.top ?? self).postMessage(Date.now()), 3000)`;
+  const senders = {
+    worker: `new Worker(URL.createObjectURL(new Blob(['${SENDER}']))).onmessage = hear`,
+    frame: `onmessage = hear; document.body.appendChild(document.createElement('iframe')).srcdoc = '<script>${SENDER}</script>'`,
+  };
+  for (const [name, start] of Object.entries(senders)) {
+    for (const method of ['runFor', 'fastForward']) {
+      test(
+        `no message of a ${name} comes from the future: ${method}`,
+        { tag: ['@chromium', '@local'] },
+        async ({ page, clock, serve }) => {
+          await page.goto(await serve(ROUTES));
+          await page.evaluate(`hear = ({ data }) => (window.lead = data - Date.now()); ${start}; 0`);
+          await clock.runFor(1000);
+          const frame = page.mainFrame();
+          const evaluate = frame.evaluate.bind(frame);
+          frame.evaluate = (...args) => realSleep(100).then(() => evaluate(...args));
+          await clock[method](5000);
+          expect(await page.evaluate('lead')).toBe(0);
+        },
+      );
+    }
+  }
 });

@@ -90,7 +90,10 @@ export function installAgent(parts: AgentParts, setup: Setup): void {
     tell(reading) {
       if (runner.isRunning) return;
       meet(reading);
-      clock.moveTo(Math.min(reading.now, timers.queue.at(-1)?.due ?? Infinity));
+      const nextDue = timers.queue.at(-1)?.due ?? Infinity;
+      clock.moveTo(reading.notice === 'jump' ? reading.now : Math.min(reading.now, nextDue));
+      // An earlier notice may have moved the time already.
+      if (nextDue <= clock.now) scope.emit('due');
     },
     run(request) {
       // Node stops waiting for a run when a navigation begins, and may ask again if that comes to nothing.

@@ -15,6 +15,8 @@ export interface Reading {
   readonly runsFreely: boolean;
   /** Animations `follow` the clock alone, or `run too` in real time, or `run alone` in it. */
   readonly animations: 'follow' | 'run too' | 'run alone';
+  /** Other documents are still being told, so nothing fires before the next reading. A `jump` passes what is due. */
+  readonly notice?: 'step' | 'jump';
 }
 
 /** What an agent is installed with. */

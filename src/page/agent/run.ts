@@ -33,7 +33,8 @@ export function createRunner(scope: Scope, changes: Changes, settle: Settle): Ru
     }
   }
 
-  const isDueUnasked = (): boolean => !isRunning && clock.reading.runsFreely && (next()?.due ?? Infinity) <= clock.now;
+  const mayFireUnasked = (): boolean => !isRunning && clock.reading.runsFreely && !clock.reading.notice;
+  const isDueUnasked = (): boolean => mayFireUnasked() && (next()?.due ?? Infinity) <= clock.now;
 
   /** A zero delay needs no leave from Node, and may be wanted between two keys of one Playwright call. */
   function fireUnaskedSoon(): void {
