@@ -20,38 +20,15 @@ rounds('speed', 7, () => {
     clock.setTickMode({ mode: 'manual' });
   });
 
-  for (const [name, callback] of Object.entries({ day: noop, 'async day': async () => await Promise.resolve() })) {
-    test(`${name}, ours`, async ({ clock }) => {
-      setInterval(callback, 1000);
-      sample(`${name} ours`, await timed(() => clock.runFor(DAY)));
-    });
-
-    test(`${name}, fake-timers`, async () => {
-      const clock = FakeTimers.createClock();
-      clock.setInterval(callback, 1000);
-      sample(`${name} theirs`, await timed(() => clock.tickAsync(DAY)));
-    });
-  }
-});
-
-async function setAndFire(name, count, set, run) {
-  const before = memoryInUse();
-  // Delays in no order, some of them equal.
-  const setting = await timed(async () => {
-    for (let n = 0; n < count; n++) set(noop, 1 + ((n * 7919) % 777_773));
+  test('a day, ours', async ({ clock }) => {
+    setInterval(noop, 1000);
+    sample('day ours', await timed(() => clock.runFor(DAY)));
   });
-  sample(`bytes ${name}`, (memoryInUse() - before) / count);
-  sample(`setting ${name}`, setting);
-  sample(`pending ${name}`, setting + (await timed(() => run(777_773))));
-}
 
-rounds('pending', 3, () => {
-  for (const count of [100_000, 1_000_000]) {
-    test(`${count} timers, ours`, ({ clock }) => setAndFire(count, count, setTimeout, (ms) => clock.runFor(ms)));
-  }
-  test('1000000 timers, fake-timers', async () => {
+  test('a day, fake-timers', async () => {
     const clock = FakeTimers.createClock();
-    await setAndFire('theirs', 1_000_000, clock.setTimeout, clock.tickAsync);
+    clock.setInterval(noop, 1000);
+    sample('day theirs', await timed(() => clock.tickAsync(DAY)));
   });
 });
 

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import picomatch from 'picomatch';
 import { type Callee, sitesAbove } from '../time/call-site';
 import { installedPackageOf, toPath } from '../time/file-owner';
 import { dependenciesOf, isDirectDependency, manifestIn } from './dependencies';
@@ -14,22 +15,22 @@ function nearestPackageName(directory: string): unknown {
 }
 
 /** A glob matches whole path segments, anywhere in a path. The file's extension may be left out. */
-function globToRegExp(glob: string): RegExp {
-  const wildcards: Record<string, string> = { '**/': '(?:.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' };
-  const body = toPath(glob)
-    .replace(/^\.?\/|\/$/g, '')
-    .replace(/\*\*\/?|[*?.+^${}()|[\]]/g, (token) => wildcards[token] ?? `\\${token}`);
-  return new RegExp(`(?:^|/)${body}(?:/|$|\\.[cm]?[jt]sx?$)`);
+function matchesGlob(glob: string, file: string): boolean {
+  const body = toPath(glob).replace(/^\.?\/|\/$/g, '');
+  // Routes are named with brackets and parentheses, so only `*` and `?` are special.
+  const pattern = `**/${body.replace(/[[\](){}!+@|]/g, '\\$&')}`;
+  const forms = [pattern, `${pattern}/**`, `${pattern}.{,c,m}{j,t}s{,x}`];
+  return picomatch.isMatch(file.replace(/^(\.\.\/)+/, ''), forms, { dot: true });
 }
 
 function matches(pattern: string | RegExp, file: string): boolean {
   if (typeof pattern !== 'string') return file.search(pattern) !== -1;
   const installed = installedPackageOf(file);
   if (pattern === (installed ?? nearestPackageName(path.dirname(file)))) return true;
-  if (/[/\\]/.test(pattern)) return globToRegExp(pattern).test(file);
+  if (/[/\\]/.test(pattern)) return matchesGlob(pattern, file);
   // A bare word must not match a directory that the whole project, or another package, happens to lie in.
   const names = installed ? [installed.replace('/', ' '), path.basename(file)] : [toPath(path.relative('.', file))];
-  return names.some((name) => globToRegExp(pattern).test(name));
+  return names.some((name) => matchesGlob(pattern, name));
 }
 
 /** Whether a file is in a package that the one named depends on. */

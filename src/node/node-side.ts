@@ -32,7 +32,7 @@ export class NodeSide implements Participant {
   }
 
   get lastDue(): number {
-    return this.queue.lastDue;
+    return this.queue.pending().at(-1)?.due ?? 0;
   }
 
   get hasTimeouts(): boolean {

@@ -30,14 +30,6 @@ export class TimerQueue implements TimeoutOwner {
     return this.agenda.all();
   }
 
-  soonest(count: number): Timeout[] {
-    return this.agenda.soonest(count);
-  }
-
-  get lastDue(): number {
-    return this.agenda.lastDue;
-  }
-
   arm(timeout: Timeout): void {
     // One that is new, and not refreshed, comes from code that has outlived its test.
     if (this.heir) return timeout.due > 0 ? this.heir.arm(timeout) : undefined;
@@ -88,7 +80,9 @@ export class TimerQueue implements TimeoutOwner {
   /** Drops every timer, and gives those that were pending. Handles stay safe to use. */
   end(heir: TimeoutOwner): Timeout[] {
     this.heir = heir;
-    return this.agenda.clear();
+    const pending = this.pending();
+    for (const timeout of pending) this.agenda.remove(timeout);
+    return pending;
   }
 
   /** As in Node, an interval goes behind the timers that its callback set. */

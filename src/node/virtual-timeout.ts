@@ -31,8 +31,8 @@ export class Timeout extends AsyncResource {
   /** The delay that it was last armed with. */
   delay: number;
   due = 0;
-  /** Its place among timers that are due together, or 0 when it is not pending. */
-  order = 0;
+  /** Its id in the queue, which counts up, or 0 when it is not pending. */
+  queueId = 0;
   /** As in Node: the delay of the next `refresh`, or -1 to stop an interval. */
   _idleTimeout: number;
   /** As in Node: the period, or null for none. */
@@ -59,7 +59,7 @@ export class Timeout extends AsyncResource {
   }
 
   get isPending(): boolean {
-    return this.order > 0;
+    return this.queueId > 0;
   }
 
   get _onTimeout(): Callback | null {

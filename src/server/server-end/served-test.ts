@@ -129,7 +129,7 @@ export class ServedTest implements Guest {
       bytesSent: requests.bytesSent,
       slippedTo: clock.keeper.slippedTo,
     };
-    const timers = this.log.report(clock.queue.soonest(MOST_UPCOMING_TOLD));
+    const timers = this.log.report(clock.queue.pending().slice(0, MOST_UPCOMING_TOLD));
     const asText = JSON.stringify(state);
     if (turn || asText !== this.lastState || timers.changes.length > 0)
       this.send({ ...state, ...timers, lastDue: clock.node.lastDue, turn });
