@@ -1,13 +1,37 @@
 // Builds dist/ from nothing, so that a deleted source file leaves no output behind.
 import { spawnSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const manifest = createRequire(import.meta.url).resolve('typescript/package.json');
 
 rmSync(path.join(root, 'dist'), { recursive: true, force: true });
 const tsc = path.join(path.dirname(manifest), 'bin', 'tsc');
-process.exit(spawnSync(process.execPath, [tsc], { cwd: root, stdio: 'inherit' }).status ?? 1);
+const { status } = spawnSync(process.execPath, [tsc], { cwd: root, stdio: 'inherit' });
+if (status !== 0) process.exit(status ?? 1);
+
+// The libraries in the bundle are under the MIT licence, which asks that their notices go with them.
+const { metafile } = buildSync({
+  absWorkingDir: root,
+  entryPoints: ['src/page/agent/main.ts'],
+  outfile: 'dist/page/agent.bundle.js',
+  bundle: true,
+  minify: true,
+  format: 'iife',
+  target: 'es2022',
+  metafile: true,
+});
+const bundled = new Set(Object.keys(metafile.inputs).flatMap((file) => /^.*node_modules\/[^/]+/.exec(file) ?? []));
+const notices = [...bundled].map(
+  (folder) => `${path.basename(folder)}\n\n${readFileSync(path.join(root, folder, 'LICENSE'), 'utf8')}`,
+);
+writeFileSync(path.join(root, 'dist/page/agent.bundle.LICENSES.txt'), notices.join('\n\n'));
+
+// Node needs only the protocol of what tsc has made of the agent.
+const agent = path.join(root, 'dist/page/agent');
+for (const name of readdirSync(agent))
+  if (!name.startsWith('protocol.')) rmSync(path.join(agent, name), { recursive: true });

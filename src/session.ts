@@ -1,5 +1,5 @@
 import type { VirtualTime } from './clock/virtual-time';
-import type { PageSide } from './page/page-side';
+import type { Pages } from './page/pages';
 import { RealTime } from './time/real-time';
 import type { Time } from './time/time';
 import { TestRecord } from './timeline/record';
@@ -9,7 +9,7 @@ export class Session {
   readonly record = new TestRecord();
   readonly real = new RealTime(this.record);
   virtual: VirtualTime | undefined;
-  pages: PageSide | undefined;
+  pages: Pages | undefined;
 
   constructor(
     /** The `timingSlack` option, in milliseconds. */

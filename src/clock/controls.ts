@@ -1,5 +1,6 @@
-import type { Goal } from '../driver/goal';
+import type { Goal, GoalOwner } from '../driver/goal';
 import type { Participant } from '../driver/participant';
+import { isStale } from '../driver/sync';
 import { oneOf } from '../time/check-options';
 import { formatDuration, snap, toMilliseconds } from '../time/duration';
 import { formatEpoch, MAX_EPOCH_MS, toEpoch } from '../time/instant';
@@ -11,27 +12,35 @@ import type { Clock } from './clock';
 import { explainEndlessChain } from './explain';
 import type { VirtualTime } from './virtual-time';
 
-/** Moves time up to `limit`, then throws what callbacks threw on the way. */
-async function advance(time: VirtualTime, limit: () => number, manner?: 'jump' | 'capped'): Promise<void> {
+/** Where one of the clock's methods goes. A function chooses that once the timers of all parties are known. */
+type Target = number | (() => number) | 'until no timeout is left';
+
+/** Moves time to the target, then throws what callbacks threw on the way. */
+async function advance(time: VirtualTime, target: Target, manner: 'step' | 'jump' = 'step'): Promise<void> {
   const { driver } = time;
   time.checkRunning();
   const errors: unknown[] = [];
-  const wasEndless = await new Promise<boolean>((resolve) => {
-    const end = (endless: boolean): void => {
-      driver.remove(goal);
-      resolve(endless);
+  const [startedAt, since, lastFiring] = [time.now(), native.now(), driver.tally.firings + time.settings.loopLimit];
+  time.unreportedErrors.add(errors);
+  const how = await new Promise((resolve) => {
+    const owner: GoalOwner = {
+      goal(): Goal {
+        const common = { startedAt, since, ownsWorkAfter: driver.workBefore(owner) };
+        if (typeof target === 'number') return { kind: 'advance', manner, limit: target, ...common };
+        if (typeof target === 'function') return { kind: 'advance', manner: 'undecided', limit: driver.now, ...common };
+        return { kind: 'drain', limit: Infinity, firingsLeft: lastFiring - driver.tally.firings, ...common };
+      },
+      look: () => (target = (target as () => number)()),
+      onError: (error) => errors.push(error),
+      finish(ending) {
+        driver.remove(owner);
+        resolve(ending);
+      },
     };
-    const cap = { firings: driver.tally.firings + time.settings.loopLimit, exceeded: () => end(true) };
-    const goal: Goal = {
-      limit,
-      reached: () => end(false),
-      realStart: native.now(),
-      virtualStart: time.now(),
-      advance: { errors, serialAtFirstFiring: Infinity, jump: manner === 'jump', ...(manner === 'capped' && { cap }) },
-    };
-    driver.add(goal);
+    driver.add(owner);
   });
-  if (wasEndless) errors.unshift(new Error(explainEndlessChain(time)));
+  time.unreportedErrors.delete(errors);
+  if (how === 'endless') errors.unshift(new Error(explainEndlessChain(time)));
   if (errors.length > 0) throw combine(errors);
 }
 
@@ -41,23 +50,16 @@ export function combine(errors: unknown[]): unknown {
   return new AggregateError(errors, `${errors.length} errors:\n${errors.slice(0, 5).map(show).join('\n')}`);
 }
 
-/** A limit that is chosen when the driver first asks, since only then are the pages' timers known. */
-function chosenOnce(choose: () => number): () => number {
-  let limit: number | undefined;
-  return () => (limit ??= choose());
-}
-
 /** The methods of the `clock` fixture that concern time alone. */
 export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
   const { queue, driver } = time;
 
-  const limitAfter = (duration: unknown, name: string): (() => number) => {
+  const limitAfter = (duration: unknown, name: string): number => {
     const ms = toMilliseconds(duration, name);
     if (time.epoch() + ms > MAX_EPOCH_MS) {
       throw new RangeError(`${name} is ${formatDuration(ms)}, which goes past the last Date. Give a shorter one.`);
     }
-    const limit = snap(time.now() + ms);
-    return () => limit;
+    return snap(time.now() + ms);
   };
 
   return {
@@ -74,33 +76,27 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
         );
       }
       const limit = snap(time.fixedDate === null ? epoch - time.epochOffset : time.now() + epoch - time.fixedDate);
-      await advance(time, () => limit);
+      await advance(time, limit);
     },
 
     async next() {
       const firingsBefore = driver.tally.firings;
       const nextDue = (): number => {
-        const due = Math.min(...driver.participants.map((each) => each.nextTimerDue));
+        const due = Math.min(...driver.participants.map((each) => each.status().nextTimerAt));
         return driver.tally.firings > firingsBefore || due === Infinity ? time.now() : due;
       };
-      await advance(time, chosenOnce(nextDue));
+      await advance(time, nextDue);
     },
 
     async runPending() {
       // A stale participant's timers are known only later, by when the others may have set more.
-      const lastDueOf = (some: readonly Participant[]): number => Math.max(0, ...some.map((each) => each.lastDue));
-      const known = Math.max(time.now(), lastDueOf(driver.participants.filter((each) => !each.isStale)));
-      const stale = driver.participants.filter((each) => each.isStale);
-      await advance(
-        time,
-        chosenOnce(() => Math.max(known, lastDueOf(stale))),
-      );
+      const lastDueOf = (some: Participant[]): number => Math.max(0, ...some.map((each) => each.pending().lastDue));
+      const stale = driver.participants.filter((each) => isStale(each.status().sync));
+      const known = Math.max(time.now(), lastDueOf(driver.participants.filter((each) => !stale.includes(each))));
+      await advance(time, () => Math.max(known, lastDueOf(stale)));
     },
 
-    async runAll() {
-      const limit = (): number => (driver.participants.some((each) => each.hasTimeouts) ? Infinity : time.now());
-      await advance(time, limit, 'capped');
-    },
+    runAll: async () => await advance(time, 'until no timeout is left'),
 
     flush: async () => await advance(time, limitAfter(0, 'flush')),
 

@@ -8,12 +8,15 @@ import type { VirtualTime } from './virtual-time';
 const MOST_HOLDS = 10;
 const FAILED_WAIT = /Timeout:? +\d+ms|Timed out \d+ms/;
 
-function whatHoldsTime({ driver, work }: VirtualTime): string[] {
+function whatHoldsTime({ driver }: VirtualTime): string[] {
   const age = (since: number): string => formatDuration(Math.round(native.now() - since));
   return [
     ...(driver.isHeld ? ['clock.hold(), whose promise has not settled'] : []),
-    ...(driver.isAwaitingTurn ? ['a page or a server that is running its timers'] : []),
-    ...work.ledger.holding().map(({ what, realStart }) => `${what}, in flight for ${age(realStart)} of real time`),
+    ...(driver.isAwaitingRun ? ['a page or a server that is running its timers'] : []),
+    ...driver.participants
+      .flatMap((each) => each.status().work)
+      .filter(({ state }) => state === 'busy')
+      .map(({ what, since }) => `${what}, in flight for ${age(since)} of real time`),
   ].slice(0, MOST_HOLDS);
 }
 
@@ -34,7 +37,7 @@ export class FailureNote {
     this.at = time.now();
     this.offPage = time.upcomingOffPage();
     this.holds = hasTimedOut ? whatHoldsTime(time) : [];
-    this.wasAdvancing = driver.goals.length > 0 || mode === 'flow' || mode === 'real';
+    this.wasAdvancing = driver.owners.length > 0 || mode === 'flow' || mode === 'real';
     this.summary =
       `Time was virtual when the test ${hasTimedOut ? 'timed out' : 'failed'}: the fake clock, in ${mode} mode, ` +
       `had moved ${formatDuration(this.at)} and fired ${count(driver.tally.firings, 'timer')}.`;

@@ -1,15 +1,12 @@
 import { AsyncResource } from 'node:async_hooks';
 import { Driver } from '../driver/driver';
-import type { Goal } from '../driver/goal';
+import type { GoalOwner } from '../driver/goal';
 import { Ledger } from '../driver/ledger';
-import { MODES } from '../driver/modes';
-import { Watch, type WatchHost } from '../driver/watch';
+import { Watch } from '../driver/watch';
+import { handToRealTime, outlivesTest } from '../node/real-time-owner';
 import { RealWork } from '../node/real-work/real-work';
-import { handToRealTime } from '../node/survivors';
-import { timersThatOutlive } from '../node/test-callbacks';
 import { ThreadClock } from '../node/thread-clock';
 import { snap } from '../time/duration';
-import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { ClockSettings, ModeName } from '../time/options';
 import type { Time, Wait, Waited } from '../time/time';
@@ -20,6 +17,7 @@ import { describeTimers } from './describe-timers';
 export interface VirtualTimeHost {
   /** The `playwright` fixture. */
   readonly playwright: object;
+  readonly testFile: string;
   readonly listener: TimerListener;
   /** Called before timers or real work change, so that the state at a test's timeout can still be read. */
   readonly beforeChange: () => void;
@@ -30,36 +28,44 @@ export class VirtualTime extends ThreadClock implements Time {
   readonly kind = 'fake';
   readonly work: RealWork;
   readonly driver: Driver;
-  mode: ModeName;
   /** How many waits of Playwright's have asked for time. */
   waitsParked = 0;
+  /** What callbacks have thrown during each of the clock's methods that is running. */
+  readonly unreportedErrors = new Set<unknown[]>();
   onModeChange: (() => void) | undefined;
-  private readonly watchHost: WatchHost;
+  /** For those that must hear of a move at once, and cannot wait for their next run. */
+  readonly moveListeners: (() => void)[] = [];
+  /** Called when `Date` or the mode has been set. They fire nothing. */
+  readonly dateListeners: (() => unknown)[] = [];
 
   constructor(
     readonly settings: ClockSettings,
-    { playwright, listener, beforeChange }: VirtualTimeHost,
+    { playwright, testFile, listener, beforeChange }: VirtualTimeHost,
   ) {
     const onChange = (): void => {
       beforeChange();
       driver.wake();
     };
-    const { ioGrace } = settings;
+    const onMove = (): void => {
+      this.moves.note(driver.now, native.now());
+      for (const each of this.moveListeners) each();
+    };
+    const dispose = (): void => {
+      handToRealTime(this, (timeout) => outlivesTest(timeout, testFile));
+      work.stop();
+    };
+    const { ioGrace, mode } = settings;
     const ledger = new Ledger(() => driver.now, onChange);
     const work = new RealWork(ledger, playwright, settings, () => driver.now);
-    const mode = new MODES[settings.mode]();
-    const driver: Driver = new Driver({ ledger, loop: work.loop, mode, ioGrace, beforeStep: beforeChange });
-    super(driver, settings.now, work.loop, listener, onChange);
-    this.mode = settings.mode;
+    const driver: Driver = new Driver({ ledger, loop: work.loop, mode, ioGrace, beforeStep: beforeChange, onMove });
+    super(driver, settings.now, { loop: work.loop, work: () => ledger.workOf(), dispose }, listener, onChange);
     this.work = work;
     this.driver = driver;
     driver.join(this.node);
-    this.watchHost = {
-      version: ({ watches }) => (watches === 'page' ? driver.tally.remoteTurns : driver.tally.changes),
-      armings: () => this.queue.armings + this.waitsParked,
-      slowLookMs: Math.max(settings.ioGrace, LIMITS.slowLookMs),
-      wake: () => this.driver.wake(),
-    };
+  }
+
+  get mode(): ModeName {
+    return this.driver.mode;
   }
 
   override now(): number {
@@ -69,27 +75,17 @@ export class VirtualTime extends ThreadClock implements Time {
 
   setMode(mode: ModeName): void {
     if (mode === this.mode) return;
-    this.driver.setMode(new MODES[mode]());
-    this.mode = mode;
+    this.driver.setMode(mode);
     this.onModeChange?.();
   }
 
   /** Lets this much time pass, as it would by itself: it waits for no real work, and ends early if time is held. */
   pass(ms: number): Promise<void> {
     return new Promise((resolve) => {
-      const virtualStart = this.now();
-      const reached = (): void => {
-        this.driver.remove(goal);
-        resolve();
-      };
-      const goal: Goal = {
-        limit: () => virtualStart + ms,
-        reached,
-        realStart: native.now(),
-        virtualStart,
-        isBrisk: true,
-      };
-      this.driver.add(goal);
+      const startedAt = this.now();
+      const goal = { kind: 'moment', limit: startedAt + ms, startedAt, since: native.now() } as const;
+      const owner: GoalOwner = { goal: () => goal, finish: () => resolve(this.driver.remove(owner)) };
+      this.driver.add(owner);
     });
   }
 
@@ -99,40 +95,42 @@ export class VirtualTime extends ThreadClock implements Time {
 
   wait({ deadline, until, observer, absence }: Wait): Promise<Waited> {
     return new Promise((resolve) => {
-      const limit = snap(deadline);
-      const goal: Goal = {
-        limit: () => limit,
-        reached: () => {
-          this.driver.remove(goal);
-          if (!this.ended) resolve({ longestStall: 0, unfinished: this.doubtsAbout(goal) });
-        },
-        realStart: native.now(),
-        virtualStart: this.now(),
+      const { driver, queue } = this;
+      const timersSet = (): number => queue.timersSet + this.waitsParked;
+      // The observer keeps the async context of its assertion.
+      const bound = observer && { ...observer, look: AsyncResource.bind(observer.look) };
+      const watch = bound && new Watch(bound, driver, timersSet, this.settings.ioGrace);
+      const goal = {
+        kind: 'matcher',
+        limit: snap(deadline),
+        startedAt: this.now(),
+        since: native.now(),
         absence: absence && { ...absence, at: snap(absence.at) },
-        // The observer keeps the async context of its assertion.
-        watch: observer && new Watch({ ...observer, look: AsyncResource.bind(observer.look) }, this.watchHost),
+      } as const;
+      const unknown = new Set<string>();
+      const owner: GoalOwner = {
+        goal: () => (watch ? { ...goal, looks: watch.looks() } : goal),
+        look: (isSettled) => watch?.look(isSettled),
+        onUnknown: (names) => names.forEach((name) => unknown.add(name)),
+        finish: () => {
+          driver.remove(owner);
+          if (!this.ended) resolve({ longestStall: 0, unfinished: [...unknown] });
+        },
       };
-      void until.then(() => goal.reached());
-      this.driver.add(goal);
+      void until.then(() => owner.finish('reached'));
+      driver.add(owner);
     });
   }
 
-  /** What could still change the verdict of a wait that has ended. */
-  private doubtsAbout({ absence }: Goal): readonly string[] | undefined {
-    if (!absence || this.driver.now < absence.at) return absence?.unfinished;
-    return [...(absence.unfinished ?? []), ...this.driver.participants.flatMap((each) => each.realParts ?? [])];
-  }
-
-  /** Tells every participant that `Date` has been set. */
+  /** Tells the other processes that `Date` or the mode has been set. */
   async announceDate(): Promise<void> {
-    const { participants } = this.driver;
-    for (const each of participants) each.onTimeChanged(false, native.now());
-    await Promise.all(participants.map(async (each) => await each.tellTime()));
+    await Promise.all(this.dateListeners.map(async (each) => await each()));
+    this.driver.wake();
   }
 
   /** The pending timers of all participants, as far as they are known. */
   upcoming(): Upcoming[] {
-    return soonestFirst(...this.driver.participants.map((participant) => participant.upcoming()));
+    return soonestFirst(...this.driver.participants.map((participant) => participant.pending().timers));
   }
 
   /** Those that are known without asking a page. */
@@ -148,12 +146,10 @@ export class VirtualTime extends ThreadClock implements Time {
     if (this.ended) throw new Error('This clock belongs to a test that has ended. Use the clock of the running test.');
   }
 
-  /** Stops for good. Gives the errors that unfinished advances had collected. */
-  end(testBody: unknown): unknown[] {
+  /** Stops for good, and gives this thread back to real time. */
+  end(): void {
     this.ended = true;
-    handToRealTime(this, (pending) => timersThatOutlive(pending, testBody));
     this.driver.end();
-    this.work.stop();
-    return [...new Set(this.driver.goals.flatMap((goal) => goal.advance?.errors ?? []))];
+    this.node.dispose();
   }
 }

@@ -1,74 +1,64 @@
 import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
-import { type Goal, isPlain } from './goal';
-import { HoldLimits, noteUnfinished } from './hold-limits';
-import type { Ledger, Work } from './ledger';
-import type { Mode, Scene } from './modes/mode';
-import type { Participant, Stop, TurnHost } from './participant';
-import { planRunAhead, type RunAhead } from './run-ahead';
+import { native, throwUncaught } from '../time/natives';
+import type { ModeName } from '../time/options';
+import { createDebugLog } from './debug-log';
+import { type Goal, type GoalOwner, isMethod } from './goal';
+import { remember } from './history';
+import type { Ledger } from './ledger';
+import { timersSetIn } from './modes';
+import type { Outcome, Participant } from './participant';
+import { decide } from './rule';
+import { horizonFor } from './run-ahead';
+import { type Decision, type DriverState, NO_HISTORY, type Run } from './state';
 import { type EventLoop, type Next, StepScheduler } from './step-scheduler';
-import type { Watcher } from './watch';
-
-const NO_GOALS: readonly Goal[] = [];
-const NO_WORK: readonly Work[] = [];
-const NO_STOP: Stop = { at: Infinity, virtualStart: 0, realStart: 0 };
+import type { Virtual } from './units';
 
 /** What a driver works with. */
 export interface DriverParts {
   readonly ledger: Ledger;
   readonly loop: EventLoop;
-  readonly mode: Mode;
+  readonly mode: ModeName;
   readonly ioGrace: number;
   readonly beforeStep: () => void;
+  /** Called after each move. */
+  readonly onMove: () => void;
 }
 
-/** The only thing that moves virtual time. Matchers, the clock's methods and the modes all share it. */
-export class Driver implements Scene, TurnHost {
-  private present = 0;
+/** The only thing that moves virtual time. It gathers the state, asks the rule, and does what that says. */
+export class Driver {
+  now: Virtual = 0;
+  mode: ModeName;
+  participants: readonly Participant[] = [];
+  owners: readonly GoalOwner[] = [];
+  /** Counters, by which others tell what has happened since they last looked. */
+  readonly tally = {
+    firings: 0,
+    /** Runs in this thread, moves, and runs elsewhere that fired a timer. */
+    changes: 0,
+    remoteRuns: 0,
+    /** Chances for one party to reach another unseen. */
+    activity: 0,
+    /** Times that the driver has let real events in. */
+    pauses: 0,
+    jumps: 0,
+    /** The time that the clock's methods have moved. */
+    skipped: 0,
+  };
+  private history = NO_HISTORY;
   /** The timers that are due by this time fire with no turn of the event loop in between, as in Node. */
   private instant = 0;
-  private members: readonly Participant[] = [];
-  private openGoals: readonly Goal[] = [];
-  private watches: readonly Watcher[] = [];
-  private jumps: readonly Goal[] = [];
-  private hasPlainGoals = false;
-  private hasAdvances = false;
   private holds = 0;
-  private lastRemoteTurnAt = 0;
-  private mayRunAhead = false;
-  private readonly counts = { firings: 0, changes: 0, remoteTurns: 0, skipped: 0 };
-  private mode: Mode;
-  private readonly ledger: Ledger;
-  private readonly limits: HoldLimits;
+  /** In real mode: the real time up to which the clock has followed. */
+  private driftedUntil = native.now();
+  /** For each of the clock's methods, the last work that had begun when a timer first fired for it. */
+  private readonly firstFirings = new WeakMap<GoalOwner, number>();
+  private hasMethods = false;
   private readonly scheduler: StepScheduler;
+  private readonly log = createDebugLog();
 
   constructor(private readonly parts: DriverParts) {
     this.mode = parts.mode;
-    this.ledger = parts.ledger;
-    this.limits = new HoldLimits(parts.ioGrace);
-    this.scheduler = new StepScheduler(parts.loop, parts.ledger, (isFirst) => this.step(isFirst));
-  }
-
-  /** Milliseconds since the clock started. */
-  get now(): number {
-    return this.present;
-  }
-
-  get participants(): readonly Participant[] {
-    return this.members;
-  }
-
-  get goals(): readonly Goal[] {
-    return this.openGoals;
-  }
-
-  /** Timers fired; firings and moves together; turns taken outside this thread; and the time that advances moved. */
-  get tally(): Readonly<Driver['counts']> {
-    return this.counts;
-  }
-
-  get workSerial(): number {
-    return this.ledger.lastSerial;
+    this.scheduler = new StepScheduler(parts.loop, parts.ledger, parts.ioGrace, (isFirst) => this.step(isFirst));
   }
 
   get isHeld(): boolean {
@@ -77,37 +67,49 @@ export class Driver implements Scene, TurnHost {
 
   /** One of the clock's methods is moving time. */
   get isAdvancing(): boolean {
-    return this.hasAdvances;
+    return this.hasMethods;
   }
 
-  get isAwaitingTurn(): boolean {
+  get isAwaitingRun(): boolean {
     return this.scheduler.isAwaiting;
+  }
+
+  get goals(): Goal[] {
+    return this.owners.map((owner) => owner.goal());
   }
 
   /** At one instant, the timers of a participant that joined later come first. */
   join(participant: Participant): void {
-    this.members = [participant, ...this.members];
+    this.participants = [participant, ...this.participants];
   }
 
-  setMode(mode: Mode): void {
+  setMode(mode: ModeName): void {
     this.followDrift();
     this.mode = mode;
-    this.wake();
+    this.setOwners(this.owners);
   }
 
-  /** Takes in the time that has passed by itself, in a mode in which it does. */
+  /** In real mode, takes in the time that has passed by itself, if that is `least` or more. */
   followDrift(least = 1): void {
-    const passed = this.mode.drift?.(this, least);
-    if (passed && this.holds === 0) this.slipTo(this.present + passed);
+    if (this.mode !== 'real' || this.owners.length > 0) return;
+    const passed = Math.floor(native.now() - this.driftedUntil);
+    if (passed < least) return;
+    this.driftedUntil += passed;
+    if (!this.isHeld) this.slipTo(this.now + passed);
   }
 
-  add(goal: Goal): void {
-    this.setGoals([...this.openGoals, goal]);
+  add(owner: GoalOwner): void {
+    this.setOwners([...this.owners, owner]);
   }
 
-  remove(goal: Goal): void {
-    if (goal.advance) this.limits.noteAdvance(this.present);
-    this.setGoals(this.openGoals.filter((other) => other !== goal));
+  remove(owner: GoalOwner): void {
+    if (isMethod(owner.goal())) this.history = { ...this.history, advancedTo: this.now };
+    this.setOwners(this.owners.filter((other) => other !== owner));
+  }
+
+  /** Only work with a greater serial was started by the timers of this method of the clock. */
+  workBefore(owner: GoalOwner): number {
+    return this.firstFirings.get(owner) ?? Infinity;
   }
 
   /** Keeps time still until `work` settles. */
@@ -121,245 +123,145 @@ export class Driver implements Scene, TurnHost {
     }
   }
 
-  /** Has the driver look again. */
+  /** Has the driver decide again. */
   wake(): void {
     this.scheduler.wake();
   }
 
   /** Time has passed by itself, as it does while code blocks. What is due by then fires late. */
-  slipTo(time: number): void {
-    if (time <= this.present) return;
-    this.counts.changes++;
-    this.setNow(time, false);
+  slipTo(time: Virtual): void {
+    if (time <= this.now) return;
+    this.moveTo(time);
     this.wake();
   }
 
-  noteTeardown(): void {
-    this.mode.onTeardown?.(this);
+  /** The test has done something, so it was not just waiting. */
+  noteProgress(): void {
+    if (this.history.standing) this.history = { ...this.history, standing: undefined };
   }
 
-  /** A callback's error goes to the advances that are running; with none, it is an uncaught exception. */
+  noteTeardown(): void {
+    if (this.history.teardown) return;
+    this.history = { ...this.history, teardown: { timersSet: timersSetIn(this.state()), idleSince: Infinity } };
+  }
+
+  /** A callback's error goes to the clock's methods that are running. With none, it is an uncaught exception. */
   report(error: unknown): void {
-    const advances = this.openGoals.flatMap((goal) => goal.advance ?? []);
-    for (const advance of advances) advance.errors.push(error);
-    if (advances.length > 0) return;
-    native.nextTick(() => {
-      throw error;
-    });
+    const takers = this.owners.filter((owner) => 'onError' in owner);
+    for (const owner of takers) owner.onError!(error);
+    if (takers.length === 0) throwUncaught(error);
   }
 
   end(): void {
     this.scheduler.end();
   }
 
-  planRunAhead(runner: Participant): RunAhead {
-    const mayRunAhead = this.mayRunAhead && runner.nextDue <= this.present;
-    return planRunAhead(this.openGoals, {
-      now: this.present,
-      to: mayRunAhead ? this.horizonFor(runner) : this.present,
-      firings: this.counts.firings,
-      othersHaveTimeouts: this.members.some((other) => other !== runner && other.hasTimeouts),
-      playwrightIsWaiting: this.ledger.has('playwright'),
-    });
-  }
-
-  countFirings(runner: Participant, count: number, lastAt: number): void {
-    this.counts.firings += count;
-    if (count > 0) this.counts.changes++;
-    // Meanwhile another may have got an earlier timer, or a goal an earlier limit. The runner then waits for it.
-    if (lastAt > this.present) this.setNow(Math.min(lastAt, this.horizonFor(runner)), false);
-  }
-
-  noteActivity(source: Participant): void {
-    for (const other of this.members) if (other !== source) other.onOthersActive();
-  }
-
-  private get hasReasonToRun(): boolean {
-    return this.openGoals.length > 0 || this.mode.movesUnasked(this);
-  }
-
-  private setGoals(goals: readonly Goal[]): void {
-    this.mode.drift?.(this, Infinity);
-    this.openGoals = goals;
-    this.watches = goals.map((goal) => goal.watch).filter((watch) => watch !== undefined);
-    this.jumps = goals.filter((goal) => goal.advance?.jump);
-    this.hasPlainGoals = goals.length > 0 && goals.every(isPlain);
-    this.hasAdvances = goals.some((goal) => goal.advance);
+  private setOwners(owners: readonly GoalOwner[]): void {
+    if (this.owners.length > 0 || this.owners === owners) this.driftedUntil = native.now();
+    this.owners = owners;
+    this.hasMethods = owners.some((owner) => 'onError' in owner);
+    this.noteProgress();
     this.wake();
   }
 
-  /** Does the first thing that is left to do at this instant. When nothing is, moves time. */
+  private state(): DriverState {
+    return {
+      now: this.now,
+      realNow: native.now(),
+      mode: this.mode,
+      ioGrace: this.parts.ioGrace,
+      parties: this.participants.map((each) => each.status()),
+      goals: this.goals,
+      isHeld: this.isHeld,
+      hasQueuedWork: this.scheduler.hasQueuedWork,
+      history: this.history,
+    };
+  }
+
   private step(isFirst: boolean): Next {
     this.parts.beforeStep();
-    if (isFirst) this.instant = this.present;
-    if (!this.hasReasonToRun) return 'idle';
-    for (const watch of this.watches) if (watch.holdsTime) return 'poll';
-
-    const next = this.nextInTurn();
-    if (!isFirst && !(next && next.nextTimerDue <= this.instant) && this.scheduler.isSliceOver(native.now()))
-      return 'turn';
-    const isDue = !!next && next.nextDue <= this.present;
-    if (isDue && this.endCappedGoal()) return 'turn';
-    if (next?.isBehind) return this.giveTurn(next);
-    for (const watch of this.watches) if (watch.lookAfterChange(isDue)) return 'again';
-    if (next) return this.giveTurn(next);
-    if (this.scheduler.isRestless()) return this.disturbed('turn');
-    return this.moveOn();
+    this.parts.ledger.update();
+    if (isFirst) this.instant = this.now;
+    const state = this.state();
+    const decision = decide(state);
+    const isSameInstant = decision.action === 'run' && state.parties[decision.run.party]!.nextTimerAt <= this.instant;
+    if (!isFirst && !isSameInstant && this.scheduler.isSliceOver(state.realNow)) return 'turn';
+    this.log?.(state, decision);
+    this.history = remember(state, decision);
+    if (decision.holds) this.scheduler.noteSettled();
+    return this.carryOut(decision, state);
   }
 
-  private nextInTurn(): Participant | undefined {
-    for (const each of this.members) {
-      if (each.nextDue <= this.present || (each.isBehind && each.isConnected)) return each;
+  private carryOut(decision: Decision, state: DriverState): Next {
+    const { owners, tally } = this;
+    if ('doubts' in decision) {
+      for (const [index, work] of decision.doubts.entries()) owners[index]!.onUnknown?.(work.map(({ what }) => what));
     }
-    return undefined;
-  }
-
-  private moveOn(): Next {
-    const { members, openGoals: goals, present } = this;
-    const stale = members.find((each) => each.isStale);
-    const stop = this.nextStop(!!stale);
-    const holding = this.ledger.holding();
-    const isBrisk = goals.some((goal) => goal.isBrisk);
-    const blocking = this.limits.blocking(isBrisk ? NO_WORK : holding, stop, goals, !!this.mode.pagesHoldAsNode);
-    if (stale && this.shouldAskBeside(blocking) && !this.mayAskAfterwards(stale, stop)) return this.giveTurn(stale);
-    if (blocking.length > 0) {
-      this.mode.onRealWork?.(this);
-      for (const each of members) each.onOthersActive();
-      return this.waitForRealEvents();
-    }
-
-    if (holding.length > 0) noteUnfinished(holding, stop.at, goals);
-    const isReached = (goal: Goal): boolean => goal.limit() <= present || (!!goal.isBrisk && this.holds > 0);
-    const reached = stop.at <= present || isBrisk ? goals.filter(isReached) : NO_GOALS;
-    const behind = reached.length > 0 && members.find((each) => each.isBehind);
-    if (behind) return this.giveTurn(behind);
-    for (const watch of this.watches) if (watch.lookWhenSettled()) return 'again';
-    if (reached.length > 0) {
-      for (const goal of reached) goal.reached();
-      return 'turn';
-    }
-
-    if (this.endCappedGoal()) return 'turn';
-    if (this.holds > 0 || stop.at === Infinity) return this.waitForRealEvents();
-    const reach = this.mode.reach(stop, this);
-    return reach > present ? this.moveTo(reach) : this.waitForRealEvents();
-  }
-
-  /** Work in Node may make a participant stale again. But it may also be waiting for a timer that we do not know of. */
-  private shouldAskBeside(blocking: readonly Work[]): boolean {
-    if (blocking.every((work) => work.kind === 'page')) return true;
-    return this.openGoals.length > 0 && native.now() - this.lastRemoteTurnAt > LIMITS.askStaleMs;
-  }
-
-  /** Whether only a moment is to pass, in which nobody looks and no other participant could have a timer. */
-  private mayAskAfterwards(stale: Participant, stop: Stop): boolean {
-    const isMoment = (goal: Goal): boolean => !!goal.isBrisk && goal.limit() === stop.at;
-    if (!stale.catchesUpAlone || stop.at <= this.present || this.holds > 0) return false;
-    const isQuiet = (each: Participant): boolean => each === stale || (!each.isStale && each.nextDue > stop.at);
-    return this.openGoals.length > 0 && this.openGoals.every(isMoment) && this.members.every(isQuiet);
-  }
-
-  private nextStop(isAnyStale: boolean): Stop {
-    let first: Participant | undefined;
-    for (const each of this.members)
-      if (each.nextDue < Infinity && !(first && first.nextDue < each.nextDue)) first = each;
-    let stop = first?.nextStop() ?? NO_STOP;
-    for (const goal of this.openGoals) {
-      // All timers must be known before an advance may choose its limit.
-      const at = isAnyStale && goal.advance ? this.present : goal.limit();
-      if (at < stop.at) stop = { at, virtualStart: goal.virtualStart, realStart: goal.realStart, budget: goal.budget };
-    }
-    return stop;
-  }
-
-  private moveTo(time: number): Next {
-    const { jumps } = this;
-    const target = jumps.length > 0 ? Math.min(...jumps.map((goal) => goal.limit())) : time;
-    this.counts.changes++;
-    this.setNow(target, jumps.length > 0);
-    this.instant = this.present;
-    const runner = this.nextInTurn();
-    // Only now is it known that nothing holds time.
-    const next = runner ? this.giveTurn(runner, !this.mode.isPaced) : 'again';
-    return runner && next === 'again' && this.isAlone(runner) ? this.runOn(runner) : next;
-  }
-
-  /** Whether nothing but the runner's timers and the goals' fixed limits has a say in the next steps. */
-  private isAlone(runner: Participant): boolean {
-    if (!this.hasPlainGoals) return false;
-    return this.members.every((other) => other === runner || !(other.isStale || other.isConnected));
-  }
-
-  /** Goes from timer to timer with none of a step's questions, whose answers stay the same until something happens. */
-  private runOn(runner: Participant): Next {
-    const horizon = this.horizonFor(runner);
-    const { scheduler, ledger } = this;
-    let next: Next = 'again';
-    while (next === 'again' && scheduler.staysUndisturbed() && ledger.open.size === 0 && this.holds === 0) {
-      const due = runner.nextDue;
-      const realNow = native.now();
-      if (due >= horizon || scheduler.isSliceOver(realNow)) break;
-      if (due > this.present) this.setNow((this.instant = due), false, realNow);
-      this.counts.changes++;
-      next = runner.takeTurn(this);
-    }
-    return next;
-  }
-
-  private setNow(time: number, jump: boolean, realNow = native.now()): void {
-    if (this.hasAdvances && time > this.present) this.counts.skipped += time - this.present;
-    this.present = Math.max(this.present, time);
-    for (const each of this.members) each.onTimeChanged(jump, realNow);
-  }
-
-  private giveTurn(participant: Participant, mayRunAhead = false): Next {
-    this.mayRunAhead = mayRunAhead;
-    if (participant.nextDue <= this.present) this.noteFiring();
-    const next = participant.takeTurn(this);
-    if (typeof next === 'object') return next.then(() => this.afterRemoteTurn());
-    this.counts.changes++;
-    this.noteActivity(participant);
-    return next;
-  }
-
-  private afterRemoteTurn(): void {
-    this.counts.remoteTurns++;
-    this.lastRemoteTurnAt = native.now();
-    for (const watch of this.watches) watch.disturb();
-  }
-
-  private horizonFor(runner: Participant): number {
-    // With no reason left to move, time stops at the present.
-    if (!this.hasReasonToRun || this.holds > 0) return this.present;
-    const limits = this.openGoals.map((goal) => (goal.advance?.cap ? Infinity : goal.limit()));
-    return Math.min(...this.members.map((other) => (other === runner ? Infinity : other.nextDue)), ...limits);
-  }
-
-  private noteFiring(): void {
-    for (const { advance } of this.openGoals) {
-      if (advance?.serialAtFirstFiring === Infinity) advance.serialAtFirstFiring = this.ledger.lastSerial;
+    switch (decision.action) {
+      case 'rest':
+        return 'idle';
+      case 'yield':
+        tally.pauses++;
+        return 'yield';
+      case 'wait':
+        if (decision.holds) tally.pauses++;
+        if (decision.holds?.blocking.length) tally.activity++;
+        this.followDrift(LIMITS.pollMs);
+        return 'poll';
+      case 'look':
+        owners[decision.goal]!.look!(!!decision.isSettled);
+        return 'again';
+      case 'finish':
+        for (const index of decision.goals) owners[index]!.finish(decision.how);
+        return 'turn';
+      case 'run':
+        return this.run(decision.run, state);
+      case 'move':
+        if (decision.manner === 'jump') tally.jumps++;
+        this.moveTo((this.instant = decision.to));
+        return decision.run ? this.run(decision.run, state) : 'again';
     }
   }
 
-  private endCappedGoal(): boolean {
-    for (const goal of this.openGoals) {
-      const cap = goal.advance?.cap;
-      if (!cap || this.counts.firings < cap.firings || goal.limit() <= this.present) continue;
-      cap.exceeded();
-      return true;
+  private moveTo(time: Virtual): void {
+    if (time < this.now) throw new Error(`The fake clock was about to go back from ${this.now} to ${time}.`);
+    if (this.hasMethods) this.tally.skipped += time - this.now;
+    this.tally.changes++;
+    this.now = time;
+    this.parts.onMove();
+  }
+
+  private run({ party, ahead }: Run, { parties }: DriverState): Next {
+    const participant = this.participants[party]!;
+    if (this.hasMethods && (parties[party]!.next?.at ?? Infinity) <= this.now) {
+      const { lastSerial } = this.parts.ledger;
+      for (const owner of this.owners) if (!this.firstFirings.has(owner)) this.firstFirings.set(owner, lastSerial);
     }
-    return false;
+    for (;;) {
+      const outcome = participant.runUntil(ahead);
+      if (outcome instanceof Promise) return outcome.then((late) => this.afterRemoteRun(participant, late));
+      this.tally.firings += outcome.firings;
+      this.tally.changes++;
+      this.tally.activity++;
+      if (outcome.needsTurn) return 'turn';
+      // A party in this thread runs ahead here, for as long as nothing happens that the rule would have to weigh.
+      if (!ahead.isAlone || !this.scheduler.staysUndisturbed() || this.isHeld) return 'again';
+      const { next, work } = participant.status();
+      if (!next || next.at >= ahead.to || work.length > 0 || this.scheduler.isSliceOver(native.now())) return 'again';
+      if (next.at > this.now) this.moveTo((this.instant = next.at));
+    }
   }
 
-  private waitForRealEvents(): Next {
-    this.followDrift(LIMITS.driverPollMs);
-    if (native.now() - this.lastRemoteTurnAt > LIMITS.idleLookMs)
-      for (const each of this.members) each.onRealTimePassed();
-    return this.disturbed(this.watches.some((watch) => watch.lookWhileWaiting()) ? 'again' : 'poll');
-  }
-
-  private disturbed(next: Next): Next {
-    for (const watch of this.watches) watch.disturb();
-    return next;
+  private afterRemoteRun(participant: Participant, { firings, lastAt = 0 }: Outcome): void {
+    const { tally } = this;
+    tally.firings += firings;
+    if (firings > 0) tally.changes++;
+    tally.remoteRuns++;
+    tally.pauses++;
+    this.history = { ...this.history, askedAt: native.now() };
+    if (lastAt <= this.now) return;
+    // Meanwhile another party may have got an earlier timer, or a goal an earlier limit. This one then waits for it.
+    const to = Math.min(lastAt, horizonFor(this.participants.indexOf(participant), this.state()));
+    if (to > this.now) this.moveTo(to);
   }
 }

@@ -1,69 +1,67 @@
-import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
-import type { Goal } from './goal';
-import type { Work } from './ledger';
-import type { Stop } from './participant';
+import { type Goal, isMethod } from './goal';
+import type { Doubts, DriverState, Holds, NextStop } from './state';
+import type { Virtual } from './units';
+import type { Work } from './work';
 
-/** Decides how long real work may hold time. */
-export class HoldLimits {
-  /** The time at which the last advance ended: what it skipped is not waited for in real time. */
-  private advancedTo = 0;
-  /** Since when work, one piece after another, has held time at this instant. */
-  private chainStart = Infinity;
+export const NO_HOLDS: Holds = { blocking: [], hasChain: false };
 
-  constructor(private readonly ioGrace: number) {}
+const absenceOf = (goal: Goal): { at: Virtual; timeout: number } | undefined =>
+  goal.kind === 'matcher' ? goal.absence : undefined;
 
-  noteAdvance(to: number): void {
-    this.advancedTo = to;
+/** For how much real time a piece of work keeps time from going to `stop`. */
+function patienceFor(work: Work, stop: NextStop, { goals, ioGrace, mode, history }: DriverState): number {
+  const longest = Math.min(work.longestMs ?? Infinity, work.isBrief && mode !== 'flow' ? ioGrace : Infinity);
+  if (goals.length > 0 && goals.every(isMethod)) {
+    const isOwn = goals.some((goal) => work.serial > goal.ownsWorkAfter);
+    return work.delayMs ? 0 : Math.min(ioGrace, longest, isOwn ? Infinity : (work.holdsLaterAdvancesMs ?? 0));
   }
+  if (work.delayMs) return work.startedAt + work.delayMs <= stop.at ? longest : 0;
 
-  /** The work that has not yet given way to `stop`. With `pagesHoldAsNode`, a page's work has Node's rule. */
-  blocking(holding: readonly Work[], stop: Stop, goals: readonly Goal[], pagesHoldAsNode: boolean): readonly Work[] {
-    if (holding.length === 0) {
-      this.chainStart = Infinity;
-      return holding;
-    }
-    const { ioGrace } = this;
-    const now = native.now();
-    const onlyAdvances = goals.length > 0 && goals.every((goal) => goal.advance);
-    const ownFrom = onlyAdvances ? Math.min(...goals.map((goal) => goal.advance!.serialAtFirstFiring)) : 0;
-    // A matcher's subject may be a Playwright call that only a timer in the page can end.
-    const awaitsPage = !!stop.isPassive && goals.some((goal) => !goal.advance && !goal.watch && !goal.isBrisk);
-    const chainAge = now - Math.max(this.chainStart, stop.realStart);
-    const longestChain = LIMITS.gracesPerChain * ioGrace;
-    const absences = goals.flatMap((goal) => goal.absence ?? []);
-    const graceFor = (some: typeof absences): number => ioGrace + Math.max(0, ...some.map(({ timeout }) => timeout));
-    const longestForPage = pagesHoldAsNode ? Infinity : graceFor(absences);
-    const least = graceFor(absences.filter(({ at }) => at <= stop.at));
+  // Counted from when the work began, so that short timers in between do not wear down a long timeout.
+  const remaining = stop.at - Math.max(work.startedAt, stop.startedAt, history.advancedTo);
+  // A matcher's subject may be a call that only a passive timer can end.
+  const mayBeSubject =
+    work.awaitsEvent && stop.isPassive && goals.some((goal) => goal.kind === 'matcher' && !goal.looks);
+  const usual = Math.min(Math.max(mayBeSubject ? 0 : remaining, ioGrace), longest);
+  if (work.awaitsEvent || (work.isCovered && work.longestMs !== undefined)) return usual;
 
-    const blocking = holding.filter((work) => {
-      const age = now - work.holdsSince;
-      if (work.kind !== 'page' && work.serial <= ownFrom)
-        return age < Math.min(work.holdsLaterAdvancesMs ?? 0, ioGrace);
-      // Counted from when the work began, so that short timers in between do not wear down a long timeout.
-      const remaining = stop.at - Math.max(work.virtualStart, stop.virtualStart, this.advancedTo);
-      if (work.realDelayMs !== undefined) return work.virtualStart + work.realDelayMs <= stop.at && !onlyAdvances;
-      const isBrief = onlyAdvances || (awaitsPage && work.onlyWatchesPage);
-      const longest = work.kind === 'page' ? longestForPage : work.mayBeEndless ? longestChain : Infinity;
-      const wanted = isBrief ? 0 : Math.min(remaining, longest);
-      const usual = Math.min(Math.max(wanted, ioGrace), work.longestHoldMs ?? Infinity);
-      const patience = least > ioGrace && !work.onlyWatchesPage ? Math.max(usual, least) : usual;
-      // A test is one Playwright call after another; an endless chain of any other work must not stop time for good.
-      if (work.kind === 'playwright') return age < patience;
-      return age < patience && chainAge < Math.max(patience, work.kind === 'page' ? longestChain : 0);
-    });
-    const chainGoesOn = blocking.some((work) => work.kind !== 'playwright');
-    this.chainStart = chainGoesOn ? Math.min(this.chainStart, now) : Infinity;
-    return blocking;
-  }
+  // Before a verdict of absence it gets the assertion's timeout too, or on the way there the time that it would lose.
+  const extended = goals.flatMap((goal) => {
+    const absence = absenceOf(goal);
+    if (!absence) return [];
+    return Math.min(ioGrace + absence.timeout, absence.at <= stop.at ? Infinity : stop.at - work.startedAt);
+  });
+  return Math.max(usual, ...extended);
 }
 
-/** Time is about to go to `to`, though this work is still going. Tells the verdicts that this leaves in doubt. */
-export function noteUnfinished(holding: readonly Work[], to: number, goals: readonly Goal[]): void {
-  for (const { absence } of goals) {
-    if (!absence || absence.at > to || absence.unfinished) continue;
-    // A call that waits for the page waits for nothing that the clock cannot see.
-    const unfinished = holding.filter((work) => !work.onlyWatchesPage && !work.runsInPage && !work.realDelayMs);
-    if (unfinished.length > 0) absence.unfinished = unfinished.map(({ what }) => what);
+/** Which of the work in flight time waits for before it goes to `stop`. */
+export function holdsBefore(stop: NextStop, work: readonly Work[], state: DriverState): Holds {
+  const { realNow, history } = state;
+  const chainAge = realNow - Math.max(history.chainSince, stop.since);
+  const blocking: Work[] = [];
+  let hasChain = false;
+  for (const each of work) {
+    const patience = each.state === 'busy' ? patienceFor(each, stop, state) : 0;
+    if (patience <= 0 || realNow - each.since >= patience) continue;
+    hasChain ||= each.chainMs !== Infinity;
+    if (chainAge < Math.max(patience, each.chainMs ?? 0)) blocking.push(each);
   }
+  return { blocking, hasChain };
+}
+
+/**
+ * Time goes to `to` without waiting for this work. An absence must name it if its verdict falls there, or if the work
+ * has had less real time than the clock then shows.
+ */
+export function doubtsAt(to: Virtual, work: readonly Work[], { goals, now, realNow }: DriverState): Doubts {
+  const unknown = work.filter(
+    (each) => each.state !== 'waiting for the clock' && !each.isCovered && each.startedAt + (each.delayMs ?? 0) <= to,
+  );
+  const isMoment = goals.some((goal) => goal.kind === 'moment');
+  return goals.map((goal) => {
+    const absence = absenceOf(goal);
+    if (!absence || absence.at < now) return [];
+    if (absence.at <= to) return unknown;
+    return isMoment ? [] : unknown.filter((each) => to - each.startedAt > realNow - each.since);
+  });
 }

@@ -1,4 +1,6 @@
 import { native } from '../time/natives';
+import type { Real } from './units';
+import type { Work, WorkTerms } from './work';
 
 /** Where a request goes. */
 export interface Address {
@@ -17,48 +19,60 @@ export interface RequestFacts {
   };
 }
 
+/** What a tracker finds of its work. What is `idle` has nothing in flight just now, and what is `over` is ended. */
+export type Finding = Work['state'] | 'idle' | 'over';
+
 /** What a tracker tells of real work that has begun. */
-export interface WorkFacts {
-  /** For messages: "a file operation". */
-  readonly what: string;
-  readonly kind: 'node' | 'playwright' | 'page';
-  readonly request?: RequestFacts;
-  /** It does nothing but wait for something to happen in a page. */
-  readonly onlyWatchesPage?: boolean;
-  /** It is a script in a page, whose own real work is in the ledger by itself. */
-  readonly runsInPage?: boolean;
-  /** It may go on for ever without being stuck, so it never holds time for longer than a chain of work may. */
-  readonly mayBeEndless?: boolean;
-  /** It may never end, so it holds for no longer than this, but before a verdict of absence. */
-  readonly longestHoldMs?: number | undefined;
-  /** It is a real timer, so it holds time only against what is due later than itself. */
-  readonly realDelayMs?: number;
-  /** For how long it holds an advance that began after it. Default: not at all. */
-  readonly holdsLaterAdvancesMs?: number;
-  /** Whether, though unfinished, it gives no reason to hold time just now. `parked` wait for this process. */
-  readonly isIdle?: (work: Work, parked: ReadonlySet<Work>) => boolean;
+export interface WorkFacts extends WorkTerms {
+  readonly request?: RequestFacts | undefined;
+  /** It is the reply to a message on a connection or port, which others may share. */
+  readonly isReply?: boolean;
+  /** While it is parked, nothing can run in the page. */
+  readonly blocksPage?: boolean;
+  /** For work that sends no event when it changes. `parked` are the requests that wait for the clock. */
+  readonly check?: ((entry: Entry, parked: ReadonlySet<Entry>) => Finding) | undefined;
 }
 
-export interface Work extends WorkFacts {
-  /** Counts up from 1. */
+/** One piece of work in the ledger. */
+export interface Entry {
+  readonly facts: WorkFacts;
+  /** The participant that reports it. Node's has none. */
+  readonly owner: object | undefined;
   readonly serial: number;
-  readonly realStart: number;
-  readonly virtualStart: number;
-  /** The real time since which it has been holding. The time that it spends waiting for this process does not count. */
-  holdsSince: number;
+  readonly realStart: Real;
+  /** What was last found. It is replaced, never changed. */
+  work: Work;
+  isIdle: boolean;
 }
 
 /** Gives those of the requests that are waiting for something on the clock, which may be asleep. */
-export type Parker = (requests: readonly Work[]) => Iterable<Work>;
-
-const NONE: readonly Work[] = [];
+export type Parker = (requests: readonly Entry[]) => Iterable<Entry>;
 
 /** Where trackers enter work. */
-export type WorkBook = Pick<Ledger, 'begin' | 'end'>;
+export interface WorkBook {
+  begin(facts: WorkFacts): Entry;
+  end(entry: Entry | undefined): void;
+}
+
+const NO_WORK: readonly Work[] = [];
+
+export const ageOf = ({ realStart }: Entry): number => native.now() - realStart;
+
+/** What the page is waiting for among the parked requests. */
+export const blockedBy = (parked: ReadonlySet<Entry>): string[] =>
+  [...parked].flatMap(({ facts }) => (facts.blocksPage ? 'the page' : (facts.request?.inPage?.blocks ?? [])));
+
+/** One shape for all work keeps this fast, and it runs for every file operation. */
+function workOf(terms: WorkTerms, serial: number, startedAt: number, since: Real, state: Work['state']): Work {
+  const { what, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs } = terms;
+  const { awaitsEvent, isCovered, seesEachTimer, runsInRealTime } = terms;
+  // prettier-ignore
+  return { what, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs, awaitsEvent, isCovered, seesEachTimer, runsInRealTime, serial, startedAt, since, state };
+}
 
 /** The real work that is in flight. */
-export class Ledger {
-  readonly open = new Set<Work>();
+export class Ledger implements WorkBook {
+  readonly open = new Set<Entry>();
   lastSerial = 0;
   /** How much work has ended. */
   endings = 0;
@@ -70,34 +84,24 @@ export class Ledger {
     private readonly onEnd: () => void,
   ) {}
 
-  begin(facts: WorkFacts): Work {
-    const realStart = native.now();
-    // One shape for all work keeps this fast, and it runs for every file operation.
-    const work: Work = {
-      what: facts.what,
-      kind: facts.kind,
-      request: facts.request,
-      onlyWatchesPage: facts.onlyWatchesPage,
-      runsInPage: facts.runsInPage,
-      longestHoldMs: facts.longestHoldMs,
-      mayBeEndless: facts.mayBeEndless,
-      holdsLaterAdvancesMs: facts.holdsLaterAdvancesMs,
-      realDelayMs: facts.realDelayMs,
-      isIdle: facts.isIdle,
-      serial: ++this.lastSerial,
-      realStart,
-      holdsSince: realStart,
-      virtualStart: this.virtualNow(),
-    };
-    this.open.add(work);
-    return work;
+  begin(facts: WorkFacts, owner?: object): Entry {
+    const [serial, realStart] = [++this.lastSerial, native.now()];
+    const work = workOf(facts, serial, this.virtualNow(), realStart, 'busy');
+    const entry: Entry = { facts, owner, serial, realStart, work, isIdle: false };
+    this.open.add(entry);
+    return entry;
   }
 
-  end(work: Work | undefined): void {
-    if (!work || !this.open.has(work)) return;
+  end(entry: Entry | undefined): void {
+    if (!entry || !this.open.has(entry)) return;
     this.onEnd();
     this.endings++;
-    this.open.delete(work);
+    this.open.delete(entry);
+  }
+
+  /** The book of one participant, whose work has these terms unless it says otherwise. */
+  bookOf(owner: object, terms: Partial<WorkTerms>): WorkBook {
+    return { begin: (facts) => this.begin({ ...terms, ...facts }, owner), end: (entry) => this.end(entry) };
   }
 
   /** Each parker is asked about the requests that those before it have left. */
@@ -105,35 +109,45 @@ export class Ledger {
     this.parkers.push(parker);
   }
 
-  /** The work in flight that is not waiting for the clock. */
-  holding(): readonly Work[] {
-    if (this.open.size === 0) return NONE;
+  /** Finds the state of all work that sends no event when it changes. */
+  update(): void {
+    if (this.open.size === 0) return;
     const open = [...this.open];
-    const parked = new Set<Work>();
+    const parked = new Set(open.filter(({ facts }) => facts.blocksPage));
     for (const parker of this.parkers) {
-      const requests = open.filter((work) => work.request && !parked.has(work));
-      if (requests.length > 0) for (const work of parker(requests)) parked.add(work);
+      const requests = open.filter((entry) => entry.facts.request && !parked.has(entry));
+      if (requests.length > 0) for (const entry of parker(requests)) parked.add(entry);
     }
-    const now = native.now();
-    return open.filter((work) => {
-      const isHolding = !parked.has(work) && !work.isIdle?.(work, parked);
-      if (!isHolding) work.holdsSince = now;
-      return isHolding;
-    });
+    for (const entry of open) {
+      const finding = parked.has(entry) ? 'waiting for the clock' : (entry.facts.check?.(entry, parked) ?? 'busy');
+      if (finding === 'over') this.end(entry);
+      else this.setState(entry, finding);
+    }
+  }
+
+  /** A participant's work, as `update` last found it. */
+  workOf(owner?: object): readonly Work[] {
+    if (this.open.size === 0) return NO_WORK;
+    return [...this.open].flatMap((entry) => (entry.owner === owner && !entry.isIdle ? entry.work : []));
+  }
+
+  /** The time that work spends waiting for the clock, or idle, does not count against it. */
+  private setState(entry: Entry, finding: Exclude<Finding, 'over'>): void {
+    const { work } = entry;
+    const state = finding === 'idle' ? 'waiting for the clock' : finding;
+    entry.isIdle = finding === 'idle';
+    if (state !== work.state) entry.work = { ...work, state, since: state === 'busy' ? native.now() : work.since };
   }
 
   /** These requests were waiting for something on the clock, and are on their way again. */
   resume(test: (request: RequestFacts) => boolean): void {
-    for (const work of this.open) if (work.request && test(work.request)) work.holdsSince = native.now();
+    for (const entry of this.open) {
+      if (entry.facts.request && test(entry.facts.request)) entry.work = { ...entry.work, since: native.now() };
+    }
   }
 
   resumeAt({ port, path }: Address): void {
     this.resume(({ address }) => address?.path === path && address.port === port);
-  }
-
-  has(kind: Work['kind']): boolean {
-    for (const work of this.open) if (work.kind === kind) return true;
-    return false;
   }
 }
 

@@ -1,102 +1,108 @@
-// This runs in pages too, where it is sent as text, so it uses nothing from outside itself.
+// No protocol says which messages get a reply. This runs in pages too.
 
-/** What became of earlier messages of the same shape. */
-export type Prospect = 'answered' | 'unknown' | 'silent';
+/** `answered`: one of its kind has had a reply. `unawaited`: time does not wait for it. */
+export type Prospect = 'answered' | 'new' | 'unawaited';
 
-/** Keeps account of one channel's messages that await a reply. */
-export interface OwedReplies {
-  /** Nothing has gone unanswered, and the last that came was asked for. */
-  isReliable(): boolean;
-  /** How many await a reply. */
-  count(): number;
-  sent(message: unknown): void;
-  /** One message answers the oldest that is open. Data on a stream may answer `all`. */
-  received(answers: 'oldest' | 'all', message?: unknown): void;
-  close(): void;
+/** What the account of a channel needs. */
+export interface ReplyHost {
+  now(): number;
+  realNow(): number;
+  /** After this much real time with no reply, a message counts as unanswered. */
+  graceMs(): number;
+  /** Enters one message as work, which stays until the function that this gives is called. */
+  hold(prospect: Prospect): () => void;
 }
 
-/**
- * No protocol says which messages get a reply, so each is taken to, until others of its shape have shown otherwise:
- * virtual time moved on without one. `hold` gives the function that ends the hold.
- */
-export function createOwedReplies(now: () => number, hold: (prospect: Prospect) => () => void): OwedReplies {
-  const SHAPE_LENGTH = 32;
-  const MOST_SHAPES = 1000;
-  /** After this many misses in a row, the channel is taken to be one-way. */
-  const ONE_WAY_MISSES = 3;
-  /** A reply gives credit for one miss. Below zero, the shape is silent. */
-  const credits = new Map<string, number>();
-  const open: { shape: string; at: number; end: () => void; isJudged: boolean; cause: string | undefined }[] = [];
-  let lastText: { text: string; at: number } | undefined;
-  let misses = 0;
-  let hasMissed = false;
-  let wasAskedFor = true;
+interface Owed {
+  readonly kind: string;
+  /** The message that came unasked at the instant at which this was sent. */
+  readonly cause: string | undefined;
+  readonly until: number;
+  readonly end: () => void;
+}
 
-  function shapeOf(message: unknown): string {
-    if (typeof message === 'string') {
-      return (
-        message.slice(0, 2) +
-        message
-          .slice(2, 4 * SHAPE_LENGTH)
-          .replace(/[\da-f-]*\d[\da-f-]*/gi, '0')
-          .slice(0, SHAPE_LENGTH)
-      );
-    }
-    if (message instanceof ArrayBuffer) return `#${new Uint8Array(message)[0]}`;
-    if (ArrayBuffer.isView(message))
-      return `#${new Uint8Array(message.buffer, message.byteOffset, message.byteLength)[0]}`;
-    if (typeof message !== 'object' || !message) return typeof message;
-    const entries = Object.entries(Array.isArray(message) ? message.slice(0, 2) : message).slice(0, 8);
-    return entries
-      .map(([key, value]) => (typeof value === 'string' && /^\D{1,24}$/.test(value) ? key + value : key))
-      .join();
+const ONE_WAY_KINDS = 3;
+const MOST_KINDS = 1000;
+const KIND_LENGTH = 32;
+
+/** Text is known by its start with numbers left out, bytes by the first and their count, an object by its keys and words. */
+export function kindOf(message: unknown): string {
+  if (typeof message === 'string') {
+    const rest = message.slice(2, 4 * KIND_LENGTH).replace(/[\da-f-]*\d[\da-f-]*/gi, '0');
+    return message.slice(0, 2) + rest.slice(0, KIND_LENGTH);
+  }
+  if (message instanceof ArrayBuffer) return kindOf(new Uint8Array(message));
+  if (ArrayBuffer.isView(message))
+    return `#${new Uint8Array(message.buffer, message.byteOffset, message.byteLength)[0]}/${message.byteLength}`;
+  if (typeof message !== 'object' || !message) return typeof message;
+  const entries = Object.entries(Array.isArray(message) ? message.slice(0, 2) : message).slice(0, 8);
+  return entries
+    .map(([key, value]) => (typeof value === 'string' && /^\D{1,24}$/.test(value) ? key + value : key))
+    .join();
+}
+
+/** Keeps account of one channel's messages that await a reply. */
+export class OwedReplies {
+  /** Oldest first. */
+  private open: Owed[] = [];
+  private readonly answered = new Set<string>();
+  /** Ends the one entry that stands for all messages that are not waited for. */
+  private endUnawaited: (() => void) | undefined;
+  /** The last text that came though nothing was open. */
+  private unasked: { readonly message: string; readonly at: number } | undefined;
+
+  constructor(private readonly host: ReplyHost) {}
+
+  /** How many are being waited for. */
+  get awaited(): number {
+    return this.open.filter((owed) => !this.isUnanswered(owed)).length;
   }
 
-  /** Those that time has left behind were not answered in time. */
-  function judgeOverdue(): void {
-    const shapes = new Set<string>();
-    for (const entry of open) {
-      if (entry.at === now()) break;
-      if (!entry.isJudged) shapes.add(entry.shape);
-      entry.isJudged = true;
-    }
-    for (const shape of shapes) credits.set(shape, Math.max(-1, (credits.get(shape) ?? 0) - 1));
-    if (shapes.size > 0) misses++;
-    hasMissed ||= shapes.size > 0;
+  get hasUnanswered(): boolean {
+    return this.open.some((owed) => this.isUnanswered(owed));
   }
 
-  return {
-    isReliable: () => !hasMissed && wasAskedFor,
-    count: () => open.length,
-    sent(message) {
-      const shape = shapeOf(message);
-      judgeOverdue();
-      while (open[0]?.isJudged) open.shift()!.end();
-      if (credits.size > MOST_SHAPES) credits.clear();
-      const credit = credits.get(shape) ?? (misses >= ONE_WAY_MISSES ? -1 : 0);
-      const cause = lastText?.at === now() && lastText.text !== message ? lastText.text : undefined;
-      open.push({
-        cause,
-        shape,
-        at: now(),
-        isJudged: false,
-        end: hold(credit > 0 ? 'answered' : credit < 0 ? 'silent' : 'unknown'),
-      });
-    },
-    received(answers, message) {
-      lastText = typeof message === 'string' ? { text: message, at: now() } : undefined;
-      judgeOverdue();
-      wasAskedFor = open.length > 0 || credits.size === 0;
-      for (const { shape, end, isJudged, cause } of open.splice(0, answers === 'all' ? Infinity : 1)) {
-        end();
-        if (isJudged) continue;
-        // The very message that caused it has come again: that is the next ping, and no answer to a pong.
-        credits.set(shape, cause !== undefined && cause === message ? -1 : 1);
-        misses = 0;
-      }
-    },
-    close() {
-      for (const { end } of open.splice(0)) end();
-    },
-  };
+  /** A message is waited for, unless one of its kind, or any three kinds, are still unanswered on the channel. */
+  sent(message: unknown): void {
+    const kind = kindOf(message);
+    const unanswered = new Set(this.open.filter((owed) => this.isUnanswered(owed)).map((owed) => owed.kind));
+    if (unanswered.has(kind) || unanswered.size >= ONE_WAY_KINDS) {
+      this.endUnawaited?.();
+      this.endUnawaited = this.host.hold('unawaited');
+      return;
+    }
+    const end = this.host.hold(this.answered.has(kind) ? 'answered' : 'new');
+    const cause = this.unasked?.at === this.host.now() ? this.unasked.message : undefined;
+    this.open.push({ kind, cause, until: this.host.realNow() + this.host.graceMs(), end });
+  }
+
+  /**
+   * A message answers the oldest that is waited for, and data on a stream `all` of them. With none, it is a late reply,
+   * and every kind is waited for again. A repeat of what caused a message, such as the next ping, does not answer it.
+   */
+  received(answers: 'oldest' | 'all', message?: unknown): void {
+    const candidates = this.open.filter(({ cause }) => cause === undefined || cause !== message);
+    if (candidates.length === 0 && typeof message === 'string') this.unasked = { message, at: this.host.now() };
+    const awaited = candidates.filter((owed) => !this.isUnanswered(owed));
+    this.end(awaited.length === 0 ? candidates : answers === 'all' ? awaited : awaited.slice(0, 1));
+  }
+
+  close(): void {
+    this.end(this.open);
+  }
+
+  private isUnanswered({ until }: Owed): boolean {
+    return this.host.realNow() >= until;
+  }
+
+  private end(answered: readonly Owed[]): void {
+    const ended = new Set(answered);
+    this.open = this.open.filter((owed) => !ended.has(owed));
+    if (this.answered.size > MOST_KINDS) this.answered.clear();
+    for (const { kind, end } of ended) {
+      this.answered.add(kind);
+      end();
+    }
+    if (this.open.length === 0) this.endUnawaited?.();
+  }
 }

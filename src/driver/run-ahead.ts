@@ -1,42 +1,45 @@
-import type { Goal } from './goal';
-
-/** How far a participant may run by itself, past the present. */
-export interface RunAhead {
-  readonly to: number;
-  /** `timers`: stop after each timer. `changes`: stop after one that changes a document. */
-  readonly stopAfter: 'timers' | 'changes' | 'nothing';
-  /** For what is not timed exactly, such as animation frames: how late it may be found. */
-  readonly lateness: number;
-  readonly onlyWhileTimeouts: boolean;
-  readonly maxFirings: number;
-}
+import { hasReasonToRun } from './modes';
+import type { RunAhead } from './participant';
+import type { DriverState } from './state';
+import { isStale } from './sync';
+import type { Virtual } from './units';
 
 /** What is not timed exactly may be found late by this share of the time waited. */
 const LATENESS = 0.05;
 
-interface Situation {
-  readonly now: number;
-  /** The others' next timer, or the nearest limit. */
-  readonly to: number;
-  readonly firings: number;
-  readonly othersHaveTimeouts: boolean;
-  readonly playwrightIsWaiting: boolean;
+/** The others' next event, or the nearest limit. */
+export function horizonFor(party: number, state: DriverState): Virtual {
+  if (state.isHeld || !hasReasonToRun(state)) return state.now;
+  let horizon = Infinity;
+  for (const [index, { next }] of state.parties.entries())
+    if (next && index !== party) horizon = Math.min(horizon, next.at);
+  for (const goal of state.goals)
+    horizon = Math.min(horizon, goal.limit, goal.kind === 'wait' ? goal.looksAt : Infinity);
+  return horizon;
 }
 
-/** How far a participant may run by itself without any of the goals missing something. */
-export function planRunAhead(goals: readonly Goal[], situation: Situation): RunAhead {
-  const waits = goals.filter((goal) => !goal.advance && !goal.isBrisk);
-  const watched = waits.map((goal) => goal.watch?.watches);
-  const caps = goals.flatMap((goal) => goal.advance?.cap?.firings ?? []);
-  const eachTimerMatters =
-    watched.includes('anything') ||
-    (situation.playwrightIsWaiting && !goals.some((goal) => goal.budget ?? goal.isBrisk));
-  const waited = Math.min(...waits.map((goal) => situation.now - goal.virtualStart));
+/** Lets a party run from `from` up to `to`, so that no goal misses anything. */
+export function planRunAhead(party: number, from: Virtual, to: Virtual, { goals, parties }: DriverState): RunAhead {
+  let [stopAfter, waited, maxFirings]: [RunAhead['stopAfter'], number, number] = ['nothing', Infinity, Infinity];
+  for (const goal of goals) {
+    if (goal.kind === 'drain') maxFirings = Math.min(maxFirings, goal.firingsLeft);
+    if (goal.kind === 'matcher' || goal.kind === 'wait') waited = Math.min(waited, from - goal.startedAt);
+    if (goal.looks?.watches === 'anything') stopAfter = 'timers';
+    else if (goal.looks?.watches === 'page' && stopAfter === 'nothing') stopAfter = 'changes';
+  }
+  // A call whose wait is not a goal cannot say what it is watching.
+  const areCallsGoals = goals.some(({ kind }) => kind === 'wait' || kind === 'moment');
+  if (!areCallsGoals && parties.some(({ work }) => work.some((each) => each.seesEachTimer))) stopAfter = 'timers';
+  const others = parties.filter((_, index) => index !== party);
   return {
-    to: situation.to,
-    stopAfter: eachTimerMatters ? 'timers' : watched.includes('page') ? 'changes' : 'nothing',
+    to,
+    stopAfter,
     lateness: LATENESS * waited,
-    onlyWhileTimeouts: caps.length > 0 && !situation.othersHaveTimeouts,
-    maxFirings: Math.min(...caps) - situation.firings,
+    onlyWhileTimeouts: maxFirings < Infinity && !others.some((other) => other.hasTimeouts),
+    maxFirings,
+    isAlone:
+      goals.length > 0 &&
+      goals.every((goal) => (goal.kind === 'advance' || goal.kind === 'matcher') && !goal.looks) &&
+      others.every((other) => !other.isConnected && !isStale(other.sync) && other.work.length === 0),
   };
 }

@@ -1,20 +1,23 @@
 import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
 import { native, setOwnTimeout } from '../time/natives';
-import type { Ledger, Work, WorkFacts } from './ledger';
+import type { Entry, Ledger } from './ledger';
 
 /**
  * When to take the next step. `again`: once ticks and promise jobs have run. `turn`: after a turn of the event loop.
- * `poll`: in a moment, or when woken. `idle`: when woken. A promise: once it has resolved.
+ * `yield`: the same, for what is queued there. `poll`: in a moment, or when woken.
+ * `idle`: when woken. A promise: once it has resolved.
  */
-export type Next = 'again' | 'turn' | 'poll' | 'idle' | Promise<void>;
+export type Next = 'again' | 'turn' | 'yield' | 'poll' | 'idle' | Promise<void>;
 
 /** What the scheduler needs to know of this thread's event loop. */
 export interface EventLoop {
   /** Set when something is queued or delivered that deserves a turn of the loop. The reader clears it. */
-  stirred: boolean;
+  hasQueuedWork: boolean;
   /** Once there are sockets or ports, data may be on its way, which only a turn of the loop can show. */
   readonly hasChannels: boolean;
+  /** How many immediates have been queued. */
+  readonly immediates: number;
   /** Set while the clock queues its own immediates. */
   muted: boolean;
   /** Runs all ticks and promise jobs, as Node does between two timers. Gives whether it could. */
@@ -25,12 +28,6 @@ export interface EventLoop {
 const LONG_CHAIN_TURNS = 64;
 /** The turns that a chain gets for each timer, once it has given way. */
 const TURNS_PER_TIMER = 8;
-const CHAIN: WorkFacts = {
-  what: 'a chain of immediates',
-  kind: 'node',
-  mayBeEndless: true,
-  holdsLaterAdvancesMs: Infinity,
-};
 
 /** Takes steps from a real immediate, one after another, with Node's ticks and promise jobs drained in between. */
 export class StepScheduler {
@@ -42,12 +39,14 @@ export class StepScheduler {
   private ended = false;
   private pollTimer: NodeJS.Timeout | undefined;
   private lastTurnWasQuiet = false;
-  private restlessTurns = 0;
-  private chain: Work | undefined;
+  /** The turns that the loop has had since it was last quiet, and since the rule last weighed the work. */
+  private turns = { inChain: 0, sinceSettled: 0 };
+  private chain: Entry | undefined;
 
   constructor(
     private readonly loop: EventLoop,
     private readonly ledger: Ledger,
+    private readonly ioGrace: number,
     private readonly step: (isFirst: boolean) => Next,
   ) {}
 
@@ -73,18 +72,17 @@ export class StepScheduler {
   staysUndisturbed(): boolean {
     // A tick may throw, which must not be the end of the steps.
     this.next = 'again';
-    return this.loop.drainJobs() && !this.woken && !this.loop.stirred && !this.ended;
+    return this.loop.drainJobs() && !this.woken && !this.loop.hasQueuedWork && !this.ended;
   }
 
   /** Whether immediates, or data on its way, should have a turn before time moves. */
-  isRestless(): boolean {
-    if (!this.loop.stirred && (this.lastTurnWasQuiet || !this.loop.hasChannels)) {
-      if (this.restlessTurns > 0) this.endChain();
-      return false;
-    }
-    if (++this.restlessTurns < LONG_CHAIN_TURNS) return true;
-    this.chain ??= this.ledger.begin(CHAIN);
-    return this.restlessTurns % TURNS_PER_TIMER !== 0;
+  get hasQueuedWork(): boolean {
+    return !this.isLoopQuiet && !(this.chain && this.turns.sinceSettled >= TURNS_PER_TIMER);
+  }
+
+  /** The rule has got as far as weighing the work. */
+  noteSettled(): void {
+    this.turns.sinceSettled = 0;
   }
 
   end(): void {
@@ -92,9 +90,25 @@ export class StepScheduler {
     native.clearTimeout(this.pollTimer);
   }
 
+  private get isLoopQuiet(): boolean {
+    return !this.loop.hasQueuedWork && (this.lastTurnWasQuiet || !this.loop.hasChannels);
+  }
+
+  private countTurn(): void {
+    this.turns.sinceSettled++;
+    if (++this.turns.inChain < LONG_CHAIN_TURNS || this.chain) return;
+    const last = this.loop.immediates + LIMITS.immediatesPerChain;
+    this.chain = this.ledger.begin({
+      what: 'a chain of immediates',
+      longestMs: LIMITS.gracesPerChain * this.ioGrace,
+      holdsLaterAdvancesMs: Infinity,
+      check: () => (this.loop.immediates < last ? 'busy' : 'unknown'),
+    });
+  }
+
   private endChain(): void {
     const { chain } = this;
-    this.restlessTurns = 0;
+    this.turns.inChain = 0;
     this.chain = undefined;
     this.ledger.end(chain);
   }
@@ -102,17 +116,18 @@ export class StepScheduler {
   private queue(): void {
     this.isQueued = true;
     // Whatever is queued by now runs ahead of the next step.
-    this.lastTurnWasQuiet = !this.loop.stirred;
-    this.loop.stirred = false;
+    this.lastTurnWasQuiet = !this.loop.hasQueuedWork;
+    this.loop.hasQueuedWork = false;
     this.loop.muted = true;
     inCleanScope(() => native.setImmediate(this.run));
     this.loop.muted = false;
   }
 
   private readonly run = (): void => {
-    this.sliceEnd = native.now() + LIMITS.driverSliceMs;
+    this.sliceEnd = native.now() + LIMITS.sliceMs;
     try {
       for (let isFirst = true; !this.ended; isFirst = false) {
+        if (this.turns.inChain > 0 && this.isLoopQuiet) this.endChain();
         this.woken = false;
         // A step that throws must not be taken again and again.
         this.next = 'idle';
@@ -127,14 +142,15 @@ export class StepScheduler {
 
   private planNext(): void {
     const { next } = this;
+    if (next === 'yield') this.countTurn();
     if (typeof next === 'object') {
       this.awaiting = true;
       void next.finally(() => {
         this.awaiting = false;
         this.wake();
       });
-    } else if (next === 'again' || next === 'turn' || this.woken) this.queue();
-    else if (next === 'poll') this.pollTimer = setOwnTimeout(() => this.wake(), LIMITS.driverPollMs);
-    else if (this.restlessTurns > 0) this.endChain();
+    } else if (next === 'again' || next === 'turn' || next === 'yield' || this.woken) this.queue();
+    else if (next === 'poll') this.pollTimer = setOwnTimeout(() => this.wake(), LIMITS.pollMs);
+    else if (this.turns.inChain > 0) this.endChain();
   }
 }

@@ -1,94 +1,60 @@
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Observer } from '../time/time';
+import type { Driver } from './driver';
+import type { Looks } from './goal';
 
-/** What a watch needs to know of the clock. */
-export interface WatchHost {
-  /** Changes when what the observer watches may have changed. */
-  version(observer: Observer): number;
-  armings(): number;
-  slowLookMs: number;
-  wake(): void;
-}
-
-/** Looks at something between the driver's steps. Each method gives whether it has begun a look. */
-export interface Watcher {
-  readonly watches: Observer['watches'];
-  /** A look is under way, and time waits for it. */
-  readonly holdsTime: boolean;
-  /** Something other than a timer has had a turn. */
-  disturb(): void;
-  lookAfterChange(timerIsDue: boolean): boolean;
-  /** Time is about to move, or a goal to end. */
-  lookWhenSettled(): boolean;
-  /** Time cannot move. */
-  lookWhileWaiting(): boolean;
-}
-
-/** Decides when an observer looks: after each change, and once more when all has settled. */
-export class Watch implements Watcher {
-  private seen = -1;
-  private seenSettled = -1;
+/** Says when a matcher's observer looks: after each change, and once more when all has settled. */
+export class Watch {
+  /** The version that it last looked at, the pauses that the driver had made by then, and whether all had settled. */
+  private seen = { version: -1, pauses: 0, isSettled: false };
   private isAsync = false;
-  private calmSinceLook = false;
   private lastLook = 0;
-  private looking: { armings: number } | undefined;
+  private looking: { timersSet: number } | undefined;
 
   constructor(
     private readonly observer: Observer,
-    private readonly host: WatchHost,
+    private readonly driver: Driver,
+    /** Counts the times that anything has asked for time. */
+    private readonly timersSet: () => number,
+    private readonly ioGrace: number,
   ) {}
 
-  get watches(): Observer['watches'] {
-    return this.observer.watches;
+  private get version(): number {
+    return this.observer.watches === 'page' ? this.driver.tally.remoteRuns : this.driver.tally.changes;
   }
 
-  /** Time waits for an async look, unless that look may itself be waiting for time. */
-  get holdsTime(): boolean {
-    if (!this.looking) return false;
-    if (this.observer.watches === 'page')
-      return native.now() - this.lastLook < LIMITS.slowLooksAtPage * this.host.slowLookMs;
-    return this.looking.armings === this.host.armings() && native.now() - this.lastLook < this.host.slowLookMs;
+  looks(): Looks {
+    const age = native.now() - this.lastLook;
+    const isDueWhileWaiting = !this.looking && age >= LIMITS.recheckMs;
+    return { watches: this.observer.watches, next: this.next(age), isDueWhileWaiting };
   }
 
-  disturb(): void {
-    this.calmSinceLook = false;
-  }
-
-  /** An async look is costly, so it waits until all has settled, unless another timer would come first. */
-  lookAfterChange(timerIsDue: boolean): boolean {
-    if (this.seen === this.host.version(this.observer)) return false;
-    return (!this.isAsync || timerIsDue || this.observer.watches === 'page') && this.look();
-  }
-
-  lookWhenSettled(): boolean {
-    const version = this.host.version(this.observer);
-    if (this.seenSettled === version) return false;
-    this.seenSettled = version;
-    const hasSeenAll = this.seen === version && (this.calmSinceLook || this.observer.watches === 'page');
-    return !hasSeenAll && this.look();
-  }
-
-  lookWhileWaiting(): boolean {
-    return native.now() - this.lastLook >= LIMITS.idleLookMs && this.look();
-  }
-
-  private look(): boolean {
-    if (this.looking) return false;
-    this.seen = this.host.version(this.observer);
-    this.calmSinceLook = true;
+  look(isSettled: boolean): void {
+    this.seen = { version: this.version, pauses: this.driver.tally.pauses, isSettled };
     this.lastLook = native.now();
-    const armings = this.host.armings();
+    const timersSet = this.timersSet();
     const result = this.observer.look();
-    if (result) {
-      this.isAsync = true;
-      this.looking = { armings };
-      void result.then(() => {
-        this.looking = undefined;
-        this.lastLook = native.now();
-        this.host.wake();
-      });
+    if (!result) return;
+    this.isAsync = true;
+    this.looking = { timersSet };
+    void result.then(() => {
+      this.looking = undefined;
+      this.lastLook = native.now();
+      this.driver.wake();
+    });
+  }
+
+  private next(age: number): Looks['next'] {
+    const { looking, seen } = this;
+    const isOfPage = this.observer.watches === 'page';
+    if (looking) {
+      // Time waits for a look, unless that look may itself be waiting for time.
+      const patience = Math.max(this.ioGrace, LIMITS.noticeMs) * (isOfPage ? LIMITS.gracesPerChain : 1);
+      return age < patience && (isOfPage || looking.timersSet === this.timersSet()) ? 'under way' : 'not yet';
     }
-    return true;
+    // An async look is costly, so it waits until all has settled, unless another timer would come first.
+    if (seen.version !== this.version) return this.isAsync && !isOfPage ? 'before a timer' : 'now';
+    return !isOfPage && seen.pauses !== this.driver.tally.pauses && !seen.isSettled ? 'when settled' : 'not yet';
   }
 }

@@ -1,6 +1,7 @@
-import type { PageSide } from '../page/page-side';
+import { termsOfCall } from '../node/real-work/playwright-calls';
+import type { Pages } from '../page/pages';
 import { callOf, type PlaywrightCall } from '../playwright/calls';
-import { isRemote, type Message, timeoutOf } from '../playwright/channel';
+import type { Message, Send } from '../playwright/channel';
 import type { OwnTimer } from '../playwright/own-timers';
 import { ping, probeFor } from '../playwright/probes';
 import type { Site } from '../time/call-site';
@@ -11,7 +12,7 @@ import type { NetworkIdle } from './network-idle';
 import { Wait, type WaitHost } from './wait';
 
 export interface CallHost extends WaitHost {
-  readonly pages: PageSide | undefined;
+  readonly pages: Pages | undefined;
   readonly networkIdle: NetworkIdle;
 }
 
@@ -31,54 +32,43 @@ export class CallWait {
     private readonly host: CallHost,
     private readonly message: Message,
   ) {
-    this.wait = new Wait(host, timeoutOf(message));
     this.call = callOf(message);
+    this.wait = new Wait(host, this.call.timeout);
     this.call.waiting = this;
-    if (message.params.expression === 'to.have.property') this.wait.watches = 'anything';
+    if (this.call.watchesProperty) this.wait.watches = 'anything';
   }
 
   get isParked(): boolean {
     return this.isDelayed || this.wait.isParked;
   }
 
-  /** Lets the time pass that must before the call is sent. */
-  async prepare(send: (message: Message) => Promise<unknown>): Promise<void> {
+  /** Lets the frame pass that the call would take. */
+  passFrame(): Promise<void> | undefined {
     const { time, pages } = this.host;
-    const probe = pages && probeFor(this.message, send);
-    const isAction = this.call.nature === 'action';
-    if (!pages || !(probe || isAction)) return;
-    const { ledger } = time.work;
-    const work = ledger.begin({
-      what: `a Playwright call (${this.call.name})`,
-      kind: 'playwright',
-      isIdle: () => this.isParked,
-    });
-    try {
-      if (isAction) await time.pass(FRAME_MS);
+    return pages && this.call.takesFrame ? this.asWork(() => time.pass(FRAME_MS)) : undefined;
+  }
+
+  /** Lets time pass until the call would go ahead, where Playwright's own waiting could not move it. */
+  untilReady(send: Send): Promise<void> | undefined {
+    const probe = this.host.pages && probeFor(this.message, send);
+    if (!probe && !(this.call.needsStableElement && this.host.pages?.reports.hasMotion)) return undefined;
+    return this.asWork(async () => {
       while (probe && this.wait.hasBudget && !(await probe())) await this.wait.untilChange();
       await this.steady();
-    } finally {
-      ledger.end(work);
-    }
+    });
   }
 
   /** The call has been sent. */
   onSent(): void {
-    const { target, method, params } = this.message;
+    const { call } = this;
     // Whatever it waits for, such as a sleeping mock or its own delay, counts towards its timeout.
-    if (this.wait.isTimed) this.wait.fence();
-    if (method === 'waitForFunction' || /^(evaluateExpression|evalOnSelector)/.test(method)) {
-      const timer = setOwnTimeout(() => void this.parkAfterPings(PINGS.toFallAsleep), LIMITS.sleepingScriptMs);
-      this.cleanUps.push(() => native.clearTimeout(timer));
-    } else if (isRemote(target)) {
-      if (params.waitUntil === 'networkidle' || Number(params.delay) > 0) this.parkUnheard();
-      else if (this.call.nature === 'action' || this.call.nature === 'watch') {
-        const timer = setOwnTimeout(() => this.parkUnheard(), LIMITS.unheardCallMs);
-        this.cleanUps.push(() => native.clearTimeout(timer));
-      }
-    } else if (params.waitUntil === 'networkidle') {
-      this.cleanUps.push(this.host.networkIdle.beginWait(() => this.wait.park()));
-    }
+    if (this.wait.isTimed) this.wait.limitTime();
+    if (call.maySleep) this.after(LIMITS.pollMs, () => void this.parkAfterPings(PINGS.toFallAsleep));
+    else if (call.isRemote) {
+      if (call.waitsForIdleNetwork || call.hasInputDelay) this.parkUnheard();
+      else if (call.nature === 'action' || call.nature === 'watch')
+        this.after(LIMITS.unseenEventMs, () => this.parkUnheard());
+    } else if (call.waitsForIdleNetwork) this.cleanUps.push(this.host.networkIdle.beginWait(() => this.wait.park()));
   }
 
   /** Playwright has set a timer for this call. */
@@ -86,7 +76,7 @@ export class CallWait {
     if (this.isOver) return;
     if (timer.purpose === 'call timeout') this.wait.guard(timer);
     else if (timer.purpose === 'retry') this.parkUntilRetry(timer);
-    else if (timer.purpose === 'input delay') this.delay(timer);
+    else if (timer.purpose === 'input delay' || timer.purpose === 'screenshot pause') this.delay(timer);
   }
 
   end(): void {
@@ -95,10 +85,30 @@ export class CallWait {
     for (const cleanUp of this.cleanUps) cleanUp();
   }
 
+  private after(ms: number, callback: () => void): void {
+    const timer = setOwnTimeout(callback, ms);
+    this.cleanUps.push(() => native.clearTimeout(timer));
+  }
+
+  /** The call is under way, though it has not been sent. */
+  private async asWork(work: () => Promise<void>): Promise<void> {
+    const { ledger } = this.host.time.work;
+    const entry = ledger.begin({
+      ...termsOfCall(this.call),
+      check: () => (this.isParked ? 'waiting for the clock' : 'busy'),
+    });
+    try {
+      await work();
+    } finally {
+      ledger.end(entry);
+    }
+  }
+
   private async steady(): Promise<void> {
     const { time, pages } = this.host;
+    if (!pages || !this.call.needsStableElement) return;
     // Playwright must see for itself that it never comes to rest.
-    if (pages && !(await untilStable(time, pages, this.message, this.wait))) this.cleanUps.push(pages.thaw.begin());
+    if (!(await untilStable(time, pages, this.message, this.wait))) this.cleanUps.push(pages.animations.begin());
   }
 
   private parkUnheard(): void {
@@ -127,14 +137,15 @@ export class CallWait {
       timer.fire();
     };
     this.isDelayed = true;
-    timer.take(() => time.ended && resume());
+    // A screenshot goes on trying while its assertion waits out the real timeout.
+    timer.take(() => (time.ended || (timer.purpose === 'screenshot pause' && !this.wait.hasBudget)) && resume());
     const sleep = time.timer('timeout', resume, timer.delay, [], INPUT_DELAY);
     this.cleanUps.push(() => sleep.close());
   }
 
   /** A page answers in order, so a script that later calls have overtaken is asleep. */
   private async parkAfterPings(pings: number): Promise<void> {
-    for (let count = 0; count < pings && !this.isOver; count++) await ping(this.message.target);
+    for (let count = 0; count < pings && !this.isOver; count++) await ping(this.call.target);
     this.wait.watches = 'anything';
     this.wait.park(() => void this.parkAfterPings(PINGS.toWake));
   }

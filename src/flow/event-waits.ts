@@ -1,5 +1,4 @@
 import { namesPlainNavigation, type PlaywrightCall, type WaitNotice } from '../playwright/calls';
-import { isRemote } from '../playwright/channel';
 import type { OwnTimer } from '../playwright/own-timers';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
@@ -27,7 +26,7 @@ export class EventWaits {
     const wait = (this.justBegun = new Wait(this.host, 0));
     const start = native.now();
     const isParked = (): boolean =>
-      !SLOW_EVENTS.test(event) || native.now() - Math.max(start, this.lastCauseAt) > LIMITS.slowEventMs;
+      !SLOW_EVENTS.test(event) || native.now() - Math.max(start, this.lastCauseAt) > LIMITS.unseenEventMs;
     call.waiting = {
       get isParked() {
         return isParked();
@@ -35,7 +34,7 @@ export class EventWaits {
     };
     wait.watches = 'anything';
     // It may be for `networkidle`, whose half second a remote browser counts by itself.
-    wait.isUnheard = event === '' && isRemote(call.target);
+    wait.isUnheard = event === '' && call.isRemote;
     wait.park();
     this.open.set(waitId, { wait, endIdleWait: event === '' ? this.host.networkIdle.beginWait() : undefined });
   }

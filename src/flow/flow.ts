@@ -1,10 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
-import type { PageSide } from '../page/page-side';
-import { callOf, contextOf, noticeIn } from '../playwright/calls';
-import { intercept, type Message } from '../playwright/channel';
-import { keystrokesOf } from '../playwright/keystrokes';
+import type { Pages } from '../page/pages';
+import { CallOrder } from '../playwright/call-order';
+import { callOf, contextOf, noticeIn, type PlaywrightCall, withoutSleep } from '../playwright/calls';
+import { intercept, type Message, type Send } from '../playwright/channel';
+import { type Keystrokes, keystrokesOf } from '../playwright/keystrokes';
 import { listenToOwnTimers, type OwnTimer } from '../playwright/own-timers';
 import type { Site } from '../time/call-site';
 import { LIMITS } from '../time/limits';
@@ -19,16 +20,13 @@ import { StepLimit } from './step-limit';
 /** What flow mode needs of the test. */
 export interface FlowHost {
   readonly playwright: object;
-  pages(): PageSide | undefined;
+  pages(): Pages | undefined;
   /** Puts a context on the clock, if it should be and is not. */
   adopt(context: BrowserContext): Promise<void> | undefined;
   testTimeout(): number;
 }
 
 const SLEEP: Site = { file: '', owner: 'runtime', location: 'waitForTimeout()' };
-/** These are about a document as it is. Any other call to a page, such as a route's, is the page's own doing. */
-const LOOKS_AT_PAGE =
-  /^(Frame|ElementHandle|JSHandle)\.(?!dispose)|^Page\.(mouse|keyboard|touchscreen|screenshot|expectScreenshot)/;
 const CHANGES_PAGE = new Set(['action', 'script', 'navigation']);
 
 /** Makes Playwright's own waits move time, until it is stopped. */
@@ -36,6 +34,7 @@ export class Flow implements CallHost {
   actions = 0;
   readonly networkIdle: NetworkIdle;
   private readonly running = new AsyncLocalStorage<CallWait>();
+  private readonly order = new CallOrder();
   private readonly polls = new Polls(this);
   private readonly events = new EventWaits(this);
   private readonly stops: (() => void)[];
@@ -57,7 +56,7 @@ export class Flow implements CallHost {
     ];
   }
 
-  get pages(): PageSide | undefined {
+  get pages(): Pages | undefined {
     return this.host.pages();
   }
 
@@ -71,51 +70,51 @@ export class Flow implements CallHost {
 
   stop(): void {
     for (const stop of this.stops) stop();
-    this.networkIdle.fireAll();
+    this.networkIdle.dispose();
     this.running.disable();
   }
 
-  private onMessage(message: Message, send: (message: Message) => Promise<unknown>): Promise<unknown> {
+  private onMessage(message: Message, send: Send): Promise<unknown> {
     const call = callOf(message);
     const notice = noticeIn(message);
     if (notice?.phase === 'after') this.events.end(notice);
     if (notice?.phase === 'log') this.events.onLog(notice);
-    const mayWait = call.reachesPage || notice || call.nature === 'script' || call.nature === 'api request';
+    const mayWait =
+      call.reachesPage || call.keepsOrder || notice || call.nature === 'script' || call.nature === 'api request';
     if (!this.isOn || !mayWait) return send(message);
     if (notice?.phase === 'before') this.events.begin(notice, call);
     return notice ? send(message) : this.sendAsWait(message, send);
   }
 
-  private async sendAsWait(message: Message, send: (message: Message) => Promise<unknown>): Promise<unknown> {
+  private async sendAsWait(message: Message, send: Send): Promise<unknown> {
     const call = callOf(message);
-    const context = contextOf(message.target);
-    const adopted = context && this.host.adopt(context);
-    if (adopted) await adopted;
-    const isOnClock = !context || !!this.pages?.has(context);
-    if (!isOnClock) return await send(message);
-    if (call.nature === 'sleep') {
-      const ms = Number(message.params.waitTimeout);
-      await (ms >= 1 ? sleep(this.time, SLEEP, ms, undefined, undefined) : this.time.pass(0));
-      return await send({ ...message, params: { ...message.params, waitTimeout: 0 } });
-    }
+    const context = contextOf(call.target);
+    const isOnClock = (): boolean => !context || !!this.pages?.has(context);
     const keystrokes = keystrokesOf(message);
-    if (keystrokes) {
-      const result = await this.sendAsWait(keystrokes.opening, send);
-      await keystrokes.type(send, (ms) => sleep(this.time, INPUT_DELAY, ms, undefined, undefined));
-      this.mayHaveDueTimers = true;
-      return result;
-    }
+    if (keystrokes) return await this.type(keystrokes, send);
+    if (call.looksAtPage) this.time.driver.noteProgress();
 
-    if (this.mayHaveDueTimers && LOOKS_AT_PAGE.test(call.name) && call.nature !== 'action') {
-      this.mayHaveDueTimers = false;
-      await orGiveUp(this.time.pass(0), LIMITS.stuckPageMs);
-    }
     const wait = new CallWait(this, message);
-    try {
-      await wait.prepare(send);
+    const passTime = (): Promise<unknown> | undefined =>
+      isOnClock() ? (wait.passFrame() ?? this.fireDue(call)) : undefined;
+    const prepare = (): Promise<unknown> | undefined => {
+      const adopted = context && call.reachesPage ? this.host.adopt(context) : undefined;
+      return adopted ? adopted.then(passTime) : passTime();
+    };
+    const go = async (): Promise<unknown> => {
+      if (!isOnClock()) return await send(message);
+      if (call.nature === 'sleep') {
+        await (call.sleepMs >= 1 ? sleep(this.time, SLEEP, call.sleepMs, undefined, undefined) : this.time.pass(0));
+        return await send(withoutSleep(message));
+      }
+      const ready = wait.untilReady(send);
+      if (ready) await ready;
       const result = this.running.run(wait, () => send(message));
       wait.onSent();
       return await result;
+    };
+    try {
+      return await (call.keepsOrder ? this.order.send(prepare, go) : go());
     } finally {
       wait.end();
       this.mayHaveDueTimers ||= CHANGES_PAGE.has(call.nature);
@@ -126,10 +125,23 @@ export class Flow implements CallHost {
     }
   }
 
+  private fireDue({ looksAtPage, nature }: PlaywrightCall): Promise<unknown> | undefined {
+    if (!this.mayHaveDueTimers || !looksAtPage || nature === 'sleep') return undefined;
+    this.mayHaveDueTimers = false;
+    return orGiveUp(this.time.pass(0), LIMITS.stuckMs);
+  }
+
+  private async type(keystrokes: Keystrokes, send: Send): Promise<unknown> {
+    const result = await this.sendAsWait(keystrokes.opening, send);
+    await keystrokes.type(send, (ms) => sleep(this.time, INPUT_DELAY, ms, undefined, undefined));
+    this.mayHaveDueTimers = true;
+    return result;
+  }
+
   private onTimer(timer: OwnTimer): void {
     if (timer.purpose === 'poll timeout') this.polls.onTry(timer);
     else if (timer.purpose === 'poll pause') this.polls.onPause(timer);
-    else if (timer.purpose === 'step timeout') new StepLimit(this, timer).fence();
+    else if (timer.purpose === 'step timeout') new StepLimit(this, timer).limitTime();
     else if (timer.purpose === 'event timeout') this.events.onTimeout(timer);
     else if (timer.purpose === 'network idle') {
       if (this.pages) this.networkIdle.add(timer);

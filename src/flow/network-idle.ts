@@ -1,27 +1,23 @@
-import type { Stop } from '../driver/participant';
-import { PassiveParticipant } from '../driver/passive-participant';
-import type { PageSide } from '../page/page-side';
+import { eventAt, NO_TIMERS, type Outcome, type Participant, QUIET, type Status } from '../driver/participant';
+import type { Pages } from '../page/pages';
 import type { OwnTimer } from '../playwright/own-timers';
 
 /** Puts the half second of `networkidle` on the clock. Its timers count only while it may be waited for. */
-export class NetworkIdle extends PassiveParticipant {
+export class NetworkIdle implements Participant {
   private readonly waiters = new Set<() => void>();
   private timers: { timer: OwnTimer; due: number }[] = [];
 
   constructor(
     private readonly clock: { readonly now: number },
-    private readonly pages: () => PageSide | undefined,
-  ) {
-    super();
-  }
+    private readonly pages: () => Pages | undefined,
+  ) {}
 
-  get nextDue(): number {
-    if (this.timers.length === 0) return Infinity;
-    this.timers = this.timers.filter(({ timer }) => !timer.isCleared);
-    const [first] = this.timers;
-    if (!first || this.waiters.size === 0) return Infinity;
+  status(): Status {
+    const first = this.waiters.size > 0 && this.timers.find(({ timer }) => !timer.isCleared);
+    if (!first) return QUIET;
     // To a page, the network is busy for as long as `latency` keeps an answer back.
-    return Math.max(first.due, (this.pages()?.lateRequests.lastAnswerAt ?? -Infinity) + first.timer.delay);
+    const lastAnswerAt = this.pages()?.reports.lateRequests.lastAnswerAt ?? -Infinity;
+    return { ...QUIET, next: eventAt(Math.max(first.due, lastAnswerAt + first.timer.delay), this.clock.now) };
   }
 
   /** A wait for it begins, and `onTimer` is called whenever a timer is set. Gives the function that ends the wait. */
@@ -36,21 +32,21 @@ export class NetworkIdle extends PassiveParticipant {
 
   add(timer: OwnTimer): void {
     timer.take();
+    this.timers = this.timers.filter((each) => !each.timer.isCleared);
     this.timers.push({ timer, due: this.clock.now + timer.delay });
     for (const waiter of this.waiters) waiter();
   }
 
-  /** For when Playwright's waits no longer move time. */
-  fireAll(): void {
+  runUntil(): Outcome {
+    this.timers.find(({ timer }) => !timer.isCleared)?.timer.fire();
+    return { firings: 0, needsTurn: true };
+  }
+
+  pending(): typeof NO_TIMERS {
+    return NO_TIMERS;
+  }
+
+  dispose(): void {
     for (const { timer } of this.timers.splice(0)) timer.fire();
-  }
-
-  nextStop(): Stop {
-    return { at: this.nextDue, virtualStart: this.clock.now, realStart: 0, isPassive: true };
-  }
-
-  takeTurn(): 'turn' {
-    this.timers.shift()?.timer.fire();
-    return 'turn';
   }
 }

@@ -4,8 +4,6 @@ import { Wait, type WaitHost } from './wait';
 
 interface Poll {
   readonly wait: Wait;
-  /** The actions that had ended when its try began. */
-  actions: number;
   /** Counts its tries and pauses. */
   steps: number;
 }
@@ -26,7 +24,6 @@ export class Polls {
     const [poll = this.begin(deadline.delay)] = this.resuming;
     this.resuming.delete(poll);
     poll.steps++;
-    poll.actions = this.host.actions;
     deadline.onEnded(() => {
       this.tried = poll;
       this.endUnlessItGoesOn(poll);
@@ -44,17 +41,20 @@ export class Polls {
       pause.fire();
     };
     poll.steps++;
-    pause.take(resume);
-    // A try that acts on the app is made no more often than on the real clock.
-    const hasActed = poll.actions !== this.host.actions;
-    poll.wait.park(resume, hasActed ? this.host.time.now() + pause.delay : 0);
+    let hasSkipped = false;
+    pause.take(() => {
+      // It has had all its tries on the clock, so while it waits out its real timeout it tries half as often.
+      hasSkipped = !hasSkipped && !poll.wait.hasBudget && poll.wait.realTimeLeft > pause.delay;
+      if (!hasSkipped) resume();
+    });
+    poll.wait.park(resume, this.host.time.now() + pause.delay);
   }
 
   private begin(timeout: number): Poll {
     const wait = new Wait(this.host, timeout);
     wait.watches = 'anything';
-    wait.fence();
-    return { wait, actions: 0, steps: 0 };
+    wait.limitTime();
+    return { wait, steps: 0 };
   }
 
   /** A poll goes from a try to a pause, and back, in promise jobs alone. */

@@ -1,6 +1,5 @@
 import type { VirtualTime } from '../clock/virtual-time';
-import type { Goal } from '../driver/goal';
-import type { Watcher } from '../driver/watch';
+import type { GoalOwner, Looks, PlaywrightWait } from '../driver/goal';
 import type { OwnTimer } from '../playwright/own-timers';
 import { LIMITS } from '../time/limits';
 import { native, setOwnTimeout } from '../time/natives';
@@ -18,19 +17,18 @@ export interface WaitHost {
 const MOST_LOOKS_PER_CHANGE = 3;
 
 /** One of Playwright's waits: its budget of virtual time, and when it looks again. */
-export class Wait implements Watcher {
-  readonly holdsTime = false;
-  watches: Watcher['watches'] = 'page';
+export class Wait implements GoalOwner {
+  watches: Looks['watches'] = 'page';
   isUnheard = false;
   private readonly virtualStart: number;
   private readonly realStart = native.now();
   private timeout = 0;
-  private state: 'open' | 'spent' | 'over' = 'open';
+  private state: 'open' | 'exhausted' | 'over' = 'open';
   private hasParked = false;
-  private goal: Goal | undefined;
+  private isWithDriver = false;
   private parked: { look: (() => void) | undefined; notBefore: number; endings: number; since: number } | undefined;
   private seen = { version: -1, settledLooks: 0 };
-  private onSpent: (() => void) | undefined;
+  private onExhausted: (() => void) | undefined;
   private letTimeGo: (() => void) | undefined;
 
   constructor(
@@ -45,16 +43,17 @@ export class Wait implements Watcher {
     return !!this.parked;
   }
 
-  get wantsTime(): boolean {
-    return !!this.parked && this.state === 'open';
-  }
-
   get isTimed(): boolean {
     return this.timeout > 0;
   }
 
   get hasBudget(): boolean {
     return this.state === 'open' && this.host.time.now() < this.deadline;
+  }
+
+  /** The real time that is left of its timeout. */
+  get realTimeLeft(): number {
+    return this.realStart + (this.timeout || Infinity) - native.now();
   }
 
   protected get deadline(): number {
@@ -70,12 +69,10 @@ export class Wait implements Watcher {
   }
 
   /** From now on time goes no further than the budget, whatever moves it. */
-  fence(): void {
-    if (this.goal || this.state !== 'open') return;
-    const { virtualStart, realStart } = this;
-    const limit = (): number => (this.state === 'open' ? this.deadline : Infinity);
-    this.goal = { limit, reached: () => this.spend(), virtualStart, realStart, watch: this, budget: this };
-    this.host.time.driver.add(this.goal);
+  limitTime(): void {
+    if (this.isWithDriver || this.state !== 'open') return;
+    this.isWithDriver = true;
+    this.host.time.driver.add(this);
   }
 
   /** It has looked and is not met. Time may move, and `look` is called once something may have changed. */
@@ -85,7 +82,7 @@ export class Wait implements Watcher {
     this.parked = { look, notBefore, endings: time.work.ledger.endings, since: native.now() };
     this.hasParked = true;
     time.waitsParked++;
-    this.fence();
+    this.limitTime();
     time.driver.wake();
   }
 
@@ -97,13 +94,13 @@ export class Wait implements Watcher {
   untilChange(): Promise<void> {
     return new Promise((resolve) => {
       // Real events may change the page too.
-      const timer = setOwnTimeout(() => look(), LIMITS.askStaleMs);
+      const timer = setOwnTimeout(() => look(), LIMITS.askAgainMs);
       const look = (): void => {
         native.clearTimeout(timer);
         this.unpark();
         resolve();
       };
-      this.onSpent = look;
+      this.onExhausted = look;
       this.park(look);
     });
   }
@@ -112,8 +109,8 @@ export class Wait implements Watcher {
   guard(timeout: OwnTimer): void {
     const { time } = this.host;
     const onDue = (): void => {
-      const hasMoved = time.node.moves.virtualAt(native.now() - LIMITS.overtimeMs) !== time.now();
-      if (this.hasParked && this.hasBudget && hasMoved && !time.ended) setOwnTimeout(onDue, LIMITS.overtimeMs);
+      const hasMoved = time.moves.virtualAt(native.now() - LIMITS.promptAnswerMs) !== time.now();
+      if (this.hasParked && this.hasBudget && hasMoved && !time.ended) setOwnTimeout(onDue, LIMITS.promptAnswerMs);
       else timeout.fire();
     };
     timeout.take(onDue);
@@ -123,45 +120,56 @@ export class Wait implements Watcher {
     this.state = 'over';
     this.parked = undefined;
     this.letTimeGo?.();
-    if (this.goal) this.host.time.driver.remove(this.goal);
-    this.goal = undefined;
+    if (this.isWithDriver) this.host.time.driver.remove(this);
+    this.isWithDriver = false;
   }
 
-  disturb(): void {}
-
-  lookAfterChange(): boolean {
-    return false;
+  goal(): PlaywrightWait {
+    const { parked, isTimed, isUnheard, hasNews } = this;
+    const isPausing = !!parked && this.host.time.driver.now < parked.notBefore;
+    const isRested = !!parked?.look && native.now() - parked.since >= LIMITS.recheckMs;
+    return {
+      kind: 'wait',
+      limit: this.state === 'open' ? this.deadline : Infinity,
+      startedAt: this.virtualStart,
+      since: this.realStart,
+      wantsTime: !!parked && this.state === 'open',
+      isTimed,
+      isUnheard,
+      looksAt: isPausing && hasNews ? parked.notBefore : Infinity,
+      looks: {
+        watches: isPausing && hasNews ? 'nothing' : this.watches,
+        next: hasNews && !isPausing ? 'when settled' : 'not yet',
+        isDueWhileWaiting: isRested && !isPausing && this.seen.version !== this.version,
+      },
+    };
   }
 
-  lookWhenSettled(): boolean {
-    const { parked, seen, version } = this;
-    const settledLooks = seen.version === version ? seen.settledLooks : 0;
-    const hasWorkEnded = parked?.endings !== this.host.time.work.ledger.endings;
-    if (settledLooks > 0 && !(hasWorkEnded && settledLooks < MOST_LOOKS_PER_CHANGE)) return false;
-    return this.look(settledLooks + 1);
-  }
-
-  lookWhileWaiting(): boolean {
-    const isRested = !!this.parked && native.now() - this.parked.since >= LIMITS.idleLookMs;
-    return isRested && this.seen.version !== this.version && this.look(0);
-  }
-
-  private look(settledLooks: number): boolean {
-    const { parked } = this;
-    if (!parked?.look || this.host.time.now() < parked.notBefore) return false;
-    this.seen = { version: this.version, settledLooks };
+  look(isSettled: boolean): void {
+    const { parked, version, settledLooks } = this;
+    this.seen = { version, settledLooks: isSettled ? settledLooks + 1 : 0 };
     this.unpark();
-    parked.look();
+    parked?.look?.();
     // The look may have queued nothing that the driver can see yet.
-    this.host.time.work.loop.stirred = true;
-    return true;
+    this.host.time.work.loop.hasQueuedWork = true;
   }
 
-  /** With a timeout, it waits that out with time still, since another process may yet answer. */
-  private spend(): void {
+  /** Its budget is used up. With a timeout, it waits that out with time still, since another process may yet answer. */
+  finish(): void {
     const { driver } = this.host.time;
-    this.state = 'spent';
+    this.state = 'exhausted';
     if (this.isTimed) void driver.hold(() => new Promise<void>((resolve) => (this.letTimeGo = resolve)));
-    this.onSpent?.();
+    this.onExhausted?.();
+  }
+
+  private get settledLooks(): number {
+    return this.seen.version === this.version ? this.seen.settledLooks : 0;
+  }
+
+  /** Whether a look could find something that the last did not. */
+  private get hasNews(): boolean {
+    const { parked, settledLooks } = this;
+    const hasWorkEnded = parked?.endings !== this.host.time.work.ledger.endings;
+    return !!parked?.look && (settledLooks === 0 || (hasWorkEnded && settledLooks < MOST_LOOKS_PER_CHANGE));
   }
 }

@@ -56,14 +56,23 @@ export async function watchCondition(
     foundAt ??= time.now();
     onFound();
   };
-  const oneLook = lookFor === 'failing' ? new OneLook(() => onResult('a poll in it had to try again')) : undefined;
+  const oneLook = lookFor === 'failing' ? new OneLook((what) => onResult(`${what} in it had to try again`)) : undefined;
   const checkOnce = (): void | Promise<void> =>
     check(() => (oneLook ? oneLook.run(condition as Condition) : (condition as Condition)()), onResult);
+  const firings = (): number => session.virtual?.driver.tally.firings ?? 0;
+  const unchecked = new Set<string>();
   let running: { check: Promise<void>; start: number } | undefined;
   const look = (): void | Promise<void> => {
     const checkStart = time.now();
     const pending = foundAt === undefined ? checkOnce() : undefined;
-    running = pending ? { check: pending.then(() => (running = undefined)), start: checkStart } : undefined;
+    const firingsBefore = firings();
+    const onEnd = (): void => {
+      // One timer may be the check's own sleep.
+      const missed = time.now() > checkStart ? firings() - firingsBefore - 1 : 0;
+      if (missed > 0 && absence) unchecked.add('the condition, which was still running while timers fired');
+      running = undefined;
+    };
+    running = pending ? { check: pending.then(onEnd), start: checkStart } : undefined;
     return running?.check;
   };
   const observer = { watches: 'anything', look } as const;
@@ -80,6 +89,7 @@ export async function watchCondition(
   const end = foundAt ?? time.now();
   // Checks take time of their own, so here real time is rounded down.
   const elapsed = time.kind === 'real' ? Math.floor(end - start) : time.between(start, end);
-  const measured = { time, start, elapsed, limit, slack, ...waited, countedFrom: 'the assertion' };
+  const unfinished = [...(waited.unfinished ?? []), ...(foundAt === undefined ? unchecked : [])];
+  const measured = { time, start, elapsed, limit, slack, ...waited, unfinished, countedFrom: 'the assertion' };
   return { found: foundAt !== undefined, failure, measured };
 }

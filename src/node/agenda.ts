@@ -15,29 +15,43 @@ const neverCalled = (): void => {};
  */
 export class Agenda {
   private readonly queue = createClock(0);
+  /** A timer that was the next to fire when it was set. Most are, and they save the way through the queue. */
+  private front: Timeout | undefined;
 
   private get heap(): readonly Entry[] {
     return (this.queue.timerHeap?.timers ?? []) as unknown as Entry[];
   }
 
   get first(): Timeout | undefined {
-    return this.heap[0]?.args[0];
+    return this.front ?? this.heap[0]?.args[0];
   }
 
   all(): Timeout[] {
-    return this.heap.map(({ args }) => args[0]).sort((a, b) => a.due - b.due || a.queueId - b.queueId);
+    const queued = this.heap.map(({ args }) => args[0]).sort((a, b) => a.due - b.due || a.queueId - b.queueId);
+    return this.front ? [this.front, ...queued] : queued;
   }
 
   /** Adds a timer, or moves it, so that it is due one delay after `now`, behind others that are due then. */
   put(timeout: Timeout, now: number): void {
     this.remove(timeout);
-    // A delay of zero from the due time, because fake-timers would not round the sum.
-    this.queue.now = timeout.due = snap(now + timeout.delay);
-    timeout.queueId = Number(this.queue.setTimeout(neverCalled, 0, timeout));
+    timeout.due = snap(now + timeout.delay);
+    timeout.isPending = true;
+    const isFirst = timeout.due < (this.first?.due ?? Infinity);
+    // The front goes in first, so that the queue has timers that are due together in the order of their setting.
+    if (this.front) this.enqueue(this.front);
+    this.front = isFirst ? timeout : undefined;
+    if (!isFirst) this.enqueue(timeout);
   }
 
   remove(timeout: Timeout): void {
-    if (timeout.isPending) this.queue.clearTimeout(timeout.queueId);
-    timeout.queueId = 0;
+    if (timeout === this.front) this.front = undefined;
+    else if (timeout.isPending) this.queue.clearTimeout(timeout.queueId);
+    timeout.isPending = false;
+  }
+
+  private enqueue(timeout: Timeout): void {
+    // A delay of zero from the due time, because fake-timers would not round the sum.
+    this.queue.now = timeout.due;
+    timeout.queueId = Number(this.queue.setTimeout(neverCalled, 0, timeout));
   }
 }

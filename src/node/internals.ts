@@ -1,17 +1,19 @@
 // Every use of Node's private API is in this file.
 import type { ChildProcess } from 'node:child_process';
 import { ClientRequest, type ServerResponse } from 'node:http';
-import type { ClientHttp2Stream } from 'node:http2';
+import type { ClientHttp2Stream, Http2Session } from 'node:http2';
 import type { Server, Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import type { Worker } from 'node:worker_threads';
 import { native } from '../time/natives';
 import type { Patches } from './globals/patches';
 
+const NEWEST_TESTED = 26;
 const warned = new Set<string>();
 
+/** The tested versions have every part, so there a missing one only means a mock or a closed object. */
 function warnOfMissing(name: string, consequence: string): void {
-  if (warned.has(name)) return;
+  if (warned.has(name) || Number.parseInt(process.versions.node) <= NEWEST_TESTED) return;
   warned.add(name);
   process.emitWarning(
     `Node.js ${process.versions.node} has no ${name}, so ${consequence}. Upgrade playwright-timers.`,
@@ -94,11 +96,11 @@ export function requestOf(resource: object): ClientRequest | undefined {
   return req;
 }
 
-/** The stream of an `HTTP2STREAM` async resource, a tick after that was made. */
-export function streamOf(resource: object): ClientHttp2Stream | undefined {
+/** The stream of an `HTTP2STREAM` async resource, or the session of an `HTTP2SESSION`, a tick after that was made. */
+export function http2OwnerOf<Owner extends ClientHttp2Stream | Http2Session>(resource: object): Owner | undefined {
   const owner = symbolOf(resource, 'owner_symbol');
-  if (!owner) warnOfMissing('owner in its HTTP2STREAM resource', 'an HTTP/2 stream does not hold time');
-  return owner && (Reflect.get(resource, owner) as ClientHttp2Stream | undefined);
+  if (!owner) warnOfMissing('owner in its HTTP/2 resources', 'an HTTP/2 stream does not hold time');
+  return owner && (Reflect.get(resource, owner) as Owner | undefined);
 }
 
 /** Tells of each TLS handshake that a client begins, on a new connection or an open one. */

@@ -1,87 +1,73 @@
-import type { Participant, Stop, TurnHost } from '../driver/participant';
+import { type Outcome, type Participant, type Status } from '../driver/participant';
 import type { EventLoop } from '../driver/step-scheduler';
-import type { Upcoming } from '../time/timer-events';
-import { MoveLog } from './move-log';
+import type { Work } from '../driver/work';
 import type { TimerQueue } from './timer-queue';
 
 const MOST_TICK_ROUNDS = 1000;
+const [ONE_FIRING, NO_FIRING]: Outcome[] = [{ firings: 1 }, { firings: 0 }];
 
-/** This thread's timers as a participant. Its turns are synchronous, and it always knows the time. */
+/** What this thread's participant works with. */
+export interface NodeHost {
+  readonly loop: Pick<EventLoop, 'hasQueuedWork' | 'hasChannels'>;
+  work(): readonly Work[];
+  onError(error: unknown): void;
+  dispose(): void;
+}
+
+/** This thread as a participant. Its runs are synchronous, and it always knows the time. */
 export class NodeSide implements Participant {
-  readonly isStale = false;
-  readonly isBehind = false;
-  readonly isConnected = false;
-  readonly isPartlyReal = false;
   /** Callbacks of a faked `process.nextTick`. They are always due. */
   readonly ticks: (() => void)[] = [];
-  readonly moves = new MoveLog();
 
   constructor(
-    private readonly clock: { readonly now: number },
     private readonly queue: TimerQueue,
-    private readonly loop: Pick<EventLoop, 'stirred' | 'hasChannels'>,
-    private readonly onError: (error: unknown) => void,
+    private readonly host: NodeHost,
   ) {}
 
-  get nextDue(): number {
-    return this.ticks.length > 0 ? 0 : (this.queue.next?.due ?? Infinity);
+  status(): Status {
+    const { next: timer, referencedTimeouts, referencedIntervals, timersSet } = this.queue;
+    const due = timer && { at: timer.due, startedAt: timer.due - timer.delay, since: timer.madeAt };
+    const next = this.ticks.length > 0 ? { at: 0, startedAt: 0, since: 0 } : due;
+    return {
+      next,
+      nextTimerAt: timer?.due ?? Infinity,
+      keepsAlive: referencedTimeouts + referencedIntervals > 0 ? 'timers' : next ? 'housekeeping' : 'nothing',
+      hasTimeouts: referencedTimeouts > 0,
+      timersSet,
+      work: this.host.work(),
+      sync: 'current',
+      isConnected: false,
+      catchesUpAlone: false,
+      firesUnasked: false,
+    };
   }
 
-  get nextTimerDue(): number {
-    return this.queue.next?.due ?? Infinity;
-  }
-
-  get lastDue(): number {
-    return this.queue.pending().at(-1)?.due ?? 0;
-  }
-
-  get hasTimeouts(): boolean {
-    return this.queue.referencedTimeouts > 0;
-  }
-
-  get pull(): Participant['pull'] {
-    if (this.queue.referencedTimeouts + this.queue.referencedIntervals > 0) return 'timers';
-    return this.nextDue === Infinity ? 'none' : 'housekeeping';
-  }
-
-  get armings(): number {
-    return this.queue.armings;
-  }
-
-  nextStop(): Stop {
-    const { due, delay, madeAt } = this.queue.next!;
-    return { at: due, virtualStart: due - delay, realStart: madeAt };
-  }
-
-  takeTurn(host: TurnHost): 'again' | 'turn' {
-    if (this.ticks.length === 0) {
-      host.countFirings(this, 1, host.now);
+  /** Fires one timer, so that Node's ticks and promise jobs can drain before the next. */
+  runUntil(): Outcome {
+    const { loop } = this.host;
+    const outcome = this.ticks.length === 0 ? ONE_FIRING! : NO_FIRING!;
+    if (outcome.firings > 0) {
       try {
         this.queue.fireNext();
       } catch (error) {
-        this.onError(error);
+        this.host.onError(error);
       }
-      if (this.loop.hasChannels) this.loop.stirred = true;
+      if (loop.hasChannels) loop.hasQueuedWork = true;
     }
     for (let rounds = 0; this.ticks.length > 0; rounds++) {
       // An endless chain must not keep the test's timeout from firing.
-      if (rounds === MOST_TICK_ROUNDS) return 'turn';
+      if (rounds === MOST_TICK_ROUNDS) return { ...outcome, needsTurn: true };
       for (const tick of this.ticks.splice(0)) tick();
     }
-    return 'again';
+    return outcome;
   }
 
-  onTimeChanged(_jump: boolean, realNow: number): void {
-    this.moves.note(this.clock.now, realNow);
+  pending(): ReturnType<Participant['pending']> {
+    const timers = this.queue.pending().map((timer) => ({ side: 'Node' as const, timer, due: timer.due }));
+    return { timers, lastDue: timers.at(-1)?.due ?? 0 };
   }
 
-  onOthersActive(): void {}
-
-  onRealTimePassed(): void {}
-
-  tellTime(): void {}
-
-  upcoming(): Upcoming[] {
-    return this.queue.pending().map((timer) => ({ side: 'Node', timer, due: timer.due }));
+  dispose(): void {
+    this.host.dispose();
   }
 }

@@ -1,14 +1,14 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { EventLoop } from '../driver/step-scheduler';
 import type { Site } from '../time/call-site';
+import { MoveLog } from '../time/move-log';
 import { native } from '../time/natives';
 import type { Callback, TimerKind, TimerSource } from '../time/time';
 import type { TimerListener } from '../time/timer-events';
-import { NodeSide } from './node-side';
+import { type NodeHost, NodeSide } from './node-side';
 import { TimerQueue } from './timer-queue';
 import { type Ownership, Timeout } from './virtual-timeout';
 
-/** Whoever moves the time: the test's driver, or its voice in a server. */
+/** Whoever moves the time: the test's driver, or its copy in a server. */
 export interface Timekeeper {
   readonly now: number;
   /** Lets time pass by itself, as it does while code blocks. */
@@ -22,6 +22,7 @@ export interface Timekeeper {
 export class ThreadClock implements TimerSource {
   readonly queue: TimerQueue;
   readonly node: NodeSide;
+  readonly moves = new MoveLog(native.now());
   /** What `Date` would have said at time 0. */
   epochOffset: number;
   /** Where `Date` stands, if it is fixed. */
@@ -32,14 +33,14 @@ export class ThreadClock implements TimerSource {
     readonly keeper: Timekeeper,
     /** What `Date` said at time 0. */
     readonly startEpoch: number,
-    loop: Pick<EventLoop, 'stirred' | 'hasChannels'>,
+    host: Omit<NodeHost, 'onError'>,
     readonly listener: TimerListener,
     /** Called before a timer is armed or cleared. */
     onChange: () => void,
   ) {
     this.epochOffset = startEpoch;
     this.queue = new TimerQueue(keeper, listener, onChange);
-    this.node = new NodeSide(keeper, this.queue, loop, (error) => keeper.report(error));
+    this.node = new NodeSide(this.queue, { ...host, onError: (error) => keeper.report(error) });
   }
 
   now(): number {

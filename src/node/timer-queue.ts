@@ -8,11 +8,11 @@ export class TimerQueue implements TimeoutOwner {
   referencedTimeouts = 0;
   referencedIntervals = 0;
   /** How many times a timer has been set or refreshed. */
-  armings = 0;
+  timersSet = 0;
   private readonly agenda = new Agenda();
   private readonly byId = new Map<string, Timeout>();
   /** Who has the handles once this has ended. */
-  private heir: TimeoutOwner | undefined;
+  private successor: TimeoutOwner | undefined;
 
   constructor(
     private readonly clock: { readonly now: number },
@@ -32,17 +32,17 @@ export class TimerQueue implements TimeoutOwner {
 
   arm(timeout: Timeout): void {
     // One that is new, and not refreshed, comes from code that has outlived its test.
-    if (this.heir) return timeout.due > 0 ? this.heir.arm(timeout) : undefined;
+    if (this.successor) return timeout.due > 0 ? this.successor.arm(timeout) : undefined;
     this.onChange();
     if (!timeout.isPending) this.tally(timeout, 1);
     this.agenda.put(timeout, this.clock.now);
     timeout._destroyed = false;
-    this.armings++;
+    this.timersSet++;
     this.listener.onTimer('set', 'Node', timeout, this.clock.now);
   }
 
   cancel(timeout: Timeout): void {
-    if (this.heir) return this.heir.cancel(timeout);
+    if (this.successor) return this.successor.cancel(timeout);
     this.onChange();
     if (timeout.isPending) this.listener.onTimer('cleared', 'Node', timeout, this.clock.now);
     timeout.cleared = true;
@@ -78,8 +78,8 @@ export class TimerQueue implements TimeoutOwner {
   }
 
   /** Drops every timer, and gives those that were pending. Handles stay safe to use. */
-  end(heir: TimeoutOwner): Timeout[] {
-    this.heir = heir;
+  end(successor: TimeoutOwner): Timeout[] {
+    this.successor = successor;
     const pending = this.pending();
     for (const timeout of pending) this.agenda.remove(timeout);
     return pending;
@@ -87,7 +87,7 @@ export class TimerQueue implements TimeoutOwner {
 
   /** As in Node, an interval goes behind the timers that its callback set. */
   private afterFiring(timeout: Timeout): void {
-    if (timeout._repeat && timeout._idleTimeout !== -1 && !this.heir) {
+    if (timeout._repeat && timeout._idleTimeout !== -1 && !this.successor) {
       if (!timeout.isPending) this.tally(timeout, 1);
       timeout.delay = timeout._idleTimeout = coerceDelay(timeout._repeat);
       this.agenda.put(timeout, this.clock.now);

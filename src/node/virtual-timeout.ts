@@ -1,4 +1,4 @@
-import { AsyncResource } from 'node:async_hooks';
+import { AsyncResource, executionAsyncResource } from 'node:async_hooks';
 import type { Site } from '../time/call-site';
 import { MAX_DELAY_MS, native } from '../time/natives';
 import type { Callback, TimerKind } from '../time/time';
@@ -12,10 +12,7 @@ export interface TimeoutOwner {
   publishId(timeout: Timeout): void;
 }
 
-/**
- * Whose a timer is, which decides its fate when the test ends. The `test`'s is dropped, and one that is `kept` goes on
- * in real time. So does a `library`'s, unless it would call the test's own code.
- */
+/** Who set a timer, which decides its fate when the test ends. One that is `kept` belongs to something older. */
 export type Ownership = 'test' | 'library' | 'kept';
 
 export function coerceDelay(delay: unknown): number {
@@ -31,14 +28,17 @@ export class Timeout extends AsyncResource {
   /** The delay that it was last armed with. */
   delay: number;
   due = 0;
-  /** Its id in the queue, which counts up, or 0 when it is not pending. */
+  /** Its id in the queue, which counts up. */
   queueId = 0;
+  isPending = false;
   /** As in Node: the delay of the next `refresh`, or -1 to stop an interval. */
   _idleTimeout: number;
   /** As in Node: the period, or null for none. */
   _repeat: number | null;
   /** The real time at which the timer was made. */
   readonly madeAt = native.now();
+  /** The line of the call that set it, or else that of the timer whose callback did. */
+  readonly origin: Site;
   referenced = true;
   cleared = false;
   /** Node's `clearTimeout` leaves a handle alone when this is set. */
@@ -54,12 +54,10 @@ export class Timeout extends AsyncResource {
     readonly ownership: Ownership,
   ) {
     super('Timeout', { requireManualDestroy: true });
+    const parent = site.owner === 'user' ? undefined : executionAsyncResource();
+    this.origin = parent instanceof Timeout ? parent.origin : site;
     this.delay = this._idleTimeout = coerceDelay(delay);
     this._repeat = kind === 'interval' ? this.delay : null;
-  }
-
-  get isPending(): boolean {
-    return this.queueId > 0;
   }
 
   get _onTimeout(): Callback | null {

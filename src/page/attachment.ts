@@ -1,30 +1,25 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { BrowserContext, Frame, Page, Worker } from '@playwright/test';
+import type { BrowserContext, Frame, Page, Request, WebSocket, Worker } from '@playwright/test';
 import { quietly } from '../playwright/channel';
-import { canRunFirstInWorkers, runFirstInWorkers } from '../playwright/worker-start';
+import { adaptSessions, canRunFirstInWorkers } from '../playwright/chromium-session';
 import type { Reading } from './agent/protocol';
 import type { Cookies } from './cookies';
+import type { Documents, DocumentsHost } from './documents';
+import type { EventSources } from './event-sources';
 import type { NewFrames } from './new-frames';
 import { type ClockSetup, installScript, removeAgent, startAgent } from './scripts';
-import type { Traffic } from './traffic';
-import type { Workers } from './workers';
 
 /** Newer versions of Playwright give a handle with which to remove an init script. */
 type Script = { dispose?(): Promise<void> } | void;
 
 const ignore = (): void => {};
 
-/** What the contexts on one clock share. */
-export interface AttachmentHost {
-  readonly setup: Omit<ClockSetup, 'workers' | 'namesScript' | 'losesName'>;
-  readonly hasWorkers: boolean;
-  readonly traffic: Traffic;
-  readonly workers: Workers;
+export interface AttachmentHost extends DocumentsHost {
+  readonly documents: Documents;
   readonly newFrames: NewFrames;
   readonly cookies: Cookies;
-  reading(): Reading;
-  /** Called when a frame comes, goes or gets a new document. */
-  readonly onFrameChange: (frame: Frame) => void;
+  readonly eventSources: EventSources;
+  firstReading(): Reading;
 }
 
 /** One context on the clock: its init scripts and its listeners. */
@@ -39,9 +34,17 @@ export class Attachment {
     readonly context: BrowserContext,
     private readonly host: AttachmentHost,
   ) {
-    const workers = host.hasWorkers && (canRunFirstInWorkers(context) ? 'first' : 'late');
+    const { ioGrace, latency, workers: hasWorkers } = host.time.settings;
+    const workers = hasWorkers && (canRunFirstInWorkers(context) ? 'first' : 'late');
     const browser = context.browser()?.browserType().name() ?? 'chromium';
-    this.setup = { ...host.setup, workers, namesScript: browser === 'firefox', losesName: browser !== 'chromium' };
+    this.setup = {
+      clockId: host.clockId,
+      ioGrace,
+      latency,
+      workers,
+      namesScript: browser === 'firefox',
+      losesName: browser !== 'chromium',
+    };
   }
 
   /** The frames that have a document. */
@@ -57,15 +60,20 @@ export class Attachment {
 
   async install(): Promise<void> {
     const { context, host, setup } = this;
-    const reading = host.reading();
+    const reading = host.firstReading();
     const onPage = (page: Page): void => {
       host.traffic.reported.popup++;
       this.watch(page);
     };
-    context.on('page', onPage);
-    this.stops.push(() => context.off('page', onPage), host.traffic.watch(context), host.cookies.watch(context));
-    if (setup.workers === 'first')
-      this.stops.push(runFirstInWorkers(context, () => installScript(setup, host.reading(), 'first')));
+    const onFailure = (request: Request): void => host.eventSources.onRequestFailed(request);
+    const prelude = (): string => installScript(setup, host.firstReading(), 'first');
+    context.on('page', onPage).on('requestfailed', onFailure);
+    this.stops.push(
+      () => context.off('page', onPage).off('requestfailed', onFailure),
+      host.traffic.watch(context),
+      host.cookies.watch(context),
+      adaptSessions(context, setup.workers === 'first' ? prelude : undefined),
+    );
     for (const page of context.pages()) this.watch(page);
 
     const forExisting = installScript(setup, reading, 'attached');
@@ -103,7 +111,7 @@ export class Attachment {
   async release(): Promise<void> {
     const { context } = this;
     const { clockId } = this.setup;
-    const workers = this.host.workers.all().filter((worker) => this.workers().includes(worker));
+    const workers = this.workers().filter((worker) => this.host.workers.isReady(worker));
     this.host.workers.drop(this.workers());
     for (const stop of this.stops) stop();
     await quietly(context, () =>
@@ -117,7 +125,11 @@ export class Attachment {
   }
 
   private watch(page: Page): void {
-    const { traffic, workers, newFrames, onFrameChange } = this.host;
+    const { traffic, workers, newFrames, documents } = this.host;
+    const onFrameChange = (frame: Frame): void => {
+      documents.reset(frame);
+      this.host.markStale();
+    };
     const onWorker = (worker: Worker): void => workers.add(worker);
     page.on('worker', onWorker).workers().forEach(onWorker);
     const onFrame = (frame: Frame): void => newFrames.add(frame);
@@ -127,7 +139,7 @@ export class Attachment {
       onFrameChange(frame);
     };
     const onClose = (): void => onGone(page.mainFrame());
-    const onSocket = (socket: Parameters<Traffic['addSocket']>[0]): void => traffic.addSocket(socket, page);
+    const onSocket = (socket: WebSocket): void => traffic.addSocket(socket, page);
     page.on('framenavigated', onFrameChange).on('framedetached', onGone).on('close', onClose).on('websocket', onSocket);
     this.stops.push(() => {
       page.off('framenavigated', onFrameChange).off('frameattached', onFrame).off('framedetached', onGone);

@@ -1,12 +1,12 @@
 import type { BrowserContext, Cookie, Request, Response } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
-import type { Stop } from '../driver/participant';
-import { PassiveParticipant } from '../driver/passive-participant';
+import type { WorkBook } from '../driver/ledger';
+import { eventAt, NO_TIMERS, type Outcome, type Participant, QUIET, type Status } from '../driver/participant';
 import { listenToAddedCookies } from '../playwright/added-cookies';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { MAX_DELAY_MS, native } from '../time/natives';
-import type { CookieNote } from './agent/protocol';
+import { type CookieKey, type CookieNote, keyOf } from './cookie-header';
 import { expiryIn, lifetimeOf } from './set-cookie';
 
 interface Tracked {
@@ -19,21 +19,24 @@ interface Tracked {
 const RENEWAL_SECONDS = 600;
 /** In seconds. Playwright takes -1 for a session, and nothing lower. */
 const LONG_AGO = 1;
-const keyOf = ({ name, domain, path }: Cookie): string => JSON.stringify([name, domain, path]);
+const idOf = ({ name, domain, path }: CookieKey): string => JSON.stringify([name, domain, path]);
 
 /** Ends the cookies of the contexts when the clock says, and not when the browser would. */
-export class Cookies extends PassiveParticipant {
+export class Cookies implements Participant {
   private readonly jars = new Map<BrowserContext, Map<string, Tracked>>();
   private readonly mocked = new WeakMap<Request, CookieNote[]>();
   private firstExpiry = Infinity;
   private lastReview: Promise<void> = Promise.resolve();
   private renewal: NodeJS.Timeout | undefined;
 
-  constructor(private readonly time: VirtualTime) {
-    super();
+  constructor(
+    private readonly time: VirtualTime,
+    private readonly book: WorkBook,
+  ) {
+    time.dateListeners.push(() => this.nextDue <= time.now() && this.reviewAll());
   }
 
-  get nextDue(): number {
+  private get nextDue(): number {
     const { fixedDate, epochOffset } = this.time;
     if (fixedDate === null) return Math.max(0, this.firstExpiry - epochOffset);
     return this.firstExpiry <= fixedDate ? 0 : Infinity;
@@ -49,8 +52,9 @@ export class Cookies extends PassiveParticipant {
       onMocked: (request, header, date) => this.noteMocked(request, header, date),
       // Firefox tells a cookie's end only to the second, so it is taken from what set the cookie.
       afterAdding: async (target, cookies) => {
-        const notes = cookies.map(({ name, expires }) => ({
-          name,
+        const notes = cookies.map(({ name, domain, path, url, expires }) => ({
+          // Playwright keeps the last slash of a URL's path.
+          ...(url ? keyOf({ name, path: new URL('.', url).pathname }, url) : { name, domain: domain!, path: path! }),
           expires: this.time.epoch() + this.lifetime(expires),
         }));
         if (target === context) await this.review(context, notes);
@@ -81,16 +85,21 @@ export class Cookies extends PassiveParticipant {
     await Promise.all([...this.jars.keys()].map((context) => this.review(context)));
   }
 
-  nextStop(): Stop {
-    return { at: this.nextDue, virtualStart: this.time.now(), realStart: 0, isPassive: true };
+  status(): Status {
+    return this.firstExpiry === Infinity ? QUIET : { ...QUIET, next: eventAt(this.nextDue, this.time.driver.now) };
   }
 
-  takeTurn(): Promise<void> {
-    return this.reviewAll();
+  async runUntil(): Promise<Outcome> {
+    await this.reviewAll();
+    return { firings: 0 };
   }
 
-  override async tellTime(): Promise<void> {
-    if (this.nextDue <= this.time.now()) await this.reviewAll();
+  pending(): typeof NO_TIMERS {
+    return NO_TIMERS;
+  }
+
+  dispose(): void {
+    native.clearTimeout(this.renewal);
   }
 
   private toRealDate(expires: number): number {
@@ -107,7 +116,7 @@ export class Cookies extends PassiveParticipant {
     const now = this.time.epoch();
     const expiry = expiryIn(header, request.url(), date, now);
     if (!expiry) return header;
-    this.mocked.set(request, [...(this.mocked.get(request) ?? []), { name: expiry.name, expires: expiry.expires }]);
+    this.mocked.set(request, [...(this.mocked.get(request) ?? []), expiry]);
     return /;\s*max-age/i.test(header) ? header : `${header}; Max-Age=${Math.ceil((expiry.expires - now) / 1000)}`;
   }
 
@@ -129,11 +138,10 @@ export class Cookies extends PassiveParticipant {
   }
 
   private async holding(promise: Promise<void>): Promise<void> {
-    const { ledger } = this.time.work;
-    const work = ledger.begin({ what: "the page's cookies", kind: 'page', longestHoldMs: LIMITS.noticeMs });
+    const work = this.book.begin({ what: "the page's cookies", longestMs: LIMITS.noticeMs });
     // The context may have closed.
     await promise.catch(() => {});
-    ledger.end(work);
+    this.book.end(work);
   }
 
   private async compare(context: BrowserContext, notes: readonly CookieNote[], now: number): Promise<void> {
@@ -143,8 +151,8 @@ export class Cookies extends PassiveParticipant {
     try {
       const changed: Cookie[] = [];
       for (const cookie of (await context.cookies()).filter(({ expires }) => expires > 0)) {
-        const known = before.get(keyOf(cookie));
-        const noted = notes.findLast(({ name }) => name === cookie.name)?.expires;
+        const known = before.get(idOf(cookie));
+        const noted = notes.findLast((note) => idOf(note) === idOf(cookie))?.expires;
         // Lifetimes are whole seconds, and a little of this one has passed in real time.
         const realLeftMs = cookie.expires * 1000 - native.dateNow();
         const isSame = !!known && Math.abs(known.realExpires - cookie.expires) < 1e-3;
@@ -154,7 +162,7 @@ export class Cookies extends PassiveParticipant {
         else {
           if (realLeftMs < 2 * LIMITS.cookieRenewalMs)
             tracked.realExpires = Math.ceil(cookie.expires) + RENEWAL_SECONDS;
-          jar.set(keyOf(cookie), tracked);
+          jar.set(idOf(cookie), tracked);
         }
         if (tracked.realExpires !== cookie.expires) changed.push({ ...cookie, expires: tracked.realExpires });
       }

@@ -1,9 +1,12 @@
-import type { Frame, Locator, Worker } from '@playwright/test';
-import { quietly } from '../playwright/channel';
+import type { Dialog, Frame, Locator, Page, Worker } from '@playwright/test';
+import type { VirtualTime } from '../clock/virtual-time';
+import type { Entry, Finding, WorkBook } from '../driver/ledger';
+import { entersFrame, quietly } from '../playwright/channel';
+import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Inspection, Reading, RunReport, RunRequest } from './agent/protocol';
-import { type ClockSetup, inspectAgent, installScript, runAgent, tellAgent } from './scripts';
+import { type ClockSetup, explainStreamFailure, inspectAgent, installScript, runAgent, tellAgent } from './scripts';
 import type { Traffic } from './traffic';
 import type { Workers } from './workers';
 
@@ -18,7 +21,7 @@ function unless<T>(promise: Promise<T>, isStalled: (waited: number) => boolean):
     check = native.setInterval(() => {
       findings = isStalled(native.now() - start) ? findings + 1 : 0;
       if (findings === 2) resolve(undefined);
-    }, LIMITS.stallCheckMs);
+    }, LIMITS.recheckMs);
     check.unref();
   });
   return Promise.race([promise, stalled]).finally(() => native.clearInterval(check));
@@ -33,20 +36,56 @@ export const isFrame = (realm: Realm): realm is Frame => 'parentFrame' in realm;
 export const nameOf = (realm: Realm): string =>
   `${isFrame(realm) ? 'frame' : 'worker'} ${realm.url() || 'without a URL'}`;
 
+/** What talking to documents takes. `Pages` has it, and what each of the hosts that extend this adds. */
+export interface DocumentsHost {
+  readonly clockId: string;
+  readonly time: VirtualTime;
+  readonly book: WorkBook;
+  readonly traffic: Traffic;
+  readonly workers: Workers;
+  markStale(): void;
+}
+
 /** Talks to the agents in frames and workers, which may leave or stall at any moment. */
 export class Documents {
   private readonly failures = new WeakMap<Realm, number>();
   private readonly answered = new WeakSet<Realm>();
   private readonly older = new WeakSet<Realm>();
+  /** These have not answered a call, and get no other until they do. */
+  private readonly blocked = new WeakSet<Realm>();
+  private readonly dialogs = new Map<Dialog, Entry>();
 
-  constructor(
-    private readonly clockId: string,
-    private readonly traffic: Traffic,
-    private readonly workers: Workers,
-  ) {}
+  constructor(private readonly pages: DocumentsHost) {}
 
-  canReach(frame: Realm): boolean {
-    return !(isFrame(frame) && this.traffic.isNavigating(frame)) && (this.failures.get(frame) ?? 0) < MOST_FAILURES;
+  get hasDialog(): boolean {
+    return this.dialogs.size > 0;
+  }
+
+  canReach(realm: Realm): boolean {
+    if (this.blocked.has(realm) || (isFrame(realm) && this.pages.traffic.isNavigating(realm))) return false;
+    return (this.failures.get(realm) ?? 0) < MOST_FAILURES;
+  }
+
+  /** An open dialog stops its page, timers included, and its handler may be asleep on the clock. */
+  noteDialog(dialog: Dialog, isOpen: boolean): void {
+    const { book, time } = this.pages;
+    book.end(this.dialogs.get(dialog));
+    this.dialogs.delete(dialog);
+    if (!isOpen) return;
+    this.dialogs.set(dialog, book.begin({ what: 'an open dialog', blocksPage: true }));
+    dialog.page()?.once('close', () => this.noteDialog(dialog, false));
+    time.driver.wake();
+  }
+
+  /** What a page that has not answered for so long is blocked by, if that may be waiting for the clock. */
+  blockage(page: Page | undefined, waited: number): Extract<Finding, 'waiting for the clock' | 'unknown'> | undefined {
+    // Pages may share a process.
+    const isShared = this.hasDialog && waited > LIMITS.promptAnswerMs;
+    if (isShared || [...this.dialogs.keys()].some((dialog) => dialog.page() === page)) return 'waiting for the clock';
+    if (waited < LIMITS.noticeMs) return undefined;
+    // Nothing tells that an XHR is synchronous, so this is a guess.
+    this.pages.time.work.ledger.update();
+    return this.pages.traffic.hasUnreportedParkedXhr ? 'unknown' : undefined;
   }
 
   /** The frame has a new document, which deserves a new try. */
@@ -59,31 +98,52 @@ export class Documents {
     for (const frame of frames) this.older.add(frame);
   }
 
-  /** Gives the result of a call to a frame, or `undefined` if the frame stalls. */
-  private unlessStalled<T>(frame: Realm, call: () => Promise<T>): Promise<T | undefined> {
-    if (!isFrame(frame)) return this.workers.unlessBusy(frame, quietly(frame, call));
-    return unless(quietly(frame, call), (waited) => {
-      const isMute = !!frame.parentFrame() && !this.answered.has(frame) && waited > LIMITS.muteFrameMs;
-      if (isMute) this.failures.set(frame, MOST_FAILURES);
-      return isMute || this.traffic.isNavigating(frame);
+  /** Gives the result of a call to a realm, or `undefined` if that stalls. */
+  private async unlessStalled<T>(realm: Realm, call: () => Promise<T>): Promise<T | undefined> {
+    const answer = quietly(realm, call);
+    if (!isFrame(realm)) return await this.pages.workers.unlessBusy(realm, answer);
+    let isBlocked = false;
+    const result = await unless(answer, (waited) => {
+      const isMute = !!realm.parentFrame() && !this.answered.has(realm) && waited > LIMITS.stuckMs;
+      if (isMute) this.failures.set(realm, MOST_FAILURES);
+      isBlocked = !!this.blockage(realm.page(), waited);
+      return isMute || isBlocked || this.pages.traffic.isNavigating(realm);
     });
+    if (isBlocked && result === undefined) void this.whileBlocked(realm, answer);
+    return result;
+  }
+
+  private async whileBlocked(frame: Frame, answer: Promise<unknown>): Promise<void> {
+    const check = (): Finding =>
+      this.blockage(frame.page(), 0) ?? (this.pages.traffic.hasUnreportedParkedXhr ? 'unknown' : 'busy');
+    const work = this.pages.book.begin({ what: `the ${nameOf(frame)}, which is blocked`, check });
+    this.blocked.add(frame);
+    await answer.catch(() => {});
+    this.blocked.delete(frame);
+    this.pages.markStale();
+    this.pages.book.end(work);
   }
 
   /** Gives the result of a question about a locator, or `undefined` while its document is still to come. */
   async ask<T>(locator: Locator, question: () => Promise<T>): Promise<T | undefined> {
     const page = locator.page();
-    if (this.traffic.isNavigating(page.mainFrame())) return undefined;
+    if (this.pages.traffic.isNavigating(page.mainFrame())) return undefined;
     // Nothing public tells a locator's frame, so a slow answer beside a navigating frame is taken to be waiting for it.
-    const patience = locator.toString().includes('contentFrame()') ? 0 : LIMITS.muteFrameMs;
-    return await unless(quietly(page, question), (waited) =>
-      page.frames().some((frame) => this.traffic.isNavigating(frame) && (waited > patience || !frame.parentFrame())),
+    const patience = entersFrame(locator) ? 0 : LIMITS.stuckMs;
+    return await unless(
+      quietly(page, question),
+      (waited) =>
+        !!this.blockage(page, waited) ||
+        page
+          .frames()
+          .some((frame) => this.pages.traffic.isNavigating(frame) && (waited > patience || !frame.parentFrame())),
     );
   }
 
   async tell(realm: Realm, reading: Reading): Promise<void> {
-    await this.unlessStalled(realm, () => (realm as Frame).evaluate(tellAgent, [this.clockId, reading] as const)).catch(
-      () => {},
-    );
+    await this.unlessStalled(realm, () =>
+      (realm as Frame).evaluate(tellAgent, [this.pages.clockId, reading] as const),
+    ).catch(() => {});
   }
 
   /** One realm's timer may post a message to another, so all learn the time before any may fire. */
@@ -91,23 +151,36 @@ export class Documents {
     await Promise.all(realms.map((realm) => this.tell(realm, { ...reading, notice: isJump ? 'jump' : 'step' })));
   }
 
+  async explainStreamFailure(frame: Frame, url: string, isRefused: boolean): Promise<void> {
+    const call = (): Promise<void> =>
+      frame.evaluate(explainStreamFailure, [this.pages.clockId, url, isRefused] as const);
+    await quietly(frame, call).catch(() => {});
+  }
+
   async inspect(realm: Realm): Promise<Inspection | undefined> {
-    return await this.unlessStalled(realm, () => (realm as Frame).evaluate(inspectAgent, this.clockId)).catch(
+    return await this.unlessStalled(realm, () => (realm as Frame).evaluate(inspectAgent, this.pages.clockId)).catch(
       () => undefined,
     );
   }
 
-  /** Gives `lost` if the document went away, and `undefined` if it runs no scripts. */
-  async run(realm: Realm, request: RunRequest, setup: ClockSetup): Promise<RunReport | 'lost' | undefined> {
+  /** Gives `lost` if the document went away, and `undefined` if it runs no scripts. `onReport` also gets a late report. */
+  async run(
+    realm: Realm,
+    request: RunRequest,
+    setup: ClockSetup,
+    onReport: (report: RunReport) => Promise<void>,
+  ): Promise<RunReport | 'lost' | undefined> {
     const run = (): Promise<RunReport | undefined> =>
-      (realm as Frame).evaluate(runAgent, [this.clockId, request] as const);
+      (realm as Frame).evaluate(runAgent, [this.pages.clockId, request] as const);
     // Init scripts miss some documents, such as the first blank one of a popup.
     const install = (): Promise<unknown> =>
       (realm as Frame).evaluate(installScript(setup, request, this.older.has(realm) ? 'attached' : 'missed'));
     try {
-      const result = await this.unlessStalled(realm, async () => ({
-        report: (await run()) ?? (await install().then(run)),
-      }));
+      const result = await this.unlessStalled(realm, async () => {
+        const report = (await run()) ?? (await install().then(run));
+        if (report) await inCleanScope(() => onReport(report));
+        return { report };
+      });
       if (!result) return 'lost';
       this.answered.add(realm);
       if (result.report) this.failures.delete(realm);

@@ -1,33 +1,29 @@
-import { addressOfUrl, type Ledger, type Work, type WorkFacts } from '../driver/ledger';
+import { addressOfUrl, ageOf, blockedBy, type Entry, type WorkBook, type WorkFacts } from '../driver/ledger';
 import type { Servers } from '../node/real-work/servers';
 import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
 import type { Hold, RunReport } from './agent/protocol';
+import { nameOf, type Realm } from './documents';
 import type { Traffic } from './traffic';
-
-const isOverdue = (work: Work): boolean => native.now() - work.realStart > LIMITS.noticeMs;
 
 const portOf = (url = ''): number | undefined => addressOfUrl(url.replace(/^ws/, 'http'))?.port;
 
-function hasParked(parked: ReadonlySet<Work>, ...blocks: string[]): boolean {
-  return [...parked].some(({ request }) => blocks.includes(request?.inPage?.blocks ?? ''));
-}
+const realPart = (what: string): WorkFacts => ({ what, runsInRealTime: true, check: () => 'unknown' });
 
-/** Holds time for what documents say they are waiting for, where no request that Node knows of accounts for it. */
+/** Keeps the ledger in step with the work that documents report, where no request that Node knows of accounts for it. */
 export class Expectations {
-  private readonly held = new Map<string, Work>();
+  private readonly entries = new Map<string, Entry>();
   private urls: string[] = [];
   /** By port, what the servers on the clock had read from sockets before the last run. */
   private bytesRead = new Map<number | undefined, number | undefined>();
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly book: WorkBook,
     private readonly traffic: Traffic,
     private readonly servers: Servers,
   ) {}
 
   get isEmpty(): boolean {
-    return this.held.size === 0;
+    return [...this.entries.values()].every(({ facts }) => facts.runsInRealTime);
   }
 
   isAwaited(url: string): boolean {
@@ -35,62 +31,57 @@ export class Expectations {
   }
 
   beforeRun(): void {
-    this.bytesRead = new Map(
-      this.traffic
-        .socketUrls()
-        .map(portOf)
-        .map((port) => [port, this.servers.bytesReadAt(port)]),
-    );
+    const ports = this.traffic.socketUrls().map(portOf);
+    this.bytesRead = new Map(ports.map((port) => [port, this.servers.bytesReadAt(port)]));
   }
 
-  /** Takes the latest report of every document. */
-  update(reports: readonly RunReport[]): void {
-    const wanted = new Map<string, Omit<WorkFacts, 'kind'>>();
-    this.urls = reports.flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
-    for (const { documentId, holds, isLoading } of reports) {
-      for (const hold of holds) {
-        const facts = {
-          what: `the page, waiting for ${hold.what}`,
-          longestHoldMs: hold.longestMs,
-          isIdle: this.idleTest(hold),
-        };
-        wanted.set(`${documentId}/${hold.id}`, facts);
-      }
+  /** Takes the latest report of every document, and what Playwright had reported before their run. */
+  update(reports: ReadonlyMap<Realm, RunReport>, before: Traffic['reported']): void {
+    const wanted = new Map<string, WorkFacts>();
+    this.urls = [...reports.values()].flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
+    this.traffic.toldSockets = [...reports.values()].flatMap(({ sockets }) => sockets);
+    for (const [realm, { documentId, holds, isLoading, begun, playing, lateArrival }] of reports) {
+      for (const hold of holds) wanted.set(`${documentId}/${hold.id}`, this.factsOf(hold));
+      for (const what of playing) wanted.set(`${documentId}/${what}`, realPart(`${what}, which plays in real time`));
+      if (lateArrival) wanted.set(`${documentId}/late`, realPart(`the ${nameOf(realm)}, which may have real timers`));
+      if (begun === 'navigation' || begun === 'popup') this.expect(begun, before[begun]);
       if (!isLoading) continue;
-      const isIdle: WorkFacts['isIdle'] = (_, parked) => hasParked(parked, 'the page', 'loading');
-      wanted.set(`${documentId}`, { what: 'a page that is loading', isIdle });
+      wanted.set(`${documentId}`, {
+        what: 'a page that is loading',
+        check: (_, parked) => (blockedBy(parked).some((part) => part !== 'script') ? 'waiting for the clock' : 'busy'),
+      });
     }
-    for (const [key, work] of this.held) {
+    for (const [key, entry] of this.entries) {
       if (wanted.has(key)) continue;
-      this.ledger.end(work);
-      this.held.delete(key);
+      this.book.end(entry);
+      this.entries.delete(key);
     }
-    for (const [key, facts] of wanted) {
-      if (!this.held.has(key)) this.held.set(key, this.ledger.begin({ ...facts, kind: 'page' }));
-    }
+    for (const [key, facts] of wanted) if (!this.entries.has(key)) this.entries.set(key, this.book.begin(facts));
   }
 
   /** Holds time until Playwright has reported a navigation or a popup, or it is clear that it will not. */
-  expect(what: 'navigation' | 'popup', hasCome: () => boolean): void {
-    const isIdle: WorkFacts['isIdle'] = (work, parked) => {
+  private expect(what: 'navigation' | 'popup', before: number): void {
+    const check: WorkFacts['check'] = (entry, parked) => {
       // A popup is reported only once its document has come, and takes a new process to start.
-      const isOver = hasCome() || (what === 'navigation' && isOverdue(work));
-      if (isOver) this.ledger.end(work);
-      return isOver || hasParked(parked, 'the page');
+      if (this.traffic.reported[what] > before || (what === 'navigation' && ageOf(entry) > LIMITS.noticeMs))
+        return 'over';
+      return blockedBy(parked).includes('the page') ? 'waiting for the clock' : 'busy';
     };
-    this.ledger.begin({ what: `a ${what} that the page has begun`, kind: 'page', isIdle });
+    this.book.begin({ what: `a ${what} that the page has begun`, check });
   }
 
-  private idleTest({ url, isUnsure, prospect }: Hold): (work: Work) => boolean {
+  private factsOf({ what, url, isUnsure, isCovered, prospect, longestMs }: Hold): WorkFacts {
     const port = portOf(url);
-    if (prospect && url && this.servers.bytesReadAt(port) !== undefined) {
+    const before = this.bytesRead.get(port);
+    const isForClock = prospect && url && this.servers.bytesReadAt(port) !== undefined;
+    const check: WorkFacts['check'] = (entry) => {
       // The server is on the clock, so the message has only to reach it.
-      const before = this.bytesRead.get(port);
-      return (work) => this.servers.bytesReadAt(port) !== before || native.now() - work.realStart > LIMITS.arrivalMs;
-    }
-    if (prospect === 'silent') return () => true;
-    return (work) =>
-      (!!isUnsure && isOverdue(work)) ||
-      (url !== undefined && this.traffic.countOpen(url) >= this.urls.filter((other) => other === url).length);
+      if (isForClock)
+        return this.servers.bytesReadAt(port) !== before || ageOf(entry) > LIMITS.arrivalMs ? 'idle' : 'busy';
+      if (url !== undefined && this.traffic.countOpen(url) >= this.urls.filter((other) => other === url).length)
+        return 'idle';
+      return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.noticeMs) ? 'unknown' : 'busy';
+    };
+    return { what: `the page, waiting for ${what}`, longestMs, isCovered, check };
   }
 }

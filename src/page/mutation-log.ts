@@ -4,21 +4,27 @@ import type { Time } from '../time/time';
 
 interface Log {
   /** Stops logging. Gives how long ago each of the last changes was, oldest first. */
-  finish(): number[];
+  finish(): number[] | undefined;
 }
 
 /** Runs in the page. */
 function startLog(): Log {
   const times: number[] = [];
+  const countVisible = (): number =>
+    Array.from(document.querySelectorAll('*')).filter((each) => each.checkVisibility?.({ visibilityProperty: true }))
+      .length;
+  let visible = countVisible();
   const observer = new MutationObserver(() => {
     if (times.push(performance.now()) > 1000) times.splice(0, 500);
+    visible = countVisible();
   });
   observer.observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
   return {
     finish() {
       observer.disconnect();
       const now = performance.now();
-      return times.map((time) => now - time);
+      // Something has come or gone since with no mutation, as a popover does, so no mutation can date it.
+      return visible === countVisible() ? times.map((time) => now - time) : undefined;
     },
   };
 }
@@ -38,7 +44,7 @@ export class MutationLog {
       .finally(() => (this.startedAt = time.now()));
   }
 
-  /** Stops logging, and gives the times of the changes. Gives nothing if the document has gone. */
+  /** Stops logging, and gives the times of the changes. Gives nothing if the document has gone, or has changed unlogged. */
   async finish(): Promise<number[] | undefined> {
     const handle = await this.handle;
     if (!handle) return undefined;
@@ -47,7 +53,7 @@ export class MutationLog {
       const ages = await handle.evaluate((log) => log.finish());
       const asked = (before + this.time.now()) / 2;
       handle.dispose().catch(() => {});
-      return ages.map((age) => asked - age);
+      return ages?.map((age) => asked - age);
     }).catch(() => undefined);
   }
 }

@@ -1,5 +1,5 @@
 import type { Frame } from '@playwright/test';
-import type { Ledger } from '../driver/ledger';
+import type { Finding, WorkBook } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
@@ -13,7 +13,7 @@ export class NewFrames {
   private readonly answered = new WeakSet<Frame>();
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly ledger: WorkBook,
     private readonly traffic: Traffic,
     private readonly onChange: () => void,
   ) {}
@@ -24,13 +24,13 @@ export class NewFrames {
 
   add(frame: Frame): void {
     if (this.hasDocument(frame)) return;
-    const isIdle = (): boolean => this.hasDocument(frame) || this.traffic.isNavigating(frame);
-    const work = this.ledger.begin({ what: 'a new frame', kind: 'page', isIdle });
+    const check = (): Finding => (this.hasDocument(frame) || this.traffic.isNavigating(frame) ? 'idle' : 'busy');
+    const work = this.ledger.begin({ what: 'a new frame', check });
     const onAnswer = (): void => {
       this.answered.add(frame);
       this.onChange();
     };
     const asked = quietly(frame, () => frame.evaluate('0')).then(onAnswer, () => {});
-    void orGiveUp(asked, LIMITS.newFrameMs).then(() => this.ledger.end(work));
+    void orGiveUp(asked, LIMITS.unseenEventMs).then(() => this.ledger.end(work));
   }
 }

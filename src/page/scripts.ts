@@ -1,64 +1,48 @@
-import { createOwedReplies } from '../driver/owed-replies';
-import { PLAYWRIGHT_GLOBALS } from '../playwright/in-page';
-import { LIMITS } from '../time/limits';
-import { APIS } from './agent/apis';
-import { watchChanges } from './agent/changes';
-import { createClock } from './agent/clock';
-import { watchDom } from './agent/dom';
-import { handOver } from './agent/hand-over';
-import { installAgent } from './agent/install';
-import { createLatency } from './agent/latency';
-import { createPatches } from './agent/patches';
-import type { AgentGlobal, Inspection, Reading, RunReport, RunRequest, Setup } from './agent/protocol';
-import { createRunner } from './agent/run';
-import { createSettle } from './agent/settle';
-import { createTimers } from './agent/timers';
-import type { AgentParts } from './agent/types';
-import { createWork } from './agent/work';
-
-// What Node sends to documents. All but `installScript` run there.
-
-const CORE: Omit<AgentParts, 'apis'> = {
-  createPatches,
-  createClock,
-  createTimers,
-  createWork,
-  createLatency,
-  watchDom,
-  watchChanges,
-  createSettle,
-  createRunner,
-  handOver,
-  createOwedReplies,
-};
+// What Node sends to documents. All but `installScript` run there, so they use nothing from outside themselves.
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import {
+  AGENT_NAME,
+  type AgentGlobal,
+  type Inspection,
+  type Reading,
+  type RunReport,
+  type RunRequest,
+  type Setup,
+} from './agent/protocol';
 
 const SCRIPT_NAME = '\n//# sourceURL=playwright-timers\n';
+let bundle: string | undefined;
 
 /** What is the same for every agent of one clock. */
-export interface ClockSetup extends Omit<Setup, 'reading' | 'arrival' | 'limits' | 'playwrightGlobals'> {
+export interface ClockSetup extends Omit<Setup, 'reading' | 'arrival'> {
   /** Firefox gives a nameless script the page's URL in stacks. In Chromium a name would put it in coverage reports. */
   readonly namesScript: boolean;
 }
 
-/** The script that installs the agent. */
+/** The script that installs the agent, unless this clock's is there already. */
 export function installScript(clock: ClockSetup, reading: Reading, arrival: Setup['arrival']): string {
-  const parts = Object.entries(CORE).map(([name, part]) => `${name}: ${String(part)}`);
-  const setup: Setup = { ...clock, reading, arrival, limits: LIMITS, playwrightGlobals: PLAYWRIGHT_GLOBALS };
-  return `(${String(installAgent)})({ ${parts.join(', ')}, apis: [${APIS.map(String).join(', ')}] }, ${JSON.stringify(setup)})${clock.namesScript ? SCRIPT_NAME : ''}`;
+  bundle ??= readFileSync(path.join(__dirname, 'agent.bundle.js'), 'utf8');
+  const setup: Setup = { ...clock, reading, arrival };
+  return `((SETUP, Promise, older) => {
+    if (older?.clockId === SETUP.clockId) return;
+    older?.remove();
+    ${bundle}
+  })(${JSON.stringify(setup)}, (async () => {})().constructor, globalThis[Symbol.for('${AGENT_NAME}')])${clock.namesScript ? SCRIPT_NAME : ''}`;
 }
 
 export function startAgent([clockId, reading]: readonly [string, Reading]): void {
-  const agent = (globalThis as AgentGlobal).__playwrightTimers;
+  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
   if (agent?.clockId === clockId) agent.start(reading);
 }
 
 export function tellAgent([clockId, reading]: readonly [string, Reading]): void {
-  const agent = (globalThis as AgentGlobal).__playwrightTimers;
+  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
   if (agent?.clockId === clockId) agent.tell(reading);
 }
 
 export function runAgent([clockId, request]: readonly [string, RunRequest]): Promise<RunReport> | undefined {
-  const agent = (globalThis as AgentGlobal).__playwrightTimers;
+  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
   // In a sandbox that forbids scripts no listener is ever called, so a run would never end. Nor are there any timers.
   let runsScripts = false;
   const probe = new EventTarget();
@@ -68,11 +52,16 @@ export function runAgent([clockId, request]: readonly [string, RunRequest]): Pro
 }
 
 export function inspectAgent(clockId: string): Inspection | undefined {
-  const agent = (globalThis as AgentGlobal).__playwrightTimers;
+  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
   return agent?.clockId === clockId ? agent.inspect() : undefined;
 }
 
+export function explainStreamFailure([clockId, url, isRefused]: readonly [string, string, boolean]): void {
+  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+  if (agent?.clockId === clockId) agent.explainStreamFailure(url, isRefused);
+}
+
 export function removeAgent(clockId: string): void {
-  const agent = (globalThis as AgentGlobal).__playwrightTimers;
+  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
   if (agent?.clockId === clockId) agent.remove();
 }

@@ -1,13 +1,11 @@
 import type { BrowserContext } from '@playwright/test';
 import { native } from '../time/natives';
+import { type CookieNote, DELETION_MS, readCookie } from './cookie-header';
 
 export type NewCookie = Parameters<BrowserContext['addCookies']>[0][number];
 
 /** What a `Set-Cookie` header says of a cookie's end. */
-export interface Expiry {
-  readonly name: string;
-  /** On the clock, in epoch milliseconds. */
-  readonly expires: number;
+export interface Expiry extends CookieNote {
   /** The cookie, if the browser has dropped it for a date that has passed only in real time. */
   readonly dropped?: NewCookie | undefined;
 }
@@ -19,37 +17,28 @@ export function lifetimeOf(expires: number, now: number, realNow: number): numbe
 
 /** Reads one header. `date` is the response's `Date`, against which a browser reads `Expires`. */
 export function expiryIn(header: string, url: string, date: string | undefined, now: number): Expiry | undefined {
-  const [[name = '', value = ''] = [], ...rest] = header
-    .split(';')
-    .map((part) => part.split(/=(.*)/s, 2).map((each) => each.trim()));
-  const attributes = new Map(rest.map(([key = '', each = '']) => [key.toLowerCase(), each]));
-  const maxAge = attributes.get('max-age') ?? '';
-  if (/^-?\d+$/.test(maxAge)) return { name, expires: now + 1000 * Number(maxAge) };
-  const expires = native.Date.parse(attributes.get('expires') ?? '');
-  // The start of 1970 means deletion, whatever the clock says.
-  if (!(expires > 1000)) return undefined;
+  const cookie = readCookie(header, url);
+  if (!cookie) return undefined;
+  const { name, value, domain, path, maxAge, httpOnly = false, secure = false } = cookie;
+  const key = { name, domain, path };
+  if (maxAge !== undefined) return maxAge > 0 ? { ...key, expires: now + 1000 * maxAge } : undefined;
+  const expires = Number(cookie.expires);
+  if (!(expires > DELETION_MS)) return undefined;
 
   const sentAt = native.Date.parse(date ?? '');
   const inBrowser = expires - (Number.isNaN(sentAt) ? native.dateNow() : sentAt);
-  if (Math.abs(sentAt - now) < 1000) return { name, expires };
-  if (inBrowser > 0) return { name, expires: Number.isNaN(sentAt) ? expires : now + inBrowser };
+  if (Math.abs(sentAt - now) < 1000) return { ...key, expires };
+  if (inBrowser > 0) return { ...key, expires: Number.isNaN(sentAt) ? expires : now + inBrowser };
   if (lifetimeOf(expires, now, expires - inBrowser) <= 0) return undefined;
 
-  const { hostname, pathname } = new URL(url);
+  if (!`.${new URL(url).hostname}`.endsWith(domain)) return undefined;
   const sameSite = (['Strict', 'Lax', 'None'] as const).find(
-    (each) => each.toLowerCase() === attributes.get('samesite')?.toLowerCase(),
+    (each) => each.toLowerCase() === cookie.sameSite?.toLowerCase(),
   );
-  const domain = attributes.get('domain')?.replace(/^\.?/, '.') ?? hostname;
-  if (!`.${hostname}`.endsWith(domain)) return undefined;
-  const dropped = {
-    name,
-    value,
-    domain,
-    path: attributes.get('path') ?? (pathname.replace(/\/[^/]*$/, '') || '/'),
-    httpOnly: attributes.has('httponly'),
-    secure: attributes.has('secure'),
-    expires: (native.dateNow() + expires - now) / 1000,
-    ...(sameSite && { sameSite }),
+  const realExpires = (native.dateNow() + expires - now) / 1000;
+  return {
+    ...key,
+    expires,
+    dropped: { ...key, value, httpOnly, secure, expires: realExpires, ...(sameSite && { sameSite }) },
   };
-  return { name, expires, dropped };
 }

@@ -1,10 +1,10 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
-import { addressOfUrl, type Ledger, type Work } from '../driver/ledger';
+import { addressOfUrl, ageOf, type Entry, type Finding, type WorkBook } from '../driver/ledger';
 import { LIMITS } from '../time/limits';
 import { setOwnTimeout } from '../time/natives';
 
 interface Tracked {
-  readonly work: Work;
+  readonly work: Entry;
   readonly frame: Frame | undefined;
   /** The URL that the page asked for, before any redirect. */
   readonly url: string;
@@ -14,7 +14,7 @@ interface Tracked {
 /** These stay open for as long as the page likes, so once answered they hold time only while a script waits for all. */
 const OPEN_ENDED = new Set(['fetch', 'xhr', 'eventsource', 'media', 'ping', 'other']);
 
-function frameOf(request: Request): Frame | undefined {
+export function frameOf(request: Request): Frame | undefined {
   try {
     return request.frame();
   } catch {
@@ -39,7 +39,7 @@ export class Traffic {
   private readonly idleWaits = new Set<object>();
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly ledger: WorkBook,
     private readonly events: {
       /** Whether a page's script is waiting for the whole reply from a URL. */
       isAwaited(url: string): boolean;
@@ -53,6 +53,17 @@ export class Traffic {
 
   get hasNavigation(): boolean {
     return this.some((request, { response }) => request.isNavigationRequest() && !response);
+  }
+
+  /** A mock or a server on the clock has an XHR of which no document has reported. */
+  get hasUnreportedParkedXhr(): boolean {
+    return this.some(
+      (request, { work, url }) =>
+        request.resourceType() === 'xhr' &&
+        !work.isIdle &&
+        work.work.state === 'waiting for the clock' &&
+        !this.events.isAwaited(url),
+    );
   }
 
   /** While a frame waits for its next document, the browser answers no call to it. */
@@ -127,7 +138,6 @@ export class Traffic {
       url: firstUrl(request),
       work: this.ledger.begin({
         what: `the page's request for ${request.url().split('?', 1)[0]!.slice(0, 200)}`,
-        kind: 'page',
         request: {
           address: addressOfUrl(request.url()),
           inPage: {
@@ -139,10 +149,10 @@ export class Traffic {
             },
           },
         },
-        isIdle: () => {
-          if (!isOpenEnded || !tracked.response) return false;
+        check: () => {
+          if (!isOpenEnded || !tracked.response) return 'busy';
           const isEventStream = tracked.response.headers()['content-type']?.includes('text/event-stream');
-          return isEventStream || !(this.idleWaits.size > 0 || this.events.isAwaited(tracked.url));
+          return isEventStream || !(this.idleWaits.size > 0 || this.events.isAwaited(tracked.url)) ? 'idle' : 'busy';
         },
       }),
     };
@@ -155,17 +165,24 @@ export class Traffic {
   private awaitLongPolls(sent: Request): void {
     const own = this.requests.get(sent)?.work;
     const isPoll = ({ work, response }: Tracked): boolean =>
-      !!own && !response && work.serial < own.serial && work.request?.address?.port === own.request?.address?.port;
-    const polls = [...this.requests.values()].filter(isPoll);
+      !!own &&
+      !response &&
+      work.serial < own.serial &&
+      work.facts.request!.address?.port === own.facts.request!.address?.port;
+    const polls = [...this.requests].filter(([, tracked]) => isPoll(tracked));
     if (polls.length === 0) return;
-    const isIdle = (_: Work, parked: ReadonlySet<Work>): boolean =>
-      polls.some(({ work, response }) => !!response || parked.has(work) || !this.ledger.open.has(work));
-    const work = this.ledger.begin({ what: 'an answer by a long poll', kind: 'page', isIdle });
-    setOwnTimeout(() => this.ledger.end(work), LIMITS.firstReplyMs).unref();
+    // Each poll is work of its own, so this leaves nothing unknown when it ends.
+    const check = (entry: Entry, parked: ReadonlySet<Entry>): Finding => {
+      const hasEnded = polls.some(
+        ([poll, { work, response }]) => !!response || parked.has(work) || !this.requests.has(poll),
+      );
+      return hasEnded || ageOf(entry) > LIMITS.noticeMs ? 'over' : 'busy';
+    };
+    this.ledger.begin({ what: 'an answer by a long poll', check });
   }
 
   private awaitScriptStart(): void {
-    const work = this.ledger.begin({ what: 'a script that is starting', kind: 'page' });
+    const work = this.ledger.begin({ what: 'a script that is starting' });
     const end = (): void => {
       this.events.onChange();
       this.ledger.end(work);

@@ -1,11 +1,11 @@
 import type { Locator } from '@playwright/test';
-import { frameOfLocator, quietly } from '../playwright/channel';
+import { entersFrame, frameOfLocator, quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import type { Absence, Time, Waited } from '../time/time';
 import { isFrame, nameOf } from './documents';
 import { MutationLog } from './mutation-log';
-import type { PageSide } from './page-side';
+import type { Pages } from './pages';
 
 /** A state to wait for, and until when. */
 export interface Awaited {
@@ -53,10 +53,13 @@ async function waitFor(
 }
 
 /** A frame that the clock came too late for has real timers, which virtual time says nothing of. */
-function checkMissedFrames(pages: PageSide, locator: Locator): void {
-  const missed = pages.missedRealms().filter((realm) => !isFrame(realm) || realm.page() === locator.page());
-  const entersFrame = locator.toString().includes('contentFrame()');
-  const culprit = missed.find((realm) => (entersFrame && isFrame(realm)) || realm === frameOfLocator(locator));
+function checkMissedFrames(pages: Pages, locator: Locator): void {
+  const missed = [...pages.reports.byRealm].flatMap(([realm, { lateArrival }]) =>
+    lateArrival === 'missed' ? realm : [],
+  );
+  const culprit = missed
+    .filter(isFrame)
+    .find((frame) => frame.page() === locator.page() && (entersFrame(locator) || frame === frameOfLocator(locator)));
   if (!culprit) return;
   throw new Error(
     `The ${nameOf(culprit)} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does. ` +
@@ -66,13 +69,13 @@ function checkMissedFrames(pages: PageSide, locator: Locator): void {
 }
 
 /** Moves virtual time until the state is reached. */
-export async function whenOnFakeClock(time: Time, pages: PageSide, awaited: Awaited): Promise<Sighting> {
+export async function whenOnFakeClock(time: Time, pages: Pages, awaited: Awaited): Promise<Sighting> {
   const { locator, visible } = awaited;
   let blindSince: number | undefined;
   let blindness: string | undefined;
-  pages.knownUntil = -Infinity;
+  pages.reports.knownUntil = -Infinity;
   const endBlindSpell = (): void => {
-    if (blindSince !== undefined && time.now() > blindSince && time.now() >= pages.knownUntil) {
+    if (blindSince !== undefined && time.now() > blindSince && time.now() >= pages.reports.knownUntil) {
       blindness = 'the page was between two documents';
     }
   };
@@ -111,10 +114,10 @@ export async function whenOnRealClock(time: Time, awaited: Awaited): Promise<Sig
     // The last look may have begun before the deadline.
     await orGiveUp(
       last.then(async (found) => found || (await look())),
-      LIMITS.lastLookMs,
+      LIMITS.stuckMs,
     );
   } finally {
-    changes = await orGiveUp(log.finish(), LIMITS.lastLookMs);
+    changes = await orGiveUp(log.finish(), LIMITS.stuckMs);
   }
   const { startedAt = Infinity } = log;
   const seenFrom = startedAt - start > LIMITS.promptAnswerMs ? startedAt : start;

@@ -1,5 +1,5 @@
 import type { Worker } from '@playwright/test';
-import type { Ledger, Work } from '../driver/ledger';
+import type { Entry, Finding, WorkBook } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
@@ -7,18 +7,19 @@ import { native, orGiveUp } from '../time/natives';
 /** Tracks the dedicated workers of the pages. One that is starting or busy holds time, and is asked nothing meanwhile. */
 export class Workers {
   /** Playwright can run no script in these, as in a Firefox that it drives over WebDriver BiDi. */
-  readonly unreachable = new Set<Worker>();
+  private readonly unreachable = new WeakSet<Worker>();
   private readonly ready = new Set<Worker>();
   private readonly closed = new WeakSet<Worker>();
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly ledger: WorkBook,
+    private readonly areOnClock: boolean,
     private readonly onChange: () => void,
   ) {}
 
-  /** Those that can answer a call. */
-  all(): Worker[] {
-    return [...this.ready];
+  /** Whether it can answer a call. */
+  isReady(worker: Worker): boolean {
+    return this.ready.has(worker);
   }
 
   add(worker: Worker): void {
@@ -28,9 +29,11 @@ export class Workers {
     });
     // It answers once its script has come and run.
     const started = quietly(worker, () => worker.evaluate('0')).catch(async () => {
-      if (!this.closed.has(worker)) this.unreachable.add(worker);
-      await new Promise((resolve) => native.setTimeout(resolve, LIMITS.unseenWorkerStartMs).unref());
+      this.unreachable.add(worker);
+      if (this.areOnClock) this.noteReal(worker);
+      await new Promise((resolve) => native.setTimeout(resolve, LIMITS.noticeMs).unref());
     });
+    if (!this.areOnClock) this.noteReal(worker);
     void this.whileBusy(worker, started);
   }
 
@@ -38,7 +41,6 @@ export class Workers {
     for (const worker of workers) {
       this.closed.add(worker);
       this.ready.delete(worker);
-      this.unreachable.delete(worker);
     }
   }
 
@@ -46,20 +48,29 @@ export class Workers {
   async unlessBusy<T>(worker: Worker, call: Promise<T>): Promise<T | undefined> {
     const answer = await orGiveUp(
       call.then((result) => ({ result })),
-      LIMITS.busyWorkerMs,
+      LIMITS.promptAnswerMs,
     );
     if (!answer) void this.whileBusy(worker, call);
     return answer?.result;
   }
 
-  private async whileBusy(worker: Worker, call: Promise<unknown>): Promise<void> {
-    const isIdle = (_: Work, parked: ReadonlySet<Work>): boolean =>
-      this.closed.has(worker) || [...parked].some(({ request }) => request?.inPage?.url === worker.url());
-    const work = this.ledger.begin({
-      what: `the worker ${worker.url().slice(0, 200)}, which is busy`,
-      kind: 'page',
-      isIdle,
+  /** Flow mode keeps to real pace beside one that should be on the clock, and is not. */
+  private noteReal(worker: Worker): void {
+    this.ledger.begin({
+      what: `the worker ${worker.url().slice(0, 200)}, which may have real timers`,
+      runsInRealTime: this.areOnClock,
+      check: () => (this.closed.has(worker) ? 'over' : 'unknown'),
     });
+  }
+
+  private async whileBusy(worker: Worker, call: Promise<unknown>): Promise<void> {
+    const check = (_: Entry, parked: ReadonlySet<Entry>): Finding => {
+      if (this.closed.has(worker)) return 'over';
+      return [...parked].some(({ facts }) => facts.request?.inPage?.url === worker.url())
+        ? 'waiting for the clock'
+        : 'busy';
+    };
+    const work = this.ledger.begin({ what: `the worker ${worker.url().slice(0, 200)}, which is busy`, check });
     this.ready.delete(worker);
     await call.catch(() => {});
     if (!this.closed.has(worker) && !this.unreachable.has(worker)) this.ready.add(worker);

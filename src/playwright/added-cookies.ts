@@ -1,11 +1,20 @@
 import type { Request, Route } from '@playwright/test';
 import { intercept } from './channel';
 
+/** A cookie as `addCookies` takes it. */
+export interface AddedCookie {
+  readonly name: string;
+  readonly expires: number;
+  readonly url?: string;
+  readonly domain?: string;
+  readonly path?: string;
+}
+
 interface Listener {
   /** Gives the date that the browser is to get, in epoch seconds. */
   translate(context: object, expires: number): number;
   /** `addCookies` has ended. Dates are as the test gave them. */
-  afterAdding(context: object, cookies: readonly { name: string; expires: number }[]): Promise<void>;
+  afterAdding(context: object, cookies: readonly AddedCookie[]): Promise<void>;
   /** Gives the `Set-Cookie` header that the browser is to get from a mock. */
   onMocked(request: Request, header: string, date: string | undefined): string;
   /** An API request has ended with these `Set-Cookie` headers. No context reports them, nor those of its redirects. */
@@ -45,7 +54,7 @@ export function listenToAddedCookies(anyObject: object, listener: Listener): () 
       return send({ ...message, params: { ...params, headers } });
     }
     if (method !== 'addCookies') return send(message);
-    const added = params.cookies as { name: string; expires: number }[];
+    const added = params.cookies as AddedCookie[];
     const hasDate = ({ expires }: { expires: number }): boolean => expires > 1;
     const cookies = added.map((cookie) =>
       hasDate(cookie) ? { ...cookie, expires: listener.translate(target, cookie.expires) } : cookie,

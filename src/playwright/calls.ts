@@ -1,5 +1,6 @@
-import type { BrowserContext, Frame, Page, Route } from '@playwright/test';
-import { type ChannelOwner, intercept, listenToRoutes, type Message } from './channel';
+import type { BrowserContext, Dialog, Frame, Page, Route } from '@playwright/test';
+import { CallOrder } from './call-order';
+import { type ChannelOwner, intercept, isRemote, listenToHandlers, type Message, timeoutOf } from './channel';
 
 /** A message from the test, or from Playwright Test, to the browser's driver. */
 export interface PlaywrightCall {
@@ -14,6 +15,30 @@ export interface PlaywrightCall {
   readonly nature: 'navigation' | 'api request' | 'watch' | 'script' | 'action' | 'page.clock' | 'sleep' | 'other';
   /** Whether it runs code in a document, or may create one. */
   readonly reachesPage: boolean;
+  /** It is about a document as it is. Any other call to a page, such as a binding's result, is the page's own doing. */
+  readonly looksAtPage: boolean;
+  /** A page takes it in the order of the calls, and it ends by itself. */
+  readonly keepsOrder: boolean;
+  /** A bare `evaluate`, which goes to the page in one message. */
+  readonly isPlainScript: boolean;
+  /** It runs the test's code in the page, which may sleep there. */
+  readonly maySleep: boolean;
+  /** On the real clock it takes at least a frame. */
+  readonly takesFrame: boolean;
+  /** It waits for its element to stop moving. */
+  readonly needsStableElement: boolean;
+  readonly waitsForIdleNetwork: boolean;
+  readonly hasInputDelay: boolean;
+  /** What it waits for may change with no change to the document. */
+  readonly watchesProperty: boolean;
+  /** The browser's driver is in another process. */
+  readonly isRemote: boolean;
+  /** In milliseconds; 0 is none. */
+  readonly timeout: number;
+  /** For a `sleep`. */
+  readonly sleepMs: number;
+  /** For a call that only asks: the same text for the same question. */
+  readonly question: string | undefined;
   /** Set by whoever can tell that it has looked, is not met, and waits for time. */
   waiting?: { readonly isParked: boolean };
 }
@@ -35,11 +60,16 @@ export interface PlaywrightListener {
   onCall(call: PlaywrightCall): () => void;
   /** A route handler has got the request, or has let go of it. */
   onRoute(request: object, handling: boolean): void;
+  /** A handler has got the dialog, or has answered it. */
+  onDialog(dialog: Dialog, isOpen: boolean): void;
 }
 
 const PAGE_TYPES = /^(Frame|Page|BrowserContext|JSHandle|ElementHandle|BindingCall|CDPSession|WebSocketRoute)$/;
 const WAIT_MESSAGE = /^(__waitInfo__|waitForEventInfo)$/;
 const ROUTE_ENDING = /^(fulfill|abort|continue|redirectNavigationRequest)$/;
+const LOOKS_AT_PAGE =
+  /^(Frame|ElementHandle|JSHandle)\.(?!dispose)|^Page\.(mouse|keyboard|touchscreen|screenshot|expectScreenshot)/;
+const NEEDS_STABLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|scrollIntoViewIfNeeded)$/;
 const NATURES: [RegExp, PlaywrightCall['nature']][] = [
   [/^APIRequestContext\.fetch$/, 'api request'],
   [/\.(goto|reload|goBack|goForward|setContent)$/, 'navigation'],
@@ -64,21 +94,47 @@ export function namesPlainNavigation({ message = '' }: WaitNotice): boolean {
   return message.startsWith('waiting for navigation') && !message.endsWith('"networkidle"');
 }
 
+function describe(message: Message): PlaywrightCall {
+  const { target, method, params } = message;
+  const name = `${target._type}.${noticeIn(message) ? 'waitForEvent' : method}`;
+  const nature = NATURES.find(([names]) => names.test(name))?.[1] ?? 'other';
+  const looksAtPage = LOOKS_AT_PAGE.test(name);
+  const isQuestion = nature === 'api request' || (looksAtPage && nature !== 'action' && nature !== 'navigation');
+  return {
+    name,
+    target,
+    nature,
+    reachesPage: PAGE_TYPES.test(target._type) && !/^(close|updateSubscription)$/.test(method),
+    looksAtPage,
+    keepsOrder: PAGE_TYPES.test(target._type) && target._type !== 'BindingCall' && method !== 'updateSubscription',
+    isPlainScript: name.startsWith('Frame.evaluate'),
+    maySleep: /^(waitForFunction|evaluateExpression|evalOnSelector)/.test(method),
+    takesFrame: nature === 'action' || /screenshot$/i.test(method),
+    needsStableElement:
+      (NEEDS_STABLE.test(method) && !params.force) ||
+      (name === 'ElementHandle.screenshot' && params.animations !== 'disabled') ||
+      (method === 'waitForElementState' && params.state === 'stable'),
+    waitsForIdleNetwork: params.waitUntil === 'networkidle',
+    hasInputDelay: Number(params.delay) > 0,
+    watchesProperty: params.expression === 'to.have.property',
+    isRemote: isRemote(target),
+    timeout: timeoutOf(message),
+    sleepMs: Number(params.waitTimeout),
+    question: isQuestion ? [name, params.selector, params.expression, params.url].join() : undefined,
+  };
+}
+
 /** One message is always the same call. */
 export function callOf(message: Message): PlaywrightCall {
-  const { target, method } = message;
-  if (!calls.has(message)) {
-    const name = `${target._type}.${noticeIn(message) ? 'waitForEvent' : method}`;
-    const nature = NATURES.find(([names]) => names.test(name))?.[1] ?? 'other';
-    calls.set(message, {
-      name,
-      target,
-      nature,
-      reachesPage: PAGE_TYPES.test(target._type) && !/^(close|updateSubscription)$/.test(method),
-    });
-  }
+  if (!calls.has(message)) calls.set(message, describe(message));
   return calls.get(message)!;
 }
+
+/** A `sleep` that has been slept. */
+export const withoutSleep = (message: Message): Message => ({
+  ...message,
+  params: { ...message.params, waitTimeout: 0 },
+});
 
 /** The page that a call is for, where its target tells. */
 export function pageOf(target: ChannelOwner): Page | undefined {
@@ -87,13 +143,15 @@ export function pageOf(target: ChannelOwner): Page | undefined {
 }
 
 /** The context that a call is for, where its target tells. */
-export function contextOf(target: ChannelOwner): BrowserContext | undefined {
+export function contextOf(anyTarget: object): BrowserContext | undefined {
+  const target = anyTarget as ChannelOwner;
   return target._type === 'BrowserContext' ? (target as unknown as BrowserContext) : pageOf(target)?.context();
 }
 
 /** Tells `listener` of every call in this process. Gives the function that stops it. */
 export function listenToPlaywright(playwright: object, listener: PlaywrightListener): () => void {
   const waits = new Map<string, () => void>();
+  const order = new CallOrder();
   const stopIntercepting = intercept(playwright, async (message, send) => {
     const { target, method } = message;
     const call = callOf(message);
@@ -109,15 +167,21 @@ export function listenToPlaywright(playwright: object, listener: PlaywrightListe
     const end = listener.onCall(call);
     if (target._type === 'Route' && ROUTE_ENDING.test(method))
       listener.onRoute((target as unknown as Route).request(), false);
+    if (target._type === 'Dialog') listener.onDialog(target as unknown as Dialog, false);
     try {
-      const delay = listener.beforeCall(call);
+      const prepare = (): Promise<void> | undefined => listener.beforeCall(call);
+      if (call.keepsOrder) return await order.send(prepare, () => send(message));
+      const delay = prepare();
       if (delay) await delay;
       return await send(message);
     } finally {
       end();
     }
   });
-  const stopListening = listenToRoutes(playwright, (request) => listener.onRoute(request, true));
+  const stopListening = listenToHandlers(playwright, {
+    onRoute: (request) => listener.onRoute(request, true),
+    onDialog: (dialog) => listener.onDialog(dialog, true),
+  });
   return () => {
     stopIntercepting();
     stopListening();

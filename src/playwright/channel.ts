@@ -1,6 +1,7 @@
 // This directory holds every use of Playwright's private API. Nothing public tells when a call is in flight or is
 // waiting, or when a route handler has a request, and nothing public lets a call stay out of the report.
-import type { Frame, Locator } from '@playwright/test';
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Dialog, Frame, Locator } from '@playwright/test';
 import { inCleanScope } from '../time/clean-scope';
 
 /** Any of Playwright's objects that stands for one in the browser's driver. */
@@ -18,18 +19,24 @@ export interface Message {
   readonly options: Readonly<Record<string, unknown>>;
 }
 
+export type Send = (message: Message) => Promise<unknown>;
+
 /** Stands between a message and its sending. */
-export type Interceptor = (message: Message, send: (message: Message) => Promise<unknown>) => Promise<unknown>;
+export type Interceptor = (message: Message, send: Send) => Promise<unknown>;
 
 interface Connection {
   _objects: Map<string, ChannelOwner & { request?(): object }>;
   sendMessageToServer: (this: Connection, ...message: [ChannelOwner, string, unknown, unknown]) => Promise<unknown>;
-  dispatch: (this: Connection, message: { method?: string; params?: { route?: { guid?: string } } }) => void;
+  dispatch: (
+    this: Connection,
+    message: { method?: string; params?: Record<string, { guid?: string } | undefined> },
+  ) => void;
 }
 
 /** Messages to these are part of another call. One to a remote browser travels through a `JsonPipe`. */
 const PLUMBING = new Set(['LocalUtils', 'JsonPipe']);
 const ownZones = new WeakSet<object>();
+const ownCalls = new AsyncLocalStorage<true>();
 let interceptors: readonly Interceptor[] = [];
 let restoreSending: (() => void) | undefined;
 
@@ -48,8 +55,11 @@ export function quietly<T>(anyObject: object, calls: () => Promise<T>): Promise<
     ownZones.add(zone);
     return calls();
   };
-  return inCleanScope(() => owner._wrapApiCall!(inOwnZone, { internal: true }));
+  return inCleanScope(() => ownCalls.run(true, () => owner._wrapApiCall!(inOwnZone, { internal: true })));
 }
+
+/** Whether the browser's driver, where it is in this process, is working for a call that `quietly` made. */
+export const isForOwnCall = (): boolean => !!ownCalls.getStore();
 
 /** Inside a call, `_wrapApiCall` hands over that call's zone at once. */
 function isOwnCall(target: ChannelOwner): boolean {
@@ -78,7 +88,7 @@ export function intercept(anyObject: object, interceptor: Interceptor): () => vo
       if (PLUMBING.has(target._type) || isOwnCall(target)) {
         return sendMessageToServer.call(this, target, method, params, options);
       }
-      const send = interceptors.reduce<Parameters<Interceptor>[1]>(
+      const send = interceptors.reduce<Send>(
         (next, each) => (message) => each(message, next),
         (message) => sendMessageToServer.call(this, message.target, message.method, message.params, message.options),
       );
@@ -94,13 +104,18 @@ export function intercept(anyObject: object, interceptor: Interceptor): () => vo
   };
 }
 
-/** Tells when a route handler gets a request. Gives the function that stops it. */
-export function listenToRoutes(anyObject: object, onRoute: (request: object) => void): () => void {
+/** Tells when a handler gets a request or a dialog. Gives the function that stops it. */
+export function listenToHandlers(
+  anyObject: object,
+  listener: { onRoute(request: object): void; onDialog(dialog: Dialog): void },
+): () => void {
   const prototype = connectionPrototype(anyObject);
   const { dispatch } = prototype;
   prototype.dispatch = function (message) {
-    const request = message.method === 'route' && this._objects.get(message.params?.route?.guid ?? '')?.request?.();
-    if (request) onRoute(request);
+    const { method, params } = message;
+    const subject = (method === 'route' || method === 'dialog') && this._objects.get(params?.[method]?.guid ?? '');
+    if (subject && subject.request) listener.onRoute(subject.request());
+    else if (subject) listener.onDialog(subject as unknown as Dialog);
     dispatch.call(this, message);
   };
   return () => Object.assign(prototype, { dispatch });
@@ -121,6 +136,9 @@ export function withTimeout(message: Message, timeout: number): Message {
 export function frameOfLocator(locator: Locator): Frame {
   return (locator as { _frame?: Frame })._frame ?? locator.page().mainFrame();
 }
+
+/** Whether a locator's search goes on into a frame. */
+export const entersFrame = (locator: Locator): boolean => locator.toString().includes('contentFrame()');
 
 /** The value of a fixture's `auto` with which `beforeAll` and `afterAll` get it too. Playwright's own fixtures use it. */
 export const IN_ALL_HOOKS = 'all-hooks-included' as unknown as true;

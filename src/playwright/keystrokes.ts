@@ -1,12 +1,12 @@
 import type { ElementHandle } from '@playwright/test';
 import { pageOf } from './calls';
-import { type ChannelOwner, isRemote, type Message, quietly, timeoutOf } from './channel';
+import { type ChannelOwner, isRemote, type Message, type Send, quietly, timeoutOf } from './channel';
 
 /** Slow typing, taken apart so that its pauses can be ours. */
 export interface Keystrokes {
   /** The call without its text. It waits for the element and gives it the focus. */
   readonly opening: Message;
-  type(send: (message: Message) => Promise<unknown>, pause: (ms: number) => Promise<unknown>): Promise<void>;
+  type(send: Send, pause: (ms: number) => Promise<unknown>): Promise<void>;
 }
 
 async function pageOfElement(handle: ChannelOwner): Promise<unknown> {

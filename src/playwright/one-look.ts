@@ -1,23 +1,49 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { chromium } from '@playwright/test';
-import { intercept, withTimeout } from './channel';
+import { callOf, noticeIn } from './calls';
+import { intercept, type Message, type Send, withTimeout } from './channel';
 import { listenToOwnTimers } from './own-timers';
 
-const running = new AsyncLocalStorage<OneLook>();
+const running = new AsyncLocalStorage<OneLook | undefined>();
 const started = new Set<OneLook>();
 
-/** Runs checks in which Playwright's retrying assertions look once. A poll cannot be cut short, so its retry is told. */
+const FALSY = /^\{"(b":false|n":0|s":""|v":"(undefined|null|NaN|-0)")\}$/;
+
+/** `waitForFunction` polls in the page, where that cannot be heard, so its function is tried once beforehand. */
+async function wouldWait(message: Message, send: Send): Promise<boolean> {
+  const { expression, isFunction, arg } = message.params;
+  const once = {
+    ...message,
+    method: 'evaluateExpression',
+    params: { expression, isFunction, arg },
+    options: { internal: true },
+  };
+  const result = (await send(once).catch(() => undefined)) as { value?: unknown } | undefined;
+  return FALSY.test(JSON.stringify(result?.value));
+}
+
+/** Runs checks in which Playwright's assertions look once. Its other waits cannot be cut short, so they are reported. */
 export class OneLook {
   private readonly stops: (() => void)[];
 
-  constructor(onRetry: () => void) {
+  constructor(onWait: (what: string) => void) {
     const isInCheck = (): boolean => running.getStore() === this;
     this.stops = [
-      // The first look of an assertion has no timeout.
-      intercept(chromium, (message, send) =>
-        send(message.method === 'expect' && isInCheck() ? withTimeout(message, 1) : message),
-      ),
-      listenToOwnTimers(isInCheck, ({ purpose }) => purpose === 'poll pause' && queueMicrotask(onRetry)),
+      intercept(chromium, async (message, send) => {
+        if (!isInCheck()) return await send(message);
+        // The first look of an assertion has no timeout.
+        if (message.method === 'expect') return await running.run(undefined, () => send(withTimeout(message, 1)));
+        const waits =
+          message.method === 'waitForFunction'
+            ? await wouldWait(message, send)
+            : noticeIn(message)?.message?.startsWith('waiting for navigation');
+        if (waits) onWait(callOf(message).name);
+        return await send(message);
+      }),
+      listenToOwnTimers(isInCheck, ({ purpose }) => {
+        if (purpose === 'poll pause' || purpose === 'retry')
+          queueMicrotask(() => onWait(purpose === 'retry' ? 'a Playwright call' : 'a poll'));
+      }),
     ];
     started.add(this);
   }

@@ -7,6 +7,7 @@ import { isSettingOwnTimeout, native } from '../time/natives';
 export type Purpose =
   | 'retry'
   | 'input delay'
+  | 'screenshot pause'
   | 'call timeout'
   | 'poll pause'
   | 'poll timeout'
@@ -24,12 +25,23 @@ interface RealTimeout {
 const PURPOSES: [RegExp, Purpose][] = [
   [/^retryWithProgressAndTimeouts|^wait (\S+ )?_retryAction/, 'retry'],
   [/^wait (\S+ )?_?(press|type|click)/, 'input delay'],
+  [/^wait (\S+ )?rafrafTimeout/, 'screenshot pause'],
   [/^run( |$)/, 'call timeout'],
   [/^pollAgainstDeadline/, 'poll pause'],
   [/^raceAgainstDeadline pollAgainstDeadline/, 'poll timeout'],
   [/^raceAgainstDeadline/, 'step timeout'],
   [/^waitForTimeout rejectOnTimeout/, 'event timeout'],
   [/^_startNetworkIdleTimer/, 'network idle'],
+];
+/** Those of the names that belong to one function alone, and so can be looked for in Playwright's source. */
+export const FUNCTION_NAMES = [
+  'retryWithProgressAndTimeouts',
+  '_retryAction',
+  'rafrafTimeout',
+  'pollAgainstDeadline',
+  'raceAgainstDeadline',
+  'rejectOnTimeout',
+  '_startNetworkIdleTimer',
 ];
 const DEEP_ENOUGH = 12;
 

@@ -1,12 +1,11 @@
 import type { ElementHandle, Frame, Locator } from '@playwright/test';
-import { type ChannelOwner, isRemote, type Message, quietly, withTimeout } from './channel';
+import { isRemote, type Message, type Send, quietly, withTimeout } from './channel';
 
 /** Looks once, and gives whether a call would go ahead without waiting. */
 export type Probe = () => Promise<boolean>;
 
 /** Before this version, an action that tries again may pause in the page, where it cannot be heard. */
 const FIRST_WITH_HEARD_ACTIONS = [1, 66] as const;
-const NEEDS_STABLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|scrollIntoViewIfNeeded)$/;
 const NEEDS_VISIBLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|fill|selectOption)$/;
 const NEEDS_ATTACHED =
   /^(textContent|inner(Text|HTML)|getAttribute|inputValue|is(Checked|Disabled|Enabled|Editable)|focus|blur|type|press|dispatchEvent|setInputFiles)$/;
@@ -29,10 +28,6 @@ async function ask<T>(message: Message, read: (elements: Element | Element[]) =>
       ? await element.evaluateAll(read)
       : await element?.evaluate(read as (node: Node) => T);
   return await quietly(message.target, question).catch(() => undefined);
-}
-
-export function needsStableElement({ method, params }: Message): boolean {
-  return NEEDS_STABLE.test(method) && !params.force;
 }
 
 /** Where an action's element is, as text. */
@@ -65,7 +60,7 @@ function probeElement(message: Message): Probe | undefined {
 }
 
 /** For a call whose own retries cannot be heard, gives a way to look in its place. */
-export function probeFor(message: Message, send: (message: Message) => Promise<unknown>): Probe | undefined {
+export function probeFor(message: Message, send: Send): Probe | undefined {
   const { target, method, params } = message;
   if (!isRemote(target)) return areActionsHeard ? undefined : probeElement(message);
   if (method !== 'expect') return probeElement(message);
@@ -79,7 +74,7 @@ export function probeFor(message: Message, send: (message: Message) => Promise<u
 }
 
 /** Makes a round trip to where a call's script runs, after which whatever that script has finished is on its way. */
-export async function ping(target: ChannelOwner): Promise<void> {
+export async function ping(target: object): Promise<void> {
   const place = target as Partial<Pick<Frame, 'evaluate'>>;
   await quietly(target, async () => await place.evaluate?.('0')).catch(() => {});
 }

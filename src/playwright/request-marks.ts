@@ -1,7 +1,7 @@
 import type { Browser, BrowserContext } from '@playwright/test';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
-import { intercept, type Message, quietly } from './channel';
+import { intercept, isRemote, type Message, type Send, quietly } from './channel';
 import { implOf } from './impl';
 
 interface Header {
@@ -57,8 +57,10 @@ export class RequestMarks {
     this.stopIntercepting = intercept(playwright, (message, send) => {
       const { target, method } = message;
       if (target._type === 'APIRequestContext' && method === 'fetch') return this.withHeader(message).then(send);
+      if (method === 'setExtraHTTPHeaders' || method === 'continue')
+        return send(this.withMarkedAgent(message, 'headers'));
       return target._type === 'Browser' && method.startsWith('newContext')
-        ? this.makeContext(message, send)
+        ? this.makeContext(this.withMarkedAgent(message, 'extraHTTPHeaders'), send)
         : send(message);
     });
   }
@@ -82,18 +84,27 @@ export class RequestMarks {
   async stop(): Promise<void> {
     this.stopIntercepting();
     if (this.restores.length > 0)
-      await orGiveUp(Promise.allSettled(this.restores.map((restore) => restore())), LIMITS.stuckPageMs);
+      await orGiveUp(Promise.allSettled(this.restores.map((restore) => restore())), LIMITS.stuckMs);
+  }
+
+  /** A user agent among the headers replaces that of the context. */
+  private withMarkedAgent(message: Message, key: string): Message {
+    const mark = (header: Header): Header =>
+      /^user-agent$/i.test(header.name) ? { ...header, value: this.marker.userAgent(header.value) } : header;
+    const headers = message.params[key] as Header[] | undefined;
+    return headers ? { ...message, params: { ...message.params, [key]: headers.map(mark) } } : message;
   }
 
   private async withHeader(message: Message): Promise<Message> {
     const { params } = message;
     const header = await this.marker.headerFor(String(params.url));
-    return header
+    // In this process each request is marked as it goes out, so that a redirect does not take the mark along.
+    return header && isRemote(message.target)
       ? { ...message, params: { ...params, headers: [...((params.headers ?? []) as Header[]), header] } }
       : message;
   }
 
-  private async makeContext(message: Message, send: (message: Message) => Promise<unknown>): Promise<unknown> {
+  private async makeContext(message: Message, send: Send): Promise<unknown> {
     const own =
       (message.params.userAgent as string | undefined) ??
       (await defaultUserAgent(message.target as unknown as Browser));

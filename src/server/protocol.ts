@@ -1,7 +1,7 @@
 // What a test and a server say to each other.
-import type { Address, WorkFacts } from '../driver/ledger';
-import type { Participant } from '../driver/participant';
-import type { RunAhead } from '../driver/run-ahead';
+import type { Address } from '../driver/ledger';
+import type { RunAhead, Status } from '../driver/participant';
+import type { Work } from '../driver/work';
 import type { Connection, Exchange } from '../node/real-work/servers';
 import type { TimerReport } from '../time/timer-events';
 
@@ -33,8 +33,8 @@ export type ToTest =
   | { readonly type: 'request'; readonly port: number; readonly isProbe: boolean }
   | { readonly type: 'report'; readonly report: Report };
 
-/** Real work that holds the test's time. */
-export interface BusyWith extends Pick<WorkFacts, 'what' | 'mayBeEndless' | 'longestHoldMs' | 'realDelayMs'> {
+/** Real work that holds the test's time, or is unknown. */
+export interface BusyWith extends Pick<Work, 'what' | 'state' | 'longestMs' | 'delayMs'> {
   readonly id: number;
   readonly address: Address | undefined;
 }
@@ -46,8 +46,8 @@ export interface OpenRequest extends Pick<Exchange, 'address' | 'headersSent' | 
 }
 
 /** The state of a test's clock in a server, once all that was queued there has run. */
-export interface Report
-  extends TimerReport, Pick<Participant, 'nextDue' | 'lastDue' | 'hasTimeouts' | 'pull' | 'armings'> {
+export interface Report extends TimerReport, Pick<Status, 'nextTimerAt' | 'hasTimeouts' | 'keepsAlive' | 'timersSet'> {
+  readonly lastDue: number;
   readonly work: readonly BusyWith[];
   readonly requests: readonly OpenRequest[];
   readonly connections: readonly Connection[];

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { ownChannels } from '../node/real-work/local-servers';
 import { inCleanScope } from '../time/clean-scope';
 
-/** JSON has no word for it, but reads a number that is too large as it. */
+/** JSON has no Infinity, but parses 1e999 as Infinity. */
 const INFINITY = { written: '"\\u0000Infinity"', read: '1e999' };
 const keepInfinity = (_: string, value: unknown): unknown => (value === Infinity ? '\0Infinity' : value);
 

@@ -40,6 +40,13 @@ export function setOwnTimeout(callback: () => void, ms: number): NodeJS.Timeout 
   }
 }
 
+/** Makes an uncaught exception of an error, and lets the caller go on. */
+export function throwUncaught(error: unknown): void {
+  native.nextTick(() => {
+    throw error;
+  });
+}
+
 /** Waits for real time. */
 export function pause(ms: number): Promise<void> {
   return new Promise((resolve) => setOwnTimeout(resolve, ms));

@@ -54,7 +54,7 @@ export class RealTime implements Time {
 
       const noteBeat = (): number => {
         const now = this.now();
-        longestStall = Math.max(longestStall, now - lastBeat - LIMITS.beatMs);
+        longestStall = Math.max(longestStall, now - lastBeat - LIMITS.pollMs);
         return (lastBeat = now);
       };
       const finish = (): void => {
@@ -75,7 +75,7 @@ export class RealTime implements Time {
         look();
         // One more turn of the loop lets what was due at the deadline run first.
         if (left <= 0) native.setImmediate(finish);
-        else timer = native.setTimeout(beat, Math.min(LIMITS.beatMs, Math.ceil(left)));
+        else timer = native.setTimeout(beat, Math.min(LIMITS.pollMs, Math.ceil(left)));
       };
 
       void until.then(finish);

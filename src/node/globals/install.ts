@@ -1,7 +1,8 @@
 import { syncBuiltinESMExports } from 'node:module';
+import { BusyWaits } from '../../time/busy-waits';
+import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { ClockSettings, Fakeable } from '../../time/options';
-import { BusyWaits } from '../busy-waits';
 import { keepRealTest } from '../keep-real';
 import type { ThreadClock } from '../thread-clock';
 import { patchDate } from './date';
@@ -45,7 +46,11 @@ const reached: Followed['origin'] = { performance: 0, hrtime: 0n, uptime: 0 };
 
 /** How the globals in `toFake` follow `time`. Monotonic clocks go on from where they are, or where a test took them. */
 export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): Followed {
-  const busyWaits = new BusyWaits(time.keeper);
+  const busyWaits = new BusyWaits(
+    { now: native.now, afterTurn: (callback) => native.setTimeout(callback).unref() },
+    LIMITS.busyWaitMs,
+    (ms) => time.keeper.slipTo(time.keeper.now + ms),
+  );
   const hrtime = native.hrtime();
   return {
     time,

@@ -1,19 +1,19 @@
+import type { EventEmitter } from 'node:events';
 import type { Callee } from '../../time/call-site';
 import type { Fakeable } from '../../time/options';
+import { PropertyChanges } from '../../time/property-changes';
 import { dressAs, type Serve, standIn } from './stand-in';
 
-/** Changes to objects that can all be taken back. */
-export class Patches {
-  private readonly undos: (() => void)[] = [];
-
-  define(target: object, key: PropertyKey, descriptor: PropertyDescriptor): void {
-    const before = Object.getOwnPropertyDescriptor(target, key);
-    Object.defineProperty(target, key, { configurable: true, enumerable: before?.enumerable ?? false, ...descriptor });
-    this.undos.push(() => (before ? Object.defineProperty(target, key, before) : Reflect.deleteProperty(target, key)));
-  }
-
-  set(target: object, key: PropertyKey, value: unknown): void {
-    this.define(target, key, { value, writable: true });
+/** Changes to Node's functions and emitters that can all be taken back. */
+export class Patches extends PropertyChanges {
+  /** Listens once. The listener goes with the patches, since a socket or a thread may outlive many tests. */
+  once(emitter: EventEmitter, event: string, listener: () => void): void {
+    const onEvent = (): void => {
+      withdraw();
+      listener();
+    };
+    const withdraw = this.onUndo(() => emitter.off(event, onEvent));
+    emitter.once(event, onEvent);
   }
 
   /** Replaces a function, own or inherited, with a stand-in. */
@@ -55,9 +55,5 @@ export class Patches {
       return wrapper((...realArgs) => Reflect.apply(real, this, realArgs), this, args as never);
     }
     this.set(target, key, dressAs(real, wrapped));
-  }
-
-  undo(): void {
-    for (const undo of this.undos.splice(0).reverse()) undo();
   }
 }

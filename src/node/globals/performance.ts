@@ -1,3 +1,4 @@
+import { PERFORMANCE_READERS } from '../../time/time-readers';
 import type { Patches } from './patches';
 import { type Serve, standIn, type VirtualCall } from './stand-in';
 
@@ -22,27 +23,12 @@ const serveHrtime: Serve = (call, [since], real) => {
   return [seconds - sinceSeconds - borrow, nanoseconds - sinceNanoseconds + borrow * 1e9];
 };
 
-const serveMark: Serve = (call, args, real) => {
-  const options = (args[1] ?? {}) as PerformanceMarkOptions;
-  if (args.length === 0 || typeof options !== 'object') return real(...args);
-  return real(args[0], { detail: options.detail as unknown, startTime: options.startTime ?? now(call) });
-};
-
-/** Only a measure with no end reads the time. */
-const serveMeasure: Serve = (call, args, real) => {
-  const [name, from, endMark] = args;
-  if (args.length === 0 || endMark !== undefined) return real(...args);
-  const options = (typeof from === 'object' ? (from ?? {}) : { start: from }) as PerformanceMeasureOptions;
-  const hasEnd = options.end !== undefined || (options.start !== undefined && options.duration !== undefined);
-  return hasEnd ? real(...args) : real(name, { ...options, end: now(call) });
-};
-
 /** Node dates an event by a clock that cannot be replaced, so the date is translated when it is read. */
 function patchEventTimes(patches: Patches): void {
   const { get: realStamp } = Object.getOwnPropertyDescriptor(Event.prototype, 'timeStamp') as { get: () => number };
   const translate: Serve = ({ time, followed }, _, real) => {
     const stamp = real() as number;
-    const at = time.node.moves.virtualAt(stamp);
+    const at = time.moves.virtualAt(stamp);
     return at === undefined ? stamp : followed.origin.performance + at;
   };
   patches.define(Event.prototype, 'timeStamp', { get: standIn(realStamp, 'performance', translate) });
@@ -54,8 +40,8 @@ export function patchPerformance(patches: Patches): void {
   const virtualOrigin: Serve = ({ time, followed }) => time.startEpoch - followed.origin.performance;
   patches.define(performance, 'timeOrigin', { get: standIn(() => timeOrigin, 'performance', virtualOrigin) });
   patches.serve(performance, 'now', 'performance', now);
-  patches.serve(performance, 'mark', 'performance', serveMark);
-  patches.serve(performance, 'measure', 'performance', serveMeasure);
+  for (const [name, reader] of Object.entries(PERFORMANCE_READERS))
+    patches.serve(performance, name, 'performance', (call, args, real) => reader(() => now(call), args, real));
   patches.serve(patches.serve(process, 'hrtime', 'performance', serveHrtime), 'bigint', 'performance', hrtime);
   patchEventTimes(patches);
   patches.serve(process, 'uptime', 'performance', (call) => call.followed.origin.uptime + call.elapsed() / 1000);

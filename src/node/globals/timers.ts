@@ -5,7 +5,7 @@ import { native } from '../../time/natives';
 import { nextTurn, sleep, ticks } from '../../time/promise-timers';
 import type { Callback, TimerKind } from '../../time/time';
 import { contentsOf, forwardHandle } from '../internals';
-import { findSurvivor } from '../survivors';
+import { findSurvivor } from '../real-time-owner';
 import type { Patches } from './patches';
 import { patchSocketTimeouts } from './socket-timeouts';
 import { dressAs, followedTime, type Serve, virtualCallOf } from './stand-in';

@@ -1,5 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
+import type { Finding } from '../../driver/ledger';
 import { isCalledByPlaywright } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
@@ -10,29 +12,55 @@ import type { Tracking } from './tracking';
 /** The processes that are on the clock themselves, by pid. */
 export const processesOnClock = new Set<number>();
 
-function bytesOf({ stdin, stdout, stderr }: ChildProcess): { out: number; all: number } {
-  const out = ((stdout as Socket | null)?.bytesRead ?? 0) + ((stderr as Socket | null)?.bytesRead ?? 0);
-  return { out, all: out + ((stdin as Socket | null)?.bytesWritten ?? 0) };
+/** A process that uses less of a core than this is asleep, but for its start and its housekeeping. */
+const BUSY_SHARE = 0.2;
+const MS_PER_TICK = 10;
+
+/** The processor time of a process and all below it. Only Linux tells. */
+function processorMs(pid: number | string): number {
+  try {
+    const ticks = readFileSync(`/proc/${pid}/stat`, 'latin1')
+      .replace(/^.*\) /s, '')
+      .split(' ')
+      .slice(11, 15);
+    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'latin1').match(/\d+/g) ?? [];
+    return [...ticks.map((each) => MS_PER_TICK * Number(each)), ...children.map(processorMs)].reduce((a, b) => a + b);
+  } catch {
+    return 0;
+  }
 }
 
+const bytesOf = (stream: unknown, key: 'bytesRead' | 'bytesWritten'): number => (stream as Socket | null)?.[key] ?? 0;
+
 /**
- * Tracks child processes, but not the browsers that Playwright starts. One whose end is awaited holds time until then.
- * Any other is idle once it has been silent for a while. Gives the function that stops it.
+ * Tracks child processes, but not the browsers that Playwright starts. One holds time as a reply does, and anew when it
+ * is written to or has kept a core busy. If nobody listens for its end, `ioGrace` of silence is enough.
+ * Gives the function that stops it.
  */
 export function trackChildProcesses({ ledger, ioGrace }: Tracking): () => void {
   function onChild({ process: child }: { process: ChildProcess }): void {
     if (isCalledByPlaywright(onChild)) return;
-    let last = { bytes: 0, at: native.now() };
-    const isIdle = (): boolean => {
-      if (child.pid === undefined || !isChildReferenced(child) || processesOnClock.has(child.pid)) return true;
-      const { out, all } = bytesOf(child);
-      const isHeard = child.listenerCount('exit') > 0;
-      if (child.listenerCount('close') > 1 || (isHeard && out === 0 && !child.connected)) return false;
-      if (all !== last.bytes) last = { bytes: all, at: native.now() };
-      // A server's end is often listened for too, only in case it fails.
-      return native.now() - last.at > ioGrace() * (isHeard ? LIMITS.gracesPerChain : 1);
+    let active = { written: 0, usedMs: 0, at: native.now() };
+    let output = { read: 0, at: active.at };
+    let checkedAt = active.at;
+    const check = (): Finding => {
+      if (child.pid === undefined || !isChildReferenced(child) || processesOnClock.has(child.pid)) return 'idle';
+      const [written, at] = [bytesOf(child.stdin, 'bytesWritten'), native.now()];
+      const read = bytesOf(child.stdout, 'bytesRead') + bytesOf(child.stderr, 'bytesRead');
+      if (read !== output.read) output = { read, at };
+      if (written !== active.written) active = { ...active, written, at };
+      if (at - checkedAt > ioGrace()) {
+        const usedMs = processorMs(child.pid);
+        active = { written, usedMs, at: usedMs - active.usedMs > BUSY_SHARE * (at - checkedAt) ? at : active.at };
+        checkedAt = at;
+      }
+      const isAwaited = child.listenerCount('close') > 1 || child.listenerCount('exit') > 0;
+      const isSilent = !isAwaited && at - Math.max(active.at, output.at) > ioGrace();
+      return isSilent || at - active.at > Math.max(LIMITS.gracesPerChain * ioGrace(), LIMITS.stuckMs)
+        ? 'unknown'
+        : 'busy';
     };
-    const work = ledger.begin({ what: 'a child process', kind: 'node', isIdle });
+    const work = ledger.begin({ what: 'a child process', check });
     child.once('close', () => ledger.end(work));
   }
   return subscribeTo({ child_process: onChild });

@@ -1,6 +1,6 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { addressOf, addressOfUrl, type Work } from '../../driver/ledger';
+import { addressOf, addressOfUrl, type Entry } from '../../driver/ledger';
 import { isRealSocket, requestOf } from '../internals';
 import { subscribeTo } from './subscriptions';
 import type { ResourceListener, Tracking } from './tracking';
@@ -12,7 +12,7 @@ interface UndiciRequest {
 }
 
 interface Fetch {
-  work: Work;
+  work: Entry;
   socket?: Socket;
   bytesBefore?: number;
   answered?: boolean;
@@ -32,13 +32,13 @@ export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking): () => 
       const fetch: Fetch = {
         work: ledger.begin({
           what: `a fetch of ${url.split('?', 1)[0]}`,
-          kind: 'node',
           request: { address: addressOfUrl(url) },
           holdsLaterAdvancesMs: requestsHoldAdvancesMs,
-          isIdle() {
+          check() {
             const { socket, answered, bytesBefore = 0 } = fetch;
-            if (!socket) return false;
-            return request.upgrade ? socket.bytesRead > bytesBefore : !!answered && socket.readableLength > 0;
+            const isIdle =
+              socket && (request.upgrade ? socket.bytesRead > bytesBefore : answered && socket.readableLength > 0);
+            return isIdle ? 'idle' : 'busy';
           },
         }),
       };
@@ -88,13 +88,12 @@ export class HttpRequests implements ResourceListener {
     const work = this.tracking.ledger.begin({
       holdsLaterAdvancesMs: this.tracking.requestsHoldAdvancesMs,
       what: `an HTTP request for ${request.host}${addressOf(0, request.path).path}`,
-      kind: 'node',
       request: {
         get address() {
           return addressOf(request.socket?.remotePort ?? 0, request.path);
         },
       },
-      isIdle: () => this.isIdle(request),
+      check: () => (this.isIdle(request) ? 'idle' : 'busy'),
     });
     this.open.add(request);
     request.once('close', () => {

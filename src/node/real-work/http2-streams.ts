@@ -1,17 +1,32 @@
-import { type ClientHttp2Stream, constants } from 'node:http2';
+import { type ClientHttp2Stream, constants, type Http2Session } from 'node:http2';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import { Patches } from '../globals/patches';
-import { streamOf } from '../internals';
+import { http2OwnerOf } from '../internals';
 import { Replies } from './replies';
 import type { ResourceListener, Tracking } from './tracking';
 
-/** A client's HTTP/2 stream holds time until data comes, and again after each write. One that stays open then only listens. */
+const isClient = (session: Http2Session | undefined): session is Http2Session =>
+  session?.type === constants.NGHTTP2_SESSION_CLIENT && !session.destroyed;
+
+/**
+ * A client's HTTP/2 session holds time until the server's settings come. A stream does until data comes, and again after
+ * each write. One that stays open then only listens.
+ */
 export function trackHttp2(tracking: Tracking): ResourceListener {
-  function track(stream: ClientHttp2Stream): void {
-    const { session } = stream;
-    if (stream.destroyed || session?.type !== constants.NGHTTP2_SESSION_CLIENT) return;
-    const { localPort, remotePort } = session.socket;
+  function trackSession(session: Http2Session | undefined): void {
+    if (!isClient(session)) return;
+    const work = tracking.ledger.begin({
+      what: 'the start of an HTTP/2 session',
+      longestMs: LIMITS.gracesPerChain * tracking.ioGrace(),
+      check: () => (session.destroyed ? 'over' : 'busy'),
+    });
+    session.once('remoteSettings', () => tracking.ledger.end(work));
+  }
+
+  function trackStream(stream: ClientHttp2Stream | undefined): void {
+    if (!stream || stream.destroyed || !isClient(stream.session)) return;
+    const { localPort, remotePort } = stream.session.socket;
     const { ':path': path = '' } = stream.sentHeaders;
     const replies = new Replies(tracking, {
       name: `the HTTP/2 stream for ${String(path).split('?', 1)[0]}`,
@@ -20,10 +35,13 @@ export function trackHttp2(tracking: Tracking): ResourceListener {
     });
     // These are on the one stream, and go with it.
     const patches = new Patches();
+    let hasData = false;
     patches.spyBefore(stream, 'push', (_, [chunk]: [Buffer | null]) => {
       if (!chunk) return replies.close();
       replies.received('all');
-      replies.expectMore(LIMITS.greetingMs);
+      // The first data may be a whole answer that counts only with its trailers, which a busy server sends late.
+      replies.expectMore(hasData ? LIMITS.greetingMs : Math.min(tracking.ioGrace(), LIMITS.stuckMs));
+      hasData = true;
     });
     for (const write of ['_write', '_writev']) patches.spy(stream, write, () => replies.sent('write'));
     stream.once('close', () => replies.close());
@@ -32,11 +50,8 @@ export function trackHttp2(tracking: Tracking): ResourceListener {
 
   return {
     onInit(_id, type, resource) {
-      if (type !== 'HTTP2STREAM') return;
-      native.nextTick(() => {
-        const stream = streamOf(resource);
-        if (stream) track(stream);
-      });
+      if (type === 'HTTP2SESSION') native.nextTick(() => trackSession(http2OwnerOf(resource)));
+      else if (type === 'HTTP2STREAM') native.nextTick(() => trackStream(http2OwnerOf(resource)));
     },
   };
 }

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { addressOf, type Ledger } from '../../driver/ledger';
 import { native } from '../../time/natives';
+import { Patches } from '../globals/patches';
 import { serverOf } from '../internals';
 import type { Exchange, ServerFacts } from './servers';
 import { subscribeTo } from './subscriptions';
@@ -18,13 +19,13 @@ export const isAnswering = (response: ServerResponse): boolean => !response.writ
 
 /** Watches the servers in this process. */
 export class LocalServers implements ServerFacts {
-  readonly stop: () => void;
   readonly connections = new Set<Socket>();
   private readonly exchanges = new Map<ServerResponse, Exchange>();
+  private readonly patches = new Patches();
   private bytesOfClosedSockets = 0;
 
   constructor(ledger: Ledger) {
-    this.stop = subscribeTo({
+    const stopListening = subscribeTo({
       'net.server.socket': ({ socket }: { socket: Socket }) => this.addSocket(socket),
       'http.server.request.start': ({ request, response }: { request: IncomingMessage; response: ServerResponse }) => {
         const address = addressOf(request.socket.localPort ?? 0, request.url ?? '');
@@ -46,6 +47,11 @@ export class LocalServers implements ServerFacts {
         });
       },
     });
+    this.patches.onUndo(stopListening);
+  }
+
+  stop(): void {
+    this.patches.undo();
   }
 
   get bytesSent(): number {
@@ -65,7 +71,7 @@ export class LocalServers implements ServerFacts {
   addSocket(socket: Socket): void {
     if (this.connections.has(socket) || ownChannels.has(serverOf(socket) ?? socket)) return;
     this.connections.add(socket);
-    socket.once('close', () => {
+    this.patches.once(socket, 'close', () => {
       this.bytesOfClosedSockets += socket.bytesWritten || 0;
       this.connections.delete(socket);
     });

@@ -15,8 +15,9 @@ function hookWithoutPromises(callbacks: HookCallbacks): AsyncHook {
 
 /** Sees whether the event loop has more to do before time may move. */
 export class LoopMonitor implements EventLoop {
-  stirred = false;
+  hasQueuedWork = false;
   hasChannels = process.getActiveResourcesInfo().some((name) => OPEN_CHANNEL.test(name));
+  immediates = 0;
   muted = false;
   private readonly channels = new Set<number>();
   readonly drainJobs = drainJobs;
@@ -31,7 +32,7 @@ export class LoopMonitor implements EventLoop {
     this.callbacks = hookWithoutPromises({
       before: (id) => {
         for (const each of waiting) each.onCallback!(id);
-        if (this.hasChannels && this.channels.has(id)) this.stirred = true;
+        if (this.hasChannels && this.channels.has(id)) this.hasQueuedWork = true;
       },
     });
     if (this.hasChannels || running.size > 0) this.awaitCallbacks();
@@ -47,7 +48,8 @@ export class LoopMonitor implements EventLoop {
           this.hasChannels = true;
           this.channels.add(id);
         }
-        if (type === 'Immediate' || this.hasChannels) this.stirred = true;
+        if (type === 'Immediate') this.immediates++;
+        if (type === 'Immediate' || this.hasChannels) this.hasQueuedWork = true;
       },
     }).enable();
   }

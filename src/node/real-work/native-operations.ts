@@ -1,8 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
-import type { Work } from '../../driver/ledger';
+import { ageOf, type Entry, type Finding } from '../../driver/ledger';
 import { isCalledByModuleLoader } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
-import { native } from '../../time/natives';
 import type { ResourceListener, Tracking } from './tracking';
 
 /** Async resources that stand for one operation each, and call back once. */
@@ -20,8 +19,8 @@ const CRYPTO_JOB = /^(?!HTTP).*REQUEST$/;
 const ACTIVE_REQUEST = /Req|ConnectWrap/;
 
 /** A call that throws on its arguments may leave a resource that never ran, and never calls back. */
-function isGhost(work: Work): boolean {
-  if (native.now() - work.realStart < LIMITS.ghostRequestMs) return false;
+function isGhost(work: Entry): boolean {
+  if (ageOf(work) < LIMITS.recheckMs) return false;
   return !process.getActiveResourcesInfo().some((name) => ACTIVE_REQUEST.test(name));
 }
 
@@ -52,7 +51,7 @@ function afterEachCall(resource: object, method: string, listener: (result: unkn
 
 /** Tracks file, import, DNS, connect, crypto, zlib and add-on operations from the events of an async hook. */
 export class NativeOperations implements ResourceListener {
-  private readonly inFlight = new Map<number, Work>();
+  private readonly inFlight = new Map<number, Entry>();
   private stopped = false;
 
   constructor(private readonly tracking: Tracking) {}
@@ -83,21 +82,15 @@ export class NativeOperations implements ResourceListener {
 
   /** An add-on's job looks the same as a callback that it keeps for later, which may never be called. */
   private beginAddOnJob(id: number, type: string): void {
-    const isIdle = (work: Work): boolean => {
-      const isOver = native.now() - work.realStart > this.tracking.ioGrace();
-      if (isOver) this.onCallback(id);
-      return isOver;
-    };
-    this.inFlight.set(id, this.tracking.ledger.begin({ what: `a job of an add-on (${type})`, kind: 'node', isIdle }));
+    const { ledger, ioGrace } = this.tracking;
+    const check = (work: Entry): Finding => (ageOf(work) > ioGrace() ? 'unknown' : 'busy');
+    this.inFlight.set(id, ledger.begin({ what: `a job of an add-on (${type})`, check }));
   }
 
-  private begin(id: number, what: string, isGhostly?: (work: Work) => boolean): void {
+  private begin(id: number, what: string, isGhostly?: (work: Entry) => boolean): void {
     if (this.stopped) return;
-    const isIdle = (work: Work): boolean => {
-      if (!isGhostly?.(work)) return false;
-      this.onCallback(id);
-      return true;
-    };
-    this.inFlight.set(id, this.tracking.ledger.begin({ what, kind: 'node', isIdle }));
+    const check =
+      isGhostly && ((work: Entry): Finding => (isGhostly(work) && this.inFlight.delete(id) ? 'over' : 'busy'));
+    this.inFlight.set(id, this.tracking.ledger.begin({ what, check }));
   }
 }

@@ -1,12 +1,16 @@
-import type { Work, WorkBook } from '../../driver/ledger';
+import { ageOf, blockedBy, type Entry, type WorkBook, type WorkFacts } from '../../driver/ledger';
 import type { PlaywrightCall } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
-import { native } from '../../time/natives';
 import type { Servers } from './servers';
+
+/** A test is one Playwright call after another, so a chain of them never gives way. */
+export function termsOfCall({ name }: PlaywrightCall): WorkFacts {
+  return { what: `a Playwright call (${name})`, chainMs: Infinity, seesEachTimer: true };
+}
 
 /** A Playwright call holds time, unless it is waiting for a request that in turn waits for the clock. */
 export class PlaywrightCalls {
-  private readonly apiRequests = new Set<Work>();
+  private readonly apiRequests = new Set<Entry>();
 
   constructor(
     private readonly ledger: WorkBook,
@@ -15,34 +19,32 @@ export class PlaywrightCalls {
     private readonly requestsHoldAdvancesMs: number,
   ) {}
 
-  begin(call: PlaywrightCall): Work {
-    const { name, nature } = call;
+  begin(call: PlaywrightCall): Entry {
+    const { nature } = call;
     const work = this.ledger.begin({
-      what: `a Playwright call (${name})`,
-      kind: 'playwright',
-      onlyWatchesPage: nature === 'watch',
-      runsInPage: nature === 'script',
+      ...termsOfCall(call),
+      awaitsEvent: nature === 'watch',
+      isCovered: nature === 'watch' || nature === 'script',
       holdsLaterAdvancesMs: this.holdOnLaterAdvances(call),
-      isIdle: (own, parked) => this.isIdle(call, own, parked),
+      check: (own, parked) => (this.isWaiting(call, own, parked) ? 'waiting for the clock' : 'busy'),
     });
     if (nature === 'api request') this.apiRequests.add(work);
     return work;
   }
 
-  end(work: Work): void {
+  end(work: Entry): void {
     this.apiRequests.delete(work);
     this.ledger.end(work);
   }
 
   /** What was sent first happens first. A plain evaluate needs no wait for that, since a page takes calls in order. */
-  private holdOnLaterAdvances({ name, nature }: PlaywrightCall): number {
+  private holdOnLaterAdvances({ nature, isPlainScript }: PlaywrightCall): number {
     if (nature === 'api request' || nature === 'navigation') return this.requestsHoldAdvancesMs;
-    const isOrdered =
-      nature === 'other' || nature === 'action' || (nature === 'script' && !name.startsWith('Frame.evaluate'));
-    return isOrdered ? LIMITS.firstLookMs : 0;
+    const isOrdered = nature === 'other' || nature === 'action' || (nature === 'script' && !isPlainScript);
+    return isOrdered ? LIMITS.unseenEventMs : 0;
   }
 
-  private isIdle({ nature, waiting }: PlaywrightCall, work: Work, parked: ReadonlySet<Work>): boolean {
+  private isWaiting({ nature, waiting }: PlaywrightCall, work: Entry, parked: ReadonlySet<Entry>): boolean {
     const { ioGrace } = this;
     if (waiting?.isParked) return true;
     if (nature === 'sleep') return false;
@@ -51,11 +53,11 @@ export class PlaywrightCalls {
       return (
         this.servers.answersSince(work) >= [...this.apiRequests].filter(({ serial }) => serial >= work.serial).length
       );
-    const blocked = [...parked].flatMap(({ request }) => request?.inPage?.blocks ?? []);
+    const blocked = blockedBy(parked);
     if (blocked.length === 0) return false;
     if (blocked.includes('the page') || (nature === 'navigation' && blocked.includes('loading'))) return true;
-    if (waiting) return native.now() - work.realStart >= ioGrace;
+    if (waiting) return ageOf(work) >= ioGrace;
     const mayBeWaiting = nature === 'watch' || nature === 'script';
-    return native.now() - work.realStart >= (mayBeWaiting ? Math.min(LIMITS.firstLookMs, ioGrace) : ioGrace);
+    return ageOf(work) >= (mayBeWaiting ? Math.min(LIMITS.unseenEventMs, ioGrace) : ioGrace);
   }
 }

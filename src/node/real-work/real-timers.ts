@@ -1,8 +1,8 @@
-import type { Work } from '../../driver/ledger';
+import type { Entry, Finding } from '../../driver/ledger';
 import { type Callee, framesAbove } from '../../time/call-site';
 import { ownerOf, toPath } from '../../time/file-owner';
 import { LIMITS } from '../../time/limits';
-import { isSettingOwnTimeout, native } from '../../time/natives';
+import { isSettingOwnTimeout } from '../../time/natives';
 import { contentsOf } from '../internals';
 import type { ResourceListener, Tracking } from './tracking';
 
@@ -26,30 +26,30 @@ export function trackRealTimers(tracking: Tracking, hasMockedRequest: () => bool
   const { ledger, ioGrace } = tracking;
   /** By line. Each has one allowance for the whole test, so that a chain of such timers does not make time real. */
   const spentMs = new Map<string, number>();
-  const inFlight = new Map<number, Work>();
+  const inFlight = new Map<number, Entry>();
 
   function onInit(id: number, type: string, resource: object): void {
     const contents = type === 'Timeout' && '_idleStart' in resource ? contentsOf(resource) : undefined;
     const allowance = LIMITS.gracesPerChain * ioGrace();
-    if (!contents || contents.repeats || contents.delay > allowance || isSettingOwnTimeout()) return;
+    if (!contents || contents.repeats || isSettingOwnTimeout()) return;
     const setter = setterOf(onInit);
     const owner = setter && ownerOf(setter.file);
     if ((owner !== 'library' && owner !== 'user') || tracking.keepsReal(setter!.file)) return;
-    const spent = spentMs.get(setter!.line) ?? 0;
-    if (spent > allowance) return;
+    const { line } = setter!;
+    const mayHold = contents.delay <= allowance && (spentMs.get(line) ?? 0) <= allowance;
 
     let hasHeld = false;
-    const isIdle = (work: Work): boolean => {
-      if (contentsOf(resource)!.isOver || native.now() - work.realStart > 2 * allowance) return (end(id), true);
-      if (!(resource as NodeJS.Timeout).hasRef() || (owner === 'user' && !hasMockedRequest())) return true;
-      if (!hasHeld) spentMs.set(setter!.line, (spentMs.get(setter!.line) ?? 0) + contents.delay);
+    const check = (): Finding => {
+      if (contentsOf(resource)!.isOver) return (inFlight.delete(id), 'over');
+      if (!(resource as NodeJS.Timeout).hasRef() || (owner === 'user' && !hasMockedRequest())) return 'idle';
+      if (!mayHold) return 'unknown';
+      if (!hasHeld) spentMs.set(line, (spentMs.get(line) ?? 0) + contents.delay);
       hasHeld = true;
-      return false;
+      return 'busy';
     };
-    inFlight.set(
-      id,
-      ledger.begin({ what: `a real timer at ${setter!.line}`, kind: 'node', realDelayMs: contents.delay, isIdle }),
-    );
+    // It may be refreshed again and again.
+    const terms = { delayMs: contents.delay, longestMs: 2 * allowance };
+    inFlight.set(id, ledger.begin({ what: `a real timer at ${line}`, ...terms, check }));
   }
 
   function end(id: number): void {

@@ -1,7 +1,7 @@
-import type { Ledger, Work } from '../../driver/ledger';
+import { ageOf, type Entry, type Ledger } from '../../driver/ledger';
 import { listenToPlaywright, type PlaywrightListener } from '../../playwright/calls';
+import { checkPrivateNames } from '../../playwright/private-api';
 import { LIMITS } from '../../time/limits';
-import { native } from '../../time/natives';
 import type { ClockSettings } from '../../time/options';
 import { keepRealTest } from '../keep-real';
 import { LocalServers } from './local-servers';
@@ -12,27 +12,28 @@ import { startTrackers } from './trackers';
 import type { Tracking } from './tracking';
 
 /** Whoever needs to act around Playwright's calls. */
-export type CallHooks = Pick<PlaywrightListener, 'beforeCall' | 'onCall'>;
+export type CallHooks = Partial<Pick<PlaywrightListener, 'beforeCall' | 'onCall' | 'onDialog'>>;
 
 const CONNECTIONS_PER_HOST = 6;
 
 /** A browser keeps a request back behind one for the same URL, and when all its connections to the host are busy. */
-function isQueuedInBrowser({ request, realStart }: Work, answered: readonly Work[]): boolean {
-  if (!request?.inPage || native.now() - realStart < LIMITS.arrivalMs) return false;
-  const ahead = answered.filter(
-    (other) => other.request!.inPage && other.request!.address?.port === request.address?.port,
-  );
-  return (
-    ahead.length >= CONNECTIONS_PER_HOST || ahead.some((other) => other.request!.inPage!.url === request.inPage!.url)
-  );
+function isQueuedInBrowser(entry: Entry, answered: readonly Entry[]): boolean {
+  const { address, inPage } = entry.facts.request!;
+  if (!inPage || ageOf(entry) < LIMITS.arrivalMs) return false;
+  const ahead = answered
+    .map(({ facts }) => facts.request!)
+    .filter((other) => other.inPage && other.address?.port === address?.port);
+  return ahead.length >= CONNECTIONS_PER_HOST || ahead.some((other) => other.inPage!.url === inPage.url);
 }
 
 /** Runs all the trackers, which keep the ledger of Node's real work. */
 export class RealWork {
   readonly loop: LoopMonitor;
   readonly servers = new Servers();
-  callHooks: CallHooks | undefined;
-  private readonly routed = new WeakSet<object>();
+  /** A call waits for each in turn. */
+  readonly callHooks: CallHooks[] = [];
+  /** For each request that has gone to a route handler, whether that still has it. */
+  private readonly routed = new WeakMap<object, boolean>();
   private readonly stops: (() => void)[];
 
   constructor(
@@ -44,20 +45,25 @@ export class RealWork {
     // A listed server must have got a request that was made first, or it would fall asleep too late.
     const requestsHoldAdvancesMs = server ? ioGrace : 0;
     const calls = new PlaywrightCalls(ledger, this.servers, ioGrace, requestsHoldAdvancesMs);
-    // First, because it is the one that can fail.
+    // First, because these are the ones that can fail.
+    checkPrivateNames();
     const stopListening = listenToPlaywright(playwright, {
-      beforeCall: (call) => this.callHooks?.beforeCall(call),
+      beforeCall: (call) =>
+        this.callHooks.reduce<Promise<void> | undefined>(
+          (earlier, hooks) => (earlier ? earlier.then(() => hooks.beforeCall?.(call)) : hooks.beforeCall?.(call)),
+          undefined,
+        ),
       onCall: (call) => {
         const work = calls.begin(call);
-        const onEnd = this.callHooks?.onCall(call);
+        const ends = this.callHooks.map((hooks) => hooks.onCall?.(call));
         return () => {
           calls.end(work);
-          onEnd?.();
+          for (const end of ends) end?.();
         };
       },
+      onDialog: (dialog, isOpen) => this.callHooks.forEach((hooks) => hooks.onDialog?.(dialog, isOpen)),
       onRoute: (request, handling) => {
-        if (handling) this.routed.add(request);
-        else this.routed.delete(request);
+        this.routed.set(request, handling);
         ledger.resume(({ inPage }) => inPage?.identity === request);
       },
     });
@@ -75,13 +81,23 @@ export class RealWork {
     const trackers = startTrackers(tracking, { watchesRealTimers: toFake.includes('timers'), hasDriver: true });
     this.loop = trackers.loop;
     ledger.addParker((requests) =>
-      requests.filter(({ request }) => request!.inPage && this.routed.has(request!.inPage.identity)),
+      requests.filter(({ facts: { request } }) => request!.inPage && this.routed.get(request!.inPage.identity)),
     );
     ledger.addParker((requests) => {
       const answered = [...this.servers.beingAnswered(requests)];
       return [...answered, ...requests.filter((work) => isQueuedInBrowser(work, answered))];
     });
-    this.stops = [stopListening, () => trackers.stop(), local.stop];
+    this.stops = [stopListening, () => trackers.stop(), () => local.stop()];
+  }
+
+  /** Whether a Playwright call is in flight. */
+  get hasCalls(): boolean {
+    return [...this.ledger.open].some(({ facts }) => facts.seesEachTimer);
+  }
+
+  /** Whether a route handler has, or has had, this request of a page. */
+  wasRouted(request: object): boolean {
+    return this.routed.has(request);
   }
 
   stop(): void {

@@ -1,5 +1,5 @@
-import type { Work } from '../../driver/ledger';
-import { createOwedReplies, type OwedReplies } from '../../driver/owed-replies';
+import { ageOf, type Entry, type Finding } from '../../driver/ledger';
+import { OwedReplies } from '../../driver/owed-replies';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { Tracking } from './tracking';
@@ -14,39 +14,40 @@ export interface Line {
   isAccountedFor(): boolean;
 }
 
-const noHold = (): void => {};
-
 /** Holds time while one line owes a reply. */
 export class Replies {
   private readonly owed: OwedReplies;
-  private pause: Work | undefined;
+  private pause: Entry | undefined;
 
   constructor(
     private readonly tracking: Tracking,
     private readonly line: Line,
   ) {
     const { ledger, ioGrace } = tracking;
-    const isIdle = (): boolean => line.isAccountedFor();
-    const what = `a reply on ${line.name}`;
-    this.owed = createOwedReplies(tracking.now, (prospect) => {
-      if (prospect === 'silent') {
-        // It holds nothing, but a server on the clock must be asked what came of it.
-        ledger.end(ledger.begin({ what, kind: 'node' }));
-        return noHold;
-      }
-      const isLikely = prospect === 'answered' || (this.owed.isReliable() && line.isTrusted());
-      const work = ledger.begin({
-        what,
-        kind: 'node',
-        isIdle,
-        longestHoldMs: ioGrace() * (isLikely ? LIMITS.gracesPerChain : 1),
-      });
-      return () => ledger.end(work);
+    this.owed = new OwedReplies({
+      now: tracking.now,
+      realNow: native.now,
+      graceMs: ioGrace,
+      hold: (prospect) => {
+        const isLikely = prospect === 'answered' || (line.isTrusted() && !this.owed.hasUnanswered);
+        const work = ledger.begin({
+          what: `a reply on ${line.name}`,
+          longestMs: ioGrace() * (isLikely ? LIMITS.gracesPerChain : 1),
+          isReply: true,
+          check: () => (line.isAccountedFor() ? 'idle' : prospect === 'unawaited' ? 'unknown' : 'busy'),
+        });
+        return () => ledger.end(work);
+      },
     });
   }
 
-  get count(): number {
-    return this.owed.count();
+  get awaited(): number {
+    return this.owed.awaited;
+  }
+
+  /** No message is open. */
+  get isSettled(): boolean {
+    return this.awaited === 0 && !this.owed.hasUnanswered;
   }
 
   sent(message: unknown): void {
@@ -61,13 +62,10 @@ export class Replies {
 
   /** Holds time for a moment, since something may come that nothing has asked for: a greeting, or the rest of a reply. */
   expectMore(ms: number, hasCome: () => boolean = () => false): void {
-    const isIdle = (work: Work): boolean => {
-      const isOver = native.now() - work.realStart > ms || hasCome() || this.line.isAccountedFor();
-      if (isOver) this.tracking.ledger.end(work);
-      return isOver;
-    };
+    const check = (work: Entry): Finding =>
+      ageOf(work) > ms || hasCome() || this.line.isAccountedFor() ? 'over' : 'busy';
     this.endPause();
-    this.pause = this.tracking.ledger.begin({ what: `more data on ${this.line.name}`, kind: 'node', isIdle });
+    this.pause = this.tracking.ledger.begin({ what: `more data on ${this.line.name}`, check });
   }
 
   close(): void {

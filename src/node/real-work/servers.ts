@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import type { Address, Work } from '../../driver/ledger';
+import type { Address, Entry } from '../../driver/ledger';
 import { LIMITS } from '../../time/limits';
 
 /** A request that a server is answering. */
@@ -50,19 +50,19 @@ export class Servers {
   }
 
   /** How many requests that came after `work` began are still being answered. */
-  answersSince(work: Work): number {
+  answersSince(work: Entry): number {
     return this.answering().filter((exchange) => exchange.afterSerial >= work.serial).length;
   }
 
   /** Those of the requests that are being answered. One exchange accounts for one request. */
-  beingAnswered(requests: readonly Work[]): Set<Work> {
+  beingAnswered(requests: readonly Entry[]): Set<Entry> {
     const unclaimed = new Set(this.answering());
-    const answered = new Set<Work>();
+    const answered = new Set<Entry>();
     // A proxy changes the port, so a second pass goes by the path alone.
     for (const needsPort of [true, false]) {
       for (const work of requests) {
         if (answered.has(work)) continue;
-        const { address, inPage } = work.request!;
+        const { address, inPage } = work.facts.request!;
         const exchange = [...unclaimed].find(
           (each) =>
             each.address.path === address?.path &&
@@ -87,7 +87,7 @@ export class Servers {
 }
 
 /** A request arrives after it was made, though Playwright may report a page's a moment later. */
-function mayComeFrom(work: Work, { afterSerial, realStart, headersSent }: Exchange): boolean {
+function mayComeFrom(work: Entry, { afterSerial, realStart, headersSent }: Exchange): boolean {
   if (afterSerial >= work.serial) return true;
-  return !!work.request?.inPage && !headersSent && work.realStart - realStart < LIMITS.arrivalMs;
+  return !!work.facts.request?.inPage && !headersSent && work.realStart - realStart < LIMITS.arrivalMs;
 }

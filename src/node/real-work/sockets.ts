@@ -13,10 +13,10 @@ import type { Tracking } from './tracking';
 const LIKELY_PART = 4096;
 const TEXT_PREFIX = 128;
 
-/** A protocol of text is told apart by its first words, and any other by its first byte. */
+/** A protocol of text is told apart by its first word. */
 function messageOf(chunk: string | Buffer): unknown {
   const start = typeof chunk === 'string' ? chunk.slice(0, TEXT_PREFIX) : chunk.toString('latin1', 0, TEXT_PREFIX);
-  return /^[ -~\r\n]{8}/.test(start) ? (/^[^a-z]*[a-z]*/i.exec(start)?.[0] ?? start) : start.slice(0, 1);
+  return /^[ -~\r\n]{8}/.test(start) ? /^[^a-z]*[a-z]*/i.exec(start)![0] : chunk;
 }
 
 /** Tracks the replies that TCP, TLS and Unix sockets owe, on connections from before the clock too. */
@@ -44,7 +44,7 @@ export function trackSockets(tracking: Tracking): () => void {
       isAccountedFor: () =>
         socket.destroyed || httpUse(socket) === 'now' || tracking.leadsToClock(socket, paths.get(socket)),
     });
-    socket.once('close', () => replies.close());
+    patches.once(socket, 'close', () => replies.close());
     known.set(socket, replies);
     return replies;
   }
@@ -56,7 +56,7 @@ export function trackSockets(tracking: Tracking): () => void {
     known.delete(socket);
     const replies = track(socket, callee);
     const hasSpoken = (): boolean => socket.bytesRead + socket.bytesWritten > 0 || !!httpUse(socket);
-    if (replies) socket.prependOnceListener('connect', () => replies.expectMore(LIMITS.firstReplyMs, hasSpoken));
+    if (replies) socket.prependOnceListener('connect', () => replies.expectMore(LIMITS.noticeMs, hasSpoken));
   });
   patches.spy(Socket.prototype, '_write', (socket: Socket, [chunk]: [string | Buffer], callee) => {
     if (chunk.length > 0) track(socket, callee)?.sent(messageOf(chunk));
@@ -70,7 +70,7 @@ export function trackSockets(tracking: Tracking): () => void {
     const replies = known.get(socket);
     if (serverOf(socket)) tracking.onServerSocket(socket);
     if (!replies) return;
-    const mayBePart = replies.count > 1 || (chunk?.length ?? 0) >= LIKELY_PART;
+    const mayBePart = replies.awaited > 1 || (chunk?.length ?? 0) >= LIKELY_PART;
     if (!chunk) return replies.close();
     replies.received('all');
     if (mayBePart) replies.expectMore(LIMITS.greetingMs);
@@ -78,11 +78,10 @@ export function trackSockets(tracking: Tracking): () => void {
   listenToHandshakes(patches, (socket: TLSSocket) => {
     const work = ledger.begin({
       what: 'a TLS handshake',
-      kind: 'node',
-      mayBeEndless: true,
-      isIdle: () => socket.destroyed,
+      longestMs: LIMITS.gracesPerChain * tracking.ioGrace(),
+      check: () => (socket.destroyed ? 'over' : 'busy'),
     });
-    for (const event of ['secure', 'close']) socket.once(event, () => ledger.end(work));
+    socket.once('secure', () => ledger.end(work));
   });
 
   const stopListening = subscribeTo({

@@ -27,8 +27,11 @@ export function trackThreads(tracking: Tracking): ResourceListener & { stop(): v
     watched.add(worker);
     // A pool's idle worker may be blocked on a lock, which looks busy. It is then unreferenced, and owes nothing.
     const isIdle = (): boolean => !(owing.size > 0 || isWorkerReferenced(worker)) || !isBusy(worker);
-    const work = ledger.begin({ what: 'a busy worker thread', kind: 'node', mayBeEndless: true, isIdle });
-    worker.once('exit', () => ledger.end(work));
+    ledger.begin({
+      what: 'a busy worker thread',
+      longestMs: LIMITS.gracesPerChain * tracking.ioGrace(),
+      check: () => (!running.has(worker) ? 'over' : isIdle() ? 'idle' : 'busy'),
+    });
   }
 
   function repliesOf(port: MessagePort, callee: Callee): Replies | false {
@@ -63,7 +66,7 @@ export function trackThreads(tracking: Tracking): ResourceListener & { stop(): v
         isAccountedFor: () => false,
       });
       watch(worker);
-      start.expectMore(LIMITS.firstReplyMs);
+      start.expectMore(LIMITS.noticeMs);
       // A listener for messages would keep the worker's port open.
       new Patches().spyBefore(
         worker,
@@ -79,7 +82,7 @@ export function trackThreads(tracking: Tracking): ResourceListener & { stop(): v
       const replies = owing.size > 0 && ports.get(executionAsyncResource());
       if (!replies) return;
       replies.received('oldest');
-      if (replies.count === 0) owing.delete(replies);
+      if (replies.isSettled) owing.delete(replies);
     },
     stop() {
       patches.undo();

@@ -10,7 +10,6 @@ export interface Tracking {
   readonly onServerSocket: (socket: Socket) => void;
   /** For how long a request holds an advance that began after it. */
   readonly requestsHoldAdvancesMs: number;
-  /** Changes when virtual time moves on. */
   readonly now: () => number;
   readonly ioGrace: () => number;
   /** Whether a file's calls stay on real time by the user's wish. */

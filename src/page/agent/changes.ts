@@ -1,65 +1,67 @@
-import type { Changes, Scope } from './types';
+// Sees whether the document has changed in a way that a locator or an assertion could tell.
+import { dom } from './dom';
+import { isDocument } from './environment';
+import { wrap } from './patches';
 
-/** Sees whether the document has changed in a way that a locator or an assertion could tell. */
-export function watchChanges(scope: Scope): Changes {
-  const NOVEL_CHANGES = 8;
-  /** In a larger document, measuring every box would cost more than a look from Node. */
-  const MOST_BOXES = 500;
-  if (!scope.isDocument) return { take: () => undefined, looksDifferent: () => false };
+const NOVEL_CHANGES = 8;
+/** In a larger document, measuring every box would cost more than a look from Node. */
+const MOST_BOXES = 500;
 
-  const counts = new WeakMap<object, Map<string, number>>();
-  let changed: ReturnType<Changes['take']>;
-  let elements: Element[] | undefined;
-  const lastLooks = new Map<boolean, string>();
+const counts = new WeakMap<object, Map<string, number>>();
+let changed: 'novel' | 'repeat' | undefined;
+let elements: Element[] | undefined;
+const lastLooks = new Map<boolean, string>();
 
-  function note(target: object, aspect: string): void {
-    const ofTarget = counts.get(target) ?? new Map<string, number>();
-    const count = (ofTarget.get(aspect) ?? 0) + 1;
-    counts.set(target, ofTarget.set(aspect, count));
-    changed = count <= NOVEL_CHANGES ? 'novel' : (changed ?? 'repeat');
-  }
-
-  scope.dom.onMutations((records) => {
-    for (const { target, type, attributeName } of records) {
-      if (type === 'childList') elements = undefined;
-      // Only a style is likely to be one step of many, as in an animation.
-      if (attributeName === 'style' || (attributeName && target instanceof SVGElement)) note(target, attributeName);
-      else changed = 'novel';
-    }
-  });
-  for (const method of ['insertRule', 'deleteRule', 'replace', 'replaceSync']) {
-    scope.wrap(CSSStyleSheet.prototype, method, (real, sheet: object) => {
-      note(sheet, method);
-      return real();
-    });
-  }
-
-  function stateOf(element: Element, withBox: boolean): string {
-    const { checked, indeterminate, value, selected } = element as Partial<HTMLInputElement & HTMLOptionElement>;
-    const isVisible = element.checkVisibility?.({ visibilityProperty: true });
-    const control = value === undefined ? '' : `${checked},${indeterminate},${selected},${value}`;
-    if (!withBox || !isVisible) return `${isVisible}${control}`;
-    const { x, y, width, height } = element.getBoundingClientRect();
-    return `${x},${y},${width},${height}${control}`;
-  }
-
-  return {
-    take() {
-      scope.dom.flush();
-      const result = changed;
-      changed = undefined;
-      return result;
-    },
-    looksDifferent(withLayout) {
-      const roots = scope.dom.roots();
-      elements ??= roots.flatMap((root) => [...root.querySelectorAll('*')]);
-      const withBoxes = withLayout && elements.length <= MOST_BOXES;
-      const focus = roots.map(({ activeElement }) => elements!.indexOf(activeElement!));
-      let look = `${location.href} ${focus.join()} ${withLayout ? `${scrollX},${scrollY}` : ''}`;
-      for (const element of elements) look += stateOf(element, withBoxes);
-      const last = lastLooks.get(withLayout);
-      lastLooks.set(withLayout, look);
-      return look !== last;
-    },
-  };
+function note(target: object, aspect: string): void {
+  const ofTarget = counts.get(target) ?? new Map<string, number>();
+  const count = (ofTarget.get(aspect) ?? 0) + 1;
+  counts.set(target, ofTarget.set(aspect, count));
+  changed = count <= NOVEL_CHANGES ? 'novel' : (changed ?? 'repeat');
 }
+
+dom.onMutations((records) => {
+  for (const { target, type, attributeName } of records) {
+    if (type === 'childList') elements = undefined;
+    // Only a style is likely to be one step of many, as in an animation.
+    if (attributeName === 'style' || (attributeName && target instanceof SVGElement)) note(target, attributeName);
+    else changed = 'novel';
+  }
+});
+for (const method of ['insertRule', 'deleteRule', 'replace', 'replaceSync']) {
+  wrap(globalThis.CSSStyleSheet?.prototype, method, (real, sheet: object) => {
+    note(sheet, method);
+    return real();
+  });
+}
+
+function stateOf(element: Element, withBox: boolean): string {
+  const { checked, indeterminate, value, selected } = element as Partial<HTMLInputElement & HTMLOptionElement>;
+  const isVisible = element.checkVisibility?.({ visibilityProperty: true });
+  const control = value === undefined ? '' : `${checked},${indeterminate},${selected},${value}`;
+  if (!withBox || !isVisible) return `${isVisible}${control}`;
+  const { x, y, width, height } = element.getBoundingClientRect();
+  return `${x},${y},${width},${height}${control}`;
+}
+
+export const changes = {
+  /** How the document has changed since the last call. A `repeat` is a change of style like several before it. */
+  take(): typeof changed {
+    dom.flush();
+    const result = changed;
+    changed = undefined;
+    return result;
+  },
+  /** Whether something shows differently from at the last call, though no node may have changed. */
+  looksDifferent(withLayout: boolean): boolean {
+    if (!isDocument) return false;
+    const roots = dom.roots();
+    elements ??= roots.flatMap((root) => [...root.querySelectorAll('*')]);
+    const withBoxes = withLayout && elements.length <= MOST_BOXES;
+    const focus = roots.map(({ activeElement }) => elements!.indexOf(activeElement!));
+    let look = `${location.href} ${focus.join()} ${withLayout ? `${scrollX},${scrollY}` : ''}`;
+    for (const element of elements) look += stateOf(element, withBoxes);
+    const last = lastLooks.get(withLayout);
+    lastLooks.set(withLayout, look);
+    return look !== last;
+  },
+};

@@ -1,59 +1,61 @@
-import type { AgentGlobal } from './protocol';
-import type { Runner, Scope } from './types';
+import type { CookieNote } from '../cookie-header';
+import { clock } from './clock';
+import { agentOf, isDocument, setup } from './environment';
+import { on } from './moments';
+import { listen } from './patches';
+import { runner } from './run';
+import { state } from './state';
+import { work } from './work';
 
-/** Passes the time from one document to the next, which Node may be too late to tell. Gives the time that was passed. */
-export function handOver(scope: Scope, runner: Runner): number {
-  const PREFIX = /^playwright-timers:([\w-]+):([\d.]+):/;
-  const { clockId } = scope.setup;
-  if (!scope.isDocument) return 0;
+/** Passes the time and the cookie notes to the next document, as Node may be too late. Gives the time that was passed. */
+export function handOver(): number {
+  const PREFIX = /^playwright-timers:([\w-]+):([^:]*):/;
+  const { clockId } = setup;
+  if (!isDocument) return 0;
 
   /** `window.name` is the one thing that can outlive a navigation to any origin. It is put back before any script runs. */
   function takeFromName(): number {
-    const [prefix, id, now] = PREFIX.exec(window.name) ?? [];
+    const [prefix, id, encoded = ''] = PREFIX.exec(window.name) ?? [];
     if (prefix === undefined || id !== clockId) return 0;
     window.name = window.name.slice(prefix.length);
-    return Number(now);
-  }
-
-  function timeOfCreator(): number {
-    try {
-      const creator = ((window.opener ?? window.parent) as AgentGlobal).__playwrightTimers;
-      return creator?.clockId === clockId ? creator.now : 0;
-    } catch {
-      return 0;
-    }
+    const [now, cookies] = JSON.parse(decodeURIComponent(encoded)) as [number, CookieNote[]];
+    state.cookies.unshift(...cookies);
+    return now;
   }
 
   /** What was kept back for Node would be lost with the document. */
   function stopKeeping(): void {
-    scope.clock.nodeNow = scope.clock.now;
-    scope.work.release();
+    clock.nodeNow = clock.now;
+    work.release();
   }
 
   /** Where the name is lost on the way to another origin, a script's navigation waits for Node, as its requests do. */
   function keepBack(event: NavigateEvent): void {
     const { destination, cancelable, sourceElement, navigationType } = event;
-    if (!scope.work.isAhead() || !cancelable || sourceElement || new URL(destination.url).origin === origin) return;
+    if (!work.isAhead() || !cancelable || sourceElement || new URL(destination.url).origin === origin) return;
     event.stopImmediatePropagation();
     event.preventDefault();
-    scope.state.keepsNavigation = true;
-    scope.work.send(() => {
-      scope.state.keepsNavigation = false;
+    state.keepsNavigation = true;
+    work.send(() => {
+      state.keepsNavigation = false;
       location[navigationType === 'replace' ? 'replace' : 'assign'](destination.url);
     });
   }
 
-  if (scope.setup.losesName && 'navigation' in globalThis) {
+  if (setup.losesName && 'navigation' in globalThis) {
     navigation.addEventListener('navigate', keepBack);
-    scope.on('removal', () => navigation.removeEventListener('navigate', keepBack));
+    on('removal', () => navigation.removeEventListener('navigate', keepBack));
   }
-  scope.listen('beforeunload', () => {
+  listen('beforeunload', () => {
     stopKeeping();
-    scope.work.note('navigation');
+    work.note('navigation');
     takeFromName();
-    if (runner.isRunning) window.name = `playwright-timers:${clockId}:${scope.clock.now}:${window.name}`;
+    if (!runner.isRunning && state.cookies.length === 0) return;
+    const handed = JSON.stringify([runner.isRunning ? clock.now : 0, state.cookies.splice(0)]);
+    window.name = `playwright-timers:${clockId}:${encodeURIComponent(handed)}:${window.name}`;
   });
-  scope.listen('pagehide', stopKeeping);
-  scope.on('meeting', takeFromName);
-  return Math.max(takeFromName(), timeOfCreator());
+  listen('pagehide', stopKeeping);
+  on('meeting', takeFromName);
+  on('removal', takeFromName);
+  return Math.max(takeFromName(), agentOf(window.opener ?? window.parent)?.now ?? 0);
 }

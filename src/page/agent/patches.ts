@@ -1,79 +1,104 @@
-import type { Moment, Patches, Wrapper } from './types';
+// Changes to the globals, which last until the agent is removed. Each skips what the browser does not have.
+import { PropertyChanges } from '../../time/property-changes';
+import { agentOf, real as builtIn } from './environment';
+import { emit, on } from './moments';
 
 type Callable = (...args: unknown[]) => unknown;
 
-/** Makes the means to change the globals, and to take every change back. */
-export function createPatches(): Patches {
-  const hooks = new Map<Moment, (() => void)[]>();
-  const undos: (() => void)[] = [];
-  let isLive = true;
+/** `real` makes the call as it was made, or with other arguments. */
+export type Wrapper = (real: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
 
-  const on: Patches['on'] = (moment, hook) => void hooks.set(moment, [...(hooks.get(moment) ?? []), hook]);
+const changes = new PropertyChanges();
+/** For each stand-in, the built-in that it prints as. */
+const originals = new WeakMap<object, object>();
+export const standIns = new Map<PropertyKey, Callable>();
+let isLive = true;
 
-  function define(target: object, key: PropertyKey, descriptor: PropertyDescriptor): void {
-    const before = Object.getOwnPropertyDescriptor(target, key);
-    if (!Reflect.defineProperty(target, key, { enumerable: !!before?.enumerable, configurable: true, ...descriptor }))
-      return;
-    undos.push(() => (before ? Reflect.defineProperty(target, key, before) : Reflect.deleteProperty(target, key)));
-  }
-
-  /** A page may have saved the proxy. Once the agent has gone, it stands for `successor`, which may be another agent's. */
-  function proxyOf(real: Callable, wrapper: Wrapper, successor: () => Callable = () => real): Callable {
-    let isForwarding = false;
-    const proxy: Callable = new Proxy(real, {
-      apply(_, self, args) {
-        if (isLive) return wrapper((other = args) => Reflect.apply(real, self, other), self as never, args as never);
-        if (isForwarding) return Reflect.apply(real, self, args);
-        isForwarding = true;
-        try {
-          return Reflect.apply(successor(), self, args);
-        } finally {
-          isForwarding = false;
-        }
-      },
-      construct(_, args, newTarget) {
-        const make = (other: readonly unknown[] = args): object =>
-          Reflect.construct(real, other, newTarget === proxy ? real : newTarget) as object;
-        return isLive ? (wrapper(make, newTarget as never, args as never) as object) : make();
-      },
-    });
-    return proxy;
-  }
-
-  return {
-    on,
-    emit(moment) {
-      for (const hook of hooks.get(moment) ?? []) hook();
-      if (moment !== 'removal') return;
-      isLive = false;
-      for (const undo of undos.splice(0).reverse()) undo();
-      for (const hook of hooks.get('removed') ?? []) hook();
-      hooks.clear();
+/** A page may have saved the proxy. Once the agent has gone, it stands for `successor`, which may be another agent's. */
+function proxyOf(
+  real: Callable,
+  wrapper: Wrapper,
+  successor: () => Callable = () => real,
+  global?: PropertyKey,
+): Callable {
+  let isForwarding = false;
+  const proxy: Callable = new Proxy(real, {
+    apply(_, self: unknown, args: unknown[]) {
+      // A global function works on the window that it is called on, and refuses any other object.
+      if (global && self && self !== globalThis)
+        return Reflect.apply(agentOf(self)?.standIns.get(global) ?? real, self, args) as unknown;
+      if (isLive) return wrapper((other = args) => Reflect.apply(real, self, other), self as never, args as never);
+      if (isForwarding) return Reflect.apply(real, self, args);
+      isForwarding = true;
+      try {
+        return Reflect.apply(successor(), self, args);
+      } finally {
+        isForwarding = false;
+      }
     },
-    patch: (target, key, value) => define(target, key, { value, writable: true }),
-    wrap(target, key, wrapper) {
-      const real: unknown = target && Reflect.get(target, key);
-      if (!target || typeof real !== 'function') return;
-      const value = proxyOf(real as Callable, wrapper, () => Reflect.get(target, key) as Callable);
-      define(target, key, { value, writable: true });
-      const prototype = real.prototype as object | undefined;
-      if (prototype?.constructor === real) define(prototype, 'constructor', { value, writable: true });
+    construct(_, args, newTarget) {
+      const make = (other: readonly unknown[] = args): object =>
+        Reflect.construct(real, other, newTarget === proxy ? real : newTarget) as object;
+      return isLive ? (wrapper(make, newTarget as never, args as never) as object) : make();
     },
-    wrapAccessor(target, key, wrappers) {
-      const real = target && (Object.getOwnPropertyDescriptor(target, key) as { get?: Callable; set?: Callable });
-      if (!target || !real?.get) return;
-      define(target, key, {
-        get: wrappers.get ? proxyOf(real.get, wrappers.get) : real.get,
-        ...(real.set && { set: wrappers.set ? proxyOf(real.set, wrappers.set) : real.set }),
-      });
-    },
-    listen(type, listener) {
-      const options = { capture: true, passive: true };
-      const add = (): void => addEventListener(type, listener as EventListener, options);
-      add();
-      // `document.open()`, which `setContent` uses, drops all listeners. Adding one twice does nothing.
-      on('meeting', add);
-      undos.push(() => removeEventListener(type, listener as EventListener, options));
-    },
-  };
+  });
+  originals.set(proxy, real);
+  return proxy;
 }
+
+export function patch(target: object, key: PropertyKey, value: unknown): void {
+  const before: unknown = Reflect.get(target, key);
+  if (typeof value === 'function' && typeof before === 'function') originals.set(value, before);
+  changes.set(target, key, value);
+}
+
+/** Wraps a method or a constructor, where it is defined. */
+export function wrap(object: object | undefined, key: PropertyKey, wrapper: Wrapper): void {
+  const real: unknown = object && Reflect.get(object, key);
+  if (!object || typeof real !== 'function') return;
+  let target = object;
+  while (!Object.hasOwn(target, key)) target = Object.getPrototypeOf(target) as object;
+  const prototype = real.prototype as object | undefined;
+  const global = object === globalThis && !prototype ? key : undefined;
+  const value = proxyOf(real as Callable, wrapper, () => Reflect.get(object, key) as Callable, global);
+  changes.set(target, key, value);
+  if (global) standIns.set(key, value);
+  if (prototype?.constructor === real) changes.set(prototype, 'constructor', value);
+}
+
+export function wrapAccessor(
+  target: object | undefined,
+  key: string,
+  wrappers: { get?: Wrapper; set?: Wrapper },
+): void {
+  const real = target && (Object.getOwnPropertyDescriptor(target, key) as { get?: Callable; set?: Callable });
+  if (!target || !real?.get) return;
+  changes.define(target, key, {
+    get: wrappers.get ? proxyOf(real.get, wrappers.get) : real.get,
+    ...(real.set && { set: wrappers.set ? proxyOf(real.set, wrappers.set) : real.set }),
+  });
+}
+
+/** Listens to the global object, ahead of the page's own listeners. */
+export function listen(type: string, listener: (event: never) => void): void {
+  const options = { capture: true, passive: true };
+  const add = (): void => addEventListener(type, listener as EventListener, options);
+  add();
+  // `document.open()`, which `setContent` uses, drops all listeners. Adding one twice does nothing.
+  on('meeting', add);
+  changes.onUndo(() => removeEventListener(type, listener as EventListener, options));
+}
+
+export function removeAll(): void {
+  emit('removal');
+  isLive = false;
+  changes.undo();
+  emit('removed');
+}
+
+// Error trackers tell a built-in by its source text.
+wrap(Function.prototype, 'toString', (print, self: object) => {
+  let original = self;
+  while (originals.has(original)) original = originals.get(original)!;
+  return original === self ? print() : builtIn.toString.call(original);
+});

@@ -1,9 +1,9 @@
 // What Node and the agent in a document or worker say to each other.
 import type { Prospect } from '../../driver/owed-replies';
-import type { RunAhead } from '../../driver/run-ahead';
+import type { RunAhead } from '../../driver/participant';
 import type { LatencySettings, LateRequest } from '../../time/latency';
-import type { Limits } from '../../time/limits';
 import type { TimerReport } from '../../time/timer-events';
+import type { CookieNote } from '../cookie-header';
 
 /** The clock as Node has it. */
 export interface Reading {
@@ -13,6 +13,8 @@ export interface Reading {
   readonly fixedDate: number | null;
   /** The test knows nothing of the clock, so what is due fires unasked, and errors are the page's own affair. */
   readonly runsFreely: boolean;
+  /** Counts the times that the date or the mode was set, since an older reading may arrive later. */
+  readonly dateVersion: number;
   /** Animations `follow` the clock alone, or `run too` in real time, or `run alone` in it. */
   readonly animations: 'follow' | 'run too' | 'run alone';
   /** Other documents are still being told, so nothing fires before the next reading. A `jump` passes what is due. */
@@ -23,14 +25,12 @@ export interface Reading {
 export interface Setup {
   readonly clockId: string;
   readonly reading: Reading;
-  readonly limits: Limits;
   readonly ioGrace: number;
   readonly latency: LatencySettings | undefined;
   /** When its workers get an agent, if they do. */
   readonly workers: 'first' | 'late' | false;
   /** The browser clears `window.name` when it goes to another origin. */
   readonly losesName: boolean;
-  readonly playwrightGlobals: { readonly clock: string; readonly binding: string };
   /** `first`: before any of its scripts. `attached`: it was there before the clock. `missed`: no init script ran. */
   readonly arrival: 'first' | 'attached' | 'missed';
 }
@@ -42,7 +42,7 @@ export interface RunRequest extends Reading {
   /** The time at which it does. Earlier than `now` if a moment has passed since. */
   readonly settlesAt: number;
   /** Time is passing as it would by itself, and waits for no real work. */
-  readonly isBrisk: boolean;
+  readonly ignoresRealWork: boolean;
   /** A server in Node has sent data, which may be on its way to this document. */
   readonly expectData: boolean;
   readonly ahead: RunAhead | undefined;
@@ -56,15 +56,11 @@ export interface Hold {
   readonly url?: string;
   /** It may make no request at all, or never say that it is done: an element that loads, a socket that opens. */
   readonly isUnsure?: boolean;
+  /** If it makes a request, Node tracks that by itself. */
+  readonly isCovered?: boolean;
   /** For the reply to a message. */
   readonly prospect?: Prospect;
   readonly longestMs?: number;
-}
-
-/** A script has set a cookie that expires at this date. */
-export interface CookieNote {
-  readonly name: string;
-  readonly expires: number;
 }
 
 export interface Inspection extends TimerReport {
@@ -91,6 +87,8 @@ export interface RunReport extends Inspection {
   readonly errors: { name: string; message: string; stack: string }[];
   readonly holds: (Hold & { readonly id: number })[];
   readonly cookies: CookieNote[];
+  /** The URLs of the event sources that resume across origins in its next run. */
+  readonly resumingStreams: string[];
   /** The URLs of its open WebSockets, which Playwright does not report from every browser. */
   readonly sockets: string[];
   /** For messages: the sound and video that are playing towards an end. */
@@ -119,10 +117,15 @@ export interface Agent {
   run(request: RunRequest): Promise<RunReport>;
   /** Reports on the timers, and fires nothing. */
   inspect(): Inspection;
+  /** Says whether CORS has refused the request of an event source. */
+  explainStreamFailure(url: string, isRefused: boolean): void;
+  /** The functions that stand in for the global ones. */
+  readonly standIns: ReadonlyMap<PropertyKey, (...args: unknown[]) => unknown>;
   /** Takes back every change to the globals. The document goes on in real time. */
   remove(): void;
 }
 
-export interface AgentGlobal {
-  __playwrightTimers?: Agent;
-}
+/** The agent is a global under the symbol that is registered with this name, which no list of names shows. */
+export const AGENT_NAME = 'playwright-timers';
+
+export type AgentGlobal = Record<symbol, Agent | undefined>;

@@ -1,156 +1,165 @@
-import type { RunAhead } from '../../driver/run-ahead';
+// Fires what is due. It then runs ahead of Node through frames and routine timers, which saves a round trip for each,
+// until something happens that Node must hear of.
+import type { RunAhead } from '../../driver/participant';
+import { LIMITS } from '../../time/limits';
+import { changes } from './changes';
+import { clock } from './clock';
+import { documentId, isDocument, real, setup } from './environment';
+import { latency } from './latency';
+import { emit, on } from './moments';
+import { listen } from './patches';
 import type { RunReport, RunRequest } from './protocol';
-import type { Changes, PageTimer, Runner, Scope, Settle } from './types';
+import { settle } from './settle';
+import { state } from './state';
+import { type PageTimer, timers } from './timers';
+import { work } from './work';
 
-/**
- * Fires what is due. It then runs ahead of Node through frames and routine timers, which saves a round trip for each,
- * until something happens that Node must hear of.
- */
-export function createRunner(scope: Scope, changes: Changes, settle: Settle): Runner {
-  /** With no change seen, a watcher still gets a look now and then, at this many times the allowed lateness. */
-  const UNCHANGED_FACTOR = 10;
-  const { clock, timers, work, real } = scope;
-  const { limits, arrival } = scope.setup;
-  // In a frame with a process of its own, even an init script may come after the first scripts.
-  const hadScripts = scope.isDocument ? document.scripts.length > 0 : arrival !== 'first';
-  const next = (): PageTimer | undefined => timers.queue.at(-1);
-  const isCallback = ({ kind }: PageTimer): boolean => kind !== 'animation';
-  const isLeaving = (): boolean => work.begun(false) === 'navigation';
-  let errors: RunReport['errors'] = [];
-  let firings = 0;
-  let isRunning = false;
-  let getsMessages = false;
-  let unasked: number | undefined;
+/** With no change seen, a watcher still gets a look now and then, at this many times the allowed lateness. */
+const UNCHANGED_FACTOR = 10;
+const { arrival } = setup;
+const { next } = timers;
+// In a frame with a process of its own, even an init script may come after the first scripts. Timer ids count from 1.
+const hadScripts = isDocument
+  ? document.scripts.length > 0 || (arrival === 'attached' && real.setTimeout(() => {}) > 1)
+  : arrival !== 'first';
+const isLeaving = (): boolean => work.begun(false) === 'navigation';
+let errors: RunReport['errors'] = [];
+let firings = 0;
+let isRunning = false;
+let getsMessages = false;
+let unasked: number | undefined;
 
-  function fireNext(): void {
-    firings++;
-    try {
-      timers.fireNext();
-    } catch (error) {
-      reportError(error);
-      const { name, message, stack = '' } = error instanceof Error ? error : { name: 'Error', message: String(error) };
-      if (!clock.reading.runsFreely) errors.push({ name, message, stack });
-    }
+function fireNext(): void {
+  firings++;
+  try {
+    timers.fire(next()!);
+  } catch (error) {
+    real.reportError(error);
+    const { name, message, stack = '' } = error instanceof Error ? error : { name: 'Error', message: String(error) };
+    if (!clock.reading.runsFreely) errors.push({ name, message, stack });
   }
-
-  const mayFireUnasked = (): boolean => !isRunning && clock.reading.runsFreely && !clock.reading.notice;
-  const isDueUnasked = (): boolean => mayFireUnasked() && (next()?.due ?? Infinity) <= clock.now;
-
-  /** A zero delay needs no leave from Node, and may be wanted between two keys of one Playwright call. */
-  function fireUnaskedSoon(): void {
-    if (unasked !== undefined || !isDueUnasked()) return;
-    unasked = real.setTimeout(() => {
-      unasked = undefined;
-      if (isDueUnasked()) fireNext();
-      fireUnaskedSoon();
-    });
-  }
-  scope.on('due', fireUnaskedSoon);
-  scope.on('time', fireUnaskedSoon);
-  scope.on('removal', () => real.clearTimeout(unasked));
-  if (scope.isDocument) scope.listen('message', ({ source }: MessageEvent) => (getsMessages ||= source !== window));
-
-  function mayRunAhead(timer: PageTimer, ahead: RunAhead): boolean {
-    if (firings >= ahead.maxFirings || (ahead.onlyWhileTimeouts && !timers.hasTimeouts())) return false;
-    return timer.kind === 'frame' || (!timers.isFresh(timer) && ahead.stopAfter !== 'timers');
-  }
-
-  /** How far the document may go on, now that `timer` has fired. */
-  function horizonAfter(timer: PageTimer, wasFresh: boolean, { stopAfter, lateness }: RunAhead): number {
-    const change = changes.take();
-    const isTimer = timer.kind !== 'frame';
-    if (wasFresh || work.begun(false) || (isTimer && stopAfter === 'timers')) return clock.now;
-    if (stopAfter === 'nothing') return clock.now + lateness;
-    if (change === 'novel' || (change && isTimer) || changes.looksDifferent(isTimer)) return clock.now;
-    return clock.now + (change || stopAfter === 'timers' ? lateness : UNCHANGED_FACTOR * lateness);
-  }
-
-  async function catchUp({ now, settlesAt, jump, stale, expectData, ahead, isBrisk }: RunRequest): Promise<void> {
-    clock.moveTo(jump ? now : Math.min(settlesAt, next()?.due ?? now));
-    if (!work.isAhead()) work.release();
-    const giveUpAt = real.now() + limits.dataOnItsWayMs;
-    if (expectData && !isBrisk) while (work.awaitsData(false) && real.now() < giveUpAt) await settle(true, !isBrisk);
-    if (stale) await settle(true, !isBrisk);
-    changes.take();
-    if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing') {
-      for (const withLayout of [false, true]) changes.looksDifferent(withLayout);
-    }
-    // What was begun before this run has had its time to reach Node, but for a navigation.
-    if (!isLeaving()) work.begun(true);
-  }
-
-  async function runDue({ now, ahead, isBrisk }: RunRequest): Promise<void> {
-    const sliceEnd = real.now() + limits.pageSliceMs;
-    const oldHolds = new Set(work.holds().map(({ id }) => id));
-    let horizon = ahead?.to ?? now;
-    let hasFired = false;
-    let isSettled = true;
-    for (let timer = next(); timer && !isLeaving(); timer = next()) {
-      if (timer.due > Math.max(now, clock.now)) {
-        if (!ahead || !hasFired || timer.due > horizon || !mayRunAhead(timer, ahead) || real.now() > sliceEnd) break;
-        if (work.holds().some(({ id }) => !oldHolds.has(id))) break;
-      }
-      const wasFresh = timers.isFresh(timer);
-      clock.moveTo(timer.due);
-      fireNext();
-      hasFired = true;
-      // The report must leave before the document does.
-      if (isLeaving()) return;
-      await settle(wasFresh, !isBrisk);
-      isSettled = wasFresh;
-      if (ahead && !isLeaving()) horizon = Math.min(horizon, horizonAfter(timer, wasFresh, ahead));
-    }
-    if (!isSettled && !isLeaving()) await settle(true, !isBrisk);
-  }
-
-  function report(): RunReport {
-    scope.emit('report');
-    const nextTimer = timers.queue.findLast(({ isDelay }) => isDelay);
-    const result: RunReport = {
-      ...timers.report(),
-      requests: scope.latency.report(),
-      documentId: scope.documentId,
-      now: clock.now,
-      slippedTo: clock.slippedTo,
-      firings,
-      errors,
-      nextDue: next()?.due ?? Infinity,
-      nextTimerDue: nextTimer?.due ?? Infinity,
-      nextIsFresh: !!nextTimer && timers.isFresh(nextTimer),
-      nextCallbackDue: timers.queue.findLast(isCallback)?.due ?? Infinity,
-      hasMotion: scope.state.isAnimating || timers.queue.some(({ kind }) => kind === 'frame'),
-      lastDue: timers.queue.find(isCallback)?.due ?? 0,
-      hasTimeouts: timers.hasTimeouts(),
-      holds: work.holds(),
-      cookies: scope.state.cookies.splice(0),
-      sockets: [...scope.state.sockets].map(({ url }) => url),
-      playing: scope.state.playing,
-      isLoading: scope.isDocument && document.readyState !== 'complete',
-      keepsNavigation: scope.state.keepsNavigation,
-      leftChanged: isLeaving() && !!changes.take(),
-      begun: work.begun(true),
-      getsMessages,
-      lateArrival: hadScripts ? (arrival === 'attached' ? arrival : 'missed') : undefined,
-    };
-    [errors, firings] = [[], 0];
-    return result;
-  }
-
-  return {
-    get isRunning() {
-      return isRunning;
-    },
-    async run(request) {
-      isRunning = true;
-      try {
-        await catchUp(request);
-        await runDue(request);
-        clock.moveTo(Math.min(request.now, next()?.due ?? request.now));
-        work.awaitsData(true);
-        return report();
-      } finally {
-        isRunning = false;
-      }
-    },
-  };
 }
+
+const mayFireUnasked = (): boolean => !isRunning && clock.reading.runsFreely && !clock.reading.notice;
+const isDueUnasked = (): boolean => mayFireUnasked() && (next()?.due ?? Infinity) <= clock.now;
+
+/** A zero delay needs no leave from Node, and may be wanted between two keys of one Playwright call. */
+function fireUnaskedSoon(): void {
+  if (unasked !== undefined || !isDueUnasked()) return;
+  unasked = real.setTimeout(() => {
+    unasked = undefined;
+    if (isDueUnasked()) fireNext();
+    fireUnaskedSoon();
+  });
+}
+on('due', fireUnaskedSoon);
+on('time', fireUnaskedSoon);
+on('removal', () => real.clearTimeout(unasked));
+if (isDocument) listen('message', ({ source }: MessageEvent) => (getsMessages ||= source !== window));
+
+function mayRunAhead(timer: PageTimer, ahead: RunAhead): boolean {
+  if (firings >= ahead.maxFirings || (ahead.onlyWhileTimeouts && !timers.hasTimeouts())) return false;
+  return timer.kind === 'frame' || (!timers.isFresh(timer) && ahead.stopAfter !== 'timers');
+}
+
+/** How far the document may go on, now that `timer` has fired. */
+function horizonAfter(timer: PageTimer, wasFresh: boolean, { stopAfter, lateness }: RunAhead): number {
+  const change = changes.take();
+  const isTimer = timer.kind !== 'frame';
+  if (wasFresh || work.begun(false) || (isTimer && stopAfter === 'timers')) return clock.now;
+  if (stopAfter === 'nothing') return clock.now + lateness;
+  if (change === 'novel' || (change && isTimer) || changes.looksDifferent(isTimer)) return clock.now;
+  return clock.now + (change || stopAfter === 'timers' ? lateness : UNCHANGED_FACTOR * lateness);
+}
+
+async function catchUp({ now, settlesAt, jump, stale, expectData, ahead, ignoresRealWork }: RunRequest): Promise<void> {
+  clock.moveTo(jump ? now : Math.min(settlesAt, next()?.due ?? now));
+  if (!work.isAhead()) work.release();
+  const giveUpAt = real.now() + LIMITS.dataOnItsWayMs;
+  if (expectData && !ignoresRealWork)
+    while (work.awaitsData(false) && real.now() < giveUpAt) await settle(true, !ignoresRealWork);
+  if (stale) await settle(true, !ignoresRealWork);
+  changes.take();
+  if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing') {
+    for (const withLayout of [false, true]) changes.looksDifferent(withLayout);
+  }
+  // What was begun before this run has had its time to reach Node, but for a navigation.
+  if (!isLeaving()) work.begun(true);
+}
+
+async function runDue({ now, ahead, ignoresRealWork }: RunRequest): Promise<void> {
+  const sliceEnd = real.now() + LIMITS.pageSliceMs;
+  const oldHolds = new Set(work.holds().map(({ id }) => id));
+  let horizon = ahead?.to ?? now;
+  let hasFired = false;
+  let isSettled = true;
+  for (let timer = next(); timer && !isLeaving(); timer = next()) {
+    if (timer.due > Math.max(now, clock.now)) {
+      if (!ahead || !hasFired || timer.due > horizon || !mayRunAhead(timer, ahead) || real.now() > sliceEnd) break;
+      if (work.holds().some(({ id }) => !oldHolds.has(id))) break;
+    }
+    const wasFresh = timers.isFresh(timer);
+    clock.moveTo(timer.due);
+    fireNext();
+    hasFired = true;
+    // The report must leave before the document does.
+    if (isLeaving()) return;
+    await settle(wasFresh, !ignoresRealWork);
+    isSettled = wasFresh;
+    if (ahead && !isLeaving()) horizon = Math.min(horizon, horizonAfter(timer, wasFresh, ahead));
+  }
+  if (!isSettled && !isLeaving()) await settle(true, !ignoresRealWork);
+}
+
+function report(): RunReport {
+  emit('report');
+  const nextTimer = timers.nextDelay();
+  const result: RunReport = {
+    ...timers.report(),
+    requests: latency.report(),
+    documentId,
+    now: clock.now,
+    slippedTo: clock.slippedTo,
+    firings,
+    errors,
+    nextDue: next()?.due ?? Infinity,
+    nextTimerDue: nextTimer?.due ?? Infinity,
+    nextIsFresh: !!nextTimer && timers.isFresh(nextTimer),
+    nextCallbackDue: timers.nextCallback()?.due ?? Infinity,
+    hasMotion: state.isAnimating || timers.hasFrames(),
+    lastDue: timers.all().reduce((last, { kind, due }) => (kind === 'animation' ? last : Math.max(last, due)), 0),
+    hasTimeouts: timers.hasTimeouts(),
+    holds: work.holds(),
+    cookies: state.cookies.splice(0),
+    resumingStreams: state.resumingStreams.splice(0),
+    sockets: [...state.sockets].map(({ url }) => url),
+    playing: state.playing,
+    isLoading: isDocument && document.readyState !== 'complete',
+    keepsNavigation: state.keepsNavigation,
+    leftChanged: isLeaving() && !!changes.take(),
+    begun: work.begun(true),
+    getsMessages,
+    lateArrival: hadScripts ? (arrival === 'attached' ? arrival : 'missed') : undefined,
+  };
+  [errors, firings] = [[], 0];
+  return result;
+}
+
+export const runner = {
+  get isRunning(): boolean {
+    return isRunning;
+  },
+  async run(request: RunRequest): Promise<RunReport> {
+    isRunning = true;
+    emit('run');
+    try {
+      await catchUp(request);
+      await runDue(request);
+      clock.moveTo(Math.min(request.now, next()?.due ?? request.now));
+      work.awaitsData(true);
+      return report();
+    } finally {
+      isRunning = false;
+    }
+  },
+};

@@ -1,113 +1,134 @@
-import type { TimerChange, TimerSummary } from '../../time/timer-events';
-import type { Core, PageTimer, PageTimers } from './types';
+// The queue of all the document's virtual delays.
+import type { TimerReport, TimerSummary } from '../../time/timer-events';
+import { MOST_UPCOMING_TOLD, TimerLog } from '../../time/timer-log';
+import { clock } from './clock';
+import { documentId, isDocument, taskQueue } from './environment';
+import { emit } from './moments';
+import { byFiringOrder, type Queued, TimerHeap } from './timer-heap';
 
-/** Makes the queue of all the document's virtual delays. */
-export function createTimers(core: Core): PageTimers {
-  const FRESH_FIRINGS = 8;
-  const MOST_CHANGES_TOLD = 100;
-  const MOST_UPCOMING_TOLD = 20;
-  const { clock } = core;
+export interface PageTimer extends Queued {
+  /** A `frame` callback, and a turning point of an `animation`, show in no message, and are not waited for. */
+  readonly kind: 'timeout' | 'interval' | 'frame' | 'animation';
+  delay: number;
+  readonly fire: () => void;
+  readonly serial: number;
+  /** Shared by all timers with the same callback. */
+  readonly history: { firings: number };
+  readonly trace: { stack?: string };
+  /** The request whose answer it delivers. */
+  readonly answers: string | undefined;
+  /** How many timers deep it was set. */
+  depth: number;
+  isCleared: boolean;
+}
 
-  const queue: PageTimer[] = [];
-  const byId = new Map<number, PageTimer>();
-  const histories = new Map<string, PageTimer['history']>();
-  const frameHistory = { firings: Infinity };
-  // Far from the ids of an agent that was here before, and from the browser's, which keeps only the low 32 bits.
-  let lastId = (1 + (core.documentId % 2 ** 20)) * 2 ** 32 + 2 ** 30;
-  let timeouts = 0;
-  let depth = 0;
-  let changes: TimerChange[] = [];
-  let untoldChanges = 0;
+const FRESH_FIRINGS = 8;
+/** As in the HTML standard. */
+const [DEEPLY_NESTED, NESTED_DELAY_MS] = [5, 4];
+const ROUTINE = { firings: Infinity };
 
-  const isDelayKind = (kind: PageTimer['kind']): boolean => kind === 'timeout' || kind === 'interval';
+const delays = new TimerHeap<PageTimer>();
+const frames = new TimerHeap<PageTimer>();
+const animations = new TimerHeap<PageTimer>();
+const heaps = { timeout: delays, interval: delays, frame: frames, animation: animations };
+const histories = new Map<string, PageTimer['history']>();
+const log = new TimerLog(summarize);
+let lastOrder = 0;
+let timeouts = 0;
+/** That of the timer whose task is running. Its promise jobs are part of the task. */
+let taskDepth = 0;
+const endTask = taskQueue(() => (taskDepth = 0));
 
-  function summarize({ id, kind, delay, due, trace, answers }: PageTimer): TimerSummary {
-    const line = /((?:blob:)?(?:https?|file):\/\/[^\s()]+?:\d+):\d+/.exec(trace.stack ?? '')?.[1];
-    const location = answers
-      ? `the latency of ${answers}`
-      : (line ?? `a script in the ${core.isDocument ? 'page' : 'worker'}`);
-    return { key: `${core.documentId}/${id}`, kind: kind === 'interval' ? kind : 'timeout', delay, due, location };
-  }
+function summarize({ serial, kind, delay, due, trace, answers }: PageTimer): TimerSummary {
+  const line = /((?:blob:)?(?:https?|file):\/\/[^\s()]+?:\d+):\d+/.exec(trace.stack ?? '')?.[1];
+  const location = answers
+    ? `the latency of ${answers}`
+    : (line ?? `a script in the ${isDocument ? 'page' : 'worker'}`);
+  return { key: `${documentId}/${serial}`, kind: kind === 'interval' ? kind : 'timeout', delay, due, location };
+}
 
-  function tell(change: TimerChange['change'], timer: PageTimer): void {
-    if (!timer.isDelay || timer.answers) return;
-    if (changes.length < MOST_CHANGES_TOLD) changes.push({ change, at: clock.now, timer: summarize(timer) });
-    else untoldChanges++;
-  }
+function note(change: 'set' | 'fired' | 'cleared', timer: PageTimer): void {
+  if (heaps[timer.kind] === delays && !timer.answers) log.note(change, timer, clock.now);
+}
 
-  function insert(timer: PageTimer): void {
-    let [low, high] = [0, queue.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (queue[middle]!.due > timer.due) low = middle + 1;
-      else high = middle;
-    }
-    queue.splice(low, 0, timer);
-  }
+function arm(timer: PageTimer): void {
+  timer.due = clock.now + timer.delay;
+  timer.order = ++lastOrder;
+  heaps[timer.kind].add(timer);
+}
 
-  function forget(timer: PageTimer): void {
-    byId.delete(timer.id);
-    if (timer.kind === 'timeout') timeouts--;
-  }
+function retire(timer: PageTimer): void {
+  heaps[timer.kind].remove(timer);
+  timer.isCleared = true;
+  if (timer.kind === 'timeout') timeouts--;
+}
 
-  function historyOf(source: string): PageTimer['history'] {
-    if (!histories.has(source)) histories.set(source, { firings: 0 });
-    return histories.get(source)!;
-  }
+function historyOf(source: string): PageTimer['history'] {
+  if (!histories.has(source)) histories.set(source, { firings: 0 });
+  return histories.get(source)!;
+}
 
-  function put(facts: Omit<PageTimer, 'id' | 'isDelay' | 'depth' | 'due'>): number {
-    const { kind, delay } = facts;
-    const isDelay = isDelayKind(kind);
-    const timer = { ...facts, id: ++lastId, isDelay, depth: isDelay ? depth : 0, due: clock.now + delay };
-    byId.set(timer.id, timer);
-    insert(timer);
+const firstOf = (...some: TimerHeap<PageTimer>[]): PageTimer | undefined =>
+  some.flatMap(({ all }) => all[0] ?? []).sort(byFiringOrder)[0];
+
+export const timers = {
+  /** A timer's callback is running, and has not returned yet. */
+  isInCallback: false,
+
+  /** Timers with the same `source` have the same habits. One that `answers` a request never counts as routine. */
+  add(kind: PageTimer['kind'], delay: number, fire: () => void, { source = '', answers = '' } = {}): PageTimer {
+    const isDelay = heaps[kind] === delays;
+    const history = answers ? { firings: 0 } : isDelay ? historyOf(source) : ROUTINE;
+    const [trace, depth] = isDelay ? [new Error(), taskDepth] : [{}, -1];
+    const fresh = { serial: lastOrder, due: 0, order: 0, place: -1, isCleared: false };
+    const timer: PageTimer = { kind, delay, fire, history, trace, answers, depth, ...fresh };
+    arm(timer);
     if (kind === 'timeout') timeouts++;
-    tell('set', timer);
-    if (delay === 0) core.emit('due');
-    return timer.id;
-  }
+    note('set', timer);
+    if (delay === 0) emit('due');
+    return timer;
+  },
 
-  return {
-    queue,
-    add(kind, delay, fire, source = '') {
-      const [history, trace] = isDelayKind(kind) ? [historyOf(source), new Error()] : [frameHistory, {}];
-      return put({ kind, delay, fire, history, trace });
-    },
-    addAnswer: (delay, fire, answers) =>
-      put({ kind: 'timeout', delay, fire, history: { firings: 0 }, trace: {}, answers }),
-    find: (id) => byId.get(id),
-    clear(id) {
-      const timer = byId.get(id);
-      if (!timer) return;
-      const index = queue.lastIndexOf(timer);
-      if (index >= 0) queue.splice(index, 1);
-      forget(timer);
-      tell('cleared', timer);
-    },
-    depth: () => depth,
-    isFresh: (timer) => timer.history.firings < FRESH_FIRINGS,
-    hasTimeouts: () => timeouts > 0,
-    fireNext() {
-      const timer = queue.pop()!;
-      if (timer.kind !== 'interval') forget(timer);
-      timer.history.firings++;
-      tell('fired', timer);
-      depth = timer.depth + 1;
-      try {
-        timer.fire();
-      } finally {
-        depth = 0;
-        if (byId.has(timer.id)) {
-          timer.due = clock.now + timer.delay;
-          insert(timer);
-        }
-      }
-    },
-    report() {
-      const soonest = queue.filter(({ isDelay }) => isDelay).slice(-MOST_UPCOMING_TOLD);
-      const report = { upcoming: soonest.reverse().map(summarize), changes, untoldChanges };
-      [changes, untoldChanges] = [[], 0];
-      return report;
-    },
-  };
+  clear(timer: PageTimer | undefined): void {
+    if (!timer || timer.isCleared) return;
+    retire(timer);
+    note('cleared', timer);
+  },
+
+  /** For a test that knows nothing of the clock, a deeply nested delay is made longer, as the browser does. */
+  clamp: (ms: number): number => (taskDepth > DEEPLY_NESTED ? Math.max(ms, NESTED_DELAY_MS) : ms),
+  /** A callback is fresh for its first few firings, and routine after that. */
+  isFresh: (timer: PageTimer): boolean => timer.history.firings < FRESH_FIRINGS,
+  hasTimeouts: (): boolean => timeouts > 0,
+  next: (): PageTimer | undefined => firstOf(delays, frames, animations),
+  nextCallback: (): PageTimer | undefined => firstOf(delays, frames),
+  nextDelay: (): PageTimer | undefined => delays.all[0],
+  hasFrames: (): boolean => frames.all.length > 0,
+  /** In no order. */
+  all: (): PageTimer[] => [...delays.all, ...frames.all, ...animations.all],
+  report: (): TimerReport => log.report(delays.soonest(MOST_UPCOMING_TOLD)),
+
+  /** Fires a timer now. What its callback throws comes out of here. */
+  fire(timer: PageTimer): void {
+    if (timer.kind === 'interval') delays.remove(timer);
+    else retire(timer);
+    timer.history.firings++;
+    note('fired', timer);
+    taskDepth = clock.reading.runsFreely ? ++timer.depth : 0;
+    // Queued first, so that no task that the callback queues has its depth.
+    if (taskDepth > 0) endTask();
+    timers.isInCallback = true;
+    try {
+      timer.fire();
+    } finally {
+      timers.isInCallback = false;
+      if (!timer.isCleared) arm(Object.assign(timer, { delay: timers.clamp(timer.delay) }));
+    }
+  },
+};
+
+/** A virtual delay of ours. Gives the function that cancels it. */
+export function delay(ms: number, callback: () => void): () => void {
+  const timer = timers.add('timeout', Math.ceil(ms), callback, { source: String(callback) });
+  return () => timers.clear(timer);
 }

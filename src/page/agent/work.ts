@@ -1,124 +1,162 @@
+// Keeps account of the document's real work, and of what it sends out.
+import { OwedReplies } from '../../driver/owed-replies';
+import { LIMITS } from '../../time/limits';
+import { isThenable } from '../../time/thenable';
+import { clock } from './clock';
+import { isDocument, real, setup } from './environment';
+import { on } from './moments';
+import { wrap } from './patches';
 import type { Hold, RunReport } from './protocol';
-import type { Core, Work } from './types';
 
-/** Keeps account of the document's real work, and of what it sends out. */
-export function createWork(core: Core): Work {
-  const URGENCY = [undefined, 'a call', 'popup', 'navigation'];
-  const { clock, real } = core;
-  const { limits } = core.setup;
-  const open = new Map<Hold & { id: number }, number>();
-  const kept: (() => void)[] = [];
-  let begun: RunReport['begun'];
-  let lastId = 0;
-  let hasStreams = false;
-  let hasReceived = false;
-  let frames: { end(): void; left: number } | undefined;
-  let onEnd: (() => void) | undefined;
+const URGENCY = [undefined, 'a call', 'popup', 'navigation'];
+const open = new Map<Hold & { id: number }, number>();
+const kept: (() => void)[] = [];
+let begun: RunReport['begun'];
+let lastId = 0;
+let hasStreams = false;
+let hasReceived = false;
+let frames: { end(): void; left: number } | undefined;
+let onEnd: (() => void) | undefined;
 
-  /** How much longer the newest of the browser's own work is waited for here, and not by Node. */
-  function localWaitMs(): number {
-    let latest = -Infinity;
-    for (const [{ url, prospect }, start] of open) if (url === undefined && prospect !== 'silent') latest = start;
-    return latest + limits.localWorkMs - real.now();
-  }
+/** How much longer the newest of the browser's own work is waited for here, and not by Node. */
+function localWaitMs(): number {
+  let latest = -Infinity;
+  for (const [{ url, prospect }, start] of open) if (url === undefined && prospect !== 'unawaited') latest = start;
+  return latest + LIMITS.askAgainMs - real.now();
+}
 
-  const work: Work = {
-    hold(hold) {
-      const entry = { ...hold, id: ++lastId };
-      open.set(entry, real.now());
-      if (hold.url !== undefined) work.note('a call');
-      return () => {
-        if (!open.delete(entry)) return;
-        if (hold.url !== undefined) hasReceived = true;
-        onEnd?.();
-      };
-    },
-    holdFor: (hold, promise) => promise.finally(work.hold(hold)),
-    holdUntil(hold, target, types) {
-      const endHold = work.hold(hold);
-      const end = (): void => {
-        for (const type of types) target.removeEventListener(type, onEvent, true);
-        endHold();
-      };
-      const onEvent = (event: Event): unknown => event.target === target && end();
-      for (const type of types) target.addEventListener(type, onEvent, true);
-      return end;
-    },
-    holdForFrame(count = 1) {
-      if (!real.requestAnimationFrame) return;
-      // Only the last that was asked for counts, since a frame that is nearly over may have missed the change.
-      const earlier = frames;
-      const end = work.hold({ what: 'a frame that the browser is rendering' });
-      const own = (frames = { end, left: Math.max(count, earlier?.left ?? 0) });
-      earlier?.end();
-      const giveUp = real.setTimeout(() => finish(), limits.realFrameMs * own.left);
+export const work = {
+  /** This holds time. Gives the function that ends the hold. */
+  hold(hold: Hold): () => void {
+    const entry = { ...hold, id: ++lastId };
+    open.set(entry, real.now());
+    if (hold.url !== undefined) work.note('a call');
+    return () => {
+      if (!open.delete(entry)) return;
+      if (hold.url !== undefined) hasReceived = true;
+      onEnd?.();
+    };
+  },
+  /** Holds time until the promise settles. Gives a promise with the same result. */
+  holdFor<T>(hold: Hold, promise: Promise<T>): Promise<T> {
+    return promise.finally(work.hold(hold));
+  },
+  /** Holds time until the first of these events. */
+  holdUntil(hold: Hold, target: EventTarget, types: readonly string[]): () => void {
+    const endHold = work.hold(hold);
+    const end = (): void => {
+      for (const type of types) target.removeEventListener(type, onEvent, true);
+      endHold();
+    };
+    const onEvent = (event: Event): unknown => event.target === target && end();
+    for (const type of types) target.addEventListener(type, onEvent, true);
+    return end;
+  },
+  /** Holds time until the browser has rendered a frame, or `count` of them. */
+  holdForFrame(count = 1): void {
+    if (!real.requestAnimationFrame) return;
+    // Only the last that was asked for counts, since a frame that is nearly over may have missed the change.
+    const earlier = frames;
+    const end = work.hold({ what: 'a frame that the browser is rendering' });
+    const own = (frames = { end, left: Math.max(count, earlier?.left ?? 0) });
+    earlier?.end();
+    const giveUp = real.setTimeout(() => finish(), LIMITS.promptAnswerMs * own.left);
+    const finish = (): void => {
+      real.clearTimeout(giveUp);
+      own.left = 0;
+      end();
+    };
+    const onFrame = (): void => {
+      if (frames !== own) real.clearTimeout(giveUp);
+      else if (--own.left > 0) real.requestAnimationFrame!(onFrame);
+      else real.setTimeout(finish);
+    };
+    real.requestAnimationFrame(onFrame);
+  },
+  holds: (): RunReport['holds'] => [...open.keys()],
+  /** Resolves when the browser's own work is done, or has taken a while. Gives nothing if none is new. */
+  localWork(): Promise<void> | undefined {
+    if (open.size === 0 || localWaitMs() <= 0) return undefined;
+    return new Promise((resolve) => {
       const finish = (): void => {
-        real.clearTimeout(giveUp);
-        own.left = 0;
-        end();
+        real.clearTimeout(timer);
+        onEnd = undefined;
+        resolve();
       };
-      const onFrame = (): void => {
-        if (frames !== own) real.clearTimeout(giveUp);
-        else if (--own.left > 0) real.requestAnimationFrame!(onFrame);
-        else real.setTimeout(finish);
-      };
-      real.requestAnimationFrame(onFrame);
-    },
-    holds: () => [...open.keys()],
-    localWork() {
-      if (open.size === 0 || localWaitMs() <= 0) return undefined;
-      return new Promise((resolve) => {
-        const finish = (): void => {
-          real.clearTimeout(timer);
-          onEnd = undefined;
-          resolve();
-        };
-        const timer = real.setTimeout(finish, localWaitMs());
-        onEnd = () => localWaitMs() <= 0 && finish();
-      });
-    },
-    isAhead: () => clock.now > clock.nodeNow,
-    send(call) {
-      work.note('a call');
-      if (work.isAhead()) return void kept.push(call);
-      work.release();
-      call();
-    },
-    release() {
-      for (const call of kept.splice(0)) {
-        try {
-          call();
-        } catch {
-          // The page has since aborted the request or closed the socket.
-        }
-      }
-    },
-    note(what) {
-      if (URGENCY.indexOf(what) > URGENCY.indexOf(begun)) begun = what;
-    },
-    begun(forget) {
-      const result = begun;
-      if (forget) begun = undefined;
-      return result;
-    },
-    noteStream(event) {
-      hasStreams = true;
-      hasReceived ||= event === 'data';
-    },
-    awaitsData(forget) {
-      const result = (hasStreams || [...open.keys()].some(({ url }) => url !== undefined)) && !hasReceived;
-      if (forget) hasReceived = false;
-      return result;
-    },
-    absolute(url) {
+      const timer = real.setTimeout(finish, localWaitMs());
+      onEnd = () => localWaitMs() <= 0 && finish();
+    });
+  },
+  /** Whether the document is ahead of Node, so that `send` would keep a call back. */
+  isAhead: (): boolean => clock.now > clock.nodeNow,
+  /** Makes a call that Node may see, once Node has caught up, so that a mock sees it at its own time. */
+  send(call: () => unknown): void {
+    work.note('a call');
+    if (work.isAhead()) return void kept.push(call);
+    work.release();
+    call();
+  },
+  /** Makes the calls that were kept back. */
+  release(): void {
+    for (const call of kept.splice(0)) {
       try {
-        const base = core.isDocument ? document.baseURI : location.href;
-        return new URL(url instanceof Request ? url.url : String(url), base).href.split('#', 1)[0]!;
+        call();
       } catch {
-        return '';
+        // The page has since aborted the request or closed the socket.
       }
-    },
-  };
-  core.on('removal', () => work.release());
-  return work;
+    }
+  },
+  note(what: NonNullable<RunReport['begun']>): void {
+    if (URGENCY.indexOf(what) > URGENCY.indexOf(begun)) begun = what;
+  },
+  /** Gives what has begun since the last call with `forget`. */
+  begun(forget: boolean): RunReport['begun'] {
+    const result = begun;
+    if (forget) begun = undefined;
+    return result;
+  },
+  /** A stream or socket has been opened, or has brought data. */
+  noteStream(event: 'opened' | 'data'): void {
+    hasStreams = true;
+    hasReceived ||= event === 'data';
+  },
+  /** Whether a stream or socket is open that has brought nothing since the last call with `forget`. */
+  awaitsData(forget: boolean): boolean {
+    const result = (hasStreams || [...open.keys()].some(({ url }) => url !== undefined)) && !hasReceived;
+    if (forget) hasReceived = false;
+    return result;
+  },
+  absolute(url: unknown): string {
+    try {
+      const base = isDocument ? document.baseURI : location.href;
+      return new URL(url instanceof Request ? url.url : String(url), base).href.split('#', 1)[0]!;
+    } catch {
+      return '';
+    }
+  },
+};
+on('removal', () => work.release());
+
+/** Each promise that these methods of an interface give holds time. With no names, it is all its methods. */
+export function holdForMethods(interfaceName: string, what: string, methods?: readonly string[]): void {
+  const prototype = (Reflect.get(globalThis, interfaceName) as { prototype: object } | undefined)?.prototype;
+  if (!prototype) return;
+  const isMethod = (key: string): boolean => 'value' in Object.getOwnPropertyDescriptor(prototype, key)!;
+  for (const method of methods ?? Object.keys(prototype).filter(isMethod)) {
+    wrap(prototype, method, (call) => {
+      const result = call();
+      return isThenable(result) ? work.holdFor({ what }, result as Promise<unknown>) : result;
+    });
+  }
+}
+
+/** Holds time from each message on a channel to its reply. One of a kind that has had none yet gets `firstMs`. */
+export function owedReplies(hold: Hold, firstMs: number): OwedReplies {
+  return new OwedReplies({
+    now: () => clock.now,
+    realNow: real.now,
+    graceMs: () => Math.min(firstMs, setup.ioGrace),
+    hold: (prospect) =>
+      work.hold({ ...hold, prospect, longestMs: prospect === 'new' ? firstMs : LIMITS.gracesPerChain * setup.ioGrace }),
+  });
 }

@@ -1,11 +1,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
-import type { Work } from '../../driver/ledger';
+import type { Entry } from '../../driver/ledger';
 import type { Followed } from '../../node/globals/stand-in';
 import type { Timeout } from '../../node/virtual-timeout';
 
 /** A running test, as far as the code that serves it needs to know. */
-export interface Guest {
+export interface RunningTest {
   readonly mark: string;
   /** The listed servers. */
   readonly urls: readonly string[];
@@ -18,18 +18,18 @@ export interface Guest {
 /** The async context of one marked request, and of all that it starts. */
 export interface Context {
   /** Emptied when the test ends, since what the request started may keep its context for good. */
-  readonly seat: { guest: Guest | undefined };
+  readonly owner: { test: RunningTest | undefined };
   /** While the request is being answered: what it has started, and may be waiting for. */
-  started?: { readonly timers: Set<Timeout>; readonly work: Set<Work> } | undefined;
+  started?: { readonly timers: Set<Timeout>; readonly work: Set<Entry> } | undefined;
 }
 
 export const contexts = new AsyncLocalStorage<Context | undefined>();
 
-export const currentGuest = (): Guest | undefined => contexts.getStore()?.seat.guest;
+export const currentTest = (): RunningTest | undefined => contexts.getStore()?.owner.test;
 
 /** Runs `work` in a context, or in none. With no test left to serve, it leaves async contexts switched off. */
 export function inContext<T>(context: Context | undefined, work: () => T): T {
-  const wanted = context?.seat.guest && context;
+  const wanted = context?.owner.test && context;
   return wanted === contexts.getStore() ? work() : contexts.run(wanted, work);
 }
 
@@ -37,7 +37,7 @@ export function inContext<T>(context: Context | undefined, work: () => T): T {
 export function bindEvents(emitter: EventEmitter, context: Context): void {
   const emit = emitter.emit.bind(emitter);
   const value: EventEmitter['emit'] = (...args) => {
-    context.seat.guest?.touch();
+    context.owner.test?.touch();
     return inContext(context, () => emit(...args));
   };
   Object.defineProperty(emitter, 'emit', { value, configurable: true, writable: true });

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { type Address, addressOf, type Work } from '../../driver/ledger';
+import { type Address, addressOf, type Entry } from '../../driver/ledger';
 import { hasArrived, isAnswering } from '../../node/real-work/local-servers';
 import type { Connection } from '../../node/real-work/servers';
 import { native } from '../../time/natives';
@@ -30,7 +30,7 @@ export class OpenRequests {
   private lastId = 0;
   private bytesOfClosed = 0;
 
-  constructor(private readonly seat: Context['seat']) {}
+  constructor(private readonly owner: Context['owner']) {}
 
   get bytesSent(): number {
     return [...this.open].reduce((sum, each) => sum + bytesSentFor(each), this.bytesOfClosed);
@@ -52,7 +52,7 @@ export class OpenRequests {
   add({ request, response }: Arrival): Context {
     const { socket } = request;
     const context: Context = {
-      seat: this.seat,
+      owner: this.owner,
       started: isUpgrade(response) ? undefined : { timers: new Set(), work: new Set() },
     };
     const address = addressOf(socket.localPort ?? 0, request.url ?? '');
@@ -81,7 +81,7 @@ export class OpenRequests {
    * Those that are waiting for the clock, or for work that holds it by itself. One that has neither a timer nor work of
    * its own may be waiting for something unseen, so another request's timer accounts for it only after `patienceMs`.
    */
-  accountedFor(holding: readonly Work[], patienceMs: number): OpenRequest[] {
+  accountedFor(holding: readonly Entry[], patienceMs: number): OpenRequest[] {
     const now = native.now();
     return [...this.open].flatMap((entry) => {
       const { id, address, request, context } = entry;
@@ -89,7 +89,7 @@ export class OpenRequests {
       if (!context.started || !isAnswering(response)) return [];
       const { timers, work } = context.started;
       for (const timer of timers) if (!timer.isPending) timers.delete(timer);
-      const hasOwn = timers.size > 0 || holding.some((each) => work.has(each));
+      const hasOwn = timers.size > 0 || holding.some((each) => work.has(each) && each.work.state === 'busy');
       if (hasOwn) entry.accountedAt = now;
       const isAccountedFor = hasOwn || now - entry.accountedAt > patienceMs;
       return isAccountedFor ? { id, address, headersSent: response.headersSent, hasArrived: hasArrived(request) } : [];

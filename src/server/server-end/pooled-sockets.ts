@@ -13,14 +13,15 @@ export function followWriters(patches: Patches): void {
   patches.spyBefore(Socket.prototype, 'write', (socket: Socket) => {
     if (serverOf(socket) || ownChannels.has(socket)) return;
     const [last, context] = [writers.get(socket), contexts.getStore()];
-    const isContested = last?.isAnswered === false && !!last.context?.seat.guest && last.context.seat !== context?.seat;
+    const isContested =
+      last?.isAnswered === false && !!last.context?.owner.test && last.context.owner !== context?.owner;
     writers.set(socket, { context: isContested ? undefined : context, isAnswered: false });
   });
   patches.wrap(Socket.prototype, 'push', (push, socket: Socket, args: unknown[]) => {
     const last = writers.get(socket);
     if (!last) return push(...args);
     last.isAnswered = true;
-    last.context?.seat.guest?.touch();
+    last.context?.owner.test?.touch();
     return inContext(last.context, () => push(...args));
   });
 }

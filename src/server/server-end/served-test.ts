@@ -1,37 +1,39 @@
 import type { ServerResponse } from 'node:http';
-import type { Work } from '../../driver/ledger';
-import type { RunAhead } from '../../driver/run-ahead';
+import type { Entry } from '../../driver/ledger';
+import type { RunAhead } from '../../driver/participant';
 import { followingOf } from '../../node/globals/install';
 import type { Followed } from '../../node/globals/stand-in';
 import { setAutomaticDate } from '../../node/internals';
+import type { Timeout } from '../../node/virtual-timeout';
 import { inCleanScope } from '../../time/clean-scope';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
+import type { TimerListener } from '../../time/timer-events';
+import { MOST_UPCOMING_TOLD, TimerLog } from '../../time/timer-log';
 import { type Arrival, isUpgrade } from '../incoming';
 import type { BusyWith, Reading, Report, Setup } from '../protocol';
-import { type Context, type Guest, inContext } from './context';
-import { GuestClock } from './guest-clock';
+import { type Context, inContext, type RunningTest } from './context';
 import { OpenRequests } from './open-requests';
+import { ServedClock } from './served-clock';
 import type { SharedWork } from './shared-work';
-import { TimerLog } from './timer-log';
 import { fireDue, settle } from './turns';
 
-const MOST_UPCOMING_TOLD = 20;
-const CHAIN: BusyWith = { id: 0, what: 'a chain of immediates', mayBeEndless: true, address: undefined };
-
-function describe({ serial, what, mayBeEndless, longestHoldMs, realDelayMs, request }: Work): BusyWith {
-  return { id: serial, what, mayBeEndless, longestHoldMs, realDelayMs, address: request?.address };
+function describe({ serial, work: { what, state, longestMs, delayMs }, facts }: Entry): BusyWith {
+  return { id: serial, what, state, longestMs, delayMs, address: facts.request?.address };
 }
 
 /** One test in a server: it runs the test's requests and turns on the test's clock, and reports what comes of them. */
-export class ServedTest implements Guest {
+export class ServedTest implements RunningTest {
   readonly urls: readonly string[];
   readonly ioGrace: number;
   readonly followed: Followed;
-  private readonly seat: Context['seat'] = { guest: this };
-  private readonly log = new TimerLog();
-  private readonly requests = new OpenRequests(this.seat);
-  private readonly clock: GuestClock;
+  private readonly owner: Context['owner'] = { test: this };
+  private readonly log = new TimerLog<Timeout>((timeout) => {
+    const { kind, delay, due, site } = timeout;
+    return { key: String(timeout.asyncId()), kind, delay, due, location: site.location };
+  });
+  private readonly requests = new OpenRequests(this.owner);
+  private readonly clock: ServedClock;
   private lastState = '';
   private isReportPlanned = false;
   private isInTurn = false;
@@ -48,19 +50,22 @@ export class ServedTest implements Guest {
     );
     this.urls = setup.urls;
     this.ioGrace = setup.ioGrace;
-    this.clock = new GuestClock(setup.startEpoch, this.log, work, () => this.touch());
+    const listener: TimerListener = {
+      onTimer: (change, _side, timer, at) => this.log.note(change, timer as Timeout, at),
+      onUntold() {},
+    };
+    this.clock = new ServedClock(setup.startEpoch, listener, work, setup.ioGrace, () => this.touch());
     this.followed = followingOf(this.clock, { toFake: ['timers', 'Date', 'performance'], keepReal });
     work.add(this);
   }
 
   setTime(reading: Reading): void {
-    if (reading.now > this.clock.now()) this.work.noteMove(this);
     this.clock.set(reading);
   }
 
   serve(arrival: Arrival): void {
-    const { seat, clock } = this;
-    const date = (): string | undefined => seat.guest && new native.Date(clock.epoch()).toUTCString();
+    const { owner, clock } = this;
+    const date = (): string | undefined => owner.test && new native.Date(clock.epoch()).toUTCString();
     if (!isUpgrade(arrival.response)) setAutomaticDate(arrival.response as ServerResponse, date);
     this.touch();
     inContext(this.requests.add(arrival), () => arrival.deliver());
@@ -71,21 +76,25 @@ export class ServedTest implements Guest {
     const { clock, requests } = this;
     this.isInTurn = true;
     let isSettled = await settle(clock);
-    const [{ bytesSent }, sliceEnd] = [requests, native.now() + LIMITS.driverSliceMs];
+    const [{ bytesSent }, sliceEnd] = [requests, native.now() + LIMITS.sliceMs];
     const turn = { firings: 0, lastAt: 0 };
+    const nextDue = (): number => clock.queue.next?.due ?? Infinity;
     const mayGoOn = ({ to, stopAfter, maxFirings, onlyWhileTimeouts }: RunAhead): boolean =>
-      clock.node.nextDue <= to &&
-      clock.node.nextDue < Infinity &&
+      nextDue() <= to &&
+      nextDue() < Infinity &&
       stopAfter !== 'timers' &&
       turn.firings < maxFirings &&
-      (!onlyWhileTimeouts || clock.node.hasTimeouts);
+      (!onlyWhileTimeouts || clock.queue.referencedTimeouts > 0);
     const isUnnoticed = (): boolean =>
-      isSettled && !isAsked() && requests.bytesSent === bytesSent && this.holding().length === 0;
-    while (this.seat.guest && clock.node.nextDue <= clock.now()) {
+      isSettled &&
+      !isAsked() &&
+      requests.bytesSent === bytesSent &&
+      !this.holding().some(({ work }) => work.state === 'busy');
+    while (this.owner.test && nextDue() <= clock.now()) {
       turn.lastAt = clock.now();
       turn.firings += await fireDue(clock);
       isSettled = await settle(clock);
-      if (ahead && mayGoOn(ahead) && isUnnoticed() && native.now() < sliceEnd) clock.moveTo(clock.node.nextDue);
+      if (ahead && mayGoOn(ahead) && isUnnoticed() && native.now() < sliceEnd) clock.moveTo(nextDue());
     }
     this.isInTurn = false;
     this.report(isSettled, turn);
@@ -102,42 +111,46 @@ export class ServedTest implements Guest {
   }
 
   end(): void {
-    this.seat.guest = undefined;
+    this.owner.test = undefined;
     native.clearTimeout(this.poll);
     this.requests.clear();
     this.clock.goOnInRealTime();
     this.work.remove(this);
   }
 
-  private holding(): Work[] {
+  private holding(): Entry[] {
     return this.work.holding(this, this.requests.hasUnanswered);
   }
 
   private report(isSettled: boolean, turn?: Report['turn']): void {
     const { clock, requests } = this;
-    if (!this.seat.guest) return;
-    const { nextDue, hasTimeouts, pull, armings } = clock.node;
+    if (!this.owner.test) return;
+    const { nextTimerAt, hasTimeouts, keepsAlive, timersSet } = clock.node.status();
     const holding = this.holding();
+    const longestMs = LIMITS.gracesPerChain * this.ioGrace;
+    const chain: BusyWith = { id: 0, what: 'a chain of immediates', state: 'busy', longestMs, address: undefined };
     const state = {
-      nextDue,
+      nextTimerAt,
       hasTimeouts,
-      pull,
-      armings,
-      work: [...holding.map(describe), ...(isSettled ? [] : [CHAIN])],
-      requests: requests.accountedFor(holding, nextDue < Infinity ? this.ioGrace : Infinity),
+      keepsAlive,
+      timersSet,
+      work: [...holding.map(describe), ...(isSettled ? [] : [chain])],
+      requests: requests.accountedFor(holding, nextTimerAt < Infinity ? this.ioGrace : Infinity),
       connections: requests.connections,
       bytesSent: requests.bytesSent,
       slippedTo: clock.keeper.slippedTo,
     };
-    const timers = this.log.report(clock.queue.pending().slice(0, MOST_UPCOMING_TOLD));
     const asText = JSON.stringify(state);
-    if (turn || asText !== this.lastState || timers.changes.length > 0)
-      this.send({ ...state, ...timers, lastDue: clock.node.lastDue, turn });
+    if (turn || asText !== this.lastState || this.log.hasChanges) {
+      const pending = clock.queue.pending();
+      const timers = this.log.report(pending.slice(0, MOST_UPCOMING_TOLD));
+      this.send({ ...state, ...timers, lastDue: pending.at(-1)?.due ?? 0, turn });
+    }
     this.lastState = asText;
 
     // Not all that holds time says when it stops.
     native.clearTimeout(this.poll);
     if (!isSettled || requests.hasAny || this.work.hasWork(this))
-      this.poll = native.setTimeout(() => this.touch(), LIMITS.driverPollMs).unref();
+      this.poll = native.setTimeout(() => this.touch(), LIMITS.pollMs).unref();
   }
 }

@@ -1,84 +1,72 @@
-import { Ledger, type Work, type WorkBook, type WorkFacts } from '../../driver/ledger';
+import { ageOf, Ledger, type Entry, type WorkBook, type WorkFacts } from '../../driver/ledger';
 import { Patches } from '../../node/globals/patches';
 import { follow } from '../../node/globals/stand-in';
 import { startTrackers } from '../../node/real-work/trackers';
-import { native } from '../../time/natives';
 import { findListed, markOutgoing } from '../outgoing';
-import { type Context, contexts, currentGuest, type Guest } from './context';
+import { type Context, contexts, currentTest, type RunningTest } from './context';
 import { followWriters } from './pooled-sockets';
-
-/** It may be a pooled connection or a thread, behind which another request is queued. */
-const isReply = ({ longestHoldMs }: Work): boolean => longestHoldMs !== undefined;
 
 /** Tracks the real work of the whole process, and whose it is, for as long as any test is served. */
 export class SharedWork implements WorkBook {
-  private readonly guests = new Set<Guest>();
-  private readonly owners = new WeakMap<Work, Context>();
+  private readonly tests = new Set<RunningTest>();
+  private readonly owners = new WeakMap<Entry, Context>();
   private readonly ledger = new Ledger(
     () => 0,
     () => {},
   );
-  /** Tests keep different times, so to a shared connection time has moved on only when a reply's hold has given way. */
-  private holdsGivenWay = 0;
   private stops: (() => void)[] = [];
 
-  add(guest: Guest): void {
-    if (this.guests.size === 0) this.start();
-    this.guests.add(guest);
+  add(test: RunningTest): void {
+    if (this.tests.size === 0) this.start();
+    this.tests.add(test);
   }
 
-  remove(guest: Guest): void {
-    if (!this.guests.delete(guest) || this.guests.size > 0) return;
+  remove(test: RunningTest): void {
+    if (!this.tests.delete(test) || this.tests.size > 0) return;
     for (const stop of this.stops.splice(0)) stop();
     this.ledger.open.clear();
     contexts.disable();
   }
 
-  begin(facts: WorkFacts): Work {
+  begin(facts: WorkFacts): Entry {
     const [work, context] = [this.ledger.begin(facts), contexts.getStore()];
-    if (context?.seat.guest) {
+    if (context?.owner.test) {
       this.owners.set(work, context);
       context.started?.work.add(work);
-      context.seat.guest.touch();
-    } else if (!isReply(work)) this.ledger.end(work);
+      context.owner.test.touch();
+    } else if (!facts.isReply) this.ledger.end(work);
     return work;
   }
 
-  end(work: Work | undefined): void {
+  end(work: Entry | undefined): void {
     const context = work && this.owners.get(work);
     this.ledger.end(work);
     context?.started?.work.delete(work!);
-    context?.seat.guest?.touch();
+    context?.owner.test?.touch();
   }
 
   /** What holds a test's time: its own work and, while one of its requests is unanswered, recent replies owed to anyone. */
-  holding(guest: Guest, isWaiting: boolean): Work[] {
-    const mayBeAhead = (work: Work): boolean =>
-      isWaiting && isReply(work) && native.now() - work.realStart < guest.ioGrace;
-    return this.ledger.holding().filter((work) => this.isOwn(work, guest) || mayBeAhead(work));
+  holding(test: RunningTest, isWaiting: boolean): Entry[] {
+    const mayBeAhead = (entry: Entry): boolean =>
+      isWaiting && !!entry.facts.isReply && entry.work.state === 'busy' && ageOf(entry) < test.ioGrace;
+    this.ledger.update();
+    return [...this.ledger.open].filter((entry) => !entry.isIdle && (this.isOwn(entry, test) || mayBeAhead(entry)));
   }
 
   /** Whether it has work, holding or idle. */
-  hasWork(guest: Guest): boolean {
-    return [...this.ledger.open].some((work) => this.isOwn(work, guest));
+  hasWork(test: RunningTest): boolean {
+    return [...this.ledger.open].some((work) => this.isOwn(work, test));
   }
 
-  /** A test's time is about to move. */
-  noteMove(guest: Guest): void {
-    const hasGivenWay = (work: Work): boolean =>
-      isReply(work) && this.isOwn(work, guest) && native.now() - work.realStart >= guest.ioGrace;
-    if ([...this.ledger.open].some(hasGivenWay)) this.holdsGivenWay++;
-  }
-
-  private isOwn(work: Work, guest: Guest): boolean {
-    return this.owners.get(work)?.seat.guest === guest;
+  private isOwn(work: Entry, test: RunningTest): boolean {
+    return this.owners.get(work)?.owner.test === test;
   }
 
   private start(): void {
     const trackers = startTrackers({
       ledger: this,
-      now: () => this.holdsGivenWay,
-      ioGrace: () => (currentGuest() ?? [...this.guests][0])?.ioGrace ?? 0,
+      now: () => 0,
+      ioGrace: () => (currentTest() ?? [...this.tests][0])?.ioGrace ?? 0,
       keepsReal: () => true,
       leadsToClock: () => false,
       onServerSocket() {},
@@ -87,10 +75,10 @@ export class SharedWork implements WorkBook {
     const patches = new Patches();
     followWriters(patches);
     const stopMarking = markOutgoing((origin) => {
-      const guest = currentGuest();
-      return guest && findListed(guest.urls, origin) && guest.mark;
+      const test = currentTest();
+      return test && findListed(test.urls, origin) && test.mark;
     });
-    follow(() => currentGuest()?.followed);
+    follow(() => currentTest()?.followed);
     this.stops = [() => follow(() => undefined), stopMarking, () => patches.undo(), () => trackers.stop()];
   }
 }

@@ -1,12 +1,12 @@
 import { drainJobs } from '../../node/internals';
 import { native } from '../../time/natives';
-import type { GuestClock } from './guest-clock';
+import type { ServedClock } from './served-clock';
 
 /** A longer chain of immediates is real work. */
 const MOST_TURNS = 64;
 
 /** Lets the ticks, jobs and immediates of a test's code run. Gives whether they have come to an end. */
-export async function settle(clock: GuestClock): Promise<boolean> {
+export async function settle(clock: ServedClock): Promise<boolean> {
   for (let turns = 0; turns < MOST_TURNS; turns++) {
     const before = clock.immediates;
     await new Promise((resolve) => native.setImmediate(resolve));
@@ -16,7 +16,7 @@ export async function settle(clock: GuestClock): Promise<boolean> {
 }
 
 /** Fires the timers that are due, and gives their number. As in Node, ticks and jobs run in between, and immediates after. */
-export function fireDue(clock: GuestClock): Promise<number> {
+export function fireDue(clock: ServedClock): Promise<number> {
   const { queue, keeper } = clock;
   const now = clock.now();
   return new Promise((resolve) => {

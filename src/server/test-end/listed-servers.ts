@@ -1,8 +1,9 @@
 import { createServer, type Server } from 'node:net';
-import type { BrowserContext } from '@playwright/test';
+import type { BrowserContext, Response } from '@playwright/test';
 import type { VirtualTime } from '../../clock/virtual-time';
 import { Patches } from '../../node/globals/patches';
 import { ownChannels } from '../../node/real-work/local-servers';
+import { quietly } from '../../playwright/channel';
 import { RequestMarks } from '../../playwright/request-marks';
 import { inCleanScope } from '../../time/clean-scope';
 import { LIMITS } from '../../time/limits';
@@ -13,7 +14,7 @@ import { answerProbe, isProbe, listenToRequests } from '../incoming';
 import { MARK_HEADER, newMark, removeMark, withMark } from '../mark';
 import { findListed, markOutgoing, portOf } from '../outgoing';
 import { explainMissingPreload, probe } from './probe';
-import { ServerSide } from './server-side';
+import { type ServerHost, ServerSide } from './server-side';
 
 /** Marks one test's requests, checks that the listed servers can follow its clock, and lets them join. */
 export class ListedServers {
@@ -26,6 +27,9 @@ export class ListedServers {
   /** A server that was not there is asked again when the next request goes to it. */
   private readonly probes = new Map<string, Promise<void>>();
   private readonly unanswered = new Set<string>();
+  /** Those that were running at some time, and the ports at which the preload has shown itself. */
+  private readonly seenRunning = new Set<string>();
+  private readonly joinedPorts = new Set<number>();
   private readonly faults = new Map<string, Error>();
   private readonly ending = new AbortController();
   private readonly stops: (() => void)[] = [];
@@ -39,7 +43,10 @@ export class ListedServers {
     // A server in this process is on the clock as it is.
     listenToRequests(patches, (arrival) => {
       if (arrival.mark === this.mark && isProbe(arrival)) return answerProbe(arrival, true);
-      if (arrival.mark === this.mark) removeMark(arrival.request);
+      if (arrival.mark === this.mark) {
+        removeMark(arrival.request);
+        this.joinedPorts.add(arrival.request.socket.localPort ?? 0);
+      }
       arrival.deliver();
     });
     this.marks = new RequestMarks(playwright, {
@@ -69,7 +76,12 @@ export class ListedServers {
       typeof each === 'string' ? each : { source: each.source, flags: each.flags },
     );
     const setup = { startEpoch: this.time.startEpoch, ioGrace, keepReal: patterns, urls: this.urls };
-    const host = { setup, ports: this.ports, onGone: (hadTimers: boolean) => this.onGone(hadTimers) };
+    const host: ServerHost = {
+      setup,
+      ports: this.ports,
+      onRequest: (port) => this.joinedPorts.add(port),
+      onGone: (hadTimers) => this.onGone(hadTimers),
+    };
 
     const path = prepareChannel(this.mark);
     const channel = (this.channel = createServer((socket) => this.sides.push(new ServerSide(this.time, socket, host))));
@@ -86,8 +98,15 @@ export class ListedServers {
   /** For a context that is on the clock. */
   async watch(context: BrowserContext): Promise<void> {
     const onRequest = (request: { url(): string }): boolean => this.noteRequest(request.url());
-    context.on('request', onRequest);
-    this.stops.push(() => context.off('request', onRequest));
+    // A server may answer the page, and be gone before the probe reaches it. A mock's answer has no address.
+    const onResponse = (response: Response): void => {
+      const url = findListed(this.urls, response.url());
+      if (!url || this.hasJoined(url)) return;
+      const asked = quietly(context, () => response.serverAddr());
+      asked.then((address) => address?.port && this.seenRunning.add(url)).catch(() => {});
+    };
+    context.on('request', onRequest).on('response', onResponse);
+    this.stops.push(() => context.off('request', onRequest).off('response', onResponse));
     await this.marks.markOlder(context);
   }
 
@@ -101,15 +120,16 @@ export class ListedServers {
   /** Lets the servers go on in real time. Gives what was wrong with them. */
   async end(): Promise<Error[]> {
     for (const stop of this.stops) stop();
-    for (const side of this.sides) side.close();
+    for (const side of this.sides) side.dispose();
     await this.marks.stop();
     await this.check([...this.unanswered]);
-    const silent = [...this.unanswered].map(
+    const unproven = [...this.seenRunning].filter((url) => !this.hasJoined(url) && !this.faults.has(url));
+    const silent = [...new Set([...this.unanswered, ...unproven])].map(
       (url) => new Error(explainMissingPreload(url, 'gave no answer when asked for its preload')),
     );
     this.ending.abort();
     this.channel?.close();
-    for (const side of this.sides) side.close();
+    for (const side of this.sides) side.dispose();
     return [...this.faults.values(), ...silent];
   }
 
@@ -123,15 +143,21 @@ export class ListedServers {
   private async check(urls: readonly string[]): Promise<void> {
     for (const url of urls) if (!this.probes.has(url)) this.probes.set(url, this.ask(url));
     const waited = urls.filter((url) => this.unanswered.has(url)).map(async (url) => await this.probes.get(url));
-    if (waited.length > 0) await orGiveUp(Promise.all(waited), LIMITS.serverProbeMs);
+    if (waited.length > 0) await orGiveUp(Promise.all(waited), LIMITS.stuckMs);
   }
 
   private async ask(url: string): Promise<void> {
     this.unanswered.add(url);
     const result = await probe(url, this.mark, this.ending.signal);
     this.unanswered.delete(url);
-    if (result === 'absent') this.probes.delete(url);
-    else if (result !== 'joined') this.faults.set(url, result);
+    if (result === 'cut off') this.seenRunning.add(url);
+    if (result === 'absent' || result === 'cut off') this.probes.delete(url);
+    else if (result === 'joined') this.joinedPorts.add(portOf(new URL(url)));
+    else this.faults.set(url, result);
+  }
+
+  private hasJoined(url: string): boolean {
+    return this.joinedPorts.has(portOf(new URL(url)));
   }
 
   /** It may come back without the preload. */

@@ -10,7 +10,7 @@ import type { ProbeAnswer } from '../protocol';
 const MOST_HEAD_BYTES = 65_536;
 const HOW_TO_START = `NODE_OPTIONS: '--require playwright-timers/server'`;
 
-/** Asks over a bare socket, which no HTTP mock hears. Gives the head of the answer, or nothing if no server is there. */
+/** Asks over a bare socket, which no HTTP mock hears. Gives what came of the answer's head, or nothing if no server is there. */
 function ask(url: URL, mark: string, signal: AbortSignal): Promise<string | undefined> {
   const [host, port] = [url.hostname.replace(/^\[|\]$/g, ''), portOf(url)];
   const socket = new net.Socket();
@@ -35,8 +35,9 @@ function ask(url: URL, mark: string, signal: AbortSignal): Promise<string | unde
   stream.write(`${lines.join('\r\n')}\r\n\r\n`);
   return new Promise((resolve) => {
     let head = '';
-    socket.on('error', () => {});
-    stream.on('error', () => {}).once('close', () => resolve(head || undefined));
+    let hasConnected = false;
+    socket.on('error', () => {}).once('connect', () => (hasConnected = true));
+    stream.on('error', () => {}).once('close', () => resolve(hasConnected ? head : undefined));
     stream.setEncoding('latin1').on('data', (text: string) => {
       head += text;
       if (head.includes('\r\n\r\n') || head.length > MOST_HEAD_BYTES) stream.destroy();
@@ -58,9 +59,14 @@ export const explainMissingPreload = (url: string, symptom: string): string =>
   'A server that was running already, and is reused, must be started again.';
 
 /** Finds out whether a listed server can follow the clock. If it cannot, says why. */
-export async function probe(url: string, mark: string, signal: AbortSignal): Promise<'joined' | 'absent' | Error> {
+export async function probe(
+  url: string,
+  mark: string,
+  signal: AbortSignal,
+): Promise<'joined' | 'absent' | 'cut off' | Error> {
   const head = await inCleanScope(() => ask(new URL(url), mark, signal));
   if (head === undefined) return 'absent';
+  if (head === '') return 'cut off';
   const answer = answerIn(head);
   if (!answer) return new Error(explainMissingPreload(url, 'does not have the preload'));
   if (answer.version !== VERSION) {

@@ -1,20 +1,20 @@
 import type { Socket } from 'node:net';
 import { TimerReports } from '../../clock/timer-reports';
 import type { VirtualTime } from '../../clock/virtual-time';
-import type { Participant, Stop, TurnHost } from '../../driver/participant';
+import { type Outcome, type Participant, QUIET, type RunAhead, type Status } from '../../driver/participant';
+import { Sync } from '../../driver/sync';
 import { processesOnClock } from '../../node/real-work/child-processes';
-import type { Upcoming } from '../../time/timer-events';
 import { VERSION } from '../mark';
 import type { Reading, Report, Setup, ToServer, ToTest } from '../protocol';
 import { Wire } from '../wire';
 import { ServerWork } from './server-work';
 
 const NOTHING: Report = {
-  nextDue: Infinity,
+  nextTimerAt: Infinity,
   lastDue: 0,
   hasTimeouts: false,
-  pull: 'none',
-  armings: 0,
+  keepsAlive: 'nothing',
+  timersSet: 0,
   work: [],
   requests: [],
   connections: [],
@@ -30,14 +30,15 @@ export interface ServerHost {
   readonly setup: Setup;
   /** The ports at which listed servers answer. Behind a proxy, a probe shows them. */
   readonly ports: Set<number>;
+  /** A request has run on the clock, so the server at this port has the preload. */
+  onRequest(port: number): void;
   /** A process has gone while the test was running. */
   onGone(hadTimers: boolean): void;
 }
 
 /** One server process as a participant. It asks for the time with each request, and reports whenever it has changed. */
 export class ServerSide implements Participant {
-  isBehind = false;
-  readonly isPartlyReal = false;
+  private readonly sync: Sync;
   private readonly wire: Wire<ToTest, ToServer>;
   private readonly work: ServerWork;
   private readonly timerReports: TimerReports;
@@ -45,7 +46,6 @@ export class ServerSide implements Participant {
   private pid: number | undefined;
   /** It has had a request on the clock, and is still there. */
   private isInUse = false;
-  private hasNewRequest = false;
   /** The ledger as it was after the last turn. */
   private workSeen = 0;
   private onTurnEnd: ((turn: Report['turn']) => void) | undefined;
@@ -55,6 +55,7 @@ export class ServerSide implements Participant {
     socket: Socket,
     private readonly host: ServerHost,
   ) {
+    this.sync = new Sync(time.driver);
     this.work = new ServerWork(time.work.ledger);
     this.timerReports = new TimerReports('server', time.listener);
     this.wire = new Wire(
@@ -65,77 +66,57 @@ export class ServerSide implements Participant {
     this.wire.send({ type: 'setup', setup: host.setup });
     time.work.servers.add(this.work);
     time.driver.join(this);
+    // A page may have its run first, and send something.
+    time.moveListeners.push(() => this.isConnected && this.tellTime());
+    time.dateListeners.push(() => this.tellTime());
   }
 
-  get nextDue(): number {
-    return this.report.nextDue;
+  status(): Status {
+    if (!this.isInUse) return QUIET;
+    const { nextTimerAt, hasTimeouts, keepsAlive, timersSet, upcoming } = this.report;
+    const { isConnected } = this;
+    return {
+      ...QUIET,
+      next: upcoming[0] && { at: nextTimerAt, startedAt: nextTimerAt - upcoming[0].delay, since: 0 },
+      nextTimerAt,
+      hasTimeouts,
+      keepsAlive,
+      timersSet,
+      work: this.time.work.ledger.workOf(this.work),
+      // Whatever has been sent on an open connection shows in the ledger.
+      sync: this.sync.stateIf(isConnected && this.workSeen !== this.workVersion),
+      isConnected,
+    };
   }
 
-  get nextTimerDue(): number {
-    return this.report.nextDue;
-  }
-
-  get lastDue(): number {
-    return this.report.lastDue;
-  }
-
-  get hasTimeouts(): boolean {
-    return this.report.hasTimeouts;
-  }
-
-  get pull(): Participant['pull'] {
-    return this.report.pull;
-  }
-
-  get armings(): number {
-    return this.report.armings;
-  }
-
-  get isConnected(): boolean {
-    return this.hasNewRequest || this.report.connections.length + this.report.work.length > 0;
-  }
-
-  /** Whatever has been sent on an open connection shows in the ledger. */
-  get isStale(): boolean {
-    return this.hasNewRequest || (this.isConnected && this.workSeen !== this.workVersion);
-  }
-
-  nextStop(): Stop {
-    const { due, delay } = this.report.upcoming[0]!;
-    return { at: due, virtualStart: due - delay, realStart: 0 };
-  }
-
-  async takeTurn(host: TurnHost): Promise<void> {
-    const ahead = this.time.driver.goals.length > 0 ? host.planRunAhead(this) : undefined;
-    this.hasNewRequest = this.isBehind = false;
+  async runUntil(ahead: RunAhead): Promise<Outcome> {
+    this.sync.markRun();
     const turn = await new Promise<Report['turn']>((resolve) => {
       this.onTurnEnd = resolve;
-      this.wire.send({ type: 'turn', reading: this.reading(), ahead });
+      this.wire.send({
+        type: 'turn',
+        reading: this.reading(),
+        ahead: this.time.driver.owners.length > 0 ? ahead : undefined,
+      });
     });
     this.workSeen = this.workVersion;
-    if (turn) host.countFirings(this, turn.firings, turn.lastAt);
+    return turn ?? { firings: 0 };
   }
 
-  onTimeChanged(): void {
-    this.isBehind = this.isInUse;
-    // A page may have its turn first, and send something.
-    if (this.isConnected) this.tellTime();
+  pending(): ReturnType<Participant['pending']> {
+    return { timers: this.timerReports.upcomingIn(this.report), lastDue: this.report.lastDue };
   }
 
-  onOthersActive(): void {}
-
-  onRealTimePassed(): void {}
-
-  tellTime(): void {
-    if (this.isInUse) this.wire.send({ type: 'time', reading: this.reading() });
-  }
-
-  upcoming(): Upcoming[] {
-    return this.timerReports.upcomingIn(this.report);
-  }
-
-  close(): void {
+  dispose(): void {
     this.wire.close();
+  }
+
+  private get isConnected(): boolean {
+    return this.sync.staleAt !== undefined || this.report.connections.length + this.report.work.length > 0;
+  }
+
+  private tellTime(): void {
+    if (this.isInUse) this.wire.send({ type: 'time', reading: this.reading() });
   }
 
   private get workVersion(): number {
@@ -152,7 +133,7 @@ export class ServerSide implements Participant {
     if (message.type === 'report') this.take(message.report);
     else if (message.type === 'request') this.admit(message.port, message.isProbe);
     else if (message.version === VERSION) processesOnClock.add((this.pid = message.pid));
-    else this.close();
+    else this.dispose();
   }
 
   private admit(port: number, isProbe: boolean): void {
@@ -162,7 +143,10 @@ export class ServerSide implements Participant {
     this.wire.send({ type: 'admit', reading: this.reading() });
     if (isProbe) return;
     this.work.noteRequest(port);
-    this.isInUse = this.hasNewRequest = true;
+    this.host.onRequest(port);
+    this.isInUse = true;
+    this.sync.markTold();
+    this.sync.markStale();
     this.time.driver.wake();
   }
 
@@ -172,7 +156,7 @@ export class ServerSide implements Participant {
     this.report = report;
     this.work.update(report);
     this.timerReports.passChanges(report);
-    if (hasSent) driver.noteActivity(this);
+    if (hasSent) driver.tally.activity++;
     driver.slipTo(report.slippedTo);
     if (report.turn) this.onTurnEnd?.(report.turn);
     driver.wake();
@@ -180,7 +164,7 @@ export class ServerSide implements Participant {
 
   private onClose(): void {
     if (this.pid !== undefined) processesOnClock.delete(this.pid);
-    this.isInUse = this.isBehind = this.hasNewRequest = false;
+    this.isInUse = false;
     this.onTurnEnd?.(undefined);
     if (this.time.ended) return;
     this.host.onGone(this.report.upcoming.length > 0);

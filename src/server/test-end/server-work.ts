@@ -1,4 +1,4 @@
-import type { Ledger, Work } from '../../driver/ledger';
+import type { Entry, Ledger, WorkFacts } from '../../driver/ledger';
 import type { Connection, Exchange, ServerFacts } from '../../node/real-work/servers';
 import { native } from '../../time/natives';
 import type { BusyWith, Report } from '../protocol';
@@ -10,7 +10,8 @@ export class ServerWork implements ServerFacts {
   connections: readonly Connection[] = [];
   bytesSent = 0;
   private exchanges = new Map<number, Exchange>();
-  private readonly held = new Map<number, Work>();
+  private readonly held = new Map<number, Entry>();
+  private states = new Map<number, BusyWith['state']>();
   /** Of each request, by its id. */
   private readonly starts: Start[] = [{ afterSerial: 0, realStart: 0 }];
   private name = 'the server';
@@ -33,23 +34,25 @@ export class ServerWork implements ServerFacts {
     this.exchanges = new Map(requests.map((request) => [request.id, { ...request, ...this.starts[request.id]! }]));
     for (const [id, { address }] of before) if (!this.exchanges.has(id)) this.ledger.resumeAt(address);
 
-    const ids = new Set(work.map(({ id }) => id));
+    this.states = new Map(work.map(({ id, state }) => [id, state]));
     for (const [id, held] of this.held) {
-      if (ids.has(id)) continue;
+      if (this.states.has(id)) continue;
       this.ledger.end(held);
       this.held.delete(id);
     }
     for (const each of work) if (!this.held.has(each.id)) this.held.set(each.id, this.begin(each));
   }
 
-  private begin({ what, address, ...facts }: BusyWith): Work {
-    return this.ledger.begin({
-      ...facts,
+  private begin({ id, what, address, longestMs, delayMs }: BusyWith): Entry {
+    const facts: WorkFacts = {
       what: `${what}, in ${this.name}`,
-      kind: 'node',
+      longestMs,
+      delayMs,
       request: address && { address },
       // A request that was made before an advance must get as far as its sleep first.
       holdsLaterAdvancesMs: Infinity,
-    });
+      check: () => this.states.get(id) ?? 'over',
+    };
+    return this.ledger.begin(facts, this);
   }
 }

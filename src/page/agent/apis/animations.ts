@@ -1,16 +1,22 @@
-import type { Scope } from '../types';
+import { clock } from '../clock';
+import { dom } from '../dom';
+import { isDocument, real, setup } from '../environment';
+import { on } from '../moments';
+import { listen, wrap, wrapAccessor } from '../patches';
+import { state } from '../state';
+import { type PageTimer, timers } from '../timers';
+import { work } from '../work';
 
 /**
  * CSS animations, transitions and Web Animations follow the clock. Each is slowed almost to a stop, and moved by
  * seeking. A rate of zero would not do: it hides the direction, and Playwright's screenshots skip such an animation.
  */
-export function followAnimations(scope: Scope): void {
+export function followAnimations(): void {
   const SLOWED = 1e-6;
   const MOST_RESTING = 200;
   /** What a slowed animation has crept by is rounded away. */
   const rounded = (ms: number): number => Math.round(ms * 10) / 10;
-  const { clock, timers, work, real } = scope;
-  if (!scope.isDocument) return;
+  if (!isDocument) return;
 
   const { prototype } = Animation;
   const original = Object.getOwnPropertyDescriptors(prototype);
@@ -26,19 +32,19 @@ export function followAnimations(scope: Scope): void {
   };
 
   /** The rate that the page has given each, and whether it is running in real time. */
-  const known = new WeakMap<Animation, { rate: number; isThawed: boolean }>();
+  const known = new WeakMap<Animation, { rate: number; runsAlone: boolean }>();
   const active = new Set<Animation>();
   /** Those that are paused or over, which the page may play again after the agent has gone. */
   let resting: WeakRef<Animation>[] = [];
   const iterationListeners = new WeakSet<EventTarget>();
   let seekedTo = clock.now;
-  let turningPoint: { id: number; due: number } | undefined;
+  let turningPoint: PageTimer | undefined;
   let isSearchPlanned = false;
-  let areOlderThanClock = scope.setup.arrival !== 'first';
+  let areOlderThanClock = setup.arrival !== 'first';
 
-  function setRate(animation: Animation, rate: number, isThawed: boolean): void {
-    known.set(animation, { rate, isThawed });
-    write(animation, 'playbackRate', isThawed ? rate : rate * SLOWED);
+  function setRate(animation: Animation, rate: number, runsAlone: boolean): void {
+    known.set(animation, { rate, runsAlone });
+    write(animation, 'playbackRate', runsAlone ? rate : rate * SLOWED);
   }
 
   function adopt(animation: Animation, rewinds = false): void {
@@ -58,7 +64,7 @@ export function followAnimations(scope: Scope): void {
   }
 
   function search(): void {
-    for (const root of scope.dom.roots()) {
+    for (const root of dom.roots()) {
       const found = root instanceof ShadowRoot ? finders.shadow.call(root) : finders.document.call(root);
       for (const animation of found) adopt(animation, !areOlderThanClock);
     }
@@ -117,82 +123,80 @@ export function followAnimations(scope: Scope): void {
 
   function plan(): void {
     let wait = Infinity;
-    scope.state.isAnimating = false;
+    state.isAnimating = false;
     for (const animation of active) {
       wait = Math.min(wait, untilTurningPoint(animation));
-      if (animation.playState === 'running') scope.state.isAnimating = true;
+      if (animation.playState === 'running') state.isAnimating = true;
       else rest(animation);
     }
     if (turningPoint?.due === clock.now + wait || (turningPoint && turningPoint.due <= clock.now)) return;
-    if (turningPoint) timers.clear(turningPoint.id);
+    timers.clear(turningPoint);
     // The browser sends the events with its next frame.
     const onPoint = (): void => {
       turningPoint = undefined;
       work.holdForFrame();
     };
-    turningPoint =
-      wait === Infinity ? undefined : { id: timers.add('animation', wait, onPoint), due: clock.now + wait };
+    turningPoint = wait === Infinity ? undefined : timers.add('animation', wait, onPoint);
   }
 
-  scope.on('time', seek);
-  scope.on('settled', () => {
+  on('time', seek);
+  on('settled', () => {
     search();
     if (active.size > 0 || turningPoint) plan();
   });
-  scope.on('meeting', () => {
+  on('meeting', () => {
     seekedTo = clock.now;
-    const isThawed = clock.reading.animations !== 'follow';
-    if (isThawed) search();
+    const runsAlone = clock.reading.animations !== 'follow';
+    if (runsAlone) search();
     for (const animation of active) {
       const state = known.get(animation)!;
-      if (state.isThawed !== isThawed) setRate(animation, state.rate, isThawed);
+      if (state.runsAlone !== runsAlone) setRate(animation, state.rate, runsAlone);
     }
   });
-  scope.on('removal', () => {
+  on('removal', () => {
     isSearchPlanned = false;
     for (const animation of [...active, ...resting].map((each) => (each instanceof WeakRef ? each.deref() : each))) {
       if (animation) write(animation, 'playbackRate', known.get(animation)!.rate);
     }
   });
-  scope.dom.onMutations(planSearch);
-  for (const type of ['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded'])
-    scope.listen(type, planSearch);
-  for (const type of ['animationstart', 'transitionrun']) scope.listen(type, search);
+  dom.onMutations(planSearch);
+  for (const type of ['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded']) listen(type, planSearch);
+  for (const type of ['animationstart', 'transitionrun']) listen(type, search);
 
-  scope.wrap(EventTarget.prototype, 'addEventListener', (add, target: EventTarget | undefined, [type]: unknown[]) => {
+  wrap(EventTarget.prototype, 'addEventListener', (add, target: EventTarget | undefined, [type]: unknown[]) => {
     if (type === 'animationiteration' && target) iterationListeners.add(target);
     return add();
   });
-  scope.wrap(Element.prototype, 'animate', (animate) => {
+  wrap(Element.prototype, 'animate', (animate) => {
     const animation = animate() as Animation;
     adopt(animation);
     return animation;
   });
   for (const owner of [Element, Document, ShadowRoot]) {
-    scope.wrap(owner.prototype, 'getAnimations', (get) => {
+    wrap(owner.prototype, 'getAnimations', (get) => {
       const animations = get() as Animation[];
       for (const animation of animations) adopt(animation, !areOlderThanClock);
       return animations;
     });
   }
-  scope.wrap(prototype, 'play', (play, animation: Animation) => {
+  wrap(prototype, 'play', (play, animation: Animation) => {
     play();
     adopt(animation);
   });
-  scope.wrap(prototype, 'reverse', (reverse, animation: Animation) => {
+  wrap(prototype, 'reverse', (reverse, animation: Animation) => {
     adopt(animation);
     reverse();
     const state = known.get(animation);
-    if (state) setRate(animation, -state.rate, state.isThawed);
+    if (state) setRate(animation, -state.rate, state.runsAlone);
     adopt(animation);
   });
 
   // The compositor may take several frames to start one.
-  scope.wrapAccessor(prototype, 'ready', {
+  wrapAccessor(prototype, 'ready', {
     get(get, animation: Animation) {
       const ready = get() as Promise<Animation>;
       if (animation.pending && known.has(animation)) {
-        const end = work.hold({ what: 'the start of an animation', longestMs: scope.setup.limits.animationStartMs });
+        const end = work.hold({ what: 'the start of an animation', longestMs: setup.ioGrace });
         ready.then(end, end);
       }
       return ready;
@@ -201,15 +205,15 @@ export function followAnimations(scope: Scope): void {
 
   function changeRate(change: () => unknown, animation: Animation, [rate]: unknown[]): void {
     const state = known.get(animation);
-    if (state && Number.isFinite(Number(rate))) setRate(animation, Number(rate), state.isThawed);
+    if (state && Number.isFinite(Number(rate))) setRate(animation, Number(rate), state.runsAlone);
     else change();
   }
-  scope.wrap(prototype, 'updatePlaybackRate', changeRate);
-  scope.wrapAccessor(prototype, 'playbackRate', {
+  wrap(prototype, 'updatePlaybackRate', changeRate);
+  wrapAccessor(prototype, 'playbackRate', {
     get: (get, animation: Animation) => known.get(animation)?.rate ?? get(),
     set: changeRate,
   });
-  scope.wrapAccessor(prototype, 'currentTime', {
+  wrapAccessor(prototype, 'currentTime', {
     get(get, animation: Animation) {
       const time = get() as number | null;
       return time !== null && known.has(animation) && animation.playState === 'running' ? rounded(time) : time;
@@ -219,11 +223,11 @@ export function followAnimations(scope: Scope): void {
   /** A timeline that the page has made may have an origin of its own. */
   const timeOf = (timeline: AnimationTimeline): number =>
     clock.now - clock.origin + rounded(realTimeOf(timeline) - realTimeOf(document.timeline));
-  scope.wrapAccessor(AnimationTimeline.prototype, 'currentTime', {
+  wrapAccessor(AnimationTimeline.prototype, 'currentTime', {
     get: (get, timeline: AnimationTimeline) =>
       timeline instanceof DocumentTimeline && get() !== null ? timeOf(timeline) : get(),
   });
-  scope.wrapAccessor(prototype, 'startTime', {
+  wrapAccessor(prototype, 'startTime', {
     get(get, animation: Animation) {
       const rate = known.get(animation)?.rate;
       if (get() === null || !rate || !animation.timeline) return get();

@@ -1,36 +1,39 @@
-import type { Scope } from '../types';
+import { type CookieKey, DELETION_MS, keyOf, readCookie } from '../../cookie-header';
+import { clock } from '../clock';
+import { real } from '../environment';
+import { wrap, wrapAccessor } from '../patches';
+import { state } from '../state';
+import { holdForMethods, work } from '../work';
+
+function note({ name, domain, path }: CookieKey, expires: number): void {
+  state.cookies.push({ name, domain, path, expires });
+  work.note('a call');
+}
 
 /** A script's date of expiry is on the clock. The browser gets the same lifetime, and Node ends the cookie on time. */
-export function followCookies(scope: Scope): void {
-  const EXPIRES = /;\s*expires\s*=([^;]*)/gi;
-  const { clock, real, work } = scope;
+export function followCookies(): void {
+  // A blank frame has the cookies of its parent.
+  const url = (): string => (/^https?:/.test(location.href) || !URL.canParse(origin) ? location.href : origin);
 
-  function note(name: string, expires: number): void {
-    scope.state.cookies.push({ name, expires });
-    work.note('a call');
-  }
-
-  scope.wrapAccessor(globalThis.Document?.prototype, 'cookie', {
+  wrapAccessor(globalThis.Document?.prototype, 'cookie', {
     set(set, _document, [given]: unknown[]) {
-      const text = String(given);
-      const name = text.split(/[=;]/, 1)[0]!.trim();
-      const maxAge = /;\s*max-age\s*=\s*(-?\d+)\s*(;|$)/i.exec(text)?.[1];
-      const date = real.Date.parse([...text.matchAll(EXPIRES)].at(-1)?.[1] ?? '');
-      const expires = maxAge === undefined ? date : clock.epoch() + 1000 * Number(maxAge);
-      if (Number.isNaN(expires)) return set();
-      // The start of 1970 means deletion, whatever the clock says.
-      const seconds = maxAge === undefined && date <= 1000 ? 0 : Math.ceil((expires - clock.epoch()) / 1000);
-      if (seconds > 0) note(name, expires);
-      return set([`${text.replace(EXPIRES, '')}; Max-Age=${seconds}`]);
+      const cookie = readCookie(String(given), url());
+      const date = Number(cookie?.expires);
+      const expires = cookie?.maxAge === undefined ? date : clock.epoch() + 1000 * cookie.maxAge;
+      if (!cookie || Number.isNaN(expires)) return set();
+      const isDeletion = cookie.maxAge === undefined && date <= DELETION_MS;
+      const seconds = isDeletion ? 0 : Math.ceil((expires - clock.epoch()) / 1000);
+      if (seconds > 0) note(cookie, expires);
+      // It outranks `Expires`.
+      return set([`${String(given)}; Max-Age=${seconds}`]);
     },
   });
 
-  const { CookieStore } = globalThis as { CookieStore?: { prototype: object } };
-  scope.wrap(CookieStore?.prototype, 'set', (set, _store, [options]: [{ name: string; expires?: number | null }?]) => {
+  wrap(globalThis.CookieStore?.prototype, 'set', (set, _store, [options]: [CookieInit?]) => {
     if (typeof options !== 'object' || !options?.expires) return set();
     const expires = Number(options.expires);
-    const result = set([{ ...options, expires: expires - clock.epoch() + real.Date.now() }]) as Promise<void>;
-    return result.then(() => note(options.name, expires));
+    const result = set([{ ...options, expires: expires - clock.epoch() + real.dateNow() }]) as Promise<void>;
+    return result.then(() => note(keyOf({ path: '/', ...options }, url()), expires));
   });
-  scope.holdForMethods('CookieStore', 'the cookie store');
+  holdForMethods('CookieStore', 'the cookie store');
 }

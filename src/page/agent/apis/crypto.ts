@@ -1,6 +1,6 @@
-import type { Scope } from '../types';
+import { holdForMethods } from '../work';
 
 /** Every operation of `crypto.subtle` holds time. */
-export function holdForCrypto(scope: Scope): void {
-  scope.holdForMethods('SubtleCrypto', 'a crypto operation');
+export function holdForCrypto(): void {
+  holdForMethods('SubtleCrypto', 'a crypto operation');
 }

@@ -1,19 +1,19 @@
-import type { Scope } from '../types';
+import { wrap } from '../patches';
+import { holdForMethods, work } from '../work';
 
 /** The decoding and encoding of images, fonts and sound, and the compiling of WebAssembly, hold time. */
-export function holdForDecoding(scope: Scope): void {
-  const { work } = scope;
+export function holdForDecoding(): void {
   const holding =
     (what: string) =>
     (real: () => unknown): unknown =>
       work.holdFor({ what }, real() as Promise<unknown>);
 
-  scope.wrap(globalThis, 'createImageBitmap', holding('the decoding of an image'));
-  scope.wrap(globalThis.HTMLImageElement?.prototype, 'decode', (real, image: HTMLImageElement) => {
+  wrap(globalThis, 'createImageBitmap', holding('the decoding of an image'));
+  wrap(globalThis.HTMLImageElement?.prototype, 'decode', (real, image: HTMLImageElement) => {
     const hold = { what: 'the decoding of an image', ...(!image.complete && { url: work.absolute(image.src) }) };
     return work.holdFor(hold, real() as Promise<void>);
   });
-  scope.wrap(globalThis.HTMLCanvasElement?.prototype, 'toBlob', (real, _canvas, [callback, ...rest]: unknown[]) => {
+  wrap(globalThis.HTMLCanvasElement?.prototype, 'toBlob', (real, _canvas, [callback, ...rest]: unknown[]) => {
     if (typeof callback !== 'function') return real();
     const onBlob = (blob: Blob | null): void => {
       end();
@@ -23,11 +23,11 @@ export function holdForDecoding(scope: Scope): void {
     const end = work.hold({ what: 'the encoding of an image' });
     return undefined;
   });
-  scope.holdForMethods('OffscreenCanvas', 'the encoding of an image', ['convertToBlob']);
-  scope.holdForMethods('BaseAudioContext', 'the decoding of sound', ['decodeAudioData']);
-  scope.holdForMethods('FontFace', 'the loading of a font', ['load']);
-  scope.wrap(globalThis.document?.fonts, 'load', holding('the loading of a font'));
+  holdForMethods('OffscreenCanvas', 'the encoding of an image', ['convertToBlob']);
+  holdForMethods('BaseAudioContext', 'the decoding of sound', ['decodeAudioData']);
+  holdForMethods('FontFace', 'the loading of a font', ['load']);
+  wrap(globalThis.document?.fonts, 'load', holding('the loading of a font'));
   for (const method of ['compile', 'instantiate', 'compileStreaming', 'instantiateStreaming']) {
-    scope.wrap(globalThis.WebAssembly, method, holding('the compiling of WebAssembly'));
+    wrap(globalThis.WebAssembly, method, holding('the compiling of WebAssembly'));
   }
 }

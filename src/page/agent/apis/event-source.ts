@@ -1,19 +1,54 @@
-import type { Scope } from '../types';
+import { createParser, type EventSourceMessage } from 'eventsource-parser';
+import { EVENT_SOURCE_FRAGMENT } from '../../../playwright/in-page';
+import { LIMITS } from '../../../time/limits';
+import { real } from '../environment';
+import { on } from '../moments';
+import { patch } from '../patches';
+import { state } from '../state';
+import { work } from '../work';
+
+/** By URL: those that wait to hear why their request failed. */
+const failed = new Map<string, (isRefused: boolean) => void>();
+const resuming: (() => void)[] = [];
+on('run', () => resuming.splice(0).forEach((resume) => resume()));
+
+export function explainStreamFailure(url: string, isRefused: boolean): void {
+  failed.get(url)?.(isRefused);
+}
+
+/** Node can tell a refusal by CORS from a broken connection. */
+function isRefused(url: string): Promise<boolean> {
+  const answer = new Promise<boolean>((resolve) => {
+    failed.set(url, resolve);
+    real.setTimeout(() => resolve(false), LIMITS.noticeMs);
+  });
+  return work.holdFor({ what: 'the failure of an event source' }, answer);
+}
+
+/** Node needs a report and a run to see to it that the header which resumes a stream causes no preflight. */
+function untilMayResume(url: string): Promise<void> {
+  state.resumingStreams.push(url);
+  const ready = new Promise<void>((resolve) => {
+    const wait = (): unknown => (state.resumingStreams.includes(url) ? resuming.push(wait) : resolve());
+    wait();
+  });
+  return work.holdFor({ what: 'an event source that resumes', url: '' }, ready);
+}
 
 /**
  * The retry of an `EventSource` follows the clock. The browser's own neither tells the delay that the server has set
  * nor can be hurried, so this is one over `fetch`, as the HTML standard describes it.
  */
-export function followEventSource(scope: Scope): void {
+export function followEventSource(): void {
   const [CONNECTING, OPEN, CLOSED] = [0, 1, 2];
   const DEFAULT_RETRY_MS = 3000;
   // Both are on the clock by now, and the page may replace them later.
   const [request, later, cancel] = [fetch, setTimeout as Window['setTimeout'], clearTimeout];
 
   class EventSource extends EventTarget {
-    readonly url: string;
-    readonly withCredentials: boolean;
-    readyState = CONNECTING;
+    readonly #url: string;
+    readonly #withCredentials: boolean;
+    #readyState = CONNECTING;
     readonly #aborter = new AbortController();
     #retryMs = DEFAULT_RETRY_MS;
     #retryTimer: number | undefined;
@@ -21,68 +56,76 @@ export function followEventSource(scope: Scope): void {
 
     constructor(url: string | URL, init?: EventSourceInit) {
       super();
-      this.url = scope.work.absolute(url);
-      if (!this.url)
+      this.#url = work.absolute(url);
+      if (!this.#url)
         throw new DOMException(`Cannot open an EventSource to '${String(url)}'. The URL is invalid.`, 'SyntaxError');
-      this.withCredentials = !!init?.withCredentials;
+      this.#withCredentials = !!init?.withCredentials;
       void this.#connect();
     }
 
+    get url(): string {
+      return this.#url;
+    }
+
+    get withCredentials(): boolean {
+      return this.#withCredentials;
+    }
+
+    get readyState(): number {
+      return this.#readyState;
+    }
+
     close(): void {
-      this.readyState = CLOSED;
+      this.#readyState = CLOSED;
       cancel(this.#retryTimer);
       this.#aborter.abort();
     }
 
+    #fail(): void {
+      this.close();
+      this.dispatchEvent(new Event('error'));
+    }
+
     async #connect(): Promise<void> {
+      const isCrossOrigin = new URL(this.#url).origin !== origin;
       try {
-        const response = await request(this.url, {
+        if (isCrossOrigin && this.#lastEventId) await untilMayResume(this.#url);
+        const response = await request(this.#url + EVENT_SOURCE_FRAGMENT, {
           headers: { accept: 'text/event-stream', ...(this.#lastEventId && { 'last-event-id': this.#lastEventId }) },
-          credentials: this.withCredentials ? 'include' : 'same-origin',
+          credentials: this.#withCredentials ? 'include' : 'same-origin',
           cache: 'no-store',
           signal: this.#aborter.signal,
         });
-        if (
-          response.status !== 200 ||
-          !/^text\/event-stream\s*(;|$)/i.test(response.headers.get('content-type') ?? '')
-        ) {
-          this.close();
-          return void this.dispatchEvent(new Event('error'));
-        }
-        if (this.readyState === CLOSED) return;
-        this.readyState = OPEN;
+        const type = response.headers.get('content-type') ?? '';
+        if (response.status !== 200 || !/^text\/event-stream\s*(;|$)/i.test(type)) return this.#fail();
+        if (this.#readyState === CLOSED) return;
+        this.#readyState = OPEN;
         this.dispatchEvent(new Event('open'));
         await this.#read(response);
       } catch {
         // A broken connection is tried again, as one that has ended is.
+        const mayBeRefused = isCrossOrigin && this.#readyState === CONNECTING;
+        if (mayBeRefused && (await isRefused(this.#url)) && this.#readyState !== CLOSED) return this.#fail();
       }
-      if (this.readyState === CLOSED) return;
-      this.readyState = CONNECTING;
+      if (this.#readyState === CLOSED) return;
+      this.#readyState = CONNECTING;
       this.#retryTimer = later(() => void this.#connect(), this.#retryMs);
       this.dispatchEvent(new Event('error'));
     }
 
     async #read({ body, url }: Response): Promise<void> {
-      const [reader, decoder, { origin }] = [body!.getReader(), new TextDecoder(), new URL(url || this.url)];
-      let [rest, type, id, data] = ['', '', this.#lastEventId, [] as string[]];
-      let endedInReturn = false;
+      const [reader, decoder, { origin }] = [body!.getReader(), new TextDecoder(), new URL(url || this.#url)];
+      const events: (EventSourceMessage & { lastEventId: string })[] = [];
+      const parser = createParser({
+        onId: (id) => (this.#lastEventId = id),
+        onRetry: (ms) => (this.#retryMs = ms),
+        onEvent: (event) => events.push({ ...event, lastEventId: this.#lastEventId }),
+      });
       for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-        const text = decoder.decode(chunk.value, { stream: true });
-        const lines = (rest + (endedInReturn ? text.replace(/^\n/, '') : text)).split(/\r\n|\r|\n/);
-        endedInReturn = text.endsWith('\r');
-        rest = lines.pop()!;
-        for (const line of lines) {
-          const [, field, value = ''] = /^([^:]*)(?:: ?(.*))?$/s.exec(line)!;
-          if (field === 'data') data.push(value);
-          else if (field === 'event') type = value;
-          else if (field === 'id' && !value.includes('\0')) id = value;
-          else if (field === 'retry' && /^\d+$/.test(value)) this.#retryMs = Number(value);
-          if (line !== '') continue;
-          this.#lastEventId = id;
-          if (this.readyState === CLOSED) return;
-          if (data.length > 0)
-            this.dispatchEvent(new MessageEvent(type || 'message', { data: data.join('\n'), lastEventId: id, origin }));
-          [type, data] = ['', []];
+        parser.feed(decoder.decode(chunk.value, { stream: true }));
+        for (const { event, data, lastEventId } of events.splice(0)) {
+          if (this.#readyState === CLOSED) return;
+          this.dispatchEvent(new MessageEvent(event || 'message', { data, lastEventId, origin }));
           // Lets a listener's promise jobs run before the next event, as they do between two tasks.
           for (let jobs = 0; jobs < 10; jobs++) await Promise.resolve();
         }
@@ -107,5 +150,7 @@ export function followEventSource(scope: Scope): void {
   }
   for (const holder of [EventSource, EventSource.prototype]) Object.assign(holder, { CONNECTING, OPEN, CLOSED });
   Object.defineProperty(EventSource.prototype, Symbol.toStringTag, { value: 'EventSource', configurable: true });
-  scope.patch(globalThis, 'EventSource', EventSource);
+  // The bundle shortens names.
+  Object.defineProperty(EventSource, 'name', { value: 'EventSource' });
+  patch(globalThis, 'EventSource', EventSource);
 }

@@ -1,9 +1,9 @@
+import { wrap } from '../patches';
 import type { Hold } from '../protocol';
-import type { Scope } from '../types';
-
+import { sources } from '../state';
+import { work } from '../work';
 /** A `fetch` holds time until it is answered, and so does each read of its body. */
-export function holdForFetch(scope: Scope): void {
-  const { work, sources } = scope;
+export function holdForFetch(): void {
   const awaiting = (url: string): Hold => ({ what: `a request for ${url.slice(0, 200)}`, url });
 
   /** Firefox heeds `keepalive` only among the options, and any option resets the referrer. */
@@ -13,7 +13,7 @@ export function holdForFetch(scope: Scope): void {
     return keepalive ? [request, { keepalive, referrer, referrerPolicy }] : [request];
   }
 
-  scope.wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
+  wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const url = work.absolute(args[0]);
     const response = new Promise<Response>((resolve) => {
       // A call that is kept back must go out as it was made.
@@ -28,7 +28,7 @@ export function holdForFetch(scope: Scope): void {
 
   for (const { prototype } of [Response, Request]) {
     for (const read of ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text']) {
-      scope.wrap(prototype, read, (real, body: Body) =>
+      wrap(prototype, read, (real, body: Body) =>
         work.holdFor(
           sources.get(body) ?? { what: 'the reading of a body', isUnsure: true },
           real() as Promise<unknown>,

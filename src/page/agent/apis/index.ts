@@ -1,4 +1,3 @@
-import type { Api } from '../types';
 import { followAnimations } from './animations';
 import { holdForBlobs } from './blobs';
 import { followCookies } from './cookies';
@@ -31,7 +30,7 @@ import { holdForWorkers } from './workers';
 import { holdForXhr } from './xhr';
 
 /** The browser APIs that are on the clock or hold it, in the order in which they are patched. */
-export const APIS: readonly Api[] = [
+export const APIS: readonly (() => void)[] = [
   // First, since it saves what the others replace.
   keepPlaywrightReal,
   fakeTimeouts,

@@ -1,19 +1,21 @@
-import type { Scope } from '../types';
+import { clock } from '../clock';
+import { dom } from '../dom';
+import { isDocument } from '../environment';
+import { listen } from '../patches';
 
 /**
  * For a test that knows nothing of the clock, input takes time, inside one Playwright call too. Apps divide by the time
  * between two moves, and drop an event that is no later than the render before it.
  */
-export function dateInput(scope: Scope): void {
+export function dateInput(): void {
   const GAPS_MS = { pointermove: 16, dragover: 16, keydown: 1, pointerdown: 1 };
-  const { clock } = scope;
-  if (!scope.isDocument) return;
+  if (!isDocument) return;
 
   let renderedAt = -1;
-  scope.dom.onMutations(() => (renderedAt = clock.now));
+  dom.onMutations(() => (renderedAt = clock.now));
   for (const [type, gap] of Object.entries(GAPS_MS)) {
     let lastAt = -1;
-    scope.listen(type, ({ isTrusted }: Event) => {
+    listen(type, ({ isTrusted }: Event) => {
       if (!isTrusted || !clock.reading.runsFreely) return;
       if (lastAt === clock.now) clock.slip(gap);
       else if (renderedAt === clock.now && gap === 1) clock.slip(gap);

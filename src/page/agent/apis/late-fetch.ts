@@ -1,11 +1,14 @@
-import type { Scope } from '../types';
+import { setup } from '../environment';
+import { latency } from '../latency';
+import { wrap } from '../patches';
+import { work } from '../work';
 
 /** With `latency`, a `fetch` goes out at once and settles late. An abort is felt at once. */
-export function delayFetch(scope: Scope): void {
-  if (!scope.latency.isOn) return;
-  scope.wrap(globalThis, 'fetch', (real, _self, [input, init]: ConstructorParameters<typeof Request>) => {
+export function delayFetch(): void {
+  if (!setup.latency) return;
+  wrap(globalThis, 'fetch', (real, _self, [input, init]: ConstructorParameters<typeof Request>) => {
     const request = input instanceof Request ? input : undefined;
-    const lateness = scope.latency.begin(String(init?.method ?? request?.method ?? 'GET'), scope.work.absolute(input));
+    const lateness = latency.begin(String(init?.method ?? request?.method ?? 'GET'), work.absolute(input));
     const response = real() as Promise<Response>;
     if (!lateness) return response;
     const given = init?.signal === undefined ? request?.signal : init.signal;

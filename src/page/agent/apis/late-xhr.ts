@@ -1,8 +1,11 @@
-import type { Lateness, Scope } from '../types';
+import { setup } from '../environment';
+import { latency, type Lateness, lateXhrs } from '../latency';
+import { wrap, wrapAccessor } from '../patches';
+import { work } from '../work';
 
 /** With `latency`, an `XMLHttpRequest` seems unanswered until its delay is over. Its events are then played again. */
-export function delayXhr(scope: Scope): void {
-  if (!scope.latency.isOn) return;
+export function delayXhr(): void {
+  if (!setup.latency) return;
   const { prototype, OPENED, HEADERS_RECEIVED, DONE } = XMLHttpRequest;
   const EVENTS = ['readystatechange', 'progress', 'load', 'error', 'timeout', 'loadend'];
   const UNANSWERED = { status: 0, statusText: '', responseURL: '', responseXML: null, responseText: '' };
@@ -42,7 +45,7 @@ export function delayXhr(scope: Scope): void {
     if (!view || !event.isTrusted) return;
     event.stopImmediatePropagation();
     const readyState = realState.get!.call(this) as number;
-    if (event.type === 'loadend') scope.lateXhrs.get(this)?.onLanded?.();
+    if (event.type === 'loadend') lateXhrs.get(this)?.onLanded?.();
     if (view.kept.push({ event, readyState }) > 1) return;
     view.lateness.keepBack(readyState === HEADERS_RECEIVED ? 'answered' : 'failed', () => deliver(this, view));
   }
@@ -66,34 +69,34 @@ export function delayXhr(scope: Scope): void {
   }
 
   // From its making, so as to be ahead of the page's own listeners.
-  scope.wrap(globalThis, 'XMLHttpRequest', (make) => {
+  wrap(globalThis, 'XMLHttpRequest', (make) => {
     const request = make() as XMLHttpRequest;
     for (const type of EVENTS) request.addEventListener(type, intercept, true);
     intercepted.add(request);
     return request;
   });
-  scope.wrap(prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
+  wrap(prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const view = views.get(request);
     view?.lateness.drop();
     ended.delete(request);
-    if (args.length < 3 || args[2]) opened.set(request, { method: String(args[0]), url: scope.work.absolute(args[1]) });
+    if (args.length < 3 || args[2]) opened.set(request, { method: String(args[0]), url: work.absolute(args[1]) });
     else opened.delete(request);
     // To the page it is open already, so it hears of no change.
     if (view?.readyState !== OPENED) views.delete(request);
     real();
     if (views.get(request) === view) views.delete(request);
   });
-  scope.wrap(prototype, 'send', (real, request: XMLHttpRequest) => {
+  wrap(prototype, 'send', (real, request: XMLHttpRequest) => {
     const { method, url } = opened.get(request) ?? { method: '', url: '' };
     opened.delete(request);
-    const lateness = intercepted.has(request) ? scope.latency.begin(method, url) : undefined;
+    const lateness = intercepted.has(request) ? latency.begin(method, url) : undefined;
     if (lateness) {
       views.set(request, { lateness, kept: [], readyState: OPENED });
-      scope.lateXhrs.set(request, { timeOut: () => cutShort(request, 'timeout') });
+      lateXhrs.set(request, { timeOut: () => cutShort(request, 'timeout') });
     }
     return real();
   });
-  scope.wrap(prototype, 'abort', (real, request: XMLHttpRequest) => {
+  wrap(prototype, 'abort', (real, request: XMLHttpRequest) => {
     if (cutShort(request, 'abort')) return;
     views.delete(request);
     real();
@@ -102,20 +105,19 @@ export function delayXhr(scope: Scope): void {
   const unless =
     (unanswered: (request: XMLHttpRequest) => unknown) => (real: () => unknown, request: XMLHttpRequest) =>
       isUnanswered(request) ? unanswered(request) : real();
-  scope.wrapAccessor(prototype, 'readyState', {
+  wrapAccessor(prototype, 'readyState', {
     get: (get, request: XMLHttpRequest) => views.get(request)?.readyState ?? get(),
   });
-  for (const [key, value] of Object.entries(UNANSWERED))
-    scope.wrapAccessor(prototype, key, { get: unless(() => value) });
-  scope.wrapAccessor(prototype, 'response', {
+  for (const [key, value] of Object.entries(UNANSWERED)) wrapAccessor(prototype, key, { get: unless(() => value) });
+  wrapAccessor(prototype, 'response', {
     get: unless(({ responseType }) => (responseType === '' || responseType === 'text' ? '' : null)),
   });
-  scope.wrap(
+  wrap(
     prototype,
     'getResponseHeader',
     unless(() => null),
   );
-  scope.wrap(
+  wrap(
     prototype,
     'getAllResponseHeaders',
     unless(() => ''),

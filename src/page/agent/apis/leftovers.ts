@@ -1,25 +1,32 @@
-import type { Scope } from '../types';
+import { clock } from '../clock';
+import { real } from '../environment';
+import { on } from '../moments';
+import { timersById } from '../state';
+import { byFiringOrder } from '../timer-heap';
+import { type PageTimer, timers } from '../timers';
+
+const LONGEST_DELAY_MS = 2 ** 31 - 1;
 
 /** A test that knows nothing of the clock may share its page with the next, so the page's timers go on in real time. */
-export function handTimersToRealTime(scope: Scope): void {
-  const { clock, timers } = scope;
-  scope.on('removed', () => {
-    if (!clock.reading.runsFreely || timers.queue.length === 0) return;
-    const [set, clear] = [setTimeout as Window['setTimeout'], clearTimeout];
-    const realIds = new Map<number, number>();
-    const arm = (timer: (typeof timers.queue)[number], delay: number): void => {
+export function handTimersToRealTime(): void {
+  on('removed', () => {
+    const left = timers.all().filter(({ kind }) => kind !== 'animation');
+    if (!clock.reading.runsFreely || left.length === 0) return;
+    const realIds = new Map<PageTimer | undefined, number>();
+    const arm = (timer: PageTimer, ms: number): void => {
       const fire = (): void => {
         if (timer.kind === 'interval') arm(timer, timer.delay);
         timer.fire();
       };
-      realIds.set(timer.id, set(fire, Math.min(delay, 2 ** 31 - 1)));
+      realIds.set(timer, real.setTimeout(fire, Math.min(ms, LONGEST_DELAY_MS)));
     };
-    for (const timer of timers.queue.toReversed()) if (timer.kind !== 'animation') arm(timer, timer.due - clock.now);
+    for (const timer of left.sort(byFiringOrder)) arm(timer, timer.due - clock.now);
 
-    for (const name of ['clearTimeout', 'clearInterval', 'cancelAnimationFrame', 'cancelIdleCallback']) {
+    for (const [name, byId] of Object.entries({ ...timersById, clearInterval: timersById.clearTimeout })) {
       const cancel = Reflect.get(globalThis, name) as ((id: unknown) => void) | undefined;
-      if (cancel)
-        Reflect.set(globalThis, name, (id: number) => (realIds.has(id) ? clear(realIds.get(id)) : cancel(id)));
+      const cancelEither = (id: number): void =>
+        byId.has(id) ? real.clearTimeout(realIds.get(byId.get(id))) : cancel!(id);
+      if (cancel) Reflect.set(globalThis, name, cancelEither);
     }
   });
 }

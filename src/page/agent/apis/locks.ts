@@ -1,7 +1,8 @@
-import type { Scope } from '../types';
+import { wrap } from '../patches';
+import { holdForMethods, work } from '../work';
 
 /** A request for a lock holds time until it is granted, but not while a holder in this document, who may be asleep, has it. */
-export function holdForLocks(scope: Scope): void {
+export function holdForLocks(): void {
   const locks = new Map<string, { waiting: number; holders: number; endHold?: (() => void) | undefined }>();
 
   function count(name: string, waiting: number, holders: number): void {
@@ -12,12 +13,10 @@ export function holdForLocks(scope: Scope): void {
     lock.endHold?.();
     // A holder in another document may keep it for good.
     lock.endHold =
-      lock.waiting > 0 && lock.holders === 0
-        ? scope.work.hold({ what: `the lock ${name}`, isUnsure: true })
-        : undefined;
+      lock.waiting > 0 && lock.holders === 0 ? work.hold({ what: `the lock ${name}`, isUnsure: true }) : undefined;
   }
 
-  scope.wrap(globalThis.LockManager?.prototype, 'request', (real, _manager, args: unknown[]) => {
+  wrap(globalThis.LockManager?.prototype, 'request', (real, _manager, args: unknown[]) => {
     const [name, callback] = [String(args[0]), args.at(-1)];
     if (typeof callback !== 'function') return real();
     const onGranted = async (lock: unknown): Promise<unknown> => {
@@ -32,5 +31,5 @@ export function holdForLocks(scope: Scope): void {
     count(name, 1, 0);
     return (real([...args.slice(0, -1), onGranted]) as Promise<unknown>).finally(() => count(name, -1, 0));
   });
-  scope.holdForMethods('LockManager', 'a query of locks', ['query']);
+  holdForMethods('LockManager', 'a query of locks', ['query']);
 }

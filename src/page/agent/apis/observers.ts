@@ -1,29 +1,31 @@
-import type { Scope } from '../types';
+import { isDocument } from '../environment';
+import { on } from '../moments';
+import { wrap } from '../patches';
+import { work } from '../work';
 
 /** Resize and intersection observers report with a real frame, so time waits for one when what they watch has changed. */
-export function holdForObservers(scope: Scope): void {
-  const { work } = scope;
-  if (!scope.isDocument) return;
+export function holdForObservers(): void {
+  if (!isDocument) return;
   const watched = new Map<object, Set<Element>>();
   let lastLayout = '';
 
   for (const { prototype } of [ResizeObserver, IntersectionObserver]) {
-    scope.wrap(prototype, 'observe', (real, observer: object, [target]: [Element]) => {
+    wrap(prototype, 'observe', (real, observer: object, [target]: [Element]) => {
       real();
       watched.set(observer, (watched.get(observer) ?? new Set<Element>()).add(target));
       work.holdForFrame();
     });
-    scope.wrap(prototype, 'unobserve', (real, observer: object, [target]: [Element]) => {
+    wrap(prototype, 'unobserve', (real, observer: object, [target]: [Element]) => {
       real();
       watched.get(observer)?.delete(target);
     });
-    scope.wrap(prototype, 'disconnect', (real, observer: object) => {
+    wrap(prototype, 'disconnect', (real, observer: object) => {
       real();
       watched.delete(observer);
     });
   }
 
-  scope.on('settled', () => {
+  on('settled', () => {
     if (watched.size === 0) return;
     let layout = '';
     for (const [observer, targets] of watched) {

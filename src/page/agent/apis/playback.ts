@@ -1,12 +1,16 @@
-import type { Scope } from '../types';
+import { dom } from '../dom';
+import { isDocument } from '../environment';
+import { on } from '../moments';
+import { wrap } from '../patches';
+import { state } from '../state';
+import { work } from '../work';
 
 /**
  * Sound and video play in real time, since the page would notice a seek. Node is told of what is playing towards an
  * end. A loop or a live stream has none to wait for.
  */
-export function reportPlayback(scope: Scope): void {
-  const { work, state } = scope;
-  if (!scope.isDocument) return;
+export function reportPlayback(): void {
+  if (!isDocument) return;
 
   /** These may be in no document. */
   const played = new Set<HTMLMediaElement>();
@@ -32,26 +36,26 @@ export function reportPlayback(scope: Scope): void {
     work.note('a call');
   }
 
-  scope.wrap(HTMLMediaElement.prototype, 'play', (play, media: HTMLMediaElement) => {
+  wrap(HTMLMediaElement.prototype, 'play', (play, media: HTMLMediaElement) => {
     const result = play();
     if (media instanceof HTMLMediaElement) played.add(media);
     // The browser chooses among its sources in a later task.
     work.holdForFrame();
     return result;
   });
-  scope.wrap(globalThis.AudioBufferSourceNode?.prototype, 'start', (start, source: AudioBufferSourceNode) => {
+  wrap(globalThis.AudioBufferSourceNode?.prototype, 'start', (start, source: AudioBufferSourceNode) => {
     start();
     if (source.buffer && !source.loop) addSound(source);
   });
-  scope.wrap(globalThis.AudioScheduledSourceNode?.prototype, 'stop', (stop, source: AudioScheduledSourceNode) => {
+  wrap(globalThis.AudioScheduledSourceNode?.prototype, 'stop', (stop, source: AudioScheduledSourceNode) => {
     stop();
     addSound(source);
   });
 
-  scope.on('report', () => {
+  on('report', () => {
     for (const media of played) if (media.paused) played.delete(media);
     for (const source of sounds) if (source.context.state === 'closed') sounds.delete(source);
-    const shown = scope.dom.roots().flatMap((root) => [...root.querySelectorAll('audio, video')]);
+    const shown = dom.roots().flatMap((root) => [...root.querySelectorAll('audio, video')]);
     const playedBefore = state.playing.length;
     state.playing = [...new Set([...played, ...shown])]
       .filter((media): media is HTMLMediaElement => media instanceof HTMLMediaElement && isPlaying(media))

@@ -1,9 +1,14 @@
-import type { Scope } from '../types';
+import { PLAYWRIGHT_GLOBALS, POLL_FUNCTION } from '../../../playwright/in-page';
+import { clock } from '../clock';
+import { real } from '../environment';
+import { on } from '../moments';
+import { patch, wrap } from '../patches';
+import { work } from '../work';
 
 /** Playwright's own scripts in the page keep real time. They look for their functions where `page.clock` puts them. */
-export function keepPlaywrightReal(scope: Scope): void {
-  const { clock: name, binding } = scope.setup.playwrightGlobals;
-  const builtins: Record<string, unknown> = { performance: { now: () => scope.real.now() } };
+export function keepPlaywrightReal(): void {
+  const { clock: name, binding } = PLAYWRIGHT_GLOBALS;
+  const builtins: Record<string, unknown> = { performance: { now: real.now } };
   for (const key of ['Date', 'Intl', 'AbortSignal', 'Temporal']) builtins[key] = Reflect.get(globalThis, key);
   for (const kind of ['Timeout', 'Interval', 'AnimationFrame', 'IdleCallback']) {
     for (const verb of ['set', 'clear', 'request', 'cancel']) {
@@ -17,19 +22,19 @@ export function keepPlaywrightReal(scope: Scope): void {
   for (const key of ['requestAnimationFrame', 'setTimeout']) {
     const real = builtins[key] as ((callback: () => void, delay?: number) => number) | undefined;
     builtins[key] = (callback: () => void, delay?: number): number | undefined => {
-      if (!scope.clock.reading.runsFreely || callback.name !== 'next') return real?.(callback, delay);
+      if (!clock.reading.runsFreely || callback.name !== POLL_FUNCTION) return real?.(callback, delay);
       const poll = (): unknown => polls.delete(poll) && callback();
       polls.add(poll);
       return real?.(poll, delay);
     };
   }
-  scope.on('settled', () => polls.size > 0 && Array.from(polls).forEach((poll) => poll()));
-  if (!(name in globalThis)) scope.patch(globalThis, name, { builtins });
+  on('settled', () => polls.size > 0 && Array.from(polls).forEach((poll) => poll()));
+  if (!(name in globalThis)) patch(globalThis, name, { builtins });
 
   // The binding comes with the first exposed function, which may be at any time.
   let wrapped: unknown;
-  scope.on('meeting', () => {
-    if (Reflect.get(globalThis, binding) !== wrapped) scope.wrap(globalThis, binding, (real) => scope.work.send(real));
+  on('meeting', () => {
+    if (Reflect.get(globalThis, binding) !== wrapped) wrap(globalThis, binding, (real) => work.send(real));
     wrapped = Reflect.get(globalThis, binding);
   });
 }

@@ -1,7 +1,9 @@
-import type { Scope } from '../types';
+import { wrap } from '../patches';
+import { delay } from '../timers';
+import { work } from '../work';
 
 /** The delay of `scheduler.postTask` is virtual, and a task that is due holds time until it starts. */
-export function followPostTask(scope: Scope): void {
+export function followPostTask(): void {
   interface Options {
     delay?: number;
     priority?: string;
@@ -9,21 +11,21 @@ export function followPostTask(scope: Scope): void {
   }
   const { scheduler } = globalThis as { scheduler?: object };
 
-  scope.wrap(scheduler, 'postTask', (real, _self, [callback, options]: [unknown, Options?]) => {
-    const delay = Number(options?.delay ?? 0);
+  wrap(scheduler, 'postTask', (real, _self, [callback, options]: [unknown, Options?]) => {
+    const ms = Number(options?.delay ?? 0);
     const signal = options?.signal;
-    if (typeof callback !== 'function' || !(delay >= 0 && delay < Infinity) || signal?.aborted) return real();
+    if (typeof callback !== 'function' || !(ms >= 0 && ms < Infinity) || signal?.aborted) return real();
     const post = (): Promise<unknown> => {
-      const end = scope.work.hold({ what: 'a posted task' });
+      const end = work.hold({ what: 'a posted task' });
       const task = (): unknown => {
         end();
         return callback();
       };
       return (real([task, { priority: options?.priority, signal }]) as Promise<unknown>).finally(end);
     };
-    if (delay < 1) return post();
+    if (ms < 1) return post();
     return new Promise((resolve, reject) => {
-      const cancel = scope.delay(Math.trunc(delay), () => resolve(post()));
+      const cancel = delay(Math.trunc(ms), () => resolve(post()));
       signal?.addEventListener('abort', () => {
         cancel();
         reject(signal.reason);

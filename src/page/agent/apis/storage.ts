@@ -1,17 +1,17 @@
-import type { Scope } from '../types';
+import { holdForMethods } from '../work';
 
 /** Cache Storage, the origin's file system, the clipboard and permissions hold time. */
-export function holdForStorage(scope: Scope): void {
-  for (const name of ['CacheStorage', 'Cache']) scope.holdForMethods(name, 'Cache Storage');
+export function holdForStorage(): void {
+  for (const name of ['CacheStorage', 'Cache']) holdForMethods(name, 'Cache Storage');
   for (const name of [
     'StorageManager',
     'FileSystemDirectoryHandle',
     'FileSystemFileHandle',
     'FileSystemWritableFileStream',
   ]) {
-    scope.holdForMethods(name, "the origin's storage");
+    holdForMethods(name, "the origin's storage");
   }
-  scope.holdForMethods('Clipboard', 'the clipboard');
-  scope.holdForMethods('ClipboardItem', 'the clipboard');
-  scope.holdForMethods('Permissions', 'a query of permissions');
+  holdForMethods('Clipboard', 'the clipboard');
+  holdForMethods('ClipboardItem', 'the clipboard');
+  holdForMethods('Permissions', 'a query of permissions');
 }

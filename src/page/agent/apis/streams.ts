@@ -1,9 +1,9 @@
-import type { Scope } from '../types';
+import { wrap, wrapAccessor } from '../patches';
+import { sources } from '../state';
+import { work } from '../work';
 
 /** A read of a stream holds time if the stream comes of real work: a response, a blob, or compression. */
-export function holdForStreams(scope: Scope): void {
-  const { work, sources } = scope;
-
+export function holdForStreams(): void {
   function inherit(from: unknown, made: unknown): unknown {
     const source = sources.get(from as object);
     if (source) for (const each of [made].flat()) if (each) sources.set(each as object, source);
@@ -18,16 +18,16 @@ export function holdForStreams(scope: Scope): void {
   }
 
   const passOn = (real: () => unknown, self: object): unknown => inherit(self, real());
-  scope.wrapAccessor(Response.prototype, 'body', { get: passOn });
-  scope.wrap(Response.prototype, 'clone', passOn);
-  scope.wrap(globalThis, 'Response', (real, _self, [body]: unknown[]) => inherit(body, real()));
-  for (const method of ['getReader', 'pipeThrough', 'tee']) scope.wrap(ReadableStream.prototype, method, passOn);
+  wrapAccessor(Response.prototype, 'body', { get: passOn });
+  wrap(Response.prototype, 'clone', passOn);
+  wrap(globalThis, 'Response', (real, _self, [body]: unknown[]) => inherit(body, real()));
+  for (const method of ['getReader', 'pipeThrough', 'tee']) wrap(ReadableStream.prototype, method, passOn);
 
-  scope.wrap(ReadableStream.prototype, 'pipeTo', read);
-  scope.wrap(ReadableStreamDefaultReader.prototype, 'read', read);
-  scope.wrap(globalThis.ReadableStreamBYOBReader?.prototype, 'read', read);
+  wrap(ReadableStream.prototype, 'pipeTo', read);
+  wrap(ReadableStreamDefaultReader.prototype, 'read', read);
+  wrap(globalThis.ReadableStreamBYOBReader?.prototype, 'read', read);
   for (const method of ['values', Symbol.asyncIterator]) {
-    scope.wrap(ReadableStream.prototype, method, (real, stream: object) => {
+    wrap(ReadableStream.prototype, method, (real, stream: object) => {
       const iterator = real() as AsyncIterator<unknown>;
       const next = iterator.next.bind(iterator);
       return Object.assign(iterator, { next: () => read(next, stream) });
@@ -35,7 +35,7 @@ export function holdForStreams(scope: Scope): void {
   }
 
   for (const name of ['CompressionStream', 'DecompressionStream']) {
-    scope.wrap(globalThis, name, (real) => {
+    wrap(globalThis, name, (real) => {
       const transform = real() as CompressionStream;
       sources.set(transform.readable, { what: 'a compression stream', isUnsure: true });
       return transform;

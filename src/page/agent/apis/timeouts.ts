@@ -1,20 +1,24 @@
-import type { Scope } from '../types';
+import { clock } from '../clock';
+import { real } from '../environment';
+import { wrap } from '../patches';
+import { timersById } from '../state';
+import { delay, timers } from '../timers';
+import { work } from '../work';
+
+const ignore = (): void => {};
 
 /** `setTimeout`, `setInterval` and `AbortSignal.timeout`. */
-export function fakeTimeouts(scope: Scope): void {
+export function fakeTimeouts(): void {
   const MOST_ZERO_DELAYS_AT_ONCE = 100;
-  /** As in the HTML standard. */
-  const [DEEPLY_NESTED, NESTED_DELAY_MS] = [5, 4];
-  const { clock, timers, real, work } = scope;
   let zeroDelays = { at: 0, count: 0 };
   let firedAt = -1;
+  const byId = timersById.clearTimeout;
 
   /** An endless chain of zero delays, through promises too, must not keep time still. */
   function zeroDelay(): number {
     if (zeroDelays.at !== clock.now) zeroDelays = { at: clock.now, count: 0 };
     if (clock.now === firedAt && ++zeroDelays.count > MOST_ZERO_DELAYS_AT_ONCE) return 1;
-    if (!clock.reading.runsFreely) return timers.depth() > 0 ? 1 : 0;
-    return timers.depth() > DEEPLY_NESTED ? NESTED_DELAY_MS : 0;
+    return timers.isInCallback && !clock.reading.runsFreely ? 1 : 0;
   }
 
   /** The browser runs it, so that the page's content security policy applies. */
@@ -27,28 +31,33 @@ export function fakeTimeouts(scope: Scope): void {
     ['timeout', 'setTimeout', 'clearTimeout'],
     ['interval', 'setInterval', 'clearInterval'],
   ] as const) {
-    scope.wrap(globalThis, set, (_real, _self, [handler, delay, ...args]: unknown[]) => {
+    wrap(globalThis, set, (setReal, _self, [handler, asked, ...args]: unknown[]) => {
+      if (handler === undefined) return setReal();
+      // The browser gives an id that none of its own timers has.
+      const id = real.setTimeout(ignore);
+      real.clearTimeout(id);
       const isFunction = typeof handler === 'function';
       const fire = (): void => {
         firedAt = clock.now;
+        if (kind === 'timeout') byId.delete(id);
         if (isFunction) handler.apply(globalThis, args);
         else runSource(handler as string);
       };
-      const ms = Math.max(0, Number(delay) | 0) || (kind === 'interval' ? 1 : zeroDelay());
-      return timers.add(kind, ms, fire, isFunction ? Function.prototype.toString.call(handler) : String(handler));
+      const ms = timers.clamp(Math.max(0, Number(asked) | 0)) || (kind === 'interval' ? 1 : zeroDelay());
+      byId.set(id, timers.add(kind, ms, fire, { source: isFunction ? real.toString.call(handler) : '' }));
+      return id;
     });
-    scope.wrap(globalThis, clear, (clearReal, _self, [id]: unknown[]) => {
-      const timer = timers.find(Number(id));
-      if (timer?.isDelay) timers.clear(timer.id);
-      else clearReal();
+    wrap(globalThis, clear, (clearReal, _self, [id]: unknown[]) => {
+      timers.clear(byId.get(Number(id) | 0));
+      if (!byId.delete(Number(id) | 0)) clearReal();
     });
   }
 
-  scope.wrap(AbortSignal, 'timeout', (makeReal, _self, [delay]: unknown[]) => {
-    const ms = Math.trunc(Number(delay));
+  wrap(AbortSignal, 'timeout', (makeReal, _self, [asked]: unknown[]) => {
+    const ms = Math.trunc(Number(asked));
     if (!(ms >= 0 && ms <= Number.MAX_SAFE_INTEGER)) return makeReal();
     const controller = new AbortController();
-    scope.delay(ms, () => controller.abort(new DOMException('signal timed out', 'TimeoutError')));
+    delay(ms, () => controller.abort(new DOMException('signal timed out', 'TimeoutError')));
     return controller.signal;
   });
 }

@@ -1,11 +1,11 @@
-import type { Scope } from '../types';
+import { wrapAccessor } from '../patches';
 
 /** Scripts do not see the mark that carries the clock to a server, since the server's own code does not. */
-export function hideMark(scope: Scope): void {
+export function hideMark(): void {
   const MARK = / playwright-timers\/[\da-f]{32}$/;
   if (!MARK.test(navigator.userAgent)) return;
   for (const key of ['userAgent', 'appVersion']) {
-    scope.wrapAccessor(Object.getPrototypeOf(navigator) as object, key, {
+    wrapAccessor(Object.getPrototypeOf(navigator) as object, key, {
       get: (get) => String(get()).replace(MARK, ''),
     });
   }

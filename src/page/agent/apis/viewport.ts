@@ -1,11 +1,13 @@
-import type { Scope } from '../types';
+import { isDocument } from '../environment';
+import { on } from '../moments';
+import { listen, wrap, wrapAccessor } from '../patches';
+import { work } from '../work';
 
 /** Scrolling, resizing, a step through history and the start of a view transition take real frames, and hold time. */
-export function holdForViewport(scope: Scope): void {
+export function holdForViewport(): void {
   /** A smooth scroll sends its first event only after this many frames, and may skip one later. */
   const SMOOTH_FRAMES = 4;
-  const { work } = scope;
-  if (!scope.isDocument) return;
+  if (!isDocument) return;
   let isSmooth = false;
 
   function onScroll(real: () => unknown, self: unknown, [options]: [ScrollOptions?]): unknown {
@@ -16,27 +18,27 @@ export function holdForViewport(scope: Scope): void {
     return real();
   }
   for (const method of ['scroll', 'scrollTo', 'scrollBy', 'scrollIntoView']) {
-    for (const owner of [window, Element.prototype]) scope.wrap(owner, method, onScroll);
+    for (const owner of [window, Element.prototype]) wrap(owner, method, onScroll);
   }
-  for (const key of ['scrollTop', 'scrollLeft']) scope.wrapAccessor(Element.prototype, key, { set: onScroll });
+  for (const key of ['scrollTop', 'scrollLeft']) wrapAccessor(Element.prototype, key, { set: onScroll });
   // Listening for the wheel would change how the browser scrolls, so that is known by its effect.
-  scope.listen('scroll', () => work.holdForFrame(isSmooth ? SMOOTH_FRAMES : 1));
-  scope.listen('scrollend', () => (isSmooth = false));
+  listen('scroll', () => work.holdForFrame(isSmooth ? SMOOTH_FRAMES : 1));
+  listen('scrollend', () => (isSmooth = false));
 
   let size: string | undefined;
-  scope.on('meeting', () => {
+  on('meeting', () => {
     const before = size;
     size = `${innerWidth},${innerHeight}`;
     if (before !== undefined && before !== size) work.holdForFrame();
   });
 
   for (const method of ['back', 'forward', 'go']) {
-    scope.wrap(History.prototype, method, (real) => {
+    wrap(History.prototype, method, (real) => {
       work.holdUntil({ what: 'a step through history', isUnsure: true }, window, ['popstate']);
       return real();
     });
   }
-  scope.wrap(Document.prototype, 'startViewTransition', (real) => {
+  wrap(Document.prototype, 'startViewTransition', (real) => {
     const transition = real() as ViewTransition;
     const end = work.hold({ what: 'the start of a view transition', isUnsure: true });
     transition.ready.then(end, end);

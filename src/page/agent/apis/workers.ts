@@ -1,11 +1,14 @@
 import type { OwedReplies } from '../../../driver/owed-replies';
-import type { Scope } from '../types';
-
+import { LIMITS } from '../../../time/limits';
+import { isDocument, real, setup } from '../environment';
+import { on } from '../moments';
+import { wrap } from '../patches';
+import { owedReplies, work } from '../work';
 /**
  * Messages between a worker and its owner hold time. Where both have an agent, each confirms the other's messages, unseen
  * by the app. Otherwise, and on ports that lead to a worker, a message is taken to owe a reply.
  */
-export function holdForWorkers(scope: Scope): void {
+export function holdForWorkers(): void {
   type Signal = 'hello' | 'bye';
   type End = Worker | MessagePort | typeof globalThis;
   interface Link {
@@ -15,7 +18,6 @@ export function holdForWorkers(scope: Scope): void {
     queue?: (() => void)[] | undefined;
   }
   const KEY = '__playwrightTimers';
-  const { work, real, setup } = scope;
   const links = new WeakMap<object, Link>();
   /** Each ends the wait for a worker's start. */
   const starts = new WeakMap<object, () => void>();
@@ -25,10 +27,10 @@ export function holdForWorkers(scope: Scope): void {
     toOwner: Reflect.get(globalThis, 'postMessage'),
   };
   let isLive = true;
-  scope.on('removal', () => (isLive = false));
+  on('removal', () => (isLive = false));
 
   function expectReplies(end: End, what: string): OwedReplies {
-    const owed = scope.owedReplies({ what: `the reply of ${what}` }, setup.ioGrace);
+    const owed = owedReplies({ what: `the reply of ${what}` }, setup.ioGrace);
     links.set(end, owed);
     end.addEventListener('message', ((event: MessageEvent) => {
       owed.received('oldest');
@@ -92,8 +94,7 @@ export function holdForWorkers(scope: Scope): void {
     const link = links.get(end ?? globalThis);
     if (!link || args.length < 1) return send();
     const transfer = (Array.isArray(args[1]) ? args[1] : args[1]?.transfer) ?? [];
-    if (scope.isDocument)
-      for (const twin of transfer.flatMap((each) => twins.get(each) ?? [])) expectReplies(twin, 'a port');
+    if (isDocument) for (const twin of transfer.flatMap((each) => twins.get(each) ?? [])) expectReplies(twin, 'a port');
     // A message that is kept back must go out as it was made.
     const asMade = work.isAhead() || link.queue ? structuredClone([args[0], transfer], { transfer }) : args;
     const go = (): void => {
@@ -103,10 +104,10 @@ export function holdForWorkers(scope: Scope): void {
     return link.queue ? void link.queue.push(go) : work.send(go);
   }
 
-  scope.wrap(globalThis, 'Worker', (make, _self, [url]: unknown[]) => {
+  wrap(globalThis, 'Worker', (make, _self, [url]: unknown[]) => {
     const worker = make() as Worker;
     const what = `the worker ${work.absolute(url).slice(0, 200)}`;
-    const endStart = work.hold({ what: `the start of ${what}`, url: '', isUnsure: true });
+    const endStart = work.hold({ what: `the start of ${what}`, url: '' });
     const link: Link = setup.workers ? expectConfirmations(worker, what) : expectReplies(worker, what);
     if (setup.workers === 'late') link.queue = [];
     const onStart = (): void => {
@@ -121,7 +122,7 @@ export function holdForWorkers(scope: Scope): void {
       if (link.queue) expectReplies(worker, what);
       onStart();
     };
-    real.setTimeout(onNoHello, setup.workers ? setup.limits.noticeMs : setup.limits.workerNoticeMs);
+    real.setTimeout(onNoHello, setup.workers ? LIMITS.noticeMs : LIMITS.greetingMs);
     // A script that cannot be loaded gives a plain event, and one that throws an `ErrorEvent`.
     worker.addEventListener('error', (event) => {
       if (setup.workers && event instanceof ErrorEvent) return;
@@ -130,33 +131,33 @@ export function holdForWorkers(scope: Scope): void {
     });
     return worker;
   });
-  scope.wrap(globalThis.Worker?.prototype, 'postMessage', post);
-  scope.wrap(MessagePort.prototype, 'postMessage', post);
+  wrap(globalThis.Worker?.prototype, 'postMessage', post);
+  wrap(MessagePort.prototype, 'postMessage', post);
   for (const [owner, method] of [
     [globalThis.Worker, 'terminate'],
     [MessagePort, 'close'],
   ] as const) {
-    scope.wrap(owner?.prototype, method, (stop, end: object) => {
+    wrap(owner?.prototype, method, (stop, end: object) => {
       starts.get(end)?.();
       work.release();
       links.get(end)?.close();
       return stop();
     });
   }
-  scope.wrap(globalThis, 'MessageChannel', (make) => {
+  wrap(globalThis, 'MessageChannel', (make) => {
     const channel = make() as MessageChannel;
     twins.set(channel.port1, channel.port2).set(channel.port2, channel.port1);
     return channel;
   });
 
-  if (scope.isDocument || setup.arrival === 'attached') return;
+  if (isDocument || setup.arrival === 'attached') return;
   const signal = (value: Signal, ...ports: MessagePort[]): unknown =>
     Reflect.apply(realPosts.toOwner, globalThis, [{ [KEY]: value }, ports]);
   const { port1, port2 } = new MessageChannel();
   expectConfirmations(globalThis, "the worker's owner", port1);
   signal('hello', port2);
-  scope.wrap(globalThis, 'postMessage', post);
-  scope.wrap(globalThis, 'close', (close) => {
+  wrap(globalThis, 'postMessage', post);
+  wrap(globalThis, 'close', (close) => {
     work.release();
     signal('bye');
     return close();

@@ -1,8 +1,12 @@
-import type { Scope } from '../types';
+import { clock } from '../clock';
+import { isDocument } from '../environment';
+import { lateXhrs } from '../latency';
+import { wrap, wrapAccessor } from '../patches';
+import { delay } from '../timers';
+import { work } from '../work';
 
 /** An asynchronous `XMLHttpRequest` holds time until it ends, and its `timeout` is virtual. */
-export function holdForXhr(scope: Scope): void {
-  const { work } = scope;
+export function holdForXhr(): void {
   const urls = new WeakMap<XMLHttpRequest, string>();
   const endHolds = new WeakMap<XMLHttpRequest, () => void>();
   const onProgress = (): void => work.noteStream('data');
@@ -16,8 +20,8 @@ export function holdForXhr(scope: Scope): void {
     const [flight, timeout] = [flights.get(request), timeouts.get(request)];
     flight?.cancel?.();
     if (!flight || !timeout) return;
-    flight.cancel = scope.delay(Math.max(0, flight.start + timeout - scope.clock.now), () => {
-      if (scope.lateXhrs.get(request)?.timeOut()) return;
+    flight.cancel = delay(Math.max(0, flight.start + timeout - clock.now), () => {
+      if (lateXhrs.get(request)?.timeOut()) return;
       work.holdUntil({ what: 'the timeout of a request', isUnsure: true }, request, ['loadend']);
       work.send(() => realTimeout.set!.call(request, 1));
     });
@@ -29,7 +33,7 @@ export function holdForXhr(scope: Scope): void {
     if (flights.delete(request)) realTimeout.set!.call(request, 0);
   }
 
-  scope.wrapAccessor(XMLHttpRequest.prototype, 'timeout', {
+  wrapAccessor(XMLHttpRequest.prototype, 'timeout', {
     get: (get, request: XMLHttpRequest) => timeouts.get(request) ?? get(),
     set(set, request: XMLHttpRequest, [ms]: unknown[]) {
       timeouts.set(request, Number(ms) >>> 0);
@@ -42,14 +46,14 @@ export function holdForXhr(scope: Scope): void {
   function copyOf(body: unknown): unknown {
     if (body instanceof URLSearchParams) return new URLSearchParams(body);
     if (body instanceof ArrayBuffer || ArrayBuffer.isView(body)) return structuredClone(body);
-    if (scope.isDocument && body instanceof Document) return body.cloneNode(true);
+    if (isDocument && body instanceof Document) return body.cloneNode(true);
     if (!(body instanceof FormData)) return body;
     const copy = new FormData();
     body.forEach((value, name) => copy.append(name, value));
     return copy;
   }
 
-  scope.wrap(XMLHttpRequest.prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
+  wrap(XMLHttpRequest.prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const isAsync = args.length < 3 || !!args[2];
     // Opening it again ends a request with no event.
     land(request);
@@ -57,14 +61,14 @@ export function holdForXhr(scope: Scope): void {
     else urls.delete(request);
     return real();
   });
-  scope.wrap(XMLHttpRequest.prototype, 'send', (real, request: XMLHttpRequest, [body]: unknown[]) => {
+  wrap(XMLHttpRequest.prototype, 'send', (real, request: XMLHttpRequest, [body]: unknown[]) => {
     const url = urls.get(request);
     if (url === undefined || request.readyState !== request.OPENED) return real();
     request.addEventListener('progress', onProgress);
     endHolds.set(request, work.holdUntil({ what: `a request for ${url.slice(0, 200)}`, url }, request, ['loadend']));
-    const late = scope.lateXhrs.get(request);
+    const late = lateXhrs.get(request);
     if (late) late.onLanded = endHolds.get(request)!;
-    flights.set(request, { start: scope.clock.now });
+    flights.set(request, { start: clock.now });
     armTimeout(request);
     const onState = (): unknown => request.readyState === request.DONE && flights.get(request)?.cancel?.();
     request.addEventListener('readystatechange', onState);

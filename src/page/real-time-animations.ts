@@ -6,14 +6,14 @@ import { native } from '../time/natives';
 import type { Reading } from './agent/protocol';
 
 /** Lets animations run on by themselves while a Playwright call waits, in the modes in which it cannot move time. */
-export class Thaw {
+export class RealTimeAnimations {
   readonly stop: () => void;
   private reasons = 0;
   private renewal: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly time: VirtualTime,
-    /** Tells the pages of the state. Each telling also thaws the animations that have begun since the last. */
+    /** Tells the pages of the state. Each telling also frees the animations that have begun since the last. */
     private readonly tell: () => void,
   ) {
     const stopListening = listenToOwnTimers(
@@ -28,7 +28,7 @@ export class Thaw {
   }
 
   get state(): Reading['animations'] {
-    if (this.time.mode === 'real') return this.time.driver.goals.length > 0 ? 'follow' : 'run alone';
+    if (this.time.mode === 'real') return this.time.driver.owners.length > 0 ? 'follow' : 'run alone';
     return this.reasons > 0 ? 'run too' : 'follow';
   }
 
@@ -40,7 +40,7 @@ export class Thaw {
   begin(): () => void {
     if (this.reasons++ === 0 && !this.time.ended) {
       this.tell();
-      this.renewal = native.setInterval(this.tell, LIMITS.waitingCallMs).unref();
+      this.renewal = native.setInterval(this.tell, LIMITS.askAgainMs).unref();
     }
     return () => {
       if (--this.reasons > 0 || this.time.ended) return;
@@ -50,15 +50,15 @@ export class Thaw {
   }
 
   /** Gives the function to call when the call has ended. */
-  during({ nature, reachesPage }: PlaywrightCall): (() => void) | undefined {
+  during({ nature, reachesPage, needsStableElement }: PlaywrightCall): (() => void) | undefined {
     if (!this.isNeeded || !reachesPage) return undefined;
     // An action would take an element that stands still for one that has come to rest.
-    if (nature === 'action') return this.begin();
+    if (nature === 'action' || needsStableElement) return this.begin();
     let end: (() => void) | undefined;
     const timer = native.setTimeout(() => {
       // With a matcher or a method, time moves them.
-      if (this.time.driver.goals.length === 0) end = this.begin();
-    }, LIMITS.waitingCallMs);
+      if (this.time.driver.owners.length === 0) end = this.begin();
+    }, LIMITS.askAgainMs);
     return () => {
       native.clearTimeout(timer);
       end?.();

@@ -1,10 +1,11 @@
 import type { WorkBook } from '../../driver/ledger';
 import { contentsOf } from '../../node/internals';
-import { handToRealTime } from '../../node/survivors';
+import { handToRealTime } from '../../node/real-time-owner';
 import { ThreadClock } from '../../node/thread-clock';
 import { type Ownership, type Timeout } from '../../node/virtual-timeout';
 import type { Site } from '../../time/call-site';
-import { native } from '../../time/natives';
+import { LIMITS } from '../../time/limits';
+import { native, throwUncaught } from '../../time/natives';
 import type { Callback, TimerKind } from '../../time/time';
 import type { TimerListener } from '../../time/timer-events';
 import type { Reading } from '../protocol';
@@ -23,15 +24,11 @@ class ToldTime {
   }
 
   /** A server's errors are its own affair, as on the real clock. */
-  report(error: unknown): void {
-    native.nextTick(() => {
-      throw error;
-    });
-  }
+  readonly report = throwUncaught;
 }
 
 /** One test's clock in a server. It never counts as ended, since what the test leaves goes on. */
-export class GuestClock extends ThreadClock {
+export class ServedClock extends ThreadClock {
   declare readonly keeper: ToldTime;
   /** How many immediates its code has queued. */
   immediates = 0;
@@ -41,10 +38,11 @@ export class GuestClock extends ThreadClock {
     startEpoch: number,
     listener: TimerListener,
     private readonly ledger: WorkBook,
+    private readonly ioGrace: number,
     onChange: () => void,
   ) {
-    const loop = { stirred: false, hasChannels: false };
-    super(new ToldTime(onChange), startEpoch, loop, listener, onChange);
+    const host = { loop: { hasQueuedWork: false, hasChannels: false }, work: () => [], dispose() {} };
+    super(new ToldTime(onChange), startEpoch, host, listener, onChange);
   }
 
   set({ now, epochOffset, fixedDate }: Reading): void {
@@ -56,7 +54,7 @@ export class GuestClock extends ThreadClock {
   moveTo(time: number): void {
     if (time <= this.keeper.now) return;
     this.keeper.now = time;
-    this.node.onTimeChanged(false, native.now());
+    this.moves.note(time, native.now());
   }
 
   override timer(
@@ -84,7 +82,7 @@ export class GuestClock extends ThreadClock {
   /** All its timers go on, since a framework may own them. */
   goOnInRealTime(): void {
     this.isReal = true;
-    handToRealTime(this, (pending) => pending);
+    handToRealTime(this, () => true);
   }
 
   /** A framework's timeout of no delay only lets others run. On the clock, no page could be served with time still. */
@@ -93,11 +91,11 @@ export class GuestClock extends ThreadClock {
       this.ledger.end(work);
       callback.apply(handle, args);
     });
-    const isIdle = (): boolean => {
-      if (contentsOf(handle)?.isOver) this.ledger.end(work);
-      return !!contentsOf(handle)?.isOver;
-    };
-    const work = this.ledger.begin({ what: 'a timeout of no delay', kind: 'node', mayBeEndless: true, isIdle });
+    const work = this.ledger.begin({
+      what: 'a timeout of no delay',
+      longestMs: LIMITS.gracesPerChain * this.ioGrace,
+      check: () => (contentsOf(handle)?.isOver ? 'over' : 'busy'),
+    });
     return handle;
   }
 }

@@ -1,4 +1,6 @@
+import { toPath } from '../time/file-owner';
 import { native } from '../time/natives';
+import type { Callback } from '../time/time';
 import { followedTime } from './globals/stand-in';
 import type { ThreadClock } from './thread-clock';
 import type { Timeout, TimeoutOwner } from './virtual-timeout';
@@ -11,16 +13,16 @@ function stopReal(timeout: Timeout): void {
 }
 
 /** Has the handles of clocks that have ended. What is pending runs in real time, and never keeps the process alive. */
-const survivors: TimeoutOwner & { goOn(timeout: Timeout, delay: number): void } = {
+const realTimeOwner: TimeoutOwner & { goOn(timeout: Timeout, delay: number): void } = {
   goOn(timeout, delay) {
     const fire = (): void => {
       realTimers.delete(timeout);
-      if (timeout._repeat && timeout._idleTimeout !== -1) survivors.goOn(timeout, timeout._repeat);
+      if (timeout._repeat && timeout._idleTimeout !== -1) realTimeOwner.goOn(timeout, timeout._repeat);
       else timeout._destroyed = true;
       timeout.runInAsyncScope(timeout.callback, timeout, ...timeout.args);
     };
     stopReal(timeout);
-    timeout.owner = survivors;
+    timeout.owner = realTimeOwner;
     timeout._destroyed = false;
     realTimers.set(timeout, native.setTimeout(fire, Math.max(1, delay)).unref());
   },
@@ -28,7 +30,7 @@ const survivors: TimeoutOwner & { goOn(timeout: Timeout, delay: number): void } 
   /** A refresh arms it on the clock that is current. */
   arm(timeout) {
     const time = followedTime();
-    if (!time || time.ended) return survivors.goOn(timeout, timeout.delay);
+    if (!time || time.ended) return realTimeOwner.goOn(timeout, timeout.delay);
     stopReal(timeout);
     timeout.owner = time.queue;
     time.queue.arm(timeout);
@@ -52,7 +54,17 @@ export function findSurvivor(id: number | string): Timeout | undefined {
   return undefined;
 }
 
-/** Drops a clock's timers for good. Those that `choose` gives go on in real time. */
-export function handToRealTime(time: ThreadClock, choose: (pending: Timeout[]) => Timeout[]): void {
-  for (const timeout of choose(time.queue.end(survivors))) survivors.goOn(timeout, timeout.due - time.keeper.now);
+/** Drops a clock's timers for good. Those that pass `goesOn` go on in real time. */
+export function handToRealTime(time: ThreadClock, goesOn: (timeout: Timeout) => boolean): void {
+  for (const timeout of time.queue.end(realTimeOwner).filter(goesOn))
+    realTimeOwner.goOn(timeout, timeout.due - time.keeper.now);
+}
+
+/** Waking a promise would let the test's own code go on. */
+const isResolver = (callback: Callback): boolean => !callback.name && String(callback).includes('[native code]');
+
+/** A library's timer outlives the test, unless it wakes a promise, or is a referenced timeout that the test's file caused. */
+export function outlivesTest({ ownership, callback, kind, referenced, origin }: Timeout, testFile: string): boolean {
+  if (ownership !== 'library') return ownership === 'kept';
+  return !isResolver(callback) && !(kind === 'timeout' && referenced && origin.file === toPath(testFile));
 }

@@ -1,7 +1,7 @@
 import { Socket } from 'node:net';
 import { ownChannels } from '../../node/real-work/local-servers';
 import { inCleanScope } from '../../time/clean-scope';
-import { native } from '../../time/natives';
+import { throwUncaught } from '../../time/natives';
 import { channelPath } from '../channel-folder';
 import { answerProbe, type Arrival, isProbe, isUpgrade } from '../incoming';
 import { removeMark, VERSION } from '../mark';
@@ -11,7 +11,7 @@ import { inContext } from './context';
 import { ServedTest } from './served-test';
 import { SharedWork } from './shared-work';
 
-const visits = new Map<string, Visit>();
+const connections = new Map<string, TestConnection>();
 const work = new SharedWork();
 
 const deliverOnRealTime = (arrival: Arrival): void => inContext(undefined, () => arrival.deliver());
@@ -28,14 +28,12 @@ function asApp(run: () => void): void {
   try {
     run();
   } catch (error) {
-    native.nextTick(() => {
-      throw error;
-    });
+    throwUncaught(error);
   }
 }
 
 /** The server's end of the channel to one test. Each request waits until the test has told it the time. */
-class Visit {
+class TestConnection {
   private readonly wire: Wire<ToServer, ToTest>;
   private readonly waiting: Arrival[] = [];
   private setup: Setup | undefined;
@@ -88,7 +86,7 @@ class Visit {
   }
 
   private onClose(): void {
-    visits.delete(this.mark);
+    connections.delete(this.mark);
     this.served?.end();
     for (const arrival of this.waiting.splice(0)) asApp(() => turnAway(arrival));
   }
@@ -98,13 +96,13 @@ class Visit {
 export function receive(arrival: Arrival): void {
   const { mark } = arrival;
   if (!mark) return deliverOnRealTime(arrival);
-  if (!visits.has(mark)) {
+  if (!connections.has(mark)) {
     const path = channelPath(mark);
     if (!path) return turnAway(arrival);
-    visits.set(
+    connections.set(
       mark,
-      inCleanScope(() => new Visit(mark, path)),
+      inCleanScope(() => new TestConnection(mark, path)),
     );
   }
-  visits.get(mark)!.add(arrival);
+  connections.get(mark)!.add(arrival);
 }

@@ -1,15 +1,15 @@
-import { native } from '../time/natives';
+// This runs in pages too.
 
 const KEPT = 4096;
 
-/** Remembers when virtual time last moved, so that what Node has dated in real time can be dated in virtual time. */
+/** Remembers when virtual time last moved, so that what the platform has dated in real time can be dated in virtual time. */
 export class MoveLog {
   private readonly real = new Float64Array(KEPT);
   private readonly virtual = new Float64Array(KEPT);
   private count = 0;
 
-  constructor() {
-    this.note(0, native.now());
+  constructor(realStart: number, start = 0) {
+    this.note(start, realStart);
   }
 
   note(now: number, realNow: number): void {

@@ -1,5 +1,8 @@
+// What Playwright's own sessions with Chromium say and hear is changed here. It takes a driver in this process.
 import type { BrowserContext } from '@playwright/test';
+import { isForOwnCall } from './channel';
 import { implOf } from './impl';
+import { EVENT_SOURCE_FRAGMENT } from './in-page';
 
 /** One of Playwright's sessions of Chromium's debugging protocol. */
 interface Session {
@@ -14,12 +17,17 @@ interface Attached {
   targetInfo: { type: string; browserContextId?: string };
 }
 
+interface RequestEvent {
+  type: string;
+  request: { urlFragment?: string };
+}
+
 interface ContextImpl {
   _browserContextId?: string;
   _browser?: { _session?: Session };
 }
 
-const preludes = new Map<ContextImpl, () => string>();
+const preludes = new Map<ContextImpl, (() => string) | undefined>();
 /** The workers that wait to be started, by session. */
 const waiting = new Map<string, () => string>();
 let restore: (() => void) | undefined;
@@ -47,12 +55,17 @@ function patch(prototype: Session): () => void {
       const [, prelude] = own ?? all.find(([{ _browserContextId: id }]) => !id) ?? [];
       if (prelude) waiting.set(attached.sessionId, prelude);
     }
+    // Its type decides whether `networkidle` waits for a request.
+    const request = message.method === 'Network.requestWillBeSent' ? (message.params as RequestEvent) : undefined;
+    if (request?.request.urlFragment === EVENT_SOURCE_FRAGMENT) request.type = 'EventSource';
     onMessage.call(this, message);
   };
   prototype.send = function (method, params) {
     const prelude = method === 'Runtime.runIfWaitingForDebugger' && waiting.get(this._sessionId);
     if (prelude && waiting.delete(this._sessionId)) stopAtFirstStatement(this, prelude);
-    return send.call(this, method, params);
+    // Playwright runs each script as a user's gesture, which the timers that we fire must not have.
+    const isOwnScript = method === 'Runtime.callFunctionOn' && isForOwnCall();
+    return send.call(this, method, isOwnScript ? { ...params, userGesture: false } : params);
   };
   return () => Object.assign(prototype, { send, _onMessage: onMessage });
 }
@@ -69,8 +82,8 @@ export function canRunFirstInWorkers(context: BrowserContext): boolean {
   return !!sessionPrototype(context);
 }
 
-/** Runs a script in each new dedicated worker of a context, before the worker's own. Gives the function that stops it. */
-export function runFirstInWorkers(context: BrowserContext, prelude: () => string): () => void {
+/** Adapts the sessions while a context is on the clock. `prelude` runs first in its workers. Gives the function that stops it. */
+export function adaptSessions(context: BrowserContext, prelude: (() => string) | undefined): () => void {
   const [prototype, impl] = [sessionPrototype(context), implOf<ContextImpl>(context)];
   if (!prototype || !impl) return () => {};
   restore ??= patch(prototype);

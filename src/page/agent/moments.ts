@@ -1,0 +1,17 @@
+/**
+ * `time`: it has moved. `due`: a timer has been set with no delay. `settled`: all that was queued has run.
+ * `meeting`: Node has called. `run`: it has asked for a run. `report`: a run is over. `removal`: the agent is about to
+ * go. `removed`: it has, and the globals are back.
+ */
+export type Moment = 'time' | 'due' | 'settled' | 'meeting' | 'run' | 'report' | 'removal' | 'removed';
+
+const hooks = new Map<Moment, (() => void)[]>();
+
+export function on(moment: Moment, hook: () => void): void {
+  hooks.set(moment, [...(hooks.get(moment) ?? []), hook]);
+}
+
+export function emit(moment: Moment): void {
+  for (const hook of hooks.get(moment) ?? []) hook();
+  if (moment === 'removed') hooks.clear();
+}

@@ -1,0 +1,23 @@
+import type { CookieNote } from '../cookie-header';
+import type { Hold } from './protocol';
+import type { PageTimer } from './timers';
+
+/** What the APIs tell the runner. */
+export const state = {
+  isAnimating: false,
+  keepsNavigation: false,
+  cookies: [] as CookieNote[],
+  sockets: new Set<WebSocket>(),
+  playing: [] as string[],
+  resumingStreams: [] as string[],
+};
+
+/** What a stream waits for while it is read. A reader, and a stream that comes of it, inherit that. */
+export const sources = new WeakMap<object, Hold>();
+
+/** For each function that cancels timers, the pending ones by the ids that the page has. */
+export const timersById = {
+  clearTimeout: new Map<number, PageTimer>(),
+  cancelAnimationFrame: new Map<number, PageTimer>(),
+  cancelIdleCallback: new Map<number, PageTimer>(),
+};

@@ -1,0 +1,36 @@
+// This runs in pages too.
+import { type Cookie, parseString } from 'set-cookie-parser';
+
+/** What tells one cookie from another. The domain has a leading dot unless the cookie is for one host alone. */
+export interface CookieKey {
+  readonly name: string;
+  readonly domain: string;
+  readonly path: string;
+}
+
+/** A cookie, and the date on the clock at which it expires. */
+export interface CookieNote extends CookieKey {
+  readonly expires: number;
+}
+
+/** The start of 1970 means deletion, whatever the clock says. */
+export const DELETION_MS = 1000;
+
+/** Fills in the domain and path of a cookie that is set for `url`, as RFC 6265 does. */
+export function keyOf(cookie: { name: string; domain?: string | null; path?: string | null }, url: string): CookieKey {
+  const { hostname, pathname } = new URL(url);
+  const given = cookie.domain?.toLowerCase().replace(/^\./, '');
+  // An address, or a name with no dot, has no hosts below it.
+  const domain = !given ? hostname : /^[\d.]+$|^[^.]*$/.test(given) ? given : `.${given}`;
+  return {
+    name: cookie.name,
+    domain,
+    path: cookie.path?.startsWith('/') ? cookie.path : pathname.replace(/\/[^/]*$/, '') || '/',
+  };
+}
+
+/** Reads a `Set-Cookie` header, or what a script gives `document.cookie`. */
+export function readCookie(text: string, url: string): (Cookie & CookieKey) | undefined {
+  const cookie = parseString(text, { decodeValues: false, silent: true });
+  return cookie ? { ...cookie, ...keyOf(cookie, url) } : undefined;
+}

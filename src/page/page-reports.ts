@@ -1,0 +1,59 @@
+import { TimerReports } from '../clock/timer-reports';
+import type { VirtualTime } from '../clock/virtual-time';
+import type { Upcoming } from '../time/timer-events';
+import type { Inspection, RunReport } from './agent/protocol';
+import type { Realm } from './documents';
+import { LateRequests } from './late-requests';
+
+/** Makes an error in Node of what a timer in a page has thrown. */
+function timerError({ name, message, stack }: RunReport['errors'][number]): Error {
+  const frames = stack.split('\n').filter((line) => /^\s+at .*(https?|file):/.test(line));
+  const told = [`${name}: ${message}`, ...frames, '    at a timer in the page'].join('\n');
+  return Object.assign(new Error(message), { name, stack: told });
+}
+
+/** What the documents and workers last reported. */
+export class PageReports {
+  readonly lateRequests = new LateRequests();
+  byRealm: ReadonlyMap<Realm, RunReport> = new Map();
+  all: readonly RunReport[] = [];
+  /** Up to this time, the last document that began to leave would have stayed as it was last seen. */
+  knownUntil = -Infinity;
+  private readonly timers: TimerReports;
+
+  constructor(private readonly time: VirtualTime) {
+    this.timers = new TimerReports('page', time.listener);
+  }
+
+  /** Something may be moving from one frame to the next. */
+  get hasMotion(): boolean {
+    return this.all.some((report) => report.hasMotion);
+  }
+
+  earliest(key: 'nextDue' | 'nextCallbackDue'): number {
+    return Math.min(...this.all.map((report) => report[key]));
+  }
+
+  upcoming(): Upcoming[] {
+    return this.all.flatMap((report) => this.timers.upcomingIn(report));
+  }
+
+  replace(byRealm: ReadonlyMap<Realm, RunReport>): void {
+    this.byRealm = byRealm;
+    this.all = [...byRealm.values()];
+  }
+
+  /** Passes on what has happened in a run, to the record and the driver. */
+  takeNews(report: RunReport): void {
+    this.takeInspection(report);
+    for (const error of report.errors) this.time.driver.report(timerError(error));
+    if (report.begun === 'navigation') this.knownUntil = report.leftChanged ? -Infinity : report.nextTimerDue;
+  }
+
+  /** Gives the timers that it lists. */
+  takeInspection(inspection: Inspection): Upcoming[] {
+    this.timers.passChanges(inspection);
+    this.lateRequests.take(inspection.requests);
+    return this.timers.upcomingIn(inspection);
+  }
+}

@@ -1,0 +1,95 @@
+import { randomUUID } from 'node:crypto';
+import type { BrowserContext } from '@playwright/test';
+import type { VirtualTime } from '../clock/virtual-time';
+import type { WorkBook } from '../driver/ledger';
+import { Sync } from '../driver/sync';
+import { LIMITS } from '../time/limits';
+import { orGiveUp } from '../time/natives';
+import type { Upcoming } from '../time/timer-events';
+import type { Reading } from './agent/protocol';
+import { CallGate } from './call-gate';
+import { Contexts } from './contexts';
+import { Cookies } from './cookies';
+import { Documents } from './documents';
+import { EventSources } from './event-sources';
+import { Expectations } from './expectations';
+import { NewFrames } from './new-frames';
+import { PageReports } from './page-reports';
+import { PageSide } from './page-side';
+import { RealTimeAnimations } from './real-time-animations';
+import { Traffic } from './traffic';
+import { Workers } from './workers';
+
+/** The parts that keep one test's browser contexts on its clock. */
+export class Pages {
+  readonly clockId = randomUUID();
+  readonly sync: Sync;
+  readonly book: WorkBook;
+  readonly traffic: Traffic;
+  readonly expectations: Expectations;
+  readonly workers: Workers;
+  readonly newFrames: NewFrames;
+  readonly cookies: Cookies;
+  readonly documents: Documents;
+  readonly eventSources = new EventSources(this);
+  readonly contexts = new Contexts(this);
+  readonly gate = new CallGate(this);
+  readonly reports: PageReports;
+  readonly animations: RealTimeAnimations;
+  readonly participant: PageSide;
+  private dateVersion = 0;
+
+  constructor(readonly time: VirtualTime) {
+    const { driver, work, settings } = time;
+    const markStale = (): void => this.markStale();
+    // A page loads in many requests, and an advance waits for them whenever they began.
+    const chainMs = LIMITS.gracesPerChain * settings.ioGrace;
+    const book = (this.book = work.ledger.bookOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs }));
+    this.sync = new Sync(driver);
+    this.traffic = new Traffic(book, { isAwaited: (url) => this.expectations.isAwaited(url), onChange: markStale });
+    this.expectations = new Expectations(book, this.traffic, work.servers);
+    this.workers = new Workers(book, settings.workers, markStale);
+    this.newFrames = new NewFrames(book, this.traffic, markStale);
+    this.cookies = new Cookies(time, book);
+    this.documents = new Documents(this);
+    this.reports = new PageReports(time);
+    this.animations = new RealTimeAnimations(time, () => {
+      for (const realm of this.contexts.realms().keys()) void this.documents.tell(realm, this.reading());
+    });
+    driver.join((this.participant = new PageSide(this)));
+    driver.join(this.cookies);
+    work.callHooks.push(this.gate);
+    time.dateListeners.push(() => {
+      this.dateVersion++;
+      return this.gate.tellTime('always');
+    });
+  }
+
+  has(context: BrowserContext): boolean {
+    return this.contexts.has(context);
+  }
+
+  markStale(): void {
+    this.sync.markStale();
+    this.time.driver.wake();
+  }
+
+  reading(): Reading {
+    const { epochOffset, fixedDate, mode, driver } = this.time;
+    const runsFreely = mode === 'flow' || mode === 'real';
+    const { dateVersion } = this;
+    return { now: driver.now, epochOffset, fixedDate, runsFreely, dateVersion, animations: this.animations.state };
+  }
+
+  /** For documents that are yet to come. */
+  firstReading(): Reading {
+    return { ...this.reading(), animations: this.time.mode === 'real' ? 'run alone' : 'follow' };
+  }
+
+  /** Asks the pages for their timers, which may have changed since the last run. */
+  async inspect(): Promise<Upcoming[]> {
+    const asked = Promise.all([...this.contexts.realms().keys()].map((realm) => this.documents.inspect(realm)));
+    const answers = await this.time.driver.hold(() => orGiveUp(asked, LIMITS.stuckMs));
+    return answers?.flatMap((each) => (each ? this.reports.takeInspection(each) : [])) ?? this.reports.upcoming();
+  }
+}
