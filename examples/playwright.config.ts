@@ -6,6 +6,7 @@ import { sharedConfig } from '../tests/support/config';
 
 export default defineConfig<TimerOptions>({
   ...sharedConfig,
+  workers: 2,
   timeout: 90_000,
   expect: { timeout: 20_000 },
   webServer: [

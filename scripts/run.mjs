@@ -9,15 +9,21 @@ import { conclude, runSuite } from './suites.mjs';
 const [task, ...args] = process.argv.slice(2);
 const EXAMPLES = 'examples/playwright.config.ts';
 
+function runTests(options) {
+  const all = [...options, ...(args.length > 0 ? ['--pass-with-no-tests', ...args] : [])];
+  conclude(['playwright.config.ts', EXAMPLES].map((config) => runSuite(config, all, { reporter: 'dot' })));
+}
+
 const tasks = {
   examples() {
     const hasDatabase = provide('PostgreSQL', { isRequired: false });
     if (!hasDatabase) console.warn('The database example is left out.');
     conclude([runSuite(EXAMPLES, hasDatabase ? args : [...args, '--grep-invert=database'])]);
   },
-  test() {
-    const filter = args.length > 0 ? ['--pass-with-no-tests', ...args] : [];
-    conclude(['playwright.config.ts', EXAMPLES].map((config) => runSuite(config, filter, { reporter: 'dot' })));
+  test: () => runTests(['--grep-invert=@slow|@control']),
+  async full() {
+    runTests([]);
+    if (args.length === 0) await tasks.compat();
   },
   bench: () => import('../bench/run.mjs'),
   compat: () => import('../tests/compat/run.mjs'),
@@ -34,6 +40,7 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   if (!installed) stop('The dependencies could not be installed: `npm ci` failed.');
 }
 if (!succeeds(process.execPath, ['scripts/build.mjs'])) stop('The package could not be built.');
-process.env.CHROMIUM_PATH = await findChromium();
-if (['test', 'bench', 'compat', 'soak'].includes(task)) for (const name of ['PostgreSQL', 'Redis']) provide(name);
+process.env.CHROMIUM_PATH = await findChromium({ prefersShell: task === 'test' || args[0] === 'smoke' });
+if (['test', 'full', 'bench', 'compat', 'soak'].includes(task))
+  for (const name of ['PostgreSQL', 'Redis']) provide(name);
 await tasks[task]();

@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { toPath } from '../time/file-owner';
 import { native } from '../time/natives';
 import type { Callback } from '../time/time';
@@ -63,8 +64,19 @@ export function handToRealTime(time: ThreadClock, goesOn: (timeout: Timeout) => 
 /** Waking a promise would let the test's own code go on. */
 const isResolver = (callback: Callback): boolean => !callback.name && String(callback).includes('[native code]');
 
-/** A library's timer outlives the test, unless it wakes a promise, or is a referenced timeout that the test's file caused. */
+const sources = new Map<string, string>();
+
+function isDefinedIn(file: string, callback: Callback): boolean {
+  if (!sources.has(file)) sources.set(file, existsSync(file) ? readFileSync(file, 'utf8') : '');
+  return callback.name.startsWith('bound ') || sources.get(file)!.includes(String(callback));
+}
+
+/**
+ * A library's timer outlives the test, unless it may call the test: it wakes a promise, or it is a referenced timeout
+ * that the test's file caused by passing its callback, or by calling a plain function, as a debounced one is.
+ */
 export function outlivesTest({ ownership, callback, kind, referenced, origin }: Timeout, testFile: string): boolean {
-  if (ownership !== 'library') return ownership === 'kept';
-  return !isResolver(callback) && !(kind === 'timeout' && referenced && origin.file === toPath(testFile));
+  if (ownership !== 'library' || isResolver(callback)) return ownership === 'kept';
+  if (kind === 'interval' || !referenced || origin.file !== toPath(testFile)) return true;
+  return !!origin.library?.isMethodCall && isDefinedIn(origin.library.file, callback);
 }

@@ -13,6 +13,9 @@ export interface CookieNote extends CookieKey {
   readonly expires: number;
 }
 
+/** RFC 6265 wants the name of a month, and a time with seconds. */
+const COOKIE_DATE = /;\s*expires\s*=(?=[^;]*(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec))[^;]*\d:\d+:\d/i;
+
 /** The start of 1970 means deletion, whatever the clock says. */
 export const DELETION_MS = 1000;
 
@@ -32,5 +35,7 @@ export function keyOf(cookie: { name: string; domain?: string | null; path?: str
 /** Reads a `Set-Cookie` header, or what a script gives `document.cookie`. */
 export function readCookie(text: string, url: string): (Cookie & CookieKey) | undefined {
   const cookie = parseString(text, { decodeValues: false, silent: true });
-  return cookie ? { ...cookie, ...keyOf(cookie, url) } : undefined;
+  // The parser falls back on `Date` for what a browser takes for no date.
+  const isDate = COOKIE_DATE.test(text);
+  return cookie ? { ...cookie, expires: isDate ? cookie.expires : undefined, ...keyOf(cookie, url) } : undefined;
 }

@@ -132,7 +132,8 @@ export class Cookies implements Participant {
       );
       const dropped = expiries.flatMap((expiry) => expiry.dropped ?? []);
       if (dropped.length > 0) await context.addCookies(dropped);
-      if (expiries.length > 0) await this.review(context, expiries);
+      // The document before may have set a cookie, and left without telling.
+      if (expiries.length > 0 || response.request().isNavigationRequest()) await this.review(context, expiries);
     };
     void this.holding(quietly(context, read));
   }

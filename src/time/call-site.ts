@@ -11,6 +11,8 @@ export interface Site {
   readonly owner: Owner;
   /** Source-mapped `file:line`. */
   readonly location: string;
+  /** If a library acted for this line: the file that did, and whether the line called a method or a plain function. */
+  readonly library?: { readonly file: string; readonly isMethodCall: boolean };
 }
 
 /** A function handed straight to a promise or an event has no caller; only users do that with timers. */
@@ -91,7 +93,11 @@ export function callerOf(callee: Callee, frames = framesAbove(callee, 1)): Site 
 /** The line to show for a call: the user's own, where a library made the call on their behalf. */
 export function lineToBlame(caller: Site, callee: Callee): Site {
   if (caller.owner !== 'library') return caller;
-  return sitesAbove(callee).find((site) => site.owner === 'user') ?? caller;
+  const frames = framesAbove(callee, DEEP_ENOUGH);
+  const index = frames.findIndex((frame) => siteOf(frame)?.owner === 'user');
+  if (index < 1) return caller;
+  const library = { file: caller.file, isMethodCall: !frames[index - 1]!.isToplevel() };
+  return Object.assign(Object.create(siteOf(frames[index])!) as Site, { library });
 }
 
 /** The nearest code outside Node that led to `callee`. */

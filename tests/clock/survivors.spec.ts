@@ -39,6 +39,17 @@ test("a library's own timers outlive the test, and those that would call the tes
   expect(results).toMatchObject(Array(2).fill({ status: 'passed', message: '' }));
 });
 
+test("a pool's idle timeout outlives the test that released the connection", async ({ runSpec }) => {
+  const files = packageOf('pool', `module.exports = { open: 1, release() { setTimeout(() => this.open--, 20); } };`);
+  const { statuses } = await runSpec(
+    `import pool from 'pool';
+    test('releases', ({ clock }) => pool.release());
+    test('finds it closed', () => expect.poll(() => pool.open).toBe(0));`,
+    { files },
+  );
+  expect(statuses).toEqual(['passed', 'passed']);
+});
+
 test('refresh() arms on the clock that is current, and monotonic time never goes back', async ({ runSpec }) => {
   const { results } = await runSpec(`${SLEEP}
     let onTick, before, real, virtual;

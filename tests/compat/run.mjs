@@ -23,18 +23,18 @@ const config = [
 ];
 const lastLine = (output) => output.trim().split('\n').at(-1).trim();
 
-/** Runs the smoke test and, in a CommonJS project, all of our own virtual-time tests. */
-function tryIn({ node, playwright, type, install = npmInstall, source = tarball }) {
+/** Runs the smoke test and, with `isWhole`, all of our own virtual-time tests. */
+function tryIn({ node, playwright, type, install = npmInstall, source = tarball, isWhole = false }) {
   const project = makeDirectory({ type });
-  install(project, [source, `@playwright/test@${playwright}`, 'fast-check@4', 'fflate']);
+  install(project, [source, `@playwright/test@${playwright}`, 'fast-check@4', 'fflate', 'ws']);
   copyInto(project, [...config, ['tests/compat/smoke', 'tests']]);
-  const suites = type === 'commonjs' ? ['clock', 'fixtures', 'matchers', 'page', 'flow', 'timeline'] : [];
+  const suites = isWhole ? ['clock', 'fixtures', 'matchers', 'page', 'flow', 'timeline'] : [];
   copyInto(
     project,
     suites.map((suite) => [`tests/${suite}`, `tests/${suite}`]),
   );
   const version = run(process.execPath, [CLI, '--version'], project).trim();
-  return `${version}, ${lastLine(run(nodeBinary(node), [CLI, 'test', '--grep=smoke|@virtual', '--reporter=dot'], project))}`;
+  return `${version}, ${lastLine(run(nodeBinary(node), [CLI, 'test', '--grep=smoke|@virtual', '--grep-invert=@slow', '--reporter=dot'], project))}`;
 }
 
 function tryComponentTesting() {
@@ -50,10 +50,10 @@ function tryComponentTesting() {
   return lastLine(run(process.execPath, [CLI, 'test', '--reporter=dot'], project));
 }
 
-/** The tests of databases, mocks and sockets, which lean on Node's internals, with this repository's own packages. */
+/** The tests of databases, mocks, sockets and servers, which lean on Node's internals, with this repository's own packages. */
 function tryNodeWork(node) {
-  const filters = ['libraries/node-', 'clock/connections', 'clock/survivors', 'clock/real-work'];
-  return lastLine(run(nodeBinary(node), [CLI, 'test', ...filters, '--grep-invert=real clock', '--reporter=dot'], root));
+  const filters = ['libraries/node-', 'clock/connections', 'clock/survivors', 'clock/real-work', 'tests/server/'];
+  return lastLine(run(nodeBinary(node), [CLI, 'test', ...filters, '--grep-invert=@control', '--reporter=dot'], root));
 }
 
 function tryShards() {
@@ -76,13 +76,16 @@ function tryShards() {
 }
 
 const checks = {
-  'Node 20, Playwright 1.57, npm, CommonJS': () => tryIn({ node: 20, playwright: '1.57.0', type: 'commonjs' }),
+  'Node 20, Playwright 1.57, npm, CommonJS': () =>
+    tryIn({ node: 20, playwright: '1.57.0', type: 'commonjs', isWhole: true }),
   'Node 26, newest Playwright, pnpm, CommonJS': () =>
-    tryIn({ node: 26, playwright: 'latest', type: 'commonjs', install: pnpmInstall }),
-  'Node 26, Playwright 1.57, npm, ESM': () => tryIn({ node: 26, playwright: '1.57.0', type: 'module' }),
-  'Node 20, newest Playwright, git URL, ESM': () =>
+    tryIn({ node: 26, playwright: 'latest', type: 'commonjs', install: pnpmInstall, isWhole: true }),
+  'smoke: Node 26, Playwright 1.57, npm, ESM': () => tryIn({ node: 26, playwright: '1.57.0', type: 'module' }),
+  'smoke: Node 20, newest Playwright, git URL, ESM': () =>
     tryIn({ node: 20, playwright: 'latest', type: 'module', source: makeGitUrl() }),
-  ...Object.fromEntries([22, 24, 26].map((node) => [`Node ${node}, databases and sockets`, () => tryNodeWork(node)])),
+  ...Object.fromEntries(
+    [22, 24, 26].map((node) => [`Node ${node}, databases, sockets and servers`, () => tryNodeWork(node)]),
+  ),
   'experimental-ct-react 1.62': tryComponentTesting,
   'a sharded run': tryShards,
 };

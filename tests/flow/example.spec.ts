@@ -46,11 +46,11 @@ async function failuresOnBothClocks(scratch, faults: typeof FAULTS) {
 // One after the other, so that the real clock has the machine to itself as far as it can.
 test.describe.configure({ mode: 'default', timeout: 400_000 });
 
-test('the example passes on both clocks', async ({ scratch }) => {
+test('the example passes on both clocks', { tag: '@slow' }, async ({ scratch }) => {
   expect(await failuresOnBothClocks(scratch, [])).toEqual({ real: [], flow: [] });
 });
 
-test('a broken app fails the same tests on both', async ({ scratch }) => {
+test('a broken app fails the same tests on both', { tag: '@slow' }, async ({ scratch }) => {
   const failed = FAULTS.flatMap(([, , , noticedBy]) => noticedBy).sort();
   expect(await failuresOnBothClocks(scratch, FAULTS)).toEqual({ real: failed, flow: failed });
 });

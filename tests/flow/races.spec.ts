@@ -16,7 +16,7 @@ async function runExample(scratch, env, repeatEach) {
 
 test.describe.configure({ timeout: 400_000 });
 
-test('repeats find the stale answer, and its seed brings it back', async ({ scratch }) => {
+test('repeats find the stale answer, and its seed brings it back', { tag: '@slow' }, async ({ scratch }) => {
   const found = await runExample(scratch, { SEARCH: 'faulty' }, 8);
   expect(found).toMatch(/\d passed/);
   const [story, seed] = /add seed: (\d+) to fakeClock.\s+Requests:(\s+- GET.*){3}/.exec(found)!;
@@ -25,6 +25,6 @@ test('repeats find the stale answer, and its seed brings it back', async ({ scra
   expect(again.split(story)).toHaveLength(1 + 3);
 });
 
-test('the mended app passes other seeds', async ({ scratch }) => {
+test('the mended app passes other seeds', { tag: '@slow' }, async ({ scratch }) => {
   expect(await runExample(scratch, {}, 8)).toContain('8 passed');
 });

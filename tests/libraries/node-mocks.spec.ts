@@ -39,11 +39,11 @@ for (const [name, setUp] of Object.entries(MOCKS)) {
   });
 }
 
-test("undici's timeouts follow the clock in one test after another, and lose to a real answer", async ({
-  runSpec,
-  backend,
-}) => {
-  const { results } = await runSpec(`
+test(
+  "undici's timeouts follow the clock in one test after another, and lose to a real answer",
+  { tag: '@slow' },
+  async ({ runSpec, backend }) => {
+    const { results } = await runSpec(`
     import { Agent, MockAgent, request } from 'undici';
     const dispatcher = new Agent({ headersTimeout: 1000 });
     for (const [round, fakeClock] of [true, true, false, true].entries()) test.describe(() => {
@@ -58,5 +58,6 @@ test("undici's timeouts follow the clock in one test after another, and lose to 
       mock.get('http://127.0.0.1:9').intercept({ path: '/' }).reply(200, 'mocked').delay(600_000);
       await expect(() => request('http://127.0.0.1:9/', { dispatcher: mock })).toResolveInTimeRange(600_000, 600_000);
     });`);
-  expect(results).toMatchObject(Array(5).fill({ status: 'passed', message: '' }));
-});
+    expect(results).toMatchObject(Array(5).fill({ status: 'passed', message: '' }));
+  },
+);

@@ -75,7 +75,7 @@ onBothClocks({ workers: true }, ({ isFake }) => {
 });
 
 onFakeClock('heartbeats', {}, () => {
-  test('an hour of pings from a server in this process drops no socket', async ({ page, serve }) => {
+  test('an hour of pings from a server in this process drops no socket', { tag: '@slow' }, async ({ page, serve }) => {
     let io;
     await page.goto(await serve(routes));
     const url = await serve('', (server) => (io = new Server(server, { cors: { origin: '*' } })));
@@ -84,7 +84,7 @@ onFakeClock('heartbeats', {}, () => {
     expect((await runInPage(page, code, '2h').finally(() => io.engine.close())).value).toEqual([144, 0]);
   });
 
-  test('an hour of those that get no answer is quick', async ({ page, serve }) => {
+  test('an hour of those that get no answer is quick', { tag: '@slow' }, async ({ page, serve }) => {
     const { line, stop } = await inOtherProcess(chatServer);
     await page.goto(await serve(routes));
     const start = realNow();

@@ -32,9 +32,13 @@ function appFor(samples) {
   return samples.some((code) => code.includes('webServer')) && exampleServer('node server.mjs', 'full-stack');
 }
 
-for (const page of pages.filter((name) => samplesIn(name).length > 0)) {
-  test(`the samples in ${page} compile and pass`, async ({ scratch }) => {
-    const samples = samplesIn(page);
+const needsOwnRun = (page) =>
+  !!appFor(samplesIn(page)) || samplesIn(page).some((code) => code.includes('export default'));
+const groups = [pages.filter((page) => !needsOwnRun(page)), ...pages.filter(needsOwnRun).map((page) => [page])];
+
+for (const group of groups) {
+  test(`the samples in ${group.join(', ')} compile and pass`, async ({ scratch }) => {
+    const samples = group.flatMap(samplesIn);
     const configs = samples.filter((code) => code.includes('export default'));
     const specs = samples.filter((code) => !configs.includes(code));
     writeFiles(scratch, {

@@ -70,7 +70,7 @@ test('imports point one way', () => {
     node: ['driver', 'playwright', 'time'],
     clock: ['driver', 'node', 'time'],
     page: ['clock', 'driver', 'node', 'playwright', 'time', 'timeline'],
-    flow: ['clock', 'driver', 'page', 'playwright', 'time'],
+    flow: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],
     server: ['clock', 'driver', 'node', 'playwright', 'time'],
     matchers: ['clock', 'page', 'playwright', 'session', 'time', 'timeline'],
   };

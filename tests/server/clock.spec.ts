@@ -6,6 +6,19 @@ import { realSleep, runInPage } from '../support/helpers';
 import { expect, onFakeClock } from '../support/test';
 import { isReal, json, newId, NOW, startApp, test } from './app';
 
+onFakeClock('the mark', { now: NOW, server: true }, () => {
+  test('stays beside a custom user agent', async ({ page }) => {
+    await page.setExtraHTTPHeaders({ 'user-agent': 'Robot' });
+    expect(await json(page.goto('/now'))).toBe(NOW);
+  });
+
+  test('does not follow a redirect to a server that is not listed', { tag: '@local' }, async ({ request }) => {
+    const other = await startApp({ preload: '' });
+    const [headers] = await json(request.get(`/redirect?url=${other.url}/headers`)).finally(other.stop);
+    expect(Object.keys(headers)).not.toContain('playwright-timers');
+  });
+});
+
 for (const framework of ['http', 'express', 'fastify'] as const) {
   onFakeClock(framework, { now: NOW, server: true }, () => {
     test.use({ framework });

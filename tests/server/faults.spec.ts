@@ -10,14 +10,13 @@ import { isReal, json, NOW, PRELOAD, startApp, test } from './app';
 const FOLDER = `/tmp/playwright-timers-${process.getuid!()}`;
 const listing = (url, options = '') => `test.use({ fakeClock: { server: ['${url}'], ${options} } });`;
 
-test('parallel tests never see each other’s date, though they share connections', async ({
-  runSpec,
-  baseURL,
-  apps,
-}) => {
-  const other = await apps('express');
-  const { statuses } = await runSpec(
-    `for (const year of [1999, 2040, 2050]) test.describe(() => {
+test(
+  'parallel tests never see each other’s date, though they share connections',
+  { tag: '@slow' },
+  async ({ runSpec, baseURL, apps }) => {
+    const other = await apps('express');
+    const { statuses } = await runSpec(
+      `for (const year of [1999, 2040, 2050]) test.describe(() => {
       test.use({ fakeClock: { now: Date.UTC(year), server: ['${baseURL}', '${other}'] } });
       test('in ' + year, async ({ request }) => {
         for (let n = 1; n <= 150; n++) {
@@ -29,10 +28,11 @@ test('parallel tests never see each other’s date, though they share connection
     test('on the real clock', async ({ request }) => {
       for (let n = 0; n < 300; n++) expect(Math.abs(Date.now() - (await (await request.get('${baseURL}/http?url=${other}/now')).json()))).toBeLessThan(60_000);
     });`,
-    { config: { workers: 4, fullyParallel: true } },
-  );
-  expect(statuses).toEqual(Array(4).fill('passed'));
-});
+      { config: { workers: 4, fullyParallel: true } },
+    );
+    expect(statuses).toEqual(Array(4).fill('passed'));
+  },
+);
 
 test('a server without the preload, or with that of another version, fails the test', async ({ runSpec, scratch }) => {
   fs.cpSync(path.join(root, 'dist'), path.join(scratch, 'older/dist'), { recursive: true });

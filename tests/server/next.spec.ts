@@ -64,23 +64,27 @@ const SPEC = `
     });
   });`;
 
-test('a production build of Next.js, started by webServer and npm start', async ({ scratch, runSpec }) => {
-  test.setTimeout(300_000);
-  process.env.NEXT_TELEMETRY_DISABLED = '1';
-  writeFiles(scratch, APP);
-  const build = await runNode([next, 'build'], scratch);
-  expect(build.ok, build.output).toBe(true);
+test(
+  'a production build of Next.js, started by webServer and npm start',
+  { tag: '@slow' },
+  async ({ scratch, runSpec }) => {
+    test.setTimeout(300_000);
+    process.env.NEXT_TELEMETRY_DISABLED = '1';
+    writeFiles(scratch, APP);
+    const build = await runNode([next, 'build'], scratch);
+    expect(build.ok, build.output).toBe(true);
 
-  const port = await freePort();
-  const env = { NODE_OPTIONS: PRELOAD, PORT: String(port), npm_config_update_notifier: 'false' };
-  const use = { ...sharedConfig.use, baseURL: `http://127.0.0.1:${port}` };
-  const config = {
-    use,
-    workers: 2,
-    fullyParallel: true,
-    expect: { timeout: 20_000 },
-    webServer: { command: 'npm start', port, env },
-  };
-  const { statuses, output } = await runSpec(SPEC, { config, linksPackage: true });
-  expect(statuses, output).toEqual(Array(4).fill('passed'));
-});
+    const port = await freePort();
+    const env = { NODE_OPTIONS: PRELOAD, PORT: String(port), npm_config_update_notifier: 'false' };
+    const use = { ...sharedConfig.use, baseURL: `http://127.0.0.1:${port}` };
+    const config = {
+      use,
+      workers: 2,
+      fullyParallel: true,
+      expect: { timeout: 20_000 },
+      webServer: { command: 'npm start', port, env },
+    };
+    const { statuses, output } = await runSpec(SPEC, { config, linksPackage: true });
+    expect(statuses, output).toEqual(Array(4).fill('passed'));
+  },
+);

@@ -40,6 +40,8 @@ export interface ChildOptions {
   files?: Record<string, string>;
   /** For a project with a `package.json` of its own, which no longer finds this package by its name. */
   linksPackage?: boolean;
+  /** That of another copy of Playwright. */
+  cli?: string;
 }
 
 /** Runs a spec in a child Playwright. The spec's first line imports `test` and `expect`. */
@@ -61,7 +63,7 @@ export async function runChild(directory, source, options: ChildOptions = {}) {
     fs.mkdirSync(path.join(directory, 'node_modules'), { recursive: true });
     fs.symlinkSync(linked, path.join(directory, 'node_modules/playwright-timers'));
   }
-  const { output } = await runNode([cli, 'test'], directory);
+  const { output } = await runNode([options.cli ?? cli, 'test'], directory);
   const report = JSON.parse(fs.readFileSync(path.join(directory, 'report.json'), 'utf8'));
   if (report.errors.length > 0) throw new Error(`The child run failed outside its tests:\n${output}`);
   const specsOf = ({ specs = [], suites = [] }: any) => [...specs, ...suites.flatMap(specsOf)];

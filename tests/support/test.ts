@@ -66,6 +66,6 @@ export function onEveryClock(body: (clock: { isFake: boolean }) => void) {
 
 /** Declares the same tests on the real clock, which is the oracle, and on the fake one. */
 export function onBothClocks(options: object, body: (clock: { isFake: boolean }) => void) {
-  test.describe('real clock', () => body({ isFake: false }));
+  test.describe('real clock', { tag: '@control' }, () => body({ isFake: false }));
   onFakeClock('fake clock', options, () => body({ isFake: true }));
 }

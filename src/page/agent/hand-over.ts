@@ -1,4 +1,3 @@
-import type { CookieNote } from '../cookie-header';
 import { clock } from './clock';
 import { agentOf, isDocument, setup } from './environment';
 import { on } from './moments';
@@ -7,7 +6,7 @@ import { runner } from './run';
 import { state } from './state';
 import { work } from './work';
 
-/** Passes the time and the cookie notes to the next document, as Node may be too late. Gives the time that was passed. */
+/** Passes the time to the next document, as Node may be too late. Gives the time that was passed. */
 export function handOver(): number {
   const PREFIX = /^playwright-timers:([\w-]+):([^:]*):/;
   const { clockId } = setup;
@@ -15,12 +14,10 @@ export function handOver(): number {
 
   /** `window.name` is the one thing that can outlive a navigation to any origin. It is put back before any script runs. */
   function takeFromName(): number {
-    const [prefix, id, encoded = ''] = PREFIX.exec(window.name) ?? [];
+    const [prefix, id, now] = PREFIX.exec(window.name) ?? [];
     if (prefix === undefined || id !== clockId) return 0;
     window.name = window.name.slice(prefix.length);
-    const [now, cookies] = JSON.parse(decodeURIComponent(encoded)) as [number, CookieNote[]];
-    state.cookies.unshift(...cookies);
-    return now;
+    return Number(now);
   }
 
   /** What was kept back for Node would be lost with the document. */
@@ -50,9 +47,7 @@ export function handOver(): number {
     stopKeeping();
     work.note('navigation');
     takeFromName();
-    if (!runner.isRunning && state.cookies.length === 0) return;
-    const handed = JSON.stringify([runner.isRunning ? clock.now : 0, state.cookies.splice(0)]);
-    window.name = `playwright-timers:${clockId}:${encodeURIComponent(handed)}:${window.name}`;
+    if (runner.isRunning) window.name = `playwright-timers:${clockId}:${clock.now}:${window.name}`;
   });
   listen('pagehide', stopKeeping);
   on('meeting', takeFromName);

@@ -7,6 +7,7 @@ const FRAMEWORKS = {
   http: () =>
     http.createServer((request, response) => {
       const { pathname, searchParams } = new URL(request.url, 'http://localhost');
+      if (pathname === '/redirect') return void response.writeHead(302, { location: searchParams.get('url') }).end();
       const route = routes[pathname.slice(1)];
       response
         .setHeader('access-control-allow-origin', '*')

@@ -1,0 +1,61 @@
+// Plain states for the rule, with only what a row is about spelled out.
+import { QUIET } from '../../dist/driver/participant';
+import { NO_HISTORY } from '../../dist/driver/state';
+
+export const state = (more = {}): any => ({
+  now: 0,
+  realNow: 0,
+  mode: 'auto',
+  ioGrace: 2000,
+  parties: [],
+  goals: [],
+  isHeld: false,
+  hasQueuedWork: false,
+  history: NO_HISTORY,
+  ...more,
+});
+
+export const history = (more) => ({ history: { ...NO_HISTORY, ...more } });
+
+export const party = (more = {}): any => ({ ...QUIET, ...more });
+
+/** A page whose timer is due at `at`. It does not move time by itself. */
+export const page = (at, more = {}) =>
+  party({ next: { at, startedAt: 0, since: 0 }, nextTimerAt: at, hasTimeouts: true, ...more });
+
+/** Node, with a referenced timeout that is due at `at`. */
+export const node = (at, more = {}) => page(at, { keepsAlive: 'timers', timersSet: 1, ...more });
+
+export const work = (more = {}): any => ({
+  what: 'a query',
+  state: 'busy',
+  serial: 1,
+  startedAt: 0,
+  since: 0,
+  ...more,
+});
+
+const goal = (kind, limit, more) => ({ kind, limit, startedAt: 0, since: 0, ...more });
+
+export const advance = (limit, more = {}) =>
+  goal('advance', limit, { manner: 'step', ownsWorkAfter: Infinity, ...more });
+
+export const drain = (more = {}) => goal('drain', Infinity, { ownsWorkAfter: Infinity, firingsLeft: 10, ...more });
+
+export const moment = (limit) => goal('moment', limit, {});
+
+export const matcher = (limit, more = {}) => goal('matcher', limit, { absence: undefined, ...more });
+
+export const absence = (at) => matcher(at, { absence: { at, timeout: 5000 } });
+
+export const wait = (limit, more = {}) =>
+  goal('wait', limit, { wantsTime: true, isTimed: true, isUnheard: false, looksAt: Infinity, ...more });
+
+export const looks = (next) => ({ looks: { watches: 'anything', next, isDueWhileWaiting: false } });
+
+/** A decision in a few words: "move to 100", "run 1", "finish, in doubt of a query". */
+export function summary(decision): string {
+  const doubts = (decision.doubts ?? []).flat().map(({ what }) => `, in doubt of ${what}`);
+  const object = { move: ` to ${decision.to}`, run: ` ${decision.run?.party}` }[decision.action] ?? '';
+  return `${decision.action}${object}${decision.how === 'endless' ? ' as endless' : ''}${doubts.join('')}`;
+}
