@@ -23,7 +23,7 @@ export class Session {
 
   /** What is added to an upper bound on `time`. */
   slackOn(time: Time): number {
-    return time.kind === 'real' ? this.slack : 0;
+    return time.isExact ? 0 : this.slack;
   }
 }
 

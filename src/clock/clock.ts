@@ -42,7 +42,7 @@ export interface Clock {
   setSystemTime(time: Instant): Promise<void>;
   /** Makes `Date` stand still at `time`, while timers and `performance` go on. `setSystemTime` releases it. */
   setFixedTime(time: Instant): Promise<void>;
-  /** Changes the mode from this instant: `'manual'` pauses where time is, and `'real'` resumes. */
+  /** Changes the mode from this instant: `'manual'` pauses where time is, and `'real'` or `'skip'` resumes. */
   setMode(mode: ModeName): Promise<void>;
   /** Node's pending timers, soonest first. */
   pending(): PendingTimer[];

@@ -116,7 +116,7 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
 
     async setMode(mode) {
       time.checkRunning();
-      const hasRun = time.mode === 'real';
+      const hasRun = time.mode === 'real' || time.mode === 'skip';
       time.setMode(oneOf(mode, MODE_NAMES, 'The mode of clock.setMode()'));
       await time.announceDate();
       // Timers that real time has passed may not have fired yet.

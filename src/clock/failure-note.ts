@@ -28,6 +28,9 @@ export class FailureNote {
   private readonly holds: readonly string[];
   private readonly remedies: readonly string[];
   private readonly wasAdvancing: boolean;
+  private readonly wasSkipping: boolean;
+  /** Flow mode has moved time past a process that is not on the clock. */
+  private readonly suggestsSkip: boolean;
 
   constructor(
     time: VirtualTime,
@@ -36,8 +39,10 @@ export class FailureNote {
     const { driver, mode } = time;
     this.at = time.now();
     this.offPage = time.upcomingOffPage();
-    this.holds = hasTimedOut ? whatHoldsTime(time) : [];
-    this.wasAdvancing = driver.owners.length > 0 || mode === 'flow' || mode === 'real';
+    this.holds = hasTimedOut && mode !== 'skip' ? whatHoldsTime(time) : [];
+    this.wasAdvancing = driver.owners.length > 0 || (mode !== 'auto' && mode !== 'manual');
+    this.wasSkipping = mode === 'skip';
+    this.suggestsSkip = mode === 'flow' && time.work.hasSpokenToOutside;
     this.summary =
       `Time was virtual when the test ${hasTimedOut ? 'timed out' : 'failed'}: the fake clock, in ${mode} mode, ` +
       `had moved ${formatDuration(this.at)} and fired ${count(driver.tally.firings, 'timer')}.`;
@@ -68,18 +73,31 @@ export class FailureNote {
   }
 
   /** The pages' timers come later, because asking for them takes a round trip. */
-  explain(inPages: readonly Upcoming[], errors: readonly { message?: string }[], notes: readonly string[]): string {
+  explain(
+    inPages: readonly Upcoming[],
+    errors: readonly { message?: string }[],
+    notes: readonly string[],
+    skips?: { readonly text: string; readonly remedies: readonly string[] },
+  ): string {
     const hasWaitFailed = this.hasTimedOut || errors.some(({ message = '' }) => FAILED_WAIT.test(message));
     const pagesWait = inPages.length > 0 && !this.wasAdvancing && hasWaitFailed;
     const forPages =
       "Page timers never move time by themselves. For Playwright's own waits to move it, use flow mode: " +
       "fakeClock: { mode: 'flow' }. Or call clock.runFor() or toAppearWithin(), or use page: false.";
+    const forFlow =
+      "The test spoke to a process that is not on the clock. If it passes on the real clock, use mode: 'skip'.";
+    const remedies = this.wasSkipping
+      ? hasWaitFailed
+        ? (skips?.remedies ?? [])
+        : []
+      : [...(pagesWait ? [forPages] : []), ...this.remedies, ...(this.suggestsSkip ? [forFlow] : [])];
     return [
       this.summary,
+      ...(skips ? [skips.text] : []),
       ...section('Pending timers', describeTimers(soonestFirst(inPages, this.offPage), this.at)),
       ...section('Time was held by', this.holds),
       ...notes,
-      ...section('What to do', pagesWait ? [forPages, ...this.remedies] : this.remedies),
+      ...section('What to do', remedies),
     ].join('\n');
   }
 }

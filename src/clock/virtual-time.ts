@@ -35,6 +35,8 @@ export class VirtualTime extends ThreadClock implements Time {
   onModeChange: (() => void) | undefined;
   /** For those that must hear of a move at once, and cannot wait for their next run. */
   readonly moveListeners: (() => void)[] = [];
+  /** Called when the clock has begun or ceased to run by itself, has skipped, or stands. */
+  readonly paceListeners: (() => void)[] = [];
   /** Called when `Date` or the mode has been set. They fire nothing. */
   readonly dateListeners: (() => unknown)[] = [];
 
@@ -54,14 +56,35 @@ export class VirtualTime extends ThreadClock implements Time {
       handToRealTime(this, (timeout) => outlivesTest(timeout, testFile));
       work.stop();
     };
-    const { ioGrace, mode } = settings;
-    const ledger = new Ledger(() => driver.now, onChange);
+    const onPace = (): void => {
+      if (this.ended) return;
+      this.moves.note(driver.now, native.now());
+      this.alarm.update();
+      for (const each of this.paceListeners) each();
+    };
+    const { ioGrace, mode, realStart: origin } = settings;
+    const ledger = new Ledger(() => driver.now, onChange, settings.timeless);
     const work = new RealWork(ledger, playwright, settings, () => driver.now);
-    const driver: Driver = new Driver({ ledger, loop: work.loop, mode, ioGrace, beforeStep: beforeChange, onMove });
-    super(driver, settings.now, { loop: work.loop, work: () => ledger.workOf(), dispose }, listener, onChange);
+    const { loop } = work;
+    const driver: Driver = new Driver({
+      ledger,
+      loop,
+      mode,
+      ioGrace,
+      origin,
+      beforeStep: beforeChange,
+      onMove,
+      onPace,
+    });
+    super(driver, settings.now, { loop, work: () => ledger.workOf(), dispose }, listener, onChange);
     this.work = work;
     this.driver = driver;
     driver.join(this.node);
+    driver.start();
+  }
+
+  get isExact(): boolean {
+    return this.mode !== 'skip';
   }
 
   get mode(): ModeName {
@@ -90,7 +113,7 @@ export class VirtualTime extends ThreadClock implements Time {
   }
 
   between(start: number, end: number): number {
-    return snap(end - start);
+    return this.isExact ? snap(end - start) : Math.ceil(end - start);
   }
 
   wait({ deadline, until, observer, absence }: Wait): Promise<Waited> {
@@ -146,10 +169,17 @@ export class VirtualTime extends ThreadClock implements Time {
     if (this.ended) throw new Error('This clock belongs to a test that has ended. Use the clock of the running test.');
   }
 
+  protected override onFired(): void {
+    this.driver.tally.firings++;
+    this.driver.tally.changes++;
+    this.driver.wake();
+  }
+
   /** Stops for good, and gives this thread back to real time. */
   end(): void {
     this.ended = true;
     this.driver.end();
+    this.alarm.stop();
     this.node.dispose();
   }
 }

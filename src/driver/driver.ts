@@ -1,9 +1,11 @@
 import { LIMITS } from '../time/limits';
 import { native, throwUncaught } from '../time/natives';
 import type { ModeName } from '../time/options';
+import { RunningClock } from '../time/pace';
 import { createDebugLog } from './debug-log';
 import { type Goal, type GoalOwner, isMethod } from './goal';
 import { remember } from './history';
+import { Lead } from './lead';
 import type { Ledger } from './ledger';
 import { timersSetIn } from './modes';
 import type { Outcome, Participant } from './participant';
@@ -12,6 +14,7 @@ import { horizonFor } from './run-ahead';
 import { type Decision, type DriverState, NO_HISTORY, type Run } from './state';
 import { type EventLoop, type Next, StepScheduler } from './step-scheduler';
 import type { Virtual } from './units';
+import { WaitedFor } from './waited-for';
 
 /** What a driver works with. */
 export interface DriverParts {
@@ -19,6 +22,10 @@ export interface DriverParts {
   readonly loop: EventLoop;
   readonly mode: ModeName;
   readonly ioGrace: number;
+  /** The real epoch milliseconds at time 0. */
+  readonly origin: number;
+  /** Called when the clock has begun or ceased to run by itself, has skipped, or stands. */
+  readonly onPace: () => void;
   readonly beforeStep: () => void;
   /** Called after each move. */
   readonly onMove: () => void;
@@ -26,7 +33,8 @@ export interface DriverParts {
 
 /** The only thing that moves virtual time. It gathers the state, asks the rule, and does what that says. */
 export class Driver {
-  now: Virtual = 0;
+  readonly lead: Lead;
+  readonly waited = new WaitedFor();
   mode: ModeName;
   participants: readonly Participant[] = [];
   owners: readonly GoalOwner[] = [];
@@ -44,6 +52,8 @@ export class Driver {
     /** The time that the clock's methods have moved. */
     skipped: 0,
   };
+  /** The present, while the clock does not run by itself. */
+  private standsAt: Virtual = 0;
   private history = NO_HISTORY;
   /** The timers that are due by this time fire with no turn of the event loop in between, as in Node. */
   private instant = 0;
@@ -59,6 +69,23 @@ export class Driver {
   constructor(private readonly parts: DriverParts) {
     this.mode = parts.mode;
     this.scheduler = new StepScheduler(parts.loop, parts.ledger, parts.ioGrace, (isFirst) => this.step(isFirst));
+    this.lead = new Lead(parts.origin, () => {
+      parts.onPace();
+      this.wake();
+    });
+  }
+
+  get now(): Virtual {
+    return this.running ? this.running.now() : this.standsAt;
+  }
+
+  get running(): RunningClock | undefined {
+    return this.lead.running;
+  }
+
+  /** Call it once, when all can be told of the pace. */
+  start(): void {
+    this.followMode(true);
   }
 
   get isHeld(): boolean {
@@ -86,6 +113,7 @@ export class Driver {
   setMode(mode: ModeName): void {
     this.followDrift();
     this.mode = mode;
+    this.followMode(false);
     this.setOwners(this.owners);
   }
 
@@ -130,7 +158,7 @@ export class Driver {
 
   /** Time has passed by itself, as it does while code blocks. What is due by then fires late. */
   slipTo(time: Virtual): void {
-    if (time <= this.now) return;
+    if (time <= this.now || this.running) return;
     this.moveTo(time);
     this.wake();
   }
@@ -160,8 +188,18 @@ export class Driver {
     if (this.owners.length > 0 || this.owners === owners) this.driftedUntil = native.now();
     this.owners = owners;
     this.hasMethods = owners.some((owner) => 'onError' in owner);
+    this.followMode(true);
     this.noteProgress();
     this.wake();
+  }
+
+  /** The clock's methods stop a clock that runs by itself, and drive it as in the other modes. */
+  private followMode(keepsUp: boolean): void {
+    const shouldRun = this.mode === 'skip' && !this.hasMethods;
+    if (shouldRun === !!this.running) return;
+    if (shouldRun) return this.lead.start(this.standsAt, keepsUp);
+    this.standsAt = this.lead.stop();
+    this.parts.onPace();
   }
 
   private state(): DriverState {
@@ -169,10 +207,11 @@ export class Driver {
       now: this.now,
       realNow: native.now(),
       mode: this.mode,
+      isRunning: !!this.running,
       ioGrace: this.parts.ioGrace,
       parties: this.participants.map((each) => each.status()),
       goals: this.goals,
-      isHeld: this.isHeld,
+      isHeld: this.isHeld || !!this.running?.isStanding,
       hasQueuedWork: this.scheduler.hasQueuedWork,
       history: this.history,
     };
@@ -187,6 +226,7 @@ export class Driver {
     const isSameInstant = decision.action === 'run' && state.parties[decision.run.party]!.nextTimerAt <= this.instant;
     if (!isFirst && !isSameInstant && this.scheduler.isSliceOver(state.realNow)) return 'turn';
     this.log?.(state, decision);
+    if (state.isRunning) this.waited.follow(decision.holds?.blocking ?? [], state.realNow);
     this.history = remember(state, decision);
     if (decision.holds) this.scheduler.noteSettled();
     return this.carryOut(decision, state);
@@ -217,17 +257,24 @@ export class Driver {
       case 'run':
         return this.run(decision.run, state);
       case 'move':
+        if (decision.manner === 'skip') return this.skipTo(decision.to);
         if (decision.manner === 'jump') tally.jumps++;
         this.moveTo((this.instant = decision.to));
         return decision.run ? this.run(decision.run, state) : 'again';
     }
   }
 
+  private skipTo(time: Virtual): Next {
+    for (const owner of this.owners) owner.onSkip?.(time);
+    if (time > this.now) this.lead.skip(time - this.now);
+    return 'turn';
+  }
+
   private moveTo(time: Virtual): void {
     if (time < this.now) throw new Error(`The fake clock was about to go back from ${this.now} to ${time}.`);
     if (this.hasMethods) this.tally.skipped += time - this.now;
     this.tally.changes++;
-    this.now = time;
+    this.standsAt = time;
     this.parts.onMove();
   }
 
@@ -240,12 +287,13 @@ export class Driver {
     for (;;) {
       const outcome = participant.runUntil(ahead);
       if (outcome instanceof Promise) return outcome.then((late) => this.afterRemoteRun(participant, late));
+      if (outcome.isUneventful) return 'again';
       this.tally.firings += outcome.firings;
       this.tally.changes++;
       this.tally.activity++;
       if (outcome.needsTurn) return 'turn';
       // A party in this thread runs ahead here, for as long as nothing happens that the rule would have to weigh.
-      if (!ahead.isAlone || !this.scheduler.staysUndisturbed() || this.isHeld) return 'again';
+      if (!ahead.isAlone || this.running || !this.scheduler.staysUndisturbed() || this.isHeld) return 'again';
       const { next, work } = participant.status();
       if (!next || next.at >= ahead.to || work.length > 0 || this.scheduler.isSliceOver(native.now())) return 'again';
       if (next.at > this.now) this.moveTo((this.instant = next.at));
@@ -259,7 +307,7 @@ export class Driver {
     tally.remoteRuns++;
     tally.pauses++;
     this.history = { ...this.history, askedAt: native.now() };
-    if (lastAt <= this.now) return;
+    if (lastAt <= this.now || this.running) return;
     // Meanwhile another party may have got an earlier timer, or a goal an earlier limit. This one then waits for it.
     const to = Math.min(lastAt, horizonFor(this.participants.indexOf(participant), this.state()));
     if (to > this.now) this.moveTo(to);

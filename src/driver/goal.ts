@@ -57,6 +57,8 @@ export interface PlaywrightWait extends Common {
   readonly isUnheard: boolean;
   /** It is a poll with something new to see, and its pause ends then. */
   readonly looksAt: Virtual;
+  /** In skip mode: its pause ends then, and is worth skipping even if no timer is pending. */
+  readonly resumesAt?: Virtual;
 }
 
 /** A reason for time to move, as plain data. With several at once, time goes no further than the nearest limit. */
@@ -74,5 +76,7 @@ export interface GoalOwner {
   onUnknown?(what: readonly string[]): void;
   /** A callback has thrown. Only the clock's methods take that. */
   onError?(error: unknown): void;
+  /** All is idle, and time is about to be skipped. */
+  onSkip?(to: Virtual): void;
   finish(how: 'reached' | 'endless'): void;
 }

@@ -6,7 +6,7 @@ export function remember({ history, now, realNow, goals }: DriverState, decision
   if (!holds) return history;
   const isBlocked = holds.blocking.length > 0;
   const manner = decision.action === 'move' ? decision.manner : undefined;
-  const hasJumped = manner === 'step' || manner === 'jump';
+  const hasJumped = !!manner && manner !== 'pace';
   const standing = history.standing ?? { at: now, since: realNow, isPaced: false };
   // Work that no wait is beside may be the test's own, which is then not waiting.
   const isWorking = isBlocked && goals.length === 0 && !standing.isPaced;

@@ -1,4 +1,5 @@
 import { native } from '../time/natives';
+import { isTimeless, nameOfPeer, type Peer } from '../time/places';
 import type { Real } from './units';
 import type { Work, WorkTerms } from './work';
 
@@ -54,6 +55,7 @@ export interface WorkBook {
   end(entry: Entry | undefined): void;
 }
 
+const MOST_PEERS = 20;
 const NO_WORK: readonly Work[] = [];
 
 export const ageOf = ({ realStart }: Entry): number => native.now() - realStart;
@@ -63,32 +65,44 @@ export const blockedBy = (parked: ReadonlySet<Entry>): string[] =>
   [...parked].flatMap(({ facts }) => (facts.blocksPage ? 'the page' : (facts.request?.inPage?.blocks ?? [])));
 
 /** One shape for all work keeps this fast, and it runs for every file operation. */
-function workOf(terms: WorkTerms, serial: number, startedAt: number, since: Real, state: Work['state']): Work {
-  const { what, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs } = terms;
+function workOf(terms: WorkTerms, serial: number, startedAt: number, since: Real, isTimeless: boolean): Work {
+  const { what, peer, isReported, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs } = terms;
   const { awaitsEvent, isCovered, seesEachTimer, runsInRealTime } = terms;
   // prettier-ignore
-  return { what, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs, awaitsEvent, isCovered, seesEachTimer, runsInRealTime, serial, startedAt, since, state };
+  return { what, peer, isReported, isTimeless, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs, awaitsEvent, isCovered, seesEachTimer, runsInRealTime, serial, startedAt, since, state: 'busy' };
 }
 
 /** The real work that is in flight. */
 export class Ledger implements WorkBook {
   readonly open = new Set<Entry>();
+  /** The first few places that work has gone to. */
+  readonly peers = new Set<Peer>();
   lastSerial = 0;
   /** How much work has ended. */
   endings = 0;
+  private lastPeer: Peer | undefined;
   private readonly parkers: Parker[] = [];
 
   constructor(
     private readonly virtualNow: () => number,
     /** Called before work ends. */
     private readonly onEnd: () => void,
+    private readonly timeless: readonly string[] = [],
   ) {}
 
   begin(facts: WorkFacts, owner?: object): Entry {
     const [serial, realStart] = [++this.lastSerial, native.now()];
-    const work = workOf(facts, serial, this.virtualNow(), realStart, 'busy');
+    const work = workOf(
+      facts,
+      serial,
+      this.virtualNow(),
+      realStart,
+      !!facts.peer && isTimeless(this.timeless, facts.peer),
+    );
     const entry: Entry = { facts, owner, serial, realStart, work, isIdle: false };
     this.open.add(entry);
+    if (work.peer && this.peers.size < MOST_PEERS && work.peer !== this.lastPeer)
+      this.peers.add(nameOfPeer((this.lastPeer = work.peer)));
     return entry;
   }
 

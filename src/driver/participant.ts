@@ -30,6 +30,10 @@ export interface Status {
   readonly catchesUpAlone: boolean;
   /** It fires timers that it has not reported, so it is asked again while time stands. */
   readonly firesUnasked: boolean;
+  /** While the clock runs by itself, so do its timers. */
+  readonly runsAlone?: boolean;
+  /** Before time is skipped it needs a run whose `ahead` goes there. */
+  readonly needsNotice?: boolean;
 }
 
 /** The status of a participant that has nothing. */
@@ -64,6 +68,8 @@ export interface Outcome {
   readonly firings: number;
   /** When the last timer fired, if that was past the present. */
   readonly lastAt?: Virtual;
+  /** It has only asked a question, which changes nothing. */
+  readonly isUneventful?: boolean;
   /** The event loop must have a turn before the next step. */
   readonly needsTurn?: boolean;
 }

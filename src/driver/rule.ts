@@ -6,6 +6,7 @@ import { doubtsAt, holdsBefore, NO_HOLDS } from './hold-limits';
 import { hasReasonToRun, reach } from './modes';
 import type { Status } from './participant';
 import { horizonFor, planRunAhead } from './run-ahead';
+import { decideWhileRunning } from './skip-rule';
 import type { Decision, DriverState, Holds, NextStop } from './state';
 import { isBehind, isStale } from './sync';
 import type { Work } from './work';
@@ -113,6 +114,7 @@ function move(stop: NextStop, work: readonly Work[], state: DriverState, holds: 
 /** The whole rule: gives the first thing that is left to do. It reads no clock, and changes nothing. */
 export function decide(state: DriverState): Decision {
   const { now, parties, goals, isHeld } = state;
+  if (state.isRunning) return decideWhileRunning(state);
   if (!hasReasonToRun(state)) return { action: 'rest', why: 'nothing asks for time' };
   if (goals.some(({ looks }) => looks?.next === 'under way')) return { action: 'wait', why: 'a look is under way' };
   const unsettled = settle(state);

@@ -33,11 +33,13 @@ export interface DriverState {
   readonly now: Virtual;
   readonly realNow: Real;
   readonly mode: ModeName;
+  /** In skip mode, the clock runs by itself, but during one of its methods. */
+  readonly isRunning: boolean;
   readonly ioGrace: number;
   /** At one instant, the timers of an earlier one come first. */
   readonly parties: readonly Status[];
   readonly goals: readonly Goal[];
-  /** `clock.hold`, or something of ours that needs time still. */
+  /** `clock.hold`, or something of ours that needs time not to jump. */
   readonly isHeld: boolean;
   /** Immediates, or data on sockets, want a turn of the event loop. */
   readonly hasQueuedWork: boolean;
@@ -76,7 +78,7 @@ export type Decision = { readonly why: string; readonly holds?: Holds } & (
   | {
       readonly action: 'move';
       readonly to: Virtual;
-      readonly manner: 'step' | 'jump' | 'pace';
+      readonly manner: 'step' | 'jump' | 'pace' | 'skip';
       readonly run: Run | undefined;
       readonly doubts: Doubts;
     }

@@ -1,9 +1,14 @@
+import type { Peer } from '../time/places';
 import type { Real, Virtual } from './units';
 
 /** How a piece of real work holds time. */
 export interface WorkTerms {
   /** For messages: "a file operation". */
   readonly what: string;
+  /** Where it goes, if to another process. */
+  readonly peer?: Peer | undefined;
+  /** Its end shows only when its party is asked again. */
+  readonly isReported?: boolean | undefined;
   /** It may never end, so it holds for no longer than this, but before a verdict of absence. */
   readonly longestMs?: number | undefined;
   /** Outside flow mode it holds for `ioGrace` at most. */
@@ -27,9 +32,16 @@ export interface WorkTerms {
 /** Real work in flight, as plain data. Only what is `busy` holds time. */
 export interface Work extends WorkTerms {
   readonly state: 'busy' | 'waiting for the clock' | 'unknown';
+  /** Its peer is in `timeless`. */
+  readonly isTimeless: boolean;
   /** Counts up from 1. */
   readonly serial: number;
   readonly startedAt: Virtual;
   /** Since when it has been busy without a break. */
   readonly since: Real;
+}
+
+/** Work that a party works out when it is asked, and keeps no entry of. */
+export function plainWork(what: string, state: Work['state'], peer?: Peer): Work {
+  return { what, state, peer, isTimeless: false, serial: 0, startedAt: 0, since: 0 };
 }

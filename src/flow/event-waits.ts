@@ -1,12 +1,9 @@
-import { namesPlainNavigation, type PlaywrightCall, type WaitNotice } from '../playwright/calls';
+import { isSlowEvent, namesPlainNavigation, type PlaywrightCall, type WaitNotice } from '../playwright/calls';
 import type { OwnTimer } from '../playwright/own-timers';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { CallHost } from './call-wait';
 import { Wait } from './wait';
-
-/** The browser reports these some time after the page has caused them. */
-const SLOW_EVENTS = /^(download|filechooser|popup|page|close|crash|worker|serviceworker|websocket|framereceived)$/;
 
 /** Makes `waitForEvent` and its kin waits. They need no look, since the event comes to them. */
 export class EventWaits {
@@ -26,7 +23,7 @@ export class EventWaits {
     const wait = (this.justBegun = new Wait(this.host, 0));
     const start = native.now();
     const isParked = (): boolean =>
-      !SLOW_EVENTS.test(event) || native.now() - Math.max(start, this.lastCauseAt) > LIMITS.unseenEventMs;
+      !isSlowEvent(event) || native.now() - Math.max(start, this.lastCauseAt) > LIMITS.unseenEventMs;
     call.waiting = {
       get isParked() {
         return isParked();

@@ -7,6 +7,7 @@ import { callOf, contextOf, noticeIn, type PlaywrightCall, withoutSleep } from '
 import { intercept, type Message, type Send } from '../playwright/channel';
 import { type Keystrokes, keystrokesOf } from '../playwright/keystrokes';
 import { listenToOwnTimers, type OwnTimer } from '../playwright/own-timers';
+import { PollTracker } from '../playwright/polls';
 import type { Site } from '../time/call-site';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
@@ -14,7 +15,7 @@ import { sleep } from '../time/promise-timers';
 import { type CallHost, CallWait, INPUT_DELAY } from './call-wait';
 import { EventWaits } from './event-waits';
 import { NetworkIdle } from './network-idle';
-import { Polls } from './polls';
+import { followPoll } from './polls';
 import { StepLimit } from './step-limit';
 
 /** What flow mode needs of the test. */
@@ -35,7 +36,7 @@ export class Flow implements CallHost {
   readonly networkIdle: NetworkIdle;
   private readonly running = new AsyncLocalStorage<CallWait>();
   private readonly order = new CallOrder();
-  private readonly polls = new Polls(this);
+  private readonly polls = new PollTracker((timeout) => followPoll(this, timeout));
   private readonly events = new EventWaits(this);
   private readonly stops: (() => void)[];
   /** A call has ended that may have left timers due. */

@@ -69,7 +69,8 @@ export async function watchCondition(
     const onEnd = (): void => {
       // One timer may be the check's own sleep.
       const missed = time.now() > checkStart ? firings() - firingsBefore - 1 : 0;
-      if (missed > 0 && absence) unchecked.add('the condition, which was still running while timers fired');
+      if (missed > 0 && absence && time.isExact)
+        unchecked.add('the condition, which was still running while timers fired');
       running = undefined;
     };
     running = pending ? { check: pending.then(onEnd), start: checkStart } : undefined;
@@ -88,7 +89,7 @@ export async function watchCondition(
   oneLook?.stop();
   const end = foundAt ?? time.now();
   // Checks take time of their own, so here real time is rounded down.
-  const elapsed = time.kind === 'real' ? Math.floor(end - start) : time.between(start, end);
+  const elapsed = time.isExact ? time.between(start, end) : Math.floor(end - start);
   const unfinished = [...(waited.unfinished ?? []), ...(foundAt === undefined ? unchecked : [])];
   const measured = { time, start, elapsed, limit, slack, ...waited, unfinished, countedFrom: 'the assertion' };
   return { found: foundAt !== undefined, failure, measured };

@@ -31,7 +31,7 @@ export async function findVisibility(
   const start = time.now();
 
   const awaited = { locator, visible, deadline: start + limit, absence: ifNegated(state, limit)?.(start) };
-  const { at, blindness, unfinished } = await (pages
+  const { at, blindness, unfinished } = await (pages && time.isExact
     ? whenOnFakeClock(time, pages, awaited)
     : whenOnRealClock(time, awaited));
   const elapsed = at === undefined ? limit : time.between(start, at);

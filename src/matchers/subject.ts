@@ -101,5 +101,5 @@ export function describeOutcome({ state, value, elapsed, limit = Infinity }: Out
 
 /** Node cuts the fraction off a delay, so on the real clock a lower bound loses its fraction too. */
 export function isAtLeast({ time, elapsed }: Measurement, min: number): boolean {
-  return elapsed >= (time.kind === 'real' ? Math.floor(min) : min);
+  return elapsed >= (time.isExact ? min : Math.floor(min));
 }

@@ -16,7 +16,7 @@ export async function toStayPendingFor(
     this.isNot ? undefined : absentFor(this, durationMs),
   );
   // On the real clock the end is not a sharp instant, and a timer always satisfies its own delay.
-  const lastedRealTime = outcome.time.kind === 'real' && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);
+  const lastedRealTime = !outcome.time.isExact && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);
   return report(this, 'toStayPendingFor', {
     pass: !outcome.inTime || lastedRealTime,
     subject: kindOf(subject),

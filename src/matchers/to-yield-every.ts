@@ -16,7 +16,7 @@ interface CadenceOptions {
 }
 
 function defaultTolerance(period: number): number {
-  return currentSession().time.kind === 'fake' ? 0 : Math.max(20, period / 4);
+  return currentSession().time.isExact ? 0 : Math.max(20, period / 4);
 }
 
 /** Passes when the first value comes one `period` after this assertion, and each next one a `period` after that. */

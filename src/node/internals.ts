@@ -1,10 +1,11 @@
 // Every use of Node's private API is in this file.
-import type { ChildProcess } from 'node:child_process';
+import childProcess, { type ChildProcess } from 'node:child_process';
 import { ClientRequest, type ServerResponse } from 'node:http';
 import type { ClientHttp2Stream, Http2Session } from 'node:http2';
 import type { Server, Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import type { Worker } from 'node:worker_threads';
+import type { Callee } from '../time/call-site';
 import { native } from '../time/natives';
 import type { Patches } from './globals/patches';
 
@@ -76,6 +77,32 @@ export function isWorkerReferenced(worker: Worker): boolean {
 /** A mock's socket leads nowhere. */
 export function isRealSocket(socket: Socket): boolean {
   return !!(socket as { _handle?: unknown })._handle;
+}
+
+/** The sockets, servers and other handles that keep this thread alive. */
+export function activeHandles(): object[] {
+  const { _getActiveHandles: list } = process as { _getActiveHandles?: () => object[] };
+  if (!list) warnOfMissing('process._getActiveHandles', 'skip mode does not see connections from before the test');
+  return list?.() ?? [];
+}
+
+/** Whether a socket rests in the pool of an HTTP agent or of undici. Both take the reference from it. */
+export function isIdleHttp(socket: Socket): boolean {
+  const isPooled = socket.listenerCount('agentRemove') > 0 || !!Reflect.get(socket, symbolOf(socket, 'parser') ?? '');
+  return (
+    isPooled && httpUseOf(socket) !== 'now' && (socket as { _handle?: Handle | null })._handle?.hasRef?.() === false
+  );
+}
+
+/** Calls `listener` before any program is started, also through a function that was saved earlier. */
+export function listenToSpawns(patches: Patches, listener: (callee: Callee) => void): void {
+  const onCall = (_self: unknown, _args: unknown, callee: Callee): void => listener(callee);
+  patches.spyBefore(childProcess.ChildProcess.prototype, 'spawn', onCall);
+  try {
+    patches.spyBefore((process as unknown as { binding(name: string): object }).binding('spawn_sync'), 'spawn', onCall);
+  } catch {
+    for (const name of ['spawnSync', 'execSync', 'execFileSync']) patches.spyBefore(childProcess, name, onCall);
+  }
 }
 
 /** The server that accepted a socket, if one did. */

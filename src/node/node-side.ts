@@ -8,7 +8,7 @@ const [ONE_FIRING, NO_FIRING]: Outcome[] = [{ firings: 1 }, { firings: 0 }];
 
 /** What this thread's participant works with. */
 export interface NodeHost {
-  readonly loop: Pick<EventLoop, 'hasQueuedWork' | 'hasChannels'>;
+  readonly loop: Pick<EventLoop, 'hasQueuedWork' | 'hasChannels' | 'drainJobs'>;
   work(): readonly Work[];
   onError(error: unknown): void;
   dispose(): void;

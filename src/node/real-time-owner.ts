@@ -1,15 +1,15 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { toPath } from '../time/file-owner';
-import { native } from '../time/natives';
+import { native, setOwnTimeout } from '../time/natives';
 import type { Callback } from '../time/time';
 import { followedTime } from './globals/stand-in';
 import type { ThreadClock } from './thread-clock';
 import type { Timeout, TimeoutOwner } from './virtual-timeout';
 
-const realTimers = new Map<Timeout, NodeJS.Timeout>();
+const realTimers = new Map<Timeout, { readonly handle: NodeJS.Timeout; readonly realDue: number }>();
 
 function stopReal(timeout: Timeout): void {
-  native.clearTimeout(realTimers.get(timeout));
+  native.clearTimeout(realTimers.get(timeout)?.handle);
   realTimers.delete(timeout);
 }
 
@@ -25,7 +25,7 @@ const realTimeOwner: TimeoutOwner & { goOn(timeout: Timeout, delay: number): voi
     stopReal(timeout);
     timeout.owner = realTimeOwner;
     timeout._destroyed = false;
-    realTimers.set(timeout, native.setTimeout(fire, Math.max(1, delay)).unref());
+    realTimers.set(timeout, { handle: setOwnTimeout(fire, Math.max(1, delay)).unref(), realDue: native.now() + delay });
   },
 
   /** A refresh arms it on the clock that is current. */
@@ -34,6 +34,7 @@ const realTimeOwner: TimeoutOwner & { goOn(timeout: Timeout, delay: number): voi
     if (!time || time.ended) return realTimeOwner.goOn(timeout, timeout.delay);
     stopReal(timeout);
     timeout.owner = time.queue;
+    timeout.isInherited = false;
     time.queue.arm(timeout);
   },
 
@@ -53,6 +54,14 @@ const realTimeOwner: TimeoutOwner & { goOn(timeout: Timeout, delay: number): voi
 export function findSurvivor(id: number | string): Timeout | undefined {
   for (const timeout of realTimers.keys()) if (String(timeout.asyncId()) === String(id)) return timeout;
   return undefined;
+}
+
+/** Puts the timers that earlier tests have left on a clock, so that no skip passes them. */
+export function inheritSurvivors(time: ThreadClock): void {
+  for (const [timeout, { realDue }] of realTimers) {
+    stopReal(timeout);
+    time.queue.inherit(timeout, realDue - native.now());
+  }
 }
 
 /** Drops a clock's timers for good. Those that pass `goesOn` go on in real time. */
@@ -75,7 +84,9 @@ function isDefinedIn(file: string, callback: Callback): boolean {
  * A library's timer outlives the test, unless it may call the test: it wakes a promise, or it is a referenced timeout
  * that the test's file caused by passing its callback, or by calling a plain function, as a debounced one is.
  */
-export function outlivesTest({ ownership, callback, kind, referenced, origin }: Timeout, testFile: string): boolean {
+export function outlivesTest(timeout: Timeout, testFile: string): boolean {
+  const { ownership, callback, kind, referenced, origin } = timeout;
+  if (timeout.isInherited) return true;
   if (ownership !== 'library' || isResolver(callback)) return ownership === 'kept';
   if (kind === 'interval' || !referenced || origin.file !== toPath(testFile)) return true;
   return !!origin.library?.isMethodCall && isDefinedIn(origin.library.file, callback);

@@ -19,6 +19,7 @@ export class TimerQueue implements TimeoutOwner {
     private readonly listener: TimerListener,
     /** Called before a timer is armed or cleared from outside. */
     private readonly onChange: () => void,
+    private readonly afterArming: () => unknown,
   ) {}
 
   get next(): Timeout | undefined {
@@ -39,6 +40,15 @@ export class TimerQueue implements TimeoutOwner {
     timeout._destroyed = false;
     this.timersSet++;
     this.listener.onTimer('set', 'Node', timeout, this.clock.now);
+    this.afterArming();
+  }
+
+  /** Takes over a timer that an earlier test has left. */
+  inherit(timeout: Timeout, dueIn: number): void {
+    timeout.owner = this;
+    timeout.isInherited = true;
+    this.agenda.put(timeout, this.clock.now + dueIn - timeout.delay);
+    this.afterArming();
   }
 
   cancel(timeout: Timeout): void {
@@ -107,8 +117,8 @@ export class TimerQueue implements TimeoutOwner {
     if (this.byId.size > 0) this.byId.delete(String(timeout.asyncId()));
   }
 
-  private tally({ kind, referenced }: Timeout, change: number): void {
-    if (!referenced) return;
+  private tally({ kind, referenced, isInherited }: Timeout, change: number): void {
+    if (!referenced || isInherited) return;
     if (kind === 'timeout') this.referencedTimeouts += change;
     else this.referencedIntervals += change;
   }

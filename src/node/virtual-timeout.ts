@@ -12,7 +12,7 @@ export interface TimeoutOwner {
   publishId(timeout: Timeout): void;
 }
 
-/** Who set a timer, which decides its fate when the test ends. One that is `kept` belongs to something older. */
+/** Who set a timer, which decides its fate when the test ends. One that is `kept` goes on in real time. */
 export type Ownership = 'test' | 'library' | 'kept';
 
 export function coerceDelay(delay: unknown): number {
@@ -39,6 +39,8 @@ export class Timeout extends AsyncResource {
   readonly madeAt = native.now();
   /** The line of the call that set it, or else that of the timer whose callback did. */
   readonly origin: Site;
+  /** An earlier test has left it, so this one is not waiting for it. */
+  isInherited = false;
   referenced = true;
   cleared = false;
   /** Node's `clearTimeout` leaves a handle alone when this is set. */

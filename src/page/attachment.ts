@@ -1,16 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { BrowserContext, Frame, Page, Request, WebSocket, Worker } from '@playwright/test';
 import { quietly } from '../playwright/channel';
-import { adaptSessions, canRunFirstInWorkers } from '../playwright/chromium-session';
+import { adaptSessions } from '../playwright/chromium-session';
+import { LIMITS } from '../time/limits';
+import { native, orGiveUp } from '../time/natives';
 import type { Reading } from './agent/protocol';
 import type { Cookies } from './cookies';
 import type { Documents, DocumentsHost } from './documents';
 import type { EventSources } from './event-sources';
+import { NetworkGate } from './network-gate';
 import type { NewFrames } from './new-frames';
 import { type ClockSetup, installScript, removeAgent, startAgent } from './scripts';
-
-/** Newer versions of Playwright give a handle with which to remove an init script. */
-type Script = { dispose?(): Promise<void> } | void;
+import { keepOnStandby, type Script, setupFor, takeOffStandby } from './standby';
 
 const ignore = (): void => {};
 
@@ -28,23 +29,21 @@ export class Attachment {
   private installer: Script = undefined;
   private published: { reading: Reading; script: Promise<Script> } | undefined;
 
+  private readonly standby: ReturnType<typeof takeOffStandby>;
   readonly setup: ClockSetup;
+  /** In skip mode, where the browser has one. */
+  gate: NetworkGate | undefined;
 
   constructor(
     readonly context: BrowserContext,
     private readonly host: AttachmentHost,
   ) {
-    const { ioGrace, latency, workers: hasWorkers } = host.time.settings;
-    const workers = hasWorkers && (canRunFirstInWorkers(context) ? 'first' : 'late');
-    const browser = context.browser()?.browserType().name() ?? 'chromium';
-    this.setup = {
-      clockId: host.clockId,
-      ioGrace,
-      latency,
-      workers,
-      namesScript: browser === 'firefox',
-      losesName: browser !== 'chromium',
-    };
+    const { ioGrace, latency, workers, now, realStart } = host.time.settings;
+    this.standby = takeOffStandby(context);
+    const keepsDate = host.time.mode === 'skip' && now === realStart && context.pages().length > 0;
+    const dateShift = host.time.epoch() - native.dateNow();
+    const dateAhead = keepsDate && this.standby?.dateShift ? Math.max(0, this.standby.dateShift - dateShift) : 0;
+    this.setup = setupFor(context, { clockId: host.clockId, ioGrace, latency, workers, dateAhead });
   }
 
   /** The frames that have a document. */
@@ -78,9 +77,15 @@ export class Attachment {
 
     const forExisting = installScript(setup, reading, 'attached');
     await quietly(context, async () => {
+      const gate = reading.pace && NetworkGate.of(context);
       this.installer = await context.addInitScript(installScript(setup, reading, 'first'));
-      await Promise.all(context.pages().map((page) => page.evaluate(forExisting).catch(ignore)));
+      // Only agents from standby can be in frames and workers already.
+      const realms = this.standby ? [...this.frames(), ...this.workers()] : context.pages();
+      const installed = Promise.all(realms.map((realm) => (realm as Frame).evaluate(forExisting).catch(ignore)));
+      await (reading.pace ? orGiveUp(installed, LIMITS.noticeMs) : installed);
+      this.gate = await gate;
     });
+    void this.standby?.end();
     this.published = { reading, script: Promise.resolve() };
   }
 
@@ -105,6 +110,18 @@ export class Attachment {
     await script;
     const outdated = await published?.script;
     void quietly(context, async () => await outdated?.dispose?.()).catch(ignore);
+  }
+
+  /** Leaves the agents running, in case the context outlives the test. */
+  leaveRunning(): void {
+    const { context, host, setup } = this;
+    const reading = host.firstReading();
+    host.workers.drop(this.workers());
+    keepOnStandby(context, setup, reading, [
+      Promise.resolve(this.installer),
+      this.publish(reading).then(() => this.published?.script),
+    ]);
+    for (const stop of this.stops) stop();
   }
 
   /** Lets a context that outlives the test go on in real time. */

@@ -25,6 +25,8 @@ export class CallGate implements CallHooks {
 
   beforeCall({ nature, target, reachesPage }: PlaywrightCall): Promise<void> | undefined {
     const { contexts, sync, time } = this.pages;
+    // Skip mode holds no call, and lets a context go to `page.clock`.
+    if (time.driver.running) return undefined;
     if (nature === 'page.clock' && contexts.has(target)) {
       throw new Error(
         'This page is on the fake clock, which page.clock would put out of step. ' +
@@ -44,6 +46,7 @@ export class CallGate implements CallHooks {
   }
 
   onCall(call: PlaywrightCall): () => void {
+    if (call.reachesPage && this.pages.time.driver.running) this.pages.markStale();
     const stopAnimations = this.pages.animations.during(call);
     return () => {
       stopAnimations?.();
@@ -62,7 +65,7 @@ export class CallGate implements CallHooks {
     const realms = when === 'always' || sync.toldAt < reading.now ? [...contexts.realms().keys()] : [];
     sync.markTold();
     const tell = async (): Promise<void> => {
-      if (reading.runsFreely && realms.length > 1) await documents.giveNotice(realms, reading, false);
+      if (reading.runsFreely && !reading.pace && realms.length > 1) await documents.giveNotice(realms, reading, false);
       // A later reading may have gone out meanwhile, which this one must not undo.
       await Promise.all(realms.map((realm) => documents.tell(realm, { ...this.pages.reading(), now: sync.toldAt })));
     };

@@ -3,10 +3,14 @@ import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
 import { Attachment, type AttachmentHost } from './attachment';
 import type { Realm } from './documents';
+import { NetworkGate } from './network-gate';
 
 /** The browser contexts that are on the clock. */
 export class Contexts {
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
+
+  /** The gates of all that have been. */
+  readonly gates = new Set<NetworkGate>();
 
   constructor(private readonly pages: AttachmentHost) {}
 
@@ -16,6 +20,11 @@ export class Contexts {
 
   isReady(context: BrowserContext): boolean {
     return !!this.attachments.get(context)?.attachment.isInstalled;
+  }
+
+  /** Whether its requests can be kept back. */
+  isGated(context: BrowserContext): boolean {
+    return !!this.attachments.get(context)?.attachment.gate;
   }
 
   all(): Attachment[] {
@@ -30,15 +39,19 @@ export class Contexts {
       this.attachments.set(context, { attachment, installed });
       installed.catch(() => this.attachments.delete(context));
     }
-    await this.attachments.get(context)?.installed;
+    const { attachment, installed } = this.attachments.get(context)!;
+    await installed;
+    if (attachment.gate) this.gates.add(attachment.gate);
   }
 
-  async release(context: BrowserContext): Promise<void> {
+  /** With `keepsAgents`, which takes a clock that runs by itself, they run on. */
+  async release(context: BrowserContext, keepsAgents = !!this.pages.time.driver.running): Promise<void> {
     const { time, traffic, documents } = this.pages;
     const attachment = this.attachments.get(context)?.attachment;
     if (!attachment) return;
     this.attachments.delete(context);
     this.pages.markStale();
+    if (keepsAgents) return attachment.leaveRunning();
     const patience = traffic.hasNavigation || documents.hasDialog ? LIMITS.recheckMs : LIMITS.stuckMs;
     await time.driver.hold(() => orGiveUp(attachment.release(), patience));
   }

@@ -17,6 +17,7 @@ interface Tracked {
 }
 
 const RENEWAL_SECONDS = 600;
+const MOST_NOTES = 1000;
 /** In seconds. Playwright takes -1 for a session, and nothing lower. */
 const LONG_AGO = 1;
 const idOf = ({ name, domain, path }: CookieKey): string => JSON.stringify([name, domain, path]);
@@ -25,6 +26,8 @@ const idOf = ({ name, domain, path }: CookieKey): string => JSON.stringify([name
 export class Cookies implements Participant {
   private readonly jars = new Map<BrowserContext, Map<string, Tracked>>();
   private readonly mocked = new WeakMap<Request, CookieNote[]>();
+  /** While the clock runs by itself, a jar is looked at only before a skip. These may have changed since. */
+  private readonly unreviewed = new Map<BrowserContext, CookieNote[]>();
   private firstExpiry = Infinity;
   private lastReview: Promise<void> = Promise.resolve();
   private renewal: NodeJS.Timeout | undefined;
@@ -48,7 +51,8 @@ export class Cookies implements Participant {
     this.jars.set(context, new Map());
     context.on('response', onResponse);
     const stopListening = listenToAddedCookies(context, {
-      translate: (target, expires) => (target === context ? this.toRealDate(expires) : expires),
+      translate: (target, expires) =>
+        target === context && !this.isLeftAsGiven(expires) ? this.toRealDate(expires) : expires,
       onMocked: (request, header, date) => this.noteMocked(request, header, date),
       // Firefox tells a cookie's end only to the second, so it is taken from what set the cookie.
       afterAdding: async (target, cookies) => {
@@ -69,12 +73,21 @@ export class Cookies implements Participant {
       context.off('response', onResponse);
       stopListening();
       this.jars.delete(context);
+      this.unreviewed.delete(context);
       this.plan();
     };
   }
 
   /** Learns of the cookies that have been set, and removes those that have expired. Time waits for it. */
   review(context: BrowserContext, notes: readonly CookieNote[] = []): Promise<void> {
+    const earlier = this.unreviewed.get(context) ?? [];
+    this.unreviewed.set(context, [...earlier, ...notes].slice(-MOST_NOTES));
+    return this.time.driver.running ? Promise.resolve() : this.reviewNow(context);
+  }
+
+  private reviewNow(context: BrowserContext): Promise<void> {
+    const notes = this.unreviewed.get(context) ?? [];
+    this.unreviewed.delete(context);
     const now = this.time.epoch();
     // One at a time, so that none works on an old list.
     const review = this.lastReview.then(() => quietly(context, () => this.compare(context, notes, now)));
@@ -82,11 +95,15 @@ export class Cookies implements Participant {
   }
 
   async reviewAll(): Promise<void> {
-    await Promise.all([...this.jars.keys()].map((context) => this.review(context)));
+    await Promise.all([...this.jars.keys()].map((context) => this.reviewNow(context)));
   }
 
   status(): Status {
-    return this.firstExpiry === Infinity ? QUIET : { ...QUIET, next: eventAt(this.nextDue, this.time.driver.now) };
+    const { now, running } = this.time.driver;
+    if (this.firstExpiry === Infinity && this.unreviewed.size === 0) return QUIET;
+    // After a skip, one of the clock's methods must not begin with an old list.
+    const next = eventAt(this.unreviewed.size > 0 && !running ? now : this.nextDue, now);
+    return { ...QUIET, next, needsNotice: this.unreviewed.size > 0 };
   }
 
   async runUntil(): Promise<Outcome> {
@@ -100,6 +117,11 @@ export class Cookies implements Participant {
 
   dispose(): void {
     native.clearTimeout(this.renewal);
+  }
+
+  /** An ordinary test reads back the date that it gave. The cookie still ends on the clock, by its note. */
+  private isLeftAsGiven(expires: number): boolean {
+    return !!this.time.driver.running && (expires * 1000 > native.dateNow() || this.lifetime(expires) <= 0);
   }
 
   private toRealDate(expires: number): number {
@@ -117,12 +139,16 @@ export class Cookies implements Participant {
     const expiry = expiryIn(header, request.url(), date, now);
     if (!expiry) return header;
     this.mocked.set(request, [...(this.mocked.get(request) ?? []), expiry]);
-    return /;\s*max-age/i.test(header) ? header : `${header}; Max-Age=${Math.ceil((expiry.expires - now) / 1000)}`;
+    return /;\s*max-age/i.test(header) || (this.time.driver.running && Math.abs(now - native.dateNow()) < 2)
+      ? header
+      : `${header}; Max-Age=${Math.ceil((expiry.expires - now) / 1000)}`;
   }
 
   private readHeaders(context: BrowserContext, response: Response): void {
     if (/^(script|stylesheet|font)$/.test(response.request().resourceType())) return;
     const now = this.time.epoch();
+    // Asking for the headers would add a round trip. The browser's lifetime is right until the next skip.
+    if (this.time.driver.running) return void this.review(context, this.mocked.get(response.request()));
     const read = async (): Promise<void> => {
       const mocked = this.mocked.get(response.request());
       if (mocked) return await this.review(context, mocked);
@@ -157,11 +183,18 @@ export class Cookies implements Participant {
         // Lifetimes are whole seconds, and a little of this one has passed in real time.
         const realLeftMs = cookie.expires * 1000 - native.dateNow();
         const isSame = !!known && Math.abs(known.realExpires - cookie.expires) < 1e-3;
-        const expires = noted ?? (isSame ? known.expires : now + Math.ceil(realLeftMs / 1000) * 1000);
+        const expires =
+          noted ??
+          (isSame
+            ? known.expires
+            : now + (this.time.driver.running ? realLeftMs : Math.ceil(realLeftMs / 1000) * 1000));
         const tracked = { expires, realExpires: cookie.expires };
         if (expires <= this.time.epoch()) tracked.realExpires = LONG_AGO;
         else {
-          if (realLeftMs < 2 * LIMITS.cookieRenewalMs)
+          if (
+            realLeftMs < 2 * LIMITS.cookieRenewalMs &&
+            (!this.time.driver.running || expires - this.time.epoch() > realLeftMs + LIMITS.askAgainMs)
+          )
             tracked.realExpires = Math.ceil(cookie.expires) + RENEWAL_SECONDS;
           jar.set(idOf(cookie), tracked);
         }
@@ -180,7 +213,7 @@ export class Cookies implements Participant {
     const untilRenewal =
       Math.min(...all.map(({ realExpires }) => realExpires * 1000)) - native.dateNow() - LIMITS.cookieRenewalMs;
     native.clearTimeout(this.renewal);
-    if (untilRenewal < MAX_DELAY_MS)
+    if (untilRenewal < MAX_DELAY_MS && (untilRenewal > 0 || !this.time.driver.running))
       this.renewal = native.setTimeout(() => void this.reviewAll(), Math.max(1, untilRenewal)).unref();
   }
 }

@@ -2,6 +2,7 @@ import type { Dialog, Frame, Locator, Page, Worker } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { Entry, Finding, WorkBook } from '../driver/ledger';
 import { entersFrame, quietly } from '../playwright/channel';
+import { runDirectly } from '../playwright/direct-script';
 import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
@@ -146,6 +147,11 @@ export class Documents {
     ).catch(() => {});
   }
 
+  /** Runs a call of `callOfAgent`. It has left when this returns, where the browser allows. */
+  send(realm: Realm, source: string): Promise<unknown> {
+    return runDirectly(realm, source) ?? quietly(realm, () => (realm as Frame).evaluate(source));
+  }
+
   /** One realm's timer may post a message to another, so all learn the time before any may fire. */
   async giveNotice(realms: readonly Realm[], reading: Reading, isJump: boolean): Promise<void> {
     await Promise.all(realms.map((realm) => this.tell(realm, { ...reading, notice: isJump ? 'jump' : 'step' })));
@@ -163,6 +169,11 @@ export class Documents {
     );
   }
 
+  /** Puts an agent in a document that the init script has missed, such as the first blank one of a popup. */
+  async install(realm: Realm, setup: ClockSetup, reading: Reading): Promise<void> {
+    await (realm as Frame).evaluate(installScript(setup, reading, this.older.has(realm) ? 'attached' : 'missed'));
+  }
+
   /** Gives `lost` if the document went away, and `undefined` if it runs no scripts. `onReport` also gets a late report. */
   async run(
     realm: Realm,
@@ -172,12 +183,9 @@ export class Documents {
   ): Promise<RunReport | 'lost' | undefined> {
     const run = (): Promise<RunReport | undefined> =>
       (realm as Frame).evaluate(runAgent, [this.pages.clockId, request] as const);
-    // Init scripts miss some documents, such as the first blank one of a popup.
-    const install = (): Promise<unknown> =>
-      (realm as Frame).evaluate(installScript(setup, request, this.older.has(realm) ? 'attached' : 'missed'));
     try {
       const result = await this.unlessStalled(realm, async () => {
-        const report = (await run()) ?? (await install().then(run));
+        const report = (await run()) ?? (await this.install(realm, setup, request).then(run));
         if (report) await inCleanScope(() => onReport(report));
         return { report };
       });

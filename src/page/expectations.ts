@@ -7,7 +7,12 @@ import type { Traffic } from './traffic';
 
 const portOf = (url = ''): number | undefined => addressOfUrl(url.replace(/^ws/, 'http'))?.port;
 
-const realPart = (what: string): WorkFacts => ({ what, runsInRealTime: true, check: () => 'unknown' });
+const realPart = (what: string): WorkFacts => ({
+  what,
+  runsInRealTime: true,
+  isReported: true,
+  check: () => 'unknown',
+});
 
 /** Keeps the ledger in step with the work that documents report, where no request that Node knows of accounts for it. */
 export class Expectations {
@@ -40,7 +45,8 @@ export class Expectations {
     const wanted = new Map<string, WorkFacts>();
     this.urls = [...reports.values()].flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
     this.traffic.toldSockets = [...reports.values()].flatMap(({ sockets }) => sockets);
-    for (const [realm, { documentId, holds, isLoading, begun, playing, lateArrival }] of reports) {
+    for (const [realm, { documentId, holds, isLoading, begun, playing, unknowns, lateArrival }] of reports) {
+      for (const what of unknowns) wanted.set(`${documentId}/${what}`, realPart(what));
       for (const hold of holds) wanted.set(`${documentId}/${hold.id}`, this.factsOf(hold));
       for (const what of playing) wanted.set(`${documentId}/${what}`, realPart(`${what}, which plays in real time`));
       if (lateArrival) wanted.set(`${documentId}/late`, realPart(`the ${nameOf(realm)}, which may have real timers`));
@@ -48,6 +54,7 @@ export class Expectations {
       if (!isLoading) continue;
       wanted.set(`${documentId}`, {
         what: 'a page that is loading',
+        isReported: true,
         check: (_, parked) => (blockedBy(parked).some((part) => part !== 'script') ? 'waiting for the clock' : 'busy'),
       });
     }
@@ -82,6 +89,13 @@ export class Expectations {
         return 'idle';
       return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.noticeMs) ? 'unknown' : 'busy';
     };
-    return { what: `the page, waiting for ${what}`, longestMs, isCovered, check };
+    return {
+      what: `the page, waiting for ${what}`,
+      peer: /^(http|ws)/.test(url ?? '') ? url : undefined,
+      isReported: true,
+      longestMs,
+      isCovered,
+      check,
+    };
   }
 }

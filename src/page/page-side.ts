@@ -34,6 +34,7 @@ export class PageSide implements Participant {
   status(): Status {
     const { time, reports, sync, contexts, traffic, expectations } = this.pages;
     const { driver, work, mode } = time;
+    if (driver.running) return QUIET;
     const isConnected = traffic.isOpen || !expectations.isEmpty || work.hasCalls;
     const state = sync.stateIf(isConnected && driver.tally.activity !== this.seen.activity);
     return {
@@ -45,7 +46,7 @@ export class PageSide implements Participant {
       sync: state,
       isConnected,
       catchesUpAlone: state === 'stale' && contexts.realms().size === 1,
-      firesUnasked: mode === 'flow' || mode === 'real',
+      firesUnasked: mode !== 'auto' && mode !== 'manual',
     };
   }
 

@@ -16,6 +16,7 @@ import { Expectations } from './expectations';
 import { NewFrames } from './new-frames';
 import { PageReports } from './page-reports';
 import { PageSide } from './page-side';
+import { type PagesOutside, PageWatch } from './page-watch';
 import { RealTimeAnimations } from './real-time-animations';
 import { Traffic } from './traffic';
 import { Workers } from './workers';
@@ -37,16 +38,24 @@ export class Pages {
   readonly reports: PageReports;
   readonly animations: RealTimeAnimations;
   readonly participant: PageSide;
+  readonly watch: PageWatch;
   private dateVersion = 0;
 
-  constructor(readonly time: VirtualTime) {
+  constructor(
+    readonly time: VirtualTime,
+    readonly outside: PagesOutside,
+  ) {
     const { driver, work, settings } = time;
     const markStale = (): void => this.markStale();
     // A page loads in many requests, and an advance waits for them whenever they began.
     const chainMs = LIMITS.gracesPerChain * settings.ioGrace;
     const book = (this.book = work.ledger.bookOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs }));
     this.sync = new Sync(driver);
-    this.traffic = new Traffic(book, { isAwaited: (url) => this.expectations.isAwaited(url), onChange: markStale });
+    this.traffic = new Traffic(book, {
+      isAwaited: (url) => this.expectations.isAwaited(url),
+      isRunning: () => !!driver.running,
+      onChange: markStale,
+    });
     this.expectations = new Expectations(book, this.traffic, work.servers);
     this.workers = new Workers(book, settings.workers, markStale);
     this.newFrames = new NewFrames(book, this.traffic, markStale);
@@ -57,11 +66,16 @@ export class Pages {
       for (const realm of this.contexts.realms().keys()) void this.documents.tell(realm, this.reading());
     });
     driver.join((this.participant = new PageSide(this)));
+    driver.join((this.watch = new PageWatch(this)));
     driver.join(this.cookies);
     work.callHooks.push(this.gate);
     time.dateListeners.push(() => {
       this.dateVersion++;
       return this.gate.tellTime('always');
+    });
+    time.paceListeners.push(() => {
+      this.dateVersion++;
+      this.watch.tellPace();
     });
   }
 
@@ -71,19 +85,34 @@ export class Pages {
 
   markStale(): void {
     this.sync.markStale();
+    this.watch.listenForSockets();
     this.time.driver.wake();
   }
 
   reading(): Reading {
     const { epochOffset, fixedDate, mode, driver } = this.time;
-    const runsFreely = mode === 'flow' || mode === 'real';
+    const runsFreely = mode !== 'auto' && mode !== 'manual';
     const { dateVersion } = this;
-    return { now: driver.now, epochOffset, fixedDate, runsFreely, dateVersion, animations: this.animations.state };
+    return {
+      now: driver.now,
+      epochOffset,
+      fixedDate,
+      runsFreely,
+      pace: driver.lead.pace,
+      dateVersion,
+      animations: this.animations.state,
+    };
   }
 
   /** For documents that are yet to come. */
   firstReading(): Reading {
-    return { ...this.reading(), animations: this.time.mode === 'real' ? 'run alone' : 'follow' };
+    const reading = this.reading();
+    // A pace tells the present by itself, so this stays the same for as long as that does.
+    return {
+      ...reading,
+      now: reading.pace?.floor ?? reading.now,
+      animations: this.time.mode === 'real' ? 'run alone' : 'follow',
+    };
   }
 
   /** Asks the pages for their timers, which may have changed since the last run. */

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import {
+  type Agent,
   AGENT_NAME,
   type AgentGlobal,
   type Inspection,
@@ -25,7 +26,7 @@ export function installScript(clock: ClockSetup, reading: Reading, arrival: Setu
   bundle ??= readFileSync(path.join(__dirname, 'agent.bundle.js'), 'utf8');
   const setup: Setup = { ...clock, reading, arrival };
   return `((SETUP, Promise, older) => {
-    if (older?.clockId === SETUP.clockId) return;
+    if (older?.clockId === SETUP.clockId || older?.join?.(SETUP)) return;
     older?.remove();
     ${bundle}
   })(${JSON.stringify(setup)}, (async () => {})().constructor, globalThis[Symbol.for('${AGENT_NAME}')])${clock.namesScript ? SCRIPT_NAME : ''}`;
@@ -49,6 +50,16 @@ export function runAgent([clockId, request]: readonly [string, RunRequest]): Pro
   probe.addEventListener('probe', () => (runsScripts = true));
   probe.dispatchEvent(new Event('probe'));
   return runsScripts && agent?.clockId === clockId ? agent.run(request) : undefined;
+}
+
+/** The source of a call to this clock's agent. It gives `undefined` where there is none. */
+export function callOfAgent<Name extends 'tell' | 'watch' | 'nextSocket'>(
+  clockId: string,
+  name: Name,
+  ...args: Parameters<Agent[Name]>
+): string {
+  const call = `agent.${name}(${args.map((each) => JSON.stringify(each)).join()})`;
+  return `((agent) => (agent?.clockId === '${clockId}' ? ${call} : undefined))(globalThis[Symbol.for('${AGENT_NAME}')])`;
 }
 
 export function inspectAgent(clockId: string): Inspection | undefined {

@@ -36,6 +36,8 @@ export class Traffic {
   toldSockets: readonly string[] = [];
   private readonly requests = new Map<Request, Tracked>();
   private readonly sockets = new Map<WebSocket, Page>();
+  /** The frames whose document has come with a `Refresh` header. */
+  readonly refreshing = new WeakSet<Frame>();
   private readonly idleWaits = new Set<object>();
 
   constructor(
@@ -43,6 +45,8 @@ export class Traffic {
     private readonly events: {
       /** Whether a page's script is waiting for the whole reply from a URL. */
       isAwaited(url: string): boolean;
+      /** Whether the clock runs by itself. */
+      isRunning(): boolean;
       onChange(): void;
     },
   ) {}
@@ -83,6 +87,19 @@ export class Traffic {
     return [...[...this.sockets.keys()].map((socket) => socket.url()), ...this.toldSockets];
   }
 
+  /** The URLs of the sockets, and of the answers that are still open. */
+  openUrls(): string[] {
+    return [
+      ...this.socketUrls(),
+      ...[...this.requests].flatMap(([request, { response }]) => (response ? request.url() : [])),
+    ];
+  }
+
+  /** How many requests have had no answer yet. */
+  get unanswered(): number {
+    return [...this.requests.values()].filter(({ response }) => !response).length;
+  }
+
   countOpen(url: string): number {
     return [...this.requests.values()].filter((tracked) => tracked.url === url).length;
   }
@@ -100,7 +117,7 @@ export class Traffic {
     const onResponse = (response: Response): void => this.answer(response);
     const onEnd = (request: Request): void => {
       if (request.resourceType() === 'script') this.awaitScriptStart();
-      if (request.method() !== 'GET') this.awaitLongPolls(request);
+      if (request.method() !== 'GET' && !this.events.isRunning()) this.awaitLongPolls(request);
       this.drop((other) => other === request);
     };
     context.on('request', onRequest).on('response', onResponse).on('requestfinished', onEnd).on('requestfailed', onEnd);
@@ -138,6 +155,7 @@ export class Traffic {
       url: firstUrl(request),
       work: this.ledger.begin({
         what: `the page's request for ${request.url().split('?', 1)[0]!.slice(0, 200)}`,
+        peer: request.url().startsWith('http') ? request.url() : undefined,
         request: {
           address: addressOfUrl(request.url()),
           inPage: {
@@ -196,6 +214,8 @@ export class Traffic {
     if (!tracked) return;
     const isRedirect = response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
     if (!isRedirect) tracked.response = response;
+    if (request.isNavigationRequest() && tracked.frame)
+      this.refreshing['refresh' in response.headers() ? 'add' : 'delete'](tracked.frame);
     if (request.isNavigationRequest() && tracked.frame && response.status() === 200) {
       this.forgetFrame(tracked.frame, request);
     }

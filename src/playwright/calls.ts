@@ -89,6 +89,10 @@ export function noticeIn({ method, params }: Message): WaitNotice | undefined {
   return WAIT_MESSAGE.test(method) ? ((params.info ?? params) as unknown as WaitNotice) : undefined;
 }
 
+/** The browser reports these events some time after the page has caused them. */
+export const isSlowEvent = (event: string): boolean =>
+  /^(download|filechooser|popup|page|close|crash|worker|serviceworker|websocket|framereceived)$/.test(event);
+
 /** Whether a notice shows that its wait is for a navigation, and not for the network to be idle. */
 export function namesPlainNavigation({ message = '' }: WaitNotice): boolean {
   return message.startsWith('waiting for navigation') && !message.endsWith('"networkidle"');
@@ -135,6 +139,14 @@ export const withoutSleep = (message: Message): Message => ({
   ...message,
   params: { ...message.params, waitTimeout: 0 },
 });
+
+/** Whether it hands a page a document, or makes it ask for one. */
+export function bringsDocument({ target, method }: Message, { nature }: PlaywrightCall): boolean {
+  const isMock = target._type === 'Route' && method === 'fulfill';
+  return isMock
+    ? (target as unknown as Route).request().isNavigationRequest()
+    : nature === 'navigation' || method === 'newPage';
+}
 
 /** The page that a call is for, where its target tells. */
 export function pageOf(target: ChannelOwner): Page | undefined {

@@ -1,6 +1,9 @@
 // What Playwright's own sessions with Chromium say and hear is changed here. It takes a driver in this process.
 import type { BrowserContext } from '@playwright/test';
+import { LIMITS } from '../time/limits';
+import { native } from '../time/natives';
 import { isForOwnCall } from './channel';
+import { browserNameOf } from './contexts';
 import { implOf } from './impl';
 import { EVENT_SOURCE_FRAGMENT } from './in-page';
 
@@ -19,6 +22,8 @@ interface Attached {
 
 interface RequestEvent {
   type: string;
+  requestId: string;
+  networkId?: string;
   request: { urlFragment?: string };
 }
 
@@ -27,9 +32,12 @@ interface ContextImpl {
   _browser?: { _session?: Session };
 }
 
-const preludes = new Map<ContextImpl, (() => string) | undefined>();
+const adapted = new Set<{ readonly context: ContextImpl; readonly prelude: (() => string) | undefined }>();
 /** The workers that wait to be started, by session. */
 const waiting = new Map<string, () => string>();
+/** The requests that Playwright has seen begin, but reports only once they are routed. Each has when that was. */
+const unreported = new Map<string, number>();
+const ROUTED_OR_OVER = /^(Fetch\.requestPaused|Network\.(responseReceived|loading|requestServedFromCache))/;
 let restore: (() => void) | undefined;
 
 /** A worker's globals are not safe to touch until its script has come, so it is stopped at its first statement. */
@@ -49,15 +57,20 @@ function patch(prototype: Session): () => void {
   prototype._onMessage = function (message) {
     const attached = message.method === 'Target.attachedToTarget' ? (message.params as Attached) : undefined;
     if (attached?.targetInfo.type === 'worker') {
-      const all = [...preludes];
-      const own = all.find(([{ _browserContextId: id }]) => id === attached.targetInfo.browserContextId);
+      const all = [...adapted].reverse();
+      const own = all.find(({ context }) => context._browserContextId === attached.targetInfo.browserContextId);
       // A persistent context has no id.
-      const [, prelude] = own ?? all.find(([{ _browserContextId: id }]) => !id) ?? [];
+      const { prelude } = own ?? all.find(({ context }) => !context._browserContextId) ?? {};
       if (prelude) waiting.set(attached.sessionId, prelude);
     }
     // Its type decides whether `networkidle` waits for a request.
     const request = message.method === 'Network.requestWillBeSent' ? (message.params as RequestEvent) : undefined;
     if (request?.request.urlFragment === EVENT_SOURCE_FRAGMENT) request.type = 'EventSource';
+    if (request) unreported.set(request.requestId, native.now());
+    else if (unreported.size > 0 && ROUTED_OR_OVER.test(message.method ?? '')) {
+      const { networkId, requestId } = message.params as RequestEvent;
+      unreported.delete(networkId ?? requestId);
+    }
     onMessage.call(this, message);
   };
   prototype.send = function (method, params) {
@@ -71,14 +84,19 @@ function patch(prototype: Session): () => void {
 }
 
 function sessionPrototype(context: BrowserContext): Session | undefined {
-  const session =
-    context.browser()?.browserType().name() === 'chromium' && implOf<ContextImpl>(context)?._browser?._session;
+  const session = /chrom/.test(browserNameOf(context)) && implOf<ContextImpl>(context)?._browser?._session;
   const isKnown = session && typeof session.send === 'function' && typeof session._onMessage === 'function';
   return isKnown && typeof session._sessionId === 'string' ? (Object.getPrototypeOf(session) as Session) : undefined;
 }
 
-/** It takes Chromium, driven from this process. */
-export function canRunFirstInWorkers(context: BrowserContext): boolean {
+/** How many requests have lately begun in a page, and had no answer. With routes, Playwright has yet to report some. */
+export function countNewRequests(): number {
+  for (const [id, since] of unreported) if (native.now() - since > LIMITS.noticeMs) unreported.delete(id);
+  return unreported.size;
+}
+
+/** Whether it is of a Chromium that is driven from this process. */
+export function isLocalChromium(context: BrowserContext): boolean {
   return !!sessionPrototype(context);
 }
 
@@ -87,12 +105,14 @@ export function adaptSessions(context: BrowserContext, prelude: (() => string) |
   const [prototype, impl] = [sessionPrototype(context), implOf<ContextImpl>(context)];
   if (!prototype || !impl) return () => {};
   restore ??= patch(prototype);
-  preludes.set(impl, prelude);
+  const entry = { context: impl, prelude };
+  adapted.add(entry);
   return () => {
-    preludes.delete(impl);
-    if (preludes.size > 0) return;
+    adapted.delete(entry);
+    if (adapted.size > 0) return;
     restore?.();
     restore = undefined;
     waiting.clear();
+    unreported.clear();
   };
 }

@@ -8,6 +8,7 @@ export type Purpose =
   | 'retry'
   | 'input delay'
   | 'screenshot pause'
+  | 'slow motion'
   | 'call timeout'
   | 'poll pause'
   | 'poll timeout'
@@ -26,6 +27,7 @@ const PURPOSES: [RegExp, Purpose][] = [
   [/^retryWithProgressAndTimeouts|^wait (\S+ )?_retryAction/, 'retry'],
   [/^wait (\S+ )?_?(press|type|click)/, 'input delay'],
   [/^wait (\S+ )?rafrafTimeout/, 'screenshot pause'],
+  [/^_doSlowMo/, 'slow motion'],
   [/^run( |$)/, 'call timeout'],
   [/^pollAgainstDeadline/, 'poll pause'],
   [/^raceAgainstDeadline pollAgainstDeadline/, 'poll timeout'],
@@ -38,6 +40,7 @@ export const FUNCTION_NAMES = [
   'retryWithProgressAndTimeouts',
   '_retryAction',
   'rafrafTimeout',
+  '_doSlowMo',
   'pollAgainstDeadline',
   'raceAgainstDeadline',
   'rejectOnTimeout',
@@ -73,6 +76,11 @@ export class OwnTimer {
   onEnded(listener: () => void): void {
     // A timer that fires by itself is never cleared.
     this.take(() => this.fire());
+    this.afterEnd(listener);
+  }
+
+  /** As `onEnded`, for one that has been taken. */
+  afterEnd(listener: () => void): void {
     let callback = this.real._onTimeout;
     Object.defineProperty(this.real, '_onTimeout', {
       get: () => callback,

@@ -2,7 +2,10 @@
 import type { Address } from '../driver/ledger';
 import type { RunAhead, Status } from '../driver/participant';
 import type { Work } from '../driver/work';
+import type { Unknown } from '../node/outside/unknowns';
 import type { Connection, Exchange } from '../node/real-work/servers';
+import type { Pace } from '../time/pace';
+import type { Peer } from '../time/places';
 import type { TimerReport } from '../time/timer-events';
 
 /** The clock as the test has it. */
@@ -10,6 +13,8 @@ export interface Reading {
   readonly now: number;
   readonly epochOffset: number;
   readonly fixedDate: number | null;
+  /** It is there while the clock runs by itself. */
+  readonly pace: Pace | undefined;
 }
 
 /** What stays the same all through a test. */
@@ -19,22 +24,29 @@ export interface Setup {
   readonly keepReal: readonly (string | Pick<RegExp, 'source' | 'flags'>)[];
   /** The listed servers, to which the clock is passed on. */
   readonly urls: readonly string[];
+  readonly timeless: readonly string[];
+  /** In milliseconds; 0 is none. */
+  readonly testTimeout: number;
 }
 
 export type ToServer =
   | { readonly type: 'setup'; readonly setup: Setup }
   /** Answers each `request`, in order. A server that is not listed gets no reading. */
   | { readonly type: 'admit'; readonly reading?: Reading }
+  /** Answers each `catch up`, in order. */
+  | { readonly type: 'caught up' }
   | { readonly type: 'time'; readonly reading: Reading }
   | { readonly type: 'turn'; readonly reading: Reading; readonly ahead: RunAhead | undefined };
 
 export type ToTest =
   | { readonly type: 'hello'; readonly version: string; readonly pid: number }
   | { readonly type: 'request'; readonly port: number; readonly isProbe: boolean }
+  /** The server has something to say to an outside process. */
+  | { readonly type: 'catch up'; readonly peer: Peer }
   | { readonly type: 'report'; readonly report: Report };
 
 /** Real work that holds the test's time, or is unknown. */
-export interface BusyWith extends Pick<Work, 'what' | 'state' | 'longestMs' | 'delayMs'> {
+export interface BusyWith extends Pick<Work, 'what' | 'peer' | 'state' | 'longestMs' | 'delayMs'> {
   readonly id: number;
   readonly address: Address | undefined;
 }
@@ -49,6 +61,8 @@ export interface OpenRequest extends Pick<Exchange, 'address' | 'headersSent' | 
 export interface Report extends TimerReport, Pick<Status, 'nextTimerAt' | 'hasTimeouts' | 'keepsAlive' | 'timersSet'> {
   readonly lastDue: number;
   readonly work: readonly BusyWith[];
+  /** While the clock runs by itself: what is open in the process that the clock cannot see into. */
+  readonly unknowns: readonly Unknown[];
   readonly requests: readonly OpenRequest[];
   readonly connections: readonly Connection[];
   readonly bytesSent: number;

@@ -9,7 +9,7 @@ export const LIMITS = {
   sliceMs: 10,
   /** A page that runs through its timers by itself reports this often, so that Node stays in charge. */
   pageSliceMs: 200,
-  /** What is cheap to check, and sends no event when it changes, is checked this often. */
+  /** What is cheap to check, and sends no event when it changes, is checked this often. No shorter gap is skipped. */
   pollMs: 5,
   /** As `pollMs`, for what costs a round trip. */
   recheckMs: 25,

@@ -62,3 +62,8 @@ export async function orGiveUp<T>(promise: Promise<T>, ms: number): Promise<T | 
     native.clearTimeout(timer);
   }
 }
+
+/** Blocks the thread for real time. */
+export function block(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}

@@ -4,13 +4,14 @@ import { type Duration, toMilliseconds } from './duration';
 import { type Instant, toEpoch } from './instant';
 import { type LatencySettings, toLatency } from './latency';
 import { native } from './natives';
+import { timelessEntry } from './places';
 import { show } from './show';
 
 /** A group of globals that can follow the fake clock. */
 export type Fakeable = 'timers' | 'Date' | 'performance' | 'nextTick';
 
 /** When virtual time moves. */
-export type ModeName = 'auto' | 'manual' | 'flow' | 'real';
+export type ModeName = 'auto' | 'manual' | 'flow' | 'real' | 'skip';
 
 /** How the fake clock behaves: the value of the `fakeClock` option. */
 export interface FakeClockOptions {
@@ -19,8 +20,9 @@ export interface FakeClockOptions {
   /**
    * `'auto'` (default): time jumps when the test has only timers to wait for.
    * `'manual'`: it moves only through `clock` and the matchers.
-   * `'flow'`: as `'auto'`, and Playwright's own waits move it too, so that an ordinary suite runs unchanged.
+   * `'flow'`: as `'auto'`, and Playwright's own waits move it too. Time stands still during real work.
    * `'real'`: it runs at real speed from `now`.
+   * `'skip'`: it runs at real speed, and jumps over waiting that nobody could notice. It is for ordinary suites.
    */
   mode?: ModeName;
   /**
@@ -32,13 +34,18 @@ export interface FakeClockOptions {
   keepReal?: readonly (string | RegExp)[];
   /** Keep the test's browser context on the clock. Default: `true`. */
   page?: boolean;
-  /** The dedicated workers of the pages follow the clock. Default: `true` if `mode` is `'flow'`, else `false`. */
+  /** The dedicated workers of the pages follow the clock. Default: `true` if `mode` is `'flow'` or `'skip'`, else `false`. */
   workers?: boolean;
   /**
    * Servers in other processes that run this test's requests on its clock: `true` for the one at `baseURL`, or a list of
    * URLs. Start each with `NODE_OPTIONS='--require playwright-timers/server'`. Default: `false`.
    */
   server?: boolean | readonly string[];
+  /**
+   * For skip mode: addresses to which time does not matter, such as a development server's reload socket. Each is a URL
+   * prefix or `host:port`, and `http:` covers `ws:`. Time jumps beside them, and is not made up before they are spoken to.
+   */
+  timeless?: readonly string[];
   /**
    * Answers each `fetch` and `XMLHttpRequest` of the page this much virtual time late, in whole milliseconds. With
    * `[min, max]`, each request's delay is drawn from `seed`. Default: 0.
@@ -62,12 +69,14 @@ export interface FakeClockOptions {
 /** The options, checked and complete. */
 export type ClockSettings = Required<Omit<FakeClockOptions, 'latency' | 'seed'>> & {
   now: number;
+  /** The real epoch milliseconds at the start. */
+  realStart: number;
   ioGrace: number;
   latency: LatencySettings | undefined;
 };
 
 export const FAKEABLE: readonly Fakeable[] = ['timers', 'Date', 'performance', 'nextTick'];
-export const MODE_NAMES: readonly ModeName[] = ['auto', 'manual', 'flow', 'real'];
+export const MODE_NAMES: readonly ModeName[] = ['auto', 'manual', 'flow', 'real', 'skip'];
 const KEYS = [
   'now',
   'mode',
@@ -76,6 +85,7 @@ const KEYS = [
   'page',
   'workers',
   'server',
+  'timeless',
   'latency',
   'seed',
   'leaks',
@@ -110,14 +120,16 @@ function servers(value: unknown, name: string): boolean | string[] {
 export function toSettings(option: unknown, defaultSeed: number): ClockSettings {
   if (typeof option === 'boolean') return toSettings({}, defaultSeed);
   checkKeys(option, KEYS, 'fakeClock, if not true or false,');
+  const realStart = native.dateNow();
   const {
-    now = native.dateNow(),
+    now = realStart,
     mode = 'auto',
     toFake = ['timers', 'Date', 'performance'],
     keepReal = [],
     page = true,
-    workers = mode === 'flow',
+    workers = mode === 'flow' || mode === 'skip',
     server = false,
+    timeless = [],
     latency = 0,
     seed = defaultSeed,
     leaks = 'ignore',
@@ -127,12 +139,14 @@ export function toSettings(option: unknown, defaultSeed: number): ClockSettings 
   } = option as Record<string, unknown>;
   return {
     now: toEpoch(now, 'fakeClock.now'),
+    realStart,
     mode: oneOf(mode, MODE_NAMES, 'fakeClock.mode'),
     toFake: listOf(toFake, 'fakeClock.toFake', (item, name) => oneOf(item, FAKEABLE, name)),
     keepReal: listOf(keepReal, 'fakeClock.keepReal', pattern),
     page: oneOf(page, [true, false], 'fakeClock.page'),
     workers: oneOf(workers, [true, false], 'fakeClock.workers'),
     server: servers(server, 'fakeClock.server'),
+    timeless: listOf(timeless, 'fakeClock.timeless', timelessEntry),
     latency: toLatency(latency, seed),
     leaks: oneOf(leaks, ['ignore', 'fail'], 'fakeClock.leaks'),
     ioGrace: toMilliseconds(ioGrace, 'fakeClock.ioGrace'),

@@ -7,6 +7,7 @@ import type { TimerListener } from './timer-events';
 /** Real time, with timers that end when their test does. */
 export class RealTime implements Time {
   readonly kind = 'real';
+  readonly isExact = false;
   ended = false;
   private readonly origin = native.now();
   private readonly timers = new Set<NodeJS.Timeout>();

@@ -47,6 +47,8 @@ export interface Waited {
 /** The one seam between real and virtual time, shared by fixtures and matchers. */
 export interface Time extends TimerSource {
   readonly kind: 'real' | 'fake';
+  /** It stands still during real work, so durations need no slack or rounding. */
+  readonly isExact: boolean;
   /** Monotonic milliseconds since this time began. */
   now(): number;
   /** The duration between two readings of `now()`, as it is compared and reported. */

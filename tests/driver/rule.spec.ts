@@ -18,6 +18,7 @@ import {
 } from './states';
 
 const busy = (at, terms = {}) => ({ parties: [node(at, { work: [work(terms)] })] });
+const skip = { mode: 'skip', isRunning: true };
 const flow = { mode: 'flow' };
 
 // prettier-ignore
@@ -83,6 +84,24 @@ const TABLES: Record<string, [title: string, given: object, decision: string][]>
     ['and what time overtakes on the way', { ...busy(50, { state: 'unknown' }), goals: [absence(100)] }, 'move to 50, in doubt of a query'],
     ['but not what waits for the clock', { ...busy(Infinity, { state: 'waiting for the clock' }), now: 100, goals: [absence(100)] }, 'finish'],
     ['nor what is tracked by itself', { ...busy(Infinity, { state: 'unknown', isCovered: true }), now: 100, goals: [absence(100)] }, 'finish'],
+  ],
+  'skip mode': [
+    ['a timer in Node is skipped to', { ...skip, parties: [node(100)] }, 'move to 100'],
+    ['one in a page only for a wait', { ...skip, parties: [page(100)] }, 'rest'],
+    ['which it may end', { ...skip, parties: [page(100)], goals: [wait(5000)] }, 'move to 100'],
+    ['but not after its timeout', { ...skip, parties: [page(9000)], goals: [wait(5000, { looksAt: 100 })] }, 'wait'],
+    ['a pause keeps its length', { ...skip, parties: [page(900)], goals: [wait(5000, { looksAt: 100 })] }, 'move to 100'],
+    ['and is skipped with no timer, if there is news', { ...skip, goals: [wait(5000, { looksAt: 100, resumesAt: 100 })] }, 'move to 100'],
+    ["a matcher's limit is skipped to", { ...skip, goals: [absence(100)] }, 'move to 100'],
+    ['a short gap is not', { ...skip, parties: [node(4)] }, 'wait'],
+    ['busy work never gives way', { ...skip, ...busy(100), realNow: 1e9 }, 'wait'],
+    ['nor does what is unknown', { ...skip, ...busy(100, { state: 'unknown' }) }, 'wait'],
+    ['unless it is timeless', { ...skip, ...busy(100, { state: 'unknown', isTimeless: true }) }, 'move to 100'],
+    ['timeless work gets ioGrace', { ...skip, ...busy(100, { isTimeless: true }), realNow: 1999 }, 'wait'],
+    ['and no more', { ...skip, ...busy(100, { isTimeless: true }), realNow: 2000 }, 'move to 100'],
+    ['a stale party is asked first', { ...skip, parties: [party({ sync: 'stale' }), node(100)] }, 'run 0'],
+    ['but not beside work', { ...skip, parties: [party({ sync: 'stale' }), node(100, { work: [work()] })] }, 'wait'],
+    ['a party that needs notice gets it', { ...skip, parties: [party({ needsNotice: true }), node(100)] }, 'run 0'],
   ],
   'flow mode': [
     ['a wait moves time to the next timer', { ...flow, parties: [page(100)], goals: [wait(5000)] }, 'move to 100'],

@@ -71,6 +71,7 @@ test('imports point one way', () => {
     clock: ['driver', 'node', 'time'],
     page: ['clock', 'driver', 'node', 'playwright', 'time', 'timeline'],
     flow: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],
+    skip: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],
     server: ['clock', 'driver', 'node', 'playwright', 'time'],
     matchers: ['clock', 'page', 'playwright', 'session', 'time', 'timeline'],
   };

@@ -1,5 +1,7 @@
 import { type Callee, callerOf, framesAbove, lineToBlame, type Site } from '../../time/call-site';
+import { native } from '../../time/natives';
 import type { Fakeable } from '../../time/options';
+import type { TimerSource } from '../../time/time';
 import type { ThreadClock } from '../thread-clock';
 import type { Ownership } from '../virtual-timeout';
 
@@ -34,7 +36,23 @@ export class VirtualCall {
 
   /** Whose a timer is that this call sets. */
   get ownership(): Ownership {
+    // An ordinary suite's timers go on after its test, as on the real clock.
+    if (this.time.keeper.running) return 'kept';
     return this.caller.owner === 'library' ? 'library' : 'test';
+  }
+
+  /** Where the promises of `node:timers/promises` get their timers. */
+  get source(): TimerSource {
+    const { time } = this;
+    if (!time.keeper.running) return time;
+    return {
+      ended: false,
+      timer: (kind, callback, delay, args, site) =>
+        time.ended
+          ? (kind === 'timeout' ? native.setTimeout : native.setInterval)(callback, delay as number)
+          : time.timer(kind, callback, delay, args, site, 'kept'),
+      immediate: (callback) => native.setImmediate(callback),
+    };
   }
 
   /** Virtual milliseconds since the clock started. */

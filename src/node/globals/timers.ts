@@ -27,7 +27,7 @@ const serveSignalTimeout: Serve = (call, [delay], real) => {
   const controller = new AbortController();
   const abort = (): void =>
     controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
-  call.time.timer('timeout', abort, delay, [], call.site()).unref();
+  call.source.timer('timeout', abort, delay, [], call.site()).unref();
   return controller.signal;
 };
 
@@ -71,19 +71,19 @@ export function patchTimers(patches: Patches): void {
 
   const promised: Record<string, object> = {
     setTimeout: serve(timersPromises, 'setTimeout', (call, [delay, value, options]) =>
-      sleep(call.time, call.site(), delay, value, options),
+      sleep(call.source, call.site(), delay, value, options),
     ),
     setImmediate: serve(timersPromises, 'setImmediate', (call, [value, options]) =>
-      nextTurn(call.time, value, options),
+      nextTurn(call.source, value, options),
     ),
   };
   serve(timersPromises, 'setInterval', (call, [delay, value, options]) =>
-    ticks(call.time, call.site(), delay, value, options),
+    ticks(call.source, call.site(), delay, value, options),
   );
   serve(timersPromises.scheduler, 'wait', (call, [delay, options]) =>
-    sleep(call.time, call.site(), delay, undefined, options),
+    sleep(call.source, call.site(), delay, undefined, options),
   );
-  serve(timersPromises.scheduler, 'yield', (call) => nextTurn(call.time, undefined, undefined));
+  serve(timersPromises.scheduler, 'yield', (call) => nextTurn(call.source, undefined, undefined));
 
   const served = {
     setTimeout: serveTimer('timeout'),

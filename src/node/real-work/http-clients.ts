@@ -32,6 +32,7 @@ export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking): () => 
       const fetch: Fetch = {
         work: ledger.begin({
           what: `a fetch of ${url.split('?', 1)[0]}`,
+          peer: url,
           request: { address: addressOfUrl(url) },
           holdsLaterAdvancesMs: requestsHoldAdvancesMs,
           check() {
@@ -87,6 +88,7 @@ export class HttpRequests implements ResourceListener {
     if (this.open.has(request) || request.destroyed) return;
     const work = this.tracking.ledger.begin({
       holdsLaterAdvancesMs: this.tracking.requestsHoldAdvancesMs,
+      peer: `${request.protocol}//${String(request.getHeader('host') ?? request.host)}${request.path}`,
       what: `an HTTP request for ${request.host}${addressOf(0, request.path).path}`,
       request: {
         get address() {

@@ -1,6 +1,7 @@
 import { type ClientHttp2Stream, constants, type Http2Session } from 'node:http2';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
+import { peerAt } from '../../time/places';
 import { Patches } from '../globals/patches';
 import { http2OwnerOf } from '../internals';
 import { Replies } from './replies';
@@ -26,10 +27,11 @@ export function trackHttp2(tracking: Tracking): ResourceListener {
 
   function trackStream(stream: ClientHttp2Stream | undefined): void {
     if (!stream || stream.destroyed || !isClient(stream.session)) return;
-    const { localPort, remotePort } = stream.session.socket;
+    const { localPort, remotePort, remoteAddress = '' } = stream.session.socket;
     const { ':path': path = '' } = stream.sentHeaders;
     const replies = new Replies(tracking, {
       name: `the HTTP/2 stream for ${String(path).split('?', 1)[0]}`,
+      peer: peerAt(remoteAddress, remotePort),
       isTrusted: () => true,
       isAccountedFor: () => stream.destroyed || tracking.leadsToClock({ localPort, remotePort }),
     });

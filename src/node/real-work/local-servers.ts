@@ -24,7 +24,10 @@ export class LocalServers implements ServerFacts {
   private readonly patches = new Patches();
   private bytesOfClosedSockets = 0;
 
-  constructor(ledger: Ledger) {
+  constructor(
+    ledger: Ledger,
+    private readonly portsServed: Set<number>,
+  ) {
     const stopListening = subscribeTo({
       'net.server.socket': ({ socket }: { socket: Socket }) => this.addSocket(socket),
       'http.server.request.start': ({ request, response }: { request: IncomingMessage; response: ServerResponse }) => {
@@ -71,6 +74,7 @@ export class LocalServers implements ServerFacts {
   addSocket(socket: Socket): void {
     if (this.connections.has(socket) || ownChannels.has(serverOf(socket) ?? socket)) return;
     this.connections.add(socket);
+    this.portsServed.add(socket.localPort ?? 0);
     this.patches.once(socket, 'close', () => {
       this.bytesOfClosedSockets += socket.bytesWritten || 0;
       this.connections.delete(socket);

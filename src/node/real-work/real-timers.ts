@@ -10,7 +10,7 @@ const DEEP_ENOUGH = 14;
 const SETS_TIMERS = /^node:(timers|internal\/(timers|async_hooks))/;
 
 /** The code that called Node's own timer function. */
-function setterOf(callee: Callee): { file: string; line: string } | undefined {
+export function setterOf(callee: Callee): { file: string; line: string } | undefined {
   const frames = framesAbove(callee, DEEP_ENOUGH).filter((frame) => frame.getFileName());
   const start = frames.findIndex((frame) => SETS_TIMERS.test(frame.getFileName()!));
   const setter = frames.slice(start).find((frame) => !SETS_TIMERS.test(frame.getFileName()!));

@@ -30,6 +30,7 @@ function isQueuedInBrowser(entry: Entry, answered: readonly Entry[]): boolean {
 export class RealWork {
   readonly loop: LoopMonitor;
   readonly servers = new Servers();
+  readonly local: LocalServers;
   /** A call waits for each in turn. */
   readonly callHooks: CallHooks[] = [];
   /** For each request that has gone to a route handler, whether that still has it. */
@@ -67,7 +68,7 @@ export class RealWork {
         ledger.resume(({ inPage }) => inPage?.identity === request);
       },
     });
-    const local = new LocalServers(ledger);
+    const local = (this.local = new LocalServers(ledger, this.servers.portsServed));
     this.servers.add(local);
     const tracking: Tracking = {
       ledger,
@@ -88,6 +89,11 @@ export class RealWork {
       return [...answered, ...requests.filter((work) => isQueuedInBrowser(work, answered))];
     });
     this.stops = [stopListening, () => trackers.stop(), () => local.stop()];
+  }
+
+  /** Whether some work has gone to a process of which no server on the clock has told. */
+  get hasSpokenToOutside(): boolean {
+    return [...this.ledger.peers].some((peer) => !this.servers.portsServed.has(Number(peer.split(':').at(-1))));
   }
 
   /** Whether a Playwright call is in flight. */

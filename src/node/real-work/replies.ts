@@ -2,12 +2,14 @@ import { ageOf, type Entry, type Finding } from '../../driver/ledger';
 import { OwedReplies } from '../../driver/owed-replies';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
+import type { Peer } from '../../time/places';
 import type { Tracking } from './tracking';
 
 /** A socket, stream or port on which messages go out and replies come back. */
 export interface Line {
   /** "the socket to 127.0.0.1:5432" */
   readonly name: string;
+  readonly peer?: Peer | undefined;
   /** Whether it is of a kind on which a message is likely to be a question. */
   isTrusted(): boolean;
   /** Whether whatever would answer is on the clock, or tracked in another way. */
@@ -32,6 +34,7 @@ export class Replies {
         const isLikely = prospect === 'answered' || (line.isTrusted() && !this.owed.hasUnanswered);
         const work = ledger.begin({
           what: `a reply on ${line.name}`,
+          peer: line.peer,
           longestMs: ioGrace() * (isLikely ? LIMITS.gracesPerChain : 1),
           isReply: true,
           check: () => (line.isAccountedFor() ? 'idle' : prospect === 'unawaited' ? 'unknown' : 'busy'),

@@ -25,6 +25,8 @@ export interface ServerFacts {
 
 /** The servers that are on the clock, in any process. A request that one is answering may be asleep there. */
 export class Servers {
+  /** The ports at which one of them has had a request. */
+  readonly portsServed = new Set<number>();
   private readonly processes: ServerFacts[] = [];
 
   add(process: ServerFacts): void {

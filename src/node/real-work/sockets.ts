@@ -4,6 +4,7 @@ import { type Callee, nearestCallerOutsideNode } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { Patches } from '../globals/patches';
 import { httpUseOf, isRealSocket, listenToHandshakes, serverOf } from '../internals';
+import { peerOfSocket } from '../outside/peers';
 import { ownChannels } from './local-servers';
 import { Replies } from './replies';
 import { subscribeTo } from './subscriptions';
@@ -40,6 +41,9 @@ export function trackSockets(tracking: Tracking): () => void {
     if (!owner || owner === 'runtime') return undefined;
     const replies = new Replies(tracking, {
       name: socket.remotePort ? `the socket to ${socket.remoteAddress}:${socket.remotePort}` : 'a socket',
+      get peer() {
+        return peerOfSocket(socket);
+      },
       isTrusted: () => socket.bytesRead > 0 && !httpUse(socket),
       isAccountedFor: () =>
         socket.destroyed || httpUse(socket) === 'now' || tracking.leadsToClock(socket, paths.get(socket)),

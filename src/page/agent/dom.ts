@@ -1,4 +1,5 @@
 // Follows the document and its shadow roots, with one observer for all who need to know of changes.
+import { clock } from './clock';
 import { isDocument } from './environment';
 import { on } from './moments';
 import { listen, wrap } from './patches';
@@ -43,7 +44,8 @@ if (observer) {
     addShadow(root);
     return root;
   });
-  listen('DOMContentLoaded', observe);
+  // A clock that runs by itself needs it only once the test waits.
+  listen('DOMContentLoaded', () => (clock.running && !observed) || observe());
   on('meeting', observe);
   on('removal', () => observer.disconnect());
 }

@@ -4,6 +4,7 @@ import { AGENT_NAME, type Agent, type AgentGlobal, type Setup } from './protocol
 /** The script's wrapper gives this, and binds `Promise` to the browser's own, which zone.js replaces. */
 declare const SETUP: Setup;
 
+/** It changes when the agent joins the clock of another test. */
 export const setup = SETUP;
 export const isDocument = 'document' in globalThis;
 export const documentId = crypto.getRandomValues(new Uint32Array(1))[0]!;
@@ -13,9 +14,11 @@ export const AGENT = Symbol.for(AGENT_NAME);
 export const real = {
   setTimeout: setTimeout.bind(globalThis) as (handler: (() => void) | string, delay?: number) => number,
   clearTimeout: clearTimeout.bind(globalThis) as (id: number | undefined) => void,
+  setInterval: setInterval.bind(globalThis) as (handler: () => void, delay: number) => number,
   requestAnimationFrame: isDocument ? requestAnimationFrame.bind(globalThis) : undefined,
   /** Monotonic milliseconds. */
   now: Performance.prototype.now.bind(performance),
+  timeOrigin: performance.timeOrigin,
   Date,
   dateNow: Date.now,
   reportError: reportError.bind(globalThis),

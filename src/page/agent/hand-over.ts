@@ -9,13 +9,12 @@ import { work } from './work';
 /** Passes the time to the next document, as Node may be too late. Gives the time that was passed. */
 export function handOver(): number {
   const PREFIX = /^playwright-timers:([\w-]+):([^:]*):/;
-  const { clockId } = setup;
   if (!isDocument) return 0;
 
   /** `window.name` is the one thing that can outlive a navigation to any origin. It is put back before any script runs. */
   function takeFromName(): number {
     const [prefix, id, now] = PREFIX.exec(window.name) ?? [];
-    if (prefix === undefined || id !== clockId) return 0;
+    if (prefix === undefined || id !== setup.clockId) return 0;
     window.name = window.name.slice(prefix.length);
     return Number(now);
   }
@@ -47,7 +46,7 @@ export function handOver(): number {
     stopKeeping();
     work.note('navigation');
     takeFromName();
-    if (runner.isRunning) window.name = `playwright-timers:${clockId}:${clock.now}:${window.name}`;
+    if (runner.isRunning) window.name = `playwright-timers:${setup.clockId}:${clock.now}:${window.name}`;
   });
   listen('pagehide', stopKeeping);
   on('meeting', takeFromName);

@@ -1,50 +1,74 @@
 // The entry of the bundle. It puts this document or worker on the clock.
+import { type Pace, RunningClock } from '../../time/pace';
 import { APIS } from './apis';
 import { explainStreamFailure } from './apis/event-source';
+import { nextSocket } from './apis/late-socket';
 import { clock } from './clock';
-import { AGENT, setup } from './environment';
+import { AGENT, agentOf, isDocument, real, setup } from './environment';
 import { handOver } from './hand-over';
 import { latency } from './latency';
 import { emit } from './moments';
 import { patch, removeAll, standIns } from './patches';
-import type { Agent, Reading } from './protocol';
+import type { Agent, Reading, RunReport } from './protocol';
 import { runner } from './run';
 import { timers } from './timers';
 
 let hasMetNode = false;
 let lastRun: Promise<unknown> | undefined;
 
-/** A new document may have been told an older time than Node's. Its timers move along with its start. */
-function startAt(now: number): void {
-  if (hasMetNode) return;
-  const shift = Math.max(0, now - clock.now);
+/** Gives all that the document has timed another time base. To the page, no time passes. */
+function rebase(change: () => void): void {
+  const realNow = real.now();
+  const present = (): number => clock.running?.now(realNow) ?? clock.now;
+  const before = present();
+  change();
+  const shift = present() - before;
   for (const timer of timers.all()) timer.due += shift;
   clock.origin += shift;
-  clock.nodeNow = clock.now += shift;
+}
+
+/** A new document may have been told an older time than Node's. Its timers move along with its start. */
+function startAt(now: number): void {
+  if (!hasMetNode && !clock.running) rebase(() => (clock.nodeNow = clock.now = Math.max(now, clock.now)));
+}
+
+function runAt(pace: Pace): void {
+  rebase(() => (clock.running = new RunningClock(real, pace)));
+  clock.announcePace();
 }
 
 /** Keeps the newer date, which may have overtaken this reading. */
 function take(reading: Reading): void {
-  const { epochOffset, fixedDate, runsFreely, dateVersion } = clock.reading;
-  clock.reading =
-    reading.dateVersion < dateVersion ? { ...reading, epochOffset, fixedDate, runsFreely, dateVersion } : reading;
+  const { epochOffset, fixedDate, runsFreely, dateVersion, pace } = clock.reading;
+  const isOlder = reading.dateVersion < dateVersion;
+  clock.reading = isOlder ? { ...reading, epochOffset, fixedDate, runsFreely, dateVersion, pace } : reading;
+  // Time is skipped only past documents that Node has met, so this one has started with an older pace.
+  if (!hasMetNode && !isOlder && reading.pace && reading.pace.shift > (clock.running?.pace.shift ?? -Infinity))
+    runAt(reading.pace);
+  else clock.setPace(clock.reading.pace);
 }
 
 function meet(reading: Reading, since = reading.now): void {
+  take(reading);
   startAt(since);
   hasMetNode = true;
-  take(reading);
   clock.nodeNow = Math.max(reading.now, clock.slippedTo);
   emit('meeting');
 }
 
 const agent: Agent = {
-  clockId: setup.clockId,
+  get clockId() {
+    return setup.clockId;
+  },
   standIns,
+  get reading() {
+    return clock.reading;
+  },
   get now() {
     return clock.now;
   },
   start(reading) {
+    if (reading.pace && reading.dateVersion >= clock.reading.dateVersion) runAt(reading.pace);
     take(reading);
     clock.firstOffset = clock.reading.epochOffset;
     startAt(reading.now);
@@ -52,6 +76,7 @@ const agent: Agent = {
   tell(reading) {
     if (runner.isRunning) return take({ ...reading, notice: undefined, animations: clock.reading.animations });
     meet(reading);
+    if (clock.running) return;
     const nextDue = timers.next()?.due ?? Infinity;
     clock.moveTo(reading.notice === 'jump' ? reading.now : Math.min(reading.now, nextDue));
     // An earlier notice may have moved the time already.
@@ -65,6 +90,30 @@ const agent: Agent = {
     };
     return (lastRun = lastRun ? lastRun.then(start, start) : start());
   },
+  watch(reading, expectData) {
+    const start = (): Promise<RunReport> => {
+      meet(reading);
+      return runner.watch(expectData);
+    };
+    return (lastRun = lastRun ? lastRun.then(start, start) : start());
+  },
+
+  join(next) {
+    if (!clock.running || !next.reading.pace || !!next.latency !== !!setup.latency) return false;
+    const [origin, { dateAhead }] = [clock.origin, setup];
+    Object.assign(setup, { ...next, arrival: setup.arrival });
+    clock.reading = next.reading;
+    clock.slippedTo = 0;
+    runAt(next.reading.pace);
+    // A document that has run keeps its time origin.
+    clock.firstOffset =
+      next.arrival === 'first'
+        ? next.reading.epochOffset
+        : clock.firstOffset + origin - clock.origin + dateAhead - next.dateAhead;
+    return true;
+  },
+
+  nextSocket,
   inspect: () => ({ ...timers.report(), requests: latency.report() }),
   explainStreamFailure,
   remove: removeAll,
@@ -73,3 +122,7 @@ const agent: Agent = {
 for (const api of APIS) api();
 patch(globalThis, AGENT, agent);
 startAt(handOver());
+if (clock.running?.isStanding) clock.announcePace();
+const maker = isDocument ? agentOf(window.opener ?? window.parent) : undefined;
+if (maker?.reading.pace && maker !== agent && maker.reading.dateVersion > clock.reading.dateVersion)
+  agent.start(maker.reading);

@@ -1,9 +1,10 @@
 /**
- * `time`: it has moved. `due`: a timer has been set with no delay. `settled`: all that was queued has run.
+ * `time`: it has moved. `due`: the next timer may be due sooner than was planned for. `settled`: all that was queued has run.
+ * `pace`: the clock has begun or ceased to run by itself, has skipped, or has begun or ceased to stand.
  * `meeting`: Node has called. `run`: it has asked for a run. `report`: a run is over. `removal`: the agent is about to
  * go. `removed`: it has, and the globals are back.
  */
-export type Moment = 'time' | 'due' | 'settled' | 'meeting' | 'run' | 'report' | 'removal' | 'removed';
+export type Moment = 'time' | 'pace' | 'due' | 'settled' | 'meeting' | 'run' | 'report' | 'removal' | 'removed';
 
 const hooks = new Map<Moment, (() => void)[]>();
 

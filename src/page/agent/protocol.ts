@@ -2,6 +2,7 @@
 import type { Prospect } from '../../driver/owed-replies';
 import type { RunAhead } from '../../driver/participant';
 import type { LatencySettings, LateRequest } from '../../time/latency';
+import type { Pace } from '../../time/pace';
 import type { TimerReport } from '../../time/timer-events';
 import type { CookieNote } from '../cookie-header';
 
@@ -13,6 +14,8 @@ export interface Reading {
   readonly fixedDate: number | null;
   /** The test knows nothing of the clock, so what is due fires unasked, and errors are the page's own affair. */
   readonly runsFreely: boolean;
+  /** It is there while the clock runs by itself. The browser's own timers, frames and animations then do the work. */
+  readonly pace: Pace | undefined;
   /** Counts the times that the date or the mode was set, since an older reading may arrive later. */
   readonly dateVersion: number;
   /** Animations `follow` the clock alone, or `run too` in real time, or `run alone` in it. */
@@ -27,6 +30,8 @@ export interface Setup {
   readonly reading: Reading;
   readonly ioGrace: number;
   readonly latency: LatencySettings | undefined;
+  /** By how much its date is ahead of the clock's, since an earlier test has taken it there. */
+  readonly dateAhead: number;
   /** When its workers get an agent, if they do. */
   readonly workers: 'first' | 'late' | false;
   /** The browser clears `window.name` when it goes to another origin. */
@@ -93,6 +98,10 @@ export interface RunReport extends Inspection {
   readonly sockets: string[];
   /** For messages: the sound and video that are playing towards an end. */
   readonly playing: string[];
+  /** For messages: all else that may act in real time, and keeps a clock that runs by itself from skipping. */
+  readonly unknowns: string[];
+  /** Counts what has happened in it, timers apart. */
+  readonly activity: number;
   readonly isLoading: boolean;
   /** What the document has begun that Node will soon hear of. */
   readonly begun: 'navigation' | 'popup' | 'a call' | undefined;
@@ -109,12 +118,19 @@ export interface RunReport extends Inspection {
 /** What Node calls in a document. */
 export interface Agent {
   readonly clockId: string;
+  readonly reading: Reading;
   readonly now: number;
   /** For init scripts: the time at which a new document starts. */
   start(reading: Reading): void;
   /** Moves the time, and fires nothing. */
   tell(reading: Reading): void;
   run(request: RunRequest): Promise<RunReport>;
+  /** While the clock runs by itself: lets what is due and queued run, and reports. */
+  watch(reading: Reading, expectData: boolean): Promise<RunReport>;
+  /** Gives the URL of the next WebSocket that is kept back since the clock is ahead. `answered` may open now. */
+  nextSocket(answered?: string): Promise<string>;
+  /** Goes on under the clock of another test, if both run by themselves. Gives whether it does. */
+  join(setup: Setup): boolean;
   /** Reports on the timers, and fires nothing. */
   inspect(): Inspection;
   /** Says whether CORS has refused the request of an event source. */

@@ -2,6 +2,7 @@
 // until something happens that Node must hear of.
 import type { RunAhead } from '../../driver/participant';
 import { LIMITS } from '../../time/limits';
+import { currentUnknowns } from './apis/unknowns';
 import { changes } from './changes';
 import { clock } from './clock';
 import { documentId, isDocument, real, setup } from './environment';
@@ -24,13 +25,12 @@ const hadScripts = isDocument
   : arrival !== 'first';
 const isLeaving = (): boolean => work.begun(false) === 'navigation';
 let errors: RunReport['errors'] = [];
-let firings = 0;
+let changeCount = 0;
 let isRunning = false;
 let getsMessages = false;
 let unasked: number | undefined;
 
 function fireNext(): void {
-  firings++;
   try {
     timers.fire(next()!);
   } catch (error) {
@@ -40,7 +40,7 @@ function fireNext(): void {
   }
 }
 
-const mayFireUnasked = (): boolean => !isRunning && clock.reading.runsFreely && !clock.reading.notice;
+const mayFireUnasked = (): boolean => !isRunning && !clock.running && clock.reading.runsFreely && !clock.reading.notice;
 const isDueUnasked = (): boolean => mayFireUnasked() && (next()?.due ?? Infinity) <= clock.now;
 
 /** A zero delay needs no leave from Node, and may be wanted between two keys of one Playwright call. */
@@ -58,7 +58,7 @@ on('removal', () => real.clearTimeout(unasked));
 if (isDocument) listen('message', ({ source }: MessageEvent) => (getsMessages ||= source !== window));
 
 function mayRunAhead(timer: PageTimer, ahead: RunAhead): boolean {
-  if (firings >= ahead.maxFirings || (ahead.onlyWhileTimeouts && !timers.hasTimeouts())) return false;
+  if (timers.firings >= ahead.maxFirings || (ahead.onlyWhileTimeouts && !timers.hasTimeouts())) return false;
   return timer.kind === 'frame' || (!timers.isFresh(timer) && ahead.stopAfter !== 'timers');
 }
 
@@ -120,7 +120,7 @@ function report(): RunReport {
     documentId,
     now: clock.now,
     slippedTo: clock.slippedTo,
-    firings,
+    firings: timers.firings,
     errors,
     nextDue: next()?.due ?? Infinity,
     nextTimerDue: nextTimer?.due ?? Infinity,
@@ -134,6 +134,8 @@ function report(): RunReport {
     resumingStreams: state.resumingStreams.splice(0),
     sockets: [...state.sockets].map(({ url }) => url),
     playing: state.playing,
+    unknowns: clock.running ? currentUnknowns() : [],
+    activity: work.activity() + changeCount,
     isLoading: isDocument && document.readyState !== 'complete',
     keepsNavigation: state.keepsNavigation,
     leftChanged: isLeaving() && !!changes.take(),
@@ -141,7 +143,7 @@ function report(): RunReport {
     getsMessages,
     lateArrival: hadScripts ? (arrival === 'attached' ? arrival : 'missed') : undefined,
   };
-  [errors, firings] = [[], 0];
+  [errors, timers.firings] = [[], 0];
   return result;
 }
 
@@ -149,6 +151,21 @@ export const runner = {
   get isRunning(): boolean {
     return isRunning;
   },
+  /** Gives way to the page's own tasks until nothing is due. A page that is never idle is reported as it is. */
+  async watch(expectData: boolean): Promise<RunReport> {
+    const start = real.now();
+    const awaitsData = (): boolean =>
+      expectData && work.awaitsData(false) && real.now() - start < LIMITS.promptAnswerMs;
+    for (let firings = -1; firings !== timers.firings && real.now() - start < LIMITS.recheckMs && !isLeaving();) {
+      while (awaitsData()) await new Promise<void>((resolve) => real.setTimeout(resolve, 1));
+      firings = timers.firings;
+      await settle(true, true);
+    }
+    if (changes.take()) changeCount++;
+    work.awaitsData(true);
+    return report();
+  },
+
   async run(request: RunRequest): Promise<RunReport> {
     isRunning = true;
     emit('run');

@@ -9,6 +9,8 @@ export const state = {
   cookies: [] as CookieNote[],
   sockets: new Set<WebSocket>(),
   playing: [] as string[],
+  /** What may act in real time for as long as the document lives. */
+  unknowns: new Set<string>(),
   resumingStreams: [] as string[],
 };
 

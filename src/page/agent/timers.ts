@@ -20,6 +20,8 @@ export interface PageTimer extends Queued {
   /** How many timers deep it was set. */
   depth: number;
   isCleared: boolean;
+  /** Cancels the browser's own timer or frame that is to fire it, if there is one. */
+  cancelNative?: (() => void) | undefined;
 }
 
 const FRESH_FIRINGS = 8;
@@ -51,14 +53,15 @@ function note(change: 'set' | 'fired' | 'cleared', timer: PageTimer): void {
   if (heaps[timer.kind] === delays && !timer.answers) log.note(change, timer, clock.now);
 }
 
-function arm(timer: PageTimer): void {
-  timer.due = clock.now + timer.delay;
+function arm(timer: PageTimer, due = clock.now + timer.delay): void {
+  timer.due = due;
   timer.order = ++lastOrder;
   heaps[timer.kind].add(timer);
 }
 
 function retire(timer: PageTimer): void {
   heaps[timer.kind].remove(timer);
+  timer.cancelNative?.();
   timer.isCleared = true;
   if (timer.kind === 'timeout') timeouts--;
 }
@@ -74,18 +77,25 @@ const firstOf = (...some: TimerHeap<PageTimer>[]): PageTimer | undefined =>
 export const timers = {
   /** A timer's callback is running, and has not returned yet. */
   isInCallback: false,
+  /** How many have fired since the last report. */
+  firings: 0,
 
   /** Timers with the same `source` have the same habits. One that `answers` a request never counts as routine. */
-  add(kind: PageTimer['kind'], delay: number, fire: () => void, { source = '', answers = '' } = {}): PageTimer {
+  add(
+    kind: PageTimer['kind'],
+    delay: number,
+    fire: () => void,
+    { source = '', answers = '', due = clock.now + delay } = {},
+  ): PageTimer {
     const isDelay = heaps[kind] === delays;
     const history = answers ? { firings: 0 } : isDelay ? historyOf(source) : ROUTINE;
     const [trace, depth] = isDelay ? [new Error(), taskDepth] : [{}, -1];
     const fresh = { serial: lastOrder, due: 0, order: 0, place: -1, isCleared: false };
     const timer: PageTimer = { kind, delay, fire, history, trace, answers, depth, ...fresh };
-    arm(timer);
+    arm(timer, due);
     if (kind === 'timeout') timeouts++;
     note('set', timer);
-    if (delay === 0) emit('due');
+    if (delay === 0 || clock.running) emit('due');
     return timer;
   },
 
@@ -93,6 +103,7 @@ export const timers = {
     if (!timer || timer.isCleared) return;
     retire(timer);
     note('cleared', timer);
+    if (clock.running) emit('due');
   },
 
   /** For a test that knows nothing of the clock, a deeply nested delay is made longer, as the browser does. */
@@ -103,6 +114,8 @@ export const timers = {
   next: (): PageTimer | undefined => firstOf(delays, frames, animations),
   nextCallback: (): PageTimer | undefined => firstOf(delays, frames),
   nextDelay: (): PageTimer | undefined => delays.all[0],
+  /** The next of each kind. A frame that the browser never renders must not keep a timeout waiting. */
+  heads: (): PageTimer[] => [delays, frames, animations].flatMap(({ all }) => all[0] ?? []),
   hasFrames: (): boolean => frames.all.length > 0,
   /** In no order. */
   all: (): PageTimer[] => [...delays.all, ...frames.all, ...animations.all],
@@ -113,8 +126,9 @@ export const timers = {
     if (timer.kind === 'interval') delays.remove(timer);
     else retire(timer);
     timer.history.firings++;
+    timers.firings++;
     note('fired', timer);
-    taskDepth = clock.reading.runsFreely ? ++timer.depth : 0;
+    taskDepth = clock.reading.runsFreely && !clock.running ? ++timer.depth : 0;
     // Queued first, so that no task that the callback queues has its depth.
     if (taskDepth > 0) endTask();
     timers.isInCallback = true;
@@ -122,7 +136,10 @@ export const timers = {
       timer.fire();
     } finally {
       timers.isInCallback = false;
-      if (!timer.isCleared) arm(Object.assign(timer, { delay: timers.clamp(timer.delay) }));
+      // A clock that runs by itself keeps an interval's phase, as the browser does.
+      const late = clock.running ? Math.max(0, clock.now - timer.due) % timer.delay : undefined;
+      timer.delay = timers.clamp(timer.delay);
+      if (!timer.isCleared) arm(timer, clock.now + timer.delay - (late ?? 0));
     }
   },
 };

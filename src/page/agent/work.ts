@@ -13,6 +13,7 @@ const open = new Map<Hold & { id: number }, number>();
 const kept: (() => void)[] = [];
 let begun: RunReport['begun'];
 let lastId = 0;
+let receipts = 0;
 let hasStreams = false;
 let hasReceived = false;
 let frames: { end(): void; left: number } | undefined;
@@ -73,6 +74,8 @@ export const work = {
     };
     real.requestAnimationFrame(onFrame);
   },
+  /** How many holds have begun, and how often data has come. */
+  activity: (): number => lastId + receipts,
   holds: (): RunReport['holds'] => [...open.keys()],
   /** Resolves when the browser's own work is done, or has taken a while. Gives nothing if none is new. */
   localWork(): Promise<void> | undefined {
@@ -88,7 +91,7 @@ export const work = {
     });
   },
   /** Whether the document is ahead of Node, so that `send` would keep a call back. */
-  isAhead: (): boolean => clock.now > clock.nodeNow,
+  isAhead: (): boolean => !clock.running && clock.now > clock.nodeNow,
   /** Makes a call that Node may see, once Node has caught up, so that a mock sees it at its own time. */
   send(call: () => unknown): void {
     work.note('a call');
@@ -118,6 +121,7 @@ export const work = {
   /** A stream or socket has been opened, or has brought data. */
   noteStream(event: 'opened' | 'data'): void {
     hasStreams = true;
+    receipts++;
     hasReceived ||= event === 'data';
   },
   /** Whether a stream or socket is open that has brought nothing since the last call with `forget`. */

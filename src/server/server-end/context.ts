@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import type { Entry } from '../../driver/ledger';
 import type { Followed } from '../../node/globals/stand-in';
+import type { Outside } from '../../node/outside/gate';
 import type { Timeout } from '../../node/virtual-timeout';
 
 /** A running test, as far as the code that serves it needs to know. */
@@ -11,6 +12,7 @@ export interface RunningTest {
   readonly urls: readonly string[];
   readonly ioGrace: number;
   readonly followed: Followed;
+  readonly outside: Outside;
   /** Something of its own has changed, which the test must hear of. */
   touch(): void;
 }

@@ -1,11 +1,12 @@
 import type { WorkBook } from '../../driver/ledger';
-import { contentsOf } from '../../node/internals';
+import { contentsOf, drainJobs } from '../../node/internals';
 import { handToRealTime } from '../../node/real-time-owner';
 import { ThreadClock } from '../../node/thread-clock';
-import { type Ownership, type Timeout } from '../../node/virtual-timeout';
+import type { Ownership, Timeout } from '../../node/virtual-timeout';
 import type { Site } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { native, throwUncaught } from '../../time/natives';
+import { RunningClock } from '../../time/pace';
 import type { Callback, TimerKind } from '../../time/time';
 import type { TimerListener } from '../../time/timer-events';
 import type { Reading } from '../protocol';
@@ -13,13 +14,19 @@ import { contexts } from './context';
 
 /** The time as the test last told it. */
 class ToldTime {
-  now = 0;
+  standsAt = 0;
+  running: RunningClock | undefined;
   slippedTo = 0;
 
   constructor(readonly wake: () => void) {}
 
+  get now(): number {
+    return this.running ? this.running.now() : this.standsAt;
+  }
+
   slipTo(time: number): void {
-    this.now = this.slippedTo = Math.max(this.now, time);
+    if (this.running) return;
+    this.standsAt = this.slippedTo = Math.max(this.now, time);
     this.wake();
   }
 
@@ -41,19 +48,27 @@ export class ServedClock extends ThreadClock {
     private readonly ioGrace: number,
     onChange: () => void,
   ) {
-    const host = { loop: { hasQueuedWork: false, hasChannels: false }, work: () => [], dispose() {} };
+    const host = { loop: { hasQueuedWork: false, hasChannels: false, drainJobs }, work: () => [], dispose() {} };
     super(new ToldTime(onChange), startEpoch, host, listener, onChange);
   }
 
-  set({ now, epochOffset, fixedDate }: Reading): void {
+  set({ now, epochOffset, fixedDate, pace }: Reading): void {
+    const { keeper } = this;
     this.epochOffset = epochOffset;
     this.fixedDate = fixedDate;
-    this.moveTo(now);
+    if (pace && keeper.running) {
+      if (pace.version > keeper.running.pace.version) keeper.running.set(pace);
+    } else {
+      keeper.standsAt = keeper.now;
+      keeper.running = pace && new RunningClock(native, pace, keeper.standsAt);
+      if (!pace) this.moveTo(now);
+    }
+    this.alarm.update();
   }
 
   moveTo(time: number): void {
     if (time <= this.keeper.now) return;
-    this.keeper.now = time;
+    this.keeper.standsAt = time;
     this.moves.note(time, native.now());
   }
 
@@ -82,6 +97,7 @@ export class ServedClock extends ThreadClock {
   /** All its timers go on, since a framework may own them. */
   goOnInRealTime(): void {
     this.isReal = true;
+    this.alarm.stop();
     handToRealTime(this, () => true);
   }
 

@@ -11,15 +11,16 @@ import { native } from '../../time/natives';
 import type { TimerListener } from '../../time/timer-events';
 import { MOST_UPCOMING_TOLD, TimerLog } from '../../time/timer-log';
 import { type Arrival, isUpgrade } from '../incoming';
-import type { BusyWith, Reading, Report, Setup } from '../protocol';
+import type { BusyWith, Reading, Report, Setup, ToTest } from '../protocol';
 import { type Context, inContext, type RunningTest } from './context';
 import { OpenRequests } from './open-requests';
 import { ServedClock } from './served-clock';
+import { ServedOutside } from './served-outside';
 import type { SharedWork } from './shared-work';
 import { fireDue, settle } from './turns';
 
-function describe({ serial, work: { what, state, longestMs, delayMs }, facts }: Entry): BusyWith {
-  return { id: serial, what, state, longestMs, delayMs, address: facts.request?.address };
+function describe({ serial, work: { what, peer, state, longestMs, delayMs }, facts }: Entry): BusyWith {
+  return { id: serial, what, peer, state, longestMs, delayMs, address: facts.request?.address };
 }
 
 /** One test in a server: it runs the test's requests and turns on the test's clock, and reports what comes of them. */
@@ -27,6 +28,7 @@ export class ServedTest implements RunningTest {
   readonly urls: readonly string[];
   readonly ioGrace: number;
   readonly followed: Followed;
+  readonly outside: ServedOutside;
   private readonly owner: Context['owner'] = { test: this };
   private readonly log = new TimerLog<Timeout>((timeout) => {
     const { kind, delay, due, site } = timeout;
@@ -43,7 +45,7 @@ export class ServedTest implements RunningTest {
     readonly mark: string,
     setup: Setup,
     private readonly work: SharedWork,
-    private readonly send: (report: Report) => void,
+    private readonly send: (message: ToTest) => void,
   ) {
     const keepReal = setup.keepReal.map((each) =>
       typeof each === 'string' ? each : new RegExp(each.source, each.flags),
@@ -56,11 +58,13 @@ export class ServedTest implements RunningTest {
     };
     this.clock = new ServedClock(setup.startEpoch, listener, work, setup.ioGrace, () => this.touch());
     this.followed = followingOf(this.clock, { toFake: ['timers', 'Date', 'performance'], keepReal });
+    this.outside = new ServedOutside(this.clock, setup, work, (peer) => send({ type: 'catch up', peer }));
     work.add(this);
   }
 
   setTime(reading: Reading): void {
     this.clock.set(reading);
+    if (reading.pace) this.work.followSkips();
   }
 
   serve(arrival: Arrival): void {
@@ -94,7 +98,8 @@ export class ServedTest implements RunningTest {
       turn.lastAt = clock.now();
       turn.firings += await fireDue(clock);
       isSettled = await settle(clock);
-      if (ahead && mayGoOn(ahead) && isUnnoticed() && native.now() < sliceEnd) clock.moveTo(nextDue());
+      if (ahead && !clock.keeper.running && mayGoOn(ahead) && isUnnoticed() && native.now() < sliceEnd)
+        clock.moveTo(nextDue());
     }
     this.isInTurn = false;
     this.report(isSettled, turn);
@@ -114,6 +119,7 @@ export class ServedTest implements RunningTest {
     this.owner.test = undefined;
     native.clearTimeout(this.poll);
     this.requests.clear();
+    this.outside.end();
     this.clock.goOnInRealTime();
     this.work.remove(this);
   }
@@ -135,6 +141,7 @@ export class ServedTest implements RunningTest {
       keepsAlive,
       timersSet,
       work: [...holding.map(describe), ...(isSettled ? [] : [chain])],
+      unknowns: turn && clock.keeper.running ? this.outside.unknowns() : [],
       requests: requests.accountedFor(holding, nextTimerAt < Infinity ? this.ioGrace : Infinity),
       connections: requests.connections,
       bytesSent: requests.bytesSent,
@@ -144,7 +151,7 @@ export class ServedTest implements RunningTest {
     if (turn || asText !== this.lastState || this.log.hasChanges) {
       const pending = clock.queue.pending();
       const timers = this.log.report(pending.slice(0, MOST_UPCOMING_TOLD));
-      this.send({ ...state, ...timers, lastDue: pending.at(-1)?.due ?? 0, turn });
+      this.send({ type: 'report', report: { ...state, ...timers, lastDue: pending.at(-1)?.due ?? 0, turn } });
     }
     this.lastState = asText;
 

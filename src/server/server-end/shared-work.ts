@@ -1,8 +1,11 @@
-import { ageOf, Ledger, type Entry, type WorkBook, type WorkFacts } from '../../driver/ledger';
+import { ageOf, type Entry, Ledger, type WorkBook, type WorkFacts } from '../../driver/ledger';
 import { Patches } from '../../node/globals/patches';
 import { follow } from '../../node/globals/stand-in';
+import { gateOutside } from '../../node/outside/gate';
+import { noteConnections } from '../../node/outside/peers';
 import { startTrackers } from '../../node/real-work/trackers';
-import { findListed, markOutgoing } from '../outgoing';
+import { findListed } from '../../time/places';
+import { markOutgoing } from '../outgoing';
 import { type Context, contexts, currentTest, type RunningTest } from './context';
 import { followWriters } from './pooled-sockets';
 
@@ -15,6 +18,7 @@ export class SharedWork implements WorkBook {
     () => {},
   );
   private stops: (() => void)[] = [];
+  private followsSkips = false;
 
   add(test: RunningTest): void {
     if (this.tests.size === 0) this.start();
@@ -24,8 +28,21 @@ export class SharedWork implements WorkBook {
   remove(test: RunningTest): void {
     if (!this.tests.delete(test) || this.tests.size > 0) return;
     for (const stop of this.stops.splice(0)) stop();
+    this.followsSkips = false;
     this.ledger.open.clear();
     contexts.disable();
+  }
+
+  /** A test's clock runs by itself, so what its requests say to the outside may have to wait. */
+  followSkips(): void {
+    if (this.followsSkips) return;
+    const patches = new Patches();
+    noteConnections(patches);
+    this.stops.unshift(
+      gateOutside(() => currentTest()?.outside),
+      () => patches.undo(),
+    );
+    this.followsSkips = true;
   }
 
   begin(facts: WorkFacts): Entry {

@@ -61,14 +61,13 @@ class TestConnection {
   }
 
   private get test(): ServedTest {
-    return (this.served ??= new ServedTest(this.mark, this.setup!, work, (report) =>
-      this.wire.send({ type: 'report', report }),
-    ));
+    return (this.served ??= new ServedTest(this.mark, this.setup!, work, (message) => this.wire.send(message)));
   }
 
   private onMessage(message: ToServer): void {
     if (message.type === 'setup') this.setup = message.setup;
     else if (message.type === 'admit') this.admit(message.reading);
+    else if (message.type === 'caught up') this.test.outside.onCaughtUp();
     else {
       this.test.setTime(message.reading);
       if (message.type === 'turn') void this.test.takeTurn(message.ahead, () => this.waiting.length > 0);

@@ -9,10 +9,11 @@ import { inCleanScope } from '../../time/clean-scope';
 import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
 import { serverUrl } from '../../time/options';
+import { findListed, type Peer, portOf } from '../../time/places';
 import { prepareChannel } from '../channel-folder';
 import { answerProbe, isProbe, listenToRequests } from '../incoming';
 import { MARK_HEADER, newMark, removeMark, withMark } from '../mark';
-import { findListed, markOutgoing, portOf } from '../outgoing';
+import { markOutgoing } from '../outgoing';
 import { explainMissingPreload, probe } from './probe';
 import { type ServerHost, ServerSide } from './server-side';
 
@@ -38,6 +39,7 @@ export class ListedServers {
   constructor(
     private readonly time: VirtualTime,
     playwright: object,
+    private readonly test: Pick<ServerHost, 'catchUp'> & { timeout(): number },
   ) {
     const patches = new Patches();
     // A server in this process is on the clock as it is.
@@ -66,7 +68,7 @@ export class ListedServers {
 
   /** Throws if one that is running cannot follow the clock. */
   async open(baseURL: string | undefined): Promise<void> {
-    const { server, ioGrace, keepReal } = this.time.settings;
+    const { server, ioGrace, keepReal, timeless } = this.time.settings;
     if (server === true && baseURL === undefined) {
       throw new TypeError('fakeClock.server is true, but there is no baseURL. Set one, or give a list of URLs.');
     }
@@ -75,11 +77,13 @@ export class ListedServers {
     const patterns = keepReal.map((each) =>
       typeof each === 'string' ? each : { source: each.source, flags: each.flags },
     );
-    const setup = { startEpoch: this.time.startEpoch, ioGrace, keepReal: patterns, urls: this.urls };
+    const [{ startEpoch }, { urls }] = [this.time, this];
+    const setup = { startEpoch, ioGrace, keepReal: patterns, urls, timeless, testTimeout: this.test.timeout() };
     const host: ServerHost = {
       setup,
       ports: this.ports,
       onRequest: (port) => this.joinedPorts.add(port),
+      catchUp: (peer) => this.test.catchUp(peer),
       onGone: (hadTimers) => this.onGone(hadTimers),
     };
 
@@ -108,6 +112,10 @@ export class ListedServers {
     context.on('request', onRequest).on('response', onResponse);
     this.stops.push(() => context.off('request', onRequest).off('response', onResponse));
     await this.marks.markOlder(context);
+  }
+
+  isListed(peer: Peer): boolean {
+    return !!findListed(this.urls, peer);
   }
 
   /** For the note that goes with a failure. */

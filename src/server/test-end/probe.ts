@@ -2,9 +2,9 @@ import net from 'node:net';
 import tls from 'node:tls';
 import { ownChannels } from '../../node/real-work/local-servers';
 import { inCleanScope } from '../../time/clean-scope';
+import { portOf } from '../../time/places';
 import { show } from '../../time/show';
 import { MARK_HEADER, PROBE_HEADER, VERSION } from '../mark';
-import { portOf } from '../outgoing';
 import type { ProbeAnswer } from '../protocol';
 
 const MOST_HEAD_BYTES = 65_536;

@@ -4,6 +4,9 @@ import type { VirtualTime } from '../../clock/virtual-time';
 import { type Outcome, type Participant, QUIET, type RunAhead, type Status } from '../../driver/participant';
 import { Sync } from '../../driver/sync';
 import { processesOnClock } from '../../node/real-work/child-processes';
+import { LIMITS } from '../../time/limits';
+import { native } from '../../time/natives';
+import type { Peer } from '../../time/places';
 import { VERSION } from '../mark';
 import type { Reading, Report, Setup, ToServer, ToTest } from '../protocol';
 import { Wire } from '../wire';
@@ -16,6 +19,7 @@ const NOTHING: Report = {
   keepsAlive: 'nothing',
   timersSet: 0,
   work: [],
+  unknowns: [],
   requests: [],
   connections: [],
   bytesSent: 0,
@@ -32,6 +36,7 @@ export interface ServerHost {
   readonly ports: Set<number>;
   /** A request has run on the clock, so the server at this port has the preload. */
   onRequest(port: number): void;
+  catchUp(peer: Peer): Promise<void>;
   /** A process has gone while the test was running. */
   onGone(hadTimers: boolean): void;
 }
@@ -48,6 +53,9 @@ export class ServerSide implements Participant {
   private isInUse = false;
   /** The ledger as it was after the last turn. */
   private workSeen = 0;
+  private askedAt = 0;
+  /** They are answered in order. */
+  private lastCatchUp: Promise<unknown> = Promise.resolve();
   private onTurnEnd: ((turn: Report['turn']) => void) | undefined;
 
   constructor(
@@ -69,6 +77,10 @@ export class ServerSide implements Participant {
     // A page may have its run first, and send something.
     time.moveListeners.push(() => this.isConnected && this.tellTime());
     time.dateListeners.push(() => this.tellTime());
+    time.paceListeners.push(() => {
+      this.sync.markStale();
+      this.tellTime();
+    });
   }
 
   status(): Status {
@@ -84,7 +96,7 @@ export class ServerSide implements Participant {
       timersSet,
       work: this.time.work.ledger.workOf(this.work),
       // Whatever has been sent on an open connection shows in the ledger.
-      sync: this.sync.stateIf(isConnected && this.workSeen !== this.workVersion),
+      sync: this.sync.stateIf((isConnected && this.workSeen !== this.workVersion) || this.mayHaveChangedUnseen),
       isConnected,
     };
   }
@@ -100,6 +112,7 @@ export class ServerSide implements Participant {
       });
     });
     this.workSeen = this.workVersion;
+    this.askedAt = native.now();
     return turn ?? { firings: 0 };
   }
 
@@ -115,6 +128,12 @@ export class ServerSide implements Participant {
     return this.sync.staleAt !== undefined || this.report.connections.length + this.report.work.length > 0;
   }
 
+  /** What is unknown in a server is reported only when asked for, and that must be just before a skip. */
+  private get mayHaveChangedUnseen(): boolean {
+    if (!this.time.driver.running) return false;
+    return native.now() - this.askedAt > LIMITS.askAgainMs || (!this.report.turn && !this.work.hasUnknowns);
+  }
+
   private tellTime(): void {
     if (this.isInUse) this.wire.send({ type: 'time', reading: this.reading() });
   }
@@ -126,14 +145,20 @@ export class ServerSide implements Participant {
 
   private reading(): Reading {
     const { driver, epochOffset, fixedDate } = this.time;
-    return { now: driver.now, epochOffset, fixedDate };
+    return { now: driver.now, epochOffset, fixedDate, pace: driver.lead.pace };
   }
 
   private onMessage(message: ToTest): void {
     if (message.type === 'report') this.take(message.report);
     else if (message.type === 'request') this.admit(message.port, message.isProbe);
+    else if (message.type === 'catch up') this.catchUp(message.peer);
     else if (message.version === VERSION) processesOnClock.add((this.pid = message.pid));
     else this.dispose();
+  }
+
+  private catchUp(peer: Peer): void {
+    const done = Promise.all([this.lastCatchUp, this.host.catchUp(peer)]);
+    this.lastCatchUp = done.then(() => this.wire.send({ type: 'caught up' }));
   }
 
   private admit(port: number, isProbe: boolean): void {
@@ -143,6 +168,7 @@ export class ServerSide implements Participant {
     this.wire.send({ type: 'admit', reading: this.reading() });
     if (isProbe) return;
     this.work.noteRequest(port);
+    this.time.work.servers.portsServed.add(port);
     this.host.onRequest(port);
     this.isInUse = true;
     this.sync.markTold();
@@ -157,6 +183,8 @@ export class ServerSide implements Participant {
     this.work.update(report);
     this.timerReports.passChanges(report);
     if (hasSent) driver.tally.activity++;
+    // Its alarm has fired these, outside any turn.
+    if (driver.running) driver.tally.firings += report.changes.filter(({ change }) => change === 'fired').length;
     driver.slipTo(report.slippedTo);
     if (report.turn) this.onTurnEnd?.(report.turn);
     driver.wake();
@@ -168,6 +196,6 @@ export class ServerSide implements Participant {
     this.onTurnEnd?.(undefined);
     if (this.time.ended) return;
     this.host.onGone(this.report.upcoming.length > 0);
-    this.take(NOTHING);
+    this.take({ ...NOTHING, turn: { firings: 0, lastAt: 0 } });
   }
 }

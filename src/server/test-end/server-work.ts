@@ -14,9 +14,14 @@ export class ServerWork implements ServerFacts {
   private states = new Map<number, BusyWith['state']>();
   /** Of each request, by its id. */
   private readonly starts: Start[] = [{ afterSerial: 0, realStart: 0 }];
+  private unknowns: Entry[] = [];
   private name = 'the server';
 
   constructor(private readonly ledger: Ledger) {}
+
+  get hasUnknowns(): boolean {
+    return this.unknowns.length > 0;
+  }
 
   answering(): Exchange[] {
     return [...this.exchanges.values()];
@@ -27,7 +32,13 @@ export class ServerWork implements ServerFacts {
     this.starts.push({ afterSerial: this.ledger.lastSerial, realStart: native.now() });
   }
 
-  update({ work, requests, connections, bytesSent }: Report): void {
+  update({ work, unknowns, requests, connections, bytesSent, turn }: Report): void {
+    if (turn) {
+      for (const entry of this.unknowns) this.ledger.end(entry);
+      this.unknowns = unknowns.map(({ what, peer }) =>
+        this.ledger.begin({ what: `${what}, in ${this.name}`, peer, isReported: true, check: () => 'unknown' }, this),
+      );
+    }
     const before = this.exchanges;
     this.connections = connections;
     this.bytesSent = Math.max(this.bytesSent, bytesSent);
@@ -43,9 +54,10 @@ export class ServerWork implements ServerFacts {
     for (const each of work) if (!this.held.has(each.id)) this.held.set(each.id, this.begin(each));
   }
 
-  private begin({ id, what, address, longestMs, delayMs }: BusyWith): Entry {
+  private begin({ id, what, peer, address, longestMs, delayMs }: BusyWith): Entry {
     const facts: WorkFacts = {
       what: `${what}, in ${this.name}`,
+      peer,
       longestMs,
       delayMs,
       request: address && { address },

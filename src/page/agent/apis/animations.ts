@@ -3,9 +3,11 @@ import { dom } from '../dom';
 import { isDocument, real, setup } from '../environment';
 import { on } from '../moments';
 import { listen, wrap, wrapAccessor } from '../patches';
+import type { Reading } from '../protocol';
 import { state } from '../state';
 import { type PageTimer, timers } from '../timers';
 import { work } from '../work';
+import { FRAME_MS } from './frames';
 
 /**
  * CSS animations, transitions and Web Animations follow the clock. Each is slowed almost to a stop, and moved by
@@ -42,9 +44,18 @@ export function followAnimations(): void {
   let isSearchPlanned = false;
   let areOlderThanClock = setup.arrival !== 'first';
 
+  function manner(): Reading['animations'] {
+    if (!clock.running) return clock.reading.animations;
+    return clock.running.standsFor > FRAME_MS ? 'follow' : 'run alone';
+  }
+
+  /** It needs no translation but for the skips. */
+  const isAsInBrowser = (animation: Animation): boolean => !!clock.running && known.get(animation)?.runsAlone !== false;
+
   function setRate(animation: Animation, rate: number, runsAlone: boolean): void {
     known.set(animation, { rate, runsAlone });
-    write(animation, 'playbackRate', runsAlone ? rate : rate * SLOWED);
+    const wanted = runsAlone ? rate : rate * SLOWED;
+    if (read(animation, 'playbackRate') !== wanted) write(animation, 'playbackRate', wanted);
   }
 
   function adopt(animation: Animation, rewinds = false): void {
@@ -52,7 +63,7 @@ export function followAnimations(): void {
     if (known.has(animation)) {
       if (animation.playState !== 'running') return;
     } else {
-      const isFree = clock.reading.animations === 'run alone';
+      const isFree = manner() === 'run alone';
       setRate(animation, read(animation, 'playbackRate')!, isFree);
       // It began at this instant. Going back into its delay would end it, if the browser has already begun it.
       const [time, delay] = [read(animation, 'currentTime') ?? 0, animation.effect?.getTiming().delay ?? 0];
@@ -72,7 +83,7 @@ export function followAnimations(): void {
   }
 
   function planSearch(): void {
-    if (isSearchPlanned) return;
+    if (isSearchPlanned || (clock.running && manner() === 'run alone')) return;
     isSearchPlanned = true;
     real.requestAnimationFrame!(() => {
       if (isSearchPlanned) search();
@@ -102,7 +113,10 @@ export function followAnimations(): void {
   function seek(): void {
     const passed = clock.now - seekedTo;
     seekedTo = clock.now;
-    if (clock.reading.animations === 'run alone') return;
+    if (manner() !== 'run alone') seekBy(passed);
+  }
+
+  function seekBy(passed: number): void {
     for (const animation of active) {
       if (animation.playState !== 'running') continue;
       const time = rounded(read(animation, 'currentTime') ?? 0) + passed * known.get(animation)!.rate;
@@ -129,7 +143,11 @@ export function followAnimations(): void {
       if (animation.playState === 'running') state.isAnimating = true;
       else rest(animation);
     }
-    if (turningPoint?.due === clock.now + wait || (turningPoint && turningPoint.due <= clock.now)) return;
+    if (
+      Math.abs((turningPoint?.due ?? Infinity) - clock.now - wait) < 1e-6 ||
+      (turningPoint && turningPoint.due <= clock.now)
+    )
+      return;
     timers.clear(turningPoint);
     // The browser sends the events with its next frame.
     const onPoint = (): void => {
@@ -144,15 +162,23 @@ export function followAnimations(): void {
     search();
     if (active.size > 0 || turningPoint) plan();
   });
-  on('meeting', () => {
+  on('pace', () => {
+    search();
+    if (clock.skipped > 0) seekBy(clock.skipped);
+    followManner();
+  });
+  on('meeting', followManner);
+
+  function followManner(): void {
     seekedTo = clock.now;
-    const runsAlone = clock.reading.animations !== 'follow';
-    if (runsAlone) search();
+    const runsAlone = manner() !== 'follow';
+    if (runsAlone && !clock.running) search();
     for (const animation of active) {
       const state = known.get(animation)!;
       if (state.runsAlone !== runsAlone) setRate(animation, state.rate, runsAlone);
     }
-  });
+  }
+
   on('removal', () => {
     isSearchPlanned = false;
     for (const animation of [...active, ...resting].map((each) => (each instanceof WeakRef ? each.deref() : each))) {
@@ -161,7 +187,8 @@ export function followAnimations(): void {
   });
   dom.onMutations(planSearch);
   for (const type of ['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded']) listen(type, planSearch);
-  for (const type of ['animationstart', 'transitionrun']) listen(type, search);
+  for (const type of ['animationstart', 'transitionrun'])
+    listen(type, () => (clock.running && manner() === 'run alone') || search());
 
   wrap(EventTarget.prototype, 'addEventListener', (add, target: EventTarget | undefined, [type]: unknown[]) => {
     if (type === 'animationiteration' && target) iterationListeners.add(target);
@@ -216,13 +243,17 @@ export function followAnimations(): void {
   wrapAccessor(prototype, 'currentTime', {
     get(get, animation: Animation) {
       const time = get() as number | null;
-      return time !== null && known.has(animation) && animation.playState === 'running' ? rounded(time) : time;
+      return time !== null && known.has(animation) && !isAsInBrowser(animation) && animation.playState === 'running'
+        ? rounded(time)
+        : time;
     },
   });
 
   /** A timeline that the page has made may have an origin of its own. */
   const timeOf = (timeline: AnimationTimeline): number =>
-    clock.now - clock.origin + rounded(realTimeOf(timeline) - realTimeOf(document.timeline));
+    clock.running
+      ? realTimeOf(timeline) + clock.ahead()
+      : clock.now - clock.origin + rounded(realTimeOf(timeline) - realTimeOf(document.timeline));
   wrapAccessor(AnimationTimeline.prototype, 'currentTime', {
     get: (get, timeline: AnimationTimeline) =>
       timeline instanceof DocumentTimeline && get() !== null ? timeOf(timeline) : get(),
@@ -230,12 +261,14 @@ export function followAnimations(): void {
   wrapAccessor(prototype, 'startTime', {
     get(get, animation: Animation) {
       const rate = known.get(animation)?.rate;
+      if (isAsInBrowser(animation) && typeof get() === 'number') return Number(get()) + clock.ahead();
       if (get() === null || !rate || !animation.timeline) return get();
       return timeOf(animation.timeline) - rounded(read(animation, 'currentTime') ?? 0) / rate;
     },
     set(set, animation: Animation, [start]: unknown[]) {
       const { timeline } = animation;
       if (typeof start !== 'number' || !(timeline instanceof DocumentTimeline)) return set();
+      if (isAsInBrowser(animation)) return set([start - clock.ahead()]);
       adopt(animation);
       write(animation, 'startTime', realTimeOf(timeline));
       write(animation, 'currentTime', (timeOf(timeline) - start) * known.get(animation)!.rate);

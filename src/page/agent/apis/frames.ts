@@ -1,10 +1,13 @@
+import { LIMITS } from '../../../time/limits';
+import { canBeNative, leaveToBrowser } from '../alarm';
 import { clock } from '../clock';
 import { real } from '../environment';
+import { on } from '../moments';
 import { wrap, wrapAccessor } from '../patches';
 import { timersById } from '../state';
 import { timers } from '../timers';
 
-const FRAME_MS = 16;
+export const FRAME_MS = 16;
 
 /** `requestAnimationFrame`, and `requestIdleCallback`, which comes with each frame. */
 export function fakeFrames(): void {
@@ -20,18 +23,40 @@ export function fakeFrames(): void {
     return deadline;
   }
 
-  const argumentsOf = { AnimationFrame: () => clock.now - clock.origin, IdleCallback: idleDeadline };
+  let lastStamp = 0;
+  let paceChangedAt = -Infinity;
+  on('pace', () => (paceChangedAt = real.now()));
+
+  /** Between two skips a real frame would come on top of those that the skips make up. */
+  const leavesToBrowser = (): boolean => canBeNative() && real.now() - paceChangedAt > LIMITS.askAgainMs;
+
   for (const name of ['AnimationFrame', 'IdleCallback'] as const) {
     const byId = timersById[`cancel${name}`];
     const cancelReal = globalThis[`cancel${name}`]?.bind(globalThis);
-    wrap(globalThis, `request${name}`, (request, _self, [callback]: [(argument: unknown) => void]) => {
-      // The browser checks the call, and gives an id that none of its own has.
-      const id = request() as number;
-      cancelReal(id);
-      const fire = (): unknown => byId.delete(id) && callback(argumentsOf[name]());
-      byId.set(id, timers.add('frame', FRAME_MS - ((clock.now - clock.origin) % FRAME_MS), fire));
-      return id;
-    });
+    wrap(
+      globalThis,
+      `request${name}`,
+      (request, _self, [callback, options]: [(argument: unknown) => void, unknown]) => {
+        // The browser checks the call.
+        if (typeof callback !== 'function') return request();
+        let given: unknown;
+        function argument(): unknown {
+          if (name === 'IdleCallback') return given ?? idleDeadline();
+          const madeUp = (clock.running ? timer.due : clock.now) - clock.origin;
+          return (lastStamp = Math.max(lastStamp, given === undefined ? madeUp : Number(given) + clock.ahead()));
+        }
+        const fire = (): unknown => byId.delete(id) && callback(argument());
+        const due = clock.origin + FRAME_MS * (Math.floor((clock.now - clock.origin) / FRAME_MS + 1e-6) + 1);
+        const timer = timers.add('frame', FRAME_MS, fire, { due });
+        const start = (onDue: () => void): number =>
+          request([(own: unknown) => ((given = own), onDue()), options]) as number;
+        // Either way the browser gives an id that none of its other callbacks has.
+        const id = leaveToBrowser(timer, start, cancelReal);
+        if (!leavesToBrowser()) timer.cancelNative!();
+        byId.set(id, timer);
+        return id;
+      },
+    );
     wrap(globalThis, `cancel${name}`, (cancel, _self, [id]: unknown[]) => {
       timers.clear(byId.get(Number(id)));
       if (!byId.delete(Number(id))) cancel();

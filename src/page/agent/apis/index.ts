@@ -10,6 +10,7 @@ import { fakeFrames } from './frames';
 import { holdForIndexedDb } from './indexed-db';
 import { dateInput } from './input';
 import { delayFetch } from './late-fetch';
+import { delayWebSocket } from './late-socket';
 import { delayXhr } from './late-xhr';
 import { handTimersToRealTime } from './leftovers';
 import { holdForLoads } from './loads';
@@ -23,6 +24,7 @@ import { followRefresh } from './refresh';
 import { holdForStorage } from './storage';
 import { holdForStreams } from './streams';
 import { fakeTimeouts } from './timeouts';
+import { reportUnknowns } from './unknowns';
 import { hideMark } from './user-agent';
 import { holdForViewport } from './viewport';
 import { holdForWebSocket } from './web-socket';
@@ -46,6 +48,7 @@ export const APIS: readonly (() => void)[] = [
   delayFetch,
   delayXhr,
   holdForWebSocket,
+  delayWebSocket,
   followEventSource,
   holdForLoads,
   holdForCrypto,
@@ -61,6 +64,7 @@ export const APIS: readonly (() => void)[] = [
   followRefresh,
   followCookies,
   reportPlayback,
+  reportUnknowns,
   holdForWorkers,
   hideMark,
 ];

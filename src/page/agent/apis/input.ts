@@ -16,7 +16,7 @@ export function dateInput(): void {
   for (const [type, gap] of Object.entries(GAPS_MS)) {
     let lastAt = -1;
     listen(type, ({ isTrusted }: Event) => {
-      if (!isTrusted || !clock.reading.runsFreely) return;
+      if (!isTrusted || !clock.reading.runsFreely || clock.running) return;
       if (lastAt === clock.now) clock.slip(gap);
       else if (renderedAt === clock.now && gap === 1) clock.slip(gap);
       lastAt = clock.now;

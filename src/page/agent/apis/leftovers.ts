@@ -1,11 +1,10 @@
+import { LONGEST_DELAY_MS } from '../alarm';
 import { clock } from '../clock';
 import { real } from '../environment';
 import { on } from '../moments';
 import { timersById } from '../state';
 import { byFiringOrder } from '../timer-heap';
 import { type PageTimer, timers } from '../timers';
-
-const LONGEST_DELAY_MS = 2 ** 31 - 1;
 
 /** A test that knows nothing of the clock may share its page with the next, so the page's timers go on in real time. */
 export function handTimersToRealTime(): void {

@@ -1,14 +1,14 @@
 import { MoveLog } from '../../../time/move-log';
 import { PERFORMANCE_READERS } from '../../../time/time-readers';
 import { clock } from '../clock';
-import { real } from '../environment';
+import { real, setup } from '../environment';
 import { on } from '../moments';
 import { wrap, wrapAccessor } from '../patches';
 
 /** `performance.now`, its origin, marks and measures, and the time stamps of events. Other entries are the browser's. */
 export function fakePerformance(): void {
   const realOrigin = performance.timeOrigin;
-  const origin = (): number => clock.firstOffset + clock.origin;
+  const origin = (): number => clock.firstOffset + setup.dateAhead + clock.origin;
 
   wrap(performance, 'now', (now, self: unknown) => (self === performance ? clock.elapsed() : now()));
   wrapAccessor(Performance.prototype, 'timeOrigin', { get: origin });
@@ -21,24 +21,30 @@ export function fakePerformance(): void {
   // The browser dates an event in real time, which is translated when it is first read.
   const first = clock.now - clock.origin;
   const moves = new MoveLog(real.now(), first);
+  const aheads = new MoveLog(0, clock.ahead());
   const stamps = new WeakMap<Event, number>();
   on('time', () => moves.note(clock.now - clock.origin, real.now()));
+  on('pace', () => {
+    moves.note(clock.now - clock.origin, real.now());
+    aheads.note(clock.ahead(), real.now());
+  });
+
+  function translate(stamp: number, isBeingDispatched: boolean): number {
+    if (!clock.running) return moves.virtualAt(isBeingDispatched ? Infinity : stamp) ?? Math.min(stamp, first);
+    return stamp + (isBeingDispatched ? clock.ahead() : (aheads.virtualAt(stamp) ?? 0));
+  }
+
   wrapAccessor(Event.prototype, 'timeStamp', {
     get(getReal, event: Event) {
       const stamp = getReal() as number;
-      if (!stamps.has(event)) {
-        stamps.set(
-          event,
-          moves.virtualAt(event.eventPhase === Event.NONE ? stamp : Infinity) ?? Math.min(stamp, first),
-        );
-      }
+      if (!stamps.has(event)) stamps.set(event, translate(stamp, event.eventPhase !== Event.NONE));
       return stamps.get(event);
     },
   });
 
   // Monotonic time does not go back when the document returns to real time.
   on('removed', () => {
-    const lead = clock.now - clock.origin - real.now();
+    const lead = clock.ahead();
     if (lead > 0)
       Object.defineProperty(performance, 'now', { value: () => real.now() + lead, writable: true, configurable: true });
   });

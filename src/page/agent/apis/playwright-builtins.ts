@@ -2,7 +2,7 @@ import { PLAYWRIGHT_GLOBALS, POLL_FUNCTION } from '../../../playwright/in-page';
 import { clock } from '../clock';
 import { real } from '../environment';
 import { on } from '../moments';
-import { patch, wrap } from '../patches';
+import { patch, standIns, wrap } from '../patches';
 import { work } from '../work';
 
 /** Playwright's own scripts in the page keep real time. They look for their functions where `page.clock` puts them. */
@@ -23,6 +23,8 @@ export function keepPlaywrightReal(): void {
     const real = builtins[key] as ((callback: () => void, delay?: number) => number) | undefined;
     builtins[key] = (callback: () => void, delay?: number): number | undefined => {
       if (!clock.reading.runsFreely || callback.name !== POLL_FUNCTION) return real?.(callback, delay);
+      // On a clock that runs by itself, it looks as often as it would have.
+      if (clock.running && standIns.has(key)) return standIns.get(key)!(callback, delay) as number;
       const poll = (): unknown => polls.delete(poll) && callback();
       polls.add(poll);
       return real?.(poll, delay);

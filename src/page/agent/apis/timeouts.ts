@@ -1,3 +1,4 @@
+import { canBeNative, leaveToBrowser } from '../alarm';
 import { clock } from '../clock';
 import { real } from '../environment';
 import { wrap } from '../patches';
@@ -5,7 +6,11 @@ import { timersById } from '../state';
 import { delay, timers } from '../timers';
 import { work } from '../work';
 
-const ignore = (): void => {};
+function unusedId(): number {
+  const id = real.setTimeout(() => {});
+  real.clearTimeout(id);
+  return id;
+}
 
 /** `setTimeout`, `setInterval` and `AbortSignal.timeout`. */
 export function fakeTimeouts(): void {
@@ -16,6 +21,7 @@ export function fakeTimeouts(): void {
 
   /** An endless chain of zero delays, through promises too, must not keep time still. */
   function zeroDelay(): number {
+    if (clock.running) return 0;
     if (zeroDelays.at !== clock.now) zeroDelays = { at: clock.now, count: 0 };
     if (clock.now === firedAt && ++zeroDelays.count > MOST_ZERO_DELAYS_AT_ONCE) return 1;
     return timers.isInCallback && !clock.reading.runsFreely ? 1 : 0;
@@ -33,9 +39,6 @@ export function fakeTimeouts(): void {
   ] as const) {
     wrap(globalThis, set, (setReal, _self, [handler, asked, ...args]: unknown[]) => {
       if (handler === undefined) return setReal();
-      // The browser gives an id that none of its own timers has.
-      const id = real.setTimeout(ignore);
-      real.clearTimeout(id);
       const isFunction = typeof handler === 'function';
       const fire = (): void => {
         firedAt = clock.now;
@@ -43,8 +46,14 @@ export function fakeTimeouts(): void {
         if (isFunction) handler.apply(globalThis, args);
         else runSource(handler as string);
       };
-      const ms = timers.clamp(Math.max(0, Number(asked) | 0)) || (kind === 'interval' ? 1 : zeroDelay());
-      byId.set(id, timers.add(kind, ms, fire, { source: isFunction ? real.toString.call(handler) : '' }));
+      const given = Math.max(0, Number(asked) | 0);
+      const ms = timers.clamp(given) || (kind === 'interval' ? 1 : zeroDelay());
+      const timer = timers.add(kind, ms, fire, { source: isFunction ? real.toString.call(handler) : '' });
+      // Either way the browser gives an id that none of its other timers has.
+      const id = canBeNative()
+        ? leaveToBrowser(timer, (onDue) => real[set](onDue, given), real.clearTimeout)
+        : unusedId();
+      byId.set(id, timer);
       return id;
     });
     wrap(globalThis, clear, (clearReal, _self, [id]: unknown[]) => {

@@ -1,0 +1,76 @@
+import type { Browser, BrowserContext, CDPSession, Page } from '@playwright/test';
+import { quietly } from '../playwright/channel';
+import { isLocalChromium } from '../playwright/chromium-session';
+import { browserOf } from '../playwright/contexts';
+
+/** The kinds of request by which a page speaks to a server. Scripts, styles, images and fonts only load. */
+const PATTERNS = ['Document', 'XHR', 'Fetch', 'Ping', 'Media'].map((resourceType) => ({
+  urlPattern: 'http*',
+  resourceType,
+}));
+/** Chromium routes a document's requests through the gate only if that was there when the document came. */
+const NOTHING = [{ urlPattern: 'none:' }];
+
+/** Gives nothing for a request that may go at once. */
+export type Keeper = (url: string, isDocument: boolean) => Promise<void> | undefined;
+
+const gates = new WeakMap<Browser, Promise<NetworkGate | undefined>>();
+
+/**
+ * Can keep back the requests of a whole Chromium. It is behind Playwright's routes and any service worker, so it sees
+ * only what would reach the network, and unlike a route it changes neither the cache nor preflights.
+ */
+export class NetworkGate {
+  /** These pages are older than the gate. Their present documents pass it by. */
+  readonly olderPages: WeakSet<Page>;
+  private keeper: Keeper | undefined;
+
+  private constructor(
+    private readonly session: CDPSession,
+    browser: Browser,
+  ) {
+    const pages = browser.contexts().flatMap((context) => context.pages());
+    this.olderPages = new WeakSet(pages);
+    for (const page of pages) page.once('request', () => this.olderPages.delete(page));
+    session.on('Fetch.requestPaused', ({ requestId, request, resourceType }) => {
+      const pass = (): void => void this.send('Fetch.continueRequest', { requestId });
+      const ready = this.keeper?.(request.url, resourceType === 'Document');
+      if (ready) void ready.then(pass, pass);
+      else pass();
+    });
+  }
+
+  /** Gives nothing but for a Chromium that is driven from this process. */
+  static of(context: BrowserContext): Promise<NetworkGate | undefined> {
+    const browser = isLocalChromium(context) ? browserOf(context) : undefined;
+    if (!browser) return Promise.resolve(undefined);
+    const open = async (): Promise<NetworkGate> => {
+      const session = await browser.newBrowserCDPSession();
+      const gate = new NetworkGate(session, browser);
+      await session.send('Fetch.enable', { patterns: NOTHING });
+      return gate;
+    };
+    if (!gates.has(browser))
+      gates.set(
+        browser,
+        quietly(browser, open).catch(() => undefined),
+      );
+    return gates.get(browser)!;
+  }
+
+  get isClosed(): boolean {
+    return !!this.keeper;
+  }
+
+  /** Has each request wait for `keeper`. With none, they go freely again. */
+  async setKeeper(keeper: Keeper | undefined): Promise<void> {
+    if (!keeper && !this.keeper) return;
+    this.keeper = keeper;
+    await this.send('Fetch.enable', { patterns: keeper ? PATTERNS : NOTHING });
+  }
+
+  /** The request or the browser may have gone. */
+  private async send(method: 'Fetch.enable' | 'Fetch.continueRequest', params: object): Promise<void> {
+    await quietly(this.session, () => this.session.send(method, params)).catch(() => {});
+  }
+}

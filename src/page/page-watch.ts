@@ -1,0 +1,224 @@
+import {
+  eventAt,
+  NO_TIMERS,
+  type Outcome,
+  type Participant,
+  QUIET,
+  type RunAhead,
+  type Status,
+} from '../driver/participant';
+import type { Real } from '../driver/units';
+import { plainWork, type Work } from '../driver/work';
+import { quietly } from '../playwright/channel';
+import { countNewRequests } from '../playwright/chromium-session';
+import { LIMITS } from '../time/limits';
+import { native, orGiveUp } from '../time/natives';
+import { nameOfPeer, type Peer } from '../time/places';
+import type { RunReport } from './agent/protocol';
+import { Attachment } from './attachment';
+import { nameOf, type Realm } from './documents';
+import type { Keeper } from './network-gate';
+import type { PageSideHost } from './page-side';
+import { callOfAgent } from './scripts';
+
+/** What the pages need to know of the outside. */
+export interface PagesOutside {
+  isOutside(peer: Peer): boolean;
+  /** Gives nothing if the peer may be spoken to at once. */
+  untilCaughtUp(peer: Peer): Promise<void> | undefined;
+}
+
+export interface WatchHost extends PageSideHost {
+  readonly outside: PagesOutside;
+}
+
+/** Asking pages that are never idle may take this share of the time. */
+const ASKING_SHARE = 0.2;
+
+/** One event in a page may take this many questions, with its request and its messages. */
+const QUICK_ASKS = 4;
+
+/** JSON has turned Infinity into null. */
+function revive(report: RunReport): RunReport {
+  const { nextDue, nextCallbackDue, nextTimerDue } = report;
+  return {
+    ...report,
+    nextDue: nextDue ?? Infinity,
+    nextCallbackDue: nextCallbackDue ?? Infinity,
+    nextTimerDue: nextTimerDue ?? Infinity,
+  };
+}
+
+/** All documents and workers as one participant, while the clock runs by itself. They are asked only when the test waits. */
+export class PageWatch implements Participant {
+  private asking: Work | undefined;
+  /** When the last answer came, and until when no new question is worth its cost. */
+  private answeredAt: Real = -Infinity;
+  private restsUntil: Real = 0;
+  private fruitlessAsks = 0;
+  private bytesSent = 0;
+  private mute: Realm[] = [];
+  private readonly listening = new WeakSet<Realm>();
+
+  constructor(private readonly pages: WatchHost) {}
+
+  status(): Status {
+    const { time, reports, sync, contexts } = this.pages;
+    if (!time.driver.running || !contexts.all().some(({ context }) => context.pages().length > 0)) return QUIET;
+    const [realNow, now, nextDue] = [native.now(), time.driver.now, reports.earliest('nextDue')];
+    const isOld = realNow - this.answeredAt > LIMITS.recheckMs || nextDue <= now;
+    const isStale = isOld || sync.staleAt !== undefined || time.work.servers.bytesSent !== this.bytesSent;
+    const resting = isStale && realNow < this.restsUntil ? plainWork('a page that is seldom idle', 'busy') : [];
+    return {
+      ...QUIET,
+      next: eventAt(nextDue, now),
+      nextTimerAt: reports.earliest('nextCallbackDue'),
+      work: [...time.work.ledger.workOf(this.pages), ...this.unknowns(), ...[this.asking ?? resting].flat()],
+      sync: isStale ? 'stale' : 'current',
+      runsAlone: true,
+      needsNotice: [...contexts.gates].some((gate) => !gate.isClosed),
+    };
+  }
+
+  /** It does not keep the driver waiting, since a page may be blocked for any time. */
+  runUntil({ to }: RunAhead): Outcome {
+    const work = to > this.pages.time.driver.now ? this.closeGates() : this.ask();
+    this.asking = plainWork('a page that has not answered', 'busy');
+    void work.finally(() => {
+      this.asking = undefined;
+      this.pages.time.driver.wake();
+    });
+    return { firings: 0, isUneventful: true };
+  }
+
+  pending(): typeof NO_TIMERS {
+    return NO_TIMERS;
+  }
+
+  /** Lets the requests go that were kept back. */
+  async dispose(): Promise<void> {
+    await Promise.all([...this.pages.contexts.gates].map((gate) => gate.setKeeper(undefined)));
+  }
+
+  /** The messages have left when this returns. */
+  tellPace(): void {
+    const { contexts, documents, clockId } = this.pages;
+    const source = callOfAgent(clockId, 'tell', this.pages.reading());
+    for (const realm of contexts.realms().keys()) documents.send(realm, source).catch(() => {});
+    [this.fruitlessAsks, this.restsUntil] = [0, 0];
+    this.pages.markStale();
+  }
+
+  /** Once time has been skipped, a page may keep a WebSocket back until Node lets it go. */
+  listenForSockets(): void {
+    const { time, contexts } = this.pages;
+    if (!time.driver.lead.hasSkipped || time.ended) return;
+    for (const realm of contexts.realms().keys()) if (!this.listening.has(realm)) void this.listen(realm);
+  }
+
+  private async listen(realm: Realm): Promise<void> {
+    const { documents, clockId, outside, time } = this.pages;
+    this.listening.add(realm);
+    // The document may go away. Its successor is a change, which has this called again.
+    const next = (answered?: string): Promise<unknown> =>
+      documents.send(realm, callOfAgent(clockId, 'nextSocket', answered ?? '')).catch(() => {});
+    for (let url = await next(); typeof url === 'string' && !time.ended; url = await next(url))
+      await outside.untilCaughtUp(url);
+    this.listening.delete(realm);
+  }
+
+  private unknowns(): Work[] {
+    const { contexts, traffic, documents, outside } = this.pages;
+    const names = contexts.all().flatMap((attachment) => {
+      const { context, gate } = attachment;
+      const isGated = context.pages().every((page) => gate && !gate.olderPages.has(page));
+      return [
+        ...(isGated ? [] : ['a page whose requests cannot be kept back']),
+        ...(context.serviceWorkers().length > 0 ? ['a service worker'] : []),
+        ...(attachment.frames().some((frame) => traffic.refreshing.has(frame)) ? ['a Refresh header'] : []),
+      ];
+    });
+    return [
+      ...[...names, ...(documents.hasDialog ? ['an open dialog'] : [])].map((what) => plainWork(what, 'unknown')),
+      ...this.mute.map((realm) => ({ ...plainWork(`the ${nameOf(realm)}`, 'unknown'), isReported: true })),
+      // Its next document would not learn of a skip in time, and the present one cannot be told.
+      ...(traffic.hasNavigation ? [plainWork('a navigation', 'busy')] : []),
+      ...(countNewRequests() > traffic.unanswered ? [plainWork('a request that is being routed', 'busy')] : []),
+      ...traffic
+        .openUrls()
+        .filter((url) => /^(http|ws)/.test(url) && outside.isOutside(url))
+        .map((peer) => ({
+          ...plainWork(`the page's connection to ${nameOfPeer(peer)}`, 'unknown', peer),
+          isReported: peer.startsWith('ws'),
+        })),
+    ];
+  }
+
+  /** From now on, requests wait while the clock is ahead. */
+  async closeGates(): Promise<void> {
+    const { contexts, outside } = this.pages;
+    const keeper: Keeper = (url, isDocument) => {
+      const ready = outside.untilCaughtUp(url);
+      return isDocument ? Promise.resolve(ready).then(() => contexts.publish()) : ready;
+    };
+    await Promise.all([...contexts.gates].map((gate) => gate.setKeeper(keeper)));
+  }
+
+  private async watchOne(
+    realm: Realm,
+    { setup }: Attachment,
+    expectData: boolean,
+  ): Promise<RunReport | 'lost' | 'mute'> {
+    const { documents, clockId } = this.pages;
+    const watch = (): Promise<unknown> =>
+      documents.send(realm, callOfAgent(clockId, 'watch', this.pages.reading(), expectData));
+    const install = (): Promise<void> => quietly(realm, () => documents.install(realm, setup, this.pages.reading()));
+    try {
+      // A sandbox that forbids scripts never answers.
+      const report = await orGiveUp(
+        watch().then((first) => first ?? install().then(watch)),
+        LIMITS.stuckMs,
+      );
+      return report ? revive(report as RunReport) : 'mute';
+    } catch {
+      return 'lost';
+    }
+  }
+
+  private async ask(): Promise<void> {
+    const { time, contexts, reports, traffic, expectations, sync, cookies } = this.pages;
+    const { tally } = time.driver;
+    const [start, reportedBefore, { bytesSent }] = [native.now(), { ...traffic.reported }, time.work.servers];
+    const expectData = bytesSent !== this.bytesSent && traffic.isOpen;
+    this.bytesSent = bytesSent;
+    sync.markRun();
+    expectations.beforeRun();
+    const realms = [...contexts.realms()];
+    const results = await Promise.all(
+      realms.map(([realm, attachment]) => this.watchOne(realm, attachment, expectData)),
+    );
+    if (time.ended) return;
+
+    const byRealm = new Map<Realm, RunReport>();
+    this.mute = realms.flatMap(([realm], index) => (results[index] === 'mute' ? [realm] : []));
+    let hasChanged = false;
+    for (const [index, report] of results.entries()) {
+      const [realm, { context }] = realms[index]!;
+      if (typeof report !== 'object') continue;
+      byRealm.set(realm, report);
+      reports.takeNews(report);
+      if (report.cookies.length > 0) void cookies.review(context, report.cookies);
+      tally.firings += report.firings;
+      hasChanged ||= report.firings > 0 || report.activity !== reports.byRealm.get(realm)?.activity;
+    }
+    reports.replace(byRealm);
+    expectations.update(byRealm, reportedBefore);
+    if (hasChanged) tally.changes++;
+    if (hasChanged) tally.remoteRuns++;
+    // One document may have posted a message to another that had answered already.
+    if ((hasChanged && realms.length > 1) || results.includes('lost')) sync.markStale();
+    this.answeredAt = native.now();
+    const rest = Math.max((this.answeredAt - start) / ASKING_SHARE, LIMITS.pollMs * this.fruitlessAsks);
+    if (++this.fruitlessAsks > QUICK_ASKS) this.restsUntil = this.answeredAt + Math.min(rest, LIMITS.promptAnswerMs);
+  }
+}

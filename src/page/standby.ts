@@ -1,0 +1,98 @@
+// In skip mode a context may be older than a test, or outlive it. Its agents then run on by themselves, with no clock
+// in Node, until the next test has them join its own.
+import { randomUUID } from 'node:crypto';
+import type { BrowserContext } from '@playwright/test';
+import { quietly } from '../playwright/channel';
+import { adaptSessions, isLocalChromium } from '../playwright/chromium-session';
+import { browserNameOf } from '../playwright/contexts';
+import type { Reading } from './agent/protocol';
+import { native } from '../time/natives';
+import { toSettings } from '../time/options';
+import { NetworkGate } from './network-gate';
+import { type ClockSetup, installScript, removeAgent } from './scripts';
+
+/** Newer versions of Playwright give a handle with which to remove an init script. */
+export type Script = { dispose?(): Promise<void> } | void;
+
+interface Standby {
+  /** By how much its date is ahead of the real one. */
+  readonly dateShift: number;
+  readonly clockId: string;
+  /** Takes back what is there for documents and workers that are yet to come. */
+  end(): Promise<void>;
+}
+
+const standbys = new WeakMap<BrowserContext, Standby>();
+
+/** What an agent in this context is installed with, whatever the time. */
+export function setupFor(
+  context: BrowserContext,
+  given: Pick<ClockSetup, 'clockId' | 'ioGrace' | 'latency' | 'dateAhead'> & { workers: boolean },
+): ClockSetup {
+  const browser = browserNameOf(context);
+  const workers = given.workers && (isLocalChromium(context) ? 'first' : 'late');
+  return { ...given, workers, namesScript: browser.includes('firefox'), losesName: !browser.includes('chrom') };
+}
+
+/** Keeps new documents and workers of a context on a clock that no test has. `scripts` do so for documents. */
+export function keepOnStandby(
+  context: BrowserContext,
+  setup: ClockSetup,
+  reading: Reading,
+  scripts: Promise<Script>[],
+): void {
+  const prelude = (): string => installScript(setup, reading, 'first');
+  const stop = adaptSessions(context, setup.workers === 'first' ? prelude : undefined);
+  context.once('close', stop);
+  standbys.set(context, {
+    clockId: setup.clockId,
+    dateShift: reading.epochOffset + setup.dateAhead + reading.pace!.shift - reading.pace!.origin,
+    async end() {
+      stop();
+      context.off('close', stop);
+      await quietly(context, () =>
+        Promise.allSettled(scripts.map(async (script) => await (await script)?.dispose?.())),
+      );
+    },
+  });
+}
+
+/** For a context that a hook has made. */
+export async function putOnStandby(context: BrowserContext): Promise<void> {
+  const origin = native.dateNow();
+  const pace = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
+  const reading: Reading = {
+    now: 0,
+    epochOffset: origin,
+    fixedDate: null,
+    runsFreely: true,
+    pace,
+    dateVersion: 0,
+    animations: 'follow',
+  };
+  const { ioGrace } = toSettings(true, 0);
+  const setup = setupFor(context, { clockId: randomUUID(), ioGrace, latency: undefined, dateAhead: 0, workers: true });
+  const script = quietly(context, () => context.addInitScript(installScript(setup, reading, 'first')));
+  keepOnStandby(context, setup, reading, [script]);
+  await Promise.all([script, NetworkGate.of(context)]);
+}
+
+export function takeOffStandby(context: BrowserContext): Standby | undefined {
+  const standby = standbys.get(context);
+  standbys.delete(context);
+  return standby;
+}
+
+/** Takes the agents out of a context that is on standby, as `page.clock` needs. */
+export async function removeStandby(context: BrowserContext): Promise<void> {
+  const standby = takeOffStandby(context);
+  if (!standby) return;
+  const frames = context.pages().flatMap((page) => page.frames());
+  await standby.end();
+  await quietly(context, () =>
+    Promise.allSettled([
+      context.addInitScript(removeAgent, standby.clockId),
+      ...frames.map((frame) => frame.evaluate(removeAgent, standby.clockId)),
+    ]),
+  );
+}

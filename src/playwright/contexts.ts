@@ -1,0 +1,46 @@
+import type { Browser, BrowserContext } from '@playwright/test';
+import { type ChannelOwner, intercept } from './channel';
+import { implOf } from './impl';
+
+interface BrowserImpl {
+  options?: { headful?: boolean };
+}
+
+/** The browser contexts that are open on the connection of `anyObject`. */
+export function openContexts(anyObject: object): BrowserContext[] {
+  const objects = (anyObject as { _connection?: { _objects?: Map<string, ChannelOwner> } })._connection?._objects;
+  const contexts: unknown[] = [];
+  for (const each of objects?.values() ?? []) if (each._type === 'BrowserContext') contexts.push(each);
+  return contexts as BrowserContext[];
+}
+
+/** Has `listener` prepare each new context before its maker gets it. Gives the function that stops it. */
+export function listenToNewContexts(
+  anyObject: object,
+  listener: (context: BrowserContext, isReused: boolean) => Promise<void>,
+): () => void {
+  return intercept(anyObject, (message, send) => {
+    if (!/^(newContext|launchPersistentContext)/.test(message.method)) return send(message);
+    return send(message).then(async (result) => {
+      const context = (result as { context?: { _object?: BrowserContext } }).context?._object;
+      if (context) await listener(context, message.method.endsWith('ForReuse'));
+      return result;
+    });
+  });
+}
+
+/** The context's browser, which the context itself learns only a moment after it was made. */
+export function browserOf(context: BrowserContext): Browser | undefined {
+  const parent = (context as { _parent?: ChannelOwner })._parent;
+  return context.browser() ?? (parent?._type === 'Browser' ? (parent as unknown as Browser) : undefined);
+}
+
+/** `chromium`, `firefox` or `webkit`. */
+export function browserNameOf(context: BrowserContext): string {
+  return (browserOf(context) as { _initializer?: { name?: string } } | undefined)?._initializer?.name ?? 'chromium';
+}
+
+/** Whether somebody may be watching. */
+export function isHeaded(context: BrowserContext | undefined): boolean {
+  return implOf<{ _browser?: BrowserImpl }>(context ?? {})?._browser?.options?.headful !== false;
+}

@@ -1,0 +1,19 @@
+import { framesAbove } from '../time/call-site';
+import { PropertyChanges } from '../time/property-changes';
+
+const DEEP_ENOUGH = 6;
+
+/** Has `expect.poll` and `toPass` read a time that is `lagMs()` behind the real one. Gives the function that stops it. */
+export function delayTimeOfPolls(lagMs: () => number): () => void {
+  const [changes, read] = [new PropertyChanges(), performance.now.bind(performance)];
+  function now(): number {
+    const lag = lagMs();
+    const names = lag > 0 ? framesAbove(now, DEEP_ENOUGH).map((frame) => frame.getFunctionName() ?? '') : [];
+    return (
+      read() -
+      (names[0]?.endsWith('monotonicTime') && names.some((name) => name.endsWith('pollAgainstDeadline')) ? lag : 0)
+    );
+  }
+  changes.set(performance, 'now', now);
+  return () => changes.undo();
+}

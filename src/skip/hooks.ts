@@ -1,0 +1,51 @@
+// What `beforeAll` makes is there when a test begins, so skip mode must see it being made.
+import { type BrowserContext, chromium } from '@playwright/test';
+import { Patches } from '../node/globals/patches';
+import { noteConnections } from '../node/outside/peers';
+import { noteRealTimers } from '../node/outside/real-timers';
+import { putOnStandby, removeStandby } from '../page/standby';
+import { callOf, contextOf } from '../playwright/calls';
+import { intercept } from '../playwright/channel';
+import { listenToNewContexts } from '../playwright/contexts';
+
+/** These have been handed to `page.clock`, for good. */
+export const leftToPageClock = new WeakSet<BrowserContext>();
+
+/** Those of a remote browser are on no list that Playwright's own objects lead to. */
+const contexts = new Set<BrowserContext>();
+let isSkipModeInUse = false;
+
+export const rememberedContexts = (): BrowserContext[] => [...contexts];
+
+export function rememberContext(context: BrowserContext): void {
+  if (!contexts.has(context)) context.once('close', () => contexts.delete(context));
+  contexts.add(context);
+}
+
+/** Takes note of a value of the `fakeClock` option. */
+export function noteOption(fakeClock: unknown): void {
+  const [value] = [fakeClock].flat();
+  isSkipModeInUse ||= (value as { mode?: unknown } | null | undefined)?.mode === 'skip';
+}
+
+/** Follows what a hook makes, if this worker has tests in skip mode. Gives the function that stops it. */
+export function followHook(): () => void {
+  if (!isSkipModeInUse) return () => {};
+  const patches = new Patches();
+  noteConnections(patches);
+  const stops = [
+    () => patches.undo(),
+    noteRealTimers(),
+    listenToNewContexts(chromium, async (context) => {
+      rememberContext(context);
+      await putOnStandby(context);
+    }),
+    intercept(chromium, (message, send) => {
+      const context = callOf(message).nature === 'page.clock' && contextOf(message.target);
+      if (!context || leftToPageClock.has(context)) return send(message);
+      leftToPageClock.add(context);
+      return removeStandby(context).then(() => send(message));
+    }),
+  ];
+  return () => stops.splice(0).forEach((stop) => stop());
+}

@@ -1,0 +1,170 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { BrowserContext } from '@playwright/test';
+import { VirtualTime } from '../clock/virtual-time';
+import { inheritSurvivors } from '../node/real-time-owner';
+import { Pages } from '../page/pages';
+import { takeOffStandby } from '../page/standby';
+import { CallOrder } from '../playwright/call-order';
+import { bringsDocument, callOf, contextOf, noticeIn, pageOf, withoutSleep } from '../playwright/calls';
+import { intercept, type Message, type Send } from '../playwright/channel';
+import { listenToNewContexts, openContexts } from '../playwright/contexts';
+import { listenToOwnTimers, OwnTimer } from '../playwright/own-timers';
+import type { Site } from '../time/call-site';
+import type { Peer } from '../time/places';
+import { sleep } from '../time/promise-timers';
+import { SkipCall } from './call';
+import { SkipEvents } from './events';
+import { leftToPageClock, rememberContext, rememberedContexts } from './hooks';
+import { IdleTimers } from './idle-timers';
+import { TestOutside } from './outside';
+import { PlaywrightTimers } from './playwright-timers';
+import { SkipPolls } from './polls';
+import { UnknownThings } from './unknown-things';
+import { SkipWait, type SkipWaitHost } from './wait';
+
+/** What skip mode needs of the test. */
+export interface SkipHost {
+  readonly playwright: object;
+  pages(): Pages | undefined;
+  /** Puts a context on the clock, if it should be and is not. */
+  adopt(context: BrowserContext): Promise<void> | undefined;
+  isListed(peer: Peer): boolean;
+  /** In milliseconds; 0 is none. */
+  testTimeout(): number;
+}
+
+const SLEEP: Site = { file: '', owner: 'runtime', location: 'waitForTimeout()' };
+
+/** Lets a clock that runs by itself skip the idle gaps in Playwright's waits, until it is stopped. It holds no call. */
+export class Skip implements SkipWaitHost {
+  readonly timers: PlaywrightTimers;
+  readonly idle: IdleTimers;
+  readonly outside: TestOutside;
+  private readonly running = new AsyncLocalStorage<SkipCall>();
+  private readonly order = new CallOrder();
+  private readonly polls: SkipPolls;
+  private readonly events = new SkipEvents(this);
+  private readonly stops: (() => void)[];
+
+  constructor(
+    readonly time: VirtualTime,
+    private readonly host: SkipHost,
+  ) {
+    this.timers = new PlaywrightTimers(time);
+    this.idle = new IdleTimers(time, this.timers);
+    this.polls = new SkipPolls(this);
+    this.outside = new TestOutside(time, {
+      isListed: (peer) => host.isListed(peer),
+      testTimeout: () => host.testTimeout(),
+      contextsOffClock: () => this.contexts().filter((context) => !host.pages()?.has(context)),
+    });
+    time.driver.join(new UnknownThings(time, () => this.outside.unknowns()));
+    inheritSurvivors(time);
+    this.stops = [
+      intercept(host.playwright, (message, send) => this.onMessage(message, send)),
+      listenToNewContexts(host.playwright, async (context, isReused) => {
+        if (isReused) void takeOffStandby(context)?.end();
+        rememberContext(context);
+        if (this.isOn) await host.adopt(context);
+      }),
+      listenToOwnTimers(
+        () => this.isOn,
+        (timer) => this.onTimer(timer),
+      ),
+    ];
+  }
+
+  get hasMotion(): boolean {
+    return !!this.host.pages()?.reports.hasMotion;
+  }
+
+  private get isOn(): boolean {
+    return this.time.mode === 'skip' && !this.time.ended;
+  }
+
+  testTimeout(): number {
+    return this.host.testTimeout();
+  }
+
+  contexts(): BrowserContext[] {
+    return [...new Set([...openContexts(this.host.playwright), ...rememberedContexts()])];
+  }
+
+  stop(): void {
+    for (const stop of this.stops) stop();
+    this.polls.stop();
+    this.outside.dispose();
+    this.timers.stop();
+    this.running.disable();
+  }
+
+  private onMessage(message: Message, send: Send): Promise<unknown> {
+    const call = callOf(message);
+    const notice = noticeIn(message);
+    if (notice && (this.isOn || notice.phase !== 'before')) this.events.onNotice(notice, call);
+    if (notice || !this.isOn) return send(message);
+    const go = (): Promise<unknown> => this.sendAsWait(message, send);
+    if (call.keepsOrder) return this.order.send(() => this.prepare(message), go);
+    return this.prepare(message)?.then(go) ?? go();
+  }
+
+  /** Gives nothing for a call that may go at once, as all do until time has been skipped. */
+  private prepare(message: Message): Promise<unknown> | undefined {
+    const [call, pages] = [callOf(message), this.host.pages()];
+    const context = contextOf(message.target);
+    if (call.nature === 'page.clock' && context) return this.leaveToPageClock(context);
+    if (!this.time.driver.lead.hasSkipped && (pages?.contexts.isPublished ?? true)) return undefined;
+    // Nothing keeps back what such a page says, or tells its driver of a clock that stands.
+    const isUngated = call.isRemote || (context && !pages?.contexts.isGated(context));
+    if (isUngated && call.reachesPage && this.outside.mustWait())
+      return this.outside.catchUp('a page that is not on the clock');
+    if (!pages || !bringsDocument(message, call)) return undefined;
+    return Promise.all([pages.contexts.publish(), this.time.driver.lead.hasSkipped && pages.watch.closeGates()]);
+  }
+
+  private async leaveToPageClock(context: BrowserContext): Promise<void> {
+    await this.outside.catchUp('page.clock');
+    leftToPageClock.add(context);
+    await this.host.pages()?.contexts.release(context, false);
+  }
+
+  private async sendAsWait(message: Message, send: Send): Promise<unknown> {
+    const call = callOf(message);
+    if (call.nature === 'sleep' && call.sleepMs >= 1) return await this.sleepOnClock(message, send);
+    if (!call.reachesPage && call.nature !== 'api request') return await send(message);
+    const wait = new SkipCall(this, call);
+    try {
+      const result = this.running.run(wait, () => send(message));
+      wait.onSent();
+      return await result;
+    } finally {
+      wait.end();
+      if (call.nature === 'action' || call.nature === 'navigation') this.events.noteCause();
+    }
+  }
+
+  private async sleepOnClock(message: Message, send: Send): Promise<unknown> {
+    const page = pageOf(message.target);
+    const closed = new AbortController();
+    const onClose = (): void => closed.abort();
+    page?.once('close', onClose);
+    // The call itself gives the error of a page that has closed.
+    if (!page?.isClosed())
+      await sleep(this.time, SLEEP, callOf(message).sleepMs, undefined, { signal: closed.signal }).catch(() => {});
+    page?.off('close', onClose);
+    return await send(withoutSleep(message));
+  }
+
+  private onTimer(timer: OwnTimer): void {
+    if (timer.purpose === 'poll timeout') this.polls.tracker.onTry(timer);
+    else if (timer.purpose === 'poll pause') this.polls.tracker.onPause(timer);
+    else if (timer.purpose === 'event timeout') this.events.onTimeout(timer);
+    else if (timer.purpose === 'network idle') this.idle.add(timer);
+    else if (timer.purpose === 'step timeout') {
+      const limit = new SkipWait(this, timer.delay);
+      this.timers.add(timer, true);
+      timer.afterEnd(() => limit.end());
+      limit.limitTime();
+    } else this.running.getStore()?.onTimer(timer);
+  }
+}

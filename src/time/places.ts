@@ -1,0 +1,53 @@
+import { show } from './show';
+
+const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\]|\[::ffff:7f.*\])$/;
+const WEB_URL = /^(http|ws)s?:\/\//i;
+const HOST_AND_PORT = /^([\w.-]+|\[[\da-f:.]+\]):\d{1,5}$/i;
+
+/** Where something is sent: a URL, `host:port`, or the path of a Unix socket. */
+export type Peer = string;
+
+export const portOf = ({ port, protocol }: URL): number => Number(port) || (/^(http|ws)s:$/.test(protocol) ? 443 : 80);
+
+export const peerAt = (host: string, port: unknown): Peer =>
+  `${host.includes(':') && !host.startsWith('[') ? `[${host}]` : host}:${String(port)}`;
+
+function parse(peer: Peer): URL | undefined {
+  const url = HOST_AND_PORT.test(peer) ? `http://${peer}` : peer;
+  return WEB_URL.test(url) && URL.canParse(url) ? new URL(url) : undefined;
+}
+
+/** `host:port`, as messages name a peer. */
+export function nameOfPeer(peer: Peer): string {
+  const url = parse(peer);
+  return url ? `${url.hostname}:${portOf(url)}` : peer;
+}
+
+/** `host:port`, with one name for the loopback. */
+export function placeOf(peer: Peer): string {
+  const url = parse(peer);
+  return url ? `${LOOPBACK.test(url.hostname) ? 'localhost' : url.hostname}:${portOf(url)}` : peer;
+}
+
+/** Which of the listed servers a peer is. */
+export function findListed(listed: readonly string[], peer: Peer): string | undefined {
+  const place = listed.length > 0 && placeOf(peer);
+  return listed.find((each) => placeOf(each) === place);
+}
+
+/** Whether a peer is among the entries of `timeless`. A bare connection has no path, so any entry for its port covers it. */
+export function isTimeless(entries: readonly string[], peer: Peer): boolean {
+  const pathOf = (each: Peer): string => (({ pathname, search }) => pathname + search)(parse(each)!);
+  return entries.some(
+    (entry) => placeOf(entry) === placeOf(peer) && (!WEB_URL.test(peer) || pathOf(peer).startsWith(pathOf(entry))),
+  );
+}
+
+/** Refuses anything but an entry of `timeless`. */
+export function timelessEntry(value: unknown, name: string): string {
+  if (typeof value === 'string' && parse(value) && !value.includes('*')) return value;
+  throw new TypeError(
+    `${name} must be a URL prefix such as 'http://localhost:5173/hmr', or a host and port such as 'localhost:5432', ` +
+      `with no wildcard, but is ${show(value)}.`,
+  );
+}
