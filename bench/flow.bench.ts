@@ -1,34 +1,15 @@
 import { expect, test } from 'playwright-timers';
 import { onEachClock, realNow, rounds, sample, timed } from './measure';
+import { useToDoList } from './to-do-list';
 
 const TESTS = 6;
-const TO_DO = `<form><input aria-label="Task"><button>Add</button></form><ul></ul><script>
-  document.forms[0].onsubmit = async (event) => {
-    event.preventDefault();
-    const text = await (await fetch('/tasks', { method: 'POST', body: event.target[0].value })).text();
-    document.querySelector('ul').insertAdjacentHTML('beforeend', '<li><label><input type="checkbox">' + text);
-  };
-</script>`;
-
-async function useToDoList({ page }) {
-  await page.route('http://localhost/', (route) => route.fulfill({ contentType: 'text/html', body: TO_DO }));
-  await page.route('http://localhost/tasks', (route) => route.fulfill({ body: route.request().postData() }));
-  await page.goto('http://localhost/');
-  for (const task of ['Milk', 'Bread', 'Eggs']) {
-    await page.getByLabel('Task').fill(task);
-    await page.getByRole('button').click();
-    await page.getByLabel(task).check();
-    await expect(page.getByLabel(task)).toBeChecked();
-  }
-  await expect(page.getByRole('listitem')).toHaveCount(3);
-}
 
 // From the first body to the last, so that fixtures count too.
 rounds('no timers', 5, () =>
   onEachClock({ mode: 'flow' }, (clock) => {
     let start: number;
     test('first', ({ browser: _ }) => void (start = realNow()));
-    for (let n = 1; n <= TESTS; n++) test(`to-do list ${n}`, useToDoList);
+    for (let n = 1; n <= TESTS; n++) test(`to-do list ${n}`, ({ page }) => useToDoList(page));
     test('last', () => sample(`no timers ${clock}`, realNow() - start));
   }),
 );

@@ -25,7 +25,7 @@ const bytes = (over, under) => [
   `times (${Math.round(median(over))} / ${Math.round(median(under))} bytes)`,
 ];
 
-for (const project of example.stats ? ['real', 'flow'] : []) {
+for (const project of example.stats ? ['real', 'flow', 'skip'] : []) {
   const runs = specsOf(example).flatMap(({ tests }) => tests.filter(({ projectName }) => projectName === project));
   samples.push({
     type: `example ${project}`,
@@ -35,7 +35,24 @@ for (const project of example.stats ? ['real', 'flow'] : []) {
 const grown = [...new Set(samples.flatMap(({ type }) => /^(.*) 20000$/.exec(type)?.[1] ?? []))];
 
 const rows = [
-  ['examples/flow: speed against the real clock', ...ratio('example real', 'example flow'), '>=', 5],
+  [
+    'Skip mode, a suite with no waits: time against the real clock',
+    ...ratio('skip plain fake', 'skip plain real'),
+    '<=',
+    1.05,
+  ],
+  ['The same beside a service worker', ...ratio('skip precache fake', 'skip precache real'), '<=', 1.15],
+  ['The same beside 50 frames', ...ratio('skip frames fake', 'skip frames real'), '<=', 1.15],
+  ['examples/flow in skip mode: speed against the real clock', ...ratio('example real', 'example skip'), '>=', 6],
+  ['100 toasts: speed against the real clock', ...ratio('toasts real', 'toasts fake'), '>=', 5],
+  ['30 minutes of polls: time against their requests alone', ...ratio('poll skipped', 'poll alone'), '<=', 2],
+  [
+    '1,000 timers that call an exposed function: time against page.clock',
+    ...ratio('exposed skip', 'exposed theirs'),
+    '<=',
+    3,
+  ],
+  ['examples/flow in flow mode: speed against the real clock', ...ratio('example real', 'example flow'), '>=', 5],
   [
     'A suite with no timers: time in flow mode against the real clock',
     ...ratio('no timers fake', 'no timers real'),

@@ -10,7 +10,6 @@ export default defineConfig<TimerOptions>({
   timeout: 90_000,
   expect: { timeout: 20_000 },
   webServer: [
-    { command: 'node app/serve.mjs', cwd: 'flow', wait: { stdout: /Shop at (?<shop_url>\S+)/ } },
     {
       command: 'node gallery/serve.mjs',
       cwd: 'components',
@@ -24,7 +23,6 @@ export default defineConfig<TimerOptions>({
     },
   ],
   projects: [
-    { name: 'flow', testDir: 'flow', use: { baseURL: process.env.SHOP_URL, fakeClock: { mode: 'flow' } } },
     {
       name: 'full-stack',
       testDir: 'full-stack',

@@ -1,6 +1,6 @@
 // Builds dist/ from nothing, so that a deleted source file leaves no output behind.
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -30,6 +30,17 @@ const notices = [...bundled].map(
   (folder) => `${path.basename(folder)}\n\n${readFileSync(path.join(root, folder, 'LICENSE'), 'utf8')}`,
 );
 writeFileSync(path.join(root, 'dist/page/agent.bundle.LICENSES.txt'), notices.join('\n\n'));
+
+// Under Playwright's loader, Node.js 20 cannot require the cookie parser, whose package offers it an ES module.
+buildSync({
+  absWorkingDir: root,
+  entryPoints: ['src/page/cookie-header.ts'],
+  outfile: 'dist/page/cookie-header.js',
+  bundle: true,
+  format: 'cjs',
+});
+
+chmodSync(path.join(root, 'dist/cli/main.js'), 0o755);
 
 // Node needs only the protocol of what tsc has made of the agent.
 const agent = path.join(root, 'dist/page/agent');

@@ -7,15 +7,20 @@ import { root, stop, succeeds } from './shell.mjs';
 import { conclude, runSuite } from './suites.mjs';
 
 const [task, ...args] = process.argv.slice(2);
+const ORDINARY_SUITE = 'examples/flow/playwright.config.ts';
 const EXAMPLES = 'examples/playwright.config.ts';
 
 function runTests(options) {
   const all = [...options, ...(args.length > 0 ? ['--pass-with-no-tests', ...args] : [])];
-  conclude(['playwright.config.ts', EXAMPLES].map((config) => runSuite(config, all, { reporter: 'dot' })));
+  conclude(
+    ['playwright.config.ts', ORDINARY_SUITE, EXAMPLES].map((config) => runSuite(config, all, { reporter: 'dot' })),
+  );
 }
 
 const tasks = {
   examples() {
+    if (args.length === 0 && !succeeds(process.execPath, ['dist/cli/main.js', 'compare', `--config=${ORDINARY_SUITE}`]))
+      process.exitCode = 1;
     const hasDatabase = provide('PostgreSQL', { isRequired: false });
     if (!hasDatabase) console.warn('The database example is left out.');
     conclude([runSuite(EXAMPLES, hasDatabase ? args : [...args, '--grep-invert=database'])]);

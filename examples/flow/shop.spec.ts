@@ -1,6 +1,5 @@
-// Ordinary tests, which know nothing of the clock. `fakeClock: { mode: 'flow' }` in the config takes the waiting out.
-import { expect, type Page } from '@playwright/test';
-import { test } from 'playwright-timers';
+// Ordinary tests, which know nothing of the clock. `withTimers` in the config takes the waiting out.
+import { expect, type Page, test } from '@playwright/test';
 
 test.describe('search', () => {
   test.beforeEach(({ page }) => page.goto('/#search'));

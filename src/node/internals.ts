@@ -166,8 +166,8 @@ export function contentsOf(timer: object): TimerContents | undefined {
     _repeat: repeat,
     _destroyed: isOver,
   } = timer as Record<string, never>;
-  if (callback !== undefined && typeof delay === 'number')
-    return { callback, delay, args: args ?? [], repeats: !!repeat, isOver: !!isOver };
+  if ('_onTimeout' in timer && typeof delay === 'number')
+    return { callback: callback ?? null, delay, args: args ?? [], repeats: !!repeat, isOver: !!isOver };
   warnOfMissing('readable fields in its timers', 'a real timer stays real when it is refreshed');
   return undefined;
 }

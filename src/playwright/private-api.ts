@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { readFileSync } from 'node:fs';
 import { installedPackageOf, toPath } from '../time/file-owner';
 import { unsupported } from './channel';
@@ -17,7 +18,7 @@ let missing: string[] | undefined;
 
 function findMissing(): string[] {
   let wanted = IN_SOURCE;
-  for (const file of Object.keys(require.cache)) {
+  for (const file of Object.keys(createRequire(__filename).cache)) {
     if (wanted.length === 0) break;
     if (!/^playwright(-core)?$/.test(installedPackageOf(toPath(file)) ?? '') || !file.endsWith('.js')) continue;
     const source = readFileSync(file, 'latin1');

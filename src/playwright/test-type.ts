@@ -1,8 +1,12 @@
+import { createRequire } from 'node:module';
 import { test } from '@playwright/test';
+import { toPath } from '../time/file-owner';
+import { unsupported } from './channel';
 
 /** What is behind a `test` function. */
 interface TestType {
   fixtures: { fixtures: object; location: object }[];
+  _currentSuite: (this: TestType, ...args: unknown[]) => unknown;
   _use: (this: TestType, location: object, fixtures: Record<string, unknown> | undefined) => void;
 }
 
@@ -20,4 +24,39 @@ export function listenToUse(listener: (fixtures: Record<string, unknown>) => voi
     listener(fixtures ?? {});
     use.call(this, location, fixtures);
   };
+}
+
+let addedLayer: object | undefined;
+
+/** Puts fixtures just above Playwright's own in every `test`, also in those that have been made already. */
+export function addToEveryTest(fixtures: object): void {
+  if (addedLayer) return;
+  const base = typeBehind(test);
+  const prototype = Object.getPrototypeOf(base ?? {}) as Partial<TestType>;
+  const { _currentSuite: currentSuite } = prototype;
+  if (!currentSuite || !Array.isArray(base?.fixtures))
+    throw unsupported('list of fixtures behind its `test` that withTimers() can reach');
+  const builtIn = base.fixtures.at(-1)?.fixtures;
+  const layer = { fixtures, location: { file: __filename, line: 1, column: 1 } };
+  addedLayer = layer;
+  // Each declaration of a test or a hook begins with this.
+  prototype._currentSuite = function (...args) {
+    const index = this.fixtures.findIndex((each) => each.fixtures === builtIn);
+    if (index >= 0 && !this.fixtures.includes(layer)) this.fixtures.splice(index + 1, 0, layer);
+    return currentSuite.apply(this, args);
+  };
+}
+
+/** Throws if this process has loaded Playwright from two places, since only one of them would get the clock. */
+export function checkOnePlaywright(): void {
+  const folders = new Set(
+    Object.keys(createRequire(__filename).cache).flatMap(
+      (file) => /^.*\/node_modules\/playwright(?=\/)/.exec(toPath(file)) ?? [],
+    ),
+  );
+  if (folders.size <= 1) return;
+  throw new Error(
+    `withTimers() has found two copies of Playwright:\n${[...folders].map((folder) => `  ${folder}\n`).join('')}` +
+      'Install one version of @playwright/test for both the tests and playwright-timers, for example with `npm dedupe`.',
+  );
 }

@@ -24,13 +24,12 @@ export function rememberContext(context: BrowserContext): void {
 
 /** Takes note of a value of the `fakeClock` option. */
 export function noteOption(fakeClock: unknown): void {
-  const [value] = [fakeClock].flat();
-  isSkipModeInUse ||= (value as { mode?: unknown } | null | undefined)?.mode === 'skip';
+  isSkipModeInUse ||= (fakeClock as { mode?: unknown } | null | undefined)?.mode === 'skip';
 }
 
 /** Follows what a hook makes, if this worker has tests in skip mode. Gives the function that stops it. */
-export function followHook(): () => void {
-  if (!isSkipModeInUse) return () => {};
+export function followHook(): (() => void) | undefined {
+  if (!isSkipModeInUse) return undefined;
   const patches = new Patches();
   noteConnections(patches);
   const stops = [

@@ -18,7 +18,7 @@ const FAULTS: [file: string, right: string, wrong: string, noticedBy: string[]][
 async function failuresOnBothClocks(scratch, faults: typeof FAULTS) {
   fs.cpSync(path.join(root, 'examples/flow'), scratch, {
     recursive: true,
-    filter: (file) => path.basename(file) !== 'dist',
+    filter: (file) => !['dist', 'playwright.config.ts'].includes(path.basename(file)),
   });
   for (const [file, right, wrong] of faults) {
     const source = fs.readFileSync(path.join(scratch, 'app', file), 'utf8');
@@ -27,30 +27,31 @@ async function failuresOnBothClocks(scratch, faults: typeof FAULTS) {
   }
   writeFiles(scratch, {
     'playwright.config.js': `const shared = ${JSON.stringify(sharedConfig)};
-      export default { ...shared, fullyParallel: true, workers: 3, timeout: 60_000, outputDir: 'results', reporter: [['json', { outputFile: 'report.json' }]],
+      export default require('playwright-timers').withTimers({ ...shared, fullyParallel: true, workers: 3, timeout: 60_000, outputDir: 'results', reporter: [['json', { outputFile: 'report.json' }]],
         use: { ...shared.use, baseURL: process.env.SHOP_URL },
         webServer: { command: 'node app/serve.mjs', wait: { stdout: /Shop at (?<shop_url>\\S+)/ } },
-        projects: [{ name: 'real' }, { name: 'flow', use: { fakeClock: { mode: 'flow' } } }] };`,
+        projects: [{ name: 'real', use: { fakeClock: false } }, { name: 'flow', use: { fakeClock: { mode: 'flow' } } },
+          { name: 'skip', use: { fakeClock: { server: true } } }] });`,
   });
   await runNode([cli, 'test'], scratch);
   const specsOf = ({ specs = [], suites = [] }: any) => [...specs, ...suites.flatMap(specsOf)];
   const runs = specsOf(JSON.parse(fs.readFileSync(path.join(scratch, 'report.json'), 'utf8'))).flatMap(
     ({ title, tests }) => tests.map(({ projectName, status }) => ({ title, projectName, status })),
   );
-  expect(runs).toHaveLength(2 * 17);
+  expect(runs).toHaveLength(3 * 17);
   const failedIn = (name): string[] =>
     runs.filter((run) => run.projectName === name && run.status !== 'expected').map(({ title }) => title);
-  return { real: failedIn('real').sort(), flow: failedIn('flow').sort() };
+  return { real: failedIn('real').sort(), flow: failedIn('flow').sort(), skip: failedIn('skip').sort() };
 }
 
 // One after the other, so that the real clock has the machine to itself as far as it can.
 test.describe.configure({ mode: 'default', timeout: 400_000 });
 
 test('the example passes on both clocks', { tag: '@slow' }, async ({ scratch }) => {
-  expect(await failuresOnBothClocks(scratch, [])).toEqual({ real: [], flow: [] });
+  expect(await failuresOnBothClocks(scratch, [])).toEqual({ real: [], flow: [], skip: [] });
 });
 
 test('a broken app fails the same tests on both', { tag: '@slow' }, async ({ scratch }) => {
   const failed = FAULTS.flatMap(([, , , noticedBy]) => noticedBy).sort();
-  expect(await failuresOnBothClocks(scratch, FAULTS)).toEqual({ real: failed, flow: failed });
+  expect(await failuresOnBothClocks(scratch, FAULTS)).toEqual({ real: failed, flow: failed, skip: failed });
 });

@@ -8,10 +8,12 @@ const bin = (name) => fs.realpathSync(path.join(root, 'node_modules/.bin', name)
 
 test('the exports are those of the contract', () => {
   expect(Object.keys(require('playwright-timers')).sort()).toEqual([
+    'default',
     'expect',
     'test',
     'timerFixtures',
     'timingMatchers',
+    'withTimers',
   ]);
 });
 

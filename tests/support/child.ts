@@ -20,11 +20,13 @@ export function writeFiles(directory, files: Record<string, string>) {
   }
 }
 
-/** Runs a Node script, free of the variables that tell Playwright that it is a worker. */
+/** The environment, free of the variables that tell Playwright that it is a worker. */
+export const cleanEnv = () =>
+  Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(PW|PLAYWRIGHT_JSON|TEST_)/.test(name)));
+
+/** Runs a Node script in that environment. */
 export function runNode(args, cwd) {
-  const env = Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !/^(PW|PLAYWRIGHT_JSON|TEST_)/.test(name)),
-  );
+  const env = cleanEnv();
   return new Promise<{ ok: boolean; output: string }>((resolve) => {
     execFile(process.execPath, args, { cwd, env, maxBuffer: 1e8 }, (error, stdout, stderr) =>
       resolve({ ok: !error, output: stripVTControlCharacters(stdout + stderr) }),

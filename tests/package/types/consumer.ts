@@ -1,4 +1,6 @@
 // Compiled, never run: what a user's editor must accept, and what it must refuse.
+import { defineConfig as defineTheirConfig, test as plainTest } from '@playwright/test';
+import defaultTest, { type Page as OurPage, withTimers } from 'playwright-timers';
 import { expect as baseExpect, test as baseTest, defineConfig, mergeExpects, mergeTests } from '@playwright/test';
 import { expect, test, timerFixtures, timingMatchers } from 'playwright-timers';
 import type {
@@ -95,3 +97,13 @@ test('modes and dates', async ({ clock }) => {
   // @ts-expect-error -- there is no such mode
   await clock.setMode('paused');
 });
+
+export const timeout: number | undefined = withTimers(defineTheirConfig({ timeout: 1 }), {
+  timeless: ['localhost:5173'],
+}).timeout;
+// @ts-expect-error
+withTimers({}, { mode: 'fast' });
+plainTest.use({ fakeClock: { now: 0 }, locale: 'de' });
+// @ts-expect-error
+plainTest.use({ fakeClock: 'on' });
+defaultTest('the default export', ({ page, clock }) => clock.attach((page satisfies OurPage).context()));

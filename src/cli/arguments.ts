@@ -1,0 +1,45 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import path from 'node:path';
+import { parseArgs } from 'node:util';
+import { CannotRun } from './cannot-run';
+
+/** A command's own options, and the arguments that are Playwright's. */
+export interface Arguments<Name extends string> {
+  readonly values: Partial<Record<Name, string>>;
+  readonly wantsHelp: boolean;
+  readonly rest: string[];
+}
+
+/** Each of `names` takes a value. */
+export function readArguments<const Name extends string>(args: string[], names: readonly Name[]): Arguments<Name> {
+  const options = Object.fromEntries(names.map((name) => [name, { type: 'string' } as const]));
+  const { tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  const values: Partial<Record<string, string>> = {};
+  const taken = new Set<number>();
+  for (const token of tokens) {
+    if (token.kind !== 'option' || !Object.hasOwn(options, token.name)) continue;
+    if (!token.value || (!token.inlineValue && token.value.startsWith('-')))
+      throw new CannotRun(`--${token.name} needs a value. Write --${token.name}=VALUE.`);
+    values[token.name] = token.value;
+    taken.add(token.index).add(token.inlineValue ? token.index : token.index + 1);
+  }
+  const rest = args.filter((_, index) => !taken.has(index));
+  const refused = rest.find((arg) => /^--(ui|ui-host|ui-port|debug|list|reporter)(=|$)/.test(arg));
+  if (refused)
+    throw new CannotRun(`${refused} cannot be used here, since the command reads the results itself. Leave it out.`);
+  return { values, wantsHelp: rest.includes('--help') || rest.includes('-h'), rest };
+}
+
+/** Refuses a file that could not be written, before any test has run. */
+export function checkWritable(file: string | undefined): void {
+  if (file === undefined) return;
+  try {
+    accessSync(path.dirname(path.resolve(file)), constants.W_OK);
+    if (!statSync(file, { throwIfNoEntry: false })?.isDirectory()) return;
+  } catch {
+    // The message below covers it.
+  }
+  throw new CannotRun(
+    `--json is ${JSON.stringify(file)}, which cannot be written. Give a file in a folder that exists.`,
+  );
+}

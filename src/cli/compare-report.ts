@@ -1,0 +1,117 @@
+import { type Pair, verdictOf, waitsOf } from './comparison';
+import { count, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
+
+const MOST = { verdicts: 20, gains: 5, waits: 5 };
+/** A smaller difference may be noise. */
+const NOTABLE_MS = 200;
+const ADDRESS = /^[^\s/]+:\d+$/;
+
+export interface Comparison {
+  readonly pairs: readonly Pair[];
+  readonly mode: string;
+  readonly realMs: number;
+  readonly fakeMs: number;
+}
+
+function listVerdicts(pairs: readonly Pair[]): string[] {
+  const lines = pairs.slice(0, MOST.verdicts).flatMap(({ real, fake }) => {
+    const error = firstLineOf(fake.error ?? real.error);
+    const verdicts = `    real clock: ${real.status}; fake clock: ${fake.status}`;
+    return [...wrap(nameOf(real), '  '), verdicts, ...(error ? [paint('dim', `    ${fit(error, WIDTH - 4)}`)] : [])];
+  });
+  return pairs.length > MOST.verdicts
+    ? [...lines, `  and ${pairs.length - MOST.verdicts} more, which --json=FILE lists`]
+    : lines;
+}
+
+function verdicts({ pairs }: Comparison): string[] {
+  const [differing, flaky] = ['differs', 'flaky'].map((finding) =>
+    pairs.filter((pair) => pair.finding === finding),
+  ) as [Pair[], Pair[]];
+  const same = pairs.filter(({ finding }) => finding === 'same');
+  const tally = ['passed', 'failed', 'skipped']
+    .map((verdict) => [same.filter(({ real }) => verdictOf(real) === verdict).length, verdict] as const)
+    .flatMap(([amount, verdict]) => (amount > 0 ? `${amount.toLocaleString('en-US')} ${verdict}` : []));
+  const headline =
+    differing.length > 0
+      ? paint(
+          'red',
+          `${count(differing.length, 'verdict')} of ${pairs.length.toLocaleString('en-US')} differ${differing.length === 1 ? 's' : ''}.`,
+        )
+      : paint('green', `No verdict differs${tally.length > 0 ? `: ${tally.join(', ')} on both clocks` : ''}.`);
+  const aboutFlaky = paint('yellow', `${count(flaky.length, 'flaky test')}, where a clock disagreed with itself:`);
+  return [headline, ...listVerdicts(differing), ...(flaky.length > 0 ? ['', aboutFlaky, ...listVerdicts(flaky)] : [])];
+}
+
+function times({ pairs, mode, realMs, fakeMs }: Comparison): string[] {
+  const gain = ({ real, fake }: Pair): number => real.ms - fake.ms;
+  const gainers = pairs.filter(
+    (pair) => pair.finding === 'same' && gain(pair) > Math.max(NOTABLE_MS, pair.real.ms / 5),
+  );
+  const rows = gainers
+    .sort((a, b) => gain(b) - gain(a))
+    .slice(0, MOST.gains)
+    .map(
+      ({ real, fake }) =>
+        `${seconds(real.ms).padStart(8)} → ${seconds(fake.ms).padEnd(6)} ${fit(plain(real.title), WIDTH - 19)}`,
+    );
+  const ratio = realMs / fakeMs;
+  const change =
+    ratio >= 1.05
+      ? `${ratio.toFixed(1)} times as fast`
+      : ratio > 0.95
+        ? 'about as fast'
+        : `${(1 / ratio).toFixed(2)} times as long`;
+  return [
+    paint('bold', `${seconds(realMs)} on the real clock, ${seconds(fakeMs)} in ${mode} mode: ${change}.`),
+    ...(rows.length > 0 ? ['', 'Gains most:', ...rows] : []),
+  ];
+}
+
+function remedyFor(what: string): string[] {
+  if (ADDRESS.test(what)) {
+    return [
+      `If it is a Node.js server of yours:  server: ['http://${what}']`,
+      `If time does not matter to it:       timeless: ['${what}']`,
+    ];
+  }
+  return what === 'a service worker' ? [`If the tests do not need it:         use: { serviceWorkers: 'block' }`] : [];
+}
+
+function waits({ pairs }: Comparison): string[] {
+  const totals = new Map<string, { ms: number; tests: number }>();
+  for (const [what, ms] of pairs.flatMap(({ fake }) => waitsOf(fake))) {
+    const before = totals.get(what) ?? { ms: 0, tests: 0 };
+    totals.set(what, { ms: before.ms + ms, tests: before.tests + 1 });
+  }
+  const rows = [...totals]
+    .filter(([, { ms }]) => ms >= NOTABLE_MS)
+    .sort(([, a], [, b]) => b.ms - a.ms)
+    .slice(0, MOST.waits)
+    .flatMap(([what, { ms, tests }]) => [
+      ...wrap(`${seconds(ms)} for ${plain(what)}, in ${count(tests, 'test')}`, '  '),
+      ...remedyFor(plain(what)).map((line) => `    ${line}`),
+    ]);
+  return rows.length > 0 ? ['Still waited, in real time:', ...rows] : [];
+}
+
+function nextStep({ pairs, mode }: Comparison): string[] {
+  const line = `  export default withTimers(defineConfig({ … })${mode === 'skip' ? '' : `, { mode: '${mode}' }`});`;
+  const adopt = [
+    'To keep it, wrap your config, if it is not yet:',
+    `  import { withTimers } from 'playwright-timers';`,
+    line,
+  ];
+  if (!pairs.some(({ finding }) => finding === 'differs')) return adopt;
+  return [
+    'To leave a test that differs on the real clock, put this in its file:',
+    '  test.use({ fakeClock: false });',
+    ...adopt,
+  ];
+}
+
+/** The verdicts first, then the time, then what to do next. */
+export function reportOf(comparison: Comparison): string {
+  const parts = [verdicts, times, waits, nextStep].map((part) => part(comparison).join('\n'));
+  return `\n${parts.filter(Boolean).join('\n\n')}`;
+}

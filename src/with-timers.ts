@@ -1,0 +1,64 @@
+import type { Fixtures, PlaywrightTestConfig } from '@playwright/test';
+import { setDefaults } from './fixtures/defaults';
+import { followOutsideTests } from './fixtures/hooks';
+import { clockLayer } from './fixtures/index';
+import type { TimerOptions } from './fixtures/types';
+import { installStandInsForGood } from './node/globals/install';
+import { addToEveryTest, checkOnePlaywright } from './playwright/test-type';
+import { type FakeClockOptions, toSettings } from './time/options';
+import { show } from './time/show';
+import { isThenable } from './time/thenable';
+
+type WebServer = Exclude<NonNullable<PlaywrightTestConfig['webServer']>, unknown[]>;
+
+/** The parts of a config that are read here. */
+interface Config {
+  use?: { fakeClock?: unknown };
+  projects?: Config[];
+  webServer?: WebServer | WebServer[];
+}
+
+function withPreload(server: WebServer): WebServer {
+  const before = server.env?.NODE_OPTIONS ?? process.env.NODE_OPTIONS ?? '';
+  // The server's own folder may not lead to this package.
+  const preload = `--require ${JSON.stringify(require.resolve('./server'))}`;
+  if (before.includes(preload) || before.includes('playwright-timers/server')) return server;
+  return { ...server, env: { ...server.env, NODE_OPTIONS: `${before} ${preload}`.trim() } };
+}
+
+/**
+ * Puts every test of a config on the clock, wherever it imports `test` from, and gives the config back.
+ *
+ * `options` are those of `fakeClock`, with `mode: 'skip'` by default. `test.use({ fakeClock })` adds to them, and
+ * `fakeClock: false` turns the clock off. With `server`, each `webServer` gets the preload.
+ *
+ * @example
+ * export default withTimers(defineConfig({ testDir: 'tests' }));
+ */
+export function withTimers<Given extends object>(config: Given, options: FakeClockOptions = {}): Given {
+  if (typeof config !== 'object' || config === null || Array.isArray(config) || isThenable(config)) {
+    throw new TypeError(
+      `withTimers() needs a Playwright config, but got ${show(config)}. Pass it what defineConfig() gives.`,
+    );
+  }
+  if (typeof options === 'boolean')
+    throw new TypeError(`withTimers() takes an object of options, but got ${show(options)}.`);
+  toSettings(options, 0);
+  checkOnePlaywright();
+  addToEveryTest(clockLayer);
+  setDefaults(options);
+  installStandInsForGood();
+  if (process.env.TEST_WORKER_INDEX !== undefined) followOutsideTests();
+
+  const { webServer, projects = [] } = config as Config;
+  const all = [options, ...[config as Config, ...projects].map(({ use }) => use?.fakeClock)];
+  if (!webServer || !all.some((each) => (each as FakeClockOptions | undefined)?.server)) return config;
+  return { ...config, webServer: Array.isArray(webServer) ? webServer.map(withPreload) : withPreload(webServer) };
+}
+
+declare module '@playwright/test' {
+  interface TestType<TestArgs extends {}, WorkerArgs extends {}> {
+    /** With `withTimers`, Playwright's own `test` takes `fakeClock` and `timingSlack` too. */
+    use(fixtures: Fixtures<{}, {}, TestArgs & TimerOptions, WorkerArgs>): void;
+  }
+}
