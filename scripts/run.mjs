@@ -27,8 +27,11 @@ const tasks = {
   },
   test: () => runTests(['--grep-invert=@slow|@control']),
   async full() {
-    runTests([]);
-    if (args.length === 0) await tasks.compat();
+    runTests(['--grep-invert=@search']);
+    if (args.length > 0) return;
+    // These mostly wait, so more of them can run at once.
+    conclude([runSuite('playwright.config.ts', ['--grep=@search', '--workers=5'], { reporter: 'dot' })]);
+    await tasks.compat();
   },
   bench: () => import('../bench/run.mjs'),
   compat: () => import('../tests/compat/run.mjs'),

@@ -226,7 +226,7 @@ export class Driver {
     const isSameInstant = decision.action === 'run' && state.parties[decision.run.party]!.nextTimerAt <= this.instant;
     if (!isFirst && !isSameInstant && this.scheduler.isSliceOver(state.realNow)) return 'turn';
     this.log?.(state, decision);
-    if (state.isRunning) this.waited.follow(decision.holds?.blocking ?? [], state.realNow);
+    if (state.isRunning) this.waited.follow((!this.lead.isCatchingUp && decision.holds?.blocking) || [], state.realNow);
     this.history = remember(state, decision);
     if (decision.holds) this.scheduler.noteSettled();
     return this.carryOut(decision, state);

@@ -10,7 +10,7 @@ import type { Documents, DocumentsHost } from './documents';
 import type { EventSources } from './event-sources';
 import { NetworkGate } from './network-gate';
 import type { NewFrames } from './new-frames';
-import { type ClockSetup, installScript, removeAgent, startAgent } from './scripts';
+import { type ClockSetup, installScript, installScriptUnlessBlank, removeAgent, startAgent } from './scripts';
 import { keepOnStandby, type Script, setupFor, takeOffStandby } from './standby';
 
 const ignore = (): void => {};
@@ -26,10 +26,14 @@ export interface AttachmentHost extends DocumentsHost {
 /** One context on the clock: its init scripts and its listeners. */
 export class Attachment {
   private readonly stops: (() => void)[] = [];
+  /** The blank main frames that have been given an agent. */
+  private readonly blanks = new WeakSet<Frame>();
   private installer: Script = undefined;
   private published: { reading: Reading; script: Promise<Script> } | undefined;
 
   private readonly standby: ReturnType<typeof takeOffStandby>;
+  /** Skip mode skips nothing beside a service worker, and so need not pay for hearing of its requests. */
+  private readonly isWatchedByPage: boolean;
   readonly setup: ClockSetup;
   /** In skip mode, where the browser has one. */
   gate: NetworkGate | undefined;
@@ -39,6 +43,7 @@ export class Attachment {
     private readonly host: AttachmentHost,
   ) {
     const { ioGrace, latency, workers, now, realStart } = host.time.settings;
+    this.isWatchedByPage = !!host.time.driver.running;
     this.standby = takeOffStandby(context);
     const keepsDate = host.time.mode === 'skip' && now === realStart && context.pages().length > 0;
     const dateShift = host.time.epoch() - native.dateNow();
@@ -66,10 +71,11 @@ export class Attachment {
     };
     const onFailure = (request: Request): void => host.eventSources.onRequestFailed(request);
     const prelude = (): string => installScript(setup, host.firstReading(), 'first');
-    context.on('page', onPage).on('requestfailed', onFailure);
+    context.on('page', onPage);
+    if (!this.isWatchedByPage) context.on('requestfailed', onFailure);
     this.stops.push(
       () => context.off('page', onPage).off('requestfailed', onFailure),
-      host.traffic.watch(context),
+      this.isWatchedByPage ? ignore : host.traffic.watch(context),
       host.cookies.watch(context),
       adaptSessions(context, setup.workers === 'first' ? prelude : undefined),
     );
@@ -78,7 +84,9 @@ export class Attachment {
     const forExisting = installScript(setup, reading, 'attached');
     await quietly(context, async () => {
       const gate = reading.pace && NetworkGate.of(context);
-      this.installer = await context.addInitScript(installScript(setup, reading, 'first'));
+      this.installer = await context.addInitScript(
+        reading.pace ? installScriptUnlessBlank(setup, reading) : installScript(setup, reading, 'first'),
+      );
       // Only agents from standby can be in frames and workers already.
       const realms = this.standby ? [...this.frames(), ...this.workers()] : context.pages();
       const installed = Promise.all(realms.map((realm) => (realm as Frame).evaluate(forExisting).catch(ignore)));
@@ -89,12 +97,22 @@ export class Attachment {
     this.published = { reading, script: Promise.resolve() };
   }
 
+  /** Gives a blank page its agent before a script can run there. Gives nothing if there is no need. */
+  prepareBlank(page: Page): Promise<unknown> | undefined {
+    const frame = page.mainFrame();
+    if (!this.isWatchedByPage || frame.url() !== 'about:blank' || this.blanks.has(frame)) return undefined;
+    this.blanks.add(frame);
+    const installed = this.host.documents.send(frame, installScript(this.setup, this.host.firstReading(), 'attached'));
+    return orGiveUp(installed.catch(ignore), LIMITS.noticeMs);
+  }
+
   get isInstalled(): boolean {
     return !!this.published;
   }
 
   isPublished(reading: Reading): boolean {
-    return !this.published || isDeepStrictEqual(this.published.reading, reading);
+    const { reading: last } = this.published ?? { reading };
+    return reading.pace ? last.dateVersion === reading.dateVersion : isDeepStrictEqual(last, reading);
   }
 
   /** Makes documents that are yet to come start at this time. */
@@ -145,8 +163,11 @@ export class Attachment {
     const { traffic, workers, newFrames, documents } = this.host;
     const onFrameChange = (frame: Frame): void => {
       documents.reset(frame);
+      this.blanks.delete(frame);
+      if (this.isWatchedByPage && !frame.parentFrame()) void this.host.cookies.review(this.context);
       this.host.markStale();
     };
+    if (this.isWatchedByPage) this.stops.push(traffic.watch(page));
     const onWorker = (worker: Worker): void => workers.add(worker);
     page.on('worker', onWorker).workers().forEach(onWorker);
     const onFrame = (frame: Frame): void => newFrames.add(frame);

@@ -23,7 +23,13 @@ export class CallGate implements CallHooks {
 
   constructor(private readonly pages: GateHost) {}
 
-  beforeCall({ nature, target, reachesPage }: PlaywrightCall): Promise<void> | undefined {
+  beforeCall(call: PlaywrightCall): Promise<void> | undefined {
+    const page = call.looksAtPage && !call.leavesDocument ? call.page : undefined;
+    const prepared = page && this.pages.contexts.prepareBlank(page);
+    return prepared ? prepared.then(() => this.catchUp(call)) : this.catchUp(call);
+  }
+
+  private catchUp({ nature, target, reachesPage }: PlaywrightCall): Promise<void> | undefined {
     const { contexts, sync, time } = this.pages;
     // Skip mode holds no call, and lets a context go to `page.clock`.
     if (time.driver.running) return undefined;

@@ -1,4 +1,4 @@
-import type { BrowserContext } from '@playwright/test';
+import type { BrowserContext, Page } from '@playwright/test';
 import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
 import { Attachment, type AttachmentHost } from './attachment';
@@ -20,6 +20,14 @@ export class Contexts {
 
   isReady(context: BrowserContext): boolean {
     return !!this.attachments.get(context)?.attachment.isInstalled;
+  }
+
+  prepareBlank(page: Page): Promise<unknown> | undefined {
+    return this.attachments.get(page.context())?.attachment.prepareBlank(page);
+  }
+
+  get areGatesClosed(): boolean {
+    return [...this.gates].every((gate) => gate.isClosed);
   }
 
   /** Whether its requests can be kept back. */

@@ -4,6 +4,7 @@ import type { WorkBook } from '../driver/ledger';
 import { eventAt, NO_TIMERS, type Outcome, type Participant, QUIET, type Status } from '../driver/participant';
 import { listenToAddedCookies } from '../playwright/added-cookies';
 import { quietly } from '../playwright/channel';
+import { countCookieHeaders } from '../playwright/chromium-session';
 import { LIMITS } from '../time/limits';
 import { MAX_DELAY_MS, native } from '../time/natives';
 import { type CookieKey, type CookieNote, keyOf } from './cookie-header';
@@ -28,6 +29,7 @@ export class Cookies implements Participant {
   private readonly mocked = new WeakMap<Request, CookieNote[]>();
   /** While the clock runs by itself, a jar is looked at only before a skip. These may have changed since. */
   private readonly unreviewed = new Map<BrowserContext, CookieNote[]>();
+  private headersSeen = countCookieHeaders();
   private firstExpiry = Infinity;
   private lastReview: Promise<void> = Promise.resolve();
   private renewal: NodeJS.Timeout | undefined;
@@ -36,6 +38,9 @@ export class Cookies implements Participant {
     private readonly time: VirtualTime,
     private readonly book: WorkBook,
   ) {
+    time.paceListeners.push(
+      () => time.driver.running || [...this.jars.keys()].forEach((each) => void this.review(each)),
+    );
     time.dateListeners.push(() => this.nextDue <= time.now() && this.reviewAll());
   }
 
@@ -49,7 +54,12 @@ export class Cookies implements Participant {
   watch(context: BrowserContext): () => void {
     const onResponse = (response: Response): void => this.readHeaders(context, response);
     this.jars.set(context, new Map());
-    context.on('response', onResponse);
+    const listen = (): unknown =>
+      this.time.driver.running ||
+      !this.jars.has(context) ||
+      context.off('response', onResponse).on('response', onResponse);
+    this.time.paceListeners.push(listen);
+    listen();
     const stopListening = listenToAddedCookies(context, {
       translate: (target, expires) =>
         target === context && !this.isLeftAsGiven(expires) ? this.toRealDate(expires) : expires,
@@ -95,15 +105,17 @@ export class Cookies implements Participant {
   }
 
   async reviewAll(): Promise<void> {
+    this.headersSeen = countCookieHeaders();
     await Promise.all([...this.jars.keys()].map((context) => this.reviewNow(context)));
   }
 
   status(): Status {
     const { now, running } = this.time.driver;
-    if (this.firstExpiry === Infinity && this.unreviewed.size === 0) return QUIET;
+    const mayHaveChanged = this.unreviewed.size > 0 || (!!running && this.headersSeen !== countCookieHeaders());
+    if (this.firstExpiry === Infinity && !mayHaveChanged) return QUIET;
     // After a skip, one of the clock's methods must not begin with an old list.
     const next = eventAt(this.unreviewed.size > 0 && !running ? now : this.nextDue, now);
-    return { ...QUIET, next, needsNotice: this.unreviewed.size > 0 };
+    return { ...QUIET, next, needsNotice: mayHaveChanged };
   }
 
   async runUntil(): Promise<Outcome> {
@@ -138,6 +150,7 @@ export class Cookies implements Participant {
     const now = this.time.epoch();
     const expiry = expiryIn(header, request.url(), date, now);
     if (!expiry) return header;
+    if (this.time.driver.running) for (const context of this.jars.keys()) void this.review(context, [expiry]);
     this.mocked.set(request, [...(this.mocked.get(request) ?? []), expiry]);
     return /;\s*max-age/i.test(header) || (this.time.driver.running && Math.abs(now - native.dateNow()) < 2)
       ? header
@@ -147,8 +160,6 @@ export class Cookies implements Participant {
   private readHeaders(context: BrowserContext, response: Response): void {
     if (/^(script|stylesheet|font)$/.test(response.request().resourceType())) return;
     const now = this.time.epoch();
-    // Asking for the headers would add a round trip. The browser's lifetime is right until the next skip.
-    if (this.time.driver.running) return void this.review(context, this.mocked.get(response.request()));
     const read = async (): Promise<void> => {
       const mocked = this.mocked.get(response.request());
       if (mocked) return await this.review(context, mocked);

@@ -2,7 +2,7 @@ import type { Frame } from '@playwright/test';
 import type { Finding, WorkBook } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
-import { orGiveUp } from '../time/natives';
+import { orGiveUp, setOwnTimeout } from '../time/natives';
 import type { Traffic } from './traffic';
 
 /**
@@ -16,6 +16,8 @@ export class NewFrames {
     private readonly ledger: WorkBook,
     private readonly traffic: Traffic,
     private readonly onChange: () => void,
+    /** For how long a frame may find its document unasked. */
+    private readonly patienceMs: () => number,
   ) {}
 
   hasDocument(frame: Frame): boolean {
@@ -30,7 +32,13 @@ export class NewFrames {
       this.answered.add(frame);
       this.onChange();
     };
-    const asked = quietly(frame, () => frame.evaluate('0')).then(onAnswer, () => {});
-    void orGiveUp(asked, LIMITS.unseenEventMs).then(() => this.ledger.end(work));
+    const ask = (): void => {
+      const asked = this.hasDocument(frame)
+        ? Promise.resolve()
+        : quietly(frame, () => frame.evaluate('0')).then(onAnswer, () => {});
+      void orGiveUp(asked, LIMITS.unseenEventMs).then(() => this.ledger.end(work));
+    };
+    if (this.patienceMs() > 0) setOwnTimeout(ask, this.patienceMs()).unref();
+    else ask();
   }
 }

@@ -67,7 +67,10 @@ export class PageWatch implements Participant {
     if (!time.driver.running || !contexts.all().some(({ context }) => context.pages().length > 0)) return QUIET;
     const [realNow, now, nextDue] = [native.now(), time.driver.now, reports.earliest('nextDue')];
     const isOld = realNow - this.answeredAt > LIMITS.recheckMs || nextDue <= now;
-    const isStale = isOld || sync.staleAt !== undefined || time.work.servers.bytesSent !== this.bytesSent;
+    const isStale =
+      isOld ||
+      sync.staleAt !== undefined ||
+      (this.pages.traffic.isOpen && time.work.servers.bytesSent !== this.bytesSent);
     const resting = isStale && realNow < this.restsUntil ? plainWork('a page that is seldom idle', 'busy') : [];
     return {
       ...QUIET,
@@ -76,18 +79,13 @@ export class PageWatch implements Participant {
       work: [...time.work.ledger.workOf(this.pages), ...this.unknowns(), ...[this.asking ?? resting].flat()],
       sync: isStale ? 'stale' : 'current',
       runsAlone: true,
-      needsNotice: [...contexts.gates].some((gate) => !gate.isClosed),
+      needsNotice: !contexts.areGatesClosed,
     };
   }
 
   /** It does not keep the driver waiting, since a page may be blocked for any time. */
   runUntil({ to }: RunAhead): Outcome {
-    const work = to > this.pages.time.driver.now ? this.closeGates() : this.ask();
-    this.asking = plainWork('a page that has not answered', 'busy');
-    void work.finally(() => {
-      this.asking = undefined;
-      this.pages.time.driver.wake();
-    });
+    this.whileAsking(to > this.pages.time.driver.now ? this.closeGates() : this.ask());
     return { firings: 0, isUneventful: true };
   }
 
@@ -104,8 +102,12 @@ export class PageWatch implements Participant {
   tellPace(): void {
     const { contexts, documents, clockId } = this.pages;
     const source = callOfAgent(clockId, 'tell', this.pages.reading());
-    for (const realm of contexts.realms().keys()) documents.send(realm, source).catch(() => {});
     [this.fruitlessAsks, this.restsUntil] = [0, 0];
+    // After a skip they would be asked next, and the question tells them too.
+    const { lead, running } = this.pages.time.driver;
+    const asksNow = lead.hasSkipped && running && !running.isStanding && !this.asking && !this.pages.traffic.isOpen;
+    if (asksNow) return this.whileAsking(this.ask());
+    for (const realm of contexts.realms().keys()) documents.send(realm, source).catch(() => {});
     this.pages.markStale();
   }
 
@@ -114,6 +116,15 @@ export class PageWatch implements Participant {
     const { time, contexts } = this.pages;
     if (!time.driver.lead.hasSkipped || time.ended) return;
     for (const realm of contexts.realms().keys()) if (!this.listening.has(realm)) void this.listen(realm);
+  }
+
+  private whileAsking(answer: Promise<void>): void {
+    this.asking = plainWork('a page that has not answered', 'busy');
+    void answer.finally(() => {
+      this.asking = undefined;
+      this.listenForSockets();
+      this.pages.time.driver.wake();
+    });
   }
 
   private async listen(realm: Realm): Promise<void> {

@@ -54,11 +54,13 @@ export class Pages {
     this.traffic = new Traffic(book, {
       isAwaited: (url) => this.expectations.isAwaited(url),
       isRunning: () => !!driver.running,
-      onChange: markStale,
+      // A document that is asked waits a moment for its own requests, and reports those that take longer.
+      onChange: (isOfScript) =>
+        isOfScript && driver.running && this.expectations.isEmpty ? driver.wake() : markStale(),
     });
     this.expectations = new Expectations(book, this.traffic, work.servers);
     this.workers = new Workers(book, settings.workers, markStale);
-    this.newFrames = new NewFrames(book, this.traffic, markStale);
+    this.newFrames = new NewFrames(book, this.traffic, markStale, () => (driver.running ? LIMITS.noticeMs : 0));
     this.cookies = new Cookies(time, book);
     this.documents = new Documents(this);
     this.reports = new PageReports(time);

@@ -32,6 +32,11 @@ export function installScript(clock: ClockSetup, reading: Reading, arrival: Setu
   })(${JSON.stringify(setup)}, (async () => {})().constructor, globalThis[Symbol.for('${AGENT_NAME}')])${clock.namesScript ? SCRIPT_NAME : ''}`;
 }
 
+/** The same for every new document but a page's blank one, which most tests leave at once. */
+export function installScriptUnlessBlank(clock: ClockSetup, reading: Reading): string {
+  return `if (location.href !== 'about:blank' || self !== top || opener) ${installScript(clock, reading, 'first')}`;
+}
+
 export function startAgent([clockId, reading]: readonly [string, Reading]): void {
   const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
   if (agent?.clockId === clockId) agent.start(reading);

@@ -23,6 +23,8 @@ export function frameOf(request: Request): Frame | undefined {
   }
 }
 
+const isOfScript = (request: Request): boolean => /^(fetch|xhr)$/.test(request.resourceType());
+
 function firstUrl(request: Request): string {
   const earlier = request.redirectedFrom();
   return earlier ? firstUrl(earlier) : request.url();
@@ -47,7 +49,8 @@ export class Traffic {
       isAwaited(url: string): boolean;
       /** Whether the clock runs by itself. */
       isRunning(): boolean;
-      onChange(): void;
+      /** `isOfScript`: it is a `fetch` or an XHR. */
+      onChange(isOfScript?: boolean): void;
     },
   ) {}
 
@@ -112,13 +115,16 @@ export class Traffic {
   }
 
   /** Gives the function that stops it. */
-  watch(context: BrowserContext): () => void {
+  watch(source: BrowserContext | Page): () => void {
+    const context = source as BrowserContext;
     const onRequest = (request: Request): void => this.begin(request);
     const onResponse = (response: Response): void => this.answer(response);
     const onEnd = (request: Request): void => {
       if (request.resourceType() === 'script') this.awaitScriptStart();
       if (request.method() !== 'GET' && !this.events.isRunning()) this.awaitLongPolls(request);
-      this.drop((other) => other === request);
+      this.ledger.end(this.requests.get(request)?.work);
+      this.requests.delete(request);
+      this.events.onChange(isOfScript(request));
     };
     context.on('request', onRequest).on('response', onResponse).on('requestfinished', onEnd).on('requestfailed', onEnd);
     return () => {
@@ -176,7 +182,7 @@ export class Traffic {
     };
     this.requests.set(request, tracked);
     if (request.isNavigationRequest()) this.reported.navigation++;
-    this.events.onChange();
+    this.events.onChange(isOfScript(request));
   }
 
   /** The answer to what was sent may come on an older request to the same server, whose hold has given way. */
@@ -219,7 +225,7 @@ export class Traffic {
     if (request.isNavigationRequest() && tracked.frame && response.status() === 200) {
       this.forgetFrame(tracked.frame, request);
     }
-    this.events.onChange();
+    this.events.onChange(isOfScript(request));
   }
 
   private drop(test: (request: Request, tracked: Tracked) => boolean): void {

@@ -17,6 +17,9 @@ export interface PlaywrightCall {
   readonly reachesPage: boolean;
   /** It is about a document as it is. Any other call to a page, such as a binding's result, is the page's own doing. */
   readonly looksAtPage: boolean;
+  /** The page that it is for, where its target tells. */
+  readonly page: Page | undefined;
+  readonly leavesDocument: boolean;
   /** A page takes it in the order of the calls, and it ends by itself. */
   readonly keepsOrder: boolean;
   /** A bare `evaluate`, which goes to the page in one message. */
@@ -110,6 +113,8 @@ function describe(message: Message): PlaywrightCall {
     nature,
     reachesPage: PAGE_TYPES.test(target._type) && !/^(close|updateSubscription)$/.test(method),
     looksAtPage,
+    page: pageOf(target),
+    leavesDocument: nature === 'navigation' && method !== 'setContent',
     keepsOrder: PAGE_TYPES.test(target._type) && target._type !== 'BindingCall' && method !== 'updateSubscription',
     isPlainScript: name.startsWith('Frame.evaluate'),
     maySleep: /^(waitForFunction|evaluateExpression|evalOnSelector)/.test(method),

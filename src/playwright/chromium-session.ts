@@ -38,6 +38,7 @@ const waiting = new Map<string, () => string>();
 /** The requests that Playwright has seen begin, but reports only once they are routed. Each has when that was. */
 const unreported = new Map<string, number>();
 const ROUTED_OR_OVER = /^(Fetch\.requestPaused|Network\.(responseReceived|loading|requestServedFromCache))/;
+let cookieHeaders = 0;
 let restore: (() => void) | undefined;
 
 /** A worker's globals are not safe to touch until its script has come, so it is stopped at its first statement. */
@@ -71,6 +72,8 @@ function patch(prototype: Session): () => void {
       const { networkId, requestId } = message.params as RequestEvent;
       unreported.delete(networkId ?? requestId);
     }
+    const extra = message.method === 'Network.responseReceivedExtraInfo' && (message.params as { headers: object });
+    if (extra && Object.keys(extra.headers).some((name) => /^set-cookie$/i.test(name))) cookieHeaders++;
     onMessage.call(this, message);
   };
   prototype.send = function (method, params) {
@@ -94,6 +97,9 @@ export function countNewRequests(): number {
   for (const [id, since] of unreported) if (native.now() - since > LIMITS.noticeMs) unreported.delete(id);
   return unreported.size;
 }
+
+/** How many answers have come with a cookie. Asking Playwright for their headers would add a round trip to each. */
+export const countCookieHeaders = (): number => cookieHeaders;
 
 /** Whether it is of a Chromium that is driven from this process. */
 export function isLocalChromium(context: BrowserContext): boolean {

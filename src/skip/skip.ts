@@ -28,6 +28,8 @@ export interface SkipHost {
   pages(): Pages | undefined;
   /** Puts a context on the clock, if it should be and is not. */
   adopt(context: BrowserContext): Promise<void> | undefined;
+  /** Whether it is the test's own, and its fixture is being torn down. */
+  isReleased(context: BrowserContext): boolean;
   isListed(peer: Peer): boolean;
   /** In milliseconds; 0 is none. */
   testTimeout(): number;
@@ -56,7 +58,8 @@ export class Skip implements SkipWaitHost {
     this.outside = new TestOutside(time, {
       isListed: (peer) => host.isListed(peer),
       testTimeout: () => host.testTimeout(),
-      contextsOffClock: () => this.contexts().filter((context) => !host.pages()?.has(context)),
+      contextsOffClock: () =>
+        this.contexts().filter((context) => !host.pages()?.has(context) && !host.isReleased(context)),
     });
     time.driver.join(new UnknownThings(time, () => this.outside.unknowns()));
     inheritSurvivors(time);
@@ -113,13 +116,15 @@ export class Skip implements SkipWaitHost {
     const [call, pages] = [callOf(message), this.host.pages()];
     const context = contextOf(message.target);
     if (call.nature === 'page.clock' && context) return this.leaveToPageClock(context);
-    if (!this.time.driver.lead.hasSkipped && (pages?.contexts.isPublished ?? true)) return undefined;
     // Nothing keeps back what such a page says, or tells its driver of a clock that stands.
-    const isUngated = call.isRemote || (context && !pages?.contexts.isGated(context));
+    const isUngated = call.isRemote || (context && !pages?.contexts.isGated(context) && !this.host.isReleased(context));
     if (isUngated && call.reachesPage && this.outside.mustWait())
       return this.outside.catchUp('a page that is not on the clock');
     if (!pages || !bringsDocument(message, call)) return undefined;
-    return Promise.all([pages.contexts.publish(), this.time.driver.lead.hasSkipped && pages.watch.closeGates()]);
+    const needsGates = this.time.driver.lead.hasSkipped && !pages.contexts.areGatesClosed;
+    return needsGates || !pages.contexts.isPublished
+      ? Promise.all([pages.contexts.publish(), needsGates && pages.watch.closeGates()])
+      : undefined;
   }
 
   private async leaveToPageClock(context: BrowserContext): Promise<void> {

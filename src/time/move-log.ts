@@ -4,8 +4,8 @@ const KEPT = 4096;
 
 /** Remembers when virtual time last moved, so that what the platform has dated in real time can be dated in virtual time. */
 export class MoveLog {
-  private readonly real = new Float64Array(KEPT);
-  private readonly virtual = new Float64Array(KEPT);
+  private readonly real: number[] = [];
+  private readonly virtual: number[] = [];
   private count = 0;
 
   constructor(realStart: number, start = 0) {

@@ -4,6 +4,9 @@ const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\]|\[::
 const WEB_URL = /^(http|ws)s?:\/\//i;
 const HOST_AND_PORT = /^([\w.-]+|\[[\da-f:.]+\]):\d{1,5}$/i;
 
+const MOST_REMEMBERED = 1000;
+const places = new Map<Peer, string>();
+
 /** Where something is sent: a URL, `host:port`, or the path of a Unix socket. */
 export type Peer = string;
 
@@ -25,8 +28,12 @@ export function nameOfPeer(peer: Peer): string {
 
 /** `host:port`, with one name for the loopback. */
 export function placeOf(peer: Peer): string {
-  const url = parse(peer);
-  return url ? `${LOOPBACK.test(url.hostname) ? 'localhost' : url.hostname}:${portOf(url)}` : peer;
+  if (!places.has(peer)) {
+    const url = parse(peer);
+    if (places.size > MOST_REMEMBERED) places.clear();
+    places.set(peer, url ? `${LOOPBACK.test(url.hostname) ? 'localhost' : url.hostname}:${portOf(url)}` : peer);
+  }
+  return places.get(peer)!;
 }
 
 /** Which of the listed servers a peer is. */

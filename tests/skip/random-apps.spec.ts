@@ -7,7 +7,7 @@ import { outside, useOutside } from './support';
 
 useOutside();
 const [QUICK_SEEDS, SEEDS] = [3, 200];
-const LAST_SLOT = 15;
+const LAST_SLOT = 8;
 
 const slowly = (request, response) => setTimeout(() => response.end('data: x\n\n'), Number(request.url.split('=')[1]));
 
@@ -38,7 +38,7 @@ async function play(page, serve, scenario: Scenario) {
   }));
   for (const { kind, name, slot } of steps.toSorted((a, b) => a.slot - b.slot)) {
     const locator = page.locator(`#${name}`);
-    // An assertion may look up to two slots late, and what follows it then is no longer in its slot.
+    // An assertion may look a slot late, and what follows it then is no longer in its slot.
     if (kind === 'assert') await expect(locator).toBeAttached();
     else if (kind === 'poll') await expect.poll(() => locator.count(), { intervals: [50] }).toBe(1);
     else if (kind === 'too short' && untilSlot(slot - 1) > 100) {
@@ -70,7 +70,7 @@ for (const [clock, fakeClock] of Object.entries({ real: false, skip: { mode: 'sk
   test.describe(clock, { tag: ['@chromium', '@local'] }, () => {
     test.use({ fakeClock });
     for (let seed = 1; seed <= SEEDS; seed++) {
-      const tag = [...(seed > QUICK_SEEDS ? ['@slow'] : []), ...(clock === 'real' ? ['@control'] : [])];
+      const tag = [...(seed > QUICK_SEEDS ? ['@slow', '@search'] : []), ...(clock === 'real' ? ['@control'] : [])];
       test(`seed ${seed}`, { tag }, async ({ page, serve }) => {
         const [scenario] = fc.sample(scenarios, { seed, numRuns: 1, unbiased: true });
         const slots = scenario.events.map(({ name, slot }) => `${name} in ${slot}`);

@@ -1,8 +1,8 @@
 // Small apps and tests, made from a seed. All that happens is in a slot of its own, so the real clock has one order too.
 import fc from 'fast-check';
 
-export const SLOT_MS = 300;
-const SLOTS = 14;
+export const SLOT_MS = 600;
+const SLOTS = 8;
 
 /** Each gives the code that calls `done` after `ms`. */
 const DELAYS: Record<string, (ms: number, at: { outside: string }) => string> = {

@@ -114,14 +114,27 @@ export function dressAs<F extends Callee>(real: F, imitation: Callee): F {
 /** Serves a call on virtual time. `real` calls the real function, with the same `this`. */
 export type Serve = (call: VirtualCall, args: unknown[], real: (...args: unknown[]) => unknown) => unknown;
 
+let isInRuntimeCall = false;
+
+/** Whether a stand-in is passing on a call of Playwright's or Node's, so that a hook need not read the stack again. */
+export const isPassingOnForRuntime = (): boolean => isInRuntimeCall;
+
 /** A function that is `real` to Playwright and Node, and `serve` to everyone else. */
 export function standIn<F extends Callee>(real: F, group: Fakeable, serve: Serve): F {
   function imitation(this: unknown, ...args: unknown[]): unknown {
     const followed = current();
     // Read from here, since each frame on the way adds to the cost, which is most of a timer's.
     const frames = followed?.groups.has(group) && framesAbove(imitation, 1);
-    const call = frames && callFrom(callerOf(imitation, frames), followed!, imitation);
-    if (!call) return Reflect.apply(real, this, args);
+    const caller = frames && callerOf(imitation, frames);
+    const call = caller && callFrom(caller, followed!, imitation);
+    if (!call) {
+      isInRuntimeCall = !!caller && caller.owner === 'runtime';
+      try {
+        return Reflect.apply(real, this, args);
+      } finally {
+        isInRuntimeCall = false;
+      }
+    }
     return serve(call, args, (...realArgs) => Reflect.apply(real, this, realArgs));
   }
   return dressAs(real, imitation);

@@ -3,6 +3,7 @@ import { type Callee, framesAbove } from '../../time/call-site';
 import { ownerOf, toPath } from '../../time/file-owner';
 import { LIMITS } from '../../time/limits';
 import { isSettingOwnTimeout } from '../../time/natives';
+import { isPassingOnForRuntime } from '../globals/stand-in';
 import { contentsOf } from '../internals';
 import type { ResourceListener, Tracking } from './tracking';
 
@@ -31,7 +32,7 @@ export function trackRealTimers(tracking: Tracking, hasMockedRequest: () => bool
   function onInit(id: number, type: string, resource: object): void {
     const contents = type === 'Timeout' && '_idleStart' in resource ? contentsOf(resource) : undefined;
     const allowance = LIMITS.gracesPerChain * ioGrace();
-    if (!contents || contents.repeats || isSettingOwnTimeout()) return;
+    if (!contents || contents.repeats || isSettingOwnTimeout() || isPassingOnForRuntime()) return;
     const setter = setterOf(onInit);
     const owner = setter && ownerOf(setter.file);
     if ((owner !== 'library' && owner !== 'user') || tracking.keepsReal(setter!.file)) return;

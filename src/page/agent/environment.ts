@@ -39,7 +39,14 @@ export function agentOf(other: unknown): Agent | undefined {
 
 /** Gives a function that has `callback` called in a task of its own, behind those that are queued by then. */
 export function taskQueue(callback: () => void): () => void {
-  const { port1, port2 } = new real.MessageChannel();
-  port1.onmessage = callback;
-  return () => real.postMessage.call(port2, 0);
+  let port: MessagePort | undefined;
+  return () => {
+    // Most documents never need one, and it is costly to make.
+    if (!port) {
+      const { port1, port2 } = new real.MessageChannel();
+      port1.onmessage = callback;
+      port = port2;
+    }
+    real.postMessage.call(port, 0);
+  };
 }

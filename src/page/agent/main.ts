@@ -91,10 +91,8 @@ const agent: Agent = {
     return (lastRun = lastRun ? lastRun.then(start, start) : start());
   },
   watch(reading, expectData) {
-    const start = (): Promise<RunReport> => {
-      meet(reading);
-      return runner.watch(expectData);
-    };
+    meet(reading);
+    const start = (): Promise<RunReport> => runner.watch(expectData);
     return (lastRun = lastRun ? lastRun.then(start, start) : start());
   },
 

@@ -160,6 +160,8 @@ export const runner = {
       while (awaitsData()) await new Promise<void>((resolve) => real.setTimeout(resolve, 1));
       firings = timers.firings;
       await settle(true, true);
+      // Most requests end sooner than Node could ask again.
+      if (await work.untilAnswered(start + LIMITS.recheckMs)) firings = -1;
     }
     if (changes.take()) changeCount++;
     work.awaitsData(true);

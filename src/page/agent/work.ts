@@ -90,6 +90,19 @@ export const work = {
       onEnd = () => localWaitMs() <= 0 && finish();
     });
   },
+  /** Waits for the requests that have just been made, up to a real time. Gives whether there were any, and all have ended. */
+  async untilAnswered(until: number): Promise<boolean> {
+    const isOpen = (): boolean =>
+      [...open].some(([{ url }, start]) => url !== undefined && start > until - 2 * LIMITS.recheckMs);
+    if (!isOpen()) return false;
+    await new Promise<void>((resolve) => {
+      const timer = real.setTimeout(resolve, until - real.now());
+      onEnd = () => isOpen() || (real.clearTimeout(timer), resolve());
+    });
+    onEnd = undefined;
+    return !isOpen();
+  },
+
   /** Whether the document is ahead of Node, so that `send` would keep a call back. */
   isAhead: (): boolean => !clock.running && clock.now > clock.nodeNow,
   /** Makes a call that Node may see, once Node has caught up, so that a mock sees it at its own time. */
