@@ -52,6 +52,11 @@ const rows = [
     '<=',
     3,
   ],
+  ['14 days by fastForward: time against the same requests', ...ratio('trial jumps', 'trial no jump'), '<=', 2],
+  ['A BullMQ job of ten minutes, by runFor: speed against real time', 615_000 / median('job'), 'times', '>=', 100],
+  ['2,000 queries under exec: time against none', ...ratio('stack queries exec', 'stack queries plain'), '<=', 1.5],
+  ['The heap under exec after 1,000 more tests', ...bytes('stack heap late', 'stack heap early'), '<=', 1.05],
+  ['Listeners that they have added', median('stack listeners late') - median('stack listeners early'), 'more', '<=', 0],
   ['examples/flow in flow mode: speed against the real clock', ...ratio('example real', 'example flow'), '>=', 5],
   [
     'A suite with no timers: time in flow mode against the real clock',

@@ -85,7 +85,7 @@ rounds('skip, poll', 3, () => {
 rounds('skip, exposed function', 3, () => {
   const run = async (page, name, wait) => {
     let calls = 0;
-    await page.exposeFunction('note', () => void calls++);
+    await page.exposeFunction('note', () => ++calls);
     await page.evaluate('for (let n = 1; n <= 1000; n++) setTimeout(note, n * 1000)');
     sample(name, await timed(() => wait().then(() => expect.poll(() => calls, { intervals: [5] }).toBe(1000))));
   };

@@ -17,15 +17,15 @@ export default defineConfig<TimerOptions>({
     },
     {
       command: 'node server.mjs',
-      cwd: 'full-stack',
+      cwd: 'server',
       env: { NODE_OPTIONS: '--require playwright-timers/server' },
       wait: { stdout: /Bank at (?<bank_url>\S+)/ },
     },
   ],
   projects: [
     {
-      name: 'full-stack',
-      testDir: 'full-stack',
+      name: 'server',
+      testDir: 'server',
       use: { baseURL: process.env.BANK_URL, fakeClock: { mode: 'flow', server: true } },
     },
     { name: 'races', testDir: 'races' },

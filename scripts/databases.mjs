@@ -12,12 +12,18 @@ function findInitdb() {
   );
 }
 
+function findLibfaketime() {
+  const folders = existsSync('/usr/lib') ? ['', ...readdirSync('/usr/lib')] : [];
+  return folders.map((folder) => `/usr/lib/${folder}/faketime/libfaketimeMT.so.1`).find(existsSync);
+}
+
 const SERVERS = {
+  libfaketime: ['LIBFAKETIME_PATH', findLibfaketime, 'libfaketime'],
   PostgreSQL: ['INITDB_PATH', findInitdb, 'postgresql'],
   Redis: ['REDIS_SERVER_PATH', () => onPath(['redis-server', 'valkey-server']), 'redis-server'],
 };
 
-/** Puts the path of a database's program in the environment, for `tests/support/databases.ts`. Gives whether there is one. */
+/** Puts the path of a database's program, or of libfaketime, in the environment, for `tests/support/databases.ts`. Gives whether there is one. */
 export function provide(name, { isRequired = true } = {}) {
   const [variable, find, debianPackage] = SERVERS[name];
   const found = findOrInstall(variable, find, debianPackage);

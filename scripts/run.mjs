@@ -8,12 +8,16 @@ import { conclude, runSuite } from './suites.mjs';
 
 const [task, ...args] = process.argv.slice(2);
 const ORDINARY_SUITE = 'examples/flow/playwright.config.ts';
+const STACKS = ['examples/full-stack/playwright.config.ts', 'examples/full-stack/per-worker.config.ts'];
+const STACK_PARTS = ['PostgreSQL', 'Redis', 'libfaketime'];
 const EXAMPLES = 'examples/playwright.config.ts';
 
 function runTests(options) {
   const all = [...options, ...(args.length > 0 ? ['--pass-with-no-tests', ...args] : [])];
   conclude(
-    ['playwright.config.ts', ORDINARY_SUITE, EXAMPLES].map((config) => runSuite(config, all, { reporter: 'dot' })),
+    ['playwright.config.ts', ORDINARY_SUITE, EXAMPLES, ...STACKS].map((config) =>
+      runSuite(config, all, { reporter: 'dot' }),
+    ),
   );
 }
 
@@ -21,9 +25,14 @@ const tasks = {
   examples() {
     if (args.length === 0 && !succeeds(process.execPath, ['dist/cli/main.js', 'compare', `--config=${ORDINARY_SUITE}`]))
       process.exitCode = 1;
-    const hasDatabase = provide('PostgreSQL', { isRequired: false });
-    if (!hasDatabase) console.warn('The database example is left out.');
-    conclude([runSuite(EXAMPLES, hasDatabase ? args : [...args, '--grep-invert=database'])]);
+    const hasStack = STACK_PARTS.every((name) => provide(name, { isRequired: false }));
+    if (!hasStack) console.warn('The examples with databases are left out.');
+    const all = ['--pass-with-no-tests', ...args];
+    conclude(
+      hasStack
+        ? [EXAMPLES, STACKS[0]].map((config) => runSuite(config, all))
+        : [runSuite(EXAMPLES, [...args, '--grep-invert=database'])],
+    );
   },
   test: () => runTests(['--grep-invert=@slow|@control']),
   async full() {
@@ -49,6 +58,5 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
 }
 if (!succeeds(process.execPath, ['scripts/build.mjs'])) stop('The package could not be built.');
 process.env.CHROMIUM_PATH = await findChromium({ prefersShell: task === 'test' || args[0] === 'smoke' });
-if (['test', 'full', 'bench', 'compat', 'soak'].includes(task))
-  for (const name of ['PostgreSQL', 'Redis']) provide(name);
+if (['test', 'full', 'bench', 'compat', 'soak'].includes(task)) for (const name of STACK_PARTS) provide(name);
 await tasks[task]();

@@ -1,7 +1,7 @@
 export type * from '@playwright/test';
 export type { Clock, PendingTimer } from './clock/clock';
 export type { Duration } from './time/duration';
-export type { FakeClockOptions } from './time/options';
+export type { FakeClockOptions, Follower } from './time/options';
 export { timerFixtures } from './fixtures';
 export type { TimerFixtures, TimerFixtures as Fixture, TimerOptions } from './fixtures/types';
 export { timingMatchers } from './matchers';

@@ -71,8 +71,9 @@ function times({ pairs, mode, realMs, fakeMs }: Comparison): string[] {
 function remedyFor(what: string): string[] {
   if (ADDRESS.test(what)) {
     return [
-      `If it is a Node.js server of yours:  server: ['http://${what}']`,
-      `If time does not matter to it:       timeless: ['${what}']`,
+      `If it is a Node.js server of yours:   server: ['http://${what}']`,
+      `If you start it with \`exec\`:          stack: true`,
+      `If time does not matter to it:        timeless: ['${what}']`,
     ];
   }
   return what === 'a service worker' ? [`If the tests do not need it:         use: { serviceWorkers: 'block' }`] : [];

@@ -6,6 +6,7 @@ const HELP = `Usage: playwright-timers COMMAND
 Commands:
   compare   Runs a suite on the real clock and on the fake one, with no edit.
             Are the verdicts the same, and how much time is saved?
+  exec      Runs a database, a server or a job worker on the tests' clock.
 
 Options:
   --help     Prints this, or after a command, that command's options.
@@ -14,6 +15,7 @@ Options:
 /** Each is loaded when it is asked for, and gives the exit status. */
 const COMMANDS: Record<string, () => (args: string[]) => Promise<number>> = {
   compare: () => (require('./compare') as typeof import('./compare')).compare,
+  exec: () => (require('./exec') as typeof import('./exec')).exec,
 };
 
 async function main([name = '', ...args]: string[]): Promise<number> {

@@ -64,7 +64,13 @@ export class VirtualTime extends ThreadClock implements Time {
     };
     const { ioGrace, mode, realStart: origin } = settings;
     const ledger = new Ledger(() => driver.now, onChange, settings.timeless);
-    const work = new RealWork(ledger, playwright, settings, () => driver.now);
+    const work = new RealWork(
+      ledger,
+      playwright,
+      settings,
+      () => driver.now,
+      () => driver.wake(),
+    );
     const { loop } = work;
     const driver: Driver = new Driver({
       ledger,

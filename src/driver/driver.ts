@@ -219,6 +219,7 @@ export class Driver {
 
   private step(isFirst: boolean): Next {
     this.parts.beforeStep();
+    if (this.lead.pace?.isUnconfirmed) return 'idle';
     this.parts.ledger.update();
     if (isFirst) this.instant = this.now;
     const state = this.state();
@@ -257,16 +258,20 @@ export class Driver {
       case 'run':
         return this.run(decision.run, state);
       case 'move':
-        if (decision.manner === 'skip') return this.skipTo(decision.to);
+        if (decision.manner === 'skip') return this.skipTo(decision.to, state);
         if (decision.manner === 'jump') tally.jumps++;
         this.moveTo((this.instant = decision.to));
         return decision.run ? this.run(decision.run, state) : 'again';
     }
   }
 
-  private skipTo(time: Virtual): Next {
+  private skipTo(time: Virtual, { parties }: DriverState): Next {
     for (const owner of this.owners) owner.onSkip?.(time);
-    if (time > this.now) this.lead.skip(time - this.now);
+    if (time > this.now)
+      this.lead.skip(
+        time - this.now,
+        parties.some(({ confirmsSkips }) => confirmsSkips),
+      );
     return 'turn';
   }
 

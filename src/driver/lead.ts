@@ -48,9 +48,14 @@ export class Lead {
     return at;
   }
 
-  skip(ms: number): void {
+  skip(ms: number, needsConfirming: boolean): void {
     this.hasSkipped = true;
-    this.change(Math.ceil(ms));
+    this.change(Math.ceil(ms), needsConfirming);
+  }
+
+  /** All have heard of the last skip. */
+  confirm(): void {
+    if (this.pace?.isUnconfirmed) this.change(0);
   }
 
   /** Stands still while real time makes up this much of the lead. */
@@ -74,6 +79,7 @@ export class Lead {
 
   /** Nothing is owed any more, and time goes on from where it is. */
   drop(): void {
+    this.confirm();
     this.catchUpEnd = 0;
     this.resume();
     if (this.ms === 0) return;
@@ -81,10 +87,10 @@ export class Lead {
     this.change(0);
   }
 
-  private change(ms: number): void {
+  private change(ms: number, isUnconfirmed = false): void {
     this.shift += ms;
     this.ms += ms;
-    this.running?.set(this.paceFrom(this.running.now()));
+    this.running?.set({ ...this.paceFrom(this.running.now()), isUnconfirmed });
     this.onChange();
   }
 

@@ -1,5 +1,5 @@
 import { native } from '../time/natives';
-import { isTimeless, nameOfPeer, type Peer } from '../time/places';
+import { isAmong, nameOfPeer, type Peer } from '../time/places';
 import type { Real } from './units';
 import type { Work, WorkTerms } from './work';
 
@@ -97,7 +97,7 @@ export class Ledger implements WorkBook {
       serial,
       this.virtualNow(),
       realStart,
-      !!facts.peer && isTimeless(this.timeless, facts.peer),
+      !!facts.peer && isAmong(this.timeless, facts.peer),
     );
     const entry: Entry = { facts, owner, serial, realStart, work, isIdle: false };
     this.open.add(entry);

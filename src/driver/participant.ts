@@ -34,6 +34,8 @@ export interface Status {
   readonly runsAlone?: boolean;
   /** Before time is skipped it needs a run whose `ahead` goes there. */
   readonly needsNotice?: boolean;
+  /** Another party's timer could reach it before the news of a skip does, so it confirms each to `Lead`. */
+  readonly confirmsSkips?: boolean;
 }
 
 /** The status of a participant that has nothing. */

@@ -1,9 +1,10 @@
-import { nameOfPeer } from '../time/places';
+import { nameOfPeer, type Peer } from '../time/places';
 import type { Real } from './units';
 import type { Work } from './work';
 
 /** Adds up for how long a clock that runs by itself could not skip, by the address or the unknown thing in its way. */
 export class WaitedFor {
+  isOutside: (peer: Peer) => boolean = () => true;
   private readonly totals = new Map<string, number>();
   private current: { readonly names: ReadonlySet<string>; readonly since: Real } | undefined;
 
@@ -11,7 +12,7 @@ export class WaitedFor {
   follow(blocking: readonly Work[], realNow: Real): void {
     for (const name of this.current?.names ?? []) this.add(name, realNow - this.current!.since);
     const names = blocking.flatMap(({ peer, what, state }) =>
-      peer ? nameOfPeer(peer) : state === 'unknown' ? what : [],
+      peer && this.isOutside(peer) ? nameOfPeer(peer) : state === 'unknown' ? what : [],
     );
     this.current = names.length > 0 ? { names: new Set(names), since: realNow } : undefined;
   }

@@ -18,7 +18,7 @@ export class Alarm {
     const [clock, due] = [this.clock(), this.nextDue()];
     if (this.setFor && this.setFor.pace === clock?.pace && this.setFor.due <= due) return;
     this.stop();
-    if (!clock || due === Infinity) return;
+    if (!clock || clock.pace.isUnconfirmed || due === Infinity) return;
     this.setFor = { due, pace: clock.pace };
     const ms = due <= clock.now() ? 0 : Math.min(Math.ceil(clock.realDelayUntil(due)), MAX_DELAY_MS);
     this.timer = inCleanScope(() => setOwnTimeout(this.ring, ms)).unref();

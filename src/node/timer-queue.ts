@@ -9,6 +9,9 @@ export class TimerQueue implements TimeoutOwner {
   referencedIntervals = 0;
   /** How many times a timer has been set or refreshed. */
   timersSet = 0;
+  /** Called when the first referenced timer comes, or the last goes. */
+  onKeepsAlive: ((keepsAlive: boolean) => void) | undefined;
+  private referenced = 0;
   private readonly agenda = new Agenda();
   private readonly byId = new Map<string, Timeout>();
   /** Who has the handles once this has ended. */
@@ -47,7 +50,9 @@ export class TimerQueue implements TimeoutOwner {
   inherit(timeout: Timeout, dueIn: number): void {
     timeout.owner = this;
     timeout.isInherited = true;
-    this.agenda.put(timeout, this.clock.now + dueIn - timeout.delay);
+    this.tally(timeout, 1);
+    this.agenda.put(timeout, Math.max(0, this.clock.now + dueIn) - timeout.delay);
+    if (timeout.hasPublicId) this.publishId(timeout);
     this.afterArming();
   }
 
@@ -68,6 +73,7 @@ export class TimerQueue implements TimeoutOwner {
   }
 
   publishId(timeout: Timeout): void {
+    timeout.hasPublicId = true;
     if (!timeout._destroyed) this.byId.set(String(timeout.asyncId()), timeout);
   }
 
@@ -118,7 +124,10 @@ export class TimerQueue implements TimeoutOwner {
   }
 
   private tally({ kind, referenced, isInherited }: Timeout, change: number): void {
-    if (!referenced || isInherited) return;
+    if (!referenced) return;
+    this.referenced += change;
+    if (this.referenced === Math.max(0, change)) this.onKeepsAlive?.(change > 0);
+    if (isInherited) return;
     if (kind === 'timeout') this.referencedTimeouts += change;
     else this.referencedIntervals += change;
   }

@@ -41,6 +41,8 @@ export class Timeout extends AsyncResource {
   readonly origin: Site;
   /** An earlier test has left it, so this one is not waiting for it. */
   isInherited = false;
+  /** Its number has been asked for, and may be used to clear it. */
+  hasPublicId = false;
   referenced = true;
   cleared = false;
   /** Node's `clearTimeout` leaves a handle alone when this is set. */

@@ -28,11 +28,12 @@ export class Attachment {
   private readonly stops: (() => void)[] = [];
   /** The blank main frames that have been given an agent. */
   private readonly blanks = new WeakSet<Frame>();
+  private readonly sharedWorkers = new Set<Worker>();
   private installer: Script = undefined;
   private published: { reading: Reading; script: Promise<Script> } | undefined;
 
   private readonly standby: ReturnType<typeof takeOffStandby>;
-  /** Skip mode skips nothing beside a service worker, and so need not pay for hearing of its requests. */
+  /** In skip mode a service worker tells of its own requests, which is cheaper than hearing of each from Playwright. */
   private readonly isWatchedByPage: boolean;
   readonly setup: ClockSetup;
   /** In skip mode, where the browser has one. */
@@ -59,7 +60,8 @@ export class Attachment {
   }
 
   workers(): Worker[] {
-    return this.context.pages().flatMap((page) => page.workers());
+    const own = this.setup.workers === 'first' ? [...this.context.serviceWorkers(), ...this.sharedWorkers] : [];
+    return [...this.context.pages().flatMap((page) => page.workers()), ...own];
   }
 
   async install(): Promise<void> {
@@ -71,13 +73,21 @@ export class Attachment {
     };
     const onFailure = (request: Request): void => host.eventSources.onRequestFailed(request);
     const prelude = (): string => installScript(setup, host.firstReading(), 'first');
+    const onWorker = (worker: Worker): void => host.workers.add(worker);
+    if (setup.workers === 'first') context.on('serviceworker', onWorker).serviceWorkers().forEach(onWorker);
     context.on('page', onPage);
     if (!this.isWatchedByPage) context.on('requestfailed', onFailure);
     this.stops.push(
       () => context.off('page', onPage).off('requestfailed', onFailure),
       this.isWatchedByPage ? ignore : host.traffic.watch(context),
       host.cookies.watch(context),
-      adaptSessions(context, setup.workers === 'first' ? prelude : undefined),
+      () => context.off('serviceworker', onWorker),
+      adaptSessions(context, setup.workers === 'first' ? prelude : undefined, (shared) => {
+        const worker = shared as unknown as Worker;
+        this.sharedWorkers.add(worker.once('close', () => this.sharedWorkers.delete(worker)));
+        onWorker(worker);
+        void worker.evaluate('0').then(() => host.traffic.forgetScript(worker.url()), ignore);
+      }),
     );
     for (const page of context.pages()) this.watch(page);
 

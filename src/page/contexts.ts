@@ -27,7 +27,7 @@ export class Contexts {
   }
 
   get areGatesClosed(): boolean {
-    return [...this.gates].every((gate) => gate.isClosed);
+    return [...this.gates].every((gate) => gate.hasKeeper(this));
   }
 
   /** Whether its requests can be kept back. */

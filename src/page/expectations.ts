@@ -18,6 +18,8 @@ const realPart = (what: string): WorkFacts => ({
 export class Expectations {
   private readonly entries = new Map<string, Entry>();
   private urls: string[] = [];
+  /** Those that a service worker is answering. */
+  private answered: string[] = [];
   /** By port, what the servers on the clock had read from sockets before the last run. */
   private bytesRead = new Map<number | undefined, number | undefined>();
 
@@ -44,6 +46,7 @@ export class Expectations {
   update(reports: ReadonlyMap<Realm, RunReport>, before: Traffic['reported']): void {
     const wanted = new Map<string, WorkFacts>();
     this.urls = [...reports.values()].flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
+    this.answered = [...reports.values()].flatMap(({ answering }) => answering);
     this.traffic.toldSockets = [...reports.values()].flatMap(({ sockets }) => sockets);
     for (const [realm, { documentId, holds, isLoading, begun, playing, unknowns, lateArrival }] of reports) {
       for (const what of unknowns) wanted.set(`${documentId}/${what}`, realPart(what));
@@ -82,11 +85,13 @@ export class Expectations {
     const before = this.bytesRead.get(port);
     const isForClock = prospect && url && this.servers.bytesReadAt(port) !== undefined;
     const check: WorkFacts['check'] = (entry) => {
+      // The worker's own request for the same URL counts among them, and is not answered there.
+      const count = (urls: string[]): number => urls.filter((other) => other === url).length;
+      if (url && count(this.answered) >= count(this.urls)) return 'waiting for the clock';
       // The server is on the clock, so the message has only to reach it.
       if (isForClock)
         return this.servers.bytesReadAt(port) !== before || ageOf(entry) > LIMITS.arrivalMs ? 'idle' : 'busy';
-      if (url !== undefined && this.traffic.countOpen(url) >= this.urls.filter((other) => other === url).length)
-        return 'idle';
+      if (url !== undefined && this.traffic.countOpen(url) >= count(this.urls)) return 'idle';
       return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.noticeMs) ? 'unknown' : 'busy';
     };
     return {

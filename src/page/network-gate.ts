@@ -23,7 +23,7 @@ const gates = new WeakMap<Browser, Promise<NetworkGate | undefined>>();
 export class NetworkGate {
   /** These pages are older than the gate. Their present documents pass it by. */
   readonly olderPages: WeakSet<Page>;
-  private keeper: Keeper | undefined;
+  private readonly keepers = new Map<object, Keeper>();
 
   private constructor(
     private readonly session: CDPSession,
@@ -34,8 +34,10 @@ export class NetworkGate {
     for (const page of pages) page.once('request', () => this.olderPages.delete(page));
     session.on('Fetch.requestPaused', ({ requestId, request, resourceType }) => {
       const pass = (): void => void this.send('Fetch.continueRequest', { requestId });
-      const ready = this.keeper?.(request.url, resourceType === 'Document');
-      if (ready) void ready.then(pass, pass);
+      const waits = [...this.keepers.values()].flatMap(
+        (keeper) => keeper(request.url, resourceType === 'Document') ?? [],
+      );
+      if (waits.length > 0) void Promise.allSettled(waits).then(pass);
       else pass();
     });
   }
@@ -58,15 +60,15 @@ export class NetworkGate {
     return gates.get(browser)!;
   }
 
-  get isClosed(): boolean {
-    return !!this.keeper;
+  hasKeeper(owner: object): boolean {
+    return this.keepers.has(owner);
   }
 
-  /** Has each request wait for `keeper`. With none, they go freely again. */
-  async setKeeper(keeper: Keeper | undefined): Promise<void> {
-    if (!keeper && !this.keeper) return;
-    this.keeper = keeper;
-    await this.send('Fetch.enable', { patterns: keeper ? PATTERNS : NOTHING });
+  /** Has each request wait for `keeper`. With none left, they go freely again. */
+  async setKeeper(owner: object, keeper: Keeper | undefined): Promise<void> {
+    if (keeper) this.keepers.set(owner, keeper);
+    else if (!this.keepers.delete(owner)) return;
+    await this.send('Fetch.enable', { patterns: this.keepers.size > 0 ? PATTERNS : NOTHING });
   }
 
   /** The request or the browser may have gone. */

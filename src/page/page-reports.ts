@@ -1,5 +1,7 @@
 import { TimerReports } from '../clock/timer-reports';
 import type { VirtualTime } from '../clock/virtual-time';
+import { ageOf, type Entry, type Finding, type WorkBook } from '../driver/ledger';
+import { LIMITS } from '../time/limits';
 import type { Upcoming } from '../time/timer-events';
 import type { Inspection, RunReport } from './agent/protocol';
 import type { Realm } from './documents';
@@ -20,8 +22,19 @@ export class PageReports {
   /** Up to this time, the last document that began to leave would have stayed as it was last seen. */
   knownUntil = -Infinity;
   private readonly timers: TimerReports;
+  private messagesOwed = 0;
+  private messageHold: Entry | undefined;
 
-  constructor(private readonly time: VirtualTime) {
+  constructor(
+    private readonly time: VirtualTime,
+    private readonly book: WorkBook,
+  ) {
+    // A service worker that is answering a request may be asleep, or waiting for a page that is.
+    time.work.ledger.addParker((requests) =>
+      requests.filter(({ facts }) =>
+        this.all.some(({ answering }) => answering.includes(facts.request!.inPage?.url ?? '')),
+      ),
+    );
     this.timers = new TimerReports('page', time.listener);
   }
 
@@ -41,11 +54,14 @@ export class PageReports {
   replace(byRealm: ReadonlyMap<Realm, RunReport>): void {
     this.byRealm = byRealm;
     this.all = [...byRealm.values()];
+    if (this.messagesOwed > 0) this.messageHold ??= this.holdForMessages();
+    else this.endMessageHold();
   }
 
   /** Passes on what has happened in a run, to the record and the driver. */
   takeNews(report: RunReport): void {
     this.takeInspection(report);
+    this.messagesOwed += report.messagesOwed;
     for (const error of report.errors) this.time.driver.report(timerError(error));
     if (report.begun === 'navigation') this.knownUntil = report.leftChanged ? -Infinity : report.nextTimerDue;
   }
@@ -55,5 +71,24 @@ export class PageReports {
     this.timers.passChanges(inspection);
     this.lateRequests.take(inspection.requests);
     return this.timers.upcomingIn(inspection);
+  }
+
+  get awaitsMessages(): boolean {
+    return !!this.messageHold;
+  }
+
+  /** One to a document that has gone, or that nothing listens to, never arrives. */
+  private holdForMessages(): Entry {
+    const check = (entry: Entry): Finding => {
+      if (ageOf(entry) < LIMITS.noticeMs) return 'busy';
+      [this.messagesOwed, this.messageHold] = [0, undefined];
+      return 'over';
+    };
+    return this.book.begin({ what: 'a message to or from a service or shared worker', isReported: true, check });
+  }
+
+  private endMessageHold(): void {
+    this.book.end(this.messageHold);
+    this.messageHold = undefined;
   }
 }

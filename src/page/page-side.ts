@@ -86,7 +86,7 @@ export class PageSide implements Participant {
     const { all } = reports;
     const firings = all.reduce((sum, report) => sum + report.firings, 0);
     const mayHaveEffects = all.some((report) => report.begun) || (firings > 0 && realms.size > 1);
-    if (mayHaveEffects || results.some(([, result]) => result === 'lost')) sync.markStale();
+    if (mayHaveEffects || reports.awaitsMessages || results.some(([, result]) => result === 'lost')) sync.markStale();
     time.driver.slipTo(Math.max(0, ...all.map((report) => report.slippedTo)));
     return { firings, lastAt: Math.max(0, ...all.map((report) => (report.firings > 0 ? report.now : 0))) };
   }

@@ -79,6 +79,7 @@ export class PageWatch implements Participant {
       work: [...time.work.ledger.workOf(this.pages), ...this.unknowns(), ...[this.asking ?? resting].flat()],
       sync: isStale ? 'stale' : 'current',
       runsAlone: true,
+      confirmsSkips: this.pages.traffic.isOpen || reports.all.length > 1,
       needsNotice: !contexts.areGatesClosed,
     };
   }
@@ -95,7 +96,7 @@ export class PageWatch implements Participant {
 
   /** Lets the requests go that were kept back. */
   async dispose(): Promise<void> {
-    await Promise.all([...this.pages.contexts.gates].map((gate) => gate.setKeeper(undefined)));
+    await Promise.all([...this.pages.contexts.gates].map((gate) => gate.setKeeper(this.pages.contexts, undefined)));
   }
 
   /** The messages have left when this returns. */
@@ -105,9 +106,12 @@ export class PageWatch implements Participant {
     [this.fruitlessAsks, this.restsUntil] = [0, 0];
     // After a skip they would be asked next, and the question tells them too.
     const { lead, running } = this.pages.time.driver;
-    const asksNow = lead.hasSkipped && running && !running.isStanding && !this.asking && !this.pages.traffic.isOpen;
+    const isUnconfirmed = !!lead.pace?.isUnconfirmed;
+    const asksNow =
+      lead.hasSkipped && running && !isUnconfirmed && !running.isStanding && !this.asking && !this.pages.traffic.isOpen;
     if (asksNow) return this.whileAsking(this.ask());
-    for (const realm of contexts.realms().keys()) documents.send(realm, source).catch(() => {});
+    const told = Promise.allSettled([...contexts.realms().keys()].map((realm) => documents.send(realm, source)));
+    if (isUnconfirmed) void orGiveUp(told, LIMITS.noticeMs).then(() => lead.confirm());
     this.pages.markStale();
   }
 
@@ -145,7 +149,7 @@ export class PageWatch implements Participant {
       const isGated = context.pages().every((page) => gate && !gate.olderPages.has(page));
       return [
         ...(isGated ? [] : ['a page whose requests cannot be kept back']),
-        ...(context.serviceWorkers().length > 0 ? ['a service worker'] : []),
+        ...(context.serviceWorkers().length > 0 && attachment.setup.workers !== 'first' ? ['a service worker'] : []),
         ...(attachment.frames().some((frame) => traffic.refreshing.has(frame)) ? ['a Refresh header'] : []),
       ];
     });
@@ -154,7 +158,9 @@ export class PageWatch implements Participant {
       ...this.mute.map((realm) => ({ ...plainWork(`the ${nameOf(realm)}`, 'unknown'), isReported: true })),
       // Its next document would not learn of a skip in time, and the present one cannot be told.
       ...(traffic.hasNavigation ? [plainWork('a navigation', 'busy')] : []),
-      ...(countNewRequests() > traffic.unanswered ? [plainWork('a request that is being routed', 'busy')] : []),
+      ...(countNewRequests() > traffic.unanswered + this.pages.reports.all.flatMap(({ answering }) => answering).length
+        ? [plainWork('a request that is being routed', 'busy')]
+        : []),
       ...traffic
         .openUrls()
         .filter((url) => /^(http|ws)/.test(url) && outside.isOutside(url))
@@ -172,7 +178,7 @@ export class PageWatch implements Participant {
       const ready = outside.untilCaughtUp(url);
       return isDocument ? Promise.resolve(ready).then(() => contexts.publish()) : ready;
     };
-    await Promise.all([...contexts.gates].map((gate) => gate.setKeeper(keeper)));
+    await Promise.all([...contexts.gates].map((gate) => gate.setKeeper(contexts, keeper)));
   }
 
   private async watchOne(
@@ -227,7 +233,7 @@ export class PageWatch implements Participant {
     if (hasChanged) tally.changes++;
     if (hasChanged) tally.remoteRuns++;
     // One document may have posted a message to another that had answered already.
-    if ((hasChanged && realms.length > 1) || results.includes('lost')) sync.markStale();
+    if ((hasChanged && realms.length > 1) || reports.awaitsMessages || results.includes('lost')) sync.markStale();
     this.answeredAt = native.now();
     const rest = Math.max((this.answeredAt - start) / ASKING_SHARE, LIMITS.pollMs * this.fruitlessAsks);
     if (++this.fruitlessAsks > QUICK_ASKS) this.restsUntil = this.answeredAt + Math.min(rest, LIMITS.promptAnswerMs);

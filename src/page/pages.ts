@@ -63,7 +63,7 @@ export class Pages {
     this.newFrames = new NewFrames(book, this.traffic, markStale, () => (driver.running ? LIMITS.noticeMs : 0));
     this.cookies = new Cookies(time, book);
     this.documents = new Documents(this);
-    this.reports = new PageReports(time);
+    this.reports = new PageReports(time, book);
     this.animations = new RealTimeAnimations(time, () => {
       for (const realm of this.contexts.realms().keys()) void this.documents.tell(realm, this.reading());
     });

@@ -138,6 +138,11 @@ export class Traffic {
     socket.once('close', () => this.sockets.delete(socket));
   }
 
+  /** The end of the request for a shared worker's script is reported only to that worker. */
+  forgetScript(url: string): void {
+    this.drop((request) => request.url() === url && !isOfScript(request));
+  }
+
   /** The browser does not always report the end of what a document leaves unfinished. */
   forgetFrame(gone: Frame, keep?: Request): void {
     const isWholePage = gone === gone.page().mainFrame();

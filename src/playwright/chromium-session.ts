@@ -6,6 +6,7 @@ import { isForOwnCall } from './channel';
 import { browserNameOf } from './contexts';
 import { implOf } from './impl';
 import { EVENT_SOURCE_FRAGMENT } from './in-page';
+import { SharedWorkerHandle } from './shared-worker';
 
 /** One of Playwright's sessions of Chromium's debugging protocol. */
 interface Session {
@@ -13,11 +14,12 @@ interface Session {
   once(event: string, listener: () => void): void;
   _onMessage: (this: Session, message: { method?: string; params?: unknown }) => void;
   _sessionId: string;
+  createChildSession?(sessionId: string): Session;
 }
 
 interface Attached {
   sessionId: string;
-  targetInfo: { type: string; browserContextId?: string };
+  targetInfo: { type: string; url: string; browserContextId?: string };
 }
 
 interface RequestEvent {
@@ -32,7 +34,12 @@ interface ContextImpl {
   _browser?: { _session?: Session };
 }
 
-const adapted = new Set<{ readonly context: ContextImpl; readonly prelude: (() => string) | undefined }>();
+const adapted = new Set<{
+  readonly context: ContextImpl;
+  readonly prelude: (() => string) | undefined;
+  readonly onSharedWorker?: (worker: SharedWorkerHandle) => void;
+}>();
+const sharedWorkers = new Map<string, SharedWorkerHandle>();
 /** The workers that wait to be started, by session. */
 const waiting = new Map<string, () => string>();
 /** The requests that Playwright has seen begin, but reports only once they are routed. Each has when that was. */
@@ -57,12 +64,25 @@ function patch(prototype: Session): () => void {
   const { send, _onMessage: onMessage } = prototype;
   prototype._onMessage = function (message) {
     const attached = message.method === 'Target.attachedToTarget' ? (message.params as Attached) : undefined;
-    if (attached?.targetInfo.type === 'worker') {
+    if (message.method === 'Target.detachedFromTarget') {
+      const { sessionId } = message.params as Attached;
+      sharedWorkers.get(sessionId)?.emit('close');
+      sharedWorkers.delete(sessionId);
+    }
+    if (attached?.targetInfo.type.endsWith('worker')) {
       const all = [...adapted].reverse();
       const own = all.find(({ context }) => context._browserContextId === attached.targetInfo.browserContextId);
       // A persistent context has no id.
-      const { prelude } = own ?? all.find(({ context }) => !context._browserContextId) ?? {};
+      const { prelude, onSharedWorker } = own ?? all.find(({ context }) => !context._browserContextId) ?? {};
       if (prelude) waiting.set(attached.sessionId, prelude);
+      // Playwright would let go of it at once.
+      if (prelude && onSharedWorker && attached.targetInfo.type === 'shared_worker' && this.createChildSession) {
+        const session = this.createChildSession(attached.sessionId);
+        const worker = new SharedWorkerHandle(session, attached.targetInfo.url);
+        sharedWorkers.set(attached.sessionId, worker);
+        session.send('Runtime.runIfWaitingForDebugger').catch(() => {});
+        return onSharedWorker(worker);
+      }
     }
     // Its type decides whether `networkidle` waits for a request.
     const request = message.method === 'Network.requestWillBeSent' ? (message.params as RequestEvent) : undefined;
@@ -107,11 +127,15 @@ export function isLocalChromium(context: BrowserContext): boolean {
 }
 
 /** Adapts the sessions while a context is on the clock. `prelude` runs first in its workers. Gives the function that stops it. */
-export function adaptSessions(context: BrowserContext, prelude: (() => string) | undefined): () => void {
+export function adaptSessions(
+  context: BrowserContext,
+  prelude: (() => string) | undefined,
+  onSharedWorker?: (worker: SharedWorkerHandle) => void,
+): () => void {
   const [prototype, impl] = [sessionPrototype(context), implOf<ContextImpl>(context)];
   if (!prototype || !impl) return () => {};
   restore ??= patch(prototype);
-  const entry = { context: impl, prelude };
+  const entry = { context: impl, prelude, onSharedWorker };
   adapted.add(entry);
   return () => {
     adapted.delete(entry);

@@ -37,9 +37,15 @@ export function prepareChannel(mark: string): string {
   const found = channelPath(mark);
   if (!found) {
     throw new Error(
-      `fakeClock.server keeps its channel in ${folder()}, which is not a folder of this user's alone. Remove it.`,
+      `playwright-timers keeps its channels in ${folder()}, which is not a folder of this user's alone. Remove it.`,
     );
   }
   if (!IS_WINDOWS) removeAbandoned(folder());
   return found;
 }
+
+/** What `exec` tells the processes below it: JSON of its socket and its date file. */
+export const EXEC_VARIABLE = 'PLAYWRIGHT_TIMERS_EXEC';
+
+/** The folder of all channels, if it is there and this user's alone. */
+export const channelFolder = (): string | undefined => (!IS_WINDOWS && isPrivate(folder()) ? folder() : undefined);

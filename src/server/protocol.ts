@@ -3,6 +3,7 @@ import type { Address } from '../driver/ledger';
 import type { RunAhead, Status } from '../driver/participant';
 import type { Work } from '../driver/work';
 import type { Unknown } from '../node/outside/unknowns';
+import type { Supervisor } from '../node/programs';
 import type { Connection, Exchange } from '../node/real-work/servers';
 import type { Pace } from '../time/pace';
 import type { Peer } from '../time/places';
@@ -15,7 +16,13 @@ export interface Reading {
   readonly fixedDate: number | null;
   /** It is there while the clock runs by itself. */
   readonly pace: Pace | undefined;
+  /** Those of the test's stack. */
+  readonly supervisors: readonly Supervisor[];
 }
+
+/** It is the same for as long as the date does not jump. */
+export const jumpKeyOf = ({ now, epochOffset, fixedDate, pace }: Omit<Reading, 'supervisors'>): string =>
+  `${pace ? `${pace.shift} ahead` : now} ${epochOffset} ${fixedDate}`;
 
 /** What stays the same all through a test. */
 export interface Setup {
@@ -25,6 +32,8 @@ export interface Setup {
   /** The listed servers, to which the clock is passed on. */
   readonly urls: readonly string[];
   readonly timeless: readonly string[];
+  /** The addresses of the followers. */
+  readonly followers: readonly string[];
   /** In milliseconds; 0 is none. */
   readonly testTimeout: number;
 }
@@ -39,7 +48,7 @@ export type ToServer =
   | { readonly type: 'turn'; readonly reading: Reading; readonly ahead: RunAhead | undefined };
 
 export type ToTest =
-  | { readonly type: 'hello'; readonly version: string; readonly pid: number }
+  | { readonly type: 'hello'; readonly version: string; readonly pid: number; readonly ports: readonly number[] }
   | { readonly type: 'request'; readonly port: number; readonly isProbe: boolean }
   /** The server has something to say to an outside process. */
   | { readonly type: 'catch up'; readonly peer: Peer }

@@ -8,7 +8,7 @@ import { noteRealTimers, pendingRealTimers } from '../node/outside/real-timers';
 import { type Unknown, unknownsInThread, watchChildren } from '../node/outside/unknowns';
 import type { PagesOutside } from '../page/page-watch';
 import { block, MAX_DELAY_MS, native, setOwnTimeout } from '../time/natives';
-import { isTimeless, nameOfPeer, type Peer } from '../time/places';
+import { isAmong, nameOfPeer, type Peer } from '../time/places';
 
 /** What it takes to tell the outside from what is on the clock. */
 export interface OutsideHost {
@@ -30,6 +30,7 @@ export class TestOutside implements Outside, PagesOutside {
     private readonly time: VirtualTime,
     private readonly host: OutsideHost,
   ) {
+    time.driver.waited.isOutside = (peer) => this.isOutside(peer);
     const patches = new Patches();
     noteConnections(patches);
     this.stops.push(() => patches.undo(), noteRealTimers());
@@ -43,7 +44,10 @@ export class TestOutside implements Outside, PagesOutside {
   isOutside(peer: Peer): boolean {
     const { settings, work } = this.time;
     return (
-      !isTimeless(settings.timeless, peer) && !this.host.isListed(peer) && !isInThisThread(peer, work.local.connections)
+      !isAmong(settings.timeless, peer) &&
+      !this.host.isListed(peer) &&
+      !isInThisThread(peer, work.local.connections) &&
+      !work.programs.has(peer)
     );
   }
 

@@ -79,6 +79,7 @@ export class PlaywrightTimers {
 
   private fireDue(): void {
     const now = this.time.now();
-    if (this.time.driver.running) for (const clocked of this.firable()) if (clocked.due <= now) this.fire(clocked);
+    const { pace } = this.time.driver.lead;
+    if (pace && !pace.isUnconfirmed) for (const clocked of this.firable()) if (clocked.due <= now) this.fire(clocked);
   }
 }

@@ -6,6 +6,7 @@ import { oneLine } from '../time/show';
 
 const REMEDIES = [
   'If what it waited for is a Node.js server of yours, put it on the clock with fakeClock.server.',
+  'If it is a database or another program, start it with `playwright-timers exec`, and set fakeClock.stack.',
   'If time does not matter to it, list its address in fakeClock.timeless.',
   'If only the test and its pages need to see the time pass, wait with clock.fastForward().',
 ];

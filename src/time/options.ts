@@ -4,7 +4,7 @@ import { type Duration, toMilliseconds } from './duration';
 import { type Instant, toEpoch } from './instant';
 import { type LatencySettings, toLatency } from './latency';
 import { native } from './natives';
-import { timelessEntry } from './places';
+import { addressEntry } from './places';
 import { show } from './show';
 
 /** A group of globals that can follow the fake clock. */
@@ -12,6 +12,16 @@ export type Fakeable = 'timers' | 'Date' | 'performance' | 'nextTick';
 
 /** When virtual time moves. */
 export type ModeName = 'auto' | 'manual' | 'flow' | 'real' | 'skip';
+
+/** A service that cannot be put on the clock, but can be told the date. */
+export interface Follower {
+  /** A URL prefix, or `host:port`. */
+  address: string;
+  /** It is awaited before the address is spoken to, whenever the date has jumped since the last call. */
+  setTime(now: Date): unknown;
+  /** It is awaited when the test ends. */
+  reset?(): unknown;
+}
 
 /** How the fake clock behaves: the value of the `fakeClock` option. */
 export interface FakeClockOptions {
@@ -34,13 +44,17 @@ export interface FakeClockOptions {
   keepReal?: readonly (string | RegExp)[];
   /** Keep the test's browser context on the clock. Default: `true`. */
   page?: boolean;
-  /** The dedicated workers of the pages follow the clock. Default: `true` if `mode` is `'flow'` or `'skip'`, else `false`. */
+  /** The workers of the pages follow the clock. Default: `true` if `mode` is `'flow'` or `'skip'`, else `false`. */
   workers?: boolean;
   /**
    * Servers in other processes that run this test's requests on its clock: `true` for the one at `baseURL`, or a list of
    * URLs. Start each with `NODE_OPTIONS='--require playwright-timers/server'`. Default: `false`.
    */
   server?: boolean | readonly string[];
+  /** The programs that run under `playwright-timers exec` follow this test's clock. Default: `false`. */
+  stack?: boolean;
+  /** Services that are told the date, such as a container or an app with a test endpoint. They are not outside. */
+  followers?: readonly Follower[];
   /**
    * For skip mode: addresses to which time does not matter, such as a development server's reload socket. Each is a URL
    * prefix or `host:port`, and `http:` covers `ws:`. Time jumps beside them, and is not made up before they are spoken to.
@@ -85,6 +99,8 @@ const KEYS = [
   'page',
   'workers',
   'server',
+  'stack',
+  'followers',
   'timeless',
   'latency',
   'seed',
@@ -116,19 +132,32 @@ function servers(value: unknown, name: string): boolean | string[] {
   throw new TypeError(`${name} must be true, false or an array of URLs, but is ${show(value)}.`);
 }
 
-/** Checks the `fakeClock` option, and fills in the defaults. */
-export function toSettings(option: unknown, defaultSeed: number): ClockSettings {
+function follower(value: unknown, name: string): Follower {
+  const { address, setTime, reset = setTime } = Object(value) as Record<string, unknown>;
+  if (typeof setTime !== 'function' || typeof reset !== 'function') {
+    throw new TypeError(
+      `${name} must be { address, setTime(now), reset?() }, with functions for the last two, but is ${show(value)}.`,
+    );
+  }
+  addressEntry(address, `${name}.address`);
+  return value as Follower;
+}
+
+/** Checks the `fakeClock` option, and fills in the defaults. With no `now`, the date is `dateShift` ahead of the real one. */
+export function toSettings(option: unknown, defaultSeed: number, dateShift = 0): ClockSettings {
   if (typeof option === 'boolean') return toSettings({}, defaultSeed);
   checkKeys(option, KEYS, 'fakeClock, if not true or false,');
   const realStart = native.dateNow();
   const {
-    now = realStart,
+    now = realStart + dateShift,
     mode = 'auto',
     toFake = ['timers', 'Date', 'performance'],
     keepReal = [],
     page = true,
     workers = mode === 'flow' || mode === 'skip',
     server = false,
+    stack = false,
+    followers = [],
     timeless = [],
     latency = 0,
     seed = defaultSeed,
@@ -146,7 +175,9 @@ export function toSettings(option: unknown, defaultSeed: number): ClockSettings 
     page: oneOf(page, [true, false], 'fakeClock.page'),
     workers: oneOf(workers, [true, false], 'fakeClock.workers'),
     server: servers(server, 'fakeClock.server'),
-    timeless: listOf(timeless, 'fakeClock.timeless', timelessEntry),
+    stack: oneOf(stack, [true, false], 'fakeClock.stack'),
+    followers: listOf(followers, 'fakeClock.followers', follower),
+    timeless: listOf(timeless, 'fakeClock.timeless', addressEntry),
     latency: toLatency(latency, seed),
     leaks: oneOf(leaks, ['ignore', 'fail'], 'fakeClock.leaks'),
     ioGrace: toMilliseconds(ioGrace, 'fakeClock.ioGrace'),

@@ -10,6 +10,8 @@ export interface Pace {
   readonly floor: number;
   /** The part of the shift that real time has yet to make up, before the outside may be spoken to. */
   readonly lead: number;
+  /** Some have yet to hear of the last skip, and could get a message from the future. Until they have, no timer fires. */
+  readonly isUnconfirmed?: boolean;
   /** Counts up, since an older pace may arrive later. */
   readonly version: number;
 }

@@ -42,16 +42,16 @@ export function findListed(listed: readonly string[], peer: Peer): string | unde
   return listed.find((each) => placeOf(each) === place);
 }
 
-/** Whether a peer is among the entries of `timeless`. A bare connection has no path, so any entry for its port covers it. */
-export function isTimeless(entries: readonly string[], peer: Peer): boolean {
+/** Whether a peer is among the addresses that an option lists. A bare connection has no path, so any entry for its port covers it. */
+export function isAmong(entries: readonly string[], peer: Peer): boolean {
   const pathOf = (each: Peer): string => (({ pathname, search }) => pathname + search)(parse(each)!);
   return entries.some(
     (entry) => placeOf(entry) === placeOf(peer) && (!WEB_URL.test(peer) || pathOf(peer).startsWith(pathOf(entry))),
   );
 }
 
-/** Refuses anything but an entry of `timeless`. */
-export function timelessEntry(value: unknown, name: string): string {
+/** Refuses anything but such an address. */
+export function addressEntry(value: unknown, name: string): string {
   if (typeof value === 'string' && parse(value) && !value.includes('*')) return value;
   throw new TypeError(
     `${name} must be a URL prefix such as 'http://localhost:5173/hmr', or a host and port such as 'localhost:5432', ` +

@@ -29,7 +29,7 @@ const exampleServer = (command, directory) => ({ command, cwd: path.join(root, '
 /** The example that stands for the reader's own app, if a page's samples need one. */
 function appFor(samples) {
   if (samples.some((code) => code.includes('mount('))) return exampleServer('node gallery/serve.mjs', 'components');
-  return samples.some((code) => code.includes('webServer')) && exampleServer('node server.mjs', 'full-stack');
+  return samples.some((code) => code.includes('webServer')) && exampleServer('node server.mjs', 'server');
 }
 
 const needsOwnRun = (page) =>

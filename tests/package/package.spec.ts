@@ -74,6 +74,7 @@ test('imports point one way', () => {
     page: ['clock', 'driver', 'node', 'playwright', 'time', 'timeline'],
     flow: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],
     skip: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],
+    stack: ['clock', 'driver', 'node', 'page', 'playwright', 'server', 'time'],
     server: ['clock', 'driver', 'node', 'playwright', 'time'],
     matchers: ['clock', 'page', 'playwright', 'session', 'time', 'timeline'],
   };

@@ -1,5 +1,5 @@
 import { expect, test } from '@playwright/test';
-import { isTimeless, timelessEntry } from '../../dist/time/places';
+import { addressEntry, isAmong } from '../../dist/time/places';
 
 test('what an entry of timeless covers', () => {
   const rows: [entry: string, peer: string, covers: boolean][] = [
@@ -13,10 +13,10 @@ test('what an entry of timeless covers', () => {
     ['localhost:5432', '[::1]:5432', true],
     ['db.test:5432', 'localhost:5432', false],
   ];
-  expect(rows.map(([entry, peer]) => [entry, peer, isTimeless([entry], peer)])).toEqual(rows);
+  expect(rows.map(([entry, peer]) => [entry, peer, isAmong([entry], peer)])).toEqual(rows);
 });
 
 test('a bad entry is refused by its value', () => {
   for (const bad of [5173, '', 'localhost', '/hmr', 'http://', 'localhost:99999', 'http://*.test', 'ftp://host:21'])
-    expect(() => timelessEntry(bad, 'timeless[0]')).toThrow(`but is ${typeof bad === 'string' ? `'${bad}'` : bad}.`);
+    expect(() => addressEntry(bad, 'timeless[0]')).toThrow(`but is ${typeof bad === 'string' ? `'${bad}'` : bad}.`);
 });

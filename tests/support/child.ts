@@ -42,6 +42,8 @@ export interface ChildOptions {
   files?: Record<string, string>;
   /** For a project with a `package.json` of its own, which no longer finds this package by its name. */
   linksPackage?: boolean;
+  /** Below the scratch directory, for one of several runs. */
+  folder?: string;
   /** That of another copy of Playwright. */
   cli?: string;
 }

@@ -25,12 +25,23 @@ export async function freePort() {
   return port;
 }
 
-/** Starts a server on a free port, in a temporary folder. `command` gives its program and arguments. */
-async function start(command: (directory: string, port: number) => string[], ready: string, user?: typeof NOBODY) {
+/** Starts a server on a free port, in a temporary folder. `command` gives its program and arguments, and `prefix` what runs it. */
+async function start(
+  command: (directory: string, port: number) => string[],
+  ready: string,
+  prefix: string[],
+  user?: typeof NOBODY,
+) {
   const [directory, port] = [fs.mkdtempSync(path.join(os.tmpdir(), 'database-')), await freePort()];
   if (user) fs.chownSync(directory, user.uid, user.gid);
-  const [program, ...args] = command(directory, port);
-  const child = spawn(program, args, { cwd: directory, env: { ...process.env, LC_ALL: 'C' }, ...user });
+  const asUser =
+    user && prefix.length > 0 ? ['setpriv', `--reuid=${user.uid}`, `--regid=${user.gid}`, '--clear-groups'] : [];
+  const [program, ...args] = [...prefix, ...asUser, ...command(directory, port)];
+  const child = spawn(program, args, {
+    cwd: directory,
+    env: { ...process.env, LC_ALL: 'C' },
+    ...(prefix.length === 0 && user),
+  });
   child.unref();
   let output = '';
   await new Promise<void>((resolve, reject) => {
@@ -50,7 +61,7 @@ async function start(command: (directory: string, port: number) => string[], rea
   return { host: '127.0.0.1', port, directory, stop };
 }
 
-export function startPostgres() {
+export function startPostgres(prefix: string[] = []) {
   const initdb = fs.realpathSync(programAt('INITDB_PATH'));
   const command = (directory, port) => {
     execFileSync(initdb, ['-D', 'data', '-U', 'postgres', '-A', 'trust', '--no-sync', '--no-locale'], {
@@ -70,10 +81,10 @@ export function startPostgres() {
       '-F',
     ];
   };
-  return start(command, 'ready to accept connections', NOBODY);
+  return start(command, 'ready to accept connections', prefix, NOBODY);
 }
 
-export function startRedis() {
+export function startRedis(prefix: string[] = []) {
   const command = (_, port) => [
     programAt('REDIS_SERVER_PATH'),
     '--bind',
@@ -83,5 +94,5 @@ export function startRedis() {
     '--save',
     '',
   ];
-  return start(command, 'Ready to accept connections');
+  return start(command, 'Ready to accept connections', prefix);
 }

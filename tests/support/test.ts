@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
+import path from 'node:path';
 import { test as base } from 'playwright-timers';
 import { inOtherProcess, slowServer } from './backend';
 import { type ChildOptions, makeScratchDirectory, runChild } from './child';
@@ -47,7 +48,8 @@ export const test = base.extend<Support>({
     fs.rmSync(directory, { recursive: true, force: true });
   },
 
-  runSpec: async ({ scratch }, use) => await use((source, options) => runChild(scratch, source, options)),
+  runSpec: async ({ scratch }, use) =>
+    await use((source, options) => runChild(path.join(scratch, options?.folder ?? ''), source, options)),
 });
 
 /** Declares tests on the fake clock, tagged for `npm run test:soak`. `Date` starts at 0. */

@@ -65,16 +65,21 @@ export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'to
   };
 }
 
+/** The monotonic clocks of the next time go on from where this one is. */
+export function noteReached({ origin, time }: Followed): void {
+  const elapsed = Math.ceil(time.now());
+  reached.performance = origin.performance + elapsed;
+  reached.hrtime = origin.hrtime + BigInt(elapsed) * 1_000_000n;
+  reached.uptime = origin.uptime + Math.ceil(elapsed / 1000);
+}
+
 /** Makes the globals in `toFake` follow `time`. Gives the function that puts the very same objects back. */
 export function putGlobalsOn(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): () => void {
   const followed = followingOf(time, settings);
   const restore = patch(followed.groups);
   follow(() => followed);
   return () => {
-    const [{ origin }, elapsed] = [followed, Math.ceil(time.now())];
-    reached.performance = origin.performance + elapsed;
-    reached.hrtime = origin.hrtime + BigInt(elapsed) * 1_000_000n;
-    reached.uptime = origin.uptime + Math.ceil(elapsed / 1000);
+    noteReached(followed);
     follow(() => undefined);
     restore();
   };

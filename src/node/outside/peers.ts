@@ -50,3 +50,8 @@ export function isInThisThread(peer: Peer, accepted: Iterable<Socket>): boolean 
     return !!address && place === (typeof address === 'string' ? address : `localhost:${address.port}`);
   });
 }
+
+export function listeningPorts(): number[] {
+  const addresses = activeHandles().map((handle) => handle instanceof Server && handle.address());
+  return addresses.flatMap((address) => (address && typeof address === 'object' ? address.port : []));
+}

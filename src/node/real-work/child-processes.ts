@@ -1,11 +1,11 @@
 import type { ChildProcess } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import type { Finding } from '../../driver/ledger';
 import { isCalledByPlaywright } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import { isChildReferenced } from '../internals';
+import { descendantsOf, statOf } from '../processes';
 import { subscribeTo } from './subscriptions';
 import type { Tracking } from './tracking';
 
@@ -17,17 +17,9 @@ const BUSY_SHARE = 0.2;
 const MS_PER_TICK = 10;
 
 /** The processor time of a process and all below it. Only Linux tells. */
-function processorMs(pid: number | string): number {
-  try {
-    const ticks = readFileSync(`/proc/${pid}/stat`, 'latin1')
-      .replace(/^.*\) /s, '')
-      .split(' ')
-      .slice(11, 15);
-    const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'latin1').match(/\d+/g) ?? [];
-    return [...ticks.map((each) => MS_PER_TICK * Number(each)), ...children.map(processorMs)].reduce((a, b) => a + b);
-  } catch {
-    return 0;
-  }
+function processorMs(pid: number): number {
+  const ticks = [pid, ...descendantsOf(pid)].flatMap((each) => statOf(each).slice(11, 15));
+  return ticks.reduce((sum, each) => sum + MS_PER_TICK * Number(each), 0);
 }
 
 const bytesOf = (stream: unknown, key: 'bytesRead' | 'bytesWritten'): number => (stream as Socket | null)?.[key] ?? 0;

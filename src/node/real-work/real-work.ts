@@ -4,6 +4,7 @@ import { checkPrivateNames } from '../../playwright/private-api';
 import { LIMITS } from '../../time/limits';
 import type { ClockSettings } from '../../time/options';
 import { keepRealTest } from '../keep-real';
+import { Programs } from '../programs';
 import { LocalServers } from './local-servers';
 import type { LoopMonitor } from './loop-monitor';
 import { PlaywrightCalls } from './playwright-calls';
@@ -31,6 +32,7 @@ export class RealWork {
   readonly loop: LoopMonitor;
   readonly servers = new Servers();
   readonly local: LocalServers;
+  readonly programs = new Programs();
   /** A call waits for each in turn. */
   readonly callHooks: CallHooks[] = [];
   /** For each request that has gone to a route handler, whether that still has it. */
@@ -40,11 +42,12 @@ export class RealWork {
   constructor(
     readonly ledger: Ledger,
     playwright: object,
-    { ioGrace, keepReal, toFake, server }: ClockSettings,
+    { ioGrace, keepReal, toFake, server, stack }: ClockSettings,
     now: () => number,
+    recheck: () => void,
   ) {
     // A listed server must have got a request that was made first, or it would fall asleep too late.
-    const requestsHoldAdvancesMs = server ? ioGrace : 0;
+    const requestsHoldAdvancesMs = server || stack ? ioGrace : 0;
     const calls = new PlaywrightCalls(ledger, this.servers, ioGrace, requestsHoldAdvancesMs);
     // First, because these are the ones that can fail.
     checkPrivateNames();
@@ -73,6 +76,8 @@ export class RealWork {
     const tracking: Tracking = {
       ledger,
       now,
+      recheck,
+      programs: this.programs,
       requestsHoldAdvancesMs,
       ioGrace: () => ioGrace,
       keepsReal: keepRealTest(keepReal),
@@ -93,7 +98,9 @@ export class RealWork {
 
   /** Whether some work has gone to a process of which no server on the clock has told. */
   get hasSpokenToOutside(): boolean {
-    return [...this.ledger.peers].some((peer) => !this.servers.portsServed.has(Number(peer.split(':').at(-1))));
+    return [...this.ledger.peers].some(
+      (peer) => !this.servers.portsServed.has(Number(peer.split(':').at(-1))) && !this.programs.has(peer),
+    );
   }
 
   /** Whether a Playwright call is in flight. */

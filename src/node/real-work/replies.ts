@@ -32,12 +32,17 @@ export class Replies {
       graceMs: ioGrace,
       hold: (prospect) => {
         const isLikely = prospect === 'answered' || (line.isTrusted() && !this.owed.hasUnanswered);
+        const isAsleep = tracking.programs.checkForSleep(line.peer, tracking.recheck);
         const work = ledger.begin({
           what: `a reply on ${line.name}`,
           peer: line.peer,
           longestMs: ioGrace() * (isLikely ? LIMITS.gracesPerChain : 1),
           isReply: true,
-          check: () => (line.isAccountedFor() ? 'idle' : prospect === 'unawaited' ? 'unknown' : 'busy'),
+          check(entry) {
+            if (line.isAccountedFor()) return 'idle';
+            if (isAsleep(ageOf(entry))) return 'waiting for the clock';
+            return prospect === 'unawaited' && !(line.peer && tracking.programs.has(line.peer)) ? 'unknown' : 'busy';
+          },
         });
         return () => ledger.end(work);
       },
@@ -65,8 +70,9 @@ export class Replies {
 
   /** Holds time for a moment, since something may come that nothing has asked for: a greeting, or the rest of a reply. */
   expectMore(ms: number, hasCome: () => boolean = () => false): void {
+    const isAsleep = this.tracking.programs.checkForSleep(this.line.peer, this.tracking.recheck);
     const check = (work: Entry): Finding =>
-      ageOf(work) > ms || hasCome() || this.line.isAccountedFor() ? 'over' : 'busy';
+      ageOf(work) > ms || isAsleep(ageOf(work)) || hasCome() || this.line.isAccountedFor() ? 'over' : 'busy';
     this.endPause();
     this.pause = this.tracking.ledger.begin({ what: `more data on ${this.line.name}`, check });
   }

@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import type { WorkBook } from '../../driver/ledger';
+import { Programs } from '../programs';
 
 /** What the trackers of Node's real work share. */
 export interface Tracking {
@@ -10,6 +11,9 @@ export interface Tracking {
   readonly onServerSocket: (socket: Socket) => void;
   /** For how long a request holds an advance that began after it. */
   readonly requestsHoldAdvancesMs: number;
+  readonly programs: Programs;
+  /** Has the state of all work found again. */
+  readonly recheck: () => void;
   readonly now: () => number;
   readonly ioGrace: () => number;
   /** Whether a file's calls stay on real time by the user's wish. */

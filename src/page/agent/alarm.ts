@@ -21,7 +21,7 @@ const nextForAlarm = (): PageTimer | undefined =>
 
 function plan(): void {
   const { running } = clock;
-  const due = (running && nextForAlarm()?.due) ?? Infinity;
+  const due = (running && !running.pace.isUnconfirmed ? nextForAlarm()?.due : undefined) ?? Infinity;
   if (due === Infinity || (alarm && alarm.due <= due)) return;
   real.clearTimeout(alarm?.id);
   const ms = due <= running!.now() ? 0 : Math.min(Math.ceil(running!.realDelayUntil(due)), LONGEST_DELAY_MS);
@@ -51,7 +51,7 @@ function fire(timer: PageTimer): void {
 function ring(): void {
   real.clearTimeout(alarm?.id);
   alarm = undefined;
-  const timer = clock.running && nextForAlarm();
+  const timer = clock.running && !clock.running.pace.isUnconfirmed && nextForAlarm();
   if (timer && timer.due <= clock.now) fire(timer);
   else plan();
 }

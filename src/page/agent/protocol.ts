@@ -100,6 +100,10 @@ export interface RunReport extends Inspection {
   readonly playing: string[];
   /** For messages: all else that may act in real time, and keeps a clock that runs by itself from skipping. */
   readonly unknowns: string[];
+  /** The messages to or from service and shared workers that it has sent since the last report, less those that it got. */
+  readonly messagesOwed: number;
+  /** For a service worker: the URLs of the requests that it is answering. */
+  readonly answering: string[];
   /** Counts what has happened in it, timers apart. */
   readonly activity: number;
   readonly isLoading: boolean;

@@ -134,7 +134,9 @@ function report(): RunReport {
     resumingStreams: state.resumingStreams.splice(0),
     sockets: [...state.sockets].map(({ url }) => url),
     playing: state.playing,
-    unknowns: clock.running ? currentUnknowns() : [],
+    unknowns: clock.running ? currentUnknowns() : [...state.unknowns].filter((what) => what.endsWith('worker')),
+    messagesOwed: state.messagesOwed,
+    answering: [...state.answering].map(({ url }) => url),
     activity: work.activity() + changeCount,
     isLoading: isDocument && document.readyState !== 'complete',
     keepsNavigation: state.keepsNavigation,
@@ -143,7 +145,7 @@ function report(): RunReport {
     getsMessages,
     lateArrival: hadScripts ? (arrival === 'attached' ? arrival : 'missed') : undefined,
   };
-  [errors, timers.firings] = [[], 0];
+  [errors, timers.firings, state.messagesOwed] = [[], 0, 0];
   return result;
 }
 

@@ -8,6 +8,8 @@ export const state = {
   keepsNavigation: false,
   cookies: [] as CookieNote[],
   sockets: new Set<WebSocket>(),
+  messagesOwed: 0,
+  answering: new Set<Request>(),
   playing: [] as string[],
   /** What may act in real time for as long as the document lives. */
   unknowns: new Set<string>(),

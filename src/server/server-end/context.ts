@@ -27,7 +27,17 @@ export interface Context {
 
 export const contexts = new AsyncLocalStorage<Context | undefined>();
 
-export const currentTest = (): RunningTest | undefined => contexts.getStore()?.owner.test;
+/** In a process that is on the clock whole: the context of all that no request has started, and its clock between tests. */
+export const wholeProcess: { context?: Context | undefined; followed?: Followed } = {};
+
+export function currentContext(): Context | undefined {
+  const own = contexts.getStore();
+  return own?.owner.test ? own : wholeProcess.context;
+}
+
+export const currentTest = (): RunningTest | undefined => currentContext()?.owner.test;
+
+export const currentFollowed = (): Followed | undefined => currentTest()?.followed ?? wholeProcess.followed;
 
 /** Runs `work` in a context, or in none. With no test left to serve, it leaves async contexts switched off. */
 export function inContext<T>(context: Context | undefined, work: () => T): T {

@@ -2,31 +2,39 @@ import type { WorkBook } from '../../driver/ledger';
 import { type Outside, refuseLongBlock } from '../../node/outside/gate';
 import { isInThisThread } from '../../node/outside/peers';
 import { type Unknown, unknownsInThread, watchChildren } from '../../node/outside/unknowns';
+import { Programs } from '../../node/programs';
 import { block, native } from '../../time/natives';
-import { findListed, isTimeless, nameOfPeer, type Peer } from '../../time/places';
-import type { Setup } from '../protocol';
-import { currentTest } from './context';
+import { findListed, isAmong, nameOfPeer, type Peer, placeOf } from '../../time/places';
+import { jumpKeyOf, type Reading, type Setup } from '../protocol';
+import { currentTest, wholeProcess } from './context';
 import { ServedClock } from './served-clock';
 
 /** The outside, as one test's requests in a server meet it. */
 export class ServedOutside implements Outside {
+  reading: Reading | undefined;
+  /** For each place that follows the date: the jump that it has been told of. */
+  private readonly told = new Map<Peer, string>();
   private readonly waiting: (() => void)[] = [];
   private readonly children = watchChildren(() => currentTest()?.outside === this);
 
   constructor(
     private readonly clock: ServedClock,
     private readonly setup: Setup,
-    private readonly book: WorkBook,
+    private readonly book: WorkBook & { readonly programs: Programs },
     private readonly askToCatchUp: (peer: Peer) => void,
   ) {}
 
   mustWait(peer?: Peer): boolean {
-    return !!this.clock.keeper.running?.isAhead && (!peer || this.isOutside(peer));
+    if (peer && isAmong(this.setup.followers, peer)) return this.told.get(placeOf(peer)) !== jumpKeyOf(this.reading!);
+    // What a process under `exec` starts is on the clock too.
+    return !!this.clock.keeper.running?.isAhead && (peer ? this.isOutside(peer) : !wholeProcess.context);
   }
 
   async catchUp(peer: Peer): Promise<void> {
     const work = this.book.begin({ what: `a message to ${nameOfPeer(peer)}`, peer });
+    const jump = jumpKeyOf(this.reading!);
     await new Promise<void>((resolve) => this.ask(peer, resolve));
+    this.told.set(placeOf(peer), jump);
     // What it goes on to do is work of its own by then.
     native.setImmediate(() => this.book.end(work));
   }
@@ -49,7 +57,11 @@ export class ServedOutside implements Outside {
   unknowns(): Unknown[] {
     const hasRealTimer = process.getActiveResourcesInfo().includes('Timeout');
     const timers = hasRealTimer ? [{ what: 'a timer that no request of this test has set' }] : [];
-    return [...unknownsInThread((peer) => this.isOutside(peer)), ...this.children.running(), ...timers];
+    const isOnClock = ({ what }: Unknown): boolean =>
+      !!wholeProcess.context && /^a worker thread$|^the child process node$/.test(what);
+    return [...unknownsInThread((peer) => this.isOutside(peer)), ...this.children.running(), ...timers].filter(
+      (each) => !isOnClock(each),
+    );
   }
 
   end(): void {
@@ -63,6 +75,12 @@ export class ServedOutside implements Outside {
   }
 
   private isOutside(peer: Peer): boolean {
-    return !isTimeless(this.setup.timeless, peer) && !findListed(this.setup.urls, peer) && !isInThisThread(peer, []);
+    const { timeless, followers, urls } = this.setup;
+    return (
+      !isAmong([...timeless, ...followers], peer) &&
+      !findListed(urls, peer) &&
+      !isInThisThread(peer, []) &&
+      !this.book.programs.has(peer)
+    );
   }
 }

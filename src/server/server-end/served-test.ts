@@ -27,15 +27,18 @@ function describe({ serial, work: { what, peer, state, longestMs, delayMs }, fac
 export class ServedTest implements RunningTest {
   readonly urls: readonly string[];
   readonly ioGrace: number;
-  readonly followed: Followed;
+  followed: Followed;
+  /** Has the monotonic clocks go on from the highest that this thread has shown. */
+  readonly followAgain: () => Followed;
   readonly outside: ServedOutside;
-  private readonly owner: Context['owner'] = { test: this };
+  readonly owner: Context['owner'] = { test: this };
   private readonly log = new TimerLog<Timeout>((timeout) => {
     const { kind, delay, due, site } = timeout;
     return { key: String(timeout.asyncId()), kind, delay, due, location: site.location };
   });
   private readonly requests = new OpenRequests(this.owner);
-  private readonly clock: ServedClock;
+  readonly clock: ServedClock;
+  private readonly hasFollowers: boolean;
   private lastState = '';
   private isReportPlanned = false;
   private isInTurn = false;
@@ -51,20 +54,25 @@ export class ServedTest implements RunningTest {
       typeof each === 'string' ? each : new RegExp(each.source, each.flags),
     );
     this.urls = setup.urls;
+    this.hasFollowers = setup.followers.length > 0;
     this.ioGrace = setup.ioGrace;
     const listener: TimerListener = {
       onTimer: (change, _side, timer, at) => this.log.note(change, timer as Timeout, at),
       onUntold() {},
     };
     this.clock = new ServedClock(setup.startEpoch, listener, work, setup.ioGrace, () => this.touch());
-    this.followed = followingOf(this.clock, { toFake: ['timers', 'Date', 'performance'], keepReal });
+    this.followAgain = () =>
+      (this.followed = followingOf(this.clock, { toFake: ['timers', 'Date', 'performance'], keepReal }));
+    this.followed = this.followAgain();
     this.outside = new ServedOutside(this.clock, setup, work, (peer) => send({ type: 'catch up', peer }));
     work.add(this);
   }
 
   setTime(reading: Reading): void {
     this.clock.set(reading);
-    if (reading.pace) this.work.followSkips();
+    this.outside.reading = reading;
+    if (reading.supervisors.length > 0) this.work.programs.supervisors = reading.supervisors;
+    if (reading.pace || this.hasFollowers) this.work.gateOutside();
   }
 
   serve(arrival: Arrival): void {

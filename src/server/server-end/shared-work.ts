@@ -1,16 +1,28 @@
+import { Socket } from 'node:net';
 import { ageOf, type Entry, Ledger, type WorkBook, type WorkFacts } from '../../driver/ledger';
 import { Patches } from '../../node/globals/patches';
 import { follow } from '../../node/globals/stand-in';
 import { gateOutside } from '../../node/outside/gate';
 import { noteConnections } from '../../node/outside/peers';
+import { Programs } from '../../node/programs';
+import { ownChannels } from '../../node/real-work/local-servers';
 import { startTrackers } from '../../node/real-work/trackers';
 import { findListed } from '../../time/places';
 import { markOutgoing } from '../outgoing';
-import { type Context, contexts, currentTest, type RunningTest } from './context';
+import {
+  type Context,
+  contexts,
+  currentContext,
+  currentFollowed,
+  currentTest,
+  type RunningTest,
+  wholeProcess,
+} from './context';
 import { followWriters } from './pooled-sockets';
 
 /** Tracks the real work of the whole process, and whose it is, for as long as any test is served. */
 export class SharedWork implements WorkBook {
+  readonly programs = new Programs();
   private readonly tests = new Set<RunningTest>();
   private readonly owners = new WeakMap<Entry, Context>();
   private readonly ledger = new Ledger(
@@ -18,7 +30,7 @@ export class SharedWork implements WorkBook {
     () => {},
   );
   private stops: (() => void)[] = [];
-  private followsSkips = false;
+  private isGated = false;
 
   add(test: RunningTest): void {
     if (this.tests.size === 0) this.start();
@@ -28,25 +40,25 @@ export class SharedWork implements WorkBook {
   remove(test: RunningTest): void {
     if (!this.tests.delete(test) || this.tests.size > 0) return;
     for (const stop of this.stops.splice(0)) stop();
-    this.followsSkips = false;
+    this.isGated = false;
     this.ledger.open.clear();
     contexts.disable();
   }
 
-  /** A test's clock runs by itself, so what its requests say to the outside may have to wait. */
-  followSkips(): void {
-    if (this.followsSkips) return;
+  /** From now on, what is said to another process may have to wait. */
+  gateOutside(): void {
+    if (this.isGated) return;
     const patches = new Patches();
     noteConnections(patches);
     this.stops.unshift(
       gateOutside(() => currentTest()?.outside),
       () => patches.undo(),
     );
-    this.followsSkips = true;
+    this.isGated = true;
   }
 
   begin(facts: WorkFacts): Entry {
-    const [work, context] = [this.ledger.begin(facts), contexts.getStore()];
+    const [work, context] = [this.ledger.begin(facts), currentContext()];
     if (context?.owner.test) {
       this.owners.set(work, context);
       context.started?.work.add(work);
@@ -70,9 +82,11 @@ export class SharedWork implements WorkBook {
     return [...this.ledger.open].filter((entry) => !entry.isIdle && (this.isOwn(entry, test) || mayBeAhead(entry)));
   }
 
-  /** Whether it has work, holding or idle. */
+  /** Whether it has work, holding or idle, that may change with no event. */
   hasWork(test: RunningTest): boolean {
-    return [...this.ledger.open].some((work) => this.isOwn(work, test));
+    return [...this.ledger.open].some(
+      (entry) => this.isOwn(entry, test) && (entry.isIdle || entry.work.state !== 'waiting for the clock'),
+    );
   }
 
   private isOwn(work: Entry, test: RunningTest): boolean {
@@ -83,6 +97,8 @@ export class SharedWork implements WorkBook {
     const trackers = startTrackers({
       ledger: this,
       now: () => 0,
+      programs: this.programs,
+      recheck: () => this.tests.forEach((test) => test.touch()),
       ioGrace: () => (currentTest() ?? [...this.tests][0])?.ioGrace ?? 0,
       keepsReal: () => true,
       leadsToClock: () => false,
@@ -90,12 +106,18 @@ export class SharedWork implements WorkBook {
       requestsHoldAdvancesMs: 0,
     });
     const patches = new Patches();
-    followWriters(patches);
+    if (!wholeProcess.followed) followWriters(patches);
+    else
+      patches.spyBefore(
+        Socket.prototype,
+        'push',
+        (socket: Socket) => ownChannels.has(socket) || currentTest()?.touch(),
+      );
     const stopMarking = markOutgoing((origin) => {
       const test = currentTest();
       return test && findListed(test.urls, origin) && test.mark;
     });
-    follow(() => currentTest()?.followed);
-    this.stops = [() => follow(() => undefined), stopMarking, () => patches.undo(), () => trackers.stop()];
+    follow(currentFollowed);
+    this.stops = [stopMarking, () => patches.undo(), () => trackers.stop()];
   }
 }

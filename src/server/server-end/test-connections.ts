@@ -1,4 +1,5 @@
 import { Socket } from 'node:net';
+import { listeningPorts } from '../../node/outside/peers';
 import { ownChannels } from '../../node/real-work/local-servers';
 import { inCleanScope } from '../../time/clean-scope';
 import { throwUncaught } from '../../time/natives';
@@ -33,7 +34,7 @@ function asApp(run: () => void): void {
 }
 
 /** The server's end of the channel to one test. Each request waits until the test has told it the time. */
-class TestConnection {
+export class TestConnection {
   private readonly wire: Wire<ToServer, ToTest>;
   private readonly waiting: Arrival[] = [];
   private setup: Setup | undefined;
@@ -42,6 +43,8 @@ class TestConnection {
   constructor(
     private readonly mark: string,
     path: string,
+    /** For a process that is on the clock whole. */
+    private readonly listener?: { onStart(test: ServedTest): void; onEnd(test: ServedTest | undefined): void },
   ) {
     const socket = new Socket();
     ownChannels.add(socket);
@@ -50,7 +53,7 @@ class TestConnection {
       (message: ToServer) => this.onMessage(message),
       () => this.onClose(),
     );
-    this.wire.send({ type: 'hello', version: VERSION, pid: process.pid });
+    this.wire.send({ type: 'hello', version: VERSION, pid: process.pid, ports: listeningPorts() });
   }
 
   add(arrival: Arrival): void {
@@ -69,9 +72,15 @@ class TestConnection {
     else if (message.type === 'admit') this.admit(message.reading);
     else if (message.type === 'caught up') this.test.outside.onCaughtUp();
     else {
-      this.test.setTime(message.reading);
+      this.setTime(message.reading);
       if (message.type === 'turn') void this.test.takeTurn(message.ahead, () => this.waiting.length > 0);
     }
+  }
+
+  private setTime(reading: Reading): void {
+    const isFirst = !this.served;
+    this.test.setTime(reading);
+    if (isFirst) this.listener?.onStart(this.test);
   }
 
   private admit(reading: Reading | undefined): void {
@@ -80,12 +89,13 @@ class TestConnection {
     // One that is not listed keeps the mark, since it may be a proxy for one that is.
     if (!reading) return asApp(() => deliverOnRealTime(arrival));
     removeMark(arrival.request);
-    this.test.setTime(reading);
+    this.setTime(reading);
     asApp(() => this.test.serve(arrival));
   }
 
   private onClose(): void {
     connections.delete(this.mark);
+    this.listener?.onEnd(this.served);
     this.served?.end();
     for (const arrival of this.waiting.splice(0)) asApp(() => turnAway(arrival));
   }

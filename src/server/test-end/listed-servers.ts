@@ -1,21 +1,18 @@
-import { createServer, type Server } from 'node:net';
 import type { BrowserContext, Response } from '@playwright/test';
 import type { VirtualTime } from '../../clock/virtual-time';
 import { Patches } from '../../node/globals/patches';
-import { ownChannels } from '../../node/real-work/local-servers';
 import { quietly } from '../../playwright/channel';
 import { RequestMarks } from '../../playwright/request-marks';
-import { inCleanScope } from '../../time/clean-scope';
 import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
 import { serverUrl } from '../../time/options';
 import { findListed, type Peer, portOf } from '../../time/places';
-import { prepareChannel } from '../channel-folder';
 import { answerProbe, isProbe, listenToRequests } from '../incoming';
 import { MARK_HEADER, newMark, removeMark, withMark } from '../mark';
 import { markOutgoing } from '../outgoing';
+import { Channel, setupOf } from './channel';
 import { explainMissingPreload, probe } from './probe';
-import { type ServerHost, ServerSide } from './server-side';
+import type { ServerHost } from './server-side';
 
 /** Marks one test's requests, checks that the listed servers can follow its clock, and lets them join. */
 export class ListedServers {
@@ -24,7 +21,6 @@ export class ListedServers {
   private readonly marks: RequestMarks;
   private readonly urls: string[] = [];
   private readonly ports = new Set<number>();
-  private readonly sides: ServerSide[] = [];
   /** A server that was not there is asked again when the next request goes to it. */
   private readonly probes = new Map<string, Promise<void>>();
   private readonly unanswered = new Set<string>();
@@ -34,7 +30,7 @@ export class ListedServers {
   private readonly faults = new Map<string, Error>();
   private readonly ending = new AbortController();
   private readonly stops: (() => void)[] = [];
-  private channel: Server | undefined;
+  private readonly channel = new Channel(this.mark);
 
   constructor(
     private readonly time: VirtualTime,
@@ -68,31 +64,21 @@ export class ListedServers {
 
   /** Throws if one that is running cannot follow the clock. */
   async open(baseURL: string | undefined): Promise<void> {
-    const { server, ioGrace, keepReal, timeless } = this.time.settings;
+    const { server } = this.time.settings;
     if (server === true && baseURL === undefined) {
       throw new TypeError('fakeClock.server is true, but there is no baseURL. Set one, or give a list of URLs.');
     }
     this.urls.push(...(typeof server === 'object' ? server : [serverUrl(baseURL, 'With fakeClock.server, baseURL')]));
     for (const url of this.urls) this.ports.add(portOf(new URL(url)));
-    const patterns = keepReal.map((each) =>
-      typeof each === 'string' ? each : { source: each.source, flags: each.flags },
-    );
-    const [{ startEpoch }, { urls }] = [this.time, this];
-    const setup = { startEpoch, ioGrace, keepReal: patterns, urls, timeless, testTimeout: this.test.timeout() };
     const host: ServerHost = {
-      setup,
+      setup: setupOf(this.time, this.urls, this.test.timeout()),
       ports: this.ports,
       onRequest: (port) => this.joinedPorts.add(port),
       catchUp: (peer) => this.test.catchUp(peer),
       onGone: (hadTimers) => this.onGone(hadTimers),
     };
 
-    const path = prepareChannel(this.mark);
-    const channel = (this.channel = createServer((socket) => this.sides.push(new ServerSide(this.time, socket, host))));
-    ownChannels.add(channel);
-    await new Promise<void>((resolve, reject) =>
-      inCleanScope(() => channel.on('error', reject).listen(path, resolve).unref()),
-    );
+    await this.channel.open(this.time, host);
     await this.check(this.urls);
     const [fault] = this.faults.values();
     this.faults.clear();
@@ -128,7 +114,7 @@ export class ListedServers {
   /** Lets the servers go on in real time. Gives what was wrong with them. */
   async end(): Promise<Error[]> {
     for (const stop of this.stops) stop();
-    for (const side of this.sides) side.dispose();
+    this.channel.dismiss();
     await this.marks.stop();
     await this.check([...this.unanswered]);
     const unproven = [...this.seenRunning].filter((url) => !this.hasJoined(url) && !this.faults.has(url));
@@ -136,8 +122,7 @@ export class ListedServers {
       (url) => new Error(explainMissingPreload(url, 'gave no answer when asked for its preload')),
     );
     this.ending.abort();
-    this.channel?.close();
-    for (const side of this.sides) side.dispose();
+    this.channel.close();
     return [...this.faults.values(), ...silent];
   }
 

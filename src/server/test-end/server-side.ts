@@ -1,11 +1,12 @@
 import type { Socket } from 'node:net';
 import { TimerReports } from '../../clock/timer-reports';
 import type { VirtualTime } from '../../clock/virtual-time';
+import type { Entry } from '../../driver/ledger';
 import { type Outcome, type Participant, QUIET, type RunAhead, type Status } from '../../driver/participant';
 import { Sync } from '../../driver/sync';
 import { processesOnClock } from '../../node/real-work/child-processes';
 import { LIMITS } from '../../time/limits';
-import { native } from '../../time/natives';
+import { native, orGiveUp } from '../../time/natives';
 import type { Peer } from '../../time/places';
 import { VERSION } from '../mark';
 import type { Reading, Report, Setup, ToServer, ToTest } from '../protocol';
@@ -34,6 +35,8 @@ export interface ServerHost {
   readonly setup: Setup;
   /** The ports at which listed servers answer. Behind a proxy, a probe shows them. */
   readonly ports: Set<number>;
+  /** Each process is on the clock whole, and not by its requests alone. */
+  readonly isWhole?: boolean;
   /** A request has run on the clock, so the server at this port has the preload. */
   onRequest(port: number): void;
   catchUp(peer: Peer): Promise<void>;
@@ -48,7 +51,9 @@ export class ServerSide implements Participant {
   private readonly work: ServerWork;
   private readonly timerReports: TimerReports;
   private report = NOTHING;
-  private pid: number | undefined;
+  pid: number | undefined;
+  /** While it has not answered a turn for a while. */
+  private blockage: Entry | undefined;
   /** It has had a request on the clock, and is still there. */
   private isInUse = false;
   /** The ledger as it was after the last turn. */
@@ -75,7 +80,7 @@ export class ServerSide implements Participant {
     time.work.servers.add(this.work);
     time.driver.join(this);
     // A page may have its run first, and send something.
-    time.moveListeners.push(() => this.isConnected && this.tellTime());
+    time.moveListeners.push(() => this.isConnected && !this.blockage && this.tellTime());
     time.dateListeners.push(() => this.tellTime());
     time.paceListeners.push(() => {
       this.sync.markStale();
@@ -87,6 +92,7 @@ export class ServerSide implements Participant {
     if (!this.isInUse) return QUIET;
     const { nextTimerAt, hasTimeouts, keepsAlive, timersSet, upcoming } = this.report;
     const { isConnected } = this;
+    if (this.blockage) return { ...QUIET, work: this.time.work.ledger.workOf(this.work) };
     return {
       ...QUIET,
       next: upcoming[0] && { at: nextTimerAt, startedAt: nextTimerAt - upcoming[0].delay, since: 0 },
@@ -103,15 +109,30 @@ export class ServerSide implements Participant {
 
   async runUntil(ahead: RunAhead): Promise<Outcome> {
     this.sync.markRun();
-    const turn = await new Promise<Report['turn']>((resolve) => {
+    const { driver, work } = this.time;
+    const answer = new Promise<Report['turn']>((resolve) => {
       this.onTurnEnd = resolve;
+      // A timer of a whole process may ask a program, whose date would be behind.
       this.wire.send({
         type: 'turn',
         reading: this.reading(),
-        ahead: this.time.driver.owners.length > 0 ? ahead : undefined,
+        ahead: driver.owners.length > 0 && !this.host.isWhole ? ahead : undefined,
       });
     });
-    this.workSeen = this.workVersion;
+    const turn = await (this.host.isWhole ? orGiveUp(answer, LIMITS.promptAnswerMs) : answer);
+    if (!turn && this.isInUse) {
+      const longestMs = LIMITS.gracesPerChain * this.host.setup.ioGrace;
+      this.blockage = work.ledger.begin(
+        { what: `the process ${this.pid}, which is blocked`, longestMs, holdsLaterAdvancesMs: Infinity },
+        this.work,
+      );
+      void answer.then(() => {
+        work.ledger.end(this.blockage);
+        this.blockage = undefined;
+        this.sync.markStale();
+      });
+    }
+    this.workSeen = this.workVersion + (this.host.isWhole ? (turn?.firings ?? 0) : 0);
     this.askedAt = native.now();
     return turn ?? { firings: 0 };
   }
@@ -125,7 +146,11 @@ export class ServerSide implements Participant {
   }
 
   private get isConnected(): boolean {
-    return this.sync.staleAt !== undefined || this.report.connections.length + this.report.work.length > 0;
+    return (
+      !!this.host.isWhole ||
+      this.sync.staleAt !== undefined ||
+      this.report.connections.length + this.report.work.length > 0
+    );
   }
 
   /** What is unknown in a server is reported only when asked for, and that must be just before a skip. */
@@ -140,20 +165,38 @@ export class ServerSide implements Participant {
 
   private get workVersion(): number {
     const { lastSerial, endings } = this.time.work.ledger;
-    return lastSerial + endings;
+    return lastSerial + endings + (this.host.isWhole ? this.time.driver.tally.firings : 0);
   }
 
   private reading(): Reading {
     const { driver, epochOffset, fixedDate } = this.time;
-    return { now: driver.now, epochOffset, fixedDate, pace: driver.lead.pace };
+    return {
+      now: driver.now,
+      epochOffset,
+      fixedDate,
+      pace: driver.lead.pace,
+      supervisors: this.time.work.programs.supervisors,
+    };
   }
 
   private onMessage(message: ToTest): void {
     if (message.type === 'report') this.take(message.report);
     else if (message.type === 'request') this.admit(message.port, message.isProbe);
     else if (message.type === 'catch up') this.catchUp(message.peer);
-    else if (message.version === VERSION) processesOnClock.add((this.pid = message.pid));
+    else if (message.version === VERSION) this.welcome(message.pid, message.ports);
     else this.dispose();
+  }
+
+  private welcome(pid: number, ports: readonly number[]): void {
+    const { work, driver } = this.time;
+    processesOnClock.add((this.pid = pid));
+    if (!this.host.isWhole) return;
+    work.programs.reporting.add(pid);
+    for (const port of ports) work.programs.toldPlaces.add(`localhost:${port}`);
+    this.isInUse = true;
+    this.tellTime();
+    this.sync.markStale();
+    driver.wake();
   }
 
   private catchUp(peer: Peer): void {
@@ -162,7 +205,7 @@ export class ServerSide implements Participant {
   }
 
   private admit(port: number, isProbe: boolean): void {
-    if (isProbe) this.host.ports.add(port);
+    if (isProbe || this.host.isWhole) this.host.ports.add(port);
     if (!this.host.ports.has(port)) return this.wire.send({ type: 'admit' });
     this.time.driver.followDrift();
     this.wire.send({ type: 'admit', reading: this.reading() });

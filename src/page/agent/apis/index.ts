@@ -1,4 +1,5 @@
 import { followAnimations } from './animations';
+import { countBackgroundMessages } from './background-workers';
 import { holdForBlobs } from './blobs';
 import { followCookies } from './cookies';
 import { holdForCrypto } from './crypto';
@@ -66,5 +67,6 @@ export const APIS: readonly (() => void)[] = [
   reportPlayback,
   reportUnknowns,
   holdForWorkers,
+  countBackgroundMessages,
   hideMark,
 ];

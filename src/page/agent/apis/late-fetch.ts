@@ -5,7 +5,8 @@ import { work } from '../work';
 
 /** With `latency`, a `fetch` goes out at once and settles late. An abort is felt at once. */
 export function delayFetch(): void {
-  if (!setup.latency) return;
+  // What a service worker fetches for a page is late there already.
+  if (!setup.latency || 'clients' in globalThis) return;
   wrap(globalThis, 'fetch', (real, _self, [input, init]: ConstructorParameters<typeof Request>) => {
     const request = input instanceof Request ? input : undefined;
     const lateness = latency.begin(String(init?.method ?? request?.method ?? 'GET'), work.absolute(input));

@@ -5,7 +5,7 @@ import { work } from '../work';
 
 /** With `latency`, an `XMLHttpRequest` seems unanswered until its delay is over. Its events are then played again. */
 export function delayXhr(): void {
-  if (!setup.latency) return;
+  if (!setup.latency || !globalThis.XMLHttpRequest) return;
   const { prototype, OPENED, HEADERS_RECEIVED, DONE } = XMLHttpRequest;
   const EVENTS = ['readystatechange', 'progress', 'load', 'error', 'timeout', 'loadend'];
   const UNANSWERED = { status: 0, statusText: '', responseURL: '', responseXML: null, responseText: '' };

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../../time/limits';
 import { clock } from '../clock';
 import { dom } from '../dom';
-import { isDocument, real } from '../environment';
+import { isDocument, real, setup } from '../environment';
 import { listen, wrap } from '../patches';
 import { state } from '../state';
 import { work } from '../work';
@@ -11,8 +11,10 @@ const SMIL = ':is(animate, animateMotion, animateTransform, set):not([repeatCoun
 /** Tells of what may act in real time, so that a clock that runs by itself skips nothing beside it. */
 export function reportUnknowns(): void {
   const noting = (what: string) => (call: () => unknown) => (state.unknowns.add(what), call());
-  wrap(globalThis.ServiceWorkerContainer?.prototype, 'register', noting('a service worker'));
-  wrap(globalThis, 'SharedWorker', noting('a shared worker'));
+  if (setup.workers !== 'first') {
+    wrap(globalThis.ServiceWorkerContainer?.prototype, 'register', noting('a service worker'));
+    wrap(globalThis, 'SharedWorker', noting('a shared worker'));
+  }
   wrap(globalThis, 'RTCPeerConnection', noting('a WebRTC connection'));
   wrap(globalThis, 'WebTransport', noting('a WebTransport session'));
   wrap(globalThis, 'WebSocketStream', noting('a WebSocket stream'));

@@ -150,7 +150,7 @@ export function holdForWorkers(): void {
     return channel;
   });
 
-  if (isDocument || setup.arrival === 'attached') return;
+  if (isDocument || setup.arrival === 'attached' || !realPosts.toOwner) return;
   const signal = (value: Signal, ...ports: MessagePort[]): unknown =>
     Reflect.apply(realPosts.toOwner, globalThis, [{ [KEY]: value }, ports]);
   const { port1, port2 } = new MessageChannel();

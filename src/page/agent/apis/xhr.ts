@@ -7,6 +7,8 @@ import { work } from '../work';
 
 /** An asynchronous `XMLHttpRequest` holds time until it ends, and its `timeout` is virtual. */
 export function holdForXhr(): void {
+  // A service worker has none.
+  if (!globalThis.XMLHttpRequest) return;
   const urls = new WeakMap<XMLHttpRequest, string>();
   const endHolds = new WeakMap<XMLHttpRequest, () => void>();
   const onProgress = (): void => work.noteStream('data');

@@ -1,0 +1,65 @@
+import { spawn } from 'node:child_process';
+import { constants } from 'node:os';
+import { ClockSupervisor } from '../stack/exec-end/supervisor';
+import { CannotRun } from './cannot-run';
+
+const HELP = `Usage: playwright-timers exec -- COMMAND [ARGUMENTS]
+
+Runs a program and its children on the clock of the tests that have
+\`fakeClock: { stack: true }\`. A Node.js process follows whole, with its timers.
+Any other follows the date, through libfaketime on Linux.
+
+Input, output, signals and the exit status are passed on.`;
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGWINCH'] as const;
+/** As a shell has them. */
+const STATUS = { notFound: 127, notRunnable: 126, ofSignals: 128 };
+
+export async function exec(args: string[]): Promise<number> {
+  if (args[0] === '--help' || args[0] === '-h') return (console.log(HELP), 0);
+  const [program, ...rest] = args[0] === '--' ? args.slice(1) : args;
+  if (!program || (args[0] !== '--' && program.startsWith('-')))
+    throw new CannotRun(
+      `${program ? `exec has no option ${JSON.stringify(program)}.` : 'exec needs a command.'}\n\n${HELP}`,
+    );
+  if (process.platform === 'win32')
+    throw new CannotRun('exec does not work on Windows. Use fakeClock.server or fakeClock.followers.');
+
+  const supervisor = new ClockSupervisor(JSON.stringify(program));
+  const child = spawn(program, rest, { stdio: 'inherit', env: await supervisor.open() });
+  const passOn = (signal: NodeJS.Signals): boolean => child.kill(signal);
+  for (const signal of SIGNALS) process.on(signal, passOn);
+  const stopGuarding = child.pid === undefined ? undefined : guardAgainstKill(child.pid);
+  supervisor.programPid = child.pid;
+  try {
+    const [status, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve, reject) =>
+      child.once('exit', (...ending) => resolve(ending)).once('error', reject),
+    );
+    if (!signal) return status!;
+    // Whoever started this sees the program's own ending.
+    process.once('exit', () => process.kill(process.pid, signal));
+    return STATUS.ofSignals + constants.signals[signal];
+  } catch (error) {
+    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    const why = isMissing
+      ? 'was not found. Install it, or give its path.'
+      : `could not be run: ${(error as Error).message}`;
+    throw new CannotRun(
+      `playwright-timers exec: ${JSON.stringify(program)} ${why}`,
+      isMissing ? STATUS.notFound : STATUS.notRunnable,
+    );
+  } finally {
+    for (const signal of SIGNALS) process.off(signal, passOn);
+    stopGuarding?.();
+    supervisor.close();
+  }
+}
+
+/** SIGKILL cannot be passed on. A shell whose input ends with this process does it instead. Gives the function that stops it. */
+function guardAgainstKill(pid: number): () => void {
+  const guard = spawn('sh', ['-c', `trap '' INT TERM HUP QUIT; read _ || kill -KILL ${pid}`], {
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  guard.on('error', () => {}).stdin.on('error', () => {});
+  return () => void guard.stdin.end('\n');
+}

@@ -1,0 +1,74 @@
+// What Linux tells of other processes. Elsewhere there is nothing to read, and each of these gives nothing.
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import type { Peer } from '../time/places';
+
+/** A process may end at any moment, or be another user's. */
+function orNothing<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+export const readProc = (file: string): string | undefined => orNothing(() => readFileSync(`/proc/${file}`, 'latin1'));
+
+export const executableOf = (pid: number): string | undefined => orNothing(() => readlinkSync(`/proc/${pid}/exe`));
+
+const threadsOf = (pid: number): string[] => orNothing(() => readdirSync(`/proc/${pid}/task`)) ?? [];
+
+/** The fields of `stat` after the name: the state, the parent, and so on. */
+export const statOf = (path: number | string): string[] =>
+  readProc(`${path}/stat`)
+    ?.replace(/^.*\) /s, '')
+    .split(' ') ?? [];
+
+export function childrenOf(pid: number): number[] {
+  return threadsOf(pid).flatMap(
+    (thread) => readProc(`${pid}/task/${thread}/children`)?.match(/\d+/g)?.map(Number) ?? [],
+  );
+}
+
+export const descendantsOf = (pid: number): number[] =>
+  childrenOf(pid).flatMap((child) => [child, ...descendantsOf(child)]);
+
+/** Whether one of its threads is using a processor or a disk, or is about to. */
+export const isWorking = (pid: number): boolean =>
+  threadsOf(pid).some((thread) => /^[RD]$/.test(statOf(`${pid}/task/${thread}`)[0] ?? ''));
+
+/** A socket on which some process listens. */
+export interface Listener {
+  readonly place: Peer;
+  readonly inode: string;
+  readonly uid: string | undefined;
+}
+
+export function allListeners(): Listener[] {
+  const rows = (table: string): string[][] =>
+    (readProc(`net/${table}`) ?? '').split('\n').map((line) => line.trim().split(/\s+/));
+  const [LISTENING, ACCEPTING] = ['0A', '00010000'];
+  return [
+    ...[...rows('tcp'), ...rows('tcp6')]
+      .filter((row) => row[3] === LISTENING)
+      .map((row) => ({
+        place: `localhost:${Number.parseInt(row[1]!.split(':')[1]!, 16)}`,
+        inode: row[9]!,
+        uid: row[7],
+      })),
+    ...rows('unix').flatMap((row) =>
+      row[3] === ACCEPTING && row[7] ? { place: row[7], inode: row[6]!, uid: undefined } : [],
+    ),
+  ];
+}
+
+/** Where a process listens. Another user's files cannot be read, so then it is that user's sockets but for the `older`. */
+export function listenersOf(pid: number, all: readonly Listener[], older: readonly string[]): Listener[] {
+  const links = orNothing(() => readdirSync(`/proc/${pid}/fd`))?.map((fd) =>
+    orNothing(() => readlinkSync(`/proc/${pid}/fd/${fd}`)),
+  );
+  if (links?.some(Boolean)) return all.filter(({ inode }) => links.includes(`socket:[${inode}]`));
+  const uid = /^Uid:\s+(\d+)/m.exec(readProc(`${pid}/status`) ?? '')?.[1];
+  return uid === undefined || Number(uid) === process.getuid?.()
+    ? []
+    : all.filter((each) => each.uid === uid && !older.includes(each.inode));
+}

@@ -1,0 +1,93 @@
+import { isDocument, setup } from '../environment';
+import { wrap, wrapAccessor } from '../patches';
+import { state } from '../state';
+import { holdForMethods, work } from '../work';
+
+/** A service or shared worker has no one owner to confirm its messages. So each end counts them, and Node adds up. */
+export function countBackgroundMessages(): void {
+  if (setup.workers !== 'first') return;
+  const prototypeOf = (name: string): object | undefined =>
+    (Reflect.get(globalThis, name) as { prototype: object } | undefined)?.prototype;
+  const counted = new WeakSet<object>();
+  const twins = new WeakMap<object, MessagePort>();
+
+  function onMessage({ ports }: Pick<MessageEvent, 'ports'>): void {
+    state.messagesOwed--;
+    work.noteStream('data');
+    ports.forEach(count);
+  }
+
+  function count(port: MessagePort): void {
+    counted.add(port);
+    port.addEventListener('message', onMessage);
+  }
+
+  function post(
+    send: () => unknown,
+    _self: unknown,
+    [, options]: [unknown, (Transferable[] | StructuredSerializeOptions)?],
+  ): void {
+    for (const each of (Array.isArray(options) ? options : options?.transfer) ?? [])
+      if (twins.has(each)) count(twins.get(each)!);
+    send();
+    state.messagesOwed++;
+    work.note('a call');
+  }
+
+  wrap(globalThis, 'MessageChannel', (make) => {
+    const channel = make() as MessageChannel;
+    twins.set(channel.port1, channel.port2).set(channel.port2, channel.port1);
+    return channel;
+  });
+  wrap(MessagePort.prototype, 'postMessage', (send, port: object, args: [unknown]) =>
+    counted.has(port) ? post(send, port, args) : send(),
+  );
+  for (const name of ['ServiceWorker', 'Client']) wrap(prototypeOf(name), 'postMessage', post);
+  wrap(globalThis, 'SharedWorker', (make) => {
+    const worker = make() as SharedWorker;
+    state.messagesOwed++;
+    count(worker.port);
+    return worker;
+  });
+
+  if (!isDocument) {
+    if ('onconnect' in globalThis) addEventListener('connect', onMessage as never);
+    if (!prototypeOf('Client')) return;
+    addEventListener('message', onMessage);
+    holdForMethods('Clients', 'the clients of a service worker');
+    wrap(
+      prototypeOf('FetchEvent'),
+      'respondWith',
+      (respond, { request }: { request: Request }, [answer]: unknown[]) => {
+        state.answering.add(request);
+        const end = (): unknown => state.answering.delete(request);
+        Promise.resolve(answer).then(end, end);
+        return respond();
+      },
+    );
+    return;
+  }
+
+  // A sandboxed document throws when it is asked for this.
+  let container: ServiceWorkerContainer | undefined;
+  wrapAccessor(Navigator.prototype, 'serviceWorker', {
+    get(get) {
+      if (!container) (container = get() as ServiceWorkerContainer).addEventListener('message', onMessage);
+      return get();
+    },
+  });
+  wrap(prototypeOf('ServiceWorkerContainer'), 'register', (register) => {
+    const hold = { what: 'the start of a service worker', url: '' };
+    const end = work.hold(hold);
+    const registered = register() as Promise<ServiceWorkerRegistration>;
+    registered.then((registration) => {
+      const worker = registration.installing;
+      const follow = (): unknown =>
+        (/^(activated|redundant)$/.test(worker!.state) || (registration.active && worker!.state === 'installed')) &&
+        end();
+      if (worker) worker.addEventListener('statechange', follow);
+      else end();
+    }, end);
+    return registered;
+  });
+}

@@ -1,0 +1,43 @@
+import { EventEmitter } from 'node:events';
+
+interface Answer {
+  result: { value?: string };
+  exceptionDetails?: { text: string };
+}
+
+/** JSON has no Infinity, but parses 1e999 as Infinity. This runs in the worker too. */
+const toJson = (value: unknown): string =>
+  JSON.stringify([value], (_, each: unknown) => (each === Infinity ? '1e999!' : each)).replaceAll('"1e999!"', '1e999');
+
+/** A shared worker, for which Playwright has no object. It has as much of `Worker` as the clock uses. */
+export class SharedWorkerHandle extends EventEmitter {
+  constructor(
+    private readonly session: {
+      send(method: string, params: object): Promise<unknown>;
+      once(event: string, listener: () => void): void;
+    },
+    private readonly address: string,
+  ) {
+    super();
+    this.started = new Promise((resolve) => session.once('Debugger.resumed', resolve));
+  }
+
+  /** Its globals are not safe to touch before that. */
+  private readonly started: Promise<void>;
+
+  url(): string {
+    return this.address;
+  }
+
+  async evaluate(script: string | ((argument: never) => unknown), argument?: unknown): Promise<unknown> {
+    await this.started;
+    const call = typeof script === 'string' ? script : `(${String(script)})(...${toJson(argument)})`;
+    const expression = `Promise.resolve(${call}).then(${String(toJson)})`;
+    const { result, exceptionDetails } = (await this.session.send('Runtime.evaluate', {
+      expression,
+      awaitPromise: true,
+    })) as Answer;
+    if (exceptionDetails) throw new Error(exceptionDetails.text);
+    return (JSON.parse(result.value!) as unknown[])[0] ?? undefined;
+  }
+}

@@ -1,0 +1,29 @@
+// The file from which libfaketime reads the date at each call.
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { native } from '../time/natives';
+
+/** In one step, so that no program reads half of it. */
+function write(file: string, text: string): void {
+  const draft = `${file}.${process.pid}`;
+  writeFileSync(draft, `${text}\n`, { mode: 0o644 });
+  renameSync(draft, file);
+}
+
+/** The date runs, this far ahead of the real one. */
+export const writeShift = (file: string, ms: number): void =>
+  write(file, `${ms < 0 ? '-' : '+'}${(Math.abs(ms) / 1000).toFixed(3)}`);
+
+/** The date stands. Half a microsecond keeps a program that cuts fractions from reading the millisecond before. */
+export const writeDate = (file: string, epoch: number): void =>
+  write(file, `${(Math.max(0, epoch) / 1000).toFixed(3)}0005`);
+
+/** By how much the date is ahead of the real one at this moment. */
+export function readShift(file: string): number {
+  try {
+    const text = readFileSync(file, 'latin1');
+    return Math.round(Number(text) * 1000) - (/^[+-]/.test(text) ? 0 : native.dateNow());
+  } catch {
+    // `exec` has ended.
+    return 0;
+  }
+}

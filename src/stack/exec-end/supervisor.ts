@@ -1,0 +1,119 @@
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { chmodSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
+import os from 'node:os';
+import path from 'node:path';
+import { allListeners } from '../../node/processes';
+import { EXEC_VARIABLE, prepareChannel } from '../../server/channel-folder';
+import { VERSION } from '../../server/mark';
+import { Wire } from '../../server/wire';
+import { LIMITS } from '../../time/limits';
+import { orGiveUp } from '../../time/natives';
+import { ancestors, repositoryOf } from '../ancestry';
+import { readShift, writeShift } from '../date-file';
+import { EXEC_PREFIX, type ExecEnvironment, type FromExec, type Hello, noticeOf, type ToExec } from '../protocol';
+import { environmentFor, findFaults, findLibrary, makeSharedMemory, removeSharedMemory } from './faketime';
+
+type Link = Wire<ToExec, FromExec>;
+
+/** Stands between tests and the programs below this process. One test at a time has their clock. */
+export class ClockSupervisor {
+  programPid: number | undefined;
+  private readonly socket = prepareChannel(`${EXEC_PREFIX}${randomBytes(8).toString('hex')}`);
+  /** A database may run as another user, who must be able to read the date, and not to set it. */
+  private readonly folder = mkdtempSync(
+    path.join(existsSync('/tmp') ? '/tmp' : os.tmpdir(), 'playwright-timers-date-'),
+  );
+  private readonly dateFile = path.join(this.folder, 'date');
+  private readonly library = findLibrary();
+  private readonly server = createServer((socket) => this.accept(socket));
+  private readonly hello: Hello;
+  private readonly processes = new Map<Link, number>();
+  private test: { readonly link: Link; readonly worker: number; channel?: string } | undefined;
+  private faketime: Record<string, string> | undefined;
+  private onStart: (() => void) | undefined;
+
+  constructor(command: string) {
+    chmodSync(this.folder, 0o755);
+    writeShift(this.dateFile, 0);
+    const above = ancestors();
+    const starter = above.findIndex(({ isPlaywright }) => isPlaywright);
+    this.hello = {
+      type: 'hello',
+      version: VERSION,
+      pid: process.pid,
+      command,
+      ancestors: above.slice(0, Math.max(0, starter)).map(({ pid }) => pid),
+      starter: above[starter]?.pid,
+      repository: repositoryOf(process.cwd()),
+      dateFile: this.dateFile,
+      olderSockets: allListeners().flatMap(({ uid, inode }) =>
+        uid && Number(uid) !== process.getuid?.() ? inode : [],
+      ),
+    };
+  }
+
+  /** Gives the environment for the program. If a running test has started this, it has the clock by then. */
+  async open(): Promise<NodeJS.ProcessEnv> {
+    const { socket, dateFile, library } = this;
+    const started = new Promise<void>((resolve) => (this.onStart = resolve));
+    await once(this.server.listen(socket).unref(), 'listening');
+    if (existsSync(path.join(path.dirname(socket), noticeOf(this.hello.starter ?? 0))))
+      await orGiveUp(started, LIMITS.stuckMs);
+    const faketime = library && environmentFor(library, dateFile);
+    if (faketime) this.faketime = { ...faketime, ...makeSharedMemory(faketime) };
+    const preload = `--require ${JSON.stringify(require.resolve('../process-end/preload'))}`;
+    return {
+      ...process.env,
+      ...this.faketime,
+      NODE_OPTIONS: `${preload} ${process.env.NODE_OPTIONS ?? ''}`.trim(),
+      [EXEC_VARIABLE]: JSON.stringify({ socket, dateFile } satisfies ExecEnvironment),
+    };
+  }
+
+  close(): void {
+    this.server.close();
+    if (this.faketime) removeSharedMemory(this.faketime.FAKETIME_SHARED, this.programPid);
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private accept(socket: Socket): void {
+    const link: Link = new Wire(
+      socket,
+      (message: ToExec) => this.onMessage(link, message),
+      () => this.onClose(link),
+    );
+    link.send(this.hello);
+  }
+
+  private onMessage(link: Link, message: ToExec): void {
+    if (message.type === 'process') {
+      this.processes.set(link, message.pid);
+      if (this.test?.channel) link.send({ type: 'join', channel: this.test.channel });
+    } else if (message.type === 'claim') {
+      // A worker's next test may be heard before the end of its last.
+      if (this.test && this.test.worker !== message.worker) return link.send({ type: 'refused' });
+      this.test = { link, worker: message.worker };
+      link.send({ type: 'claimed', processes: [...this.processes.values()] });
+    } else if (message.type === 'check') {
+      const { command, olderSockets } = this.hello;
+      link.send({
+        type: 'faults',
+        faults: findFaults(this.programPid, command, this.library, [...this.processes.values()], olderSockets),
+      });
+    } else if (link === this.test?.link) {
+      this.test.channel = message.channel;
+      for (const each of this.processes.keys()) each.send({ type: 'join', channel: message.channel });
+      this.onStart?.();
+    }
+  }
+
+  private onClose(link: Link): void {
+    this.processes.delete(link);
+    if (link !== this.test?.link) return;
+    this.test = undefined;
+    // A worker that was killed may have left the date standing.
+    if (existsSync(this.folder)) writeShift(this.dateFile, Math.max(0, readShift(this.dateFile)));
+  }
+}

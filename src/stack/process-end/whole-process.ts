@@ -1,0 +1,91 @@
+import { Socket } from 'node:net';
+import { MessageChannel } from 'node:worker_threads';
+import { Ledger, type WorkBook } from '../../driver/ledger';
+import { followingOf, installStandInsForGood, noteReached } from '../../node/globals/install';
+import { Patches } from '../../node/globals/patches';
+import { follow, type Followed } from '../../node/globals/stand-in';
+import { handToRealTime } from '../../node/real-time-owner';
+import { channelPath } from '../../server/channel-folder';
+import { listenToRequests } from '../../server/incoming';
+import { currentFollowed, wholeProcess } from '../../server/server-end/context';
+import { ServedClock } from '../../server/server-end/served-clock';
+import { receive, TestConnection } from '../../server/server-end/test-connections';
+import { Wire } from '../../server/wire';
+import { native } from '../../time/natives';
+import type { TimerListener } from '../../time/timer-events';
+import { readShift } from '../date-file';
+import type { ExecEnvironment, FromExec, ToExec } from '../protocol';
+
+const UNHEARD: TimerListener = { onTimer() {}, onUntold() {} };
+const NO_BOOK: WorkBook = new Ledger(
+  () => 0,
+  () => {},
+);
+
+/** Keeps all of this thread on one clock: a test's while there is one, and else one that runs at real speed. */
+export class WholeProcess {
+  /** A timer on the clock must keep the thread alive as a real one would. */
+  private readonly anchor = new MessageChannel().port1;
+  private followed: Followed | undefined;
+  private connection: TestConnection | undefined;
+
+  constructor(private readonly environment: ExecEnvironment) {}
+
+  start(): void {
+    installStandInsForGood();
+    this.runAlone(readShift(this.environment.dateFile));
+    follow(currentFollowed);
+    listenToRequests(new Patches(), (arrival) => (this.connection ? this.connection.add(arrival) : receive(arrival)));
+    const socket = new Socket();
+    const onMessage = (message: FromExec): unknown => message.type === 'join' && this.join(message.channel);
+    new Wire<FromExec, ToExec>(socket.connect(this.environment.socket), onMessage, () => {}).send({
+      type: 'process',
+      pid: process.pid,
+    });
+  }
+
+  private join(channel: string): void {
+    const path = channelPath(channel);
+    if (!path) return;
+    const connection = new TestConnection(channel, path, {
+      onStart: (test) => {
+        wholeProcess.context = { owner: test.owner };
+        this.handOver(() => test.followAgain());
+      },
+      onEnd: (test) => {
+        if (this.connection === connection) this.connection = undefined;
+        if (!test || wholeProcess.context?.owner !== test.owner) return;
+        wholeProcess.context = undefined;
+        this.runAlone(Math.max(0, test.clock.epoch() - native.dateNow()));
+      },
+    });
+    this.connection = connection;
+  }
+
+  private runAlone(dateShift: number): void {
+    const origin = native.dateNow();
+    const clock = new ServedClock(origin + dateShift, UNHEARD, NO_BOOK, 0, () => {});
+    const pace = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
+    clock.set({ now: 0, epochOffset: origin + dateShift, fixedDate: null, pace, supervisors: [] });
+    this.handOver(
+      () => (wholeProcess.followed = followingOf(clock, { toFake: ['timers', 'Date', 'performance'], keepReal: [] })),
+    );
+  }
+
+  /** Moves the pending timers to the next clock, with what is left of their delays. */
+  private handOver(follow: () => Followed): void {
+    const last = this.followed;
+    if (last) noteReached(last);
+    const { time } = (this.followed = follow());
+    this.anchor.unref();
+    time.queue.onKeepsAlive = (keepsAlive) => (keepsAlive ? this.anchor.ref() : this.anchor.unref());
+    if (!last) return;
+    const now = last.time.now();
+    last.time.queue.onKeepsAlive = undefined;
+    handToRealTime(last.time, (timeout) => {
+      time.queue.inherit(timeout, timeout.due - now);
+      return false;
+    });
+    last.time.alarm.stop();
+  }
+}

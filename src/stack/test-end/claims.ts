@@ -1,0 +1,90 @@
+import { type FSWatcher, readdirSync, rmSync, watch, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { prepareChannel } from '../../server/channel-folder';
+import { VERSION } from '../../server/mark';
+import { LIMITS } from '../../time/limits';
+import { pause } from '../../time/natives';
+import { show } from '../../time/show';
+import { ancestors, repositoryOf } from '../ancestry';
+import { readShift } from '../date-file';
+import { EXEC_PREFIX, type Hello, noticeOf } from '../protocol';
+import { ExecLink } from './exec-link';
+
+/** An `exec` whose clock this test has. */
+export interface Claim {
+  readonly link: ExecLink;
+  readonly hello: Hello;
+  /** A pid for each thread of Node.js that will join. */
+  readonly processes: readonly number[];
+}
+
+let ownLine: number[] | undefined;
+
+/** What a worker or a runner has started is theirs. What a shell has started is of any run in the same repository. */
+function isOfThisRun({ starter, repository }: Hello): boolean {
+  if (starter !== undefined) return (ownLine ??= [process.pid, ...ancestors().map(({ pid }) => pid)]).includes(starter);
+  return !repository || repository === (repositoryOf(process.cwd()) ?? repository);
+}
+
+/** Finds each `exec` that this test's worker is to drive, also those that start later, and takes their clocks. */
+export class Claims {
+  readonly all: Claim[] = [];
+  private readonly tried = new Set<string>();
+  private readonly notice = prepareChannel(noticeOf(process.pid));
+  private watcher: FSWatcher | undefined;
+  private isClosed = false;
+
+  /** By how much the furthest of them is ahead of the real date. */
+  get dateShift(): number {
+    return Math.max(0, ...this.all.map(({ hello }) => readShift(hello.dateFile)));
+  }
+
+  /** Gives those that are new. Throws if one cannot be had. */
+  async search(): Promise<Claim[]> {
+    const folder = path.dirname(this.notice);
+    const names = readdirSync(folder).filter((name) => name.startsWith(EXEC_PREFIX) && !this.tried.has(name));
+    for (const name of names) this.tried.add(name);
+    return (await Promise.all(names.map((name) => this.claim(path.join(folder, name))))).flatMap(
+      (claim) => claim ?? [],
+    );
+  }
+
+  /** Calls `onChange` whenever one may have started. */
+  watch(onChange: () => void): void {
+    writeFileSync(this.notice, '');
+    this.watcher = watch(path.dirname(this.notice), (_, name) => name?.startsWith(EXEC_PREFIX) && onChange()).unref();
+    onChange();
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.watcher?.close();
+    rmSync(this.notice, { force: true });
+    for (const { link } of this.all) link.close();
+  }
+
+  private async claim(socket: string): Promise<Claim | undefined> {
+    // Its file is there a moment before it listens.
+    const [link, hello] =
+      (await ExecLink.to(socket)) ??
+      (this.watcher && (await pause(LIMITS.askAgainMs).then(() => ExecLink.to(socket)))) ??
+      [];
+    if (!link || !hello) return undefined;
+    const isWanted = isOfThisRun(hello) && !this.isClosed;
+    const answer =
+      isWanted && hello.version === VERSION ? await link.ask({ type: 'claim', worker: process.pid }) : undefined;
+    if (answer?.type === 'claimed' && !this.isClosed)
+      return this.all[this.all.push({ link, hello, processes: answer.processes }) - 1];
+    link.close();
+    if (isWanted && hello.version !== VERSION) {
+      throw new Error(
+        `${hello.command} runs under playwright-timers ${show(hello.version)}, but the tests have ${show(VERSION)}. Use the same version for both.`,
+      );
+    }
+    if (answer?.type !== 'refused') return undefined;
+    throw new Error(
+      `Another worker has the clock of ${hello.command}, and a process has only one. ` +
+        'Run the tests that have `stack` with workers: 1 and one run at a time, or start a stack for each worker from a worker fixture.',
+    );
+  }
+}

@@ -1,0 +1,142 @@
+import { VirtualTime } from '../../clock/virtual-time';
+import { ageOf, type Entry, type Finding } from '../../driver/ledger';
+import { processesOnClock } from '../../node/real-work/child-processes';
+import { newMark } from '../../server/mark';
+import { Channel } from '../../server/test-end/channel';
+import type { ServerHost } from '../../server/test-end/server-side';
+import { LIMITS } from '../../time/limits';
+import { MAX_DELAY_MS, native, pause, setOwnTimeout, throwUncaught } from '../../time/natives';
+import { writeDate, writeShift } from '../date-file';
+import { type Claim, Claims } from './claims';
+
+/** Keeps the programs under `exec` on one test's clock. */
+export class Stack {
+  private readonly channel = new Channel(newMark());
+  private readonly faults = new Set<string>();
+  private readonly onClock: number[] = [];
+  private written: string | undefined;
+  private endOfStand: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly time: VirtualTime,
+    private readonly claims: Claims,
+  ) {
+    // First, since a process of Node.js that hears of a move may ask a program at once.
+    for (const listeners of [time.moveListeners, time.paceListeners, time.dateListeners])
+      listeners.unshift(() => this.writeDates());
+    this.add(claims.all);
+    this.holdWhileProgramsWork();
+  }
+
+  /** Throws if a program cannot follow. */
+  async open(host: Pick<ServerHost, 'setup' | 'catchUp'>): Promise<void> {
+    const { time, claims, channel } = this;
+    await channel.open(time, { ...host, isWhole: true, ports: new Set(), onRequest() {}, onGone() {} });
+    await time.driver.hold(() => this.start([...claims.all]));
+    await this.check();
+    const [fault] = this.faults;
+    this.faults.clear();
+    if (fault) throw new Error(fault);
+    const addNew = async (): Promise<void> => {
+      const found = await claims.search();
+      if (time.ended) return;
+      this.add(found);
+      await this.start(found);
+    };
+    claims.watch(() => void time.driver.hold(addNew).catch(throwUncaught));
+  }
+
+  /** Lets the programs run on from the date that they have reached. Gives what was wrong with them. */
+  async end(): Promise<Error[]> {
+    const { time, claims } = this;
+    native.clearTimeout(this.endOfStand);
+    this.write((file) => writeShift(file, Math.max(0, time.epoch() - native.dateNow() + 1)));
+    this.channel.close();
+    for (const pid of this.onClock) processesOnClock.delete(pid);
+    await this.check();
+    claims.close();
+    if (claims.all.length === 0)
+      this.faults.add(
+        'fakeClock.stack is true, but no program ran under `playwright-timers exec` for this test. Start them with it, or turn the option off.',
+      );
+    return [...this.faults].map((fault) => new Error(fault));
+  }
+
+  private add(claims: readonly Claim[]): void {
+    const { programs } = this.time.work;
+    programs.supervisors = this.claims.all.map(({ hello: { pid, olderSockets } }) => ({ pid, olderSockets }));
+    this.onClock.push(...claims.flatMap(({ hello }) => [hello.pid, ...hello.ancestors]));
+    for (const pid of this.onClock) processesOnClock.add(pid);
+    this.written = undefined;
+    this.writeDates();
+  }
+
+  private async start(claims: readonly Claim[]): Promise<void> {
+    for (const { link } of claims) link.send({ type: 'start', channel: this.channel.name });
+    const giveUpAt = native.now() + LIMITS.noticeMs;
+    // One that is blocked joins later, and one that has ended never.
+    const isMissing = (pid: number): boolean => !this.channel.sides.some((side) => side.pid === pid);
+    while (claims.some(({ processes }) => processes.some(isMissing)) && native.now() < giveUpAt) await pause(1);
+  }
+
+  private async check(): Promise<void> {
+    for (const answer of await Promise.all(this.claims.all.map(({ link }) => link.ask({ type: 'check' })))) {
+      for (const fault of answer?.type === 'faults' ? answer.faults : [])
+        this.faults.add(`A program under playwright-timers exec is on real time. ${fault}`);
+    }
+  }
+
+  private writeDates(): void {
+    const { time } = this;
+    if (time.ended) return;
+    const { running, lead } = time.driver;
+    const standsFor = running && running.standsFor > 1 ? running.standsFor : 0;
+    const shift =
+      running && !standsFor && time.fixedDate === null
+        ? time.epochOffset - lead.pace!.origin + lead.pace!.shift
+        : undefined;
+    const key = shift === undefined ? `at ${time.epoch()}` : `ahead ${shift}`;
+    native.clearTimeout(this.endOfStand);
+    if (standsFor) this.endOfStand = setOwnTimeout(() => this.writeDates(), Math.min(standsFor, MAX_DELAY_MS)).unref();
+    if (key === this.written) return;
+    this.written = key;
+    this.write((file) => (shift === undefined ? writeDate(file, time.epoch()) : writeShift(file, shift)));
+  }
+
+  private write(to: (file: string) => void): void {
+    for (const { hello } of this.claims.all) {
+      try {
+        to(hello.dateFile);
+      } catch {
+        // That `exec` has ended.
+      }
+    }
+  }
+
+  /** A program may be passing a message on, from one party to another. Looking is costly, so it comes last. */
+  private holdWhileProgramsWork(): void {
+    const { ledger, programs } = this.time.work;
+    let restingAt = -1;
+    const check = (own: Entry): Finding => {
+      const version = (): number => ledger.lastSerial + ledger.endings + this.time.driver.tally.changes;
+      if (restingAt === version()) return 'idle';
+      if (
+        [...ledger.open].some(
+          (other) => other !== own && other.work.state === 'busy' && ageOf(other) < LIMITS.askAgainMs,
+        )
+      )
+        return 'busy';
+      if (programs.isAnyWorking()) return 'busy';
+      // What it has sent meanwhile makes every party stale.
+      if (!own.isIdle) ledger.endings++;
+      restingAt = version();
+      return 'idle';
+    };
+    ledger.begin({
+      what: 'a program under exec',
+      longestMs: LIMITS.gracesPerChain * this.time.settings.ioGrace,
+      holdsLaterAdvancesMs: Infinity,
+      check,
+    });
+  }
+}
