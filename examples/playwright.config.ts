@@ -28,7 +28,6 @@ export default defineConfig<TimerOptions>({
       testDir: 'server',
       use: { baseURL: process.env.BANK_URL, fakeClock: { mode: 'flow', server: true } },
     },
-    { name: 'races', testDir: 'races' },
     { name: 'database', testDir: 'database' },
     { name: 'node', testDir: 'node' },
     { name: 'e2e', testDir: 'e2e' },

@@ -23,6 +23,10 @@ function runTests(options) {
 
 const tasks = {
   examples() {
+    if (args[0] === 'races') {
+      const command = ['dist/cli/main.js', 'races', '--config=examples/races', ...args.slice(1)];
+      return (process.exitCode = succeeds(process.execPath, command) ? 0 : 1);
+    }
     if (args.length === 0 && !succeeds(process.execPath, ['dist/cli/main.js', 'compare', `--config=${ORDINARY_SUITE}`]))
       process.exitCode = 1;
     const hasStack = STACK_PARTS.every((name) => provide(name, { isRequired: false }));

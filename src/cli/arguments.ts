@@ -18,7 +18,7 @@ export function readArguments<const Name extends string>(args: string[], names: 
   const taken = new Set<number>();
   for (const token of tokens) {
     if (token.kind !== 'option' || !Object.hasOwn(options, token.name)) continue;
-    if (!token.value || (!token.inlineValue && token.value.startsWith('-')))
+    if (!token.value || (!token.inlineValue && /^-\D/.test(token.value)))
       throw new CannotRun(`--${token.name} needs a value. Write --${token.name}=VALUE.`);
     values[token.name] = token.value;
     taken.add(token.index).add(token.inlineValue ? token.index : token.index + 1);

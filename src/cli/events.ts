@@ -1,10 +1,16 @@
 // What the reporter in Playwright's process tells the command, as lines of JSON.
+import type { Delay } from './race-plan';
 
 export const EVENTS_FD = 3;
 
 /** One test, as it ended in one run. */
 export interface Result {
   readonly id: string;
+  /** It is the same for each repeat. */
+  readonly key: string;
+  readonly repeat: number;
+  /** For a failure in a run of `races`. */
+  readonly delays?: readonly Delay[] | undefined;
   /** With the titles of its groups. */
   readonly title: string;
   readonly file: string;

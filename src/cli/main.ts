@@ -7,6 +7,7 @@ Commands:
   compare   Runs a suite on the real clock and on the fake one, with no edit.
             Are the verdicts the same, and how much time is saved?
   exec      Runs a database, a server or a job worker on the tests' clock.
+  races     Finds which late request, answer or script breaks which test.
 
 Options:
   --help     Prints this, or after a command, that command's options.
@@ -16,6 +17,7 @@ Options:
 const COMMANDS: Record<string, () => (args: string[]) => Promise<number>> = {
   compare: () => (require('./compare') as typeof import('./compare')).compare,
   exec: () => (require('./exec') as typeof import('./exec')).exec,
+  races: () => (require('./races') as typeof import('./races')).races,
 };
 
 async function main([name = '', ...args]: string[]): Promise<number> {

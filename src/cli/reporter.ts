@@ -10,6 +10,7 @@ import type {
   TestResult,
 } from '@playwright/test/reporter';
 import { EVENTS_FD, type Result, type RunEvent } from './events';
+import { type Delay, DELAYS_ATTACHMENT, testKey } from './race-plan';
 
 const LONGEST_ERROR = 4000;
 
@@ -29,10 +30,14 @@ class EventReporter implements Reporter {
     tell({ type: 'begin', total: suite.allTests().length });
   }
 
-  onTestEnd(test: TestCase, { status, duration, errors, annotations }: TestResult): void {
+  onTestEnd(test: TestCase, { status, duration, errors, annotations, attachments }: TestResult): void {
     const [, project = '', file = '', ...titles] = test.titlePath();
+    const delays = attachments.find(({ name }) => name === DELAYS_ATTACHMENT)?.body;
     const result: Result = {
       id: test.id,
+      key: testKey(project, [file, ...titles]),
+      repeat: test.repeatEachIndex,
+      delays: delays && (JSON.parse(String(delays)) as Delay[]),
       title: titles.filter(Boolean).join(' › '),
       file: file.replaceAll(path.sep, '/'),
       line: test.location.line,

@@ -10,6 +10,7 @@ import type { FakeClockOptions } from '../index';
 import { CannotRun } from './cannot-run';
 import { EVENTS_FD, type Result, type RunEvent } from './events';
 import { Progress } from './progress';
+import { PLAN_VARIABLE, type RacePlan } from './race-plan';
 
 /** One run of the suite. */
 export interface Run {
@@ -25,6 +26,9 @@ export interface RunRequest {
   readonly clock: FakeClockOptions | false;
   /** Only the tests with these ids, and what they depend on. */
   readonly only?: readonly string[];
+  readonly plan?: RacePlan;
+  /** It is one of many short runs, and the caller shows the progress. */
+  readonly isQuiet?: boolean;
 }
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -51,23 +55,36 @@ export class SuiteRunner {
     for (const signal of SIGNALS) process.on(signal, this.interrupt);
   }
 
-  async run({ label, clock, only }: RunRequest): Promise<Run> {
+  async run({ label, clock, only, plan, isQuiet }: RunRequest): Promise<Run> {
     const start = performance.now();
-    const env = { ...process.env, PLAYWRIGHT_TIMERS_OVERRIDE: JSON.stringify(clock) };
-    const child = spawn(process.execPath, this.argumentsFor(only), { env, stdio: ['ignore', 'pipe', 'pipe', 'pipe'] });
+    const planFile = path.join(this.folder, 'plan.json');
+    if (plan) writeFileSync(planFile, JSON.stringify(plan));
+    const env = {
+      ...process.env,
+      PLAYWRIGHT_TIMERS_OVERRIDE: JSON.stringify(clock),
+      [PLAN_VARIABLE]: plan && planFile,
+    };
+    const child = spawn(process.execPath, this.argumentsFor(only, plan), {
+      env,
+      stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+    });
     this.child = child;
-    const [results, errors, progress] = [new Map<string, Result>(), [] as string[], new Progress(label)];
+    const [results, errors, progress] = [
+      new Map<string, Result>(),
+      [] as string[],
+      isQuiet ? undefined : new Progress(label),
+    ];
     let [output, ending] = ['', ''];
     for (const stream of [child.stdout!, child.stderr!])
       stream.on('data', (text) => (output = (output + String(text)).slice(-KEPT_OUTPUT)));
     const lines = createInterface(child.stdio[EVENTS_FD] as Readable).on('line', (line) => {
       const event = JSON.parse(line) as RunEvent;
-      if (event.type === 'begin') progress.total = event.total;
+      if (event.type === 'begin') progress?.begin(event.total);
       else if (event.type === 'error') errors.push(event.message);
       else if (event.type === 'end') ending = event.status;
       else {
         results.set(event.result.id, event.result);
-        progress.show(results.size);
+        progress?.show(results.size);
         if (NO_BROWSER.test(event.result.error ?? '') && errors.push(event.result.error!) === 1) child.kill('SIGINT');
       }
     });
@@ -77,7 +94,7 @@ export class SuiteRunner {
     for (const stream of child.stdio) stream?.destroy();
     this.child = undefined;
     const ms = performance.now() - start;
-    progress.end(ms);
+    progress?.end(ms);
 
     if (this.isInterrupted) throw new CannotRun('Interrupted.', 130);
     const hasRun =
@@ -98,7 +115,7 @@ export class SuiteRunner {
     this.child?.kill('SIGINT');
   };
 
-  private argumentsFor(only: readonly string[] | undefined): string[] {
+  private argumentsFor(only: readonly string[] | undefined, plan: RacePlan | undefined): string[] {
     const output = path.join(this.folder, 'results');
     // The user's own come later, and so outrank these. A retry would hide a verdict, and a new snapshot change the next.
     const defaults = ['--retries=0', '--max-failures=0', '--update-snapshots=none'];
@@ -113,6 +130,7 @@ export class SuiteRunner {
       `--output=${output}`,
       ...(only ? ['--last-failed'] : []),
     ];
+    if (plan) fixed.push(`--repeat-each=${Math.max(1, plan.seeds.length)}`);
     const end = own.includes('--') ? own.indexOf('--') : own.length;
     return [
       '--require',

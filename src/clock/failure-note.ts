@@ -49,6 +49,7 @@ export class FailureNote {
 
     const isDriven = mode !== 'manual' || this.wasAdvancing;
     const [hasTimers, isHeld] = [this.offPage.length + time.node.ticks.length > 0, this.holds.length > 0];
+    const realTimer = [...time.work.ledger.open].find(({ facts }) => facts.delayMs !== undefined);
     const advice: [boolean, string][] = [
       [
         !isDriven && hasTimers,
@@ -57,16 +58,20 @@ export class FailureNote {
       [driver.isHeld, 'Time stands still inside clock.hold(), so what it holds must not wait for a virtual timer.'],
       [
         isDriven && isHeld && !driver.isHeld && (hasTimers || this.wasAdvancing),
-        `Real work holds time for both ioGrace and the next timer's delay. Let it end, or move time with clock.runFor().`,
+        `Real work holds time for both ioGrace and the next timer's delay. Let it end${driver.isAdvancing ? ', or lower ioGrace' : ', or move time with clock.runFor()'}.`,
       ],
       [
-        isDriven && !isHeld && hasTimers,
+        isDriven && !isHeld && hasTimers && driver.tally.firings > 0,
         'Timers kept firing, but none ended the wait. Look for an interval or a retry that never stops.',
       ],
       [
-        !hasTimers && !driver.isHeld,
-        'No timer was pending in Node, so the test may have been waiting for something that time cannot bring. If a ' +
-          `library saved setTimeout when it loaded, import 'playwright-timers/register' in the config.`,
+        !hasTimers && !isHeld && !driver.isAdvancing,
+        'No timer was pending in Node, so the test may have been waiting for something that time cannot bring.',
+      ],
+      [
+        !!realTimer,
+        `The clock could not move ${realTimer?.facts.what}. If that code saved setTimeout when it loaded, ` +
+          `use withTimers(), or import 'playwright-timers/register' in the config.`,
       ],
     ];
     this.remedies = advice.filter(([applies]) => hasTimedOut && applies).map(([, text]) => text);

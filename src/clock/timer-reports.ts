@@ -9,6 +9,8 @@ export class TimerReports {
   constructor(
     private readonly side: Side,
     private readonly listener: TimerListener,
+    /** Gives the user's own line among these frames, once that is known. */
+    private readonly locate?: (frames: readonly string[]) => () => string | undefined,
   ) {}
 
   upcomingIn({ upcoming }: TimerReport): Upcoming[] {
@@ -22,8 +24,14 @@ export class TimerReports {
   }
 
   /** The record knows a timer by its object. */
-  private factsOf({ key, kind, delay, location }: TimerSummary): TimerFacts {
-    if (!this.timers.has(key)) this.timers.set(key, { kind, delay, site: { location } });
-    return this.timers.get(key)!;
+  private factsOf({ key, kind, delay, location, frames = [] }: TimerSummary): TimerFacts {
+    if (this.timers.has(key)) return this.timers.get(key)!;
+    const mapped = this.locate?.(frames);
+    const site = {
+      get location() {
+        return mapped?.() ?? location;
+      },
+    };
+    return this.timers.set(key, { kind, delay, site }).get(key)!;
   }
 }

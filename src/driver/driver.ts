@@ -35,6 +35,8 @@ export interface DriverParts {
 export class Driver {
   readonly lead: Lead;
   readonly waited = new WaitedFor();
+  /** Hears of each jump, and of when whatever asked for it is satisfied. */
+  jumpListener: { onJump(from: Virtual, to: Virtual): void; flush(): void } | undefined;
   mode: ModeName;
   participants: readonly Participant[] = [];
   owners: readonly GoalOwner[] = [];
@@ -132,6 +134,7 @@ export class Driver {
 
   remove(owner: GoalOwner): void {
     if (isMethod(owner.goal())) this.history = { ...this.history, advancedTo: this.now };
+    this.jumpListener?.flush();
     this.setOwners(this.owners.filter((other) => other !== owner));
   }
 
@@ -159,7 +162,7 @@ export class Driver {
   /** Time has passed by itself, as it does while code blocks. What is due by then fires late. */
   slipTo(time: Virtual): void {
     if (time <= this.now || this.running) return;
-    this.moveTo(time);
+    this.moveTo(time, false);
     this.wake();
   }
 
@@ -240,6 +243,7 @@ export class Driver {
     }
     switch (decision.action) {
       case 'rest':
+        this.jumpListener?.flush();
         return 'idle';
       case 'yield':
         tally.pauses++;
@@ -260,23 +264,29 @@ export class Driver {
       case 'move':
         if (decision.manner === 'skip') return this.skipTo(decision.to, state);
         if (decision.manner === 'jump') tally.jumps++;
-        this.moveTo((this.instant = decision.to));
+        this.moveTo(
+          (this.instant = decision.to),
+          decision.manner !== 'pace' && !state.goals.some(({ kind }) => kind === 'moment'),
+        );
         return decision.run ? this.run(decision.run, state) : 'again';
     }
   }
 
   private skipTo(time: Virtual, { parties }: DriverState): Next {
     for (const owner of this.owners) owner.onSkip?.(time);
-    if (time > this.now)
-      this.lead.skip(
-        time - this.now,
-        parties.some(({ confirmsSkips }) => confirmsSkips),
-      );
+    const { now } = this;
+    if (time <= now) return 'turn';
+    this.jumpListener?.onJump(now, time);
+    this.lead.skip(
+      time - now,
+      parties.some(({ confirmsSkips }) => confirmsSkips),
+    );
     return 'turn';
   }
 
-  private moveTo(time: Virtual): void {
+  private moveTo(time: Virtual, isJump = true): void {
     if (time < this.now) throw new Error(`The fake clock was about to go back from ${this.now} to ${time}.`);
+    if (isJump) this.jumpListener?.onJump(this.now, time);
     if (this.hasMethods) this.tally.skipped += time - this.now;
     this.tally.changes++;
     this.standsAt = time;

@@ -101,9 +101,13 @@ export class Ledger implements WorkBook {
     );
     const entry: Entry = { facts, owner, serial, realStart, work, isIdle: false };
     this.open.add(entry);
-    if (work.peer && this.peers.size < MOST_PEERS && work.peer !== this.lastPeer)
-      this.peers.add(nameOfPeer((this.lastPeer = work.peer)));
+    // A page's request may yet go to a mock.
+    if (work.peer && !work.isReported && !facts.request?.inPage) this.notePeer(work.peer);
     return entry;
+  }
+
+  notePeer(peer: Peer): void {
+    if (this.peers.size < MOST_PEERS && peer !== this.lastPeer) this.peers.add(nameOfPeer((this.lastPeer = peer)));
   }
 
   end(entry: Entry | undefined): void {

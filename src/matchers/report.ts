@@ -70,7 +70,7 @@ function recordBound({ measured, least, received }: Finding, expected: string): 
 }
 
 /** Turns a finding into a matcher's result, in the one layout that all failures have. */
-export function report(state: ExpectMatcherState, name: string, finding: Finding): MatcherReturnType {
+export async function report(state: ExpectMatcherState, name: string, finding: Finding): Promise<MatcherReturnType> {
   const { isNot } = state;
   const { measured, received, details = [] } = finding;
   const pass = finding.pass === 'neither' ? isNot : finding.pass;
@@ -80,6 +80,7 @@ export function report(state: ExpectMatcherState, name: string, finding: Finding
   if (pass === isNot) recordBound(finding, expected);
   else if (measured?.unfinished?.length) reportUnfinished(assertion, measured.unfinished);
 
+  if (pass === isNot) await currentSession().pages?.loadSourceMaps();
   const message = (): string =>
     [
       `${assertion} failed`,

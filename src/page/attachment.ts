@@ -8,6 +8,7 @@ import type { Reading } from './agent/protocol';
 import type { Cookies } from './cookies';
 import type { Documents, DocumentsHost } from './documents';
 import type { EventSources } from './event-sources';
+import { LateScripts } from './late-scripts';
 import { NetworkGate } from './network-gate';
 import type { NewFrames } from './new-frames';
 import { type ClockSetup, installScript, installScriptUnlessBlank, removeAgent, startAgent } from './scripts';
@@ -20,6 +21,7 @@ export interface AttachmentHost extends DocumentsHost {
   readonly newFrames: NewFrames;
   readonly cookies: Cookies;
   readonly eventSources: EventSources;
+  readonly lateScripts: LateScripts;
   firstReading(): Reading;
 }
 
@@ -104,6 +106,7 @@ export class Attachment {
       this.gate = await gate;
     });
     void this.standby?.end();
+    this.stops.push(await host.lateScripts.watch(context));
     this.published = { reading, script: Promise.resolve() };
   }
 

@@ -1,22 +1,27 @@
 import { section } from '../clock/describe-timers';
+import { type LatencySettings, type LateRequest, nameOfDelay } from '../time/draws';
 import { formatDuration } from '../time/duration';
-import type { LatencySettings, LateRequest } from '../time/latency';
 import { count, oneLine } from '../time/show';
 import type { LateRequests } from './late-requests';
 
-function describeRequest({ what, delay, madeAt, end }: LateRequest): string {
+function describeRequest(request: LateRequest): string {
+  const { delay, madeAt, end } = request;
   const outcome = end ? `${end.how} at ${formatDuration(end.at)}` : 'not answered yet';
-  return `${oneLine(what)}: ${formatDuration(delay)} late, made at ${formatDuration(madeAt)}, ${outcome}`;
+  return `${oneLine(nameOfDelay(request))}: ${formatDuration(delay)} late, made at ${formatDuration(madeAt)}, ${outcome}`;
 }
 
 /** The lines of a failure that say how to get the same delays again. */
-export function explainLatency({ min, max, seed }: LatencySettings, requests: LateRequests | undefined): string[] {
+export function explainLatency({ ranges, seed }: LatencySettings, requests: LateRequests | undefined): string[] {
   const { first = [], last = [], leftOut = 0 } = requests?.all ?? {};
   const gap = leftOut > 0 ? [`${count(leftOut, 'request')} left out`] : [];
+  const used = Object.values(ranges).filter(([, most]) => most > 0);
+  const [min, max] = [Math.min(...used.map(([least]) => least)), Math.max(...used.map(([, most]) => most))];
   const summary =
     min === max
       ? `Latency was ${formatDuration(min)} for every request, whatever the seed (${seed}).`
-      : `Latency was drawn from ${formatDuration(min)} to ${formatDuration(max)}. ` +
-        `For the same delays again, add seed: ${seed} to fakeClock.`;
+      : used.every(([least, most]) => least === most)
+        ? `Latency was fixed for each kind of request, whatever the seed (${seed}).`
+        : `Latency was drawn from ${formatDuration(min)} to ${formatDuration(max)}. ` +
+          `For the same delays again, add seed: ${seed} to fakeClock.`;
   return ['', summary, ...section('Requests', [...first.map(describeRequest), ...gap, ...last.map(describeRequest)])];
 }

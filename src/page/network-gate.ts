@@ -2,6 +2,7 @@ import type { Browser, BrowserContext, CDPSession, Page } from '@playwright/test
 import { quietly } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
 import { browserOf } from '../playwright/contexts';
+import { OWN_FRAGMENT } from './agent/protocol';
 
 /** The kinds of request by which a page speaks to a server. Scripts, styles, images and fonts only load. */
 const PATTERNS = ['Document', 'XHR', 'Fetch', 'Ping', 'Media'].map((resourceType) => ({
@@ -34,7 +35,7 @@ export class NetworkGate {
     for (const page of pages) page.once('request', () => this.olderPages.delete(page));
     session.on('Fetch.requestPaused', ({ requestId, request, resourceType }) => {
       const pass = (): void => void this.send('Fetch.continueRequest', { requestId });
-      const waits = [...this.keepers.values()].flatMap(
+      const waits = [...(request.urlFragment === OWN_FRAGMENT ? [] : this.keepers.values())].flatMap(
         (keeper) => keeper(request.url, resourceType === 'Document') ?? [],
       );
       if (waits.length > 0) void Promise.allSettled(waits).then(pass);

@@ -6,6 +6,7 @@ import type { Upcoming } from '../time/timer-events';
 import type { Inspection, RunReport } from './agent/protocol';
 import type { Realm } from './documents';
 import { LateRequests } from './late-requests';
+import { SourceMaps } from './source-maps';
 
 /** Makes an error in Node of what a timer in a page has thrown. */
 function timerError({ name, message, stack }: RunReport['errors'][number]): Error {
@@ -16,6 +17,7 @@ function timerError({ name, message, stack }: RunReport['errors'][number]): Erro
 
 /** What the documents and workers last reported. */
 export class PageReports {
+  readonly sourceMaps = new SourceMaps();
   readonly lateRequests = new LateRequests();
   byRealm: ReadonlyMap<Realm, RunReport> = new Map();
   all: readonly RunReport[] = [];
@@ -35,7 +37,7 @@ export class PageReports {
         this.all.some(({ answering }) => answering.includes(facts.request!.inPage?.url ?? '')),
       ),
     );
-    this.timers = new TimerReports('page', time.listener);
+    this.timers = new TimerReports('page', time.listener, (frames) => this.sourceMaps.locate(frames));
   }
 
   /** Something may be moving from one frame to the next. */

@@ -76,7 +76,7 @@ export class PageWatch implements Participant {
       ...QUIET,
       next: eventAt(nextDue, now),
       nextTimerAt: reports.earliest('nextCallbackDue'),
-      work: [...time.work.ledger.workOf(this.pages), ...this.unknowns(), ...[this.asking ?? resting].flat()],
+      work: [...this.ownWork(), ...this.unknowns(), ...[this.asking ?? resting].flat()],
       sync: isStale ? 'stale' : 'current',
       runsAlone: true,
       confirmsSkips: this.pages.traffic.isOpen || reports.all.length > 1,
@@ -140,6 +140,14 @@ export class PageWatch implements Participant {
     for (let url = await next(); typeof url === 'string' && !time.ended; url = await next(url))
       await outside.untilCaughtUp(url);
     this.listening.delete(realm);
+  }
+
+  /** Only a service worker can tell that it is answering a request, so such work is no reason not to ask. */
+  private ownWork(): readonly Work[] {
+    const { time, contexts } = this.pages;
+    const work = time.work.ledger.workOf(this.pages);
+    const hasServiceWorker = contexts.all().some(({ context }) => context.serviceWorkers().length > 0);
+    return hasServiceWorker ? work.map((each) => (each.peer ? { ...each, isReported: true } : each)) : work;
   }
 
   private unknowns(): Work[] {

@@ -5,19 +5,22 @@ import type { WorkBook } from '../driver/ledger';
 import { Sync } from '../driver/sync';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
+import { placeOf } from '../time/places';
 import type { Upcoming } from '../time/timer-events';
 import type { Reading } from './agent/protocol';
 import { CallGate } from './call-gate';
 import { Contexts } from './contexts';
 import { Cookies } from './cookies';
-import { Documents } from './documents';
+import { Documents, isFrame } from './documents';
 import { EventSources } from './event-sources';
 import { Expectations } from './expectations';
+import { LateScripts } from './late-scripts';
 import { NewFrames } from './new-frames';
 import { PageReports } from './page-reports';
 import { PageSide } from './page-side';
 import { type PagesOutside, PageWatch } from './page-watch';
 import { RealTimeAnimations } from './real-time-animations';
+import { callOfAgent } from './scripts';
 import { Traffic } from './traffic';
 import { Workers } from './workers';
 
@@ -36,6 +39,7 @@ export class Pages {
   readonly contexts = new Contexts(this);
   readonly gate = new CallGate(this);
   readonly reports: PageReports;
+  readonly lateScripts: LateScripts;
   readonly animations: RealTimeAnimations;
   readonly participant: PageSide;
   readonly watch: PageWatch;
@@ -53,6 +57,8 @@ export class Pages {
     this.sync = new Sync(driver);
     this.traffic = new Traffic(book, {
       isAwaited: (url) => this.expectations.isAwaited(url),
+      onAnswer: (request) =>
+        work.wasRouted(request) || !request.url().startsWith('http') || work.ledger.notePeer(request.url()),
       isRunning: () => !!driver.running,
       // A document that is asked waits a moment for its own requests, and reports those that take longer.
       onChange: (isOfScript) =>
@@ -64,6 +70,7 @@ export class Pages {
     this.cookies = new Cookies(time, book);
     this.documents = new Documents(this);
     this.reports = new PageReports(time, book);
+    this.lateScripts = new LateScripts(time, this.reports.lateRequests);
     this.animations = new RealTimeAnimations(time, () => {
       for (const realm of this.contexts.realms().keys()) void this.documents.tell(realm, this.reading());
     });
@@ -121,6 +128,26 @@ export class Pages {
   async inspect(): Promise<Upcoming[]> {
     const asked = Promise.all([...this.contexts.realms().keys()].map((realm) => this.documents.inspect(realm)));
     const answers = await this.time.driver.hold(() => orGiveUp(asked, LIMITS.stuckMs));
-    return answers?.flatMap((each) => (each ? this.reports.takeInspection(each) : [])) ?? this.reports.upcoming();
+    const timers =
+      answers?.flatMap((each) => (each ? this.reports.takeInspection(each) : [])) ?? this.reports.upcoming();
+    await this.loadSourceMaps();
+    return timers;
+  }
+
+  /** For a failure, so that the pages' timers are named by the user's own lines. */
+  async loadSourceMaps(): Promise<void> {
+    const frames = [...this.contexts.realms().keys()].filter(isFrame);
+    const read = async (url: string): Promise<string | undefined> => {
+      const frame = frames.find((each) => placeOf(each.url()) === placeOf(url)) ?? frames[0];
+      // A document's own address may do something when it is asked for again.
+      if (
+        !frame ||
+        frames.some((each) => each.url().split('#')[0] === url) ||
+        !/\.([cm]?[jt]sx?|vue|svelte|map)($|\?)/.test(url)
+      )
+        return undefined;
+      return (await this.documents.send(frame, callOfAgent(this.clockId, 'read', url))) as string | undefined;
+    };
+    await this.time.driver.hold(() => orGiveUp(this.reports.sourceMaps.load(read), LIMITS.noticeMs));
   }
 }

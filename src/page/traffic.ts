@@ -49,6 +49,7 @@ export class Traffic {
       isAwaited(url: string): boolean;
       /** Whether the clock runs by itself. */
       isRunning(): boolean;
+      onAnswer(request: Request): void;
       /** `isOfScript`: it is a `fetch` or an XHR. */
       onChange(isOfScript?: boolean): void;
     },
@@ -225,6 +226,7 @@ export class Traffic {
     if (!tracked) return;
     const isRedirect = response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
     if (!isRedirect) tracked.response = response;
+    this.events.onAnswer(request);
     if (request.isNavigationRequest() && tracked.frame)
       this.refreshing['refresh' in response.headers() ? 'add' : 'delete'](tracked.frame);
     if (request.isNavigationRequest() && tracked.frame && response.status() === 200) {

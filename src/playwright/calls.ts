@@ -31,6 +31,8 @@ export interface PlaywrightCall {
   /** It waits for its element to stop moving. */
   readonly needsStableElement: boolean;
   readonly waitsForIdleNetwork: boolean;
+  /** A navigation that may end while scripts are still loading. */
+  readonly endsBeforeLoad: boolean;
   readonly hasInputDelay: boolean;
   /** What it waits for may change with no change to the document. */
   readonly watchesProperty: boolean;
@@ -38,6 +40,8 @@ export interface PlaywrightCall {
   readonly isRemote: boolean;
   /** In milliseconds; 0 is none. */
   readonly timeout: number;
+  /** As a step of the test: `click getByRole('button')`. Only for one that acts or waits. */
+  readonly label: (() => string) | undefined;
   /** For a `sleep`. */
   readonly sleepMs: number;
   /** For a call that only asks: the same text for the same question. */
@@ -101,6 +105,16 @@ export function namesPlainNavigation({ message = '' }: WaitNotice): boolean {
   return message.startsWith('waiting for navigation') && !message.endsWith('"networkidle"');
 }
 
+function labelOf(message: Message): string {
+  const { target, method, params } = message;
+  const notice = noticeIn(message);
+  if (notice) return `wait for ${notice.event || 'a navigation'}`;
+  const { selector, url, key, waitTimeout, expression } = params as Record<string, string | undefined>;
+  const locator =
+    selector && target._type === 'Frame' ? String((target as unknown as Frame).locator(selector)) : undefined;
+  return [method, locator ?? url ?? waitTimeout, key, method === 'expect' && expression].filter(Boolean).join(' ');
+}
+
 function describe(message: Message): PlaywrightCall {
   const { target, method, params } = message;
   const name = `${target._type}.${noticeIn(message) ? 'waitForEvent' : method}`;
@@ -124,10 +138,15 @@ function describe(message: Message): PlaywrightCall {
       (name === 'ElementHandle.screenshot' && params.animations !== 'disabled') ||
       (method === 'waitForElementState' && params.state === 'stable'),
     waitsForIdleNetwork: params.waitUntil === 'networkidle',
+    endsBeforeLoad: params.waitUntil === 'domcontentloaded' || params.waitUntil === 'commit',
     hasInputDelay: Number(params.delay) > 0,
     watchesProperty: params.expression === 'to.have.property',
     isRemote: isRemote(target),
     timeout: timeoutOf(message),
+    label:
+      /^(action|navigation|watch|sleep|api request)$/.test(nature) || noticeIn(message)
+        ? () => labelOf(message)
+        : undefined,
     sleepMs: Number(params.waitTimeout),
     question: isQuestion ? [name, params.selector, params.expression, params.url].join() : undefined,
   };

@@ -1,26 +1,8 @@
 import { createHash } from 'node:crypto';
+import { checkKeys } from './check-options';
+import type { LatencySettings } from './draws';
 import { toMilliseconds } from './duration';
 import { show } from './show';
-
-/** The whole milliseconds between which a request's delay is drawn, and the seed of the draws. */
-export interface LatencySettings {
-  readonly min: number;
-  readonly max: number;
-  readonly seed: number;
-}
-
-/** A request that `latency` applies to. */
-export interface LateRequest {
-  /** Tells it from the requests of every document. */
-  readonly key: string;
-  /** `GET /api/search?q=a` */
-  readonly what: string;
-  readonly delay: number;
-  readonly madeAt: number;
-  /** When the page gets the answer, once that has come. */
-  due?: number;
-  end?: { readonly at: number; readonly how: 'answered' | 'failed' | 'aborted' };
-}
 
 /** The seed of a test that gives none. Each repeat has its own, and a retry has the same. */
 export function defaultSeed(titlePath: readonly string[], repeatIndex: number): number {
@@ -28,21 +10,33 @@ export function defaultSeed(titlePath: readonly string[], repeatIndex: number): 
   return createHash('sha256').update(title).digest().readUIntBE(0, 3) + repeatIndex;
 }
 
-function toRange(latency: unknown): number[] {
-  if (!Array.isArray(latency)) return [latency, latency].map((each) => toMilliseconds(each, 'fakeClock.latency'));
-  if (latency.length !== 2) {
-    throw new TypeError(`fakeClock.latency must be a duration or [min, max], but is ${show(latency)}.`);
+function toRange(latency: unknown, name: string): [number, number] {
+  if (Array.isArray(latency) && latency.length !== 2) {
+    throw new TypeError(`${name} must be a duration or [min, max], but is ${show(latency)}.`);
   }
-  const range = Array.from(latency, (each, index) => toMilliseconds(each, `fakeClock.latency[${index}]`));
-  if (range[0]! <= range[1]!) return range;
-  throw new RangeError(`fakeClock.latency must be [min, max], but is ${show(latency)}. Put the shorter delay first.`);
+  const read = (index: number): number =>
+    Array.isArray(latency) ? toMilliseconds(latency[index], `${name}[${index}]`) : toMilliseconds(latency, name);
+  const [min, max] = [read(0), read(1)];
+  if (min <= max) return [Math.round(min), Math.round(max)];
+  throw new RangeError(`${name} must be [min, max], but is ${show(latency)}. Put the shorter delay first.`);
 }
 
 /** Checks the options `latency` and `seed`. Gives nothing if no request is to be late. */
 export function toLatency(latency: unknown, seed: unknown): LatencySettings | undefined {
-  const [min = 0, max = 0] = toRange(latency).map(Math.round);
+  const isByKind = typeof latency === 'object' && latency !== null && !Array.isArray(latency);
+  if (isByKind) checkKeys(latency, ['requests', 'answers', 'scripts'], 'fakeClock.latency');
+  const {
+    requests = 0,
+    answers = 0,
+    scripts = 0,
+  } = (isByKind ? latency : { answers: latency }) as Record<string, unknown>;
+  const ranges = {
+    request: toRange(requests, 'fakeClock.latency.requests'),
+    answer: toRange(answers, isByKind ? 'fakeClock.latency.answers' : 'fakeClock.latency'),
+    script: toRange(scripts, 'fakeClock.latency.scripts'),
+  };
   if (!Number.isSafeInteger(seed)) {
     throw new TypeError(`fakeClock.seed must be an integer, such as one that a failure printed, but is ${show(seed)}.`);
   }
-  return max === 0 ? undefined : { min, max, seed: seed as number };
+  return Object.values(ranges).every(([, max]) => max === 0) ? undefined : { ranges, seed: seed as number };
 }

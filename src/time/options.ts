@@ -1,8 +1,9 @@
 import { types } from 'node:util';
 import { checkKeys, oneOf, positiveInteger } from './check-options';
+import type { LatencySettings } from './draws';
 import { type Duration, toMilliseconds } from './duration';
 import { type Instant, toEpoch } from './instant';
-import { type LatencySettings, toLatency } from './latency';
+import { toLatency } from './latency';
 import { native } from './natives';
 import { addressEntry } from './places';
 import { show } from './show';
@@ -12,6 +13,9 @@ export type Fakeable = 'timers' | 'Date' | 'performance' | 'nextTick';
 
 /** When virtual time moves. */
 export type ModeName = 'auto' | 'manual' | 'flow' | 'real' | 'skip';
+
+/** A duration, or a range from which `seed` draws one for each request. */
+type Delay = Duration | readonly [min: Duration, max: Duration];
 
 /** A service that cannot be put on the clock, but can be told the date. */
 export interface Follower {
@@ -61,10 +65,10 @@ export interface FakeClockOptions {
    */
   timeless?: readonly string[];
   /**
-   * Answers each `fetch` and `XMLHttpRequest` of the page this much virtual time late, in whole milliseconds. With
-   * `[min, max]`, each request's delay is drawn from `seed`. Default: 0.
+   * Virtual delays for the page, in whole milliseconds: for the way out of each `fetch` and `XMLHttpRequest`, its way
+   * back, and the loading of scripts. A delay by itself means `answers`. Default: 0.
    */
-  latency?: Duration | readonly [min: Duration, max: Duration];
+  latency?: Delay | { requests?: Delay; answers?: Delay; scripts?: Delay };
   /** An integer that decides the delays of `latency`. Default: one made from the test's title and its repeat index. */
   seed?: number | undefined;
   /** `'fail'`: referenced timers still pending at the end fail the test. Default: `'ignore'`. */

@@ -17,6 +17,8 @@ export interface TimerSummary {
   readonly delay: number;
   readonly due: number;
   readonly location: string;
+  /** In a page: `url:line:column` of each call that led to it, nearest first. */
+  readonly frames?: readonly string[];
 }
 
 export interface TimerChange {

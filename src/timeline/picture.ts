@@ -15,6 +15,7 @@ const CHARACTER_WIDTH = 7.3;
 const MUTED = '#59636e';
 const COLOURS: Record<Row['look'], string> = {
   event: '#1f2328',
+  step: '#1f2328',
   Node: '#0969da',
   page: '#8250df',
   server: '#1a7f37',
@@ -87,7 +88,7 @@ function drawLabel({ y, look, title, detail, isFuture }: Placed, x: number): str
   const shownTitle = shorten(title, room - 2 - Math.min(detail.length, Math.floor(room / 3)));
   const style = {
     fill: COLOURS[look],
-    'font-weight': look === 'event' || look === 'bound' ? 'bold' : undefined,
+    'font-weight': look === 'event' || look === 'step' || look === 'bound' ? 'bold' : undefined,
     'font-style': look === 'note' ? 'italic' : undefined,
   };
   const shownDetail = element('tspan', { dx: 12, fill: MUTED }, escape(shorten(detail, room - 2 - shownTitle.length)));

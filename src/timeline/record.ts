@@ -24,6 +24,13 @@ export interface TimerEvent extends Recorded {
   lastAt: number;
 }
 
+/** A Playwright call that acts or waits, or the jumps between two of them. */
+export interface Step extends Recorded {
+  readonly kind: 'step' | 'jump';
+  /** Most are never shown, so it is made only then. */
+  readonly title: () => string;
+}
+
 /** An assertion that failed. `at` is its bound, or its end if it has none. */
 export interface FailedBound extends Recorded {
   readonly start: number;
@@ -35,6 +42,7 @@ export interface FailedBound extends Recorded {
 export class TestRecord implements TimerListener {
   readonly events = new BoundedList<NamedEvent>(200);
   readonly timers = new BoundedList<TimerEvent>(100);
+  readonly steps = new BoundedList<Step>(25);
   readonly bounds = new BoundedList<FailedBound>(3);
   untoldChanges = 0;
   private order = 0;
@@ -57,6 +65,10 @@ export class TestRecord implements TimerListener {
 
   addEvent(event: Omit<NamedEvent, 'order'>): void {
     this.events.add({ ...event, order: ++this.order });
+  }
+
+  addStep(step: Omit<Step, 'order'>): void {
+    this.steps.add({ ...step, order: ++this.order });
   }
 
   addBound(bound: Omit<FailedBound, 'order'>): void {

@@ -1,15 +1,15 @@
+import { type LateRequest, nameOfDelay } from '../time/draws';
 import { formatDuration } from '../time/duration';
-import type { LateRequest } from '../time/latency';
 import { count } from '../time/show';
 import type { Side, TimerFacts, Upcoming } from '../time/timer-events';
 import type { BoundedList } from './bounded-list';
-import type { FailedBound, NamedEvent, TestRecord, TimerEvent } from './record';
+import type { FailedBound, NamedEvent, Step, TestRecord, TimerEvent } from './record';
 
 /** One line of the picture. */
 export interface Row {
   readonly at: number;
   readonly order: number;
-  readonly look: 'event' | Side | 'request' | 'bound' | 'note';
+  readonly look: 'event' | 'step' | Side | 'request' | 'bound' | 'note';
   readonly shape: 'dot' | 'ring' | 'cross' | 'none';
   readonly title: string;
   readonly detail: string;
@@ -29,12 +29,40 @@ export interface Ended {
 }
 
 const MOST_PENDING = 20;
+const FOLDED_FROM = 4;
 const LAST = Number.MAX_SAFE_INTEGER;
 
 function eventRow({ at, order, name, what, span, duration }: NamedEvent): Row {
   const shape = what === 'started' ? 'ring' : what === 'rejected' ? 'cross' : 'dot';
   const detail = duration === undefined ? what : `${what} after ${formatDuration(duration)}`;
   return { at, order, look: 'event', shape, title: name, detail, span };
+}
+
+function stepRow({ at, order, kind, title }: Step): Row {
+  // A jump leaves its instant after all else there.
+  if (kind === 'jump') return note(at, LAST - 2, title());
+  return { at, order, look: 'step', shape: 'dot', title: title(), detail: '' };
+}
+
+/** Of the timers that one line sets again and again, only the first keeps its rows. One more row counts the rest. */
+function foldRepeats(rows: readonly Row[]): Row[] {
+  const byLine = new Map<string, Row[]>();
+  for (const row of rows) {
+    const key = row.span ? `${row.look} ${row.detail}` : row.title;
+    byLine.set(key, [...(byLine.get(key) ?? []), row]);
+  }
+  return [...byLine.values()].flatMap((own) => {
+    const repeats = own.filter(({ span }) => span !== own[0]!.span);
+    if (repeats.length < FOLDED_FROM) return own;
+    const [first, last] = [repeats[0]!, repeats.at(-1)!];
+    const counts = { ring: 'set', dot: 'fired', cross: 'cleared' } as const;
+    const parts = Object.entries(counts).flatMap(([shape, verb]) => {
+      const amount = repeats.filter((row) => row.shape === shape).length;
+      return amount > 0 ? `${amount} more ${verb}` : [];
+    });
+    const title = `${first.look} timers: ${parts.join(', ')}, until ${formatDuration(last.until ?? last.at)}`;
+    return [...own.filter((row) => !repeats.includes(row)), { ...first, title, span: undefined, until: first.at }];
+  });
 }
 
 function timerName(side: Side, { kind, delay }: TimerFacts): string {
@@ -65,14 +93,14 @@ function pendingRow({ side, timer, due }: Upcoming): Row {
 }
 
 function requestRows(request: LateRequest, endOfTest: number): Row[] {
-  const { what, delay, madeAt, due, end } = request;
-  const row = { look: 'request', title: what, span: request } as const;
+  const { delay, madeAt, due, end } = request;
+  const row = { look: 'request', title: nameOfDelay(request), span: request } as const;
   const made: Row = { ...row, at: madeAt, order: -0.5, shape: 'ring', detail: `made, ${formatDuration(delay)} late` };
   if (!end) {
     const at = Math.max(endOfTest, due ?? 0);
     return [made, { ...row, at, order: Infinity, shape: 'ring', detail: 'pending', isFuture: true }];
   }
-  const shape = end.how === 'answered' ? 'dot' : 'cross';
+  const shape = end.how === 'answered' || end.how === 'sent' ? 'dot' : 'cross';
   return [made, { ...row, at: end.at, order: end.at > madeAt ? -1 : -0.5, shape, detail: end.how }];
 }
 
@@ -119,7 +147,8 @@ export function rowsOf(record: TestRecord, ended: Ended): Row[] {
   const { first = [], last = [], leftOut = 0 } = ended.requests ?? {};
   const rows = [
     ...rowsOfList(record.events, 'event', eventRow),
-    ...rowsOfList(record.timers, 'timer change', timerRow),
+    ...rowsOfList(record.steps, 'step', stepRow),
+    ...foldRepeats(rowsOfList(record.timers, 'timer change', timerRow)),
     ...rowsOfList(record.bounds, 'failed assertion', boundRows),
     ...[...first, ...last].flatMap((request) => requestRows(request, ended.at)),
     note(ended.at, LAST, 'the test ended'),

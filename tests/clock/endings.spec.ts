@@ -12,17 +12,21 @@ test('a hang explains itself', async ({ runSpec }) => {
     test('held', ({ clock, setTimeout }) => clock.hold(setTimeout(5000)));
     test('child', ({ clock, setTimeout }) => { spawn(process.execPath, ['-e', 'process.stdin.resume()']); return setTimeout(3_600_000); });
     test('interval', ({ clock }) => new Promise(() => setInterval(() => {}, 10)));
-    test('nothing', ({ clock }) => new Promise(() => {}));`,
+    test('nothing', ({ clock }) => new Promise(() => {}));
+    const saved = setTimeout;
+    test('saved', ({ clock }) => new Promise((resolve) => saved(resolve, 60_000).unref()));`,
     { config: { timeout: 1000 } },
   );
-  expect(statuses).toEqual(Array(5).fill('timedOut'));
+  expect(statuses).toEqual(Array(6).fill('timedOut'));
   const said = Object.fromEntries(results.map(({ title, message }) => [title, message]));
   for (const message of Object.values(said)) expect(message).toContain('Time was virtual when the test timed out');
   expect(said.manual).toMatch(/timeout of 5000ms, due in 5000ms, at child\.spec\.ts:6\n.*clock\.runFor/s);
   expect(said.held).toMatch(/Time was held by:\n {2}- clock\.hold/);
   expect(said.child).toMatch(/Time was held by:\n {2}- a child process/);
   expect(said.interval).toMatch(/interval of 10ms.*child\.spec\.ts:10\n.*never stops/s);
-  expect(said.nothing).toContain('playwright-timers/register');
+  expect(said.nothing).toContain('something that time cannot bring');
+  expect(said.nothing).not.toContain('register');
+  expect(said.saved).toMatch(/a real timer at .*child.spec.ts.*playwright-timers\/register/);
 });
 
 test('a hang names the timers of the page', async ({ runSpec }) => {

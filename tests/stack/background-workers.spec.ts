@@ -8,6 +8,16 @@ for (const mode of ['real clock', 'flow', 'skip'] as const) {
   const LONG = isFake ? 300_000 : 300;
   const options = { timeout: 2 * LONG + 20_000 };
 
+  const contents = `import { delay, http } from 'msw'; import { setupWorker } from 'msw/browser';
+        const ask = (ms) => fetch('/api', { signal: AbortSignal.timeout(ms) }).then((answer) => answer.text(), ({ name }) => name);
+        setupWorker(http.get('/api', () => delay(${LONG}).then(() => new Response('Mocked')))).start({ quiet: true })
+          .then(async () => (document.title = await Promise.all([ask(${LONG + 15_000}), ask(${LONG / 2})])));`;
+  const [bundle] = buildSync({
+    stdin: { contents, resolveDir: __dirname },
+    bundle: true,
+    write: false,
+  }).outputFiles;
+
   test.describe(mode, { tag: ['@chromium', '@local', isFake ? '@virtual' : '@control'] }, () => {
     test.use({ fakeClock: isFake && { mode } });
 
@@ -25,15 +35,6 @@ for (const mode of ['real clock', 'flow', 'skip'] as const) {
       page,
       serve,
     }) => {
-      const contents = `import { delay, http } from 'msw'; import { setupWorker } from 'msw/browser';
-        const ask = (ms) => fetch('/api', { signal: AbortSignal.timeout(ms) }).then((answer) => answer.text(), ({ name }) => name);
-        setupWorker(http.get('/api', () => delay(${LONG}).then(() => new Response('Mocked')))).start({ quiet: true })
-          .then(async () => (document.title = await Promise.all([ask(${LONG + 15_000}), ask(${LONG / 2})])));`;
-      const [bundle] = buildSync({
-        stdin: { contents, resolveDir: __dirname },
-        bundle: true,
-        write: false,
-      }).outputFiles;
       const worker = fs.readFileSync(require.resolve('msw/mockServiceWorker.js'));
       await page.goto(
         await serve({

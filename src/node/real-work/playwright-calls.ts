@@ -44,7 +44,11 @@ export class PlaywrightCalls {
     return isOrdered ? LIMITS.unseenEventMs : 0;
   }
 
-  private isWaiting({ nature, waiting }: PlaywrightCall, work: Entry, parked: ReadonlySet<Entry>): boolean {
+  private isWaiting(
+    { nature, waiting, endsBeforeLoad }: PlaywrightCall,
+    work: Entry,
+    parked: ReadonlySet<Entry>,
+  ): boolean {
     const { ioGrace } = this;
     if (waiting?.isParked) return true;
     if (nature === 'sleep') return false;
@@ -55,7 +59,9 @@ export class PlaywrightCalls {
       );
     const blocked = blockedBy(parked);
     if (blocked.length === 0) return false;
-    if (blocked.includes('the page') || (nature === 'navigation' && blocked.includes('loading'))) return true;
+    if (blocked.includes('the page')) return true;
+    if (nature === 'navigation' && blocked.includes('loading'))
+      return !endsBeforeLoad || ageOf(work) >= Math.min(LIMITS.noticeMs, ioGrace);
     if (waiting) return ageOf(work) >= ioGrace;
     const mayBeWaiting = nature === 'watch' || nature === 'script';
     return ageOf(work) >= (mayBeWaiting ? Math.min(LIMITS.unseenEventMs, ioGrace) : ioGrace);

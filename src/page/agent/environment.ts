@@ -19,6 +19,7 @@ export const real = {
   /** Monotonic milliseconds. */
   now: Performance.prototype.now.bind(performance),
   timeOrigin: performance.timeOrigin,
+  fetch: fetch.bind(globalThis),
   Date,
   dateNow: Date.now,
   reportError: reportError.bind(globalThis),

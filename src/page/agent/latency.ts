@@ -1,56 +1,34 @@
-// Draws a delay for each request, and keeps its answer back for that long.
-import type { LateRequest } from '../../time/latency';
+// Draws a delay for each request, and keeps it, or its answer, back for that long.
+import { Draws, type LateRequest } from '../../time/draws';
 import { clock } from './clock';
 import { documentId, setup } from './environment';
 import { type PageTimer, timers } from './timers';
 
 /** The `latency` of one request. */
 export interface Lateness {
-  /** The answer has come. It is delivered once the delay is over. */
-  keepBack(how: 'answered' | 'failed', deliver: () => void): void;
+  /** The request is ready to go, or its answer has come. That is delivered once the delay is over. */
+  keepBack(how: 'sent' | 'answered' | 'failed', deliver: () => void): void;
   /** The page has given up on the request. */
   drop(): void;
 }
 
 /** Each `XMLHttpRequest` whose answer is kept back. `timeOut` ends it if the browser no longer can, and says whether it did. */
-export const lateXhrs = new WeakMap<XMLHttpRequest, { onLanded?: () => void; timeOut(): boolean }>();
+export const lateXhrs = new WeakMap<XMLHttpRequest, { sentAt?: number; onLanded?: () => void; timeOut(): boolean }>();
 
-/** Ids, tokens and dates differ from run to run, so they must not decide a delay. */
-const VOLATILE = /(?=[\w.-]*\d)[\w.-]{8,}/g;
 const home = location.pathname;
-const counts = new Map<string, number>();
+const draws = new Draws();
 const changed = new Set<LateRequest>();
 /** By the order in which the requests were made. */
 const waiting: { serial: number; due: number; arm(): void }[] = [];
 let lastSerial = 0;
 
-/** A number from 0 up to 1 that depends on every character. */
-function scatter(text: string): number {
-  let hash = 0;
-  for (const character of `${text}...`) {
-    hash = Math.imul(hash + character.codePointAt(0)!, 0x9e3779b1);
-    hash ^= hash >>> 15;
-  }
-  return (hash >>> 0) / 2 ** 32;
-}
-
-/** A draw depends on the request itself, and not on its place among all, which the browser decides. */
-function draw(what: string): number {
-  const key = `${home} ${what}`.replace(VOLATILE, '');
-  counts.set(key, (counts.get(key) ?? 0) + 1);
-  const { min, max, seed } = setup.latency!;
-  return min + Math.floor(scatter(`${seed} ${key} ${counts.get(key)}`) * (max - min + 1));
-}
-
 export const latency = {
   /** Gives nothing for a request that is not to be late. */
-  begin(method: string, url: string): Lateness | undefined {
-    if (!setup.latency || !/^https?:/.test(url)) return undefined;
-    const { pathname, search } = new URL(url);
-    const what = `${method.toUpperCase()} ${pathname}${search}`;
+  begin(kind: 'request' | 'answer', method: string, url: string): Lateness | undefined {
+    const drawn = setup.latency && draws.next(setup.latency, kind, home, method, url);
+    if (!drawn) return undefined;
     const serial = ++lastSerial;
-    const key = `${documentId}/${serial}`;
-    const request: LateRequest = { key, what: what.slice(0, 200), delay: draw(what), madeAt: clock.now };
+    const request: LateRequest = { ...drawn, key: `${documentId}/${serial}`, madeAt: clock.now };
     changed.add(request);
     let timer: PageTimer | undefined;
 
@@ -70,6 +48,8 @@ export const latency = {
       drop: () => end('aborted'),
       keepBack(how, deliver) {
         if (request.end) return;
+        // A delay that has been left out must change nothing.
+        if (request.delay === 0 && setup.latency?.only) return (end(how), deliver());
         const due = (request.due = clock.now + request.delay);
         changed.add(request);
         const fire = (): void => {

@@ -9,7 +9,7 @@ import { handOver } from './hand-over';
 import { latency } from './latency';
 import { emit } from './moments';
 import { patch, removeAll, standIns } from './patches';
-import type { Agent, Reading, RunReport } from './protocol';
+import { type Agent, OWN_FRAGMENT, type Reading, type RunReport } from './protocol';
 import { runner } from './run';
 import { timers } from './timers';
 
@@ -111,6 +111,7 @@ const agent: Agent = {
     return true;
   },
 
+  read: async (url) => await (await real.fetch(url + OWN_FRAGMENT, { cache: 'force-cache' })).text(),
   nextSocket,
   inspect: () => ({ ...timers.report(), requests: latency.report() }),
   explainStreamFailure,

@@ -1,7 +1,7 @@
 // What Node and the agent in a document or worker say to each other.
 import type { Prospect } from '../../driver/owed-replies';
 import type { RunAhead } from '../../driver/participant';
-import type { LatencySettings, LateRequest } from '../../time/latency';
+import type { LatencySettings, LateRequest } from '../../time/draws';
 import type { Pace } from '../../time/pace';
 import type { TimerReport } from '../../time/timer-events';
 import type { CookieNote } from '../cookie-header';
@@ -135,6 +135,8 @@ export interface Agent {
   nextSocket(answered?: string): Promise<string>;
   /** Goes on under the clock of another test, if both run by themselves. Gives whether it does. */
   join(setup: Setup): boolean;
+  /** Gives the text at a URL, past all latency and holds. */
+  read(url: string): Promise<string>;
   /** Reports on the timers, and fires nothing. */
   inspect(): Inspection;
   /** Says whether CORS has refused the request of an event source. */
@@ -144,6 +146,9 @@ export interface Agent {
   /** Takes back every change to the globals. The document goes on in real time. */
   remove(): void;
 }
+
+/** The fragment of a request of our own. No server sees it. */
+export const OWN_FRAGMENT = '#playwright-timers';
 
 /** The agent is a global under the symbol that is registered with this name, which no list of names shows. */
 export const AGENT_NAME = 'playwright-timers';

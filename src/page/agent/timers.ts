@@ -14,7 +14,7 @@ export interface PageTimer extends Queued {
   readonly serial: number;
   /** Shared by all timers with the same callback. */
   readonly history: { firings: number };
-  readonly trace: { stack?: string };
+  readonly trace: { stack?: string; frames?: string[] };
   /** The request whose answer it delivers. */
   readonly answers: string | undefined;
   /** How many timers deep it was set. */
@@ -42,11 +42,19 @@ let taskDepth = 0;
 const endTask = taskQueue(() => (taskDepth = 0));
 
 function summarize({ serial, kind, delay, due, trace, answers }: PageTimer): TimerSummary {
-  const line = /((?:blob:)?(?:https?|file):\/\/[^\s()]+?:\d+):\d+/.exec(trace.stack ?? '')?.[1];
+  const frames = (trace.frames ??=
+    trace.stack?.match(/(?:blob:)?(?:https?|file):\/\/[^\s()]+?:\d+:\d+(?!\S*:\d)/g) ?? []);
   const location = answers
     ? `the latency of ${answers}`
-    : (line ?? `a script in the ${isDocument ? 'page' : 'worker'}`);
-  return { key: `${documentId}/${serial}`, kind: kind === 'interval' ? kind : 'timeout', delay, due, location };
+    : (frames[0]?.replace(/:\d+$/, '') ?? `a script in the ${isDocument ? 'page' : 'worker'}`);
+  return {
+    key: `${documentId}/${serial}`,
+    kind: kind === 'interval' ? kind : 'timeout',
+    delay,
+    due,
+    location,
+    frames: answers ? [] : frames,
+  };
 }
 
 function note(change: 'set' | 'fired' | 'cleared', timer: PageTimer): void {

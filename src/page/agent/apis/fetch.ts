@@ -2,22 +2,22 @@ import { wrap } from '../patches';
 import type { Hold } from '../protocol';
 import { sources } from '../state';
 import { work } from '../work';
+/** Firefox heeds `keepalive` only among the options, and any option resets the referrer. */
+export function copyOfRequest(args: ConstructorParameters<typeof Request>): unknown[] {
+  const request = new Request(...args);
+  const { keepalive, referrer, referrerPolicy } = request;
+  return keepalive ? [request, { keepalive, referrer, referrerPolicy }] : [request];
+}
+
 /** A `fetch` holds time until it is answered, and so does each read of its body. */
 export function holdForFetch(): void {
   const awaiting = (url: string): Hold => ({ what: `a request for ${url.slice(0, 200)}`, url });
-
-  /** Firefox heeds `keepalive` only among the options, and any option resets the referrer. */
-  function copyOf(args: ConstructorParameters<typeof Request>): unknown[] {
-    const request = new Request(...args);
-    const { keepalive, referrer, referrerPolicy } = request;
-    return keepalive ? [request, { keepalive, referrer, referrerPolicy }] : [request];
-  }
 
   wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const url = work.absolute(args[0]);
     const response = new Promise<Response>((resolve) => {
       // A call that is kept back must go out as it was made.
-      const asMade = work.isAhead() ? copyOf(args) : args;
+      const asMade = work.isAhead() ? copyOfRequest(args) : args;
       work.send(() => resolve(real(asMade) as Promise<Response>));
     });
     return work.holdFor(awaiting(url), response).then((result) => {

@@ -2,34 +2,41 @@ import { setup } from '../environment';
 import { latency } from '../latency';
 import { wrap } from '../patches';
 import { work } from '../work';
+import { copyOfRequest } from './fetch';
 
-/** With `latency`, a `fetch` goes out at once and settles late. An abort is felt at once. */
+/** With `latency`, a `fetch` goes out late, or settles late. An abort is felt at once. */
 export function delayFetch(): void {
   // What a service worker fetches for a page is late there already.
   if (!setup.latency || 'clients' in globalThis) return;
-  wrap(globalThis, 'fetch', (real, _self, [input, init]: ConstructorParameters<typeof Request>) => {
+  wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
+    const [input, init] = args;
     const request = input instanceof Request ? input : undefined;
-    const lateness = latency.begin(String(init?.method ?? request?.method ?? 'GET'), work.absolute(input));
-    const response = real() as Promise<Response>;
-    if (!lateness) return response;
+    const [method, url] = [String(init?.method ?? request?.method ?? 'GET'), work.absolute(input)];
+    const [wayOut, wayBack] = (['request', 'answer'] as const).map((kind) => latency.begin(kind, method, url));
+    if (!wayOut && !wayBack) return real();
     const given = init?.signal === undefined ? request?.signal : init.signal;
     const signal = given instanceof AbortSignal ? given : undefined;
-
     return new Promise<Response>((resolve, reject) => {
       const onAbort = (): void => {
-        lateness.drop();
+        wayOut?.drop();
+        wayBack?.drop();
         reject(signal!.reason);
       };
-      const deliver = (): void => {
-        signal?.removeEventListener('abort', onAbort);
-        resolve(response);
+      const send = (asMade: readonly unknown[]): void => {
+        const response = real(asMade) as Promise<Response>;
+        const deliver = (): void => {
+          signal?.removeEventListener('abort', onAbort);
+          resolve(response);
+        };
+        const onEnd = (how: 'answered' | 'failed') => (): void =>
+          wayBack ? wayBack.keepBack(how, deliver) : deliver();
+        response.then(onEnd('answered'), onEnd('failed'));
       };
       if (signal?.aborted) onAbort();
       else signal?.addEventListener('abort', onAbort, { once: true });
-      response.then(
-        () => lateness.keepBack('answered', deliver),
-        () => lateness.keepBack('failed', deliver),
-      );
+      if (!wayOut) return send(args);
+      const asMade = copyOfRequest(args);
+      wayOut.keepBack('sent', () => send(asMade));
     });
   });
 }

@@ -1,7 +1,10 @@
+import { clock } from '../clock';
 import { setup } from '../environment';
 import { latency, type Lateness, lateXhrs } from '../latency';
 import { wrap, wrapAccessor } from '../patches';
+import { delay } from '../timers';
 import { work } from '../work';
+import { copyOfBody } from './xhr';
 
 /** With `latency`, an `XMLHttpRequest` seems unanswered until its delay is over. Its events are then played again. */
 export function delayXhr(): void {
@@ -14,7 +17,9 @@ export function delayXhr(): void {
 
   /** What the page sees of a request, for as long as that differs from what the browser has. */
   interface View {
-    readonly lateness: Lateness;
+    readonly wayBack: Lateness | undefined;
+    /** It is there until the browser has been given the request. */
+    wayOut?: Lateness | undefined;
     readonly kept: { event: Event; readyState: number }[];
     readyState: number;
   }
@@ -47,15 +52,18 @@ export function delayXhr(): void {
     const readyState = realState.get!.call(this) as number;
     if (event.type === 'loadend') lateXhrs.get(this)?.onLanded?.();
     if (view.kept.push({ event, readyState }) > 1) return;
-    view.lateness.keepBack(readyState === HEADERS_RECEIVED ? 'answered' : 'failed', () => deliver(this, view));
+    if (view.wayBack)
+      view.wayBack.keepBack(readyState === HEADERS_RECEIVED ? 'answered' : 'failed', () => deliver(this, view));
+    else deliver(this, view);
   }
 
   /** Ends a request that the page sees as under way. One that the browser still has ends in the browser's own way. */
   function cutShort(request: XMLHttpRequest, type: 'abort' | 'timeout'): boolean {
     const view = views.get(request);
     if (!view || view.readyState === DONE) return false;
-    view.lateness.drop();
-    if (realState.get!.call(request) !== DONE) {
+    view.wayOut?.drop();
+    view.wayBack?.drop();
+    if (realState.get!.call(request) !== DONE && !view.wayOut) {
       views.delete(request);
       return false;
     }
@@ -77,7 +85,8 @@ export function delayXhr(): void {
   });
   wrap(prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const view = views.get(request);
-    view?.lateness.drop();
+    view?.wayOut?.drop();
+    view?.wayBack?.drop();
     ended.delete(request);
     if (args.length < 3 || args[2]) opened.set(request, { method: String(args[0]), url: work.absolute(args[1]) });
     else opened.delete(request);
@@ -86,15 +95,27 @@ export function delayXhr(): void {
     real();
     if (views.get(request) === view) views.delete(request);
   });
-  wrap(prototype, 'send', (real, request: XMLHttpRequest) => {
+  wrap(prototype, 'send', (real, request: XMLHttpRequest, [body]: unknown[]) => {
     const { method, url } = opened.get(request) ?? { method: '', url: '' };
     opened.delete(request);
-    const lateness = intercepted.has(request) ? latency.begin(method, url) : undefined;
-    if (lateness) {
-      views.set(request, { lateness, kept: [], readyState: OPENED });
-      lateXhrs.set(request, { timeOut: () => cutShort(request, 'timeout') });
-    }
-    return real();
+    const [wayOut, wayBack] = (['request', 'answer'] as const).map((kind) =>
+      intercepted.has(request) ? latency.begin(kind, method, url) : undefined,
+    );
+    if (!wayOut && !wayBack) return real();
+    const view: View = { wayOut, wayBack, kept: [], readyState: OPENED };
+    views.set(request, view);
+    lateXhrs.set(request, { timeOut: () => cutShort(request, 'timeout') });
+    if (!wayOut) return real();
+    // Its timeout counts from now, and not from when the browser gets it.
+    const [asMade, sentAt, { timeout }] = [copyOfBody(body), clock.now, request];
+    const cancelTimeout =
+      timeout > 0 ? delay(timeout, () => views.get(request) === view && cutShort(request, 'timeout')) : undefined;
+    return wayOut.keepBack('sent', () => {
+      cancelTimeout?.();
+      view.wayOut = undefined;
+      lateXhrs.get(request)!.sentAt = sentAt;
+      real([asMade]);
+    });
   });
   wrap(prototype, 'abort', (real, request: XMLHttpRequest) => {
     if (cutShort(request, 'abort')) return;

@@ -5,6 +5,17 @@ import { wrap, wrapAccessor } from '../patches';
 import { delay } from '../timers';
 import { work } from '../work';
 
+/** A request that is kept back must go out as it was made. */
+export function copyOfBody(body: unknown): unknown {
+  if (body instanceof URLSearchParams) return new URLSearchParams(body);
+  if (body instanceof ArrayBuffer || ArrayBuffer.isView(body)) return structuredClone(body);
+  if (isDocument && body instanceof Document) return body.cloneNode(true);
+  if (!(body instanceof FormData)) return body;
+  const copy = new FormData();
+  body.forEach((value, name) => copy.append(name, value));
+  return copy;
+}
+
 /** An asynchronous `XMLHttpRequest` holds time until it ends, and its `timeout` is virtual. */
 export function holdForXhr(): void {
   // A service worker has none.
@@ -45,16 +56,6 @@ export function holdForXhr(): void {
     },
   });
 
-  function copyOf(body: unknown): unknown {
-    if (body instanceof URLSearchParams) return new URLSearchParams(body);
-    if (body instanceof ArrayBuffer || ArrayBuffer.isView(body)) return structuredClone(body);
-    if (isDocument && body instanceof Document) return body.cloneNode(true);
-    if (!(body instanceof FormData)) return body;
-    const copy = new FormData();
-    body.forEach((value, name) => copy.append(name, value));
-    return copy;
-  }
-
   wrap(XMLHttpRequest.prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const isAsync = args.length < 3 || !!args[2];
     // Opening it again ends a request with no event.
@@ -70,11 +71,11 @@ export function holdForXhr(): void {
     endHolds.set(request, work.holdUntil({ what: `a request for ${url.slice(0, 200)}`, url }, request, ['loadend']));
     const late = lateXhrs.get(request);
     if (late) late.onLanded = endHolds.get(request)!;
-    flights.set(request, { start: clock.now });
+    flights.set(request, { start: late?.sentAt ?? clock.now });
     armTimeout(request);
     const onState = (): unknown => request.readyState === request.DONE && flights.get(request)?.cancel?.();
     request.addEventListener('readystatechange', onState);
-    const asMade = work.isAhead() ? copyOf(body) : body;
+    const asMade = work.isAhead() ? copyOfBody(body) : body;
     return work.send(() => real([asMade]));
   });
 }

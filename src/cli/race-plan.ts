@@ -1,0 +1,31 @@
+// What `races` and the tests of its runs tell each other.
+
+/** The path of a file with a `RacePlan`. */
+export const PLAN_VARIABLE = 'PLAYWRIGHT_TIMERS_RACES';
+
+/** The name of the attachment in which a test that has failed lists its `Delay`s. */
+export const DELAYS_ATTACHMENT = 'playwright-timers delays';
+
+export interface RacePlan {
+  /** One for each repeat of a test. With none, there is no latency. */
+  readonly seeds: readonly number[];
+  /** The ids of the only delays that apply. */
+  readonly only?: readonly string[];
+  /** The tests that are left out, by `testKey`. */
+  readonly setAside?: readonly string[];
+}
+
+/** It is the same for each repeat. */
+export const testKey = (project: string, titlePath: readonly string[]): string =>
+  JSON.stringify([project, ...titlePath.filter(Boolean)]);
+
+export interface Delay {
+  readonly id: string;
+  readonly kind: 'request' | 'answer' | 'script';
+  readonly url: string;
+  /** `GET /api/inbox` */
+  readonly what: string;
+  readonly delay: number;
+  readonly madeAt: number;
+  readonly end?: { readonly at: number };
+}

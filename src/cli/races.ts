@@ -1,0 +1,111 @@
+import { writeFileSync } from 'node:fs';
+import { checkWritable, readArguments } from './arguments';
+import { CannotRun } from './cannot-run';
+import { verdictOf } from './comparison';
+import type { Result } from './events';
+import { Progress } from './progress';
+import type { Delay } from './race-plan';
+import { type Race, reportOfRaces } from './race-report';
+import { shrink } from './shrink';
+import { SuiteRunner } from './suite-runner';
+import { count, fit, plain } from './text';
+
+const HELP = `Usage: playwright-timers races [--seeds=20] [--seed=N] [--json=FILE] [ARGUMENTS]
+
+Runs each test in flow mode with late requests, answers and scripts, and names
+the fewest delays that make it fail. It needs no edit, and leaves no file
+behind. ARGUMENTS go to \`playwright test\`.
+
+  --seeds=N    How many orders to try for each test. Default: 20.
+  --seed=N     Tries this one alone.
+  --json=FILE  Also writes the races there.
+
+Exit status: 0 if no race is found, 1 if one is, 2 if it could not run.`;
+
+const clock = { mode: 'flow' } as const;
+/** The runs that one failure may cost. */
+const MOST_RUNS = 30;
+
+const hasFailed = (result: Result | undefined): result is Result => !!result && verdictOf(result) === 'failed';
+
+function seedsFrom({ seed, seeds = '20' }: { seed?: string; seeds?: string }): number[] {
+  if (seed !== undefined && !/^-?\d{1,15}$/.test(seed))
+    throw new CannotRun(`--seed must be an integer, such as one that was printed, but is ${JSON.stringify(seed)}.`);
+  if (!/^[1-9]\d{0,5}$/.test(seeds))
+    throw new CannotRun(`--seeds must be a whole number of 1 or more, but is ${JSON.stringify(seeds)}.`);
+  return seed === undefined ? Array.from({ length: Number(seeds) }, (_, index) => index + 1) : [Number(seed)];
+}
+
+/** Gives nothing if the failure does not come again. `id` is that of the test when it is not repeated. */
+async function explain(runner: SuiteRunner, id: string, found: Result, seed: number): Promise<Race | undefined> {
+  const progress = new Progress(`Narrowing down ${fit(plain(found.title), 40)}`, 'run');
+  progress.begin(MOST_RUNS);
+  let [runs, last] = [0, undefined as Result | undefined];
+  const fails = async (delays: readonly Delay[]): Promise<boolean> => {
+    const plan = { seeds: [seed], only: delays.map((delay) => delay.id) };
+    const result = (await runner.run({ label: 'Narrowing down', clock, only: [id], plan, isQuiet: true })).results.get(
+      id,
+    );
+    progress.show(++runs);
+    if (hasFailed(result)) last = result;
+    return hasFailed(result);
+  };
+  const [start, all] = [performance.now(), (found.delays ?? []).filter(({ delay }) => delay > 0)];
+  const delays =
+    all.length > 0 && (await fails(all)) && !(await fails([])) ? await shrink(all, fails, MOST_RUNS - 2) : undefined;
+  progress.end(performance.now() - start);
+  return delays && last && { result: last, seed, delays, story: last.delays ?? [] };
+}
+
+function toJson(found: readonly Race[]): string {
+  const rows = found.map(({ result: { title, file }, seed, delays }) => ({
+    title,
+    file,
+    seed,
+    delays: delays.map(({ kind, url, delay }) => ({ kind, url, ms: delay })),
+  }));
+  return `${JSON.stringify({ version: 1, races: rows }, undefined, 2)}\n`;
+}
+
+export async function races(args: string[]): Promise<number> {
+  const { values, wantsHelp, rest } = readArguments(args, ['seeds', 'seed', 'json']);
+  if (wantsHelp) return (console.log(HELP), 0);
+  const seeds = seedsFrom(values);
+  checkWritable(values.json);
+
+  const runner = new SuiteRunner(rest);
+  try {
+    const plainRun = [...(await runner.run({ label: 'With no latency', clock, plan: { seeds: [] } })).results.values()];
+    const [setAside, passing] = [plainRun.filter(hasFailed), plainRun.filter(({ status }) => status === 'passed')];
+    const plan = { seeds, setAside: setAside.map(({ key }) => key) };
+    const late =
+      passing.length > 0
+        ? [...(await runner.run({ label: `With ${count(seeds.length, 'seed')}`, clock, plan })).results.values()]
+        : [];
+    // The lowest seed of each test comes last, and so stays.
+    const failures = new Map(
+      late
+        .filter(hasFailed)
+        .sort((a, b) => b.repeat - a.repeat)
+        .map((result) => [result.key, result]),
+    );
+
+    const [found, flaky] = [[] as Race[], [] as Result[]];
+    for (const { id, key } of passing.filter((result) => failures.has(result.key))) {
+      const failure = failures.get(key)!;
+      const race = await explain(runner, id, failure, seeds[failure.repeat]!);
+      if (race) found.push(race);
+      else flaky.push(failure);
+    }
+    if (values.json) writeFileSync(values.json, toJson(found));
+    const configArgs = rest.filter(
+      (arg, index) => /^(-c|--config)(=|$)/.test(arg) || /^(-c|--config)$/.test(rest[index - 1] ?? ''),
+    );
+    console.log(
+      reportOfRaces({ races: found, setAside, flaky, tried: passing.length, seeds: seeds.length, args: configArgs }),
+    );
+    return found.length > 0 ? 1 : 0;
+  } finally {
+    runner.close();
+  }
+}

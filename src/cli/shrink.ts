@@ -1,0 +1,24 @@
+/**
+ * Narrows a failing list down to the fewest items that still fail, in at most `mostTries` calls of `fails`. Each item
+ * that is needed costs one binary search. With the tries used up, it gives the shortest failing list that it has seen.
+ */
+export async function shrink<Item>(
+  failing: readonly Item[],
+  fails: (items: Item[]) => Promise<boolean>,
+  mostTries: number,
+): Promise<Item[]> {
+  let [needed, candidates, tries] = [[] as Item[], [...failing], 0];
+  const tryWith = (count: number): Promise<boolean> => (tries++, fails([...candidates.slice(0, count), ...needed]));
+  // All candidates together with what is needed are known to fail.
+  while (candidates.length > 0 && tries < mostTries) {
+    if (needed.length > 0 && (await tryWith(0))) return needed;
+    let [passing, high] = [0, candidates.length];
+    while (high - passing > 1 && tries < mostTries) {
+      const middle = (passing + high) >> 1;
+      if (await tryWith(middle)) high = middle;
+      else passing = middle;
+    }
+    [needed, candidates] = [[candidates[high - 1]!, ...needed], candidates.slice(0, high - 1)];
+  }
+  return [...candidates, ...needed];
+}

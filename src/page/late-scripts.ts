@@ -1,0 +1,52 @@
+import type { BrowserContext, Request, Route } from '@playwright/test';
+import { VirtualTime } from '../clock/virtual-time';
+import { quietly } from '../playwright/channel';
+import { delayRouteEndings } from '../playwright/route-endings';
+import type { Site } from '../time/call-site';
+import { Draws, type LatencySettings, type LateRequest } from '../time/draws';
+import { sleep } from '../time/promise-timers';
+import { LateRequests } from './late-requests';
+import { frameOf } from './traffic';
+
+/** With `latency.scripts`, keeps each script of a context back on the clock, whether it comes from a mock or the network. */
+export class LateScripts {
+  private readonly draws = new Draws();
+  private count = 0;
+
+  constructor(
+    private readonly time: VirtualTime,
+    private readonly requests: LateRequests,
+  ) {}
+
+  /** Gives the function that stops it. */
+  async watch(context: BrowserContext): Promise<() => void> {
+    const { latency } = this.time.settings;
+    if (!latency || latency.ranges.script[1] === 0) return () => {};
+    const isOwn = (request: Request): boolean =>
+      request.resourceType() === 'script' && frameOf(request)?.page().context() === context;
+    const stop = delayRouteEndings(context, (request) => (isOwn(request) ? this.delay(latency, request) : undefined));
+    // With a route for all, every request ends in one.
+    const [all, pass] = [(): boolean => true, (route: Route): Promise<void> => route.fallback().catch(() => {})];
+    await quietly(context, () => context.route(all, pass));
+    return () => {
+      stop();
+      quietly(context, () => context.unroute(all, pass)).catch(() => {});
+    };
+  }
+
+  private async delay(latency: LatencySettings, request: Request): Promise<void> {
+    const { time } = this;
+    const drawn = this.draws.next(latency, 'script', '', 'GET', request.url());
+    if (!drawn) return;
+    const late: LateRequest = {
+      ...drawn,
+      key: `script/${++this.count}`,
+      madeAt: time.now(),
+      due: time.now() + drawn.delay,
+    };
+    this.requests.take([late]);
+    const site: Site = { file: '', owner: 'runtime', location: `the latency of ${late.what}` };
+    if (late.delay > 0) await sleep(time, site, late.delay, undefined, undefined);
+    this.requests.take([{ ...late, end: { at: time.now(), how: 'answered' } }]);
+  }
+}
