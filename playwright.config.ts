@@ -1,10 +1,13 @@
 import { defineConfig } from '@playwright/test';
 import { sharedConfig } from './tests/support/config';
 
+const SKIPPING = ['tests/skip/*.spec.ts', 'tests/stack/*.spec.ts', 'tests/timeline/debugging.spec.ts'];
+
 export default defineConfig({
   ...sharedConfig,
   testDir: 'tests',
-  testIgnore: 'compat/**',
+  // A connection that another test has left open would rightly stop skip mode, so its tests get workers of their own.
+  projects: [{ testIgnore: ['compat/**', ...SKIPPING] }, { name: 'skipping', testMatch: SKIPPING }],
   fullyParallel: true,
   workers: 2,
   timeout: 90_000,

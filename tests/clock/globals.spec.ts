@@ -161,7 +161,7 @@ test('register reaches what a library saved at load, and leaves other tests real
 test('bad options fail the test, by name', async ({ runSpec }) => {
   const bad = {
     [`fakeClock: { mod: 'manual' }`]: `has no option 'mod'`,
-    [`fakeClock: { mode: 'fast' }`]: `fakeClock.mode must be 'auto', 'manual', 'flow' or 'real', but is 'fast'`,
+    [`fakeClock: { mode: 'fast' }`]: `fakeClock.mode must be 'auto', 'manual', 'flow', 'real' or 'skip', but is 'fast'`,
     [`fakeClock: { toFake: ['date'] }`]: `fakeClock.toFake[0] must be`,
     [`fakeClock: { keepReal: 'pg' }`]: `fakeClock.keepReal must be an array, but is 'pg'`,
     [`fakeClock: { now: 'noon' }`]: `fakeClock.now must be a time, but is 'noon'`,

@@ -120,7 +120,7 @@ print(round(high - low), flush=True)`;
     const { child, stop } = await underExec(['python3', '-c', reader]);
     for (let n = 0; n < 2000; n++) await clock.setSystemTime(Date.parse('2050-01-01T00:00:00Z') + (n % 2) * 60_000);
     child.stdin.write('\n');
-    expect(String((await once(child.stdout, 'data'))[0])).toBe('60\n');
+    expect(String((await once(child.stdout, 'data'))[0]).trim()).toBe('60');
     await stop();
   });
 });
