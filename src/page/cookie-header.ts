@@ -11,6 +11,8 @@ export interface CookieKey {
 /** A cookie, and the date on the clock at which it expires. */
 export interface CookieNote extends CookieKey {
   readonly expires: number;
+  /** It comes from the document before, so the cookie may have been set again since. It can only correct the rounding. */
+  readonly isHandedOver?: boolean;
 }
 
 /** RFC 6265 wants the name of a month, and a time with seconds. */

@@ -190,15 +190,15 @@ export class Cookies implements Participant {
       const changed: Cookie[] = [];
       for (const cookie of (await context.cookies()).filter(({ expires }) => expires > 0)) {
         const known = before.get(idOf(cookie));
-        const noted = notes.findLast((note) => idOf(note) === idOf(cookie))?.expires;
+        const note = notes.findLast((each) => idOf(each) === idOf(cookie));
         // Lifetimes are whole seconds, and a little of this one has passed in real time.
         const realLeftMs = cookie.expires * 1000 - native.dateNow();
         const isSame = !!known && Math.abs(known.realExpires - cookie.expires) < 1e-3;
-        const expires =
-          noted ??
-          (isSame
-            ? known.expires
-            : now + (this.time.driver.running ? realLeftMs : Math.ceil(realLeftMs / 1000) * 1000));
+        const estimate = isSame
+          ? known.expires
+          : now + (this.time.driver.running ? realLeftMs : Math.ceil(realLeftMs / 1000) * 1000);
+        const isNoted = note && (!note.isHandedOver || Math.abs(note.expires - estimate) <= 1000);
+        const expires = isNoted ? note.expires : estimate;
         const tracked = { expires, realExpires: cookie.expires };
         if (expires <= this.time.epoch()) tracked.realExpires = LONG_AGO;
         else {

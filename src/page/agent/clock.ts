@@ -57,6 +57,9 @@ export const clock = {
     clock.reading.fixedDate ??
     Math.floor(clock.reading.epochOffset + setup.dateAhead + (clock.running?.dateTime() ?? read())),
 
+  /** Whether it runs by itself, and agrees with the browser's own. */
+  isRealDate: (): boolean => !!clock.running && Math.abs(clock.epoch() - real.dateNow()) < 2,
+
   /** With no pace it stops where it is. */
   setPace(pace: Pace | undefined): void {
     const before = clock.running;

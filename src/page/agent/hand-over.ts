@@ -1,3 +1,4 @@
+import type { CookieNote } from '../cookie-header';
 import { clock } from './clock';
 import { agentOf, isDocument, setup } from './environment';
 import { on } from './moments';
@@ -6,16 +7,17 @@ import { runner } from './run';
 import { state } from './state';
 import { work } from './work';
 
-/** Passes the time to the next document, as Node may be too late. Gives the time that was passed. */
+/** Passes the time and unreported cookies to the next document, as Node may be too late. Gives the time that was passed. */
 export function handOver(): number {
-  const PREFIX = /^playwright-timers:([\w-]+):([^:]*):/;
+  const PREFIX = /^playwright-timers:([\w-]+):([^:]*):([^:]*):/;
   if (!isDocument) return 0;
 
   /** `window.name` is the one thing that can outlive a navigation to any origin. It is put back before any script runs. */
   function takeFromName(): number {
-    const [prefix, id, now] = PREFIX.exec(window.name) ?? [];
+    const [prefix, id, now, cookies] = PREFIX.exec(window.name) ?? [];
     if (prefix === undefined || id !== setup.clockId) return 0;
     window.name = window.name.slice(prefix.length);
+    state.cookies.unshift(...(JSON.parse(decodeURIComponent(cookies!)) as CookieNote[]));
     return Number(now);
   }
 
@@ -46,7 +48,10 @@ export function handOver(): number {
     stopKeeping();
     work.note('navigation');
     takeFromName();
-    if (runner.isRunning) window.name = `playwright-timers:${setup.clockId}:${clock.now}:${window.name}`;
+    const cookies = clock.isRealDate() ? [] : state.cookies.map((note) => ({ ...note, isHandedOver: true }));
+    if (!runner.isRunning && cookies.length === 0) return;
+    const handed = [setup.clockId, runner.isRunning ? clock.now : 0, encodeURIComponent(JSON.stringify(cookies))];
+    window.name = `playwright-timers:${handed.join(':')}:${window.name}`;
   });
   listen('pagehide', stopKeeping);
   on('meeting', takeFromName);

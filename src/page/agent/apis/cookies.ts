@@ -22,7 +22,7 @@ export function followCookies(): void {
       const expires = cookie?.maxAge === undefined ? date : clock.epoch() + 1000 * cookie.maxAge;
       if (!cookie || Number.isNaN(expires)) return set();
       // The browser's own date is right as long as the clock agrees with real time.
-      if (clock.running && Math.abs(clock.epoch() - real.dateNow()) < 2) return (note(cookie, expires), set());
+      if (clock.isRealDate()) return (note(cookie, expires), set());
       const isDeletion = cookie.maxAge === undefined && date <= DELETION_MS;
       const seconds = isDeletion ? 0 : Math.ceil((expires - clock.epoch()) / 1000);
       if (seconds > 0) note(cookie, expires);
