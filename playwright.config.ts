@@ -9,7 +9,8 @@ export default defineConfig({
   // A connection that another test has left open would rightly stop skip mode, so its tests get workers of their own.
   projects: [{ testIgnore: ['compat/**', ...SKIPPING] }, { name: 'skipping', testMatch: SKIPPING }],
   fullyParallel: true,
-  workers: 2,
+  // Many tests wait for real time or a child process, so two cores have room for three.
+  workers: 3,
   timeout: 90_000,
   expect: { timeout: 20_000 },
 });

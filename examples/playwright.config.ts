@@ -30,6 +30,7 @@ export default defineConfig<TimerOptions>({
     },
     { name: 'database', testDir: 'database' },
     { name: 'node', testDir: 'node' },
+    { name: 'event-loop', testDir: 'event-loop' },
     { name: 'e2e', testDir: 'e2e' },
     { name: 'components', testDir: 'components', use: { baseURL: process.env.GALLERY_URL, reuseContext: true } },
   ],

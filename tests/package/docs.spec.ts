@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { findLibrary } from '../../src/stack/exec-end/faketime';
 import { cli, root, runNode, writeFiles } from '../support/child';
 import { sharedConfig } from '../support/config';
 import { expect, test } from '../support/test';
@@ -19,42 +20,73 @@ function callsInTables(text) {
   );
 }
 
-function samplesIn(page) {
-  const blocks = [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code);
-  return [...blocks, ...(page.endsWith('migration.md') ? callsInTables(read(page)) : [])];
+/** A page's samples, by section. */
+function sectionsIn(page) {
+  return read(page)
+    .split(/^(?=## )/m)
+    .map((text) => ({
+      title: `${page}, ${/^#+ (.*)/.exec(text)![1]}`,
+      samples: [
+        ...[...text.matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code),
+        ...(page.endsWith('migration.md') ? callsInTables(text) : []),
+      ],
+    }));
 }
 
-const exampleServer = (command, directory) => ({ command, cwd: path.join(root, 'examples', directory) });
+const example = (command, directory) => ({ command, cwd: path.join(root, 'examples', directory) });
 
-/** The example that stands for the reader's own app, if a page's samples need one. */
-function appFor(samples) {
-  if (samples.some((code) => code.includes('mount('))) return exampleServer('node gallery/serve.mjs', 'components');
-  return samples.some((code) => code.includes('webServer')) && exampleServer('node server.mjs', 'server');
-}
+/** It has a test endpoint, and else reads its date as a container would. */
+const follower = (scratch) => ({
+  command: `python3 -u ${JSON.stringify(path.join(__dirname, 'follower.py'))}`,
+  env: {
+    LD_PRELOAD: findLibrary(),
+    FAKETIME_TIMESTAMP_FILE: path.join(scratch, 'clock/now'),
+    FAKETIME_FMT: '%s',
+    FAKETIME_NO_CACHE: '1',
+  },
+  gracefulShutdown: { signal: 'SIGINT', timeout: 5000 },
+});
 
-const needsOwnRun = (page) =>
-  !!appFor(samplesIn(page)) || samplesIn(page).some((code) => code.includes('export default'));
-const groups = [pages.filter((page) => !needsOwnRun(page)), ...pages.filter(needsOwnRun).map((page) => [page])];
+/** What stands for the reader's own app, by what a sample mentions. */
+const APPS = {
+  'mount(': () => example('node gallery/serve.mjs', 'components'),
+  'exec --': () => ({
+    ...example('node ../../dist/cli/main.js exec -- node app/start.mjs', 'full-stack'),
+    gracefulShutdown: { signal: 'SIGTERM', timeout: 10_000 },
+  }),
+  webServer: () => example('node server.mjs', 'server'),
+  followers: follower,
+};
+const appFor = (samples) => Object.entries(APPS).find(([text]) => samples.some((code) => code.includes(text)))?.[1];
+const isConfig = (code) => code.includes('export default');
 
-for (const group of groups) {
-  test(`the samples in ${group.join(', ')} compile and pass`, async ({ scratch }) => {
-    const samples = group.flatMap(samplesIn);
-    const configs = samples.filter((code) => code.includes('export default'));
-    const specs = samples.filter((code) => !configs.includes(code));
+const sections = pages.flatMap(sectionsIn);
+const apart = sections.filter(({ samples }) => appFor(samples) || samples.some(isConfig));
+const rest = sections.filter((section) => !apart.includes(section)).flatMap(({ samples }) => samples);
+
+/** For a config that comes with no test. It ends only on the clock. */
+const AN_HOUR = `import { test } from '@playwright/test';
+  test('an hour', () => new Promise<void>((resolve) => setTimeout(resolve, 3_600_000)));`;
+
+for (const { title, samples } of [...apart, { title: 'the other sections', samples: rest }]) {
+  test(`the samples in ${title} compile and pass`, async ({ scratch }) => {
+    const configs = samples.filter(isConfig);
+    const specs = samples
+      .filter((code) => !isConfig(code))
+      .map((code) => (code.includes(`from 'playwright-timers'`) ? code : IMPORTS + code));
     writeFiles(scratch, {
-      ...Object.fromEntries(
-        specs.map((code, n) => [`${n}.spec.ts`, code.includes(`from 'playwright-timers'`) ? code : IMPORTS + code]),
-      ),
+      ...Object.fromEntries((specs.length > 0 ? specs : [AN_HOUR]).map((code, n) => [`${n}.spec.ts`, code])),
+      'clock/now': '+0',
       'tsconfig.json': JSON.stringify({
         compilerOptions: { strict: true, noEmit: true, module: 'nodenext', target: 'es2022', types: ['node'] },
       }),
-      // Each page has at most one sample of a config, and its specs run under that.
+      // A section has at most one sample of a config, and its specs run under that.
       'sample.config.ts': configs[0] ?? 'export default {};',
       'playwright.config.js': `import sample from './sample.config';
         const shared = ${JSON.stringify(sharedConfig)};
         const use = { ...shared.use, ...sample.use, baseURL: process.env.APP_URL };
-        const app = ${JSON.stringify(appFor(samples))};
-        const webServer = app ? { ...app, env: sample.webServer?.env, wait: { stdout: / at (?<app_url>http\\S+)/ } } : undefined;
+        const app = ${JSON.stringify(appFor(samples)?.(scratch))};
+        const webServer = app && { env: sample.webServer?.env, ...app, wait: { stdout: / at (?<app_url>http\\S+)/ } };
         export default { ...sample, ...shared, use, workers: 1, outputDir: 'results', webServer };`,
     });
     expect(configs.length).toBeLessThanOrEqual(1);

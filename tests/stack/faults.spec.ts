@@ -114,13 +114,13 @@ test.describe('the date file', () => {
   test.use({ fakeClock: { mode: 'manual', stack: true, now: '2050-01-01T00:00:00Z' } });
 
   test('is never read half written', async ({ clock }) => {
-    const reader = `import select, sys, time\nprint('up', flush=True); low = high = time.time()
+    const reader = `import os, select, sys, time\nos.write(1, b'up'); low = high = time.time()
 while not select.select([sys.stdin], [], [], 0)[0]: now = time.time(); low = min(low, now); high = max(high, now)
-print(round(high - low), flush=True)`;
+os.write(1, b'%d' % round(high - low))`;
     const { child, stop } = await underExec(['python3', '-c', reader]);
     for (let n = 0; n < 2000; n++) await clock.setSystemTime(Date.parse('2050-01-01T00:00:00Z') + (n % 2) * 60_000);
     child.stdin.write('\n');
-    expect(String((await once(child.stdout, 'data'))[0]).trim()).toBe('60');
+    expect(String((await once(child.stdout, 'data'))[0])).toBe('60');
     await stop();
   });
 });
