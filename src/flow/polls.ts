@@ -13,8 +13,12 @@ export function followPoll(host: WaitHost, timeout: number): PollListener {
         beforeEnd();
         pause.fire();
       };
-      let hasSkipped = false;
+      let [hasSkipped, lastNow] = [false, host.time.now()];
       pause.take(() => {
+        // A clock that is slower than real time, but moving, will end the pause by itself.
+        const isMoving = lastNow < host.time.now();
+        lastNow = host.time.now();
+        if (isMoving && wait.hasBudget && wait.realTimeLeft > 2 * pause.delay) return;
         // It has had all its tries on the clock, so while it waits out its real timeout it tries half as often.
         hasSkipped = !hasSkipped && !wait.hasBudget && wait.realTimeLeft > pause.delay;
         if (!hasSkipped) resume();

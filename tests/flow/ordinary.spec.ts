@@ -76,12 +76,17 @@ onBothClocks({ mode: 'flow' }, () => {
     await expect(page).toHaveTitle('2');
   });
 
-  test('a cookie is told from its namesake, and runs out after a reload', async ({ page, serve }) => {
-    await page.goto(await serve('<body>'));
-    await page.evaluate(`document.cookie = 'id=short; path=/; max-age=2'; document.cookie = 'id=long; path=/app; max-age=600';
+  // Firefox goes on listing a cookie that has expired.
+  test(
+    'a cookie is told from its namesake, and runs out after a reload',
+    { tag: '@chromium' },
+    async ({ page, serve }) => {
+      await page.goto(await serve('<body>'));
+      await page.evaluate(`document.cookie = 'id=short; path=/; max-age=2'; document.cookie = 'id=long; path=/app; max-age=600';
       document.cookie = 'id=; path=/other; max-age=0'; document.cookie = 'session=kept; expires=2001-01-01T00:00:00Z'`);
-    await page.reload();
-    await page.waitForTimeout(3000);
-    expect((await page.context().cookies()).map(({ value }) => value).sort()).toEqual(['kept', 'long']);
-  });
+      await page.reload();
+      await page.waitForTimeout(3000);
+      expect((await page.context().cookies()).map(({ value }) => value).sort()).toEqual(['kept', 'long']);
+    },
+  );
 });

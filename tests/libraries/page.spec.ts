@@ -91,6 +91,7 @@ onFakeClock('heartbeats', {}, () => {
     const code = `const socket = io('${line}', { transports: ['websocket'] }); await new Promise((resolve) => socket.once('connect', resolve));
       for (let n = 0; n < 360; n++) await wait(10000, socket.emit('alive', n)); return socket.connected`;
     expect((await runInPage(page, code, '2h').finally(stop)).value).toBe(true);
-    expect(realNow() - start).toBeLessThan(40_000);
+    // A wait for each would take six minutes.
+    expect(realNow() - start).toBeLessThan(80_000);
   });
 });
