@@ -75,9 +75,10 @@ rounds('stack', 5, () => {
 
 test.describe('stack, 1,000 tests', () => {
   test.use({ fakeClock: { mode: 'skip', stack: true } });
-  for (let n = 1; n <= 1100; n++) {
+  // Compiled code adds about 1 MB to the heap during the first thousand.
+  for (let n = 1; n <= 2000; n++) {
     test(`test ${n}`, async () => {
-      const when = { 100: 'early', 1100: 'late' }[n];
+      const when = { 1000: 'early', 2000: 'late' }[n];
       const { heap, listeners } = await get(when ? '/heap' : '/');
       if (!when) return;
       sample(`stack heap ${when}`, heap);

@@ -97,7 +97,9 @@ export function findFaults(
     return [
       `${command} is no Node.js program, and others can follow the date only on Linux. List it in fakeClock.followers.`,
     ];
+  // The tables of sockets are slow to read, and seldom needed.
+  if (!root || ![root, ...descendantsOf(root)].some((pid) => faultOf(pid, library, joined))) return [];
   const all = allListeners();
-  const programs = programsAmong(root ? [root] : [], (pid) => listenersOf(pid, all, olderSockets).length > 0);
+  const programs = programsAmong([root], (pid) => listenersOf(pid, all, olderSockets).length > 0);
   return [...new Set(programs.flatMap((pid) => faultOf(pid, library, joined) ?? []))];
 }
