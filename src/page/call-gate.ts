@@ -20,6 +20,7 @@ export interface GateHost extends AttachmentHost {
 export class CallGate implements CallHooks {
   /** While the pages are being told. */
   opened: Promise<void> | undefined;
+  actionsInFlight = 0;
 
   constructor(private readonly pages: GateHost) {}
 
@@ -54,7 +55,9 @@ export class CallGate implements CallHooks {
   onCall(call: PlaywrightCall): () => void {
     if (call.reachesPage && this.pages.time.driver.running) this.pages.markStale();
     const stopAnimations = this.pages.animations.during(call);
+    if (call.nature === 'action') this.actionsInFlight++;
     return () => {
+      if (call.nature === 'action') this.actionsInFlight--;
       stopAnimations?.();
       if (call.reachesPage) this.pages.markStale();
     };

@@ -51,6 +51,8 @@ function revive(report: RunReport): RunReport {
 
 /** All documents and workers as one participant, while the clock runs by itself. They are asked only when the test waits. */
 export class PageWatch implements Participant {
+  /** While word of a skip is on its way. Input reaches a page by another route, and would overtake it. */
+  untilTold: Promise<unknown> | undefined;
   private asking: Work | undefined;
   /** When the last answer came, and until when no new question is worth its cost. */
   private answeredAt: Real = -Infinity;
@@ -79,7 +81,7 @@ export class PageWatch implements Participant {
       work: [...this.ownWork(), ...this.unknowns(), ...[this.asking ?? resting].flat()],
       sync: isStale ? 'stale' : 'current',
       runsAlone: true,
-      confirmsSkips: this.pages.traffic.isOpen || reports.all.length > 1,
+      confirmsSkips: this.pages.traffic.isOpen || reports.all.length > 1 || this.pages.gate.actionsInFlight > 0,
       needsNotice: !contexts.areGatesClosed,
     };
   }
@@ -109,8 +111,9 @@ export class PageWatch implements Participant {
     const isUnconfirmed = !!lead.pace?.isUnconfirmed;
     const asksNow =
       lead.hasSkipped && running && !isUnconfirmed && !running.isStanding && !this.asking && !this.pages.traffic.isOpen;
-    if (asksNow) return this.whileAsking(this.ask());
+    if (asksNow) return this.whileAsking(this.whileTelling(this.ask()));
     const told = Promise.allSettled([...contexts.realms().keys()].map((realm) => documents.send(realm, source)));
+    if (lead.hasSkipped) void this.whileTelling(told);
     if (isUnconfirmed) void orGiveUp(told, LIMITS.noticeMs).then(() => lead.confirm());
     this.pages.markStale();
   }
@@ -120,6 +123,14 @@ export class PageWatch implements Participant {
     const { time, contexts } = this.pages;
     if (!time.driver.lead.hasSkipped || time.ended) return;
     for (const realm of contexts.realms().keys()) if (!this.listening.has(realm)) void this.listen(realm);
+  }
+
+  private whileTelling<T>(told: Promise<T>): Promise<T> {
+    const forget = (): void => {
+      if (this.untilTold === until) this.untilTold = undefined;
+    };
+    const until = (this.untilTold = orGiveUp(told, LIMITS.noticeMs).then(forget, forget));
+    return told;
   }
 
   private whileAsking(answer: Promise<void>): void {

@@ -10,6 +10,13 @@ import { SkipWait, type SkipWaitHost } from './wait';
 /** A script may need this many round trips to start, and its result as many to come back. */
 const PINGS = { toFallAsleep: 4, toWake: 2 };
 
+/** What a call needs beyond its wait. */
+export interface SkipCallHost extends SkipWaitHost {
+  readonly idle: IdleTimers;
+  /** The pages must be asked again before the next skip. */
+  markPagesStale(): void;
+}
+
 /** One Playwright call in skip mode, which may turn out to be a wait. */
 export class SkipCall {
   private readonly wait: SkipWait;
@@ -18,7 +25,7 @@ export class SkipCall {
   private readonly cleanUps: (() => void)[] = [];
 
   constructor(
-    private readonly host: SkipWaitHost & { readonly idle: IdleTimers },
+    private readonly host: SkipCallHost,
     private readonly call: PlaywrightCall,
   ) {
     this.wait = new SkipWait(host, call.timeout);
@@ -52,6 +59,8 @@ export class SkipCall {
     else {
       // The call's timeout has ended by then.
       if (timer.purpose === 'slow motion') this.wait.timeout = Infinity;
+      // An action goes on after its pause, and the input so far may have set a timer.
+      if (timer.purpose !== 'retry' || this.call.nature === 'action') this.host.markPagesStale();
       this.wait.pauseFor(timer);
     }
   }

@@ -12,7 +12,7 @@ import { listenToOwnTimers, OwnTimer } from '../playwright/own-timers';
 import type { Site } from '../time/call-site';
 import type { Peer } from '../time/places';
 import { sleep } from '../time/promise-timers';
-import { SkipCall } from './call';
+import { SkipCall, type SkipCallHost } from './call';
 import { SkipEvents } from './events';
 import { leftToPageClock, rememberContext, rememberedContexts } from './hooks';
 import { IdleTimers } from './idle-timers';
@@ -20,7 +20,7 @@ import { TestOutside } from './outside';
 import { PlaywrightTimers } from './playwright-timers';
 import { SkipPolls } from './polls';
 import { UnknownThings } from './unknown-things';
-import { SkipWait, type SkipWaitHost } from './wait';
+import { SkipWait } from './wait';
 
 /** What skip mode needs of the test. */
 export interface SkipHost {
@@ -38,7 +38,7 @@ export interface SkipHost {
 const SLEEP: Site = { file: '', owner: 'runtime', location: 'waitForTimeout()' };
 
 /** Lets a clock that runs by itself skip the idle gaps in Playwright's waits, until it is stopped. It holds no call. */
-export class Skip implements SkipWaitHost {
+export class Skip implements SkipCallHost {
   readonly timers: PlaywrightTimers;
   readonly idle: IdleTimers;
   readonly outside: TestOutside;
@@ -89,6 +89,10 @@ export class Skip implements SkipWaitHost {
     return this.host.testTimeout();
   }
 
+  markPagesStale(): void {
+    this.host.pages()?.markStale();
+  }
+
   contexts(): BrowserContext[] {
     return [...new Set([...openContexts(this.host.playwright), ...rememberedContexts()])];
   }
@@ -120,6 +124,7 @@ export class Skip implements SkipWaitHost {
     const isUngated = call.isRemote || (context && !pages?.contexts.isGated(context) && !this.host.isReleased(context));
     if (isUngated && call.reachesPage && this.outside.mustWait())
       return this.outside.catchUp('a page that is not on the clock');
+    if (call.nature === 'action') return pages?.watch.untilTold;
     if (!pages || !bringsDocument(message, call)) return undefined;
     const needsGates = this.time.driver.lead.hasSkipped && !pages.contexts.areGatesClosed;
     return needsGates || !pages.contexts.isPublished

@@ -1,0 +1,103 @@
+// However a page comes to set a timer, the next jump must stop at it.
+import { WebSocketServer } from 'ws';
+import { inOtherProcess } from '../support/backend';
+import { sleep } from '../support/helpers';
+import { expect, test } from '../support/test';
+import { HOUR, inSkipMode } from './support';
+
+const TIMES = 20;
+const PAGE = `<input oninput="react()" onmousedown="react()"><script>const took = [];
+  function react() { const start = Date.now(); setTimeout(() => took.push(Date.now() - start), 1000) }</script>`;
+const hourly = async (act) => {
+  for (let n = 0; n < TIMES; n++) await sleep(HOUR).then(() => void act());
+};
+const eachAnswer = (ask) => `void (async () => { for (let n = 0; n < ${TIMES}; n++) { await ${ask}; react() } })()`;
+const LONG = (TIMES + 1) * HOUR;
+
+/** Each makes the page react once an hour. */
+const CAUSES: Record<string, (page: any, serve: any) => Promise<unknown>> = {
+  'slow typing': (page) =>
+    page.locator('input').pressSequentially('a'.repeat(TIMES), { delay: HOUR, timeout: 2 * LONG }),
+  'a long click': async (page) => {
+    for (let n = 0; n < TIMES; n++) await page.locator('input').click({ delay: HOUR, timeout: LONG });
+  },
+  'a key that follows a sleep': async (page) => {
+    await page.locator('input').focus();
+    for (let n = 0; n < TIMES; n++) await sleep(HOUR).then(() => page.keyboard.press('a'));
+  },
+  'a call that is not awaited': (page) => hourly(() => page.evaluate('react()')),
+  'an exposed function': async (page) => {
+    await page.exposeFunction('ask', () => sleep(HOUR));
+    await page.evaluate(eachAnswer('ask()'));
+    await sleep(LONG);
+  },
+  'a mock': async (page) => {
+    await page.route('**/ask', (route) => sleep(HOUR).then(() => route.fulfill()));
+    await page.evaluate(eachAnswer(`fetch('/ask')`));
+    await sleep(LONG);
+  },
+  'a server in this process': async (page, serve) => {
+    const url = await serve((_, response) => void sleep(HOUR).then(() => response.end()));
+    await page.evaluate(eachAnswer(`fetch('${url}', { mode: 'no-cors' })`));
+    await sleep(LONG);
+  },
+  'a WebSocket': async (page, serve) => {
+    let sockets;
+    const url = await serve('', (server) => (sockets = new WebSocketServer({ server })));
+    await page.evaluate(
+      `new Promise((onopen) => Object.assign(new WebSocket('${url}'), { onopen, onmessage: react }))`,
+    );
+    await hourly(() => sockets.clients.forEach((client) => client.send('news')));
+  },
+  'a mocked WebSocket': async (page) => {
+    let socket;
+    await page.routeWebSocket('**/news', (route) => void (socket = route));
+    await page.reload();
+    await page.evaluate(`new Promise((onopen) => Object.assign(new WebSocket('/news'), { onopen, onmessage: react }))`);
+    await hourly(() => socket.send('news'));
+  },
+  'a worker': async (page) => {
+    const source = `for (let n = 1; n <= ${TIMES}; n++) setTimeout(() => postMessage(n), n * ${HOUR})`;
+    await page.evaluate(`void (new Worker(URL.createObjectURL(new Blob(['${source}']))).onmessage = react)`);
+    await sleep(LONG);
+  },
+};
+
+async function expectNoneSkippedOver(page) {
+  await sleep(HOUR);
+  const took = await page.evaluate('took');
+  expect(took.map((ms) => (ms < HOUR / 2 ? 'in time' : ms))).toEqual(Array(TIMES).fill('in time'));
+}
+
+function pusher(times, ms) {
+  const server = require('node:http').createServer((_, response) => response.end());
+  new (require('ws').WebSocketServer)({ server }).on('connection', (socket) => {
+    for (let n = 1; n <= times; n++) setTimeout(() => socket.send('news'), n * ms);
+  });
+  server.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${server.address().port}`));
+}
+
+inSkipMode('a timer is not skipped over', {}, () => {
+  for (const [name, cause] of Object.entries(CAUSES)) {
+    test(`after ${name}`, async ({ page, serve }) => {
+      await page.goto(await serve(PAGE));
+      await cause(page, serve);
+      await expectNoneSkippedOver(page);
+    });
+  }
+
+  test.describe(() => {
+    let server;
+    const env = { NODE_OPTIONS: '--require playwright-timers/server' };
+    test.beforeAll(async () => void (server = await inOtherProcess(pusher, [TIMES, HOUR], env)));
+    test.afterAll(() => server.stop());
+    test.use({ fakeClock: ({}, use) => use({ mode: 'skip', server: [server.line] }) });
+
+    test('after a push from a listed server', async ({ page, serve }) => {
+      await page.goto(await serve(PAGE));
+      await page.evaluate(`void (new WebSocket('${server.line}').onmessage = react)`);
+      await sleep(LONG);
+      await expectNoneSkippedOver(page);
+    });
+  });
+});
