@@ -23,16 +23,26 @@ const config = [
 ];
 const lastLine = (output) => output.trim().split('\n').at(-1).trim();
 
+/** `compare`, by the installed command, on a suite of its own. */
+function tryCommand(project) {
+  const spec = `import { test } from '@playwright/test'; test('naps', () => new Promise((resolve) => setTimeout(resolve, 50)));`;
+  fs.mkdirSync(path.join(project, 'short'));
+  fs.writeFileSync(path.join(project, 'short/short.spec.ts'), spec);
+  const output = run('node_modules/.bin/playwright-timers', ['compare', '--config=short'], project);
+  assert.match(output, /No verdict differs: 1 passed/);
+}
+
 /** Runs the smoke test and, with `isWhole`, all of our own virtual-time tests. */
 function tryIn({ node, playwright, type, install = npmInstall, source = tarball, isWhole = false }) {
   const project = makeDirectory({ type });
-  install(project, [source, `@playwright/test@${playwright}`, 'fast-check@4', 'fflate', 'ws']);
+  install(project, [source, `@playwright/test@${playwright}`, 'fast-check@4', 'esbuild', 'fflate', 'ws']);
   copyInto(project, [...config, ['tests/compat/smoke', 'tests']]);
-  const suites = isWhole ? ['clock', 'fixtures', 'matchers', 'page', 'flow', 'timeline'] : [];
+  const suites = isWhole ? ['clock', 'fixtures', 'matchers', 'page', 'flow', 'skip', 'timeline'] : [];
   copyInto(
     project,
     suites.map((suite) => [`tests/${suite}`, `tests/${suite}`]),
   );
+  tryCommand(project);
   const version = run(process.execPath, [CLI, '--version'], project).trim();
   return `${version}, ${lastLine(run(nodeBinary(node), [CLI, 'test', '--grep=smoke|@virtual', '--grep-invert=@slow', '--reporter=dot'], project))}`;
 }
@@ -47,7 +57,20 @@ function tryComponentTesting() {
     'react-dom@19',
   ]);
   copyInto(project, [...config, ['tests/compat/ct', '.'], ['examples/components/gallery/stories.jsx', 'stories.jsx']]);
-  return lastLine(run(process.execPath, [CLI, 'test', '--reporter=dot'], project));
+  const withConfig = (file) => lastLine(run(process.execPath, [CLI, 'test', '-c', file, '--reporter=dot'], project));
+  return `${withConfig('playwright.config.ts')}, and by withTimers ${withConfig('ordinary.config.ts')}`;
+}
+
+function tryWorkspace() {
+  const workspace = makeDirectory();
+  const project = path.join(workspace, 'packages/e2e');
+  fs.mkdirSync(project, { recursive: true });
+  fs.writeFileSync(path.join(workspace, 'pnpm-workspace.yaml'), 'packages: [packages/*]');
+  fs.writeFileSync(path.join(project, 'package.json'), '{ "name": "e2e" }');
+  pnpmInstall(project, [tarball, '@playwright/test@latest']);
+  copyInto(project, [config[1], ['tests/compat/ordinary', '.']]);
+  const args = [CLI, 'test', '-c', 'ordinary.config.ts', '--reporter=dot'];
+  return [1, 2].map((shard) => lastLine(run(process.execPath, [...args, `--shard=${shard}/2`], project))).join(', ');
 }
 
 /** The tests of databases, mocks, sockets and servers, which lean on Node's internals, with this repository's own packages. */
@@ -87,6 +110,7 @@ const checks = {
     [22, 24, 26].map((node) => [`Node ${node}, databases, sockets and servers`, () => tryNodeWork(node)]),
   ),
   'experimental-ct-react 1.62': tryComponentTesting,
+  'withTimers in a pnpm workspace, in shards': tryWorkspace,
   'a sharded run': tryShards,
 };
 
