@@ -22,6 +22,8 @@ export interface PlaywrightCall {
   readonly leavesDocument: boolean;
   /** A page takes it in the order of the calls, and it ends by itself. */
   readonly keepsOrder: boolean;
+  /** It causes an event in the page, by a route that can overtake a script that was sent before it. */
+  readonly isInput: boolean;
   /** A bare `evaluate`, which goes to the page in one message. */
   readonly isPlainScript: boolean;
   /** It runs the test's code in the page, which may sleep there. */
@@ -132,6 +134,8 @@ function describe(message: Message): PlaywrightCall {
     keepsOrder: PAGE_TYPES.test(target._type) && target._type !== 'BindingCall' && method !== 'updateSubscription',
     isPlainScript: name.startsWith('Frame.evaluate'),
     maySleep: /^(waitForFunction|evaluateExpression|evalOnSelector)/.test(method),
+    isInput:
+      nature === 'action' || /^(setViewportSize|emulateMedia|bringToFront|setOffline|setGeolocation)$/.test(method),
     takesFrame: nature === 'action' || /screenshot$/i.test(method),
     needsStableElement:
       (NEEDS_STABLE.test(method) && !params.force) ||

@@ -124,7 +124,7 @@ export class Skip implements SkipCallHost {
     const isUngated = call.isRemote || (context && !pages?.contexts.isGated(context) && !this.host.isReleased(context));
     if (isUngated && call.reachesPage && this.outside.mustWait())
       return this.outside.catchUp('a page that is not on the clock');
-    if (call.nature === 'action') return pages?.watch.untilTold;
+    if (call.isInput) return pages?.watch.untilTold;
     if (!pages || !bringsDocument(message, call)) return undefined;
     const needsGates = this.time.driver.lead.hasSkipped && !pages.contexts.areGatesClosed;
     return needsGates || !pages.contexts.isPublished

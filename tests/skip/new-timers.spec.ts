@@ -25,6 +25,10 @@ const CAUSES: Record<string, (page: any, serve: any) => Promise<unknown>> = {
     await page.locator('input').focus();
     for (let n = 0; n < TIMES; n++) await sleep(HOUR).then(() => page.keyboard.press('a'));
   },
+  'a resize that follows a sleep': async (page) => {
+    await page.evaluate('void (onresize = react)');
+    for (let n = 0; n < TIMES; n++) await sleep(HOUR).then(() => page.setViewportSize({ width: 500 + n, height: 500 }));
+  },
   'a call that is not awaited': (page) => hourly(() => page.evaluate('react()')),
   'an exposed function': async (page) => {
     await page.exposeFunction('ask', () => sleep(HOUR));
@@ -100,4 +104,27 @@ inSkipMode('a timer is not skipped over', {}, () => {
       await expectNoneSkippedOver(page);
     });
   });
+});
+
+/** The browser sends each of these events with its next frame. */
+const WITH_NEXT_FRAME = {
+  'onresize = react': (page, n) => page.setViewportSize({ width: 500 + n, height: 500 }),
+  [`matchMedia('(prefers-color-scheme: dark)').onchange = react`]: (page, n) =>
+    page.emulateMedia({ colorScheme: n % 2 ? 'light' : 'dark' }),
+  'onscroll = react': (page, n) => page.evaluate(`scrollTo(0, ${n + 1})`),
+  'onwheel = react': (page) => page.mouse.wheel(0, 10),
+  'onmousemove = react': (page, n) => page.mouse.move(n + 50, 50),
+};
+
+inSkipMode('a sleep begins after the event of the call before it', {}, () => {
+  for (const [listen, cause] of Object.entries(WITH_NEXT_FRAME)) {
+    test(listen, async ({ page, serve }) => {
+      await page.goto(await serve(`${PAGE}<body style="height: 9000px"><script>${listen}</script>`));
+      for (let n = 0; n < 10; n++) {
+        await cause(page, n);
+        await page.waitForTimeout(60_000);
+        expect(await page.evaluate('took.splice(0).length')).toBeGreaterThan(0);
+      }
+    });
+  }
 });

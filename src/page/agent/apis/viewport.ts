@@ -1,7 +1,17 @@
+import { clock } from '../clock';
 import { isDocument } from '../environment';
 import { on } from '../moments';
 import { listen, wrap, wrapAccessor } from '../patches';
 import { work } from '../work';
+
+/** What `emulateMedia` can change. Like a resize, the change is announced with the next frame. */
+const EMULATED = [
+  'print',
+  '(prefers-color-scheme: dark)',
+  '(prefers-reduced-motion)',
+  '(forced-colors)',
+  '(prefers-contrast)',
+];
 
 /** Scrolling, resizing, a step through history and the start of a view transition take real frames, and hold time. */
 export function holdForViewport(): void {
@@ -25,11 +35,13 @@ export function holdForViewport(): void {
   listen('scroll', () => work.holdForFrame(isSmooth ? SMOOTH_FRAMES : 1));
   listen('scrollend', () => (isSmooth = false));
 
-  let size: string | undefined;
+  const match = matchMedia.bind(window);
+  let medium: string | undefined;
   on('meeting', () => {
-    const before = size;
-    size = `${innerWidth},${innerHeight}`;
-    if (before !== undefined && before !== size) work.holdForFrame();
+    const before = medium;
+    medium = [innerWidth, innerHeight, ...EMULATED.map((query) => match(query).matches)].join();
+    // A clock that runs by itself first asks when the test waits, which may be just after a change.
+    if (before !== medium && (before !== undefined || clock.running)) work.holdForFrame();
   });
 
   for (const method of ['back', 'forward', 'go']) {
