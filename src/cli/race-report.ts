@@ -31,13 +31,15 @@ function sharedStart(a: string, b: string): number {
   return index < 0 ? a.length : index;
 }
 
-/** Of the requests that were made after it and were over before it, the one that is most like it. */
+/** Of the requests that were made after it and were over before it, the last of those that are most like it. */
 function overtakerOf(late: Delay, kind: Delay['kind'], story: readonly Delay[]): Delay | undefined {
   const endOf = ({ end }: Delay): number => end?.at ?? Infinity;
   const index = story.findIndex(({ id }) => id === late.id);
   const own = story.slice(index).find((each) => each.kind === kind && each.url === late.url) ?? late;
   const later = story.slice(story.indexOf(own) + 1).filter((each) => each.kind === kind && endOf(each) < endOf(own));
-  return later.sort((a, b) => sharedStart(b.what, late.what) - sharedStart(a.what, late.what))[0];
+  return later.sort(
+    (a, b) => sharedStart(b.what, late.what) - sharedStart(a.what, late.what) || endOf(b) - endOf(a),
+  )[0];
 }
 
 export function inWords(late: Delay, story: readonly Delay[]): string {
