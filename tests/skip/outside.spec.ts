@@ -88,6 +88,17 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     expect(Math.abs((await page.evaluate<number>('Date.now()')) - Date.now())).toBeLessThan(1000);
   });
 
+  test('an animation that has ended does not play again when time stands', async ({ page, serve }) => {
+    await page.goto(await serve('<body>'));
+    await page.evaluate(`var ends = 0, fade = document.body.animate({ opacity: 0 }, { duration: 3000, fill: 'both' });
+      fade.onfinish = () => ends++; fade.ready.then(() => {})`);
+    await sleep(WAIT);
+    await page.evaluate('fade.finish()');
+    await fetch(outside);
+    await sleep(WAIT);
+    expect(await page.evaluate('[ends, getComputedStyle(document.body).opacity]')).toEqual([1, '0']);
+  });
+
   test('time that stands for the outside does not count against a timeout', async ({ page, request }) => {
     await page.goto(pageAt(`<button onclick="fetch('/').then(() => this.remove())">Send</button>`));
     for (const wait of [

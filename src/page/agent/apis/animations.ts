@@ -52,16 +52,21 @@ export function followAnimations(): void {
   /** It needs no translation but for the skips. */
   const isAsInBrowser = (animation: Animation): boolean => !!clock.running && known.get(animation)?.runsAlone !== false;
 
-  function setRate(animation: Animation, rate: number, runsAlone: boolean): void {
+  function setRate(animation: Animation, rate: number, wantsRealTime: boolean): void {
+    // The browser works out anew from its start whether one is over, so slowing it would play it again.
+    const runsAlone =
+      wantsRealTime || (animation.playState === 'finished' && known.get(animation)?.runsAlone !== false);
     known.set(animation, { rate, runsAlone });
     const wanted = runsAlone ? rate : rate * SLOWED;
     if (read(animation, 'playbackRate') !== wanted) write(animation, 'playbackRate', wanted);
   }
 
   function adopt(animation: Animation, rewinds = false): void {
-    if (!(animation.timeline instanceof DocumentTimeline) || active.has(animation)) return;
-    if (known.has(animation)) {
-      if (animation.playState !== 'running') return;
+    if (!(animation.timeline instanceof DocumentTimeline)) return;
+    const state = known.get(animation);
+    if (state) {
+      if (state.runsAlone === (manner() === 'follow')) setRate(animation, state.rate, !state.runsAlone);
+      if (active.has(animation) || animation.playState !== 'running') return;
     } else {
       const isFree = manner() === 'run alone';
       setRate(animation, read(animation, 'playbackRate')!, isFree);
