@@ -21,6 +21,7 @@ export class CallGate implements CallHooks {
   /** While the pages are being told. */
   opened: Promise<void> | undefined;
   actionsInFlight = 0;
+  deferredEvents = 0;
 
   constructor(private readonly pages: GateHost) {}
 
@@ -58,6 +59,7 @@ export class CallGate implements CallHooks {
     if (call.nature === 'action') this.actionsInFlight++;
     return () => {
       if (call.nature === 'action') this.actionsInFlight--;
+      if (call.defersEvent) this.deferredEvents++;
       stopAnimations?.();
       if (call.reachesPage) this.pages.markStale();
     };

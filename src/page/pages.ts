@@ -110,6 +110,7 @@ export class Pages {
       pace: driver.lead.pace,
       dateVersion,
       animations: this.animations.state,
+      deferredEvents: this.gate.deferredEvents,
     };
   }
 
@@ -120,6 +121,7 @@ export class Pages {
     return {
       ...reading,
       now: reading.pace?.floor ?? reading.now,
+      deferredEvents: 0,
       animations: this.time.mode === 'real' ? 'run alone' : 'follow',
     };
   }

@@ -24,6 +24,8 @@ export interface PlaywrightCall {
   readonly keepsOrder: boolean;
   /** It causes an event in the page, by a route that can overtake a script that was sent before it. */
   readonly isInput: boolean;
+  /** It ends before the page has had its event, which comes with the next frame. */
+  readonly defersEvent: boolean;
   /** A bare `evaluate`, which goes to the page in one message. */
   readonly isPlainScript: boolean;
   /** It runs the test's code in the page, which may sleep there. */
@@ -136,6 +138,7 @@ function describe(message: Message): PlaywrightCall {
     maySleep: /^(waitForFunction|evaluateExpression|evalOnSelector)/.test(method),
     isInput:
       nature === 'action' || /^(setViewportSize|emulateMedia|bringToFront|setOffline|setGeolocation)$/.test(method),
+    defersEvent: /^(mouseWheel|setViewportSize|emulateMedia)$/.test(method),
     takesFrame: nature === 'action' || /screenshot$/i.test(method),
     needsStableElement:
       (NEEDS_STABLE.test(method) && !params.force) ||

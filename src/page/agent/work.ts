@@ -61,7 +61,9 @@ export const work = {
     const end = work.hold({ what: 'a frame that the browser is rendering' });
     const own = (frames = { end, left: Math.max(count, earlier?.left ?? 0) });
     earlier?.end();
-    const giveUp = real.setTimeout(() => finish(), LIMITS.promptAnswerMs * own.left);
+    // A document that is out of sight gets no frames. Any other is only slow, and no skip may pass its events.
+    const getsFrames = !!clock.running && window === window.top && document.visibilityState === 'visible';
+    const giveUp = real.setTimeout(() => finish(), getsFrames ? LIMITS.stuckMs : LIMITS.promptAnswerMs * own.left);
     const finish = (): void => {
       real.clearTimeout(giveUp);
       own.left = 0;

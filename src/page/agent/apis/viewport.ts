@@ -4,15 +4,6 @@ import { on } from '../moments';
 import { listen, wrap, wrapAccessor } from '../patches';
 import { work } from '../work';
 
-/** What `emulateMedia` can change. Like a resize, the change is announced with the next frame. */
-const EMULATED = [
-  'print',
-  '(prefers-color-scheme: dark)',
-  '(prefers-reduced-motion)',
-  '(forced-colors)',
-  '(prefers-contrast)',
-];
-
 /** Scrolling, resizing, a step through history and the start of a view transition take real frames, and hold time. */
 export function holdForViewport(): void {
   /** A smooth scroll sends its first event only after this many frames, and may skip one later. */
@@ -35,13 +26,13 @@ export function holdForViewport(): void {
   listen('scroll', () => work.holdForFrame(isSmooth ? SMOOTH_FRAMES : 1));
   listen('scrollend', () => (isSmooth = false));
 
-  const match = matchMedia.bind(window);
-  let medium: string | undefined;
+  let size: string | undefined;
+  let { deferredEvents = 0 } = clock.reading;
   on('meeting', () => {
-    const before = medium;
-    medium = [innerWidth, innerHeight, ...EMULATED.map((query) => match(query).matches)].join();
-    // A clock that runs by itself first asks when the test waits, which may be just after a change.
-    if (before !== medium && (before !== undefined || clock.running)) work.holdForFrame();
+    const [sizeBefore, eventsBefore] = [size, deferredEvents];
+    size = `${innerWidth},${innerHeight}`;
+    deferredEvents = clock.reading.deferredEvents ?? 0;
+    if (deferredEvents !== eventsBefore || (sizeBefore !== undefined && sizeBefore !== size)) work.holdForFrame();
   });
 
   for (const method of ['back', 'forward', 'go']) {
