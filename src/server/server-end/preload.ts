@@ -1,5 +1,6 @@
 import { installStandInsForGood } from '../../node/globals/install';
 import { Patches } from '../../node/globals/patches';
+import { noteConnections } from '../../node/outside/peers';
 import { EXEC_VARIABLE } from '../channel-folder';
 import { listenToRequests } from '../incoming';
 import type * as TestConnections from './test-connections';
@@ -13,6 +14,8 @@ export function preload(): void {
   if (process.env[EXEC_VARIABLE]) return;
   let connections: typeof TestConnections | undefined;
   installStandInsForGood();
+  // A Unix socket cannot tell later where it leads.
+  noteConnections(new Patches());
   listenToRequests(new Patches(), (arrival) => {
     if (arrival.mark) connections ??= require('./test-connections') as typeof TestConnections;
     if (connections) connections.receive(arrival);

@@ -4,6 +4,7 @@ import { Ledger, type WorkBook } from '../../driver/ledger';
 import { followingOf, installStandInsForGood, noteReached } from '../../node/globals/install';
 import { Patches } from '../../node/globals/patches';
 import { follow, type Followed } from '../../node/globals/stand-in';
+import { noteConnections } from '../../node/outside/peers';
 import { handToRealTime } from '../../node/real-time-owner';
 import { channelPath } from '../../server/channel-folder';
 import { listenToRequests } from '../../server/incoming';
@@ -42,6 +43,8 @@ export class WholeProcess {
       type: 'process',
       pid: process.pid,
     });
+    // A Unix socket cannot tell later where it leads.
+    noteConnections(new Patches());
   }
 
   private join(channel: string): void {
