@@ -43,6 +43,7 @@ const follower = (scratch) => ({
     FAKETIME_TIMESTAMP_FILE: path.join(scratch, 'clock/now'),
     FAKETIME_FMT: '%s',
     FAKETIME_NO_CACHE: '1',
+    FAKETIME_DONT_FAKE_MONOTONIC: '1',
   },
   gracefulShutdown: { signal: 'SIGINT', timeout: 5000 },
 });

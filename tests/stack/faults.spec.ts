@@ -110,6 +110,13 @@ test('two runs at once have a stack each, and two workers cannot share one', asy
   ]);
 });
 
+test('a program can sleep until a monotonic deadline, as Python does', async () => {
+  const sleeper = `import time\nstart = time.monotonic(); time.sleep(0.2); print(time.monotonic() - start >= 0.2)`;
+  const { line, stop } = await underExec(['python3', '-c', sleeper]);
+  expect(line).toBe('True');
+  await stop();
+});
+
 test.describe('the date file', () => {
   test.use({ fakeClock: { mode: 'manual', stack: true, now: '2050-01-01T00:00:00Z' } });
 

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { allListeners, childrenOf, descendantsOf, executableOf, listenersOf, readProc } from '../../node/processes';
 
@@ -12,6 +12,25 @@ export function findLibrary(): string | undefined {
   const architectures = readdirSync('/usr/lib').filter((name) => name.includes('-linux-'));
   const folders = [...architectures.map((name) => `/usr/lib/${name}`), '/usr/lib', '/usr/lib64', '/usr/local/lib'];
   return (given ? [path.resolve(given)] : folders.map((folder) => `${folder}/faketime/${LIBRARY}`)).find(existsSync);
+}
+
+/**
+ * Before 0.9.11, the library's `clock_nanosleep` fails with EINVAL for a deadline on the monotonic clock, which is how
+ * Python sleeps. Gives a copy that exports it under another name, so that the system's own is used.
+ */
+export function copyWithRealSleep(library: string, folder: string): string | undefined {
+  const bytes = readFileSync(library);
+  // The table of exported names comes first in the file.
+  const name = bytes.indexOf('\0clock_nanosleep\0');
+  const isMended = bytes.includes('FAKETIME_DISABLE_SHM');
+  if (name < 0 || isMended) return undefined;
+  bytes.write('_', name + 1);
+  const copy = path.join(folder, path.basename(library));
+  writeFileSync(copy, bytes, { mode: 0o755 });
+  // The folder may be mounted with noexec.
+  return spawnSync('sh', ['-c', ':'], { env: { PATH: process.env.PATH, LD_PRELOAD: copy } }).stderr?.length === 0
+    ? copy
+    : undefined;
 }
 
 /** What has a program read its date from the file. Node.js follows the clock by its own preload. */

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { chmodSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
@@ -13,7 +13,14 @@ import { orGiveUp } from '../../time/natives';
 import { ancestors, repositoryOf } from '../ancestry';
 import { readShift, writeShift } from '../date-file';
 import { EXEC_PREFIX, type ExecEnvironment, type FromExec, type Hello, noticeOf, type ToExec } from '../protocol';
-import { environmentFor, findFaults, findLibrary, makeSharedMemory, removeSharedMemory } from './faketime';
+import {
+  copyWithRealSleep,
+  environmentFor,
+  findFaults,
+  findLibrary,
+  makeSharedMemory,
+  removeSharedMemory,
+} from './faketime';
 
 type Link = Wire<ToExec, FromExec>;
 
@@ -61,7 +68,7 @@ export class ClockSupervisor {
     await once(this.server.listen(socket).unref(), 'listening');
     if (existsSync(path.join(path.dirname(socket), noticeOf(this.hello.starter ?? 0))))
       await orGiveUp(started, LIMITS.stuckMs);
-    const faketime = library && environmentFor(library, dateFile);
+    const faketime = library && environmentFor(copyWithRealSleep(library, this.folder) ?? library, dateFile);
     if (faketime) this.faketime = { ...faketime, ...makeSharedMemory(faketime) };
     const preload = `--require ${JSON.stringify(require.resolve('../process-end/preload'))}`;
     return {
@@ -75,7 +82,10 @@ export class ClockSupervisor {
   close(): void {
     this.server.close();
     if (this.faketime) removeSharedMemory(this.faketime.FAKETIME_SHARED, this.programPid);
-    rmSync(this.folder, { recursive: true, force: true });
+    // A test may be writing a date into the folder at this moment.
+    const old = `${this.folder}.old`;
+    if (existsSync(this.folder)) renameSync(this.folder, old);
+    rmSync(old, { recursive: true, force: true, maxRetries: 3 });
   }
 
   private accept(socket: Socket): void {
