@@ -42,8 +42,9 @@ const tasks = {
   async full() {
     runTests(['--grep-invert=@search']);
     if (args.length > 0) return;
-    // These mostly wait, so more of them can run at once.
-    conclude([runSuite('playwright.config.ts', ['--grep=@search', '--workers=5'], { reporter: 'dot' })]);
+    // One after the other: the search for races takes both cores, and the random apps must be on time.
+    const search = (folder) => runSuite('playwright.config.ts', ['--grep=@search', folder], { reporter: 'dot' });
+    conclude(['tests/skip', 'tests/cli'].map(search));
     await tasks.compat();
   },
   bench: () => import('../bench/run.mjs'),

@@ -42,6 +42,8 @@ function tryIn({ node, playwright, type, install = npmInstall, source = tarball,
     project,
     suites.map((suite) => [`tests/${suite}`, `tests/${suite}`]),
   );
+  // These need the repository's own build and servers.
+  for (const name of ['places', 'server']) fs.rmSync(path.join(project, `tests/skip/${name}.spec.ts`), { force: true });
   tryCommand(project);
   const version = run(process.execPath, [CLI, '--version'], project).trim();
   return `${version}, ${lastLine(run(nodeBinary(node), [CLI, 'test', '--grep=smoke|@virtual', '--grep-invert=@slow', '--reporter=dot'], project))}`;
