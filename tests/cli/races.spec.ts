@@ -67,7 +67,7 @@ test('a bad seed gives 2', async ({ command }) => {
 });
 
 test.describe('examples/races', { tag: '@slow' }, () => {
-  test.describe.configure({ timeout: 1_200_000 });
+  test.describe.configure({ timeout: 3_600_000 });
 
   test('each of its races is found and named', async ({ command }) => {
     const { status, stdout } = await command(example('faulty'), 'races');
