@@ -70,6 +70,8 @@ inSkipMode('what is skipped', {}, () => {
     const moves = [
       () => page.reload(),
       () => page.getByRole('link').click(),
+      () =>
+        Promise.all([page.waitForURL('**/late'), page.evaluate(`void setTimeout(() => (location = '/late'), 70_000)`)]),
       () => page.goto(url.replace('127.0.0.1', 'localhost')),
     ];
     for (const move of moves) {
@@ -77,6 +79,17 @@ inSkipMode('what is skipped', {}, () => {
       await move();
       expect(Math.abs((await page.evaluate<number>('startedAt')) - Date.now())).toBeLessThan(60_000);
     }
+  });
+
+  test('a page keeps its name through a navigation, and one that comes to nothing', LOCAL, async ({ page, serve }) => {
+    const html = '<a href="/none">None</a><script>const first = name</script>';
+    await page.goto(await serve({ '/': html, '/none': (_, response) => response.writeHead(204).end() }));
+    await page.evaluate(`name = 'a:b'`);
+    await sleep(HOUR);
+    await page.getByRole('link').click();
+    expect(await page.evaluate('name')).toBe('a:b');
+    await page.reload();
+    expect(await page.evaluate('[first, name]')).toEqual(['a:b', 'a:b']);
   });
 
   test('mocks, loads and a server in this process owe nothing', LOCAL, async ({ page, serve }) => {

@@ -81,6 +81,16 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     }
   });
 
+  test('a document from the outside starts at the real date', async ({ page }) => {
+    const next = pageAt('<script>const startedAt = Date.now()</script>');
+    await page.goto(pageAt(`<a href="${next}">Next</a>`));
+    for (const move of [() => page.getByRole('link').click(), () => page.reload()]) {
+      await sleep(3 * WAIT);
+      await move();
+      expect(await page.evaluate('startedAt')).toBeLessThan(realDate() + WAIT);
+    }
+  });
+
   test("a page's timers stand while a program waits for its start", async ({ page }) => {
     await page.setContent('<script>const start = Date.now()</script>');
     await sleep(2000);

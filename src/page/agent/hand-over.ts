@@ -1,24 +1,58 @@
 import type { CookieNote } from '../cookie-header';
 import { clock } from './clock';
-import { agentOf, isDocument, setup } from './environment';
+import { agentOf, isDocument, real, setup } from './environment';
 import { on } from './moments';
-import { listen } from './patches';
+import { listen, wrapAccessor } from './patches';
+import type { Reading } from './protocol';
 import { runner } from './run';
 import { state } from './state';
 import { work } from './work';
 
+/** What a document leaves for the next one. */
+interface Handed {
+  readonly now: number;
+  readonly cookies: CookieNote[];
+  /** After a skip. Chromium may keep a new init script back until the next document has started. */
+  readonly running?: { readonly reading: Reading; readonly now: number; readonly realDate: number };
+}
+
+/** A navigation that took as long as the lead may have waited for real time to catch up. Node corrects a wrong guess. */
+function readingAfter({ reading, now, realDate }: NonNullable<Handed['running']>): Reading {
+  const pace = { ...reading.pace!, isUnconfirmed: false };
+  const hasCaughtUp = real.dateNow() - realDate >= pace.lead;
+  return { ...reading, pace: hasCaughtUp ? { ...pace, shift: pace.shift - pace.lead, floor: now, lead: 0 } : pace };
+}
+
 /** Passes the time and unreported cookies to the next document, as Node may be too late. Gives the time that was passed. */
-export function handOver(): number {
-  const PREFIX = /^playwright-timers:([\w-]+):([^:]*):([^:]*):/;
-  if (!isDocument) return 0;
+export function handOver(): { now: number; reading?: Reading } {
+  const PREFIX = /^playwright-timers:([\w-]+):([^:]*):/;
+  if (!isDocument) return { now: 0 };
+  const nameProperty = Object.getOwnPropertyDescriptor(window, 'name');
+  let isNameHidden = false;
+  const wholeName = (): string => String(nameProperty?.get?.call(window) ?? window.name);
 
   /** `window.name` is the one thing that can outlive a navigation to any origin. It is put back before any script runs. */
-  function takeFromName(): number {
-    const [prefix, id, now, cookies] = PREFIX.exec(window.name) ?? [];
-    if (prefix === undefined || id !== setup.clockId) return 0;
-    window.name = window.name.slice(prefix.length);
-    state.cookies.unshift(...(JSON.parse(decodeURIComponent(cookies!)) as CookieNote[]));
-    return Number(now);
+  function takeFromName(): Handed | undefined {
+    const [prefix, id, text] = PREFIX.exec(wholeName()) ?? [];
+    if (prefix === undefined || id !== setup.clockId) return undefined;
+    window.name = wholeName().slice(prefix.length);
+    const handed = JSON.parse(decodeURIComponent(text!)) as Handed;
+    state.cookies.unshift(...handed.cookies);
+    return handed;
+  }
+
+  function leaveInName(): void {
+    const cookies = clock.isRealDate() ? [] : state.cookies.map((note) => ({ ...note, isHandedOver: true }));
+    // Playwright finds a frame by the name that it has at a navigation. Its init scripts are not kept back.
+    const hasNewPace = !!clock.running && window === top && clock.reading.dateVersion !== setup.reading.dateVersion;
+    if (!runner.isRunning && cookies.length === 0 && !hasNewPace) return;
+    const running = hasNewPace ? { reading: clock.reading, now: clock.now, realDate: real.dateNow() } : undefined;
+    const handed: Handed = { now: runner.isRunning ? clock.now : 0, cookies, running };
+    window.name = `playwright-timers:${setup.clockId}:${encodeURIComponent(JSON.stringify(handed))}:${wholeName()}`;
+    // The navigation may come to nothing, as a download does.
+    if (isNameHidden) return;
+    isNameHidden = true;
+    wrapAccessor(window, 'name', { get: (get) => String(get()).replace(PREFIX, '') });
   }
 
   /** What was kept back for Node would be lost with the document. */
@@ -48,13 +82,15 @@ export function handOver(): number {
     stopKeeping();
     work.note('navigation');
     takeFromName();
-    const cookies = clock.isRealDate() ? [] : state.cookies.map((note) => ({ ...note, isHandedOver: true }));
-    if (!runner.isRunning && cookies.length === 0) return;
-    const handed = [setup.clockId, runner.isRunning ? clock.now : 0, encodeURIComponent(JSON.stringify(cookies))];
-    window.name = `playwright-timers:${handed.join(':')}:${window.name}`;
+    leaveInName();
   });
   listen('pagehide', stopKeeping);
-  on('meeting', takeFromName);
+  // A question from Node may have crossed the start of the navigation.
+  on('meeting', () => work.begun(false) === 'navigation' || takeFromName());
   on('removal', takeFromName);
-  return Math.max(takeFromName(), agentOf(window.opener ?? window.parent)?.now ?? 0);
+  const handed = takeFromName();
+  return {
+    now: Math.max(handed?.now ?? 0, agentOf(window.opener ?? window.parent)?.now ?? 0),
+    reading: handed?.running && readingAfter(handed.running),
+  };
 }

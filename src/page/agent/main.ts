@@ -14,6 +14,8 @@ import { runner } from './run';
 import { timers } from './timers';
 
 let hasMetNode = false;
+/** What the last document has handed over is newer than an init script of the same version. */
+let handedVersion = -1;
 let lastRun: Promise<unknown> | undefined;
 
 /** Gives all that the document has timed another time base. To the page, no time passes. */
@@ -68,6 +70,7 @@ const agent: Agent = {
     return clock.now;
   },
   start(reading) {
+    if (reading.dateVersion <= handedVersion) return;
     if (reading.pace && reading.dateVersion >= clock.reading.dateVersion) runAt(reading.pace);
     take(reading);
     clock.firstOffset = clock.reading.epochOffset;
@@ -120,7 +123,12 @@ const agent: Agent = {
 
 for (const api of APIS) api();
 patch(globalThis, AGENT, agent);
-startAt(handOver());
+const handed = handOver();
+startAt(handed.now);
+if (handed.reading) {
+  agent.start(handed.reading);
+  handedVersion = handed.reading.dateVersion;
+}
 if (clock.running?.isStanding) clock.announcePace();
 const maker = isDocument ? agentOf(window.opener ?? window.parent) : undefined;
 if (maker?.reading.pace && maker !== agent && maker.reading.dateVersion > clock.reading.dateVersion)
