@@ -1,3 +1,4 @@
+import { createHook } from 'node:async_hooks';
 import { execFile, spawn } from 'node:child_process';
 import crypto from 'node:crypto';
 import dns from 'node:dns/promises';
@@ -176,18 +177,22 @@ onFakeClock('manual mode', { mode: 'manual', ioGrace: '10m' }, () => {
   });
 });
 
+// Counts, not CPU time: a slow machine can only make them smaller.
 test('an idle clock does not spin', async ({ clock }) => {
-  const busyShare = async () => {
-    const before = performance.eventLoopUtilization();
-    const cpu = process.cpuUsage();
-    await realSleep(1000);
-    const { idle, active } = performance.eventLoopUtilization(before);
-    return process.cpuUsage(cpu).user / 1000 / (idle + active);
+  let steps = 0;
+  const turns = createHook({ init: (_, type) => void (type === 'Immediate' && steps++) });
+  const stepsPerMs = async () => {
+    const [start, before] = [realNow(), steps];
+    turns.enable();
+    await realSleep(500);
+    turns.disable();
+    return (steps - before) / (realNow() - start);
   };
-  expect(await busyShare()).toBeLessThan(0.6);
-  setInterval(() => {}, 1000).unref();
-  expect(await busyShare()).toBeLessThan(0.6);
-  expect(await clock.hold(busyShare)).toBeLessThan(0.6);
+  expect(await stepsPerMs()).toBeLessThan(2);
+  setInterval(() => steps++, 1000).unref();
+  // It fires in bursts of 50, which are 5 ms apart, and each firing may take a turn.
+  expect(await stepsPerMs()).toBeLessThan(30);
+  expect(await clock.hold(stepsPerMs)).toBeLessThan(2);
 });
 
 test('an import holds time, though in ESM another thread does the work', async ({ runSpec }) => {

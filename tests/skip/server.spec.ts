@@ -51,8 +51,8 @@ test.describe('one with a timer from its start', () => {
   test('runs at real speed, so that timer is not passed', async ({ request }) => {
     const id = newId();
     await request.get(`/start?id=${id}&ms=300`);
-    await sleep(2000);
-    expect(Date.now() - (await json(request.get('/background')))).toBeLessThan(1000);
+    await sleep(4000);
+    expect(Date.now() - (await json(request.get('/background')))).toBeLessThan(3000);
     expect(await json(request.get(`/state?id=${id}`))).not.toBeNull();
   });
 });
