@@ -59,7 +59,7 @@ export class CallGate implements CallHooks {
     if (call.nature === 'action') this.actionsInFlight++;
     return () => {
       if (call.nature === 'action') this.actionsInFlight--;
-      if (call.defersEvent) this.deferredEvents++;
+      if (call.defersEvent || (call.nature === 'action' && this.pages.time.driver.running)) this.deferredEvents++;
       stopAnimations?.();
       if (call.reachesPage) this.pages.markStale();
     };

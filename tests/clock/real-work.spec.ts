@@ -46,6 +46,7 @@ onFakeClock('auto mode', {}, () => {
     DNS: () => dns.lookup('localhost'),
     crypto: () => promisify(crypto.pbkdf2)('a', 'b', 20_000, 32, 'sha256'),
     'web crypto': () => crypto.subtle.digest('SHA-256', big),
+    WebAssembly: () => WebAssembly.instantiate(new Uint8Array([0, 97, 115, 109, 1, 0, 0, 0])),
     zlib: () => promisify(zlib.gzip)(big),
     'a child process': () => runNode('setTimeout(() => {}, 20)'),
     fetch: async () => (await fetch(await slowRawServer())).text(),

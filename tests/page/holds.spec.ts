@@ -20,6 +20,9 @@ const WORK = {
   locks: `await Promise.all([1, 2, 3].map(() => navigator.locks.request('a', () => {})))`,
   'the clipboard': `await navigator.clipboard.writeText('Hi').catch(() => {})`,
   'the file system': `await (await (await navigator.storage.getDirectory()).getFileHandle('a', { create: true })).getFile()`,
+  "the browser's services": `await navigator.mediaDevices.enumerateDevices(); await navigator.storage.estimate()`,
+  'rendering sound': `await new OfflineAudioContext(1, 441000, 44100).startRendering()`,
+  'the close of a dialog': `const box = document.body.appendChild(document.createElement('dialog')); box.show(); box.close(); await next(box, 'close')`,
   'a background task': `await scheduler.postTask(() => {}, { priority: 'background' })`,
   'a resize observer': `const sizes = new EventTarget(); new ResizeObserver(() => sizes.dispatchEvent(new Event('size'))).observe(p);
     await next(sizes, 'size'); p.style.width = '5px'; await next(sizes, 'size')`,

@@ -114,12 +114,21 @@ const WITH_NEXT_FRAME = {
   'onscroll = react': (page, n) => page.evaluate(`scrollTo(0, ${n + 1})`),
   'onwheel = react': (page) => page.mouse.wheel(0, 10),
   'onmousemove = react': (page, n) => page.mouse.move(n + 50, 50),
+  'onscrollend = react': (page, n) => page.keyboard.press(n % 2 ? 'PageUp' : 'PageDown'),
+  'onscroll = react // by Playwright': (page, n) => page.locator(n % 2 ? 'input' : 'a').scrollIntoViewIfNeeded(),
+  'onscroll = react // by focus': (page, n) =>
+    page.evaluate(`document.querySelector('${n % 2 ? 'input' : 'a'}').focus()`),
+  'scrollTo(0, 9000); onscroll = react': (page, n) => page.evaluate(`tall.style.height = '${8000 - 500 * n}px'`),
+  'document.onfullscreenchange = react': (page, n) =>
+    page.evaluate(n % 2 ? 'void document.exitFullscreen()' : 'void tall.requestFullscreen()'),
+  'box.onclose = react': (page) => page.evaluate('void setTimeout(() => (box.show(), box.close()), 5000)'),
 };
+const TALL = `${PAGE}<dialog id="box"></dialog><div id="tall" style="height: 9000px"></div><a href="/">End</a>`;
 
 inSkipMode('a sleep begins after the event of the call before it', {}, () => {
   for (const [listen, cause] of Object.entries(WITH_NEXT_FRAME)) {
     test(listen, async ({ page, serve }) => {
-      await page.goto(await serve(`${PAGE}<body style="height: 9000px"><script>${listen}</script>`));
+      await page.goto(await serve(`${TALL}<script>${listen}</script>`));
       for (let n = 0; n < 10; n++) {
         await cause(page, n);
         await page.waitForTimeout(60_000);

@@ -7,6 +7,7 @@ import { trackRealTimers } from './real-timers';
 import { trackSockets } from './sockets';
 import { trackThreads } from './threads';
 import type { Tracking } from './tracking';
+import { trackWebAssembly } from './web-assembly';
 
 /** Starts every tracker of this thread's real work. */
 export function startTrackers(
@@ -18,7 +19,7 @@ export function startTrackers(
   const threads = trackThreads(tracking);
   const realTimers = watchesRealTimers ? [trackRealTimers(tracking, () => requests.hasMocked())] : [];
   const loop = new LoopMonitor([operations, requests, threads, trackHttp2(tracking), ...realTimers], hasDriver);
-  const stops = [trackChildProcesses(tracking), trackFetch(tracking), trackSockets(tracking)];
+  const stops = [trackChildProcesses, trackFetch, trackSockets, trackWebAssembly].map((track) => track(tracking));
   return {
     loop,
     stop() {

@@ -9,6 +9,7 @@ const MOST_BOXES = 500;
 
 const counts = new WeakMap<object, Map<string, number>>();
 let changed: 'novel' | 'repeat' | undefined;
+let hasNewLayout = false;
 let elements: Element[] | undefined;
 const lastLooks = new Map<boolean, string>();
 
@@ -17,14 +18,19 @@ function note(target: object, aspect: string): void {
   const count = (ofTarget.get(aspect) ?? 0) + 1;
   counts.set(target, ofTarget.set(aspect, count));
   changed = count <= NOVEL_CHANGES ? 'novel' : (changed ?? 'repeat');
+  hasNewLayout ||= count <= NOVEL_CHANGES;
 }
 
+const isOfText = ({ attributeName, addedNodes, removedNodes }: MutationRecord): boolean =>
+  !attributeName && [...addedNodes, ...removedNodes].every((node) => node instanceof Text);
+
 dom.onMutations((records) => {
-  for (const { target, type, attributeName } of records) {
+  for (const record of records) {
+    const { target, type, attributeName } = record;
     if (type === 'childList') elements = undefined;
     // Only a style is likely to be one step of many, as in an animation.
     if (attributeName === 'style' || (attributeName && target instanceof SVGElement)) note(target, attributeName);
-    else changed = 'novel';
+    else [changed, hasNewLayout] = ['novel', hasNewLayout || !isOfText(record)];
   }
 });
 for (const method of ['insertRule', 'deleteRule', 'replace', 'replaceSync']) {
@@ -49,6 +55,13 @@ export const changes = {
     dom.flush();
     const result = changed;
     changed = undefined;
+    return result;
+  },
+  /** Whether there has been a change since the last call that is neither of text nor a `repeat`. */
+  takeLayout(): boolean {
+    dom.flush();
+    const result = hasNewLayout;
+    hasNewLayout = false;
     return result;
   },
   /** Whether something shows differently from at the last call, though no node may have changed. */

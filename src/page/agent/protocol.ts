@@ -20,7 +20,7 @@ export interface Reading {
   readonly dateVersion: number;
   /** Animations `follow` the clock alone, or `run too` in real time, or `run alone` in it. */
   readonly animations: 'follow' | 'run too' | 'run alone';
-  /** Counts the calls that have ended before their event, which comes with the next frame. */
+  /** Counts the calls that may have ended before their event, which comes with the next frame. */
   readonly deferredEvents?: number;
   /** Other documents are still being told, so nothing fires before the next reading. A `jump` passes what is due. */
   readonly notice?: 'step' | 'jump';

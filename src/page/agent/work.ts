@@ -159,12 +159,15 @@ on('removal', () => work.release());
 /** Each promise that these methods of an interface give holds time. With no names, it is all its methods. */
 export function holdForMethods(interfaceName: string, what: string, methods?: readonly string[]): void {
   const prototype = (Reflect.get(globalThis, interfaceName) as { prototype: object } | undefined)?.prototype;
-  if (!prototype) return;
+  if (prototype) holdForPromises(prototype, { what }, methods);
+}
+
+export function holdForPromises(prototype: object, hold: Hold, methods?: readonly string[]): void {
   const isMethod = (key: string): boolean => 'value' in Object.getOwnPropertyDescriptor(prototype, key)!;
   for (const method of methods ?? Object.keys(prototype).filter(isMethod)) {
     wrap(prototype, method, (call) => {
       const result = call();
-      return isThenable(result) ? work.holdFor({ what }, result as Promise<unknown>) : result;
+      return isThenable(result) ? work.holdFor(hold, result as Promise<unknown>) : result;
     });
   }
 }

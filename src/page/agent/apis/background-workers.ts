@@ -76,6 +76,7 @@ export function countBackgroundMessages(): void {
       return get();
     },
   });
+  holdForMethods('ServiceWorkerContainer', 'a query of service workers', ['getRegistration', 'getRegistrations']);
   wrap(prototypeOf('ServiceWorkerContainer'), 'register', (register) => {
     const hold = { what: 'the start of a service worker', url: '' };
     const end = work.hold(hold);

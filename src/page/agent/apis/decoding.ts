@@ -25,6 +25,8 @@ export function holdForDecoding(): void {
   });
   holdForMethods('OffscreenCanvas', 'the encoding of an image', ['convertToBlob']);
   holdForMethods('BaseAudioContext', 'the decoding of sound', ['decodeAudioData']);
+  holdForMethods('OfflineAudioContext', 'the rendering of sound', ['startRendering']);
+  holdForMethods('ImageDecoder', 'the decoding of an image', ['decode']);
   holdForMethods('FontFace', 'the loading of a font', ['load']);
   wrap(globalThis.document?.fonts, 'load', holding('the loading of a font'));
   for (const method of ['compile', 'instantiate', 'compileStreaming', 'instantiateStreaming']) {

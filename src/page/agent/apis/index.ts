@@ -22,6 +22,8 @@ import { reportPlayback } from './playback';
 import { keepPlaywrightReal } from './playwright-builtins';
 import { followPostTask } from './post-task';
 import { followRefresh } from './refresh';
+import { holdForRendering } from './rendering';
+import { holdForServices } from './services';
 import { holdForStorage } from './storage';
 import { holdForStreams } from './streams';
 import { fakeTimeouts } from './timeouts';
@@ -57,10 +59,12 @@ export const APIS: readonly (() => void)[] = [
   holdForBlobs,
   holdForIndexedDb,
   holdForStorage,
+  holdForServices,
   holdForDecoding,
   holdForLocks,
   holdForObservers,
   holdForViewport,
+  holdForRendering,
   followPostTask,
   followRefresh,
   followCookies,

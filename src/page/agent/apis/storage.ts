@@ -1,17 +1,8 @@
 import { holdForMethods } from '../work';
 
-/** Cache Storage, the origin's file system, the clipboard and permissions hold time. */
+/** Cache Storage and the origin's file system hold time. */
 export function holdForStorage(): void {
   for (const name of ['CacheStorage', 'Cache']) holdForMethods(name, 'Cache Storage');
-  for (const name of [
-    'StorageManager',
-    'FileSystemDirectoryHandle',
-    'FileSystemFileHandle',
-    'FileSystemWritableFileStream',
-  ]) {
+  for (const name of ['FileSystemDirectoryHandle', 'FileSystemFileHandle', 'FileSystemWritableFileStream'])
     holdForMethods(name, "the origin's storage");
-  }
-  holdForMethods('Clipboard', 'the clipboard');
-  holdForMethods('ClipboardItem', 'the clipboard');
-  holdForMethods('Permissions', 'a query of permissions');
 }

@@ -1,13 +1,13 @@
-import { clock } from '../clock';
 import { isDocument } from '../environment';
 import { on } from '../moments';
 import { listen, wrap, wrapAccessor } from '../patches';
 import { work } from '../work';
 
-/** Scrolling, resizing, a step through history and the start of a view transition take real frames, and hold time. */
+/** Scrolling, full screen, a step through history and the start of a view transition take real frames, and hold time. */
 export function holdForViewport(): void {
   /** A smooth scroll sends its first event only after this many frames, and may skip one later. */
   const SMOOTH_FRAMES = 4;
+  const SCROLL_KEYS = /^(Arrow|Page|Home$|End$| $)/;
   if (!isDocument) return;
   let isSmooth = false;
 
@@ -25,14 +25,13 @@ export function holdForViewport(): void {
   // Listening for the wheel would change how the browser scrolls, so that is known by its effect.
   listen('scroll', () => work.holdForFrame(isSmooth ? SMOOTH_FRAMES : 1));
   listen('scrollend', () => (isSmooth = false));
-
-  let size: string | undefined;
-  let { deferredEvents = 0 } = clock.reading;
-  on('meeting', () => {
-    const [sizeBefore, eventsBefore] = [size, deferredEvents];
-    size = `${innerWidth},${innerHeight}`;
-    deferredEvents = clock.reading.deferredEvents ?? 0;
-    if (deferredEvents !== eventsBefore || (sizeBefore !== undefined && sizeBefore !== size)) work.holdForFrame();
+  // The browser scrolls smoothly for a key. The frames are asked for only if the test then waits.
+  let hasScrollKey = false;
+  listen('keydown', ({ key, isTrusted }: KeyboardEvent) => (hasScrollKey ||= isTrusted && SCROLL_KEYS.test(key)));
+  on('settled', () => {
+    if (!hasScrollKey) return;
+    [hasScrollKey, isSmooth] = [false, true];
+    work.holdForFrame(SMOOTH_FRAMES);
   });
 
   for (const method of ['back', 'forward', 'go']) {
@@ -41,6 +40,12 @@ export function holdForViewport(): void {
       return real();
     });
   }
+  const onFullScreen = (real: () => unknown): unknown => {
+    const changed = (real() as Promise<void>).finally(() => work.holdForFrame());
+    return work.holdFor({ what: 'a change of full screen', isUnsure: true }, changed);
+  };
+  wrap(Element.prototype, 'requestFullscreen', onFullScreen);
+  wrap(Document.prototype, 'exitFullscreen', onFullScreen);
   wrap(Document.prototype, 'startViewTransition', (real) => {
     const transition = real() as ViewTransition;
     const end = work.hold({ what: 'the start of a view transition', isUnsure: true });

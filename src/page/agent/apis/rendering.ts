@@ -1,0 +1,39 @@
+import { changes } from '../changes';
+import { clock } from '../clock';
+import { isDocument } from '../environment';
+import { on } from '../moments';
+import { listen } from '../patches';
+import { work } from '../work';
+
+/** A scroll that layout causes in a frame has its event only in the next, so the layout is done first. */
+function holdForFrameAfterLayout(): void {
+  document.documentElement?.getBoundingClientRect();
+  work.holdForFrame();
+}
+
+/**
+ * The browser sends many events only with its next frame: a resize, the close of a dialog, a scroll that follows from
+ * focus or from a shorter page. So time waits for a frame after whatever may cause one.
+ */
+export function holdForRendering(): void {
+  if (!isDocument) return;
+  let size: string | undefined;
+  let { deferredEvents = 0 } = clock.reading;
+  on('meeting', () => {
+    const [sizeBefore, eventsBefore] = [size, deferredEvents];
+    size = `${innerWidth},${innerHeight}`;
+    deferredEvents = clock.reading.deferredEvents ?? 0;
+    // A clock that runs by itself has not watched the document until now.
+    const isResized = sizeBefore === undefined ? !!clock.running : sizeBefore !== size;
+    if (deferredEvents !== eventsBefore || isResized) holdForFrameAfterLayout();
+  });
+
+  let isDue = false;
+  for (const type of ['focusin', 'hashchange']) listen(type, () => (isDue ||= !!clock.running));
+  listen('beforetoggle', ({ target }: Event) => (isDue ||= target instanceof HTMLDialogElement));
+  on('settled', () => {
+    // A clock that stands would pay a real frame for each of an advance's timers.
+    if ((changes.takeLayout() && clock.running) || isDue) holdForFrameAfterLayout();
+    isDue = false;
+  });
+}
