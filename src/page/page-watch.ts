@@ -74,11 +74,16 @@ export class PageWatch implements Participant {
       sync.staleAt !== undefined ||
       (this.pages.traffic.isOpen && time.work.servers.bytesSent !== this.bytesSent);
     const resting = isStale && realNow < this.restsUntil ? plainWork('a page that is seldom idle', 'busy') : [];
+    const list = (): Work[] => [...this.ownWork(), ...this.unknowns(), ...[this.asking ?? resting].flat()];
+    let work: Work[] | undefined;
     return {
       ...QUIET,
       next: eventAt(nextDue, now),
       nextTimerAt: reports.earliest('nextCallbackDue'),
-      work: [...this.ownWork(), ...this.unknowns(), ...[this.asking ?? resting].flat()],
+      // It is costly to list, and the rule reads it only while the test waits.
+      get work() {
+        return (work ??= list());
+      },
       sync: isStale ? 'stale' : 'current',
       runsAlone: true,
       confirmsSkips: this.pages.traffic.isOpen || reports.all.length > 1 || this.pages.gate.actionsInFlight > 0,

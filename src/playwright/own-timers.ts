@@ -1,7 +1,8 @@
 import { createHook } from 'node:async_hooks';
-import { framesAbove } from '../time/call-site';
+import { framesAbove, type Site } from '../time/call-site';
 import { ownerOf, toPath } from '../time/file-owner';
 import { isSettingOwnTimeout, native } from '../time/natives';
+import { passedOnFor } from '../time/passed-calls';
 
 /** What one of Playwright's own timers in this process is for. */
 export type Purpose =
@@ -46,7 +47,11 @@ export const FUNCTION_NAMES = [
   'rejectOnTimeout',
   '_startNetworkIdleTimer',
 ];
+/** The first names in `PURPOSES` that need the name after them. */
+const SHARED = /^(wait|waitForTimeout|raceAgainstDeadline)$/;
 const DEEP_ENOUGH = 12;
+/** The lines whose own function tells the purpose. Every call sets a timer, and a deep stack is slow to read. */
+const purposesOfLines = new WeakMap<Site, Purpose | undefined>();
 
 /** A real timer that Playwright has just set. */
 export class OwnTimer {
@@ -100,6 +105,8 @@ export class OwnTimer {
 }
 
 function purposeOfCaller(callee: (...args: never[]) => unknown): Purpose | undefined {
+  const line = passedOnFor();
+  if (line && purposesOfLines.has(line)) return purposesOfLines.get(line);
   const frames = framesAbove(callee, DEEP_ENOUGH).flatMap((frame, index, all) => {
     const file = toPath(frame.getFileName() ?? 'node:');
     const owner = ownerOf(file);
@@ -108,8 +115,10 @@ function purposeOfCaller(callee: (...args: never[]) => unknown): Purpose | undef
     return file.startsWith('node:') || owner === 'relay' ? [] : { owner, name };
   });
   if (frames[0]?.owner !== 'runtime') return undefined;
-  const names = frames.flatMap(({ name }) => name?.split('.').at(-1) ?? []).join(' ');
-  return PURPOSES.find(([pattern]) => pattern.test(names))?.[1];
+  const names = frames.flatMap(({ name }) => name?.split('.').at(-1) ?? []);
+  const purpose = PURPOSES.find(([pattern]) => pattern.test(names.join(' ')))?.[1];
+  if (line && frames[0].name && !SHARED.test(names[0]!)) purposesOfLines.set(line, purpose);
+  return purpose;
 }
 
 /** Tells of Playwright's own timers, in the async context that sets them. Gives the function that stops it. */

@@ -14,6 +14,18 @@ inSkipMode('what is skipped', {}, () => {
     expect(Date.now() - start).toBeGreaterThanOrEqual(HOUR - 1);
   });
 
+  test('the monotonic clocks of Node never go back, before the first skip or over it', async () => {
+    const read = () => [Date.now(), performance.now(), Number(process.hrtime.bigint() / 1000n), process.uptime()];
+    let last = read();
+    for (const ms of [1, 6, 1, HOUR]) {
+      await sleep(ms);
+      const next = read();
+      expect(next.map((each, index) => each >= last[index])).toEqual([true, true, true, true]);
+      expect(next[1] - last[1]).toBeGreaterThan(ms - 1);
+      last = next;
+    }
+  });
+
   const SHOW = `document.body.innerHTML = '<button>Done</button>'; console.log('done'); fetch('/done'); window.isDone = true`;
   const waits = {
     'an assertion': (page) => expect(page.getByText('Done')).toBeVisible({ timeout }),

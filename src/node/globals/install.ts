@@ -3,6 +3,7 @@ import { BusyWaits } from '../../time/busy-waits';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { ClockSettings, Fakeable } from '../../time/options';
+import type { Pace } from '../../time/pace';
 import { keepRealTest } from '../keep-real';
 import type { ThreadClock } from '../thread-clock';
 import { patchDate } from './date';
@@ -44,6 +45,9 @@ export function installStandInsForGood(): void {
 /** The highest readings so far. Whole units, so that the difference of two readings is exact. */
 const reached: Followed['origin'] = { performance: 0, hrtime: 0n, uptime: 0 };
 
+const isDateReal = ({ fixedDate, epochOffset }: ThreadClock, { shift, origin }: Pace): boolean =>
+  fixedDate === null && shift === 0 && epochOffset === origin;
+
 /** How the globals in `toFake` follow `time`. Monotonic clocks go on from where they are, or where a test took them. */
 export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): Followed {
   const busyWaits = new BusyWaits(
@@ -51,22 +55,30 @@ export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'to
     LIMITS.busyWaitMs,
     (ms) => time.keeper.slipTo(time.keeper.now + ms),
   );
-  const hrtime = native.hrtime();
+  const [hrtime, now, uptime] = [native.hrtime(), native.now(), native.uptime()];
+  const isMonotonicReal = reached.performance <= now && reached.hrtime <= hrtime && reached.uptime <= uptime;
+  const firstPace = time.keeper.running?.pace;
   return {
     time,
     groups: new Set(settings.toFake),
     keepsReal: keepRealTest(settings.keepReal),
     origin: {
-      performance: Math.max(reached.performance, Math.ceil(native.now())),
+      performance: Math.max(reached.performance, Math.ceil(now - (firstPace ? time.now() : 0))),
       hrtime: reached.hrtime > hrtime ? reached.hrtime : hrtime,
-      uptime: Math.max(reached.uptime, Math.ceil(native.uptime())),
+      uptime: Math.max(reached.uptime, Math.ceil(uptime)),
     },
     onRead: () => busyWaits.countRead(),
+    isAsReal(group) {
+      // Any skip, stand or stop brings a new pace.
+      if (!firstPace || time.keeper.running?.pace !== firstPace) return false;
+      return (group === 'Date' || (group === 'performance' && isMonotonicReal)) && isDateReal(time, firstPace);
+    },
   };
 }
 
 /** The monotonic clocks of the next time go on from where this one is. */
-export function noteReached({ origin, time }: Followed): void {
+export function noteReached({ origin, time, isAsReal }: Followed): void {
+  if (isAsReal('performance')) return;
   const elapsed = Math.ceil(time.now());
   reached.performance = origin.performance + elapsed;
   reached.hrtime = origin.hrtime + BigInt(elapsed) * 1_000_000n;

@@ -1,8 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import type { Callee } from '../../time/call-site';
-import type { Fakeable } from '../../time/options';
 import { PropertyChanges } from '../../time/property-changes';
-import { dressAs, type Serve, standIn } from './stand-in';
+import { dressAs, type Group, type Serve, standIn } from './stand-in';
 
 /** Changes to Node's functions and emitters that can all be taken back. */
 export class Patches extends PropertyChanges {
@@ -17,7 +16,7 @@ export class Patches extends PropertyChanges {
   }
 
   /** Replaces a function, own or inherited, with a stand-in. */
-  serve(target: object, key: string, group: Fakeable, serve: Serve): Callee {
+  serve(target: object, key: string, group: Group, serve: Serve): Callee {
     const replacement = standIn(Reflect.get(target, key) as Callee, group, serve);
     this.set(target, key, replacement);
     return replacement;

@@ -1,9 +1,13 @@
 import { type Callee, callerOf, framesAbove, lineToBlame, type Site } from '../../time/call-site';
 import { native } from '../../time/natives';
 import type { Fakeable } from '../../time/options';
+import { passOn } from '../../time/passed-calls';
 import type { TimerSource } from '../../time/time';
 import type { ThreadClock } from '../thread-clock';
 import type { Ownership } from '../virtual-timeout';
+
+/** Globals that follow the clock together. Immediates are those of the timers that need no clock that runs by itself. */
+export type Group = Fakeable | 'immediates';
 
 /** The virtual time that globals follow, and who is let in on it. */
 export interface Followed {
@@ -13,6 +17,8 @@ export interface Followed {
   /** The real readings at time 0, so that monotonic clocks go on from where they were. */
   readonly origin: { performance: number; hrtime: bigint; uptime: number };
   readonly onRead: () => void;
+  /** Whether these globals would say what the real ones do. */
+  readonly isAsReal: (group: Fakeable) => boolean;
 }
 
 /** A call that is to be served by virtual time. */
@@ -92,8 +98,16 @@ export function virtualCallAt(
   group: Fakeable,
   findCaller: (callee: Callee) => Site | undefined,
 ): VirtualCall | undefined {
+  const followed = followedIn(group);
+  return followed && callFrom(findCaller(callee), followed, callee);
+}
+
+/** Gives nothing where the real function is right for every caller, which saves reading the stack. */
+function followedIn(group: Group): Followed | undefined {
   const followed = current();
-  return followed?.groups.has(group) ? callFrom(findCaller(callee), followed, callee) : undefined;
+  if (group === 'immediates')
+    return followed?.groups.has('timers') && !followed.time.keeper.running ? followed : undefined;
+  return followed?.groups.has(group) && !followed.isAsReal(group) ? followed : undefined;
 }
 
 function callFrom(caller: Site | undefined, followed: Followed, callee: Callee): VirtualCall | undefined {
@@ -114,27 +128,14 @@ export function dressAs<F extends Callee>(real: F, imitation: Callee): F {
 /** Serves a call on virtual time. `real` calls the real function, with the same `this`. */
 export type Serve = (call: VirtualCall, args: unknown[], real: (...args: unknown[]) => unknown) => unknown;
 
-let isInRuntimeCall = false;
-
-/** Whether a stand-in is passing on a call of Playwright's or Node's, so that a hook need not read the stack again. */
-export const isPassingOnForRuntime = (): boolean => isInRuntimeCall;
-
 /** A function that is `real` to Playwright and Node, and `serve` to everyone else. */
-export function standIn<F extends Callee>(real: F, group: Fakeable, serve: Serve): F {
+export function standIn<F extends Callee>(real: F, group: Group, serve: Serve): F {
   function imitation(this: unknown, ...args: unknown[]): unknown {
-    const followed = current();
+    const followed = followedIn(group);
     // Read from here, since each frame on the way adds to the cost, which is most of a timer's.
-    const frames = followed?.groups.has(group) && framesAbove(imitation, 1);
-    const caller = frames && callerOf(imitation, frames);
-    const call = caller && callFrom(caller, followed!, imitation);
-    if (!call) {
-      isInRuntimeCall = !!caller && caller.owner === 'runtime';
-      try {
-        return Reflect.apply(real, this, args);
-      } finally {
-        isInRuntimeCall = false;
-      }
-    }
+    const caller = followed && callerOf(imitation, framesAbove(imitation, 1));
+    const call = followed && callFrom(caller, followed, imitation);
+    if (!call) return passOn(imitation, caller, real, this, args);
     return serve(call, args, (...realArgs) => Reflect.apply(real, this, realArgs));
   }
   return dressAs(real, imitation);

@@ -91,7 +91,7 @@ export function patchTimers(patches: Patches): void {
     setImmediate: serveImmediate,
   };
   for (const [name, how] of Object.entries(served)) {
-    const replacement = serve(globalThis, name, how);
+    const replacement = patches.serve(globalThis, name, name === 'setImmediate' ? 'immediates' : 'timers', how);
     if (promised[name]) Object.defineProperty(replacement, promisify.custom, { value: promised[name] });
     patches.set(timers, name, replacement);
   }

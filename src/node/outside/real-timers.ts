@@ -1,8 +1,6 @@
 import { createHook } from 'node:async_hooks';
 import path from 'node:path';
-import { ownerOf } from '../../time/file-owner';
 import { isSettingOwnTimeout } from '../../time/natives';
-import { isPassingOnForRuntime } from '../globals/stand-in';
 import { contentsOf } from '../internals';
 import { setterOf } from '../real-work/real-timers';
 import type { Unknown } from './unknowns';
@@ -18,12 +16,11 @@ function prune(): void {
 /** Remembers the real timers that are set from now on. Gives the function that stops it. */
 export function noteRealTimers(): () => void {
   function init(_id: number, type: string, _trigger: number, resource: object): void {
-    if (type !== 'Timeout' || !('_idleStart' in resource) || isSettingOwnTimeout() || isPassingOnForRuntime()) return;
+    if (type !== 'Timeout' || !('_idleStart' in resource) || isSettingOwnTimeout()) return;
     const setter = setterOf(init);
-    const owner = setter && ownerOf(setter.file);
     if (timers.size > PRUNED_FROM) prune();
-    if (owner === 'user' || owner === 'library')
-      timers.set(resource as unknown as NodeJS.Timeout, { line: setter!.line, isUsers: owner === 'user' });
+    if (setter)
+      timers.set(resource as unknown as NodeJS.Timeout, { line: setter.line, isUsers: setter.owner === 'user' });
   }
   const callbacks = { init, trackPromises: false };
   const hook = createHook(callbacks).enable();

@@ -1,22 +1,27 @@
 import type { Entry, Finding } from '../../driver/ledger';
 import { type Callee, framesAbove } from '../../time/call-site';
-import { ownerOf, toPath } from '../../time/file-owner';
+import { type Owner, ownerOf, toPath } from '../../time/file-owner';
 import { LIMITS } from '../../time/limits';
 import { isSettingOwnTimeout } from '../../time/natives';
-import { isPassingOnForRuntime } from '../globals/stand-in';
+import { passedOnFor } from '../../time/passed-calls';
 import { contentsOf } from '../internals';
 import type { ResourceListener, Tracking } from './tracking';
 
 const DEEP_ENOUGH = 14;
 const SETS_TIMERS = /^node:(timers|internal\/(timers|async_hooks))/;
 
-/** The code that called Node's own timer function. */
-export function setterOf(callee: Callee): { file: string; line: string } | undefined {
+/** The user's or a library's code that called Node's own timer function, directly or through a stand-in. */
+export function setterOf(callee: Callee): { file: string; line: string; owner: Owner } | undefined {
+  const passedOn = passedOnFor();
+  if (passedOn?.owner === 'runtime') return undefined;
   const frames = framesAbove(callee, DEEP_ENOUGH).filter((frame) => frame.getFileName());
   const start = frames.findIndex((frame) => SETS_TIMERS.test(frame.getFileName()!));
   const setter = frames.slice(start).find((frame) => !SETS_TIMERS.test(frame.getFileName()!));
-  const file = setter && toPath(setter.getFileName()!);
-  return file === undefined ? undefined : { file, line: `${file}:${setter!.getLineNumber()}` };
+  if (!setter) return undefined;
+  const file = toPath(setter.getFileName()!);
+  const owner = ownerOf(file);
+  if (owner === 'relay') return passedOn && { file: passedOn.file, line: passedOn.location, owner: passedOn.owner };
+  return owner === 'runtime' ? undefined : { file, line: `${file}:${setter.getLineNumber()}`, owner };
 }
 
 /**
@@ -32,11 +37,10 @@ export function trackRealTimers(tracking: Tracking, hasMockedRequest: () => bool
   function onInit(id: number, type: string, resource: object): void {
     const contents = type === 'Timeout' && '_idleStart' in resource ? contentsOf(resource) : undefined;
     const allowance = LIMITS.gracesPerChain * ioGrace();
-    if (!contents || contents.repeats || isSettingOwnTimeout() || isPassingOnForRuntime()) return;
+    if (!contents || contents.repeats || isSettingOwnTimeout()) return;
     const setter = setterOf(onInit);
-    const owner = setter && ownerOf(setter.file);
-    if ((owner !== 'library' && owner !== 'user') || tracking.keepsReal(setter!.file)) return;
-    const { line } = setter!;
+    if (!setter || tracking.keepsReal(setter.file)) return;
+    const { line, owner } = setter;
     const mayHold = contents.delay <= allowance && (spentMs.get(line) ?? 0) <= allowance;
 
     let hasHeld = false;
