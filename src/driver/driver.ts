@@ -252,7 +252,8 @@ export class Driver {
         if (decision.holds) tally.pauses++;
         if (decision.holds?.blocking.length) tally.activity++;
         this.followDrift(LIMITS.pollMs);
-        return 'poll';
+        // Beside a clock that runs by itself, checking often would only take the CPU from the work.
+        return state.isRunning && decision.holds?.blocking.length ? 'recheck' : 'poll';
       case 'look':
         owners[decision.goal]!.look!(!!decision.isSettled);
         return 'again';

@@ -6,9 +6,9 @@ import type { Entry, Ledger } from './ledger';
 /**
  * When to take the next step. `again`: once ticks and promise jobs have run. `turn`: after a turn of the event loop.
  * `yield`: the same, for what is queued there. `poll`: in a moment, or when woken.
- * `idle`: when woken. A promise: once it has resolved.
+ * `recheck`: the same, in a longer one. `idle`: when woken. A promise: once it has resolved.
  */
-export type Next = 'again' | 'turn' | 'yield' | 'poll' | 'idle' | Promise<void>;
+export type Next = 'again' | 'turn' | 'yield' | 'poll' | 'recheck' | 'idle' | Promise<void>;
 
 /** What the scheduler needs to know of this thread's event loop. */
 export interface EventLoop {
@@ -150,7 +150,8 @@ export class StepScheduler {
         this.wake();
       });
     } else if (next === 'again' || next === 'turn' || next === 'yield' || this.woken) this.queue();
-    else if (next === 'poll') this.pollTimer = setOwnTimeout(() => this.wake(), LIMITS.pollMs);
+    else if (next === 'poll' || next === 'recheck')
+      this.pollTimer = setOwnTimeout(() => this.wake(), next === 'poll' ? LIMITS.pollMs : LIMITS.recheckMs);
     else if (this.turns.inChain > 0) this.endChain();
   }
 }

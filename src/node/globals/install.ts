@@ -57,7 +57,8 @@ export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'to
   );
   const [hrtime, now, uptime] = [native.hrtime(), native.now(), native.uptime()];
   const isMonotonicReal = reached.performance <= now && reached.hrtime <= hrtime && reached.uptime <= uptime;
-  const firstPace = time.keeper.running?.pace;
+  const pace = time.keeper.running?.pace;
+  const firstPace = pace?.version === 1 ? pace : undefined;
   return {
     time,
     groups: new Set(settings.toFake),
