@@ -55,8 +55,12 @@ function stopAtFirstStatement(session: Session, prelude: () => string): void {
   void send('Debugger.setInstrumentationBreakpoint', { instrumentation: 'beforeScriptExecution' });
   session.once('Debugger.paused', () => {
     void send('Runtime.evaluate', { expression: prelude() }).then(() =>
-      Promise.all([send('Debugger.resume'), send('Debugger.disable')]),
+      Promise.all([send('Debugger.setSkipAllPauses', { skip: true }), send('Debugger.resume')]),
     );
+  });
+  // Chromium crashes if the debugger goes while a script with no statement is stopped. An evaluation waits for its end.
+  session.once('Debugger.resumed', () => {
+    void send('Runtime.evaluate', { expression: '0' }).then(() => send('Debugger.disable'));
   });
 }
 

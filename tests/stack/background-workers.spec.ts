@@ -31,6 +31,17 @@ for (const mode of ['real clock', 'flow', 'skip'] as const) {
       await expect(page).toHaveTitle('true,true', options);
     });
 
+    test('a worker of any kind may have no statement', async ({ page, serve }) => {
+      const [empty, declaring] = [script(''), script('function unused() {}')];
+      await page.goto(await serve({ '/': '', '/empty.js': empty, '/declaring.js': declaring }));
+      for (const url of ['/empty.js', '/declaring.js']) {
+        await page.evaluate(`[new Worker('${url}'), new Worker('${url}', { type: 'module' }), new SharedWorker('${url}')];
+          navigator.serviceWorker.register('${url}', { scope: '${url}/' }).then(() => {})`);
+      }
+      await page.evaluate(`void setTimeout(() => (document.title = 'Alive'), ${LONG})`);
+      await expect(page).toHaveTitle('Alive', options);
+    });
+
     test("msw's delay, through its service worker, beats a later timeout and loses to an earlier one", async ({
       page,
       serve,
