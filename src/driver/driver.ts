@@ -252,8 +252,8 @@ export class Driver {
         if (decision.holds) tally.pauses++;
         if (decision.holds?.blocking.length) tally.activity++;
         this.followDrift(LIMITS.pollMs);
-        // Beside a clock that runs by itself, checking often would only take the CPU from the work.
-        return state.isRunning && decision.holds?.blocking.length ? 'recheck' : 'poll';
+        // Nothing depends on a clock that runs by itself being prompt, and checking often takes the CPU from the test.
+        return state.isRunning && !decision.isShort ? 'recheck' : 'poll';
       case 'look':
         owners[decision.goal]!.look!(!!decision.isSettled);
         return 'again';

@@ -25,17 +25,15 @@ function blocks(work: Work, { realNow, ioGrace, history }: DriverState): boolean
   return !work.isTimeless || (work.state === 'busy' && realNow - Math.min(work.since, history.chainSince) < ioGrace);
 }
 
-/** Where a skip would end, or why there is none. */
-function targetOf(state: DriverState): Virtual | string {
-  const { goals, parties, now } = state;
+/** Where a skip would end, if a timer can end the wait. */
+function targetOf({ goals, parties }: DriverState): Virtual | undefined {
   const waits = goals.filter((goal) => goal.kind === 'wait');
   const event = Math.min(...parties.map(({ next }) => next?.at ?? Infinity));
   const budget = Math.min(...waits.map(({ limit }) => limit));
   const ownEnd = Math.min(...goals.map((goal) => (goal.kind === 'wait' ? (goal.resumesAt ?? Infinity) : goal.limit)));
   // A timeout is no reason to skip, and neither is a look that could find only what the clock cannot see.
-  if (!(Math.min(event, ownEnd) <= budget && Math.min(event, ownEnd) < Infinity)) return 'no timer can end the wait';
-  const to = Math.min(event, ownEnd, ...waits.map(({ looksAt }) => looksAt));
-  return to - now < LIMITS.pollMs ? 'the next event is near' : to;
+  if (!(Math.min(event, ownEnd) <= budget && Math.min(event, ownEnd) < Infinity)) return undefined;
+  return Math.min(event, ownEnd, ...waits.map(({ looksAt }) => looksAt));
 }
 
 /** The rule while the clock runs by itself. It reads no clock, and changes nothing. */
@@ -58,9 +56,9 @@ export function decideWhileRunning(state: DriverState): Decision {
     blocking,
     hasChain: parties.some(({ work }) => work.some(({ isTimeless, state: each }) => isTimeless && each === 'busy')),
   };
-  const wait = (why: string): Decision => {
+  const wait = (why: string, isShort = false): Decision => {
     const goal = goals.findIndex(({ looks }) => looks?.isDueWhileWaiting);
-    return goal >= 0 ? { action: 'look', goal, why, holds } : { action: 'wait', why, holds };
+    return goal >= 0 ? { action: 'look', goal, why, holds } : { action: 'wait', why, holds, isShort };
   };
   if (state.isHeld) return wait('time is held');
   // What a party has only reported may be over, so it is no reason not to ask again.
@@ -73,7 +71,8 @@ export function decideWhileRunning(state: DriverState): Decision {
   if (unsettled >= 0) return { action: 'look', goal: unsettled, isSettled: true, why: 'all has settled', holds };
 
   const to = targetOf(state);
-  if (typeof to === 'string') return wait(to);
+  if (to === undefined) return wait('no timer can end the wait');
+  if (to - now < LIMITS.pollMs) return wait('the next event is near', true);
   const unprepared = parties.findIndex(({ needsNotice }) => needsNotice);
   if (unprepared >= 0) return run(unprepared, 'a skip is coming', to);
   return {

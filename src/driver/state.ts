@@ -72,7 +72,9 @@ export type Doubts = readonly (readonly Work[])[];
 
 /** The one thing to do next. `holds` is there once work has been weighed. */
 export type Decision = { readonly why: string; readonly holds?: Holds } & (
-  | { readonly action: 'rest' | 'yield' | 'wait' }
+  | { readonly action: 'rest' | 'yield' }
+  /** `isShort`: it is for an event that is too near to skip to. */
+  | { readonly action: 'wait'; readonly isShort?: boolean }
   | { readonly action: 'run'; readonly run: Run }
   | { readonly action: 'look'; readonly goal: number; readonly isSettled?: boolean }
   | {

@@ -1,5 +1,6 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
 import { addressOfUrl, ageOf, type Entry, type Finding, type WorkBook } from '../driver/ledger';
+import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { setOwnTimeout } from '../time/natives';
 
@@ -127,11 +128,14 @@ export class Traffic {
       this.requests.delete(request);
       this.events.onChange(isOfScript(request));
     };
-    context.on('request', onRequest).on('response', onResponse).on('requestfinished', onEnd).on('requestfailed', onEnd);
-    return () => {
-      context.off('request', onRequest).off('response', onResponse);
-      context.off('requestfinished', onEnd).off('requestfailed', onEnd);
-    };
+    // Each listener costs Playwright a call with a stack trace of its own, unless they are all within one.
+    const turn = (how: 'on' | 'off'): void =>
+      void quietly(source, async () => {
+        context[how]('request', onRequest)[how]('response', onResponse);
+        context[how]('requestfinished', onEnd)[how]('requestfailed', onEnd);
+      });
+    turn('on');
+    return () => turn('off');
   }
 
   addSocket(socket: WebSocket, page: Page): void {
