@@ -85,7 +85,8 @@ export function sitesAbove(callee: Callee): Site[] {
 export function callerOf(callee: Callee, frames = framesAbove(callee, 1)): Site {
   const direct = siteOf(frames[0]);
   if (direct) return direct;
-  const [relayed] = sitesAbove(callee);
+  // Mostly one frame is in between, as in `new Promise(setImmediate)`, and each further one adds to the cost.
+  const relayed = siteOf(framesAbove(callee, 2)[1]) ?? sitesAbove(callee)[0];
   // Node's timer loop calls a function only because someone handed it over.
   return !relayed || relayed.file === 'node:internal/timers' ? UNKNOWN : relayed;
 }
