@@ -81,12 +81,11 @@ export function sitesAbove(callee: Callee): Site[] {
   return framesAbove(callee, DEEP_ENOUGH).flatMap((frame) => siteOf(frame) ?? []);
 }
 
-/** The line that called `callee`, which must be running. `frames` may be given if the nearest has been read. */
+/** The line that called `callee`, which must be running. `frames` may be given if the nearest have been read. */
 export function callerOf(callee: Callee, frames = framesAbove(callee, 1)): Site {
   const direct = siteOf(frames[0]);
   if (direct) return direct;
-  // Mostly one frame is in between, as in `new Promise(setImmediate)`, and each further one adds to the cost.
-  const relayed = siteOf(framesAbove(callee, 2)[1]) ?? sitesAbove(callee)[0];
+  const relayed = siteOf(frames[1]) ?? sitesAbove(callee)[0];
   // Node's timer loop calls a function only because someone handed it over.
   return !relayed || relayed.file === 'node:internal/timers' ? UNKNOWN : relayed;
 }

@@ -130,10 +130,12 @@ export type Serve = (call: VirtualCall, args: unknown[], real: (...args: unknown
 
 /** A function that is `real` to Playwright and Node, and `serve` to everyone else. */
 export function standIn<F extends Callee>(real: F, group: Group, serve: Serve): F {
+  // A loop of `new Promise(setImmediate)` has its caller in the second frame.
+  const depth = group === 'immediates' ? 2 : 1;
   function imitation(this: unknown, ...args: unknown[]): unknown {
     const followed = followedIn(group);
     // Read from here, since each frame on the way adds to the cost, which is most of a timer's.
-    const caller = followed && callerOf(imitation, framesAbove(imitation, 1));
+    const caller = followed && callerOf(imitation, framesAbove(imitation, depth));
     const call = followed && callFrom(caller, followed, imitation);
     if (!call) return passOn(imitation, caller, real, this, args);
     return serve(call, args, (...realArgs) => Reflect.apply(real, this, realArgs));
