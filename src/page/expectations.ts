@@ -92,6 +92,8 @@ export class Expectations {
       if (isForClock)
         return this.servers.bytesReadAt(port) !== before || ageOf(entry) > LIMITS.arrivalMs ? 'idle' : 'busy';
       if (url !== undefined && this.traffic.countOpen(url) >= count(this.urls)) return 'idle';
+      // A development server's reload socket gets pings that it never answers.
+      if (prospect && entry.work.isTimeless && ageOf(entry) > LIMITS.promptAnswerMs) return 'unknown';
       return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.noticeMs) ? 'unknown' : 'busy';
     };
     return {

@@ -152,3 +152,17 @@ test.describe('a timeless address', () => {
     });
   });
 });
+
+test.describe('a timeless socket that never answers', () => {
+  test.use({ fakeClock: async ({}, use) => await use({ mode: 'skip', timeless: [outside], ioGrace: '1m' }) });
+
+  test('does not cost ioGrace for a message', LOCAL, async ({ page }) => {
+    await page.goto(
+      pageAt(
+        `<script>new WebSocket('/').onopen = ({ target }) => (target.send('quiet'), (document.title = 'Sent'))</script>`,
+      ),
+    );
+    await expect(page).toHaveTitle('Sent');
+    await expectSkipped(() => sleep(HOUR));
+  });
+});

@@ -27,7 +27,7 @@ export function outsideServer() {
   });
   new (require('ws').WebSocketServer)({ server }).on('connection', (socket, request) => {
     const { ms } = note(request);
-    socket.on('message', (data) => socket.send(`echo ${data}`));
+    socket.on('message', (data) => String(data) === 'quiet' || socket.send(`echo ${data}`));
     if (ms) setTimeout(() => socket.send('pushed'), Number(ms));
   });
   server.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${server.address().port}`));
