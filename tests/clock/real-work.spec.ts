@@ -181,7 +181,7 @@ onFakeClock('manual mode', { mode: 'manual', ioGrace: '10m' }, () => {
 // Counts, not CPU time: a slow machine can only make them smaller.
 test('an idle clock does not spin', async ({ clock }) => {
   let steps = 0;
-  const turns = createHook({ init: (_, type) => void (type === 'Immediate' && steps++) });
+  const turns = createHook({ init: (_, type) => void (steps += type === 'Immediate' ? 1 : 0) });
   const stepsPerMs = async () => {
     const [start, before] = [realNow(), steps];
     turns.enable();
