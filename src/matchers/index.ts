@@ -15,22 +15,134 @@ import { toYield } from './to-yield';
 import { toYieldEvery } from './to-yield-every';
 import { toYieldWithin } from './to-yield-within';
 
+// An editor shows the comment of the member, not of the function, when the user hovers over `expect(x).toResolveWithin`.
 /** The matchers, for `expect.extend()`. */
 export const timingMatchers = {
+  /**
+   * Passes when the locator is visible at some time within `max`. With `.not`, the locator must stay hidden for all of
+   * `max`.
+   *
+   * @example
+   * await expect(page.getByText('Saved')).toAppearWithin('2s');
+   */
   toAppearWithin,
+  /**
+   * Calls the function, and passes when Node's event loop never stalls for longer than `max` while the function runs.
+   * The stall is measured in real time, even on the fake clock.
+   *
+   * @example
+   * await expect(() => parse(largeFile)).toBlockAtMost(50);
+   */
   toBlockAtMost,
+  /**
+   * Passes when the locator is hidden or detached at some time within `max`. With `.not`, the locator must stay
+   * visible for all of `max`.
+   *
+   * @example
+   * await expect(page.getByRole('alert')).toDisappearWithin('5s');
+   */
   toDisappearWithin,
+  /**
+   * Passes when the function neither throws nor returns `false` for all of `duration`. On the fake clock, the function
+   * is called after every timer, and once more at the end. An auto-retrying assertion inside the function is checked
+   * once for each call, so that its retries cannot hide a failure.
+   *
+   * @example
+   * await expect(() => socket.isOpen).toKeepPassingFor('1m');
+   */
   toKeepPassingFor,
+  /**
+   * Passes when the function neither throws nor returns `false` at some time within `max`. On the fake clock, the
+   * function is called after every timer, and once more at the end.
+   *
+   * @example
+   * await expect(() => queue.length === 0).toPassWithin('10s');
+   */
   toPassWithin,
+  /**
+   * Passes when the promise or function rejects within `max` of this assertion. Work that blocks the event loop past
+   * `max` fails.
+   *
+   * @example
+   * await expect(connect({ timeout: 500 })).toRejectWithin('1s');
+   */
   toRejectWithin,
+  /**
+   * Passes when the promise or function resolves after `min` to `max`. A function, a timer fixture's promise and a
+   * promise from `timeline.track()` are counted from their start. Any other promise is counted from this assertion.
+   *
+   * @example
+   * await expect(() => retry(send)).toResolveInTimeRange('1s', '2s');
+   */
   toResolveInTimeRange,
+  /**
+   * Passes when the promise or function resolves with `value`, compared by `===`.
+   *
+   * @example
+   * await expect(setTimeout(100, 'done')).toResolveWith('done');
+   */
   toResolveWith,
+  /**
+   * Passes when the promise or function resolves within `max` of this assertion. Work that blocks the event loop past
+   * `max` fails.
+   *
+   * @example
+   * await expect(save()).toResolveWithin(100);
+   */
   toResolveWithin,
+  /**
+   * Passes when the subject resolves, or the probe is first called, before `other`. The order of events is compared,
+   * not their timestamps, so two events in the same millisecond still have an order.
+   *
+   * @example
+   * await expect(setImmediate()).toRunBefore(setTimeout(10));
+   */
   toRunBefore,
+  /**
+   * Passes when the subjects resolve, or the probes are first called, in the order of the array.
+   *
+   * @example
+   * await expect([opened, saved, closed]).toRunInOrder();
+   */
   toRunInOrder,
+  /**
+   * Passes when the promise or function neither resolves nor rejects for `duration`, including the last instant of
+   * `duration`.
+   *
+   * @example
+   * await expect(lock.acquire()).toStayPendingFor('5s');
+   */
   toStayPendingFor,
+  /**
+   * Passes when the promise or function resolves after `min` or more. A function, a timer fixture's promise and a
+   * promise from `timeline.track()` are counted from their start. Any other promise is counted from this assertion.
+   *
+   * @example
+   * await expect(() => limiter.schedule(job)).toTakeAtLeast('1s');
+   */
   toTakeAtLeast,
+  /**
+   * Passes when the async iterator or iterable yields its next value. If `value` is passed, the yielded value must
+   * equal `value` by `===`.
+   *
+   * @example
+   * await expect(setInterval(100, 'tick')).toYield('tick');
+   */
   toYield,
+  /**
+   * Passes when the async iterator or iterable yields its first value one `period` after this assertion, and each
+   * further value one `period` after the value before.
+   *
+   * @example
+   * await expect(setInterval(1000)).toYieldEvery('1s', { times: 3 });
+   */
   toYieldEvery,
+  /**
+   * Passes when the async iterator or iterable yields its next value within `max`. A value that comes too late is kept
+   * for the next assertion.
+   *
+   * @example
+   * await expect(messages).toYieldWithin(500);
+   */
   toYieldWithin,
 };
