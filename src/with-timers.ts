@@ -35,7 +35,12 @@ function withPreload(server: WebServer): WebServer {
  * @example
  * export default withTimers(defineConfig({ testDir: 'tests' }));
  */
-export function withTimers<Given extends object>(config: Given, options: FakeClockOptions = {}): Given {
+export function withTimers<Given extends object>(
+  // From the second member, TypeScript infers that an inner `defineConfig()` call takes `TimerOptions`. Adding the
+  // options to `PlaywrightTestOptions` instead would clash with a suite that declares the same names.
+  config: Given | PlaywrightTestConfig<TimerOptions>,
+  options: FakeClockOptions = {},
+): Given {
   if (typeof config !== 'object' || config === null || Array.isArray(config) || isThenable(config)) {
     throw new TypeError(
       `withTimers() needs a Playwright config, but got ${show(config)}. Pass it what defineConfig() gives.`,
@@ -52,8 +57,11 @@ export function withTimers<Given extends object>(config: Given, options: FakeClo
 
   const { webServer, projects = [] } = config as Config;
   const all = [options, ...[config as Config, ...projects].map(({ use }) => use?.fakeClock)];
-  if (!webServer || !all.some((each) => (each as FakeClockOptions | undefined)?.server)) return config;
-  return { ...config, webServer: Array.isArray(webServer) ? webServer.map(withPreload) : withPreload(webServer) };
+  if (!webServer || !all.some((each) => (each as FakeClockOptions | undefined)?.server)) return config as Given;
+  return {
+    ...(config as Given),
+    webServer: Array.isArray(webServer) ? webServer.map(withPreload) : withPreload(webServer),
+  };
 }
 
 declare module '@playwright/test' {

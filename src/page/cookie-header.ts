@@ -1,5 +1,5 @@
 // This runs in pages too.
-import { type Cookie, parseString } from 'set-cookie-parser';
+import { parseString } from 'set-cookie-parser';
 
 /** What tells one cookie from another. The domain has a leading dot unless the cookie is for one host alone. */
 export interface CookieKey {
@@ -13,6 +13,17 @@ export interface CookieNote extends CookieKey {
   readonly expires: number;
   /** It comes from the document before, so the cookie may have been set again since. It can only correct the rounding. */
   readonly isHandedOver?: boolean;
+}
+
+/** The parser's own type cannot be used here: the parser is bundled, so users do not have its declarations. */
+export interface ParsedCookie extends CookieKey {
+  readonly value: string;
+  readonly expires?: Date;
+  readonly maxAge?: number;
+  readonly httpOnly?: boolean;
+  readonly secure?: boolean;
+  readonly sameSite?: string;
+  readonly partitioned?: boolean;
 }
 
 /** RFC 6265 wants the name of a month, and a time with seconds. */
@@ -35,7 +46,7 @@ export function keyOf(cookie: { name: string; domain?: string | null; path?: str
 }
 
 /** Reads a `Set-Cookie` header, or what a script gives `document.cookie`. */
-export function readCookie(text: string, url: string): (Cookie & CookieKey) | undefined {
+export function readCookie(text: string, url: string): ParsedCookie | undefined {
   const cookie = parseString(text, { decodeValues: false, silent: true });
   // The parser falls back on `Date` for what a browser takes for no date.
   const isDate = COOKIE_DATE.test(text);

@@ -49,6 +49,26 @@ function tryIn({ node, playwright, type, install = npmInstall, source = tarball,
   return `${version}, ${lastLine(run(nodeBinary(node), [CLI, 'test', '--grep=smoke|@virtual', '--grep-invert=@slow', '--reporter=dot'], project))}`;
 }
 
+/** Compiles a user's program, and every declaration file of the package, with none of our dev dependencies in reach. */
+function tryTypes({ typescript, playwright }) {
+  const project = makeDirectory();
+  npmInstall(project, [tarball, `@playwright/test@${playwright}`, `typescript@${typescript}`, '@types/node@20']);
+  const consumer = 'tests/package/types/consumer.ts';
+  copyInto(project, [
+    [consumer, 'commonjs.cts'],
+    [consumer, 'esm.mts'],
+  ]);
+  const declarations = fs
+    .readdirSync(path.join(project, 'node_modules/playwright-timers/dist'), { recursive: true, encoding: 'utf8' })
+    .filter((file) => /\.d\.m?ts$/.test(file))
+    .map((file) => `node_modules/playwright-timers/dist/${file}`);
+  const compilerOptions = { strict: true, skipLibCheck: false, noEmit: true, module: 'nodenext', types: ['node'] };
+  const files = ['commonjs.cts', 'esm.mts', ...declarations];
+  fs.writeFileSync(path.join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
+  run('node_modules/.bin/tsc', [], project);
+  return `${files.length} files compile`;
+}
+
 function tryComponentTesting() {
   const project = makeDirectory();
   npmInstall(project, [
@@ -108,6 +128,8 @@ const checks = {
   'smoke: Node 26, Playwright 1.57, npm, ESM': () => tryIn({ node: 26, playwright: '1.57.0', type: 'module' }),
   'smoke: Node 20, newest Playwright, git URL, ESM': () =>
     tryIn({ node: 20, playwright: 'latest', type: 'module', source: makeGitUrl() }),
+  'smoke: packed types, TypeScript 5, Playwright 1.57': () => tryTypes({ typescript: 5, playwright: '1.57.0' }),
+  'smoke: packed types, TypeScript 7, newest Playwright': () => tryTypes({ typescript: 7, playwright: 'latest' }),
   ...Object.fromEntries(
     [22, 24, 26].map((node) => [`Node ${node}, databases, sockets and servers`, () => tryNodeWork(node)]),
   ),

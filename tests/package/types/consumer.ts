@@ -2,6 +2,7 @@
 import { defineConfig as defineTheirConfig, test as plainTest } from '@playwright/test';
 import defaultTest, { type Page as OurPage, withTimers } from 'playwright-timers';
 import { expect as baseExpect, test as baseTest, defineConfig, mergeExpects, mergeTests } from '@playwright/test';
+import type { PlaywrightTestConfig, TestFixture } from '@playwright/test';
 import { expect, test, timerFixtures, timingMatchers } from 'playwright-timers';
 import type {
   Clock,
@@ -107,3 +108,26 @@ plainTest.use({ fakeClock: { now: 0 }, locale: 'de' });
 // @ts-expect-error
 plainTest.use({ fakeClock: 'on' });
 defaultTest('the default export', ({ page, clock }) => clock.attach((page satisfies OurPage).context()));
+
+withTimers(defineConfig({ use: { fakeClock: { mode: 'flow' }, timingSlack: '1s', locale: 'de' } }));
+withTimers(defineConfig({ projects: [{ name: 'real', use: { fakeClock: false, timingSlack: 50 } }] }), { seed: 1 });
+withTimers(defineConfig({ timeout: 1 }, { use: { fakeClock: true } }));
+// @ts-expect-error -- there is no such mode
+withTimers(defineConfig({ use: { fakeClock: { mode: 'fast' } } }));
+// @ts-expect-error -- there is no such option
+withTimers(defineConfig({ projects: [{ use: { fakeCloak: true } }] }));
+
+// The config keeps its own type, and a suite may declare the options, or use their names, in its own way.
+typeOf(withTimers(defineConfig({}))).is<PlaywrightTestConfig>();
+typeOf(withTimers(defineConfig<{ role: string }>({ use: { role: 'admin' } }))).is<
+  PlaywrightTestConfig<{ role: string }>
+>();
+typeOf(withTimers({ timeout: 1, own: 'value' })).is<{ timeout: number; own: string }>();
+typeOf(withTimers({ use: { fakeClock: 1 } })).is<{ use: { fakeClock: number } }>();
+typeOf(withTimers(defineConfig<TimerOptions>({ use: { fakeClock: true } }))).is<PlaywrightTestConfig<TimerOptions>>();
+typeOf(withTimers(defineConfig({ use: { fakeClock: true } }))).is<PlaywrightTestConfig<TimerOptions>>();
+withTimers(defineConfig<{ fakeClock: TestFixture<boolean, {}> }>({ use: { fakeClock: ({}, use) => use(true) } }));
+baseTest.extend<{ timingSlack: string[] }>({ timingSlack: [['own'], { option: true }] });
+export const wrap = <Config extends object>(config: Config): Config => withTimers(config);
+export const configs: PlaywrightTestConfig[] = [defineConfig({})].map((config) => withTimers(config));
+export const explicit = withTimers<PlaywrightTestConfig>({ timeout: 1 });
