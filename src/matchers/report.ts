@@ -60,12 +60,12 @@ function stallNote({ elapsed, limit = Infinity, longestStall = 0 }: Measurement)
   ];
 }
 
-function recordBound({ measured, least, received }: Finding, expected: string): void {
+/** Records the assertion at the time at which it failed: when its subject settled, or at its upper bound if earlier. */
+function recordBound({ measured, received }: Finding, expected: string): void {
   const { record, time } = currentSession();
   const now = time.now();
   const start = measured?.time === time ? measured.start : now;
-  const bound = least ?? (Number.isFinite(measured?.limit) ? measured?.limit : undefined);
-  const at = measured?.time === time && bound !== undefined ? start + bound : now;
+  const at = measured?.time === time ? start + Math.min(measured.elapsed, measured.limit ?? Infinity) : now;
   record.addBound({ start, at, expected, received });
 }
 

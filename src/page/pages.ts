@@ -7,6 +7,7 @@ import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import { placeOf } from '../time/places';
 import type { Upcoming } from '../time/timer-events';
+import type { RequestLog } from '../timeline/request-log';
 import type { Reading } from './agent/protocol';
 import { CallGate } from './call-gate';
 import { Contexts } from './contexts';
@@ -48,6 +49,7 @@ export class Pages {
   constructor(
     readonly time: VirtualTime,
     readonly outside: PagesOutside,
+    requestLog: RequestLog,
   ) {
     const { driver, work, settings } = time;
     const markStale = (): void => this.markStale();
@@ -63,6 +65,8 @@ export class Pages {
       // A document that is asked waits a moment for its own requests, and reports those that take longer.
       onChange: (isOfScript) =>
         isOfScript && driver.running && this.expectations.isEmpty ? driver.wake() : markStale(),
+      now: () => time.now(),
+      requestLog,
     });
     this.expectations = new Expectations(book, this.traffic, work.servers);
     this.workers = new Workers(book, settings.workers, markStale);

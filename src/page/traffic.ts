@@ -3,6 +3,7 @@ import { addressOfUrl, ageOf, type Entry, type Finding, type WorkBook } from '..
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { setOwnTimeout } from '../time/natives';
+import type { RequestLog } from '../timeline/request-log';
 
 interface Tracked {
   readonly work: Entry;
@@ -53,6 +54,9 @@ export class Traffic {
       onAnswer(request: Request): void;
       /** `isOfScript`: it is a `fetch` or an XHR. */
       onChange(isOfScript?: boolean): void;
+      now(): number;
+      /** Keeps the requests for the picture of a failed test. */
+      readonly requestLog: RequestLog;
     },
   ) {}
 
@@ -122,6 +126,7 @@ export class Traffic {
     const onRequest = (request: Request): void => this.begin(request);
     const onResponse = (response: Response): void => this.answer(response);
     const onEnd = (request: Request): void => {
+      this.events.requestLog.end(request, this.events.now());
       if (request.resourceType() === 'script') this.awaitScriptStart();
       if (request.method() !== 'GET' && !this.events.isRunning()) this.awaitLongPolls(request);
       this.ledger.end(this.requests.get(request)?.work);
@@ -163,6 +168,7 @@ export class Traffic {
   }
 
   private begin(request: Request): void {
+    this.events.requestLog.begin(request, this.events.now());
     const frame = frameOf(request);
     const isOpenEnded = OPEN_ENDED.has(request.resourceType());
     const isOfWholePage = request.isNavigationRequest() && !frame?.parentFrame();
@@ -228,6 +234,7 @@ export class Traffic {
     const request = response.request();
     const tracked = this.requests.get(request);
     if (!tracked) return;
+    this.events.requestLog.end(request, this.events.now(), response.status());
     const isRedirect = response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
     if (!isRedirect) tracked.response = response;
     this.events.onAnswer(request);
@@ -243,6 +250,7 @@ export class Traffic {
     for (const [request, tracked] of this.requests) {
       if (!test(request, tracked)) continue;
       this.requests.delete(request);
+      this.events.requestLog.end(request, this.events.now());
       this.ledger.end(tracked.work);
     }
     this.events.onChange();

@@ -1,6 +1,6 @@
 import { formatDuration } from '../time/duration';
-import type { Row } from './rows';
-import { element, escape, shorten } from './svg';
+import type { Row } from './row';
+import { element, escape, plainText, shorten } from './svg';
 
 // Time runs down the page, one row for each event, so that ties and a 1 ms gap inside an hour read as well as anything.
 
@@ -85,7 +85,7 @@ function drawTime({ at, y, gap }: Placed): string {
 
 function drawLabel({ y, look, title, detail, isFuture }: Placed, x: number): string {
   const room = Math.floor((WIDTH - 12 - x) / CHARACTER_WIDTH);
-  const shownTitle = shorten(title, room - 2 - Math.min(detail.length, Math.floor(room / 3)));
+  const shownTitle = shorten(title, room - 2 - Math.min(plainText(detail).length, Math.floor(room / 3)));
   const style = {
     fill: COLOURS[look],
     'font-weight': look === 'event' || look === 'step' || look === 'bound' ? 'bold' : undefined,
@@ -105,13 +105,13 @@ function drawLegend(): string {
   const items: [Row['shape'], string][] = [
     ['ring', 'set, started or pending'],
     ['dot', 'fired, ran or resolved'],
-    ['cross', 'cleared or rejected'],
+    ['cross', 'cleared, rejected or failed'],
   ];
   const drawn = items.map(([shape, text], index) => {
     const x = 20 + index * 210;
     return drawShape(shape, x, 46, MUTED) + element('text', { x: x + 10, y: 50, fill: MUTED }, text);
   });
-  return drawn.join('') + element('text', { x: 650, y: 50, fill: MUTED }, 'time runs down, not to scale');
+  return drawn.join('') + element('text', { x: 690, y: 50, fill: MUTED }, 'time runs down, not to scale');
 }
 
 /** Draws the rows as an SVG document. */

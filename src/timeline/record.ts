@@ -1,5 +1,6 @@
 import type { Side, TimerFacts, TimerListener } from '../time/timer-events';
 import { BoundedList } from './bounded-list';
+import { RequestLog } from './request-log';
 
 interface Recorded {
   readonly at: number;
@@ -31,7 +32,7 @@ export interface Step extends Recorded {
   readonly title: () => string;
 }
 
-/** An assertion that failed. `at` is its bound, or its end if it has none. */
+/** An assertion that failed. `at` is the time of the failure. */
 export interface FailedBound extends Recorded {
   readonly start: number;
   readonly expected: string;
@@ -44,6 +45,7 @@ export class TestRecord implements TimerListener {
   readonly timers = new BoundedList<TimerEvent>(100);
   readonly steps = new BoundedList<Step>(25);
   readonly bounds = new BoundedList<FailedBound>(3);
+  readonly requests = new RequestLog(() => ++this.order);
   untoldChanges = 0;
   private order = 0;
   private lastTimerEvent: TimerEvent | undefined;

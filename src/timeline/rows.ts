@@ -4,22 +4,8 @@ import { count } from '../time/show';
 import type { Side, TimerFacts, Upcoming } from '../time/timer-events';
 import type { BoundedList } from './bounded-list';
 import type { FailedBound, NamedEvent, Step, TestRecord, TimerEvent } from './record';
-
-/** One line of the picture. */
-export interface Row {
-  readonly at: number;
-  readonly order: number;
-  readonly look: 'event' | 'step' | Side | 'request' | 'bound' | 'note';
-  readonly shape: 'dot' | 'ring' | 'cross' | 'none';
-  readonly title: string;
-  readonly detail: string;
-  /** Rows with the same span are joined by a line. */
-  readonly span?: object | undefined;
-  /** It had not happened when the test ended. */
-  readonly isFuture?: boolean;
-  /** For a row that stands for repeats: the time of the last. */
-  readonly until?: number;
-}
+import { pageRequestRows } from './request-rows';
+import type { Row } from './row';
 
 /** The state in which a test ended. */
 export interface Ended {
@@ -112,7 +98,8 @@ function boundRows(bound: FailedBound): Row[] {
     look: 'bound',
     shape: 'none',
     title: `Failed: ${expected}`,
-    detail: received,
+    // A failed `expect` inside the assertion adds a long message, which the test's error shows in full.
+    detail: received.split('\n', 1)[0]!,
     span: bound,
   };
   if (start >= at) return [failed];
@@ -151,12 +138,14 @@ export function rowsOf(record: TestRecord, ended: Ended): Row[] {
     ...foldRepeats(rowsOfList(record.timers, 'timer change', timerRow)),
     ...rowsOfList(record.bounds, 'failed assertion', boundRows),
     ...[...first, ...last].flatMap((request) => requestRows(request, ended.at)),
+    ...pageRequestRows(record.requests, [...first, ...last], ended.at),
     note(ended.at, LAST, 'the test ended'),
     ...pending,
   ].sort((a, b) => a.at - b.at || (a.order === b.order ? 0 : a.order - b.order));
   const end = rows.at(-1)!.at;
   if (morePending > 0) rows.push(note(end, LAST, `${count(morePending, 'more pending timer')} left out`));
-  if (leftOut > 0) rows.push(note(end, LAST, `${count(leftOut, 'request')} left out`));
+  if (leftOut > 0) rows.push(note(end, LAST, `${count(leftOut, 'late request')} left out`));
+  if (record.requests.leftOut > 0) rows.push(note(end, LAST, `${count(record.requests.leftOut, 'request')} left out`));
   if (record.untoldChanges > 0)
     rows.push(note(end, LAST, `${count(record.untoldChanges, 'other timer change')} left out`));
   return rows;

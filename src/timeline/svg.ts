@@ -1,11 +1,17 @@
+import { stripVTControlCharacters } from 'node:util';
 import { oneLine } from '../time/show';
 
 type Attributes = Record<string, string | number | undefined>;
 
+/** Removes a terminal's colour codes, which Playwright puts in its messages, and shows other control characters. */
+export function plainText(text: string): string {
+  return oneLine(stripVTControlCharacters(text));
+}
+
 /** Users' text, as text. */
 export function escape(text: string): string {
   const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
-  return oneLine(text).replace(/[&<>"]/g, (character) => entities[character]!);
+  return plainText(text).replace(/[&<>"]/g, (character) => entities[character]!);
 }
 
 /** An element around markup that is already safe. */
@@ -18,7 +24,7 @@ export function element(name: string, attributes: Attributes, markup?: string): 
 
 /** Shortens text in the middle, since both ends of a name or a path tend to matter. */
 export function shorten(text: string, most: number): string {
-  const characters = Array.from(oneLine(text));
+  const characters = Array.from(plainText(text));
   if (characters.length <= most) return characters.join('');
   const half = Math.max(1, Math.floor((most - 1) / 2));
   return `${characters.slice(0, half).join('')}…${characters.slice(-half).join('')}`;
