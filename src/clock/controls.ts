@@ -136,7 +136,12 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
       if (typeof work !== 'function' && !isThenable(work)) {
         throw new TypeError(`clock.hold() needs a promise, or a function that starts the work, but got ${show(work)}.`);
       }
-      return await driver.hold(() => (isThenable(work) ? work : work()));
+      time.pendingHoldCalls++;
+      try {
+        return await driver.hold(() => (isThenable(work) ? work : work()));
+      } finally {
+        time.pendingHoldCalls--;
+      }
     },
   };
 }

@@ -1,17 +1,22 @@
+import { isStrictModeViolation } from '../playwright/test-errors';
 import { formatDuration } from '../time/duration';
 import { native } from '../time/natives';
 import { count } from '../time/show';
 import { soonestFirst, type Upcoming } from '../time/timer-events';
 import { describeTimers, section } from './describe-timers';
+import { adviseOnExternalServices, type ExternalFacts } from './external-advice';
 import type { VirtualTime } from './virtual-time';
 
 const MOST_HOLDS = 10;
+const INTERNAL_HOLD = 'playwright-timers, which was waiting for a Playwright call, a page or another process to answer';
+const PENDING_TIMERS = 'Pending timers';
 const FAILED_WAIT = /Timeout:? +\d+ms|Timed out \d+ms/;
 
-function whatHoldsTime({ driver }: VirtualTime): string[] {
+function whatHoldsTime({ driver, pendingHoldCalls }: VirtualTime): string[] {
   const age = (since: number): string => formatDuration(Math.round(native.now() - since));
   return [
-    ...(driver.isHeld ? ['clock.hold(), whose promise has not settled'] : []),
+    ...(pendingHoldCalls > 0 ? ['clock.hold(), whose promise has not settled'] : []),
+    ...(driver.isHeld && pendingHoldCalls === 0 ? [INTERNAL_HOLD] : []),
     ...(driver.isAwaitingRun ? ['a page or a server that is running its timers'] : []),
     ...driver.participants
       .flatMap((each) => each.status().work)
@@ -29,12 +34,12 @@ export class FailureNote {
   private readonly remedies: readonly string[];
   private readonly wasAdvancing: boolean;
   private readonly wasSkipping: boolean;
-  /** Flow mode has moved time past a process that is not on the clock. */
-  private readonly suggestsSkip: boolean;
+  private readonly externalAdvice: readonly string[];
 
   constructor(
     time: VirtualTime,
     private readonly hasTimedOut: boolean,
+    external: ExternalFacts,
   ) {
     const { driver, mode } = time;
     this.at = time.now();
@@ -42,7 +47,7 @@ export class FailureNote {
     this.holds = hasTimedOut && mode !== 'skip' ? whatHoldsTime(time) : [];
     this.wasAdvancing = driver.owners.length > 0 || (mode !== 'auto' && mode !== 'manual');
     this.wasSkipping = mode === 'skip';
-    this.suggestsSkip = mode === 'flow' && time.work.hasSpokenToOutside;
+    this.externalAdvice = adviseOnExternalServices(time, external);
     this.summary =
       `Time was virtual when the test ${hasTimedOut ? 'timed out' : 'failed'}: the fake clock, in ${mode} mode, ` +
       `had moved ${formatDuration(this.at)} and fired ${count(driver.tally.firings, 'timer')}.`;
@@ -55,7 +60,10 @@ export class FailureNote {
         !isDriven && hasTimers,
         `In manual mode time moves only when told to. Call clock.runFor() or a timing matcher, or use mode: 'auto'.`,
       ],
-      [driver.isHeld, 'Time stands still inside clock.hold(), so what it holds must not wait for a virtual timer.'],
+      [
+        time.pendingHoldCalls > 0,
+        'Time stands still inside clock.hold(), so what it holds must not wait for a virtual timer.',
+      ],
       [
         isDriven && isHeld && !driver.isHeld && (hasTimers || this.wasAdvancing),
         `Real work holds time for both ioGrace and the next timer's delay. Let it end${driver.isAdvancing ? ', or lower ioGrace' : ', or move time with clock.runFor()'}.`,
@@ -85,24 +93,27 @@ export class FailureNote {
     skips?: { readonly text: string; readonly remedies: readonly string[] },
   ): string {
     const hasWaitFailed = this.hasTimedOut || errors.some(({ message = '' }) => FAILED_WAIT.test(message));
-    const pagesWait = inPages.length > 0 && !this.wasAdvancing && hasWaitFailed;
+    // A timing matcher lists the pending timers in its own message, and moves time for the pages' timers.
+    const hasListedTimers = !this.hasTimedOut && !!errors.at(-1)?.message?.includes(`\n${PENDING_TIMERS}:\n`);
+    const pagesWait = inPages.length > 0 && !this.wasAdvancing && hasWaitFailed && !hasListedTimers;
     const forPages =
       "Page timers never move time by themselves. For Playwright's own waits to move it, use flow mode: " +
       "fakeClock: { mode: 'flow' }. Or call clock.runFor() or toAppearWithin(), or use page: false.";
-    const forFlow =
-      "The test spoke to a process that is not on the clock. If it passes on the real clock, use mode: 'skip'.";
+    // A locator that matches several elements fails at once, whatever the time is in another process.
+    const forExternal = errors.every(isStrictModeViolation) ? [] : this.externalAdvice;
+    const timers = hasListedTimers ? [] : describeTimers(soonestFirst(inPages, this.offPage), this.at);
     const remedies = this.wasSkipping
       ? hasWaitFailed
         ? (skips?.remedies ?? [])
         : []
-      : [...(pagesWait ? [forPages] : []), ...this.remedies, ...(this.suggestsSkip ? [forFlow] : [])];
+      : [...(pagesWait ? [forPages] : []), ...this.remedies];
     return [
       this.summary,
       ...(skips ? [skips.text] : []),
-      ...section('Pending timers', describeTimers(soonestFirst(inPages, this.offPage), this.at)),
+      ...section(PENDING_TIMERS, timers),
       ...section('Time was held by', this.holds),
       ...notes,
-      ...section('What to do', remedies),
+      ...section('What to do', [...remedies, ...forExternal]),
     ].join('\n');
   }
 }

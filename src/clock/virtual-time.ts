@@ -30,6 +30,8 @@ export class VirtualTime extends ThreadClock implements Time {
   readonly driver: Driver;
   /** How many waits of Playwright's have asked for time. */
   waitsParked = 0;
+  /** How many `clock.hold()` calls have not settled. The driver's own count includes the holds of this package. */
+  pendingHoldCalls = 0;
   /** What callbacks have thrown during each of the clock's methods that is running. */
   readonly unreportedErrors = new Set<unknown[]>();
   onModeChange: (() => void) | undefined;

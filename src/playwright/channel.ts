@@ -53,6 +53,8 @@ export function quietly<T>(anyObject: object, calls: () => Promise<T>): Promise<
   if (!owner._wrapApiCall) return calls();
   const inOwnZone = (zone: object): Promise<T> => {
     ownZones.add(zone);
+    // Playwright heads an error with the name of the outermost call, which here would be `page._wrapApiCall`.
+    (zone as { apiName?: string }).apiName = '';
     return calls();
   };
   return inCleanScope(() => ownCalls.run(true, () => owner._wrapApiCall!(inOwnZone, { internal: true })));

@@ -70,7 +70,7 @@ test('imports point one way', () => {
     playwright: ['time'],
     timeline: ['time'],
     node: ['driver', 'playwright', 'time'],
-    clock: ['driver', 'node', 'time'],
+    clock: ['driver', 'node', 'playwright', 'time'],
     page: ['clock', 'driver', 'node', 'playwright', 'time', 'timeline'],
     flow: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],
     skip: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],

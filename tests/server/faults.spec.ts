@@ -56,6 +56,7 @@ test('a server without the preload, or with that of another version, fails the t
   expect(results[0].message).toContain(
     `The server at ${bare.url} is in fakeClock.server, but does not have the preload`,
   );
+  expect(results[0].message).toMatch(/What to do:\n {2}- Restart the server/);
   expect(results[1].message).toContain(`has the preload of playwright-timers '0.0.1', but the tests have version`);
 });
 

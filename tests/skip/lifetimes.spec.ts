@@ -55,7 +55,7 @@ test('each test says what it skipped and waited for, and a timeout what to do', 
     test('times out', async () => { await sleep(600_000); await fetch('${outside}'); });
     test('would block', async () => { await sleep(600_000); execSync('true'); });
     test.describe(() => { test.use({ fakeClock: { mode: 'skip', timeless: ['localhost'] } }); test('bad', () => {}); });
-    test.describe(() => { test.use({ fakeClock: { mode: 'flow' } }); test('flow', async () => expect((await fetch('${outside}')).ok).toBe(false)); });`,
+    test.describe(() => { test.use({ fakeClock: { mode: 'flow' } }); test('flow', async () => { await sleep(1000); expect((await fetch('${outside}')).ok).toBe(false); }); });`,
     { config: { timeout: 4000 } },
   );
   const { host } = new URL(outside);

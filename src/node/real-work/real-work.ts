@@ -96,11 +96,9 @@ export class RealWork {
     this.stops = [stopListening, () => trackers.stop(), () => local.stop()];
   }
 
-  /** Whether some work has gone to a process of which no server on the clock has told. */
-  get hasSpokenToOutside(): boolean {
-    return [...this.ledger.peers].some(
-      (peer) => !this.servers.portsServed.has(Number(peer.split(':').at(-1))) && !this.programs.has(peer),
-    );
+  /** Whether a `host:port` is served by this process, by a server on the clock, or by a program under `exec`. */
+  isOnClock(peer: string): boolean {
+    return this.servers.portsServed.has(Number(peer.split(':').at(-1))) || this.programs.has(peer);
   }
 
   /** Whether a Playwright call is in flight. */

@@ -1,5 +1,6 @@
 import net from 'node:net';
 import tls from 'node:tls';
+import { section } from '../../clock/describe-timers';
 import { ownChannels } from '../../node/real-work/local-servers';
 import { inCleanScope } from '../../time/clean-scope';
 import { portOf } from '../../time/places';
@@ -54,9 +55,12 @@ function answerIn(head: string): Partial<ProbeAnswer> | undefined {
 }
 
 export const explainMissingPreload = (url: string, symptom: string): string =>
-  `The server at ${url} is in fakeClock.server, but ${symptom}, so it is on real time. ` +
-  `Start it with the preload, by adding this to its webServer entry:\n\n  env: { ${HOW_TO_START} }\n\n` +
-  'A server that was running already, and is reused, must be started again.';
+  `The server at ${url} is in fakeClock.server, but ${symptom}, so it is on real time.\n` +
+  section('What to do', [
+    'Restart the server if it was running before the tests began (reuseExistingServer): stop it, and run the tests again.',
+    `Without withTimers(), add the preload to the server's webServer entry: env: { ${HOW_TO_START} }`,
+    'If you start the server yourself, set the same NODE_OPTIONS for it.',
+  ]).join('\n');
 
 /** Finds out whether a listed server can follow the clock. If it cannot, says why. */
 export async function probe(
@@ -72,7 +76,7 @@ export async function probe(
   if (answer.version !== VERSION) {
     return new Error(
       `The server at ${url} has the preload of playwright-timers ${show(answer.version)}, but the tests have version ${show(VERSION)}. ` +
-        `Install the same version for both, and start the server again with ${HOW_TO_START}.`,
+        `Restart the server if it was running before the upgrade. Otherwise install the same version for both, and start the server with ${HOW_TO_START}.`,
     );
   }
   if (answer.hasJoined) return 'joined';

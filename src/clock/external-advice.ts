@@ -1,0 +1,55 @@
+import { formatDuration } from '../time/duration';
+import { native } from '../time/natives';
+import { isAmong, nameOfPeer, type Peer } from '../time/places';
+import { oneLine } from '../time/show';
+import type { VirtualTime } from './virtual-time';
+
+const MOST_NAMED = 3;
+/** A smaller difference between the clock's date and the real date comes from time standing still during real work. */
+const NOTABLE_DATE_SHIFT_MS = 60_000;
+
+/** What the fixtures know of a test's time and its other processes. */
+export interface ExternalFacts {
+  /** The sum of the clock's jumps. */
+  readonly jumpedMs: number;
+  /** The URLs of the pages' open WebSockets. */
+  readonly socketsOfPages: readonly string[];
+  /** Whether the peer is in `fakeClock.server` or `fakeClock.followers`. */
+  isListed(peer: Peer): boolean;
+}
+
+/** The services that the test has talked to, or is still waiting for, and that are neither on the clock nor `timeless`. */
+function externalServices({ work, settings }: VirtualTime, facts: ExternalFacts): string[] {
+  // The ledger notes the peer of a page's request only with the response, since the request may yet go to a mock.
+  const unanswered = [...work.ledger.open].flatMap(({ facts: { peer, request } }) =>
+    peer && request?.inPage && !work.wasRouted(request.inPage.identity) ? peer : [],
+  );
+  const peers = [...work.ledger.peers, ...unanswered, ...facts.socketsOfPages];
+  // A `timeless` entry for one path, such as a reload socket, must not hide the rest of that server.
+  const isTimeless = (peer: Peer): boolean =>
+    isAmong(settings.timeless, peer.includes('://') ? peer : `http://${peer}/`);
+  const external = peers.filter((peer) => !isTimeless(peer) && !facts.isListed(peer));
+  return [...new Set(external.map(nameOfPeer))].filter((name) => !work.isOnClock(name));
+}
+
+/** Gives the remedy for a failed test whose clock had left an external service behind, and nothing for any other test. */
+export function adviseOnExternalServices(time: VirtualTime, facts: ExternalFacts): string[] {
+  // Skip mode lets real time catch up before a service sees a jump. Only the clock's own methods leave a service behind.
+  const jumpedMs = time.mode === 'skip' ? time.driver.tally.skipped : facts.jumpedMs;
+  const hasOtherDate = time.mode !== 'skip' && Math.abs(time.epoch() - native.dateNow()) >= NOTABLE_DATE_SHIFT_MS;
+  const services = jumpedMs > 0 || hasOtherDate ? externalServices(time, facts) : [];
+  if (services.length === 0) return [];
+
+  const more = services.length > MOST_NAMED ? ` and ${services.length - MOST_NAMED} more` : '';
+  const names = services.slice(0, MOST_NAMED).map(oneLine).join(', ') + more;
+  const missed =
+    jumpedMs > 0 ? `the ${formatDuration(Math.round(jumpedMs))} that the clock jumped` : "the clock's date";
+  const canSkip = time.mode !== 'skip' && jumpedMs > 0;
+  return [
+    `${names} ${services.length === 1 ? 'is' : 'are'} not on the clock, and did not see ${missed}. ` +
+      'If the test depends on the time there, set fakeClock.server for a Node.js server, or fakeClock.stack for any other program.',
+    ...(canSkip
+      ? ["If the test passes on the real clock, use mode: 'skip', whose waits never jump past such a service."]
+      : []),
+  ];
+}
