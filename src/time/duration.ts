@@ -1,7 +1,7 @@
 import { show } from './show';
 
 /**
- * A length of time: a number of milliseconds, a string with a unit (`'900ms'`, `'1.5 s'`, `'2m'`, `'24h'`, `'1d'`,
+ * A length of time: a number of milliseconds, a string with units (`'900ms'`, `'1.5 s'`, `'1h30m'`, `'1d'`,
  * `'3 minutes'`), or `'mm:ss'` / `'hh:mm:ss'`.
  */
 export type Duration = number | string;
@@ -25,10 +25,14 @@ export function snap(ms: number): number {
 }
 
 function parse(text: string): number | undefined {
-  const withUnit = /^(\d+(?:\.\d+)?|\.\d+)\s*([a-z]+)$/.exec(text);
-  if (withUnit) {
-    const unit = UNITS.find(([names]) => names.test(withUnit[2]!));
-    return unit && Number(withUnit[1]) * unit[1];
+  if (/^((\d+(\.\d+)?|\.\d+)\s*[a-z]+\s*)+$/.test(text)) {
+    const parts = [...text.matchAll(/([\d.]+)\s*([a-z]+)/g)].map(([, amount, name]) => ({
+      amount: Number(amount),
+      size: UNITS.find(([names]) => names.test(name!))?.[1] ?? NaN,
+    }));
+    // Units go from large to small, so that a slip such as '1m30m' is refused.
+    const isInOrder = parts.every(({ size }, index) => size < (parts[index - 1]?.size ?? Infinity));
+    return isInOrder ? parts.reduce((sum, { amount, size }) => sum + amount * size, 0) : undefined;
   }
   if (!/^\d+(:[0-5]\d){1,2}$/.test(text)) return undefined;
   return text.split(':').reduce((seconds, part) => seconds * 60 + Number(part), 0) * SECOND;
