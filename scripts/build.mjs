@@ -14,17 +14,16 @@ const tsc = path.join(path.dirname(manifest), 'bin', 'tsc');
 const { status } = spawnSync(process.execPath, [tsc], { cwd: root, stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 
+const FOR_PAGES = { absWorkingDir: root, bundle: true, minify: true, format: 'iife', target: 'es2022' };
+
 // The libraries in the bundle are under the MIT licence, which asks that their notices go with them.
 const { metafile } = buildSync({
-  absWorkingDir: root,
+  ...FOR_PAGES,
   entryPoints: ['src/page/agent/main.ts'],
   outfile: 'dist/page/agent.bundle.js',
-  bundle: true,
-  minify: true,
-  format: 'iife',
-  target: 'es2022',
   metafile: true,
 });
+buildSync({ ...FOR_PAGES, entryPoints: ['src/page/watcher/main.ts'], outfile: 'dist/page/watcher.bundle.js' });
 const bundled = new Set(Object.keys(metafile.inputs).flatMap((file) => /^.*node_modules\/[^/]+/.exec(file) ?? []));
 const notices = [...bundled].map(
   (folder) => `${path.basename(folder)}\n\n${readFileSync(path.join(root, folder, 'LICENSE'), 'utf8')}`,
@@ -42,7 +41,8 @@ buildSync({
 
 chmodSync(path.join(root, 'dist/cli/main.js'), 0o755);
 
-// Node needs only the protocol of what tsc has made of the agent.
-const agent = path.join(root, 'dist/page/agent');
-for (const name of readdirSync(agent))
-  if (!name.startsWith('protocol.')) rmSync(path.join(agent, name), { recursive: true });
+// Node needs only the protocol of what tsc has made of the scripts for pages.
+for (const folder of ['agent', 'watcher'].map((name) => path.join(root, 'dist/page', name))) {
+  for (const name of readdirSync(folder))
+    if (!name.startsWith('protocol.')) rmSync(path.join(folder, name), { recursive: true });
+}

@@ -6,5 +6,6 @@ export { timerFixtures } from './fixtures';
 export type { TimerFixtures, TimerFixtures as Fixture, TimerOptions } from './fixtures/types';
 export { timingMatchers } from './matchers';
 export { expect, test, test as default } from './test-and-expect';
-export type { Timeline } from './timeline/timeline';
+export type { Timeline } from './recordings/recorders';
+export type { Recording } from './timeline/recording';
 export { withTimers } from './with-timers';

@@ -1,3 +1,4 @@
+import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from './clock/virtual-time';
 import type { Pages } from './page/pages';
 import { RealTime } from './time/real-time';
@@ -10,6 +11,10 @@ export class Session {
   readonly real = new RealTime(this.record);
   virtual: VirtualTime | undefined;
   pages: Pages | undefined;
+  /** In the modes that take every context: puts one on the clock, if it is not. */
+  adopt: ((context: BrowserContext) => Promise<void> | undefined) | undefined;
+  /** What must stop when the test ends. */
+  readonly recordings = new Set<{ stop(): unknown }>();
 
   constructor(
     /** The `timingSlack` option, in milliseconds. */
@@ -19,6 +24,15 @@ export class Session {
   /** Whichever clock the test has. */
   get time(): Time {
     return this.virtual ?? this.real;
+  }
+
+  /** Keeps the fake clock from jumping until `work` settles. */
+  hold<T>(work: () => Promise<T>): Promise<T> {
+    return this.virtual ? this.virtual.driver.hold(work) : work();
+  }
+
+  async stopRecordings(): Promise<void> {
+    await Promise.allSettled([...this.recordings].map(async (recording) => await recording.stop()));
   }
 
   /** What is added to an upper bound on `time`. */

@@ -1,6 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import { Driver } from '../driver/driver';
-import type { GoalOwner } from '../driver/goal';
+import type { Goal, GoalOwner, Match } from '../driver/goal';
 import { Ledger } from '../driver/ledger';
 import { Watch } from '../driver/watch';
 import { handToRealTime, outlivesTest } from '../node/real-time-owner';
@@ -41,6 +41,7 @@ export class VirtualTime extends ThreadClock implements Time {
   readonly paceListeners: (() => void)[] = [];
   /** Called when `Date` or the mode has been set. They fire nothing. */
   readonly dateListeners: (() => unknown)[] = [];
+  private readonly momentListeners = new Set<(moment: Goal) => void>();
 
   constructor(
     readonly settings: ClockSettings,
@@ -115,6 +116,7 @@ export class VirtualTime extends ThreadClock implements Time {
     return new Promise((resolve) => {
       const startedAt = this.now();
       const goal = { kind: 'moment', limit: startedAt + ms, startedAt, since: native.now() } as const;
+      for (const onMoment of this.momentListeners) onMoment(goal);
       const owner: GoalOwner = { goal: () => goal, finish: () => resolve(this.driver.remove(owner)) };
       this.driver.add(owner);
     });
@@ -124,28 +126,38 @@ export class VirtualTime extends ThreadClock implements Time {
     return this.isExact ? snap(end - start) : Math.ceil(end - start);
   }
 
-  wait({ deadline, until, observer, absence }: Wait): Promise<Waited> {
+  wait({ deadline, until, observer, absence, coversInput }: Wait): Promise<Waited> {
     return new Promise((resolve) => {
       const { driver, queue } = this;
       const timersSet = (): number => queue.timersSet + this.waitsParked;
       // The observer keeps the async context of its assertion.
       const bound = observer && { ...observer, look: AsyncResource.bind(observer.look) };
       const watch = bound && new Watch(bound, driver, timersSet, this.settings.ioGrace);
-      const goal = {
+      let goal: Match = {
         kind: 'matcher',
         limit: snap(deadline),
         startedAt: this.now(),
         since: native.now(),
         absence: absence && { ...absence, at: snap(absence.at) },
-      } as const;
+      };
+      let openUntil = goal.startedAt;
+      const onMoment = ({ kind, startedAt, limit }: Goal): void => {
+        if (!coversInput || kind !== 'moment' || startedAt > goal.startedAt) return;
+        openUntil = Math.max(openUntil, limit);
+        goal = { ...goal, limit: Math.max(goal.limit, limit) };
+      };
+      driver.goals.forEach(onMoment);
+      this.momentListeners.add(onMoment);
       const unknown = new Set<string>();
       const owner: GoalOwner = {
+        isMatcher: true,
         goal: () => (watch ? { ...goal, looks: watch.looks() } : goal),
         look: (isSettled) => watch?.look(isSettled),
         onUnknown: (names) => names.forEach((name) => unknown.add(name)),
         finish: () => {
           driver.remove(owner);
-          if (!this.ended) resolve({ longestStall: 0, unfinished: [...unknown] });
+          this.momentListeners.delete(onMoment);
+          if (!this.ended) resolve({ longestStall: 0, openUntil, unfinished: [...unknown] });
         },
       };
       void until.then(() => owner.finish('reached'));

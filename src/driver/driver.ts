@@ -53,6 +53,8 @@ export class Driver {
     jumps: 0,
     /** The time that the clock's methods have moved. */
     skipped: 0,
+    /** The time that skip mode has skipped while a matcher waited. */
+    skippedForMatchers: 0,
   };
   /** The present, while the clock does not run by itself. */
   private standsAt: Virtual = 0;
@@ -97,6 +99,11 @@ export class Driver {
   /** One of the clock's methods is moving time. */
   get isAdvancing(): boolean {
     return this.hasMethods;
+  }
+
+  /** One of our matchers is waiting. */
+  get isMatching(): boolean {
+    return this.owners.some((owner) => owner.isMatcher);
   }
 
   get isAwaitingRun(): boolean {
@@ -278,6 +285,7 @@ export class Driver {
     const { now } = this;
     if (time <= now) return 'turn';
     this.jumpListener?.onJump(now, time);
+    if (this.isMatching) this.tally.skippedForMatchers += time - now;
     this.lead.skip(
       time - now,
       parties.some(({ confirmsSkips }) => confirmsSkips),

@@ -68,6 +68,8 @@ export const isMethod = (goal: Goal): goal is Advance | Drain => goal.kind === '
 
 /** Whoever has a goal. */
 export interface GoalOwner {
+  /** Its goal is a `Match`. Other owners need to know that while their own goals are being worked out. */
+  readonly isMatcher?: boolean;
   /** Asking changes nothing. */
   goal(): Goal;
   /** `isSettled`: nothing is left to do at this instant, and no work holds time. */

@@ -19,10 +19,9 @@ function patienceFor(work: Work, stop: NextStop, { goals, ioGrace, mode, history
 
   // Counted from when the work began, so that short timers in between do not wear down a long timeout.
   const remaining = stop.at - Math.max(work.startedAt, stop.startedAt, history.advancedTo);
-  // A matcher's subject may be a call that only a passive timer can end.
-  const mayBeSubject =
-    work.awaitsEvent && stop.isPassive && goals.some((goal) => goal.kind === 'matcher' && !goal.looks);
-  const usual = Math.min(Math.max(mayBeSubject ? 0 : remaining, ioGrace), longest);
+  // A matcher moves time whatever else waits, and its subject may be the very call that only a timer can end.
+  const onlyWatches = work.awaitsEvent && goals.some((goal) => goal.kind === 'matcher');
+  const usual = Math.min(Math.max(onlyWatches ? 0 : remaining, ioGrace), longest);
   if (work.awaitsEvent || (work.isCovered && work.longestMs !== undefined)) return usual;
 
   // Before a verdict of absence it gets the assertion's timeout too, or on the way there the time that it would lose.

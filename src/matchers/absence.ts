@@ -1,5 +1,6 @@
-import { type ExpectMatcherState, test } from '@playwright/test';
+import type { ExpectMatcherState } from '@playwright/test';
 import { section } from '../clock/describe-timers';
+import { warn } from '../recordings/warning';
 import { currentSession } from '../session';
 import { oneLine } from '../time/show';
 import type { Absence } from '../time/time';
@@ -7,12 +8,14 @@ import type { Absence } from '../time/time';
 /** Playwright's own default, for an expect timeout of 0, which means none. */
 const DEFAULT_TIMEOUT_MS = 5000;
 
+export const expectTimeoutOf = (state: ExpectMatcherState): number => state.timeout || DEFAULT_TIMEOUT_MS;
+
 /** Says that an assertion passes if nothing happens for a time. Gives the absence, from the start of that time. */
 export type RestsOnAbsence = ((start: number) => Absence) | undefined;
 
 /** For an assertion that passes if nothing happens for `duration`. */
 export function absentFor(state: ExpectMatcherState, duration: number): RestsOnAbsence {
-  return (start) => ({ at: start + duration, timeout: state.timeout || DEFAULT_TIMEOUT_MS });
+  return (start) => ({ at: start + duration, timeout: expectTimeoutOf(state) });
 }
 
 /** An upper bound rests on absence only under `.not`. */
@@ -37,7 +40,5 @@ export function reportUnfinished(assertion: string, unfinished: readonly string[
       ].join('\n'),
     );
   }
-  const description = `${assertion} passed while real work was still going, which could change that: ${names.join('; ')}.`;
-  test.info().annotations.push({ type: 'warning', description });
-  console.warn(`playwright-timers: ${description}`);
+  warn(`${assertion} passed while real work was still going, which could change that: ${names.join('; ')}.`);
 }

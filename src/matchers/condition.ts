@@ -1,10 +1,13 @@
 import { OneLook } from '../playwright/one-look';
+import { warn } from '../recordings/warning';
 import { currentSession } from '../session';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
 import type { RestsOnAbsence } from './absence';
 import { wrongSubject } from './misuse';
+import { meterWork } from './real-work';
 import type { Measurement } from './report';
+import { waitInWindow } from './window';
 
 /** A function, sync or async. It passes when it neither throws nor gives `false`. */
 export type Condition = () => unknown;
@@ -17,9 +20,12 @@ interface Watched {
   readonly measured: Measurement & { readonly limit: number };
 }
 
-/** Calls `onResult` with how the condition failed, or with nothing. */
-function check(condition: Condition, onResult: (failure?: string) => void): void | Promise<void> {
-  const onValue = (value: unknown): void => onResult(value === false ? 'it gave false' : undefined);
+/** Calls `onResult` with how the condition failed, or with nothing. `falsy` gets the values that pass, but may not be meant to. */
+function check(condition: Condition, onResult: (failure?: string) => void, falsy: Set<unknown>): void | Promise<void> {
+  const onValue = (value: unknown): void => {
+    if (!value && value !== false && value !== undefined) falsy.add(value);
+    onResult(value === false ? 'it gave false' : undefined);
+  };
   const onError = (error: unknown): void => onResult(`it threw ${show(error).replace(/\n(?=.)/g, '\n          ')}`);
   try {
     const value = condition();
@@ -45,6 +51,7 @@ export async function watchCondition(
   const slack = lookFor === 'passing' ? session.slackOn(time) : 0;
   const limit = duration + slack;
   const start = time.now();
+  const [work, falsy] = [meterWork(time), new Set<unknown>()];
   let failure = 'its first check has not finished';
   let foundAt: number | undefined;
   let onFound: () => void;
@@ -58,7 +65,7 @@ export async function watchCondition(
   };
   const oneLook = lookFor === 'failing' ? new OneLook((what) => onResult(`${what} in it had to try again`)) : undefined;
   const checkOnce = (): void | Promise<void> =>
-    check(() => (oneLook ? oneLook.run(condition as Condition) : (condition as Condition)()), onResult);
+    check(() => (oneLook ? oneLook.run(condition as Condition) : (condition as Condition)()), onResult, falsy);
   const firings = (): number => session.virtual?.driver.tally.firings ?? 0;
   const unchecked = new Set<string>();
   let running: { check: Promise<void>; start: number } | undefined;
@@ -77,7 +84,9 @@ export async function watchCondition(
     return running?.check;
   };
   const observer = { watches: 'anything', look } as const;
-  const waited = await time.wait({ deadline: start + limit, until, observer, absence: absence?.(start) });
+  const wait = { deadline: start + limit, until, observer, absence: absence?.(start) };
+  const waited = await (absence ? waitInWindow(time, wait) : time.wait(wait));
+  const openFor = time.between(start, waited.openUntil ?? start);
 
   // To have passed all along, it must also pass a check that began at the end.
   while (lookFor === 'failing' && foundAt === undefined && running) {
@@ -87,10 +96,27 @@ export async function watchCondition(
   }
 
   oneLook?.stop();
+  if (falsy.size > 0) {
+    warn(
+      `The condition of ${matcher}() gave ${[...falsy].map(show).join(' and ')}, which passes: only false or an error fails. ` +
+        'Return a boolean, or use expect() in the condition.',
+    );
+  }
   const end = foundAt ?? time.now();
   // Checks take time of their own, so here real time is rounded down.
   const elapsed = time.isExact ? time.between(start, end) : Math.floor(end - start);
   const unfinished = [...(waited.unfinished ?? []), ...(foundAt === undefined ? unchecked : [])];
-  const measured = { time, start, elapsed, limit, slack, ...waited, unfinished, countedFrom: 'the assertion' };
+  const ofWork = lookFor === 'passing' ? work.read(elapsed, limit) : {};
+  const measured = {
+    time,
+    start,
+    elapsed,
+    limit: Math.max(limit, openFor),
+    slack,
+    ...waited,
+    ...ofWork,
+    unfinished,
+    countedFrom: 'the assertion',
+  };
   return { found: foundAt !== undefined, failure, measured };
 }

@@ -5,13 +5,17 @@ import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { oneLine, show } from '../time/show';
 import { isThenable } from '../time/thenable';
 import type { Time } from '../time/time';
+import { type EntryLog, logOf } from '../timeline/entry-log';
+import { isSurelyBefore as happenedBefore } from '../timeline/occurrence';
+import type { Recording } from '../timeline/recording';
 import type { Mark } from '../timeline/timeline';
-import { type Ending, type Trace, traceCall, traceOf, tracePromise } from '../timeline/traces';
+import { type Ending, Trace, traceCall, traceOf, tracePromise } from '../timeline/traces';
 import { wrongSubject } from './misuse';
 import type { Finding } from './report';
+import { collectAll, observerOf } from './watch-entries';
 
-/** Something with a place in an order: a promise, a function to call, a probe or a mark. */
-export type Ordered = PromiseLike<unknown> | ((...args: never[]) => unknown) | Mark;
+/** Something with a place in an order: a promise, a function to call, a probe, a mark, or a recording's first entry. */
+export type Ordered = PromiseLike<unknown> | ((...args: never[]) => unknown) | Mark | Recording<unknown>;
 
 export interface OrderOptions {
   /** How long to wait for all to have run, in real time on either clock. Default: the expect timeout. */
@@ -28,25 +32,45 @@ const LISTED_AT_EACH_END = 25;
 function checkSubjects(subjects: readonly unknown[], matcher: string): void {
   const given = new Set<unknown>();
   for (const subject of subjects) {
-    if (!traceOf(subject) && !isThenable(subject) && typeof subject !== 'function') {
+    if (!logOf(subject) && !isThenable(subject) && typeof subject !== 'function') {
       throw wrongSubject(
         matcher,
-        'promises, functions, probes or marks',
+        'promises, functions, recordings, probes or marks',
         subject,
         'Pass a promise without awaiting it.',
       );
     }
     const isCalledAnew = typeof subject === 'function' && !traceOf(subject);
     if (given.has(subject) && !isCalledAnew) {
-      throw new TypeError(`${matcher}() got ${traceOf(subject)?.name ?? show(subject)} twice. Give each subject once.`);
+      throw new TypeError(
+        `${matcher}() got ${(traceOf(subject) ?? logOf(subject))?.name ?? show(subject)} twice. Give each subject once.`,
+      );
     }
     given.add(subject);
   }
 }
 
+const recordingIn = (subject: unknown): EntryLog | undefined => (traceOf(subject) ? undefined : logOf(subject));
+
+/** Ends with a recording's first entry. */
+function traceFirstEntry(log: EntryLog): Trace {
+  const trace = Object.assign(new Trace(log.time, undefined), { name: log.name });
+  const onChange = (): void => {
+    if (log.length === 0 && !log.error) return;
+    stop();
+    trace.end('resolved', undefined);
+  };
+  const stop = log.onChange(onChange);
+  onChange();
+  return trace;
+}
+
 /** Promises are watched before any function is called, since a function may settle them. */
 function startAll(subjects: readonly unknown[], time: Time): Runner[] {
-  const watched = subjects.map((subject) => (isThenable(subject) ? tracePromise(subject, time) : traceOf(subject)));
+  const watched = subjects.map((subject) => {
+    const log = recordingIn(subject);
+    return log ? traceFirstEntry(log) : isThenable(subject) ? tracePromise(subject, time) : traceOf(subject);
+  });
   return subjects.map((subject, index) => {
     const call = watched[index] ? undefined : traceCall(subject as () => unknown, time);
     const trace = watched[index] ?? traceOf(call!.result) ?? call!.trace;
@@ -56,7 +80,7 @@ function startAll(subjects: readonly unknown[], time: Time): Runner[] {
 }
 
 /** Waits until all have run, one has rejected, or `timeout` of real time has passed. */
-async function waitForAll(runners: readonly Runner[], timeout: number): Promise<void> {
+async function waitForAll(runners: readonly Runner[], logs: readonly EntryLog[], timeout: number): Promise<void> {
   const { time, real } = currentSession();
   const isOver = new Promise<void>((resolve) => {
     let left = runners.length;
@@ -65,12 +89,12 @@ async function waitForAll(runners: readonly Runner[], timeout: number): Promise<
     }
   });
   const until = real.wait({ deadline: real.now() + timeout, until: isOver });
-  await (time === real ? until : time.wait({ deadline: Infinity, until }));
+  await (time === real ? until : time.wait({ deadline: Infinity, until, observer: observerOf(logs) }));
 }
 
 /** Something that settled unseen did so at some point before its sequence number. */
 function isSurelyBefore(first: Ending, second: Ending): boolean {
-  return !second.unseen && first.sequence < second.sequence;
+  return !second.unseen && happenedBefore(first, second);
 }
 
 /** The first runner that surely came before one that is listed ahead of it, and that one. */
@@ -110,10 +134,18 @@ export async function findOrder(
   const timeout = toUpperBound(given, 'timeout') || Infinity;
   checkSubjects(subjects, matcher);
   const runners = startAll(subjects, currentSession().time);
-  await waitForAll(runners, timeout);
+  const logs = subjects.flatMap((subject) => recordingIn(subject) ?? []);
+  await waitForAll(runners, logs, timeout);
+  const doubts = await collectAll(logs);
+  // An entry has its own date, which is final only now that its page has reported.
+  for (const [index, subject] of subjects.entries()) {
+    const [first] = recordingIn(subject)?.entries ?? [];
+    if (first) runners[index]!.trace.ending = { ...first, state: 'resolved', unseen: false };
+  }
 
-  const place = ({ trace }: Runner): number => trace.ending?.sequence ?? Number.MAX_SAFE_INTEGER;
-  const seen = runners.toSorted((a, b) => place(a) - place(b));
+  const seen = runners.toSorted(({ trace: { ending: a } }, { trace: { ending: b } }) =>
+    a && b ? Number(happenedBefore(b, a)) - Number(happenedBefore(a, b)) : Number(!a) - Number(!b),
+  );
   const told = { names: list(runners), details: section('Order seen', list(seen, describeRunner)) };
 
   const rejected = runners.find(({ trace }) => trace.ending?.state === 'rejected');
@@ -121,16 +153,21 @@ export async function findOrder(
   const missing = list(runners.filter(({ trace }) => !trace.ending));
   if (missing.length > 0) {
     const received = `${missing.join(', ')} had not run after ${formatDuration(timeout)} of real time`;
-    return { ...told, pass: 'neither', received };
+    const hints = logs.flatMap((log) => (log.length === 0 ? (log.options.hints?.() ?? []) : []));
+    return { ...told, details: [...told.details, ...hints], pass: 'neither', received };
   }
+  if (doubts.length > 0)
+    return { ...told, pass: 'neither', received: `an earlier entry may have been missed: ${doubts.join('; ')}` };
 
   const endings = runners.map(({ trace }) => trace.ending!);
   const reversal = firstReversal(runners);
   const unsure = runners.findIndex((_, index) => index > 0 && !isSurelyBefore(endings[index - 1]!, endings[index]!));
   if (!reversal && unsure !== -1) {
+    const pair = `${runners[unsure - 1]!.name} and ${runners[unsure]!.name}`;
     const received =
-      `${runners[unsure - 1]!.name} and ${runners[unsure]!.name} had both run before anything watched, so their order is ` +
-      'unknown. Pass each promise to timeline.track() as you create it.';
+      endings[unsure - 1]!.unseen || endings[unsure]!.unseen
+        ? `${pair} had both run before anything watched, so their order is unknown. Pass each promise to timeline.track() as you create it.`
+        : `${pair} ran in one task of the page, or too close together in two processes, so their order is unknown`;
     return { names: told.names, pass: 'neither', received };
   }
   const isAbridged = runners.length > 2 * LISTED_AT_EACH_END;

@@ -4,9 +4,10 @@ import { currentSession } from '../session';
 import { formatDuration } from '../time/duration';
 import type { Time } from '../time/time';
 import { reportUnfinished } from './absence';
+import { countedWorkNote, warnOfUncountedWork, type WorkMeasures } from './real-work';
 
 /** How a duration was measured. */
-export interface Measurement {
+export interface Measurement extends WorkMeasures {
   readonly time: Time;
   readonly start: number;
   readonly elapsed: number;
@@ -30,10 +31,8 @@ export interface Finding {
   readonly expected: string;
   readonly received: string;
   readonly measured?: Measurement;
-  /** A lower bound, to be shown in the picture where there is no upper one. */
-  readonly least?: number;
   /** Further lines of the message. */
-  readonly details?: readonly string[];
+  readonly details?: readonly string[] | (() => readonly string[]);
 }
 
 const NOTABLE_STALL_MS = 20;
@@ -80,6 +79,8 @@ export async function report(state: ExpectMatcherState, name: string, finding: F
   if (pass === isNot) recordBound(finding, expected);
   else if (measured?.unfinished?.length) reportUnfinished(assertion, measured.unfinished);
 
+  if (pass && !isNot && measured) warnOfUncountedWork(assertion, measured);
+
   if (pass === isNot) await currentSession().pages?.loadSourceMaps();
   const message = (): string =>
     [
@@ -88,8 +89,9 @@ export async function report(state: ExpectMatcherState, name: string, finding: F
       `Expected: ${expected}`,
       `Received: ${received}`,
       `Clock:    ${clockLine(time, measured)}`,
-      ...details,
+      ...(typeof details === 'function' ? details() : details),
       ...(measured && !isNot ? stallNote(measured) : []),
+      ...(measured && !isNot ? countedWorkNote(measured, measured.elapsed, measured.limit ?? Infinity) : []),
       ...section('Pending timers', time.describePending()),
     ].join('\n');
   return { name, pass, message, ...(measured && { actual: measured.elapsed }) };

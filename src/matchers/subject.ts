@@ -1,15 +1,25 @@
 import { currentSession } from '../session';
+import { checkKeys } from '../time/check-options';
 import { formatDuration } from '../time/duration';
+import { native } from '../time/natives';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
-import type { Time } from '../time/time';
+import type { Time, Wait, Waited } from '../time/time';
 import { type Trace, traceCall, tracePromise } from '../timeline/traces';
 import type { RestsOnAbsence } from './absence';
 import { wrongSubject } from './misuse';
+import { meterWork } from './real-work';
 import type { Measurement } from './report';
+import { waitInWindow } from './window';
 
 /** A promise or thenable, or a function, which the matcher calls so that its synchronous part is timed too. */
 export type Subject<T = unknown> = PromiseLike<T> | (() => T | PromiseLike<T>);
+
+/** The last argument of the matchers for promises. */
+export interface ClockOption {
+  /** Measures real time, even where the test has a fake clock. Real work then counts, and timers that are skipped do not. */
+  clock?: 'real';
+}
 
 /** What became of a subject. */
 export interface Outcome extends Measurement {
@@ -17,29 +27,51 @@ export interface Outcome extends Measurement {
   readonly value: unknown;
   /** It settled by the limit. */
   readonly inTime: boolean;
+  /** It settled after the limit, but before an action that was in flight at the start had reached the page. */
+  readonly isDuringAction?: boolean;
+}
+
+interface Start {
+  readonly time: Time;
+  readonly at: number;
+  /** On Node's real monotonic clock. */
+  readonly real: number;
+  readonly countedFrom: string;
 }
 
 /** A subject that is being watched. */
 export class Watched {
   constructor(
     private readonly trace: Trace,
-    private readonly time: Time,
-    private readonly start: number,
+    private readonly start: Start,
     /** How long the synchronous part of a function took. */
-    private readonly blocked = 0,
-    private readonly countedFrom = 'the assertion',
+    private readonly blocked: number,
+    private readonly work: ReturnType<typeof meterWork>,
+    /** It is measured in real time, beside a fake clock. */
+    private readonly isBesideClock: boolean,
   ) {}
 
   /** Counts from the subject's own start, where that is known. */
   fromItsStart(): Watched {
-    const { trace } = this;
-    return trace.start === undefined ? this : new Watched(trace, trace.time, trace.start, this.blocked, 'its start');
+    const { trace, start, isBesideClock } = this;
+    if (trace.start === undefined) return this;
+    const own = isBesideClock
+      ? { ...start, at: start.at + trace.realStart - start.real }
+      : { time: trace.time, at: trace.start };
+    return new Watched(
+      trace,
+      { ...own, real: trace.realStart, countedFrom: 'its start' },
+      this.blocked,
+      this.work,
+      isBesideClock,
+    );
   }
 
   /** Waits until the subject settles, or for an upper bound, to which the real clock adds its slack. */
-  until(max: number, absence?: RestsOnAbsence): Promise<Outcome> {
-    const slack = max === Infinity ? 0 : currentSession().slackOn(this.time);
-    return this.wait(max + slack, slack, absence);
+  async until(max: number, absence?: RestsOnAbsence): Promise<Outcome> {
+    const slack = max === Infinity ? 0 : currentSession().slackOn(this.start.time);
+    const outcome = await this.wait(max + slack, slack, absence);
+    return { ...outcome, ...this.work.read(outcome.elapsed, max, this.trace.ending?.realTo) };
   }
 
   /** Waits until the subject settles, or for just this long. */
@@ -47,21 +79,36 @@ export class Watched {
     return this.wait(duration, 0, absence);
   }
 
+  private waitFor(wait: Wait): Promise<Waited> {
+    const { time } = this.start;
+    const waited = wait.absence?.at === wait.deadline ? waitInWindow(time, wait) : time.wait(wait);
+    // The subject may need the fake clock's timers too.
+    if (this.isBesideClock) void currentSession().time.wait({ deadline: Infinity, until: waited });
+    return waited;
+  }
+
   private async wait(limit: number, slack: number, absence: RestsOnAbsence): Promise<Outcome> {
-    const { trace, time, start, countedFrom } = this;
+    const { trace } = this;
+    const { time, at: start, real, countedFrom } = this.start;
     const settledBefore = !!trace.ending;
     const waited = settledBefore
       ? undefined
-      : await time.wait({ deadline: start + limit, until: trace.ended, absence: absence?.(start) });
+      : await this.waitFor({ deadline: start + limit, until: trace.ended, absence: absence?.(start) });
 
     const { ending } = trace;
-    // A promise from before the fake clock started has its times on the real one.
-    const endedAt = ending && trace.time === time ? ending.at : settledBefore ? start : time.now();
+    const endOf = (): number => {
+      if (ending && this.isBesideClock) return start + ending.realTo - real;
+      // A promise from before the fake clock started has its times on the real one.
+      return ending && trace.time === time ? ending.at : settledBefore ? start : time.now();
+    };
+    const endedAt = endOf();
     const elapsed = ending?.unseen ? 0 : Math.max(0, time.between(start, endedAt));
+    const isDuringAction = !!ending && elapsed > limit && endedAt <= (waited?.openUntil ?? -Infinity);
     return {
       state: ending?.state ?? 'pending',
       value: ending?.value,
-      inTime: !!ending && elapsed <= limit,
+      inTime: !!ending && (elapsed <= limit || isDuringAction),
+      isDuringAction,
       longestStall: Math.max(waited?.longestStall ?? 0, this.blocked),
       unfinished: waited?.unfinished,
       time,
@@ -75,15 +122,20 @@ export class Watched {
 }
 
 /** Starts watching a subject, and calls it if it is a function. */
-export function watch(subject: unknown, matcher: string): Watched {
-  const { time } = currentSession();
-  const start = time.now();
-  if (isThenable(subject)) return new Watched(tracePromise(subject, time), time, start);
-  if (typeof subject !== 'function') {
+export function watch(subject: unknown, matcher: string, options: ClockOption = {}): Watched {
+  checkKeys(options, ['clock'], `${matcher}()`);
+  if (options.clock !== undefined && options.clock !== 'real')
+    throw new TypeError(`clock must be 'real', but is ${show(options.clock)}. For the test's own clock, leave it out.`);
+  if (!isThenable(subject) && typeof subject !== 'function') {
     throw wrongSubject(matcher, 'a promise or a function', subject, 'Pass the promise itself, without awaiting it.');
   }
-  const { trace } = traceCall(subject as () => unknown, time);
-  return new Watched(trace, time, start, time.now() - start);
+  const session = currentSession();
+  const time = options.clock === 'real' ? session.real : session.time;
+  const [start, work] = [{ time, at: time.now(), real: native.now(), countedFrom: 'the assertion' }, meterWork(time)];
+  const trace = isThenable(subject)
+    ? tracePromise(subject, session.time)
+    : traceCall(subject as () => unknown, session.time).trace;
+  return new Watched(trace, start, time.now() - start.at, work, time !== session.time);
 }
 
 /** What the first line of a message calls a subject. */
@@ -92,10 +144,14 @@ export function kindOf(subject: unknown): string {
 }
 
 /** Pending, rejected and late each read differently. */
-export function describeOutcome({ state, value, elapsed, limit = Infinity }: Outcome): string {
+export function describeOutcome({ state, value, elapsed, limit = Infinity, isDuringAction }: Outcome): string {
   const after = `after ${formatDuration(elapsed)}`;
   if (state === 'pending') return `still pending ${after}`;
-  const late = elapsed > limit ? `, ${formatDuration(elapsed - limit)} late` : '';
+  const late = isDuringAction
+    ? ', during an action that had begun before the assertion'
+    : elapsed > limit
+      ? `, ${formatDuration(elapsed - limit)} late`
+      : '';
   return state === 'rejected' ? `rejected ${after}${late}, with ${show(value)}` : `resolved ${after}${late}`;
 }
 

@@ -3,7 +3,6 @@ import type { Duration } from '../time/duration';
 import { findVisibility } from './locator';
 import { report } from './report';
 
-/** Passes when the locator is visible at some time within `max`. With `.not`, the whole window is watched. */
 export async function toAppearWithin(
   this: ExpectMatcherState,
   locator: Locator,

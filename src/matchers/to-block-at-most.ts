@@ -7,7 +7,6 @@ import { traceCall } from '../timeline/traces';
 import { wrongSubject } from './misuse';
 import { report } from './report';
 
-/** Passes when, while `work` runs, Node's event loop never stalls for longer than `max`. It is always real time. */
 export async function toBlockAtMost(
   this: ExpectMatcherState,
   work: () => unknown,

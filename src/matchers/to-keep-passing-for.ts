@@ -4,10 +4,6 @@ import { absentFor } from './absence';
 import { type Condition, watchCondition } from './condition';
 import { report } from './report';
 
-/**
- * Passes when `condition` neither throws nor gives `false`, all through `duration`. On the fake clock it is checked
- * after every timer, and once more at the end. A retrying assertion inside it gets one look, so that it cannot wait out a breach.
- */
 export async function toKeepPassingFor(
   this: ExpectMatcherState,
   condition: Condition,

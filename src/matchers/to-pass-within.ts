@@ -4,10 +4,6 @@ import { ifNegated } from './absence';
 import { type Condition, watchCondition } from './condition';
 import { report } from './report';
 
-/**
- * Passes when `condition` neither throws nor gives `false`, at some time within `max`. On the fake clock it is checked
- * after every timer, and once more at the end.
- */
 export async function toPassWithin(
   this: ExpectMatcherState,
   condition: Condition,

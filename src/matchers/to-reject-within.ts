@@ -2,16 +2,16 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { ifNegated } from './absence';
 import { report } from './report';
-import { describeOutcome, kindOf, type Subject, watch } from './subject';
+import { type ClockOption, describeOutcome, kindOf, type Subject, watch } from './subject';
 
-/** Passes when the subject rejects within `max` of this assertion. Work that blocks past `max` fails. */
 export async function toRejectWithin(
   this: ExpectMatcherState,
   subject: Subject,
   max: Duration,
+  options?: ClockOption,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const outcome = await watch(subject, 'toRejectWithin').until(maxMs, ifNegated(this, maxMs));
+  const outcome = await watch(subject, 'toRejectWithin', options).until(maxMs, ifNegated(this, maxMs));
   return report(this, 'toRejectWithin', {
     pass: outcome.state === 'rejected' && outcome.inTime,
     subject: kindOf(subject),

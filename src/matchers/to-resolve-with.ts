@@ -2,15 +2,15 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { show } from '../time/show';
 import { report } from './report';
 import { identityNote } from './same-value';
-import { describeOutcome, kindOf, type Subject, watch } from './subject';
+import { type ClockOption, describeOutcome, kindOf, type Subject, watch } from './subject';
 
-/** Passes when the subject resolves with `value`, by `===`. */
 export async function toResolveWith(
   this: ExpectMatcherState,
   subject: Subject,
   value: unknown,
+  options?: ClockOption,
 ): Promise<MatcherReturnType> {
-  const outcome = await watch(subject, 'toResolveWith').until(Infinity);
+  const outcome = await watch(subject, 'toResolveWith', options).until(Infinity);
   const isResolved = outcome.state === 'resolved';
   return report(this, 'toResolveWith', {
     pass: isResolved && outcome.value === value,

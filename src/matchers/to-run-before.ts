@@ -2,7 +2,6 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { findOrder, type Ordered, type OrderOptions } from './order';
 import { report } from './report';
 
-/** Passes when the subject resolves, or the probe is first called, before `other`: by sequence, not by timestamp. */
 export async function toRunBefore(
   this: ExpectMatcherState,
   subject: Ordered,

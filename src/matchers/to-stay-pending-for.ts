@@ -2,21 +2,22 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
 import { absentFor } from './absence';
 import { report } from './report';
-import { describeOutcome, isAtLeast, kindOf, type Subject, watch } from './subject';
+import { type ClockOption, describeOutcome, isAtLeast, kindOf, type Subject, watch } from './subject';
 
-/** Passes when the subject neither resolves nor rejects for `duration`, its end included. */
 export async function toStayPendingFor(
   this: ExpectMatcherState,
   subject: Subject,
   duration: Duration,
+  options?: ClockOption,
 ): Promise<MatcherReturnType> {
   const durationMs = toMilliseconds(duration, 'duration');
-  const outcome = await watch(subject, 'toStayPendingFor').for(
+  const outcome = await watch(subject, 'toStayPendingFor', options).for(
     durationMs,
     this.isNot ? undefined : absentFor(this, durationMs),
   );
   // On the real clock the end is not a sharp instant, and a timer always satisfies its own delay.
-  const lastedRealTime = !outcome.time.isExact && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);
+  const lastedRealTime =
+    !outcome.time.isExact && !outcome.isDuringAction && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);
   return report(this, 'toStayPendingFor', {
     pass: !outcome.inTime || lastedRealTime,
     subject: kindOf(subject),

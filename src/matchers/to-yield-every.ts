@@ -3,8 +3,11 @@ import { currentSession } from '../session';
 import { checkKeys, positiveInteger } from '../time/check-options';
 import { type Duration, formatDuration, snap, toMilliseconds } from '../time/duration';
 import { count } from '../time/show';
+import { logOf } from '../timeline/entry-log';
 import { ifNegated, unlessNegated } from './absence';
-import { type AsyncSource, describeStep, nextOf } from './iterator';
+import { describeStep, nextOf } from './iterator';
+import { defaultTolerance } from './range';
+import type { Recorded } from './recorded';
 import { report } from './report';
 import { isAtLeast } from './subject';
 
@@ -15,26 +18,22 @@ interface CadenceOptions {
   tolerance?: Duration;
 }
 
-function defaultTolerance(period: number): number {
-  return currentSession().time.isExact ? 0 : Math.max(20, period / 4);
-}
-
-/** Passes when the first value comes one `period` after this assertion, and each next one a `period` after that. */
 export async function toYieldEvery(
   this: ExpectMatcherState,
-  source: AsyncSource,
+  source: Recorded,
   period: Duration,
   options: CadenceOptions = {},
 ): Promise<MatcherReturnType> {
   const periodMs = toMilliseconds(period, 'period');
   checkKeys(options, ['times', 'tolerance'], 'toYieldEvery()');
-  const { times = 3, tolerance = defaultTolerance(periodMs) } = options;
+  const { times = 3, tolerance = defaultTolerance(periodMs, (logOf(source) ?? currentSession()).time.isExact) } =
+    options;
   positiveInteger(times, 'times');
   const toleranceMs = toMilliseconds(tolerance, 'tolerance');
   const [min, max] = [snap(periodMs - toleranceMs), snap(periodMs + toleranceMs)];
 
   for (let index = 1; ; index++) {
-    const step = await nextOf(source, max, 'toYieldEvery', ifNegated(this, max) ?? unlessNegated(this, min));
+    const step = await nextOf(source, max, 'toYieldEvery', ifNegated(this, max) ?? unlessNegated(this, min), index > 1);
     const isEarly = !isAtLeast(step.outcome, min);
     const pass = step.yielded && step.outcome.inTime && !isEarly;
     if (pass && index < times) continue;
@@ -45,7 +44,6 @@ export async function toYieldEvery(
       expected: `yield every ${formatDuration(periodMs)}${margin}, ${count(times, 'time')}`,
       received: pass ? `${count(times, 'value')} on time` : `for value ${index}, ${describeStep(step)}`,
       measured: { ...step.outcome, countedFrom: index === 1 ? 'the assertion' : 'the value before' },
-      ...(isEarly && { least: min }),
     });
   }
 }

@@ -1,13 +1,13 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { ifNegated } from './absence';
-import { type AsyncSource, describeStep, nextOf } from './iterator';
+import { describeStep, nextOf } from './iterator';
+import type { Recorded } from './recorded';
 import { report } from './report';
 
-/** Passes when an async iterator or iterable gives its next value within `max`. A missed deadline loses no value. */
 export async function toYieldWithin(
   this: ExpectMatcherState,
-  source: AsyncSource,
+  source: Recorded,
   max: Duration,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');

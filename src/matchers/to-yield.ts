@@ -1,13 +1,13 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { show } from '../time/show';
-import { type AsyncSource, describeStep, nextOf } from './iterator';
+import { describeStep, nextOf } from './iterator';
+import type { Recorded } from './recorded';
 import { report } from './report';
 import { identityNote } from './same-value';
 
-/** Passes when an async iterator or iterable gives its next value. If `value` is passed, it must be that, by `===`. */
 export async function toYield(
   this: ExpectMatcherState,
-  source: AsyncSource,
+  source: Recorded,
   ...value: [value?: unknown]
 ): Promise<MatcherReturnType> {
   const step = await nextOf(source, Infinity, 'toYield');

@@ -1,7 +1,7 @@
-import type { Dialog, Frame, Locator, Page, Worker } from '@playwright/test';
+import type { Dialog, Frame, Page, Worker } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { Entry, Finding, WorkBook } from '../driver/ledger';
-import { entersFrame, quietly } from '../playwright/channel';
+import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
@@ -14,7 +14,7 @@ import type { Workers } from './workers';
 const MOST_FAILURES = 5;
 
 /** Gives the promise's result, or `undefined` once two checks in a row have found that it is stalled. */
-function unless<T>(promise: Promise<T>, isStalled: (waited: number) => boolean): Promise<T | undefined> {
+export function unlessStalled<T>(promise: Promise<T>, isStalled: (waited: number) => boolean): Promise<T | undefined> {
   const start = native.now();
   let check: NodeJS.Timeout;
   const stalled = new Promise<undefined>((resolve) => {
@@ -104,7 +104,7 @@ export class Documents {
     const answer = quietly(realm, call);
     if (!isFrame(realm)) return await this.pages.workers.unlessBusy(realm, answer);
     let isBlocked = false;
-    const result = await unless(answer, (waited) => {
+    const result = await unlessStalled(answer, (waited) => {
       const isMute = !!realm.parentFrame() && !this.answered.has(realm) && waited > LIMITS.stuckMs;
       if (isMute) this.failures.set(realm, MOST_FAILURES);
       isBlocked = !!this.blockage(realm.page(), waited);
@@ -123,22 +123,6 @@ export class Documents {
     this.blocked.delete(frame);
     this.pages.markStale();
     this.pages.book.end(work);
-  }
-
-  /** Gives the result of a question about a locator, or `undefined` while its document is still to come. */
-  async ask<T>(locator: Locator, question: () => Promise<T>): Promise<T | undefined> {
-    const page = locator.page();
-    if (this.pages.traffic.isNavigating(page.mainFrame())) return undefined;
-    // Nothing public tells a locator's frame, so a slow answer beside a navigating frame is taken to be waiting for it.
-    const patience = entersFrame(locator) ? 0 : LIMITS.stuckMs;
-    return await unless(
-      quietly(page, question),
-      (waited) =>
-        !!this.blockage(page, waited) ||
-        page
-          .frames()
-          .some((frame) => this.pages.traffic.isNavigating(frame) && (waited > patience || !frame.parentFrame())),
-    );
   }
 
   async tell(realm: Realm, reading: Reading): Promise<void> {

@@ -21,8 +21,6 @@ export class PageReports {
   readonly lateRequests = new LateRequests();
   byRealm: ReadonlyMap<Realm, RunReport> = new Map();
   all: readonly RunReport[] = [];
-  /** Up to this time, the last document that began to leave would have stayed as it was last seen. */
-  knownUntil = -Infinity;
   private readonly timers: TimerReports;
   private messagesOwed = 0;
   private messageHold: Entry | undefined;
@@ -65,7 +63,6 @@ export class PageReports {
     this.takeInspection(report);
     this.messagesOwed += report.messagesOwed;
     for (const error of report.errors) this.time.driver.report(timerError(error));
-    if (report.begun === 'navigation') this.knownUntil = report.leftChanged ? -Infinity : report.nextTimerDue;
   }
 
   /** Gives the timers that it lists. */

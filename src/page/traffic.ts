@@ -87,11 +87,6 @@ export class Traffic {
     });
   }
 
-  /** Whether a document with something in it is waiting for its successor in this page. */
-  isBetweenDocuments(page: Page): boolean {
-    return page.frames().some((frame) => !['', 'about:blank'].includes(frame.url()) && this.isNavigating(frame));
-  }
-
   socketUrls(): string[] {
     return [...[...this.sockets.keys()].map((socket) => socket.url()), ...this.toldSockets];
   }

@@ -96,6 +96,10 @@ const NATURES: [RegExp, PlaywrightCall['nature']][] = [
 
 const calls = new WeakMap<Message, PlaywrightCall>();
 
+/** `name` is like `Frame.click`. */
+export const natureOf = (name: string): PlaywrightCall['nature'] =>
+  NATURES.find(([names]) => names.test(name))?.[1] ?? 'other';
+
 export function noticeIn({ method, params }: Message): WaitNotice | undefined {
   return WAIT_MESSAGE.test(method) ? ((params.info ?? params) as unknown as WaitNotice) : undefined;
 }
@@ -122,7 +126,7 @@ function labelOf(message: Message): string {
 function describe(message: Message): PlaywrightCall {
   const { target, method, params } = message;
   const name = `${target._type}.${noticeIn(message) ? 'waitForEvent' : method}`;
-  const nature = NATURES.find(([names]) => names.test(name))?.[1] ?? 'other';
+  const nature = natureOf(name);
   const looksAtPage = LOOKS_AT_PAGE.test(name);
   const isQuestion = nature === 'api request' || (looksAtPage && nature !== 'action' && nature !== 'navigation');
   return {

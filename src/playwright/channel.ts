@@ -139,9 +139,6 @@ export function frameOfLocator(locator: Locator): Frame {
   return (locator as { _frame?: Frame })._frame ?? locator.page().mainFrame();
 }
 
-/** Whether a locator's search goes on into a frame. */
-export const entersFrame = (locator: Locator): boolean => locator.toString().includes('contentFrame()');
-
 /** The value of a fixture's `auto` with which `beforeAll` and `afterAll` get it too. Playwright's own fixtures use it. */
 export const IN_ALL_HOOKS = 'all-hooks-included' as unknown as true;
 

@@ -1,8 +1,7 @@
-import { createRequire } from 'node:module';
 import { readFileSync } from 'node:fs';
-import { installedPackageOf, toPath } from '../time/file-owner';
 import { unsupported } from './channel';
 import { PLAYWRIGHT_GLOBALS } from './in-page';
+import { loadedPlaywrightFiles } from './loaded-files';
 import { FUNCTION_NAMES } from './own-timers';
 
 /** What only shows in use, and would else go missing in silence: each name, and how it stands in the source. */
@@ -18,9 +17,8 @@ let missing: string[] | undefined;
 
 function findMissing(): string[] {
   let wanted = IN_SOURCE;
-  for (const file of Object.keys(createRequire(__filename).cache)) {
+  for (const { file } of loadedPlaywrightFiles()) {
     if (wanted.length === 0) break;
-    if (!/^playwright(-core)?$/.test(installedPackageOf(toPath(file)) ?? '') || !file.endsWith('.js')) continue;
     const source = readFileSync(file, 'latin1');
     wanted = wanted.filter(([name, pattern]) => !isIn(source, name, pattern));
   }

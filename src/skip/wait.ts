@@ -20,7 +20,12 @@ const STEADY_PAUSE_MS = 500;
 
 /** One of Playwright's waits in skip mode: its budget on the clock, and the pause that it is in. */
 export class SkipWait implements GoalOwner {
-  private readonly start: { readonly at: Virtual; readonly real: Real; readonly byMethods: number };
+  private readonly start: {
+    readonly at: Virtual;
+    readonly real: Real;
+    readonly byMethods: number;
+    readonly byMatchers: number;
+  };
   private state: 'open' | 'exhausted' | 'over' = 'open';
   private isWithDriver = false;
   /** It waits for an event, or for a script that sleeps. */
@@ -36,7 +41,7 @@ export class SkipWait implements GoalOwner {
     public timeout: number,
   ) {
     const { now, tally } = host.time.driver;
-    this.start = { at: now, real: native.now(), byMethods: tally.skipped };
+    this.start = { at: now, real: native.now(), byMethods: tally.skipped, byMatchers: tally.skippedForMatchers };
     this.firingsAtLook = tally.firings;
   }
 
@@ -91,10 +96,9 @@ export class SkipWait implements GoalOwner {
     const { pause, isDormant } = this;
     const due = pause && !pause.timer.isCleared ? pause.due : Infinity;
     const isLook = pause?.timer.purpose === 'retry' || pause?.timer.purpose === 'poll pause';
-    const budget = this.timeout || this.host.testTimeout() || Infinity;
     return {
       kind: 'wait',
-      limit: this.state === 'open' && driver.running ? driver.now - this.elapsed + budget : Infinity,
+      limit: this.state === 'open' && driver.running ? driver.now - this.elapsed + this.budget : Infinity,
       startedAt: this.start.at,
       since: this.start.real,
       wantsTime: this.isParked && this.state === 'open',
@@ -131,6 +135,15 @@ export class SkipWait implements GoalOwner {
     this.letTimeGo?.();
     if (this.isWithDriver) time.driver.remove(this);
     this.isWithDriver = false;
+  }
+
+  /** A wait with no timeout gets the test's, which counts only real time. So what a matcher skips is not taken from it. */
+  private get budget(): number {
+    const { isMatching, tally } = this.host.time.driver;
+    if (this.timeout > 0) return this.timeout;
+    return isMatching
+      ? Infinity
+      : (this.host.testTimeout() || Infinity) + tally.skippedForMatchers - this.start.byMatchers;
   }
 
   /** Its own looks are no work in the ledger. */

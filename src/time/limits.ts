@@ -30,6 +30,8 @@ export const LIMITS = {
   promptAnswerMs: 250,
   /** A page or server that is stuck must not stop the test's calls or its teardown. They go ahead without it. */
   stuckMs: 5000,
+  /** A matcher's window stays open for an action that was in flight at its start. One that takes longer is waiting for its element. */
+  actionMs: 2000,
 
   // Pauses for what no tracker can see. Time then moves on.
 

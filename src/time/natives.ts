@@ -67,3 +67,11 @@ export async function orGiveUp<T>(promise: Promise<T>, ms: number): Promise<T | 
 export function block(ms: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
+
+const timeOrigin = performance.timeOrigin;
+
+/** The real epoch milliseconds at which `native.now()` was 0. The system's date may have been set since the process began. */
+export function realEpochAtZero(): number {
+  const measured = native.dateNow() - native.now();
+  return Math.abs(timeOrigin - measured) < 2 ? timeOrigin : measured;
+}

@@ -32,7 +32,9 @@ export interface Wait {
   deadline: number;
   /** Ends the wait early. It never rejects. */
   until: Promise<unknown>;
-  observer?: Observer;
+  observer?: Observer | undefined;
+  /** In flow mode a frame passes before each action. The wait outlasts that frame, if it begins at the same instant. */
+  coversInput?: boolean;
   absence?: Absence | undefined;
 }
 
@@ -40,6 +42,8 @@ export interface Wait {
 export interface Waited {
   /** The longest real stall of the event loop, where that affects the result. */
   longestStall: number;
+  /** Until when actions that were in flight at its start have kept it open. */
+  openUntil?: number;
   /** Real work that was still going when time went to the point of an absence. */
   unfinished?: readonly string[] | undefined;
 }

@@ -16,6 +16,12 @@ export interface NamedEvent extends Recorded {
   readonly duration?: number;
 }
 
+/** An entry of a recording. Its date may still be corrected, and its text is made only if it is shown. */
+export interface RecordedEntry extends Recorded {
+  readonly name: string;
+  readonly describe: () => string;
+}
+
 export interface TimerEvent extends Recorded {
   readonly change: 'set' | 'fired' | 'cleared';
   readonly side: Side;
@@ -39,9 +45,23 @@ export interface FailedBound extends Recorded {
   readonly received: string;
 }
 
+class DatedByEntry implements RecordedEntry {
+  constructor(
+    readonly name: string,
+    private readonly entry: { readonly at: number },
+    readonly describe: () => string,
+    readonly order: number,
+  ) {}
+
+  get at(): number {
+    return this.entry.at;
+  }
+}
+
 /** What happened in a test, for its picture. It takes the same memory however much happens. */
 export class TestRecord implements TimerListener {
   readonly events = new BoundedList<NamedEvent>(200);
+  readonly entries = new BoundedList<RecordedEntry>(100);
   readonly timers = new BoundedList<TimerEvent>(100);
   readonly steps = new BoundedList<Step>(25);
   readonly bounds = new BoundedList<FailedBound>(3);
@@ -67,6 +87,10 @@ export class TestRecord implements TimerListener {
 
   addEvent(event: Omit<NamedEvent, 'order'>): void {
     this.events.add({ ...event, order: ++this.order });
+  }
+
+  addEntry(name: string, entry: { readonly at: number }, describe: () => string): void {
+    this.entries.add(new DatedByEntry(name, entry, describe, ++this.order));
   }
 
   addStep(step: Omit<Step, 'order'>): void {

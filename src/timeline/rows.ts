@@ -24,6 +24,15 @@ function eventRow({ at, order, name, what, span, duration }: NamedEvent): Row {
   return { at, order, look: 'event', shape, title: name, detail, span };
 }
 
+/** The entries of one recording are joined by a line. */
+function entryRows(record: TestRecord): Row[] {
+  const spans = new Map<string, object>();
+  return rowsOfList(record.entries, 'recorded change', ({ at, order, name, describe }) => {
+    if (!spans.has(name)) spans.set(name, {});
+    return { at, order, look: 'event', shape: 'dot', title: name, detail: describe(), span: spans.get(name) };
+  });
+}
+
 function stepRow({ at, order, kind, title }: Step): Row {
   // A jump leaves its instant after all else there.
   if (kind === 'jump') return note(at, LAST - 2, title());
@@ -134,6 +143,7 @@ export function rowsOf(record: TestRecord, ended: Ended): Row[] {
   const { first = [], last = [], leftOut = 0 } = ended.requests ?? {};
   const rows = [
     ...rowsOfList(record.events, 'event', eventRow),
+    ...entryRows(record),
     ...rowsOfList(record.steps, 'step', stepRow),
     ...foldRepeats(rowsOfList(record.timers, 'timer change', timerRow)),
     ...rowsOfList(record.bounds, 'failed assertion', boundRows),

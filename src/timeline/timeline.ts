@@ -3,7 +3,11 @@ import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
 import type { Time } from '../time/time';
 import type { TestRecord } from './record';
-import { nextSequence, setTrace, Trace, traceCall, traceOf } from './traces';
+import { brief, describeValue } from './describe';
+import { EntryLog, setLog } from './entry-log';
+import { type Occurrence, occurrenceNow } from './occurrence';
+import { asRecording } from './recording';
+import { setTrace, Trace, traceCall, traceOf } from './traces';
 
 /** A moment recorded by `timeline.mark`. `toRunBefore` and `toRunInOrder` take it. */
 export interface Mark {
@@ -23,8 +27,8 @@ export interface TimelineEntry {
   duration?: number;
 }
 
-/** Records named events, on either clock. A failed test gets them as a picture. */
-export interface Timeline {
+/** The methods of `timeline` that record the test's own events. */
+export interface NamedEvents {
   /** Makes a function that records its calls. Hand it to `process.nextTick`, an emitter or any callback API. */
   probe(name: string): (...args: unknown[]) => void;
   /** Makes a function that records its calls, and passes them on to `fn`. */
@@ -65,19 +69,22 @@ function startTracking(work: unknown, time: Time): { promise: Promise<unknown>; 
   return { promise, trace };
 }
 
-/** Makes the `timeline` fixture. `currentTime` may change once, when the test's fake clock starts. */
-export function createTimeline(currentTime: () => Time, record: TestRecord): Timeline {
+/** Makes these methods. `currentTime` may change once, when the test's fake clock starts. */
+export function createNamedEvents(currentTime: () => Time, record: TestRecord): NamedEvents {
   const instants: (TimelineEntry & { sequence: number })[] = [];
   const tracked: { name: string; trace: Trace }[] = [];
 
   const durationOf = ({ time, start, ending }: Trace): number => Math.max(0, time.between(start!, ending!.at));
 
-  function recordNow(name: string, what: 'called' | 'marked'): number {
-    const at = currentTime().now();
-    instants.push({ name, at, sequence: nextSequence() });
-    record.addEvent({ name, what, at });
-    return at;
+  function recordNow(name: string, what: 'called' | 'marked'): Occurrence {
+    const when = occurrenceNow(currentTime());
+    instants.push({ name, at: when.at, sequence: when.sequence });
+    record.addEvent({ name, what, at: when.at });
+    return when;
   }
+
+  const newLog = (name: string): EntryLog =>
+    new EntryLog({ name: brief(name), time: currentTime, describe: describeValue });
 
   function namedTrace(subject: object, name: string): Trace {
     return Object.assign(setTrace(subject, new Trace(currentTime(), undefined)), { name });
@@ -90,18 +97,22 @@ export function createTimeline(currentTime: () => Time, record: TestRecord): Tim
         throw new TypeError(`timeline.probe() passes calls on to a function, but got ${show(fn)}. Give one, or none.`);
       }
       function probe(this: unknown, ...args: unknown[]): unknown {
-        recordNow(name, 'called');
+        log.add(args[0], recordNow(name, 'called'));
         trace.end('resolved', undefined);
         return fn?.apply(this, args);
       }
-      const trace = namedTrace(probe, name);
+      const [trace, log] = [namedTrace(probe, name), newLog(name)];
+      asRecording(probe, log);
       // Some callback APIs tell handlers apart by how many parameters they take.
       return Object.defineProperty(probe, 'length', { value: fn?.length ?? 0 });
     },
 
     mark(name) {
       checkName(name, 'mark');
-      const mark = Object.freeze({ name, at: recordNow(name, 'marked') });
+      const [when, log] = [recordNow(name, 'marked'), newLog(name)];
+      const mark = Object.freeze({ name, at: when.at });
+      log.add(undefined, when);
+      setLog(mark, log);
       namedTrace(mark, name).end('resolved', undefined);
       return mark;
     },

@@ -1,24 +1,24 @@
+import { native } from '../time/natives';
 import { isThenable } from '../time/thenable';
 import type { Time } from '../time/time';
+import { nextSequence, type Occurrence, occurrenceNow } from './occurrence';
 
 /** How and when something ran or settled. */
-export interface Ending {
+export interface Ending extends Occurrence {
   readonly state: 'resolved' | 'rejected';
   readonly value: unknown;
-  readonly at: number;
-  /** Its place among all endings. If it is `unseen`, its place is somewhere before this. */
-  readonly sequence: number;
-  /** It had settled before anything watched it. */
+  /** It had settled before anything watched it, so its place is somewhere before its `sequence`. */
   readonly unseen: boolean;
 }
 
-let lastSequence = 0;
 const traces = new WeakMap<object, Trace>();
 
 /** What is known of one promise, function call, probe or mark. */
 export class Trace {
   name: string | undefined;
   ending: Ending | undefined;
+  /** Node's real monotonic time at `start`. */
+  readonly realStart = native.now();
   private waiting: { promise: Promise<void>; resolve: () => void } | undefined;
 
   constructor(
@@ -39,7 +39,7 @@ export class Trace {
 
   /** Only the first ending counts. */
   end(state: Ending['state'], value: unknown, sequence = nextSequence(), unseen = false): void {
-    this.ending ??= { state, value, at: this.time.now(), sequence, unseen };
+    this.ending ??= { ...occurrenceNow(this.time, sequence), state, value, unseen };
     this.waiting?.resolve();
   }
 
@@ -69,10 +69,6 @@ export class Trace {
       onEnd('rejected', error);
     }
   }
-}
-
-export function nextSequence(): number {
-  return ++lastSequence;
 }
 
 export function traceOf(subject: unknown): Trace | undefined {

@@ -1,6 +1,8 @@
 // Sees whether the document has changed in a way that a locator or an assertion could tell.
+import { WATCHER_NAME, type WatcherGlobal } from '../watcher/protocol';
 import { dom } from './dom';
 import { isDocument } from './environment';
+import { on } from './moments';
 import { wrap } from './patches';
 
 const NOVEL_CHANGES = 8;
@@ -39,6 +41,11 @@ for (const method of ['insertRule', 'deleteRule', 'replace', 'replaceSync']) {
     return real();
   });
 }
+
+// The watcher of the test's recordings checks after each timer, since a timer may change what shows with no mutation.
+on('settled', () => {
+  if ((globalThis as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.check()) changed = 'novel';
+});
 
 function stateOf(element: Element, withBox: boolean): string {
   const { checked, indeterminate, value, selected } = element as Partial<HTMLInputElement & HTMLOptionElement>;

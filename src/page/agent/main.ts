@@ -69,6 +69,10 @@ const agent: Agent = {
   get now() {
     return clock.now;
   },
+  get nextTimerAt() {
+    return timers.nextDelay()?.due ?? Infinity;
+  },
+  realTimeOrigin: real.timeOrigin,
   start(reading) {
     if (reading.dateVersion <= handedVersion) return;
     if (reading.pace && reading.dateVersion >= clock.reading.dateVersion) runAt(reading.pace);

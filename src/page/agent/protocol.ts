@@ -111,8 +111,6 @@ export interface RunReport extends Inspection {
   readonly isLoading: boolean;
   /** What the document has begun that Node will soon hear of. */
   readonly begun: 'navigation' | 'popup' | 'a call' | undefined;
-  /** It changed in this run, and began to leave before anything could look. */
-  readonly leftChanged: boolean;
   /** It has kept a navigation back, which begins in its next run. */
   readonly keepsNavigation: boolean;
   /** Another window has posted a message to this one. */
@@ -126,6 +124,10 @@ export interface Agent {
   readonly clockId: string;
   readonly reading: Reading;
   readonly now: number;
+  /** When the document's next timeout or interval is due. */
+  readonly nextTimerAt: number;
+  /** The browser's own `performance.timeOrigin`. */
+  readonly realTimeOrigin: number;
   /** For init scripts: the time at which a new document starts. */
   start(reading: Reading): void;
   /** Moves the time, and fires nothing. */

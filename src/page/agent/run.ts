@@ -140,7 +140,6 @@ function report(): RunReport {
     activity: work.activity() + changeCount,
     isLoading: isDocument && document.readyState !== 'complete',
     keepsNavigation: state.keepsNavigation,
-    leftChanged: isLeaving() && !!changes.take(),
     begun: work.begun(true),
     getsMessages,
     lateArrival: hadScripts ? (arrival === 'attached' ? arrival : 'missed') : undefined,

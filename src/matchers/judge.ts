@@ -1,0 +1,257 @@
+// Judges lists of entries. It reads no clock, waits for nothing and changes nothing.
+import { formatDuration as format } from '../time/duration';
+import { count } from '../time/show';
+
+/** What is read of an entry. Lists are in the order of `at`, and at one instant in that of `sequence`. */
+export interface Point {
+  readonly at: number;
+  readonly sequence: number;
+  /** Its real time, on any scale. */
+  readonly realTo: number;
+}
+
+/** How far an assertion has watched. */
+export interface Watching {
+  readonly start: number;
+  /** All that happens up to this time is in the lists. */
+  readonly seenUntil: number;
+  /** No window closes earlier, since Playwright calls were still on their way to the page. */
+  readonly openUntil: number;
+  /** It is added to each upper bound. */
+  readonly slack: number;
+  /** The duration between two times, as the clock compares it. */
+  between(from: number, to: number): number;
+}
+
+/** Inclusive bounds, in milliseconds. */
+export interface Range {
+  readonly min: number;
+  readonly max: number;
+}
+
+/** Nothing can be said before the time `until`, or before the lists have `orEntries` entries in all. */
+export interface Waiting {
+  readonly state: 'waiting';
+  readonly until: number;
+  readonly orEntries: number;
+}
+
+export interface Decided {
+  /** `unknown` fails under `.not` too. */
+  readonly state: 'passed' | 'failed' | 'unknown';
+  readonly received: string;
+  /** The index of the first entry that broke the rule. */
+  readonly culprit?: number;
+  /** No entry that was missed could change it. */
+  readonly isSure?: boolean;
+  /** A gap in which the clock stood still has met an upper bound that it broke in real time. */
+  readonly realGap?: { readonly ms: number; readonly max: number } | undefined;
+}
+
+export type Verdict = Waiting | Decided;
+
+type Points = readonly Point[];
+
+const waiting = (until: number, orEntries: number): Waiting => ({ state: 'waiting', until, orEntries });
+const passed = (received: string, more?: Partial<Decided>): Decided => ({ state: 'passed', received, ...more });
+const failed = (received: string, more?: Partial<Decided>): Decided => ({ state: 'failed', received, ...more });
+const empty = (name: string): Decided => ({
+  state: 'unknown',
+  received: `${name} is empty, which proves nothing, since it may be recording the wrong thing`,
+});
+
+export const countEntries = (amount: number): string =>
+  `${amount.toLocaleString('en-US')} ${amount === 1 ? 'entry' : 'entries'}`;
+
+export function describeRange({ min, max }: Range): string {
+  if (min === max) return format(min);
+  if (max === Infinity) return `${format(min)} or more`;
+  return min === 0 ? `at most ${format(max)}` : `${format(min)} to ${format(max)}`;
+}
+
+const endOf = ({ start, openUntil }: Watching, within: number): number => Math.max(start + within, openUntil);
+const isAfter = (a: Point, b: Point): boolean => a.at > b.at || (a.at === b.at && a.sequence > b.sequence);
+const fits = (gap: number, { min, max }: Range, { slack }: Watching): boolean => min <= gap && gap <= max + slack;
+
+/** How many of the entries have come by `time`. */
+function countUntil(entries: Points, time: number): number {
+  let amount = entries.length;
+  while (amount > 0 && entries[amount - 1]!.at > time) amount--;
+  return amount;
+}
+
+function realGapOf(from: Point, to: Point, { max }: Range): Decided['realGap'] {
+  const ms = to.realTo - from.realTo;
+  return from.at === to.at && ms > max ? { ms, max } : undefined;
+}
+
+/** Waits for a first entry. Returns nothing once there is one. */
+function untilFirst(entries: Points, within: number, watching: Watching, others = 0): Verdict | undefined {
+  if (entries.length > 0) return undefined;
+  const end = endOf(watching, within + watching.slack);
+  return watching.seenUntil < end ? waiting(end, others + 1) : empty('the recording');
+}
+
+/** There are exactly `times` entries, `within` from the start. */
+export function judgeTimes(entries: Points, times: number, within: number, watching: Watching): Verdict {
+  const end = endOf(watching, within);
+  const amount = countUntil(entries, end);
+  if (amount > times) return failed(`ran ${count(amount, 'time')}`, { culprit: times, isSure: true });
+  if (watching.seenUntil < end) return waiting(end, Math.max(times, entries.length) + 1);
+  if (amount === times || countUntil(entries, end + watching.slack) >= times)
+    return passed(`ran ${count(times, 'time')}`);
+  if (watching.seenUntil < end + watching.slack)
+    return waiting(end + watching.slack, Math.max(times, entries.length + 1));
+  return failed(`ran ${count(amount, 'time')}`);
+}
+
+/** Any `most + 1` entries in a row span at least `per`. */
+export function judgeRate(entries: Points, most: number, per: number, within: number, watching: Watching): Verdict {
+  const end = endOf(watching, within);
+  const amount = countUntil(entries, end);
+  for (let index = most; index < amount; index++) {
+    const span = watching.between(entries[index - most]!.at, entries[index]!.at);
+    if (span < per)
+      return failed(`ran ${count(most + 1, 'time')} in ${format(span)}`, { culprit: index, isSure: true });
+  }
+  // Judging each time that the list has doubled ends a flood early, in linear time.
+  if (watching.seenUntil < end) return waiting(end, Math.max(most + 1, 2 * entries.length));
+  return amount === 0 ? empty('the recording') : passed(`ran ${count(amount, 'time')}, and never more often`);
+}
+
+/** The first entries are these gaps apart. */
+export function judgeGaps(entries: Points, gaps: readonly Range[], within: number, watching: Watching): Verdict {
+  const first = untilFirst(entries, within, watching);
+  if (first) return first;
+  let realGap: Decided['realGap'];
+  for (const [index, range] of gaps.entries()) {
+    const [before, entry] = [entries[index]!, entries[index + 1]];
+    const wanted = `gap ${index + 1} should be ${describeRange(range)}`;
+    if (!entry) {
+      const end = before.at + range.max + watching.slack;
+      if (watching.seenUntil < end) return waiting(end, index + 2);
+      return failed(`${wanted}, but nothing came in that time after entry ${index + 1}`);
+    }
+    const gap = watching.between(before.at, entry.at);
+    if (!fits(gap, range, watching)) return failed(`${wanted}, but is ${format(gap)}`, { culprit: index + 1 });
+    realGap ??= realGapOf(before, entry, range);
+  }
+  return passed('ran with these gaps', { realGap });
+}
+
+/** Each entry comes `range` after the latest of `causes` before it. What a page changes together is 0 ms apart. */
+export function judgeAfter(entries: Points, causes: Points, range: Range, within: number, watching: Watching): Verdict {
+  const first = untilFirst(entries, within, watching, causes.length);
+  if (first) return first;
+  if (causes.length === 0) return empty('the cause');
+  let realGap: Decided['realGap'];
+  let next = 0;
+  for (const [culprit, entry] of entries.entries()) {
+    while (next < causes.length && causes[next] !== entry && !isAfter(causes[next]!, entry)) next++;
+    const cause = causes[next - 1];
+    if (!cause) return failed(`entry ${culprit + 1} came before any cause`, { culprit });
+    const gap = watching.between(cause.at, entry.at);
+    if (!fits(gap, range, watching))
+      return failed(`entry ${culprit + 1} came ${format(gap)} after its cause`, { culprit });
+    realGap ??= realGapOf(cause, entry, range);
+  }
+  return passed(`${countEntries(entries.length)} came that long after a cause`, { realGap });
+}
+
+/** Each of the first `amount` entries has one of `effects`, `range` later. With no upper bound it waits for `within`. */
+export function judgeFollowed(
+  entries: Points,
+  amount: number,
+  effects: Points,
+  range: Range,
+  within: number,
+  watching: Watching,
+): Verdict {
+  const first = untilFirst(entries, within, watching, effects.length);
+  if (first) return first;
+  let realGap: Decided['realGap'];
+  let next = 0;
+  for (const [culprit, entry] of entries.slice(0, amount).entries()) {
+    const isTooEarly = (effect: Point): boolean =>
+      effect === entry || isAfter(entry, effect) || watching.between(entry.at, effect.at) < range.min;
+    while (next < effects.length && isTooEarly(effects[next]!)) next++;
+    const effect = effects[next];
+    const gap = effect ? watching.between(entry.at, effect.at) : Infinity;
+    if (effect && fits(gap, range, watching)) {
+      realGap ??= realGapOf(entry, effect, range);
+      continue;
+    }
+    if (effect) return failed(`entry ${culprit + 1} was followed only after ${format(gap)}`, { culprit });
+    const isOpenEnded = range.max === Infinity;
+    const end = watching.slack + (isOpenEnded ? endOf(watching, range.min + within) : entry.at + range.max);
+    if (watching.seenUntil < end) return waiting(end, entries.length + effects.length + 1);
+    if (effects.length === 0) return { ...empty('the effect'), culprit };
+    const last = effects.at(-1)!;
+    const tooEarly = isAfter(last, entry) ? `, but only after ${format(watching.between(entry.at, last.at))}` : '';
+    return {
+      state: isOpenEnded ? 'unknown' : 'failed',
+      received: `entry ${culprit + 1} was not followed in time${tooEarly}`,
+      culprit,
+    };
+  }
+  return passed(`${countEntries(Math.min(amount, entries.length))} had an effect in time`, { realGap });
+}
+
+/** The first `length` entries are the expected ones, for which `isExpected` gets each index. */
+export function judgeSequence(
+  entries: Points,
+  length: number,
+  isExpected: (index: number) => boolean,
+  within: number,
+  watching: Watching,
+): Verdict {
+  const end = endOf(watching, within + watching.slack);
+  const amount = Math.min(length, countUntil(entries, end));
+  for (let index = 0; index < amount; index++)
+    if (!isExpected(index)) return failed(`value ${index + 1} differs`, { culprit: index });
+  if (amount === length) return passed('yielded these values');
+  if (watching.seenUntil < end) return waiting(end, entries.length + 1);
+  return amount === 0 ? empty('the recording') : failed(`only ${count(amount, 'value')} after ${format(within)}`);
+}
+
+/** A span of `quietFor` with no entry begins within `max`. After an entry that `isBusy`, none begins before the next. */
+export function judgeSettled(
+  entries: Points,
+  isBusy: (index: number) => boolean,
+  max: number,
+  quietFor: number,
+  watching: Watching,
+): Verdict {
+  const { start, seenUntil, openUntil, slack } = watching;
+  const latestBeginning = start + max + slack;
+  for (let index = countUntil(entries, start) - 1; index < entries.length; index++) {
+    const from = Math.max(start, entries[index]?.at ?? start);
+    if (watching.between(start, from) > max + slack)
+      return failed(`still changing after ${format(watching.between(start, from))}`, { culprit: index, isSure: true });
+    const next = entries[index + 1];
+    if (index >= 0 && isBusy(index)) {
+      if (next) continue;
+      if (seenUntil < latestBeginning) return waiting(latestBeginning, entries.length + 1);
+      return failed(`still busy after ${format(max)}`, { culprit: index, isSure: true });
+    }
+    const end = Math.max(from + quietFor, openUntil);
+    if (next && next.at <= end) continue;
+    if (!next && seenUntil < end) return waiting(end, Infinity);
+    const realGap =
+      index >= 0 && entries[index]!.at === start
+        ? realGapOf({ ...entries[0]!, at: start }, entries[index]!, { min: 0, max })
+        : undefined;
+    return passed(`was quiet from ${format(watching.between(start, from))} on`, { realGap });
+  }
+  throw new Error('The last entry always ends the loop.');
+}
+
+/** As `judgeSettled`, for a recording, which proves nothing while it is empty. */
+export function judgeRecordingSettled(entries: Points, max: number, quietFor: number, watching: Watching): Verdict {
+  const verdict = judgeSettled(entries, () => false, max, quietFor, watching);
+  return verdict.state === 'passed'
+    ? entries.length === 0
+      ? empty('the recording')
+      : passed(verdict.received)
+    : verdict;
+}

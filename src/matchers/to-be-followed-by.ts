@@ -1,0 +1,28 @@
+import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
+import { checkKeys } from '../time/check-options';
+import { describeRange, judgeFollowed } from './judge';
+import { type RangeOptions, toRange } from './range';
+import { open, type Recorded } from './recorded';
+import { report } from './report';
+import { watchEntries, withinIn } from './watch-entries';
+
+export async function toBeFollowedBy(
+  this: ExpectMatcherState,
+  recording: Recorded,
+  effect: Recorded,
+  options: RangeOptions = {},
+): Promise<MatcherReturnType> {
+  checkKeys(options, ['min', 'max', 'within'], 'toBeFollowedBy()');
+  const { min = 0, max = Infinity } = options;
+  const [range, within] = [toRange(min, max), withinIn(this, options)];
+  const [subject, effects] = [open(recording, 'toBeFollowedBy'), open(effect, 'toBeFollowedBy')];
+  // Entries that come while it waits for an effect are left out, or it would never end beside a steady source.
+  let soFar = 0;
+  const answer = await watchEntries(this, {
+    subjects: [subject, effects],
+    judge: (watching) =>
+      judgeFollowed(subject.log.entries, (soFar ||= subject.log.length), effects.log.entries, range, within, watching),
+  });
+  const expected = `get "${effects.log.name}" ${describeRange(range)} after each entry`;
+  return report(this, 'toBeFollowedBy', { ...answer, subject: 'recording', expected });
+}

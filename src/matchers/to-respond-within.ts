@@ -1,0 +1,52 @@
+import type { ExpectMatcherState, MatcherReturnType, Page } from '@playwright/test';
+import { SHORTEST_INTERACTION_MS } from '../page/watcher/protocol';
+import { measureInteractions } from '../recordings/interactions';
+import { currentSession } from '../session';
+import { type Duration, formatDuration, toUpperBound } from '../time/duration';
+import { show } from '../time/show';
+import { brief } from '../timeline/describe';
+import { wrongSubject } from './misuse';
+import { checkOpen, checkStep, isPage } from './page';
+import { report } from './report';
+
+export async function toRespondWithin(
+  this: ExpectMatcherState,
+  page: Page,
+  max: Duration,
+  action: () => unknown,
+): Promise<MatcherReturnType> {
+  const maxMs = toUpperBound(max, 'max');
+  if (maxMs < SHORTEST_INTERACTION_MS) {
+    throw new RangeError(
+      `max must be ${SHORTEST_INTERACTION_MS}ms or more, since browsers report nothing shorter, but is ${show(max)}.`,
+    );
+  }
+  if (!isPage(page)) throw wrongSubject('toRespondWithin', 'a Page', page, 'For a locator, pass locator.page().');
+  checkStep(action, 'toRespondWithin');
+  checkOpen(page, 'toRespondWithin');
+  const session = currentSession();
+  const { real, slack } = session;
+  const start = real.now();
+  const { inputs, slowest, doubts } = await measureInteractions(session, page, action);
+  checkOpen(page, 'toRespondWithin');
+  if (inputs === 0) {
+    throw new Error(
+      'toRespondWithin() saw no click, tap or key in the page while its function ran. ' +
+        'Use click(), tap() or press() there, and await it: fill() and dispatchEvent() send no such input.',
+    );
+  }
+  const elapsed = Math.round(slowest?.ms ?? 0);
+  const isInTime = elapsed <= maxMs + slack;
+  const received = slowest
+    ? `${slowest.name} was painted after ${formatDuration(elapsed)}`
+    : 'all input was painted at once';
+  const isDoubted = isInTime && doubts.length > 0;
+  return report(this, 'toRespondWithin', {
+    pass: isDoubted ? 'neither' : isInTime,
+    subject: 'page',
+    expected: `respond to each input within ${formatDuration(maxMs)}`,
+    received: isDoubted ? `${received}, but some may have been missed: ${doubts.join('; ')}` : received,
+    measured: { time: real, start, elapsed, slack, countedFrom: 'the input' },
+    details: slowest?.script ? [`Script:   ${brief(slowest.script, 300)}`] : [],
+  });
+}

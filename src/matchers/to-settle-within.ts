@@ -1,0 +1,93 @@
+import type { ExpectMatcherState, Locator, MatcherReturnType, Page } from '@playwright/test';
+import { isLocator, LocatorWatch } from '../recordings/locator-watch';
+import { type Activity, PageActivity } from '../recordings/page-activity';
+import { timeOfContext } from '../recordings/page-dates';
+import { currentSession } from '../session';
+import { checkKeys } from '../time/check-options';
+import { type Duration, formatDuration, toMilliseconds, toUpperBound } from '../time/duration';
+import { show } from '../time/show';
+import { brief } from '../timeline/describe';
+import { EntryLog } from '../timeline/entry-log';
+import { judgeRecordingSettled, judgeSettled } from './judge';
+import { checkOpen, isPage } from './page';
+import { open, type Recorded } from './recorded';
+import { type Finding, report } from './report';
+import { watchEntries } from './watch-entries';
+
+export interface SettleOptions {
+  /** How long the quiet span must last. Default: 500 ms. */
+  quietFor?: Duration;
+}
+
+type Answer = Omit<Finding, 'expected'>;
+
+async function watchPage(
+  state: ExpectMatcherState,
+  subject: Page | Locator,
+  max: number,
+  quietFor: number,
+): Promise<Answer> {
+  const session = currentSession();
+  const page = isLocator(subject) ? subject.page() : subject;
+  checkOpen(page, 'toSettleWithin');
+  const log = new EntryLog<Activity>({
+    name: isLocator(subject) ? brief(String(subject)) : "the page's activity",
+    time: () => timeOfContext(session, page.context()),
+    describe: ({ what }) => brief(what),
+  });
+  const source = isLocator(subject)
+    ? new LocatorWatch(session, subject, 'text and box', {
+        onChange: (value, _, when) => void log.add({ what: String(value ?? 'no element'), isBusy: false }, when),
+        onError: (error) => log.fail(error),
+      })
+    : new PageActivity(session, page, log);
+  log.source = source;
+  await source.start();
+  try {
+    const answer = await watchEntries(state, {
+      subjects: [{ log: log as EntryLog, start() {}, stop() {} }],
+      judge: (watching) =>
+        judgeSettled(log.entries, (index) => log.entries[index]!.value.isBusy, max, quietFor, watching),
+    });
+    checkOpen(page, 'toSettleWithin');
+    // A locator that never finds an element may be wrong, as an empty recording may.
+    const isMissing = source instanceof LocatorWatch && !source.initial && log.length === 0;
+    const missing = isMissing && ({ pass: 'neither', received: 'no element, which proves nothing' } as const);
+    return { ...answer, ...missing, subject: isLocator(subject) ? 'locator' : 'page' };
+  } finally {
+    await source.stop();
+  }
+}
+
+async function watchRecording(
+  state: ExpectMatcherState,
+  recording: unknown,
+  max: number,
+  quietFor: number,
+): Promise<Answer> {
+  const subject = open(recording, 'toSettleWithin', 'a Page, a Locator, ');
+  const answer = await watchEntries(state, {
+    subjects: [subject],
+    judge: (watching) => judgeRecordingSettled(subject.log.entries, max, quietFor, watching),
+  });
+  return { ...answer, subject: 'recording' };
+}
+
+export async function toSettleWithin(
+  this: ExpectMatcherState,
+  subject: Page | Locator | Recorded,
+  max: Duration,
+  options: SettleOptions = {},
+): Promise<MatcherReturnType> {
+  const maxMs = toUpperBound(max, 'max');
+  checkKeys(options, ['quietFor'], 'toSettleWithin()');
+  const { quietFor = 500 } = options;
+  const quietMs = toMilliseconds(quietFor, 'quietFor');
+  if (quietMs === 0)
+    throw new RangeError(`quietFor must be more than 0, but is ${show(quietFor)}. Give a span such as 500.`);
+  const answer = await (isLocator(subject) || isPage(subject)
+    ? watchPage(this, subject, maxMs, quietMs)
+    : watchRecording(this, subject, maxMs, quietMs));
+  const expected = `settle within ${formatDuration(maxMs)}, and then stay quiet for ${formatDuration(quietMs)}`;
+  return report(this, 'toSettleWithin', { ...answer, expected });
+}

@@ -1,0 +1,44 @@
+import { expect, type ExpectMatcherState, type MatcherReturnType } from '@playwright/test';
+import { checkKeys } from '../time/check-options';
+import { show } from '../time/show';
+import { judgeSequence } from './judge';
+import { open, type Recorded } from './recorded';
+import { report } from './report';
+import { watchEntries, withinIn, type WithinOption } from './watch-entries';
+
+function isEqual(actual: unknown, expected: unknown): boolean {
+  if (Object.is(actual, expected)) return true;
+  // Each call of expect is a step of the report, so it is kept for the values that need it.
+  if (Object(expected) !== expected) return false;
+  try {
+    expect(actual).toEqual(expected);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export async function toYieldSequence(
+  this: ExpectMatcherState,
+  recording: Recorded,
+  values: readonly unknown[],
+  options: WithinOption = {},
+): Promise<MatcherReturnType> {
+  if (!Array.isArray(values) || values.length === 0) {
+    throw new TypeError(
+      `toYieldSequence() needs an array of one or more values, but got ${show(values)}. For none, use toRunTimes(0).`,
+    );
+  }
+  checkKeys(options, ['within'], 'toYieldSequence()');
+  const within = withinIn(this, options);
+  const subject = open(recording, 'toYieldSequence');
+  const results: boolean[] = [];
+  const isExpected = (index: number): boolean =>
+    (results[index] ??= isEqual(subject.log.entries[index]!.value, values[index]));
+  const answer = await watchEntries(this, {
+    subjects: [subject],
+    most: values.length,
+    judge: (watching) => judgeSequence(subject.log.entries, values.length, isExpected, within, watching),
+  });
+  return report(this, 'toYieldSequence', { ...answer, subject: 'recording', expected: `yield ${show(values)}` });
+}

@@ -1,0 +1,135 @@
+import type { ExpectMatcherState } from '@playwright/test';
+import { currentSession } from '../session';
+import { type Duration, toUpperBound } from '../time/duration';
+import type { Observer, Time, Wait, Waited } from '../time/time';
+import type { EntryLog } from '../timeline/entry-log';
+import { absentFor, expectTimeoutOf } from './absence';
+import type { Decided, Verdict, Watching } from './judge';
+import { listEntries } from './list-entries';
+import type { Opened } from './recorded';
+import type { Finding } from './report';
+import { waitInWindow } from './window';
+
+/** For the matchers that first wait for an entry. */
+export interface WithinOption {
+  /** How long to wait, on the test's clock. Default: the expect timeout. */
+  within?: Duration;
+}
+
+export const withinIn = (state: ExpectMatcherState, { within }: WithinOption): number =>
+  within === undefined ? expectTimeoutOf(state) : toUpperBound(within, 'within');
+
+/** Has time stop at each change of the pages that fill these logs. */
+export function observerOf(logs: readonly EntryLog[]): Observer | undefined {
+  const observers = logs.flatMap(({ source }) => source?.observer ?? []);
+  const look = (): void | Promise<void> => {
+    const looks = observers.flatMap((observer) => observer.look() ?? []);
+    return looks.length > 0 ? Promise.all(looks).then(() => {}) : undefined;
+  };
+  return observers.length > 0 ? { watches: 'page', look } : undefined;
+}
+
+/** Waits, and moves time, until the logs have `orEntries` in all or the deadline has come. */
+export async function waitForEntries(
+  logs: readonly EntryLog[],
+  orEntries: number,
+  wait: Pick<Wait, 'deadline' | 'absence'>,
+  coversCalls: boolean,
+): Promise<Waited & { readonly isWoken: boolean }> {
+  const { time } = logs[0]!;
+  const isEnough = (): boolean =>
+    logs.some(({ error }) => error) || logs.reduce((sum, { length }) => sum + length, 0) >= orEntries;
+  let stops: (() => void)[] = [];
+  const until = new Promise<void>((resolve) => {
+    stops = logs.map((log) => log.onChange(() => void (isEnough() && resolve())));
+    if (isEnough()) resolve();
+  });
+  const whole: Wait = { ...wait, until, observer: observerOf(logs) };
+  const waited = await (coversCalls ? waitInWindow(time, whole) : time.wait(whole));
+  for (const stop of stops) stop();
+  return { ...waited, isWoken: isEnough() };
+}
+
+/** Returns why something could have been missed. */
+export async function collectAll(logs: readonly EntryLog[]): Promise<string[]> {
+  return [...new Set((await Promise.all(logs.map((log) => log.collect()))).flat())];
+}
+
+function sharedTime([first, ...others]: readonly EntryLog[]): Time {
+  const stranger = others.find(({ time }) => time !== first!.time);
+  if (!stranger) return first!.time;
+  throw new Error(
+    `"${first!.name}" is on the ${first!.time.kind} clock, and "${stranger.name}" on the ${stranger.time.kind} one, so no ` +
+      'gap between them can be measured. Put the page on the fake clock with clock.attach(), or turn the fake clock off.',
+  );
+}
+
+/** What an assertion on entries is about. */
+export interface Question {
+  /** The subject first. */
+  readonly subjects: readonly Opened[];
+  /** No more values than this are taken from an iterator that is the subject. */
+  readonly most?: number;
+  judge(watching: Watching): Verdict;
+}
+
+type Answer = Omit<Finding, 'expected' | 'subject'>;
+
+/** Watches until the judge has decided. */
+export async function watchEntries(state: ExpectMatcherState, question: Question): Promise<Answer> {
+  const logs = question.subjects.map(({ log }) => log);
+  const time = sharedTime(logs);
+  const start = time.now();
+  const slack = currentSession().slackOn(time);
+  const unfinished = new Set<string>();
+  question.subjects.forEach((subject, index) => subject.start((index === 0 && question.most) || Infinity));
+  try {
+    // Time stays where it is, but the calls and the work that are in flight may still bring entries.
+    let next = { until: start, orEntries: Infinity, restsOnAbsence: false };
+    let [seenUntil, openUntil] = [-Infinity, -Infinity];
+    for (let isFirst = true; ; isFirst = false) {
+      const absence = next.restsOnAbsence ? absentFor(state, 0)!(next.until) : undefined;
+      const waited = await waitForEntries(logs, next.orEntries, { deadline: next.until, absence }, isFirst);
+      for (const what of waited.unfinished ?? []) unfinished.add(what);
+      const doubts = await collectAll(logs);
+      if (isFirst) openUntil = Math.max(waited.openUntil ?? start, time.isExact ? start : time.now());
+      else if (!waited.isWoken) seenUntil = Math.max(seenUntil, next.until);
+      const watching = {
+        start,
+        seenUntil,
+        openUntil,
+        slack,
+        between: (from: number, to: number) => time.between(from, to),
+      };
+      const verdict = question.judge(watching);
+      if (verdict.state !== 'waiting') return answerOf(verdict, doubts, logs, { time, start, slack, unfinished });
+      const ifNothingHappens = question.judge({ ...watching, seenUntil: verdict.until }).state;
+      next = { ...verdict, restsOnAbsence: ifNothingHappens === (state.isNot ? 'failed' : 'passed') };
+    }
+  } finally {
+    for (const subject of question.subjects) subject.stop();
+  }
+}
+
+function answerOf(
+  { state, received, culprit, isSure, realGap }: Decided,
+  doubts: readonly string[],
+  logs: readonly EntryLog[],
+  { time, start, slack, unfinished }: { time: Time; start: number; slack: number; unfinished: Set<string> },
+): Answer {
+  const isDoubted = doubts.length > 0 && !isSure;
+  return {
+    pass: state === 'unknown' || isDoubted ? 'neither' : state === 'passed',
+    received: isDoubted ? `${received}, but something may have been missed: ${doubts.join('; ')}` : received,
+    measured: {
+      time,
+      start,
+      elapsed: time.between(start, time.now()),
+      slack,
+      unfinished: [...unfinished],
+      countedFrom: 'the assertion',
+      ...(realGap && { uncountedWork: realGap }),
+    },
+    details: () => logs.flatMap((log, index) => listEntries(log, index === 0 ? culprit : undefined)),
+  };
+}

@@ -1,0 +1,31 @@
+import { actionsInFlight } from '../playwright/calls-in-flight';
+import { currentSession } from '../session';
+import { LIMITS } from '../time/limits';
+import { native } from '../time/natives';
+import type { Time, Wait, Waited } from '../time/time';
+
+/**
+ * Waits as `time.wait` does, but does not close the window before the Playwright actions that were in flight at its
+ * start have reached the page. Otherwise a short window would pass only because the click had not happened yet.
+ */
+export async function waitInWindow(time: Time, wait: Wait): Promise<Waited> {
+  // A clock that stands still waits for calls by itself.
+  if (time.isExact) return await time.wait({ ...wait, coversInput: true });
+  const start = time.now();
+  let [isOver, actionsEndedAt] = [false, -Infinity];
+  void wait.until.then(() => (isOver = true));
+  // An action that the test starts together with the assertion is sent a few promise jobs later.
+  const actions = native.promises.setImmediate().then(async () => {
+    const all = actionsInFlight();
+    if (all.length === 0) return;
+    actionsEndedAt = Infinity;
+    await Promise.all(all);
+    actionsEndedAt = time.now();
+  });
+  const waited = await time.wait(wait);
+  if (actionsEndedAt === -Infinity && !isOver) await currentSession().hold(() => native.promises.setImmediate());
+  const latest = start + LIMITS.actionMs;
+  if (!isOver && actionsEndedAt === Infinity)
+    await time.wait({ ...wait, deadline: latest, until: Promise.race([wait.until, actions]) });
+  return { ...waited, openUntil: Math.min(actionsEndedAt, latest, time.now()) };
+}

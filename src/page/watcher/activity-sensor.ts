@@ -1,0 +1,32 @@
+import type { Sensor, SensorHost } from './sensor';
+
+const nameOf = (node: Node | null | undefined): string =>
+  node instanceof Element ? `<${node.localName}${node.id ? `#${node.id}` : ''}>` : 'the document';
+
+const isFiniteAndRunning = ({ playState, effect, timeline }: Animation): boolean =>
+  playState === 'running' &&
+  timeline instanceof DocumentTimeline &&
+  Number.isFinite(effect?.getComputedTiming().endTime);
+
+/** Reports each change of the DOM, and when finite animations begin and end. */
+export function activitySensor(host: SensorHost): Sensor {
+  const roots: (Document | ShadowRoot)[] = [];
+  let changed: Node | undefined;
+  let wasAnimating = false;
+  return {
+    onRoot: (root) => void roots.push(root),
+    onMutations: ([first]) => void (changed ??= first!.target),
+    check() {
+      const animation = roots.flatMap((root) => root.getAnimations()).find(isFiniteAndRunning);
+      const isAnimating = !!animation;
+      if (!changed && isAnimating === wasAnimating) return;
+      const what = changed
+        ? `a change in ${nameOf(changed instanceof Element ? changed : changed.parentElement)}`
+        : animation
+          ? `an animation of ${nameOf((animation.effect as KeyframeEffect).target)}`
+          : 'the end of an animation';
+      [changed, wasAnimating] = [undefined, isAnimating];
+      host.add({ type: 'activity', what, isAnimating });
+    },
+  };
+}

@@ -1,0 +1,104 @@
+import { LIMITS } from '../../time/limits';
+import { SHORTEST_INTERACTION_MS } from './protocol';
+import { real } from './reporter';
+import type { Sensor, SensorHost } from './sensor';
+
+/** The events that the browser groups into interactions. */
+const INPUTS = ['pointerdown', 'pointerup', 'click', 'keydown', 'keyup'];
+/** The browser reports on a frame once it is on the screen, by which time this many more may have begun. */
+const FRAMES_IN_FLIGHT = 4;
+
+interface LongFrame extends PerformanceEntry {
+  readonly scripts: { duration: number; invoker: string; sourceFunctionName: string; sourceURL: string }[];
+}
+
+const nextFrame = (): Promise<void> =>
+  new Promise((resolve) => {
+    real.requestAnimationFrame(() => real.setTimeout(resolve));
+    // A frame that is out of sight renders nothing.
+    real.setTimeout(resolve, LIMITS.promptAnswerMs);
+  });
+
+function longestScript(frames: readonly LongFrame[], { startTime, duration }: PerformanceEntry): string | undefined {
+  const [script] = frames
+    .filter((frame) => frame.startTime < startTime + duration && startTime < frame.startTime + frame.duration)
+    .flatMap(({ scripts }) => scripts)
+    .sort((a, b) => b.duration - a.duration);
+  if (!script) return undefined;
+  const { invoker, sourceFunctionName, sourceURL } = script;
+  const name = sourceFunctionName ? `${sourceFunctionName}(), from ${invoker}` : invoker;
+  return `${name}${sourceURL ? `, in ${sourceURL}` : ''}, which ran for ${Math.round(script.duration)}ms`;
+}
+
+/** Reports each click, tap and key, and those that the browser's Event Timing finds slow. */
+export function inputSensor(host: SensorHost): Sensor {
+  const { supportedEntryTypes } = PerformanceObserver;
+  if (!supportedEntryTypes.includes('event') || !('interactionId' in PerformanceEventTiming.prototype))
+    throw new Error('this browser has no Event Timing for interactions');
+  const startedAt = real.now();
+  const entries: PerformanceEntry[] = [];
+  const observer = new PerformanceObserver((list) => entries.push(...list.getEntries()));
+  observer.observe({ type: 'event', durationThreshold: SHORTEST_INTERACTION_MS } as PerformanceObserverInit);
+  if (supportedEntryTypes.includes('long-animation-frame')) observer.observe({ type: 'long-animation-frame' });
+  host.cleanups.add(() => observer.disconnect());
+
+  /** `ms` runs from the event's first listener to the next frame, so the browser's own measure is never shorter. */
+  const inputs: { name: string; at: number; ms?: number }[] = [];
+  for (const name of INPUTS) {
+    host.cleanups.listen(window, name, ({ isTrusted }: Event) => {
+      if (!isTrusted) return;
+      const input: (typeof inputs)[number] = { name, at: real.now() };
+      inputs.push(input);
+      host.send({ type: 'input', name });
+      real.requestAnimationFrame(() => {
+        input.ms = real.now() - input.at;
+        if (isLeaving) reportOwnMeasures();
+      });
+    });
+  }
+
+  const eventEntries = (): PerformanceEventTiming[] => {
+    entries.push(...observer.takeRecords());
+    return entries.filter(({ entryType, startTime }) => entryType === 'event' && startTime >= startedAt - 1) as never;
+  };
+  const unreported = (): typeof inputs =>
+    inputs.filter(
+      ({ name, at }) =>
+        !eventEntries().some(
+          (entry) => entry.name === name && entry.startTime <= at + 1 && at <= entry.processingEnd + 1,
+        ),
+    );
+
+  function reportInteractions(): void {
+    const frames = entries.filter(({ entryType }) => entryType !== 'event') as LongFrame[];
+    for (const entry of eventEntries()) {
+      if (!(entry as { interactionId?: number }).interactionId) continue;
+      host.send({ type: 'interaction', name: entry.name, ms: entry.duration, script: longestScript(frames, entry) });
+    }
+  }
+
+  function reportOwnMeasures(): void {
+    for (const { name, at, ms = real.now() - at } of unreported()) host.send({ type: 'input', name, ms });
+  }
+
+  let isLeaving = false;
+  host.cleanups.listen(window, 'beforeunload', () => {
+    isLeaving = true;
+    reportInteractions();
+    reportOwnMeasures();
+    // The handler that has begun the navigation may go on working.
+    real.setTimeout(reportOwnMeasures);
+  });
+
+  return {
+    async finish() {
+      if (inputs.length === 0) return;
+      for (let count = 0; count < FRAMES_IN_FLIGHT; count++) await nextFrame();
+      const giveUpAt = real.now() + LIMITS.noticeMs;
+      while (unreported().some(({ ms = 0 }) => ms > 2 * SHORTEST_INTERACTION_MS) && real.now() < giveUpAt)
+        await nextFrame();
+      reportInteractions();
+      reportOwnMeasures();
+    },
+  };
+}

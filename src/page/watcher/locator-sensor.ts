@@ -1,0 +1,93 @@
+import type { SelectorEngines } from '../../playwright/selector-engines-in-page';
+import { LIMITS } from '../../time/limits';
+import { depthOfFrame, Frames } from './frames';
+import { followFirstStyles } from './loading';
+import type { LocatorQuery, Match, Stamp } from './protocol';
+import { stampNow } from './reporter';
+import type { Sensor, SensorHost } from './sensor';
+
+const msBetween = (from: Stamp, to: Stamp): number => (to.virtual ?? to.real) - (from.virtual ?? from.real);
+
+/** Reports what a locator finds in this document, each time that it changes. */
+export function locatorSensor(
+  { selector, depth, reads }: LocatorQuery,
+  engines: SelectorEngines,
+  host: SensorHost,
+): Sensor {
+  const { parts, searchesAllFrames } = engines.parse(selector);
+  const ownPart = depthOfFrame() - depth;
+  const appliesHere = (part: number): boolean => part === ownPart || (searchesAllFrames && part <= ownPart);
+  const lastPart = parts.length - 1;
+  const isNew = host.arrival === 'init script';
+  const awaitsStyles = isNew ? followFirstStyles(host.cleanups) : () => false;
+  const frames = new Frames(host);
+  let reported: string | undefined;
+  /** When the parser began. Not at once, since a later init script may still set the document's time. */
+  let start: Stamp | undefined;
+
+  function read(element: Element): Match['value'] {
+    if (reads === 'visibility') return engines.isVisible(element);
+    if (reads === 'text') return engines.textOf(element);
+    const { x, y, width, height } = element.getBoundingClientRect();
+    return `${width}×${height} at ${x}, ${y}: ${engines.textOf(element)}`;
+  }
+
+  function matchOf(part: number): Match {
+    if (part === lastPart && typeof reads === 'object') return { count: 0 };
+    const elements = engines.query(parts[part]!);
+    const [first] = elements;
+    if (!first) return { count: 0 };
+    if (part === lastPart) return { count: elements.length, value: read(first) };
+    const { contentWindow } = first as HTMLIFrameElement;
+    if (contentWindow === undefined) throw new Error(`it enters a <${first.localName}>, which is no <iframe>`);
+    return { count: elements.length, value: engines.isVisible(first), frame: frames.numberOf(contentWindow) };
+  }
+
+  function check(isFinal: boolean): void {
+    if (!document.documentElement && isNew && !isFinal) return;
+    start ??= stampNow();
+    frames.reportDetached();
+    if (awaitsStyles()) return;
+    const matches = parts.map((_, part) => (appliesHere(part) ? matchOf(part) : null));
+    const text = JSON.stringify(matches);
+    if (text === reported) return;
+    if (reported === undefined && isNew && typeof reads === 'string') {
+      // An element that the parser has yet to reach is not gone, unless it turns out to be missing or takes long.
+      const isShown = matches.some((match) => match?.value || match?.frame);
+      if (!isShown && document.readyState === 'loading' && !isFinal) return;
+      if (!isShown || msBetween(start, stampNow()) > LIMITS.noticeMs) {
+        const before = isShown ? parts.map(() => null) : matches;
+        host.add({ type: 'matches', matches: before, searchesAllFrames, isInitial: false, since: start });
+      }
+    }
+    const isInitial = reported === undefined && host.arrival === 'existing document';
+    reported = text;
+    host.add({ type: 'matches', matches, searchesAllFrames, isInitial });
+  }
+
+  function adopt(child: string, frame: unknown): void {
+    // Node must know which frame the locator enters before it hears from the document there.
+    check(false);
+    if (frame) host.send({ type: 'child', child, frame: frames.numberOf(frame) });
+  }
+
+  function onEvent(event: Event): void {
+    const path = event.composedPath();
+    // Only the outermost of our listeners counts an event.
+    if (event.currentTarget !== path.at(-1)) return;
+    if (engines.query(parts[lastPart]!).some((element) => path.includes(element))) host.send({ type: 'event' });
+  }
+
+  const hearsEvents = typeof reads === 'object' && appliesHere(lastPart);
+  if (hearsEvents) host.cleanups.listen(window, reads.event, onEvent);
+  if (depth > 0 || lastPart > 0 || searchesAllFrames) {
+    frames.listen(adopt);
+    frames.greetParent();
+  }
+  return {
+    check,
+    adopt,
+    // Some events never reach the window: `load`, and those that do not leave their shadow root.
+    onRoot: (root) => void (hearsEvents && host.cleanups.listen(root, reads.event, onEvent)),
+  };
+}

@@ -1,0 +1,108 @@
+// What Node and the watcher in a document say to each other.
+
+/** The watcher is a global under the symbol that is registered with this name, which no list of names shows. */
+export const WATCHER_NAME = 'playwright-timers watcher';
+
+/** Playwright's selector engines are a global under this symbol, since they are too large to send with each query. */
+export const SELECTORS_NAME = 'playwright-timers selectors';
+
+/** The start of each console message from the watcher. The test never sees these messages. */
+export const MESSAGE_PREFIX = 'playwright-timers:report:';
+
+/** A locator, and what to read from its element. */
+export interface LocatorQuery {
+  readonly kind: 'locator';
+  readonly selector: string;
+  /** How many frames deep the locator's search begins. */
+  readonly depth: number;
+  readonly reads: 'text' | 'visibility' | 'text and box' | { readonly event: string };
+}
+
+/**
+ * What a document is asked to report. `network`: when scripts make requests and get responses. `activity`: changes of
+ * the DOM and finite animations. `inputs`: how long clicks, taps and keys take to be painted.
+ */
+export type Query = LocatorQuery | { readonly kind: 'network' | 'activity' | 'inputs' };
+
+/** How a query came to a document. `late`: the document began after the query, and ran no init script. */
+export type Arrival = 'existing document' | 'init script' | 'late';
+
+/** When something happened in a document. */
+export interface Stamp {
+  /** Real epoch milliseconds. */
+  readonly real: number;
+  /** The time on the fake clock, if the document is on one. */
+  readonly virtual?: number | undefined;
+}
+
+/** What one part of a locator finds in one document. The parts are divided where the locator enters a frame. */
+export interface Match {
+  readonly count: number;
+  /** What was read from the first element. For an `<iframe>` that the locator enters, whether it is visible. */
+  readonly value?: string | boolean;
+  /** For an `<iframe>` that the locator enters: its number in this document. */
+  readonly frame?: number;
+}
+
+export type Report =
+  /** The first report of each document. */
+  | { readonly type: 'document'; readonly isTop: boolean; readonly mayHaveMissed: boolean }
+  /** The document `child` is in the frame with this number. */
+  | { readonly type: 'child'; readonly child: string; readonly frame: number }
+  | { readonly type: 'detached'; readonly frame: number }
+  /** `since` replaces the message's stamp. */
+  | {
+      readonly type: 'matches';
+      readonly matches: readonly (Match | null)[];
+      readonly searchesAllFrames: boolean;
+      readonly isInitial: boolean;
+      readonly since?: Stamp;
+    }
+  | { readonly type: 'event' }
+  | { readonly type: 'request'; readonly id: number; readonly url: string }
+  | { readonly type: 'response' | 'failure'; readonly id: number }
+  | { readonly type: 'activity'; readonly what: string; readonly isAnimating: boolean }
+  /** `ms` is measured by the watcher, for an input whose document leaves before the browser reports on it. */
+  | { readonly type: 'input'; readonly name: string; readonly ms?: number }
+  | { readonly type: 'interaction'; readonly name: string; readonly ms: number; readonly script?: string | undefined }
+  /** The document has begun to navigate. On the fake clock, its next timer is due at `nextTimerAt`. */
+  | { readonly type: 'leaving'; readonly nextTimerAt: number | null }
+  | { readonly type: 'error'; readonly message: string };
+
+/** The reports of one check of the document. They happened together, so they have no order among themselves. */
+export interface Message {
+  readonly document: string;
+  readonly stamp: Stamp;
+  /** Each with the id of its query. */
+  readonly reports: readonly (readonly [query: number, report: Report])[];
+}
+
+/** A document's answer to a call from Node. */
+export interface Receipt {
+  readonly document: string;
+  /** Real epoch milliseconds. */
+  readonly real: number;
+  /** How many reports the document has sent for the query. */
+  readonly sent: number;
+  /** The query has not been added, because the document lacks the selector engines. */
+  readonly needsSelectors?: boolean;
+}
+
+/** What Node, and the agent of the fake clock, call in a document. */
+export interface Watcher {
+  readonly document: Document;
+  add(id: number, query: Query, arrival: Arrival): Receipt;
+  /** Reports the present state. With `isFinal`, also what is still missing in a document that is loading. */
+  collect(id: number, isFinal: boolean): Promise<Receipt> | undefined;
+  remove(id: number): void;
+  removeAll(): void;
+  /** Reports the present state. Returns whether there has been a report since the last call. */
+  check(): boolean;
+  /** A document in a frame of this document introduces itself. */
+  adopt(id: number, child: string, frame: unknown): void;
+}
+
+export type WatcherGlobal = Record<symbol, Watcher | undefined>;
+
+/** Event Timing reports no interaction that is shorter. */
+export const SHORTEST_INTERACTION_MS = 16;

@@ -1,0 +1,57 @@
+// Sends reports to Node. The console is the one channel that every browser has, that needs no name in the page, and
+// that delivers a message even if its document navigates right after.
+import { AGENT_NAME, type AgentGlobal } from '../agent/protocol';
+import { PLAYWRIGHT_GLOBALS } from '../../playwright/in-page';
+import { type Message, MESSAGE_PREFIX, type Report, type Stamp } from './protocol';
+
+type Builtins = Pick<Window, 'requestAnimationFrame' | 'setTimeout'> & { performance?: Partial<Performance> };
+
+/** Our fake clock and `page.clock` both leave the browser's own functions here. */
+const saved = (Reflect.get(globalThis, PLAYWRIGHT_GLOBALS.clock) as { builtins?: Builtins } | undefined)?.builtins;
+const builtins = saved ?? window;
+
+/** The browser's own functions, whatever clock the page has. */
+export const real = {
+  now: saved?.performance?.now?.bind(saved.performance) ?? Performance.prototype.now.bind(performance),
+  requestAnimationFrame: builtins.requestAnimationFrame.bind(window),
+  setTimeout: builtins.setTimeout.bind(window) as (callback: () => void, ms?: number) => number,
+};
+
+// Error trackers replace the common methods, and would keep our messages as the app's own.
+const log = console.dirxml.bind(console);
+const { stringify } = JSON;
+export const agent = (): AgentGlobal[symbol] => (globalThis as AgentGlobal)[Symbol.for(AGENT_NAME)];
+
+const timeOrigin = agent()?.realTimeOrigin ?? saved?.performance?.timeOrigin ?? performance.timeOrigin;
+
+export const documentId = crypto.getRandomValues(new Uint32Array(2)).join('-');
+export const stampNow = (): Stamp => ({ real: timeOrigin + real.now(), virtual: agent()?.now });
+
+const sent = new Map<number, number>();
+let queued: Message['reports'][number][] = [];
+let hasNews = false;
+
+export const reporter = {
+  /** Adds a report to the next message. */
+  add(query: number, report: Report): void {
+    queued.push([query, report]);
+    sent.set(query, reporter.sentFor(query) + 1);
+  },
+
+  send(stamp: Stamp = stampNow()): void {
+    if (queued.length === 0) return;
+    const message: Message = { document: documentId, stamp, reports: queued };
+    queued = [];
+    hasNews = true;
+    log(MESSAGE_PREFIX + stringify(message));
+  },
+
+  sentFor: (query: number): number => sent.get(query) ?? 0,
+
+  /** Whether a message has been sent since the last call. */
+  takeNews(): boolean {
+    const result = hasNews;
+    hasNews = false;
+    return result;
+  },
+};

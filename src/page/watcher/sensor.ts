@@ -1,0 +1,26 @@
+import type { Cleanups } from './cleanups';
+import type { Arrival, Report } from './protocol';
+
+/** What a sensor gets from the watcher. */
+export interface SensorHost {
+  readonly id: number;
+  readonly arrival: Arrival;
+  /** They run when the query is removed. */
+  readonly cleanups: Cleanups;
+  /** Adds a report to the message of the check that is running. */
+  add(report: Report): void;
+  /** Sends a report by itself, after all changes of the document that came before it. */
+  send(report: Report): void;
+}
+
+/** Answers one query in one document. */
+export interface Sensor {
+  /** Reports what has changed. A sensor that has this method is called whenever the document may have changed. */
+  check?(isFinal: boolean): void;
+  onMutations?(records: readonly MutationRecord[]): void;
+  /** Called for the document and for each open shadow root. */
+  onRoot?(root: Document | ShadowRoot): void;
+  /** Resolves once all that is owed has been reported. */
+  finish?(): Promise<void>;
+  adopt?(child: string, frame: unknown): void;
+}

@@ -1,0 +1,42 @@
+import { selectors } from '@playwright/test';
+import { natureOf } from './calls';
+import { intercept } from './channel';
+
+interface Callback {
+  readonly type?: string;
+  readonly method?: string;
+  resolve(result: unknown): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * Returns a promise for the end of each action that Playwright has sent and not finished. It reads the connection, since
+ * without a fake clock nothing of ours hears of calls.
+ */
+export function actionsInFlight(): Promise<void>[] {
+  type Context = { _connection?: { _callbacks?: Map<number, Callback> } };
+  const { _contextsForSelectors: contexts = [] } = selectors as { _contextsForSelectors?: Iterable<Context> };
+  return [...new Set([...contexts].map((context) => context._connection?._callbacks))]
+    .flatMap((callbacks) => [...(callbacks?.values() ?? [])])
+    .filter(({ type, method }) => natureOf(`${type}.${method}`) === 'action')
+    .map(
+      (callback) =>
+        new Promise((onEnd) => {
+          for (const how of ['resolve', 'reject'] as const) {
+            const settle = callback[how].bind(callback);
+            callback[how] = (result: unknown): void => (settle(result), onEnd());
+          }
+        }),
+    );
+}
+
+/** Delays the test's actions, scripts and navigations until `ready`, so that none comes before what is being set up. */
+export async function delayCallsUntil(anyObject: object, ready: Promise<unknown>): Promise<void> {
+  const settled = ready.catch(() => {});
+  const stop = intercept(anyObject, (message, send) => {
+    const isDelayed = /^(action|script|navigation)$/.test(natureOf(`${message.target._type}.${message.method}`));
+    return isDelayed ? settled.then(() => send(message)) : send(message);
+  });
+  await settled;
+  stop();
+}

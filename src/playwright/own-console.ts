@@ -1,0 +1,92 @@
+// Takes our own messages out of a page's console, so that neither the test nor its trace sees them.
+import type { BrowserContext, Page } from '@playwright/test';
+import { native } from '../time/natives';
+import { intercept, quietly, unsupported } from './channel';
+import { implOf } from './impl';
+
+interface FrameManager {
+  interceptConsoleMessage?: (this: FrameManager, message: { text(): string }) => boolean;
+}
+
+interface Connection {
+  dispatch?: (this: Connection, message: { method?: string; params?: { text?: unknown } }) => void;
+}
+
+/** The console messages that begin with one prefix. Their filters stay, since a page may outlive its test. */
+export class OwnConsole {
+  private readonly filtered = new WeakSet<object>();
+  private undelivered = 0;
+
+  constructor(
+    private readonly prefix: string,
+    private readonly onMessage: (text: string) => void,
+  ) {}
+
+  /** Resolves once the messages that have reached this process are delivered. Returns nothing if they are. */
+  untilDelivered(): Promise<void> | undefined {
+    return this.undelivered > 0 ? native.promises.setImmediate() : undefined;
+  }
+
+  /** Returns the function that stops listening. */
+  listen(context: BrowserContext): () => void {
+    if (context.pages().some((page) => this.filterInDriver(page))) return () => {};
+    this.filterInClient(context);
+    const [onPage, subscribe] = [(page: Page): void => void this.filterInDriver(page), (): void => {}];
+    const turn = (how: 'on' | 'off'): void =>
+      void quietly(context, async () => void context[how]('page', onPage)[how]('console', subscribe));
+    turn('on');
+    return () => turn('off');
+  }
+
+  /** Where Playwright's driver is in this process, a message is taken before the driver stores or traces it. */
+  private filterInDriver(page: Page): boolean {
+    const manager = implOf<{ frameManager?: FrameManager }>(page)?.frameManager;
+    const prototype = Object.getPrototypeOf(manager ?? {}) as FrameManager;
+    const { interceptConsoleMessage } = prototype;
+    if (typeof interceptConsoleMessage !== 'function') return false;
+    if (this.filtered.has(prototype)) return true;
+    this.filtered.add(prototype);
+    const take = (text: string): boolean => this.takeFromDriver(text);
+    prototype.interceptConsoleMessage = function (message) {
+      return take(message.text()) || interceptConsoleMessage.call(this, message);
+    };
+    return true;
+  }
+
+  /** The driver's events reach the client by an immediate each. Ours do too, so that they keep their order. */
+  private takeFromDriver(text: string): boolean {
+    if (!this.isOwn(text)) return false;
+    this.undelivered++;
+    native.setImmediate(() => {
+      this.undelivered--;
+      this.onMessage(text.slice(this.prefix.length));
+    });
+    return true;
+  }
+
+  private filterInClient(context: BrowserContext): void {
+    const connection = (context as { _connection?: Connection })._connection;
+    if (typeof connection?.dispatch !== 'function') throw unsupported('Connection.dispatch');
+    if (this.filtered.has(connection)) return;
+    this.filtered.add(connection);
+    connection.dispatch = (message) => {
+      const text = message.method === 'console' ? message.params?.text : undefined;
+      if (this.isOwn(text)) this.onMessage(text.slice(this.prefix.length));
+      // The fake clock wraps the prototype's method for each test, so it is looked up each time.
+      else (Object.getPrototypeOf(connection) as Connection).dispatch!.call(connection, message);
+    };
+  }
+
+  /** Keeps our messages out of `page.consoleMessages()` in a remote browser. Returns the function that stops it. */
+  hideFromHistory(context: BrowserContext): () => void {
+    return intercept(context, async (message, send) => {
+      if (message.method !== 'consoleMessages') return await send(message);
+      const { messages } = (await send(message)) as { messages: { text: string }[] };
+      return { messages: messages.filter(({ text }) => !this.isOwn(text)) };
+    });
+  }
+
+  private isOwn(text: unknown): text is string {
+    return typeof text === 'string' && text.startsWith(this.prefix);
+  }
+}

@@ -1,0 +1,53 @@
+import type { Frame } from '@playwright/test';
+import { nameOf } from '../page/documents';
+import type { Pages } from '../page/pages';
+
+export const BETWEEN_DOCUMENTS = 'the page was between two documents';
+
+export const hasContent = (frame: Frame): boolean => !['', 'about:blank'].includes(frame.url());
+
+/** Finds where the fake clock has moved past timers that it could not fire, so that what they would have done is unknown. */
+export class ClockDoubts {
+  private hasPassedTimer = false;
+  /** When the documents that last began to navigate did so, and when their next timer is due. */
+  private leaving = { at: -Infinity, nextTimerAt: -Infinity };
+  readonly stop: () => void;
+
+  constructor(
+    private readonly pages: Pages,
+    private readonly frames: () => Frame[],
+  ) {
+    const { moveListeners } = pages.time;
+    const onMove = (): void => this.onMove();
+    moveListeners.push(onMove);
+    this.stop = () => void moveListeners.splice(moveListeners.indexOf(onMove), 1);
+  }
+
+  noteLeaving(at: number, nextTimerAt: number): void {
+    const isSameNavigation = at === this.leaving.at;
+    this.leaving = {
+      at,
+      nextTimerAt: isSameNavigation ? Math.min(this.leaving.nextTimerAt, nextTimerAt) : nextTimerAt,
+    };
+  }
+
+  list(): string[] {
+    const missed = this.frames().filter((frame) => this.pages.reports.byRealm.get(frame)?.lateArrival === 'missed');
+    return [
+      ...(this.hasPassedTimer ? [BETWEEN_DOCUMENTS] : []),
+      ...missed.map(
+        (frame) =>
+          `the ${nameOf(frame)} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does, so ` +
+          'its timers may be real. Load the frame from a URL, or use fakeClock: { page: false }',
+      ),
+    ];
+  }
+
+  private onMove(): void {
+    const { time, traffic } = this.pages;
+    if (this.hasPassedTimer || !traffic.hasNavigation || time.driver.now < this.leaving.nextTimerAt) return;
+    // The frame that passes before an action could as well have passed after the navigation.
+    if (time.driver.goals.some(({ kind }) => kind === 'moment')) return;
+    this.hasPassedTimer = this.frames().some((frame) => hasContent(frame) && traffic.isNavigating(frame));
+  }
+}

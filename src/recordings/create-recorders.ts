@@ -1,0 +1,156 @@
+import type { BrowserContext, Locator, Page, Request, Response } from '@playwright/test';
+import { section } from '../clock/describe-timers';
+import type { LocatorQuery } from '../page/watcher/protocol';
+import { urlTest } from '../playwright/url-match';
+import type { Session } from '../session';
+import { checkKeys } from '../time/check-options';
+import { show } from '../time/show';
+import { EntryLog, type LogOptions } from '../timeline/entry-log';
+import { asRecording, type Recording } from '../timeline/recording';
+import { brief, describeRequest, describeResponse, describeValue } from '../timeline/describe';
+import { listenToSource } from './emitters';
+import { isLocator, type LocatorListener, LocatorWatch } from './locator-watch';
+import { NetworkWatch } from './network-watch';
+import { timeOfContext } from './page-dates';
+import type { Recorders, RecordingOptions } from './recorders';
+import { contextOfTarget } from './subscription';
+import { warnOrThrow } from './warning';
+
+function isPageOrContext(source: unknown): source is Page | BrowserContext {
+  const { addInitScript, route } = Object(source) as Record<string, unknown>;
+  return typeof addInitScript === 'function' && typeof route === 'function';
+}
+
+const isOptions = (value: unknown): value is RecordingOptions =>
+  typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+
+function nameIn(options: RecordingOptions, method: string, otherwise: string): string {
+  checkKeys(options, ['name'], `The last argument of timeline.${method}()`);
+  const { name = otherwise } = options;
+  if (typeof name !== 'string') throw new TypeError(`name must be a string, but is ${show(name)}.`);
+  return brief(name);
+}
+
+function checkLocator(locator: unknown, method: string): asserts locator is Locator {
+  if (isLocator(locator)) return;
+  throw new TypeError(
+    `timeline.${method}() needs a Locator, but got ${describeValue(locator) || 'undefined'}. Make one with page.getByRole() or its kin.`,
+  );
+}
+
+/** Makes the methods of the `timeline` fixture that start a recording. */
+export function createRecorders(session: Session): Recorders {
+  function newLog<T>(options: LogOptions<T>): EntryLog<T> {
+    if (session.real.ended)
+      throw new Error('This timeline belongs to a test that has ended. Use that of the running test.');
+    const log: EntryLog<T> = new EntryLog({
+      ...options,
+      onEntry: (entry) => session.record.addEntry(log.name, entry, () => options.describe(entry.value)),
+    });
+    return log;
+  }
+
+  function recordingOf<T>(log: EntryLog<T>): Recording<T> {
+    return asRecording({}, log, (doubts) =>
+      warnOrThrow(session, `The entries of "${log.name}" may be incomplete: ${doubts.join('; ')}.`),
+    );
+  }
+
+  async function recordNetwork<T extends Request | Response>(
+    kind: 'request' | 'response',
+    describe: (subject: T) => string,
+    [source, second, third]: unknown[],
+  ): Promise<Recording<T>> {
+    const method = `${kind}s`;
+    const [match, options = {}] = isOptions(second) && third === undefined ? [undefined, second] : [second, third];
+    if (!isPageOrContext(source))
+      throw new TypeError(`timeline.${method}() needs a Page or a BrowserContext first, but got ${show(source)}.`);
+    const isPattern = typeof match === 'string' || match instanceof RegExp;
+    if (!isPattern && match !== undefined && typeof match !== 'function') {
+      throw new TypeError(
+        `timeline.${method}() cannot match by ${show(match)}. Give a glob, a regular expression or a predicate.`,
+      );
+    }
+    const context = contextOfTarget(source);
+    const test = isPattern ? urlTest(context, match) : undefined;
+    const matches = test ? (subject: T) => test(subject.url()) : ((match as (subject: T) => unknown) ?? (() => true));
+    const log = newLog<T>({
+      name: nameIn(options as RecordingOptions, method, isPattern ? `${method} for ${String(match)}` : method),
+      time: () => timeOfContext(session, context),
+      describe,
+      hints: () => section(`The last ${method} that did not match`, watch.unmatched.map(describe)),
+    });
+    const watch: NetworkWatch<T> = (log.source = new NetworkWatch(session, source, kind, matches, log));
+    await watch.start();
+    return recordingOf(log);
+  }
+
+  async function recordLocator<T>(
+    locator: Locator,
+    name: string,
+    reads: LocatorQuery['reads'],
+    listenerFor: (log: EntryLog<T>) => Omit<LocatorListener, 'onError'>,
+  ): Promise<Recording<T>> {
+    const log = newLog<T>({
+      name,
+      time: () => timeOfContext(session, locator.page().context()),
+      describe: describeValue,
+    });
+    const watch = new LocatorWatch(session, locator, reads, {
+      ...listenerFor(log),
+      onError: (error) => log.fail(error),
+    });
+    log.source = watch;
+    await watch.start();
+    if (log.error) throw log.error;
+    return recordingOf(log);
+  }
+
+  const recordVisibility =
+    (method: 'appearances' | 'disappearances') =>
+    async (locator: Locator, options: RecordingOptions = {}): Promise<Recording<undefined>> => {
+      checkLocator(locator, method);
+      const name = nameIn(options, method, `${method} of ${String(locator)}`);
+      return await recordLocator<undefined>(locator, name, 'visibility', (log) => ({
+        onChange(state, before, when) {
+          if (!!state !== !!before && !!state === (method === 'appearances')) log.add(undefined, when);
+        },
+      }));
+    };
+
+  return {
+    requests: (...args: unknown[]) => recordNetwork('request', describeRequest, args),
+    responses: (...args: unknown[]) => recordNetwork('response', describeResponse, args),
+    appearances: recordVisibility('appearances'),
+    disappearances: recordVisibility('disappearances'),
+
+    async texts(locator, options = {}) {
+      checkLocator(locator, 'texts');
+      const name = nameIn(options, 'texts', `texts of ${String(locator)}`);
+      return await recordLocator<string | null>(locator, name, 'text', (log) => ({
+        onChange: (text, before = null, when) => void (text !== before && log.add(text as string | null, when)),
+      }));
+    },
+
+    async events(source: unknown, event: string | symbol, options: RecordingOptions = {}): Promise<Recording<never>> {
+      if (!(typeof event === 'string' && event !== '') && (typeof event !== 'symbol' || isLocator(source)))
+        throw new TypeError(`timeline.events() needs the name of an event, such as 'click', but got ${show(event)}.`);
+      if (isLocator(source)) {
+        const name = nameIn(options, 'events', `${String(event)} on ${String(source)}`);
+        return await recordLocator(source, name, { event: String(event) }, (log) => ({
+          onEvent: (when) => void log.add(event as never, when),
+        }));
+      }
+      const name = nameIn(options, 'events', `${String(event)} events`);
+      const log = newLog<never>({ name, time: () => session.time, describe: describeValue });
+      const stop = listenToSource(source, event, (first) => log.add(first as never));
+      if (!stop) {
+        throw new TypeError(
+          `timeline.events() needs a Locator, an emitter or an EventTarget first, but got ${show(source)}.`,
+        );
+      }
+      session.recordings.add({ stop });
+      return recordingOf(log);
+    },
+  };
+}

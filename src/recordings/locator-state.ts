@@ -1,0 +1,130 @@
+import type { Match, Report } from '../page/watcher/protocol';
+import type { Occurrence } from '../timeline/occurrence';
+
+/** What was read from a locator's element, or `null` with no element. */
+export type State = string | boolean | null;
+
+export interface StateListener {
+  /** `isInitial`: the state was there before the watching began, and replaces any earlier initial state. */
+  onState(state: State, when: Occurrence, isInitial: boolean): void;
+  onEvent(when: Occurrence): void;
+  /** The locator has resolved to this many elements. */
+  onAmbiguity(count: number): void;
+  onMissedDocument(): void;
+}
+
+interface KnownDocument {
+  readonly id: string;
+  /** The frame that it is in: `top`, or its parent's id and the frame's number there. */
+  frame?: string;
+  matches?: readonly (Match | null)[];
+  mayHaveMissed?: boolean;
+  /** Its reports, until its frame is known. */
+  readonly delayed: [Report, Occurrence][];
+}
+
+interface Found {
+  readonly document: KnownDocument;
+  readonly match: Match;
+  readonly isFrameVisible: boolean;
+}
+
+/** Puts the reports of a page's documents together, into the state of one locator. It needs no browser. */
+export class LocatorState {
+  private readonly documents = new Map<string, KnownDocument>();
+  /** By frame, the document that it shows. */
+  private readonly shown = new Map<string, KnownDocument>();
+  private searchesAllFrames = false;
+  private state: State | undefined;
+  private rootDocument: string | undefined;
+
+  /** `rootFrame` is where the search begins. For any frame but the main one, call `beginIn`. */
+  constructor(
+    private readonly listener: StateListener,
+    private rootFrame: string | undefined,
+  ) {}
+
+  /** A document that has found something has yet to be placed in a frame. */
+  get hasUnplacedMatches(): boolean {
+    const matters = ([report]: [Report, Occurrence]): boolean =>
+      report.type === 'event' || (report.type === 'matches' && report.matches.some((match) => match?.count));
+    return [...this.documents.values()].some(({ delayed }) => delayed.some(matters));
+  }
+
+  /** The search begins in the frame that this document is in. */
+  beginIn(document: string): void {
+    this.rootDocument ??= document;
+    this.release();
+  }
+
+  take(report: Report, when: Occurrence): void {
+    const document = this.known(when.document!);
+    if (report.type === 'document' && report.isTop) document.frame = 'top';
+    if (report.type === 'child') this.known(report.child).frame = `${document.id}/${report.frame}`;
+    if (document.frame && this.rootFrame && document.delayed.length === 0) this.apply(document, report, when);
+    else document.delayed.push([report, when]);
+    if (report.type === 'child') this.release();
+  }
+
+  private known(id: string): KnownDocument {
+    if (!this.documents.has(id)) this.documents.set(id, { id, delayed: [] });
+    return this.documents.get(id)!;
+  }
+
+  private release(): void {
+    this.rootFrame ??= this.documents.get(this.rootDocument ?? '')?.frame;
+    if (!this.rootFrame) return;
+    for (const document of this.documents.values()) {
+      if (document.frame) for (const [report, when] of document.delayed.splice(0)) this.apply(document, report, when);
+    }
+  }
+
+  private apply(document: KnownDocument, report: Report, when: Occurrence): void {
+    if (report.type === 'document') document.mayHaveMissed = report.mayHaveMissed;
+    else if (report.type === 'event') {
+      if (this.find().some((found) => found.document === document)) this.listener.onEvent(when);
+    } else if (report.type === 'detached') {
+      this.shown.delete(`${document.id}/${report.frame}`);
+      this.update(when, false);
+    } else if (report.type === 'matches') {
+      // A document that has been replaced may still report as it unloads.
+      if (!document.matches) this.shown.set(document.frame!, document);
+      document.matches = report.matches;
+      this.searchesAllFrames = report.searchesAllFrames;
+      this.update(when, report.isInitial);
+    }
+  }
+
+  private update(when: Occurrence, isInitial: boolean): void {
+    const all = this.find();
+    if (all.some(({ document }) => document.mayHaveMissed)) this.listener.onMissedDocument();
+    const found = all.filter(({ match }) => match.count > 0);
+    const count = found.reduce((sum, { match }) => sum + match.count, 0);
+    if (count > 1) return this.listener.onAmbiguity(count);
+    const value = found[0]?.match.value ?? null;
+    const state = value === true ? found[0]!.isFrameVisible : value;
+    if (state === this.state) return;
+    this.state = state;
+    this.listener.onState(state, when, isInitial);
+  }
+
+  /** The documents in which the last part of the locator is searched, with what it finds there. */
+  private find(): Found[] {
+    const root = this.shown.get(this.rootFrame!);
+    const starts = root && this.searchesAllFrames ? this.withFrames(root) : root ? [root] : [];
+    return starts.flatMap((document) => this.follow(document, 0, true));
+  }
+
+  private withFrames(document: KnownDocument): KnownDocument[] {
+    const children = [...this.shown].filter(([frame]) => frame.startsWith(`${document.id}/`));
+    return [document, ...children.flatMap(([, child]) => this.withFrames(child))];
+  }
+
+  private follow(document: KnownDocument, part: number, isFrameVisible: boolean): Found[] {
+    const match = document.matches?.[part];
+    if (!match) return [];
+    if (part === document.matches!.length - 1 || match.count > 1) return [{ document, match, isFrameVisible }];
+    const child = this.shown.get(`${document.id}/${match.frame}`);
+    return child ? this.follow(child, part + 1, isFrameVisible && !!match.value) : [];
+  }
+}

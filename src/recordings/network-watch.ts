@@ -1,0 +1,144 @@
+import type { BrowserContext, Page, Request, Response } from '@playwright/test';
+import { quietly } from '../playwright/channel';
+import { startTimeOf } from '../playwright/request-start';
+import type { Session } from '../session';
+import { LIMITS } from '../time/limits';
+import { native, orGiveUp, pause } from '../time/natives';
+import { isThenable } from '../time/thenable';
+import type { EntryLog, LogEntry, LogSource } from '../timeline/entry-log';
+import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
+import { occurrenceOf } from './page-dates';
+import { RequestDates, type ScriptRequest } from './request-dates';
+import { contextOfTarget, Subscription } from './subscription';
+
+const MOST_UNMATCHED = 5;
+
+/** A request or response that Playwright has reported, with its best date so far. */
+interface Sighted<T> {
+  when: Occurrence;
+  entry?: LogEntry<T> | undefined;
+}
+
+const firstOf = (request: Request): Request => {
+  const earlier = request.redirectedFrom();
+  return earlier ? firstOf(earlier) : request;
+};
+
+const isRedirect = (response: Response): boolean =>
+  response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
+
+/** Fills a log with the requests, or the responses, of a page or context. */
+export class NetworkWatch<T extends Request | Response> implements LogSource {
+  /** The latest that did not match. */
+  readonly unmatched: T[] = [];
+  private readonly subscription: Subscription;
+  private readonly context: BrowserContext;
+  private readonly dates = new RequestDates();
+  private readonly calls = new WeakMap<Request, ScriptRequest>();
+  private readonly requests = new WeakMap<Request, Sighted<T>>();
+  private readonly undecided = new Set<Promise<void>>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly target: Page | BrowserContext,
+    private readonly records: 'request' | 'response',
+    private readonly matches: (subject: T) => unknown,
+    private readonly log: EntryLog<T>,
+  ) {
+    this.context = contextOfTarget(target);
+    this.subscription = new Subscription(session, {
+      target,
+      query: { kind: 'network' },
+      isOfMainFrame: false,
+      onReport: (report, when) => this.dates.takeReport(report, when),
+    });
+  }
+
+  async start(): Promise<void> {
+    const source = this.target as BrowserContext;
+    const onRequest = (request: Request): void => this.onRequest(request);
+    const onResponse = (response: Response): void => this.onResponse(response);
+    const turn = (how: 'on' | 'off'): Promise<void> =>
+      quietly(source, async () => void source[how]('request', onRequest)[how]('response', onResponse));
+    void turn('on');
+    this.session.recordings.add({ stop: () => turn('off') });
+    await this.subscription.start();
+  }
+
+  async collect(): Promise<string[]> {
+    const doubts = await this.subscription.collect();
+    return await this.session.hold(async () => {
+      // With routes, Playwright reports a request only once the browser has paused it.
+      const isOwed = (): boolean => this.dates.isOwedSince(native.now() - LIMITS.noticeMs);
+      // With `latency`, the page itself keeps a request until the clock has moved.
+      if (!this.session.virtual?.settings.latency) while (isOwed()) await pause(LIMITS.pollMs);
+      if (this.undecided.size > 0) await orGiveUp(Promise.all(this.undecided), LIMITS.stuckMs);
+      return this.undecided.size > 0 ? [...doubts, `the predicate of "${this.log.name}" has not returned`] : doubts;
+    });
+  }
+
+  /** Until the page or the browser dates it, all that is known is that it came a little before Node heard of it. */
+  private heardNow(): Occurrence {
+    const heard = occurrenceNow(this.subscription.time);
+    return { ...heard, realFrom: heard.realTo - LIMITS.promptAnswerMs, context: this.context };
+  }
+
+  private redate(sighted: Sighted<T>, when: Occurrence): void {
+    sighted.when = when;
+    if (sighted.entry) this.log.redate(sighted.entry, when);
+  }
+
+  /** The browser's own date serves where no document has given one. */
+  private dateByBrowser(sighted: Sighted<T> | undefined, epoch: number | undefined): void {
+    if (
+      !sighted ||
+      !epoch ||
+      sighted.when.document ||
+      sighted.when.realTo - sighted.when.realFrom < LIMITS.promptAnswerMs / 2
+    )
+      return;
+    this.redate(sighted, occurrenceOf(sighted.when, this.context, { real: epoch }));
+  }
+
+  private onRequest(request: Request): void {
+    const heard = this.heardNow();
+    const sighted: Sighted<T> = { when: heard };
+    this.dates.takeRequest(request, heard, (call) => {
+      this.calls.set(request, call);
+      this.redate(sighted, call.made);
+    });
+    if (this.records !== 'request') return;
+    this.requests.set(request, sighted);
+    this.dateByBrowser(sighted, startTimeOf(request));
+    this.addIfMatching(request as T, sighted);
+  }
+
+  private onResponse(response: Response): void {
+    const request = response.request();
+    const { startTime, responseStart } = request.timing();
+    if (this.records === 'request') return this.dateByBrowser(this.requests.get(request), startTime);
+    const sighted: Sighted<T> = { when: this.heardNow() };
+    if (responseStart >= 0) this.dateByBrowser(sighted, startTime + responseStart);
+    const call = isRedirect(response) ? undefined : this.calls.get(firstOf(request));
+    if (call?.answered) this.redate(sighted, call.answered);
+    else if (call) call.onAnswered = (when) => this.redate(sighted, when);
+    this.addIfMatching(response as T, sighted);
+  }
+
+  private addIfMatching(subject: T, sighted: Sighted<T>): void {
+    const onResult = (isMatch: unknown): void => {
+      if (isMatch) sighted.entry = this.log.add(subject, sighted.when);
+      else if (this.unmatched.push(subject) > MOST_UNMATCHED) this.unmatched.shift();
+    };
+    const onError = (error: unknown): void => this.log.fail(error instanceof Error ? error : new Error(String(error)));
+    try {
+      const result = this.matches(subject);
+      if (!isThenable(result)) return onResult(result);
+      const decided = Promise.resolve(result).then(onResult, onError);
+      this.undecided.add(decided);
+      void decided.then(() => this.undecided.delete(decided));
+    } catch (error) {
+      onError(error);
+    }
+  }
+}

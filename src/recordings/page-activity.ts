@@ -1,0 +1,137 @@
+import type { Page, Request, Response } from '@playwright/test';
+import { frameOf } from '../page/traffic';
+import { quietly } from '../playwright/channel';
+import type { Session } from '../session';
+import { LIMITS } from '../time/limits';
+import { orGiveUp } from '../time/natives';
+import type { Observer } from '../time/time';
+import type { EntryLog, LogSource } from '../timeline/entry-log';
+import type { Occurrence } from '../timeline/occurrence';
+import { describeRequest } from '../timeline/describe';
+import { Subscription } from './subscription';
+
+/** Something that a page has done. */
+export interface Activity {
+  readonly what: string;
+  /** A request or an animation is still going after it. */
+  readonly isBusy: boolean;
+}
+
+const ignore = (): void => {};
+const isLongLived = (request: Request): boolean => /^(eventsource|websocket|media)$/.test(request.resourceType());
+
+/** The body of such a response may stay open for as long as the page likes. */
+function isStream(response: Response): boolean {
+  const { 'content-type': type = '', 'content-length': length } = response.headers();
+  return type.includes('text/event-stream') || (!length && /^(fetch|xhr)$/.test(response.request().resourceType()));
+}
+
+/** Fills a log with a page's changes of the DOM, its finite animations, and its requests but for streams. */
+export class PageActivity implements LogSource {
+  private readonly subscription: Subscription;
+  private readonly open = new Set<Request>();
+  private readonly animating = new Set<string>();
+  private readonly answered = new Set<string>();
+  private stopListening: () => unknown = ignore;
+
+  constructor(
+    session: Session,
+    private readonly page: Page,
+    private readonly log: EntryLog<Activity>,
+  ) {
+    this.subscription = new Subscription(session, {
+      target: page,
+      query: { kind: 'activity' },
+      isOfMainFrame: false,
+      onDocument: (_, document) => void this.answered.add(document),
+      onReport: (report, when) => {
+        if (report.type === 'error') log.fail(new Error(`The page cannot be watched: ${report.message}.`));
+        if (report.type === 'document' && report.isTop) this.animating.clear();
+        if (report.type !== 'activity') return;
+        this.animating[report.isAnimating ? 'add' : 'delete'](when.document!);
+        this.add(report.what, when);
+      },
+    });
+  }
+
+  get observer(): Observer {
+    return this.subscription.observer;
+  }
+
+  async start(): Promise<void> {
+    const { page } = this;
+    const onRequest = (request: Request): void => this.begin(request);
+    const onResponse = (response: Response): void => {
+      if (isStream(response)) this.end(response.request());
+      if (response.request().isNavigationRequest())
+        this.forget((request) => request !== response.request() && frameOf(request) === response.frame());
+    };
+    const onEnd = (request: Request): void => this.end(request);
+    const onDetached = (): void => this.forget((request) => !!frameOf(request)?.isDetached());
+    const turn = (how: 'on' | 'off'): Promise<void> =>
+      quietly(page, async () => {
+        page[how]('request', onRequest)[how]('response', onResponse)[how]('framedetached', onDetached);
+        page[how]('requestfinished', onEnd)[how]('requestfailed', onEnd);
+      });
+    void turn('on');
+    this.stopListening = () => turn('off');
+    await this.subscription.start();
+    await orGiveUp(
+      quietly(page, () => this.findOpenRequests()),
+      LIMITS.stuckMs,
+    );
+  }
+
+  async collect(): Promise<string[]> {
+    const before = [...this.animating];
+    this.answered.clear();
+    const doubts = await this.subscription.collect();
+    // A document that has gone cannot report the end of its animations.
+    for (const document of before)
+      if (!this.answered.has(document) && this.animating.delete(document)) this.add('the end of an animation');
+    return doubts;
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.stopListening(), this.subscription.stop()]);
+  }
+
+  /** Playwright remembers a page's last requests, and answers at once for one that has ended. */
+  private async findOpenRequests(): Promise<void> {
+    const all = await this.page.requests();
+    const isOfPage = (request: Request): boolean =>
+      request.isNavigationRequest() && frameOf(request) === this.page.mainFrame();
+    const current = all
+      .slice(Math.max(0, all.findLastIndex(isOfPage)))
+      .filter((request) => !frameOf(request)?.isDetached());
+    const unended = new Set(current.filter((request) => !request.failure()));
+    for (const request of unended) {
+      const ended = request
+        .response()
+        .then(async (response) => response && !isStream(response) && (await request.sizes()));
+      void ended.catch(ignore).then(() => (unended.delete(request), this.end(request)));
+    }
+    // Each of these round trips is behind one of the two questions above.
+    for (let trips = 0; trips < 3; trips++) await this.page.requests();
+    for (const request of unended) this.begin(request);
+  }
+
+  private add(what: string, when?: Occurrence): void {
+    this.log.add({ what, isBusy: this.open.size > 0 || this.animating.size > 0 }, when);
+  }
+
+  private begin(request: Request): void {
+    if (isLongLived(request) || this.open.has(request)) return;
+    this.open.add(request);
+    this.add(describeRequest(request));
+  }
+
+  private end(request: Request): void {
+    if (this.open.delete(request)) this.add(`the end of ${describeRequest(request)}`);
+  }
+
+  /** The browser does not always report the end of what a document leaves unfinished. */
+  private forget(test: (request: Request) => boolean): void {
+    for (const request of this.open) if (test(request)) this.end(request);
+  }
+}

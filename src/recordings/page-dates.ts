@@ -1,0 +1,45 @@
+import type { BrowserContext } from '@playwright/test';
+import type { Stamp } from '../page/watcher/protocol';
+import type { Session } from '../session';
+import { native, realEpochAtZero } from '../time/natives';
+import type { Time } from '../time/time';
+import type { Occurrence } from '../timeline/occurrence';
+
+/** Two processes on one machine read the date this much apart, since browsers round their clocks. */
+const SAME_MACHINE_ERROR_MS = 0.25;
+/** Firefox rounds to whole milliseconds, so a browser that is no further off is taken to be on this machine. */
+const ROUNDING_MS = 2;
+
+const offsets = new WeakMap<BrowserContext, { readonly ms: number; readonly error: number }>();
+
+/** The clock that a context's pages are on. */
+export function timeOfContext(session: Session, context: BrowserContext): Time {
+  return session.pages?.has(context) ? session.time : session.real;
+}
+
+/** Learns from the first round trip how far the date of a remote browser is off. The offset then stays, so that gaps are exact. */
+export function calibrate(context: BrowserContext, askedAt: number, browserEpoch: number): void {
+  if (offsets.has(context)) return;
+  const [answeredAt, seen] = [native.now(), browserEpoch - realEpochAtZero()];
+  const agrees = askedAt - ROUNDING_MS <= seen && seen <= answeredAt + ROUNDING_MS;
+  const estimate = { ms: seen - (askedAt + answeredAt) / 2, error: (answeredAt - askedAt) / 2 };
+  offsets.set(context, agrees ? { ms: 0, error: SAME_MACHINE_ERROR_MS } : estimate);
+}
+
+/** When something happened that a browser has dated. `heard` is when Node heard of it. */
+export function occurrenceOf(heard: Occurrence, context: BrowserContext, stamp: Stamp, document?: string): Occurrence {
+  const { ms = 0, error = SAME_MACHINE_ERROR_MS } = offsets.get(context) ?? {};
+  const { time, sequence } = heard;
+  const real = Math.min(stamp.real - realEpochAtZero() - ms, heard.realTo);
+  const byRealTime = time.isExact ? heard.at : heard.at - (heard.realTo - real);
+  const at = time.kind === 'fake' ? (stamp.virtual ?? byRealTime) : byRealTime;
+  return {
+    time,
+    at,
+    sequence,
+    realFrom: real - error,
+    realTo: Math.min(real + error, heard.realTo),
+    context,
+    document,
+  };
+}

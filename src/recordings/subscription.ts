@@ -1,0 +1,276 @@
+import type { BrowserContext, Frame, Page } from '@playwright/test';
+import type { Pages } from '../page/pages';
+import type { Script } from '../page/standby';
+import {
+  type Arrival,
+  type Message,
+  MESSAGE_PREFIX,
+  type Query,
+  type Receipt,
+  type Report,
+} from '../page/watcher/protocol';
+import { delayCallsUntil } from '../playwright/calls-in-flight';
+import { isRemote, quietly } from '../playwright/channel';
+import { isLocalChromium } from '../playwright/chromium-session';
+import { OwnConsole } from '../playwright/own-console';
+import type { Session } from '../session';
+import { LIMITS } from '../time/limits';
+import { native, orGiveUp } from '../time/natives';
+import type { Observer, Time } from '../time/time';
+import type { LogSource } from '../timeline/entry-log';
+import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
+import { BETWEEN_DOCUMENTS, ClockDoubts, hasContent } from './clock-doubts';
+import { type Answer, answerOf, runInFrame } from './frame-calls';
+import { calibrate, occurrenceOf, timeOfContext } from './page-dates';
+import { addScript, collectScript, removeScript, selectorsScript } from './watcher-scripts';
+
+export const NO_ANSWER = 'the page gave no answer, being blocked or between two documents';
+
+/** What a subscription watches, and who hears its reports. */
+export interface Topic {
+  readonly target: Page | BrowserContext;
+  readonly query: Query;
+  /** No other frame can matter. */
+  readonly isOfMainFrame: boolean;
+  onReport(report: Report, when: Occurrence): void;
+  /** A document has answered a call, so it is known to be in this frame. */
+  onDocument?(frame: Frame, document: string): void;
+}
+
+const ignore = (): void => {};
+const subscriptions = new Map<number, Subscription>();
+const pagesWithSelectors = new WeakSet<Page>();
+let lastId = 0;
+
+const ownConsole = new OwnConsole(MESSAGE_PREFIX, (text) => {
+  let message: Message;
+  try {
+    message = JSON.parse(text) as Message;
+  } catch {
+    // The page has logged something that only looks like a report.
+    return;
+  }
+  const heard = new Map<Time, Occurrence>();
+  for (const [id, report] of message.reports ?? []) subscriptions.get(id)?.take(message, report, heard);
+});
+
+export const isPage = (target: Page | BrowserContext): target is Page => 'mainFrame' in target;
+export const contextOfTarget = (target: Page | BrowserContext): BrowserContext =>
+  isPage(target) ? target.context() : target;
+
+export function depthOf(frame: Frame): number {
+  const parent = frame.parentFrame();
+  return parent ? depthOf(parent) + 1 : 0;
+}
+
+/** Keeps one query running in the documents of a page or context, present and future, until it is stopped. */
+export class Subscription implements LogSource {
+  /** When the main frame first answered, on its clock. */
+  answeredAt = Infinity;
+  private readonly id = ++lastId;
+  private readonly context: BrowserContext;
+  /** By document: how many reports have come, and the earliest time that the document can have started at. */
+  private readonly documents = new Map<string, { received: number; readonly notBefore: number }>();
+  private readonly doubts = new Set<string>();
+  private readonly stops: (() => unknown)[] = [];
+  private readonly waiting = new Set<() => void>();
+  private clockDoubts: ClockDoubts | undefined;
+  private isLeaving = false;
+
+  constructor(
+    private readonly session: Session,
+    private readonly topic: Topic,
+  ) {
+    this.context = contextOfTarget(topic.target);
+  }
+
+  get time(): Time {
+    return timeOfContext(this.session, this.context);
+  }
+
+  /** Only a Chromium in this process is known to deliver a page's reports before the result of the call that caused them. */
+  get observer(): Observer {
+    const look = (): void | Promise<void> => {
+      if (!this.time.isExact) return undefined;
+      return isLocalChromium(this.context) ? ownConsole.untilDelivered() : this.askAll(false).then(ignore);
+    };
+    return { watches: 'page', look };
+  }
+
+  private get pages(): Pages | undefined {
+    return this.session.pages?.has(this.context) ? this.session.pages : undefined;
+  }
+
+  /** Resolves once the query is running. Until then, time is held and the test's calls are delayed. */
+  async start(): Promise<void> {
+    const { session, context } = this;
+    subscriptions.set(this.id, this);
+    session.recordings.add(this);
+    const installed = session.hold(async () => {
+      const adopted = session.adopt?.(context);
+      if (adopted) await adopted;
+      await this.install();
+    });
+    try {
+      await delayCallsUntil(context, installed);
+      await installed;
+    } catch (error) {
+      void this.stop();
+      throw error;
+    }
+  }
+
+  async collect(): Promise<string[]> {
+    const unanswered = subscriptions.has(this.id) ? await this.session.hold(() => this.askAll(true)) : [];
+    return [...this.doubts, ...unanswered, ...(this.clockDoubts?.list() ?? [])];
+  }
+
+  async stop(): Promise<void> {
+    if (!subscriptions.delete(this.id)) return;
+    this.session.recordings.delete(this);
+    const removals = this.frames().map((frame) => runInFrame(frame, removeScript(this.id)));
+    await orGiveUp(Promise.allSettled([...removals, ...this.stops.map((stop) => stop())]), LIMITS.promptAnswerMs);
+  }
+
+  /** `heard` has one occurrence for each clock, which all reports of the message share. */
+  take({ document, stamp }: Message, report: Report, heard: Map<Time, Occurrence>): void {
+    const { time } = this;
+    if (!heard.has(time)) heard.set(time, occurrenceNow(time));
+    // A new document may have been told an older time than Node's, which it corrects only later.
+    if (!this.documents.has(document))
+      this.documents.set(document, { received: 0, notBefore: time.isExact ? time.now() : -Infinity });
+    const known = this.documents.get(document)!;
+    known.received++;
+    const own = occurrenceOf(heard.get(time)!, this.context, ('since' in report && report.since) || stamp, document);
+    const when = own.at < known.notBefore ? { ...own, at: known.notBefore } : own;
+    if (report.type === 'leaving') this.followClock()?.noteLeaving(when.at, report.nextTimerAt ?? Infinity);
+    if (report.type === 'leaving' || report.type === 'document') this.isLeaving = report.type === 'leaving';
+    this.topic.onReport(report, when);
+    for (const wake of this.waiting) wake();
+  }
+
+  /** Resolves once `isMet` is true after some report, or after `ms` of real time. Returns whether it is. */
+  async until(isMet: () => boolean, ms: number): Promise<boolean> {
+    if (isMet()) return true;
+    let wake = ignore;
+    await orGiveUp(new Promise<void>((resolve) => this.waiting.add((wake = () => void (isMet() && resolve())))), ms);
+    this.waiting.delete(wake);
+    return isMet();
+  }
+
+  private frames(): Frame[] {
+    const { target, isOfMainFrame } = this.topic;
+    const pages = (isPage(target) ? [target] : target.pages()).filter((page) => !page.isClosed());
+    // A frame with no URL has no document yet, and would not answer until it has one.
+    const hasDocument = (frame: Frame): boolean => !frame.parentFrame() || frame.url() !== '';
+    return pages.flatMap((page) => (isOfMainFrame ? page.mainFrame() : page.frames().filter(hasDocument)));
+  }
+
+  private followClock(): ClockDoubts | undefined {
+    const { pages } = this;
+    if (this.clockDoubts || !pages) return this.clockDoubts;
+    const doubts = (this.clockDoubts = new ClockDoubts(pages, () => this.frames()));
+    this.stops.push(doubts.stop);
+    return doubts;
+  }
+
+  private answerOf<T>(frame: Frame, call: Promise<T>, whileNavigatingMs: number): Promise<Answer<T>> {
+    return answerOf(frame, call, { pages: this.pages, whileNavigatingMs, isLeaving: () => this.isLeaving });
+  }
+
+  private async install(): Promise<void> {
+    this.listen();
+    this.followClock();
+    const scripts = this.addInitScripts();
+    scripts.catch(ignore);
+    const [first] = this.frames();
+    const answers = await this.addToAll();
+    if (answers.includes('blocked')) this.doubts.add(NO_ANSWER);
+    const isUnseen = answers.includes('navigating') && this.frames().some(hasContent);
+    // A clock that stands still has let nothing happen yet, and `ClockDoubts` sees when it does.
+    if (isUnseen && !this.time.isExact) this.doubts.add(BETWEEN_DOCUMENTS);
+    if (answers.includes('blocked') || answers.includes('navigating')) return;
+    if ((first ? await this.answerOf(first, scripts, LIMITS.noticeMs) : 'gone') === 'gone') await scripts;
+    // A document that came meanwhile may have missed the init script.
+    await this.addToAll();
+  }
+
+  private listen(): void {
+    const { context } = this;
+    const onCrash = (): void => void this.doubts.add('the page crashed');
+    // Where scripts are disabled, the watcher hears of no change by itself.
+    const onLoad = (): void => void this.askAll(false);
+    const listenTo = (page: Page): void => {
+      page.on('crash', onCrash).on('domcontentloaded', onLoad);
+      this.stops.push(() => page.off('crash', onCrash).off('domcontentloaded', onLoad));
+    };
+    this.stops.push(ownConsole.listen(context));
+    if (isRemote(context)) this.session.recordings.add({ stop: ownConsole.hideFromHistory(context) });
+    if (isPage(this.topic.target)) return listenTo(this.topic.target);
+    const onPage = (page: Page): void => (listenTo(page), onLoad());
+    context.on('page', onPage).pages().forEach(listenTo);
+    this.stops.push(() => context.off('page', onPage));
+  }
+
+  private async addInitScripts(): Promise<void> {
+    const { target, query, isOfMainFrame } = this.topic;
+    const add = (source: string): Promise<Script> => quietly(target, () => target.addInitScript(source));
+    const needsSelectors = query.kind === 'locator' && !pagesWithSelectors.has(target as Page);
+    const selectors = needsSelectors ? add(selectorsScript(target as Page)) : undefined;
+    if (needsSelectors) pagesWithSelectors.add(target as Page);
+    const script = add(`if (${!isOfMainFrame} || self === top) ${addScript(this.id, query, 'init script')}`);
+    this.stops.push(async () => {
+      const added = await script;
+      // Older versions of Playwright cannot remove an init script.
+      await (added?.dispose ? quietly(target, () => added.dispose!()) : add(removeScript(this.id)));
+    });
+    await Promise.all([selectors, script]);
+  }
+
+  /** A parent comes before its frames, which introduce themselves to it. */
+  private async addToAll(): Promise<Answer<unknown>[]> {
+    const frames = this.frames();
+    const answers: Answer<unknown>[] = [];
+    for (let depth = 0; answers.length < frames.length && depth <= frames.length; depth++) {
+      const level = frames.filter((frame) => depthOf(frame) === depth);
+      const add = (frame: Frame): Promise<Answer<unknown>> =>
+        this.answerOf(frame, this.addTo(frame, 'existing document'), LIMITS.noticeMs);
+      answers.push(...(await Promise.all(level.map(add))));
+    }
+    return answers;
+  }
+
+  private async addTo(frame: Frame, arrival: Arrival): Promise<void> {
+    const source = addScript(this.id, this.topic.query, arrival);
+    const receipt = await this.call(frame, source);
+    if (receipt?.needsSelectors) await this.call(frame, `${selectorsScript(frame.page())};${source}`);
+  }
+
+  /** Resolves once the reports that the document had sent by then have come. */
+  private async call(frame: Frame, source: string): Promise<Receipt | undefined> {
+    const askedAt = native.now();
+    const receipt = (await runInFrame(frame, source)) as Receipt | undefined;
+    if (!receipt) return undefined;
+    calibrate(this.context, askedAt, receipt.real);
+    if (!frame.parentFrame()) this.answeredAt = Math.min(this.answeredAt, this.time.now());
+    if (receipt.needsSelectors) return receipt;
+    const hasAll = (): boolean => (this.documents.get(receipt.document)?.received ?? 0) >= receipt.sent;
+    const isComplete = await this.until(() => hasAll() || !subscriptions.has(this.id), LIMITS.noticeMs);
+    if (!isComplete) this.doubts.add('the browser did not deliver all reports of the page, which use its console');
+    this.topic.onDocument?.(frame, receipt.document);
+    return receipt;
+  }
+
+  /** Returns why the answers may be incomplete. A document that is navigating has sent its reports by itself. */
+  private async askAll(isFinal: boolean): Promise<string[]> {
+    const ask = async (frame: Frame): Promise<void> => {
+      const receipt = await this.call(frame, collectScript(this.id, isFinal));
+      if (!receipt && subscriptions.has(this.id)) await this.addTo(frame, 'late');
+    };
+    const whileNavigatingMs = this.pages ? 0 : LIMITS.noticeMs;
+    const answers = await Promise.all(
+      this.frames().map((frame) => this.answerOf(frame, ask(frame), whileNavigatingMs)),
+    );
+    return answers.includes('blocked') ? [NO_ANSWER] : [];
+  }
+}
