@@ -1,4 +1,4 @@
-import type { BrowserContext } from '@playwright/test';
+import type { BrowserContext, Page } from '@playwright/test';
 import type { Duration } from '../time/duration';
 import type { Instant } from '../time/instant';
 import type { ModeName } from '../time/options';
@@ -53,4 +53,27 @@ export interface Clock {
   hold<T>(work: PromiseLike<T> | (() => T | PromiseLike<T>)): Promise<T>;
   /** Puts a further browser context on the clock. */
   attach(context: BrowserContext): Promise<void>;
+  /**
+   * Hides `page`, as switching to another tab does, until `show()` or the end of the test. In all its frames
+   * `visibilityState` is `'hidden'`, `hidden` is `true` and `hasFocus()` is `false`, also after a navigation. The page
+   * gets `blur` and `visibilitychange`, and no more animation frames.
+   *
+   * Its timers are throttled as in Chromium: they fire at most once a second, and after five minutes a chain of five or
+   * more fires at most once a minute. Workers, other pages and Playwright's own calls are not affected.
+   *
+   * Rejects if the page is closed, or its context is not on the clock.
+   *
+   * @example
+   * await clock.hide(page);
+   * await clock.runFor('10m');
+   * await clock.show(page);
+   */
+  hide(page: Page): Promise<void>;
+  /**
+   * Shows a page that `hide()` has hidden, as returning to its tab does. The page gets `visibilitychange` and `focus`,
+   * and its overdue timers and animation frames fire. A page that is already visible gets no events.
+   *
+   * Rejects if the page is closed, or its context is not on the clock.
+   */
+  show(page: Page): Promise<void>;
 }

@@ -51,7 +51,7 @@ export function combine(errors: unknown[]): unknown {
 }
 
 /** The methods of the `clock` fixture that concern time alone. */
-export function controlsFor(time: VirtualTime): Omit<Clock, 'attach'> {
+export function controlsFor(time: VirtualTime): Omit<Clock, 'attach' | 'hide' | 'show'> {
   const { queue, driver } = time;
 
   const limitAfter = (duration: unknown, name: string): number => {

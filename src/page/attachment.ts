@@ -115,7 +115,8 @@ export class Attachment {
     const frame = page.mainFrame();
     if (!this.isWatchedByPage || frame.url() !== 'about:blank' || this.blanks.has(frame)) return undefined;
     this.blanks.add(frame);
-    const installed = this.host.documents.send(frame, installScript(this.setup, this.host.firstReading(), 'attached'));
+    const setup = { ...this.setup, hiddenAt: this.host.hiddenPages.hiddenAt(page) };
+    const installed = this.host.documents.send(frame, installScript(setup, this.host.firstReading(), 'attached'));
     return orGiveUp(installed.catch(ignore), LIMITS.noticeMs);
   }
 

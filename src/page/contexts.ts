@@ -5,6 +5,10 @@ import { Attachment, type AttachmentHost } from './attachment';
 import type { Realm } from './documents';
 import { NetworkGate } from './network-gate';
 
+interface ContextsHost extends AttachmentHost {
+  readonly hiddenPages: AttachmentHost['hiddenPages'] & { release(context: BrowserContext): Promise<void> };
+}
+
 /** The browser contexts that are on the clock. */
 export class Contexts {
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
@@ -12,7 +16,7 @@ export class Contexts {
   /** The gates of all that have been. */
   readonly gates = new Set<NetworkGate>();
 
-  constructor(private readonly pages: AttachmentHost) {}
+  constructor(private readonly pages: ContextsHost) {}
 
   has(context: object): boolean {
     return this.attachments.has(context);
@@ -59,9 +63,10 @@ export class Contexts {
     if (!attachment) return;
     this.attachments.delete(context);
     this.pages.markStale();
-    if (keepsAgents) return attachment.leaveRunning();
     const patience = traffic.hasNavigation || documents.hasDialog ? LIMITS.recheckMs : LIMITS.stuckMs;
-    await time.driver.hold(() => orGiveUp(attachment.release(), patience));
+    if (keepsAgents) attachment.leaveRunning();
+    else await time.driver.hold(() => orGiveUp(attachment.release(), patience));
+    await this.pages.hiddenPages.release(context);
   }
 
   /** The frames and workers that can be reached, each with its context. */

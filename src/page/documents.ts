@@ -44,6 +44,7 @@ export interface DocumentsHost {
   readonly book: WorkBook;
   readonly traffic: Traffic;
   readonly workers: Workers;
+  readonly hiddenPages: { hiddenAt(page: Page): number | null };
   markStale(): void;
 }
 
@@ -100,7 +101,7 @@ export class Documents {
   }
 
   /** Gives the result of a call to a realm, or `undefined` if that stalls. */
-  private async unlessStalled<T>(realm: Realm, call: () => Promise<T>): Promise<T | undefined> {
+  async unlessStalled<T>(realm: Realm, call: () => Promise<T>): Promise<T | undefined> {
     const answer = quietly(realm, call);
     if (!isFrame(realm)) return await this.pages.workers.unlessBusy(realm, answer);
     let isBlocked = false;
@@ -155,7 +156,9 @@ export class Documents {
 
   /** Puts an agent in a document that the init script has missed, such as the first blank one of a popup. */
   async install(realm: Realm, setup: ClockSetup, reading: Reading): Promise<void> {
-    await (realm as Frame).evaluate(installScript(setup, reading, this.older.has(realm) ? 'attached' : 'missed'));
+    const hiddenAt = isFrame(realm) ? this.pages.hiddenPages.hiddenAt(realm.page()) : null;
+    const arrival = this.older.has(realm) ? 'attached' : 'missed';
+    await (realm as Frame).evaluate(installScript({ ...setup, hiddenAt }, reading, arrival));
   }
 
   /** Gives `lost` if the document went away, and `undefined` if it runs no scripts. `onReport` also gets a late report. */

@@ -15,6 +15,7 @@ import { Cookies } from './cookies';
 import { Documents, isFrame } from './documents';
 import { EventSources } from './event-sources';
 import { Expectations } from './expectations';
+import { HiddenPages } from './hidden-pages';
 import { LateScripts } from './late-scripts';
 import { NewFrames } from './new-frames';
 import { PageReports } from './page-reports';
@@ -39,6 +40,7 @@ export class Pages {
   readonly eventSources = new EventSources(this);
   readonly contexts = new Contexts(this);
   readonly gate = new CallGate(this);
+  readonly hiddenPages: HiddenPages = new HiddenPages(this);
   readonly reports: PageReports;
   readonly lateScripts: LateScripts;
   readonly animations: RealTimeAnimations;

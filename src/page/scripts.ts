@@ -77,6 +77,16 @@ export function explainStreamFailure([clockId, url, isRefused]: readonly [string
   if (agent?.clockId === clockId) agent.explainStreamFailure(url, isRefused);
 }
 
+export function startHidden([clockId, hiddenAt]: readonly [string, number | null]): void {
+  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+  if (agent?.clockId === clockId) agent.startHidden(hiddenAt);
+}
+
+export function changeVisibility([clockId, hiddenAt, now]: readonly [string, number | null, number]): unknown {
+  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+  return agent?.clockId === clockId && agent.changeVisibility(hiddenAt, now);
+}
+
 export function removeAgent(clockId: string): void {
   const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
   if (agent?.clockId === clockId) agent.remove();

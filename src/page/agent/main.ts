@@ -8,6 +8,7 @@ import { AGENT, agentOf, isDocument, real, setup } from './environment';
 import { handOver } from './hand-over';
 import { latency } from './latency';
 import { emit } from './moments';
+import { setHiddenAt } from './page-visibility';
 import { patch, removeAll, standIns } from './patches';
 import { type Agent, OWN_FRAGMENT, type Reading, type RunReport } from './protocol';
 import { runner } from './run';
@@ -27,6 +28,7 @@ function rebase(change: () => void): void {
   const shift = present() - before;
   for (const timer of timers.all()) timer.due += shift;
   clock.origin += shift;
+  if (shift !== 0) timers.realign();
 }
 
 /** A new document may have been told an older time than Node's. Its timers move along with its start. */
@@ -105,6 +107,8 @@ const agent: Agent = {
 
   join(next) {
     if (!clock.running || !next.reading.pace || !!next.latency !== !!setup.latency) return false;
+    // The earlier test may have ended while this document was blocked, and so could not be shown.
+    setHiddenAt(null, true);
     const [origin, { dateAhead }] = [clock.origin, setup];
     Object.assign(setup, { ...next, arrival: setup.arrival });
     clock.reading = next.reading;
@@ -118,6 +122,17 @@ const agent: Agent = {
     return true;
   },
 
+  startHidden: (hiddenAt) => setHiddenAt(hiddenAt, false),
+  async changeVisibility(hiddenAt, now) {
+    // A document does not take the time from `tell` during a run, or past a timer that is due, so it may be behind.
+    if (runner.isRunning) await lastRun;
+    // The test may have ended during that run.
+    if (agentOf(globalThis) !== agent) return;
+    clock.nodeNow = Math.max(clock.nodeNow, now);
+    clock.moveTo(now);
+    setHiddenAt(hiddenAt, true);
+  },
+
   read: async (url) => await (await real.fetch(url + OWN_FRAGMENT, { cache: 'force-cache' })).text(),
   nextSocket,
   inspect: () => ({ ...timers.report(), requests: latency.report() }),
@@ -127,6 +142,7 @@ const agent: Agent = {
 
 for (const api of APIS) api();
 patch(globalThis, AGENT, agent);
+setHiddenAt(setup.hiddenAt ?? null, false);
 const handed = handOver();
 startAt(handed.now);
 if (handed.reading) {

@@ -38,6 +38,8 @@ export interface Setup {
   readonly workers: 'first' | 'late' | false;
   /** The browser clears `window.name` when it goes to another origin. */
   readonly losesName: boolean;
+  /** For an agent that is installed late in a hidden page: the virtual time at which the page was hidden. */
+  readonly hiddenAt?: number | null;
   /** `first`: before any of its scripts. `attached`: it was there before the clock. `missed`: no init script ran. */
   readonly arrival: 'first' | 'attached' | 'missed';
 }
@@ -139,6 +141,10 @@ export interface Agent {
   nextSocket(answered?: string): Promise<string>;
   /** Goes on under the clock of another test, if both run by themselves. Gives whether it does. */
   join(setup: Setup): boolean;
+  /** For init scripts: the virtual time at which the page was hidden, or `null` if it is visible. It sends no events. */
+  startHidden(hiddenAt: number | null): void;
+  /** Hides or shows a document that has started. Its listeners see a time of at least `now`. */
+  changeVisibility(hiddenAt: number | null, now: number): Promise<void>;
   /** Gives the text at a URL, past all latency and holds. */
   read(url: string): Promise<string>;
   /** Reports on the timers, and fires nothing. */

@@ -19,6 +19,9 @@ export const state = {
 /** What a stream waits for while it is read. A reader, and a stream that comes of it, inherit that. */
 export const sources = new WeakMap<object, Hold>();
 
+/** The callbacks with which `waitForFunction` polls. They keep their pace while the page is hidden. */
+export const playwrightPolls = new WeakSet<object>();
+
 /** For each function that cancels timers, the pending ones by the ids that the page has. */
 export const timersById = {
   clearTimeout: new Map<number, PageTimer>(),

@@ -1,11 +1,14 @@
 /** What a heap needs of a timer. `place` is its index there, or -1. */
 export interface Queued {
   due: number;
+  /** How much of `due` is throttling. Timers that share a wake-up fire in the order of their requested times. */
+  postponedBy: number;
   order: number;
   place: number;
 }
 
-export const byFiringOrder = (a: Queued, b: Queued): number => a.due - b.due || a.order - b.order;
+export const byFiringOrder = (a: Queued, b: Queued): number =>
+  a.due - b.due || b.postponedBy - a.postponedBy || a.order - b.order;
 
 /** A binary heap. fake-timers is too large to be parsed in every document. */
 export class TimerHeap<Timer extends Queued> {

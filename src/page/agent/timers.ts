@@ -4,9 +4,10 @@ import { MOST_UPCOMING_TOLD, TimerLog } from '../../time/timer-log';
 import { clock } from './clock';
 import { documentId, isDocument, taskQueue } from './environment';
 import { emit } from './moments';
+import { type Throttleable, Throttling } from './throttling';
 import { byFiringOrder, type Queued, TimerHeap } from './timer-heap';
 
-export interface PageTimer extends Queued {
+export interface PageTimer extends Queued, Throttleable {
   /** A `frame` callback, and a turning point of an `animation`, show in no message, and are not waited for. */
   readonly kind: 'timeout' | 'interval' | 'frame' | 'animation';
   delay: number;
@@ -24,6 +25,13 @@ export interface PageTimer extends Queued {
   cancelNative?: (() => void) | undefined;
 }
 
+interface TimerOptions {
+  readonly source?: string;
+  readonly answers?: string;
+  readonly due?: number;
+  readonly throttleAs?: PageTimer['throttleAs'];
+}
+
 const FRESH_FIRINGS = 8;
 /** As in the HTML standard. */
 const [DEEPLY_NESTED, NESTED_DELAY_MS] = [5, 4];
@@ -39,7 +47,13 @@ let lastOrder = 0;
 let timeouts = 0;
 /** That of the timer whose task is running. Its promise jobs are part of the task. */
 let taskDepth = 0;
-const endTask = taskQueue(() => (taskDepth = 0));
+/** The chain count of the timer whose task is running. Unlike `taskDepth`, it is counted in every mode. */
+let taskChainCount = 0;
+const endTask = taskQueue(() => (taskDepth = taskChainCount = 0));
+/** Set while the page is hidden. */
+let throttling: Throttling | undefined;
+/** The animation frames that wait for the page to be shown. They are in no heap, so that time does not move for them. */
+const suspendedFrames = new Set<PageTimer>();
 
 function summarize({ serial, kind, delay, due, trace, answers }: PageTimer): TimerSummary {
   const frames = (trace.frames ??=
@@ -62,13 +76,35 @@ function note(change: 'set' | 'fired' | 'cleared', timer: PageTimer): void {
 }
 
 function arm(timer: PageTimer, due = clock.now + timer.delay): void {
-  timer.due = due;
   timer.order = ++lastOrder;
+  enqueue(timer, due);
+}
+
+/** Queues a timer for `requestedDue`, or for as much later as `notBefore` and a hidden page require. */
+function enqueue(timer: PageTimer, requestedDue: number, notBefore = requestedDue): void {
+  timer.due = Math.max(requestedDue, notBefore);
+  if (throttling?.appliesTo(timer)) {
+    // The browser takes the page to be visible, so its own timer would fire too early.
+    timer.cancelNative?.();
+    if (timer.throttleAs === 'animation frame') return void suspendedFrames.add(timer);
+    timer.due = throttling.wakeUpFor(timer, requestedDue);
+  }
+  timer.postponedBy = timer.due - requestedDue;
   heaps[timer.kind].add(timer);
+}
+
+/** Works out again when each of these timers fires, after the page's visibility or its wake-ups have changed. */
+function requeue(some: readonly PageTimer[]): void {
+  for (const timer of some.filter(({ throttleAs }) => throttleAs)) {
+    heaps[timer.kind].remove(timer);
+    suspendedFrames.delete(timer);
+    enqueue(timer, timer.due - timer.postponedBy, clock.now);
+  }
 }
 
 function retire(timer: PageTimer): void {
   heaps[timer.kind].remove(timer);
+  suspendedFrames.delete(timer);
   timer.cancelNative?.();
   timer.isCleared = true;
   if (timer.kind === 'timeout') timeouts--;
@@ -93,13 +129,14 @@ export const timers = {
     kind: PageTimer['kind'],
     delay: number,
     fire: () => void,
-    { source = '', answers = '', due = clock.now + delay } = {},
+    { source = '', answers = '', due = clock.now + delay, throttleAs }: TimerOptions = {},
   ): PageTimer {
     const isDelay = heaps[kind] === delays;
     const history = answers ? { firings: 0 } : isDelay ? historyOf(source) : ROUTINE;
     const [trace, depth] = isDelay ? [new Error(), taskDepth] : [{}, -1];
-    const fresh = { serial: lastOrder, due: 0, order: 0, place: -1, isCleared: false };
-    const timer: PageTimer = { kind, delay, fire, history, trace, answers, depth, ...fresh };
+    const fresh = { serial: lastOrder, due: 0, postponedBy: 0, order: 0, place: -1, isCleared: false };
+    const chainCount = isDelay && throttleAs ? taskChainCount + 1 : 0;
+    const timer: PageTimer = { kind, delay, fire, history, trace, answers, depth, throttleAs, chainCount, ...fresh };
     arm(timer, due);
     if (kind === 'timeout') timeouts++;
     note('set', timer);
@@ -113,6 +150,21 @@ export const timers = {
     note('cleared', timer);
     if (clock.running) emit('due');
   },
+
+  /** Throttles the timers as those of a page that was hidden at this virtual time, or ends throttling for `null`. */
+  setHiddenAt(hiddenAt: number | null): void {
+    if (hiddenAt === (throttling?.hiddenAt ?? null)) return;
+    throttling = hiddenAt === null ? undefined : new Throttling(hiddenAt);
+    requeue([...timers.all(), ...suspendedFrames]);
+    emit('due');
+  },
+  /** Puts throttled timers back on the page's wake-ups, after their due times have been shifted. */
+  realign(): void {
+    if (throttling) requeue(timers.all());
+  },
+  isPageHidden: (): boolean => !!throttling,
+  /** Whether a hidden page delays this timer, which the browser's own timers and frames must then not fire. */
+  isThrottled: (timer: PageTimer): boolean => !!throttling?.appliesTo(timer),
 
   /** For a test that knows nothing of the clock, a deeply nested delay is made longer, as the browser does. */
   clamp: (ms: number): number => (taskDepth > DEEPLY_NESTED ? Math.max(ms, NESTED_DELAY_MS) : ms),
@@ -137,17 +189,23 @@ export const timers = {
     timers.firings++;
     note('fired', timer);
     taskDepth = clock.reading.runsFreely && !clock.running ? ++timer.depth : 0;
+    if (throttling?.noteFiring(timer, clock.now)) requeue(delays.all.filter(({ due }) => due > clock.now));
+    taskChainCount = timer.chainCount;
+    // Finding the end of a task costs a message. Without that message, a chain does not go on through promise jobs.
+    const findsEndOfTask = taskDepth > 0 || !!throttling;
     // Queued first, so that no task that the callback queues has its depth.
-    if (taskDepth > 0) endTask();
+    if (findsEndOfTask) endTask();
     timers.isInCallback = true;
     try {
       timer.fire();
     } finally {
       timers.isInCallback = false;
-      // A clock that runs by itself keeps an interval's phase, as the browser does.
-      const late = clock.running ? Math.max(0, clock.now - timer.due) % timer.delay : undefined;
+      if (!findsEndOfTask) taskChainCount = 0;
+      timer.chainCount++;
+      // Throttling, and a clock that runs by itself, keep an interval's phase, as the browser does.
+      const late = (timer.postponedBy + (clock.running ? Math.max(0, clock.now - timer.due) : 0)) % timer.delay;
       timer.delay = timers.clamp(timer.delay);
-      if (!timer.isCleared) arm(timer, clock.now + timer.delay - (late ?? 0));
+      if (!timer.isCleared) arm(timer, clock.now + timer.delay - late);
     }
   },
 };

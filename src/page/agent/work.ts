@@ -7,6 +7,7 @@ import { isDocument, real, setup } from './environment';
 import { on } from './moments';
 import { wrap } from './patches';
 import type { Hold, RunReport } from './protocol';
+import { timers } from './timers';
 
 const URGENCY = [undefined, 'a call', 'popup', 'navigation'];
 const open = new Map<Hold & { id: number }, number>();
@@ -62,7 +63,9 @@ export const work = {
     const own = (frames = { end, left: Math.max(count, earlier?.left ?? 0) });
     earlier?.end();
     // A document that is out of sight gets no frames. Any other is only slow, and no skip may pass its events.
-    const getsFrames = !!clock.running && window === window.top && document.visibilityState === 'visible';
+    // The browser still renders a page that `clock.hide()` has hidden.
+    const isRendered = timers.isPageHidden() || document.visibilityState === 'visible';
+    const getsFrames = !!clock.running && window === window.top && isRendered;
     const giveUp = real.setTimeout(() => finish(), getsFrames ? LIMITS.stuckMs : LIMITS.promptAnswerMs * own.left);
     const finish = (): void => {
       real.clearTimeout(giveUp);

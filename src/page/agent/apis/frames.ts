@@ -4,7 +4,7 @@ import { clock } from '../clock';
 import { real } from '../environment';
 import { on } from '../moments';
 import { wrap, wrapAccessor } from '../patches';
-import { timersById } from '../state';
+import { playwrightPolls, timersById } from '../state';
 import { timers } from '../timers';
 
 export const FRAME_MS = 16;
@@ -47,12 +47,13 @@ export function fakeFrames(): void {
         }
         const fire = (): unknown => byId.delete(id) && callback(argument());
         const due = clock.origin + FRAME_MS * (Math.floor((clock.now - clock.origin) / FRAME_MS + 1e-6) + 1);
-        const timer = timers.add('frame', FRAME_MS, fire, { due });
+        const throttleAs = name === 'AnimationFrame' && !playwrightPolls.has(callback) ? 'animation frame' : undefined;
+        const timer = timers.add('frame', FRAME_MS, fire, { due, throttleAs });
         const start = (onDue: () => void): number =>
           request([(own: unknown) => ((given = own), onDue()), options]) as number;
         // Either way the browser gives an id that none of its other callbacks has.
         const id = leaveToBrowser(timer, start, cancelReal);
-        if (!leavesToBrowser()) timer.cancelNative!();
+        if (!leavesToBrowser() || timers.isThrottled(timer)) timer.cancelNative!();
         byId.set(id, timer);
         return id;
       },

@@ -3,6 +3,7 @@ import { clock } from '../clock';
 import { real } from '../environment';
 import { on } from '../moments';
 import { patch, standIns, wrap } from '../patches';
+import { playwrightPolls } from '../state';
 import { work } from '../work';
 
 /** Playwright's own scripts in the page keep real time. They look for their functions where `page.clock` puts them. */
@@ -23,6 +24,7 @@ export function keepPlaywrightReal(): void {
     const real = builtins[key] as ((callback: () => void, delay?: number) => number) | undefined;
     builtins[key] = (callback: () => void, delay?: number): number | undefined => {
       if (!clock.reading.runsFreely || callback.name !== POLL_FUNCTION) return real?.(callback, delay);
+      playwrightPolls.add(callback);
       // On a clock that runs by itself, it looks as often as it would have.
       if (clock.running && standIns.has(key)) return standIns.get(key)!(callback, delay) as number;
       const poll = (): unknown => polls.delete(poll) && callback();

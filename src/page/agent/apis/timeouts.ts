@@ -2,7 +2,7 @@ import { canBeNative, leaveToBrowser } from '../alarm';
 import { clock } from '../clock';
 import { real } from '../environment';
 import { wrap } from '../patches';
-import { timersById } from '../state';
+import { playwrightPolls, timersById } from '../state';
 import { delay, timers } from '../timers';
 import { work } from '../work';
 
@@ -48,11 +48,15 @@ export function fakeTimeouts(): void {
       };
       const given = Math.max(0, Number(asked) | 0);
       const ms = timers.clamp(given) || (kind === 'interval' ? 1 : zeroDelay());
-      const timer = timers.add(kind, ms, fire, { source: isFunction ? real.toString.call(handler) : '' });
+      const source = isFunction ? real.toString.call(handler) : '';
+      const isImmediate = kind === 'timeout' && given === 0;
+      const throttleAs = playwrightPolls.has(handler as object) ? undefined : isImmediate ? 'immediate' : 'delayed';
+      const timer = timers.add(kind, ms, fire, { source, throttleAs });
       // Either way the browser gives an id that none of its other timers has.
-      const id = canBeNative()
-        ? leaveToBrowser(timer, (onDue) => real[set](onDue, given), real.clearTimeout)
-        : unusedId();
+      const id =
+        canBeNative() && !timers.isThrottled(timer)
+          ? leaveToBrowser(timer, (onDue) => real[set](onDue, given), real.clearTimeout)
+          : unusedId();
       byId.set(id, timer);
       return id;
     });

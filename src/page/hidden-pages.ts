@@ -1,0 +1,129 @@
+import type { BrowserContext, Frame, Page } from '@playwright/test';
+import { quietly } from '../playwright/channel';
+import { LIMITS } from '../time/limits';
+import { native, orGiveUp } from '../time/natives';
+import type { CallGate, GateHost } from './call-gate';
+import { changeVisibility, startHidden } from './scripts';
+import type { Script } from './standby';
+
+const ignore = (): void => {};
+
+interface HiddenPagesHost extends GateHost {
+  readonly gate: CallGate;
+}
+
+/** The state of a page that has been hidden at least once. */
+interface PageState {
+  /** The virtual time at which the page was hidden, or `null` while it is visible. */
+  hiddenAt: number | null;
+  /** The virtual time of the latest call of `clock.hide()` or `clock.show()` that changed the state. */
+  changedAt: number;
+  /** The init script that gives `hiddenAt` to the page's new documents. */
+  initScript: Promise<Script> | undefined;
+  /** Settles when the latest change has reached the page's documents. */
+  updated: Promise<void> | undefined;
+  readonly onFrameNavigated: (frame: Frame) => void;
+}
+
+/** Remembers which pages the test has hidden, and keeps their present and future documents informed. */
+export class HiddenPages {
+  private readonly states = new Map<Page, PageState>();
+
+  constructor(private readonly pages: HiddenPagesHost) {}
+
+  /** The virtual time at which the page was hidden, or `null` if it is visible. */
+  hiddenAt(page: Page): number | null {
+    return this.states.get(page)?.hiddenAt ?? null;
+  }
+
+  /** Hides or shows a page whose context is on the clock. Does nothing if the page is already in that state. */
+  async setHidden(page: Page, isHidden: boolean): Promise<void> {
+    const { time, contexts, gate } = this.pages;
+    if (isHidden === (this.hiddenAt(page) !== null)) return await this.states.get(page)?.updated;
+    const state = this.states.get(page) ?? this.track(page);
+    state.changedAt = time.now();
+    state.hiddenAt = isHidden ? state.changedAt : null;
+    state.updated = time.driver.hold(async () => {
+      // The context may still be getting its agents, and in skip mode a blank page gets an agent only on demand.
+      await contexts.attach(page.context());
+      await contexts.prepareBlank(page);
+      // Documents learn the time lazily, and the listeners of the events must see the present.
+      if (!time.driver.running) await gate.tellTime('if behind');
+      await this.updateDocuments(page, state);
+    });
+    await state.updated;
+  }
+
+  /** Shows the hidden pages of a context that leaves the clock, since the context may outlive the test. */
+  async release(context: BrowserContext): Promise<void> {
+    const released = [...this.states].filter(([page]) => page.context() === context);
+    if (released.length === 0) return;
+    const shown = released.map(async ([page, state]) => {
+      this.states.delete(page);
+      page.off('framenavigated', state.onFrameNavigated);
+      if (state.hiddenAt === null || page.isClosed()) return;
+      state.hiddenAt = null;
+      await this.updateDocuments(page, state);
+    });
+    // A page that is stuck must not stop the teardown. It still takes the calls once it responds again.
+    await orGiveUp(Promise.all(shown), LIMITS.stuckMs);
+  }
+
+  private track(page: Page): PageState {
+    const state: PageState = {
+      hiddenAt: null,
+      changedAt: 0,
+      initScript: undefined,
+      updated: undefined,
+      // A navigation that was under way during a change may have missed the new init script.
+      onFrameNavigated: (frame) => void this.updateFrame(frame, state),
+    };
+    this.states.set(page, state);
+    page.on('framenavigated', state.onFrameNavigated);
+    return state;
+  }
+
+  private async updateDocuments(page: Page, state: PageState): Promise<void> {
+    // The init script goes first, so that a frame that is attached in between is not missed.
+    await this.unlessPageIsBlocked(page, this.replaceInitScript(page, state));
+    const frames = page.frames().filter((frame) => this.pages.newFrames.hasDocument(frame));
+    await Promise.all(frames.map((frame) => this.updateFrame(frame, state)));
+  }
+
+  private async updateFrame(frame: Frame, state: PageState): Promise<void> {
+    const { documents, clockId } = this.pages;
+    const update = (): Promise<unknown> =>
+      frame.evaluate(changeVisibility, [clockId, state.hiddenAt, state.changedAt] as const);
+    // The call fails if the document goes away. The frame's next document gets the state from the init script.
+    await documents.unlessStalled(frame, update).catch(ignore);
+    this.pages.markStale();
+  }
+
+  private async replaceInitScript(page: Page, state: PageState): Promise<void> {
+    const [previous, argument] = [state.initScript, [this.pages.clockId, state.hiddenAt] as const];
+    const replace = async (): Promise<Script> => {
+      const outdated = await previous;
+      // Older versions of Playwright cannot remove an init script. There a newer script runs later, and overrides it.
+      const needsScript = argument[1] !== null || !outdated?.dispose;
+      const script = needsScript ? await page.addInitScript(startHidden, argument) : undefined;
+      await outdated?.dispose?.();
+      return script;
+    };
+    // The calls fail if the page closes, and a closed page has no more documents.
+    state.initScript = quietly(page, replace).catch(ignore);
+    await state.initScript;
+  }
+
+  /**
+   * A page that is navigating, or has a dialog open, answers a call only afterwards, and may need time to move first.
+   * The call still takes effect, so waiting for the answer would only risk a deadlock.
+   */
+  private async unlessPageIsBlocked(page: Page, call: Promise<void>): Promise<void> {
+    const { traffic, documents } = this.pages;
+    const [answered, start] = [call.then(() => true), native.now()];
+    while (!(await orGiveUp(answered, LIMITS.recheckMs))) {
+      if (page.frames().some((frame) => traffic.isNavigating(frame))) return;
+      if (documents.blockage(page, native.now() - start)) return;
+    }
+  }
+}
