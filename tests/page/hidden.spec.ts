@@ -247,7 +247,7 @@ for (const mode of ['manual', 'flow'])
   });
 
 onFakeClock('a hidden page', { mode: 'manual', workers: true }, () => {
-  test('does not slow its worker', async ({ page, serve, clock }) => {
+  test('does not slow its worker', { tag: ['@chromium', '@local'] }, async ({ page, serve, clock }) => {
     const beat = script(`const times = []; setInterval(() => times.push(Date.now()), 250);
       onmessage = () => postMessage(times); postMessage('started')`);
     await page.goto(await serve({ '/': '<body>', '/beat.js': beat }));
@@ -286,7 +286,9 @@ onFakeClock('a hidden page', { mode: 'manual', workers: true }, () => {
 
   test('has no new names, and its getters look built in', async ({ page, serve, clock }) => {
     await page.goto(await serve('<body>'));
+    // In Firefox, Playwright adds a helper of its own some time after the load.
     const describe = `[window, document, Document.prototype].flatMap((each) => Reflect.ownKeys(each).map(String)).sort()
+      .filter((name) => name !== '__pw_bidiInsertText')
       .concat(String(document.hasFocus), String(Object.getOwnPropertyDescriptor(Document.prototype, 'hidden').get))`;
     const before = await page.evaluate(describe);
     await clock.hide(page);
