@@ -3,5 +3,13 @@ export function browserTests(args) {
   const hasFilter = args.length > 0 && !args[0].startsWith('-');
   return hasFilter
     ? args
-    : ['tests/page/', 'tests/flow/', 'tests/skip/outside', 'tests/libraries/page', 'tests/server/clock', ...args];
+    : [
+        'tests/page/',
+        'tests/recordings/',
+        'tests/flow/',
+        'tests/skip/outside',
+        'tests/libraries/page',
+        'tests/server/clock',
+        ...args,
+      ];
 }

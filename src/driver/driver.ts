@@ -110,6 +110,11 @@ export class Driver {
     return this.scheduler.isAwaiting;
   }
 
+  /** Resolves once the participant in another process that is being run has reported. */
+  get runInProgress(): Promise<void> | undefined {
+    return this.scheduler.awaited;
+  }
+
   get goals(): Goal[] {
     return this.owners.map((owner) => owner.goal());
   }

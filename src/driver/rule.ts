@@ -131,7 +131,11 @@ export function decide(state: DriverState): Decision {
   if (holds.blocking.length > 0) return wait('work is busy', state, holds);
 
   const isReached = (goal: Goal): boolean => limitOf(goal, state) <= now || (goal.kind === 'moment' && isHeld);
-  const reached = goals.some(isReached) ? [...goals.keys()].filter((index) => isReached(goals[index]!)) : undefined;
+  // A moment ends first, since no work was weighed for it, and the call that follows it is work for the other goals.
+  const endsNow = goals.some((goal) => goal.kind === 'moment' && isReached(goal))
+    ? (goal: Goal): boolean => goal.kind === 'moment' && isReached(goal)
+    : isReached;
+  const reached = goals.some(endsNow) ? [...goals.keys()].filter((index) => endsNow(goals[index]!)) : undefined;
   const behind = reached ? parties.findIndex((party) => isBehind(party.sync)) : -1;
   if (behind >= 0) return run(behind, 'a goal is about to end', state, holds);
   const looker = goals.findIndex(({ looks }) => looks && looks.next !== 'not yet');

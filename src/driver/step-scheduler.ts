@@ -55,6 +55,11 @@ export class StepScheduler {
     return this.awaiting;
   }
 
+  /** The promise that a step is waiting for. */
+  get awaited(): Promise<void> | undefined {
+    return this.awaiting && typeof this.next === 'object' ? this.next : undefined;
+  }
+
   wake(): void {
     this.woken = true;
     if (this.isQueued || this.awaiting || this.ended) return;

@@ -23,7 +23,7 @@ export interface Sightings {
   /** When the page first answered. */
   readonly answeredAt: number;
   /** Resolves once the page has reported. Returns why the state could have been missed. */
-  collect(): Promise<string[]>;
+  readonly collect: () => Promise<string[]>;
 }
 
 export function checkLocator(subject: unknown, matcher: string): asserts subject is Locator {
@@ -49,9 +49,13 @@ export async function withSightings<T>(
   });
   const isWanted = (state: unknown): boolean => state !== undefined && !!state === visible;
   const watch = new LocatorWatch(session, locator, 'visibility', {
-    onChange: (state, _, when) => void (isWanted(state) && log.add(undefined, when)),
-    // What comes after the state was reached no longer matters.
-    onError: (error) => void (log.length === 0 && !isWanted(watch.initial) && log.fail(error)),
+    onChange(state, _, when) {
+      if (isWanted(state)) log.add(undefined, when);
+    },
+    onError(error) {
+      // What comes after the state was reached no longer matters.
+      if (log.length === 0 && !isWanted(watch.initial)) log.fail(error);
+    },
   });
   log.source = watch;
   await watch.start();

@@ -88,6 +88,6 @@ export async function toSettleWithin(
   const answer = await (isLocator(subject) || isPage(subject)
     ? watchPage(this, subject, maxMs, quietMs)
     : watchRecording(this, subject, maxMs, quietMs));
-  const expected = `settle within ${formatDuration(maxMs)}, and then stay quiet for ${formatDuration(quietMs)}`;
+  const expected = `settle within ${formatDuration(maxMs)}, to a quiet span of ${formatDuration(quietMs)}`;
   return report(this, 'toSettleWithin', { ...answer, expected });
 }

@@ -41,7 +41,7 @@ export async function waitForEntries(
     logs.some(({ error }) => error) || logs.reduce((sum, { length }) => sum + length, 0) >= orEntries;
   let stops: (() => void)[] = [];
   const until = new Promise<void>((resolve) => {
-    stops = logs.map((log) => log.onChange(() => void (isEnough() && resolve())));
+    stops = logs.map((log) => log.onChange(() => (isEnough() ? resolve() : undefined)));
     if (isEnough()) resolve();
   });
   const whole: Wait = { ...wait, until, observer: observerOf(logs) };

@@ -128,7 +128,9 @@ export function createRecorders(session: Session): Recorders {
       checkLocator(locator, 'texts');
       const name = nameIn(options, 'texts', `texts of ${String(locator)}`);
       return await recordLocator<string | null>(locator, name, 'text', (log) => ({
-        onChange: (text, before = null, when) => void (text !== before && log.add(text as string | null, when)),
+        onChange(text, before, when) {
+          if (text !== (before ?? null)) log.add(text as string | null, when);
+        },
       }));
     },
 

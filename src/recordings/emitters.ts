@@ -16,7 +16,7 @@ export function listenToSource(source: unknown, name: string | symbol, listener:
   const removers = add === 'addEventListener' ? ['removeEventListener'] : ['off', 'removeListener'];
   const remove = removers.find((key) => typeof methods[key] === 'function');
   let isListening = true;
-  const own: Listener = (first) => void (isListening && listener(first));
+  const own: Listener = (first) => (isListening ? listener(first) : undefined);
   methods[add]!(name, own);
   return () => {
     isListening = false;

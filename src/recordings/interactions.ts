@@ -19,19 +19,43 @@ export interface Interactions {
   readonly doubts: readonly string[];
 }
 
+interface Span {
+  readonly name: string;
+  readonly from: number;
+  readonly ms: number;
+  readonly listenersMs?: number;
+}
+
+/** The events of one input are painted together, so the one with the slowest listeners is named for them all. */
+function slowestOf(events: readonly Span[], scripts: readonly Span[]): Interaction | undefined {
+  const [slowest] = events.toSorted((a, b) => b.ms - a.ms);
+  if (!slowest) return undefined;
+  const overlaps = ({ from, ms }: Span): boolean => from < slowest.from + slowest.ms && slowest.from < from + ms;
+  const [culprit = slowest] = events.filter(overlaps).sort((a, b) => (b.listenersMs ?? 0) - (a.listenersMs ?? 0));
+  const [script] = scripts.filter(overlaps).sort((a, b) => b.ms - a.ms);
+  return {
+    name: culprit.name,
+    ms: slowest.ms,
+    script: script && `${script.name}, which ran for ${Math.round(script.ms)}ms`,
+  };
+}
+
 /** Runs `action`, and measures the clicks, taps and keys in all frames of the page meanwhile. */
 export async function measureInteractions(session: Session, page: Page, action: () => unknown): Promise<Interactions> {
-  let [inputs, slowest, error]: [number, Interaction | undefined, string | undefined] = [0, undefined, undefined];
+  const events: Span[] = [];
+  const scripts: Span[] = [];
+  let inputs = 0;
+  let error: string | undefined;
   const subscription = new Subscription(session, {
     target: page,
     query: { kind: 'inputs' },
     isOfMainFrame: false,
     onReport(report) {
       if (report.type === 'error') error = report.message;
-      if (report.type !== 'input' && report.type !== 'interaction') return;
-      if (report.ms === undefined) inputs++;
-      // The events of one input are painted together, and the last of them is the one that apps act on.
-      else if (report.ms >= (slowest?.ms ?? 0)) slowest = { ...report, ms: report.ms };
+      else if (report.type === 'script') scripts.push(report);
+      else if (report.type === 'interaction') events.push(report);
+      else if (report.type === 'input' && report.ms === undefined) inputs++;
+      else if (report.type === 'input') events.push({ name: report.name, from: NaN, ms: report.ms! });
     },
   });
   await subscription.start();
@@ -39,7 +63,7 @@ export async function measureInteractions(session: Session, page: Page, action: 
     if (!error) await action();
     const doubts = await subscription.collect();
     if (error) throw new Error(`toRespondWithin() cannot measure here: ${error}. Run this test in Chromium.`);
-    return { inputs, slowest, doubts };
+    return { inputs, slowest: slowestOf(events, scripts), doubts };
   } finally {
     await subscription.stop();
   }

@@ -80,8 +80,10 @@ export class LocatorState {
   }
 
   private apply(document: KnownDocument, report: Report, when: Occurrence): void {
-    if (report.type === 'document') document.mayHaveMissed = report.mayHaveMissed;
-    else if (report.type === 'event') {
+    if (report.type === 'missed') {
+      document.mayHaveMissed = true;
+      this.update(when, false);
+    } else if (report.type === 'event') {
       if (this.find().some((found) => found.document === document)) this.listener.onEvent(when);
     } else if (report.type === 'detached') {
       this.shown.delete(`${document.id}/${report.frame}`);
@@ -103,7 +105,7 @@ export class LocatorState {
     if (count > 1) return this.listener.onAmbiguity(count);
     const value = found[0]?.match.value ?? null;
     const state = value === true ? found[0]!.isFrameVisible : value;
-    if (state === this.state) return;
+    if (state === this.state || this.shown.size === 0) return;
     this.state = state;
     this.listener.onState(state, when, isInitial);
   }

@@ -77,7 +77,7 @@ export class LocatorWatch implements LogSource {
       query: { kind: 'locator', selector, depth, reads },
       isOfMainFrame: depth === 0 && isOfOneDocument(selector),
       onReport: (report, when) => (report.type === 'error' ? this.fail(report.message) : tracker.take(report, when)),
-      onDocument: (each, document) => void (each === frame && tracker.beginIn(document)),
+      onDocument: (each, document) => (each === frame ? tracker.beginIn(document) : undefined),
     });
     await this.subscription.start();
     await this.untilPlaced();

@@ -100,6 +100,21 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     this.redate(sighted, occurrenceOf(sighted.when, this.context, { real: epoch }));
   }
 
+  /** Calls `listener`, now or later, when the script that began this request or its redirects gets the response. */
+  private onAnswer(request: Request, listener: (when: Occurrence) => void): void {
+    const call = this.calls.get(firstOf(request));
+    if (call?.answered) listener(call.answered);
+    else call?.answerListeners.push(listener);
+  }
+
+  /** A script does not see a redirect, and Playwright may report one only after the script has got the last response. */
+  private keepBeforeAnswer(request: Request, sighted: Sighted<T>): void {
+    this.onAnswer(request, (when) => {
+      if (sighted.when.at > when.at || sighted.when.sequence > when.sequence)
+        this.redate(sighted, { ...when, sequence: when.sequence - 0.5 });
+    });
+  }
+
   private onRequest(request: Request): void {
     const heard = this.heardNow();
     const sighted: Sighted<T> = { when: heard };
@@ -110,6 +125,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     if (this.records !== 'request') return;
     this.requests.set(request, sighted);
     this.dateByBrowser(sighted, startTimeOf(request));
+    if (request.redirectedFrom()) this.keepBeforeAnswer(request, sighted);
     this.addIfMatching(request as T, sighted);
   }
 
@@ -119,9 +135,8 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     if (this.records === 'request') return this.dateByBrowser(this.requests.get(request), startTime);
     const sighted: Sighted<T> = { when: this.heardNow() };
     if (responseStart >= 0) this.dateByBrowser(sighted, startTime + responseStart);
-    const call = isRedirect(response) ? undefined : this.calls.get(firstOf(request));
-    if (call?.answered) this.redate(sighted, call.answered);
-    else if (call) call.onAnswered = (when) => this.redate(sighted, when);
+    if (isRedirect(response)) this.keepBeforeAnswer(request, sighted);
+    else this.onAnswer(request, (when) => this.redate(sighted, when));
     this.addIfMatching(response as T, sighted);
   }
 

@@ -76,6 +76,7 @@ export class Subscription implements LogSource {
   private readonly waiting = new Set<() => void>();
   private clockDoubts: ClockDoubts | undefined;
   private isLeaving = false;
+  private latestAt = -Infinity;
 
   constructor(
     private readonly session: Session,
@@ -121,6 +122,10 @@ export class Subscription implements LogSource {
   }
 
   async collect(): Promise<string[]> {
+    // A page reports while it is still firing timers, and before Node's clock has got as far as its own.
+    await this.session.virtual?.driver.runInProgress;
+    const { time, latestAt } = this;
+    if (time.isExact && latestAt > time.now()) await time.wait({ deadline: latestAt, until: new Promise(ignore) });
     const unanswered = subscriptions.has(this.id) ? await this.session.hold(() => this.askAll(true)) : [];
     return [...this.doubts, ...unanswered, ...(this.clockDoubts?.list() ?? [])];
   }
@@ -143,6 +148,7 @@ export class Subscription implements LogSource {
     known.received++;
     const own = occurrenceOf(heard.get(time)!, this.context, ('since' in report && report.since) || stamp, document);
     const when = own.at < known.notBefore ? { ...own, at: known.notBefore } : own;
+    if (time.isExact) this.latestAt = Math.max(this.latestAt, when.at);
     if (report.type === 'leaving') this.followClock()?.noteLeaving(when.at, report.nextTimerAt ?? Infinity);
     if (report.type === 'leaving' || report.type === 'document') this.isLeaving = report.type === 'leaving';
     this.topic.onReport(report, when);
@@ -153,7 +159,9 @@ export class Subscription implements LogSource {
   async until(isMet: () => boolean, ms: number): Promise<boolean> {
     if (isMet()) return true;
     let wake = ignore;
-    await orGiveUp(new Promise<void>((resolve) => this.waiting.add((wake = () => void (isMet() && resolve())))), ms);
+    const met = new Promise<void>((resolve) => (wake = () => (isMet() ? resolve() : undefined)));
+    this.waiting.add(wake);
+    await orGiveUp(met, ms);
     this.waiting.delete(wake);
     return isMet();
   }

@@ -16,15 +16,13 @@ let bundle: string | undefined;
 /** Adds a query, and the watcher if the document has none. Its result is a `Receipt`. */
 export function addScript(id: number, query: Query, arrival: Arrival): string {
   bundle ??= readFileSync(path.join(__dirname, '../page/watcher.bundle.js'), 'utf8');
-  // A frame keeps its window, and so an outdated watcher, when a real document replaces its first blank one.
   return withBuiltins(`
-    if (${WATCHER}?.document !== document) { ${WATCHER}?.removeAll(); ${bundle} }
+    if (!${WATCHER}) { ${bundle} }
     return ${WATCHER}.add(${id}, ${JSON.stringify(query)}, '${arrival}');`);
 }
 
 /** Its result is a `Receipt`, or `undefined` in a document that lacks the query. */
-export const collectScript = (id: number, isFinal: boolean): string =>
-  `${WATCHER}?.document === document ? ${WATCHER}.collect(${id}, ${isFinal}) : undefined`;
+export const collectScript = (id: number, isFinal: boolean): string => `${WATCHER}?.collect(${id}, ${isFinal})`;
 
 export const removeScript = (id: number): string => `${WATCHER}?.remove(${id})`;
 

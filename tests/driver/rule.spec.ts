@@ -75,6 +75,7 @@ const TABLES: Record<string, [title: string, given: object, decision: string][]>
     ['an advance waits for the work of its timers', { ...busy(100), goals: [advance(500, { ownsWorkAfter: 0 })] }, 'wait'],
     ['and not for older work', { ...busy(100), goals: [advance(500)] }, 'move to 100'],
     ['unless that asks for it', { ...busy(100, { holdsLaterAdvancesMs: 500 }), goals: [advance(500)] }, 'wait'],
+    ['a call that only watches gets ioGrace from a matcher', { realNow: 2000, ...busy(60_000, { awaitsEvent: true }), goals: [matcher(90_000)] }, 'move to 60000'],
     ['a moment waits for none', { ...busy(100), goals: [moment(16)] }, 'move to 16'],
   ],
   'an absence': [

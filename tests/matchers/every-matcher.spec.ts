@@ -6,6 +6,11 @@ async function* every(ms) {
   for (let n = 1; ; n++) yield await sleep(ms, n);
 }
 
+/** Yields so many values at once, and then ends. */
+async function* atOnce(amount) {
+  for (let n = 1; n <= amount; n++) yield n;
+}
+
 function trueAfter(ms) {
   let ready = false;
   setTimeout(() => (ready = true), ms);
@@ -158,6 +163,91 @@ const cases: Record<string, { passes; fails; says: RegExp; misuses: [unknown[], 
     fails: () => [() => sleep(1).then(() => block(60)), 20],
     says: /Received: blocked it for [\d.]+ms\nClock: {4}real/,
     misuses: [[[never(), 10], /needs a function/]],
+  },
+  toRunTimes: {
+    passes: () => [atOnce(0), 0, { within: 20 }],
+    fails: () => [every(1), 2, { within: '30s' }],
+    says: /Received: ran 3 times[^]*> 3\. at/,
+    misuses: [
+      [[42, 1], /needs a recording, a probe or an async iterable, but got 42/],
+      [[every(1), 1.5], /whole number of 0 or more, but got 1.5/],
+      [[every(1), 1, { timeout: 1 }], /has no option 'timeout'/],
+    ],
+  },
+  toRunAtMost: {
+    passes: () => [atOnce(2), 2, { per: '1m', within: 20 }],
+    fails: () => [every(1), 2, { per: '1m', within: '30s' }],
+    says: /Received: ran 3 times in \d+ms/,
+    misuses: [
+      [[every(1), 0, { per: 1 }], /but got 0. For none, use toRunTimes\(0\)/],
+      [[every(1), 1], /must be an object of options, but is undefined/],
+      [[every(1), 1, {}], /per must be a duration/],
+    ],
+  },
+  toRunWithGaps: {
+    passes: () => [every(20), [[19, '30s'], 20], { tolerance: '30s' }],
+    fails: () => [every(10), ['1m']],
+    says: /Received: gap 1 should be .+, but is \d+ms/,
+    misuses: [
+      [[every(1), '1s'], /needs an array of one or more gaps.*but got '1s'/],
+      [[every(1), [[1]]], /must be a duration or \[min, max\], but is \[ 1 \]/],
+      [[every(1), [[2, 1]]], /min \(2ms\) must not be more than max/],
+    ],
+  },
+  toRunAfter: {
+    passes: () => [every(20), atOnce(1), { max: '30s' }],
+    fails: () => [every(20), atOnce(1), { min: '1m' }],
+    says: /Received: entry 1 came \d+ms after its cause/,
+    misuses: [
+      [[every(1), 'keys'], /but got 'keys'/],
+      [[every(1), every(1), { max: '5' }], /max needs a unit/],
+    ],
+  },
+  toBeFollowedBy: {
+    passes: () => [atOnce(1), every(20), { max: '30s' }],
+    fails: () => [every(20), atOnce(1), { max: 20 }],
+    says: /Received: entry 1 was not followed in time/,
+    misuses: [[[every(1), every(1), { min: 2, max: 1 }], /min \(2ms\) must not be more than max/]],
+  },
+  toYieldSequence: {
+    passes: () => [every(1), [1, expect.any(Number)]],
+    fails: () => [every(1), [1, 3]],
+    says: /Received: value 2 differs[^]*> 2\. at .*: 2/,
+    misuses: [[[every(1), []], /needs an array of one or more values, but got \[\]/]],
+  },
+  toSettleWithin: {
+    passes: () => [atOnce(2), '30s', { quietFor: 20 }],
+    fails: () => [every(10), 20, { quietFor: 300 }],
+    says: /Received: still changing after \d+ms/,
+    misuses: [
+      [[42, 1], /needs a Page, a Locator, a recording, a probe or an async iterable, but got 42/],
+      [[every(1), 1, { quietFor: 0 }], /quietFor must be more than 0/],
+    ],
+  },
+  toAppearDuring: {
+    needsPage: true,
+    passes: async (page) => [
+      await toggledAfter(page, 600_000, true),
+      () => page.evaluate('document.querySelector("p").hidden = false'),
+    ],
+    fails: async (page) => [await toggledAfter(page, 600_000, true), () => {}],
+    says: /Received: never visible/,
+    misuses: [[['p', () => {}], /needs a Locator, but got 'p'/]],
+  },
+  toRespondWithin: {
+    needsPage: true,
+    passes: (page) => [page, '30s', () => page.mouse.click(1, 1)],
+    fails: async (page) => {
+      await page.evaluate(
+        'onkeydown = () => { for (let n = 0, x = 1; n < 3e7; n++) window.x = x = (x * 31 + n) % 1000003; }; 0',
+      );
+      return [page, 16, () => page.keyboard.press('a')];
+    },
+    says: /Received: key\w+ was painted after \d+ms/,
+    misuses: [
+      [['page', 100, () => {}], /needs a Page, but got 'page'/],
+      [['page', 10, () => {}], /max must be 16ms or more.*but is 10/],
+    ],
   },
 };
 

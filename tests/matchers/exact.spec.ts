@@ -128,6 +128,8 @@ onFakeClock('durations', { mode: 'manual' }, () => {
       '1d': 86_400_000,
       '3 Minutes': 180_000,
       '.5 sec': 500,
+      '1h30m': 5_400_000,
+      '1 min 30.5s': 90_500,
       '01:30': 90_000,
       '1:00:05': 3_605_000,
     };
@@ -136,7 +138,22 @@ onFakeClock('durations', { mode: 'manual' }, () => {
   });
 
   test('are refused by name and value', async ({ clock }) => {
-    for (const bad of ['', '-1s', '1 fortnight', '1:75', '1h30', NaN, -1, null, {}, 5n, true]) {
+    for (const bad of [
+      '',
+      '-1s',
+      '1 fortnight',
+      '1:75',
+      '1h30',
+      '30m1h',
+      '1m30m',
+      '1h 5 fortnights',
+      NaN,
+      -1,
+      null,
+      {},
+      5n,
+      true,
+    ]) {
       expect(await messageOf(() => expect(never()).toResolveWithin(bad as any))).toMatch(/^max must be a duration/);
     }
     expect(clock.now()).toBe(0);

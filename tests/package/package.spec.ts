@@ -76,7 +76,8 @@ test('imports point one way', () => {
     skip: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],
     stack: ['clock', 'driver', 'node', 'page', 'playwright', 'server', 'time'],
     server: ['clock', 'driver', 'node', 'playwright', 'time'],
-    matchers: ['clock', 'page', 'playwright', 'session', 'time', 'timeline'],
+    recordings: ['clock', 'page', 'playwright', 'session', 'time', 'timeline'],
+    matchers: ['clock', 'page', 'playwright', 'recordings', 'session', 'time', 'timeline'],
   };
   for (const [layer, below] of Object.entries(allowed)) {
     const directory = path.join(root, 'src', layer);

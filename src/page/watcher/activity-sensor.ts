@@ -10,14 +10,15 @@ const isFiniteAndRunning = ({ playState, effect, timeline }: Animation): boolean
 
 /** Reports each change of the DOM, and when finite animations begin and end. */
 export function activitySensor(host: SensorHost): Sensor {
-  const roots: (Document | ShadowRoot)[] = [];
   let changed: Node | undefined;
   let wasAnimating = false;
   return {
-    onRoot: (root) => void roots.push(root),
     onMutations: ([first]) => void (changed ??= first!.target),
     check() {
-      const animation = roots.flatMap((root) => root.getAnimations()).find(isFiniteAndRunning);
+      const animation = host
+        .roots()
+        .flatMap((root) => root.getAnimations())
+        .find(isFiniteAndRunning);
       const isAnimating = !!animation;
       if (!changed && isAnimating === wasAnimating) return;
       const what = changed

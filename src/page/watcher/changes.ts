@@ -31,6 +31,8 @@ export interface ChangeListener {
   onRoot(root: Document | ShadowRoot): void;
   /** `document.open()` may have dropped the listeners. */
   onNewContent(): void;
+  /** Scripts have run in a new document before it was followed. */
+  onMissed(): void;
   check(): void;
 }
 
@@ -63,6 +65,9 @@ export class Changes {
       const prototype = (Reflect.get(globalThis, name) as { prototype: object } | undefined)?.prototype;
       for (const key of keys) cleanups.wrap(prototype, key, (call) => (this.checkSoon(), call()));
     }
+    // If a script has read a frame's first, blank window, the frame's real document keeps that window and this watcher,
+    // and runs no init script. A task that is queued now comes before that document's parser.
+    cleanups.listen(window, 'pagehide', () => real.setTimeout(() => this.listener.check()));
     real.requestAnimationFrame(this.onFrame);
   }
 
@@ -72,11 +77,12 @@ export class Changes {
 
   /** The document, and the open shadow roots that are in it. */
   roots(): (Document | ShadowRoot)[] {
-    return [...this.known].filter((root) => root.isConnected);
+    return [...this.known].filter((root) => root === document || (root.isConnected && root.ownerDocument === document));
   }
 
   /** Passes on the mutations that the browser has yet to deliver. Returns whether there were any. */
   flush(): boolean {
+    if (!this.known.has(document)) this.followNewDocument();
     const records = this.observer.takeRecords();
     if (records.length > 0) this.take(records);
     return records.length > 0;
@@ -84,6 +90,13 @@ export class Changes {
 
   noteCheck(realMs: number): void {
     this.nextFrameCheckAt = real.now() + realMs / FRAME_CHECK_SHARE;
+  }
+
+  private followNewDocument(): void {
+    if (document.scripts.length > 0) this.listener.onMissed();
+    this.addRoot(document);
+    this.findRoots(document);
+    real.requestAnimationFrame(this.onFrame);
   }
 
   private readonly checkSoon = (): void => {

@@ -12,21 +12,24 @@ export function depthOfFrame(): number {
   return depth;
 }
 
+const isOfOtherOrigin = (frame: HTMLIFrameElement): boolean =>
+  frame.hasAttribute('sandbox') || (URL.canParse(frame.src) && new URL(frame.src).origin !== origin);
+
 /** The frames of this document. */
 export class Frames {
-  private readonly numbers = new Map<unknown, number>();
+  private readonly numbers = new Map<Element, number>();
   private lastNumber = 0;
 
   constructor(private readonly host: SensorHost) {}
 
   /** Takes the greetings of frames of other origins, which the page must not see. */
-  listen(onGreeting: (child: string, frame: unknown) => void): void {
+  listen(onGreeting: (child: string, frame: Element | null) => void): void {
     const { id, cleanups } = this.host;
     cleanups.listen(window, 'message', (event: MessageEvent) => {
       const prefix = `${GREETING}${id}:`;
       if (typeof event.data !== 'string' || !event.data.startsWith(prefix)) return;
       event.stopImmediatePropagation();
-      onGreeting(event.data.slice(prefix.length), event.source);
+      onGreeting(event.data.slice(prefix.length), event.source && this.elementOf(event.source));
     });
   }
 
@@ -34,22 +37,31 @@ export class Frames {
     const { id } = this.host;
     if (window === parent) return;
     try {
-      (parent as unknown as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.adopt(id, documentId, window);
+      (parent as unknown as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.adopt(id, documentId, frameElement);
     } catch {
       parent.postMessage(`${GREETING}${id}:${documentId}`, '*');
     }
   }
 
-  numberOf(frame: unknown): number {
+  numberOf(frame: Element): number {
     if (!this.numbers.has(frame)) this.numbers.set(frame, ++this.lastNumber);
     return this.numbers.get(frame)!;
   }
 
   reportDetached(): void {
     for (const [frame, number] of this.numbers) {
-      if (frame && !(frame as Window).closed) continue;
+      if (frame.isConnected) continue;
       this.numbers.delete(frame);
       this.host.add({ type: 'detached', frame: number });
     }
+  }
+
+  /**
+   * Reading the window of a frame that is about to load a document of this origin makes that document reuse the window,
+   * and run no init script. So frames of this origin are asked last.
+   */
+  private elementOf(source: MessageEventSource): Element | null {
+    const all = this.host.roots().flatMap((root) => [...root.querySelectorAll<HTMLIFrameElement>('iframe, frame')]);
+    return [...all.filter(isOfOtherOrigin), ...all].find(({ contentWindow }) => contentWindow === source) ?? null;
   }
 }

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../time/limits';
 import { SHORTEST_INTERACTION_MS } from './protocol';
-import { real } from './reporter';
+import { real, timeOrigin } from './reporter';
 import type { Sensor, SensorHost } from './sensor';
 
 /** The events that the browser groups into interactions. */
@@ -9,7 +9,13 @@ const INPUTS = ['pointerdown', 'pointerup', 'click', 'keydown', 'keyup'];
 const FRAMES_IN_FLIGHT = 4;
 
 interface LongFrame extends PerformanceEntry {
-  readonly scripts: { duration: number; invoker: string; sourceFunctionName: string; sourceURL: string }[];
+  readonly scripts: {
+    startTime: number;
+    duration: number;
+    invoker: string;
+    sourceFunctionName: string;
+    sourceURL: string;
+  }[];
 }
 
 const nextFrame = (): Promise<void> =>
@@ -19,15 +25,9 @@ const nextFrame = (): Promise<void> =>
     real.setTimeout(resolve, LIMITS.promptAnswerMs);
   });
 
-function longestScript(frames: readonly LongFrame[], { startTime, duration }: PerformanceEntry): string | undefined {
-  const [script] = frames
-    .filter((frame) => frame.startTime < startTime + duration && startTime < frame.startTime + frame.duration)
-    .flatMap(({ scripts }) => scripts)
-    .sort((a, b) => b.duration - a.duration);
-  if (!script) return undefined;
-  const { invoker, sourceFunctionName, sourceURL } = script;
+function nameOf({ invoker, sourceFunctionName, sourceURL }: LongFrame['scripts'][number]): string {
   const name = sourceFunctionName ? `${sourceFunctionName}(), from ${invoker}` : invoker;
-  return `${name}${sourceURL ? `, in ${sourceURL}` : ''}, which ran for ${Math.round(script.duration)}ms`;
+  return sourceURL ? `${name}, in ${sourceURL}` : name;
 }
 
 /** Reports each click, tap and key, and those that the browser's Event Timing finds slow. */
@@ -70,11 +70,13 @@ export function inputSensor(host: SensorHost): Sensor {
     );
 
   function reportInteractions(): void {
-    const frames = entries.filter(({ entryType }) => entryType !== 'event') as LongFrame[];
-    for (const entry of eventEntries()) {
-      if (!(entry as { interactionId?: number }).interactionId) continue;
-      host.send({ type: 'interaction', name: entry.name, ms: entry.duration, script: longestScript(frames, entry) });
+    for (const { name, startTime, duration, processingStart, processingEnd, interactionId } of eventEntries()) {
+      const listenersMs = processingEnd - processingStart;
+      if (interactionId)
+        host.send({ type: 'interaction', name, from: timeOrigin + startTime, ms: duration, listenersMs });
     }
+    for (const script of entries.flatMap((entry) => (entry as Partial<LongFrame>).scripts ?? []))
+      host.send({ type: 'script', name: nameOf(script), from: timeOrigin + script.startTime, ms: script.duration });
   }
 
   function reportOwnMeasures(): void {
@@ -92,7 +94,6 @@ export function inputSensor(host: SensorHost): Sensor {
 
   return {
     async finish() {
-      if (inputs.length === 0) return;
       for (let count = 0; count < FRAMES_IN_FLIGHT; count++) await nextFrame();
       const giveUpAt = real.now() + LIMITS.noticeMs;
       while (unreported().some(({ ms = 0 }) => ms > 2 * SHORTEST_INTERACTION_MS) && real.now() < giveUpAt)

@@ -38,9 +38,8 @@ export function locatorSensor(
     const [first] = elements;
     if (!first) return { count: 0 };
     if (part === lastPart) return { count: elements.length, value: read(first) };
-    const { contentWindow } = first as HTMLIFrameElement;
-    if (contentWindow === undefined) throw new Error(`it enters a <${first.localName}>, which is no <iframe>`);
-    return { count: elements.length, value: engines.isVisible(first), frame: frames.numberOf(contentWindow) };
+    if (!('contentWindow' in first)) throw new Error(`it enters a <${first.localName}>, which is no <iframe>`);
+    return { count: elements.length, value: engines.isVisible(first), frame: frames.numberOf(first) };
   }
 
   function check(isFinal: boolean): void {
@@ -65,7 +64,7 @@ export function locatorSensor(
     host.add({ type: 'matches', matches, searchesAllFrames, isInitial });
   }
 
-  function adopt(child: string, frame: unknown): void {
+  function adopt(child: string, frame: Element | null): void {
     // Node must know which frame the locator enters before it hears from the document there.
     check(false);
     if (frame) host.send({ type: 'child', child, frame: frames.numberOf(frame) });
@@ -88,6 +87,6 @@ export function locatorSensor(
     check,
     adopt,
     // Some events never reach the window: `load`, and those that do not leave their shadow root.
-    onRoot: (root) => void (hearsEvents && host.cleanups.listen(root, reads.event, onEvent)),
+    onRoot: (root) => (hearsEvents ? host.cleanups.listen(root, reads.event, onEvent) : undefined),
   };
 }

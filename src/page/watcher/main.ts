@@ -62,6 +62,7 @@ function startChanges(): void {
       engines?.forgetAll();
       forEachSensor((sensor) => sensor.onRoot?.(root));
     },
+    onMissed: () => running.forEach((_, id) => reporter.add(id, { type: 'missed' })),
     onNewContent: () => running.forEach(({ cleanups }) => cleanups.listenAgain()),
   });
   changes.start();
@@ -77,6 +78,7 @@ function hostFor(id: number, arrival: Arrival, cleanups: Cleanups): SensorHost {
     id,
     arrival,
     cleanups,
+    roots: () => changes?.roots() ?? [],
     add: (report) => reporter.add(id, report),
     send(report) {
       if (!cleanups.isActive) return;
@@ -91,8 +93,6 @@ function hostFor(id: number, arrival: Arrival, cleanups: Cleanups): SensorHost {
 const receipt = (id: number): Receipt => ({ document: documentId, real: stampNow().real, sent: reporter.sentFor(id) });
 
 const watcher: Watcher = {
-  document,
-
   add(id, query, arrival) {
     if (running.has(id)) return receipt(id);
     if (query.kind === 'locator' && !(Symbol.for(SELECTORS_NAME) in globalThis))
@@ -101,8 +101,8 @@ const watcher: Watcher = {
     check();
     const entry = { cleanups: new Cleanups(), sensor: {} as Sensor };
     running.set(id, entry);
-    const mayHaveMissed = arrival === 'late' && document.scripts.length > 0;
-    reporter.add(id, { type: 'document', isTop: window === parent, mayHaveMissed });
+    reporter.add(id, { type: 'document', isTop: window === parent });
+    if (arrival === 'late' && document.scripts.length > 0) reporter.add(id, { type: 'missed' });
     entry.cleanups.listen(window, 'beforeunload', () => {
       [isLeaving, leftWith] = [true, undefined];
       check();
@@ -125,13 +125,9 @@ const watcher: Watcher = {
   remove(id) {
     running.get(id)?.cleanups.run();
     running.delete(id);
-    if ([...running.values()].some(({ sensor }) => sensor.check)) return;
+    if ([...running.values()].some(({ sensor }) => 'check' in sensor)) return;
     changes?.stop();
     changes = undefined;
-  },
-
-  removeAll() {
-    for (const id of running.keys()) watcher.remove(id);
   },
 
   check() {

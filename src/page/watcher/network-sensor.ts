@@ -13,13 +13,13 @@ function absolute(url: unknown): string {
 export function networkSensor(host: SensorHost): Sensor {
   const { cleanups } = host;
   let lastId = 0;
-  function begin(url: string): number {
-    host.send({ type: 'request', id: ++lastId, url });
+  function begin(method: unknown, url: string): number {
+    host.send({ type: 'request', id: ++lastId, line: `${String(method).toUpperCase()} ${url}` });
     return lastId;
   }
 
-  cleanups.wrap(globalThis, 'fetch', (call, _self, [resource]: unknown[]) => {
-    const id = begin(absolute(resource));
+  cleanups.wrap(globalThis, 'fetch', (call, _self, [resource, options]: [unknown, RequestInit?]) => {
+    const id = begin(options?.method ?? (resource instanceof Request ? resource.method : 'GET'), absolute(resource));
     return (call() as Promise<Response>).then(
       (response) => (host.send({ type: 'response', id }), response),
       (error: unknown) => {
@@ -29,7 +29,7 @@ export function networkSensor(host: SensorHost): Sensor {
     );
   });
 
-  const urls = new WeakMap<XMLHttpRequest, string>();
+  const opened = new WeakMap<XMLHttpRequest, [method: unknown, url: string]>();
   const ids = new WeakMap<XMLHttpRequest, number>();
   function onState(this: XMLHttpRequest): void {
     const id = ids.get(this);
@@ -37,18 +37,18 @@ export function networkSensor(host: SensorHost): Sensor {
     ids.delete(this);
     host.send({ type: this.status === 0 ? 'failure' : 'response', id });
   }
-  cleanups.wrap(XMLHttpRequest.prototype, 'open', (call, request: XMLHttpRequest, [, url]: unknown[]) => {
-    urls.set(request, absolute(url));
+  cleanups.wrap(XMLHttpRequest.prototype, 'open', (call, request: XMLHttpRequest, [method, url]: unknown[]) => {
+    opened.set(request, [method, absolute(url)]);
     request.addEventListener('readystatechange', onState, true);
     return call();
   });
   cleanups.wrap(XMLHttpRequest.prototype, 'send', (call, request: XMLHttpRequest) => {
-    if (urls.has(request) && request.readyState === request.OPENED) ids.set(request, begin(urls.get(request)!));
+    if (opened.has(request) && request.readyState === request.OPENED) ids.set(request, begin(...opened.get(request)!));
     return call();
   });
 
   cleanups.wrap(Navigator.prototype, 'sendBeacon', (call, _self, [url]: unknown[]) => {
-    const id = begin(absolute(url));
+    const id = begin('POST', absolute(url));
     const isQueued = call();
     if (!isQueued) host.send({ type: 'failure', id });
     return isQueued;

@@ -46,7 +46,9 @@ export interface Match {
 
 export type Report =
   /** The first report of each document. */
-  | { readonly type: 'document'; readonly isTop: boolean; readonly mayHaveMissed: boolean }
+  | { readonly type: 'document'; readonly isTop: boolean }
+  /** Scripts have run in the document before the watcher could follow it. */
+  | { readonly type: 'missed' }
   /** The document `child` is in the frame with this number. */
   | { readonly type: 'child'; readonly child: string; readonly frame: number }
   | { readonly type: 'detached'; readonly frame: number }
@@ -59,12 +61,22 @@ export type Report =
       readonly since?: Stamp;
     }
   | { readonly type: 'event' }
-  | { readonly type: 'request'; readonly id: number; readonly url: string }
+  /** `line` is the method and the URL. */
+  | { readonly type: 'request'; readonly id: number; readonly line: string }
   | { readonly type: 'response' | 'failure'; readonly id: number }
   | { readonly type: 'activity'; readonly what: string; readonly isAnimating: boolean }
   /** `ms` is measured by the watcher, for an input whose document leaves before the browser reports on it. */
   | { readonly type: 'input'; readonly name: string; readonly ms?: number }
-  | { readonly type: 'interaction'; readonly name: string; readonly ms: number; readonly script?: string | undefined }
+  /** `from` is in real epoch milliseconds. `listenersMs` is the part of `ms` that the event's own listeners took. */
+  | {
+      readonly type: 'interaction';
+      readonly name: string;
+      readonly from: number;
+      readonly ms: number;
+      readonly listenersMs: number;
+    }
+  /** A script that has made a frame long. The browser tells only the outermost document of each origin. */
+  | { readonly type: 'script'; readonly name: string; readonly from: number; readonly ms: number }
   /** The document has begun to navigate. On the fake clock, its next timer is due at `nextTimerAt`. */
   | { readonly type: 'leaving'; readonly nextTimerAt: number | null }
   | { readonly type: 'error'; readonly message: string };
@@ -90,16 +102,14 @@ export interface Receipt {
 
 /** What Node, and the agent of the fake clock, call in a document. */
 export interface Watcher {
-  readonly document: Document;
   add(id: number, query: Query, arrival: Arrival): Receipt;
   /** Reports the present state. With `isFinal`, also what is still missing in a document that is loading. */
   collect(id: number, isFinal: boolean): Promise<Receipt> | undefined;
   remove(id: number): void;
-  removeAll(): void;
   /** Reports the present state. Returns whether there has been a report since the last call. */
   check(): boolean;
   /** A document in a frame of this document introduces itself. */
-  adopt(id: number, child: string, frame: unknown): void;
+  adopt(id: number, child: string, frame: Element | null): void;
 }
 
 export type WatcherGlobal = Record<symbol, Watcher | undefined>;

@@ -22,7 +22,7 @@ const log = console.dirxml.bind(console);
 const { stringify } = JSON;
 export const agent = (): AgentGlobal[symbol] => (globalThis as AgentGlobal)[Symbol.for(AGENT_NAME)];
 
-const timeOrigin = agent()?.realTimeOrigin ?? saved?.performance?.timeOrigin ?? performance.timeOrigin;
+export const timeOrigin = agent()?.realTimeOrigin ?? saved?.performance?.timeOrigin ?? performance.timeOrigin;
 
 export const documentId = crypto.getRandomValues(new Uint32Array(2)).join('-');
 export const stampNow = (): Stamp => ({ real: timeOrigin + real.now(), virtual: agent()?.now });

@@ -7,6 +7,8 @@ export interface SensorHost {
   readonly arrival: Arrival;
   /** They run when the query is removed. */
   readonly cleanups: Cleanups;
+  /** The document, and the open shadow roots that are in it. */
+  roots(): (Document | ShadowRoot)[];
   /** Adds a report to the message of the check that is running. */
   add(report: Report): void;
   /** Sends a report by itself, after all changes of the document that came before it. */
@@ -22,5 +24,5 @@ export interface Sensor {
   onRoot?(root: Document | ShadowRoot): void;
   /** Resolves once all that is owed has been reported. */
   finish?(): Promise<void>;
-  adopt?(child: string, frame: unknown): void;
+  adopt?(child: string, frame: Element | null): void;
 }

@@ -10,6 +10,7 @@ import type {
   FakeClockOptions,
   Fixture,
   PendingTimer,
+  Recording,
   Timeline,
   TimerFixtures,
   TimerOptions,
@@ -77,6 +78,34 @@ test('matchers', async ({ page, timeline, setInterval }) => {
   await expect([1]).toYield(1);
   // @ts-expect-error -- there is no such option
   await expect(promise).toRunBefore(promise, { timeOut: 1 });
+});
+
+test('recordings', async ({ page, timeline }) => {
+  const [locator, probe] = [page.locator('p'), timeline.probe('probe')];
+  const requests = await timeline.requests(page, (request) => request.method() === 'POST', { name: 'posts' });
+  typeOf((await requests.entries())[0]!.value.url()).is<string>();
+  typeOf(await timeline.texts(locator)).is<Recording<string | null>>();
+  typeOf(await timeline.events(locator, 'click')).is<Recording<string>>();
+  typeOf(await timeline.events<Error>(page, 'pageerror')).is<Recording<Error>>();
+  typeOf(await timeline.events(new EventTarget(), 'ping')).is<Recording<unknown>>();
+  for await (const response of await timeline.responses(page.context(), { name: 'all' }))
+    typeOf(response.status()).is<number>();
+  await expect(requests).toRunAfter(probe, { min: 1, max: '1s' });
+  await expect(probe).toRunWithGaps(['1s', [1, '2s']]);
+  await expect([requests, probe]).toRunInOrder();
+  await expect(requests).toYieldWithin(1);
+  await expect(page).toSettleWithin(1);
+  await expect(locator).toSettleWithin(1, { quietFor: 1 });
+  await expect(locator).not.toAppearDuring(() => locator.click());
+  await expect(page).toRespondWithin(200, () => locator.click());
+  await expect(page.title()).toResolveWithin(1, { clock: 'real' });
+
+  // @ts-expect-error -- a recording must be awaited
+  await expect(timeline.requests(page)).toRunTimes(1);
+  // @ts-expect-error -- a rate needs its span
+  await expect(requests).toRunAtMost(1, {});
+  // @ts-expect-error -- only a page responds
+  await expect(locator).toRespondWithin(200, () => {});
 });
 
 const fakeClock: FakeClockOptions = { now: new Date(), mode: 'manual', toFake: ['Date'], keepReal: ['pg', /db/] };
