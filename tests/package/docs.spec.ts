@@ -16,7 +16,7 @@ function callsInTables(text) {
   return [...text.matchAll(/\| `((?:await |clock\.|test\.use|set)[^`]*)` +\|$/gm)].map(([, call]) =>
     call.startsWith('test.use')
       ? `${call};\ntest('option', ({ clock }) => clock.flush());`
-      : `test.use({ fakeClock: { now: 0 } });\ntest('call', async ({ clock }) => { const callback = () => {}; void (${call}); });`,
+      : `test.use({ fakeClock: { mode: 'manual', now: 0 } });\ntest('call', async ({ clock }) => { const callback = () => {}; void (${call}); });`,
   );
 }
 
@@ -69,38 +69,63 @@ const rest = sections.filter((section) => !apart.includes(section)).flatMap(({ s
 const AN_HOUR = `import { test } from '@playwright/test';
   test('an hour', () => new Promise<void>((resolve) => setTimeout(resolve, 3_600_000)));`;
 
+/** For specs that come with no config. */
+const WITH_TIMERS = `import { withTimers } from 'playwright-timers';
+  export default withTimers({});`;
+
+/** Writes the samples as a project, in which `config` stands for the reader's config. */
+function writeProject(scratch, samples, config, serverEnv?) {
+  const specs = samples
+    .filter((code) => !isConfig(code))
+    .map((code) => (code.includes(`from 'playwright-timers'`) ? code : IMPORTS + code));
+  writeFiles(scratch, {
+    ...Object.fromEntries((specs.length > 0 ? specs : [AN_HOUR]).map((code, n) => [`${n}.spec.ts`, code])),
+    'clock/now': '+0',
+    'tsconfig.json': JSON.stringify({
+      compilerOptions: { strict: true, noEmit: true, module: 'nodenext', target: 'es2022', types: ['node'] },
+    }),
+    'sample.config.ts': config,
+    'playwright.config.js': `import sample from './sample.config';
+      const shared = ${JSON.stringify(sharedConfig)};
+      const use = { ...shared.use, ...sample.use, baseURL: process.env.APP_URL };
+      const app = ${JSON.stringify(appFor(samples)?.(scratch))};
+      const env = sample.webServer?.env ?? ${JSON.stringify(serverEnv)};
+      const webServer = app && { env, ...app, wait: { stdout: / at (?<app_url>http\\S+)/ } };
+      export default { ...sample, ...shared, use, workers: 1, outputDir: 'results', webServer };`,
+  });
+}
+
+const runProject = (scratch) => runNode([cli, 'test', '--reporter=dot'], scratch);
+const PASSED = { ok: true, output: expect.stringMatching(/ passed/) };
+
 for (const { title, samples } of [...apart, { title: 'the other sections', samples: rest }]) {
-  test(`the samples in ${title} compile and pass`, async ({ scratch }) => {
-    const configs = samples.filter(isConfig);
-    const specs = samples
-      .filter((code) => !isConfig(code))
-      .map((code) => (code.includes(`from 'playwright-timers'`) ? code : IMPORTS + code));
-    writeFiles(scratch, {
-      ...Object.fromEntries((specs.length > 0 ? specs : [AN_HOUR]).map((code, n) => [`${n}.spec.ts`, code])),
-      'clock/now': '+0',
-      'tsconfig.json': JSON.stringify({
-        compilerOptions: { strict: true, noEmit: true, module: 'nodenext', target: 'es2022', types: ['node'] },
-      }),
-      // A section has at most one sample of a config, and its specs run under that.
-      'sample.config.ts': configs[0] ?? 'export default {};',
-      'playwright.config.js': `import sample from './sample.config';
-        const shared = ${JSON.stringify(sharedConfig)};
-        const use = { ...shared.use, ...sample.use, baseURL: process.env.APP_URL };
-        const app = ${JSON.stringify(appFor(samples)?.(scratch))};
-        const webServer = app && { env: sample.webServer?.env, ...app, wait: { stdout: / at (?<app_url>http\\S+)/ } };
-        export default { ...sample, ...shared, use, workers: 1, outputDir: 'results', webServer };`,
-    });
-    expect(configs.length).toBeLessThanOrEqual(1);
+  test(`the samples in ${title} compile, and pass with withTimers`, async ({ scratch }) => {
+    // A section has at most one sample of a config, and its specs run under that.
+    const [config = WITH_TIMERS, ...otherConfigs] = samples.filter(isConfig);
+    expect(otherConfigs).toEqual([]);
+    expect(config).toContain('withTimers(');
+    writeProject(scratch, samples, config);
     expect(await runNode([path.join(root, 'node_modules/typescript/bin/tsc')], scratch)).toEqual({
       ok: true,
       output: '',
     });
-    expect(await runNode([cli, 'test', '--reporter=dot'], scratch)).toEqual({
-      ok: true,
-      output: expect.stringMatching(/ passed/),
-    });
+    expect(await runProject(scratch)).toEqual(PASSED);
+  });
+
+  if (samples.every(isConfig)) continue;
+  test(`the samples in ${title} pass without withTimers`, async ({ scratch }) => {
+    // Without `withTimers`, the manual tells the reader to give the server the preload.
+    const preload = { NODE_OPTIONS: `--require ${JSON.stringify(require.resolve('playwright-timers/server'))}` };
+    const needsPreload = samples.some((code) => code.includes('server: true'));
+    writeProject(scratch, samples, 'export default {};', needsPreload ? preload : undefined);
+    expect(await runProject(scratch)).toEqual(PASSED);
   });
 }
+
+test('each sample of a spec names its mode, or the real clock', () => {
+  const specs = sections.flatMap(({ samples }) => samples).filter((code) => !isConfig(code));
+  expect(specs.filter((code) => !/test\.use\(.*(mode: '|fakeClock: false)/s.test(code))).toEqual([]);
+});
 
 test('links between the pages lead somewhere', () => {
   const anchorsOf = (page) =>
