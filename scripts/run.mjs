@@ -7,6 +7,7 @@ import { root, stop, succeeds } from './shell.mjs';
 import { conclude, runSuite } from './suites.mjs';
 
 const [task, ...args] = process.argv.slice(2);
+const RECORDINGS = 'examples/recordings/playwright.config.ts';
 const ORDINARY_SUITE = 'examples/flow/playwright.config.ts';
 const STACKS = ['examples/full-stack/playwright.config.ts', 'examples/full-stack/per-worker.config.ts'];
 const STACK_PARTS = ['PostgreSQL', 'Redis', 'libfaketime'];
@@ -15,7 +16,7 @@ const EXAMPLES = 'examples/playwright.config.ts';
 function runTests(options) {
   const all = [...options, ...(args.length > 0 ? ['--pass-with-no-tests', ...args] : [])];
   conclude(
-    ['playwright.config.ts', ORDINARY_SUITE, EXAMPLES, ...STACKS].map((config) =>
+    ['playwright.config.ts', RECORDINGS, ORDINARY_SUITE, EXAMPLES, ...STACKS].map((config) =>
       runSuite(config, all, { reporter: 'dot' }),
     ),
   );
@@ -27,16 +28,16 @@ const tasks = {
       const command = ['dist/cli/main.js', 'races', '--config=examples/races', ...args.slice(1)];
       return (process.exitCode = succeeds(process.execPath, command) ? 0 : 1);
     }
+    const all = ['--pass-with-no-tests', ...args];
+    const recordings = runSuite(RECORDINGS, all);
     if (args.length === 0 && !succeeds(process.execPath, ['dist/cli/main.js', 'compare', `--config=${ORDINARY_SUITE}`]))
       process.exitCode = 1;
     const hasStack = STACK_PARTS.every((name) => provide(name, { isRequired: false }));
     if (!hasStack) console.warn('The examples with databases are left out.');
-    const all = ['--pass-with-no-tests', ...args];
-    conclude(
-      hasStack
-        ? [EXAMPLES, STACKS[0]].map((config) => runSuite(config, all))
-        : [runSuite(EXAMPLES, [...args, '--grep-invert=database'])],
-    );
+    const others = hasStack
+      ? [EXAMPLES, STACKS[0]].map((config) => runSuite(config, all))
+      : [runSuite(EXAMPLES, [...all, '--grep-invert=database'])];
+    conclude([recordings, ...others]);
   },
   test: () => runTests(['--grep-invert=@slow|@control']),
   async full() {
