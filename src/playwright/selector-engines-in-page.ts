@@ -1,4 +1,5 @@
 // Runs in the page. It resolves locators with Playwright's own injected script, so that both always agree.
+import { type Engine, withRoleShortcuts } from './role-shortcuts-in-page';
 
 interface SelectorPart {
   readonly name: string;
@@ -57,6 +58,7 @@ function createInjectedScript(given: SelectorsInPage): InjectedScript {
   for (const name of ['_setupHitTargetInterceptors', '_setupGlobalListenersRemovalDetection'])
     Reflect.set(Script.prototype as object, name, () => {});
   const injected = new Script(window, given.options);
+  injected._engines.set('internal:role', withRoleShortcuts(injected._engines.get('internal:role') as Engine));
   for (const [name, make] of given.custom) injected._engines.set(name, make());
   return injected;
 }
