@@ -5,7 +5,7 @@ import { realNow, rounds, sample } from './measure';
 const TESTS = 200;
 
 // From the first body to the last: all that the worker does for each test, fixtures included.
-rounds('overhead', 7, () => {
+rounds('overhead with no recordings', 7, () => {
   for (const [name, test] of Object.entries({ plain: plainTest, ours: ourTest })) {
     let start: number;
     test(`${name} first`, () => void (start = realNow()));

@@ -1,4 +1,5 @@
-// Runs the benchmarks, and prints each median beside its target. Further arguments go to Playwright.
+// Runs the benchmarks, and prints each median beside its target. Further arguments go to Playwright:
+// `npm run bench -- -g recordings` runs only the targets of recordings.
 import { cpus } from 'node:os';
 import { runSuite } from '../scripts/suites.mjs';
 
@@ -18,7 +19,8 @@ const samples = annotationsOf(bench);
 
 const valuesOf = (name) => samples.filter(({ type }) => type === name).map(({ description }) => Number(description));
 const median = (name) => valuesOf(name).sort((a, b) => a - b)[Math.floor(valuesOf(name).length / 2)] ?? NaN;
-const ms = (name) => `${median(name).toFixed(median(name) < 10 ? 2 : 0)} ms`;
+const largest = (name) => valuesOf(name).sort((a, b) => b - a)[0] ?? NaN;
+const ms = (name) => `${median(name).toFixed(median(name) < 20 ? 2 : 0)} ms`;
 const ratio = (over, under) => [median(over) / median(under), `times (${ms(over)} / ${ms(under)})`];
 const bytes = (over, under) => [
   median(over) / median(under),
@@ -85,11 +87,38 @@ const rows = [
   ['Unmarked requests: throughput against no preload', ...ratio('unmarked plain', 'unmarked preloaded'), '>=', 0.9],
   ['A marked request, more than a plain one', median('request marked') - median('request plain'), 'ms', '<=', 2],
   [`The server's heap after 1,000 more tests`, ...bytes('server heap late', 'server heap early'), '<=', 1.05],
+  ...Object.entries({ dialog: 'one dialog', button: '501 buttons' }).flatMap(([role, among]) => [
+    [
+      `3,000 changing elements, three locators, a name among ${among}: time between frames against none`,
+      ...ratio(`frame interval ${role}`, 'frame interval none'),
+      '<=',
+      1.25,
+    ],
+    [`The same: the main thread's work for each frame`, ...ratio(`frame work ${role}`, 'frame work none')],
+  ]),
+  ['Parts of the watcher in the page of a test that records nothing', median('watcher parts'), 'parts', '<=', 0],
+  ['A test that records nothing: time against plain Playwright', ...ratio('test ours', 'test plain')],
+  ...['auto', 'flow', 'skip'].map((mode) => [
+    `An hour of polls under toRunTimes, ${mode} mode: time against their requests alone`,
+    ...ratio(`hour ${mode}`, 'hour alone'),
+    '<=',
+    2,
+  ]),
+  ...['probe', 'texts'].flatMap((kind) =>
+    Object.entries({ time: ratio, memory: bytes }).map(([cost, compare]) => [
+      `100,000 entries against 10,000, ${kind}: ${cost}`,
+      ...compare(`entries ${kind} ${cost} 100000`, `entries ${kind} ${cost} 10000`),
+      '<=',
+      12,
+    ]),
+  ),
+  [`The worst of 100 recorded gaps, off the page's own measure`, largest('gap error'), 'ms', '<=', 2],
 ];
 
 console.log(`\nNode.js ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}\n`);
 for (const [work, value, unit, relation, target] of rows.filter((row) => !Number.isNaN(row[1]))) {
   const isMet = relation === '>=' ? value >= target : value <= target;
-  console.log(`${isMet ? 'met   ' : 'MISSED'} ${work}: ${value.toFixed(2)} ${unit}; target ${relation} ${target}`);
+  const figure = `${work}: ${value.toFixed(2)} ${unit}`;
+  console.log(relation ? `${isMet ? 'met   ' : 'MISSED'} ${figure}; target ${relation} ${target}` : `       ${figure}`);
 }
 if (!bench.ok || !example.ok) process.exitCode = 1;
