@@ -113,6 +113,7 @@ const rows = [
     ]),
   ),
   [`The worst of 100 recorded gaps, off the page's own measure`, largest('gap error'), 'ms', '<=', 2],
+  ['The median of them', median('gap error'), 'ms'],
 ];
 
 console.log(`\nNode.js ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}\n`);

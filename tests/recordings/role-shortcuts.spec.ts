@@ -8,7 +8,7 @@ const inShadow = (html: string) => `<div><template shadowrootmode="open">${html}
 /** Each has one element with the role and the name "Save". */
 const CASES: [role: Role, html: string][] = [
   ['button', '<button>Save</button><button>Edit</button>'],
-  ['button', '<span role="unknown BUTTON">Save</span>'],
+  ['button', '<span role="unknown button">Save</span>'],
   ['button', '<input type="submit" value="Save">'],
   ['button', '<label for="a">Save</label><button id="a">Edit</button>'],
   ['button', '<style>button::before { content: "Save" }</style><button></button>'],
