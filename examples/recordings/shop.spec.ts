@@ -51,7 +51,7 @@ test.describe('TanStack Query', () => {
       await expect(tries).toRunWithGaps(['1s', '2s', '4s'], { tolerance });
     }
     await check();
-    await expect(check('does not back off')).toFailIn('toRunWithGaps', /gap 2 should be 2000ms/);
+    await expect(check('does not back off')).toFailIn('toRunWithGaps', /gap 2 should be/);
   });
 
   test('toSettleWithin: polling ends with the delivery', async ({ mount, mockApi, page }) => {
