@@ -201,6 +201,10 @@ export class Subscription implements LogSource {
     if ((first ? await this.answerOf(first, scripts, LIMITS.noticeMs) : 'gone') === 'gone') await scripts;
     // A document that came meanwhile may have missed the init script.
     await this.addToAll();
+    // A call fails when its document goes away, and also when the page has broken what our script needs.
+    const isDeaf = (frame: Frame): boolean =>
+      !frame.parentFrame() && !frame.page().isClosed() && this.documents.size === 0;
+    if (this.frames().some(isDeaf)) this.doubts.add('the page could not run the script that watches it');
   }
 
   private listen(): void {
@@ -257,8 +261,9 @@ export class Subscription implements LogSource {
   /** Resolves once the reports that the document had sent by then have come. */
   private async call(frame: Frame, source: string): Promise<Receipt | undefined> {
     const askedAt = native.now();
-    const receipt = (await runInFrame(frame, source)) as Receipt | undefined;
-    if (!receipt) return undefined;
+    const json = await runInFrame(frame, source);
+    if (typeof json !== 'string') return undefined;
+    const receipt = JSON.parse(json) as Receipt;
     calibrate(this.context, askedAt, receipt.real);
     if (!frame.parentFrame()) this.answeredAt = Math.min(this.answeredAt, this.time.now());
     if (receipt.needsSelectors) return receipt;

@@ -162,7 +162,7 @@ onEachEngine(() => {
     const url = await serve('<p id=p>1</p><script>class Map {}; console.log("own")</script>');
     const read = () =>
       page.evaluate(
-        '[Object.getOwnPropertyNames(window).sort(), Object.getOwnPropertyNames(document), /native code/.test(fetch)]',
+        'String([Object.getOwnPropertyNames(window).sort(), Object.getOwnPropertyNames(document), /native code/.test(fetch)])',
       );
     await page.goto(url);
     const before = await read();
@@ -247,6 +247,13 @@ test("every kind of locator finds what Playwright's own finds, under a strict po
   for (const [index, locator] of locators.entries())
     expect(await valuesOf(recordings[index])).toEqual([await locator.textContent()]);
   await page.close();
+});
+
+test('an event counts for the text that its element has at that moment', async ({ page, timeline }) => {
+  await page.setContent('<button id=b>Old</button>');
+  const clicks = await timeline.events(page.getByText('New'), 'click');
+  await page.evaluate(`b.click(); b.textContent = 'New'; b.click()`);
+  await expect(clicks).toRunTimes(1);
 });
 
 test('a page with page.clock is recorded in real time', async ({ page, timeline }) => {

@@ -4,7 +4,7 @@ import { depthOfFrame, Frames } from './frames';
 import { followFirstStyles } from './loading';
 import type { LocatorQuery, Match, Stamp } from './protocol';
 import { stampNow } from './reporter';
-import type { Sensor, SensorHost } from './sensor';
+import type { CheckCause, Sensor, SensorHost } from './sensor';
 
 const msBetween = (from: Stamp, to: Stamp): number => (to.virtual ?? to.real) - (from.virtual ?? from.real);
 
@@ -42,8 +42,8 @@ export function locatorSensor(
     return { count: elements.length, value: engines.isVisible(first), frame: frames.numberOf(first) };
   }
 
-  function check(isFinal: boolean): void {
-    if (!document.documentElement && isNew && !isFinal) return;
+  function check(cause: CheckCause): void {
+    if (!document.documentElement && isNew && cause !== 'final') return;
     start ??= stampNow();
     frames.reportDetached();
     if (awaitsStyles()) return;
@@ -53,7 +53,9 @@ export function locatorSensor(
     if (reported === undefined && isNew && typeof reads === 'string') {
       // An element that the parser has yet to reach is not gone, unless it turns out to be missing or takes long.
       const isShown = matches.some((match) => match?.value || match?.frame);
-      if (!isShown && document.readyState === 'loading' && !isFinal) return;
+      if (!isShown && document.readyState === 'loading' && cause !== 'final') return;
+      // Firefox puts a blank document between two others for a moment.
+      if (!isShown && document.URL === 'about:blank' && cause === 'change') return;
       if (!isShown || msBetween(start, stampNow()) > LIMITS.noticeMs) {
         const before = isShown ? parts.map(() => null) : matches;
         host.add({ type: 'matches', matches: before, searchesAllFrames, isInitial: false, since: start });
@@ -66,7 +68,7 @@ export function locatorSensor(
 
   function adopt(child: string, frame: Element | null): void {
     // Node must know which frame the locator enters before it hears from the document there.
-    check(false);
+    check('change');
     if (frame) host.send({ type: 'child', child, frame: frames.numberOf(frame) });
   }
 
@@ -74,6 +76,8 @@ export function locatorSensor(
     const path = event.composedPath();
     // Only the outermost of our listeners counts an event.
     if (event.currentTarget !== path.at(-1)) return;
+    // The task that sends the event may have changed the document, which no observer has heard of yet.
+    host.checkChanges();
     if (engines.query(parts[lastPart]!).some((element) => path.includes(element))) host.send({ type: 'event' });
   }
 

@@ -8,7 +8,7 @@ import { locatorSensor } from './locator-sensor';
 import { networkSensor } from './network-sensor';
 import { type Arrival, type Query, type Receipt, SELECTORS_NAME, type Watcher, WATCHER_NAME } from './protocol';
 import { agent, documentId, real, reporter, stampNow } from './reporter';
-import type { Sensor, SensorHost } from './sensor';
+import type { CheckCause, Sensor, SensorHost } from './sensor';
 
 const running = new Map<number, { readonly cleanups: Cleanups; sensor: Sensor }>();
 let changes: Changes | undefined;
@@ -39,16 +39,20 @@ function reportLeaving(): void {
   for (const id of running.keys()) reporter.add(id, { type: 'leaving', nextTimerAt });
 }
 
-function check(isFinal = false): void {
+function check(cause: CheckCause = 'change'): void {
   if (isChecking) return;
   isChecking = true;
   const [stamp, start] = [stampNow(), real.now()];
   changes?.flush();
-  forEachSensor((sensor) => sensor.check?.(isFinal));
+  forEachSensor((sensor) => sensor.check?.(cause));
   reportLeaving();
   isChecking = false;
   changes?.noteCheck(real.now() - start);
   reporter.send(stamp);
+}
+
+function checkChanges(): void {
+  if (changes?.flush()) check();
 }
 
 function startChanges(): void {
@@ -80,9 +84,10 @@ function hostFor(id: number, arrival: Arrival, cleanups: Cleanups): SensorHost {
     cleanups,
     roots: () => changes?.roots() ?? [],
     add: (report) => reporter.add(id, report),
+    checkChanges,
     send(report) {
       if (!cleanups.isActive) return;
-      if (changes?.flush()) check();
+      checkChanges();
       reporter.send();
       reporter.add(id, report);
       reporter.send();
@@ -90,13 +95,19 @@ function hostFor(id: number, arrival: Arrival, cleanups: Cleanups): SensorHost {
   };
 }
 
-const receipt = (id: number): Receipt => ({ document: documentId, real: stampNow().real, sent: reporter.sentFor(id) });
+function receipt(id: number, needsSelectors = false): string {
+  return JSON.stringify({
+    document: documentId,
+    real: stampNow().real,
+    sent: reporter.sentFor(id),
+    needsSelectors,
+  } satisfies Receipt);
+}
 
 const watcher: Watcher = {
   add(id, query, arrival) {
     if (running.has(id)) return receipt(id);
-    if (query.kind === 'locator' && !(Symbol.for(SELECTORS_NAME) in globalThis))
-      return { ...receipt(id), needsSelectors: true };
+    if (query.kind === 'locator' && !(Symbol.for(SELECTORS_NAME) in globalThis)) return receipt(id, true);
     // What happened before this query is no entry of it.
     check();
     const entry = { cleanups: new Cleanups(), sensor: {} as Sensor };
@@ -118,7 +129,7 @@ const watcher: Watcher = {
 
   collect(id, isFinal) {
     if (!running.has(id)) return undefined;
-    check(isFinal);
+    check(isFinal ? 'final' : 'asked');
     return Promise.resolve(running.get(id)!.sensor.finish?.()).then(() => receipt(id));
   },
 

@@ -89,7 +89,7 @@ export interface Message {
   readonly reports: readonly (readonly [query: number, report: Report])[];
 }
 
-/** A document's answer to a call from Node. */
+/** A document's answer to a call from Node. It is sent as JSON, since Playwright returns no object from a page with its own `Map`. */
 export interface Receipt {
   readonly document: string;
   /** Real epoch milliseconds. */
@@ -97,14 +97,14 @@ export interface Receipt {
   /** How many reports the document has sent for the query. */
   readonly sent: number;
   /** The query has not been added, because the document lacks the selector engines. */
-  readonly needsSelectors?: boolean;
+  readonly needsSelectors: boolean;
 }
 
 /** What Node, and the agent of the fake clock, call in a document. */
 export interface Watcher {
-  add(id: number, query: Query, arrival: Arrival): Receipt;
+  add(id: number, query: Query, arrival: Arrival): string;
   /** Reports the present state. With `isFinal`, also what is still missing in a document that is loading. */
-  collect(id: number, isFinal: boolean): Promise<Receipt> | undefined;
+  collect(id: number, isFinal: boolean): Promise<string> | undefined;
   remove(id: number): void;
   /** Reports the present state. Returns whether there has been a report since the last call. */
   check(): boolean;

@@ -4,7 +4,13 @@ import { AGENT_NAME, type AgentGlobal } from '../agent/protocol';
 import { PLAYWRIGHT_GLOBALS } from '../../playwright/in-page';
 import { type Message, MESSAGE_PREFIX, type Report, type Stamp } from './protocol';
 
-type Builtins = Pick<Window, 'requestAnimationFrame' | 'setTimeout'> & { performance?: Partial<Performance> };
+/** Browsers round their clocks, so two readings of one moment may differ by this much. */
+const ROUNDING_MS = 5;
+
+type Builtins = Pick<Window, 'requestAnimationFrame' | 'setTimeout'> & {
+  performance?: Partial<Performance>;
+  Date?: DateConstructor;
+};
 
 /** Our fake clock and `page.clock` both leave the browser's own functions here. */
 const saved = (Reflect.get(globalThis, PLAYWRIGHT_GLOBALS.clock) as { builtins?: Builtins } | undefined)?.builtins;
@@ -22,10 +28,19 @@ const log = console.dirxml.bind(console);
 const { stringify } = JSON;
 export const agent = (): AgentGlobal[symbol] => (globalThis as AgentGlobal)[Symbol.for(AGENT_NAME)];
 
-export const timeOrigin = agent()?.realTimeOrigin ?? saved?.performance?.timeOrigin ?? performance.timeOrigin;
+const firstOrigin = agent()?.realTimeOrigin ?? saved?.performance?.timeOrigin ?? performance.timeOrigin;
+const measuredOrigin = (saved?.Date ?? Date).now() - real.now();
+
+/** Firefox restarts `performance.now()` in a new page's first window, after a fake clock may have read its origin. */
+const restartMs = agent() && Math.abs(measuredOrigin - firstOrigin) > ROUNDING_MS ? measuredOrigin - firstOrigin : 0;
+export const timeOrigin = firstOrigin + restartMs;
 
 export const documentId = crypto.getRandomValues(new Uint32Array(2)).join('-');
-export const stampNow = (): Stamp => ({ real: timeOrigin + real.now(), virtual: agent()?.now });
+
+export function stampNow(): Stamp {
+  const clock = agent();
+  return { real: timeOrigin + real.now(), virtual: clock && clock.now + (clock.reading.pace ? restartMs : 0) };
+}
 
 const sent = new Map<number, number>();
 let queued: Message['reports'][number][] = [];
