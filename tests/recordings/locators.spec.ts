@@ -49,7 +49,7 @@ onEachEngine(() => {
     const other = await serve(`<p id=p>C</p><script>p.textContent = 'D'</script>`);
     const url = await serve({
       '/': '<p>Start</p>',
-      '/brief': `<p id=p>A</p><script>location.replace('${other.replace('127.0.0.1', 'localhost')}'); p.textContent = 'B'</script>`,
+      '/brief': `<p id=p>A</p><script>p.textContent = 'B'; location.replace('${other.replace('127.0.0.1', 'localhost')}')</script>`,
     });
     await page.goto(url);
     const texts = await timeline.texts(page.locator('p'));
