@@ -1,11 +1,6 @@
 import type { Page } from '@playwright/test';
 import { wrongSubject } from './misuse';
 
-export function isPage(subject: unknown): subject is Page {
-  const { mainFrame, isClosed } = Object(subject) as Record<string, unknown>;
-  return typeof mainFrame === 'function' && typeof isClosed === 'function';
-}
-
 /** Nothing happens in a closed page, which must not count as a result. */
 export function checkOpen(page: Page, matcher: string): void {
   if (page.isClosed()) throw new Error(`${matcher}() cannot watch a page that has been closed.`);

@@ -1,12 +1,13 @@
 import type { ExpectMatcherState, MatcherReturnType, Page } from '@playwright/test';
 import { SHORTEST_INTERACTION_MS } from '../page/watcher/protocol';
 import { measureInteractions } from '../recordings/interactions';
+import { isPage } from '../recordings/targets';
 import { currentSession } from '../session';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { show } from '../time/show';
 import { brief } from '../timeline/describe';
 import { wrongSubject } from './misuse';
-import { checkOpen, checkStep, isPage } from './page';
+import { checkOpen, checkStep } from './page';
 import { report } from './report';
 
 export async function toRespondWithin(

@@ -2,6 +2,7 @@ import type { ExpectMatcherState, Locator, MatcherReturnType, Page } from '@play
 import { isLocator, LocatorWatch } from '../recordings/locator-watch';
 import { type Activity, PageActivity } from '../recordings/page-activity';
 import { timeOfContext } from '../recordings/page-dates';
+import { isPage } from '../recordings/targets';
 import { currentSession } from '../session';
 import { checkKeys } from '../time/check-options';
 import { type Duration, formatDuration, toMilliseconds, toUpperBound } from '../time/duration';
@@ -9,7 +10,7 @@ import { show } from '../time/show';
 import { brief } from '../timeline/describe';
 import { EntryLog } from '../timeline/entry-log';
 import { judgeRecordingSettled, judgeSettled } from './judge';
-import { checkOpen, isPage } from './page';
+import { checkOpen } from './page';
 import { open, type Recorded } from './recorded';
 import { type Finding, report } from './report';
 import { watchEntries } from './watch-entries';

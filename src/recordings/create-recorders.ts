@@ -13,7 +13,7 @@ import { isLocator, type LocatorListener, LocatorWatch } from './locator-watch';
 import { NetworkWatch } from './network-watch';
 import { timeOfContext } from './page-dates';
 import type { Recorders, RecordingOptions } from './recorders';
-import { contextOfTarget } from './subscription';
+import { contextOfTarget } from './targets';
 import { warnOrThrow } from './warning';
 
 function isPageOrContext(source: unknown): source is Page | BrowserContext {

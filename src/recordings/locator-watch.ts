@@ -9,7 +9,8 @@ import type { Observer } from '../time/time';
 import type { LogSource } from '../timeline/entry-log';
 import type { Occurrence } from '../timeline/occurrence';
 import { LocatorState, type State } from './locator-state';
-import { depthOf, Subscription } from './subscription';
+import { Subscription } from './subscription';
+import { depthOf } from './targets';
 
 export function isLocator(subject: unknown): subject is Locator {
   const { isVisible, page, waitFor } = Object(subject) as Record<string, unknown>;

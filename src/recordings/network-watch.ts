@@ -9,7 +9,8 @@ import type { EntryLog, LogEntry, LogSource } from '../timeline/entry-log';
 import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { occurrenceOf } from './page-dates';
 import { RequestDates, type ScriptRequest } from './request-dates';
-import { contextOfTarget, Subscription } from './subscription';
+import { Subscription } from './subscription';
+import { contextOfTarget } from './targets';
 
 const MOST_UNMATCHED = 5;
 

@@ -1,18 +1,9 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
 import type { Pages } from '../page/pages';
-import type { Script } from '../page/standby';
-import {
-  type Arrival,
-  type Message,
-  MESSAGE_PREFIX,
-  type Query,
-  type Receipt,
-  type Report,
-} from '../page/watcher/protocol';
+import { type Arrival, type Message, type Query, type Receipt, type Report } from '../page/watcher/protocol';
 import { delayCallsUntil } from '../playwright/calls-in-flight';
-import { isRemote, quietly } from '../playwright/channel';
+import { isRemote } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
-import { OwnConsole } from '../playwright/own-console';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
@@ -21,14 +12,17 @@ import type { LogSource } from '../timeline/entry-log';
 import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { BETWEEN_DOCUMENTS, ClockDoubts, hasContent } from './clock-doubts';
 import { type Answer, answerOf, runInFrame } from './frame-calls';
+import { addInitScripts } from './init-scripts';
 import { calibrate, occurrenceOf, timeOfContext } from './page-dates';
+import { ownConsole, type Receiver, receivers } from './reports';
+import { contextOfTarget, depthOf, framesOf, isPage, type Target } from './targets';
 import { addScript, collectScript, removeScript, selectorsScript } from './watcher-scripts';
 
 export const NO_ANSWER = 'the page gave no answer, being blocked or between two documents';
 
 /** What a subscription watches, and who hears its reports. */
 export interface Topic {
-  readonly target: Page | BrowserContext;
+  readonly target: Target;
   readonly query: Query;
   /** No other frame can matter. */
   readonly isOfMainFrame: boolean;
@@ -38,33 +32,10 @@ export interface Topic {
 }
 
 const ignore = (): void => {};
-const subscriptions = new Map<number, Subscription>();
-const pagesWithSelectors = new WeakSet<Page>();
 let lastId = 0;
 
-const ownConsole = new OwnConsole(MESSAGE_PREFIX, (text) => {
-  let message: Message;
-  try {
-    message = JSON.parse(text) as Message;
-  } catch {
-    // The page has logged something that only looks like a report.
-    return;
-  }
-  const heard = new Map<Time, Occurrence>();
-  for (const [id, report] of message.reports ?? []) subscriptions.get(id)?.take(message, report, heard);
-});
-
-export const isPage = (target: Page | BrowserContext): target is Page => 'mainFrame' in target;
-export const contextOfTarget = (target: Page | BrowserContext): BrowserContext =>
-  isPage(target) ? target.context() : target;
-
-export function depthOf(frame: Frame): number {
-  const parent = frame.parentFrame();
-  return parent ? depthOf(parent) + 1 : 0;
-}
-
 /** Keeps one query running in the documents of a page or context, present and future, until it is stopped. */
-export class Subscription implements LogSource {
+export class Subscription implements LogSource, Receiver {
   /** When the main frame first answered, on its clock. */
   answeredAt = Infinity;
   private readonly id = ++lastId;
@@ -105,7 +76,7 @@ export class Subscription implements LogSource {
   /** Resolves once the query is running. Until then, time is held and the test's calls are delayed. */
   async start(): Promise<void> {
     const { session, context } = this;
-    subscriptions.set(this.id, this);
+    receivers.set(this.id, this);
     session.recordings.add(this);
     const installed = session.hold(async () => {
       const adopted = session.adopt?.(context);
@@ -126,18 +97,17 @@ export class Subscription implements LogSource {
     await this.session.virtual?.driver.runInProgress;
     const { time, latestAt } = this;
     if (time.isExact && latestAt > time.now()) await time.wait({ deadline: latestAt, until: new Promise(ignore) });
-    const unanswered = subscriptions.has(this.id) ? await this.session.hold(() => this.askAll(true)) : [];
+    const unanswered = receivers.has(this.id) ? await this.session.hold(() => this.askAll(true)) : [];
     return [...this.doubts, ...unanswered, ...(this.clockDoubts?.list() ?? [])];
   }
 
   async stop(): Promise<void> {
-    if (!subscriptions.delete(this.id)) return;
+    if (!receivers.delete(this.id)) return;
     this.session.recordings.delete(this);
     const removals = this.frames().map((frame) => runInFrame(frame, removeScript(this.id)));
     await orGiveUp(Promise.allSettled([...removals, ...this.stops.map((stop) => stop())]), LIMITS.promptAnswerMs);
   }
 
-  /** `heard` has one occurrence for each clock, which all reports of the message share. */
   take({ document, stamp }: Message, report: Report, heard: Map<Time, Occurrence>): void {
     const { time } = this;
     if (!heard.has(time)) heard.set(time, occurrenceNow(time));
@@ -167,11 +137,7 @@ export class Subscription implements LogSource {
   }
 
   private frames(): Frame[] {
-    const { target, isOfMainFrame } = this.topic;
-    const pages = (isPage(target) ? [target] : target.pages()).filter((page) => !page.isClosed());
-    // A frame with no URL has no document yet, and would not answer until it has one.
-    const hasDocument = (frame: Frame): boolean => !frame.parentFrame() || frame.url() !== '';
-    return pages.flatMap((page) => (isOfMainFrame ? page.mainFrame() : page.frames().filter(hasDocument)));
+    return framesOf(this.topic.target, this.topic.isOfMainFrame);
   }
 
   private followClock(): ClockDoubts | undefined {
@@ -189,8 +155,9 @@ export class Subscription implements LogSource {
   private async install(): Promise<void> {
     this.listen();
     this.followClock();
-    const scripts = this.addInitScripts();
-    scripts.catch(ignore);
+    const { target, query, isOfMainFrame } = this.topic;
+    const { added: scripts, remove } = addInitScripts(target, this.id, query, isOfMainFrame);
+    this.stops.push(remove);
     const [first] = this.frames();
     const answers = await this.addToAll();
     if (answers.includes('blocked')) this.doubts.add(NO_ANSWER);
@@ -224,29 +191,16 @@ export class Subscription implements LogSource {
     this.stops.push(() => context.off('page', onPage));
   }
 
-  private async addInitScripts(): Promise<void> {
-    const { target, query, isOfMainFrame } = this.topic;
-    const add = (source: string): Promise<Script> => quietly(target, () => target.addInitScript(source));
-    const needsSelectors = query.kind === 'locator' && !pagesWithSelectors.has(target as Page);
-    const selectors = needsSelectors ? add(selectorsScript(target as Page)) : undefined;
-    if (needsSelectors) pagesWithSelectors.add(target as Page);
-    const script = add(`if (${!isOfMainFrame} || self === top) ${addScript(this.id, query, 'init script')}`);
-    this.stops.push(async () => {
-      const added = await script;
-      // Older versions of Playwright cannot remove an init script.
-      await (added?.dispose ? quietly(target, () => added.dispose!()) : add(removeScript(this.id)));
-    });
-    await Promise.all([selectors, script]);
-  }
-
   /** A parent comes before its frames, which introduce themselves to it. */
   private async addToAll(): Promise<Answer<unknown>[]> {
     const frames = this.frames();
     const answers: Answer<unknown>[] = [];
+    // On a clock that stands still, the navigation may be waiting for the time that is held here.
+    const whileNavigatingMs = this.time.isExact ? LIMITS.noticeMs : LIMITS.stuckMs;
     for (let depth = 0; answers.length < frames.length && depth <= frames.length; depth++) {
       const level = frames.filter((frame) => depthOf(frame) === depth);
       const add = (frame: Frame): Promise<Answer<unknown>> =>
-        this.answerOf(frame, this.addTo(frame, 'existing document'), LIMITS.noticeMs);
+        this.answerOf(frame, this.addTo(frame, 'existing document'), whileNavigatingMs);
       answers.push(...(await Promise.all(level.map(add))));
     }
     return answers;
@@ -268,7 +222,7 @@ export class Subscription implements LogSource {
     if (!frame.parentFrame()) this.answeredAt = Math.min(this.answeredAt, this.time.now());
     if (receipt.needsSelectors) return receipt;
     const hasAll = (): boolean => (this.documents.get(receipt.document)?.received ?? 0) >= receipt.sent;
-    const isComplete = await this.until(() => hasAll() || !subscriptions.has(this.id), LIMITS.noticeMs);
+    const isComplete = await this.until(() => hasAll() || !receivers.has(this.id), LIMITS.noticeMs);
     if (!isComplete) this.doubts.add('the browser did not deliver all reports of the page, which use its console');
     this.topic.onDocument?.(frame, receipt.document);
     return receipt;
@@ -278,7 +232,7 @@ export class Subscription implements LogSource {
   private async askAll(isFinal: boolean): Promise<string[]> {
     const ask = async (frame: Frame): Promise<void> => {
       const receipt = await this.call(frame, collectScript(this.id, isFinal));
-      if (!receipt && subscriptions.has(this.id)) await this.addTo(frame, 'late');
+      if (!receipt && receivers.has(this.id)) await this.addTo(frame, 'late');
     };
     const whileNavigatingMs = this.pages ? 0 : LIMITS.noticeMs;
     const answers = await Promise.all(
