@@ -53,6 +53,13 @@ export class Lead {
     this.change(Math.ceil(ms), needsConfirming);
   }
 
+  /** Starts with a lead that an earlier test has left. The caller moves the date, since no timer is any nearer. */
+  inherit(ms: number): void {
+    this.hasSkipped = true;
+    this.ms += ms;
+    this.change(0);
+  }
+
   /** All have heard of the last skip. */
   confirm(): void {
     if (this.pace?.isUnconfirmed) this.change(0);

@@ -11,6 +11,8 @@ import type { EventSources } from './event-sources';
 import { LateScripts } from './late-scripts';
 import { NetworkGate } from './network-gate';
 import type { NewFrames } from './new-frames';
+import type { OutsideContacts } from './outside-contacts';
+import { dateRequests } from './request-timing';
 import { type ClockSetup, installScript, installScriptUnlessBlank, removeAgent, startAgent } from './scripts';
 import { keepOnStandby, type Script, setupFor, takeOffStandby } from './standby';
 
@@ -20,6 +22,7 @@ export interface AttachmentHost extends DocumentsHost {
   readonly documents: Documents;
   readonly newFrames: NewFrames;
   readonly cookies: Cookies;
+  readonly contacts: OutsideContacts;
   readonly eventSources: EventSources;
   readonly lateScripts: LateScripts;
   firstReading(): Reading;
@@ -181,7 +184,11 @@ export class Attachment {
       if (this.isWatchedByPage && !frame.parentFrame()) void this.host.cookies.review(this.context);
       this.host.markStale();
     };
-    if (this.isWatchedByPage) this.stops.push(traffic.watch(page));
+    if (this.isWatchedByPage) {
+      // The first listener of an event to come, and the last to go, cost a call that `traffic` makes quietly.
+      const stopTraffic = traffic.watch(page);
+      this.stops.push(this.host.contacts.watch(page), dateRequests(page, this.host.time), stopTraffic);
+    }
     const onWorker = (worker: Worker): void => workers.add(worker);
     page.on('worker', onWorker).workers().forEach(onWorker);
     const onFrame = (frame: Frame): void => newFrames.add(frame);

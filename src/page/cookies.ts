@@ -41,6 +41,8 @@ export class Cookies implements Participant {
     time.paceListeners.push(
       () => time.driver.running || [...this.jars.keys()].forEach((each) => void this.review(each)),
     );
+    // While real time catches up, a cookie ages in the browser but not on the clock.
+    time.paceListeners.push(() => time.driver.lead.isCatchingUp && time.driver.running && void this.reviewAll());
     time.dateListeners.push(() => this.nextDue <= time.now() && this.reviewAll());
   }
 
@@ -60,9 +62,11 @@ export class Cookies implements Participant {
       context.off('response', onResponse).on('response', onResponse);
     this.time.paceListeners.push(listen);
     listen();
+    const isOwn = (owner: object): boolean => owner === context || owner === context.request;
     const stopListening = listenToAddedCookies(context, {
       translate: (target, expires) =>
-        target === context && !this.isLeftAsGiven(expires) ? this.toRealDate(expires) : expires,
+        isOwn(target) && !this.isLeftAsGiven(expires) ? this.toRealDate(expires) : expires,
+      onRead: async (target, cookies) => (isOwn(target) ? await this.datedOnClock(context, cookies) : cookies),
       onMocked: (request, header, date) => this.noteMocked(request, header, date),
       // Firefox tells a cookie's end only to the second, so it is taken from what set the cookie.
       afterAdding: async (target, cookies) => {
@@ -71,7 +75,7 @@ export class Cookies implements Participant {
           ...(url ? keyOf({ name, path: new URL('.', url).pathname }, url) : { name, domain: domain!, path: path! }),
           expires: this.time.epoch() + this.lifetime(expires),
         }));
-        if (target === context) await this.review(context, notes);
+        if (isOwn(target)) await this.review(context, notes);
       },
       afterRequest: async (requester, url, headers, date) => {
         const notes = headers.flatMap((header) => expiryIn(header, url, date, this.time.epoch()) ?? []);
@@ -129,6 +133,18 @@ export class Cookies implements Participant {
 
   dispose(): void {
     native.clearTimeout(this.renewal);
+  }
+
+  /** After a jump in skip mode, the test reads the date at which each cookie ends on the clock. */
+  private async datedOnClock(context: BrowserContext, cookies: Cookie[]): Promise<Cookie[]> {
+    if (this.time.mode !== 'skip' || !this.time.driver.lead.hasSkipped) return cookies;
+    await this.reviewNow(context);
+    return cookies.map((cookie) => {
+      const tracked = this.jars.get(context)?.get(idOf(cookie));
+      // A date that agrees to the second is the browser's own, or the one that the test gave.
+      const isOff = tracked && Math.abs(tracked.expires - cookie.expires * 1000) >= 1000;
+      return isOff ? { ...cookie, expires: tracked.expires / 1000 } : cookie;
+    });
   }
 
   /** An ordinary test reads back the date that it gave. The cookie still ends on the clock, by its note. */

@@ -3,17 +3,31 @@ import { quietly } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
 import { browserOf } from '../playwright/contexts';
 import { OWN_FRAGMENT } from './agent/protocol';
+import { frameOf } from './traffic';
 
-/** The kinds of request by which a page speaks to a server. Scripts, styles, images and fonts only load. */
-const PATTERNS = ['Document', 'XHR', 'Fetch', 'Ping', 'Media'].map((resourceType) => ({
+/**
+ * The kinds of request by which a page speaks to a server. Scripts, styles, images and fonts only load.
+ * A preload or prefetch of data is an `Other`.
+ */
+const PATTERNS = ['Document', 'XHR', 'Fetch', 'Ping', 'Media', 'CSPViolationReport', 'Other'].map((resourceType) => ({
   urlPattern: 'http*',
   resourceType,
 }));
 /** Chromium routes a document's requests through the gate only if that was there when the document came. */
 const NOTHING = [{ urlPattern: 'none:' }];
 
-/** Gives nothing for a request that may go at once. */
-export type Keeper = (url: string, isDocument: boolean) => Promise<void> | undefined;
+/** Gives nothing for a request that may go at once. `passed` resolves once the browser has been told to send it. */
+export type Keeper = (url: string, isDocument: boolean, passed: Promise<void>) => Promise<void> | undefined;
+
+/** Playwright's `framenavigated` does not tell a new document from a change of the URL. */
+function onNewDocument(page: Page, listener: () => void): void {
+  let requested: string | undefined;
+  page.on('request', (request) => {
+    if (request.isNavigationRequest() && frameOf(request) === page.mainFrame()) requested = request.url();
+  });
+  page.on('requestfailed', (request) => request.url() === requested && (requested = undefined));
+  page.on('domcontentloaded', () => requested && listener());
+}
 
 const gates = new WeakMap<Browser, Promise<NetworkGate | undefined>>();
 
@@ -32,11 +46,16 @@ export class NetworkGate {
   ) {
     const pages = browser.contexts().flatMap((context) => context.pages());
     this.olderPages = new WeakSet(pages);
-    for (const page of pages) page.once('request', () => this.olderPages.delete(page));
+    for (const page of pages) onNewDocument(page, () => this.olderPages.delete(page));
     session.on('Fetch.requestPaused', ({ requestId, request, resourceType }) => {
-      const pass = (): void => void this.send('Fetch.continueRequest', { requestId });
-      const waits = [...(request.urlFragment === OWN_FRAGMENT ? [] : this.keepers.values())].flatMap(
-        (keeper) => keeper(request.url, resourceType === 'Document') ?? [],
+      let pass!: () => void;
+      const passed = new Promise<void>((resolve) => {
+        pass = () => resolve(this.send('Fetch.continueRequest', { requestId }));
+      });
+      // A favicon is an `Other` too.
+      const isImage = resourceType === 'Other' && request.headers.Accept?.startsWith('image/');
+      const waits = [...(isImage || request.urlFragment === OWN_FRAGMENT ? [] : this.keepers.values())].flatMap(
+        (keeper) => keeper(request.url, resourceType === 'Document', passed) ?? [],
       );
       if (waits.length > 0) void Promise.allSettled(waits).then(pass);
       else pass();

@@ -1,3 +1,4 @@
+import type { BrowserContext } from '@playwright/test';
 import {
   eventAt,
   NO_TIMERS,
@@ -11,25 +12,28 @@ import type { Real } from '../driver/units';
 import { plainWork, type Work } from '../driver/work';
 import { quietly } from '../playwright/channel';
 import { countNewRequests } from '../playwright/chromium-session';
+import { mayBeMocked } from '../playwright/destinations';
 import { LIMITS } from '../time/limits';
-import { native, orGiveUp } from '../time/natives';
+import { native, orGiveUp, setOwnTimeout } from '../time/natives';
 import { nameOfPeer, type Peer } from '../time/places';
 import type { RunReport } from './agent/protocol';
 import { Attachment } from './attachment';
 import { nameOf, type Realm } from './documents';
 import type { Keeper } from './network-gate';
+import type { OutsideContacts } from './outside-contacts';
 import type { PageSideHost } from './page-side';
 import { callOfAgent } from './scripts';
 
 /** What the pages need to know of the outside. */
 export interface PagesOutside {
   isOutside(peer: Peer): boolean;
-  /** Gives nothing if the peer may be spoken to at once. */
-  untilCaughtUp(peer: Peer): Promise<void> | undefined;
+  /** Gives nothing if the peer may be spoken to at once. The test's calls wait for `sent` too, so as not to overtake. */
+  untilCaughtUp(peer: Peer, sent?: () => Promise<void>): Promise<void> | undefined;
 }
 
 export interface WatchHost extends PageSideHost {
   readonly outside: PagesOutside;
+  readonly contacts: OutsideContacts;
 }
 
 /** Asking pages that are never idle may take this share of the time. */
@@ -61,6 +65,8 @@ export class PageWatch implements Participant {
   private bytesSent = 0;
   private mute: Realm[] = [];
   private readonly listening = new WeakSet<Realm>();
+  /** By URL, the requests that a page has kept back and that have yet to pass the gate. */
+  private readonly onPassed = new Map<string, () => void>();
 
   constructor(private readonly pages: WatchHost) {}
 
@@ -123,11 +129,12 @@ export class PageWatch implements Participant {
     this.pages.markStale();
   }
 
-  /** Once time has been skipped, a page may keep a WebSocket back until Node lets it go. */
-  listenForSockets(): void {
+  /** Once time has been skipped, a page may keep a request or a WebSocket back until Node lets it go. */
+  listenForKeptBack(): void {
     const { time, contexts } = this.pages;
     if (!time.driver.lead.hasSkipped || time.ended) return;
-    for (const realm of contexts.realms().keys()) if (!this.listening.has(realm)) void this.listen(realm);
+    for (const [realm, { context }] of contexts.realms())
+      if (!this.listening.has(realm)) void this.listen(realm, context);
   }
 
   private whileTelling<T>(told: Promise<T>): Promise<T> {
@@ -142,20 +149,32 @@ export class PageWatch implements Participant {
     this.asking = plainWork('a page that has not answered', 'busy');
     void answer.finally(() => {
       this.asking = undefined;
-      this.listenForSockets();
+      this.listenForKeptBack();
       this.pages.time.driver.wake();
     });
   }
 
-  private async listen(realm: Realm): Promise<void> {
-    const { documents, clockId, outside, time } = this.pages;
+  private async listen(realm: Realm, context: BrowserContext): Promise<void> {
+    const { documents, clockId, time } = this.pages;
     this.listening.add(realm);
-    // The document may go away. Its successor is a change, which has this called again.
-    const next = (answered?: string): Promise<unknown> =>
-      documents.send(realm, callOfAgent(clockId, 'nextSocket', answered ?? '')).catch(() => {});
-    for (let url = await next(); typeof url === 'string' && !time.ended; url = await next(url))
-      await outside.untilCaughtUp(url);
+    const next = (answered = ''): Promise<unknown> =>
+      documents.send(realm, callOfAgent(clockId, 'nextKeptBack', answered));
+    try {
+      for (let url = await next(); typeof url === 'string' && !time.ended; url = await next(url))
+        await this.untilMaySend(url, context);
+    } catch {
+      // The document has gone, and Playwright may have reported its successor already.
+      setOwnTimeout(() => this.listenForKeptBack(), LIMITS.recheckMs).unref();
+    }
     this.listening.delete(realm);
+  }
+
+  private untilMaySend(url: string, context: BrowserContext): Promise<void> | undefined {
+    const { outside } = this.pages;
+    if (url.startsWith('ws')) return outside.untilCaughtUp(url);
+    // A mock owes nothing. If the request goes on to the network, the gate keeps it back.
+    if (mayBeMocked(context, url)) return undefined;
+    return outside.untilCaughtUp(url, () => new Promise((resolve) => this.onPassed.set(url, resolve)));
   }
 
   /** Only a service worker can tell that it is answering a request, so such work is no reason not to ask. */
@@ -174,6 +193,7 @@ export class PageWatch implements Participant {
       return [
         ...(isGated ? [] : ['a page whose requests cannot be kept back']),
         ...(context.serviceWorkers().length > 0 && attachment.setup.workers !== 'first' ? ['a service worker'] : []),
+        ...(context.pages().some((page) => this.pages.contacts.speculating.has(page)) ? ['speculation rules'] : []),
         ...(attachment.frames().some((frame) => traffic.refreshing.has(frame)) ? ['a Refresh header'] : []),
       ];
     });
@@ -198,8 +218,10 @@ export class PageWatch implements Participant {
   /** From now on, requests wait while the clock is ahead. */
   async closeGates(): Promise<void> {
     const { contexts, outside } = this.pages;
-    const keeper: Keeper = (url, isDocument) => {
-      const ready = outside.untilCaughtUp(url);
+    const keeper: Keeper = (url, isDocument, passed) => {
+      void passed.then(this.onPassed.get(url));
+      this.onPassed.delete(url);
+      const ready = outside.untilCaughtUp(url, () => passed);
       return isDocument ? Promise.resolve(ready).then(() => contexts.publish()) : ready;
     };
     await Promise.all([...contexts.gates].map((gate) => gate.setKeeper(contexts, keeper)));

@@ -18,6 +18,7 @@ import { Expectations } from './expectations';
 import { HiddenPages } from './hidden-pages';
 import { LateScripts } from './late-scripts';
 import { NewFrames } from './new-frames';
+import { OutsideContacts } from './outside-contacts';
 import { PageReports } from './page-reports';
 import { PageSide } from './page-side';
 import { type PagesOutside, PageWatch } from './page-watch';
@@ -39,6 +40,7 @@ export class Pages {
   readonly documents: Documents;
   readonly eventSources = new EventSources(this);
   readonly contexts = new Contexts(this);
+  readonly contacts = new OutsideContacts((peer) => this.outside.isOutside(peer));
   readonly gate = new CallGate(this);
   readonly hiddenPages: HiddenPages = new HiddenPages(this);
   readonly reports: PageReports;
@@ -100,7 +102,7 @@ export class Pages {
 
   markStale(): void {
     this.sync.markStale();
-    this.watch.listenForSockets();
+    this.watch.listenForKeptBack();
     this.time.driver.wake();
   }
 
@@ -117,6 +119,7 @@ export class Pages {
       dateVersion,
       animations: this.animations.state,
       deferredEvents: this.gate.deferredEvents,
+      insideOrigins: driver.lead.hasSkipped && driver.running ? [...this.contacts.insideOrigins] : undefined,
     };
   }
 

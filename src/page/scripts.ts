@@ -58,7 +58,7 @@ export function runAgent([clockId, request]: readonly [string, RunRequest]): Pro
 }
 
 /** The source of a call to this clock's agent. It gives `undefined` where there is none. */
-export function callOfAgent<Name extends 'tell' | 'watch' | 'nextSocket' | 'read'>(
+export function callOfAgent<Name extends 'tell' | 'watch' | 'nextKeptBack' | 'read'>(
   clockId: string,
   name: Name,
   ...args: Parameters<Agent[Name]>

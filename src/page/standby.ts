@@ -77,6 +77,8 @@ export async function putOnStandby(context: BrowserContext): Promise<void> {
   await Promise.all([script, NetworkGate.of(context)]);
 }
 
+export const isOnStandby = (context: BrowserContext): boolean => standbys.has(context);
+
 export function takeOffStandby(context: BrowserContext): Standby | undefined {
   const standby = standbys.get(context);
   standbys.delete(context);

@@ -1,4 +1,4 @@
-import type { Request, Route } from '@playwright/test';
+import type { Cookie, Request, Route } from '@playwright/test';
 import { intercept } from './channel';
 
 /** A cookie as `addCookies` takes it. */
@@ -11,10 +11,12 @@ export interface AddedCookie {
 }
 
 interface Listener {
-  /** Gives the date that the browser is to get, in epoch seconds. */
-  translate(context: object, expires: number): number;
-  /** `addCookies` has ended. Dates are as the test gave them. */
-  afterAdding(context: object, cookies: readonly AddedCookie[]): Promise<void>;
+  /** Gives the date that the browser is to get, in epoch seconds. `owner` is a context, or the `request` of one. */
+  translate(owner: object, expires: number): number;
+  /** Gives the cookies that the test is to read, in place of the browser's. */
+  onRead(owner: object, cookies: Cookie[]): Promise<Cookie[]>;
+  /** `addCookies` or `setStorageState` has ended. Dates are as the test gave them. */
+  afterAdding(owner: object, cookies: readonly AddedCookie[]): Promise<void>;
   /** Gives the `Set-Cookie` header that the browser is to get from a mock. */
   onMocked(request: Request, header: string, date: string | undefined): string;
   /** An API request has ended with these `Set-Cookie` headers. No context reports them, nor those of its redirects. */
@@ -30,15 +32,20 @@ const isCookie = ({ name }: Header): boolean => /^set-cookie$/i.test(name);
 const dateIn = (headers: readonly Header[]): string | undefined =>
   headers.find(({ name }) => /^date$/i.test(name))?.value;
 
-/** Tells of the cookies that a test sets, by `addCookies`, a mock or an API request. Gives the function that stops it. */
+/** The `Set-Cookie` headers in the result of an API request, with the response's URL and `Date`. */
+export function cookieHeadersIn(result: unknown): { url: string; lines: string[]; date: string | undefined } {
+  const { url = '', headers = [] } = (result as { response?: { url: string; headers: Header[] } }).response ?? {};
+  return { url, lines: headers.filter(isCookie).map(({ value }) => value), date: dateIn(headers) };
+}
+
+/** Tells of the cookies that a test reads, and of those that it sets in any way. Gives the function that stops it. */
 export function listenToAddedCookies(anyObject: object, listener: Listener): () => void {
   return intercept(anyObject, (message, send) => {
     const { target, method, params } = message;
     if (target._type === 'APIRequestContext' && method === 'fetch') {
       return send(message).then(async (result) => {
-        const { url = '', headers = [] } = (result as { response?: { url: string; headers: Header[] } }).response ?? {};
-        const lines = headers.filter(isCookie).map(({ value }) => value);
-        await listener.afterRequest(target, url, lines, dateIn(headers));
+        const { url, lines, date } = cookieHeadersIn(result);
+        await listener.afterRequest(target, url, lines, date);
         return result;
       });
     }
@@ -53,13 +60,20 @@ export function listenToAddedCookies(anyObject: object, listener: Listener): () 
       );
       return send({ ...message, params: { ...params, headers } });
     }
-    if (method !== 'addCookies') return send(message);
-    const added = params.cookies as AddedCookie[];
+    if (method === 'cookies') {
+      return send(message).then(async (result) => ({
+        cookies: await listener.onRead(target, (result as { cookies: Cookie[] }).cookies),
+      }));
+    }
+    if (method !== 'addCookies' && method !== 'setStorageState') return send(message);
+    const state = params.storageState as { cookies?: AddedCookie[] } | undefined;
+    const added = (method === 'addCookies' ? (params.cookies as AddedCookie[]) : state?.cookies) ?? [];
     const hasDate = ({ expires }: { expires: number }): boolean => expires > 1;
     const cookies = added.map((cookie) =>
       hasDate(cookie) ? { ...cookie, expires: listener.translate(target, cookie.expires) } : cookie,
     );
-    return send({ ...message, params: { ...params, cookies } }).then(async (result) => {
+    const translated = method === 'addCookies' ? { cookies } : { storageState: { ...state, cookies } };
+    return send({ ...message, params: { ...params, ...translated } }).then(async (result) => {
       await listener.afterAdding(target, added.filter(hasDate));
       return result;
     });

@@ -1,4 +1,4 @@
-import type { BrowserContext, Dialog, Frame, Page, Route } from '@playwright/test';
+import type { BrowserContext, Dialog, Frame, Page, Request, Route } from '@playwright/test';
 import { CallOrder } from './call-order';
 import { type ChannelOwner, intercept, isRemote, listenToHandlers, type Message, timeoutOf } from './channel';
 
@@ -22,6 +22,8 @@ export interface PlaywrightCall {
   readonly leavesDocument: boolean;
   /** A page takes it in the order of the calls, and it ends by itself. */
   readonly keepsOrder: boolean;
+  /** It is a step of the test, and no answer that a page is waiting for, as that of a route or a binding is. */
+  readonly isOfTest: boolean;
   /** It causes an event in the page, by a route that can overtake a script that was sent before it. */
   readonly isInput: boolean;
   /** It ends before the page has had its event, which comes with the next frame. */
@@ -129,6 +131,7 @@ function describe(message: Message): PlaywrightCall {
   const nature = natureOf(name);
   const looksAtPage = LOOKS_AT_PAGE.test(name);
   const isQuestion = nature === 'api request' || (looksAtPage && nature !== 'action' && nature !== 'navigation');
+  const keepsOrder = PAGE_TYPES.test(target._type) && target._type !== 'BindingCall' && method !== 'updateSubscription';
   return {
     name,
     target,
@@ -137,7 +140,8 @@ function describe(message: Message): PlaywrightCall {
     looksAtPage,
     page: pageOf(target),
     leavesDocument: nature === 'navigation' && method !== 'setContent',
-    keepsOrder: PAGE_TYPES.test(target._type) && target._type !== 'BindingCall' && method !== 'updateSubscription',
+    keepsOrder,
+    isOfTest: keepsOrder || nature === 'api request' || name === 'Browser.close',
     isPlainScript: name.startsWith('Frame.evaluate'),
     maySleep: /^(waitForFunction|evaluateExpression|evalOnSelector)/.test(method),
     isInput:
@@ -175,17 +179,20 @@ export const withoutSleep = (message: Message): Message => ({
   params: { ...message.params, waitTimeout: 0 },
 });
 
+/** The request that a message answers for a route. */
+export function mockedBy({ target, method }: Message): Request | undefined {
+  return target._type === 'Route' && method === 'fulfill' ? (target as unknown as Route).request() : undefined;
+}
+
 /** Whether it hands a page a document, or makes it ask for one. */
-export function bringsDocument({ target, method }: Message, { nature }: PlaywrightCall): boolean {
-  const isMock = target._type === 'Route' && method === 'fulfill';
-  return isMock
-    ? (target as unknown as Route).request().isNavigationRequest()
-    : nature === 'navigation' || method === 'newPage';
+export function bringsDocument(message: Message, { nature }: PlaywrightCall): boolean {
+  return mockedBy(message)?.isNavigationRequest() ?? (nature === 'navigation' || message.method === 'newPage');
 }
 
 /** The page that a call is for, where its target tells. */
 export function pageOf(target: ChannelOwner): Page | undefined {
   if (target._type === 'Frame') return (target as unknown as Frame).page();
+  if (target._type === 'ElementHandle') return (target as { _frame?: Frame })._frame?.page();
   return target._type === 'Page' ? (target as unknown as Page) : undefined;
 }
 

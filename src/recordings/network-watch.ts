@@ -1,4 +1,5 @@
 import type { BrowserContext, Page, Request, Response } from '@playwright/test';
+import { realTimingOf } from '../page/request-timing';
 import { quietly } from '../playwright/channel';
 import { startTimeOf } from '../playwright/request-start';
 import type { Session } from '../session';
@@ -132,7 +133,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
 
   private onResponse(response: Response): void {
     const request = response.request();
-    const { startTime, responseStart } = request.timing();
+    const { startTime, responseStart } = realTimingOf(request);
     if (this.records === 'request') return this.dateByBrowser(this.requests.get(request), startTime);
     const sighted: Sighted<T> = { when: this.heardNow() };
     if (responseStart >= 0) this.dateByBrowser(sighted, startTime + responseStart);

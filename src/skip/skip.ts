@@ -2,29 +2,44 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { BrowserContext } from '@playwright/test';
 import { VirtualTime } from '../clock/virtual-time';
 import { inheritSurvivors } from '../node/real-time-owner';
+import type { Unknown } from '../node/outside/unknowns';
 import { Pages } from '../page/pages';
-import { takeOffStandby } from '../page/standby';
+import { isOnStandby, takeOffStandby } from '../page/standby';
 import { CallOrder } from '../playwright/call-order';
-import { bringsDocument, callOf, contextOf, noticeIn, pageOf, withoutSleep } from '../playwright/calls';
+import {
+  bringsDocument,
+  callOf,
+  contextOf,
+  mockedBy,
+  noticeIn,
+  pageOf,
+  type PlaywrightCall,
+  withoutSleep,
+} from '../playwright/calls';
 import { intercept, type Message, type Send } from '../playwright/channel';
 import { listenToNewContexts, openContexts } from '../playwright/contexts';
+import { destinationOf, mayBeMocked } from '../playwright/destinations';
 import { listenToOwnTimers, OwnTimer } from '../playwright/own-timers';
+import type { TimeoutSlots } from '../playwright/timeout-slots';
 import type { Site } from '../time/call-site';
-import type { Peer } from '../time/places';
+import { type Peer, placeOf } from '../time/places';
 import { sleep } from '../time/promise-timers';
 import { SkipCall, type SkipCallHost } from './call';
 import { SkipEvents } from './events';
 import { leftToPageClock, rememberContext, rememberedContexts } from './hooks';
 import { IdleTimers } from './idle-timers';
+import type { Share } from './lead-account';
 import { TestOutside } from './outside';
 import { PlaywrightTimers } from './playwright-timers';
 import { SkipPolls } from './polls';
+import { RequestCookies } from './request-cookies';
 import { UnknownThings } from './unknown-things';
 import { SkipWait } from './wait';
 
 /** What skip mode needs of the test. */
 export interface SkipHost {
   readonly playwright: object;
+  readonly timeoutSlots: TimeoutSlots;
   pages(): Pages | undefined;
   /** Puts a context on the clock, if it should be and is not. */
   adopt(context: BrowserContext): Promise<void> | undefined;
@@ -37,7 +52,10 @@ export interface SkipHost {
 
 const SLEEP: Site = { file: '', owner: 'runtime', location: 'waitForTimeout()' };
 
-/** Lets a clock that runs by itself skip the idle gaps in Playwright's waits, until it is stopped. It holds no call. */
+/** For each context that has outlived a test, the lead that the test ended with. */
+const leftLeads = new WeakMap<BrowserContext, readonly Share[]>();
+
+/** Lets a clock that runs by itself skip the idle gaps in Playwright's waits, until it is stopped. */
 export class Skip implements SkipCallHost {
   readonly timers: PlaywrightTimers;
   readonly idle: IdleTimers;
@@ -46,6 +64,8 @@ export class Skip implements SkipCallHost {
   private readonly order = new CallOrder();
   private readonly polls: SkipPolls;
   private readonly events = new SkipEvents(this);
+  private readonly actions = new Set<PlaywrightCall>();
+  private readonly requestCookies: RequestCookies;
   private readonly stops: (() => void)[];
 
   constructor(
@@ -55,13 +75,15 @@ export class Skip implements SkipCallHost {
     this.timers = new PlaywrightTimers(time);
     this.idle = new IdleTimers(time, this.timers);
     this.polls = new SkipPolls(this);
+    this.requestCookies = new RequestCookies(time);
     this.outside = new TestOutside(time, {
+      timeoutSlots: host.timeoutSlots,
       isListed: (peer) => host.isListed(peer),
       testTimeout: () => host.testTimeout(),
       contextsOffClock: () =>
         this.contexts().filter((context) => !host.pages()?.has(context) && !host.isReleased(context)),
     });
-    time.driver.join(new UnknownThings(time, () => this.outside.unknowns()));
+    time.driver.join(new UnknownThings(time, () => [...this.outside.unknowns(), ...this.actionsBesideOutside()]));
     inheritSurvivors(time);
     this.stops = [
       intercept(host.playwright, (message, send) => this.onMessage(message, send)),
@@ -97,6 +119,25 @@ export class Skip implements SkipCallHost {
     return [...new Set([...openContexts(this.host.playwright), ...rememberedContexts()])];
   }
 
+  /** A page that an earlier test has left is ahead by that test's lead, so this test starts with it. Gives the lead. */
+  inheritLead(): number {
+    const { time } = this;
+    const shared = this.contexts().filter((context) => isOnStandby(context) && context.pages().length > 0);
+    const shares = shared.map((context) => leftLeads.get(context)).find((each) => each?.length);
+    for (const context of this.contexts()) leftLeads.delete(context);
+    if (!shares || !time.settings.page || time.settings.now !== time.settings.realStart) return 0;
+    const ms = this.outside.account.inherit(shares);
+    time.epochOffset += ms;
+    time.driver.lead.inherit(ms);
+    return ms;
+  }
+
+  /** Notes the lead for the next test. Call it before the lead is dropped. */
+  leaveLead(): void {
+    const shares = this.outside.account.payableShares();
+    for (const { context } of this.host.pages()?.contexts.all() ?? []) leftLeads.set(context, shares);
+  }
+
   stop(): void {
     for (const stop of this.stops) stop();
     this.polls.stop();
@@ -110,6 +151,8 @@ export class Skip implements SkipCallHost {
     const notice = noticeIn(message);
     if (notice && (this.isOn || notice.phase !== 'before')) this.events.onNotice(notice, call);
     if (notice || !this.isOn) return send(message);
+    const mocked = mockedBy(message);
+    if (mocked) this.host.pages()?.contacts.mocked.add(mocked);
     const go = (): Promise<unknown> => this.sendAsWait(message, send);
     if (call.keepsOrder) return this.order.send(() => this.prepare(message), go);
     return this.prepare(message)?.then(go) ?? go();
@@ -120,6 +163,10 @@ export class Skip implements SkipCallHost {
     const [call, pages] = [callOf(message), this.host.pages()];
     const context = contextOf(message.target);
     if (call.nature === 'page.clock' && context) return this.leaveToPageClock(context);
+    const earlier = call.isOfTest ? this.outside.untilAllSent() : undefined;
+    if (earlier) return earlier.then(() => this.prepare(message));
+    const peer = this.outside.mustWait() && this.outsidePeerOf(message);
+    if (peer) return this.outside.catchUp(peer).then(() => this.prepare(message));
     // Nothing keeps back what such a page says, or tells its driver of a clock that stands.
     const isUngated = call.isRemote || (context && !pages?.contexts.isGated(context) && !this.host.isReleased(context));
     if (isUngated && call.reachesPage && this.outside.mustWait())
@@ -130,6 +177,25 @@ export class Skip implements SkipCallHost {
     return needsGates || !pages.contexts.isPublished
       ? Promise.all([pages.contexts.publish(), needsGates && pages.watch.closeGates()])
       : undefined;
+  }
+
+  /** The outside process that a call asks, or may make its page ask. Real time catches up before such a call begins. */
+  private outsidePeerOf(message: Message): Peer | undefined {
+    const { nature, page, leavesDocument, isRemote } = callOf(message);
+    const contact = page && this.host.pages()?.contacts.peerOf(page);
+    if (nature === 'action') return contact;
+    if (nature !== 'api request' && !leavesDocument) return undefined;
+    const url = destinationOf(message);
+    if (url === undefined) return isRemote ? 'a remote browser' : contact;
+    if (!url.startsWith('http') || !this.outside.isOutside(url)) return undefined;
+    const hasReachedServer = !!contact && placeOf(contact) === placeOf(url);
+    return page && !hasReachedServer && mayBeMocked(page.context(), url) ? undefined : url;
+  }
+
+  /** An action sends its input as soon as its element is ready, which leaves no moment for catching up. */
+  private actionsBesideOutside(): Unknown[] {
+    const peers = [...this.actions].flatMap(({ page }) => (page && this.host.pages()?.contacts.peerOf(page)) ?? []);
+    return peers.map((peer) => ({ what: 'an action on a page that speaks to an outside process', peer }));
   }
 
   private async leaveToPageClock(context: BrowserContext): Promise<void> {
@@ -143,13 +209,19 @@ export class Skip implements SkipCallHost {
     if (call.nature === 'sleep' && call.sleepMs >= 1) return await this.sleepOnClock(message, send);
     if (!call.reachesPage && call.nature !== 'api request') return await send(message);
     const wait = new SkipCall(this, call);
+    if (call.nature === 'action') this.actions.add(call);
     try {
-      const result = this.running.run(wait, () => send(message));
+      const sendNow = (): Promise<unknown> => this.running.run(wait, () => send(message));
+      const result = call.nature === 'api request' ? this.requestCookies.during(call.target, sendNow) : sendNow();
       wait.onSent();
       return await result;
     } finally {
       wait.end();
+      this.actions.delete(call);
       if (call.nature === 'action' || call.nature === 'navigation') this.events.noteCause();
+      // What the test does next, in Node too, must not overtake a request that the page has made meanwhile.
+      const earlier = call.isOfTest && this.outside.untilAllSent();
+      if (earlier) await earlier;
     }
   }
 

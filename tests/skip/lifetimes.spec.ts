@@ -74,3 +74,53 @@ test('each test says what it skipped and waited for, and a timeout what to do', 
   );
   expect(results[6].message).toContain("use mode: 'skip'");
 });
+
+test('catching up is charged to the timeout under which the time was skipped', async ({ runSpec }) => {
+  const { results } = await runSpec(`${SKIP}
+    const withFixtures = test.extend({
+      cleanUp: [async ({}, use) => { await use(); await fetch('${outside}'); }, { timeout: 2000 }],
+      warmUp: [async ({}, use) => { await sleep(3000); await use(); }, { timeout: 20_000 }],
+    });
+    withFixtures('the test has slept', ({ cleanUp }) => sleep(3000));
+    withFixtures('a fixture has slept', async ({ warmUp }) => { test.setTimeout(2000); await fetch('${outside}'); });
+    withFixtures('the test has slept for longer than its timeout', ({ cleanUp }) => sleep(600_000));`);
+  expect(results.map(({ status }) => status)).toEqual(['passed', 'passed', 'timedOut']);
+  expect(results[0].duration).toBeGreaterThan(2500);
+});
+
+test(
+  'a shared page agrees with Node and the outside in the next test',
+  { tag: ['@chromium', '@local'] },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(`${SKIP}
+    let page, last;
+    test.beforeAll(async ({ browser }) => { page = await browser.newPage(); await page.goto('${outside}'); });
+    test('sleeps', async () => { await sleep(4000); last = await page.evaluate('Date.now()'); });
+    test('agrees', async () => {
+      const date = await page.evaluate('Date.now()');
+      expect(date).toBeGreaterThanOrEqual(last);
+      expect(Math.abs(date - Date.now())).toBeLessThan(1500);
+      expect(Math.abs(await page.evaluate(async () => (await (await fetch('/date')).json()) - Date.now()))).toBeLessThan(1500);
+    });`);
+    expect(results).toMatchObject(Array(2).fill({ status: 'passed', message: '' }));
+  },
+);
+
+test(
+  'no jump is made beside a document that is older than the gate',
+  { tag: ['@chromium', '@local'] },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(`
+    let page;
+    test.describe.configure({ mode: 'serial' });
+    test.beforeAll(async ({ browser }) => { page = await browser.newPage(); await page.goto('${outside}'); });
+    test('asks', async () => {
+      const ask = () => page.evaluate(async () => await (await fetch('/date')).json());
+      const first = await ask();
+      await page.waitForTimeout(1500);
+      expect(await ask()).toBeGreaterThan(first + 1400);
+    });
+    test.use({ fakeClock: ({}, use) => use({ mode: 'skip' }) });`);
+    expect(results).toMatchObject([{ status: 'passed', message: '' }]);
+  },
+);

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { Socket as UdpSocket } from 'node:dgram';
 import { Agent, type ClientRequest } from 'node:http';
 import { Socket } from 'node:net';
@@ -21,6 +22,28 @@ export interface Outside {
 
 type RequestOptions = { host?: string; port?: unknown; socketPath?: string };
 
+/** Where undici, which is behind Node's own `fetch`, keeps the dispatcher of all requests. */
+const DISPATCHERS = [1, 2].map((version) => Symbol.for(`undici.globalDispatcher.${version}`));
+
+const passes = new AsyncLocalStorage<{ isValid: boolean }>();
+let validPasses = 0;
+
+/** Lets all that `work` says go at once, until it settles. */
+export async function withoutGates(work: () => unknown): Promise<void> {
+  // A connection that it opens keeps the async context, and may serve the test later.
+  const pass = { isValid: true };
+  validPasses++;
+  try {
+    await passes.run(pass, work);
+  } finally {
+    pass.isValid = false;
+    if (--validPasses === 0) passes.disable();
+  }
+}
+
+/** Whether the caller is within `withoutGates`. */
+export const passesGates = (): boolean => !!passes.getStore()?.isValid;
+
 function urlOf(input: unknown): string {
   return typeof input === 'object' && input && 'url' in input ? String(input.url) : String(input);
 }
@@ -39,6 +62,18 @@ export function gateOutside(current: () => Outside | undefined): () => void {
     const url = urlOf(args[0]);
     return (/^https?:/i.test(url) ? waitFor(url) : undefined)?.then(() => fetch(...args)) ?? fetch(...args);
   });
+  // A client may have saved `fetch` before this. Node makes the dispatcher when a global of undici is first read.
+  void globalThis.Headers;
+  for (const dispatcher of new Set(DISPATCHERS.map((key) => Reflect.get(globalThis, key) as object | undefined))) {
+    if (!dispatcher) continue;
+    patches.wrap(dispatcher, 'dispatch', (dispatch, _self, args: [{ origin?: string | URL; path?: string }?]) => {
+      const { origin, path = '' } = args[0] ?? {};
+      const ready = origin && waitFor(String(origin).replace(/\/$/, '') + path);
+      if (!ready) return dispatch(...args);
+      void ready.then(() => dispatch(...args));
+      return true;
+    });
+  }
   patches.wrap(Agent.prototype, 'addRequest', (add, _agent, args: [ClientRequest, RequestOptions]) => {
     const [{ protocol, host, path }, { port, socketPath }] = args;
     const ready = waitFor(socketPath ?? `${protocol}//${peerAt(host, port)}${path.startsWith('/') ? path : ''}`);

@@ -2,10 +2,10 @@
 import { type Pace, RunningClock } from '../../time/pace';
 import { APIS } from './apis';
 import { explainStreamFailure } from './apis/event-source';
-import { nextSocket } from './apis/late-socket';
 import { clock } from './clock';
 import { AGENT, agentOf, isDocument, real, setup } from './environment';
 import { handOver } from './hand-over';
+import { keptBack } from './kept-back';
 import { latency } from './latency';
 import { emit } from './moments';
 import { setHiddenAt } from './page-visibility';
@@ -134,7 +134,7 @@ const agent: Agent = {
   },
 
   read: async (url) => await (await real.fetch(url + OWN_FRAGMENT, { cache: 'force-cache' })).text(),
-  nextSocket,
+  nextKeptBack: keptBack.next,
   inspect: () => ({ ...timers.report(), requests: latency.report() }),
   explainStreamFailure,
   remove: removeAll,

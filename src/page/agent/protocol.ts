@@ -22,6 +22,8 @@ export interface Reading {
   readonly animations: 'follow' | 'run too' | 'run alone';
   /** Counts the calls that may have ended before their event, which comes with the next frame. */
   readonly deferredEvents?: number;
+  /** Origins that are known not to be outside, so a request for one never waits for real time. */
+  readonly insideOrigins?: readonly string[] | undefined;
   /** Other documents are still being told, so nothing fires before the next reading. A `jump` passes what is due. */
   readonly notice?: 'step' | 'jump';
 }
@@ -137,8 +139,8 @@ export interface Agent {
   run(request: RunRequest): Promise<RunReport>;
   /** While the clock runs by itself: lets what is due and queued run, and reports. */
   watch(reading: Reading, expectData: boolean): Promise<RunReport>;
-  /** Gives the URL of the next WebSocket that is kept back since the clock is ahead. `answered` may open now. */
-  nextSocket(answered?: string): Promise<string>;
+  /** Gives the URL of the next request or WebSocket that is kept back since the clock is ahead. `answered` may go now. */
+  nextKeptBack(answered?: string): Promise<string>;
   /** Goes on under the clock of another test, if both run by themselves. Gives whether it does. */
   join(setup: Setup): boolean;
   /** For init scripts: the virtual time at which the page was hidden, or `null` if it is visible. It sends no events. */

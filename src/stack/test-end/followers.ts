@@ -1,8 +1,7 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import type { BrowserContext, Route } from '@playwright/test';
 import { VirtualTime } from '../../clock/virtual-time';
 import { Patches } from '../../node/globals/patches';
-import { gateOutside, type Outside } from '../../node/outside/gate';
+import { gateOutside, type Outside, passesGates, withoutGates } from '../../node/outside/gate';
 import { noteConnections } from '../../node/outside/peers';
 import { NetworkGate } from '../../page/network-gate';
 import { quietly } from '../../playwright/channel';
@@ -24,7 +23,6 @@ interface State {
 /** Tells each follower the date before it is spoken to. */
 export class Followers implements Outside {
   private readonly states: State[];
-  private readonly inSetTime = new AsyncLocalStorage<true>();
   private readonly stops: (() => unknown)[];
 
   constructor(private readonly time: VirtualTime) {
@@ -52,7 +50,7 @@ export class Followers implements Outside {
   }
 
   mustWait(peer?: Peer): boolean {
-    const state = peer && !this.time.ended && !this.inSetTime.getStore() && this.stateAt(peer);
+    const state = peer && !this.time.ended && !passesGates() && this.stateAt(peer);
     // A pooled connection may be written to for `setTime` in another async context.
     return !!state && (state.telling ? peer.includes('://') : state.told !== this.jump);
   }
@@ -89,7 +87,6 @@ export class Followers implements Outside {
 
   stop(): void {
     for (const stop of this.stops.splice(0)) void stop();
-    this.inSetTime.disable();
   }
 
   /** Gives what went wrong. */
@@ -107,7 +104,7 @@ export class Followers implements Outside {
   private async tell(state: State): Promise<void> {
     const { follower } = state;
     state.told = this.jump;
-    const setTime = (): unknown => this.inSetTime.run(true, () => follower.setTime(new native.Date(this.time.epoch())));
+    const setTime = (): unknown => withoutGates(() => follower.setTime(new native.Date(this.time.epoch())));
     await this.call(follower, 'setTime', setTime).catch(throwUncaught);
     state.telling = undefined;
   }

@@ -1,3 +1,4 @@
+import { keptBack } from '../kept-back';
 import { wrap } from '../patches';
 import type { Hold } from '../protocol';
 import { sources } from '../state';
@@ -16,9 +17,13 @@ export function holdForFetch(): void {
   wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const url = work.absolute(args[0]);
     const response = new Promise<Response>((resolve) => {
+      const mustWait = keptBack.mustWait(url);
       // A call that is kept back must go out as it was made.
-      const asMade = work.isAhead() ? copyOfRequest(args) : args;
-      work.send(() => resolve(real(asMade) as Promise<Response>));
+      const asMade = mustWait || work.isAhead() ? copyOfRequest(args) : args;
+      const send = (): void => work.send(() => resolve(real(asMade) as Promise<Response>));
+      // A request with `keepalive` must outlive its document.
+      if (mustWait && !(asMade[0] as Request).keepalive) keptBack.add(url, send);
+      else send();
     });
     return work.holdFor(awaiting(url), response).then((result) => {
       sources.set(result, awaiting(url));

@@ -24,6 +24,7 @@ import { followPostTask } from './post-task';
 import { followRefresh } from './refresh';
 import { holdForRendering } from './rendering';
 import { holdForServices } from './services';
+import { followSpeculationRules } from './speculation-rules';
 import { holdForStorage } from './storage';
 import { holdForStreams } from './streams';
 import { fakeTimeouts } from './timeouts';
@@ -68,6 +69,7 @@ export const APIS: readonly (() => void)[] = [
   followPostTask,
   followRefresh,
   followCookies,
+  followSpeculationRules,
   reportPlayback,
   reportUnknowns,
   holdForWorkers,

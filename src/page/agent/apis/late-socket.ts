@@ -1,6 +1,6 @@
 import { clock } from '../clock';
 import { real } from '../environment';
-import { on } from '../moments';
+import { keptBack } from '../kept-back';
 import { wrap, wrapAccessor } from '../patches';
 import { work } from '../work';
 
@@ -12,28 +12,16 @@ interface Late {
   real: WebSocket | undefined;
   readonly own: { binaryType: string; readyState: number } & Record<string, unknown>;
   readonly open: () => void;
+  /** Gives whether it was still waiting. */
+  readonly stopWaiting: () => boolean;
 }
 
 const EVENTS = ['open', 'message', 'error', 'close'];
 const lates = new WeakMap<object, Late>();
-const waiting = new Set<Late>();
-let onWaiting: (() => void) | undefined;
-
-function openAll(url?: string): void {
-  for (const late of waiting) if ((url ?? late.url) === late.url && waiting.delete(late)) late.open();
-}
-
-export async function nextSocket(answered?: string): Promise<string> {
-  if (answered) openAll(answered);
-  while (waiting.size === 0) await new Promise<void>((resolve) => (onWaiting = resolve));
-  return [...waiting][0]!.url;
-}
 
 export function delayWebSocket(): void {
   const { prototype, CONNECTING, CLOSED } = WebSocket;
   const BEFORE_OPEN = { bufferedAmount: 0, extensions: '', protocol: '' };
-  on('pace', () => clock.running?.isAhead || openAll());
-  on('removal', () => openAll());
 
   wrap(globalThis, 'WebSocket', (make, newTarget: () => void, [given]: unknown[]) => {
     const url = work.absolute(given).replace(/^http/, 'ws');
@@ -44,6 +32,7 @@ export function delayWebSocket(): void {
       url,
       real: undefined,
       own: { ...BEFORE_OPEN, url, binaryType: 'blob', readyState: CONNECTING },
+      stopWaiting: keptBack.add(url, () => late.open()),
       open() {
         endHold();
         try {
@@ -62,8 +51,6 @@ export function delayWebSocket(): void {
     for (const type of EVENTS)
       standIn.addEventListener(type, (event) => (late.own[`on${type}`] as EventListener | null)?.call(standIn, event));
     lates.set(standIn, late);
-    waiting.add(late);
-    onWaiting?.();
     return standIn;
   });
 
@@ -94,7 +81,7 @@ export function delayWebSocket(): void {
           'InvalidStateError',
         );
       late.own.readyState = CLOSED;
-      return waiting.delete(late) ? void real.setTimeout(late.open) : undefined;
+      return late.stopWaiting() ? void real.setTimeout(late.open) : undefined;
     });
   }
 }

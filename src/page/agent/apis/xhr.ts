@@ -1,5 +1,6 @@
 import { clock } from '../clock';
 import { isDocument } from '../environment';
+import { keptBack } from '../kept-back';
 import { lateXhrs } from '../latency';
 import { wrap, wrapAccessor } from '../patches';
 import { delay } from '../timers';
@@ -22,6 +23,8 @@ export function holdForXhr(): void {
   if (!globalThis.XMLHttpRequest) return;
   const urls = new WeakMap<XMLHttpRequest, string>();
   const endHolds = new WeakMap<XMLHttpRequest, () => void>();
+  /** For each request that is kept back, the function that gives it to the browser at once. */
+  const kept = new WeakMap<XMLHttpRequest, () => void>();
   const onProgress = (): void => work.noteStream('data');
 
   const timeouts = new WeakMap<XMLHttpRequest, number>();
@@ -58,13 +61,20 @@ export function holdForXhr(): void {
 
   wrap(XMLHttpRequest.prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const isAsync = args.length < 3 || !!args[2];
+    kept.get(request)?.();
     // Opening it again ends a request with no event.
     land(request);
     if (isAsync) urls.set(request, work.absolute(args[1]));
     else urls.delete(request);
     return real();
   });
+  // Only a request that the browser has been given can end with the browser's own events.
+  wrap(XMLHttpRequest.prototype, 'abort', (real, request: XMLHttpRequest) => {
+    kept.get(request)?.();
+    return real();
+  });
   wrap(XMLHttpRequest.prototype, 'send', (real, request: XMLHttpRequest, [body]: unknown[]) => {
+    kept.get(request)?.();
     const url = urls.get(request);
     if (url === undefined || request.readyState !== request.OPENED) return real();
     request.addEventListener('progress', onProgress);
@@ -75,7 +85,12 @@ export function holdForXhr(): void {
     armTimeout(request);
     const onState = (): unknown => request.readyState === request.DONE && flights.get(request)?.cancel?.();
     request.addEventListener('readystatechange', onState);
-    const asMade = work.isAhead() ? copyOfBody(body) : body;
-    return work.send(() => real([asMade]));
+    const mustWait = keptBack.mustWait(url);
+    const asMade = mustWait || work.isAhead() ? copyOfBody(body) : body;
+    const send = (): void => work.send(() => real([asMade]));
+    if (!mustWait) return send();
+    const withdraw = keptBack.add(url, send);
+    kept.set(request, () => withdraw() && send());
+    return undefined;
   });
 }

@@ -1,0 +1,36 @@
+import { clock } from '../clock';
+import { dom } from '../dom';
+import { isDocument } from '../environment';
+import { keptBack } from '../kept-back';
+import { on } from '../moments';
+import { state } from '../state';
+
+const RULES = 'script[type=speculationrules i]';
+
+/** What speculation rules fetch passes the browser's gate by. So no jump is made beside them, and new ones wait. */
+export function followSpeculationRules(): void {
+  if (!isDocument) return;
+  const waited = new WeakSet<Element>();
+  const findRules = (): Element[] => dom.roots().flatMap((root) => [...root.querySelectorAll(RULES)]);
+
+  /** The browser acts on a new script a few microtasks later, and only if the script is still in the document. */
+  function takeOutUntilCaughtUp(script: Element): void {
+    const placeholder = document.createComment('');
+    waited.add(script);
+    state.unknowns.add('speculation rules');
+    script.replaceWith(placeholder);
+    // The browser reads a script only once, so a copy does the work beside the page's own element.
+    const copy = document.createElement('script');
+    copy.type = 'speculationrules';
+    copy.nonce = (script as HTMLScriptElement).nonce;
+    copy.append(script.textContent);
+    waited.add(copy);
+    keptBack.add(location.href, () => placeholder.replaceWith(script, copy));
+  }
+
+  on('meeting', () => clock.running && findRules().length > 0 && state.unknowns.add('speculation rules'));
+  dom.onMutations((records) => {
+    if (!records.some(({ addedNodes }) => addedNodes.length > 0) || !keptBack.mustWait(location.href)) return;
+    for (const script of findRules()) if (!waited.has(script)) takeOutUntilCaughtUp(script);
+  });
+}

@@ -1,0 +1,46 @@
+import type { Page, Request, Response } from '@playwright/test';
+import type { Peer } from '../time/places';
+import { frameOf } from './traffic';
+
+const CARRIES_DATA = /^(document|fetch|xhr|eventsource|ping)$/;
+
+/** Knows which pages have got their document, or data, from an outside process. Input may make such a page ask again. */
+export class OutsideContacts {
+  /** The origins that pages have asked, and that are not outside. */
+  readonly insideOrigins = new Set<string>();
+  /** The requests that a route has answered. */
+  readonly mocked = new WeakSet<Request>();
+  /** The pages with a document that has come with a `Speculation-Rules` header. */
+  readonly speculating = new WeakSet<Page>();
+  private readonly peers = new WeakMap<Page, Peer>();
+
+  constructor(private readonly isOutside: (peer: Peer) => boolean) {}
+
+  /** An outside process that the page's present document has spoken to. */
+  peerOf(page: Page): Peer | undefined {
+    return this.peers.get(page);
+  }
+
+  /** Gives the function that stops it. */
+  watch(page: Page): () => void {
+    const onResponse = (response: Response): void => {
+      const request = response.request();
+      if (request.isNavigationRequest() && frameOf(request) === page.mainFrame() && response.status() === 200) {
+        this.peers.delete(page);
+        this.speculating.delete(page);
+      }
+      if (request.isNavigationRequest() && 'speculation-rules' in response.headers()) this.speculating.add(page);
+      if (CARRIES_DATA.test(request.resourceType()) && !this.mocked.has(request)) this.note(page, request.url());
+    };
+    for (const frame of page.frames()) this.note(page, frame.url());
+    page.on('response', onResponse);
+    return () => page.off('response', onResponse);
+  }
+
+  private note(page: Page, url: string): void {
+    const origin = url.startsWith('http') && new URL(url).origin;
+    if (!origin || this.insideOrigins.has(origin)) return;
+    if (!this.isOutside(origin)) this.insideOrigins.add(origin);
+    else if (this.isOutside(url)) this.peers.set(page, url);
+  }
+}

@@ -1,0 +1,66 @@
+// In skip mode, `request.timing()` follows the clock. The browser measures in real time.
+import type { Page, Request, Response } from '@playwright/test';
+import type { VirtualTime } from '../clock/virtual-time';
+import { native } from '../time/natives';
+
+type Timing = ReturnType<Request['timing']>;
+
+/** By how many milliseconds the clock's date was ahead of the real date, at each event of a request. */
+export interface Offsets {
+  readonly request: number;
+  response?: number;
+  end?: number;
+}
+
+/** The browser's own measurements. */
+export const realTimingOf = (request: Request): Timing =>
+  (Object.getPrototypeOf(request) as Request).timing.call(request);
+
+/** Adds the jumps during a request to its timing, and takes out the time for which it was kept back. */
+export function timingOnClock(timing: Timing, { request, response, end }: Required<Offsets>): Timing {
+  // Only `responseEnd` counts from before the gate. The browser starts the rest when the request is let go.
+  const startOffset = Math.min(request, response);
+  const responseStart = timing.responseStart < 0 ? -1 : timing.responseStart + response - startOffset;
+  return {
+    ...timing,
+    startTime: timing.startTime && timing.startTime + startOffset,
+    responseStart,
+    responseEnd: timing.responseEnd < 0 ? -1 : Math.max(0, responseStart, timing.responseEnd + end - request),
+  };
+}
+
+/** Puts the timing of a page's requests on the clock. Gives the function that stops it for new requests. */
+export function dateRequests(page: Page, time: VirtualTime): () => void {
+  const offsets = new WeakMap<Request, Offsets>();
+  const offsetNow = (): number => {
+    const { running, now } = time.driver;
+    // The pace gives whole milliseconds, and exactly 0 until the first jump.
+    return running && !running.isStanding
+      ? time.epochOffset - running.pace.origin + running.pace.shift
+      : time.epochOffset + now - native.dateNow();
+  };
+  const onRequest = (request: Request): void => {
+    const own: Offsets = { request: offsetNow() };
+    offsets.set(request, own);
+    // A listener of the test may come before ours.
+    const timing = (): Timing =>
+      timingOnClock(realTimingOf(request), { response: offsetNow(), end: offsetNow(), ...own });
+    Object.defineProperty(request, 'timing', { value: timing, configurable: true, writable: true });
+  };
+  const onResponse = (response: Response): void => {
+    const own = offsets.get(response.request());
+    if (own) own.response = offsetNow();
+  };
+  const onEnd = (request: Request): void => {
+    const own = offsets.get(request);
+    if (!own) return;
+    own.end = offsetNow();
+    own.response ??= own.end;
+  };
+  const turn = (how: 'on' | 'off'): void => {
+    page[how]('request', onRequest)[how]('response', onResponse);
+    page[how]('requestfinished', onEnd)[how]('requestfailed', onEnd);
+  };
+  turn('on');
+  return () => turn('off');
+}
