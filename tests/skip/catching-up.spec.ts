@@ -168,3 +168,18 @@ for (const mode of ['auto', 'skip'] as const) {
     }
   });
 }
+
+test.describe('with `now` in the future', () => {
+  const cookie = { name: 'a', value: '1', domain: 'localhost', path: '/', expires: Date.now() / 1000 + 86_400 };
+  test.use({
+    fakeClock: { now: '2099-01-01' },
+    storageState: { cookies: [{ ...cookie, httpOnly: false, secure: false, sameSite: 'Lax' }], origins: [] },
+  });
+
+  test('a cookie of storageState keeps the lifetime that it has left', async ({ context, clock }) => {
+    await clock.fastForward('20h');
+    expect(await context.cookies()).toHaveLength(1);
+    await clock.fastForward('5h');
+    expect(await context.cookies()).toEqual([]);
+  });
+});

@@ -63,7 +63,7 @@ export function gateOutside(current: () => Outside | undefined): () => void {
     return (/^https?:/i.test(url) ? waitFor(url) : undefined)?.then(() => fetch(...args)) ?? fetch(...args);
   });
   // A client may have saved `fetch` before this. Node makes the dispatcher when a global of undici is first read.
-  void globalThis.Headers;
+  Reflect.get(globalThis, 'Headers');
   for (const dispatcher of new Set(DISPATCHERS.map((key) => Reflect.get(globalThis, key) as object | undefined))) {
     if (!dispatcher) continue;
     patches.wrap(dispatcher, 'dispatch', (dispatch, _self, args: [{ origin?: string | URL; path?: string }?]) => {
