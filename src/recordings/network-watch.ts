@@ -4,7 +4,7 @@ import { quietly } from '../playwright/channel';
 import { startTimeOf } from '../playwright/request-start';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';
-import { native, orGiveUp, pause } from '../time/natives';
+import { orGiveUp } from '../time/natives';
 import { isThenable } from '../time/thenable';
 import type { EntryLog, LogEntry, LogSource } from '../timeline/entry-log';
 import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
@@ -69,13 +69,31 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
 
   async collect(): Promise<string[]> {
     const doubts = await this.subscription.collect();
-    return await this.session.hold(async () => {
-      // With routes, Playwright reports a request only once the browser has paused it.
-      const isOwed = (): boolean => this.dates.isOwedSince(native.now() - LIMITS.noticeMs);
-      // With `latency`, the page itself keeps a request until the clock has moved.
-      if (!this.session.virtual?.settings.latency) while (isOwed()) await pause(LIMITS.pollMs);
-      if (this.undecided.size > 0) await orGiveUp(Promise.all(this.undecided), LIMITS.stuckMs);
-      return this.undecided.size > 0 ? [...doubts, `the predicate of "${this.log.name}" has not returned`] : doubts;
+    await this.untilReported();
+    if (this.undecided.size > 0) await this.session.hold(() => orGiveUp(Promise.all(this.undecided), LIMITS.stuckMs));
+    return this.undecided.size > 0 ? [...doubts, `the predicate of "${this.log.name}" has not returned`] : doubts;
+  }
+
+  /** Waits for the requests that scripts have made, and that Playwright has yet to report. */
+  private async untilReported(): Promise<void> {
+    const { session, subscription } = this;
+    const { time } = subscription;
+    const owed = this.dates.owed();
+    if (owed.length === 0) return;
+    const reported = Promise.all(owed.map((call) => call.reported));
+    // With `latency`, the page itself delays a request until the clock has moved.
+    const delay = time === session.virtual ? session.virtual.settings.latency?.ranges.request[1] : undefined;
+    if (delay) await time.wait({ deadline: Math.max(...owed.map(({ made }) => made.at)) + delay, until: reported });
+    // A route delays the report until the browser has paused the request, and skip mode until real time has caught up.
+    await session.hold(async () => {
+      const isCatchingUp = (): boolean => !!session.virtual?.driver.lead.isCatchingUp;
+      for (let isLastTry = false; !isLastTry;) {
+        isLastTry = !isCatchingUp();
+        if (await orGiveUp(reported, LIMITS.noticeMs)) return;
+        isLastTry &&= !isCatchingUp();
+      }
+      // The browser has refused these with no word, as it does a beacon against the page's policy.
+      this.dates.forget(owed);
     });
   }
 

@@ -4,7 +4,12 @@ import type { Occurrence } from '../timeline/occurrence';
 
 /** What a document has reported of one call of `fetch`, `XMLHttpRequest.send` or `sendBeacon`. */
 export interface ScriptRequest {
+  /** Its method and URL. */
+  readonly line: string;
   readonly made: Occurrence;
+  /** Resolves once Playwright has reported its request, or it is clear that there is none. */
+  readonly reported: Promise<void>;
+  readonly onReported: () => void;
   answered?: Occurrence;
   readonly answerListeners: ((when: Occurrence) => void)[];
 }
@@ -29,33 +34,38 @@ function takeFrom<T>(map: Map<string, T[]>, line: string, test: (item: T) => boo
 
 /** Pairs Playwright's requests with the calls that documents have dated. Both come in order for each method and URL, either first. */
 export class RequestDates {
-  private readonly open = new Map<string, { readonly line: string; readonly call: ScriptRequest }>();
+  private readonly open = new Map<string, ScriptRequest>();
   private readonly calls = new Map<string, ScriptRequest[]>();
   private readonly requests = new Map<string, Unpaired[]>();
 
-  /** Whether a script has made a request since this real time, which Playwright has yet to report. */
-  isOwedSince(real: number): boolean {
-    return [...this.calls].some(
-      ([line, calls]) => line.includes(' http') && calls.some(({ made }) => made.realTo > real),
-    );
+  /** The calls whose requests Playwright has yet to report. */
+  owed(): ScriptRequest[] {
+    return [...this.calls].flatMap(([line, calls]) => (line.includes(' http') ? calls : []));
+  }
+
+  forget(calls: readonly ScriptRequest[]): void {
+    for (const call of calls) this.takeCall(call.line, (other) => other === call);
   }
 
   takeReport(report: Report, when: Occurrence): void {
     if (report.type !== 'request' && report.type !== 'response' && report.type !== 'failure') return;
     const key = `${when.document}/${report.id}`;
     if (report.type === 'request') {
-      const [{ line }, call] = [report, { made: when, answerListeners: [] }];
-      this.open.set(key, { line, call });
+      const { line } = report;
+      let onReported!: () => void;
+      const reported = new Promise<void>((resolve) => (onReported = resolve));
+      const call = { line, made: when, reported, onReported, answerListeners: [] };
+      this.open.set(key, call);
       const request = takeFrom(this.requests, line, ({ heard }) => heard.realTo >= when.realFrom);
       if (request) request.onPaired(call);
       else this.calls.set(line, [...(this.calls.get(line) ?? []), call]);
       return;
     }
-    const { line = '', call } = this.open.get(key) ?? {};
+    const call = this.open.get(key);
     this.open.delete(key);
     if (!call) return;
     // A call that has failed may have made no request, and must not lend its date to a later one.
-    if (report.type === 'failure') return void takeFrom(this.calls, line, (other) => other === call);
+    if (report.type === 'failure') return this.forget([call]);
     call.answered = when;
     for (const listener of call.answerListeners) listener(when);
   }
@@ -64,8 +74,14 @@ export class RequestDates {
   takeRequest(request: Request, heard: Occurrence, onPaired: Unpaired['onPaired']): void {
     if (request.redirectedFrom() || !OF_SCRIPTS.test(request.resourceType())) return;
     const line = `${request.method().toUpperCase()} ${request.url()}`;
-    const call = takeFrom(this.calls, line, () => true);
+    const call = this.takeCall(line, () => true);
     if (call) onPaired(call);
     else this.requests.set(line, [...(this.requests.get(line) ?? []).slice(1 - MOST_UNPAIRED), { heard, onPaired }]);
+  }
+
+  private takeCall(line: string, test: (call: ScriptRequest) => boolean): ScriptRequest | undefined {
+    const call = takeFrom(this.calls, line, test);
+    call?.onReported();
+    return call;
   }
 }

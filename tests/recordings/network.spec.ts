@@ -144,3 +144,28 @@ onFakeClock('beside a page on the real clock', { page: false }, () => {
     );
   });
 });
+
+onFakeClock('with latency', { mode: 'flow', latency: { requests: [500, 500] } }, () => {
+  test('a request that is made inside the window counts, though it is sent later', async ({
+    page,
+    serve,
+    timeline,
+  }) => {
+    await page.goto(await serve({ '/': '', '/api': ok }));
+    const [requests, start] = [await timeline.requests(page, '**/api'), timeline.mark('start')];
+    await page.evaluate(`void setTimeout(() => fetch('/api'), 100)`);
+    await expect(requests).toRunTimes(1, { within: 100 });
+    await expect(requests).toRunAfter(start, { min: 100, max: 100 });
+  });
+});
+
+test.describe('in skip mode', () => {
+  test.use({ fakeClock: { mode: 'skip' } });
+
+  test('a request that waits for real time to catch up counts', async ({ page, backend, timeline }) => {
+    const requests = await timeline.requests(page, /ms=0/);
+    await page.waitForTimeout(2500);
+    await page.evaluate(`void fetch('${backend}/?ms=0')`);
+    await expect(requests).toRunTimes(1);
+  });
+});
