@@ -70,14 +70,18 @@ export function handToRealTime(time: ThreadClock, goesOn: (timeout: Timeout) => 
     realTimeOwner.goOn(timeout, timeout.due - time.keeper.now);
 }
 
+// A callback may have a `toString` or a `name` of its own.
+const sourceOf = (callback: Callback): string => Function.prototype.toString.call(callback);
+const isBound = ({ name }: { name: unknown }): boolean => typeof name === 'string' && name.startsWith('bound ');
+
 /** Waking a promise would let the test's own code go on. */
-const isResolver = (callback: Callback): boolean => !callback.name && String(callback).includes('[native code]');
+const isResolver = (callback: Callback): boolean => !callback.name && sourceOf(callback).includes('[native code]');
 
 const sources = new Map<string, string>();
 
 function isDefinedIn(file: string, callback: Callback): boolean {
   if (!sources.has(file)) sources.set(file, existsSync(file) ? readFileSync(file, 'utf8') : '');
-  return callback.name.startsWith('bound ') || sources.get(file)!.includes(String(callback));
+  return isBound(callback) || sources.get(file)!.includes(sourceOf(callback));
 }
 
 /**

@@ -78,7 +78,7 @@ export class ThreadClock implements TimerSource {
   /** Immediates take no time, so they stay real, and Node gives them their true order. */
   immediate(callback: Callback, args: unknown[]): NodeJS.Immediate {
     if (this.keeper.running) return native.setImmediate(callback, ...args);
-    const handle = native.setImmediate(() => this.guard(() => callback.apply(handle, args)));
+    const handle = native.setImmediate(() => this.guard(() => Reflect.apply(callback, handle, args)));
     return handle;
   }
 

@@ -29,7 +29,7 @@ export class RealTime implements Time {
       if (kind === 'timeout') this.timers.delete(handle);
       if (this.ended) return;
       this.listener.onTimer('fired', 'Node', facts, this.now());
-      callback.apply(handle, args);
+      Reflect.apply(callback, handle, args);
     };
     this.listener.onTimer('set', 'Node', facts, this.now());
     const handle = (kind === 'timeout' ? native.setTimeout : native.setInterval)(fire, delay as number);
@@ -40,7 +40,7 @@ export class RealTime implements Time {
 
   immediate(callback: Callback, args: unknown[]): NodeJS.Immediate {
     const handle = native.setImmediate(() => {
-      if (!this.ended) callback.apply(handle, args);
+      if (!this.ended) Reflect.apply(callback, handle, args);
     });
     return handle;
   }

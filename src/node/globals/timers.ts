@@ -42,7 +42,7 @@ function patchRefresh(patches: Patches): void {
     const { callback, delay, args, repeats } = contents;
     const twin = call!.time.timer(
       repeats ? 'interval' : 'timeout',
-      callback.bind(this),
+      Function.prototype.bind.call(callback, this) as Callback,
       delay,
       args,
       call!.site(),

@@ -105,7 +105,7 @@ export class ServedClock extends ThreadClock {
   private yieldTo(callback: Callback, args: unknown[]): NodeJS.Timeout {
     const handle = native.setTimeout(() => {
       this.ledger.end(work);
-      callback.apply(handle, args);
+      Reflect.apply(callback, handle, args);
     });
     const work = this.ledger.begin({
       what: 'a timeout of no delay',
