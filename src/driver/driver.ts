@@ -72,7 +72,13 @@ export class Driver {
 
   constructor(private readonly parts: DriverParts) {
     this.mode = parts.mode;
-    this.scheduler = new StepScheduler(parts.loop, parts.ledger, parts.ioGrace, (isFirst) => this.step(isFirst));
+    this.scheduler = new StepScheduler(
+      parts.loop,
+      parts.ledger,
+      parts.ioGrace,
+      (isFirst) => this.step(isFirst),
+      () => Math.max(0, ...this.participants.map((each) => each.pending().lastDue - this.now)),
+    );
     this.lead = new Lead(parts.origin, () => {
       parts.onPace();
       this.wake();

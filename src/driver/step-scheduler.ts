@@ -1,7 +1,7 @@
 import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
 import { native, setOwnTimeout } from '../time/natives';
-import type { Entry, Ledger } from './ledger';
+import type { Entry, Finding, Ledger } from './ledger';
 
 /**
  * When to take the next step. `again`: once ticks and promise jobs have run. `turn`: after a turn of the event loop.
@@ -28,6 +28,7 @@ export interface EventLoop {
 const LONG_CHAIN_TURNS = 64;
 /** The turns that a chain gets for each timer, once it has given way. */
 const TURNS_PER_TIMER = 8;
+const MINUTE_MS = 60_000;
 
 /** Takes steps from a real immediate, one after another, with Node's ticks and promise jobs drained in between. */
 export class StepScheduler {
@@ -48,6 +49,8 @@ export class StepScheduler {
     private readonly ledger: Ledger,
     private readonly ioGrace: number,
     private readonly step: (isFirst: boolean) => Next,
+    /** The virtual milliseconds until the last pending timer is due. */
+    private readonly untilLastTimer: () => number,
   ) {}
 
   /** Whether a step is waiting for a promise. */
@@ -102,12 +105,20 @@ export class StepScheduler {
   private countTurn(): void {
     this.turns.sinceSettled++;
     if (++this.turns.inChain < LONG_CHAIN_TURNS || this.chain) return;
-    const last = this.loop.immediates + LIMITS.immediatesPerChain;
+    const first = this.loop.immediates;
+    let extraShares: number | undefined;
+    const check = (): Finding => {
+      const sharesUsed = Math.floor((this.loop.immediates - first) / LIMITS.immediatesPerChain);
+      if (sharesUsed === 0) return 'busy';
+      // Listing the timers is costly, so it is done once, and only for a chain that has used its first share.
+      extraShares ??= Math.floor(this.untilLastTimer() / MINUTE_MS);
+      return sharesUsed <= extraShares ? 'busy' : 'unknown';
+    };
     this.chain = this.ledger.begin({
       what: 'a chain of immediates',
       longestMs: LIMITS.gracesPerChain * this.ioGrace,
       holdsLaterAdvancesMs: Infinity,
-      check: () => (this.loop.immediates < last ? 'busy' : 'unknown'),
+      check,
     });
   }
 

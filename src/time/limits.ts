@@ -22,7 +22,10 @@ export const LIMITS = {
 
   /** Work that may never end, and an unbroken chain of work, get this many times `ioGrace`. */
   gracesPerChain: 5,
-  /** A chain of this many immediates is taken for a loop that waits for a timer. */
+  /**
+   * A chain of this many immediates is taken for a loop that waits for a timer. A job has more time before a later
+   * timeout, so the chain gets as many again for each whole minute until the last pending timer.
+   */
   immediatesPerChain: 35_000,
   /** Something that may get no answer at all, such as a first message or a step through history, gets this long. */
   noticeMs: 1000,

@@ -55,8 +55,18 @@ onFakeClock('auto mode', { ioGrace: 400 }, () => {
 
   test('a loop of immediates gets to its timer', async ({ clock }) => {
     let isDone = false;
-    setTimeout(() => (isDone = true), 3_600_000);
+    setTimeout(() => (isDone = true), 45_000);
     while (!isDone) await new Promise(setImmediate);
-    expect(clock.now()).toBe(3_600_000);
+    expect(clock.now()).toBe(45_000);
+  });
+});
+
+onFakeClock('a job that yields by immediates', { ioGrace: '5s' }, () => {
+  test('beats a timeout of minutes, beside an interval', async ({ clock }) => {
+    setInterval(() => {}, 1000);
+    const job = async () => {
+      for (let turns = 0; turns < 60_000; turns++) await new Promise(setImmediate);
+    };
+    expect([await winner(job(), 120_000), clock.now()]).toEqual(['work', 0]);
   });
 });
