@@ -1,45 +1,38 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { toPath } from '../time/file-owner';
-import { native, setOwnTimeout } from '../time/natives';
 import type { Callback } from '../time/time';
 import { followedTime } from './globals/stand-in';
+import { Survivors } from './survivors';
 import type { ThreadClock } from './thread-clock';
 import type { Timeout, TimeoutOwner } from './virtual-timeout';
 
-const realTimers = new Map<Timeout, { readonly handle: NodeJS.Timeout; readonly realDue: number }>();
+const survivors = new Survivors((timeout) => {
+  if (timeout._repeat && timeout._idleTimeout !== -1) goOn(timeout, timeout._repeat);
+  else timeout._destroyed = true;
+  timeout.runInAsyncScope(timeout.callback, timeout, ...timeout.args);
+});
 
-function stopReal(timeout: Timeout): void {
-  native.clearTimeout(realTimers.get(timeout)?.handle);
-  realTimers.delete(timeout);
+function goOn(timeout: Timeout, delay: number): void {
+  timeout.owner = realTimeOwner;
+  timeout._destroyed = false;
+  survivors.add(timeout, delay);
 }
 
 /** Has the handles of clocks that have ended. What is pending runs in real time, and never keeps the process alive. */
-const realTimeOwner: TimeoutOwner & { goOn(timeout: Timeout, delay: number): void } = {
-  goOn(timeout, delay) {
-    const fire = (): void => {
-      realTimers.delete(timeout);
-      if (timeout._repeat && timeout._idleTimeout !== -1) realTimeOwner.goOn(timeout, timeout._repeat);
-      else timeout._destroyed = true;
-      timeout.runInAsyncScope(timeout.callback, timeout, ...timeout.args);
-    };
-    stopReal(timeout);
-    timeout.owner = realTimeOwner;
-    timeout._destroyed = false;
-    realTimers.set(timeout, { handle: setOwnTimeout(fire, Math.max(1, delay)).unref(), realDue: native.now() + delay });
-  },
-
+const realTimeOwner: TimeoutOwner = {
   /** A refresh arms it on the clock that is current. */
   arm(timeout) {
     const time = followedTime();
-    if (!time || time.ended) return realTimeOwner.goOn(timeout, timeout.delay);
-    stopReal(timeout);
+    if (!time || time.ended) return goOn(timeout, timeout.delay);
+    survivors.remove(timeout);
     timeout.owner = time.queue;
     timeout.isInherited = false;
     time.queue.arm(timeout);
+    if (timeout.hasPublicId) time.queue.publishId(timeout);
   },
 
   cancel(timeout) {
-    stopReal(timeout);
+    survivors.remove(timeout);
     timeout.cleared = timeout._destroyed = true;
     timeout._idleTimeout = -1;
   },
@@ -48,26 +41,19 @@ const realTimeOwner: TimeoutOwner & { goOn(timeout: Timeout, delay: number): voi
     timeout.referenced = ref;
   },
 
-  publishId() {},
+  publishId: (timeout) => survivors.publishId(timeout),
 };
 
-export function findSurvivor(id: number | string): Timeout | undefined {
-  for (const timeout of realTimers.keys()) if (String(timeout.asyncId()) === String(id)) return timeout;
-  return undefined;
-}
+export const findSurvivor = (id: number | string): Timeout | undefined => survivors.findById(id);
 
 /** Puts the timers that earlier tests have left on a clock, so that no skip passes them. */
-export function inheritSurvivors(time: ThreadClock): void {
-  for (const [timeout, { realDue }] of realTimers) {
-    stopReal(timeout);
-    time.queue.inherit(timeout, realDue - native.now());
-  }
-}
+export const inheritSurvivors = (time: ThreadClock): void => survivors.lendTo(time);
 
 /** Drops a clock's timers for good. Those that pass `goesOn` go on in real time. */
 export function handToRealTime(time: ThreadClock, goesOn: (timeout: Timeout) => boolean): void {
-  for (const timeout of time.queue.end(realTimeOwner).filter(goesOn))
-    realTimeOwner.goOn(timeout, timeout.due - time.keeper.now);
+  survivors.takeBackFrom(time);
+  const { now } = time.keeper;
+  for (const timeout of time.queue.end(realTimeOwner).filter(goesOn)) goOn(timeout, timeout.due - now);
 }
 
 // A callback may have a `toString` or a `name` of its own.

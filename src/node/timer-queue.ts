@@ -2,6 +2,12 @@ import type { TimerListener } from '../time/timer-events';
 import { Agenda } from './agenda';
 import { coerceDelay, type Timeout, type TimeoutOwner } from './virtual-timeout';
 
+/** Timers from earlier tests, which a queue takes over one by one as each becomes the next to fire. */
+export interface Legacy {
+  /** Gives up the first timer, if it is due before this time on the queue's clock. */
+  takeBefore(time: number): { timeout: Timeout; due: number } | undefined;
+}
+
 /** Node's virtual timers. It fires a timer only when told to. */
 export class TimerQueue implements TimeoutOwner {
   /** Pending timers that would keep a process alive. */
@@ -11,6 +17,7 @@ export class TimerQueue implements TimeoutOwner {
   timersSet = 0;
   /** Called when the first referenced timer comes, or the last goes. */
   onKeepsAlive: ((keepsAlive: boolean) => void) | undefined;
+  legacy: Legacy | undefined;
   private referenced = 0;
   private readonly agenda = new Agenda();
   private readonly byId = new Map<string, Timeout>();
@@ -26,11 +33,14 @@ export class TimerQueue implements TimeoutOwner {
   ) {}
 
   get next(): Timeout | undefined {
+    const older = this.legacy?.takeBefore(this.agenda.first?.due ?? Infinity);
+    if (older) this.takeOver(older.timeout, older.due);
     return this.agenda.first;
   }
 
   /** All pending timers, soonest first. */
   pending(): Timeout[] {
+    for (let older; (older = this.legacy?.takeBefore(Infinity));) this.takeOver(older.timeout, older.due);
     return this.agenda.all();
   }
 
@@ -48,11 +58,7 @@ export class TimerQueue implements TimeoutOwner {
 
   /** Takes over a timer that an earlier test has left. */
   inherit(timeout: Timeout, dueIn: number): void {
-    timeout.owner = this;
-    timeout.isInherited = true;
-    this.tally(timeout, 1);
-    this.agenda.put(timeout, Math.max(0, this.clock.now + dueIn) - timeout.delay);
-    if (timeout.hasPublicId) this.publishId(timeout);
+    this.takeOver(timeout, this.clock.now + dueIn);
     this.afterArming();
   }
 
@@ -99,6 +105,14 @@ export class TimerQueue implements TimeoutOwner {
     const pending = this.pending();
     for (const timeout of pending) this.agenda.remove(timeout);
     return pending;
+  }
+
+  private takeOver(timeout: Timeout, due: number): void {
+    timeout.owner = this;
+    timeout.isInherited = true;
+    this.tally(timeout, 1);
+    this.agenda.put(timeout, Math.max(0, due) - timeout.delay);
+    if (timeout.hasPublicId) this.publishId(timeout);
   }
 
   /** As in Node, an interval goes behind the timers that its callback set. */

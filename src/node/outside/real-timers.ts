@@ -8,9 +8,12 @@ import type { Unknown } from './unknowns';
 /** Node's own timers that the user's code or a library has set, each with its line. */
 const timers = new Map<NodeJS.Timeout, { readonly line: string; readonly isUsers: boolean }>();
 const PRUNED_FROM = 1000;
+/** The list is pruned each time it has doubled, so that setting a timer costs the same however many are pending. */
+let pruneAt = PRUNED_FROM;
 
 function prune(): void {
   for (const timer of timers.keys()) if (contentsOf(timer)?.isOver !== false) timers.delete(timer);
+  pruneAt = Math.max(PRUNED_FROM, 2 * timers.size);
 }
 
 /** Remembers the real timers that are set from now on. Gives the function that stops it. */
@@ -18,7 +21,7 @@ export function noteRealTimers(): () => void {
   function init(_id: number, type: string, _trigger: number, resource: object): void {
     if (type !== 'Timeout' || !('_idleStart' in resource) || isSettingOwnTimeout()) return;
     const setter = setterOf(init);
-    if (timers.size > PRUNED_FROM) prune();
+    if (timers.size > pruneAt) prune();
     if (setter)
       timers.set(resource as unknown as NodeJS.Timeout, { line: setter.line, isUsers: setter.owner === 'user' });
   }
@@ -27,10 +30,10 @@ export function noteRealTimers(): () => void {
   return () => void hook.disable();
 }
 
-/** Those that are pending. A library's unreferenced timer is taken for housekeeping. */
+/** The lines whose timers are pending. A library's unreferenced timer is taken for housekeeping. */
 export function pendingRealTimers(): Unknown[] {
   prune();
-  return [...timers].flatMap(([timer, { line, isUsers }]) =>
-    isUsers || timer.hasRef() ? { what: `a real timer at ${path.relative('.', line)}` } : [],
-  );
+  const lines = new Set<string>();
+  for (const [timer, { line, isUsers }] of timers) if (isUsers || timer.hasRef()) lines.add(line);
+  return [...lines].map((line) => ({ what: `a real timer at ${path.relative('.', line)}` }));
 }
