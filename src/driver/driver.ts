@@ -11,6 +11,7 @@ import { timersSetIn } from './modes';
 import type { Outcome, Participant } from './participant';
 import { decide } from './rule';
 import { horizonFor } from './run-ahead';
+import { obstacleIn } from './skip-rule';
 import { type Decision, type DriverState, NO_HISTORY, type Run } from './state';
 import { type EventLoop, type Next, StepScheduler } from './step-scheduler';
 import type { Virtual } from './units';
@@ -248,7 +249,9 @@ export class Driver {
     const isSameInstant = decision.action === 'run' && state.parties[decision.run.party]!.nextTimerAt <= this.instant;
     if (!isFirst && !isSameInstant && this.scheduler.isSliceOver(state.realNow)) return 'turn';
     this.log?.(state, decision);
-    if (state.isRunning) this.waited.follow((!this.lead.isCatchingUp && decision.holds?.blocking) || [], state.realNow);
+    const isWeighed = state.isRunning && !this.lead.isCatchingUp;
+    if (isWeighed) this.waited.follow(decision.holds?.blocking ?? [], state.realNow, obstacleIn(decision));
+    else if (this.mode === 'skip') this.waited.follow([], state.realNow);
     this.history = remember(state, decision);
     if (decision.holds) this.scheduler.noteSettled();
     return this.carryOut(decision, state);

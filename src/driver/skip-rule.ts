@@ -9,6 +9,19 @@ import type { Work } from './work';
 // While the clock runs by itself, nothing has to wait for it. So the only question is whether a gap may be skipped,
 // and the answer is no beside any work that is busy or unknown.
 
+/** Why a waiting test gets no skip though no work is in the way. The test's annotation quotes these. */
+const OBSTACLES = {
+  held: 'time was held, by clock.hold() or by a wait that had reached its timeout',
+  queued: 'the event loop was never idle',
+  checking: "a matcher's check was running",
+  noTimer: 'no timer was due before the end of the wait',
+  near: `the next timer was less than ${LIMITS.pollMs}ms away`,
+};
+
+/** The obstacle that a decision names, if it names one. */
+export const obstacleIn = ({ why }: Decision): string | undefined =>
+  Object.values(OBSTACLES).includes(why) ? why : undefined;
+
 /** Whether the test is waiting for something that the clock can bring. */
 function isWaiting(state: DriverState): boolean {
   const { goals, parties, history } = state;
@@ -60,19 +73,19 @@ export function decideWhileRunning(state: DriverState): Decision {
     const goal = goals.findIndex(({ looks }) => looks?.isDueWhileWaiting);
     return goal >= 0 ? { action: 'look', goal, why, holds } : { action: 'wait', why, holds, isShort };
   };
-  if (state.isHeld) return wait('time is held');
+  if (state.isHeld) return wait(OBSTACLES.held);
   // What a party has only reported may be over, so it is no reason not to ask again.
   const stale = parties.findIndex(({ sync }) => isStale(sync));
   if (blocking.some((work) => !work.isReported || stale < 0)) return wait('work is busy or unknown');
-  if (state.hasQueuedWork) return { action: 'yield', why: 'the event loop has work queued', holds };
+  if (state.hasQueuedWork) return { action: 'yield', why: OBSTACLES.queued, holds };
   if (stale >= 0) return run(stale, 'it is stale');
-  if (goals.some(({ looks }) => looks?.next === 'under way')) return wait('a look is under way');
+  if (goals.some(({ looks }) => looks?.next === 'under way')) return wait(OBSTACLES.checking);
   const unsettled = goals.findIndex(({ looks }) => looks?.next === 'when settled');
   if (unsettled >= 0) return { action: 'look', goal: unsettled, isSettled: true, why: 'all has settled', holds };
 
   const to = targetOf(state);
-  if (to === undefined) return wait('no timer can end the wait');
-  if (to - now < LIMITS.pollMs) return wait('the next event is near', true);
+  if (to === undefined) return wait(OBSTACLES.noTimer);
+  if (to - now < LIMITS.pollMs) return wait(OBSTACLES.near, true);
   const unprepared = parties.findIndex(({ needsNotice }) => needsNotice);
   if (unprepared >= 0) return run(unprepared, 'a skip is coming', to);
   return {

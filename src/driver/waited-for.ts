@@ -2,33 +2,68 @@ import { nameOfPeer, type Peer } from '../time/places';
 import type { Real } from './units';
 import type { Work } from './work';
 
-/** Adds up for how long a clock that runs by itself could not skip, by the address or the unknown thing in its way. */
-export class WaitedFor {
-  isOutside: (peer: Peer) => boolean = () => true;
-  /** For how long any work has been in the way, the test's own included. */
-  blockedMs = 0;
-  private blockedSince: Real | undefined;
-  private readonly totals = new Map<string, number>();
-  private current: { readonly names: ReadonlySet<string>; readonly since: Real } | undefined;
+type Duration = [name: string, ms: number];
 
-  /** From now on, this work is in the way. Ordinary work in the test's own processes is left out. */
-  follow(blocking: readonly Work[], realNow: Real): void {
-    this.blockedMs += realNow - (this.blockedSince ?? realNow);
-    this.blockedSince = blocking.length > 0 ? realNow : undefined;
-    for (const name of this.current?.names ?? []) this.add(name, realNow - this.current!.since);
-    const names = blocking.flatMap(({ peer, what, state }) =>
-      peer && this.isOutside(peer) ? nameOfPeer(peer) : state === 'unknown' ? what : [],
-    );
-    this.current = names.length > 0 ? { names: new Set(names), since: realNow } : undefined;
+const longestFirst = ([, a]: Duration, [, b]: Duration): number => b - a;
+
+/** Adds up for how long each name has been current. */
+class Durations {
+  private readonly totals = new Map<string, number>();
+  private current: { readonly names: readonly string[]; readonly since: Real } = { names: [], since: 0 };
+
+  follow(names: readonly string[], realNow: Real): void {
+    for (const name of this.current.names) this.add(name, realNow - this.current.since);
+    this.current = { names: names.length > 1 ? [...new Set(names)] : names, since: realNow };
   }
 
   add(name: string, ms: number): void {
     this.totals.set(name, (this.totals.get(name) ?? 0) + ms);
   }
 
-  /** The longest first. */
-  list(realNow: Real): [name: string, ms: number][] {
+  list(): Duration[] {
+    return [...this.totals].sort(longestFirst);
+  }
+}
+
+/** Adds up for how long a clock that runs by itself could not skip, by the address or the unknown thing in its way. */
+export class WaitedFor {
+  isOutside: (peer: Peer) => boolean = () => true;
+  /** For how long any work has been in the way, the test's own included. */
+  blockedMs = 0;
+  private blockedSince: Real | undefined;
+  private readonly external = new Durations();
+  private readonly ownWork = new Durations();
+  private readonly obstacles = new Durations();
+
+  /** From now on, this work is in the way. With none, `obstacle` says what else keeps a waiting test from a skip. */
+  follow(blocking: readonly Work[], realNow: Real, obstacle?: string): void {
+    this.blockedMs += realNow - (this.blockedSince ?? realNow);
+    this.blockedSince = blocking.length > 0 ? realNow : undefined;
+    const [external, own]: [string[], string[]] = [[], []];
+    for (const { peer, what, state } of blocking) {
+      if (peer && this.isOutside(peer)) external.push(nameOfPeer(peer));
+      else if (state === 'unknown') external.push(what);
+      else own.push(what.split('?', 1)[0]!);
+    }
+    this.external.follow(external, realNow);
+    this.ownWork.follow(own, realNow);
+    this.obstacles.follow(obstacle && blocking.length === 0 ? [obstacle] : [], realNow);
+  }
+
+  add(name: string, ms: number): void {
+    this.external.add(name, ms);
+  }
+
+  /** The outside addresses and unknown things, the longest first. */
+  list(realNow: Real): Duration[] {
     this.follow([], realNow);
-    return [...this.totals].sort(([, a], [, b]) => b - a);
+    return this.external.list();
+  }
+
+  /** All else that was in the way, as clauses such as "time was held by a file operation". The longest first. */
+  otherReasons(realNow: Real): Duration[] {
+    this.follow([], realNow);
+    const work = this.ownWork.list().map(([what, ms]): Duration => [`time was held by ${what}`, ms]);
+    return [...work, ...this.obstacles.list()].sort(longestFirst);
   }
 }

@@ -20,17 +20,34 @@ export interface Summary {
   readonly remedies: readonly string[];
 }
 
-export function summarize({ driver }: VirtualTime, skippedMs: number): Summary {
-  const waits = driver.waited
-    .list(native.now())
-    .filter(([, ms]) => ms >= LIMITS.recheckMs)
-    .slice(0, MOST_NAMED);
-  const parts = waits.map(
-    ([name, ms]) => `${formatDuration(Math.round(ms))} for ${oneLine(name).replaceAll(';', ',')}`,
-  );
-  const skipped = `Skipped ${skippedMs >= 1 ? formatDuration(Math.round(skippedMs)) : 'nothing'}.`;
-  return {
-    text: parts.length > 0 ? `${skipped} Waited ${parts.join('; ')}.` : skipped,
-    remedies: parts.length > 0 ? REMEDIES : [],
-  };
+const durationOf = (ms: number): string => formatDuration(Math.max(1, Math.round(ms)));
+
+/** `compare` reads what follows " Waited ", and splits it at semicolons. */
+const inOnePart = (name: string): string => oneLine(name).replaceAll(';', ',').replaceAll(' Waited ', ' waited ');
+
+/** Why nothing was skipped, where nothing was in the way for long. */
+function plainReason({ driver }: VirtualTime): string {
+  if (driver.lead.hasSkipped) return 'Real time had to make up each jump before the test could go on.';
+  if (driver.tally.skipped > 0) return "Only the clock's methods moved time.";
+  return driver.mode === 'skip' ? 'The test did not wait for a timer.' : `The test changed to ${driver.mode} mode.`;
+}
+
+export function summarize(time: VirtualTime, skippedMs: number): Summary {
+  const { waited } = time.driver;
+  const allWaits = waited.list(native.now());
+  const [reason, reasonMs = 0] = waited.otherReasons(native.now())[0] ?? [];
+  const isNothing = skippedMs < 1;
+  const longestMs = allWaits[0]?.[1] ?? 0;
+  const outweighsWaits = reasonMs > (longestMs > 0 ? longestMs + LIMITS.recheckMs : 0);
+  const showsReason = outweighsWaits && (isNothing || reasonMs >= Math.max(LIMITS.stuckMs, skippedMs));
+  // A short wait is named only where it is the best reason that there is.
+  const leastMs = isNothing && !showsReason ? Math.min(longestMs, LIMITS.recheckMs) : LIMITS.recheckMs;
+  const waits = allWaits.filter(([, ms]) => ms >= leastMs).slice(0, MOST_NAMED);
+
+  const sentences = [`Skipped ${isNothing ? 'nothing' : durationOf(skippedMs)}.`];
+  if (reason && showsReason) sentences.push(`For ${durationOf(reasonMs)}, ${inOnePart(reason)}.`);
+  else if (isNothing && waits.length === 0) sentences.push(plainReason(time));
+  if (waits.length > 0)
+    sentences.push(`Waited ${waits.map(([name, ms]) => `${durationOf(ms)} for ${inOnePart(name)}`).join('; ')}.`);
+  return { text: sentences.join(' '), remedies: waits.length > 0 ? REMEDIES : [] };
 }

@@ -61,7 +61,7 @@ test('each test says what it skipped and waited for, and a timeout what to do', 
   const { host } = new URL(outside);
   expect(statuses).toEqual(['passed', 'passed', 'passed', 'timedOut', 'failed', 'failed', 'failed']);
   expect(results.slice(0, 3).map(noteOf)).toEqual([
-    ['Skipped nothing.'],
+    ['Skipped nothing. The test did not wait for a timer.'],
     [expect.stringMatching(/^Skipped (9m 5\ds|10m)[^.]*\.$/)],
     [expect.stringMatching(new RegExp(`^Skipped nothing. Waited \\d+ms for ${host}.$`))],
   ]);
