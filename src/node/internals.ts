@@ -64,7 +64,18 @@ function symbolOf(object: object, description: string): symbol | undefined {
 
 interface Handle {
   hasRef?(): boolean;
+  /** Under a TLS handle: the handle that carries its bytes. */
+  _parent?: Handle | null;
 }
+
+/** The handle of the system's socket or pipe, below any layers of TLS. Sockets that wrap each other share it. */
+export function baseHandleOf(socket: object): Handle | undefined {
+  let handle = (socket as { _handle?: Handle | null })._handle;
+  while (handle?._parent) handle = handle._parent;
+  return handle ?? undefined;
+}
+
+export const isSocketReferenced = (socket: object): boolean => baseHandleOf(socket)?.hasRef?.() !== false;
 
 export function isChildReferenced(child: ChildProcess): boolean {
   return (child as { _handle?: Handle | null })._handle?.hasRef?.() !== false;
@@ -88,10 +99,17 @@ export function activeHandles(): object[] {
 
 /** Whether a socket rests in the pool of an HTTP agent or of undici. Both take the reference from it. */
 export function isIdleHttp(socket: Socket): boolean {
-  const isPooled = socket.listenerCount('agentRemove') > 0 || !!Reflect.get(socket, symbolOf(socket, 'parser') ?? '');
-  return (
-    isPooled && httpUseOf(socket) !== 'now' && (socket as { _handle?: Handle | null })._handle?.hasRef?.() === false
-  );
+  const hasPart = (name: string): boolean => !!Reflect.get(socket, symbolOf(socket, name) ?? '');
+  // undici gives a socket a parser for HTTP/1.1, and a session for HTTP/2.
+  const isPooled = socket.listenerCount('agentRemove') > 0 || hasPart('parser') || hasPart('http2Session');
+  return isPooled && httpUseOf(socket) !== 'now' && !isSocketReferenced(socket);
+}
+
+/** Whether a server was given its port or path. With port 0, the system has chosen one that no other process knows. */
+export function hasFixedAddress(server: Server): boolean {
+  const { _connectionKey: key } = server as { _connectionKey?: string };
+  if (key === undefined) warnOfMissing('Server._connectionKey', 'skip mode does not jump beside a server of the test');
+  return !key?.endsWith(':0');
 }
 
 /** Calls `listener` before any program is started, also through a function that was saved earlier. */
@@ -114,6 +132,11 @@ export function serverOf(socket: Socket): Server | undefined {
 export function httpUseOf(socket: Socket): 'now' | 'before' | undefined {
   const { _httpMessage: message } = socket as { _httpMessage?: unknown };
   return message ? 'now' : message === null ? 'before' : undefined;
+}
+
+/** The response that a server is writing, or has yet to write, on a socket that it accepted. */
+export function responseOn(socket: Socket): ServerResponse | undefined {
+  return (socket as { _httpMessage?: ServerResponse | null })._httpMessage ?? undefined;
 }
 
 /** The request of an `HTTPCLIENTREQUEST` async resource. */

@@ -12,3 +12,12 @@ export function delayRouteEndings(
     return ready ? ready.then(() => send(message)) : send(message);
   });
 }
+
+/** Tells `listener` of each request that a route lets go to the network. Gives the function that stops it. */
+export function listenToContinuedRoutes(anyObject: object, listener: (request: Request) => void): () => void {
+  return intercept(anyObject, (message, send) => {
+    if (message.target._type === 'Route' && message.method === 'continue')
+      listener((message.target as unknown as Route).request());
+    return send(message);
+  });
+}

@@ -1,10 +1,11 @@
 // What `beforeAll` makes is there when a test begins, so skip mode must see it being made.
 import { type BrowserContext, chromium } from '@playwright/test';
 import { Patches } from '../node/globals/patches';
+import { noteContact, noteContacts } from '../node/outside/callers';
 import { noteConnections } from '../node/outside/peers';
 import { noteRealTimers } from '../node/outside/real-timers';
 import { putOnStandby, removeStandby } from '../page/standby';
-import { callOf, contextOf } from '../playwright/calls';
+import { callOf, contextOf, pageOf } from '../playwright/calls';
 import { intercept } from '../playwright/channel';
 import { listenToNewContexts } from '../playwright/contexts';
 
@@ -32,6 +33,7 @@ export function followHook(): (() => void) | undefined {
   if (!isSkipModeInUse) return undefined;
   const patches = new Patches();
   noteConnections(patches);
+  noteContacts(patches);
   const stops = [
     () => patches.undo(),
     noteRealTimers(),
@@ -40,6 +42,10 @@ export function followHook(): (() => void) | undefined {
       await putOnStandby(context);
     }),
     intercept(chromium, (message, send) => {
+      // A hook's requests are not followed, so any page that it drives may have told its own server anything.
+      const page = callOf(message).reachesPage ? pageOf(message.target) : undefined;
+      if (page && callOf(message).nature !== 'page.clock')
+        return send(message).finally(() => page.url().startsWith('http') && noteContact(page.url()));
       const context = callOf(message).nature === 'page.clock' && contextOf(message.target);
       if (!context || leftToPageClock.has(context)) return send(message);
       leftToPageClock.add(context);

@@ -83,9 +83,11 @@ export class Skip implements SkipCallHost {
       contextsOffClock: () =>
         this.contexts().filter((context) => !host.pages()?.has(context) && !host.isReleased(context)),
     });
-    time.driver.join(new UnknownThings(time, () => [...this.outside.unknowns(), ...this.actionsBesideOutside()]));
+    const unknownThings = new UnknownThings(time, host.playwright, this.outside, () => this.actionsBesideOutside());
+    time.driver.join(unknownThings);
     inheritSurvivors(time);
     this.stops = [
+      () => unknownThings.dispose(),
       intercept(host.playwright, (message, send) => this.onMessage(message, send)),
       listenToNewContexts(host.playwright, async (context, isReused) => {
         if (isReused) void takeOffStandby(context)?.end();

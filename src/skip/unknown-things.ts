@@ -1,19 +1,35 @@
 import { VirtualTime } from '../clock/virtual-time';
 import { NO_TIMERS, type Outcome, type Participant, QUIET, type Status } from '../driver/participant';
 import { plainWork, type Work } from '../driver/work';
+import { Patches } from '../node/globals/patches';
+import { callableServers, notePageRequest } from '../node/outside/callers';
+import type { Outside } from '../node/outside/gate';
+import { gateHttp2Fetches } from '../node/outside/http2-gate';
+import { OlderPrograms } from '../node/outside/older-programs';
 import type { Unknown } from '../node/outside/unknowns';
+import { listenToContinuedRoutes } from '../playwright/route-endings';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
+import type { Peer } from '../time/places';
 
 /** What the clock cannot see into, as a participant. Looking costs more than a status may, so it waits to be asked. */
 export class UnknownThings implements Participant {
   private work: readonly Work[] = [];
   private seen = { version: -1, at: 0 };
 
+  private readonly patches = new Patches();
+  private readonly olderPrograms: OlderPrograms;
+
   constructor(
     private readonly time: VirtualTime,
-    private readonly find: () => Unknown[],
-  ) {}
+    playwright: object,
+    private readonly outside: Outside & { unknowns(): Unknown[]; isOutside(peer: Peer): boolean },
+    private readonly actions: () => Unknown[],
+  ) {
+    this.olderPrograms = new OlderPrograms(this.patches, outside);
+    gateHttp2Fetches(this.patches, outside);
+    this.patches.onUndo(listenToContinuedRoutes(playwright, notePageRequest));
+  }
 
   /** Whatever opens or closes one of them is a timer, or work. */
   private get version(): number {
@@ -39,5 +55,17 @@ export class UnknownThings implements Participant {
     return NO_TIMERS;
   }
 
-  dispose(): void {}
+  dispose(): void {
+    this.patches.undo();
+  }
+
+  private find(): Unknown[] {
+    const { outside, olderPrograms, time } = this;
+    return [
+      ...outside.unknowns(),
+      ...this.actions(),
+      ...olderPrograms.unknowns(),
+      ...callableServers((peer) => outside.isOutside(peer), time.settings.timeless),
+    ];
+  }
 }

@@ -2,11 +2,17 @@ import { Server, Socket } from 'node:net';
 import { isCalledByPlaywright } from '../../time/call-site';
 import { type Peer, peerAt, placeOf } from '../../time/places';
 import { Patches } from '../globals/patches';
-import { activeHandles, isIdleHttp, isRealSocket, serverOf } from '../internals';
+import { activeHandles, baseHandleOf, isIdleHttp, isRealSocket, listenToHandshakes, serverOf } from '../internals';
 import { ownChannels } from '../real-work/local-servers';
 
 /** The connections that have been opened while a clock or a hook was watching, until they close. */
 const opened = new Map<Socket, Peer>();
+
+/** The TLS sockets among them, and those that wrap one of them, as a tunnel through a proxy does. */
+const secured = new Set<Socket>();
+
+/** The servers that have begun to listen while a clock or a hook was watching. Node lists only referenced ones. */
+const started = new Set<Server>();
 
 /** Where the arguments of `socket.connect` lead. */
 export function peerInConnect(args: readonly unknown[]): Peer {
@@ -17,16 +23,25 @@ export function peerInConnect(args: readonly unknown[]): Peer {
   return typeof path === 'string' && path ? path : peerAt(typeof host === 'string' && host ? host : 'localhost', port);
 }
 
-/** Remembers where each new connection leads, but for Playwright's own. */
+/** Remembers where each new connection leads, and each new server, but for Playwright's own. */
 export function noteConnections(patches: Patches): void {
   patches.spy(Socket.prototype, 'connect', (socket: Socket, args: unknown[], callee) => {
     if (ownChannels.has(socket) || isCalledByPlaywright(callee)) return void exempt.add(socket);
     if (!opened.has(socket)) socket.once('close', () => opened.delete(socket));
     opened.set(socket, peerInConnect(args));
   });
+  listenToHandshakes(patches, (socket) => {
+    if (!secured.has(socket)) socket.once('close', () => secured.delete(socket));
+    secured.add(socket);
+  });
+  patches.spy(Server.prototype, 'listen', (server: Server, _args, callee) => {
+    if (isCalledByPlaywright(callee)) return void exempt.add(server);
+    if (!started.has(server)) server.once('close', () => started.delete(server));
+    started.add(server);
+  });
 }
 
-const exempt = new WeakSet<Socket>();
+const exempt = new WeakSet<Socket | Server>();
 
 /** Where a client's socket leads. Gives nothing for a server's, a pipe, and ours or Playwright's. */
 export function peerOfSocket(socket: Socket): Peer | undefined {
@@ -38,17 +53,32 @@ export function peerOfSocket(socket: Socket): Peer | undefined {
 /** The peers of this thread's open connections, but for HTTP connections that are idle. */
 export function connectedPeers(): Peer[] {
   const sockets = new Set([...opened.keys(), ...activeHandles().filter((handle) => handle instanceof Socket)]);
-  return [...sockets].flatMap((socket) => (socket.destroyed || isIdleHttp(socket) ? [] : (peerOfSocket(socket) ?? [])));
+  const idle = new Set(
+    [...sockets, ...secured].flatMap((socket) => (isIdleHttp(socket) && baseHandleOf(socket)) || []),
+  );
+  return [...sockets].flatMap((socket) =>
+    socket.destroyed || idle.has(baseHandleOf(socket)!) ? [] : (peerOfSocket(socket) ?? []),
+  );
 }
 
-/** Whether a server in this thread listens there. `accepted` shows those that are unreferenced. */
+const allServers = (): Server[] => [
+  ...new Set([...started, ...activeHandles().filter((each) => each instanceof Server)]),
+];
+
+/** The servers of the user's code and its libraries that are listening in this thread. */
+export const listeningServers = (): Server[] =>
+  allServers().filter((server) => server.listening && !exempt.has(server) && !ownChannels.has(server));
+
+/** Where a server listens, as `placeOf` names it. */
+export function placeOfServer(server: Server | undefined): Peer | undefined {
+  const address = server?.address() ?? undefined;
+  return typeof address === 'object' ? `localhost:${address.port}` : address;
+}
+
+/** Whether a server in this thread listens there. `accepted` shows older ones that are unreferenced. */
 export function isInThisThread(peer: Peer, accepted: Iterable<Socket>): boolean {
   const place = placeOf(peer);
-  const servers = [...activeHandles().filter((handle) => handle instanceof Server), ...[...accepted].map(serverOf)];
-  return servers.some((server) => {
-    const address = server?.address();
-    return !!address && place === (typeof address === 'string' ? address : `localhost:${address.port}`);
-  });
+  return [...allServers(), ...[...accepted].map(serverOf)].some((server) => placeOfServer(server) === place);
 }
 
 export function listeningPorts(): number[] {

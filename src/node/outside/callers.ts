@@ -1,0 +1,62 @@
+// An outside process may call a server of the test at any moment, as a webhook does, once it can know the address.
+import type { ClientRequest } from 'node:http';
+import { type Server, Socket } from 'node:net';
+import { isCalledByPlaywright } from '../../time/call-site';
+import { isAmong, nameOfPeer, type Peer } from '../../time/places';
+import type { Patches } from '../globals/patches';
+import { hasFixedAddress, listenToSpawns } from '../internals';
+import { subscribeTo } from '../real-work/subscriptions';
+import { isInThisThread, listeningServers, peerOfSocket, placeOfServer } from './peers';
+import type { Unknown } from './unknowns';
+
+/** Stands in for the address of a program that has been started. No option can list it. */
+const A_PROGRAM: Peer = 'a child process';
+/** Past this many, a contact is kept without its path, which `timeless` may go by. */
+const MOST_URLS = 1000;
+
+/** For each server, the other processes that have been spoken to while it was listening. */
+const contacts = new WeakMap<Server, Set<Peer>>();
+
+/** Notes that something was sent to `peer`, which may have included the address of any server in this thread. */
+export function noteContact(peer: Peer): void {
+  const servers = listeningServers();
+  if (servers.length === 0 || isInThisThread(peer, [])) return;
+  for (const server of servers) {
+    const peers = contacts.get(server) ?? new Set();
+    contacts.set(server, peers.add(peers.size < MOST_URLS ? peer : nameOfPeer(peer)));
+  }
+}
+
+/** Notes a page's request that no mock has answered. Loading a script, style, image or font tells its server nothing. */
+export function notePageRequest(request: { url(): string; resourceType(): string }): void {
+  const isLoad = /^(script|stylesheet|image|font)$/.test(request.resourceType());
+  if (!isLoad && request.url().startsWith('http')) noteContact(request.url());
+}
+
+/** Notes this thread's requests, connections and programs as contacts, until the patches are undone. */
+export function noteContacts(patches: Patches): void {
+  listenToSpawns(patches, (callee) => isCalledByPlaywright(callee) || noteContact(A_PROGRAM));
+  patches.spy(Socket.prototype, 'connect', (socket: Socket) => {
+    const peer = peerOfSocket(socket);
+    if (peer) noteContact(peer);
+  });
+  // A request may use a connection that is older than the server.
+  patches.onUndo(
+    subscribeTo({
+      'undici:request:create': ({ request }: { request: { origin: string | URL; path: string } }) =>
+        noteContact(`${String(request.origin).replace(/\/$/, '')}${request.path}`),
+      'http.client.request.start': ({ request }: { request: ClientRequest }) =>
+        noteContact(`${request.protocol}//${String(request.getHeader('host') ?? request.host)}${request.path}`),
+    }),
+  );
+}
+
+/** The servers in this thread whose address an outside process can know: it is fixed, or may have been passed on. */
+export function callableServers(isOutside: (peer: Peer) => boolean, timeless: readonly string[]): Unknown[] {
+  return listeningServers().flatMap((server) => {
+    const place = placeOfServer(server);
+    if (!place || isAmong(timeless, place)) return [];
+    const isKnown = hasFixedAddress(server) || [...(contacts.get(server) ?? [])].some(isOutside);
+    return isKnown ? { what: `a call that an outside process may make to the test's server at ${place}` } : [];
+  });
+}

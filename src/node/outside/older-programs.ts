@@ -1,0 +1,102 @@
+// A program that a hook, a worker fixture or an earlier test has started can be reached with no address: by its pipes.
+import type { ChildProcess } from 'node:child_process';
+import type { EventEmitter } from 'node:events';
+import type { Socket } from 'node:net';
+import path from 'node:path';
+import { nearestCallerOutsideNode } from '../../time/call-site';
+import { native } from '../../time/natives';
+import { Patches } from '../globals/patches';
+import { followedTime } from '../globals/stand-in';
+import { isChildReferenced, isSocketReferenced } from '../internals';
+import { descendantsOf } from '../processes';
+import { processesOnClock } from '../real-work/child-processes';
+import { subscribeTo } from '../real-work/subscriptions';
+import type { Outside } from './gate';
+import type { Unknown } from './unknowns';
+
+interface Program {
+  readonly child: ChildProcess;
+  /** The user's code has started it, and not a library. */
+  readonly isUsers: boolean;
+  /** The clock under which it started listens for its `close` event too. */
+  readonly ownCloseListeners: number;
+  hasGotMessage: boolean;
+}
+
+/** The programs that have started since this was loaded, but for Playwright's. Node lists only referenced ones. */
+const programs = new Set<Program>();
+
+const pipesOf = (child: ChildProcess): Socket[] =>
+  ((child.stdio as unknown[] | undefined) ?? []).filter(
+    (pipe): pipe is Socket => !!pipe && !(pipe as Socket).destroyed,
+  );
+
+const isRunning = ({ pid, exitCode, signalCode }: ChildProcess): boolean =>
+  pid !== undefined && exitCode === null && signalCode === null;
+
+/** A program that has ended may have handed its pipes to another. */
+function forgetEnded(): void {
+  for (const program of programs)
+    if (!isRunning(program.child) && pipesOf(program.child).length === 0) programs.delete(program);
+}
+
+function onChild({ process: child }: { process: ChildProcess }): void {
+  const owner = nearestCallerOutsideNode(onChild)?.owner;
+  if (owner === 'runtime') return;
+  forgetEnded();
+  const ownCloseListeners = followedTime() ? 1 : 0;
+  const program = { child, isUsers: owner === 'user', ownCloseListeners, hasGotMessage: false };
+  programs.add(program);
+  // Node adds `send` only as it starts the program, so a message is seen from the next tick on.
+  native.nextTick(() => {
+    if (child.connected) new Patches().spy(child, 'send', () => (program.hasGotMessage = true));
+  });
+}
+
+subscribeTo({ child_process: onChild });
+
+const hasListener = (emitter: EventEmitter, ...events: string[]): boolean =>
+  events.some((event) => emitter.listenerCount(event) > 0);
+
+/** Whether the program has been written to, or is listened to. What a library has unreferenced is an idle service. */
+function isInUse({ child, isUsers, ownCloseListeners, hasGotMessage }: Program): boolean {
+  const usesPipe = pipesOf(child).some(
+    (pipe) => (isUsers || isSocketReferenced(pipe)) && (pipe.bytesWritten > 0 || hasListener(pipe, 'data', 'readable')),
+  );
+  const usesChannel = child.connected && (hasGotMessage || hasListener(child, 'message'));
+  const isAwaited = hasListener(child, 'exit') || child.listenerCount('close') > ownCloseListeners;
+  return usesPipe || ((isUsers || isChildReferenced(child)) && (usesChannel || isAwaited));
+}
+
+/** The process that is on the clock may be below a shell or `npm`. */
+function isOnClock({ pid }: ChildProcess): boolean {
+  return processesOnClock.size > 0 && [pid!, ...descendantsOf(pid!)].some((each) => processesOnClock.has(each));
+}
+
+const nameOf = ({ spawnfile }: ChildProcess): string => `the child process ${path.basename(spawnfile)}`;
+
+/** The programs that are older than a test. One is unknown while it is in use, and never sees a jump. */
+export class OlderPrograms {
+  private readonly older: readonly Program[];
+
+  constructor(patches: Patches, outside: Outside) {
+    forgetEnded();
+    this.older = [...programs];
+    for (const { child } of this.older) {
+      // Blocking keeps the order of the messages, and what `write` and `send` return.
+      const beforeMessage = (): void => {
+        if (outside.mustWait() && !isOnClock(child)) outside.catchUpNow(`a message to ${nameOf(child)}`);
+      };
+      if (child.connected) patches.spyBefore(child, 'send', beforeMessage);
+      for (const pipe of pipesOf(child).filter(({ writable }) => writable))
+        for (const method of ['write', 'end']) patches.spyBefore(pipe, method, beforeMessage);
+    }
+  }
+
+  unknowns(): Unknown[] {
+    forgetEnded();
+    return this.older
+      .filter((program) => programs.has(program) && isInUse(program) && !isOnClock(program.child))
+      .map(({ child }) => ({ what: `${nameOf(child)}, which was started before the test` }));
+  }
+}
