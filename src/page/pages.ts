@@ -3,6 +3,7 @@ import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { WorkBook } from '../driver/ledger';
 import { Sync } from '../driver/sync';
+import { notePageRequest } from '../node/outside/callers';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import { placeOf } from '../time/places';
@@ -63,8 +64,11 @@ export class Pages {
     this.sync = new Sync(driver);
     this.traffic = new Traffic(book, {
       isAwaited: (url) => this.expectations.isAwaited(url),
-      onAnswer: (request) =>
-        work.wasRouted(request) || !request.url().startsWith('http') || work.ledger.notePeer(request.url()),
+      onAnswer: (request) => {
+        if (work.wasRouted(request) || !request.url().startsWith('http')) return;
+        work.ledger.notePeer(request.url());
+        notePageRequest(request);
+      },
       isRunning: () => !!driver.running,
       // A document that is asked waits a moment for its own requests, and reports those that take longer.
       onChange: (isOfScript) =>

@@ -1,5 +1,6 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
 import { addressOfUrl, ageOf, type Entry, type Finding, type WorkBook } from '../driver/ledger';
+import { noteContact } from '../node/outside/callers';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { setOwnTimeout } from '../time/natives';
@@ -140,6 +141,7 @@ export class Traffic {
 
   addSocket(socket: WebSocket, page: Page): void {
     this.sockets.set(socket, page);
+    noteContact(socket.url());
     socket.once('close', () => this.sockets.delete(socket));
   }
 

@@ -2,6 +2,7 @@ import type { BrowserContext } from '@playwright/test';
 import { VirtualTime } from '../clock/virtual-time';
 import type { Real } from '../driver/units';
 import { Patches } from '../node/globals/patches';
+import { noteContacts } from '../node/outside/callers';
 import { gateOutside, type Outside, passesGates, refuseLongBlock } from '../node/outside/gate';
 import { isInThisThread, noteConnections } from '../node/outside/peers';
 import { noteRealTimers, pendingRealTimers } from '../node/outside/real-timers';
@@ -41,6 +42,7 @@ export class TestOutside implements Outside, PagesOutside {
     this.account = new LeadAccount(time.driver.lead, host.timeoutSlots);
     const patches = new Patches();
     noteConnections(patches);
+    noteContacts(patches);
     this.stops.push(() => patches.undo(), noteRealTimers());
     time.paceListeners.push(() => {
       this.account.update();
