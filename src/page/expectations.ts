@@ -91,7 +91,8 @@ export class Expectations {
       // The server is on the clock, so the message has only to reach it.
       if (isForClock)
         return this.servers.bytesReadAt(port) !== before || ageOf(entry) > LIMITS.arrivalMs ? 'idle' : 'busy';
-      if (url !== undefined && this.traffic.countOpen(url) >= count(this.urls)) return 'idle';
+      if (url !== undefined && this.traffic.countOpen(url) + this.servers.countOlderAnswers(url) >= count(this.urls))
+        return 'idle';
       // A development server's reload socket gets pings that it never answers.
       if (prospect && entry.work.isTimeless && ageOf(entry) > LIMITS.promptAnswerMs) return 'unknown';
       return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.noticeMs) ? 'unknown' : 'busy';

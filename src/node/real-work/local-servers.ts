@@ -1,9 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Socket } from 'node:net';
-import { addressOf, type Ledger } from '../../driver/ledger';
+import { Socket } from 'node:net';
+import { addressOf, addressOfUrl, type Ledger } from '../../driver/ledger';
 import { native } from '../../time/natives';
 import { Patches } from '../globals/patches';
-import { serverOf } from '../internals';
+import { activeHandles, responseOn, serverOf } from '../internals';
 import type { Exchange, ServerFacts } from './servers';
 import { subscribeTo } from './subscriptions';
 
@@ -21,6 +21,8 @@ export const isAnswering = (response: ServerResponse): boolean => !response.writ
 export class LocalServers implements ServerFacts {
   readonly connections = new Set<Socket>();
   private readonly exchanges = new Map<ServerResponse, Exchange>();
+  /** The responses that were open when the clock started, such as the long poll of a page that tests share. */
+  private readonly older: ServerResponse[];
   private readonly patches = new Patches();
   private bytesOfClosedSockets = 0;
 
@@ -51,6 +53,9 @@ export class LocalServers implements ServerFacts {
       },
     });
     this.patches.onUndo(stopListening);
+    const accepted = activeHandles().filter((each): each is Socket => each instanceof Socket && !!serverOf(each));
+    for (const socket of accepted) this.addSocket(socket);
+    this.older = accepted.flatMap((socket) => responseOn(socket) ?? []);
   }
 
   stop(): void {
@@ -65,6 +70,14 @@ export class LocalServers implements ServerFacts {
 
   answering(): Exchange[] {
     return [...this.exchanges].flatMap(([response, exchange]) => (isAnswering(response) ? exchange : []));
+  }
+
+  countOlderAnswers(url: string): number {
+    if (this.older.length === 0 || !URL.canParse(url)) return 0;
+    const { pathname, search } = new URL(url);
+    const isFor = ({ req, socket }: ServerResponse): boolean =>
+      req.url === pathname + search && socket?.localPort === addressOfUrl(url)?.port;
+    return this.older.filter((response) => isAnswering(response) && isFor(response)).length;
   }
 
   listensAt(path: string): boolean {

@@ -21,6 +21,8 @@ export interface ServerFacts {
   /** All that they have sent so far. */
   readonly bytesSent: number;
   answering(): readonly Exchange[];
+  /** How many requests for this URL came before the clock started, and are still being answered. */
+  countOlderAnswers?(url: string): number;
 }
 
 /** The servers that are on the clock, in any process. A request that one is answering may be asleep there. */
@@ -41,6 +43,11 @@ export class Servers {
   bytesReadAt(port: number | undefined): number | undefined {
     const connections = this.connections().filter(({ localPort }) => localPort === port);
     return connections.length > 0 ? connections.reduce((sum, { bytesRead }) => sum + bytesRead, 0) : undefined;
+  }
+
+  /** How many requests for this URL came before the clock started, and are still being answered. */
+  countOlderAnswers(url: string): number {
+    return this.processes.reduce((sum, each) => sum + (each.countOlderAnswers?.(url) ?? 0), 0);
   }
 
   /** Whether one of them is at the other end of a client's connection. */
