@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import net from 'node:net';
 import { inOtherProcess } from '../support/backend';
-import { sleep, winner } from '../support/helpers';
+import { realNow, sleep, winner } from '../support/helpers';
 import { expect, onFakeClock, test } from '../support/test';
 
 /** Answers after as many milliseconds as it is sent. */
@@ -51,6 +51,20 @@ onFakeClock('auto mode', { ioGrace: 400 }, () => {
     await sleep(3_600_000);
     child.kill();
     expect(clock.now()).toBe(3_600_000);
+  });
+
+  test('nor does a server whose exit has a listener', async () => {
+    test.skip(process.platform !== 'linux', 'Only Linux tells on which ports a process listens.');
+    const child = spawn(process.execPath, ['-e', `net.createServer().listen(0, '127.0.0.1', () => console.log('up'))`]);
+    const ended = once(child, 'exit');
+    await once(child.stdout, 'data');
+    const start = realNow();
+    await sleep(3_600_000);
+    const tookMs = realNow() - start;
+    child.kill();
+    await ended;
+    // A child whose end is awaited holds time for 5 s.
+    expect(tookMs).toBeLessThan(3500);
   });
 
   test('a loop of immediates gets to its timer', async ({ clock }) => {

@@ -6,6 +6,7 @@ import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import { isChildReferenced } from '../internals';
 import { descendantsOf, statOf } from '../processes';
+import { isEndAwaited } from './awaited-children';
 import { subscribeTo } from './subscriptions';
 import type { Tracking } from './tracking';
 
@@ -46,7 +47,7 @@ export function trackChildProcesses({ ledger, ioGrace }: Tracking): () => void {
         active = { written, usedMs, at: usedMs - active.usedMs > BUSY_SHARE * (at - checkedAt) ? at : active.at };
         checkedAt = at;
       }
-      const isAwaited = child.listenerCount('close') > 1 || child.listenerCount('exit') > 0;
+      const isAwaited = isEndAwaited(child);
       const isSilent = !isAwaited && at - Math.max(active.at, output.at) > ioGrace();
       return isSilent || at - active.at > Math.max(LIMITS.gracesPerChain * ioGrace(), LIMITS.stuckMs)
         ? 'unknown'
