@@ -113,7 +113,7 @@ test.describe('a program from a hook', () => {
     process.stdin.on('data', (what) => ({ date: () => console.log(String(Date.now())), log: () => later(() => console.error('late')), exit: () => later(process.exit) })[what]());
     console.log('up')`;
 
-  function withProgram(title: string, body: (child: ChildProcess) => Promise<unknown>) {
+  function withProgram(title: string, body: (child: ChildProcess) => Promise<void>) {
     test.describe(() => {
       let child: ChildProcess;
       test.beforeAll(async () => {
@@ -121,7 +121,7 @@ test.describe('a program from a hook', () => {
         await once(child.stdout!, 'data');
       });
       test.afterAll(() => child.kill('SIGKILL'));
-      test(title, async () => void (await body(child)));
+      test(title, () => body(child));
     });
   }
 
@@ -144,4 +144,27 @@ test.describe('a program from a hook', () => {
   });
 
   inSkipMode('that is not in use', {}, () => withProgram('is skipped beside', () => expectSkipped(() => sleep(HOUR))));
+});
+
+test.describe('a server from a hook, whose exit has a listener', () => {
+  test.skip(process.platform !== 'linux', 'Only Linux tells on which ports a process listens.');
+  let child: ChildProcess;
+  let url: string;
+  test.beforeAll(async () => {
+    child = spawn(process.execPath, ['-e', `(${String(callingServer)})()`]).on('exit', () => {});
+    url = String((await once(child.stdout!, 'data'))[0]).trim();
+  });
+  test.afterAll(() => child.kill());
+
+  inSkipMode('and nothing else', {}, () => test('is skipped beside', () => expectSkipped(() => sleep(HOUR))));
+
+  test.describe('and its output too, at a timeless address', () => {
+    test.use({ fakeClock: async ({}, use) => await use({ mode: 'skip', timeless: [url] }) });
+    test('is skipped beside', async () => {
+      const log = () => {};
+      child.stdout!.on('data', log);
+      await expectSkipped(() => sleep(HOUR));
+      child.stdout!.off('data', log);
+    });
+  });
 });

@@ -55,10 +55,11 @@ inSkipMode('what is skipped', {}, () => {
   }
 
   test('animations, frames, workers, cookies and events keep step', LOCAL, async ({ page, serve }) => {
+    const frame = await serve(after(1_800_000, `parent.postMessage(1, '*')`));
     const html = `<style>@keyframes fade { to { opacity: 0 } }</style><p style="animation: fade 1800s" onanimationend="seen.animation = event.timeStamp">Hi</p>
       <script>const seen = {}; document.cookie = 'short=1; max-age=1800'; document.cookie = 'long=1; max-age=7200';
       new Worker('/worker.js').onmessage = () => (seen.worker = performance.now()); onmessage = () => (seen.frame = performance.now())</script>
-      <iframe src="${pageAt(after(1_800_000, `parent.postMessage(1, '*')`)).replace('127.0.0.1', 'localhost')}"></iframe>`;
+      <iframe src="${frame.replace('127.0.0.1', 'localhost')}"></iframe>`;
     await page.goto(await serve({ '/': html, '/worker.js': script('setTimeout(postMessage, 1_800_000, 1)') }));
     await expectSkipped(() => page.waitForTimeout(HOUR));
     const minutes = `Object.entries(seen).map(([name, ms]) => name + ' ' + Math.round(ms / 60_000)).sort()`;
@@ -106,11 +107,13 @@ inSkipMode('what is skipped', {}, () => {
 
   test('mocks, loads and a server in this process owe nothing', LOCAL, async ({ page, serve }) => {
     await page.route('**/mock', (route) => sleep(HOUR).then(() => route.fulfill({ body: 'Mock' })));
+    // The server starts later, so that the outside cannot have learnt its address.
+    await page.goto(pageAt(''));
     const url = await serve((_, response) =>
       setTimeout(() => response.setHeader('access-control-allow-origin', '*').end('Local'), HOUR),
     );
     const code = `await import('/?type=text/javascript'); for (const url of ['/mock', '${url}']) document.title += await (await fetch(url)).text()`;
-    await page.goto(pageAt(after(HOUR, code)));
+    await page.evaluate(`void setTimeout(async () => { ${code} }, ${HOUR})`);
     await expectSkipped(() => expect(page).toHaveTitle('MockLocal', { timeout: 4 * HOUR }));
   });
 

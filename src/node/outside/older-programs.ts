@@ -5,10 +5,12 @@ import type { Socket } from 'node:net';
 import path from 'node:path';
 import { nearestCallerOutsideNode } from '../../time/call-site';
 import { native } from '../../time/natives';
+import type { Peer } from '../../time/places';
 import { Patches } from '../globals/patches';
 import { followedTime } from '../globals/stand-in';
 import { isChildReferenced, isSocketReferenced } from '../internals';
 import { descendantsOf } from '../processes';
+import { isEndAwaited, placesServedBy } from '../real-work/awaited-children';
 import { processesOnClock } from '../real-work/child-processes';
 import { subscribeTo } from '../real-work/subscriptions';
 import type { Outside } from './gate';
@@ -64,8 +66,12 @@ function isInUse({ child, isUsers, ownCloseListeners, hasGotMessage }: Program):
     (pipe) => (isUsers || isSocketReferenced(pipe)) && (pipe.bytesWritten > 0 || hasListener(pipe, 'data', 'readable')),
   );
   const usesChannel = child.connected && (hasGotMessage || hasListener(child, 'message'));
-  const isAwaited = hasListener(child, 'exit') || child.listenerCount('close') > ownCloseListeners;
-  return usesPipe || ((isUsers || isChildReferenced(child)) && (usesChannel || isAwaited));
+  const isReferenced = isChildReferenced(child);
+  return (
+    usesPipe ||
+    (usesChannel && (isUsers || isReferenced)) ||
+    (isReferenced && isRunning(child) && isEndAwaited(child, ownCloseListeners))
+  );
 }
 
 /** The process that is on the clock may be below a shell or `npm`. */
@@ -79,13 +85,16 @@ const nameOf = ({ spawnfile }: ChildProcess): string => `the child process ${pat
 export class OlderPrograms {
   private readonly older: readonly Program[];
 
-  constructor(patches: Patches, outside: Outside) {
+  constructor(
+    patches: Patches,
+    private readonly outside: Outside & { isOutside(peer: Peer): boolean },
+  ) {
     forgetEnded();
     this.older = [...programs];
     for (const { child } of this.older) {
       // Blocking keeps the order of the messages, and what `write` and `send` return.
       const beforeMessage = (): void => {
-        if (outside.mustWait() && !isOnClock(child)) outside.catchUpNow(`a message to ${nameOf(child)}`);
+        if (outside.mustWait() && this.isOutside(child)) outside.catchUpNow(`a message to ${nameOf(child)}`);
       };
       if (child.connected) patches.spyBefore(child, 'send', beforeMessage);
       for (const pipe of pipesOf(child).filter(({ writable }) => writable))
@@ -96,7 +105,12 @@ export class OlderPrograms {
   unknowns(): Unknown[] {
     forgetEnded();
     return this.older
-      .filter((program) => programs.has(program) && isInUse(program) && !isOnClock(program.child))
+      .filter((program) => programs.has(program) && isInUse(program) && this.isOutside(program.child))
       .map(({ child }) => ({ what: `${nameOf(child)}, which was started before the test` }));
+  }
+
+  /** A program is not outside if it is on the clock, or listens at an address that an option lists. */
+  private isOutside(child: ChildProcess): boolean {
+    return !isOnClock(child) && placesServedBy(child).every((place) => this.outside.isOutside(place));
   }
 }
