@@ -119,11 +119,17 @@ const WITH_NEXT_FRAME = {
   'onscroll = react // by focus': (page, n) =>
     page.evaluate(`document.querySelector('${n % 2 ? 'input' : 'a'}').focus()`),
   'scrollTo(0, 9000); onscroll = react': (page, n) => page.evaluate(`tall.style.height = '${8000 - 500 * n}px'`),
+  'list.scrollTop = 9000; list.onscroll = react': (page, n) =>
+    page.evaluate(`list.firstChild.style.height = '${8000 - 500 * n}px'`),
+  'const inner = host.shadowRoot.firstChild; inner.scrollTop = 9000; inner.onscroll = react': (page, n) =>
+    page.evaluate(`inner.firstChild.style.height = '${8000 - 500 * n}px'`),
   'document.onfullscreenchange = react': (page, n) =>
     page.evaluate(n % 2 ? 'void document.exitFullscreen()' : 'void tall.requestFullscreen()'),
   'box.onclose = react': (page) => page.evaluate('void setTimeout(() => (box.show(), box.close()), 5000)'),
 };
-const TALL = `${PAGE}<dialog id="box"></dialog><div id="tall" style="height: 9000px"></div><a href="/">End</a>`;
+const LIST = '<div id="list" style="height: 50px; overflow: auto"><div style="height: 9000px"></div></div>';
+const LISTS = `${LIST}<div id="host"><template shadowrootmode="open">${LIST}</template></div>`;
+const TALL = `${PAGE}${LISTS}<dialog id="box"></dialog><div id="tall" style="height: 9000px"></div><a href="/">End</a>`;
 
 inSkipMode('a sleep begins after the event of the call before it', {}, () => {
   for (const [listen, cause] of Object.entries(WITH_NEXT_FRAME)) {

@@ -1,6 +1,6 @@
 // Changes to the globals, which last until the agent is removed. Each skips what the browser does not have.
 import { PropertyChanges } from '../../time/property-changes';
-import { agentOf, real as builtIn } from './environment';
+import { agentOf, isDocument, real as builtIn } from './environment';
 import { emit, on } from './moments';
 
 type Callable = (...args: unknown[]) => unknown;
@@ -79,13 +79,22 @@ export function wrapAccessor(
   });
 }
 
+/** `document.open()`, which `setContent` uses, drops all listeners. Adding one twice does nothing. */
+const addingListeners: (() => void)[] = [];
+const addListeners = (): void => addingListeners.forEach((add) => add());
+on('meeting', addListeners);
+if (isDocument) {
+  const observer = new MutationObserver(addListeners);
+  observer.observe(document, { childList: true });
+  on('removal', () => observer.disconnect());
+}
+
 /** Listens to the global object, ahead of the page's own listeners. */
 export function listen(type: string, listener: (event: never) => void): void {
   const options = { capture: true, passive: true };
   const add = (): void => addEventListener(type, listener as EventListener, options);
   add();
-  // `document.open()`, which `setContent` uses, drops all listeners. Adding one twice does nothing.
-  on('meeting', add);
+  addingListeners.push(add);
   changes.onUndo(() => removeEventListener(type, listener as EventListener, options));
 }
 

@@ -23,6 +23,7 @@ import { keepPlaywrightReal } from './playwright-builtins';
 import { followPostTask } from './post-task';
 import { followRefresh } from './refresh';
 import { holdForRendering } from './rendering';
+import { holdForScrollEvents } from './scroll-events';
 import { holdForServices } from './services';
 import { followSpeculationRules } from './speculation-rules';
 import { holdForStorage } from './storage';
@@ -66,6 +67,7 @@ export const APIS: readonly (() => void)[] = [
   holdForObservers,
   holdForViewport,
   holdForRendering,
+  holdForScrollEvents,
   followPostTask,
   followRefresh,
   followCookies,
