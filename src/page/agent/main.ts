@@ -3,8 +3,8 @@ import { type Pace, RunningClock } from '../../time/pace';
 import { APIS } from './apis';
 import { explainStreamFailure } from './apis/event-source';
 import { clock } from './clock';
-import { AGENT, agentOf, isDocument, real, setup } from './environment';
-import { handOver } from './hand-over';
+import { AGENT, agentOf, isDocument, real, runsScripts, setup, toText } from './environment';
+import { handOver, restoreName } from './hand-over';
 import { keptBack } from './kept-back';
 import { latency } from './latency';
 import { emit } from './moments';
@@ -137,6 +137,9 @@ const agent: Agent = {
   nextKeptBack: keptBack.next,
   inspect: () => ({ ...timers.report(), requests: latency.report() }),
   explainStreamFailure,
+  runsScripts,
+  toText,
+  restoreName,
   remove: removeAll,
 };
 

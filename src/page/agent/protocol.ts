@@ -149,6 +149,12 @@ export interface Agent {
   changeVisibility(hiddenAt: number | null, now: number): Promise<void>;
   /** Gives the text at a URL, past all latency and holds. */
   read(url: string): Promise<string>;
+  /** Whether listeners are called here, which they are not in a sandbox that forbids scripts. */
+  runsScripts(): boolean;
+  /** The JSON of a report, for `parseAnswer`. */
+  readonly toText: (answer: object) => string;
+  /** Gives a named window its own name back, which holds the hand-over to the next document during a navigation. */
+  restoreName(): void;
   /** Reports on the timers, and fires nothing. */
   inspect(): Inspection;
   /** Says whether CORS has refused the request of an event source. */
