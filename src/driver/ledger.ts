@@ -17,6 +17,8 @@ export interface RequestFacts {
     readonly identity: object;
     readonly url: string;
     readonly blocks: 'the page' | 'loading' | 'script';
+    /** The real time at which its response came, if that has come. */
+    readonly answeredAt?: number | undefined;
   };
 }
 

@@ -33,8 +33,8 @@ export class Expectations {
     return [...this.entries.values()].every(({ facts }) => facts.runsInRealTime);
   }
 
-  isAwaited(url: string): boolean {
-    return this.urls.includes(url);
+  countAwaited(url: string): number {
+    return this.urls.filter((other) => other === url).length;
   }
 
   beforeRun(): void {

@@ -63,7 +63,7 @@ export class Pages {
     const book = (this.book = work.ledger.bookOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs }));
     this.sync = new Sync(driver);
     this.traffic = new Traffic(book, {
-      isAwaited: (url) => this.expectations.isAwaited(url),
+      countAwaited: (url) => this.expectations.countAwaited(url),
       onAnswer: (request) => {
         if (work.wasRouted(request) || !request.url().startsWith('http')) return;
         work.ledger.notePeer(request.url());

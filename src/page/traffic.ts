@@ -2,9 +2,11 @@ import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '
 import { addressOfUrl, ageOf, type Entry, type Finding, type WorkBook } from '../driver/ledger';
 import { noteContact } from '../node/outside/callers';
 import { quietly } from '../playwright/channel';
+import { runDirectly } from '../playwright/direct-script';
 import { LIMITS } from '../time/limits';
-import { setOwnTimeout } from '../time/natives';
+import { native, setOwnTimeout } from '../time/natives';
 import type { RequestLog } from '../timeline/request-log';
+import { RESTORE_NAME } from './scripts';
 
 interface Tracked {
   readonly work: Entry;
@@ -12,6 +14,8 @@ interface Tracked {
   /** The URL that the page asked for, before any redirect. */
   readonly url: string;
   response?: Response;
+  /** The real time at which the response came. */
+  answeredAt?: number;
 }
 
 /** These stay open for as long as the page likes, so once answered they hold time only while a script waits for all. */
@@ -48,8 +52,8 @@ export class Traffic {
   constructor(
     private readonly ledger: WorkBook,
     private readonly events: {
-      /** Whether a page's script is waiting for the whole reply from a URL. */
-      isAwaited(url: string): boolean;
+      /** How many answers from a URL, or bodies of answers, the pages' scripts are waiting for. */
+      countAwaited(url: string): number;
       /** Whether the clock runs by itself. */
       isRunning(): boolean;
       onAnswer(request: Request): void;
@@ -76,7 +80,7 @@ export class Traffic {
         request.resourceType() === 'xhr' &&
         !work.isIdle &&
         work.work.state === 'waiting for the clock' &&
-        !this.events.isAwaited(url),
+        this.events.countAwaited(url) === 0,
     );
   }
 
@@ -127,6 +131,7 @@ export class Traffic {
       if (request.method() !== 'GET' && !this.events.isRunning()) this.awaitLongPolls(request);
       this.ledger.end(this.requests.get(request)?.work);
       this.requests.delete(request);
+      if (request.isNavigationRequest() && request.failure()) this.restoreName(frameOf(request));
       this.events.onChange(isOfScript(request));
     };
     // Each listener costs Playwright a call with a stack trace of its own, unless they are all within one.
@@ -164,6 +169,18 @@ export class Traffic {
     return false;
   }
 
+  /**
+   * The browser never finishes a `no-store` answer that no script reads. So the waits for a URL are counted against its
+   * unanswered requests first, and then against its newest answers. An older answer is not waited for.
+   */
+  private isBodyAwaited({ url, work }: Tracked): boolean {
+    const waits = this.events.countAwaited(url);
+    if (waits === 0) return false;
+    const comesFirst = (other: Tracked): boolean =>
+      other.url === url && (!other.response || other.work.serial > work.serial);
+    return [...this.requests.values()].filter(comesFirst).length < waits;
+  }
+
   private begin(request: Request): void {
     this.events.requestLog.begin(request, this.events.now());
     const frame = frameOf(request);
@@ -180,6 +197,9 @@ export class Traffic {
           inPage: {
             identity: request,
             url: request.url(),
+            get answeredAt() {
+              return tracked.answeredAt;
+            },
             get blocks() {
               if (isOfWholePage && !tracked.response) return 'the page';
               return isOpenEnded ? 'script' : 'loading';
@@ -189,7 +209,7 @@ export class Traffic {
         check: () => {
           if (!isOpenEnded || !tracked.response) return 'busy';
           const isEventStream = tracked.response.headers()['content-type']?.includes('text/event-stream');
-          return isEventStream || !(this.idleWaits.size > 0 || this.events.isAwaited(tracked.url)) ? 'idle' : 'busy';
+          return isEventStream || !(this.idleWaits.size > 0 || this.isBodyAwaited(tracked)) ? 'idle' : 'busy';
         },
       }),
     };
@@ -218,6 +238,12 @@ export class Traffic {
     this.ledger.begin({ what: 'an answer by a long poll', check });
   }
 
+  /** A document is not told that its navigation has come to nothing, as a download does, so its hand-over would stay. */
+  private restoreName(frame: Frame | undefined): void {
+    if (!frame || frame.isDetached() || this.isNavigating(frame)) return;
+    (runDirectly(frame, RESTORE_NAME) ?? quietly(frame, () => frame.evaluate(RESTORE_NAME))).catch(() => {});
+  }
+
   private awaitScriptStart(): void {
     const work = this.ledger.begin({ what: 'a script that is starting' });
     const end = (): void => {
@@ -233,7 +259,7 @@ export class Traffic {
     if (!tracked) return;
     this.events.requestLog.end(request, this.events.now(), response.status());
     const isRedirect = response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
-    if (!isRedirect) tracked.response = response;
+    if (!isRedirect) [tracked.response, tracked.answeredAt] = [response, native.now()];
     this.events.onAnswer(request);
     if (request.isNavigationRequest() && tracked.frame)
       this.refreshing['refresh' in response.headers() ? 'add' : 'delete'](tracked.frame);

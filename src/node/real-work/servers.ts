@@ -76,7 +76,8 @@ export class Servers {
           (each) =>
             each.address.path === address?.path &&
             (needsPort ? each.address.port === address.port : mayComeFrom(work, each)) &&
-            (!inPage || each.hasArrived),
+            // An answer that the page never reads stays open, and must not claim a later request for the same path.
+            (!inPage || (each.hasArrived && each.realStart <= (inPage.answeredAt ?? Infinity))),
         );
         if (!exchange) continue;
         unclaimed.delete(exchange);
