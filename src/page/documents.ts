@@ -7,7 +7,15 @@ import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Inspection, Reading, RunReport, RunRequest } from './agent/protocol';
-import { type ClockSetup, explainStreamFailure, inspectAgent, installScript, runAgent, tellAgent } from './scripts';
+import {
+  type ClockSetup,
+  explainStreamFailure,
+  inspectAgent,
+  installScript,
+  parseAnswer,
+  runAgent,
+  tellAgent,
+} from './scripts';
 import type { Traffic } from './traffic';
 import type { Workers } from './workers';
 
@@ -149,9 +157,8 @@ export class Documents {
   }
 
   async inspect(realm: Realm): Promise<Inspection | undefined> {
-    return await this.unlessStalled(realm, () => (realm as Frame).evaluate(inspectAgent, this.pages.clockId)).catch(
-      () => undefined,
-    );
+    const inspect = (): Promise<string | undefined> => (realm as Frame).evaluate(inspectAgent, this.pages.clockId);
+    return await this.unlessStalled(realm, inspect).then(parseAnswer, () => undefined);
   }
 
   /** Puts an agent in a document that the init script has missed, such as the first blank one of a popup. */
@@ -169,7 +176,7 @@ export class Documents {
     onReport: (report: RunReport) => Promise<void>,
   ): Promise<RunReport | 'lost' | undefined> {
     const run = (): Promise<RunReport | undefined> =>
-      (realm as Frame).evaluate(runAgent, [this.pages.clockId, request] as const);
+      (realm as Frame).evaluate(runAgent, [this.pages.clockId, request] as const).then(parseAnswer<RunReport>);
     try {
       const result = await this.unlessStalled(realm, async () => {
         const report = (await run()) ?? (await this.install(realm, setup, request).then(run));

@@ -7,12 +7,14 @@ import {
   type AgentGlobal,
   type Inspection,
   type Reading,
-  type RunReport,
   type RunRequest,
   type Setup,
 } from './agent/protocol';
+import { withOwnBuiltIns } from './built-ins';
 
 const SCRIPT_NAME = '\n//# sourceURL=playwright-timers\n';
+/** The source that gives the agent. Like the functions below, it does without `Symbol`, which a page may declare again. */
+const AGENT = `globalThis[Object.getOwnPropertySymbols(globalThis).find((key) => key.description === '${AGENT_NAME}')]`;
 let bundle: string | undefined;
 
 /** What is the same for every agent of one clock. */
@@ -23,13 +25,13 @@ export interface ClockSetup extends Omit<Setup, 'reading' | 'arrival'> {
 
 /** The script that installs the agent, unless this clock's is there already. */
 export function installScript(clock: ClockSetup, reading: Reading, arrival: Setup['arrival']): string {
-  bundle ??= readFileSync(path.join(__dirname, 'agent.bundle.js'), 'utf8');
+  bundle ??= withOwnBuiltIns(readFileSync(path.join(__dirname, 'agent.bundle.js'), 'utf8'));
   const setup: Setup = { ...clock, reading, arrival };
-  return `((SETUP, Promise, older) => {
+  return `((SETUP, older) => {
     if (older?.clockId === SETUP.clockId || older?.join?.(SETUP)) return;
     older?.remove();
     ${bundle}
-  })(${JSON.stringify(setup)}, (async () => {})().constructor, globalThis[Symbol.for('${AGENT_NAME}')])${clock.namesScript ? SCRIPT_NAME : ''}`;
+  })(${JSON.stringify(setup)}, ${AGENT})${clock.namesScript ? SCRIPT_NAME : ''}`;
 }
 
 /** The same for every new document but a page's blank one, which most tests leave at once. */
@@ -38,23 +40,29 @@ export function installScriptUnlessBlank(clock: ClockSetup, reading: Reading): s
 }
 
 export function startAgent([clockId, reading]: readonly [string, Reading]): void {
-  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+  const key = Object.getOwnPropertySymbols(globalThis).find(({ description }) => description === 'playwright-timers');
+  const agent = key && (globalThis as AgentGlobal)[key];
   if (agent?.clockId === clockId) agent.start(reading);
 }
 
 export function tellAgent([clockId, reading]: readonly [string, Reading]): void {
-  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+  const key = Object.getOwnPropertySymbols(globalThis).find(({ description }) => description === 'playwright-timers');
+  const agent = key && (globalThis as AgentGlobal)[key];
   if (agent?.clockId === clockId) agent.tell(reading);
 }
 
-export function runAgent([clockId, request]: readonly [string, RunRequest]): Promise<RunReport> | undefined {
-  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+/** Reads the result of `runAgent` or `inspectAgent`. It is text, since Playwright loses an object in a page with a `Map` of its own. */
+export function parseAnswer<T extends Inspection>(text: string | undefined): T | undefined {
+  const revive = (_: string, value: { infinite?: number } | null): unknown =>
+    value?.infinite ? value.infinite * Infinity : value;
+  return text === undefined ? undefined : (JSON.parse(text, revive) as T);
+}
+
+export function runAgent([clockId, request]: readonly [string, RunRequest]): Promise<string> | undefined {
+  const key = Object.getOwnPropertySymbols(globalThis).find(({ description }) => description === 'playwright-timers');
+  const agent = key && (globalThis as AgentGlobal)[key];
   // In a sandbox that forbids scripts no listener is ever called, so a run would never end. Nor are there any timers.
-  let runsScripts = false;
-  const probe = new EventTarget();
-  probe.addEventListener('probe', () => (runsScripts = true));
-  probe.dispatchEvent(new Event('probe'));
-  return runsScripts && agent?.clockId === clockId ? agent.run(request) : undefined;
+  return agent?.clockId === clockId && agent.runsScripts() ? agent.run(request).then(agent.toText) : undefined;
 }
 
 /** The source of a call to this clock's agent. It gives `undefined` where there is none. */
@@ -64,30 +72,38 @@ export function callOfAgent<Name extends 'tell' | 'watch' | 'nextKeptBack' | 're
   ...args: Parameters<Agent[Name]>
 ): string {
   const call = `agent.${name}(${args.map((each) => JSON.stringify(each)).join()})`;
-  return `((agent) => (agent?.clockId === '${clockId}' ? ${call} : undefined))(globalThis[Symbol.for('${AGENT_NAME}')])`;
+  return `((agent) => (agent?.clockId === '${clockId}' ? ${call} : undefined))(${AGENT})`;
 }
 
-export function inspectAgent(clockId: string): Inspection | undefined {
-  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
-  return agent?.clockId === clockId ? agent.inspect() : undefined;
+/** The source of the call that gives a window its own name back, whichever clock it is on. */
+export const RESTORE_NAME = `void ${AGENT}?.restoreName()`;
+
+export function inspectAgent(clockId: string): string | undefined {
+  const key = Object.getOwnPropertySymbols(globalThis).find(({ description }) => description === 'playwright-timers');
+  const agent = key && (globalThis as AgentGlobal)[key];
+  return agent?.clockId === clockId ? agent.toText(agent.inspect()) : undefined;
 }
 
 export function explainStreamFailure([clockId, url, isRefused]: readonly [string, string, boolean]): void {
-  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+  const key = Object.getOwnPropertySymbols(globalThis).find(({ description }) => description === 'playwright-timers');
+  const agent = key && (globalThis as AgentGlobal)[key];
   if (agent?.clockId === clockId) agent.explainStreamFailure(url, isRefused);
 }
 
 export function startHidden([clockId, hiddenAt]: readonly [string, number | null]): void {
-  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+  const key = Object.getOwnPropertySymbols(globalThis).find(({ description }) => description === 'playwright-timers');
+  const agent = key && (globalThis as AgentGlobal)[key];
   if (agent?.clockId === clockId) agent.startHidden(hiddenAt);
 }
 
 export function changeVisibility([clockId, hiddenAt, now]: readonly [string, number | null, number]): unknown {
-  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+  const key = Object.getOwnPropertySymbols(globalThis).find(({ description }) => description === 'playwright-timers');
+  const agent = key && (globalThis as AgentGlobal)[key];
   return agent?.clockId === clockId && agent.changeVisibility(hiddenAt, now);
 }
 
 export function removeAgent(clockId: string): void {
-  const agent = (globalThis as AgentGlobal)[Symbol.for('playwright-timers')];
+  const key = Object.getOwnPropertySymbols(globalThis).find(({ description }) => description === 'playwright-timers');
+  const agent = key && (globalThis as AgentGlobal)[key];
   if (agent?.clockId === clockId) agent.remove();
 }

@@ -1,7 +1,7 @@
 // Sees whether the document has changed in a way that a locator or an assertion could tell.
 import { WATCHER_NAME, type WatcherGlobal } from '../watcher/protocol';
 import { dom } from './dom';
-import { isDocument } from './environment';
+import { isDocument, readerOf } from './environment';
 import { on } from './moments';
 import { wrap } from './patches';
 
@@ -9,6 +9,7 @@ const NOVEL_CHANGES = 8;
 /** In a larger document, measuring every box would cost more than a look from Node. */
 const MOST_BOXES = 500;
 
+const [readScrollX, readScrollY] = [readerOf('scrollX'), readerOf('scrollY')];
 const counts = new WeakMap<object, Map<string, number>>();
 let changed: 'novel' | 'repeat' | undefined;
 let hasNewLayout = false;
@@ -78,7 +79,7 @@ export const changes = {
     elements ??= roots.flatMap((root) => [...root.querySelectorAll('*')]);
     const withBoxes = withLayout && elements.length <= MOST_BOXES;
     const focus = roots.map(({ activeElement }) => elements!.indexOf(activeElement!));
-    let look = `${location.href} ${focus.join()} ${withLayout ? `${scrollX},${scrollY}` : ''}`;
+    let look = `${location.href} ${focus.join()} ${withLayout ? `${readScrollX()},${readScrollY()}` : ''}`;
     for (const element of elements) look += stateOf(element, withBoxes);
     const last = lastLooks.get(withLayout);
     lastLooks.set(withLayout, look);

@@ -1,7 +1,7 @@
 // The files of this directory are bundled into one script, which runs once in each document and worker for each clock.
 import { AGENT_NAME, type Agent, type AgentGlobal, type Setup } from './protocol';
 
-/** The script's wrapper gives this, and binds `Promise` to the browser's own, which zone.js replaces. */
+/** The script's wrapper gives this, and binds the names of built-ins to the browser's own: see `built-ins.ts`. */
 declare const SETUP: Setup;
 
 /** It changes when the agent joins the clock of another test. */
@@ -51,3 +51,27 @@ export function taskQueue(callback: () => void): () => void {
     real.postMessage.call(port, 0);
   };
 }
+
+/** Whether listeners are called here, which they are not in a sandbox that forbids scripts. */
+export function runsScripts(): boolean {
+  let wasCalled = false;
+  const probe = new EventTarget();
+  probe.addEventListener('probe', () => (wasCalled = true));
+  probe.dispatchEvent(new Event('probe'));
+  return wasCalled;
+}
+
+/** Gives a function that reads a property of the window, even after the page has declared a variable of that name. */
+export function readerOf<Key extends keyof Window>(key: Key): () => Window[Key] {
+  const property = Object.getOwnPropertyDescriptor(globalThis, key);
+  return () => (property?.get ? property.get.call(globalThis) : window[key]) as Window[Key];
+}
+
+const { stringify } = JSON;
+
+/** The JSON of an answer to Node, which `parseAnswer` reads. It keeps infinities, and ignores a `toJSON` on a prototype. */
+export const toText = (answer: object): string =>
+  stringify(answer, function (this: Record<string, unknown>, key) {
+    const value = this[key];
+    return value === Infinity || value === -Infinity ? { infinite: Math.sign(value) } : value;
+  });

@@ -2,6 +2,7 @@ import type { CookieNote } from '../cookie-header';
 import { clock } from './clock';
 import { agentOf, isDocument, real, setup } from './environment';
 import { on } from './moments';
+import { keepTargetsFindable } from './named-targets';
 import { listen, wrapAccessor } from './patches';
 import type { Reading } from './protocol';
 import { runner } from './run';
@@ -22,6 +23,11 @@ function readingAfter({ reading, now, realDate }: NonNullable<Handed['running']>
   const hasCaughtUp = real.dateNow() - realDate >= pace.lead;
   return { ...reading, pace: hasCaughtUp ? { ...pace, shift: pace.shift - pace.lead, floor: now, lead: 0 } : pace };
 }
+
+let restoreOwnName = (): void => {};
+
+/** Takes what is being handed over out of the window's name, if the page has given the window a name. */
+export const restoreName = (): void => restoreOwnName();
 
 /** Passes the time and unreported cookies to the next document, as Node may be too late. Gives the time that was passed. */
 export function handOver(): { now: number; reading?: Reading } {
@@ -84,6 +90,8 @@ export function handOver(): { now: number; reading?: Reading } {
     takeFromName();
     leaveInName();
   });
+  restoreOwnName = () => void (wholeName().replace(PREFIX, '') && takeFromName());
+  keepTargetsFindable();
   listen('pagehide', stopKeeping);
   // A question from Node may have crossed the start of the navigation.
   on('meeting', () => work.begun(false) === 'navigation' || takeFromName());

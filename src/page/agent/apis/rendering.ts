@@ -1,6 +1,6 @@
 import { changes } from '../changes';
 import { clock } from '../clock';
-import { isDocument } from '../environment';
+import { isDocument, readerOf } from '../environment';
 import { on } from '../moments';
 import { listen } from '../patches';
 import { work } from '../work';
@@ -17,11 +17,12 @@ function holdForFrameAfterLayout(): void {
  */
 export function holdForRendering(): void {
   if (!isDocument) return;
+  const [width, height] = [readerOf('innerWidth'), readerOf('innerHeight')];
   let size: string | undefined;
   let { deferredEvents = 0 } = clock.reading;
   on('meeting', () => {
     const [sizeBefore, eventsBefore] = [size, deferredEvents];
-    size = `${innerWidth},${innerHeight}`;
+    size = `${width()},${height()}`;
     deferredEvents = clock.reading.deferredEvents ?? 0;
     // A clock that runs by itself has not watched the document until now.
     const isResized = sizeBefore === undefined ? !!clock.running : sizeBefore !== size;

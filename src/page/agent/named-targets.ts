@@ -1,0 +1,43 @@
+import { agentOf, readerOf } from './environment';
+import { listen, wrap } from './patches';
+
+/**
+ * The browser finds the target of a link, a form or `open()` by the window's whole name, which holds a hand-over during a
+ * navigation. So the target gets its own name back first. The navigation that follows hands over again.
+ */
+export function keepTargetsFindable(): void {
+  const popups = new Set<Window>();
+  const [readOpener, readParent] = [readerOf('opener'), readerOf('parent')];
+
+  function restoreNamed(target: unknown): void {
+    const name = String(target || document.querySelector<HTMLBaseElement>('base[target]')?.target || '');
+    if (!name || name.startsWith('_')) return;
+    const related = new Set<Window>([window, top!, readParent(), ...popups]);
+    const opener = readOpener() as Window | null;
+    if (opener) related.add(opener);
+    for (const each of related) {
+      for (let index = 0; index < each.length; index++) if (each[index]) related.add(each[index]!);
+      const agent = agentOf(each);
+      if (agent && each.name === name) agent.restoreName();
+    }
+  }
+
+  const onClick = (node: unknown): unknown =>
+    node instanceof Element && node.hasAttribute('href') && restoreNamed(node.getAttribute('target'));
+  listen('click', (event: Event) => event.composedPath().forEach(onClick));
+  listen('submit', ({ target, submitter }: SubmitEvent) =>
+    restoreNamed(submitter?.getAttribute('formtarget') ?? (target as Element).getAttribute?.('target')),
+  );
+  // A link that is in no document has an event that the window does not hear.
+  wrap(HTMLElement.prototype, 'click', (click, element: unknown) => (onClick(element), click()));
+  wrap(HTMLFormElement.prototype, 'submit', (submit, form: Element) => {
+    restoreNamed(form.getAttribute('target'));
+    return submit();
+  });
+  wrap(window, 'open', (open, _self, [, target = '_blank']: unknown[]) => {
+    restoreNamed(target);
+    const popup = open() as Window | null;
+    if (popup) popups.add(popup);
+    return popup;
+  });
+}
