@@ -46,6 +46,8 @@ export const LIMITS = {
   dataOnItsWayMs: 60,
   /** A script runs a moment after it has come, and nothing reports that for a dynamic import. */
   scriptStartMs: 30,
+  /** The browser joins a key or a tap to the one before it for up to a second of real time, so no jump comes sooner. */
+  inputTimerMs: 1100,
   /** A real event may yet end a wait, so time stands this long before it moves for one that no timer is known to end. */
   unseenEventMs: 500,
 

@@ -6,7 +6,7 @@ import { expect, test } from '../support/test';
 import { HOUR, inSkipMode } from './support';
 
 const TIMES = 20;
-const PAGE = `<input oninput="react()" onmousedown="react()"><script>const took = [];
+const PAGE = `<input oninput="react()"><script>const took = [];
   function react() { const start = Date.now(); setTimeout(() => took.push(Date.now() - start), 1000) }</script>`;
 const hourly = async (act) => {
   for (let n = 0; n < TIMES; n++) await sleep(HOUR).then(() => void act());
@@ -18,8 +18,8 @@ const LONG = (TIMES + 1) * HOUR;
 const CAUSES: Record<string, (page: any, serve: any) => Promise<unknown>> = {
   'slow typing': (page) =>
     page.locator('input').pressSequentially('a'.repeat(TIMES), { delay: HOUR, timeout: 2 * LONG }),
-  'a long click': async (page) => {
-    for (let n = 0; n < TIMES; n++) await page.locator('input').click({ delay: HOUR, timeout: LONG });
+  'a long key press': async (page) => {
+    for (let n = 0; n < TIMES; n++) await page.locator('input').press('a', { delay: HOUR, timeout: LONG });
   },
   'a key that follows a sleep': async (page) => {
     await page.locator('input').focus();

@@ -9,6 +9,10 @@ import { type PageTimer, timers } from '../timers';
 import { work } from '../work';
 import { FRAME_MS } from './frames';
 
+/** The node to which an event bubbles from this node. */
+const nextOnPath = (node: Node): Node | null =>
+  node instanceof ShadowRoot ? node.host : ((node as Partial<Element>).assignedSlot ?? node.parentNode);
+
 /**
  * CSS animations, transitions and Web Animations follow the clock. Each is slowed almost to a stop, and moved by
  * seeking. A rate of zero would not do: it hides the direction, and Playwright's screenshots skip such an animation.
@@ -96,6 +100,16 @@ export function followAnimations(): void {
     });
   }
 
+  /** The event bubbles, and frameworks listen for it at their root, so each target on its way counts. */
+  function isIterationHeard(element: Element | null): boolean {
+    const path: EventTarget[] = [window];
+    for (let node: Node | null = element; node; node = nextOnPath(node)) path.push(node);
+    return path.some((target) => {
+      const { onanimationiteration, onwebkitanimationiteration } = target as Partial<GlobalEventHandlers>;
+      return iterationListeners.has(target) || !!(onanimationiteration ?? onwebkitanimationiteration);
+    });
+  }
+
   /** The virtual time until its next event. */
   function untilTurningPoint(animation: Animation): number {
     const { rate } = known.get(animation)!;
@@ -104,10 +118,8 @@ export function followAnimations(): void {
     const time = rounded(read(animation, 'currentTime') ?? 0);
     const { delay = 0, duration, activeDuration, endTime, iterations } = effect.getComputedTiming();
     const points = [0, delay, delay + Number(activeDuration), Number(endTime)];
-    const { target } = effect;
     // An endless animation must not draw time on, unless something is waiting for its rounds.
-    const hasListener = !!target && (iterationListeners.has(target) || !!(target as HTMLElement).onanimationiteration);
-    if (animation instanceof CSSAnimation && (iterations !== Infinity || hasListener)) {
+    if (animation instanceof CSSAnimation && (iterations !== Infinity || isIterationHeard(effect.target))) {
       const round = (time - delay) / Number(duration);
       points.push(delay + Number(duration) * (rate > 0 ? Math.floor(round + 1e-6) + 1 : Math.ceil(round - 1e-6) - 1));
     }
@@ -196,7 +208,7 @@ export function followAnimations(): void {
     listen(type, () => (clock.running && manner() === 'run alone') || search());
 
   wrap(EventTarget.prototype, 'addEventListener', (add, target: EventTarget | undefined, [type]: unknown[]) => {
-    if (type === 'animationiteration' && target) iterationListeners.add(target);
+    if (type === 'animationiteration' || type === 'webkitAnimationIteration') iterationListeners.add(target ?? window);
     return add();
   });
   wrap(Element.prototype, 'animate', (animate) => {

@@ -17,6 +17,10 @@ export function explainStreamFailure(url: string, isRefused: boolean): void {
   failed.get(url)?.(isRefused);
 }
 
+/** The browser sends an id as UTF-8, and `fetch` takes each byte of a header as one character. */
+const asHeader = (id: string): string =>
+  Array.from(new TextEncoder().encode(id), (byte) => String.fromCharCode(byte)).join('');
+
 /** Node can tell a refusal by CORS from a broken connection. */
 function isRefused(url: string): Promise<boolean> {
   const answer = new Promise<boolean>((resolve) => {
@@ -111,7 +115,10 @@ export function followEventSource(): void {
       try {
         if (isCrossOrigin && this.#lastEventId) await untilMayResume(this.#url);
         const response = await request(this.#url + EVENT_SOURCE_FRAGMENT, {
-          headers: { accept: 'text/event-stream', ...(this.#lastEventId && { 'last-event-id': this.#lastEventId }) },
+          headers: {
+            accept: 'text/event-stream',
+            ...(this.#lastEventId && { 'last-event-id': asHeader(this.#lastEventId) }),
+          },
           credentials: this.#withCredentials ? 'include' : 'same-origin',
           cache: 'no-store',
           signal: this.#aborter.signal,

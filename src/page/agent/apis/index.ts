@@ -3,6 +3,7 @@ import { countBackgroundMessages } from './background-workers';
 import { holdForBlobs } from './blobs';
 import { followCookies } from './cookies';
 import { holdForCrypto } from './crypto';
+import { fakeDateStamps } from './date-stamps';
 import { fakeDates } from './dates';
 import { holdForDecoding } from './decoding';
 import { followEventSource } from './event-source';
@@ -10,6 +11,7 @@ import { holdForFetch } from './fetch';
 import { fakeFrames } from './frames';
 import { holdForIndexedDb } from './indexed-db';
 import { dateInput } from './input';
+import { followInputTimers } from './input-timers';
 import { delayFetch } from './late-fetch';
 import { delayWebSocket } from './late-socket';
 import { delayXhr } from './late-xhr';
@@ -18,6 +20,7 @@ import { holdForLoads } from './loads';
 import { holdForLocks } from './locks';
 import { holdForObservers } from './observers';
 import { fakePerformance } from './performance';
+import { followPerformanceEntries } from './performance-entries';
 import { reportPlayback } from './playback';
 import { keepPlaywrightReal } from './playwright-builtins';
 import { followPostTask } from './post-task';
@@ -44,9 +47,12 @@ export const APIS: readonly (() => void)[] = [
   fakeFrames,
   handTimersToRealTime,
   fakeDates,
+  fakeDateStamps,
   fakePerformance,
+  followPerformanceEntries,
   followAnimations,
   dateInput,
+  followInputTimers,
   holdForFetch,
   holdForXhr,
   // After the holds, which are for the browser's own answers.

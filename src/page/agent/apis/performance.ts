@@ -5,7 +5,7 @@ import { real, setup } from '../environment';
 import { on } from '../moments';
 import { wrap, wrapAccessor } from '../patches';
 
-/** `performance.now`, its origin, marks and measures, and the time stamps of events. Other entries are the browser's. */
+/** `performance.now`, its origin, marks and measures, and the time stamps of events. */
 export function fakePerformance(): void {
   const realOrigin = performance.timeOrigin;
   const origin = (): number => clock.firstOffset + setup.dateAhead + clock.origin;

@@ -1,26 +1,66 @@
+import { LIMITS } from '../../../time/limits';
 import { clock } from '../clock';
-import { isDocument } from '../environment';
+import { dom } from '../dom';
+import { isDocument, real } from '../environment';
 import { on } from '../moments';
 import { listen } from '../patches';
 import { state } from '../state';
 import { delay } from '../timers';
+import { work } from '../work';
 
-/** `<meta http-equiv="refresh">` follows the clock. The browser's own cannot be stopped, so whichever is first goes. */
+/**
+ * `<meta http-equiv="refresh">` follows the clock, whether the parser or a script adds it. The browser's own refresh
+ * cannot be stopped, so whichever is first goes.
+ */
 export function followRefresh(): void {
+  const META = 'meta[http-equiv="refresh" i]';
   const CONTENT = /^\s*(\d+)[\d.]*(?:\s*$|[\s;,]+(?:url\s*=\s*)?(["']?)(.*?)\2\s*$)/i;
   if (!isDocument) return;
 
-  let cancel: (() => void) | undefined;
-  listen('pageshow', () => {
-    const meta = document.querySelector<HTMLMetaElement>('meta[http-equiv="refresh" i]');
-    const [, seconds = 0, , target] = CONTENT.exec(meta?.content ?? '') ?? [];
+  const metas = document.getElementsByTagName('meta');
+  const contents = new WeakMap<Element, string>();
+  let planned: { readonly seconds: number; readonly url: string; cancel?: () => void } | undefined;
+
+  /** The delay counts from the end of the load. */
+  function start(): void {
+    if (!planned || planned.cancel || document.readyState !== 'complete') return;
+    const { seconds, url } = planned;
+    if (seconds === 0) {
+      // The browser begins this refresh by itself, in a task that is yet to come.
+      planned.cancel = work.hold({ what: 'a refresh of the page', url: '' });
+      real.setTimeout(planned.cancel, LIMITS.noticeMs);
+    } else if (clock.running) state.unknowns.add('a refresh of the page');
+    else if (/^https?:/.test(url))
+      planned.cancel = delay(1000 * seconds, () => (url === location.href ? location.reload() : location.replace(url)));
+  }
+
+  /** As in Chromium, a refresh replaces an earlier one unless its delay is longer, and outlives its element. */
+  function plan(meta: Element): void {
+    const content = meta.getAttribute('content') ?? '';
+    if (!meta.matches(META) || contents.get(meta) === content) return;
+    contents.set(meta, content);
+    const [, seconds, , target] = CONTENT.exec(content) ?? [];
+    if (seconds === undefined || Number(seconds) > (planned?.seconds ?? Infinity)) return;
+    planned?.cancel?.();
     const url = target ? (URL.parse(target, document.baseURI)?.href ?? '') : location.href;
-    // One with no delay is on its way already.
-    if (Number(seconds) === 0 || !/^https?:/.test(url)) return;
-    if (clock.running) return void state.unknowns.add('a refresh of the page');
-    const refresh = (): void => (url === location.href ? location.reload() : location.replace(url));
-    cancel = delay(1000 * Number(seconds), refresh);
+    planned = { seconds: Number(seconds), url };
+  }
+
+  function search(): void {
+    for (const meta of metas) plan(meta);
+    start();
+  }
+
+  listen('pageshow', search);
+  on('meeting', search);
+  dom.onMutations((records) => {
+    // A script may have removed the element again.
+    for (const { target, addedNodes } of records) {
+      for (const node of addedNodes)
+        if (node instanceof HTMLMetaElement && target.getRootNode() === document) plan(node);
+    }
+    search();
   });
-  listen('beforeunload', () => cancel?.());
-  on('removal', () => cancel?.());
+  listen('beforeunload', () => planned?.cancel?.());
+  on('removal', () => planned?.cancel?.());
 }

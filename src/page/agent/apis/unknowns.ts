@@ -5,6 +5,8 @@ import { isDocument, real, setup } from '../environment';
 import { listen, wrap } from '../patches';
 import { state } from '../state';
 import { work } from '../work';
+import { runningInputTimers } from './input-timers';
+import { entryObservers } from './performance-entries';
 
 const SMIL = ':is(animate, animateMotion, animateTransform, set):not([repeatCount=indefinite])';
 
@@ -35,10 +37,12 @@ export function reportUnknowns(): void {
 }
 
 export function currentUnknowns(): string[] {
-  if (!isDocument) return [...state.unknowns];
+  if (!isDocument) return [...state.unknowns, ...entryObservers()];
   const found = dom.roots().flatMap((root) => [...root.querySelectorAll(`audio, video, marquee, ${SMIL}`)]);
   return [
     ...state.unknowns,
+    ...entryObservers(),
+    ...runningInputTimers(),
     ...(found.some((each) => each instanceof HTMLMediaElement && !each.paused) ? ['sound or video'] : []),
     ...(found.some((each) => !(each instanceof HTMLMediaElement)) ? ['an animation in markup'] : []),
   ];

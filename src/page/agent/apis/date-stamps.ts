@@ -1,0 +1,86 @@
+import { LIMITS } from '../../../time/limits';
+import { clock } from '../clock';
+import { isDocument, real } from '../environment';
+import { listen, wrap, wrapAccessor } from '../patches';
+
+/** The date on the clock for a real date of a moment ago. */
+const onClock = (realDate: number): number => realDate + clock.epoch() - real.dateNow();
+
+/** Gives the arguments of a call, with the clock's date as the default for one of its options. */
+function withDefaultDate(args: unknown[], index: number, option: string): unknown[] {
+  const options = args[index] ?? {};
+  // The browser refuses a call that is wrong.
+  if (args.length < index || typeof options !== 'object' || Reflect.get(options, option) !== undefined) return args;
+  const get = (_: object, key: PropertyKey): unknown => (key === option ? clock.epoch() : Reflect.get(options, key));
+  return [...args.slice(0, index), new Proxy({}, { get })];
+}
+
+function dateFiles(): void {
+  /** The dates of files that have one on the clock. */
+  const dates = new WeakMap<File, number>();
+  function makeFile(make: (args: unknown[]) => unknown, args: unknown[]): File {
+    const file = make(withDefaultDate(args, 2, 'lastModified')) as File;
+    dates.set(file, file.lastModified);
+    return file;
+  }
+  wrap(globalThis, 'File', (make, _self, args: unknown[]) => makeFile(make, args));
+  wrapAccessor(File.prototype, 'lastModified', { get: (get, file: File) => dates.get(file) ?? get() });
+  wrapAccessor(File.prototype, 'lastModifiedDate', {
+    get: (get, file: File) => (dates.has(file) ? new real.Date(dates.get(file)!) : get()),
+  });
+
+  // The browser makes a file of each blob in a form.
+  for (const method of ['append', 'set']) {
+    wrap(FormData.prototype, method, (add, _form, [name, value, filename = 'blob']: unknown[]) => {
+      if (!(value instanceof Blob) || value instanceof File) return add();
+      const args = [[value], filename, { type: value.type }];
+      return add([name, makeFile((all) => Reflect.construct(File, all), args)]);
+    });
+  }
+
+  // `setInputFiles` makes its files outside the page's globals, just before this event.
+  if (!isDocument) return;
+  listen('input', (event: Event) => {
+    const [input] = event.composedPath();
+    for (const file of (input instanceof HTMLInputElement && input.files) || []) {
+      const isNew = !dates.has(file) && Math.abs(real.dateNow() - file.lastModified) < LIMITS.stuckMs;
+      if (isNew) dates.set(file, onClock(file.lastModified));
+    }
+  });
+}
+
+/** With no `Last-Modified` header, a document gives the present, in local time. */
+function dateDocuments(): void {
+  function format(epoch: number): string {
+    const date = new real.Date(epoch);
+    const padded = (parts: number[]): string[] => parts.map((part) => String(part).padStart(2, '0'));
+    const day = padded([date.getMonth() + 1, date.getDate(), date.getFullYear()]).join('/');
+    return `${day} ${padded([date.getHours(), date.getMinutes(), date.getSeconds()]).join(':')}`;
+  }
+  wrapAccessor(globalThis.Document?.prototype, 'lastModified', {
+    get(get) {
+      const [before, text, after] = [real.dateNow(), get(), real.dateNow()];
+      return text === format(before) || text === format(after) ? format(clock.epoch()) : text;
+    },
+  });
+}
+
+/** What the browser stamps with the present date gets the clock's: files, documents, notifications and positions. */
+export function fakeDateStamps(): void {
+  dateFiles();
+  dateDocuments();
+  const notify = (call: (args: unknown[]) => unknown, _self: unknown, args: unknown[]): unknown =>
+    call(withDefaultDate(args, 1, 'timestamp'));
+  wrap(globalThis, 'Notification', notify);
+  wrap(globalThis.ServiceWorkerRegistration?.prototype, 'showNotification', notify);
+
+  const positions = new WeakMap<object, number>();
+  const position = globalThis.GeolocationPosition?.prototype;
+  wrapAccessor(position, 'timestamp', {
+    get(get, self: object) {
+      if (!positions.has(self)) positions.set(self, onClock(get() as number));
+      return positions.get(self);
+    },
+  });
+  wrap(position, 'toJSON', (make, { timestamp }: GeolocationPosition) => ({ ...(make() as object), timestamp }));
+}

@@ -1,0 +1,48 @@
+import { LIMITS } from '../../../time/limits';
+import { isDocument, real } from '../environment';
+import { listen } from '../patches';
+
+/** The controls in which the browser joins keys into one word, unless there is a pause between the keys. */
+const TYPE_AHEAD = 'select, input:is([type=date], [type=datetime-local], [type=month], [type=time], [type=week])';
+
+const heldPointers = new Set<number>();
+/** For each timer that input has started, the real time by which the timer is over. */
+const endsAt = new Map<string, number>();
+
+/**
+ * The browser has timers of its own for input, which stay real. While a pointer is held, they scroll, repeat a spin
+ * button or make a long press. After a key or a tap, they decide whether the next one continues it.
+ */
+export function followInputTimers(): void {
+  if (!isDocument) return;
+  const start = (what: string): unknown => endsAt.set(what, real.now() + LIMITS.inputTimerMs);
+
+  // Any event of a pointer tells whether it is held, so a release that went to another frame is made up for.
+  for (const type of ['pointerdown', 'pointermove', 'pointerup', 'pointercancel']) {
+    listen(type, ({ isTrusted, pointerId, pointerType, buttons }: PointerEvent) => {
+      if (!isTrusted) return;
+      // The browser cancels a pointer that goes on as a drag or a pan. The events below end those.
+      if (type !== 'pointercancel') heldPointers[buttons ? 'add' : 'delete'](pointerId);
+      if (pointerType === 'touch') start('a touch, which the next one may continue');
+    });
+  }
+  for (const type of ['dragend', 'drop', 'touchend', 'touchcancel']) {
+    listen(type, ({ isTrusted, touches }: Partial<TouchEvent>) => {
+      if (!isTrusted || touches?.length) return;
+      heldPointers.clear();
+      if (touches) start('a touch, which the next one may continue');
+    });
+  }
+  listen('keydown', ({ isTrusted, key, target }: KeyboardEvent) => {
+    if (!isTrusted || [...key].length !== 1) return;
+    let focused = target instanceof Element ? target : undefined;
+    while (focused?.shadowRoot?.activeElement) focused = focused.shadowRoot.activeElement;
+    if (focused?.closest(TYPE_AHEAD)) start("the browser's type-ahead");
+  });
+}
+
+/** For messages: the browser's timers of input that may be running. */
+export function runningInputTimers(): string[] {
+  const running = [...endsAt].filter(([, end]) => end > real.now()).map(([what]) => what);
+  return heldPointers.size > 0 ? ['a pointer that is held down', ...running] : running;
+}

@@ -1,0 +1,88 @@
+import { clock } from '../clock';
+import { real } from '../environment';
+import { on } from '../moments';
+import { wrap, wrapAccessor } from '../patches';
+
+/** The page makes these entries, with the clock's times. */
+const MADE_BY_PAGE = ['mark', 'measure'];
+/** These measure the page's own work in real time, and `toRespondWithin` reads them. */
+const IN_REAL_TIME = ['event', 'long-animation-frame', 'script'];
+/** The interfaces with times that count from the time origin, and the names of such times. */
+const INTERFACES = [
+  'PerformanceEntry',
+  'PerformanceResourceTiming',
+  'PerformanceNavigationTiming',
+  'PerformancePaintTiming',
+  'PerformanceElementTiming',
+  'PerformanceEventTiming',
+  'LargestContentfulPaint',
+  'LayoutShift',
+];
+const TIME = /(Time|Start|End)$|^dom(Interactive|Complete)$/;
+
+const observers = new Set<object>();
+
+/** For messages: whether the page is observing entries that the browser makes. */
+export const entryObservers = (): string[] =>
+  observers.size > 0 ? ["an observer of the browser's performance entries"] : [];
+
+/** A skip leaves out frames and shortens the gaps between entries, so there is none while a page observes them. */
+function followObservers(): void {
+  const prototype = globalThis.PerformanceObserver?.prototype;
+  wrap(prototype, 'observe', (observe, observer: object, [options]: [PerformanceObserverInit]) => {
+    observe();
+    const types = [...(options.entryTypes ?? [options.type!])];
+    if (types.some((type) => !MADE_BY_PAGE.includes(type))) observers.add(observer);
+  });
+  wrap(prototype, 'disconnect', (disconnect, observer: object) => (observers.delete(observer), disconnect()));
+}
+
+/** A page may also ask for entries after a skip. Their times are then those that `performance.now()` had. */
+function translateTimes(): void {
+  /** From `realAt`, the clock stood at `elapsed` for `standsFor`, and then ran. */
+  const paces: { realAt: number; elapsed: number; standsFor: number }[] = [];
+  on('pace', () => {
+    const { running } = clock;
+    const realAt = real.now();
+    const standsFor = running ? running.standsFor : Infinity;
+    paces.push({ realAt, elapsed: realAt + clock.ahead(realAt), standsFor });
+  });
+
+  function aheadAt(realTime: number): number {
+    const pace = paces.findLast(({ realAt }) => realAt <= realTime);
+    return pace ? pace.elapsed + Math.max(0, realTime - pace.realAt - pace.standsFor) - realTime : 0;
+  }
+
+  const toJson = Reflect.get(PerformanceEntry.prototype, 'toJSON') as (this: object) => Record<string, unknown>;
+
+  function translate(entry: PerformanceEntry, key: string, value: unknown): unknown {
+    // A time of 0 says that the step has not happened.
+    if (paces.length === 0 || !clock.running || typeof value !== 'number' || value === 0) return value;
+    if (MADE_BY_PAGE.includes(entry.entryType) || IN_REAL_TIME.includes(entry.entryType)) return value;
+    const { startTime, paintTime } = toJson.call(entry) as { startTime: number; paintTime?: number };
+    // A request may last through a skip. A paint cannot, though the browser may show it only after the next skip.
+    const isRequest = entry instanceof PerformanceResourceTiming;
+    if (key === 'duration') return isRequest ? value + aheadAt(startTime + value) - aheadAt(startTime) : value;
+    return value + aheadAt(isRequest ? value : paintTime || startTime);
+  }
+
+  const isTime = (key: string): boolean => key === 'duration' || TIME.test(key);
+  for (const name of INTERFACES) {
+    const prototype = (Reflect.get(globalThis, name) as { prototype: object } | undefined)?.prototype;
+    if (!prototype) continue;
+    for (const key of Object.keys(prototype).filter(isTime))
+      wrapAccessor(prototype, key, { get: (get, entry: PerformanceEntry) => translate(entry, key, get()) });
+    if (!Object.hasOwn(prototype, 'toJSON')) continue;
+    wrap(prototype, 'toJSON', (make, entry: PerformanceEntry) => {
+      const json = make() as Record<string, unknown>;
+      for (const key of Object.keys(json).filter(isTime)) json[key] = translate(entry, key, json[key]);
+      return json;
+    });
+  }
+}
+
+/** The browser's own performance entries, under a clock that runs by itself. */
+export function followPerformanceEntries(): void {
+  followObservers();
+  translateTimes();
+}
