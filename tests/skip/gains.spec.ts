@@ -68,13 +68,23 @@ inSkipMode('what is skipped', {}, () => {
   });
 
   test('a loop of frames gets them all', LOCAL, async ({ page }) => {
-    await page.setContent(
-      '<script>const gaps = []; let last; requestAnimationFrame(function next(at) { gaps.push(at - (last ?? at)); last = at; requestAnimationFrame(next) })</script>',
-    );
-    await page.waitForTimeout(3000);
-    expect(
-      await page.evaluate('Math.min(...gaps) >= 0 && gaps.length > 20 && gaps.length < performance.now() / 14'),
-    ).toBe(true);
+    // A busy machine drops frames in real time too, so each frame notes how much was skipped since the frame before it.
+    await page.setContent(`<script>const frames = [], realNow = __pwClock.builtins.performance.now;
+      const ahead = () => performance.now() - realNow(); let last = { at: 0, ahead: ahead() };
+      requestAnimationFrame(function next(at) {
+        const now = { at, ahead: ahead() };
+        frames.push({ gap: at - last.at, skipped: now.ahead - last.ahead });
+        last = now;
+        requestAnimationFrame(next);
+      })</script>`);
+    let frames: { gap: number; skipped: number }[] = [];
+    while (frames.filter(({ skipped }) => skipped > 1).length < 50) {
+      await page.waitForTimeout(1000);
+      frames = await page.evaluate('frames');
+    }
+    expect(frames.filter(({ gap, skipped }) => gap < 0 || skipped > 17)).toEqual([]);
+    // Nor are frames made up: 60 in a second is 16.7 ms for each.
+    expect(frames.length).toBeLessThan((await page.evaluate<number>('performance.now()')) / 14);
   });
 
   test('new documents start at the date that has been reached', LOCAL, async ({ page, serve }) => {

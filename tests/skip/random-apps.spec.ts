@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { sleep } from '../support/helpers';
 import { expect, test } from '../support/test';
-import { htmlOf, type Scenario, scenarios, SLOT_MS } from './random-apps';
+import { htmlOf, idleSlotsOf, type Scenario, scenarios, SLOT_MS, stepsOf } from './random-apps';
 import { outside, useOutside } from './support';
 
 useOutside();
@@ -11,13 +11,44 @@ const LAST_SLOT = 8;
 
 const slowly = (request, response) => setTimeout(() => response.end('data: x\n\n'), Number(request.url.split('=')[1]));
 
+const scenarioOf = (seed: number) => fc.sample(scenarios, { seed, numRuns: 1, unbiased: true })[0];
+
+/** Whether the clock got further ahead of real time between two of the page's readings, around this slot. */
+const hasJumpIn = (slot: number, readings: { at: number; ahead: number }[]) =>
+  readings.slice(1).some(({ at, ahead }, index) => {
+    const before = readings[index];
+    return ahead - before.ahead > SLOT_MS / 20 && before.at < (slot + 1) * SLOT_MS && at > slot * SLOT_MS;
+  });
+
+/** Each gives input before and after a wait of `ms`, and gives a fault if the browser's timers did not see that wait. */
+const INPUTS = {
+  async 'held pointer'(page, wait, ms) {
+    await page.evaluate(`document.querySelector('input').value = 0`);
+    await page.mouse.move(195, 20);
+    await page.mouse.down();
+    await wait();
+    await page.mouse.up();
+    return ms < 2 * SLOT_MS || Number(await page.inputValue('input')) > 2 ? '' : 'a held button did not repeat';
+  },
+  async 'type-ahead'(page, wait, ms) {
+    await page.press('select', 'a');
+    await wait();
+    await page.press('select', 'b');
+    return ms < 3 * SLOT_MS || (await page.inputValue('select')) === 'Belgium' ? '' : 'type-ahead did not start anew';
+  },
+};
+
 /** Gives what the test saw, and how far each event was from its slot. */
 async function play(page, serve, scenario: Scenario) {
   const events = (request, response) => (
     response.writeHead(200, { 'content-type': 'text/event-stream' }).write(':\n\n'),
     slowly(request, response)
   );
+  const awaitingHook = new Map();
   const local = await serve({
+    '/blank': '',
+    '/until-hook': ({ url }, response) => awaitingHook.set(url.split('?')[1], response),
+    '/hook': ({ url }, response) => (awaitingHook.get(url.split('?')[1]).end(), response.end()),
     '/': (_, response) => response.setHeader('content-type', 'text/html').end(htmlOf(scenario, { outside })),
     '/slow': slowly,
     '/events': events,
@@ -29,18 +60,17 @@ async function play(page, serve, scenario: Scenario) {
   await page.evaluate('isReady.then(begin)');
   const start = Date.now();
   const untilSlot = (slot) => start + (slot + 0.5) * SLOT_MS - Date.now();
-  const seen = async () => (await page.evaluate('seen')).map(([name]) => name).join();
+  // Playwright cannot return an object from a page that has a `Map` of its own.
+  const log = async () => JSON.parse(await page.evaluate('readClock(), JSON.stringify(seen)'));
+  const seen = async () => (await log()).map(([name]) => name).join();
   const verdicts: string[] = [];
-  const steps = scenario.steps.map((step) => ({
-    ...step,
-    ...scenario.events[step.pick % scenario.events.length],
-    kind: step.kind,
-  }));
-  for (const { kind, name, slot } of steps.toSorted((a, b) => a.slot - b.slot)) {
+  for (const { kind, name, slot } of stepsOf(scenario)) {
     const locator = page.locator(`#${name}`);
     // An assertion may look a slot late, and what follows it then is no longer in its slot.
     if (kind === 'assert') await expect(locator).toBeAttached();
     else if (kind === 'poll') await expect.poll(() => locator.count(), { intervals: [50] }).toBe(1);
+    else if (kind in INPUTS)
+      verdicts.push(await INPUTS[kind](page, () => sleep(Math.max(0, untilSlot(slot))), untilSlot(slot)));
     else if (kind === 'too short' && untilSlot(slot - 1) > 100) {
       const found = locator.waitFor({ state: 'attached', timeout: untilSlot(slot - 1) });
       verdicts.push(
@@ -62,8 +92,12 @@ async function play(page, serve, scenario: Scenario) {
     }
   }
   await sleep(untilSlot(LAST_SLOT));
-  const slots = (await page.evaluate('seen')).map(([name, ms]) => `${name} in ${Math.floor(ms / SLOT_MS + 0.25)}`);
-  return { faults: verdicts.filter(Boolean), slots };
+  const slots = (await log()).map(([name, ms]) => `${name} in ${Math.floor(ms / SLOT_MS + 0.25)}`);
+  return {
+    faults: verdicts.filter(Boolean),
+    slots,
+    readings: JSON.parse(await page.evaluate('JSON.stringify(readings)')),
+  };
 }
 
 for (const [clock, fakeClock] of Object.entries({ real: false, skip: { mode: 'skip' } } as const)) {
@@ -72,10 +106,24 @@ for (const [clock, fakeClock] of Object.entries({ real: false, skip: { mode: 'sk
     for (let seed = 1; seed <= SEEDS; seed++) {
       const tag = [...(seed > QUICK_SEEDS ? ['@slow', '@search'] : []), ...(clock === 'real' ? ['@control'] : [])];
       test(`seed ${seed}`, { tag }, async ({ page, serve }) => {
-        const [scenario] = fc.sample(scenarios, { seed, numRuns: 1, unbiased: true });
+        const scenario = scenarioOf(seed);
         const slots = scenario.events.map(({ name, slot }) => `${name} in ${slot}`);
-        expect(await play(page, serve, scenario), JSON.stringify(scenario)).toEqual({ faults: [], slots });
+        const { readings, ...result } = await play(page, serve, scenario);
+        expect(result, JSON.stringify(scenario)).toEqual({ faults: [], slots });
+        // A clock that never jumped would get all the above right.
+        const idle = clock === 'skip' ? idleSlotsOf(scenario) : [];
+        const missed = idle.filter((slot) => !hasJumpIn(slot, readings));
+        expect(missed.length, `idle slots with no jump in ${JSON.stringify(scenario)}`).toBeLessThanOrEqual(
+          Math.ceil(idle.length / 2),
+        );
       });
     }
   });
 }
+
+test('many seeds, a quick one among them, have slots in which skip mode must jump', () => {
+  const seeds = Array.from({ length: SEEDS }, (_, index) => index + 1);
+  const withIdleSlots = seeds.filter((seed) => idleSlotsOf(scenarioOf(seed)).length > 1);
+  expect(withIdleSlots.length).toBeGreaterThan(SEEDS / 4);
+  expect(withIdleSlots[0]).toBeLessThanOrEqual(QUICK_SEEDS);
+});

@@ -27,7 +27,45 @@ const DELAYS: Record<string, (ms: number, at: { outside: string }) => string> = 
     `const socket = new WebSocket('${outside}/?ms=${ms}'); socket.onmessage = () => (socket.close(), done())`,
   'outside poll': (ms, { outside }) =>
     `const end = Date.now() + ${ms}; setTimeout(async function ask() { (await (await fetch('${outside}/date')).json()) >= end ? done() : setTimeout(ask, 30) }, ${ms - 100})`,
+  'outside preload': (ms, { outside }) =>
+    `const end = Date.now() + ${ms}, href = '${outside}/date?' + name;
+    setTimeout(() => document.head.append(Object.assign(document.createElement('link'), { rel: 'preload', as: 'fetch', crossOrigin: '', href,
+      onload: async () => setTimeout(done, end - (await (await fetch(href)).json())) })), ${ms - 200})`,
+  'outside webhook': (ms, { outside }) =>
+    `fetch('/until-hook?' + name).then(done); fetch('${outside}/?ms=${ms}&webhook=' + origin + '/hook?' + name, { mode: 'no-cors' })`,
+  iteration: (ms) =>
+    `const outer = box(); outer.innerHTML = '<p style="animation: fade ${ms}ms infinite"></p>'; outer.addEventListener('animationiteration', () => (outer.remove(), done()))`,
+  scroll: (ms) =>
+    `const list = box(), end = performance.now() + ${ms}; list.style = 'height: 9px; overflow: auto'; list.innerHTML = '<p style="height: 900px"></p>'; list.scrollTop = 900;
+    for (let n = 0; n < 9; n++) list.firstChild.style.color = '#00' + n;
+    setTimeout(() => { list.firstChild.style.height = '500px'; list.onscroll = () => setTimeout(done, end - performance.now()) }, ${ms / 2})`,
+  'file date': (ms) =>
+    `const end = Date.now() + ${ms}; setTimeout(() => setTimeout(done, end - new File([], 'a').lastModified), ${ms / 2})`,
+  'entry read late': (ms) =>
+    `const end = performance.now() + ${ms}, url = origin + '/slow?' + name + '=0';
+    setTimeout(async () => { await (await fetch(url)).text(); setTimeout(() => setTimeout(done, end - 100 - performance.getEntriesByName(url)[0].responseEnd), 100) }, ${ms / 2})`,
+  'entry observed': (ms) =>
+    `const end = performance.now() + ${ms}, url = origin + '/slow?' + name + '=${ms / 2}';
+    new PerformanceObserver((list, observer) => list.getEntriesByName(url).forEach((entry) => (observer.disconnect(), setTimeout(done, end - entry.responseEnd)))).observe({ type: 'resource' });
+    fetch(url).then((answer) => answer.text())`,
+  refresh: (ms) =>
+    `const seconds = Math.floor(${ms - 200} / 1000), frame = box().appendChild(document.createElement('iframe')), end = performance.now() + ${ms};
+    frame.src = '/blank'; frame.onload = () => {
+      frame.onload = () => (frame.remove(), setTimeout(done, end - performance.now()));
+      frame.contentDocument.head.innerHTML = '<meta http-equiv=refresh content="' + seconds + '; url=/blank?next">' }`,
+  // A frame hands a new cookie over in its name.
+  'named target': (ms) =>
+    `const frame = box().appendChild(Object.assign(document.createElement('iframe'), { name, src: '/blank' })), end = performance.now() + ${ms};
+    frame.onload = () => setTimeout(() => {
+      frame.onload = () => setTimeout(done, end - performance.now());
+      frame.contentDocument.cookie = name + '=1; max-age=99'; frame.contentWindow.location = '/slow?ms=9000'; open('/blank?next', name) }, ${ms / 4})`,
 };
+
+/** Beside these, skip mode must not jump, or gains too little to be sure of a jump. */
+const IN_REAL_TIME = ['frames', 'date', 'entry observed', 'refresh', 'held pointer', 'type-ahead'];
+
+const LOCAL_DELAYS = Object.keys(DELAYS).filter((kind) => !kind.includes('outside'));
+const sixOf = (kinds: string[]) => fc.array(fc.constantFrom(...kinds), { minLength: 6, maxLength: 6 });
 
 /** A chain is delays one after another. A step of the test looks half a slot after a slot has begun. */
 export const scenarios = fc
@@ -36,11 +74,21 @@ export const scenarios = fc
       Array.from({ length: SLOTS }, (_, slot) => slot + 1),
       { minLength: 3, maxLength: 6 },
     ),
-    kinds: fc.array(fc.constantFrom(...Object.keys(DELAYS)), { minLength: 6, maxLength: 6 }),
+    // Half of the apps have no outside, so that skip mode has to jump in them.
+    kinds: fc.oneof(sixOf(Object.keys(DELAYS)), sixOf(LOCAL_DELAYS)),
     chains: fc.array(fc.nat(2), { minLength: 6, maxLength: 6 }),
     steps: fc.array(
       fc.record({
-        kind: fc.constantFrom('sleep', 'page sleep', 'assert', 'poll', 'too short', 'ask outside'),
+        kind: fc.constantFrom(
+          'sleep',
+          'page sleep',
+          'assert',
+          'poll',
+          'too short',
+          'ask outside',
+          'held pointer',
+          'type-ahead',
+        ),
         pick: fc.nat(5),
       }),
       { minLength: 2, maxLength: 4 },
@@ -55,6 +103,25 @@ export const scenarios = fc
 
 export type Scenario = typeof scenarios extends fc.Arbitrary<infer Value> ? Value : never;
 
+/** The steps of the test in their order, each with the name and the slot of the event that it looks for. */
+export const stepsOf = ({ steps, events }: Scenario) =>
+  steps.map(({ kind, pick }) => ({ ...events[pick % events.length], kind })).toSorted((a, b) => a.slot - b.slot);
+
+/** The slots in which nothing stands against a jump. After a word with the outside, none is sure. */
+export function idleSlotsOf(scenario: Scenario): number[] {
+  const { events } = scenario;
+  const chains = [0, 1, 2].map((chain) => events.filter((event) => event.chain === chain));
+  const spans = [...chains, stepsOf(scenario)].flatMap((own) =>
+    own.map(({ kind, slot }, index) => ({ kind, from: own[index - 1]?.slot ?? 0, to: slot })),
+  );
+  const isBusy = (slot: number): boolean =>
+    spans.some(
+      ({ kind, from, to }) =>
+        slot >= from && (kind.includes('outside') || (IN_REAL_TIME.includes(kind) && slot <= to + 2)),
+    );
+  return Array.from({ length: SLOTS }, (_, slot) => slot).filter((slot) => !isBusy(slot));
+}
+
 export function htmlOf({ events }: Scenario, at) {
   const chains = [0, 1, 2].map((chain) => {
     const own = events.filter((event) => event.chain === chain);
@@ -63,9 +130,14 @@ export function htmlOf({ events }: Scenario, at) {
       return `{ const name = '${name}', done = () => { log(name); ${rest} }; ${DELAYS[kind](ms, at)} }`;
     }, '');
   });
-  return `<body><script>const seen = [], box = () => document.body.appendChild(document.createElement('p'));
-    const log = (name) => (seen.push([name, performance.now() - start]), (box().id = name));
+  return `<body><style>@keyframes fade { to { opacity: 0 } }</style>
+    <input type="number" value="0" style="position: fixed; top: 0; left: 0; width: 200px; height: 60px; font-size: 40px; border: 0; padding: 0">
+    <select style="position: fixed; top: 0; left: 300px"><option>-<option>Austria<option>Belgium</select>
+    <script>function Map() {} const seen = [], box = () => document.body.appendChild(document.createElement('div'));
+    const readings = [], realClock = window.__pwClock?.builtins.performance ?? performance;
+    const readClock = () => readings.push({ at: performance.now() - start, ahead: performance.now() - realClock.now() });
+    const log = (name) => (readClock(), seen.push([name, performance.now() - start]), (box().id = name));
     const helper = new Worker(URL.createObjectURL(new Blob(['onmessage = ({ data }) => setTimeout(postMessage, data[1], data[0]); postMessage(0)'])));
     const isReady = new Promise((resolve) => (helper.onmessage = resolve));
-    let start; function begin() { start = performance.now(); ${chains.join('\n')} }</script>`;
+    let start; function begin() { start = performance.now(); readClock(); ${chains.join('\n')} }</script>`;
 }

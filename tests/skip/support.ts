@@ -11,7 +11,8 @@ export function outsideServer() {
     return { pathname, ...Object.fromEntries(searchParams) } as any;
   };
   const server = require('node:http').createServer((request, response) => {
-    const { pathname, id, html = '', type = 'text/html', ms = 0, to } = note(request);
+    const { pathname, id, html = '', type = 'text/html', ms = 0, to, webhook } = note(request);
+    if (webhook) return (setTimeout(() => fetch(webhook).catch(() => {}), Number(ms)), response.end());
     response
       .setHeader('access-control-allow-origin', '*')
       .setHeader('content-type', type)
