@@ -90,7 +90,9 @@ export function handOver(): { now: number; reading?: Reading } {
     takeFromName();
     leaveInName();
   });
-  restoreOwnName = () => void (wholeName().replace(PREFIX, '') && takeFromName());
+  restoreOwnName = () => {
+    if (wholeName().replace(PREFIX, '') !== '') takeFromName();
+  };
   keepTargetsFindable();
   listen('pagehide', stopKeeping);
   // A question from Node may have crossed the start of the navigation.

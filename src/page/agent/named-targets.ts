@@ -9,12 +9,11 @@ export function keepTargetsFindable(): void {
   const popups = new Set<Window>();
   const [readOpener, readParent] = [readerOf('opener'), readerOf('parent')];
 
-  function restoreNamed(target: unknown): void {
-    const name = String(target || document.querySelector<HTMLBaseElement>('base[target]')?.target || '');
+  function restoreNamed(target: string | null): void {
+    const name = target || document.querySelector<HTMLBaseElement>('base[target]')?.target;
     if (!name || name.startsWith('_')) return;
-    const related = new Set<Window>([window, top!, readParent(), ...popups]);
-    const opener = readOpener() as Window | null;
-    if (opener) related.add(opener);
+    const windows = [window, top, readParent(), readOpener() as Window | null, ...popups];
+    const related = new Set(windows.filter((each) => !!each));
     for (const each of related) {
       for (let index = 0; index < each.length; index++) if (each[index]) related.add(each[index]!);
       const agent = agentOf(each);
@@ -35,7 +34,7 @@ export function keepTargetsFindable(): void {
     return submit();
   });
   wrap(window, 'open', (open, _self, [, target = '_blank']: unknown[]) => {
-    restoreNamed(target);
+    restoreNamed(String(target));
     const popup = open() as Window | null;
     if (popup) popups.add(popup);
     return popup;

@@ -34,7 +34,7 @@ export function followInputTimers(): void {
     });
   }
   listen('keydown', ({ isTrusted, key, target }: KeyboardEvent) => {
-    if (!isTrusted || [...key].length !== 1) return;
+    if (!isTrusted || !/^.$/u.test(key)) return;
     let focused = target instanceof Element ? target : undefined;
     while (focused?.shadowRoot?.activeElement) focused = focused.shadowRoot.activeElement;
     if (focused?.closest(TYPE_AHEAD)) start("the browser's type-ahead");

@@ -17,7 +17,6 @@ export function followRefresh(): void {
   const CONTENT = /^\s*(\d+)[\d.]*(?:\s*$|[\s;,]+(?:url\s*=\s*)?(["']?)(.*?)\2\s*$)/i;
   if (!isDocument) return;
 
-  const metas = document.getElementsByTagName('meta');
   const contents = new WeakMap<Element, string>();
   let planned: { readonly seconds: number; readonly url: string; cancel?: () => void } | undefined;
 
@@ -46,20 +45,28 @@ export function followRefresh(): void {
     planned = { seconds: Number(seconds), url };
   }
 
-  function search(): void {
-    for (const meta of metas) plan(meta);
-    start();
+  function search(root: Element | Document): void {
+    for (const meta of root.querySelectorAll(META)) plan(meta);
   }
 
-  listen('pageshow', search);
-  on('meeting', search);
+  listen('pageshow', () => (search(document), start()));
+  // A clock that runs by itself hears of no mutation until Node first calls.
+  let searched: Document | undefined;
+  on('meeting', () => {
+    if (searched !== document) search((searched = document));
+    start();
+  });
   dom.onMutations((records) => {
-    // A script may have removed the element again.
-    for (const { target, addedNodes } of records) {
-      for (const node of addedNodes)
-        if (node instanceof HTMLMetaElement && target.getRootNode() === document) plan(node);
+    // An added element counts even if a script has removed the element again.
+    for (const { target, type, addedNodes } of records) {
+      if (target.getRootNode() !== document) continue;
+      if (type === 'attributes' && target instanceof HTMLMetaElement) plan(target);
+      for (const node of addedNodes) {
+        if (node instanceof HTMLMetaElement) plan(node);
+        else if (node instanceof Element) search(node);
+      }
     }
-    search();
+    start();
   });
   listen('beforeunload', () => planned?.cancel?.());
   on('removal', () => planned?.cancel?.());
