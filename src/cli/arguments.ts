@@ -30,6 +30,18 @@ export function readArguments<const Name extends string>(args: string[], names: 
   return { values, wantsHelp: rest.includes('--help') || rest.includes('-h'), rest };
 }
 
+/** Separates some of Playwright's options, with their values, from the other arguments. */
+export function splitOptions(
+  args: readonly string[],
+  { withValue, flags }: { readonly withValue: readonly string[]; readonly flags: readonly string[] },
+): { taken: string[]; rest: string[] } {
+  const hasInlineValue = (arg: string): boolean =>
+    withValue.some((name) => arg.startsWith(name.startsWith('--') ? `${name}=` : name));
+  const isTaken = (arg: string, index: number): boolean =>
+    flags.includes(arg) || withValue.includes(arg) || hasInlineValue(arg) || withValue.includes(args[index - 1] ?? '');
+  return { taken: args.filter(isTaken), rest: args.filter((arg, index) => !isTaken(arg, index)) };
+}
+
 /** Refuses a file that could not be written, before any test has run. */
 export function checkWritable(file: string | undefined): void {
   if (file === undefined) return;

@@ -1,22 +1,22 @@
-import { type Pair, verdictOf, waitsOf } from './comparison';
+import { type Comparison, type Pair, verdictOf, waitsOf } from './comparison';
+import type { Result, RunError } from './events';
 import { count, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
 
-const MOST = { verdicts: 20, gains: 5, waits: 5 };
+const MOST = { verdicts: 20, gains: 5, waits: 5, errors: 5 };
 /** A smaller difference may be noise. */
 const NOTABLE_MS = 200;
 const ADDRESS = /^[^\s/]+:\d+$/;
 
-export interface Comparison {
-  readonly pairs: readonly Pair[];
-  readonly mode: string;
-  readonly realMs: number;
-  readonly fakeMs: number;
+function statusOf(result: Result): string {
+  const { status } = result;
+  if (status === 'failed' && result.isExpected) return 'failed as expected';
+  return status === 'passed' && !result.isExpected ? 'passed unexpectedly' : status;
 }
 
 function listVerdicts(pairs: readonly Pair[]): string[] {
   const lines = pairs.slice(0, MOST.verdicts).flatMap(({ real, fake }) => {
     const error = firstLineOf(fake.error ?? real.error);
-    const verdicts = `    real clock: ${real.status}; fake clock: ${fake.status}`;
+    const verdicts = `    real clock: ${statusOf(real)}; fake clock: ${statusOf(fake)}`;
     return [...wrap(nameOf(real), '  '), verdicts, ...(error ? [paint('dim', `    ${fit(error, WIDTH - 4)}`)] : [])];
   });
   return pairs.length > MOST.verdicts
@@ -24,7 +24,7 @@ function listVerdicts(pairs: readonly Pair[]): string[] {
     : lines;
 }
 
-function verdicts({ pairs }: Comparison): string[] {
+function verdicts({ pairs, errors }: Comparison): string[] {
   const [differing, flaky] = ['differs', 'flaky'].map((finding) =>
     pairs.filter((pair) => pair.finding === finding),
   ) as [Pair[], Pair[]];
@@ -38,9 +38,26 @@ function verdicts({ pairs }: Comparison): string[] {
           'red',
           `${count(differing.length, 'verdict')} of ${pairs.length.toLocaleString('en-US')} differ${differing.length === 1 ? 's' : ''}.`,
         )
-      : paint('green', `No verdict differs${tally.length > 0 ? `: ${tally.join(', ')} on both clocks` : ''}.`);
+      : errors.finding === 'differs'
+        ? paint('red', 'The runs differ, though each test has the same verdict.')
+        : paint('green', `No verdict differs${tally.length > 0 ? `: ${tally.join(', ')} on both clocks` : ''}.`);
   const aboutFlaky = paint('yellow', `${count(flaky.length, 'flaky test')}, where a clock disagreed with itself:`);
   return [headline, ...listVerdicts(differing), ...(flaky.length > 0 ? ['', aboutFlaky, ...listVerdicts(flaky)] : [])];
+}
+
+function errorsOutsideTests({ errors: { real, fake, finding } }: Comparison): string[] {
+  if (real.length + fake.length === 0) return [];
+  const list = (clock: string, errors: readonly RunError[]): string[] => {
+    const rows = errors.map(({ place, message }) => `${place && `${plain(place)}: `}${firstLineOf(message)}`);
+    const shown = [...new Set(rows)].slice(0, MOST.errors).map((row) => paint('dim', `    ${fit(row, WIDTH - 4)}`));
+    return [`  ${clock} clock: ${count(errors.length, 'error')}`, ...shown];
+  };
+  const headline = {
+    differs: paint('red', 'The errors outside tests differ:'),
+    flaky: paint('yellow', 'Flaky errors outside tests, where a clock disagreed with itself:'),
+    same: paint('yellow', 'Both clocks have errors outside tests:'),
+  }[finding];
+  return [headline, ...list('real', real), ...list('fake', fake)];
 }
 
 function times({ pairs, mode, realMs, fakeMs }: Comparison): string[] {
@@ -96,7 +113,13 @@ function waits({ pairs }: Comparison): string[] {
   return rows.length > 0 ? ['Still waited, in real time:', ...rows] : [];
 }
 
-function nextStep({ pairs, mode }: Comparison): string[] {
+function nextStep({ pairs, errors, mode }: Comparison): string[] {
+  if (errors.finding === 'differs')
+    return [
+      'To leave the tests that lead to such an error on the real clock, put this in',
+      'their files, and compare again:',
+      '  test.use({ fakeClock: false });',
+    ];
   const line = `  export default withTimers(defineConfig({ … })${mode === 'skip' ? '' : `, { mode: '${mode}' }`});`;
   const adopt = [
     'To keep it, wrap your config, if it is not yet:',
@@ -113,6 +136,6 @@ function nextStep({ pairs, mode }: Comparison): string[] {
 
 /** The verdicts first, then the time, then what to do next. */
 export function reportOf(comparison: Comparison): string {
-  const parts = [verdicts, times, waits, nextStep].map((part) => part(comparison).join('\n'));
+  const parts = [verdicts, errorsOutsideTests, times, waits, nextStep].map((part) => part(comparison).join('\n'));
   return `\n${parts.filter(Boolean).join('\n\n')}`;
 }

@@ -1,19 +1,35 @@
-import type { Result } from './events';
+import type { Result, RunError } from './events';
 import type { Run } from './suite-runner';
+
+/** `flaky`: the clocks differed, but a clock then disagreed with itself. */
+export type Finding = 'same' | 'differs' | 'flaky';
 
 /** One test on both clocks. */
 export interface Pair {
   readonly real: Result;
   readonly fake: Result;
-  /** `flaky`: its verdicts differed, but a clock then disagreed with itself. */
-  finding: 'same' | 'differs' | 'flaky';
+  finding: Finding;
 }
 
-/** A timeout is a failure like any other. */
-export const verdictOf = ({ status }: Result): string =>
-  status === 'timedOut' || status === 'interrupted' ? 'failed' : status;
+/** A suite on both clocks. */
+export interface Comparison {
+  readonly pairs: readonly Pair[];
+  /** The errors outside tests. */
+  readonly errors: { readonly real: readonly RunError[]; readonly fake: readonly RunError[]; finding: Finding };
+  readonly mode: string;
+  readonly realMs: number;
+  readonly fakeMs: number;
+}
 
-export function pairUp(real: Run, fake: Run): Pair[] {
+/** As Playwright counts a test: a timeout is a failure, and the failure that `test.fail()` expects is a pass. */
+export const verdictOf = ({ status, isExpected }: Result): 'passed' | 'failed' | 'skipped' =>
+  status === 'skipped' ? 'skipped' : isExpected ? 'passed' : 'failed';
+
+/** Errors are compared by where they were thrown, since messages hold times, and each worker may repeat an error. */
+export const errorPlacesOf = (errors: readonly RunError[]): string =>
+  JSON.stringify([...new Set(errors.map(({ place }) => place))].sort());
+
+function pairUp(real: Run, fake: Run): Pair[] {
   return [...new Map([...real.results, ...fake.results]).values()].map((known) => {
     const notRun: Result = { ...known, status: 'skipped', ms: 0, error: undefined, annotations: [] };
     const pair = { real: real.results.get(known.id) ?? notRun, fake: fake.results.get(known.id) ?? notRun };
@@ -21,10 +37,14 @@ export function pairUp(real: Run, fake: Run): Pair[] {
   });
 }
 
-/** Whether both clocks have given the same verdict again. */
-export function isConfirmed({ real, fake }: Pair, again: Pair | undefined): boolean {
-  return !!again && verdictOf(again.real) === verdictOf(real) && verdictOf(again.fake) === verdictOf(fake);
+export function compareRuns(real: Run, fake: Run, mode: string): Comparison {
+  const finding = errorPlacesOf(real.errors) === errorPlacesOf(fake.errors) ? 'same' : 'differs';
+  const errors = { real: real.errors, fake: fake.errors, finding } as const;
+  return { pairs: pairUp(real, fake), errors, mode, realMs: real.ms, fakeMs: fake.ms };
 }
+
+export const hasDifference = ({ pairs, errors }: Comparison): boolean =>
+  [...pairs, errors].some(({ finding }) => finding === 'differs');
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 

@@ -15,16 +15,31 @@ export interface Result {
   readonly title: string;
   readonly file: string;
   readonly line: number;
+  /** If not, a helper has declared the test, and `line` is in the helper's file. */
+  readonly isDeclaredInFile: boolean;
   readonly project: string;
+  /** Whether its project is the set-up or the teardown of another. */
+  readonly isDependency: boolean;
   readonly status: 'passed' | 'failed' | 'timedOut' | 'skipped' | 'interrupted';
+  /** Whether Playwright accepts that status. For `test.fail()` it accepts only `failed`. */
+  readonly isExpected: boolean;
   readonly ms: number;
   /** Its first error. */
   readonly error: string | undefined;
   readonly annotations: readonly { readonly type: string; readonly description?: string }[];
 }
 
+export type ListedTest = Pick<Result, 'id' | 'key'>;
+
+/** An error outside any test: in a worker fixture's teardown or `globalTeardown`, for example. */
+export interface RunError {
+  readonly message: string;
+  /** The file and line at which it was thrown, or `''` if Playwright does not know. */
+  readonly place: string;
+}
+
 export type RunEvent =
-  | { readonly type: 'begin'; readonly total: number }
+  | { readonly type: 'begin'; readonly tests: readonly ListedTest[] }
   | { readonly type: 'result'; readonly result: Result }
-  | { readonly type: 'error'; readonly message: string }
+  | { readonly type: 'error'; readonly error: RunError }
   | { readonly type: 'end'; readonly status: string };

@@ -1,4 +1,5 @@
 // What `races` and the tests of its runs tell each other.
+import type { FullConfig } from '@playwright/test';
 
 /** The path of a file with a `RacePlan`. */
 export const PLAN_VARIABLE = 'PLAYWRIGHT_TIMERS_RACES';
@@ -11,13 +12,15 @@ export interface RacePlan {
   readonly seeds: readonly number[];
   /** The ids of the only delays that apply. */
   readonly only?: readonly string[];
-  /** The tests that are left out, by `testKey`. */
-  readonly setAside?: readonly string[];
 }
 
 /** It is the same for each repeat. */
 export const testKey = (project: string, titlePath: readonly string[]): string =>
   JSON.stringify([project, ...titlePath.filter(Boolean)]);
+
+/** Whether a project is the set-up or the teardown of another. */
+export const isDependency = (project: string, { projects }: FullConfig): boolean =>
+  projects.some(({ dependencies, teardown }) => [...dependencies, teardown].includes(project));
 
 export interface Delay {
   readonly id: string;

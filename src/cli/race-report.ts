@@ -1,5 +1,6 @@
 import type { Result } from './events';
 import type { Delay } from './race-plan';
+import { repeatCommand } from './repeat-command';
 import { count, firstLineOf, fit, nameOf, paint, plain, WIDTH, wrap } from './text';
 
 /** A failure that latency causes. */
@@ -20,7 +21,7 @@ export interface Findings {
   readonly flaky: readonly Result[];
   readonly tried: number;
   readonly seeds: number;
-  /** What the user has passed on to Playwright that a repeat needs too. */
+  /** What the user has passed on to Playwright. */
   readonly args: readonly string[];
 }
 
@@ -61,35 +62,52 @@ export function inWords(late: Delay, story: readonly Delay[]): string {
     : `the answer to ${what} comes ${delay} ms late`;
 }
 
-const quoted = (arg: string): string => (/^[\w./:=@-]+$/.test(arg) ? arg : `'${plain(arg).replaceAll("'", `'\\''`)}'`);
-
 function describe({ result, seed, delays, story }: Race, args: readonly string[]): string[] {
   const causes = [...new Set(delays.map((delay) => plain(inWords(delay, story))))];
   const more = causes.length > MOST.delays ? `, and with ${count(causes.length - MOST.delays, 'more delay')}` : '';
-  const filter = [...args, ...(result.project ? [`--project=${result.project}`] : []), `${result.file}:${result.line}`];
   return [
     '',
     ...wrap(nameOf(result), '  ').map((line) => paint('bold', line)),
     ...wrap(`fails when ${causes.slice(0, MOST.delays).join(', and ')}${more}`, '    '),
     paint('dim', `    ${fit(firstLineOf(result.error), WIDTH - 4)}`),
-    `    npx playwright-timers races --seed=${seed} ${filter.map(quoted).join(' ')}`,
+    `    ${repeatCommand(result, seed, args)}`,
   ];
 }
 
-function list(title: string, results: readonly Result[]): string[] {
+function list(title: string, results: readonly Result[], remedy: readonly string[]): string[] {
+  if (results.length === 0) return [];
   const more = results.length > MOST.others ? [`  and ${results.length - MOST.others} more`] : [];
-  const names = results.slice(0, MOST.others).map((result) => `  ${fit(nameOf(result), WIDTH - 2)}`);
-  return results.length === 0 ? [] : ['', paint('yellow', `${title} (${results.length}):`), ...names, ...more];
+  const rows = results
+    .slice(0, MOST.others)
+    .flatMap((result) => [
+      `  ${fit(nameOf(result), WIDTH - 2)}`,
+      paint('dim', `    ${fit(firstLineOf(result.error) || 'Expected to fail, but passed.', WIDTH - 4)}`),
+    ]);
+  return ['', paint('yellow', `${title} (${results.length}):`), ...rows, ...more, ...remedy.map((line) => `  ${line}`)];
 }
+
+const REMEDIES = {
+  setAside: [
+    'To see whether they pass on the real clock, run:',
+    '  npx playwright-timers compare --mode=flow',
+    'If they fail there too, fix them first. If not, debug them with:',
+    `  test.use({ fakeClock: { mode: 'flow' } });`,
+  ],
+  flaky: ['They may depend on other tests, or on something that is not on the clock.'],
+};
 
 export function reportOfRaces({ races, setAside, flaky, tried, seeds, args }: Findings): string {
   const scope = `in ${count(tried, 'test')}, with ${count(seeds, 'seed')}.`;
   return [
     '',
-    races.length > 0 ? paint('red', `${count(races.length, 'race')} ${scope}`) : paint('green', `No race ${scope}`),
+    races.length > 0
+      ? paint('red', `${count(races.length, 'race')} ${scope}`)
+      : tried > 0
+        ? paint('green', `No race ${scope}`)
+        : paint('yellow', 'No test could be tried with latency.'),
     ...races.slice(0, MOST.races).flatMap((race) => describe(race, args)),
     ...(races.length > MOST.races ? ['', `  and ${races.length - MOST.races} more, which --json=FILE lists`] : []),
-    ...list('Set aside, since they fail in flow mode with no latency', setAside),
-    ...list('Flaky: they failed with latency, but not again with the same', flaky),
+    ...list('Set aside, since they fail in flow mode with no latency', setAside, REMEDIES.setAside),
+    ...list('Flaky: they failed with latency, but not again with the same', flaky, REMEDIES.flaky),
   ].join('\n');
 }

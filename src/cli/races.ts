@@ -57,6 +57,14 @@ async function explain(runner: SuiteRunner, id: string, found: Result, seed: num
   return delays && last && { result: last, seed, delays, story: last.delays ?? [] };
 }
 
+/** Each seed is a repeat, with an id of its own. The ids are listed, since `--shard` would split a test's repeats. */
+async function runWithSeeds(runner: SuiteRunner, tests: readonly Result[], seeds: number[]): Promise<Result[]> {
+  const [plan, keys] = [{ seeds }, new Set(tests.map(({ key }) => key))];
+  const only = (await runner.listRepeats(seeds.length)).filter(({ key }) => keys.has(key)).map(({ id }) => id);
+  const { results } = await runner.run({ label: `With ${count(seeds.length, 'seed')}`, clock, plan, only });
+  return [...results.values()];
+}
+
 function toJson(found: readonly Race[]): string {
   const rows = found.map(({ result: { title, file }, seed, delays }) => ({
     title,
@@ -76,12 +84,10 @@ export async function races(args: string[]): Promise<number> {
   const runner = new SuiteRunner(rest);
   try {
     const plainRun = [...(await runner.run({ label: 'With no latency', clock, plan: { seeds: [] } })).results.values()];
-    const [setAside, passing] = [plainRun.filter(hasFailed), plainRun.filter(({ status }) => status === 'passed')];
-    const plan = { seeds, setAside: setAside.map(({ key }) => key) };
-    const late =
-      passing.length > 0
-        ? [...(await runner.run({ label: `With ${count(seeds.length, 'seed')}`, clock, plan })).results.values()]
-        : [];
+    const setAside = plainRun.filter(hasFailed);
+    // The tests of set-up and teardown projects get no latency.
+    const passing = plainRun.filter((each) => each.status === 'passed' && each.isExpected && !each.isDependency);
+    const late = passing.length > 0 ? await runWithSeeds(runner, passing, seeds) : [];
     // The lowest seed of each test comes last, and so stays.
     const failures = new Map(
       late
@@ -98,11 +104,8 @@ export async function races(args: string[]): Promise<number> {
       else flaky.push(failure);
     }
     if (values.json) writeFileSync(values.json, toJson(found));
-    const configArgs = rest.filter(
-      (arg, index) => /^(-c|--config)(=|$)/.test(arg) || /^(-c|--config)$/.test(rest[index - 1] ?? ''),
-    );
     console.log(
-      reportOfRaces({ races: found, setAside, flaky, tried: passing.length, seeds: seeds.length, args: configArgs }),
+      reportOfRaces({ races: found, setAside, flaky, tried: passing.length, seeds: seeds.length, args: rest }),
     );
     return found.length > 0 ? 1 : 0;
   } finally {

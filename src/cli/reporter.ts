@@ -10,41 +10,64 @@ import type {
   TestResult,
 } from '@playwright/test/reporter';
 import { EVENTS_FD, type Result, type RunEvent } from './events';
-import { type Delay, DELAYS_ATTACHMENT, testKey } from './race-plan';
+import { type Delay, DELAYS_ATTACHMENT, isDependency, testKey } from './race-plan';
 
 const LONGEST_ERROR = 4000;
 
 function tell(event: RunEvent): void {
   const bytes = Buffer.from(`${JSON.stringify(event)}\n`);
-  for (let written = 0; written < bytes.length;) written += writeSync(EVENTS_FD, bytes, written);
+  try {
+    for (let written = 0; written < bytes.length;) written += writeSync(EVENTS_FD, bytes, written);
+  } catch (error) {
+    // If the command was killed, the run must still reach its teardown.
+    if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
+  }
 }
+
+function keyOf(test: TestCase): string {
+  const [, project = '', ...titlePath] = test.titlePath();
+  return testKey(project, titlePath);
+}
+
+const fileOf = (suite: Suite | undefined): string | undefined =>
+  !suite || suite.type === 'file' ? suite?.location?.file : fileOf(suite.parent);
 
 /** Tells the command that has started this run of each result. */
 class EventReporter implements Reporter {
+  private config!: FullConfig;
+
   /** Playwright adds a reporter of its own unless one prints. */
   printsToStdio(): boolean {
     return true;
   }
 
-  onBegin(_: FullConfig, suite: Suite): void {
-    tell({ type: 'begin', total: suite.allTests().length });
+  onBegin(config: FullConfig, suite: Suite): void {
+    this.config = config;
+    tell({ type: 'begin', tests: suite.allTests().map((test) => ({ id: test.id, key: keyOf(test) })) });
   }
 
-  onTestEnd(test: TestCase, { status, duration, errors, annotations, attachments }: TestResult): void {
+  onTestEnd(test: TestCase, { status, retry, duration, errors, annotations, attachments }: TestResult): void {
+    // A file's own retries outrank `--retries`, which the project has. Playwright reads the test's after this call.
+    const retries = test.parent.project()?.retries ?? 0;
+    test.retries = Math.min(test.retries, retries);
+    if (retry > retries) return;
     const [, project = '', file = '', ...titles] = test.titlePath();
     const delays = attachments.find(({ name }) => name === DELAYS_ATTACHMENT)?.body;
     const result: Result = {
       id: test.id,
-      key: testKey(project, [file, ...titles]),
+      key: keyOf(test),
       repeat: test.repeatEachIndex,
       delays: delays && (JSON.parse(String(delays)) as Delay[]),
       title: titles.filter(Boolean).join(' › '),
       file: file.replaceAll(path.sep, '/'),
       line: test.location.line,
+      isDeclaredInFile: test.location.file === fileOf(test.parent),
       project,
+      isDependency: isDependency(project, this.config),
       status,
+      isExpected: status === test.expectedStatus,
       ms: Math.max(0, Math.round(duration)),
-      error: errors[0]?.message?.slice(0, LONGEST_ERROR),
+      error: (errors[0]?.message ?? errors[0]?.value)?.slice(0, LONGEST_ERROR),
       annotations: annotations.map(({ type, description }) => ({ type, description })),
     };
     tell({ type: 'result', result });
@@ -55,8 +78,10 @@ class EventReporter implements Reporter {
     if (!test) writeSync(2, String(chunk));
   }
 
-  onError({ message, stack, value, snippet }: TestError): void {
-    tell({ type: 'error', message: [message ?? stack ?? value, snippet].filter(Boolean).join('\n\n') });
+  onError({ message, stack, value, snippet, location }: TestError): void {
+    const place = location ? `${path.relative(process.cwd(), location.file)}:${location.line}` : '';
+    const text = [message ?? stack ?? value, snippet].filter(Boolean).join('\n\n');
+    tell({ type: 'error', error: { message: text, place: place.replaceAll(path.sep, '/') } });
   }
 
   onEnd({ status }: FullResult): void {

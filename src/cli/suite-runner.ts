@@ -4,17 +4,21 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
-import type { Readable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import { stripVTControlCharacters } from 'node:util';
 import type { FakeClockOptions } from '../index';
+import { splitOptions } from './arguments';
 import { CannotRun } from './cannot-run';
-import { EVENTS_FD, type Result, type RunEvent } from './events';
+import { verdictOf } from './comparison';
+import { EVENTS_FD, type ListedTest, type Result, type RunError, type RunEvent } from './events';
 import { Progress } from './progress';
 import { PLAN_VARIABLE, type RacePlan } from './race-plan';
+import { STOP_FD } from './stop-request';
 
 /** One run of the suite. */
 export interface Run {
   readonly results: ReadonlyMap<string, Result>;
+  readonly errors: readonly RunError[];
   /** From its start to its end. */
   readonly ms: number;
 }
@@ -31,7 +35,21 @@ export interface RunRequest {
   readonly isQuiet?: boolean;
 }
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** All that one process of Playwright's has reported. */
+interface Report {
+  tests: readonly ListedTest[];
+  readonly results: Map<string, Result>;
+  readonly errors: RunError[];
+  /** The status of the run, or `''` if it did not reach its end. */
+  ending: string;
+  output: string;
+  lacksBrowser: boolean;
+}
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK'] as const;
+const LAST_FAILED = { withValue: ['--last-failed-file'], flags: ['--last-failed'] };
+/** It outranks the user's `--shard`, and the config's. */
+const NO_SHARDS = '--shard=1/1';
 const NO_BROWSER =
   /browserType\.launch\w*: (Executable doesn't exist|Failed to launch .* executable doesn't exist|Chromium distribution .* is not found)/;
 const KEPT_OUTPUT = 20_000;
@@ -44,48 +62,148 @@ function findPlaywright(): string {
   }
 }
 
+function makeTemporaryFolder(): string {
+  const parent = path.resolve(os.tmpdir());
+  try {
+    // Playwright makes a missing one too.
+    mkdirSync(parent, { recursive: true });
+    return mkdtempSync(path.join(parent, 'playwright-timers-'));
+  } catch (error) {
+    throw new CannotRun(
+      `The temporary folder ${JSON.stringify(parent)} cannot be written (${(error as NodeJS.ErrnoException).code}). ` +
+        `Set ${process.platform === 'win32' ? 'TEMP' : 'TMPDIR'} to a folder that can.`,
+    );
+  }
+}
+
+/** Playwright splits `--reporter` at commas, so this gives a path to the reporter that has none. */
+function reporterPath(folder: string): string {
+  const [reporter, forwarder] = [require.resolve('./reporter'), path.join(folder, 'reporter.cjs')];
+  const found = [reporter, path.relative('', reporter), forwarder].find((each) => !each.includes(','));
+  if (!found) {
+    throw new CannotRun(
+      `Playwright cannot load a reporter from a path with a comma, as ${JSON.stringify(reporter)} and the temporary folder have. Set TMPDIR (TEMP on Windows) to a folder with none.`,
+    );
+  }
+  if (found === forwarder) writeFileSync(forwarder, `module.exports = require(${JSON.stringify(reporter)});\n`);
+  return found;
+}
+
+function cannotRun(label: string, { output, errors }: Report): CannotRun {
+  const said = [output.trim(), ...new Set(errors.map(({ message }) => message))].filter(Boolean).join('\n\n');
+  return new CannotRun(
+    `The suite could not be run (${label}). Playwright said:\n\n${stripVTControlCharacters(said || 'No tests found.')}`,
+  );
+}
+
 /** Runs `playwright test` as often as a command needs, and leaves nothing behind. */
 export class SuiteRunner {
+  isInterrupted = false;
   private readonly cli = findPlaywright();
-  private readonly folder = mkdtempSync(path.join(os.tmpdir(), 'playwright-timers-'));
+  private readonly folder = makeTemporaryFolder();
+  private readonly output = path.join(this.folder, 'results');
+  /** The user's arguments, but for those about the last run. */
+  private readonly args: readonly string[];
+  private lastFailed: readonly string[] | undefined;
   private child: ChildProcess | undefined;
-  private isInterrupted = false;
 
-  constructor(private readonly args: readonly string[]) {
+  constructor(private readonly givenArgs: readonly string[]) {
+    this.args = splitOptions(givenArgs, LAST_FAILED).rest;
     for (const signal of SIGNALS) process.on(signal, this.interrupt);
   }
 
-  async run({ label, clock, only, plan, isQuiet }: RunRequest): Promise<Run> {
-    const start = performance.now();
-    const planFile = path.join(this.folder, 'plan.json');
+  async run({ label, clock, only: chosen, plan, isQuiet }: RunRequest): Promise<Run> {
+    const only = chosen ?? (await this.findLastFailed());
+    const [planFile, lastRunFile] = [path.join(this.folder, 'plan.json'), path.join(this.output, '.last-run.json')];
     if (plan) writeFileSync(planFile, JSON.stringify(plan));
+    if (only) {
+      mkdirSync(this.output, { recursive: true });
+      writeFileSync(lastRunFile, JSON.stringify({ status: 'failed', failedTests: only }));
+    }
+    const options = [
+      `--output=${this.output}`,
+      ...(only ? ['--last-failed', NO_SHARDS] : []),
+      ...(plan ? [`--repeat-each=${Math.max(1, plan.seeds.length)}`] : []),
+    ];
     const env = {
-      ...process.env,
       PLAYWRIGHT_TIMERS_OVERRIDE: JSON.stringify(clock),
       [PLAN_VARIABLE]: plan && planFile,
+      // The user's own file must be neither read nor written.
+      PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: lastRunFile,
     };
-    const child = spawn(process.execPath, this.argumentsFor(only, plan), {
-      env,
-      stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+    const [start, progress] = [performance.now(), isQuiet ? undefined : new Progress(label)];
+    const report = await this.spawnPlaywright(this.args, options, env, progress);
+    const ms = performance.now() - start;
+    progress?.end(ms);
+
+    this.throwIfInterrupted();
+    const { results, errors, ending, lacksBrowser } = report;
+    if (results.size === 0 || (ending !== 'passed' && ending !== 'failed') || lacksBrowser)
+      throw cannotRun(label, report);
+    if (
+      ending === 'failed' &&
+      errors.length === 0 &&
+      ![...results.values()].some((each) => verdictOf(each) === 'failed')
+    )
+      errors.push({ message: 'Playwright failed the run, though no test failed.', place: '' });
+    return { results, errors, ms };
+  }
+
+  /** The tests of all shards, each as often as it would be repeated. */
+  async listRepeats(repeats: number): Promise<readonly ListedTest[]> {
+    return await this.list(this.args, [NO_SHARDS, `--repeat-each=${repeats}`]);
+  }
+
+  close(): void {
+    for (const signal of SIGNALS) process.off(signal, this.interrupt);
+    rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  /** For `--last-failed`. Playwright is asked once, with the user's own output folder, where the last run is recorded. */
+  private async findLastFailed(): Promise<readonly string[] | undefined> {
+    if (!this.givenArgs.includes('--last-failed')) return undefined;
+    return (this.lastFailed ??= (await this.list(this.givenArgs, [])).map(({ id }) => id));
+  }
+
+  private async list(args: readonly string[], options: readonly string[]): Promise<readonly ListedTest[]> {
+    const report = await this.spawnPlaywright(args, ['--list', ...options], {});
+    this.throwIfInterrupted();
+    if (report.ending !== 'passed') throw cannotRun('Listing the tests', report);
+    return report.tests;
+  }
+
+  private async spawnPlaywright(
+    args: readonly string[],
+    options: readonly string[],
+    env: NodeJS.ProcessEnv,
+    progress?: Progress,
+  ): Promise<Report> {
+    this.throwIfInterrupted();
+    const child = spawn(process.execPath, this.argumentsFor(args, options), {
+      env: { ...process.env, ...env },
+      stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'overlapped'],
     });
     this.child = child;
-    const [results, errors, progress] = [
-      new Map<string, Result>(),
-      [] as string[],
-      isQuiet ? undefined : new Progress(label),
-    ];
-    let [output, ending] = ['', ''];
+    // The runner may end before it has read a request to stop.
+    child.stdio[STOP_FD]!.on('error', () => {});
+    const report: Report = { tests: [], results: new Map(), errors: [], ending: '', output: '', lacksBrowser: false };
     for (const stream of [child.stdout!, child.stderr!])
-      stream.on('data', (text) => (output = (output + String(text)).slice(-KEPT_OUTPUT)));
+      stream.on('data', (text) => (report.output = (report.output + String(text)).slice(-KEPT_OUTPUT)));
     const lines = createInterface(child.stdio[EVENTS_FD] as Readable).on('line', (line) => {
       const event = JSON.parse(line) as RunEvent;
-      if (event.type === 'begin') progress?.begin(event.total);
-      else if (event.type === 'error') errors.push(event.message);
-      else if (event.type === 'end') ending = event.status;
+      if (event.type === 'begin') {
+        report.tests = event.tests;
+        progress?.begin(event.tests.length);
+      } else if (event.type === 'error') report.errors.push(event.error);
+      else if (event.type === 'end') report.ending = event.status;
       else {
-        results.set(event.result.id, event.result);
-        progress?.show(results.size);
-        if (NO_BROWSER.test(event.result.error ?? '') && errors.push(event.result.error!) === 1) child.kill('SIGINT');
+        const { id, error = '' } = event.result;
+        report.results.set(id, event.result);
+        progress?.show(report.results.size);
+        if (report.lacksBrowser || !NO_BROWSER.test(error)) return;
+        report.lacksBrowser = true;
+        report.errors.push({ message: error, place: '' });
+        this.stopPlaywright();
       }
     });
     // A process that the suite has left running may keep the other streams open.
@@ -93,52 +211,34 @@ export class SuiteRunner {
     await new Promise(setImmediate);
     for (const stream of child.stdio) stream?.destroy();
     this.child = undefined;
-    const ms = performance.now() - start;
-    progress?.end(ms);
-
-    if (this.isInterrupted) throw new CannotRun('Interrupted.', 130);
-    const hasRun =
-      results.size > 0 && (ending === 'passed' || ending === 'failed') && !errors.some((each) => NO_BROWSER.test(each));
-    if (hasRun) return { results, ms };
-    const said = [output.trim(), ...new Set(errors)].filter(Boolean).join('\n\n') || 'No tests found.';
-    throw new CannotRun(`The suite could not be run (${label}). Playwright said:\n\n${stripVTControlCharacters(said)}`);
+    return report;
   }
 
-  close(): void {
-    for (const signal of SIGNALS) process.off(signal, this.interrupt);
-    rmSync(this.folder, { recursive: true, force: true });
+  private stopPlaywright(): void {
+    (this.child?.stdio[STOP_FD] as Writable | undefined)?.write('\n');
   }
 
-  /** Playwright stops its workers and servers for this signal alone. */
   private readonly interrupt = (): void => {
     this.isInterrupted = true;
-    this.child?.kill('SIGINT');
+    this.stopPlaywright();
   };
 
-  private argumentsFor(only: readonly string[] | undefined, plan: RacePlan | undefined): string[] {
-    const output = path.join(this.folder, 'results');
-    // The user's own come later, and so outrank these. A retry would hide a verdict, and a new snapshot change the next.
+  private throwIfInterrupted(): void {
+    if (this.isInterrupted) throw new CannotRun('Interrupted.', 130);
+  }
+
+  /** The user's `args` outrank the defaults, and `options` outrank `args`. */
+  private argumentsFor(args: readonly string[], options: readonly string[]): string[] {
+    // A retry would hide a verdict, and a new snapshot change the next.
     const defaults = ['--retries=0', '--max-failures=0', '--update-snapshots=none'];
-    const isShard = (arg: string | undefined): boolean => /^--shard(=|$)/.test(arg ?? '');
-    const own = this.args.filter((arg, index) => !only || !(isShard(arg) || this.args[index - 1] === '--shard'));
-    if (only) {
-      mkdirSync(output, { recursive: true });
-      writeFileSync(path.join(output, '.last-run.json'), JSON.stringify({ status: 'failed', failedTests: only }));
-    }
-    const fixed = [
-      `--reporter=${require.resolve('./reporter')}`,
-      `--output=${output}`,
-      ...(only ? ['--last-failed'] : []),
-    ];
-    if (plan) fixed.push(`--repeat-each=${Math.max(1, plan.seeds.length)}`);
-    const end = own.includes('--') ? own.indexOf('--') : own.length;
+    const end = args.includes('--') ? args.indexOf('--') : args.length;
     return [
       '--require',
       require.resolve('./preload'),
       this.cli,
       'test',
       ...defaults,
-      ...own.toSpliced(end, 1, ...fixed),
+      ...args.toSpliced(end, 1, `--reporter=${reporterPath(this.folder)}`, ...options),
     ];
   }
 }

@@ -39,6 +39,7 @@ test('the same verdicts, the gain and what was waited for, with or without withT
     real: side(status),
     fake: side(status),
     waitedFor,
+    finding: 'same',
   });
   expect([version, tests]).toEqual([
     1,
@@ -136,14 +137,21 @@ test('the report of 10,000 tests is short, fits 80 columns, and keeps titles as 
       line: n,
       project: '',
       status: 'passed',
+      isExpected: true,
       ms: 9000,
       annotations: [],
     };
     return n % 2
       ? { real, fake: { ...real, ms: 10 }, finding: 'same' }
-      : { real, fake: { ...real, status: 'failed' }, finding: 'differs' };
+      : { real, fake: { ...real, status: 'failed', isExpected: false }, finding: 'differs' };
   });
-  const lines = reportOf({ pairs: pairs as any, mode: 'skip', realMs: 9e7, fakeMs: 1e6 }).split('\n');
+  const lines = reportOf({
+    pairs: pairs as any,
+    errors: { real: [], fake: [], finding: 'same' },
+    mode: 'skip',
+    realMs: 9e7,
+    fakeMs: 1e6,
+  }).split('\n');
   expect(lines[1]).toBe('5,000 verdicts of 10,000 differ.');
   expect(lines.filter((line) => line.length > 80 || /\p{Cc}/u.test(line))).toEqual([]);
   expect(lines.length).toBeLessThan(150);

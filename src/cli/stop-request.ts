@@ -1,0 +1,18 @@
+// How a command stops Playwright's runner. A signal would not do: on Windows it ends the runner before its teardown.
+import { Socket } from 'node:net';
+
+/** The command writes to this pipe to stop the run. */
+export const STOP_FD = 4;
+
+/** In the runner: treats a request, or the end of the command's process, as Ctrl-C. */
+export function listenForStopRequests(): void {
+  const stop = (): void => {
+    // Playwright listens only while it has something to tear down.
+    if (!process.emit('SIGINT', 'SIGINT')) process.exit(130);
+  };
+  new Socket({ fd: STOP_FD, readable: true, writable: false })
+    .on('data', stop)
+    .on('end', stop)
+    .on('error', stop)
+    .unref();
+}
