@@ -1,3 +1,6 @@
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
 import type { Fixtures, PlaywrightTestConfig } from '@playwright/test';
 import { setDefaults } from './fixtures/defaults';
 import { followOutsideTests } from './fixtures/hooks';
@@ -5,6 +8,7 @@ import { clockLayer } from './fixtures/index';
 import type { TimerOptions } from './fixtures/types';
 import { installStandInsForGood } from './node/globals/install';
 import { addToEveryTest, checkOnePlaywright } from './playwright/test-type';
+import { isPreloaded, withPreload } from './server/node-options';
 import { type FakeClockOptions, toSettings } from './time/options';
 import { show } from './time/show';
 import { isThenable } from './time/thenable';
@@ -18,12 +22,30 @@ interface Config {
   webServer?: WebServer | WebServer[];
 }
 
-function withPreload(server: WebServer): WebServer {
+/** The folder lasts as long as this process, and so as long as the servers that Playwright starts from it. */
+function makeTemporaryFolder(): string {
+  mkdirSync(os.tmpdir(), { recursive: true });
+  const folder = mkdtempSync(path.resolve(os.tmpdir(), 'playwright-timers-preload-'));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+function preloadServer(server: WebServer): WebServer {
   const before = server.env?.NODE_OPTIONS ?? process.env.NODE_OPTIONS ?? '';
   // The server's own folder may not lead to this package.
-  const preload = `--require ${JSON.stringify(require.resolve('./server'))}`;
-  if (before.includes(preload) || before.includes('playwright-timers/server')) return server;
-  return { ...server, env: { ...server.env, NODE_OPTIONS: `${before} ${preload}`.trim() } };
+  const preload = require.resolve('./server');
+  if (isPreloaded(before, preload) || before.includes('playwright-timers/server')) return server;
+  return { ...server, env: { ...server.env, NODE_OPTIONS: withPreload(before, preload, makeTemporaryFolder) } };
+}
+
+/** Adds the preload to each `webServer` of a config and of its projects. */
+function preloadServers(config: Config): Config {
+  const { webServer, projects } = config;
+  return {
+    ...config,
+    ...(webServer && { webServer: Array.isArray(webServer) ? webServer.map(preloadServer) : preloadServer(webServer) }),
+    ...(projects && { projects: projects.map(preloadServers) }),
+  };
 }
 
 /**
@@ -55,13 +77,11 @@ export function withTimers<Given extends object>(
   installStandInsForGood();
   if (process.env.TEST_WORKER_INDEX !== undefined) followOutsideTests();
 
-  const { webServer, projects = [] } = config as Config;
-  const all = [options, ...[config as Config, ...projects].map(({ use }) => use?.fakeClock)];
-  if (!webServer || !all.some((each) => (each as FakeClockOptions | undefined)?.server)) return config as Given;
-  return {
-    ...(config as Given),
-    webServer: Array.isArray(webServer) ? webServer.map(withPreload) : withPreload(webServer),
-  };
+  const levels = [config as Config, ...((config as Config).projects ?? [])];
+  const all = [options, ...levels.map(({ use }) => use?.fakeClock)];
+  const needsPreload =
+    levels.some(({ webServer }) => webServer) && all.some((each) => (each as FakeClockOptions | undefined)?.server);
+  return (needsPreload ? preloadServers(config as Config) : config) as Given;
 }
 
 declare module '@playwright/test' {

@@ -1,5 +1,7 @@
 import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
+import { daemonsOf } from '../node/exec-processes';
+import { readProc } from '../node/processes';
 import { ClockSupervisor } from '../stack/exec-end/supervisor';
 import { CannotRun } from './cannot-run';
 
@@ -26,15 +28,33 @@ export async function exec(args: string[]): Promise<number> {
     throw new CannotRun('exec does not work on Windows. Use fakeClock.server or fakeClock.followers.');
 
   const supervisor = new ClockSupervisor(JSON.stringify(program));
-  const child = spawn(program, rest, { stdio: 'inherit', env: await supervisor.open() });
+  try {
+    return await runProgram(program, rest, supervisor);
+  } finally {
+    supervisor.close();
+  }
+}
+
+/** A daemon loses the clock when `exec` ends, which must not happen in silence. */
+function warnOfDaemons(program: string): void {
+  const names = new Set(daemonsOf(process.pid).flatMap((pid) => readProc(`${pid}/comm`)?.trim() ?? []));
+  if (names.size === 0) return;
+  console.error(
+    `playwright-timers exec: ${JSON.stringify(program)} has ended, so what it left running is on real time: ${[...names].join(', ')}. ` +
+      "Keep the command running, for example with exec -- sh -c 'COMMAND && sleep infinity'.",
+  );
+}
+
+async function runProgram(program: string, args: string[], supervisor: ClockSupervisor): Promise<number> {
+  const child = spawn(program, args, { stdio: 'inherit', env: await supervisor.open() });
   const passOn = (signal: NodeJS.Signals): boolean => child.kill(signal);
   for (const signal of SIGNALS) process.on(signal, passOn);
-  const stopGuarding = child.pid === undefined ? undefined : guardAgainstKill(child.pid);
-  supervisor.programPid = child.pid;
+  if (child.pid !== undefined) supervisor.setProgram(child.pid);
   try {
     const [status, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve, reject) =>
       child.once('exit', (...ending) => resolve(ending)).once('error', reject),
     );
+    if (status === 0 && !child.killed) warnOfDaemons(program);
     if (!signal) return status!;
     // Whoever started this sees the program's own ending.
     process.once('exit', () => process.kill(process.pid, signal));
@@ -50,16 +70,5 @@ export async function exec(args: string[]): Promise<number> {
     );
   } finally {
     for (const signal of SIGNALS) process.off(signal, passOn);
-    stopGuarding?.();
-    supervisor.close();
   }
-}
-
-/** SIGKILL cannot be passed on. A shell whose input ends with this process does it instead. Gives the function that stops it. */
-function guardAgainstKill(pid: number): () => void {
-  const guard = spawn('sh', ['-c', `trap '' INT TERM HUP QUIT; read _ || kill -KILL ${pid}`], {
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
-  guard.on('error', () => {}).stdin.on('error', () => {});
-  return () => void guard.stdin.end('\n');
 }

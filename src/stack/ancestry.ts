@@ -5,17 +5,27 @@ import { readProc, statOf } from '../node/processes';
 
 const PLAYWRIGHT = /node_modules\/(@playwright\/[^/]+|playwright|\.bin)\/(playwright( |$)|cli\.js|lib\/)/;
 
+/**
+ * A command line whose program is Node.js. Its path may have spaces, so only an option or a second path ends it: a shell
+ * that runs Playwright names Node.js too, but has no part in the run.
+ */
+const RUN_BY_NODE = /^(?:(?:(?! -\w| \.*\/).)*\/)?node[^\s/]* /;
+
+export const isPlaywrightCommand = (command: string): boolean => RUN_BY_NODE.test(command) && PLAYWRIGHT.test(command);
+
 export interface Ancestor {
   readonly pid: number;
   readonly isPlaywright: boolean;
 }
 
 function describe(pid: number): [parent: number, command: string] {
-  if (process.platform === 'linux')
-    return [Number(statOf(pid)[1]), readProc(`${pid}/cmdline`)?.replaceAll('\0', ' ') ?? ''];
+  if (process.platform === 'linux') {
+    const [program = '', ...args] = readProc(`${pid}/cmdline`)?.split('\0') ?? [];
+    return [Number(statOf(pid)[1]), [path.basename(program), ...args].join(' ')];
+  }
   try {
     const [, parent, command = ''] =
-      /(\d+) (.*)/.exec(String(execFileSync('ps', ['-o', 'ppid=,command=', '-p', String(pid)]))) ?? [];
+      /(\d+) (.*)/.exec(String(execFileSync('ps', ['-ww', '-o', 'ppid=,command=', '-p', String(pid)]))) ?? [];
     return [Number(parent), command];
   } catch {
     return [0, ''];
@@ -26,8 +36,7 @@ function describe(pid: number): [parent: number, command: string] {
 export function ancestors(pid = process.ppid): Ancestor[] {
   if (!(pid > 1)) return [];
   const [parent, command] = describe(pid);
-  // A shell that runs Playwright names it too, but has no part in the run.
-  return [{ pid, isPlaywright: /^\S*node\S* /.test(command) && PLAYWRIGHT.test(command) }, ...ancestors(parent)];
+  return [{ pid, isPlaywright: isPlaywrightCommand(command) }, ...ancestors(parent)];
 }
 
 /** The root of the git repository that a folder is in. */

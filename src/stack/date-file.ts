@@ -1,11 +1,13 @@
 // The file from which libfaketime reads the date at each call.
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { native } from '../time/natives';
 
 /** In one step, so that no program reads half of it. */
 function write(file: string, text: string): void {
   const draft = `${file}.${process.pid}`;
-  writeFileSync(draft, `${text}\n`, { mode: 0o644 });
+  writeFileSync(draft, `${text}\n`);
+  // Whatever the umask is, a program that runs as another user must be able to read the date.
+  chmodSync(draft, 0o644);
   renameSync(draft, file);
 }
 

@@ -4,8 +4,10 @@ import { chmodSync, existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
 import { createServer, type Socket } from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
+import { folderPrefixOf, processesUnder } from '../../node/exec-processes';
 import { allListeners } from '../../node/processes';
 import { EXEC_VARIABLE, prepareChannel } from '../../server/channel-folder';
+import { withPreload } from '../../server/node-options';
 import { VERSION } from '../../server/mark';
 import { Wire } from '../../server/wire';
 import { LIMITS } from '../../time/limits';
@@ -13,24 +15,19 @@ import { orGiveUp } from '../../time/natives';
 import { ancestors, repositoryOf } from '../ancestry';
 import { readShift, writeShift } from '../date-file';
 import { EXEC_PREFIX, type ExecEnvironment, type FromExec, type Hello, noticeOf, type ToExec } from '../protocol';
-import {
-  copyWithRealSleep,
-  environmentFor,
-  findFaults,
-  findLibrary,
-  makeSharedMemory,
-  removeSharedMemory,
-} from './faketime';
+import { copyLibrary, environmentFor, findLibrary, makeSharedMemory, sharedMemoryOf } from './faketime';
+import { findFaults } from './faults';
+import { KillGuard } from './kill-guard';
 
 type Link = Wire<ToExec, FromExec>;
 
 /** Stands between tests and the programs below this process. One test at a time has their clock. */
 export class ClockSupervisor {
-  programPid: number | undefined;
+  private programPid: number | undefined;
   private readonly socket = prepareChannel(`${EXEC_PREFIX}${randomBytes(8).toString('hex')}`);
   /** A database may run as another user, who must be able to read the date, and not to set it. */
   private readonly folder = mkdtempSync(
-    path.join(existsSync('/tmp') ? '/tmp' : os.tmpdir(), 'playwright-timers-date-'),
+    path.join(existsSync('/tmp') ? '/tmp' : os.tmpdir(), folderPrefixOf(process.pid)),
   );
   private readonly dateFile = path.join(this.folder, 'date');
   private readonly library = findLibrary();
@@ -38,7 +35,8 @@ export class ClockSupervisor {
   private readonly hello: Hello;
   private readonly processes = new Map<Link, number>();
   private test: { readonly link: Link; readonly worker: number; channel?: string } | undefined;
-  private faketime: Record<string, string> | undefined;
+  private readonly guard = new KillGuard([this.socket, this.folder]);
+  private readonly sharedMemory = new Set<string>();
   private onStart: (() => void) | undefined;
 
   constructor(command: string) {
@@ -68,24 +66,40 @@ export class ClockSupervisor {
     await once(this.server.listen(socket).unref(), 'listening');
     if (existsSync(path.join(path.dirname(socket), noticeOf(this.hello.starter ?? 0))))
       await orGiveUp(started, LIMITS.stuckMs);
-    const faketime = library && environmentFor(copyWithRealSleep(library, this.folder) ?? library, dateFile);
-    if (faketime) this.faketime = { ...faketime, ...makeSharedMemory(faketime) };
-    const preload = `--require ${JSON.stringify(require.resolve('../process-end/preload'))}`;
+    const faketime = library ? environmentFor(copyLibrary(library, this.folder) ?? library, dateFile) : undefined;
+    const shared = faketime && makeSharedMemory(faketime);
+    this.noteSharedMemory(/\d+/.exec(shared?.FAKETIME_SHARED ?? '')?.[0]);
     return {
       ...process.env,
-      ...this.faketime,
-      NODE_OPTIONS: `${preload} ${process.env.NODE_OPTIONS ?? ''}`.trim(),
+      ...faketime,
+      ...shared,
+      NODE_OPTIONS: withPreload(process.env.NODE_OPTIONS, require.resolve('../process-end/preload'), () => this.folder),
       [EXEC_VARIABLE]: JSON.stringify({ socket, dateFile } satisfies ExecEnvironment),
     };
   }
 
+  setProgram(pid: number): void {
+    this.programPid = pid;
+    this.guard.killAlso(pid);
+    this.noteSharedMemory(pid);
+  }
+
   close(): void {
     this.server.close();
-    if (this.faketime) removeSharedMemory(this.faketime.FAKETIME_SHARED, this.programPid);
+    for (const file of this.sharedMemory) rmSync(file, { force: true });
     // A test may be writing a date into the folder at this moment.
     const old = `${this.folder}.old`;
     if (existsSync(this.folder)) renameSync(this.folder, old);
     rmSync(old, { recursive: true, force: true, maxRetries: 3 });
+    this.guard.dismiss();
+  }
+
+  private noteSharedMemory(pid: number | string | undefined): void {
+    if (pid === undefined || !this.library) return;
+    for (const file of sharedMemoryOf(pid).filter((each) => !this.sharedMemory.has(each))) {
+      this.sharedMemory.add(file);
+      this.guard.removeAlso(file);
+    }
   }
 
   private accept(socket: Socket): void {
@@ -108,6 +122,9 @@ export class ClockSupervisor {
       link.send({ type: 'claimed', processes: [...this.processes.values()] });
     } else if (message.type === 'check') {
       const { command, olderSockets } = this.hello;
+      // A process that has become another user makes shared memory of its own.
+      for (const pid of processesUnder(process.pid))
+        if (sharedMemoryOf(pid).some(existsSync)) this.noteSharedMemory(pid);
       link.send({
         type: 'faults',
         faults: findFaults(this.programPid, command, this.library, [...this.processes.values()], olderSockets),

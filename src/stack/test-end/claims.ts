@@ -30,9 +30,19 @@ function isOfThisRun({ starter, repository }: Hello): boolean {
 export class Claims {
   readonly all: Claim[] = [];
   private readonly tried = new Set<string>();
-  private readonly notice = prepareChannel(noticeOf(process.pid));
+  private readonly notice: string;
   private watcher: FSWatcher | undefined;
   private isClosed = false;
+
+  constructor() {
+    if (process.platform === 'win32') {
+      throw new Error(
+        'fakeClock.stack does not work on Windows, since `playwright-timers exec` does not. ' +
+          'Use fakeClock.server for a Node.js server, or fakeClock.followers for other programs.',
+      );
+    }
+    this.notice = prepareChannel(noticeOf(process.pid));
+  }
 
   /** By how much the furthest of them is ahead of the real date. */
   get dateShift(): number {

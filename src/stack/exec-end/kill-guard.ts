@@ -1,0 +1,46 @@
+import { spawn } from 'node:child_process';
+import type { Writable } from 'node:stream';
+
+/** Its arguments are the files to remove. A test may be writing a date into the folder, hence the second try. */
+const SCRIPT = `trap '' INT TERM HUP QUIT
+program=
+while read -r word value; do
+  case $word in
+    kill) program=$value ;;
+    remove) set -- "$@" "$value" ;;
+    dismiss) exit ;;
+  esac
+done
+{ [ -z "$program" ] || kill -KILL "$program"; rm -rf -- "$@" || rm -rf -- "$@"; } 2>/dev/null`;
+
+/**
+ * Playwright ends a `webServer` by SIGKILL to its process group, which `exec` can neither pass on nor clean up after.
+ * So a shell outside that group does both, when its input ends with this process.
+ */
+export class KillGuard {
+  private readonly input: Writable;
+
+  constructor(files: readonly string[]) {
+    // The shell keeps standard error open, so whoever waits for the output of `exec` to end waits for the clean-up too.
+    const shell = spawn('/bin/sh', ['-c', SCRIPT, 'sh', ...files], {
+      detached: true,
+      env: { PATH: `${process.env.PATH}:/bin:/usr/bin` },
+      stdio: ['pipe', 'ignore', 'inherit'],
+    });
+    // Without a shell, `exec` still works.
+    this.input = shell.on('error', () => {}).stdin.on('error', () => {});
+  }
+
+  killAlso(pid: number): void {
+    this.input.write(`kill ${pid}\n`);
+  }
+
+  removeAlso(file: string): void {
+    this.input.write(`remove ${file}\n`);
+  }
+
+  /** `exec` has cleaned up by itself. */
+  dismiss(): void {
+    this.input.end('dismiss\n');
+  }
+}
