@@ -1,5 +1,4 @@
-import type { Result, RunError } from './events';
-import type { Run } from './suite-runner';
+import type { Result, Run, RunError } from './events';
 
 /** `flaky`: the clocks differed, but a clock then disagreed with itself. */
 export type Finding = 'same' | 'differs' | 'flaky';

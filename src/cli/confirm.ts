@@ -1,7 +1,8 @@
 import type { FakeClockOptions } from '../index';
 import { CannotRun } from './cannot-run';
 import { type Comparison, errorPlacesOf, type Pair, verdictOf } from './comparison';
-import type { Run, RunRequest, SuiteRunner } from './suite-runner';
+import type { Run } from './events';
+import type { RunRequest, SuiteRunner } from './suite-runner';
 
 const SIDES = ['real', 'fake'] as const;
 type Side = (typeof SIDES)[number];

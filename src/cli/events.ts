@@ -38,6 +38,14 @@ export interface RunError {
   readonly place: string;
 }
 
+/** One run of the suite. */
+export interface Run {
+  readonly results: ReadonlyMap<string, Result>;
+  readonly errors: readonly RunError[];
+  /** From its start to its end. */
+  readonly ms: number;
+}
+
 export type RunEvent =
   | { readonly type: 'begin'; readonly tests: readonly ListedTest[] }
   | { readonly type: 'result'; readonly result: Result }

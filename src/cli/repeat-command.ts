@@ -16,7 +16,8 @@ function quoted(given: string, isWindows: boolean): string {
   const arg = isWindows ? given.replaceAll('\\', '/') : given;
   if (NEEDS_NO_QUOTES.test(arg)) return arg;
   if (arg.search(SPECIAL_IN_QUOTES) < 0) return `"${arg}"`;
-  return isWindows ? `"${arg.replaceAll('%', '"^%"')}"` : `'${arg.replaceAll("'", `'\\''`)}'`;
+  // For cmd.exe, the quotes around a percent sign become part of a variable's name, so no variable is found.
+  return isWindows ? `"${arg.replaceAll('%', '"%"')}"` : `'${arg.replaceAll("'", `'\\''`)}'`;
 }
 
 /** A regular expression that matches `text`. Escapes differ between shells, so a dot stands for each special character. */

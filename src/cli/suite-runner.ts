@@ -10,18 +10,10 @@ import type { FakeClockOptions } from '../index';
 import { splitOptions } from './arguments';
 import { CannotRun } from './cannot-run';
 import { verdictOf } from './comparison';
-import { EVENTS_FD, type ListedTest, type Result, type RunError, type RunEvent } from './events';
+import { EVENTS_FD, type ListedTest, type Result, type Run, type RunError, type RunEvent } from './events';
 import { Progress } from './progress';
 import { PLAN_VARIABLE, type RacePlan } from './race-plan';
 import { STOP_FD } from './stop-request';
-
-/** One run of the suite. */
-export interface Run {
-  readonly results: ReadonlyMap<string, Result>;
-  readonly errors: readonly RunError[];
-  /** From its start to its end. */
-  readonly ms: number;
-}
 
 export interface RunRequest {
   /** For the progress line. */

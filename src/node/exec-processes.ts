@@ -6,7 +6,7 @@ import { descendantsOf, readProc, statOf } from './processes';
 export const folderPrefixOf = (execPid: number): string => `playwright-timers-date-${execPid}-`;
 
 /** Fields of `statOf`. */
-const [PARENT, START_TIME] = [1, 19];
+const [STATE, PARENT, START_TIME] = [0, 1, 19];
 
 /** For each `exec`, whether each running process is one of its own. Finding out is costly, and the answer stays. */
 const answers = new Map<number, Map<number, boolean>>();
@@ -17,7 +17,7 @@ const answers = new Map<number, Map<number, boolean>>();
  */
 function isStartedBy(execPid: number, pid: number): boolean | undefined {
   const startOf = (each: number): number => Number(statOf(each)[START_TIME] ?? 0);
-  if (startOf(pid) < startOf(execPid)) return false;
+  if (startOf(pid) < startOf(execPid) || statOf(pid)[STATE] === 'Z') return false;
   const [environment, prefix] = [readProc(`${pid}/environ`), folderPrefixOf(execPid)];
   if (environment?.includes(prefix) || readProc(`${pid}/maps`)?.includes(prefix)) return true;
   // The environment is empty for a moment while a program loads.
@@ -32,21 +32,27 @@ function runningPids(): number[] {
   }
 }
 
-/** The processes of an `exec` that have left their parent, without their children. */
-export function daemonsOf(execPid: number): number[] {
-  const [before, now] = [answers.get(execPid), new Map<number, boolean>()];
-  for (const pid of runningPids()) {
-    const answer = before?.get(pid) ?? isStartedBy(execPid, pid);
-    if (answer !== undefined) now.set(pid, answer);
+/** The running processes that an `exec` has started, wherever they are now. */
+function startedBy(execPid: number): number[] {
+  const [pids, known] = [runningPids(), answers.get(execPid) ?? new Map<number, boolean>()];
+  answers.set(execPid, known);
+  for (const pid of pids) {
+    const answer = known.has(pid) ? undefined : isStartedBy(execPid, pid);
+    if (answer !== undefined) known.set(pid, answer);
   }
-  answers.set(execPid, now);
-  const own = [...now.keys()].filter((pid) => now.get(pid));
-  const descendants = descendantsOf(execPid);
+  // A pid may be used again after its process has ended.
+  if (known.size > pids.length) for (const pid of known.keys()) if (!pids.includes(pid)) known.delete(pid);
+  return pids.filter((pid) => known.get(pid));
+}
+
+/** The processes of an `exec` that have left their parent, without their children. */
+export function daemonsOf(execPid: number, descendants = descendantsOf(execPid)): number[] {
+  const own = startedBy(execPid);
   return own.filter((pid) => !descendants.includes(pid) && !own.includes(Number(statOf(pid)[PARENT])));
 }
 
 /** All processes of an `exec`: its descendants, its daemons and theirs. */
-export const processesUnder = (execPid: number): number[] => [
-  ...descendantsOf(execPid),
-  ...daemonsOf(execPid).flatMap((pid) => [pid, ...descendantsOf(pid)]),
-];
+export function processesUnder(execPid: number): number[] {
+  const descendants = descendantsOf(execPid);
+  return [...descendants, ...daemonsOf(execPid, descendants).flatMap((pid) => [pid, ...descendantsOf(pid)])];
+}
