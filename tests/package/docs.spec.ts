@@ -99,7 +99,8 @@ const runProject = (scratch) => runNode([cli, 'test', '--reporter=dot'], scratch
 const PASSED = { ok: true, output: expect.stringMatching(/ passed/) };
 
 for (const { title, samples } of [...apart, { title: 'the other sections', samples: rest }]) {
-  test(`the samples in ${title} compile, and pass with withTimers`, async ({ scratch }) => {
+  const tag = samples.some((code) => /exec --|followers/.test(code)) ? '@exec' : [];
+  test(`the samples in ${title} compile, and pass with withTimers`, { tag }, async ({ scratch }) => {
     // A section has at most one sample of a config, and its specs run under that.
     const [config = WITH_TIMERS, ...otherConfigs] = samples.filter(isConfig);
     expect(otherConfigs).toEqual([]);
@@ -113,7 +114,7 @@ for (const { title, samples } of [...apart, { title: 'the other sections', sampl
   });
 
   if (samples.every(isConfig)) continue;
-  test(`the samples in ${title} pass without withTimers`, async ({ scratch }) => {
+  test(`the samples in ${title} pass without withTimers`, { tag }, async ({ scratch }) => {
     // Without `withTimers`, the manual tells the reader to give the server the preload.
     const preload = { NODE_OPTIONS: `--require ${JSON.stringify(require.resolve('playwright-timers/server'))}` };
     const needsPreload = samples.some((code) => code.includes('server: true'));

@@ -47,7 +47,7 @@ test('no public type is any', () => {
   expect(files.filter((file) => file.endsWith('.d.ts') && /\bany\b/.test(code(file)))).toEqual([]);
 });
 
-test('publint and Are the Types Wrong find nothing', async ({ scratch }) => {
+test('publint and Are the Types Wrong find nothing', { tag: '@posix' }, async ({ scratch }) => {
   // Packing a copy keeps `prepare` from rebuilding dist under the other tests.
   const { scripts: _, ...manifest } = require('playwright-timers/package.json');
   fs.cpSync(path.join(root, 'dist'), path.join(scratch, 'dist'), { recursive: true });

@@ -7,7 +7,7 @@ import { freePort } from '../support/databases';
 import { expect, onFakeClock } from '../support/test';
 import { isReal, json, NOW, PRELOAD, startApp, test } from './app';
 
-const FOLDER = `/tmp/playwright-timers-${process.getuid!()}`;
+const FOLDER = `/tmp/playwright-timers-${process.getuid?.()}`;
 const listing = (url, options = '') => `test.use({ fakeClock: { server: ['${url}'], ${options} } });`;
 
 test(
@@ -38,11 +38,11 @@ test('a server without the preload, or with that of another version, fails the t
   fs.cpSync(path.join(root, 'dist'), path.join(scratch, 'older/dist'), { recursive: true });
   writeFiles(scratch, { 'older/package.json': '{ "version": "0.0.1" }' });
   const [bare, older] = await Promise.all(
-    ['', `--require ${scratch}/older/dist/server.js`].map((preload) => startApp({ preload })),
+    ['', `--require ${JSON.stringify(`${scratch}/older/dist/server.js`)}`].map((preload) => startApp({ preload })),
   );
   const late = await freePort();
   const { results, statuses } = await runSpec(`
-    import { startApp } from '${path.join(__dirname, 'app')}';
+    import { startApp } from ${JSON.stringify(path.join(__dirname, 'app'))};
     test.describe(() => { ${listing(bare.url)} test('bare', () => {}); });
     test.describe(() => { ${listing(older.url)} test('older', () => {}); });
     test.describe(() => { ${listing(`http://localhost:${late}`)} test('started in the test', async ({ page }) => {
@@ -98,7 +98,7 @@ test('a mark that names no running test gets real time', async ({ baseURL }) => 
   }
 });
 
-test.describe.serial('a mark', () => {
+test.describe.serial('a mark', { tag: '@posix' }, () => {
   let userAgent: string;
   const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
   const dateAt = async (url, headers = {}) =>
