@@ -10,11 +10,14 @@ export function useTimeZone(zone: string, playwright: object): () => void {
     throw new RangeError(`timezoneId must be a time zone, but is ${show(zone)}. Give a name such as 'Europe/Berlin'.`);
   }
   const { TZ: before } = process.env;
+  const hostZone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
   // A browser that this test launches outlives it.
   const stopKeeping = keepEnvOfBrowsers(playwright, 'TZ', before);
   process.env.TZ = canonical;
   return () => {
     stopKeeping();
+    // On Windows, Node keeps the zone that was last assigned, even when the variable is deleted.
+    process.env.TZ = hostZone;
     if (before === undefined) delete process.env.TZ;
     else process.env.TZ = before;
   };
