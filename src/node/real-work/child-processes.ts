@@ -5,7 +5,13 @@ import { isCalledByPlaywright } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import { isChildReferenced } from '../internals';
-import { descendantsOf, statOf } from '../processes';
+import {
+  IS_READING_COSTLY,
+  isStartingLister,
+  type ProcessorTimes,
+  readProcessorTimes,
+  usedBetween,
+} from '../processor-time';
 import { isEndAwaited } from './awaited-children';
 import { subscribeTo } from './subscriptions';
 import type { Tracking } from './tracking';
@@ -15,12 +21,28 @@ export const processesOnClock = new Set<number>();
 
 /** A process that uses less of a core than this is asleep, but for its start and its housekeeping. */
 const BUSY_SHARE = 0.2;
-const MS_PER_TICK = 10;
 
-/** The processor time of a process and all below it. Only Linux tells. */
-function processorMs(pid: number): number {
-  const ticks = [pid, ...descendantsOf(pid)].flatMap((each) => statOf(each).slice(11, 15));
-  return ticks.reduce((sum, each) => sum + MS_PER_TICK * Number(each), 0);
+/** What the readings of its processor time have shown of a child process, with those below it. */
+class ProcessorUse {
+  /** When the last reading was taken. Nothing is known of the time since. */
+  readAt = native.now();
+  computedAt = this.readAt;
+  /** When the system last failed to give a reading. */
+  unreadableAt = -Infinity;
+  private times: ProcessorTimes = new Map();
+  private isReading = false;
+
+  read(pid: number): void {
+    if (this.isReading) return;
+    this.isReading = true;
+    readProcessorTimes(pid, (times, at) => {
+      if (!times) this.unreadableAt = at;
+      else if (usedBetween(this.times, times) > BUSY_SHARE * (at - this.readAt)) this.computedAt = at;
+      this.times = times ?? this.times;
+      this.readAt = at;
+      this.isReading = false;
+    });
+  }
 }
 
 const bytesOf = (stream: unknown, key: 'bytesRead' | 'bytesWritten'): number => (stream as Socket | null)?.[key] ?? 0;
@@ -32,26 +54,30 @@ const bytesOf = (stream: unknown, key: 'bytesRead' | 'bytesWritten'): number => 
  */
 export function trackChildProcesses({ ledger, ioGrace }: Tracking): () => void {
   function onChild({ process: child }: { process: ChildProcess }): void {
-    if (isCalledByPlaywright(onChild)) return;
-    let active = { written: 0, usedMs: 0, at: native.now() };
-    let output = { read: 0, at: active.at };
-    let checkedAt = active.at;
+    if (isStartingLister() || isCalledByPlaywright(onChild)) return;
+    const use = new ProcessorUse();
+    let input = { written: 0, at: use.readAt };
+    let output = { read: 0, at: use.readAt };
+    const longestMs = (): number => Math.max(LIMITS.gracesPerChain * ioGrace(), LIMITS.stuckMs);
+    const holdsUntil = (): number => {
+      const activeAt = Math.max(input.at, use.computedAt);
+      // A child whose processor time cannot be read may be computing the result that the test awaits.
+      if (isEndAwaited(child)) return Math.max(activeAt, use.unreadableAt) + longestMs();
+      return Math.min(activeAt + longestMs(), Math.max(activeAt, output.at) + ioGrace());
+    };
+    // Only a reading can show that the child was not computing, so the hold lasts until a reading has come.
+    const isHolding = (): boolean => use.readAt <= holdsUntil();
     const check = (): Finding => {
       if (child.pid === undefined || !isChildReferenced(child) || processesOnClock.has(child.pid)) return 'idle';
       const [written, at] = [bytesOf(child.stdin, 'bytesWritten'), native.now()];
       const read = bytesOf(child.stdout, 'bytesRead') + bytesOf(child.stderr, 'bytesRead');
       if (read !== output.read) output = { read, at };
-      if (written !== active.written) active = { ...active, written, at };
-      if (at - checkedAt > ioGrace()) {
-        const usedMs = processorMs(child.pid);
-        active = { written, usedMs, at: usedMs - active.usedMs > BUSY_SHARE * (at - checkedAt) ? at : active.at };
-        checkedAt = at;
-      }
-      const isAwaited = isEndAwaited(child);
-      const isSilent = !isAwaited && at - Math.max(active.at, output.at) > ioGrace();
-      return isSilent || at - active.at > Math.max(LIMITS.gracesPerChain * ioGrace(), LIMITS.stuckMs)
-        ? 'unknown'
-        : 'busy';
+      if (written !== input.written) input = { written, at };
+      const nextReadingAt = isHolding()
+        ? Math.min(use.readAt + ioGrace(), holdsUntil())
+        : use.readAt + (IS_READING_COSTLY ? longestMs() : ioGrace());
+      if (at > nextReadingAt) use.read(child.pid);
+      return isHolding() ? 'busy' : 'unknown';
     };
     const work = ledger.begin({ what: 'a child process', check });
     child.once('close', () => ledger.end(work));

@@ -1,0 +1,125 @@
+// How much processor time a process and those below it have used. Linux has files for that. Elsewhere a program of the
+// system lists all processes.
+import { spawn } from 'node:child_process';
+import path from 'node:path';
+import { inCleanScope } from '../time/clean-scope';
+import { native, setOwnTimeout } from '../time/natives';
+import { descendantsOf, statOf } from './processes';
+
+/** Milliseconds of processor time, by pid. */
+export type ProcessorTimes = ReadonlyMap<number, number>;
+
+interface ListedProcess {
+  readonly pid: number;
+  readonly parent: number;
+  readonly usedMs: number;
+}
+
+/** A program that prints a line for each process: the pid, the parent's pid, and the processor time. */
+export interface Lister {
+  readonly program: string;
+  readonly args: readonly string[];
+  /** Gives NaN for text that is no time. */
+  readonly toMs: (time: string) => number;
+}
+
+export const PS: Lister = {
+  program: '/bin/ps',
+  args: ['-A', '-o', 'pid=', '-o', 'ppid=', '-o', 'time='],
+  // macOS prints `minutes:seconds.hundredths`, and POSIX asks for `[days-]hours:minutes:seconds`.
+  toMs(time) {
+    const [, days = 0, hours = 0, minutes, seconds = ''] =
+      /^(?:(\d+)-)?(?:(\d+):)?(\d+):(\d+(?:[.,]\d+)?)$/.exec(time) ?? [];
+    const wholeMinutes = (Number(days) * 24 + Number(hours)) * 60 + Number(minutes);
+    return Math.round((wholeMinutes * 60 + Number(seconds.replace(',', '.'))) * 1000);
+  },
+};
+
+export const POWERSHELL: Lister = {
+  program: path.win32.join(process.env.SystemRoot ?? 'C:\\Windows', 'System32/WindowsPowerShell/v1.0/powershell.exe'),
+  args: [
+    '-NoProfile',
+    '-NonInteractive',
+    '-Command',
+    "Get-CimInstance Win32_Process | ForEach-Object { ($_.ProcessId, $_.ParentProcessId, ($_.KernelModeTime + $_.UserModeTime)) -join ' ' }",
+  ],
+  // Windows counts in units of 100 ns.
+  toMs: (time) => Number(time) / 10_000,
+};
+
+const MS_PER_LINUX_TICK = 10;
+
+/** A lister that hangs must not be left running. After this long it is ended, and the processor time is not known. */
+const LISTING_LIMIT_MS = 30_000;
+
+/** Finds `root` and those below it in a lister's output. Gives nothing unless the output lists this process, as a whole list does. */
+export function timesInListing(output: string, { toMs }: Lister, root: number): ProcessorTimes | undefined {
+  const listed = output.split('\n').flatMap((line): ListedProcess[] => {
+    const [, pid, parent, time] = /^\s*(\d+)\s+(\d+)\s+(\S+)\s*$/.exec(line) ?? [];
+    const usedMs = time === undefined ? NaN : toMs(time);
+    return Number.isNaN(usedMs) ? [] : [{ pid: Number(pid), parent: Number(parent), usedMs }];
+  });
+  if (!listed.some(({ pid }) => pid === process.pid)) return undefined;
+  // Windows reuses the pid of a parent that has ended, so parents can form a circle. A set visits each pid once.
+  const family = new Set([root]);
+  for (const member of family) for (const { pid, parent } of listed) if (parent === member) family.add(pid);
+  return new Map(listed.filter(({ pid }) => family.has(pid)).map(({ pid, usedMs }) => [pid, usedMs]));
+}
+
+let isStarting = false;
+
+/** Whether the child process that is being started is a lister, which is no work of the test. */
+export const isStartingLister = (): boolean => isStarting;
+
+/** Gives what the lister prints, which is nothing if it cannot be run. */
+function runLister({ program, args }: Lister): Promise<string> {
+  return new Promise<string>((resolve) => {
+    isStarting = true;
+    try {
+      const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'ignore'], windowsHide: true });
+      const limit = setOwnTimeout(() => child.kill('SIGKILL'), LISTING_LIMIT_MS).unref();
+      let output = '';
+      child.on('error', () => {});
+      child.once('close', (status) => {
+        native.clearTimeout(limit);
+        resolve(status === 0 ? output : '');
+      });
+      child.stdout.setEncoding('latin1').on('data', (text: string) => (output += text));
+    } finally {
+      isStarting = false;
+    }
+  }).catch(() => '');
+}
+
+/** The listing that is under way. All who ask meanwhile share it. */
+let listing: { readonly output: Promise<string>; readonly at: number } | undefined;
+
+/** Whether a reading starts a program, and so costs far more than reading a file. */
+export const IS_READING_COSTLY = process.platform !== 'linux';
+
+/**
+ * Calls back with the times of `root` and those below it, or with nothing if the system does not tell. They are no older
+ * than the real time `at`. On Linux it calls back at once.
+ */
+export function readProcessorTimes(
+  root: number,
+  onRead: (times: ProcessorTimes | undefined, at: number) => void,
+): void {
+  if (IS_READING_COSTLY) {
+    const lister = process.platform === 'win32' ? POWERSHELL : PS;
+    inCleanScope(() => {
+      listing ??= { at: native.now(), output: runLister(lister).finally(() => (listing = undefined)) };
+      const { at, output } = listing;
+      void output.then((text) => onRead(timesInListing(text, lister, root), at));
+    });
+    return;
+  }
+  // Linux adds the time of a process that has ended to that of its parent, so only the sum is steady.
+  const ticks = [root, ...descendantsOf(root)].flatMap((pid) => statOf(pid).slice(11, 15));
+  onRead(new Map([[root, ticks.reduce((sum, each) => sum + MS_PER_LINUX_TICK * Number(each), 0)]]), native.now());
+}
+
+/** The time that was used between two readings. A process that has ended takes nothing away from the others. */
+export function usedBetween(before: ProcessorTimes, after: ProcessorTimes): number {
+  return [...after].reduce((sum, [pid, usedMs]) => sum + Math.max(0, usedMs - (before.get(pid) ?? 0)), 0);
+}
