@@ -19,7 +19,7 @@ export async function findChromium({ prefersShell }) {
   succeeds('npx', ['playwright', 'install', '--no-shell', 'chromium'], { stdio: 'ignore', timeout: 180_000 });
   if (find()) return find();
 
-  console.log(`That did not work. Trying Debian's package.`);
+  console.log('That did not work.');
   installFromDebian(prefersShell ? SHELL : 'chromium');
   return find() ?? stop('No Chromium could be found or installed. Install one, and set CHROMIUM_PATH to it.');
 }

@@ -24,10 +24,15 @@ const SERVERS = {
 };
 
 /** Puts the path of a database's program, or of libfaketime, in the environment, for `tests/support/databases.ts`. Gives whether there is one. */
-export function provide(name, { isRequired = true } = {}) {
+export function provide(name) {
   const [variable, find, debianPackage] = SERVERS[name];
   const found = findOrInstall(variable, find, debianPackage);
   if (found) process.env[variable] = found;
-  else (isRequired ? stop : console.warn)(`No ${name} could be found or installed. Install it, or set ${variable}.`);
   return !!found;
+}
+
+/** As `provide`, for a task that cannot do without these. */
+export function provideOrStop(...names) {
+  for (const name of names)
+    if (!provide(name)) stop(`No ${name} could be found or installed. Install it, or set ${SERVERS[name][0]}.`);
 }

@@ -2,24 +2,28 @@
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { findChromium } from './chromium.mjs';
-import { provide } from './databases.mjs';
+import { provideOrStop } from './databases.mjs';
+import { canRunStack, findUnmetNeeds, leaveOut, printLeftOut } from './needs.mjs';
 import { root, stop, succeeds } from './shell.mjs';
 import { conclude, runSuite } from './suites.mjs';
+import { CAN_RUN_WINE } from './windows/wine.mjs';
 
 const [task, ...args] = process.argv.slice(2);
 const RECORDINGS = 'examples/recordings/playwright.config.ts';
 const ORDINARY_SUITE = 'examples/flow/playwright.config.ts';
 const STACKS = ['examples/full-stack/playwright.config.ts', 'examples/full-stack/per-worker.config.ts'];
-const STACK_PARTS = ['PostgreSQL', 'Redis', 'libfaketime'];
 const EXAMPLES = 'examples/playwright.config.ts';
 
-function runTests(options) {
-  const all = [...options, ...(args.length > 0 ? ['--pass-with-no-tests', ...args] : [])];
-  conclude(
-    ['playwright.config.ts', RECORDINGS, ORDINARY_SUITE, EXAMPLES, ...STACKS].map((config) =>
-      runSuite(config, all, { reporter: 'dot' }),
-    ),
+/** Runs all that this system can run, but for the tests with these tags, and says what it has left out. */
+function runTests(tags) {
+  const unmet = findUnmetNeeds();
+  const all = [...leaveOut(unmet, tags), ...(args.length > 0 ? ['--pass-with-no-tests', ...args] : [])];
+  const plain = ['playwright.config.ts', RECORDINGS, ORDINARY_SUITE, EXAMPLES];
+  const reports = [...plain, ...(canRunStack(unmet) ? STACKS : [])].map((config) =>
+    runSuite(config, all, { reporter: 'dot' }),
   );
+  printLeftOut(unmet, [...plain, ...STACKS], args, tags);
+  conclude(reports);
 }
 
 const tasks = {
@@ -32,25 +36,35 @@ const tasks = {
     const recordings = runSuite(RECORDINGS, all);
     if (args.length === 0 && !succeeds(process.execPath, ['dist/cli/main.js', 'compare', `--config=${ORDINARY_SUITE}`]))
       process.exitCode = 1;
-    const hasStack = STACK_PARTS.every((name) => provide(name, { isRequired: false }));
-    if (!hasStack) console.warn('The examples with databases are left out.');
-    const others = hasStack
-      ? [EXAMPLES, STACKS[0]].map((config) => runSuite(config, all))
-      : [runSuite(EXAMPLES, [...all, '--grep-invert=database'])];
+    const unmet = findUnmetNeeds();
+    const others = [EXAMPLES, ...(canRunStack(unmet) ? [STACKS[0]] : [])].map((config) =>
+      runSuite(config, [...leaveOut(unmet), ...all]),
+    );
+    printLeftOut(unmet, [EXAMPLES, STACKS[0]], args);
     conclude([recordings, ...others]);
   },
-  test: () => runTests(['--grep-invert=@slow|@control']),
+  test: () => runTests(['@slow', '@control']),
   async full() {
-    runTests(['--grep-invert=@search']);
+    runTests(['@search']);
     if (args.length > 0) return;
     // One after the other: the search for races takes both cores, and the random apps must be on time.
     const search = (folder) => runSuite('playwright.config.ts', ['--grep=@search', folder], { reporter: 'dot' });
     conclude(['tests/skip', 'tests/cli'].map(search));
-    await tasks.compat();
+    if (process.platform === 'win32') console.log('\nLeft out, for want of a POSIX system: npm run test:compat');
+    else await tasks.compat();
+    if (CAN_RUN_WINE) await tasks.windows();
+    else console.log('\nLeft out, for want of Linux on x64: npm run test:windows');
   },
-  bench: () => import('../bench/run.mjs'),
-  compat: () => import('../tests/compat/run.mjs'),
+  bench() {
+    provideOrStop('PostgreSQL', 'Redis', 'libfaketime');
+    return import('../bench/run.mjs');
+  },
+  compat() {
+    provideOrStop('PostgreSQL', 'Redis');
+    return import('../tests/compat/run.mjs');
+  },
   firefox: () => import('./firefox.mjs'),
+  windows: async () => (await import('./windows/run.mjs')).runUnderWine(args),
   remote: () => import('./remote.mjs'),
   soak: () => import('./soak.mjs'),
   picture: () => import('./picture/run.mjs'),
@@ -63,6 +77,7 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   if (!installed) stop('The dependencies could not be installed: `npm ci` failed.');
 }
 if (!succeeds(process.execPath, ['scripts/build.mjs'])) stop('The package could not be built.');
-process.env.CHROMIUM_PATH = await findChromium({ prefersShell: task === 'test' || args[0] === 'smoke' });
-if (['test', 'full', 'bench', 'compat', 'soak'].includes(task)) for (const name of STACK_PARTS) provide(name);
+process.env.CHROMIUM_PATH = await findChromium({
+  prefersShell: ['test', 'windows'].includes(task) || args[0] === 'smoke',
+});
 await tasks[task]();

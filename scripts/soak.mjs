@@ -1,7 +1,10 @@
 // Runs the virtual-time tests 100 times over, with every core kept busy. Further arguments go to Playwright.
 import { spawn } from 'node:child_process';
 import { availableParallelism } from 'node:os';
+import { findUnmetNeeds, leaveOut, printLeftOut } from './needs.mjs';
 import { conclude, runSuite } from './suites.mjs';
+
+const unmet = findUnmetNeeds();
 
 // Each stops by itself if this process is killed.
 const spin = `const parent = process.ppid; while (process.ppid === parent) for (let i = 0; i < 1e8; i++);`;
@@ -9,8 +12,16 @@ const spinners = Array.from({ length: availableParallelism() }, () =>
   spawn(process.execPath, ['-e', spin], { stdio: 'ignore' }),
 );
 try {
-  const args = ['--grep=@virtual', '--grep-invert=@slow', '--repeat-each=100', '--workers=3', ...process.argv.slice(3)];
-  conclude([runSuite('playwright.config.ts', args, { reporter: 'dot' })]);
+  const args = [
+    '--grep=@virtual',
+    ...leaveOut(unmet, ['@slow']),
+    '--repeat-each=100',
+    '--workers=3',
+    ...process.argv.slice(3),
+  ];
+  const report = runSuite('playwright.config.ts', args, { reporter: 'dot' });
+  printLeftOut(unmet, ['playwright.config.ts'], process.argv.slice(3), ['@slow', '^(?!.*@virtual)']);
+  conclude([report]);
 } finally {
   for (const spinner of spinners) spinner.kill();
 }

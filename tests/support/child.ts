@@ -65,7 +65,8 @@ export async function runChild(directory, source, options: ChildOptions = {}) {
   if (options.linksPackage) {
     const linked = path.dirname(require.resolve('playwright-timers/package.json'));
     fs.mkdirSync(path.join(directory, 'node_modules'), { recursive: true });
-    fs.symlinkSync(linked, path.join(directory, 'node_modules/playwright-timers'));
+    // Windows lets any user make a junction, but not a symbolic link. Other systems ignore the type.
+    fs.symlinkSync(linked, path.join(directory, 'node_modules/playwright-timers'), 'junction');
   }
   const { output } = await runNode([options.cli ?? cli, 'test'], directory);
   const report = JSON.parse(fs.readFileSync(path.join(directory, 'report.json'), 'utf8'));

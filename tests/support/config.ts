@@ -1,4 +1,4 @@
-const { CHROMIUM_PATH, FIREFOX_UNDER_TEST, PLAYWRIGHT_SERVER_URL } = process.env;
+const { CHROMIUM_PATH, FIREFOX_UNDER_TEST, PLAYWRIGHT_SERVER_URL, WINE_BROWSER_RELAY } = process.env;
 
 const chromium = {
   launchOptions: {
@@ -14,6 +14,15 @@ const firefox = {
   launchOptions: { executablePath: FIREFOX_UNDER_TEST },
 };
 
+// Wine runs no Chromium, so Playwright launches a relay to one of Linux.
+const chromiumUnderWine = {
+  launchOptions: {
+    executablePath: process.execPath,
+    ignoreDefaultArgs: true,
+    args: [WINE_BROWSER_RELAY!],
+  },
+};
+
 /** What every Playwright config of this repository shares. */
 export const sharedConfig = {
   // Users get the built package from node_modules, which Playwright does not transform.
@@ -21,7 +30,7 @@ export const sharedConfig = {
   forbidOnly: !!process.env.CI,
   retries: 0,
   use: {
-    ...(FIREFOX_UNDER_TEST ? firefox : chromium),
+    ...(FIREFOX_UNDER_TEST ? firefox : WINE_BROWSER_RELAY ? chromiumUnderWine : chromium),
     ...(PLAYWRIGHT_SERVER_URL && { connectOptions: { wsEndpoint: PLAYWRIGHT_SERVER_URL } }),
   },
 };
