@@ -16,14 +16,21 @@ export default defineConfig({
         'page/modes.spec.ts',
         'flow/ordinary.spec.ts',
         'server/clock.spec.ts',
-        'cli/compare.spec.ts',
+        'cli/{compare,repeat-command}.spec.ts',
       ],
+    },
+    // Each test of these files starts Playwright several times, so only those that are about Windows are run.
+    {
+      name: 'commands',
+      testMatch: ['cli/whole-run.spec.ts', 'stack/other-machines.spec.ts'],
+      grep: /globalTeardown|on Windows/,
     },
     // As in the main config, skip mode gets workers in which no other test has left a connection open.
     { name: 'skipping', testMatch: 'skip/{gains,server}.spec.ts' },
   ],
   grepInvert: /@slow|@control|@posix|@linux/,
   workers: 2,
-  timeout: 180_000,
+  // Under Wine a Playwright run takes seconds to start, and a test of `compare` makes several.
+  timeout: 300_000,
   expect: { timeout: 40_000 },
 });
