@@ -6,7 +6,7 @@ import path from 'node:path';
 import { root } from '../shell.mjs';
 import { conclude, readReport } from '../suites.mjs';
 import { serveBrowsers } from './browser-server.mjs';
-import { driveC, nodeExe, onWindows, setUpWine, stopWine, wineEnv } from './wine.mjs';
+import { driveC, nodeExe, onWindows, setUpWine, wineEnv, withWineServer } from './wine.mjs';
 
 /** What the sample imports, besides the package's own dependencies. */
 const LIBRARIES = [
@@ -48,8 +48,7 @@ async function runNode(args, env) {
   return status === 0;
 }
 
-export async function runUnderWine(args) {
-  setUpWine();
+async function runSample(args) {
   makeProject();
   const browsers = await serveBrowsers();
   const report = path.join(project, 'report.json');
@@ -67,7 +66,12 @@ export async function runUnderWine(args) {
   try {
     conclude([readReport(report, await runNode([...command, ...args], env))]);
   } finally {
-    stopWine();
     browsers.close();
   }
+}
+
+export async function runUnderWine(args) {
+  setUpWine();
+  // The server is ready long before the project has been copied.
+  await withWineServer(() => runSample(args));
 }

@@ -1,4 +1,6 @@
 // Sets up Wine and Node.js for Windows. Both are kept in .scratch/ for the next run.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { stop, succeeds } from '../shell.mjs';
@@ -25,8 +27,42 @@ export const wineEnv = {
 
 const inPrefix = (command, args) => succeeds(command, args, { env: { ...process.env, ...wineEnv }, stdio: 'ignore' });
 
-/** Ends the programs of this prefix, and of no other. */
-export const stopWine = () => inPrefix('wineserver', ['--kill']);
+/** Only Wine's programs in this prefix have this in their environment. A process whose main thread has ended still has others. */
+function isInPrefix(pid) {
+  try {
+    const environOf = (thread) => fs.readFileSync(`/proc/${pid}/task/${thread}/environ`, 'utf8').split('\0');
+    return environOf(fs.readdirSync(`/proc/${pid}/task`).at(-1)).includes(`WINEPREFIX=${prefix}`);
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Runs `work` with a server of Wine's, and leaves no program of the prefix running. If the server crashes, Wine's programs
+ * would wait for it for ever, so they are ended too.
+ */
+export async function withWineServer(work) {
+  // A run that was killed may have left its server.
+  inPrefix('wineserver', ['--kill']);
+  const server = spawn('wineserver', ['--foreground', '--persistent'], {
+    env: { ...process.env, ...wineEnv },
+    stdio: 'inherit',
+  });
+  let isStopping = false;
+  const ended = once(server, 'exit').then(() => {
+    if (isStopping) return;
+    console.error(`Wine's server has ended during the run. That is a fault of Wine's, and the tests have no result.`);
+    for (const pid of fs.readdirSync('/proc').filter(Number).filter(isInPrefix))
+      succeeds('sh', ['-c', `kill -KILL ${pid}`], { stdio: 'ignore' });
+  });
+  try {
+    return await work();
+  } finally {
+    isStopping = true;
+    inPrefix('wineserver', ['--kill']);
+    await ended;
+  }
+}
 
 function installWine() {
   if (onPath(['wine'])) return;

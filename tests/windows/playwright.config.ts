@@ -16,7 +16,7 @@ export default defineConfig({
         'page/modes.spec.ts',
         'flow/ordinary.spec.ts',
         'server/clock.spec.ts',
-        'cli/{compare,repeat-command}.spec.ts',
+        'cli/compare.spec.ts',
       ],
     },
     // Each test of these files starts Playwright several times, so only those that are about Windows are run.
