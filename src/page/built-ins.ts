@@ -24,3 +24,7 @@ export function withOwnBuiltIns(bundle: string): string {
   for (const given of ['Promise', 'SETUP']) names.delete(given);
   return `{ const { ${[...names].join()} } = globalThis, Promise = (async () => {})().constructor; ${bundle} }`;
 }
+
+/** The source that gives the global under the symbol with this name. It does without `Symbol`, which a page may declare again. */
+export const globalUnderSymbol = (name: string): string =>
+  `globalThis[Object.getOwnPropertySymbols(globalThis).find((key) => key.description === '${name}')]`;

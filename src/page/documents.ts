@@ -8,6 +8,7 @@ import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Inspection, Reading, RunReport, RunRequest } from './agent/protocol';
 import {
+  callOfRun,
   type ClockSetup,
   explainStreamFailure,
   inspectAgent,
@@ -175,8 +176,13 @@ export class Documents {
     setup: ClockSetup,
     onReport: (report: RunReport) => Promise<void>,
   ): Promise<RunReport | 'lost' | undefined> {
-    const run = (): Promise<RunReport | undefined> =>
-      (realm as Frame).evaluate(runAgent, [this.pages.clockId, request] as const).then(parseAnswer<RunReport>);
+    const { clockId, time } = this.pages;
+    const run = (): Promise<RunReport | undefined> => {
+      // The direct way is faster, and so would overtake a call of the test that is on its way.
+      const direct = time.work.hasCalls ? undefined : runDirectly(realm, callOfRun(clockId, request));
+      const answer = direct ?? (realm as Frame).evaluate(runAgent, [clockId, request] as const);
+      return answer.then((text) => parseAnswer<RunReport>(text as string | undefined));
+    };
     try {
       const result = await this.unlessStalled(realm, async () => {
         const report = (await run()) ?? (await this.install(realm, setup, request).then(run));

@@ -10,11 +10,11 @@ import {
   type RunRequest,
   type Setup,
 } from './agent/protocol';
-import { withOwnBuiltIns } from './built-ins';
+import { globalUnderSymbol, withOwnBuiltIns } from './built-ins';
 
 const SCRIPT_NAME = '\n//# sourceURL=playwright-timers\n';
-/** The source that gives the agent. Like the functions below, it does without `Symbol`, which a page may declare again. */
-const AGENT = `globalThis[Object.getOwnPropertySymbols(globalThis).find((key) => key.description === '${AGENT_NAME}')]`;
+const AGENT = globalUnderSymbol(AGENT_NAME);
+const INFINITE = 'playwright-timers:infinite';
 let bundle: string | undefined;
 
 /** What is the same for every agent of one clock. */
@@ -63,6 +63,12 @@ export function runAgent([clockId, request]: readonly [string, RunRequest]): Pro
   const agent = key && (globalThis as AgentGlobal)[key];
   // In a sandbox that forbids scripts no listener is ever called, so a run would never end. Nor are there any timers.
   return agent?.clockId === clockId && agent.runsScripts() ? agent.run(request).then(agent.toText) : undefined;
+}
+
+/** The source of a call of `runAgent`. JSON has no `Infinity`, but a number that is too large becomes one. */
+export function callOfRun(clockId: string, request: RunRequest): string {
+  const json = JSON.stringify([clockId, request], (_, value: unknown) => (value === Infinity ? INFINITE : value));
+  return `(${String(runAgent)})(${json.replaceAll(`"${INFINITE}"`, '1e999')})`;
 }
 
 /** The source of a call to this clock's agent. It gives `undefined` where there is none. */

@@ -2,23 +2,18 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Page } from '@playwright/test';
+import { globalUnderSymbol, withOwnBuiltIns } from '../page/built-ins';
 import { type Arrival, type Query, SELECTORS_NAME, WATCHER_NAME } from '../page/watcher/protocol';
 import { selectorsSource } from '../playwright/selector-engines';
 
-const WATCHER = `globalThis[Symbol.for('${WATCHER_NAME}')]`;
-
-/** A page may declare its own `Map`, and zone.js replaces `Promise`. So our scripts bind the browser's when they start. */
-const withBuiltins = (body: string): string =>
-  `(({ Map, Set, WeakMap, WeakSet, Node, Element, MutationObserver }, Promise) => { ${body} })(globalThis, (async () => {})().constructor)`;
+const WATCHER = globalUnderSymbol(WATCHER_NAME);
 
 let bundle: string | undefined;
 
 /** Adds a query, and the watcher if the document has none. Its result is a `Receipt`. */
 export function addScript(id: number, query: Query, arrival: Arrival): string {
-  bundle ??= readFileSync(path.join(__dirname, '../page/watcher.bundle.js'), 'utf8');
-  return withBuiltins(`
-    if (!${WATCHER}) { ${bundle} }
-    return ${WATCHER}.add(${id}, ${JSON.stringify(query)}, '${arrival}');`);
+  bundle ??= withOwnBuiltIns(readFileSync(path.join(__dirname, '../page/watcher.bundle.js'), 'utf8'));
+  return `(() => { if (!${WATCHER}) ${bundle} return ${WATCHER}.add(${id}, ${JSON.stringify(query)}, '${arrival}'); })()`;
 }
 
 /** Its result is a `Receipt`, or `undefined` in a document that lacks the query. */
@@ -26,7 +21,8 @@ export const collectScript = (id: number, isFinal: boolean): string => `${WATCHE
 
 export const removeScript = (id: number): string => `${WATCHER}?.remove(${id})`;
 
+/** Gives a document the selector engines. They bind the built-ins that a page is most likely to declare again. */
 export const selectorsScript = (page: Page): string =>
-  withBuiltins(
-    `Object.defineProperty(globalThis, Symbol.for('${SELECTORS_NAME}'), { configurable: true, value: ${selectorsSource(page)} });`,
-  );
+  `(({ Map, Set, WeakMap, Node, Element, Symbol }) => {
+    Object.defineProperty(globalThis, Symbol.for('${SELECTORS_NAME}'), { configurable: true, value: ${selectorsSource(page)} });
+  })(globalThis)`;
