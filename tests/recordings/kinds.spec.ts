@@ -25,7 +25,7 @@ onEachEngine(({ isExact }) => {
   );
 
   test("a WebSocket's frames are events", { tag: '@chromium' }, async ({ page, serve, timeline }) => {
-    await page.goto(await serve('', (server) => void new WebSocketServer({ server })));
+    await page.goto(await serve('', (server) => new WebSocketServer({ server })));
     const opened = page.waitForEvent('websocket');
     await page.evaluate(
       `new Promise((done) => ((socket = new WebSocket(location.href.replace('http', 'ws'))).onopen = () => done()))`,
