@@ -1,7 +1,8 @@
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import { type Peer, placeOf } from '../time/places';
-import { allListeners, descendantsOf, isWorking, listenersOf } from './processes';
+import { processesUnder } from './exec-processes';
+import { allListeners, isWorking, listenersOf } from './processes';
 
 /** One `playwright-timers exec`, as far as it takes to find what runs under it. */
 export interface Supervisor {
@@ -26,7 +27,7 @@ export class Programs {
   /** Whether any that does not tell of its own work is at work. */
   isAnyWorking(): boolean {
     return this.supervisors.some(({ pid }) =>
-      descendantsOf(pid).some((each) => !this.reporting.has(each) && isWorking(each)),
+      processesUnder(pid).some((each) => !this.reporting.has(each) && isWorking(each)),
     );
   }
 
@@ -38,7 +39,7 @@ export class Programs {
     let state: 'working' | 'resting' | 'asleep' = 'working';
     return (ageMs) => {
       const pid = state === 'working' && peer && ageMs >= 1 ? this.supervisorAt(peer) : undefined;
-      if (pid === undefined || descendantsOf(pid).some((each) => each !== process.pid && isWorking(each)))
+      if (pid === undefined || processesUnder(pid).some((each) => each !== process.pid && isWorking(each)))
         return state === 'asleep';
       state = 'resting';
       native.setImmediate(() => native.setImmediate(() => ((state = 'asleep'), onFound())));
@@ -53,7 +54,7 @@ export class Programs {
     if (!this.places.has(place) && native.now() - (this.missedAt.get(place) ?? -Infinity) > LIMITS.promptAnswerMs) {
       const all = allListeners();
       const found = this.supervisors.flatMap(({ pid, olderSockets }) =>
-        descendantsOf(pid).flatMap((each) =>
+        processesUnder(pid).flatMap((each) =>
           listenersOf(each, all, olderSockets).map(({ place }) => [place, pid] as const),
         ),
       );

@@ -103,3 +103,15 @@ test('on Windows, stack says what to use instead', () => {
     /stack does not work on Windows.*fakeClock.server/,
   );
 });
+
+test('a daemon is on the clock, so nothing catches up before a request to it', async ({ runSpec }) => {
+  const { results } = await runSpec(`${SPEC} let program;
+    const start = '("$@" & echo $! >pid); trap "kill $(cat pid); exit" TERM; while :; do sleep 1; done';
+    test.beforeAll(async () => void (program = await underExec(['sh', '-c', start, 'sh', ...PYTHON_DATE])));
+    test.afterAll(() => program.stop());
+    test('a', async () => {
+      await new Promise((resolve) => setTimeout(resolve, 3_600_000));
+      expect(Math.abs(Number(await (await fetch(program.line)).text()) - Date.now())).toBeLessThan(60_000);
+    });`);
+  expect(results.map(({ message }) => message)).toEqual(['']);
+});
