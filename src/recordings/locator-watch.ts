@@ -51,7 +51,11 @@ export class LocatorWatch implements LogSource {
         },
         onEvent: (when) => listener.onEvent?.(when),
         onAmbiguity: (count) =>
-          this.fail(`strict mode violation: it resolved to ${count} elements. Narrow the locator, or add .first()`),
+          listener.onError(
+            new Error(
+              `strict mode violation: ${oneLine(String(locator))} resolved to ${count} elements. Narrow the locator, or add .first().`,
+            ),
+          ),
         onMissedDocument: () => (this.hasMissedDocument = true),
       },
       this.frame.parentFrame() ? undefined : 'top',

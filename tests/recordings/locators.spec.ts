@@ -205,7 +205,7 @@ test('a locator with several elements fails its recording', async ({ page, timel
     () => expect(texts).not.toRunTimes(5),
     () => timeline.texts(page.locator('p')),
   ])
-    expect(await messageOf(read)).toContain('strict mode violation: it resolved to 2 elements');
+    expect(await messageOf(read)).toContain(`strict mode violation: locator('p') resolved to 2 elements`);
   expect(await valuesOf(first)).toEqual(['2']);
   expect(await messageOf(() => timeline.texts(page.locator('p:bad(')))).toContain('cannot be watched');
 });
