@@ -1,4 +1,6 @@
 // Each app is built so that its verdicts and its order of events are known. The real clock shows that they are right.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import fc from 'fast-check';
 import { sleep } from '../support/helpers';
 import { expect, test } from '../support/test';
@@ -8,6 +10,31 @@ import { outside, useOutside } from './support';
 useOutside();
 const [QUICK_SEEDS, SEEDS] = [3, 200];
 const LAST_SLOT = 8;
+
+/** It answers each input with its date. */
+let program;
+test.beforeAll(() => {
+  program = spawn(process.execPath, ['-e', `process.stdin.on('data', () => console.log(Date.now()))`]);
+});
+test.afterAll(() => program.kill());
+
+/** Each gives how far a date from somewhere else is from the test's own. */
+const LAGS = {
+  'ask outside': async () => (await (await fetch(`${outside}/date`)).json()) - Date.now(),
+  async 'ask an outside program'() {
+    program.stdin.write('?');
+    return Number(await once(program.stdout, 'data')) - Date.now();
+  },
+  async 'read dates'(page) {
+    const [response] = await Promise.all([
+      page.waitForResponse('**/blank?dates'),
+      page.evaluate(`document.cookie = 'dated=1; max-age=100'; void fetch('/blank?dates')`),
+    ]);
+    const { expires } = (await page.context().cookies()).find(({ name }) => name === 'dated');
+    const lags = [response.request().timing().startTime, (expires - 100) * 1000].map((date) => date - Date.now());
+    return Math.max(...lags.map(Math.abs));
+  },
+};
 
 const slowly = (request, response) => setTimeout(() => response.end('data: x\n\n'), Number(request.url.split('=')[1]));
 
@@ -87,8 +114,8 @@ async function play(page, serve, scenario: Scenario) {
         .join();
       const found = await seen();
       verdicts.push(found === expected ? '' : `saw ${found} in slot ${slot}`);
-      const lag = kind === 'ask outside' ? (await (await fetch(`${outside}/date`)).json()) - Date.now() : 0;
-      verdicts.push(Math.abs(lag) < SLOT_MS ? '' : `the outside was ${lag} ms off`);
+      const lag = kind in LAGS ? await LAGS[kind](page) : 0;
+      verdicts.push(Math.abs(lag) < SLOT_MS ? '' : `${kind}: the date was ${lag} ms off`);
     }
   }
   await sleep(untilSlot(LAST_SLOT));

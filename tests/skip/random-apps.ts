@@ -31,6 +31,10 @@ const DELAYS: Record<string, (ms: number, at: { outside: string }) => string> = 
     `const end = Date.now() + ${ms}, href = '${outside}/date?' + name;
     setTimeout(() => document.head.append(Object.assign(document.createElement('link'), { rel: 'preload', as: 'fetch', crossOrigin: '', href,
       onload: async () => setTimeout(done, end - (await (await fetch(href)).json())) })), ${ms - 200})`,
+  'outside speculation': (ms, { outside }) =>
+    `const end = Date.now() + ${ms}, id = Math.random(), rules = { prefetch: [{ urls: ['${outside}/?id=' + id] }] };
+    setTimeout(() => document.head.append(Object.assign(document.createElement('script'), { type: 'speculationrules', text: JSON.stringify(rules) })), ${ms - 300});
+    setTimeout(async () => { const seenAt = await (await fetch('${outside}/seen?id=' + id)).json(); setTimeout(done, seenAt && seenAt < end - 400 ? 9999 : end - Date.now()) }, ${ms - 100})`,
   'outside webhook': (ms, { outside }) =>
     `fetch('/until-hook?' + name).then(done); fetch('${outside}/?ms=${ms}&webhook=' + origin + '/hook?' + name, { mode: 'no-cors' })`,
   iteration: (ms) =>
@@ -86,6 +90,8 @@ export const scenarios = fc
           'poll',
           'too short',
           'ask outside',
+          'ask an outside program',
+          'read dates',
           'held pointer',
           'type-ahead',
         ),
