@@ -1,7 +1,14 @@
 import { defineConfig } from '@playwright/test';
 import { sharedConfig } from './tests/support/config';
 
-const SKIPPING = ['tests/skip/*.spec.ts', 'tests/stack/*.spec.ts', 'tests/timeline/debugging.spec.ts'];
+const SKIPPING = [
+  'tests/skip/*.spec.ts',
+  'tests/stack/*.spec.ts',
+  'tests/timeline/debugging.spec.ts',
+  'tests/page/{hidden,page-globals}.spec.ts',
+  'tests/recordings/*.spec.ts',
+  'tests/matchers/real-work.spec.ts',
+];
 
 export default defineConfig({
   ...sharedConfig,

@@ -62,10 +62,12 @@ export const work = {
     const end = work.hold({ what: 'a frame that the browser is rendering' });
     const own = (frames = { end, left: Math.max(count, earlier?.left ?? 0) });
     earlier?.end();
-    // A document that is out of sight gets no frames. Any other is only slow, and no skip may pass its events.
+    // A document that is out of sight gets no frames. Any other is only slow, and no jump may pass its events.
     // The browser still renders a page that `clock.hide()` has hidden.
     const isRendered = timers.isPageHidden() || document.visibilityState === 'visible';
-    const getsFrames = !!clock.running && window === window.top && isRendered;
+    // On a clock that stands still, a document that is loading may render only after a server's sleep.
+    const mayRender = !!clock.running || document.readyState === 'complete';
+    const getsFrames = mayRender && window === window.top && isRendered;
     const giveUp = real.setTimeout(() => finish(), getsFrames ? LIMITS.stuckMs : LIMITS.promptAnswerMs * own.left);
     const finish = (): void => {
       real.clearTimeout(giveUp);
