@@ -141,8 +141,8 @@ export class Cookies implements Participant {
     await this.reviewNow(context);
     return cookies.map((cookie) => {
       const tracked = this.jars.get(context)?.get(idOf(cookie));
-      // A date that agrees to the second is the browser's own, or the one that the test gave.
-      const isOff = tracked && Math.abs(tracked.expires - cookie.expires * 1000) >= 1000;
+      // A date that differs only by the delay of a report is the browser's own, or the one that the test gave.
+      const isOff = tracked && Math.abs(tracked.expires - cookie.expires * 1000) >= LIMITS.promptAnswerMs;
       return isOff ? { ...cookie, expires: tracked.expires / 1000 } : cookie;
     });
   }

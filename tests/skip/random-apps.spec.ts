@@ -13,10 +13,14 @@ const LAST_SLOT = 8;
 
 /** It answers each input with its date. */
 let program;
-test.beforeAll(() => {
-  program = spawn(process.execPath, ['-e', `process.stdin.on('data', () => console.log(Date.now()))`]);
-});
-test.afterAll(() => program.kill());
+
+/** A program that a test has written to stops all later jumps, so each test that needs one gets its own. */
+function useProgram() {
+  test.beforeAll(() => {
+    program = spawn(process.execPath, ['-e', `process.stdin.on('data', () => console.log(String(Date.now())))`]);
+  });
+  test.afterAll(() => Promise.all([once(program, 'close'), program.kill()]));
+}
 
 /** Each gives how far a date from somewhere else is from the test's own. */
 const LAGS = {
@@ -132,17 +136,20 @@ for (const [clock, fakeClock] of Object.entries({ real: false, skip: { mode: 'sk
     test.use({ fakeClock });
     for (let seed = 1; seed <= SEEDS; seed++) {
       const tag = [...(seed > QUICK_SEEDS ? ['@slow', '@search'] : []), ...(clock === 'real' ? ['@control'] : [])];
-      test(`seed ${seed}`, { tag }, async ({ page, serve }) => {
-        const scenario = scenarioOf(seed);
-        const slots = scenario.events.map(({ name, slot }) => `${name} in ${slot}`);
-        const { readings, ...result } = await play(page, serve, scenario);
-        expect(result, JSON.stringify(scenario)).toEqual({ faults: [], slots });
-        // A clock that never jumped would get all the above right.
-        const idle = clock === 'skip' ? idleSlotsOf(scenario) : [];
-        const missed = idle.filter((slot) => !hasJumpIn(slot, readings));
-        expect(missed.length, `idle slots with no jump in ${JSON.stringify(scenario)}`).toBeLessThanOrEqual(
-          Math.ceil(idle.length / 2),
-        );
+      const scenario = scenarioOf(seed);
+      test.describe(() => {
+        if (scenario.steps.some(({ kind }) => kind === 'ask an outside program')) useProgram();
+        test(`seed ${seed}`, { tag }, async ({ page, serve }) => {
+          const slots = scenario.events.map(({ name, slot }) => `${name} in ${slot}`);
+          const { readings, ...result } = await play(page, serve, scenario);
+          expect(result, JSON.stringify(scenario)).toEqual({ faults: [], slots });
+          // A clock that never jumped would get all the above right.
+          const idle = clock === 'skip' ? idleSlotsOf(scenario) : [];
+          const missed = idle.filter((slot) => !hasJumpIn(slot, readings));
+          expect(missed.length, `idle slots with no jump in ${JSON.stringify(scenario)}`).toBeLessThanOrEqual(
+            Math.ceil(idle.length / 2),
+          );
+        });
       });
     }
   });

@@ -31,9 +31,14 @@ export function holdForLoads(): void {
     work.note('a call');
     return real();
   });
+  const opened = new WeakSet<Window>();
   wrap(window, 'open', (real) => {
-    const popup = real();
-    work.note(popup === window ? 'a call' : 'popup');
+    const popup = real() as Window | null;
+    // A name may lead to a frame or a window that is open already. Playwright then reports no popup to wait for.
+    const isOld =
+      !!popup && (popup.parent !== popup || [window.top, window.opener].includes(popup) || opened.has(popup));
+    if (popup) opened.add(popup);
+    work.note(isOld ? 'a call' : 'popup');
     return popup;
   });
 }

@@ -14,7 +14,7 @@ export function followSpeculationRules(): void {
   const findRules = (): Element[] => dom.roots().flatMap((root) => [...root.querySelectorAll(RULES)]);
 
   /** The browser acts on a new script a few microtasks later, and only if the script is still in the document. */
-  function takeOutUntilCaughtUp(script: Element): void {
+  function takeOutUntilCaughtUp(script: Element, url: string): void {
     const placeholder = document.createComment('');
     waited.add(script);
     state.unknowns.add('speculation rules');
@@ -25,12 +25,17 @@ export function followSpeculationRules(): void {
     copy.nonce = (script as HTMLScriptElement).nonce;
     copy.append(script.textContent);
     waited.add(copy);
-    keptBack.add(location.href, () => placeholder.replaceWith(script, copy));
+    keptBack.add(url, () => placeholder.replaceWith(script, copy));
   }
 
   on('meeting', () => clock.running && findRules().length > 0 && state.unknowns.add('speculation rules'));
   dom.onMutations((records) => {
-    if (!records.some(({ addedNodes }) => addedNodes.length > 0) || !keptBack.mustWait(location.href)) return;
-    for (const script of findRules()) if (!waited.has(script)) takeOutUntilCaughtUp(script);
+    if (!clock.running?.isAhead || !records.some(({ addedNodes }) => addedNodes.length > 0)) return;
+    for (const script of findRules().filter((each) => !waited.has(each))) {
+      // A rule names its URLs, or matches links, which are mostly of the page's own origin.
+      const named = script.textContent.match(/https?:\/\/[^"\s]+/g) ?? [];
+      const url = [location.href, ...named].find((each) => URL.canParse(each) && keptBack.mustWait(each));
+      if (url) takeOutUntilCaughtUp(script, url);
+    }
   });
 }
