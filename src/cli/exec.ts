@@ -46,9 +46,12 @@ function warnOfDaemons(program: string): void {
 }
 
 async function runProgram(program: string, args: string[], supervisor: ClockSupervisor): Promise<number> {
-  const child = spawn(program, args, { stdio: 'inherit', env: await supervisor.open() });
+  const env = await supervisor.open();
+  // Listen before the program starts. Whoever reads its first output may send a signal at once, and a signal with
+  // no listener would end `exec` and leave the program running.
   const passOn = (signal: NodeJS.Signals): boolean => child.kill(signal);
   for (const signal of SIGNALS) process.on(signal, passOn);
+  const child = spawn(program, args, { stdio: 'inherit', env });
   if (child.pid !== undefined) supervisor.setProgram(child.pid);
   try {
     const [status, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve, reject) =>
