@@ -27,8 +27,8 @@ export class Session {
   }
 
   /** Keeps the fake clock from jumping until `work` settles. */
-  hold<T>(work: () => Promise<T>): Promise<T> {
-    return this.virtual ? this.virtual.driver.hold(work) : work();
+  hold<T>(reason: string, work: () => Promise<T>): Promise<T> {
+    return this.virtual ? this.virtual.driver.hold(reason, work) : work();
   }
 
   async stopRecordings(): Promise<void> {

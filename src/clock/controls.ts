@@ -1,6 +1,5 @@
 import type { Goal, GoalOwner } from '../driver/goal';
 import type { Participant } from '../driver/participant';
-import { isStale } from '../driver/sync';
 import { oneOf } from '../time/check-options';
 import { formatDuration, snap, toMilliseconds } from '../time/duration';
 import { formatEpoch, MAX_EPOCH_MS, toEpoch } from '../time/instant';
@@ -9,26 +8,26 @@ import { MODE_NAMES } from '../time/options';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
 import type { Clock } from './clock';
-import { explainEndlessChain } from './explain';
+import { explainEndlessChain, USER_HOLD } from './explain';
 import type { VirtualTime } from './virtual-time';
 
 /** Where one of the clock's methods goes. A function chooses that once the timers of all parties are known. */
 type Target = number | (() => number) | 'until no timeout is left';
 
 /** Moves time to the target, then throws what callbacks threw on the way. */
-async function advance(time: VirtualTime, target: Target, manner: 'step' | 'jump' = 'step'): Promise<void> {
+async function advance(time: VirtualTime, target: Target, manner: 'step' | 'fast forward' = 'step'): Promise<void> {
   const { driver } = time;
   time.checkRunning();
   const errors: unknown[] = [];
-  const [startedAt, since, lastFiring] = [time.now(), native.now(), driver.tally.firings + time.settings.loopLimit];
+  const [startedAt, since, lastFiring] = [time.now(), native.now(), driver.firings + time.settings.loopLimit];
   time.unreportedErrors.add(errors);
   const how = await new Promise((resolve) => {
     const owner: GoalOwner = {
       goal(): Goal {
-        const common = { startedAt, since, ownsWorkAfter: driver.workBefore(owner) };
+        const common = { startedAt, since, ownsWorkAfter: driver.stoppedEngine.workBefore(owner) };
         if (typeof target === 'number') return { kind: 'advance', manner, limit: target, ...common };
         if (typeof target === 'function') return { kind: 'advance', manner: 'undecided', limit: driver.now, ...common };
-        return { kind: 'drain', limit: Infinity, firingsLeft: lastFiring - driver.tally.firings, ...common };
+        return { kind: 'drain', limit: Infinity, firingsLeft: lastFiring - driver.firings, ...common };
       },
       look: () => (target = (target as () => number)()),
       onError: (error) => errors.push(error),
@@ -80,18 +79,19 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach' | 'hide' | 
     },
 
     async next() {
-      const firingsBefore = driver.tally.firings;
+      const firingsBefore = driver.firings;
       const nextDue = (): number => {
-        const due = Math.min(...driver.participants.map((each) => each.status().nextTimerAt));
-        return driver.tally.firings > firingsBefore || due === Infinity ? time.now() : due;
+        const due = Math.min(...driver.stoppedEngine.statuses().map(({ nextTimerAt }) => nextTimerAt));
+        return driver.firings > firingsBefore || due === Infinity ? time.now() : due;
       };
       await advance(time, nextDue);
     },
 
     async runPending() {
       // A stale participant's timers are known only later, by when the others may have set more.
-      const lastDueOf = (some: Participant[]): number => Math.max(0, ...some.map((each) => each.pending().lastDue));
-      const stale = driver.participants.filter((each) => isStale(each.status().sync));
+      const lastDueOf = (some: Participant[]): number =>
+        Math.max(0, ...some.map((each) => each.pending?.().lastDue ?? 0));
+      const stale = driver.participants.filter((each) => driver.isStale(each));
       const known = Math.max(time.now(), lastDueOf(driver.participants.filter((each) => !stale.includes(each))));
       await advance(time, () => Math.max(known, lastDueOf(stale)));
     },
@@ -101,7 +101,7 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach' | 'hide' | 
     flush: async () => await advance(time, limitAfter(0, 'flush')),
 
     fastForward: async (duration) =>
-      await advance(time, limitAfter(duration, 'The duration of clock.fastForward()'), 'jump'),
+      await advance(time, limitAfter(duration, 'The duration of clock.fastForward()'), 'fast forward'),
 
     async setSystemTime(instant) {
       time.epochOffset = toEpoch(instant, 'The time of clock.setSystemTime()') - Math.floor(time.now());
@@ -136,12 +136,7 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach' | 'hide' | 
       if (typeof work !== 'function' && !isThenable(work)) {
         throw new TypeError(`clock.hold() needs a promise, or a function that starts the work, but got ${show(work)}.`);
       }
-      time.pendingHoldCalls++;
-      try {
-        return await driver.hold(() => (isThenable(work) ? work : work()));
-      } finally {
-        time.pendingHoldCalls--;
-      }
+      return await driver.hold(USER_HOLD, () => (isThenable(work) ? work : work()));
     },
   };
 }

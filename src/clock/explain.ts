@@ -3,6 +3,9 @@ import type { Upcoming } from '../time/timer-events';
 import { describeTimer, section } from './describe-timers';
 import type { VirtualTime } from './virtual-time';
 
+/** The reason for a hold that the test has asked for. */
+export const USER_HOLD = 'clock.hold(), whose promise has not settled';
+
 /** Names the referenced timers that are still pending in Node, if there are any. */
 export function explainLeaks({ queue, driver }: VirtualTime): string | undefined {
   const leaked = queue.pending().filter((timer) => timer.referenced);

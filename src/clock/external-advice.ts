@@ -35,7 +35,7 @@ function externalServices({ work, settings }: VirtualTime, facts: ExternalFacts)
 /** Gives the remedy for a failed test whose clock had left an external service behind, and nothing for any other test. */
 export function adviseOnExternalServices(time: VirtualTime, facts: ExternalFacts): string[] {
   // Skip mode lets real time catch up before a service sees a jump. Only the clock's own methods leave a service behind.
-  const jumpedMs = time.mode === 'skip' ? time.driver.tally.skipped : facts.jumpedMs;
+  const jumpedMs = time.mode === 'skip' ? time.driver.advancedByMethodsMs : facts.jumpedMs;
   const hasOtherDate = time.mode !== 'skip' && Math.abs(time.epoch() - native.dateNow()) >= NOTABLE_DATE_SHIFT_MS;
   const services = jumpedMs > 0 || hasOtherDate ? externalServices(time, facts) : [];
   if (services.length === 0) return [];

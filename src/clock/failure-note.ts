@@ -4,22 +4,22 @@ import { native } from '../time/natives';
 import { count } from '../time/show';
 import { soonestFirst, type Upcoming } from '../time/timer-events';
 import { describeTimers, section } from './describe-timers';
+import { USER_HOLD } from './explain';
 import { adviseOnExternalServices, type ExternalFacts } from './external-advice';
 import type { VirtualTime } from './virtual-time';
 
 const MOST_HOLDS = 10;
-const INTERNAL_HOLD = 'playwright-timers, which was waiting for a Playwright call, a page or another process to answer';
 const PENDING_TIMERS = 'Pending timers';
 const FAILED_WAIT = /Timeout:? +\d+ms|Timed out \d+ms/;
 
-function whatHoldsTime({ driver, pendingHoldCalls }: VirtualTime): string[] {
+function whatHoldsTime({ driver }: VirtualTime): string[] {
   const age = (since: number): string => formatDuration(Math.round(native.now() - since));
   return [
-    ...(pendingHoldCalls > 0 ? ['clock.hold(), whose promise has not settled'] : []),
-    ...(driver.isHeld && pendingHoldCalls === 0 ? [INTERNAL_HOLD] : []),
-    ...(driver.isAwaitingRun ? ['a page or a server that is running its timers'] : []),
-    ...driver.participants
-      .flatMap((each) => each.status().work)
+    ...new Set(driver.holds),
+    ...(driver.runInProgress ? ['a page or a server that is running its timers'] : []),
+    ...driver.stoppedEngine
+      .statuses()
+      .flatMap(({ work }) => work)
       .filter(({ state }) => state === 'busy')
       .map(({ what, since }) => `${what}, in flight for ${age(since)} of real time`),
   ].slice(0, MOST_HOLDS);
@@ -50,7 +50,7 @@ export class FailureNote {
     this.externalAdvice = adviseOnExternalServices(time, external);
     this.summary =
       `Time was virtual when the test ${hasTimedOut ? 'timed out' : 'failed'}: the fake clock, in ${mode} mode, ` +
-      `had moved ${formatDuration(this.at)} and fired ${count(driver.tally.firings, 'timer')}.`;
+      `had moved ${formatDuration(this.at)} and fired ${count(driver.firings, 'timer')}.`;
 
     const isDriven = mode !== 'manual' || this.wasAdvancing;
     const [hasTimers, isHeld] = [this.offPage.length + time.node.ticks.length > 0, this.holds.length > 0];
@@ -61,15 +61,15 @@ export class FailureNote {
         `In manual mode time moves only when told to. Call clock.runFor() or a timing matcher, or use mode: 'auto'.`,
       ],
       [
-        time.pendingHoldCalls > 0,
+        driver.holds.includes(USER_HOLD),
         'Time stands still inside clock.hold(), so what it holds must not wait for a virtual timer.',
       ],
       [
-        isDriven && isHeld && !driver.isHeld && (hasTimers || this.wasAdvancing),
+        isDriven && isHeld && driver.holds.length === 0 && (hasTimers || this.wasAdvancing),
         `Real work holds time for both ioGrace and the next timer's delay. Let it end${driver.isAdvancing ? ', or lower ioGrace' : ', or move time with clock.runFor()'}.`,
       ],
       [
-        isDriven && !isHeld && hasTimers && driver.tally.firings > 0,
+        isDriven && !isHeld && hasTimers && driver.firings > 0,
         'Timers kept firing, but none ended the wait. Look for an interval or a retry that never stops.',
       ],
       [

@@ -1,7 +1,9 @@
 import { AsyncResource } from 'node:async_hooks';
+import { Changes } from '../driver/changes';
 import { Driver } from '../driver/driver';
 import type { Goal, GoalOwner, Match } from '../driver/goal';
 import { Ledger } from '../driver/ledger';
+import { NODE_HOST } from '../driver/real-host';
 import { Watch } from '../driver/watch';
 import { handToRealTime, outlivesTest } from '../node/real-time-owner';
 import { RealWork } from '../node/real-work/real-work';
@@ -30,8 +32,6 @@ export class VirtualTime extends ThreadClock implements Time {
   readonly driver: Driver;
   /** How many waits of Playwright's have asked for time. */
   waitsParked = 0;
-  /** How many `clock.hold()` calls have not settled. The driver's own count includes the holds of this package. */
-  pendingHoldCalls = 0;
   /** What callbacks have thrown during each of the clock's methods that is running. */
   readonly unreportedErrors = new Set<unknown[]>();
   onModeChange: (() => void) | undefined;
@@ -66,7 +66,8 @@ export class VirtualTime extends ThreadClock implements Time {
       for (const each of this.paceListeners) each();
     };
     const { ioGrace, mode, realStart: origin } = settings;
-    const ledger = new Ledger(() => driver.now, onChange, settings.timeless);
+    const changes = new Changes();
+    const ledger = new Ledger(() => driver.now, onChange, settings.timeless, changes);
     const work = new RealWork(
       ledger,
       playwright,
@@ -76,6 +77,8 @@ export class VirtualTime extends ThreadClock implements Time {
     );
     const { loop } = work;
     const driver: Driver = new Driver({
+      real: NODE_HOST,
+      changes,
       ledger,
       loop,
       mode,
@@ -85,7 +88,10 @@ export class VirtualTime extends ThreadClock implements Time {
       onMove,
       onPace,
     });
-    super(driver, settings.now, { loop, work: () => ledger.workOf(), dispose }, listener, onChange);
+    super(driver, settings.now, { loop, work: () => ledger.workOf(), dispose }, listener, () => {
+      changes.note('timer set');
+      onChange();
+    });
     this.work = work;
     this.driver = driver;
     driver.join(this.node);
@@ -132,7 +138,7 @@ export class VirtualTime extends ThreadClock implements Time {
       const timersSet = (): number => queue.timersSet + this.waitsParked;
       // The observer keeps the async context of its assertion.
       const bound = observer && { ...observer, look: AsyncResource.bind(observer.look) };
-      const watch = bound && new Watch(bound, driver, timersSet, this.settings.ioGrace);
+      const watch = bound && new Watch(bound, driver, timersSet, this.settings.ioGrace, native.now);
       let goal: Match = {
         kind: 'matcher',
         limit: snap(deadline),
@@ -173,7 +179,7 @@ export class VirtualTime extends ThreadClock implements Time {
 
   /** The pending timers of all participants, as far as they are known. */
   upcoming(): Upcoming[] {
-    return soonestFirst(...this.driver.participants.map((participant) => participant.pending().timers));
+    return soonestFirst(...this.driver.participants.map((participant) => participant.pending?.().timers ?? []));
   }
 
   /** Those that are known without asking a page. */
@@ -190,8 +196,7 @@ export class VirtualTime extends ThreadClock implements Time {
   }
 
   protected override onFired(): void {
-    this.driver.tally.firings++;
-    this.driver.tally.changes++;
+    this.driver.noteOwnRun(1, 'here');
     this.driver.wake();
   }
 

@@ -1,41 +1,41 @@
 import type { Absence } from '../time/time';
 import type { Real, Virtual } from './units';
 
-/** When a goal next wants to look at what it waits for. */
+/** When a goal next wants to check its condition. */
 export interface Looks {
-  /** `page`: only changes to a document matter. `anything`: every timer may. */
+  /** `page`: only changes to a document can meet the condition. `anything`: any timer can. */
   readonly watches: 'page' | 'anything' | 'nothing';
-  /** `now` and `before a timer` also apply once all has settled. While one is `under way`, time waits for it. */
-  readonly next: 'under way' | 'now' | 'before a timer' | 'when settled' | 'not yet';
-  /** Time cannot move, and real events may have changed something. */
+  /** `now` and `before a timer` also apply once everything has settled. Time waits for a check that is `in progress`. */
+  readonly next: 'in progress' | 'now' | 'before a timer' | 'when settled' | 'not yet';
+  /** Check even though time cannot move, because real events may have changed something. */
   readonly isDueWhileWaiting: boolean;
 }
 
 interface Common {
-  /** How far time may go. The goal is reached when time is there and all has settled. */
+  /** How far time may go. The goal is reached when time is there and everything has settled. */
   readonly limit: Virtual;
   readonly startedAt: Virtual;
   readonly since: Real;
   readonly looks?: Looks | undefined;
 }
 
-/** One of the clock's methods. */
+/** A clock method that moves time to a limit. */
 export interface Advance extends Common {
   readonly kind: 'advance';
-  /** `jump` goes straight to the limit, past any timers. `undecided` chooses its limit by a look. */
-  readonly manner: 'step' | 'jump' | 'undecided';
-  /** Only work with a greater serial was started by its timers. */
+  /** `fast forward` goes straight to the limit, past any timers. `undecided` chooses its limit when it is checked. */
+  readonly manner: 'step' | 'fast forward' | 'undecided';
+  /** Work with a greater serial was started by the timers that this method fired. */
   readonly ownsWorkAfter: number;
 }
 
-/** `runAll`: it goes on for as long as any party has timeouts. */
+/** `runAll`, which goes on for as long as any participant has timeouts. */
 export interface Drain extends Common {
   readonly kind: 'drain';
   readonly ownsWorkAfter: number;
   readonly firingsLeft: number;
 }
 
-/** A little time that passes as it would by itself: it waits for no work, and ends early if time is held. */
+/** A short time, such as the frame before an action. It waits for no work, and ends early if time is held. */
 export interface Moment extends Common {
   readonly kind: 'moment';
 }
@@ -46,39 +46,47 @@ export interface Match extends Common {
   readonly absence: Absence | undefined;
 }
 
-/** One of Playwright's waits. Its limit is a budget, and no reason to jump. */
+/** One of Playwright's waits. Its limit is its timeout, and is no reason to jump. */
 export interface PlaywrightWait extends Common {
   readonly kind: 'wait';
-  /** It has looked, is not met, and may still use time. */
+  /** The wait has checked its condition, has not succeeded, and has time left. */
   readonly wantsTime: boolean;
-  /** It has a timeout of its own, and not just the test's. */
-  readonly isTimed: boolean;
-  /** It sleeps and looks in another process, so time must keep to its real pace. */
-  readonly isUnheard: boolean;
-  /** It is a poll with something new to see, and its pause ends then. */
+  /** When the wait retries, if the retry could find something new. */
   readonly looksAt: Virtual;
-  /** In skip mode: its pause ends then, and is worth skipping even if no timer is pending. */
-  readonly resumesAt?: Virtual;
 }
 
-/** A reason for time to move, as plain data. With several at once, time goes no further than the nearest limit. */
-export type Goal = Advance | Drain | Moment | Match | PlaywrightWait;
+export interface FlowWaitGoal extends PlaywrightWait {
+  /** The wait has a timeout of its own, and not just the test's. */
+  readonly isTimed: boolean;
+  /** The wait retries in another process, where we cannot detect it, so time must pass at real speed. */
+  readonly isUnheard: boolean;
+}
+
+export interface SkipWaitGoal extends PlaywrightWait {
+  /** When the wait's pause ends, if the pause is worth skipping even with no timer pending. */
+  readonly resumesAt: Virtual;
+}
+
+/** A reason for time to move, as plain data. With several goals, time goes no further than the nearest limit. */
+export type Goal = Advance | Drain | Moment | Match | FlowWaitGoal | SkipWaitGoal;
 
 export const isMethod = (goal: Goal): goal is Advance | Drain => goal.kind === 'advance' || goal.kind === 'drain';
 
-/** Whoever has a goal. */
+/** The clock method, matcher or wait that has a goal. */
 export interface GoalOwner {
-  /** Its goal is a `Match`. Other owners need to know that while their own goals are being worked out. */
+  /** The goal is a `Match`. Other owners need to know that while they work out their own goals. */
   readonly isMatcher?: boolean;
   /** Asking changes nothing. */
   goal(): Goal;
-  /** `isSettled`: nothing is left to do at this instant, and no work holds time. */
+  /** Checks the condition. `isSettled`: nothing is left to do at this instant, and no work holds time. */
   look?(isSettled: boolean): void;
-  /** Time has gone past this work, or the goal ends beside it. Only an absence is told. */
+  /** Time has moved past this work, or the goal ends while the work is in flight. Called only for an `absence`. */
   onUnknown?(what: readonly string[]): void;
-  /** A callback has thrown. Only the clock's methods take that. */
+  /** A timer's callback has thrown. Only the clock's methods have this. */
   onError?(error: unknown): void;
-  /** All is idle, and time is about to be skipped. */
+  /** Everything is idle, and the running clock is about to jump. */
   onSkip?(to: Virtual): void;
   finish(how: 'reached' | 'endless'): void;
 }
+
+export const isMethodOwner = (owner: GoalOwner): boolean => !!owner.onError;

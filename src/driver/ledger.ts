@@ -1,5 +1,6 @@
 import { native } from '../time/natives';
 import { isAmong, nameOfPeer, type Peer } from '../time/places';
+import { Changes } from './changes';
 import type { Real } from './units';
 import type { Work, WorkTerms } from './work';
 
@@ -9,7 +10,7 @@ export interface Address {
   readonly path: string;
 }
 
-/** A request, as far as it takes to see whether it is waiting for code in this process. */
+/** What is needed to see whether a request is waiting for code in this process. */
 export interface RequestFacts {
   readonly address: Address | undefined;
   /** For a page's request: Playwright's `Request`, and what waits for it. */
@@ -22,15 +23,15 @@ export interface RequestFacts {
   };
 }
 
-/** What a tracker finds of its work. What is `idle` has nothing in flight just now, and what is `over` is ended. */
+/** The result of checking a piece of work. `idle`: nothing is in flight just now. `over`: the work has ended. */
 export type Finding = Work['state'] | 'idle' | 'over';
 
-/** What a tracker tells of real work that has begun. */
+/** The description of real work that has begun. */
 export interface WorkFacts extends WorkTerms {
   readonly request?: RequestFacts | undefined;
-  /** It is the reply to a message on a connection or port, which others may share. */
+  /** The work is the reply to a message on a connection or port, which other code may share. */
   readonly isReply?: boolean;
-  /** While it is parked, nothing can run in the page. */
+  /** While this work waits for the clock, nothing can run in the page. */
   readonly blocksPage?: boolean;
   /** For work that sends no event when it changes. `parked` are the requests that wait for the clock. */
   readonly check?: ((entry: Entry, parked: ReadonlySet<Entry>) => Finding) | undefined;
@@ -39,19 +40,19 @@ export interface WorkFacts extends WorkTerms {
 /** One piece of work in the ledger. */
 export interface Entry {
   readonly facts: WorkFacts;
-  /** The participant that reports it. Node's has none. */
+  /** The participant that reports the work. Work in Node has none. */
   readonly owner: object | undefined;
   readonly serial: number;
   readonly realStart: Real;
-  /** What was last found. It is replaced, never changed. */
+  /** The result of the last check. The object is replaced, never changed. */
   work: Work;
   isIdle: boolean;
 }
 
-/** Gives those of the requests that are waiting for something on the clock, which may be asleep. */
+/** Returns those of the requests whose handler is on the clock, and may be waiting for a timer. */
 export type Parker = (requests: readonly Entry[]) => Iterable<Entry>;
 
-/** Where trackers enter work. */
+/** Where work is entered in the ledger. */
 export interface WorkBook {
   begin(facts: WorkFacts): Entry;
   end(entry: Entry | undefined): void;
@@ -62,11 +63,11 @@ const NO_WORK: readonly Work[] = [];
 
 export const ageOf = ({ realStart }: Entry): number => native.now() - realStart;
 
-/** What the page is waiting for among the parked requests. */
+/** What is blocked in the page by the requests that wait for the clock. */
 export const blockedBy = (parked: ReadonlySet<Entry>): string[] =>
   [...parked].flatMap(({ facts }) => (facts.blocksPage ? 'the page' : (facts.request?.inPage?.blocks ?? [])));
 
-/** One shape for all work keeps this fast, and it runs for every file operation. */
+/** This runs for every file operation, and giving all work one object shape keeps it fast. */
 function workOf(terms: WorkTerms, serial: number, startedAt: number, since: Real, isTimeless: boolean): Work {
   const { what, peer, isReported, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs } = terms;
   const { awaitsEvent, isCovered, seesEachTimer, runsInRealTime } = terms;
@@ -77,11 +78,9 @@ function workOf(terms: WorkTerms, serial: number, startedAt: number, since: Real
 /** The real work that is in flight. */
 export class Ledger implements WorkBook {
   readonly open = new Set<Entry>();
-  /** The first few places that work has gone to. */
+  /** The first few addresses that work has gone to. */
   readonly peers = new Set<Peer>();
   lastSerial = 0;
-  /** How much work has ended. */
-  endings = 0;
   private lastPeer: Peer | undefined;
   private readonly parkers: Parker[] = [];
 
@@ -90,10 +89,13 @@ export class Ledger implements WorkBook {
     /** Called before work ends. */
     private readonly onEnd: () => void,
     private readonly timeless: readonly string[] = [],
+    private readonly changes = new Changes(),
+    private readonly realNow: () => Real = native.now,
   ) {}
 
   begin(facts: WorkFacts, owner?: object): Entry {
-    const [serial, realStart] = [++this.lastSerial, native.now()];
+    const [serial, realStart] = [++this.lastSerial, this.realNow()];
+    this.changes.note('work began');
     const work = workOf(
       facts,
       serial,
@@ -115,16 +117,21 @@ export class Ledger implements WorkBook {
   end(entry: Entry | undefined): void {
     if (!entry || !this.open.has(entry)) return;
     this.onEnd();
-    this.endings++;
+    this.changes.note('work ended');
     this.open.delete(entry);
   }
 
-  /** The book of one participant, whose work has these terms unless it says otherwise. */
+  /** Work that stays in the ledger has finished one job, and may have sent something to a participant. */
+  noteJobEnded(): void {
+    this.changes.note('work ended');
+  }
+
+  /** Enters work for one participant, with `terms` as the defaults. */
   bookOf(owner: object, terms: Partial<WorkTerms>): WorkBook {
     return { begin: (facts) => this.begin({ ...terms, ...facts }, owner), end: (entry) => this.end(entry) };
   }
 
-  /** Each parker is asked about the requests that those before it have left. */
+  /** Each function is asked about the requests that the earlier functions did not return. */
   addParker(parker: Parker): void {
     this.parkers.push(parker);
   }
@@ -151,18 +158,18 @@ export class Ledger implements WorkBook {
     return [...this.open].flatMap((entry) => (entry.owner === owner && !entry.isIdle ? entry.work : []));
   }
 
-  /** The time that work spends waiting for the clock, or idle, does not count against it. */
+  /** The time that work spends idle, or waiting for the clock, does not count towards its limit. */
   private setState(entry: Entry, finding: Exclude<Finding, 'over'>): void {
     const { work } = entry;
     const state = finding === 'idle' ? 'waiting for the clock' : finding;
     entry.isIdle = finding === 'idle';
-    if (state !== work.state) entry.work = { ...work, state, since: state === 'busy' ? native.now() : work.since };
+    if (state !== work.state) entry.work = { ...work, state, since: state === 'busy' ? this.realNow() : work.since };
   }
 
   /** These requests were waiting for something on the clock, and are on their way again. */
   resume(test: (request: RequestFacts) => boolean): void {
     for (const entry of this.open) {
-      if (entry.facts.request && test(entry.facts.request)) entry.work = { ...entry.work, since: native.now() };
+      if (entry.facts.request && test(entry.facts.request)) entry.work = { ...entry.work, since: this.realNow() };
     }
   }
 

@@ -1,21 +1,21 @@
-// No protocol says which messages get a reply. This runs in pages too.
+// No protocol says which messages get a reply, so this file learns that from each channel's traffic. It runs in pages too.
 
-/** `answered`: one of its kind has had a reply. `unawaited`: time does not wait for it. */
+/** `answered`: an earlier message of this kind got a reply. `unawaited`: time does not wait for a reply. */
 export type Prospect = 'answered' | 'new' | 'unawaited';
 
-/** What the account of a channel needs. */
+/** What `OwedReplies` needs from Node or from the page. */
 export interface ReplyHost {
   now(): number;
   realNow(): number;
   /** After this much real time with no reply, a message counts as unanswered. */
   graceMs(): number;
-  /** Enters one message as work, which stays until the function that this gives is called. */
+  /** Enters one message as work, until the returned function is called. */
   hold(prospect: Prospect): () => void;
 }
 
 interface Owed {
   readonly kind: string;
-  /** The message that came unasked at the instant at which this was sent. */
+  /** The message that arrived, and was no reply, at the instant at which this message was sent. */
   readonly cause: string | undefined;
   readonly until: number;
   readonly end: () => void;
@@ -25,7 +25,7 @@ const ONE_WAY_KINDS = 3;
 const MOST_KINDS = 1000;
 const KIND_LENGTH = 32;
 
-/** Text is known by its start with numbers left out, bytes by the first and their count, an object by its keys and words. */
+/** Classifies text by its start without numbers, bytes by the first byte and the length, an object by its keys and words. */
 export function kindOf(message: unknown): string {
   if (typeof message === 'string') {
     const rest = message.slice(2, 4 * KIND_LENGTH).replace(/[\da-f-]*\d[\da-f-]*/gi, '0');
@@ -41,19 +41,19 @@ export function kindOf(message: unknown): string {
     .join();
 }
 
-/** Keeps account of one channel's messages that await a reply. */
+/** Tracks one channel's messages that await a reply. */
 export class OwedReplies {
   /** Oldest first. */
   private open: Owed[] = [];
   private readonly answered = new Set<string>();
   /** Ends the one entry that stands for all messages that are not waited for. */
   private endUnawaited: (() => void) | undefined;
-  /** The last text that came though nothing was open. */
+  /** The last text that arrived while no message was waiting for a reply. */
   private unasked: { readonly message: string; readonly at: number } | undefined;
 
   constructor(private readonly host: ReplyHost) {}
 
-  /** How many are being waited for. */
+  /** How many replies time is waiting for. */
   get awaited(): number {
     return this.open.filter((owed) => !this.isUnanswered(owed)).length;
   }
@@ -62,7 +62,7 @@ export class OwedReplies {
     return this.open.some((owed) => this.isUnanswered(owed));
   }
 
-  /** A message is waited for, unless one of its kind, or any three kinds, are still unanswered on the channel. */
+  /** Time waits for a reply, unless a message of the same kind, or messages of any three kinds, are still unanswered on the channel. */
   sent(message: unknown): void {
     const kind = kindOf(message);
     const unanswered = new Set(this.open.filter((owed) => this.isUnanswered(owed)).map((owed) => owed.kind));
@@ -77,8 +77,8 @@ export class OwedReplies {
   }
 
   /**
-   * A message answers the oldest that is waited for, and data on a stream `all` of them. With none, it is a late reply,
-   * and every kind is waited for again. A repeat of what caused a message, such as the next ping, does not answer it.
+   * A message answers the oldest awaited message, and data on a stream answers `all` of them. If none is awaited, it is a
+   * late reply, and time waits for every kind again. A repeat of a message's cause, such as the next ping, is no reply.
    */
   received(answers: 'oldest' | 'all', message?: unknown): void {
     const candidates = this.open.filter(({ cause }) => cause === undefined || cause !== message);

@@ -1,18 +1,20 @@
-import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
-import { native, setOwnTimeout } from '../time/natives';
 import type { Entry, Finding, Ledger } from './ledger';
+import type { RealHost } from './real-host';
 
 /**
- * When to take the next step. `again`: once ticks and promise jobs have run. `turn`: after a turn of the event loop.
- * `yield`: the same, for what is queued there. `poll`: in a moment, or when woken.
- * `recheck`: the same, in a longer one. `idle`: when woken. A promise: once it has resolved.
+ * When to take the next step.
+ * - `again`: once ticks and promise jobs have run.
+ * - `turn`: after a turn of the event loop. `yield`: the same, because the event loop has work queued.
+ * - `poll`, `recheck`: after `LIMITS.pollMs` or `LIMITS.recheckMs`, or sooner if woken.
+ * - `idle`: when woken.
+ * - A promise: once the promise has resolved.
  */
 export type Next = 'again' | 'turn' | 'yield' | 'poll' | 'recheck' | 'idle' | Promise<void>;
 
-/** What the scheduler needs to know of this thread's event loop. */
+/** What the scheduler needs to know about this thread's event loop. */
 export interface EventLoop {
-  /** Set when something is queued or delivered that deserves a turn of the loop. The reader clears it. */
+  /** Set when something is queued or delivered that needs a turn of the event loop. The scheduler clears it. */
   hasQueuedWork: boolean;
   /** Once there are sockets or ports, data may be on its way, which only a turn of the loop can show. */
   readonly hasChannels: boolean;
@@ -20,13 +22,13 @@ export interface EventLoop {
   readonly immediates: number;
   /** Set while the clock queues its own immediates. */
   muted: boolean;
-  /** Runs all ticks and promise jobs, as Node does between two timers. Gives whether it could. */
+  /** Runs all ticks and promise jobs, as Node does between two timers. Returns false if that is not possible here. */
   drainJobs(): boolean;
 }
 
-/** A chain of immediates this long is real work, which holds time and gives way as any other does. */
+/** A chain of immediates this long is real work, so it holds time only within the limits of real work. */
 const LONG_CHAIN_TURNS = 64;
-/** The turns that a chain gets for each timer, once it has given way. */
+/** The turns of the event loop that a long chain gets between two timers, once time no longer waits for the chain. */
 const TURNS_PER_TIMER = 8;
 const MINUTE_MS = 60_000;
 
@@ -36,15 +38,17 @@ export class StepScheduler {
   private sliceEnd = 0;
   private next: Next = 'idle';
   private woken = false;
-  private awaiting = false;
+  /** The promise that the next step is waiting for. */
+  awaited: Promise<void> | undefined;
   private ended = false;
-  private pollTimer: NodeJS.Timeout | undefined;
+  private clearPollTimer: (() => void) | undefined;
   private lastTurnWasQuiet = false;
-  /** The turns that the loop has had since it was last quiet, and since the rule last weighed the work. */
+  /** The turns that the loop has had since it was last quiet, and since the rule last considered the work in flight. */
   private turns = { inChain: 0, sinceSettled: 0 };
   private chain: Entry | undefined;
 
   constructor(
+    private readonly real: RealHost,
     private readonly loop: EventLoop,
     private readonly ledger: Ledger,
     private readonly ioGrace: number,
@@ -53,20 +57,10 @@ export class StepScheduler {
     private readonly untilLastTimer: () => number,
   ) {}
 
-  /** Whether a step is waiting for a promise. */
-  get isAwaiting(): boolean {
-    return this.awaiting;
-  }
-
-  /** The promise that a step is waiting for. */
-  get awaited(): Promise<void> | undefined {
-    return this.awaiting && typeof this.next === 'object' ? this.next : undefined;
-  }
-
   wake(): void {
     this.woken = true;
-    if (this.isQueued || this.awaiting || this.ended) return;
-    native.clearTimeout(this.pollTimer);
+    if (this.isQueued || this.awaited || this.ended) return;
+    this.clearPollTimer?.();
     this.queue();
     this.lastTurnWasQuiet = false;
   }
@@ -76,7 +70,7 @@ export class StepScheduler {
     return realNow >= this.sliceEnd;
   }
 
-  /** Drains what a timer has queued. Gives whether the present step may go on, since nothing has asked for another. */
+  /** Runs the jobs that a timer has queued. Returns whether the step may go on, because nothing has asked for another. */
   staysUndisturbed(): boolean {
     // A tick may throw, which must not be the end of the steps.
     this.next = 'again';
@@ -88,14 +82,14 @@ export class StepScheduler {
     return !this.isLoopQuiet && !(this.chain && this.turns.sinceSettled >= TURNS_PER_TIMER);
   }
 
-  /** The rule has got as far as weighing the work. */
+  /** The rule has got as far as considering the work in flight. */
   noteSettled(): void {
     this.turns.sinceSettled = 0;
   }
 
   end(): void {
     this.ended = true;
-    native.clearTimeout(this.pollTimer);
+    this.clearPollTimer?.();
   }
 
   private get isLoopQuiet(): boolean {
@@ -110,6 +104,7 @@ export class StepScheduler {
     const check = (): Finding => {
       const sharesUsed = Math.floor((this.loop.immediates - first) / LIMITS.immediatesPerChain);
       if (sharesUsed === 0) return 'busy';
+      // A chain gets one more share for each minute until the last timer, so that a long timeout does not overtake it.
       // Listing the timers is costly, so it is done once, and only for a chain that has used its first share.
       extraShares ??= Math.floor(this.untilLastTimer() / MINUTE_MS);
       return sharesUsed <= extraShares ? 'busy' : 'unknown';
@@ -135,12 +130,12 @@ export class StepScheduler {
     this.lastTurnWasQuiet = !this.loop.hasQueuedWork;
     this.loop.hasQueuedWork = false;
     this.loop.muted = true;
-    inCleanScope(() => native.setImmediate(this.run));
+    this.real.setImmediate(this.run);
     this.loop.muted = false;
   }
 
   private readonly run = (): void => {
-    this.sliceEnd = native.now() + LIMITS.sliceMs;
+    this.sliceEnd = this.real.now() + LIMITS.sliceMs;
     try {
       for (let isFirst = true; !this.ended; isFirst = false) {
         if (this.turns.inChain > 0 && this.isLoopQuiet) this.endChain();
@@ -160,14 +155,14 @@ export class StepScheduler {
     const { next } = this;
     if (next === 'yield') this.countTurn();
     if (typeof next === 'object') {
-      this.awaiting = true;
+      this.awaited = next;
       void next.finally(() => {
-        this.awaiting = false;
+        this.awaited = undefined;
         this.wake();
       });
     } else if (next === 'again' || next === 'turn' || next === 'yield' || this.woken) this.queue();
     else if (next === 'poll' || next === 'recheck')
-      this.pollTimer = setOwnTimeout(() => this.wake(), next === 'poll' ? LIMITS.pollMs : LIMITS.recheckMs);
+      this.clearPollTimer = this.real.setTimeout(() => this.wake(), next === 'poll' ? LIMITS.pollMs : LIMITS.recheckMs);
     else if (this.turns.inChain > 0) this.endChain();
   }
 }

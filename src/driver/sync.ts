@@ -1,27 +1,27 @@
 import type { Virtual } from './units';
 
-/** `behind`: it has not been told the time. `stale`: something may have happened there that it has not reported. */
+/** `behind`: the participant has not been sent the present time. `stale`: it may have changed since its last report. */
 export type SyncState = 'current' | 'behind' | 'stale' | 'stale and behind';
 
 export const isStale = (state: SyncState): boolean => state === 'stale' || state === 'stale and behind';
 export const isBehind = (state: SyncState): boolean => state === 'behind' || state === 'stale and behind';
 
-/** How far a participant in another process and the clock know of each other. */
+/** Tracks whether a participant in another process knows the time, and whether its last report still holds. */
 export class Sync {
-  /** The time that it was last told. */
+  /** The time that was last sent to the participant. */
   toldAt: Virtual;
-  /** The time at which it turned stale, if it is. */
+  /** The time at which the participant became stale, if it is stale. */
   staleAt: Virtual | undefined;
 
   constructor(private readonly clock: { readonly now: Virtual }) {
     this.toldAt = clock.now;
   }
 
-  /** The state, given whether something that is not marked here has made it stale. */
+  /** `isAlsoStale`: the caller knows of a change that `markStale` was not called for. */
   stateIf(isAlsoStale: boolean): SyncState {
-    const hasNews = isAlsoStale || this.staleAt !== undefined;
-    if (this.toldAt < this.clock.now) return hasNews ? 'stale and behind' : 'behind';
-    return hasNews ? 'stale' : 'current';
+    const hasChanged = isAlsoStale || this.staleAt !== undefined;
+    if (this.toldAt < this.clock.now) return hasChanged ? 'stale and behind' : 'behind';
+    return hasChanged ? 'stale' : 'current';
   }
 
   markStale(): void {
@@ -32,7 +32,7 @@ export class Sync {
     this.toldAt = this.clock.now;
   }
 
-  /** A run tells it the time, and brings a report. */
+  /** A run sends the time, and brings back a report. */
   markRun(): void {
     this.markTold();
     this.staleAt = undefined;

@@ -1,60 +1,64 @@
 import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
 import type { Observer } from '../time/time';
 import type { Driver } from './driver';
 import type { Looks } from './goal';
 
-/** Says when a matcher's observer looks: after each change, and once more when all has settled. */
+/** Says when a matcher checks its condition: after each change, and once more when everything has settled. */
 export class Watch {
-  /** The version that it last looked at, the pauses that the driver had made by then, and whether all had settled. */
-  private seen = { version: -1, pauses: 0, isSettled: false };
+  /** The state at the last check. */
+  private seen = { version: -1, turns: 0, isSettled: false };
   private isAsync = false;
-  private lastLook = 0;
-  private looking: { timersSet: number } | undefined;
+  private lastCheckAt = 0;
+  private checking: { timersSet: number } | undefined;
 
   constructor(
     private readonly observer: Observer,
     private readonly driver: Driver,
-    /** Counts the times that anything has asked for time. */
+    /** Counts the timers and the Playwright waits that have begun. */
     private readonly timersSet: () => number,
     private readonly ioGrace: number,
+    private readonly realNow: () => number,
   ) {}
 
   private get version(): number {
-    return this.observer.watches === 'page' ? this.driver.tally.remoteRuns : this.driver.tally.changes;
+    return this.driver.changes.version(this.observer.watches === 'page' ? 'remote run' : 'step');
+  }
+
+  private get turns(): number {
+    return this.driver.changes.version('event loop turn');
   }
 
   looks(): Looks {
-    const age = native.now() - this.lastLook;
-    const isDueWhileWaiting = !this.looking && age >= LIMITS.recheckMs;
+    const age = this.realNow() - this.lastCheckAt;
+    const isDueWhileWaiting = !this.checking && age >= LIMITS.recheckMs;
     return { watches: this.observer.watches, next: this.next(age), isDueWhileWaiting };
   }
 
   look(isSettled: boolean): void {
-    this.seen = { version: this.version, pauses: this.driver.tally.pauses, isSettled };
-    this.lastLook = native.now();
+    this.seen = { version: this.version, turns: this.turns, isSettled };
+    this.lastCheckAt = this.realNow();
     const timersSet = this.timersSet();
     const result = this.observer.look();
     if (!result) return;
     this.isAsync = true;
-    this.looking = { timersSet };
+    this.checking = { timersSet };
     void result.then(() => {
-      this.looking = undefined;
-      this.lastLook = native.now();
+      this.checking = undefined;
+      this.lastCheckAt = this.realNow();
       this.driver.wake();
     });
   }
 
   private next(age: number): Looks['next'] {
-    const { looking, seen } = this;
+    const { checking, seen } = this;
     const isOfPage = this.observer.watches === 'page';
-    if (looking) {
-      // Time waits for a look, unless that look may itself be waiting for time.
-      const patience = Math.max(this.ioGrace, LIMITS.noticeMs) * (isOfPage ? LIMITS.gracesPerChain : 1);
-      return age < patience && (isOfPage || looking.timersSet === this.timersSet()) ? 'under way' : 'not yet';
+    if (checking) {
+      // Time waits for a check, unless the check has set a timer and so may itself be waiting for time.
+      const limitMs = Math.max(this.ioGrace, LIMITS.noticeMs) * (isOfPage ? LIMITS.gracesPerChain : 1);
+      return age < limitMs && (isOfPage || checking.timersSet === this.timersSet()) ? 'in progress' : 'not yet';
     }
-    // An async look is costly, so it waits until all has settled, unless another timer would come first.
+    // An async check is costly, so it waits until everything has settled, unless another timer would fire first.
     if (seen.version !== this.version) return this.isAsync && !isOfPage ? 'before a timer' : 'now';
-    return !isOfPage && seen.pauses !== this.driver.tally.pauses && !seen.isSettled ? 'when settled' : 'not yet';
+    return !isOfPage && seen.turns !== this.turns && !seen.isSettled ? 'when settled' : 'not yet';
   }
 }

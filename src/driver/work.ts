@@ -5,43 +5,43 @@ import type { Real, Virtual } from './units';
 export interface WorkTerms {
   /** For messages: "a file operation". */
   readonly what: string;
-  /** Where it goes, if to another process. */
+  /** Where the work goes, if it goes to another process. */
   readonly peer?: Peer | undefined;
-  /** Its end shows only when its party is asked again. */
+  /** The end of the work shows only when its participant is asked again. */
   readonly isReported?: boolean | undefined;
-  /** It may never end, so it holds for no longer than this, but before a verdict of absence. */
+  /** The work may never end, so it holds time for at most this long. A matcher that expects nothing to happen waits longer. */
   readonly longestMs?: number | undefined;
-  /** Outside flow mode it holds for `ioGrace` at most. */
+  /** Outside flow mode, the work holds time for `ioGrace` at most. */
   readonly isBrief?: boolean | undefined;
-  /** For how long it holds an advance that began after it. Default: not at all. */
+  /** For how long the work holds a clock method that was called after the work began. Default: not at all. */
   readonly holdsLaterAdvancesMs?: number | undefined;
-  /** An unbroken chain of such work holds for at least this long. Default: for as long as one piece. */
+  /** An unbroken chain of such work holds time for at least this long. Default: for as long as one piece. */
   readonly chainMs?: number | undefined;
-  /** It is a real timer with this delay, so it matters only to what is due later than itself. */
+  /** The work is a real timer with this delay, so it matters only to timers that are due later. */
   readonly delayMs?: number | undefined;
-  /** It only waits for an event, which the next timer may bring. */
+  /** The work only waits for an event, which the next timer may cause. */
   readonly awaitsEvent?: boolean | undefined;
-  /** All that it could be waiting for is tracked by itself, so it leaves no verdict in doubt. */
+  /** Everything that the work could be waiting for has its own entry, so the work makes no result unknown. */
   readonly isCovered?: boolean | undefined;
-  /** Any one timer may end it, so no party runs through several by itself. */
+  /** Any timer may end the work, so no participant may fire several timers in one run. */
   readonly seesEachTimer?: boolean | undefined;
-  /** It has real timers of its own, so a jump is not the same as waiting. */
+  /** The work has real timers of its own, so a jump is not the same as waiting. */
   readonly runsInRealTime?: boolean | undefined;
 }
 
-/** Real work in flight, as plain data. Only what is `busy` holds time. */
+/** Real work in flight, as plain data. Only work that is `busy` holds time. */
 export interface Work extends WorkTerms {
   readonly state: 'busy' | 'waiting for the clock' | 'unknown';
-  /** Its peer is in `timeless`. */
+  /** The address is in `timeless`. */
   readonly isTimeless: boolean;
   /** Counts up from 1. */
   readonly serial: number;
   readonly startedAt: Virtual;
-  /** Since when it has been busy without a break. */
+  /** Since when the work has been busy without a break. */
   readonly since: Real;
 }
 
-/** Work that a party works out when it is asked, and keeps no entry of. */
+/** Work that a participant finds when it is asked, and that has no entry in the ledger. */
 export function plainWork(what: string, state: Work['state'], peer?: Peer): Work {
   return { what, state, peer, isTimeless: false, serial: 0, startedAt: 0, since: 0 };
 }

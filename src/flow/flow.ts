@@ -47,7 +47,7 @@ export class Flow implements CallHost {
     private readonly host: FlowHost,
   ) {
     this.networkIdle = new NetworkIdle(time.driver, () => this.pages);
-    time.driver.join(this.networkIdle);
+    time.driver.join({ stopped: this.networkIdle });
     this.stops = [
       intercept(host.playwright, (message, send) => this.onMessage(message, send)),
       listenToOwnTimers(

@@ -1,9 +1,10 @@
-import { eventAt, NO_TIMERS, type Outcome, type Participant, QUIET, type Status } from '../driver/participant';
+import { eventAt, type Outcome } from '../driver/status';
+import { IDLE_STOPPED, type StoppedParticipant, type StoppedStatus } from '../driver/stopped/participant';
 import type { Pages } from '../page/pages';
 import type { OwnTimer } from '../playwright/own-timers';
 
 /** Puts the half second of `networkidle` on the clock. Its timers count only while it may be waited for. */
-export class NetworkIdle implements Participant {
+export class NetworkIdle implements StoppedParticipant {
   private readonly waiters = new Set<() => void>();
   private timers: { timer: OwnTimer; due: number }[] = [];
 
@@ -12,12 +13,12 @@ export class NetworkIdle implements Participant {
     private readonly pages: () => Pages | undefined,
   ) {}
 
-  status(): Status {
+  status(): StoppedStatus {
     const first = this.waiters.size > 0 && this.timers.find(({ timer }) => !timer.isCleared);
-    if (!first) return QUIET;
+    if (!first) return IDLE_STOPPED;
     // To a page, the network is busy for as long as `latency` keeps an answer back.
     const lastAnswerAt = this.pages()?.reports.lateRequests.lastAnswerAt ?? -Infinity;
-    return { ...QUIET, next: eventAt(Math.max(first.due, lastAnswerAt + first.timer.delay), this.clock.now) };
+    return { ...IDLE_STOPPED, next: eventAt(Math.max(first.due, lastAnswerAt + first.timer.delay), this.clock.now) };
   }
 
   /** A wait for it begins, and `onTimer` is called whenever a timer is set. Gives the function that ends the wait. */
@@ -40,10 +41,6 @@ export class NetworkIdle implements Participant {
   runUntil(): Outcome {
     this.timers.find(({ timer }) => !timer.isCleared)?.timer.fire();
     return { firings: 0, needsTurn: true };
-  }
-
-  pending(): typeof NO_TIMERS {
-    return NO_TIMERS;
   }
 
   dispose(): void {

@@ -1,4 +1,5 @@
 import type { VirtualTime } from '../clock/virtual-time';
+import { hasTimers } from '../driver/status';
 import type { CallHooks } from '../node/real-work/real-work';
 import type { PlaywrightCall } from '../playwright/calls';
 import { LIMITS } from '../time/limits';
@@ -27,7 +28,7 @@ export class ReadLoops implements CallHooks {
     const { times, since } = this.asked.get(question) ?? { times: 0, since: realNow };
     this.asked.set(question, { times: times + 1, since });
     if (times < LIMITS.repeatedReads || realNow - since < LIMITS.unseenEventMs) return undefined;
-    if (mode === 'auto' && !driver.participants.some((each) => each.status().keepsAlive === 'timers')) return undefined;
+    if (mode === 'auto' && !hasTimers(driver.stoppedEngine.statuses())) return undefined;
 
     const owed = Math.floor(realNow - (this.paidUntil ??= since));
     this.paidUntil += owed;

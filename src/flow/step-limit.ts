@@ -10,11 +10,11 @@ export class StepLimit extends Wait {
   constructor(host: WaitHost, timeout: OwnTimer) {
     super(host, timeout.delay);
     this.driver = host.time.driver;
-    this.skippedBefore = this.driver.tally.skipped;
+    this.skippedBefore = this.driver.advancedByMethodsMs;
     timeout.onEnded(() => this.end());
   }
 
   protected override get deadline(): number {
-    return this.driver.isAdvancing ? Infinity : super.deadline + this.driver.tally.skipped - this.skippedBefore;
+    return this.driver.isAdvancing ? Infinity : super.deadline + this.driver.advancedByMethodsMs - this.skippedBefore;
   }
 }

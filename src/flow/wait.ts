@@ -1,5 +1,5 @@
 import type { VirtualTime } from '../clock/virtual-time';
-import type { GoalOwner, Looks, PlaywrightWait } from '../driver/goal';
+import type { GoalOwner, Looks, FlowWaitGoal } from '../driver/goal';
 import type { OwnTimer } from '../playwright/own-timers';
 import { LIMITS } from '../time/limits';
 import { native, setOwnTimeout } from '../time/natives';
@@ -61,7 +61,7 @@ export class Wait implements GoalOwner {
   }
 
   private get version(): number {
-    return this.host.time.driver.tally.firings + this.host.actions;
+    return this.host.time.driver.firings + this.host.actions;
   }
 
   setTimeout(timeout: number): void {
@@ -79,7 +79,7 @@ export class Wait implements GoalOwner {
   park(look?: () => void, notBefore = 0): void {
     if (this.state === 'over') return;
     const { time } = this.host;
-    this.parked = { look, notBefore, endings: time.work.ledger.endings, since: native.now() };
+    this.parked = { look, notBefore, endings: time.driver.changes.version('work ended'), since: native.now() };
     this.hasParked = true;
     time.waitsParked++;
     this.limitTime();
@@ -124,7 +124,7 @@ export class Wait implements GoalOwner {
     this.isWithDriver = false;
   }
 
-  goal(): PlaywrightWait {
+  goal(): FlowWaitGoal {
     const { parked, isTimed, isUnheard, hasNews } = this;
     const isPausing = !!parked && this.host.time.driver.now < parked.notBefore;
     const isRested = !!parked?.look && native.now() - parked.since >= LIMITS.recheckMs;
@@ -158,7 +158,7 @@ export class Wait implements GoalOwner {
   finish(): void {
     const { driver } = this.host.time;
     this.state = 'exhausted';
-    if (this.isTimed) void driver.hold(() => new Promise<void>((resolve) => (this.letTimeGo = resolve)));
+    if (this.isTimed) this.letTimeGo = driver.holdUntilReleased('a wait that had reached its timeout');
     this.onExhausted?.();
   }
 
@@ -169,7 +169,7 @@ export class Wait implements GoalOwner {
   /** Whether a look could find something that the last did not. */
   private get hasNews(): boolean {
     const { parked, settledLooks } = this;
-    const hasWorkEnded = parked?.endings !== this.host.time.work.ledger.endings;
+    const hasWorkEnded = parked?.endings !== this.host.time.driver.changes.version('work ended');
     return !!parked?.look && (settledLooks === 0 || (hasWorkEnded && settledLooks < MOST_LOOKS_PER_CHANGE));
   }
 }

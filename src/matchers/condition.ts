@@ -66,7 +66,7 @@ export async function watchCondition(
   const oneLook = lookFor === 'failing' ? new OneLook((what) => onResult(`${what} in it had to try again`)) : undefined;
   const checkOnce = (): void | Promise<void> =>
     check(() => (oneLook ? oneLook.run(condition as Condition) : (condition as Condition)()), onResult, falsy);
-  const firings = (): number => session.virtual?.driver.tally.firings ?? 0;
+  const firings = (): number => session.virtual?.driver.firings ?? 0;
   const unchecked = new Set<string>();
   let running: { check: Promise<void>; start: number } | undefined;
   const look = (): void | Promise<void> => {

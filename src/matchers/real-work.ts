@@ -20,13 +20,14 @@ const NOTABLE_WORK_MS = 20;
 export function meterWork(time: Time): { read(elapsed: number, max: number, realEnd?: number): WorkMeasures } {
   const { virtual } = currentSession();
   if (time !== virtual) return { read: () => ({}) };
-  const { tally, waited } = virtual.driver;
-  const before = { real: native.now(), firings: tally.firings, blockedMs: waited.blockedMs };
+  const { driver } = virtual;
+  const { waited } = driver;
+  const before = { real: native.now(), firings: driver.firings, blockedMs: waited.blockedMs };
   return {
     read(elapsed, max, realEnd = native.now()) {
       if (!time.isExact) return { countedWorkMs: waited.blockedMs - before.blockedMs };
       const ms = realEnd - before.real;
-      const hadNoHelp = elapsed === 0 || tally.firings === before.firings;
+      const hadNoHelp = elapsed === 0 || driver.firings === before.firings;
       return hadNoHelp && ms > max ? { uncountedWork: { ms, max } } : {};
     },
   };

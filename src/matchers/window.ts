@@ -23,7 +23,8 @@ export async function waitInWindow(time: Time, wait: Wait): Promise<Waited> {
     actionsEndedAt = time.now();
   });
   const waited = await time.wait(wait);
-  if (actionsEndedAt === -Infinity && !isOver) await currentSession().hold(() => native.promises.setImmediate());
+  if (actionsEndedAt === -Infinity && !isOver)
+    await currentSession().hold('the start of a matcher', () => native.promises.setImmediate());
   const latest = start + LIMITS.actionMs;
   if (!isOver && actionsEndedAt === Infinity)
     await time.wait({ ...wait, deadline: latest, until: Promise.race([wait.until, actions]) });

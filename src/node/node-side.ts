@@ -1,5 +1,8 @@
-import { type Outcome, type Participant, type Status } from '../driver/participant';
+import type { Participant, PendingTimers } from '../driver/participant';
+import { IDLE_RUNNING, type RunningParticipant } from '../driver/running/participant';
+import type { Outcome, Status } from '../driver/status';
 import type { EventLoop } from '../driver/step-scheduler';
+import type { StoppedParticipant } from '../driver/stopped/participant';
 import type { Work } from '../driver/work';
 import type { TimerQueue } from './timer-queue';
 
@@ -24,21 +27,32 @@ export class NodeSide implements Participant {
     private readonly host: NodeHost,
   ) {}
 
-  status(): Status {
+  readonly stopped: StoppedParticipant = {
+    status: () => {
+      const { next, keepsAlive, timersSet, sync } = this.status();
+      const [nextTimerAt, hasTimeouts] = [this.queue.next?.due ?? Infinity, this.queue.referencedTimeouts > 0];
+      const work = this.host.work();
+      // prettier-ignore
+      return { next, keepsAlive, timersSet, sync, nextTimerAt, hasTimeouts, work, isConnected: false, catchesUpAlone: false, firesUnasked: false };
+    },
+    runUntil: () => this.runUntil(),
+  };
+
+  readonly running: RunningParticipant = {
+    status: () => ({ ...IDLE_RUNNING, ...this.status() }),
+    work: () => this.host.work(),
+    run: () => this.runUntil(),
+  };
+
+  private status(): Status {
     const { next: timer, referencedTimeouts, referencedIntervals, timersSet } = this.queue;
     const due = timer && { at: timer.due, startedAt: timer.due - timer.delay, since: timer.madeAt };
     const next = this.ticks.length > 0 ? { at: 0, startedAt: 0, since: 0 } : due;
     return {
       next,
-      nextTimerAt: timer?.due ?? Infinity,
       keepsAlive: referencedTimeouts + referencedIntervals > 0 ? 'timers' : next ? 'housekeeping' : 'nothing',
-      hasTimeouts: referencedTimeouts > 0,
       timersSet,
-      work: this.host.work(),
       sync: 'current',
-      isConnected: false,
-      catchesUpAlone: false,
-      firesUnasked: false,
     };
   }
 
@@ -62,7 +76,7 @@ export class NodeSide implements Participant {
     return outcome;
   }
 
-  pending(): ReturnType<Participant['pending']> {
+  pending(): PendingTimers {
     const timers = this.queue.pending().map((timer) => ({ side: 'Node' as const, timer, due: timer.due }));
     return { timers, lastDue: timers.at(-1)?.due ?? 0 };
   }

@@ -47,7 +47,9 @@ export class Contexts {
     if (!this.has(context)) {
       const attachment = new Attachment(context, this.pages);
       this.pages.documents.noteOlder([...attachment.frames(), ...attachment.workers()]);
-      const installed = this.pages.time.driver.hold(() => attachment.install());
+      const installed = this.pages.time.driver.hold('a context that was being put on the clock', () =>
+        attachment.install(),
+      );
       this.attachments.set(context, { attachment, installed });
       installed.catch(() => this.attachments.delete(context));
     }
@@ -65,7 +67,10 @@ export class Contexts {
     this.pages.markStale();
     const patience = traffic.hasNavigation || documents.hasDialog ? LIMITS.recheckMs : LIMITS.stuckMs;
     if (keepsAgents) attachment.leaveRunning();
-    else await time.driver.hold(() => orGiveUp(attachment.release(), patience));
+    else
+      await time.driver.hold('a context that was being taken off the clock', () =>
+        orGiveUp(attachment.release(), patience),
+      );
     await this.pages.hiddenPages.release(context);
   }
 

@@ -1,7 +1,10 @@
 import type { BrowserContext, Cookie, Request, Response } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { WorkBook } from '../driver/ledger';
-import { eventAt, NO_TIMERS, type Outcome, type Participant, QUIET, type Status } from '../driver/participant';
+import type { Participant } from '../driver/participant';
+import { IDLE_RUNNING, type RunningParticipant } from '../driver/running/participant';
+import { eventAt, type Outcome } from '../driver/status';
+import { IDLE_STOPPED, type StoppedParticipant } from '../driver/stopped/participant';
 import { listenToAddedCookies } from '../playwright/added-cookies';
 import { quietly } from '../playwright/channel';
 import { countCookieHeaders } from '../playwright/chromium-session';
@@ -113,22 +116,29 @@ export class Cookies implements Participant {
     await Promise.all([...this.jars.keys()].map((context) => this.reviewNow(context)));
   }
 
-  status(): Status {
-    const { now, running } = this.time.driver;
-    const mayHaveChanged = this.unreviewed.size > 0 || (!!running && this.headersSeen !== countCookieHeaders());
-    if (this.firstExpiry === Infinity && !mayHaveChanged) return QUIET;
-    // After a skip, one of the clock's methods must not begin with an old list.
-    const next = eventAt(this.unreviewed.size > 0 && !running ? now : this.nextDue, now);
-    return { ...QUIET, next, needsNotice: mayHaveChanged };
-  }
+  readonly stopped: StoppedParticipant = {
+    status: () => {
+      const { now } = this.time.driver;
+      // After a skip, one of the clock's methods must not begin with an old list.
+      if (this.unreviewed.size > 0) return { ...IDLE_STOPPED, next: eventAt(now, now) };
+      return this.firstExpiry === Infinity ? IDLE_STOPPED : { ...IDLE_STOPPED, next: eventAt(this.nextDue, now) };
+    },
+    runUntil: () => this.run(),
+  };
 
-  async runUntil(): Promise<Outcome> {
+  readonly running: RunningParticipant = {
+    status: () => ({
+      ...IDLE_RUNNING,
+      next: eventAt(this.nextDue, this.time.driver.now),
+      needsPreparing: this.unreviewed.size > 0 || this.headersSeen !== countCookieHeaders(),
+    }),
+    run: () => this.run(),
+    prepareJump: () => this.run(),
+  };
+
+  private async run(): Promise<Outcome> {
     await this.reviewAll();
     return { firings: 0 };
-  }
-
-  pending(): typeof NO_TIMERS {
-    return NO_TIMERS;
   }
 
   dispose(): void {

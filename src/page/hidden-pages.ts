@@ -43,7 +43,7 @@ export class HiddenPages {
     const state = this.states.get(page) ?? this.track(page);
     state.changedAt = time.now();
     state.hiddenAt = isHidden ? state.changedAt : null;
-    state.updated = time.driver.hold(async () => {
+    state.updated = time.driver.hold('a page that was being hidden or shown', async () => {
       // The context may still be getting its agents, and in skip mode a blank page gets an agent only on demand.
       await contexts.attach(page.context());
       await contexts.prepareBlank(page);

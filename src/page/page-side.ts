@@ -1,4 +1,11 @@
-import { eventAt, type Outcome, type Participant, QUIET, type RunAhead, type Status } from '../driver/participant';
+import type { PendingTimers } from '../driver/participant';
+import { eventAt, type Outcome } from '../driver/status';
+import {
+  IDLE_STOPPED,
+  type RunAhead,
+  type StoppedParticipant,
+  type StoppedStatus,
+} from '../driver/stopped/participant';
 import type { RunReport, RunRequest } from './agent/protocol';
 import type { Attachment } from './attachment';
 import type { CallGate, GateHost } from './call-gate';
@@ -22,23 +29,21 @@ export interface PageSideHost extends GateHost {
 }
 
 /** All documents and workers as one participant. They are told the time lazily, when they are run. */
-export class PageSide implements Participant {
+export class PageSide implements StoppedParticipant {
   /** The driver's counters, and what the servers on the clock had sent, at the last run. */
   private seen: { activity: number; jumps: number; bytesSent: number };
 
   constructor(private readonly pages: PageSideHost) {
-    const { activity, jumps } = pages.time.driver.tally;
-    this.seen = { activity, jumps, bytesSent: 0 };
+    this.seen = this.versions(0);
   }
 
-  status(): Status {
+  status(): StoppedStatus {
     const { time, reports, sync, contexts, traffic, expectations } = this.pages;
-    const { driver, work, mode } = time;
-    if (driver.running) return QUIET;
+    const { driver, work } = time;
     const isConnected = traffic.isOpen || !expectations.isEmpty || work.hasCalls;
-    const state = sync.stateIf(isConnected && driver.tally.activity !== this.seen.activity);
+    const state = sync.stateIf(isConnected && driver.changes.version('message') !== this.seen.activity);
     return {
-      ...QUIET,
+      ...IDLE_STOPPED,
       next: eventAt(reports.earliest('nextDue'), driver.now),
       nextTimerAt: reports.earliest('nextCallbackDue'),
       hasTimeouts: reports.all.some((report) => report.hasTimeouts),
@@ -46,7 +51,7 @@ export class PageSide implements Participant {
       sync: state,
       isConnected,
       catchesUpAlone: state === 'stale' && contexts.realms().size === 1,
-      firesUnasked: mode !== 'auto' && mode !== 'manual',
+      firesUnasked: driver.traits.firesDueTimers,
     };
   }
 
@@ -91,7 +96,7 @@ export class PageSide implements Participant {
     return { firings, lastAt: Math.max(0, ...all.map((report) => (report.firings > 0 ? report.now : 0))) };
   }
 
-  pending(): ReturnType<Participant['pending']> {
+  pending(): PendingTimers {
     const { reports } = this.pages;
     return { timers: reports.upcoming(), lastDue: Math.max(0, ...reports.all.map((report) => report.lastDue)) };
   }
@@ -102,21 +107,26 @@ export class PageSide implements Participant {
     await Promise.all(contexts.all().map(({ context }) => contexts.release(context)));
   }
 
+  private versions(bytesSent: number): PageSide['seen'] {
+    const { changes } = this.pages.time.driver;
+    return { activity: changes.version('message'), jumps: changes.version('fast forward'), bytesSent };
+  }
+
   private beginRun(wasBehind: boolean): Omit<RunRequest, 'ahead'> {
     const { sync, traffic, time } = this.pages;
-    const { tally, goals, now } = time.driver;
+    const { changes, goals, now } = time.driver;
     const { bytesSent } = time.work.servers;
     const isMoment = goals.some((goal) => goal.kind === 'moment');
     const request = {
       ...this.pages.reading(),
-      jump: tally.jumps !== this.seen.jumps,
+      jump: changes.version('fast forward') !== this.seen.jumps,
       stale: this.status().sync !== 'behind',
       settlesAt: isMoment && wasBehind && sync.staleAt === sync.toldAt ? sync.staleAt : now,
       ignoresRealWork: isMoment,
       expectData: bytesSent !== this.seen.bytesSent && traffic.isOpen,
     };
     sync.markRun();
-    this.seen = { activity: tally.activity, jumps: tally.jumps, bytesSent };
+    this.seen = this.versions(bytesSent);
     return request;
   }
 

@@ -1,13 +1,6 @@
 import type { BrowserContext } from '@playwright/test';
-import {
-  eventAt,
-  NO_TIMERS,
-  type Outcome,
-  type Participant,
-  QUIET,
-  type RunAhead,
-  type Status,
-} from '../driver/participant';
+import { IDLE_RUNNING, type RunningParticipant, type RunningStatus } from '../driver/running/participant';
+import { eventAt, type Outcome } from '../driver/status';
 import type { Real } from '../driver/units';
 import { plainWork, type Work } from '../driver/work';
 import { quietly } from '../playwright/channel';
@@ -54,7 +47,7 @@ function revive(report: RunReport): RunReport {
 }
 
 /** All documents and workers as one participant, while the clock runs by itself. They are asked only when the test waits. */
-export class PageWatch implements Participant {
+export class PageWatch implements RunningParticipant {
   /** While word of a skip is on its way. Input reaches a page by another route, and would overtake it. */
   untilTold: Promise<unknown> | undefined;
   private asking: Work | undefined;
@@ -70,41 +63,49 @@ export class PageWatch implements Participant {
 
   constructor(private readonly pages: WatchHost) {}
 
-  status(): Status {
-    const { time, reports, sync, contexts } = this.pages;
-    if (!time.driver.running || !contexts.all().some(({ context }) => context.pages().length > 0)) return QUIET;
-    const [realNow, now, nextDue] = [native.now(), time.driver.now, reports.earliest('nextDue')];
-    const isOld = realNow - this.answeredAt > LIMITS.recheckMs || nextDue <= now;
-    const isStale =
-      isOld ||
-      sync.staleAt !== undefined ||
-      (this.pages.traffic.isOpen && time.work.servers.bytesSent !== this.bytesSent);
-    const resting = isStale && realNow < this.restsUntil ? plainWork('a page that is seldom idle', 'busy') : [];
-    const list = (): Work[] => [...this.ownWork(), ...this.unknowns(), ...[this.asking ?? resting].flat()];
-    let work: Work[] | undefined;
+  status(): RunningStatus {
+    const { time, reports, contexts, traffic, gate } = this.pages;
+    if (!this.hasPages()) return IDLE_RUNNING;
     return {
-      ...QUIET,
-      next: eventAt(nextDue, now),
-      nextTimerAt: reports.earliest('nextCallbackDue'),
-      // It is costly to list, and the rule reads it only while the test waits.
-      get work() {
-        return (work ??= list());
-      },
-      sync: isStale ? 'stale' : 'current',
-      runsAlone: true,
-      confirmsSkips: this.pages.traffic.isOpen || reports.all.length > 1 || this.pages.gate.actionsInFlight > 0,
-      needsNotice: !contexts.areGatesClosed,
+      ...IDLE_RUNNING,
+      next: eventAt(reports.earliest('nextDue'), time.driver.now),
+      sync: this.isStale() ? 'stale' : 'current',
+      firesOwnTimers: true,
+      confirmsJumps: traffic.isOpen || reports.all.length > 1 || gate.actionsInFlight > 0,
+      needsPreparing: !contexts.areGatesClosed,
     };
   }
 
+  work(): Work[] {
+    if (!this.hasPages()) return [];
+    const isResting = this.isStale() && native.now() < this.restsUntil;
+    const resting = isResting ? plainWork('a page that is seldom idle', 'busy') : [];
+    return [...this.ownWork(), ...this.unknowns(), ...[this.asking ?? resting].flat()];
+  }
+
   /** It does not keep the driver waiting, since a page may be blocked for any time. */
-  runUntil({ to }: RunAhead): Outcome {
-    this.whileAsking(to > this.pages.time.driver.now ? this.closeGates() : this.ask());
+  run(): Outcome {
+    this.whileAsking(this.ask());
     return { firings: 0, isUneventful: true };
   }
 
-  pending(): typeof NO_TIMERS {
-    return NO_TIMERS;
+  prepareJump(): Outcome {
+    this.whileAsking(this.closeGates());
+    return { firings: 0, isUneventful: true };
+  }
+
+  private hasPages(): boolean {
+    return this.pages.contexts.all().some(({ context }) => context.pages().length > 0);
+  }
+
+  private isStale(): boolean {
+    const { time, reports, sync, traffic } = this.pages;
+    return (
+      native.now() - this.answeredAt > LIMITS.recheckMs ||
+      reports.earliest('nextDue') <= time.driver.now ||
+      sync.staleAt !== undefined ||
+      (traffic.isOpen && time.work.servers.bytesSent !== this.bytesSent)
+    );
   }
 
   /** Lets the requests go that were kept back. */
@@ -250,7 +251,6 @@ export class PageWatch implements Participant {
 
   private async ask(): Promise<void> {
     const { time, contexts, reports, traffic, expectations, sync, cookies } = this.pages;
-    const { tally } = time.driver;
     const [start, reportedBefore, { bytesSent }] = [native.now(), { ...traffic.reported }, time.work.servers];
     const expectData = bytesSent !== this.bytesSent && traffic.isOpen;
     this.bytesSent = bytesSent;
@@ -264,20 +264,19 @@ export class PageWatch implements Participant {
 
     const byRealm = new Map<Realm, RunReport>();
     this.mute = realms.flatMap(([realm], index) => (results[index] === 'mute' ? [realm] : []));
-    let hasChanged = false;
+    let [hasChanged, firings] = [false, 0];
     for (const [index, report] of results.entries()) {
       const [realm, { context }] = realms[index]!;
       if (typeof report !== 'object') continue;
       byRealm.set(realm, report);
       reports.takeNews(report);
       if (report.cookies.length > 0) void cookies.review(context, report.cookies);
-      tally.firings += report.firings;
+      firings += report.firings;
       hasChanged ||= report.firings > 0 || report.activity !== reports.byRealm.get(realm)?.activity;
     }
     reports.replace(byRealm);
     expectations.update(byRealm, reportedBefore);
-    if (hasChanged) tally.changes++;
-    if (hasChanged) tally.remoteRuns++;
+    if (hasChanged) time.driver.noteOwnRun(firings, 'in a page');
     // One document may have posted a message to another that had answered already.
     if ((hasChanged && realms.length > 1) || reports.awaitsMessages || results.includes('lost')) sync.markStale();
     this.answeredAt = native.now();

@@ -86,8 +86,10 @@ export class Pages {
     this.animations = new RealTimeAnimations(time, () => {
       for (const realm of this.contexts.realms().keys()) void this.documents.tell(realm, this.reading());
     });
-    driver.join((this.participant = new PageSide(this)));
-    driver.join((this.watch = new PageWatch(this)));
+    this.participant = new PageSide(this);
+    this.watch = new PageWatch(this);
+    driver.join({ stopped: this.participant, pending: () => this.participant.pending() });
+    driver.join({ running: this.watch });
     driver.join(this.cookies);
     work.callHooks.push(this.gate);
     time.dateListeners.push(() => {
@@ -142,7 +144,9 @@ export class Pages {
   /** Asks the pages for their timers, which may have changed since the last run. */
   async inspect(): Promise<Upcoming[]> {
     const asked = Promise.all([...this.contexts.realms().keys()].map((realm) => this.documents.inspect(realm)));
-    const answers = await this.time.driver.hold(() => orGiveUp(asked, LIMITS.stuckMs));
+    const answers = await this.time.driver.hold('a page that was listing its timers', () =>
+      orGiveUp(asked, LIMITS.stuckMs),
+    );
     const timers =
       answers?.flatMap((each) => (each ? this.reports.takeInspection(each) : [])) ?? this.reports.upcoming();
     await this.loadSourceMaps();
@@ -163,6 +167,8 @@ export class Pages {
         return undefined;
       return (await this.documents.send(frame, callOfAgent(this.clockId, 'read', url))) as string | undefined;
     };
-    await this.time.driver.hold(() => orGiveUp(this.reports.sourceMaps.load(read), LIMITS.noticeMs));
+    await this.time.driver.hold('the loading of source maps', () =>
+      orGiveUp(this.reports.sourceMaps.load(read), LIMITS.noticeMs),
+    );
   }
 }

@@ -70,7 +70,10 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
   async collect(): Promise<string[]> {
     const doubts = await this.subscription.collect();
     await this.untilReported();
-    if (this.undecided.size > 0) await this.session.hold(() => orGiveUp(Promise.all(this.undecided), LIMITS.stuckMs));
+    if (this.undecided.size > 0)
+      await this.session.hold("a recording's match function", () =>
+        orGiveUp(Promise.all(this.undecided), LIMITS.stuckMs),
+      );
     return this.undecided.size > 0 ? [...doubts, `the predicate of "${this.log.name}" has not returned`] : doubts;
   }
 
@@ -85,7 +88,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     const delay = time === session.virtual ? session.virtual.settings.latency?.ranges.request[1] : undefined;
     if (delay) await time.wait({ deadline: Math.max(...owed.map(({ made }) => made.at)) + delay, until: reported });
     // A route delays the report until the browser has paused the request, and skip mode until real time has caught up.
-    await session.hold(async () => {
+    await session.hold('the start of a recording', async () => {
       const isCatchingUp = (): boolean => !!session.virtual?.driver.lead.isCatchingUp;
       for (let isLastTry = false; !isLastTry;) {
         isLastTry = !isCatchingUp();

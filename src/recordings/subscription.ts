@@ -78,7 +78,7 @@ export class Subscription implements LogSource, Receiver {
     const { session, context } = this;
     receivers.set(this.id, this);
     session.recordings.add(this);
-    const installed = session.hold(async () => {
+    const installed = session.hold('the start of a recording', async () => {
       const adopted = session.adopt?.(context);
       if (adopted) await adopted;
       await this.install();
@@ -97,7 +97,9 @@ export class Subscription implements LogSource, Receiver {
     await this.session.virtual?.driver.runInProgress;
     const { time, latestAt } = this;
     if (time.isExact && latestAt > time.now()) await time.wait({ deadline: latestAt, until: new Promise(ignore) });
-    const unanswered = receivers.has(this.id) ? await this.session.hold(() => this.askAll(true)) : [];
+    const unanswered = receivers.has(this.id)
+      ? await this.session.hold('a recording that was asking its pages for reports', () => this.askAll(true))
+      : [];
     return [...this.doubts, ...unanswered, ...(this.clockDoubts?.list() ?? [])];
   }
 

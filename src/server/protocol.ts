@@ -1,6 +1,6 @@
 // What a test and a server say to each other.
 import type { Address } from '../driver/ledger';
-import type { RunAhead, Status } from '../driver/participant';
+import type { RunAhead, StoppedStatus } from '../driver/stopped/participant';
 import type { Work } from '../driver/work';
 import type { Unknown } from '../node/outside/unknowns';
 import type { Supervisor } from '../node/programs';
@@ -67,7 +67,8 @@ export interface OpenRequest extends Pick<Exchange, 'address' | 'headersSent' | 
 }
 
 /** The state of a test's clock in a server, once all that was queued there has run. */
-export interface Report extends TimerReport, Pick<Status, 'nextTimerAt' | 'hasTimeouts' | 'keepsAlive' | 'timersSet'> {
+export interface Report
+  extends TimerReport, Pick<StoppedStatus, 'nextTimerAt' | 'hasTimeouts' | 'keepsAlive' | 'timersSet'> {
   readonly lastDue: number;
   readonly work: readonly BusyWith[];
   /** While the clock runs by itself: what is open in the process that the clock cannot see into. */

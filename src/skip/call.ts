@@ -72,8 +72,7 @@ export class SkipCall {
   }
 
   private get firings(): number {
-    const { firings, changes } = this.host.time.driver.tally;
-    return firings + changes;
+    return this.host.time.driver.changes.version('timer fired', 'step');
   }
 
   /** A page answers in order, so a script that later calls have overtaken is asleep. */

@@ -1,5 +1,5 @@
 import { VirtualTime } from '../clock/virtual-time';
-import type { GoalOwner, PlaywrightWait } from '../driver/goal';
+import type { GoalOwner, SkipWaitGoal } from '../driver/goal';
 import type { Virtual } from '../driver/units';
 import { OwnTimer } from '../playwright/own-timers';
 import { type ClockedTimer, PlaywrightTimers } from './playwright-timers';
@@ -36,9 +36,9 @@ export class IdleTimers implements GoalOwner {
     return () => this.waiters.delete(waiter) && this.waiters.size === 0 && this.time.driver.remove(this);
   }
 
-  goal(): PlaywrightWait {
+  goal(): SkipWaitGoal {
     const due = this.time.driver.running ? this.due : Infinity;
-    const common = { kind: 'wait', limit: Infinity, startedAt: 0, since: 0, isTimed: false, isUnheard: false } as const;
+    const common = { kind: 'wait', limit: Infinity, startedAt: 0, since: 0 } as const;
     return { ...common, wantsTime: due < Infinity, looksAt: due, resumesAt: due };
   }
 

@@ -1,4 +1,4 @@
-import type { Lead } from '../driver/lead';
+import type { Lead } from '../driver/running/lead';
 import type { Real } from '../driver/units';
 import type { TimeoutSlot, TimeoutSlots } from '../playwright/timeout-slots';
 import { LIMITS } from '../time/limits';

@@ -95,7 +95,7 @@ export class TestOutside implements Outside, PagesOutside {
       .then(() => native.promises.setImmediate())
       .then(() => this.keptBack.delete(kept));
     this.keptBack.add(kept);
-    void driver.hold(() => kept);
+    void driver.hold('a request that was delayed until real time had caught up', () => kept);
     return caughtUp;
   }
 

@@ -43,7 +43,7 @@ export class SkipPolls {
         const pause = wait.pauseFor(timer, beforeEnd);
         if (!isLast) return;
         pause.due = Math.min(pause.due, time.now() + Math.max(0, left - LIMITS.recheckMs));
-        void time.driver.hold(() => new Promise<void>((resolve) => timer.afterEnd(resolve)));
+        timer.afterEnd(time.driver.holdUntilReleased('a wait that had reached its timeout'));
         timers.update();
       },
       onEnd: () => {

@@ -84,7 +84,7 @@ export class Skip implements SkipCallHost {
         this.contexts().filter((context) => !host.pages()?.has(context) && !host.isReleased(context)),
     });
     const unknownThings = new UnknownThings(time, host.playwright, this.outside, () => this.actionsBesideOutside());
-    time.driver.join(unknownThings);
+    time.driver.join({ running: unknownThings });
     inheritSurvivors(time);
     this.stops = [
       () => unknownThings.dispose(),

@@ -1,5 +1,6 @@
 import { VirtualTime } from '../clock/virtual-time';
-import { NO_TIMERS, type Outcome, type Participant, QUIET, type Status } from '../driver/participant';
+import { IDLE_RUNNING, type RunningParticipant, type RunningStatus } from '../driver/running/participant';
+import type { Outcome } from '../driver/status';
 import { plainWork, type Work } from '../driver/work';
 import { Patches } from '../node/globals/patches';
 import { callableServers, notePageRequest } from '../node/outside/callers';
@@ -13,8 +14,8 @@ import { native } from '../time/natives';
 import type { Peer } from '../time/places';
 
 /** What the clock cannot see into, as a participant. Looking costs more than a status may, so it waits to be asked. */
-export class UnknownThings implements Participant {
-  private work: readonly Work[] = [];
+export class UnknownThings implements RunningParticipant {
+  private found: readonly Work[] = [];
   private seen = { version: -1, at: 0 };
 
   private readonly patches = new Patches();
@@ -33,26 +34,24 @@ export class UnknownThings implements Participant {
 
   /** Whatever opens or closes one of them is a timer, or work. */
   private get version(): number {
-    const { driver, work } = this.time;
-    return driver.tally.changes + work.ledger.lastSerial + work.ledger.endings + this.time.queue.timersSet;
+    return this.time.driver.changes.version();
   }
 
-  status(): Status {
-    if (!this.time.driver.running) return QUIET;
+  status(): RunningStatus {
     const age = native.now() - this.seen.at;
     const isStale =
-      this.work.length > 0 ? age > LIMITS.recheckMs : age > LIMITS.pollMs || this.version !== this.seen.version;
-    return { ...QUIET, work: this.work, sync: isStale ? 'stale' : 'current' };
+      this.found.length > 0 ? age > LIMITS.recheckMs : age > LIMITS.pollMs || this.version !== this.seen.version;
+    return { ...IDLE_RUNNING, sync: isStale ? 'stale' : 'current' };
   }
 
-  runUntil(): Outcome {
-    this.work = this.find().map(({ what, peer }) => ({ ...plainWork(what, 'unknown', peer), isReported: true }));
+  work(): readonly Work[] {
+    return this.found;
+  }
+
+  run(): Outcome {
+    this.found = this.find().map(({ what, peer }) => ({ ...plainWork(what, 'unknown', peer), isReported: true }));
     this.seen = { version: this.version, at: native.now() };
     return { firings: 0, isUneventful: true };
-  }
-
-  pending(): typeof NO_TIMERS {
-    return NO_TIMERS;
   }
 
   dispose(): void {

@@ -1,5 +1,5 @@
 import { VirtualTime } from '../clock/virtual-time';
-import type { GoalOwner, PlaywrightWait } from '../driver/goal';
+import type { GoalOwner, SkipWaitGoal } from '../driver/goal';
 import type { Real, Virtual } from '../driver/units';
 import { OwnTimer } from '../playwright/own-timers';
 import { native } from '../time/natives';
@@ -40,9 +40,9 @@ export class SkipWait implements GoalOwner {
     private readonly host: SkipWaitHost,
     public timeout: number,
   ) {
-    const { now, tally } = host.time.driver;
-    this.start = { at: now, real: native.now(), byMethods: tally.skipped, byMatchers: tally.skippedForMatchers };
-    this.firingsAtLook = tally.firings;
+    const { now, firings, advancedByMethodsMs: byMethods, runningEngine } = host.time.driver;
+    this.start = { at: now, real: native.now(), byMethods, byMatchers: runningEngine.jumpedForMatchersMs };
+    this.firingsAtLook = firings;
   }
 
   get isParked(): boolean {
@@ -51,8 +51,8 @@ export class SkipWait implements GoalOwner {
 
   /** The time that it has had on the clock. What the clock's methods move does not count. */
   get elapsed(): number {
-    const { now, tally } = this.host.time.driver;
-    return now - this.start.at - (tally.skipped - this.start.byMethods);
+    const { now, advancedByMethodsMs } = this.host.time.driver;
+    return now - this.start.at - (advancedByMethodsMs - this.start.byMethods);
   }
 
   /** By how much that is more than it has had in real time. */
@@ -78,7 +78,7 @@ export class SkipWait implements GoalOwner {
     const { time, timers } = this.host;
     const pause = timers.add(timer, false, () => {
       if (this.pause === pause) this.pause = undefined;
-      this.firingsAtLook = time.driver.tally.firings;
+      this.firingsAtLook = time.driver.firings;
       this.seen.hasLooked = true;
       // What comes of it may have queued nothing that the driver can see yet.
       time.work.loop.hasQueuedWork = true;
@@ -91,7 +91,7 @@ export class SkipWait implements GoalOwner {
     return pause;
   }
 
-  goal(): PlaywrightWait {
+  goal(): SkipWaitGoal {
     const { driver } = this.host.time;
     const { pause, isDormant } = this;
     const due = pause && !pause.timer.isCleared ? pause.due : Infinity;
@@ -102,10 +102,8 @@ export class SkipWait implements GoalOwner {
       startedAt: this.start.at,
       since: this.start.real,
       wantsTime: this.isParked && this.state === 'open',
-      isTimed: this.timeout > 0,
-      isUnheard: false,
       looksAt: isDormant || !driver.running ? Infinity : due,
-      resumesAt: !isLook || this.firingsAtLook !== driver.tally.firings ? due : Infinity,
+      resumesAt: !isLook || this.firingsAtLook !== driver.firings ? due : Infinity,
     };
   }
 
@@ -121,7 +119,7 @@ export class SkipWait implements GoalOwner {
   finish(): void {
     const { time, timers } = this.host;
     this.state = 'exhausted';
-    void time.driver.hold(() => new Promise<void>((resolve) => (this.letTimeGo = resolve)));
+    this.letTimeGo = time.driver.holdUntilReleased('a wait that had reached its timeout');
     timers.waitsInRealTime++;
     if (this.timeout > 0) time.driver.lead.stand(this.lead);
     if (this.pause?.timer.purpose === 'retry')
@@ -139,17 +137,14 @@ export class SkipWait implements GoalOwner {
 
   /** A wait with no timeout gets the test's, which counts only real time. So what a matcher skips is not taken from it. */
   private get budget(): number {
-    const { isMatching, tally } = this.host.time.driver;
+    const { isMatching, jumpedForMatchersMs } = this.host.time.driver.runningEngine;
     if (this.timeout > 0) return this.timeout;
-    return isMatching
-      ? Infinity
-      : (this.host.testTimeout() || Infinity) + tally.skippedForMatchers - this.start.byMatchers;
+    return isMatching ? Infinity : (this.host.testTimeout() || Infinity) + jumpedForMatchersMs - this.start.byMatchers;
   }
 
   /** Its own looks are no work in the ledger. */
   private get version(): number {
-    const { driver, work } = this.host.time;
-    return driver.tally.changes + driver.tally.firings + work.ledger.lastSerial;
+    return this.host.time.driver.changes.version('step', 'timer fired', 'work began');
   }
 
   /** It looks only at a document, and has done so since anything last happened. */

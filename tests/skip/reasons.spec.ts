@@ -35,7 +35,7 @@ test('"Skipped nothing" always says why', async ({ runSpec }) => {
   expect(texts.map((text) => text.replaceAll(/\d+(ms)?/g, 'N'))).toEqual([
     'Skipped nothing. The test did not wait for a timer.',
     "Skipped nothing. Only the clock's methods moved time.",
-    'Skipped nothing. For N, time was held, by clock.hold() or by a wait that had reached its timeout.',
+    'Skipped nothing. For N, time was held by clock.hold(), whose promise has not settled.',
     'Skipped nothing. For N, time was held by a crypto operation.',
     'Skipped nothing. For N, no timer was due before the end of the wait.',
     "Skipped nothing. Waited N for a call that an outside process may make to the test's server at localhost:N.",

@@ -1,6 +1,6 @@
 // What Node and the agent in a document or worker say to each other.
 import type { Prospect } from '../../driver/owed-replies';
-import type { RunAhead } from '../../driver/participant';
+import type { RunAhead } from '../../driver/stopped/participant';
 import type { LatencySettings, LateRequest } from '../../time/draws';
 import type { Pace } from '../../time/pace';
 import type { TimerReport } from '../../time/timer-events';

@@ -1,6 +1,6 @@
 // Fires what is due. It then runs ahead of Node through frames and routine timers, which saves a round trip for each,
 // until something happens that Node must hear of.
-import type { RunAhead } from '../../driver/participant';
+import type { RunAhead } from '../../driver/stopped/participant';
 import { LIMITS } from '../../time/limits';
 import { currentUnknowns } from './apis/unknowns';
 import { changes } from './changes';

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { Entry } from '../../driver/ledger';
-import type { RunAhead } from '../../driver/participant';
+import type { RunAhead } from '../../driver/stopped/participant';
 import { followingOf } from '../../node/globals/install';
 import type { Followed } from '../../node/globals/stand-in';
 import { setAutomaticDate } from '../../node/internals';
@@ -139,7 +139,7 @@ export class ServedTest implements RunningTest {
   private report(isSettled: boolean, turn?: Report['turn']): void {
     const { clock, requests } = this;
     if (!this.owner.test) return;
-    const { nextTimerAt, hasTimeouts, keepsAlive, timersSet } = clock.node.status();
+    const { nextTimerAt, hasTimeouts, keepsAlive, timersSet } = clock.node.stopped.status();
     const holding = this.holding();
     const longestMs = LIMITS.gracesPerChain * this.ioGrace;
     const chain: BusyWith = { id: 0, what: 'a chain of immediates', state: 'busy', longestMs, address: undefined };

@@ -2,7 +2,11 @@ import type { Socket } from 'node:net';
 import { TimerReports } from '../../clock/timer-reports';
 import type { VirtualTime } from '../../clock/virtual-time';
 import type { Entry } from '../../driver/ledger';
-import { type Outcome, type Participant, QUIET, type RunAhead, type Status } from '../../driver/participant';
+import type { Participant, PendingTimers } from '../../driver/participant';
+import { IDLE_RUNNING, type RunningParticipant } from '../../driver/running/participant';
+import { EMPTY_STATUS, type Outcome, type Status } from '../../driver/status';
+import { IDLE_STOPPED, type RunAhead, type StoppedParticipant } from '../../driver/stopped/participant';
+import type { Work } from '../../driver/work';
 import { Sync } from '../../driver/sync';
 import { processesOnClock } from '../../node/real-work/child-processes';
 import { LIMITS } from '../../time/limits';
@@ -61,6 +65,27 @@ export class ServerSide implements Participant {
   private askedAt = 0;
   /** They are answered in order. */
   private lastCatchUp: Promise<unknown> = Promise.resolve();
+  readonly stopped: StoppedParticipant = {
+    status: () => {
+      if (!this.isInUse || this.blockage) return { ...IDLE_STOPPED, work: this.workInFlight() };
+      const { nextTimerAt, hasTimeouts } = this.report;
+      const { isConnected } = this;
+      return {
+        ...IDLE_STOPPED,
+        ...this.status(false),
+        nextTimerAt,
+        hasTimeouts,
+        work: this.workInFlight(),
+        isConnected,
+      };
+    },
+    runUntil: (ahead) => this.runUntil(ahead),
+  };
+  readonly running: RunningParticipant = {
+    status: () => ({ ...IDLE_RUNNING, ...this.status(this.mayHaveChangedUnseen) }),
+    work: () => this.workInFlight(),
+    run: () => this.runUntil(undefined),
+  };
   private onTurnEnd: ((turn: Report['turn']) => void) | undefined;
 
   constructor(
@@ -88,26 +113,23 @@ export class ServerSide implements Participant {
     });
   }
 
-  status(): Status {
-    if (!this.isInUse) return QUIET;
-    const { nextTimerAt, hasTimeouts, keepsAlive, timersSet, upcoming } = this.report;
-    const { isConnected } = this;
-    if (this.blockage) return { ...QUIET, work: this.time.work.ledger.workOf(this.work) };
+  private status(isAlsoStale: boolean): Status {
+    if (!this.isInUse || this.blockage) return EMPTY_STATUS;
+    const { nextTimerAt, keepsAlive, timersSet, upcoming } = this.report;
     return {
-      ...QUIET,
       next: upcoming[0] && { at: nextTimerAt, startedAt: nextTimerAt - upcoming[0].delay, since: 0 },
-      nextTimerAt,
-      hasTimeouts,
       keepsAlive,
       timersSet,
-      work: this.time.work.ledger.workOf(this.work),
       // Whatever has been sent on an open connection shows in the ledger.
-      sync: this.sync.stateIf((isConnected && this.workSeen !== this.workVersion) || this.mayHaveChangedUnseen),
-      isConnected,
+      sync: this.sync.stateIf((this.isConnected && this.workSeen !== this.workVersion) || isAlsoStale),
     };
   }
 
-  async runUntil(ahead: RunAhead): Promise<Outcome> {
+  private workInFlight(): readonly Work[] {
+    return this.isInUse ? this.time.work.ledger.workOf(this.work) : [];
+  }
+
+  private async runUntil(ahead: RunAhead | undefined): Promise<Outcome> {
     this.sync.markRun();
     const { driver, work } = this.time;
     const answer = new Promise<Report['turn']>((resolve) => {
@@ -137,7 +159,7 @@ export class ServerSide implements Participant {
     return turn ?? { firings: 0 };
   }
 
-  pending(): ReturnType<Participant['pending']> {
+  pending(): PendingTimers {
     return { timers: this.timerReports.upcomingIn(this.report), lastDue: this.report.lastDue };
   }
 
@@ -155,7 +177,6 @@ export class ServerSide implements Participant {
 
   /** What is unknown in a server is reported only when asked for, and that must be just before a skip. */
   private get mayHaveChangedUnseen(): boolean {
-    if (!this.time.driver.running) return false;
     return native.now() - this.askedAt > LIMITS.askAgainMs || (!this.report.turn && !this.work.hasUnknowns);
   }
 
@@ -164,8 +185,8 @@ export class ServerSide implements Participant {
   }
 
   private get workVersion(): number {
-    const { lastSerial, endings } = this.time.work.ledger;
-    return lastSerial + endings + (this.host.isWhole ? this.time.driver.tally.firings : 0);
+    const { changes, firings } = this.time.driver;
+    return changes.version('work began', 'work ended') + (this.host.isWhole ? firings : 0);
   }
 
   private reading(): Reading {
@@ -225,9 +246,10 @@ export class ServerSide implements Participant {
     this.report = report;
     this.work.update(report);
     this.timerReports.passChanges(report);
-    if (hasSent) driver.tally.activity++;
+    if (hasSent) driver.noteMessage();
     // Its alarm has fired these, outside any turn.
-    if (driver.running) driver.tally.firings += report.changes.filter(({ change }) => change === 'fired').length;
+    if (driver.running)
+      driver.noteOwnRun(report.changes.filter(({ change }) => change === 'fired').length, 'in a server');
     driver.slipTo(report.slippedTo);
     if (report.turn) this.onTurnEnd?.(report.turn);
     driver.wake();

@@ -41,7 +41,7 @@ export class Followers implements Outside {
   private get jump(): string {
     const { driver, epochOffset, fixedDate, mode } = this.time;
     // In real mode the clock moves in small steps, which are no jumps.
-    const now = mode === 'real' ? driver.tally.skipped : driver.now;
+    const now = mode === 'real' ? driver.advancedByMethodsMs : driver.now;
     return jumpKeyOf({ now, epochOffset, fixedDate, pace: driver.lead.pace });
   }
 
@@ -58,7 +58,9 @@ export class Followers implements Outside {
   async catchUp(peer: Peer): Promise<void> {
     const state = this.stateAt(peer);
     if (!state || (!state.telling && state.told === this.jump)) return;
-    await (state.telling ??= this.time.driver.hold(() => this.tell(state)));
+    await (state.telling ??= this.time.driver.hold(`the setTime() of the follower at ${state.follower.address}`, () =>
+      this.tell(state),
+    ));
   }
 
   catchUpNow(): void {}

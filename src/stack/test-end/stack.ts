@@ -9,6 +9,8 @@ import { MAX_DELAY_MS, native, pause, setOwnTimeout, throwUncaught } from '../..
 import { writeDate, writeShift } from '../date-file';
 import { type Claim, Claims } from './claims';
 
+const JOINING = 'a program under exec that was joining the clock';
+
 /** Keeps the programs under `exec` on one test's clock. */
 export class Stack {
   private readonly channel = new Channel(newMark());
@@ -32,7 +34,7 @@ export class Stack {
   async open(host: Pick<ServerHost, 'setup' | 'catchUp'>): Promise<void> {
     const { time, claims, channel } = this;
     await channel.open(time, { ...host, isWhole: true, ports: new Set(), onRequest() {}, onGone() {} });
-    await time.driver.hold(() => this.start([...claims.all]));
+    await time.driver.hold(JOINING, () => this.start([...claims.all]));
     await this.check();
     const [fault] = this.faults;
     this.faults.clear();
@@ -43,7 +45,7 @@ export class Stack {
       this.add(found);
       await this.start(found);
     };
-    claims.watch(() => void time.driver.hold(addNew).catch(throwUncaught));
+    claims.watch(() => void time.driver.hold(JOINING, addNew).catch(throwUncaught));
   }
 
   /** Lets the programs run on from the date that they have reached. Gives what was wrong with them. */
@@ -118,7 +120,7 @@ export class Stack {
     const { ledger, programs } = this.time.work;
     let restingAt = -1;
     const check = (own: Entry): Finding => {
-      const version = (): number => ledger.lastSerial + ledger.endings + this.time.driver.tally.changes;
+      const version = (): number => this.time.driver.changes.version('work began', 'work ended', 'step');
       if (restingAt === version()) return 'idle';
       if (
         [...ledger.open].some(
@@ -128,7 +130,7 @@ export class Stack {
         return 'busy';
       if (programs.isAnyWorking()) return 'busy';
       // What it has sent meanwhile makes every party stale.
-      if (!own.isIdle) ledger.endings++;
+      if (!own.isIdle) ledger.noteJobEnded();
       restingAt = version();
       return 'idle';
     };

@@ -1,6 +1,6 @@
-import { nameOfPeer, type Peer } from '../time/places';
-import type { Real } from './units';
-import type { Work } from './work';
+import { nameOfPeer, type Peer } from '../../time/places';
+import type { Real } from '../units';
+import type { Work } from '../work';
 
 type Duration = [name: string, ms: number];
 
@@ -25,17 +25,17 @@ class Durations {
   }
 }
 
-/** Adds up for how long a clock that runs by itself could not skip, by the address or the unknown thing in its way. */
+/** Adds up for how long the running clock could not jump, by the address or the unknown work that prevented it. */
 export class WaitedFor {
   isOutside: (peer: Peer) => boolean = () => true;
-  /** For how long any work has been in the way, the test's own included. */
+  /** For how long any work has prevented a jump, the test's own work included. */
   blockedMs = 0;
   private blockedSince: Real | undefined;
   private readonly external = new Durations();
   private readonly ownWork = new Durations();
   private readonly obstacles = new Durations();
 
-  /** From now on, this work is in the way. With none, `obstacle` says what else keeps a waiting test from a skip. */
+  /** From now on, this work prevents a jump. With no work, `obstacle` says what else does. */
   follow(blocking: readonly Work[], realNow: Real, obstacle?: string): void {
     this.blockedMs += realNow - (this.blockedSince ?? realNow);
     this.blockedSince = blocking.length > 0 ? realNow : undefined;
@@ -54,13 +54,13 @@ export class WaitedFor {
     this.external.add(name, ms);
   }
 
-  /** The outside addresses and unknown things, the longest first. */
+  /** The external addresses and the unknown work, the longest first. */
   list(realNow: Real): Duration[] {
     this.follow([], realNow);
     return this.external.list();
   }
 
-  /** All else that was in the way, as clauses such as "time was held by a file operation". The longest first. */
+  /** Everything else that prevented a jump, as clauses such as "time was held by a file operation". The longest first. */
   otherReasons(realNow: Real): Duration[] {
     this.follow([], realNow);
     const work = this.ownWork.list().map(([what, ms]): Duration => [`time was held by ${what}`, ms]);

@@ -1,20 +1,20 @@
-import { native } from '../time/natives';
-import { type Pace, RunningClock } from '../time/pace';
-import type { Real, Virtual } from './units';
+import { type Pace, type RealClocks, RunningClock } from '../../time/pace';
+import type { Real, Virtual } from '../units';
 
-/** The clock while it runs by itself, and what it has skipped that real time has not made up. */
+/** The running clock, and its lead: the time that it has jumped and that real time has not caught up with. */
 export class Lead {
   running: RunningClock | undefined;
-  /** In whole milliseconds. A stand that has begun is not part of it. */
+  /** The lead, in whole milliseconds. The part that a pause in progress will make up is not counted. */
   ms = 0;
-  /** Whether time has ever been skipped. */
+  /** Whether the clock has ever jumped. */
   hasSkipped = false;
-  /** The shift when it last ran. */
+  /** How far the clock was ahead of real time when it last ran. */
   private shift = 0;
   private version = 0;
   private catchUpEnd: Real = 0;
 
   constructor(
+    private readonly real: RealClocks,
     private readonly origin: number,
     private readonly onChange: () => void,
   ) {}
@@ -23,24 +23,23 @@ export class Lead {
     return this.running?.pace;
   }
 
-  /** The real time until the outside may be spoken to, if time stood from now on. */
+  /** The real time until external services may be contacted, if the clock paused from now on. */
   get owedMs(): number {
-    return this.ms + Math.max(this.running?.isAhead ? this.running.standsFor : 0, this.catchUpEnd - native.now());
+    return this.ms + Math.max(this.running?.isAhead ? this.running.standsFor : 0, this.catchUpEnd - this.real.now());
   }
 
   get isCatchingUp(): boolean {
-    return native.now() < this.catchUpEnd;
+    return this.real.now() < this.catchUpEnd;
   }
 
-  /** Runs on from `at`. With `keepsUp`, it is no further behind real time than it was. */
+  /** Starts the clock at `at`. With `keepsUp`, it also makes up for the real time that passed while it was stopped. */
   start(at: Virtual, keepsUp: boolean): void {
-    const shift = Math.ceil(at - (native.dateNow() - this.origin));
+    const shift = Math.ceil(at - (this.real.dateNow() - this.origin));
     this.shift = keepsUp ? Math.max(shift, this.shift) : shift;
-    this.running = new RunningClock(native, this.paceFrom(at));
-    this.onChange();
+    this.running = new RunningClock(this.real, this.paceFrom(at));
   }
 
-  /** Gives the time at which it has stopped. */
+  /** Returns the time at which the clock has stopped. */
   stop(): Virtual {
     this.resume();
     const at = Math.ceil(Math.max(this.running!.now(), this.running!.dateTime()));
@@ -53,38 +52,38 @@ export class Lead {
     this.change(Math.ceil(ms), needsConfirming);
   }
 
-  /** Starts with a lead that an earlier test has left. The caller moves the date, since no timer is any nearer. */
+  /** Starts with a lead that an earlier test has left. The caller moves the date, since no timer is due any sooner. */
   inherit(ms: number): void {
     this.hasSkipped = true;
     this.ms += ms;
     this.change(0);
   }
 
-  /** All have heard of the last skip. */
+  /** All participants have received the last jump, so timers may fire again. */
   confirm(): void {
     if (this.pace?.isUnconfirmed) this.change(0);
   }
 
-  /** Stands still while real time makes up this much of the lead. */
+  /** Pauses the clock while real time catches up with this much of the lead. */
   stand(ms: number): void {
     if (this.ms > 0 && ms > 0) this.change(-Math.min(this.ms, Math.ceil(ms)));
   }
 
-  /** Ends a stand early, unless the outside is waiting for it. */
+  /** Ends a pause early, unless a request to an external service is waiting for the pause to end. */
   resume(): void {
     const rest = Math.floor(this.running?.standsFor ?? 0);
     if (rest > 0 && !this.isCatchingUp) this.change(rest);
   }
 
-  /** Stands still until real time has made up all of the lead. Gives how long that takes. */
+  /** Pauses the clock until real time has caught up with the whole lead. Returns how long that takes. */
   catchUp(): number {
     const { owedMs } = this;
-    this.catchUpEnd = native.now() + owedMs;
+    this.catchUpEnd = this.real.now() + owedMs;
     this.stand(Infinity);
     return owedMs;
   }
 
-  /** Nothing is owed any more, and time goes on from where it is. */
+  /** Forgets the lead: real time no longer has to catch up, and the clock goes on from where it is. */
   drop(): void {
     this.confirm();
     this.catchUpEnd = 0;

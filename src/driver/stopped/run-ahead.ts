@@ -1,25 +1,26 @@
-import { hasReasonToRun } from './modes';
+import { isStale } from '../sync';
+import type { Virtual } from '../units';
 import type { RunAhead } from './participant';
-import type { DriverState } from './state';
-import { isStale } from './sync';
-import type { Virtual } from './units';
+import { hasReasonToRun } from './reach';
+import type { StoppedState } from './state';
 
-/** What is not timed exactly may be found late by this share of the time waited. */
+/** The effect of an inexact event may be found late by this share of the time that a goal has waited. */
 const LATENESS = 0.05;
 
-/** The others' next event, or the nearest limit. */
-export function horizonFor(party: number, state: DriverState): Virtual {
-  if (state.isHeld || !hasReasonToRun(state)) return state.now;
+/** How far a participant may run ahead: to the next event of any other participant, or to the nearest limit. */
+export function horizonFor(participant: number, state: StoppedState): Virtual {
+  if (state.holds.length > 0 || !hasReasonToRun(state)) return state.now;
   let horizon = Infinity;
-  for (const [index, { next }] of state.parties.entries())
-    if (next && index !== party) horizon = Math.min(horizon, next.at);
+  for (const [index, { next }] of state.participants.entries())
+    if (next && index !== participant) horizon = Math.min(horizon, next.at);
   for (const goal of state.goals)
     horizon = Math.min(horizon, goal.limit, goal.kind === 'wait' ? goal.looksAt : Infinity);
   return horizon;
 }
 
-/** Lets a party run from `from` up to `to`, so that no goal misses anything. */
-export function planRunAhead(party: number, from: Virtual, to: Virtual, { goals, parties }: DriverState): RunAhead {
+/** Lets a participant run from `from` up to `to`, and makes it stop wherever a goal has to check. */
+export function planRunAhead(participant: number, from: Virtual, to: Virtual, state: StoppedState): RunAhead {
+  const { goals, participants } = state;
   let [stopAfter, waited, maxFirings]: [RunAhead['stopAfter'], number, number] = ['nothing', Infinity, Infinity];
   for (const goal of goals) {
     if (goal.kind === 'drain') maxFirings = Math.min(maxFirings, goal.firingsLeft);
@@ -27,10 +28,10 @@ export function planRunAhead(party: number, from: Virtual, to: Virtual, { goals,
     if (goal.looks?.watches === 'anything') stopAfter = 'timers';
     else if (goal.looks?.watches === 'page' && stopAfter === 'nothing') stopAfter = 'changes';
   }
-  // A call whose wait is not a goal cannot say what it is watching.
+  // A Playwright call that is not a goal cannot say what it is waiting for, so any timer may be the one that ends it.
   const areCallsGoals = goals.some(({ kind }) => kind === 'wait' || kind === 'moment');
-  if (!areCallsGoals && parties.some(({ work }) => work.some((each) => each.seesEachTimer))) stopAfter = 'timers';
-  const others = parties.filter((_, index) => index !== party);
+  if (!areCallsGoals && participants.some(({ work }) => work.some((each) => each.seesEachTimer))) stopAfter = 'timers';
+  const others = participants.filter((_, index) => index !== participant);
   return {
     to,
     stopAfter,

@@ -1,0 +1,63 @@
+import type { ModeName } from '../time/options';
+import type { Changes } from './changes';
+import type { Goal, GoalOwner } from './goal';
+import type { Ledger } from './ledger';
+import type { Participant } from './participant';
+import type { RealHost } from './real-host';
+import type { Outcome, Status } from './status';
+import type { Next, StepScheduler } from './step-scheduler';
+import type { Real, Virtual } from './units';
+import type { Work } from './work';
+
+/** One value for each engine. */
+export interface ByEngine<T> {
+  readonly stopped: T;
+  readonly running: T;
+}
+
+/** Keeps the time, and takes the driver's steps. There are two: `stopped/engine.ts` and `running/engine.ts`. */
+export interface Engine {
+  readonly now: Virtual;
+  /** Gathers the state, asks the engine's rule what to do, and does it. `isFirst`: the event loop has just had a turn. */
+  step(isFirst: boolean): Next;
+  statusOf(participant: Participant): Status | undefined;
+}
+
+/** The input that both rules have. It is plain data. */
+export interface RuleInput {
+  readonly now: Virtual;
+  readonly realNow: Real;
+  readonly ioGrace: number;
+  readonly goals: readonly Goal[];
+  /** The reason for each hold that keeps time from jumping. */
+  readonly holds: readonly string[];
+  /** Immediates, or data on sockets, need a turn of the event loop. */
+  readonly hasQueuedWork: boolean;
+  /** Once the test's body has ended: how many timers had been set by then. */
+  readonly timersSetByTest: number | undefined;
+}
+
+/** The decisions that both rules can make. `goal` and `goals` are indexes into the goals. */
+export type CommonAction =
+  | { readonly action: 'rest' | 'yield' }
+  | { readonly action: 'check'; readonly goal: number; readonly isSettled?: boolean }
+  | { readonly action: 'finish'; readonly goals: readonly number[]; readonly how: 'reached' | 'endless' };
+
+/** What an engine gets from the driver. */
+export interface EngineHost {
+  readonly real: RealHost;
+  readonly ledger: Ledger;
+  readonly changes: Changes;
+  readonly scheduler: StepScheduler;
+  mode(): ModeName;
+  participants(): readonly Participant[];
+  owners(): readonly GoalOwner[];
+  holds(): readonly string[];
+  ruleInput(): RuleInput;
+  carryOut(decision: CommonAction): Next;
+  /** Counts the outcome of a run, and returns when to take the next step. */
+  afterRun(outcome: Outcome | Promise<Outcome>, afterRemoteRun?: (outcome: Outcome) => void): Next;
+  onJump(from: Virtual, to: Virtual): void;
+  /** For the debug log. `to` is where time moves, if it does. */
+  log: ((why: string, work: readonly Work[], to?: Virtual) => void) | undefined;
+}
