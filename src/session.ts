@@ -11,7 +11,7 @@ export class Session {
   readonly real = new RealTime(this.record);
   virtual: VirtualTime | undefined;
   pages: Pages | undefined;
-  /** In the modes that take every context: puts one on the clock, if it is not. */
+  /** In the modes that take every context: puts a context on the clock, unless it is already. */
   adopt: ((context: BrowserContext) => Promise<void> | undefined) | undefined;
   /** What must stop when the test ends. */
   readonly recordings = new Set<{ stop(): unknown }>();
@@ -41,17 +41,17 @@ export class Session {
   }
 }
 
-let running: Session | undefined;
+let current: Session | undefined;
 let outsideTests: Session | undefined;
 let slackOutsideTests = 0;
 
 /** A worker runs one test at a time. Where our fixtures are not in use, the matchers work on real time. */
 export function currentSession(): Session {
-  return running ?? (outsideTests ??= new Session(slackOutsideTests));
+  return current ?? (outsideTests ??= new Session(slackOutsideTests));
 }
 
 export function setCurrentSession(session: Session | undefined): void {
-  running = session;
+  current = session;
 }
 
 export function setSlackOutsideTests(slack: number): void {

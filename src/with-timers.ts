@@ -32,7 +32,7 @@ function makeTemporaryFolder(): string {
 
 function preloadServer(server: WebServer): WebServer {
   const before = server.env?.NODE_OPTIONS ?? process.env.NODE_OPTIONS ?? '';
-  // The server's own folder may not lead to this package.
+  // The package may not be resolvable from the server's own folder.
   const preload = require.resolve('./server');
   if (isPreloaded(before, preload) || before.includes('playwright-timers/server')) return server;
   return { ...server, env: { ...server.env, NODE_OPTIONS: withPreload(before, preload, makeTemporaryFolder) } };
@@ -49,7 +49,7 @@ function preloadServers(config: Config): Config {
 }
 
 /**
- * Puts every test of a config on the clock, wherever it imports `test` from, and gives the config back.
+ * Puts every test of a config on the clock, wherever it imports `test` from, and returns the config.
  *
  * `options` are those of `fakeClock`, with `mode: 'skip'` by default. `test.use({ fakeClock })` adds to them, and
  * `fakeClock: false` turns the clock off. With `server`, each `webServer` gets the preload.
@@ -65,7 +65,7 @@ export function withTimers<Given extends object>(
 ): Given {
   if (typeof config !== 'object' || config === null || Array.isArray(config) || isThenable(config)) {
     throw new TypeError(
-      `withTimers() needs a Playwright config, but got ${show(config)}. Pass it what defineConfig() gives.`,
+      `withTimers() needs a Playwright config, but got ${show(config)}. Pass it what defineConfig() returns.`,
     );
   }
   if (typeof options === 'boolean')

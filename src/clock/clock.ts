@@ -1,25 +1,25 @@
 import type { BrowserContext, Page } from '@playwright/test';
 import type { Duration } from '../time/duration';
 import type { Instant } from '../time/instant';
-import type { ModeName } from '../time/options';
+import type { ModeName } from '../time/modes';
 
 /** A timer in Node that has yet to fire. */
 export interface PendingTimer {
-  /** Whether it fires once or repeats. */
+  /** Whether the timer fires once or repeats. */
   kind: 'timeout' | 'interval';
-  /** Its delay, in milliseconds. */
+  /** The timer's delay, in milliseconds. */
   delay: number;
-  /** Milliseconds until it fires. */
+  /** Milliseconds until the timer fires. */
   dueIn: number;
-  /** Whether it would keep a process alive. */
+  /** Whether the timer would keep a process alive. */
   ref: boolean;
-  /** The source-mapped `file:line` that set it. */
+  /** The source-mapped `file:line` that set the timer. */
   location: string;
 }
 
 /**
- * Controls virtual time, in Node and in the test's pages. If callbacks throw while a method moves time, it finishes,
- * then rejects with the error (an `AggregateError` for several).
+ * Controls virtual time, in Node and in the test's pages. If callbacks throw while a method moves time, the method
+ * finishes, then rejects with the error (an `AggregateError` for several).
  */
 export interface Clock {
   /** Virtual epoch milliseconds. */
@@ -28,26 +28,26 @@ export interface Clock {
   runFor(duration: Duration): Promise<void>;
   /** Moves time to `time`, and fires all that is due on the way, the end included. A time in the past is refused. */
   runTo(time: Instant): Promise<void>;
-  /** Goes to the next timer, and fires all that is due then. With no timer, time stays. */
+  /** Goes to the next timer, and fires all that is due then. With no timer, time does not move. */
   next(): Promise<void>;
   /** Goes to the last timer that is pending now. */
   runPending(): Promise<void>;
   /** Runs until only intervals and unreferenced timers are left. Past `loopLimit` timers, it rejects. */
   runAll(): Promise<void>;
-  /** Lets ticks, promise jobs and immediates run. Time stays. */
+  /** Lets ticks, promise jobs and immediates run. Time does not move. */
   flush(): Promise<void>;
   /** Jumps by `duration`, as closing a laptop's lid does: each due timer fires at most once. */
   fastForward(duration: Duration): Promise<void>;
   /** Changes `Date` only. Timers and measured durations are not affected. */
   setSystemTime(time: Instant): Promise<void>;
-  /** Makes `Date` stand still at `time`, while timers and `performance` go on. `setSystemTime` releases it. */
+  /** Fixes `Date` at `time`, while timers and `performance` go on. `setSystemTime` lets `Date` move again. */
   setFixedTime(time: Instant): Promise<void>;
   /** Changes the mode from this instant: `'manual'` pauses where time is, and `'real'` or `'skip'` resumes. */
   setMode(mode: ModeName): Promise<void>;
   /** Node's pending timers, soonest first. */
   pending(): PendingTimer[];
   /**
-   * Keeps time still until `work` settles, and gives its result. It is for real work that the clock cannot see, such
+   * Pauses time until `work` settles, and returns its result. Use it for real work that the clock cannot see, such
    * as a native add-on's own thread.
    */
   hold<T>(work: PromiseLike<T> | (() => T | PromiseLike<T>)): Promise<T>;

@@ -4,14 +4,14 @@ import { oneOf } from '../time/check-options';
 import { formatDuration, snap, toMilliseconds } from '../time/duration';
 import { formatEpoch, MAX_EPOCH_MS, toEpoch } from '../time/instant';
 import { native } from '../time/natives';
-import { MODE_NAMES } from '../time/options';
+import { MODE_NAMES } from '../time/modes';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
 import type { Clock } from './clock';
 import { explainEndlessChain, USER_HOLD } from './explain';
 import type { VirtualTime } from './virtual-time';
 
-/** Where one of the clock's methods goes. A function chooses that once the timers of all parties are known. */
+/** Where one of the clock's methods goes. A function chooses the target once the timers of all participants are known. */
 type Target = number | (() => number) | 'until no timeout is left';
 
 /** Moves time to the target, then throws what callbacks threw on the way. */
@@ -43,7 +43,7 @@ async function advance(time: VirtualTime, target: Target, manner: 'step' | 'fast
   if (errors.length > 0) throw combine(errors);
 }
 
-/** One error as it is, and several as an `AggregateError`. */
+/** Returns one error unchanged, and several as an `AggregateError`. */
 export function combine(errors: unknown[]): unknown {
   if (errors.length === 1) return errors[0];
   return new AggregateError(errors, `${errors.length} errors:\n${errors.slice(0, 5).map(show).join('\n')}`);
@@ -88,7 +88,7 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach' | 'hide' | 
     },
 
     async runPending() {
-      // A stale participant's timers are known only later, by when the others may have set more.
+      // A stale participant's timers are known only later, and by then the others may have set more timers.
       const lastDueOf = (some: Participant[]): number =>
         Math.max(0, ...some.map((each) => each.pending?.().lastDue ?? 0));
       const stale = driver.participants.filter((each) => driver.isStale(each));
@@ -116,11 +116,11 @@ export function controlsFor(time: VirtualTime): Omit<Clock, 'attach' | 'hide' | 
 
     async setMode(mode) {
       time.checkRunning();
-      const hasRun = time.mode === 'real' || time.mode === 'skip';
+      const { followsRealTime } = driver.traits;
       time.setMode(oneOf(mode, MODE_NAMES, 'The mode of clock.setMode()'));
       await time.announceDate();
       // Timers that real time has passed may not have fired yet.
-      if (hasRun) await time.pass(0);
+      if (followsRealTime) await time.pass(0);
     },
 
     pending: () =>

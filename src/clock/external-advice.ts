@@ -1,26 +1,24 @@
 import { formatDuration } from '../time/duration';
-import { native } from '../time/natives';
 import { isAmong, nameOfPeer, type Peer } from '../time/places';
 import { oneLine } from '../time/show';
+import type { Advice } from './advice';
 import type { VirtualTime } from './virtual-time';
 
 const MOST_NAMED = 3;
-/** A smaller difference between the clock's date and the real date comes from time standing still during real work. */
-const NOTABLE_DATE_SHIFT_MS = 60_000;
 
-/** What the fixtures know of a test's time and its other processes. */
+/** What the fixtures know about a test's time and its other processes. */
 export interface ExternalFacts {
   /** The sum of the clock's jumps. */
   readonly jumpedMs: number;
   /** The URLs of the pages' open WebSockets. */
   readonly socketsOfPages: readonly string[];
-  /** Whether the peer is in `fakeClock.server` or `fakeClock.followers`. */
+  /** Whether the address is in `fakeClock.server` or `fakeClock.followers`. */
   isListed(peer: Peer): boolean;
 }
 
 /** The services that the test has talked to, or is still waiting for, and that are neither on the clock nor `timeless`. */
 function externalServices({ work, settings }: VirtualTime, facts: ExternalFacts): string[] {
-  // The ledger notes the peer of a page's request only with the response, since the request may yet go to a mock.
+  // The ledger notes the address of a page's request only with the response, since the request may yet go to a mock.
   const unanswered = [...work.ledger.open].flatMap(({ facts: { peer, request } }) =>
     peer && request?.inPage && !work.wasRouted(request.inPage.identity) ? peer : [],
   );
@@ -32,11 +30,9 @@ function externalServices({ work, settings }: VirtualTime, facts: ExternalFacts)
   return [...new Set(external.map(nameOfPeer))].filter((name) => !work.isOnClock(name));
 }
 
-/** Gives the remedy for a failed test whose clock had left an external service behind, and nothing for any other test. */
-export function adviseOnExternalServices(time: VirtualTime, facts: ExternalFacts): string[] {
-  // Skip mode lets real time catch up before a service sees a jump. Only the clock's own methods leave a service behind.
-  const jumpedMs = time.mode === 'skip' ? time.driver.advancedByMethodsMs : facts.jumpedMs;
-  const hasOtherDate = time.mode !== 'skip' && Math.abs(time.epoch() - native.dateNow()) >= NOTABLE_DATE_SHIFT_MS;
+/** Returns the remedy for a failed test whose clock had left an external service behind, and nothing for any other test. */
+export function adviseOnExternalServices(time: VirtualTime, facts: ExternalFacts, advice: Advice): string[] {
+  const { jumpedMs, hasOtherDate } = advice.missedByServices;
   const services = jumpedMs > 0 || hasOtherDate ? externalServices(time, facts) : [];
   if (services.length === 0) return [];
 
@@ -44,12 +40,9 @@ export function adviseOnExternalServices(time: VirtualTime, facts: ExternalFacts
   const names = services.slice(0, MOST_NAMED).map(oneLine).join(', ') + more;
   const missed =
     jumpedMs > 0 ? `the ${formatDuration(Math.round(jumpedMs))} that the clock jumped` : "the clock's date";
-  const canSkip = time.mode !== 'skip' && jumpedMs > 0;
   return [
     `${names} ${services.length === 1 ? 'is' : 'are'} not on the clock, and did not see ${missed}. ` +
       'If the test depends on the time there, set fakeClock.server for a Node.js server, or fakeClock.stack for any other program.',
-    ...(canSkip
-      ? ["If the test passes on the real clock, use mode: 'skip', whose waits never jump past such a service."]
-      : []),
+    ...(jumpedMs > 0 ? advice.remediesForJumps : []),
   ];
 }

@@ -2,14 +2,14 @@ import type { Side, TimerFacts, TimerListener, TimerReport, TimerSummary, Upcomi
 
 const MOST_REMEMBERED = 1000;
 
-/** Passes on what documents or a server report of their timers. */
+/** Passes on what documents or a server report about their timers. */
 export class TimerReports {
   private readonly timers = new Map<string, TimerFacts>();
 
   constructor(
     private readonly side: Side,
     private readonly listener: TimerListener,
-    /** Gives the user's own line among these frames, once that is known. */
+    /** Finds the user's own line among these frames. The result is available once the source maps have loaded. */
     private readonly locate?: (frames: readonly string[]) => () => string | undefined,
   ) {}
 
@@ -23,7 +23,7 @@ export class TimerReports {
     if (untoldChanges > 0) this.listener.onUntold(untoldChanges);
   }
 
-  /** The record knows a timer by its object. */
+  /** The test's record identifies a timer by its object, so one timer must always get the same object. */
   private factsOf({ key, kind, delay, location, frames = [] }: TimerSummary): TimerFacts {
     if (this.timers.has(key)) return this.timers.get(key)!;
     const mapped = this.locate?.(frames);

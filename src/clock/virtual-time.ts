@@ -10,12 +10,13 @@ import { RealWork } from '../node/real-work/real-work';
 import { ThreadClock } from '../node/thread-clock';
 import { snap } from '../time/duration';
 import { native } from '../time/natives';
-import type { ClockSettings, ModeName } from '../time/options';
+import type { ModeName } from '../time/modes';
+import type { ClockSettings } from '../time/options';
 import type { Time, Wait, Waited } from '../time/time';
 import { soonestFirst, type TimerListener, type Upcoming } from '../time/timer-events';
 import { describeTimers } from './describe-timers';
 
-/** What virtual time needs of the test that has it. */
+/** What virtual time needs from its test. */
 export interface VirtualTimeHost {
   /** The `playwright` fixture. */
   readonly playwright: object;
@@ -30,16 +31,16 @@ export class VirtualTime extends ThreadClock implements Time {
   readonly kind = 'fake';
   readonly work: RealWork;
   readonly driver: Driver;
-  /** How many waits of Playwright's have asked for time. */
+  /** How many times one of Playwright's waits has begun to wait for a retry. */
   waitsParked = 0;
-  /** What callbacks have thrown during each of the clock's methods that is running. */
+  /** What callbacks have thrown during each of the clock's methods that is in progress. */
   readonly unreportedErrors = new Set<unknown[]>();
   onModeChange: (() => void) | undefined;
-  /** For those that must hear of a move at once, and cannot wait for their next run. */
+  /** Called after each move of the stopped clock, for participants that cannot wait until they are next run. */
   readonly moveListeners: (() => void)[] = [];
-  /** Called when the clock has begun or ceased to run by itself, has skipped, or stands. */
+  /** Called after the running clock has started, stopped, jumped or paused. */
   readonly paceListeners: (() => void)[] = [];
-  /** Called when `Date` or the mode has been set. They fire nothing. */
+  /** Called when `Date` or the mode has been set. A listener must not fire timers. */
   readonly dateListeners: (() => unknown)[] = [];
   private readonly momentListeners = new Set<(moment: Goal) => void>();
 
@@ -99,7 +100,7 @@ export class VirtualTime extends ThreadClock implements Time {
   }
 
   get isExact(): boolean {
-    return this.mode !== 'skip';
+    return this.driver.traits.engine === 'stopped';
   }
 
   get mode(): ModeName {
@@ -117,7 +118,7 @@ export class VirtualTime extends ThreadClock implements Time {
     this.onModeChange?.();
   }
 
-  /** Lets this much time pass, as it would by itself: it waits for no real work, and ends early if time is held. */
+  /** Lets `ms` pass as it would on the real clock: with no wait for real work. Ends early if time is held. */
   pass(ms: number): Promise<void> {
     return new Promise((resolve) => {
       const startedAt = this.now();
@@ -171,7 +172,7 @@ export class VirtualTime extends ThreadClock implements Time {
     });
   }
 
-  /** Tells the other processes that `Date` or the mode has been set. */
+  /** Notifies the other processes that `Date` or the mode has been set. */
   async announceDate(): Promise<void> {
     await Promise.all(this.dateListeners.map(async (each) => await each()));
     this.driver.wake();
@@ -182,7 +183,7 @@ export class VirtualTime extends ThreadClock implements Time {
     return soonestFirst(...this.driver.participants.map((participant) => participant.pending?.().timers ?? []));
   }
 
-  /** Those that are known without asking a page. */
+  /** The pending timers of Node and of servers, which are known without a round trip to a page. */
   upcomingOffPage(): Upcoming[] {
     return this.upcoming().filter(({ side }) => side !== 'page');
   }
@@ -200,7 +201,7 @@ export class VirtualTime extends ThreadClock implements Time {
     this.driver.wake();
   }
 
-  /** Stops for good, and gives this thread back to real time. */
+  /** Stops for good, and puts this thread back on real time. */
   end(): void {
     this.ended = true;
     this.driver.end();

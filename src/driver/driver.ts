@@ -1,11 +1,10 @@
-import type { ModeName } from '../time/options';
+import { MODE_TRAITS, type ModeName, type ModeTraits } from '../time/modes';
 import type { RunningClock } from '../time/pace';
 import type { Changes, ReadonlyChanges } from './changes';
 import { createDebugLog } from './debug-log';
 import type { ByEngine, CommonAction, Engine, EngineHost, RuleInput } from './engine';
 import { type Goal, type GoalOwner, isMethodOwner } from './goal';
 import type { Ledger } from './ledger';
-import { MODE_TRAITS, type ModeTraits } from './modes';
 import type { Participant } from './participant';
 import type { RealHost } from './real-host';
 import { RunningEngine } from './running/engine';
@@ -247,7 +246,7 @@ export class Driver {
   /** Skip mode has the running clock. But a clock method must be exact, so it gets the stopped clock while it lasts. */
   private chooseEngine(keepsUp: boolean): void {
     const { stoppedEngine, runningEngine } = this;
-    const engine = this.mode === 'skip' && !this.isAdvancing ? runningEngine : stoppedEngine;
+    const engine = this.traits.engine === 'running' && !this.isAdvancing ? runningEngine : stoppedEngine;
     if (engine === this.engine) return;
     if (engine === runningEngine) runningEngine.lead.start(stoppedEngine.now, keepsUp);
     else stoppedEngine.now = runningEngine.stop();

@@ -1,4 +1,4 @@
-import type { ModeName } from '../time/options';
+import type { ModeName } from '../time/modes';
 import type { Changes } from './changes';
 import type { Goal, GoalOwner } from './goal';
 import type { Ledger } from './ledger';

@@ -3,36 +3,36 @@
 const SUSPICIOUS_READS = 10_000;
 
 /** The real clock of the thread. */
-export interface RealClock {
+export interface RealThread {
   now(): number;
   /** Calls back once the thread has had a turn of its event loop. */
   afterTurn(callback: () => void): void;
 }
 
-/** Lets time pass at its real pace for a loop that keeps reading it, which would else block the thread for good. */
+/** Lets time pass at real speed for a loop that keeps reading the time. The loop would otherwise block the thread for good. */
 export class BusyWaits {
   private reads = 0;
-  /** The real time up to which the loop has had its virtual time. */
-  private paidUntil = 0;
+  /** The real time up to which the clock has been moved for the loop. */
+  private movedUntil = 0;
 
   constructor(
-    private readonly real: RealClock,
-    private patienceMs: number,
-    private readonly slip: (ms: number) => void,
+    private readonly real: RealThread,
+    private graceMs: number,
+    private readonly advance: (ms: number) => void,
   ) {}
 
   countRead(): void {
     if (++this.reads < SUSPICIOUS_READS) return;
     if (this.reads === SUSPICIOUS_READS) {
-      this.paidUntil = this.real.now() + this.patienceMs;
+      this.movedUntil = this.real.now() + this.graceMs;
       this.real.afterTurn(() => this.reset());
     }
-    const owed = Math.floor(this.real.now() - this.paidUntil);
-    if (owed < 1) return;
+    const passed = Math.floor(this.real.now() - this.movedUntil);
+    if (passed < 1) return;
     // Code that has waited like this once is likely to again.
-    this.patienceMs = 0;
-    this.paidUntil += owed;
-    this.slip(owed);
+    this.graceMs = 0;
+    this.movedUntil += passed;
+    this.advance(passed);
   }
 
   reset(): void {

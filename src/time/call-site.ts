@@ -36,7 +36,7 @@ export function framesAbove(callee: Callee, limit: number): NodeJS.CallSite[] {
   return frames;
 }
 
-/** Source maps are Node's own, or Playwright's in `Error.prepareStackTrace`. They are slow, so it waits until a line is shown. */
+/** Source maps are Node's own, or Playwright's in `Error.prepareStackTrace`. They are slow, so this is called only when a line is shown. */
 function locate(frame: NodeJS.CallSite, file: string): string {
   const printed: unknown = Error.prepareStackTrace?.(new Error(), [frame]);
   const mapped = /\n\s*at (?:async )?(?:.*? \()?(.+):(\d+):\d+\)?$/.exec(String(printed));
@@ -86,7 +86,7 @@ export function callerOf(callee: Callee, frames = framesAbove(callee, 1)): Site 
   const direct = siteOf(frames[0]);
   if (direct) return direct;
   const relayed = siteOf(frames[1]) ?? sitesAbove(callee)[0];
-  // Node's timer loop calls a function only because someone handed it over.
+  // Node's timer loop calls a function only because a user passed that function to a timer.
   return !relayed || relayed.file === 'node:internal/timers' ? UNKNOWN : relayed;
 }
 

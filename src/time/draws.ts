@@ -1,6 +1,6 @@
 // This runs in pages too.
 
-/** The way out of a request, its way back, and the loading of a script. */
+/** What is delayed: a request, its response, or the loading of a script. */
 export type DelayKind = 'request' | 'answer' | 'script';
 
 export interface LatencySettings {
@@ -13,9 +13,9 @@ export interface LatencySettings {
 
 /** One delay of `latency`. */
 export interface LateRequest {
-  /** Tells it from the delays of every document. */
+  /** Unique among the delays of all documents. */
   readonly key: string;
-  /** It is the same in every run. */
+  /** The same in every run of the test. */
   readonly id: string;
   readonly kind: DelayKind;
   readonly url: string;
@@ -23,7 +23,7 @@ export interface LateRequest {
   readonly what: string;
   readonly delay: number;
   readonly madeAt: number;
-  /** When it is over, once it has begun. */
+  /** When the delay ends. It is set once the delay has begun. */
   due?: number;
   end?: { readonly at: number; readonly how: 'sent' | 'answered' | 'failed' | 'aborted' };
 }
@@ -41,11 +41,11 @@ function scatter(text: string): number {
   return (hash >>> 0) / 2 ** 32;
 }
 
-/** A draw depends on the request itself, and not on its place among all, which the browser decides. */
+/** A draw depends on the request itself, and not on the order of the requests, which the browser decides. */
 export class Draws {
   private readonly counts = new Map<string, number>();
 
-  /** `home` is the path of the document. Gives nothing for a kind that is never late. */
+  /** `home` is the path of the document. Returns nothing for a kind that is never delayed. */
   next(
     { ranges, seed, only }: LatencySettings,
     kind: DelayKind,

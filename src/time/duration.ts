@@ -30,7 +30,7 @@ function parse(text: string): number | undefined {
       amount: Number(amount),
       size: UNITS.find(([names]) => names.test(name!))?.[1] ?? NaN,
     }));
-    // Units go from large to small, so that a slip such as '1m30m' is refused.
+    // Units go from large to small, so that a typo such as '1m30m' is refused.
     const isInOrder = parts.every(({ size }, index) => size < (parts[index - 1]?.size ?? Infinity));
     return isInOrder ? parts.reduce((sum, { amount, size }) => sum + amount * size, 0) : undefined;
   }

@@ -4,7 +4,7 @@ import type { LatencySettings } from './draws';
 import { toMilliseconds } from './duration';
 import { show } from './show';
 
-/** The seed of a test that gives none. Each repeat has its own, and a retry has the same. */
+/** The seed of a test that sets none. Each repeat has its own, and a retry has the same. */
 export function defaultSeed(titlePath: readonly string[], repeatIndex: number): number {
   const title = titlePath.join('\n').replaceAll('\\', '/');
   return createHash('sha256').update(title).digest().readUIntBE(0, 3) + repeatIndex;
@@ -21,7 +21,7 @@ function toRange(latency: unknown, name: string): [number, number] {
   throw new RangeError(`${name} must be [min, max], but is ${show(latency)}. Put the shorter delay first.`);
 }
 
-/** Checks the options `latency` and `seed`. Gives nothing if no request is to be late. */
+/** Checks the options `latency` and `seed`. Returns nothing if no request is to be delayed. */
 export function toLatency(latency: unknown, seed: unknown): LatencySettings | undefined {
   const isByKind = typeof latency === 'object' && latency !== null && !Array.isArray(latency);
   if (isByKind) checkKeys(latency, ['requests', 'answers', 'scripts'], 'fakeClock.latency');

@@ -18,7 +18,7 @@ export class MoveLog {
     this.virtual[slot] = now;
   }
 
-  /** Gives `undefined` for a time before the clock started, and the oldest that it knows for one that it has forgotten. */
+  /** Returns `undefined` for a time before the clock started, and the oldest entry for a time that is no longer in the log. */
   virtualAt(realTime: number): number | undefined {
     const oldest = Math.max(0, this.count - KEPT);
     for (let index = this.count - 1; index >= oldest; index--) {

@@ -1,6 +1,7 @@
 import { performance as nodePerformance } from 'node:perf_hooks';
 import timers from 'node:timers';
 import timersPromises from 'node:timers/promises';
+import { epochAtZero } from './pace';
 
 /** The real functions, saved before anything is patched. Our own code uses no others. */
 export const native = {
@@ -40,7 +41,7 @@ export function setOwnTimeout(callback: () => void, ms: number): NodeJS.Timeout 
   }
 }
 
-/** Makes an uncaught exception of an error, and lets the caller go on. */
+/** Makes an uncaught exception of an error, without stopping the caller. */
 export function throwUncaught(error: unknown): void {
   native.nextTick(() => {
     throw error;
@@ -52,7 +53,7 @@ export function pause(ms: number): Promise<void> {
   return new Promise((resolve) => setOwnTimeout(resolve, ms));
 }
 
-/** Gives the promise's result, or `undefined` once `ms` of real time have passed. */
+/** Returns the promise's result, or `undefined` once `ms` of real time have passed. */
 export async function orGiveUp<T>(promise: Promise<T>, ms: number): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
   const givenUp = new Promise<undefined>((resolve) => (timer = setOwnTimeout(() => resolve(undefined), ms)));
@@ -68,10 +69,7 @@ export function block(ms: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
-const timeOrigin = performance.timeOrigin;
+const { timeOrigin } = performance;
 
-/** The real epoch milliseconds at which `native.now()` was 0. The system's date may have been set since the process began. */
-export function realEpochAtZero(): number {
-  const measured = native.dateNow() - native.now();
-  return Math.abs(timeOrigin - measured) < 2 ? timeOrigin : measured;
-}
+/** The real epoch milliseconds at which `native.now()` was 0. */
+export const realEpochAtZero = (): number => epochAtZero({ now: native.now, dateNow: native.dateNow, timeOrigin });

@@ -4,6 +4,7 @@ import type { LatencySettings } from './draws';
 import { type Duration, toMilliseconds } from './duration';
 import { type Instant, toEpoch } from './instant';
 import { toLatency } from './latency';
+import { MODE_NAMES, type ModeName, traitsOf } from './modes';
 import { native } from './natives';
 import { addressEntry } from './places';
 import { show } from './show';
@@ -11,19 +12,16 @@ import { show } from './show';
 /** A group of globals that can follow the fake clock. */
 export type Fakeable = 'timers' | 'Date' | 'performance' | 'nextTick';
 
-/** When virtual time moves. */
-export type ModeName = 'auto' | 'manual' | 'flow' | 'real' | 'skip';
-
 /** A duration, or a range from which `seed` draws one for each request. */
 type Delay = Duration | readonly [min: Duration, max: Duration];
 
-/** A service that cannot be put on the clock, but can be told the date. */
+/** A service that cannot be put on the clock, but whose date can be set. */
 export interface Follower {
   /** A URL prefix, or `host:port`. */
   address: string;
-  /** It is awaited before the address is spoken to, whenever the date has jumped since the last call. */
+  /** Sets the service's date. Awaited before the address is contacted, if the date has jumped since the last call. */
   setTime(now: Date): unknown;
-  /** It is awaited when the test ends. */
+  /** Puts the service back on real time. Awaited when the test ends. */
   reset?(): unknown;
 }
 
@@ -32,11 +30,11 @@ export interface FakeClockOptions {
   /** Where `Date` starts. Default: the real time. */
   now?: Instant;
   /**
-   * `'auto'` (default): time jumps when the test has only timers to wait for.
-   * `'manual'`: it moves only through `clock` and the matchers.
-   * `'flow'`: as `'auto'`, and Playwright's own waits move it too. Time stands still during real work.
-   * `'real'`: it runs at real speed from `now`.
-   * `'skip'`: it runs at real speed, and jumps over waiting that nobody could notice. It is for ordinary suites.
+   * - `'flow'`, for exact tests: time is paused during real work, and jumps when a timer or one of Playwright's waits needs it.
+   * - `'skip'`, for an existing suite: time runs at real speed, and jumps over the gaps in which everything is idle.
+   * - `'auto'` (default): as `'flow'`, but Playwright's waits and a page's timers do not move time.
+   * - `'manual'`: time moves only through `clock` and the matchers.
+   * - `'real'`: time runs at real speed from `now`.
    */
   mode?: ModeName;
   /**
@@ -57,28 +55,28 @@ export interface FakeClockOptions {
   server?: boolean | readonly string[];
   /** The programs that run under `playwright-timers exec` follow this test's clock. Default: `false`. */
   stack?: boolean;
-  /** Services that are told the date, such as a container or an app with a test endpoint. They are not outside. */
+  /** Services whose date the test sets, such as a container or an app with a test endpoint. They do not prevent a jump. */
   followers?: readonly Follower[];
   /**
    * For skip mode: addresses to which time does not matter, such as a development server's reload socket. Each is a URL
-   * prefix or `host:port`, and `http:` covers `ws:`. Time jumps beside them, and is not made up before they are spoken to.
+   * prefix or `host:port`, and `http:` covers `ws:`. They do not prevent a jump, and requests to them are not delayed.
    */
   timeless?: readonly string[];
   /**
-   * Virtual delays for the page, in whole milliseconds: for the way out of each `fetch` and `XMLHttpRequest`, its way
-   * back, and the loading of scripts. A delay by itself means `answers`. Default: 0.
+   * Virtual delays for the page, in whole milliseconds: for the request of each `fetch` and `XMLHttpRequest`, for its
+   * response (`answers`), and for the loading of scripts. A delay by itself means `answers`. Default: 0.
    */
   latency?: Delay | { requests?: Delay; answers?: Delay; scripts?: Delay };
   /** An integer that decides the delays of `latency`. Default: one made from the test's title and its repeat index. */
   seed?: number | undefined;
   /** `'fail'`: referenced timers still pending at the end fail the test. Default: `'ignore'`. */
   leaks?: 'ignore' | 'fail';
-  /** The least real time for which real work holds the clock before giving way. Default: 2 s. */
+  /** The least real time for which the clock waits for real work, such as a request, before it jumps. Default: 2 s. */
   ioGrace?: Duration;
   /** Timers that one `runAll` may fire. Default: 100,000. */
   loopLimit?: number;
   /**
-   * What happens when a matcher passes because nothing happened, while real work is still going.
+   * What happens when a matcher passes because nothing happened, while real work is still in flight.
    * `'warn'` (default): the test gets a warning that names the work. `'fail'`: the matcher throws.
    */
   unfinished?: 'warn' | 'fail';
@@ -94,7 +92,6 @@ export type ClockSettings = Required<Omit<FakeClockOptions, 'latency' | 'seed'>>
 };
 
 export const FAKEABLE: readonly Fakeable[] = ['timers', 'Date', 'performance', 'nextTick'];
-export const MODE_NAMES: readonly ModeName[] = ['auto', 'manual', 'flow', 'real', 'skip'];
 const KEYS = [
   'now',
   'mode',
@@ -158,7 +155,7 @@ export function toSettings(option: unknown, defaultSeed: number, dateShift = 0):
     toFake = ['timers', 'Date', 'performance'],
     keepReal = [],
     page = true,
-    workers = mode === 'flow' || mode === 'skip',
+    workers = traitsOf(mode).followsPlaywrightWaits,
     server = false,
     stack = false,
     followers = [],

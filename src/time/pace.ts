@@ -1,18 +1,18 @@
 // This runs in pages too.
 
-/** How a clock that runs by itself stands to real time. Each process works out the present from it. */
+/** The running clock's offset from real time. Each process works out the present from this. */
 export interface Pace {
   /** The real epoch milliseconds at virtual time 0. */
   readonly origin: number;
-  /** The whole milliseconds by which it is ahead of real time. */
+  /** The whole milliseconds by which the clock is ahead of real time. */
   readonly shift: number;
-  /** It stands at this time until real time, with the shift, has got there. */
+  /** The clock is paused at this time until real time plus the shift has reached it. */
   readonly floor: number;
-  /** The part of the shift that real time has yet to make up, before the outside may be spoken to. */
+  /** The part of the shift that real time has to catch up with before an external service may be contacted. */
   readonly lead: number;
-  /** Some have yet to hear of the last skip, and could get a message from the future. Until they have, no timer fires. */
+  /** Some participants have not received the last jump, and could get a message from the future. Until they have, no timer fires. */
   readonly isUnconfirmed?: boolean;
-  /** Counts up, since an older pace may arrive later. */
+  /** Counts up, since an older offset may arrive after a newer one. */
   readonly version: number;
 }
 
@@ -21,15 +21,20 @@ export interface RealClocks {
   /** Monotonic milliseconds. */
   readonly now: () => number;
   readonly dateNow: () => number;
-  /** The epoch milliseconds at which `now` was 0, if known. The system's date may have been set since. */
+  /** The epoch milliseconds at which `now` was 0, if known. */
   readonly timeOrigin?: number;
 }
 
-/** One thread's reading of a clock that runs by itself. It never goes back. */
+/** The real epoch milliseconds at monotonic time 0. `timeOrigin` is more precise, unless the system's date has been set. */
+export function epochAtZero({ now, dateNow, timeOrigin = Infinity }: RealClocks): number {
+  const measured = dateNow() - now();
+  return Math.abs(timeOrigin - measured) < 2 ? timeOrigin : measured;
+}
+
+/** One thread's reading of the running clock. The reading never goes back. */
 export class RunningClock {
-  /** The real epoch milliseconds at monotonic time 0. */
   private readonly base: number;
-  /** This thread may have got past the pace's floor before it was told. */
+  /** This thread's clock may have passed the offset's `floor` before the offset arrived. */
   private floor = 0;
   private dateFloor = 0;
 
@@ -38,8 +43,7 @@ export class RunningClock {
     public pace: Pace,
     notBefore = pace.floor,
   ) {
-    const measured = real.dateNow() - real.now();
-    this.base = Math.abs((real.timeOrigin ?? Infinity) - measured) < 2 ? real.timeOrigin! : measured;
+    this.base = epochAtZero(real);
     this.floor = this.dateFloor = Math.max(notBefore, pace.floor);
   }
 
@@ -47,7 +51,7 @@ export class RunningClock {
     return this.unfloored(this.real.now()) < this.floor;
   }
 
-  /** Whether the outside must not be spoken to yet. */
+  /** Whether external services must not be contacted yet. */
   get isAhead(): boolean {
     return this.pace.lead > 0 || this.unfloored(this.real.now()) < this.pace.floor;
   }
@@ -61,12 +65,12 @@ export class RunningClock {
     return Math.max(this.dateFloor, this.real.dateNow() - this.pace.origin + this.pace.shift);
   }
 
-  /** The real time until it shows `time`, or goes on from there. */
+  /** The real time until the clock shows `time`, or goes on from there. */
   realDelayUntil(time: number): number {
     return Math.max(0, time - this.unfloored(this.real.now()));
   }
 
-  /** The real time until it goes on. */
+  /** The real time until the pause ends. */
   get standsFor(): number {
     return this.realDelayUntil(this.floor);
   }

@@ -1,17 +1,17 @@
 import { type Callee, callerOf, type Site } from './call-site';
 
-let current: { readonly standIn: Callee; caller: Site | undefined } | undefined;
+let current: { readonly wrapper: Callee; caller: Site | undefined } | undefined;
 
-/** Has a stand-in call the real function. `caller` is given where it is known, since reading the stack is costly. */
+/** Calls the real function on behalf of its wrapper. `caller` is given where it is known, since reading the stack is costly. */
 export function passOn(
-  standIn: Callee,
+  wrapper: Callee,
   caller: Site | undefined,
   real: Callee,
   self: unknown,
   args: unknown[],
 ): unknown {
   const outer = current;
-  current = { standIn, caller };
+  current = { wrapper, caller };
   try {
     return Reflect.apply(real, self, args);
   } finally {
@@ -19,7 +19,7 @@ export function passOn(
   }
 }
 
-/** For a hook on new timers: the line for which a stand-in is calling the real function, if one is. */
+/** For a hook on new timers: the line for which a wrapper is calling the real function, if one is. */
 export function passedOnFor(): Site | undefined {
-  return current && (current.caller ??= callerOf(current.standIn));
+  return current && (current.caller ??= callerOf(current.wrapper));
 }

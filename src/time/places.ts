@@ -20,7 +20,7 @@ function parse(peer: Peer): URL | undefined {
   return WEB_URL.test(url) && URL.canParse(url) ? new URL(url) : undefined;
 }
 
-/** `host:port`, as messages name a peer. */
+/** `host:port`, as messages name an address. */
 export function nameOfPeer(peer: Peer): string {
   const url = parse(peer);
   return url ? `${url.hostname}:${portOf(url)}` : peer;
@@ -36,13 +36,13 @@ export function placeOf(peer: Peer): string {
   return places.get(peer)!;
 }
 
-/** Which of the listed servers a peer is. */
+/** Which of the listed servers an address belongs to. */
 export function findListed(listed: readonly string[], peer: Peer): string | undefined {
   const place = listed.length > 0 && placeOf(peer);
   return listed.find((each) => placeOf(each) === place);
 }
 
-/** Whether a peer is among the addresses that an option lists. A bare connection has no path, so any entry for its port covers it. */
+/** Whether an option lists the address. A bare connection has no path, so any entry for its port covers it. */
 export function isAmong(entries: readonly string[], peer: Peer): boolean {
   const pathOf = (each: Peer): string => (({ pathname, search }) => pathname + search)(parse(each)!);
   return entries.some(
@@ -50,7 +50,7 @@ export function isAmong(entries: readonly string[], peer: Peer): boolean {
   );
 }
 
-/** Refuses anything but such an address. */
+/** Refuses anything but an address that an option may list. */
 export function addressEntry(value: unknown, name: string): string {
   if (typeof value === 'string' && parse(value) && !value.includes('*')) return value;
   throw new TypeError(

@@ -1,6 +1,6 @@
 // This runs in pages too.
 
-/** Changes to properties that can all be taken back. One that an object refuses is left out. */
+/** Changes to properties that can all be taken back. A change that an object refuses is left out. */
 export class PropertyChanges {
   private readonly undos = new Set<() => unknown>();
 
@@ -14,7 +14,7 @@ export class PropertyChanges {
     this.define(target, key, { value, writable: true });
   }
 
-  /** Gives the function that withdraws it. */
+  /** Returns a function that removes `undo` again. */
   onUndo(undo: () => unknown): () => void {
     this.undos.add(undo);
     return () => void this.undos.delete(undo);

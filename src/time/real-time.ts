@@ -18,7 +18,7 @@ export class RealTime implements Time {
     return native.now() - this.origin;
   }
 
-  /** Node's timers fire up to a millisecond early; rounded up, one always satisfies its own delay. */
+  /** Node's timers fire up to a millisecond early; rounded up, a timer's duration is never less than its delay. */
   between(start: number, end: number): number {
     return Math.ceil(end - start);
   }
@@ -48,39 +48,39 @@ export class RealTime implements Time {
   wait({ deadline, until, observer }: Wait): Promise<Waited> {
     return new Promise((resolve) => {
       let timer: NodeJS.Timeout | undefined;
-      let lastBeat = this.now();
+      let lastPoll = this.now();
       let longestStall = 0;
-      let looking = false;
+      let isChecking = false;
       let over = false;
 
-      const noteBeat = (): number => {
+      const notePoll = (): number => {
         const now = this.now();
-        longestStall = Math.max(longestStall, now - lastBeat - LIMITS.pollMs);
-        return (lastBeat = now);
+        longestStall = Math.max(longestStall, now - lastPoll - LIMITS.pollMs);
+        return (lastPoll = now);
       };
       const finish = (): void => {
         over = true;
         native.clearTimeout(timer);
-        noteBeat();
+        notePoll();
         if (!this.ended) resolve({ longestStall });
       };
-      const look = (): void => {
-        const result = looking ? undefined : observer?.look();
+      const check = (): void => {
+        const result = isChecking ? undefined : observer?.look();
         if (!result) return;
-        looking = true;
-        void result.then(() => (looking = false));
+        isChecking = true;
+        void result.then(() => (isChecking = false));
       };
-      const beat = (): void => {
+      const poll = (): void => {
         if (over || this.ended) return;
-        const left = deadline - noteBeat();
-        look();
+        const left = deadline - notePoll();
+        check();
         // One more turn of the loop lets what was due at the deadline run first.
         if (left <= 0) native.setImmediate(finish);
-        else timer = native.setTimeout(beat, Math.min(LIMITS.pollMs, Math.ceil(left)));
+        else timer = native.setTimeout(poll, Math.min(LIMITS.pollMs, Math.ceil(left)));
       };
 
       void until.then(finish);
-      beat();
+      poll();
     });
   }
 

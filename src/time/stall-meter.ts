@@ -4,27 +4,27 @@ import type { Time } from './time';
 /** Measures the longest stretch of real time in which the event loop could not get to a timer. */
 export class StallMeter {
   private longest = 0;
-  private lastBeat = this.busyTime();
-  private readonly timer = native.setInterval(() => (this.test.ended ? this.stop() : this.beat()), 1);
+  private lastSample = this.busyTime();
+  private readonly timer = native.setInterval(() => (this.test.ended ? this.stop() : this.sample()), 1);
 
   constructor(private readonly test: Pick<Time, 'ended'>) {}
 
   /** Makes the loop turn. Virtual timers otherwise fire back to back, which would look like one long stall. */
   giveTurn(): void {
-    native.setImmediate(() => this.beat());
+    native.setImmediate(() => this.sample());
   }
 
-  /** Gives the longest stall, in milliseconds. */
+  /** Returns the longest stall, in milliseconds. */
   stop(): number {
     native.clearInterval(this.timer);
-    this.beat();
+    this.sample();
     return Math.round(this.longest * 10) / 10;
   }
 
-  private beat(): void {
+  private sample(): void {
     const now = this.busyTime();
-    this.longest = Math.max(this.longest, now - this.lastBeat);
-    this.lastBeat = now;
+    this.longest = Math.max(this.longest, now - this.lastSample);
+    this.lastSample = now;
   }
 
   /** Time spent waiting for events is no stall, however late a busy machine ends the wait. */

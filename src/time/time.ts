@@ -11,18 +11,18 @@ export interface TimerSource {
   immediate(callback: Callback, args: unknown[]): NodeJS.Immediate;
 }
 
-/** Looks at something whenever it may have changed. While a promise that it gave is pending, it is not called again. */
+/** Checks a condition whenever it may have changed. While a promise that the check returned is pending, there is no new check. */
 export interface Observer {
   /** `page`: only changes to a document matter. `anything`: every timer, in Node or a page, may matter. */
   readonly watches: 'page' | 'anything';
   readonly look: () => void | Promise<void>;
 }
 
-/** Says that a verdict may rest on nothing having happened by some time. */
+/** Marks a wait whose matcher may pass because nothing has happened by some time. */
 export interface Absence {
   /** In terms of `Time.now()`. */
   readonly at: number;
-  /** The real time that work gets to finish, after its hold has given way, before time goes there. */
+  /** The real time that work in flight gets to finish, on top of `ioGrace`, before the clock moves to `at`. */
   readonly timeout: number;
 }
 
@@ -30,7 +30,7 @@ export interface Absence {
 export interface Wait {
   /** In terms of `Time.now()`; may be `Infinity`. All that happens at the deadline is included. */
   deadline: number;
-  /** Ends the wait early. It never rejects. */
+  /** Ends the wait early. The promise never rejects. */
   until: Promise<unknown>;
   observer?: Observer | undefined;
   /** In flow mode a frame passes before each action. The wait outlasts that frame, if it begins at the same instant. */
@@ -38,20 +38,20 @@ export interface Wait {
   absence?: Absence | undefined;
 }
 
-/** What a finished wait has to tell. */
+/** The result of a wait. */
 export interface Waited {
   /** The longest real stall of the event loop, where that affects the result. */
   longestStall: number;
-  /** Until when actions that were in flight at its start have kept it open. */
+  /** Until when the actions that were in flight at the start have kept the wait open. */
   openUntil?: number;
-  /** Real work that was still going when time went to the point of an absence. */
+  /** The real work that was still in flight when the clock reached `absence.at`. */
   unfinished?: readonly string[] | undefined;
 }
 
-/** The one seam between real and virtual time, shared by fixtures and matchers. */
+/** The interface that real and virtual time share. The fixtures and matchers use nothing else. */
 export interface Time extends TimerSource {
   readonly kind: 'real' | 'fake';
-  /** It stands still during real work, so durations need no slack or rounding. */
+  /** Timers fire at exactly their due time, so durations need no slack or rounding. */
   readonly isExact: boolean;
   /** Monotonic milliseconds since this time began. */
   now(): number;

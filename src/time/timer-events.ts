@@ -9,9 +9,9 @@ export interface TimerFacts {
 
 export type Side = 'Node' | 'page' | 'server';
 
-/** A timer in another place, as that place tells of it. */
+/** A timer in a page or a server, as it is reported to Node. */
 export interface TimerSummary {
-  /** Tells it from the timers of every other document or server too. */
+  /** Unique among the timers of all documents and servers. */
   readonly key: string;
   readonly kind: TimerKind;
   readonly delay: number;
@@ -27,7 +27,7 @@ export interface TimerChange {
   readonly timer: TimerSummary;
 }
 
-/** What a document or a server says of its timers. */
+/** What a document or a server reports about its timers. */
 export interface TimerReport {
   /** The next few timers. */
   readonly upcoming: TimerSummary[];
@@ -36,10 +36,10 @@ export interface TimerReport {
   readonly untoldChanges: number;
 }
 
-/** Hears what happens to virtual timers. One timer is always the same object. */
+/** Is notified of what happens to virtual timers. One timer is always the same object. */
 export interface TimerListener {
   onTimer(change: 'set' | 'fired' | 'cleared', side: Side, timer: TimerFacts, at: number): void;
-  /** Some changes happened too fast to be told one by one. */
+  /** Some changes happened too fast to be reported one by one. */
   onUntold(changes: number): void;
 }
 

@@ -24,7 +24,7 @@ test('a hang explains itself', async ({ runSpec }) => {
   expect(said.held).toMatch(/Time was held by:\n {2}- clock\.hold/);
   expect(said.child).toMatch(/Time was held by:\n {2}- a child process/);
   expect(said.interval).toMatch(/interval of 10ms.*child\.spec\.ts:10\n.*never stops/s);
-  expect(said.nothing).toContain('something that time cannot bring');
+  expect(said.nothing).toContain('moving time would not have helped');
   expect(said.nothing).not.toContain('register');
   expect(said.saved).toMatch(/a real timer at .*child.spec.ts.*playwright-timers\/register/);
 });

@@ -1,4 +1,4 @@
-import type { ModeName } from '../../time/options';
+import type { ModeName } from '../../time/modes';
 import type { CommonAction, RuleInput } from '../engine';
 import type { Goal } from '../goal';
 import type { Stop } from '../status';
