@@ -1,16 +1,16 @@
 import { expect, test } from '@playwright/test';
 import fc from 'fast-check';
-import { remember } from '../../dist/driver/history';
-import { decide } from '../../dist/driver/rule';
-import { NO_HISTORY } from '../../dist/driver/state';
+import { NO_HISTORY, remember } from '../../dist/driver/stopped/history';
+import { decide } from '../../dist/driver/stopped/rule';
 import { absence, advance, matcher, node, page, state, wait, work } from './states';
+import { deepFreeze } from './tables';
 
 const ms = (max) => fc.integer({ min: 1, max });
 const worlds = fc.record({
   mode: fc.constantFrom('auto', 'manual', 'flow', 'real'),
   end: ms(60_000),
   others: fc.array(fc.tuple(fc.constantFrom(advance, matcher, wait), ms(90_000)), { maxLength: 2 }),
-  parties: fc.array(
+  participants: fc.array(
     fc.record({
       make: fc.constantFrom(node, page),
       timers: fc.array(ms(90_000), { maxLength: 4 }),
@@ -28,31 +28,29 @@ const worlds = fc.record({
   ),
 });
 
-/** Does what the rule says until the absence has its verdict. Real time passes only while the rule waits. */
-function play({ mode, end, others, parties }) {
+/** Does what the rule says until the absence has its result. Real time passes only while the rule waits. */
+function play({ mode, end, others, participants }) {
   let [now, realNow, history] = [0, 0, NO_HISTORY];
   let goals = [absence(end), ...others.map(([make, limit]) => make(limit))];
-  const timers = parties.map((each) => each.timers.toSorted((a, b) => a - b));
+  const timers = participants.map((each) => each.timers.toSorted((a, b) => a - b));
   const workOf = (index) =>
-    parties[index].work
+    participants[index].work
       .map((terms, n) => work({ ...terms, what: `${index}.${n}` }))
       .filter(({ lastsMs }) => realNow < lastsMs);
   const named = new Set();
   for (let steps = 0; steps < 10_000; steps++) {
-    const statuses = parties.map(({ make }, index) => make(timers[index][0] ?? Infinity, { work: workOf(index) }));
-    const given = state({ mode, now, realNow, history, goals, parties: statuses });
-    const before = JSON.stringify(given);
-    const decision: any = decide(given);
-    if (JSON.stringify(given) !== before) throw new Error('The rule changed its input.');
+    const statuses = participants.map(({ make }, index) => make(timers[index][0] ?? Infinity, { work: workOf(index) }));
+    const given = state({ mode, now, realNow, history, goals, participants: statuses });
+    const decision: any = decide(deepFreeze(given));
     history = remember(given, decision);
-    for (const { what } of decision.doubts?.[0] ?? []) named.add(what);
+    for (const { what } of decision.unknownWork?.[0] ?? []) named.add(what);
     if (decision.action === 'wait') realNow += 250;
     if (decision.action === 'move') {
       if (!(decision.to > now) || timers.flat().some((due) => due < decision.to))
         throw new Error(`It went from ${now} to ${decision.to}.`);
       now = decision.to;
     }
-    if (decision.run) timers[decision.run.party] = timers[decision.run.party].filter((due) => due > now);
+    if (decision.run) timers[decision.run.participant] = timers[decision.run.participant].filter((due) => due > now);
     if (decision.action !== 'finish') continue;
     const inFlight = statuses.flatMap((each) => each.work).filter((each) => each.state !== 'waiting for the clock');
     if (decision.goals.includes(0)) return { now, unnamed: inFlight.filter(({ what }) => !named.has(what)) };

@@ -1,27 +1,28 @@
-// Plain states for the rule, with only what a row is about spelled out.
-import { QUIET } from '../../dist/driver/participant';
-import { NO_HISTORY } from '../../dist/driver/state';
+// Plain states for the rules, with only what a row is about spelled out.
+import { NO_HISTORY } from '../../dist/driver/stopped/history';
+import { IDLE_STOPPED } from '../../dist/driver/stopped/participant';
 
 export const state = (more = {}): any => ({
   now: 0,
   realNow: 0,
   mode: 'auto',
   ioGrace: 2000,
-  parties: [],
+  participants: [],
   goals: [],
-  isHeld: false,
+  holds: [],
   hasQueuedWork: false,
+  timersSetByTest: undefined,
   history: NO_HISTORY,
   ...more,
 });
 
 export const history = (more) => ({ history: { ...NO_HISTORY, ...more } });
 
-export const party = (more = {}): any => ({ ...QUIET, ...more });
+export const participant = (more = {}): any => ({ ...IDLE_STOPPED, ...more });
 
 /** A page whose timer is due at `at`. It does not move time by itself. */
 export const page = (at, more = {}) =>
-  party({ next: { at, startedAt: 0, since: 0 }, nextTimerAt: at, hasTimeouts: true, ...more });
+  participant({ next: { at, startedAt: 0, since: 0 }, nextTimerAt: at, hasTimeouts: true, ...more });
 
 /** Node, with a referenced timeout that is due at `at`. */
 export const node = (at, more = {}) => page(at, { keepsAlive: 'timers', timersSet: 1, ...more });
@@ -51,11 +52,4 @@ export const absence = (at) => matcher(at, { absence: { at, timeout: 5000 } });
 export const wait = (limit, more = {}) =>
   goal('wait', limit, { wantsTime: true, isTimed: true, isUnheard: false, looksAt: Infinity, ...more });
 
-export const looks = (next) => ({ looks: { watches: 'anything', next, isDueWhileWaiting: false } });
-
-/** A decision in a few words: "move to 100", "run 1", "finish, in doubt of a query". */
-export function summary(decision): string {
-  const doubts = (decision.doubts ?? []).flat().map(({ what }) => `, in doubt of ${what}`);
-  const object = { move: ` to ${decision.to}`, run: ` ${decision.run?.party}` }[decision.action] ?? '';
-  return `${decision.action}${object}${decision.how === 'endless' ? ' as endless' : ''}${doubts.join('')}`;
-}
+export const looks = (next, more = {}) => ({ looks: { watches: 'anything', next, isDueWhileWaiting: false, ...more } });
