@@ -2,19 +2,19 @@
 import { WATCHER_NAME, type WatcherGlobal } from '../watcher/protocol';
 import { dom } from './dom';
 import { isDocument, readerOf } from './environment';
-import { on } from './moments';
+import { on } from './events';
 import { wrap } from './patches';
 
 const NOVEL_CHANGES = 8;
 /** In a larger document, measuring every box would cost more than a look from Node. */
-const MOST_BOXES = 500;
+const MAX_BOXES = 500;
 
 const [readScrollX, readScrollY] = [readerOf('scrollX'), readerOf('scrollY')];
 const counts = new WeakMap<object, Map<string, number>>();
 let changed: 'novel' | 'repeat' | undefined;
 let hasNewLayout = false;
 let elements: Element[] | undefined;
-const lastLooks = new Map<boolean, string>();
+const lastSnapshots = new Map<boolean, string>();
 
 function note(target: object, aspect: string): void {
   const ofTarget = counts.get(target) ?? new Map<string, number>();
@@ -77,12 +77,12 @@ export const changes = {
     if (!isDocument) return false;
     const roots = dom.roots();
     elements ??= roots.flatMap((root) => [...root.querySelectorAll('*')]);
-    const withBoxes = withLayout && elements.length <= MOST_BOXES;
+    const withBoxes = withLayout && elements.length <= MAX_BOXES;
     const focus = roots.map(({ activeElement }) => elements!.indexOf(activeElement!));
-    let look = `${location.href} ${focus.join()} ${withLayout ? `${readScrollX()},${readScrollY()}` : ''}`;
-    for (const element of elements) look += stateOf(element, withBoxes);
-    const last = lastLooks.get(withLayout);
-    lastLooks.set(withLayout, look);
-    return look !== last;
+    let snapshot = `${location.href} ${focus.join()} ${withLayout ? `${readScrollX()},${readScrollY()}` : ''}`;
+    for (const element of elements) snapshot += stateOf(element, withBoxes);
+    const last = lastSnapshots.get(withLayout);
+    lastSnapshots.set(withLayout, snapshot);
+    return snapshot !== last;
   },
 };

@@ -2,7 +2,7 @@ import { BusyWaits } from '../../time/busy-waits';
 import { LIMITS } from '../../time/limits';
 import { type Pace, RunningClock } from '../../time/pace';
 import { real, setup } from './environment';
-import { emit } from './moments';
+import { emit } from './events';
 
 const { reading, arrival } = setup;
 const busyWaits = new BusyWaits({ now: real.now, afterTurn: real.setTimeout }, LIMITS.pageBusyWaitMs, (ms) =>
@@ -77,7 +77,7 @@ export const clock = {
     real.clearTimeout(endOfStand);
     const standsFor = clock.running?.standsFor ?? 0;
     if (standsFor > 0) endOfStand = real.setTimeout(() => clock.announcePace(), Math.ceil(standsFor));
-    emit('pace');
+    emit('offset');
     clock.skipped = 0;
   },
 

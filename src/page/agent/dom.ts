@@ -1,7 +1,7 @@
 // Follows the document and its shadow roots, with one observer for all who need to know of changes.
 import { clock } from './clock';
 import { isDocument } from './environment';
-import { on } from './moments';
+import { on } from './events';
 import { listen, wrap } from './patches';
 
 const EVERYTHING = { subtree: true, childList: true, attributes: true, characterData: true };
@@ -11,8 +11,8 @@ let shadows: WeakRef<ShadowRoot>[] = [];
 let observed: Document | undefined;
 let hasFoundParsed = false;
 
-const tell = (records: MutationRecord[]): void => listeners.forEach((listener) => listener(records));
-const observer = isDocument ? new MutationObserver(tell) : undefined;
+const notify = (records: MutationRecord[]): void => listeners.forEach((listener) => listener(records));
+const observer = isDocument ? new MutationObserver(notify) : undefined;
 
 function addShadow(root: ShadowRoot): void {
   if (known.has(root)) return;
@@ -46,7 +46,7 @@ if (observer) {
   });
   // A clock that runs by itself needs it only once the test waits.
   listen('DOMContentLoaded', () => (clock.running && !observed) || observe());
-  on('meeting', observe);
+  on('node call', observe);
   on('removal', () => observer.disconnect());
 }
 
@@ -55,7 +55,7 @@ export const dom = {
   /** Tells the listeners of what has changed but not been told yet. */
   flush(): void {
     const records = observer?.takeRecords() ?? [];
-    if (records.length > 0) tell(records);
+    if (records.length > 0) notify(records);
   },
   /** The document and the shadow roots in it. */
   roots(): (Document | ShadowRoot)[] {

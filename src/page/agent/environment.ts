@@ -1,5 +1,5 @@
 // The files of this directory are bundled into one script, which runs once in each document and worker for each clock.
-import { AGENT_NAME, type Agent, type AgentGlobal, type Setup } from './protocol';
+import { type Agent, AGENT_NAME, type AgentGlobal, type Setup } from './protocol';
 
 /** The script's wrapper gives this, and binds the names of built-ins to the browser's own: see `built-ins.ts`. */
 declare const SETUP: Setup;

@@ -1,12 +1,12 @@
 import type { CookieNote } from '../cookie-header';
 import { clock } from './clock';
 import { agentOf, isDocument, real, setup } from './environment';
-import { on } from './moments';
+import { on } from './events';
 import { keepTargetsFindable } from './named-targets';
 import { listen, wrapAccessor } from './patches';
 import type { Reading } from './protocol';
-import { runner } from './run';
 import { state } from './state';
+import { runner } from './stopped/run';
 import { work } from './work';
 
 /** What a document leaves for the next one. */
@@ -51,9 +51,9 @@ export function handOver(): { now: number; reading?: Reading } {
     const cookies = clock.isRealDate() ? [] : state.cookies.map((note) => ({ ...note, isHandedOver: true }));
     // Playwright finds a frame by the name that it has at a navigation. Its init scripts are not kept back.
     const hasNewPace = !!clock.running && window === top && clock.reading.dateVersion !== setup.reading.dateVersion;
-    if (!runner.isRunning && cookies.length === 0 && !hasNewPace) return;
+    if (!runner.isInRun && cookies.length === 0 && !hasNewPace) return;
     const running = hasNewPace ? { reading: clock.reading, now: clock.now, realDate: real.dateNow() } : undefined;
-    const handed: Handed = { now: runner.isRunning ? clock.now : 0, cookies, running };
+    const handed: Handed = { now: runner.isInRun ? clock.now : 0, cookies, running };
     window.name = `playwright-timers:${setup.clockId}:${encodeURIComponent(JSON.stringify(handed))}:${wholeName()}`;
     // The navigation may come to nothing, as a download does.
     if (isNameHidden) return;
@@ -62,13 +62,13 @@ export function handOver(): { now: number; reading?: Reading } {
   }
 
   /** What was kept back for Node would be lost with the document. */
-  function stopKeeping(): void {
+  function stopDelaying(): void {
     clock.nodeNow = clock.now;
     work.release();
   }
 
   /** Where the name is lost on the way to another origin, a script's navigation waits for Node, as its requests do. */
-  function keepBack(event: NavigateEvent): void {
+  function delayNavigation(event: NavigateEvent): void {
     const { destination, cancelable, sourceElement, navigationType } = event;
     if (!work.isAhead() || !cancelable || sourceElement || new URL(destination.url).origin === origin) return;
     event.stopImmediatePropagation();
@@ -81,11 +81,11 @@ export function handOver(): { now: number; reading?: Reading } {
   }
 
   if (setup.losesName && 'navigation' in globalThis) {
-    navigation.addEventListener('navigate', keepBack);
-    on('removal', () => navigation.removeEventListener('navigate', keepBack));
+    navigation.addEventListener('navigate', delayNavigation);
+    on('removal', () => navigation.removeEventListener('navigate', delayNavigation));
   }
   listen('beforeunload', () => {
-    stopKeeping();
+    stopDelaying();
     work.note('navigation');
     takeFromName();
     leaveInName();
@@ -94,9 +94,9 @@ export function handOver(): { now: number; reading?: Reading } {
     if (wholeName().replace(PREFIX, '') !== '') takeFromName();
   };
   keepTargetsFindable();
-  listen('pagehide', stopKeeping);
+  listen('pagehide', stopDelaying);
   // A question from Node may have crossed the start of the navigation.
-  on('meeting', () => work.begun(false) === 'navigation' || takeFromName());
+  on('node call', () => work.begun(false) === 'navigation' || takeFromName());
   on('removal', takeFromName);
   const handed = takeFromName();
   return {

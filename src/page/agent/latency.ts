@@ -5,15 +5,18 @@ import { documentId, setup } from './environment';
 import { type PageTimer, timers } from './timers';
 
 /** The `latency` of one request. */
-export interface Lateness {
+export interface RequestLatency {
   /** The request is ready to go, or its answer has come. That is delivered once the delay is over. */
-  keepBack(how: 'sent' | 'answered' | 'failed', deliver: () => void): void;
+  delay(how: 'sent' | 'answered' | 'failed', deliver: () => void): void;
   /** The page has given up on the request. */
   drop(): void;
 }
 
 /** Each `XMLHttpRequest` whose answer is kept back. `timeOut` ends it if the browser no longer can, and says whether it did. */
-export const lateXhrs = new WeakMap<XMLHttpRequest, { sentAt?: number; onLanded?: () => void; timeOut(): boolean }>();
+export const delayedXhrs = new WeakMap<
+  XMLHttpRequest,
+  { sentAt?: number; onLanded?: () => void; timeOut(): boolean }
+>();
 
 const home = location.pathname;
 const draws = new Draws();
@@ -24,7 +27,7 @@ let lastSerial = 0;
 
 export const latency = {
   /** Gives nothing for a request that is not to be late. */
-  begin(kind: 'request' | 'answer', method: string, url: string): Lateness | undefined {
+  begin(kind: 'request' | 'answer', method: string, url: string): RequestLatency | undefined {
     const drawn = setup.latency && draws.next(setup.latency, kind, home, method, url);
     if (!drawn) return undefined;
     const serial = ++lastSerial;
@@ -46,7 +49,7 @@ export const latency = {
 
     return {
       drop: () => end('aborted'),
-      keepBack(how, deliver) {
+      delay(how, deliver) {
         if (request.end) return;
         // A delay that has been left out must change nothing.
         if (request.delay === 0 && setup.latency?.only) return (end(how), deliver());

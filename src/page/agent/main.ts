@@ -1,20 +1,20 @@
 // The entry of the bundle. It puts this document or worker on the clock.
 import { type Pace, RunningClock } from '../../time/pace';
 import { APIS } from './apis';
-import { explainStreamFailure } from './apis/event-source';
 import { clock } from './clock';
 import { AGENT, agentOf, isDocument, real, runsScripts, setup, toText } from './environment';
+import { emit } from './events';
 import { handOver, restoreName } from './hand-over';
-import { keptBack } from './kept-back';
 import { latency } from './latency';
-import { emit } from './moments';
 import { setHiddenAt } from './page-visibility';
-import { patch, removeAll, standIns } from './patches';
+import { globalWrappers, patch, removeAll } from './patches';
 import { type Agent, OWN_FRAGMENT, type Reading, type RunReport } from './protocol';
-import { runner } from './run';
+import { delayedRequests } from './running/delayed-requests';
+import { explainStreamFailure } from './stopped/event-source';
+import { runner } from './stopped/run';
 import { timers } from './timers';
 
-let hasMetNode = false;
+let hasNodeCalled = false;
 /** What the last document has handed over is newer than an init script of the same version. */
 let handedVersion = -1;
 let lastRun: Promise<unknown> | undefined;
@@ -33,7 +33,7 @@ function rebase(change: () => void): void {
 
 /** A new document may have been told an older time than Node's. Its timers move along with its start. */
 function startAt(now: number): void {
-  if (!hasMetNode && !clock.running) rebase(() => (clock.nodeNow = clock.now = Math.max(now, clock.now)));
+  if (!hasNodeCalled && !clock.running) rebase(() => (clock.nodeNow = clock.now = Math.max(now, clock.now)));
 }
 
 function runAt(pace: Pace): void {
@@ -42,29 +42,29 @@ function runAt(pace: Pace): void {
 }
 
 /** Keeps the newer date, which may have overtaken this reading. */
-function take(reading: Reading): void {
+function applyReading(reading: Reading): void {
   const { epochOffset, fixedDate, runsFreely, dateVersion, pace } = clock.reading;
   const isOlder = reading.dateVersion < dateVersion;
   clock.reading = isOlder ? { ...reading, epochOffset, fixedDate, runsFreely, dateVersion, pace } : reading;
   // Time is skipped only past documents that Node has met, so this one has started with an older pace.
-  if (!hasMetNode && !isOlder && reading.pace && reading.pace.shift > (clock.running?.pace.shift ?? -Infinity))
+  if (!hasNodeCalled && !isOlder && reading.pace && reading.pace.shift > (clock.running?.pace.shift ?? -Infinity))
     runAt(reading.pace);
   else clock.setPace(clock.reading.pace);
 }
 
-function meet(reading: Reading, since = reading.now): void {
-  take(reading);
+function onNodeCall(reading: Reading, since = reading.now): void {
+  applyReading(reading);
   startAt(since);
-  hasMetNode = true;
+  hasNodeCalled = true;
   clock.nodeNow = Math.max(reading.now, clock.slippedTo);
-  emit('meeting');
+  emit('node call');
 }
 
 const agent: Agent = {
   get clockId() {
     return setup.clockId;
   },
-  standIns,
+  globalWrappers,
   get reading() {
     return clock.reading;
   },
@@ -78,13 +78,13 @@ const agent: Agent = {
   start(reading) {
     if (reading.dateVersion <= handedVersion) return;
     if (reading.pace && reading.dateVersion >= clock.reading.dateVersion) runAt(reading.pace);
-    take(reading);
+    applyReading(reading);
     clock.firstOffset = clock.reading.epochOffset;
     startAt(reading.now);
   },
   tell(reading) {
-    if (runner.isRunning) return take({ ...reading, notice: undefined, animations: clock.reading.animations });
-    meet(reading);
+    if (runner.isInRun) return applyReading({ ...reading, notice: undefined, animations: clock.reading.animations });
+    onNodeCall(reading);
     if (clock.running) return;
     const nextDue = timers.next()?.due ?? Infinity;
     clock.moveTo(reading.notice === 'jump' ? reading.now : Math.min(reading.now, nextDue));
@@ -94,13 +94,13 @@ const agent: Agent = {
   run(request) {
     // Node stops waiting for a run when a navigation begins, and may ask again if that comes to nothing.
     const start = (): ReturnType<Agent['run']> => {
-      meet(request, request.settlesAt);
+      onNodeCall(request, request.settlesAt);
       return runner.run(request);
     };
     return (lastRun = lastRun ? lastRun.then(start, start) : start());
   },
   watch(reading, expectData) {
-    meet(reading);
+    onNodeCall(reading);
     const start = (): Promise<RunReport> => runner.watch(expectData);
     return (lastRun = lastRun ? lastRun.then(start, start) : start());
   },
@@ -125,7 +125,7 @@ const agent: Agent = {
   startHidden: (hiddenAt) => setHiddenAt(hiddenAt, false),
   async changeVisibility(hiddenAt, now) {
     // A document does not take the time from `tell` during a run, or past a timer that is due, so it may be behind.
-    if (runner.isRunning) await lastRun;
+    if (runner.isInRun) await lastRun;
     // The test may have ended during that run.
     if (agentOf(globalThis) !== agent) return;
     clock.nodeNow = Math.max(clock.nodeNow, now);
@@ -134,7 +134,7 @@ const agent: Agent = {
   },
 
   read: async (url) => await (await real.fetch(url + OWN_FRAGMENT, { cache: 'force-cache' })).text(),
-  nextKeptBack: keptBack.next,
+  nextKeptBack: delayedRequests.next,
   inspect: () => ({ ...timers.report(), requests: latency.report() }),
   explainStreamFailure,
   runsScripts,
@@ -153,6 +153,6 @@ if (handed.reading) {
   handedVersion = handed.reading.dateVersion;
 }
 if (clock.running?.isStanding) clock.announcePace();
-const maker = isDocument ? agentOf(window.opener ?? window.parent) : undefined;
-if (maker?.reading.pace && maker !== agent && maker.reading.dateVersion > clock.reading.dateVersion)
-  agent.start(maker.reading);
+const creator = isDocument ? agentOf(window.opener ?? window.parent) : undefined;
+if (creator?.reading.pace && creator !== agent && creator.reading.dateVersion > clock.reading.dateVersion)
+  agent.start(creator.reading);

@@ -1,5 +1,5 @@
 // What a document sees of `clock.hide()` and `clock.show()`. Nothing is patched until its page is first hidden.
-import { on } from './moments';
+import { on } from './events';
 import { listen, wrap, wrapAccessor } from './patches';
 import { timers } from './timers';
 

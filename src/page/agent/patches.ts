@@ -1,34 +1,34 @@
 // Changes to the globals, which last until the agent is removed. Each skips what the browser does not have.
 import { PropertyChanges } from '../../time/property-changes';
-import { agentOf, isDocument, real as builtIn } from './environment';
-import { emit, on } from './moments';
+import { agentOf, isDocument, real } from './environment';
+import { emit, on } from './events';
 
 type Callable = (...args: unknown[]) => unknown;
 
-/** `real` makes the call as it was made, or with other arguments. */
-export type Wrapper = (real: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
+/** `builtIn` makes the call as it was made, or with other arguments. */
+export type Wrapper = (builtIn: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
 
 const changes = new PropertyChanges();
 /** For each stand-in, the built-in that it prints as. */
 const originals = new WeakMap<object, object>();
-export const standIns = new Map<PropertyKey, Callable>();
+export const globalWrappers = new Map<PropertyKey, Callable>();
 let isLive = true;
 
 /** A page may have saved the proxy. Once the agent has gone, it stands for `successor`, which may be another agent's. */
 function proxyOf(
-  real: Callable,
+  builtIn: Callable,
   wrapper: Wrapper,
-  successor: () => Callable = () => real,
+  successor: () => Callable = () => builtIn,
   global?: PropertyKey,
 ): Callable {
   let isForwarding = false;
-  const proxy: Callable = new Proxy(real, {
+  const proxy: Callable = new Proxy(builtIn, {
     apply(_, self: unknown, args: unknown[]) {
       // A global function works on the window that it is called on, and refuses any other object.
       if (global && self && self !== globalThis)
-        return Reflect.apply(agentOf(self)?.standIns.get(global) ?? real, self, args) as unknown;
-      if (isLive) return wrapper((other = args) => Reflect.apply(real, self, other), self as never, args as never);
-      if (isForwarding) return Reflect.apply(real, self, args);
+        return Reflect.apply(agentOf(self)?.globalWrappers.get(global) ?? builtIn, self, args) as unknown;
+      if (isLive) return wrapper((other = args) => Reflect.apply(builtIn, self, other), self as never, args as never);
+      if (isForwarding) return Reflect.apply(builtIn, self, args);
       isForwarding = true;
       try {
         return Reflect.apply(successor(), self, args);
@@ -38,11 +38,11 @@ function proxyOf(
     },
     construct(_, args, newTarget) {
       const make = (other: readonly unknown[] = args): object =>
-        Reflect.construct(real, other, newTarget === proxy ? real : newTarget) as object;
+        Reflect.construct(builtIn, other, newTarget === proxy ? builtIn : newTarget) as object;
       return isLive ? (wrapper(make, newTarget as never, args as never) as object) : make();
     },
   });
-  originals.set(proxy, real);
+  originals.set(proxy, builtIn);
   return proxy;
 }
 
@@ -54,16 +54,16 @@ export function patch(target: object, key: PropertyKey, value: unknown): void {
 
 /** Wraps a method or a constructor, where it is defined. */
 export function wrap(object: object | undefined, key: PropertyKey, wrapper: Wrapper): void {
-  const real: unknown = object && Reflect.get(object, key);
-  if (!object || typeof real !== 'function') return;
+  const builtIn: unknown = object && Reflect.get(object, key);
+  if (!object || typeof builtIn !== 'function') return;
   let target = object;
   while (!Object.hasOwn(target, key)) target = Object.getPrototypeOf(target) as object;
-  const prototype = real.prototype as object | undefined;
+  const prototype = builtIn.prototype as object | undefined;
   const global = object === globalThis && !prototype ? key : undefined;
-  const value = proxyOf(real as Callable, wrapper, () => Reflect.get(object, key) as Callable, global);
+  const value = proxyOf(builtIn as Callable, wrapper, () => Reflect.get(object, key) as Callable, global);
   changes.set(target, key, value);
-  if (global) standIns.set(key, value);
-  if (prototype?.constructor === real) changes.set(prototype, 'constructor', value);
+  if (global) globalWrappers.set(key, value);
+  if (prototype?.constructor === builtIn) changes.set(prototype, 'constructor', value);
 }
 
 export function wrapAccessor(
@@ -71,18 +71,18 @@ export function wrapAccessor(
   key: string,
   wrappers: { get?: Wrapper; set?: Wrapper },
 ): void {
-  const real = target && (Object.getOwnPropertyDescriptor(target, key) as { get?: Callable; set?: Callable });
-  if (!target || !real?.get) return;
+  const builtIn = target && (Object.getOwnPropertyDescriptor(target, key) as { get?: Callable; set?: Callable });
+  if (!target || !builtIn?.get) return;
   changes.define(target, key, {
-    get: wrappers.get ? proxyOf(real.get, wrappers.get) : real.get,
-    ...(real.set && { set: wrappers.set ? proxyOf(real.set, wrappers.set) : real.set }),
+    get: wrappers.get ? proxyOf(builtIn.get, wrappers.get) : builtIn.get,
+    ...(builtIn.set && { set: wrappers.set ? proxyOf(builtIn.set, wrappers.set) : builtIn.set }),
   });
 }
 
 /** `document.open()`, which `setContent` uses, drops all listeners. Adding one twice does nothing. */
 const addingListeners: (() => void)[] = [];
 const addListeners = (): void => addingListeners.forEach((add) => add());
-on('meeting', addListeners);
+on('node call', addListeners);
 if (isDocument) {
   const observer = new MutationObserver(addListeners);
   observer.observe(document, { childList: true });
@@ -109,5 +109,5 @@ export function removeAll(): void {
 wrap(Function.prototype, 'toString', (print, self: object) => {
   let original = self;
   while (originals.has(original)) original = originals.get(original)!;
-  return original === self ? print() : builtIn.toString.call(original);
+  return original === self ? print() : real.toString.call(original);
 });

@@ -160,7 +160,7 @@ export interface Agent {
   /** Says whether CORS has refused the request of an event source. */
   explainStreamFailure(url: string, isRefused: boolean): void;
   /** The functions that stand in for the global ones. */
-  readonly standIns: ReadonlyMap<PropertyKey, (...args: unknown[]) => unknown>;
+  readonly globalWrappers: ReadonlyMap<PropertyKey, (...args: unknown[]) => unknown>;
   /** Takes back every change to the globals. The document goes on in real time. */
   remove(): void;
 }

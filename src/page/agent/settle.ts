@@ -1,13 +1,13 @@
 // Frameworks render from posted messages. A hop is a message of our own, which lets theirs run first.
 import { LIMITS } from '../../time/limits';
 import { isDocument, real, taskQueue } from './environment';
-import { emit } from './moments';
+import { emit } from './events';
 import { listen, wrap } from './patches';
 import { work } from './work';
 
 const THOROUGH_HOPS = 10;
 const QUIET_HOPS = 3;
-const MOST_HOPS = 200;
+const MAX_HOPS = 200;
 let posted = 0;
 let seen = 0;
 let onHop: () => void;
@@ -32,7 +32,7 @@ const hop = (least: number): Promise<void> =>
       hops++;
       if (posted !== seen) needed = Math.max(needed, hops + QUIET_HOPS);
       seen = posted;
-      if (hops < needed && hops < MOST_HOPS) return post();
+      if (hops < needed && hops < MAX_HOPS) return post();
       // A chain that outlasts the hops is real work.
       if (hops < needed) endChain ??= work.hold({ what: 'a chain of posted messages' });
       else {

@@ -3,7 +3,7 @@ import type { TimerReport, TimerSummary } from '../../time/timer-events';
 import { MOST_UPCOMING_TOLD, TimerLog } from '../../time/timer-log';
 import { clock } from './clock';
 import { documentId, isDocument, taskQueue } from './environment';
-import { emit } from './moments';
+import { emit } from './events';
 import { type Throttleable, Throttling } from './throttling';
 import { byFiringOrder, type Queued, TimerHeap } from './timer-heap';
 

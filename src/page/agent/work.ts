@@ -4,14 +4,14 @@ import { LIMITS } from '../../time/limits';
 import { isThenable } from '../../time/thenable';
 import { clock } from './clock';
 import { isDocument, real, setup } from './environment';
-import { on } from './moments';
+import { on } from './events';
 import { wrap } from './patches';
 import type { Hold, RunReport } from './protocol';
 import { timers } from './timers';
 
 const URGENCY = [undefined, 'a call', 'popup', 'navigation'];
 const open = new Map<Hold & { id: number }, number>();
-const kept: (() => void)[] = [];
+const delayedCalls: (() => void)[] = [];
 let begun: RunReport['begun'];
 let lastId = 0;
 let receipts = 0;
@@ -115,13 +115,13 @@ export const work = {
   /** Makes a call that Node may see, once Node has caught up, so that a mock sees it at its own time. */
   send(call: () => unknown): void {
     work.note('a call');
-    if (work.isAhead()) return void kept.push(call);
+    if (work.isAhead()) return void delayedCalls.push(call);
     work.release();
     call();
   },
   /** Makes the calls that were kept back. */
   release(): void {
-    for (const call of kept.splice(0)) {
+    for (const call of delayedCalls.splice(0)) {
       try {
         call();
       } catch {

@@ -1,7 +1,7 @@
 import { clock } from '../clock';
 import { dom } from '../dom';
 import { isDocument, real, setup } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { listen, wrap, wrapAccessor } from '../patches';
 import type { Reading } from '../protocol';
 import { state } from '../state';
@@ -19,7 +19,7 @@ const nextOnPath = (node: Node): Node | null =>
  */
 export function followAnimations(): void {
   const SLOWED = 1e-6;
-  const MOST_RESTING = 200;
+  const MAX_INACTIVE = 200;
   /** What a slowed animation has crept by is rounded away. */
   const rounded = (ms: number): number => Math.round(ms * 10) / 10;
   if (!isDocument) return;
@@ -38,30 +38,31 @@ export function followAnimations(): void {
   };
 
   /** The rate that the page has given each, and whether it is running in real time. */
-  const known = new WeakMap<Animation, { rate: number; runsAlone: boolean }>();
+  const known = new WeakMap<Animation, { rate: number; runsInRealTime: boolean }>();
   const active = new Set<Animation>();
   /** Those that are paused or over, which the page may play again after the agent has gone. */
-  let resting: WeakRef<Animation>[] = [];
+  let inactive: WeakRef<Animation>[] = [];
   const iterationListeners = new WeakSet<EventTarget>();
   let seekedTo = clock.now;
-  let turningPoint: PageTimer | undefined;
+  let eventTimer: PageTimer | undefined;
   let isSearchPlanned = false;
   let areOlderThanClock = setup.arrival !== 'first';
 
-  function manner(): Reading['animations'] {
+  function timing(): Reading['animations'] {
     if (!clock.running) return clock.reading.animations;
     return clock.running.standsFor > FRAME_MS ? 'follow' : 'run alone';
   }
 
   /** It needs no translation but for the skips. */
-  const isAsInBrowser = (animation: Animation): boolean => !!clock.running && known.get(animation)?.runsAlone !== false;
+  const hasBrowserTiming = (animation: Animation): boolean =>
+    !!clock.running && known.get(animation)?.runsInRealTime !== false;
 
   function setRate(animation: Animation, rate: number, wantsRealTime: boolean): void {
     // The browser works out anew from its start whether one is over, so slowing it would play it again.
-    const runsAlone =
-      wantsRealTime || (animation.playState === 'finished' && known.get(animation)?.runsAlone !== false);
-    known.set(animation, { rate, runsAlone });
-    const wanted = runsAlone ? rate : rate * SLOWED;
+    const runsInRealTime =
+      wantsRealTime || (animation.playState === 'finished' && known.get(animation)?.runsInRealTime !== false);
+    known.set(animation, { rate, runsInRealTime });
+    const wanted = runsInRealTime ? rate : rate * SLOWED;
     if (read(animation, 'playbackRate') !== wanted) write(animation, 'playbackRate', wanted);
   }
 
@@ -69,14 +70,14 @@ export function followAnimations(): void {
     if (!(animation.timeline instanceof DocumentTimeline)) return;
     const state = known.get(animation);
     if (state) {
-      if (state.runsAlone === (manner() === 'follow')) setRate(animation, state.rate, !state.runsAlone);
+      if (state.runsInRealTime === (timing() === 'follow')) setRate(animation, state.rate, !state.runsInRealTime);
       if (active.has(animation) || animation.playState !== 'running') return;
     } else {
-      const isFree = manner() === 'run alone';
-      setRate(animation, read(animation, 'playbackRate')!, isFree);
+      const isRealTime = timing() === 'run alone';
+      setRate(animation, read(animation, 'playbackRate')!, isRealTime);
       // It began at this instant. Going back into its delay would end it, if the browser has already begun it.
       const [time, delay] = [read(animation, 'currentTime') ?? 0, animation.effect?.getTiming().delay ?? 0];
-      if (rewinds && !isFree && animation.playState === 'running')
+      if (rewinds && !isRealTime && animation.playState === 'running')
         write(animation, 'currentTime', time < delay ? 0 : Math.max(0, delay));
     }
     active.add(animation);
@@ -92,7 +93,7 @@ export function followAnimations(): void {
   }
 
   function planSearch(): void {
-    if (isSearchPlanned || (clock.running && manner() === 'run alone')) return;
+    if (isSearchPlanned || (clock.running && timing() === 'run alone')) return;
     isSearchPlanned = true;
     real.requestAnimationFrame!(() => {
       if (isSearchPlanned) search();
@@ -101,7 +102,7 @@ export function followAnimations(): void {
   }
 
   /** The event bubbles, and frameworks listen for it at their root, so each target on its way counts. */
-  function isIterationHeard(element: Element | null): boolean {
+  function hasIterationListener(element: Element | null): boolean {
     const path: EventTarget[] = [window];
     for (let node: Node | null = element; node; node = nextOnPath(node)) path.push(node);
     return path.some((target) => {
@@ -111,7 +112,7 @@ export function followAnimations(): void {
   }
 
   /** The virtual time until its next event. */
-  function untilTurningPoint(animation: Animation): number {
+  function untilNextEvent(animation: Animation): number {
     const { rate } = known.get(animation)!;
     const effect = animation.effect as KeyframeEffect | null;
     if (animation.playState !== 'running' || rate === 0 || !effect) return Infinity;
@@ -119,7 +120,7 @@ export function followAnimations(): void {
     const { delay = 0, duration, activeDuration, endTime, iterations } = effect.getComputedTiming();
     const points = [0, delay, delay + Number(activeDuration), Number(endTime)];
     // An endless animation must not draw time on, unless something is waiting for its rounds.
-    if (animation instanceof CSSAnimation && (iterations !== Infinity || isIterationHeard(effect.target))) {
+    if (animation instanceof CSSAnimation && (iterations !== Infinity || hasIterationListener(effect.target))) {
       const round = (time - delay) / Number(duration);
       points.push(delay + Number(duration) * (rate > 0 ? Math.floor(round + 1e-6) + 1 : Math.ceil(round - 1e-6) - 1));
     }
@@ -130,7 +131,7 @@ export function followAnimations(): void {
   function seek(): void {
     const passed = clock.now - seekedTo;
     seekedTo = clock.now;
-    if (manner() !== 'run alone') seekBy(passed);
+    if (timing() !== 'run alone') seekBy(passed);
   }
 
   function seekBy(passed: number): void {
@@ -146,9 +147,9 @@ export function followAnimations(): void {
     }
   }
 
-  function rest(animation: Animation): void {
+  function deactivate(animation: Animation): void {
     active.delete(animation);
-    resting = [...resting.slice(-MOST_RESTING), new WeakRef(animation)];
+    inactive = [...inactive.slice(-MAX_INACTIVE), new WeakRef(animation)];
     work.holdForFrame();
   }
 
@@ -156,56 +157,56 @@ export function followAnimations(): void {
     let wait = Infinity;
     state.isAnimating = false;
     for (const animation of active) {
-      wait = Math.min(wait, untilTurningPoint(animation));
+      wait = Math.min(wait, untilNextEvent(animation));
       if (animation.playState === 'running') state.isAnimating = true;
-      else rest(animation);
+      else deactivate(animation);
     }
     if (
-      Math.abs((turningPoint?.due ?? Infinity) - clock.now - wait) < 1e-6 ||
-      (turningPoint && turningPoint.due <= clock.now)
+      Math.abs((eventTimer?.due ?? Infinity) - clock.now - wait) < 1e-6 ||
+      (eventTimer && eventTimer.due <= clock.now)
     )
       return;
-    timers.clear(turningPoint);
+    timers.clear(eventTimer);
     // The browser sends the events with its next frame.
-    const onPoint = (): void => {
-      turningPoint = undefined;
+    const onEventDue = (): void => {
+      eventTimer = undefined;
       work.holdForFrame();
     };
-    turningPoint = wait === Infinity ? undefined : timers.add('animation', wait, onPoint);
+    eventTimer = wait === Infinity ? undefined : timers.add('animation', wait, onEventDue);
   }
 
   on('time', seek);
   on('settled', () => {
     search();
-    if (active.size > 0 || turningPoint) plan();
+    if (active.size > 0 || eventTimer) plan();
   });
-  on('pace', () => {
+  on('offset', () => {
     search();
     if (clock.skipped > 0) seekBy(clock.skipped);
-    followManner();
+    applyTiming();
   });
-  on('meeting', followManner);
+  on('node call', applyTiming);
 
-  function followManner(): void {
+  function applyTiming(): void {
     seekedTo = clock.now;
-    const runsAlone = manner() !== 'follow';
-    if (runsAlone && !clock.running) search();
+    const runsInRealTime = timing() !== 'follow';
+    if (runsInRealTime && !clock.running) search();
     for (const animation of active) {
       const state = known.get(animation)!;
-      if (state.runsAlone !== runsAlone) setRate(animation, state.rate, runsAlone);
+      if (state.runsInRealTime !== runsInRealTime) setRate(animation, state.rate, runsInRealTime);
     }
   }
 
   on('removal', () => {
     isSearchPlanned = false;
-    for (const animation of [...active, ...resting].map((each) => (each instanceof WeakRef ? each.deref() : each))) {
+    for (const animation of [...active, ...inactive].map((each) => (each instanceof WeakRef ? each.deref() : each))) {
       if (animation) write(animation, 'playbackRate', known.get(animation)!.rate);
     }
   });
   dom.onMutations(planSearch);
   for (const type of ['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded']) listen(type, planSearch);
   for (const type of ['animationstart', 'transitionrun'])
-    listen(type, () => (clock.running && manner() === 'run alone') || search());
+    listen(type, () => (clock.running && timing() === 'run alone') || search());
 
   wrap(EventTarget.prototype, 'addEventListener', (add, target: EventTarget | undefined, [type]: unknown[]) => {
     if (type === 'animationiteration' || type === 'webkitAnimationIteration') iterationListeners.add(target ?? window);
@@ -231,7 +232,7 @@ export function followAnimations(): void {
     adopt(animation);
     reverse();
     const state = known.get(animation);
-    if (state) setRate(animation, -state.rate, state.runsAlone);
+    if (state) setRate(animation, -state.rate, state.runsInRealTime);
     adopt(animation);
   });
 
@@ -249,7 +250,7 @@ export function followAnimations(): void {
 
   function changeRate(change: () => unknown, animation: Animation, [rate]: unknown[]): void {
     const state = known.get(animation);
-    if (state && Number.isFinite(Number(rate))) setRate(animation, Number(rate), state.runsAlone);
+    if (state && Number.isFinite(Number(rate))) setRate(animation, Number(rate), state.runsInRealTime);
     else change();
   }
   wrap(prototype, 'updatePlaybackRate', changeRate);
@@ -260,7 +261,7 @@ export function followAnimations(): void {
   wrapAccessor(prototype, 'currentTime', {
     get(get, animation: Animation) {
       const time = get() as number | null;
-      return time !== null && known.has(animation) && !isAsInBrowser(animation) && animation.playState === 'running'
+      return time !== null && known.has(animation) && !hasBrowserTiming(animation) && animation.playState === 'running'
         ? rounded(time)
         : time;
     },
@@ -278,14 +279,14 @@ export function followAnimations(): void {
   wrapAccessor(prototype, 'startTime', {
     get(get, animation: Animation) {
       const rate = known.get(animation)?.rate;
-      if (isAsInBrowser(animation) && typeof get() === 'number') return Number(get()) + clock.ahead();
+      if (hasBrowserTiming(animation) && typeof get() === 'number') return Number(get()) + clock.ahead();
       if (get() === null || !rate || !animation.timeline) return get();
       return timeOf(animation.timeline) - rounded(read(animation, 'currentTime') ?? 0) / rate;
     },
     set(set, animation: Animation, [start]: unknown[]) {
       const { timeline } = animation;
       if (typeof start !== 'number' || !(timeline instanceof DocumentTimeline)) return set();
-      if (isAsInBrowser(animation)) return set([start - clock.ahead()]);
+      if (hasBrowserTiming(animation)) return set([start - clock.ahead()]);
       adopt(animation);
       write(animation, 'startTime', realTimeOf(timeline));
       write(animation, 'currentTime', (timeOf(timeline) - start) * known.get(animation)!.rate);

@@ -1,8 +1,9 @@
-import { keptBack } from '../kept-back';
 import { wrap } from '../patches';
 import type { Hold } from '../protocol';
+import { delayedRequests } from '../running/delayed-requests';
 import { sources } from '../state';
 import { work } from '../work';
+
 /** Firefox heeds `keepalive` only among the options, and any option resets the referrer. */
 export function copyOfRequest(args: ConstructorParameters<typeof Request>): unknown[] {
   const request = new Request(...args);
@@ -17,12 +18,12 @@ export function holdForFetch(): void {
   wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const url = work.absolute(args[0]);
     const response = new Promise<Response>((resolve) => {
-      const mustWait = keptBack.mustWait(url);
+      const mustWait = delayedRequests.mustWait(url);
       // A call that is kept back must go out as it was made.
-      const asMade = mustWait || work.isAhead() ? copyOfRequest(args) : args;
-      const send = (): void => work.send(() => resolve(real(asMade) as Promise<Response>));
+      const snapshot = mustWait || work.isAhead() ? copyOfRequest(args) : args;
+      const send = (): void => work.send(() => resolve(real(snapshot) as Promise<Response>));
       // A request with `keepalive` must outlive its document.
-      if (mustWait && !(asMade[0] as Request).keepalive) keptBack.add(url, send);
+      if (mustWait && !(snapshot[0] as Request).keepalive) delayedRequests.add(url, send);
       else send();
     });
     return work.holdFor(awaiting(url), response).then((result) => {

@@ -1,9 +1,9 @@
 import { LIMITS } from '../../../time/limits';
-import { canBeNative, leaveToBrowser } from '../alarm';
 import { clock } from '../clock';
 import { real } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { wrap, wrapAccessor } from '../patches';
+import { canBeNative, leaveToBrowser } from '../running/alarm';
 import { playwrightPolls, timersById } from '../state';
 import { timers } from '../timers';
 
@@ -25,7 +25,7 @@ export function fakeFrames(): void {
 
   let lastStamp = 0;
   let paceChangedAt = -Infinity;
-  on('pace', () => (paceChangedAt = real.now()));
+  on('offset', () => (paceChangedAt = real.now()));
 
   /** Between two skips a real frame would come on top of those that the skips make up. */
   const leavesToBrowser = (): boolean => canBeNative() && real.now() - paceChangedAt > LIMITS.askAgainMs;

@@ -1,3 +1,11 @@
+import { delayWebSocket } from '../running/delayed-sockets';
+import { followInputTimers } from '../running/input-timers';
+import { holdForScrollEvents } from '../running/layout-events';
+import { followPerformanceEntries } from '../running/performance-entries';
+import { followSpeculationRules } from '../running/speculation-rules';
+import { reportUnknowns } from '../running/unknowns';
+import { followEventSource } from '../stopped/event-source';
+import { advanceOnInput } from '../stopped/input-delays';
 import { followAnimations } from './animations';
 import { countBackgroundMessages } from './background-workers';
 import { holdForBlobs } from './blobs';
@@ -6,38 +14,30 @@ import { holdForCrypto } from './crypto';
 import { fakeDateStamps } from './date-stamps';
 import { fakeDates } from './dates';
 import { holdForDecoding } from './decoding';
-import { followEventSource } from './event-source';
 import { holdForFetch } from './fetch';
+import { delayFetch } from './fetch-latency';
 import { fakeFrames } from './frames';
 import { holdForIndexedDb } from './indexed-db';
-import { dateInput } from './input';
-import { followInputTimers } from './input-timers';
-import { delayFetch } from './late-fetch';
-import { delayWebSocket } from './late-socket';
-import { delayXhr } from './late-xhr';
-import { handTimersToRealTime } from './leftovers';
 import { holdForLoads } from './loads';
 import { holdForLocks } from './locks';
 import { holdForObservers } from './observers';
 import { fakePerformance } from './performance';
-import { followPerformanceEntries } from './performance-entries';
 import { reportPlayback } from './playback';
 import { keepPlaywrightReal } from './playwright-builtins';
 import { followPostTask } from './post-task';
 import { followRefresh } from './refresh';
+import { handTimersToRealTime } from './remaining-timers';
 import { holdForRendering } from './rendering';
-import { holdForScrollEvents } from './scroll-events';
 import { holdForServices } from './services';
-import { followSpeculationRules } from './speculation-rules';
 import { holdForStorage } from './storage';
 import { holdForStreams } from './streams';
 import { fakeTimeouts } from './timeouts';
-import { reportUnknowns } from './unknowns';
 import { hideMark } from './user-agent';
 import { holdForViewport } from './viewport';
 import { holdForWebSocket } from './web-socket';
 import { holdForWorkers } from './workers';
 import { holdForXhr } from './xhr';
+import { delayXhr } from './xhr-latency';
 
 /** The browser APIs that are on the clock or hold it, in the order in which they are patched. */
 export const APIS: readonly (() => void)[] = [
@@ -51,7 +51,7 @@ export const APIS: readonly (() => void)[] = [
   fakePerformance,
   followPerformanceEntries,
   followAnimations,
-  dateInput,
+  advanceOnInput,
   followInputTimers,
   holdForFetch,
   holdForXhr,

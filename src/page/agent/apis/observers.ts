@@ -1,5 +1,5 @@
 import { isDocument } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { wrap } from '../patches';
 import { work } from '../work';
 

@@ -2,7 +2,7 @@ import { MoveLog } from '../../../time/move-log';
 import { PERFORMANCE_READERS } from '../../../time/time-readers';
 import { clock } from '../clock';
 import { real, setup } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { wrap, wrapAccessor } from '../patches';
 
 /** `performance.now`, its origin, marks and measures, and the time stamps of events. */
@@ -24,7 +24,7 @@ export function fakePerformance(): void {
   const aheads = new MoveLog(0, clock.ahead());
   const stamps = new WeakMap<Event, number>();
   on('time', () => moves.note(clock.now - clock.origin, real.now()));
-  on('pace', () => {
+  on('offset', () => {
     moves.note(clock.now - clock.origin, real.now());
     aheads.note(clock.ahead(), real.now());
   });

@@ -1,6 +1,6 @@
 import { dom } from '../dom';
 import { isDocument } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { wrap } from '../patches';
 import { state } from '../state';
 import { work } from '../work';

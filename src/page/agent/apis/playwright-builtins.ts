@@ -1,8 +1,8 @@
 import { PLAYWRIGHT_GLOBALS, POLL_FUNCTION } from '../../../playwright/in-page';
 import { clock } from '../clock';
 import { real } from '../environment';
-import { on } from '../moments';
-import { patch, standIns, wrap } from '../patches';
+import { on } from '../events';
+import { globalWrappers, patch, wrap } from '../patches';
 import { playwrightPolls } from '../state';
 import { work } from '../work';
 
@@ -26,7 +26,7 @@ export function keepPlaywrightReal(): void {
       if (!clock.reading.runsFreely || callback.name !== POLL_FUNCTION) return real?.(callback, delay);
       playwrightPolls.add(callback);
       // On a clock that runs by itself, it looks as often as it would have.
-      if (clock.running && standIns.has(key)) return standIns.get(key)!(callback, delay) as number;
+      if (clock.running && globalWrappers.has(key)) return globalWrappers.get(key)!(callback, delay) as number;
       const poll = (): unknown => polls.delete(poll) && callback();
       polls.add(poll);
       return real?.(poll, delay);
@@ -37,7 +37,7 @@ export function keepPlaywrightReal(): void {
 
   // The binding comes with the first exposed function, which may be at any time.
   let wrapped: unknown;
-  on('meeting', () => {
+  on('node call', () => {
     if (Reflect.get(globalThis, binding) !== wrapped) wrap(globalThis, binding, (real) => work.send(real));
     wrapped = Reflect.get(globalThis, binding);
   });

@@ -2,7 +2,7 @@ import { LIMITS } from '../../../time/limits';
 import { clock } from '../clock';
 import { dom } from '../dom';
 import { isDocument, real } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { listen } from '../patches';
 import { state } from '../state';
 import { delay } from '../timers';
@@ -52,7 +52,7 @@ export function followRefresh(): void {
   listen('pageshow', () => (search(document), start()));
   // A clock that runs by itself hears of no mutation until Node first calls.
   let searched: Document | undefined;
-  on('meeting', () => {
+  on('node call', () => {
     if (searched !== document) search((searched = document));
     start();
   });

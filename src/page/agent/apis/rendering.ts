@@ -1,7 +1,7 @@
 import { changes } from '../changes';
 import { clock } from '../clock';
 import { isDocument, readerOf } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { listen } from '../patches';
 import { work } from '../work';
 
@@ -20,7 +20,7 @@ export function holdForRendering(): void {
   const [width, height] = [readerOf('innerWidth'), readerOf('innerHeight')];
   let size: string | undefined;
   let { deferredEvents = 0 } = clock.reading;
-  on('meeting', () => {
+  on('node call', () => {
     const [sizeBefore, eventsBefore] = [size, deferredEvents];
     size = `${width()},${height()}`;
     deferredEvents = clock.reading.deferredEvents ?? 0;

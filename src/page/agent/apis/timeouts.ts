@@ -1,7 +1,7 @@
-import { canBeNative, leaveToBrowser } from '../alarm';
 import { clock } from '../clock';
 import { real } from '../environment';
 import { wrap } from '../patches';
+import { canBeNative, leaveToBrowser } from '../running/alarm';
 import { playwrightPolls, timersById } from '../state';
 import { delay, timers } from '../timers';
 import { work } from '../work';

@@ -1,5 +1,5 @@
 import { isDocument } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { listen, wrap, wrapAccessor } from '../patches';
 import { work } from '../work';
 

@@ -16,10 +16,10 @@ export function holdForWebSocket(): void {
   wrap(WebSocket.prototype, 'send', (real, socket: WebSocket, [data]: unknown[]) => {
     if (socket.readyState !== socket.OPEN) return real();
     const isChangeable = data instanceof ArrayBuffer || ArrayBuffer.isView(data);
-    const asMade = isChangeable && work.isAhead() ? structuredClone(data) : data;
+    const snapshot = isChangeable && work.isAhead() ? structuredClone(data) : data;
     return work.send(() => {
-      real([asMade]);
-      replies.get(socket)?.sent(asMade);
+      real([snapshot]);
+      replies.get(socket)?.sent(snapshot);
     });
   });
   wrap(WebSocket.prototype, 'close', (real, socket: WebSocket) => {

@@ -1,9 +1,10 @@
 import type { OwedReplies } from '../../../driver/owed-replies';
 import { LIMITS } from '../../../time/limits';
 import { isDocument, real, setup } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { wrap } from '../patches';
 import { owedReplies, work } from '../work';
+
 /**
  * Messages between a worker and its owner hold time. Where both have an agent, each confirms the other's messages, unseen
  * by the app. Otherwise, and on ports that lead to a worker, a message is taken to owe a reply.
@@ -96,10 +97,10 @@ export function holdForWorkers(): void {
     const transfer = (Array.isArray(args[1]) ? args[1] : args[1]?.transfer) ?? [];
     if (isDocument) for (const twin of transfer.flatMap((each) => twins.get(each) ?? [])) expectReplies(twin, 'a port');
     // A message that is kept back must go out as it was made.
-    const asMade = work.isAhead() || link.queue ? structuredClone([args[0], transfer], { transfer }) : args;
+    const snapshot = work.isAhead() || link.queue ? structuredClone([args[0], transfer], { transfer }) : args;
     const go = (): void => {
-      send(asMade);
-      links.get(end ?? globalThis)?.sent(asMade[0]);
+      send(snapshot);
+      links.get(end ?? globalThis)?.sent(snapshot[0]);
     };
     return link.queue ? void link.queue.push(go) : work.send(go);
   }
@@ -117,12 +118,12 @@ export function holdForWorkers(): void {
       endStart();
     };
     starts.set(worker, onStart);
-    const onNoHello = (): void => {
+    const onHelloTimeout = (): void => {
       // An agent that is to come late may never come, and would confirm nothing.
       if (link.queue) expectReplies(worker, what);
       onStart();
     };
-    real.setTimeout(onNoHello, setup.workers ? LIMITS.noticeMs : LIMITS.greetingMs);
+    real.setTimeout(onHelloTimeout, setup.workers ? LIMITS.noticeMs : LIMITS.greetingMs);
     // A script that cannot be loaded gives a plain event, and one that throws an `ErrorEvent`.
     worker.addEventListener('error', (event) => {
       if (setup.workers && event instanceof ErrorEvent) return;

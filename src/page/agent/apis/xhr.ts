@@ -1,8 +1,8 @@
 import { clock } from '../clock';
 import { isDocument } from '../environment';
-import { keptBack } from '../kept-back';
-import { lateXhrs } from '../latency';
+import { delayedXhrs } from '../latency';
 import { wrap, wrapAccessor } from '../patches';
+import { delayedRequests } from '../running/delayed-requests';
 import { delay } from '../timers';
 import { work } from '../work';
 
@@ -24,7 +24,7 @@ export function holdForXhr(): void {
   const urls = new WeakMap<XMLHttpRequest, string>();
   const endHolds = new WeakMap<XMLHttpRequest, () => void>();
   /** For each request that is kept back, the function that gives it to the browser at once. */
-  const kept = new WeakMap<XMLHttpRequest, () => void>();
+  const sendAtOnce = new WeakMap<XMLHttpRequest, () => void>();
   const onProgress = (): void => work.noteStream('data');
 
   const timeouts = new WeakMap<XMLHttpRequest, number>();
@@ -37,7 +37,7 @@ export function holdForXhr(): void {
     flight?.cancel?.();
     if (!flight || !timeout) return;
     flight.cancel = delay(Math.max(0, flight.start + timeout - clock.now), () => {
-      if (lateXhrs.get(request)?.timeOut()) return;
+      if (delayedXhrs.get(request)?.timeOut()) return;
       work.holdUntil({ what: 'the timeout of a request', isUnsure: true }, request, ['loadend']);
       work.send(() => realTimeout.set!.call(request, 1));
     });
@@ -61,7 +61,7 @@ export function holdForXhr(): void {
 
   wrap(XMLHttpRequest.prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const isAsync = args.length < 3 || !!args[2];
-    kept.get(request)?.();
+    sendAtOnce.get(request)?.();
     // Opening it again ends a request with no event.
     land(request);
     if (isAsync) urls.set(request, work.absolute(args[1]));
@@ -70,27 +70,27 @@ export function holdForXhr(): void {
   });
   // Only a request that the browser has been given can end with the browser's own events.
   wrap(XMLHttpRequest.prototype, 'abort', (real, request: XMLHttpRequest) => {
-    kept.get(request)?.();
+    sendAtOnce.get(request)?.();
     return real();
   });
   wrap(XMLHttpRequest.prototype, 'send', (real, request: XMLHttpRequest, [body]: unknown[]) => {
-    kept.get(request)?.();
+    sendAtOnce.get(request)?.();
     const url = urls.get(request);
     if (url === undefined || request.readyState !== request.OPENED) return real();
     request.addEventListener('progress', onProgress);
     endHolds.set(request, work.holdUntil({ what: `a request for ${url.slice(0, 200)}`, url }, request, ['loadend']));
-    const late = lateXhrs.get(request);
+    const late = delayedXhrs.get(request);
     if (late) late.onLanded = endHolds.get(request)!;
     flights.set(request, { start: late?.sentAt ?? clock.now });
     armTimeout(request);
     const onState = (): unknown => request.readyState === request.DONE && flights.get(request)?.cancel?.();
     request.addEventListener('readystatechange', onState);
-    const mustWait = keptBack.mustWait(url);
-    const asMade = mustWait || work.isAhead() ? copyOfBody(body) : body;
-    const send = (): void => work.send(() => real([asMade]));
+    const mustWait = delayedRequests.mustWait(url);
+    const snapshot = mustWait || work.isAhead() ? copyOfBody(body) : body;
+    const send = (): void => work.send(() => real([snapshot]));
     if (!mustWait) return send();
-    const withdraw = keptBack.add(url, send);
-    kept.set(request, () => withdraw() && send());
+    const withdraw = delayedRequests.add(url, send);
+    sendAtOnce.set(request, () => withdraw() && send());
     return undefined;
   });
 }

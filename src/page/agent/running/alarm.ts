@@ -1,8 +1,8 @@
-import { clock } from './clock';
-import { real, taskQueue } from './environment';
-import { on } from './moments';
-import { byFiringOrder } from './timer-heap';
-import { type PageTimer, timers } from './timers';
+import { clock } from '../clock';
+import { real, taskQueue } from '../environment';
+import { on } from '../events';
+import { byFiringOrder } from '../timer-heap';
+import { type PageTimer, timers } from '../timers';
 
 // While the clock runs by itself, the browser's own timers and frames fire the page's, so their order is the browser's.
 // After a change of pace those would be wrong, and one alarm fires what was pending.
@@ -24,7 +24,7 @@ function plan(): void {
   const due = (running && !running.pace.isUnconfirmed ? nextForAlarm()?.due : undefined) ?? Infinity;
   if (due === Infinity || (alarm && alarm.due <= due)) return;
   real.clearTimeout(alarm?.id);
-  const ms = due <= running!.now() ? 0 : Math.min(Math.ceil(running!.realDelayUntil(due)), LONGEST_DELAY_MS);
+  const ms = due <= running!.now() ? 0 : Math.min(Math.ceil(running!.realDelayUntil(due)), MAX_DELAY_MS);
   alarm = { id: ms > 0 ? real.setTimeout(ring, ms) : undefined, due };
   if (ms === 0) ringAtOnce();
 }
@@ -63,13 +63,13 @@ function giveAllToAlarm(): void {
 }
 
 on('due', planSoon);
-on('pace', () => {
+on('offset', () => {
   giveAllToAlarm();
   plan();
 });
 on('removal', giveAllToAlarm);
 
-export const LONGEST_DELAY_MS = 2 ** 31 - 1;
+export const MAX_DELAY_MS = 2 ** 31 - 1;
 
 /** Whether a new timer can be left to the browser. */
 export const canBeNative = (): boolean => !!clock.running && !clock.running.isStanding;

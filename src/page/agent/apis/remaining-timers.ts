@@ -1,7 +1,7 @@
-import { LONGEST_DELAY_MS } from '../alarm';
 import { clock } from '../clock';
 import { real } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
+import { MAX_DELAY_MS } from '../running/alarm';
 import { timersById } from '../state';
 import { byFiringOrder } from '../timer-heap';
 import { type PageTimer, timers } from '../timers';
@@ -17,7 +17,7 @@ export function handTimersToRealTime(): void {
         if (timer.kind === 'interval') arm(timer, timer.delay);
         timer.fire();
       };
-      realIds.set(timer, real.setTimeout(fire, Math.min(ms, LONGEST_DELAY_MS)));
+      realIds.set(timer, real.setTimeout(fire, Math.min(ms, MAX_DELAY_MS)));
     };
     for (const timer of left.sort(byFiringOrder)) arm(timer, timer.due - clock.now);
 

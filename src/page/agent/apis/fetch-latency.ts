@@ -12,31 +12,30 @@ export function delayFetch(): void {
     const [input, init] = args;
     const request = input instanceof Request ? input : undefined;
     const [method, url] = [String(init?.method ?? request?.method ?? 'GET'), work.absolute(input)];
-    const [wayOut, wayBack] = (['request', 'answer'] as const).map((kind) => latency.begin(kind, method, url));
-    if (!wayOut && !wayBack) return real();
+    const [outbound, inbound] = (['request', 'answer'] as const).map((kind) => latency.begin(kind, method, url));
+    if (!outbound && !inbound) return real();
     const given = init?.signal === undefined ? request?.signal : init.signal;
     const signal = given instanceof AbortSignal ? given : undefined;
     return new Promise<Response>((resolve, reject) => {
       const onAbort = (): void => {
-        wayOut?.drop();
-        wayBack?.drop();
+        outbound?.drop();
+        inbound?.drop();
         reject(signal!.reason);
       };
-      const send = (asMade: readonly unknown[]): void => {
-        const response = real(asMade) as Promise<Response>;
+      const send = (snapshot: readonly unknown[]): void => {
+        const response = real(snapshot) as Promise<Response>;
         const deliver = (): void => {
           signal?.removeEventListener('abort', onAbort);
           resolve(response);
         };
-        const onEnd = (how: 'answered' | 'failed') => (): void =>
-          wayBack ? wayBack.keepBack(how, deliver) : deliver();
+        const onEnd = (how: 'answered' | 'failed') => (): void => (inbound ? inbound.delay(how, deliver) : deliver());
         response.then(onEnd('answered'), onEnd('failed'));
       };
       if (signal?.aborted) onAbort();
       else signal?.addEventListener('abort', onAbort, { once: true });
-      if (!wayOut) return send(args);
-      const asMade = copyOfRequest(args);
-      wayOut.keepBack('sent', () => send(asMade));
+      if (!outbound) return send(args);
+      const snapshot = copyOfRequest(args);
+      outbound.delay('sent', () => send(snapshot));
     });
   });
 }

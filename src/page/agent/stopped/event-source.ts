@@ -3,7 +3,7 @@ import { EVENT_SOURCE_FRAGMENT } from '../../../playwright/in-page';
 import { LIMITS } from '../../../time/limits';
 import { clock } from '../clock';
 import { real } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { patch, wrap } from '../patches';
 import { state } from '../state';
 import { work } from '../work';

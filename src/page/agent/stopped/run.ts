@@ -1,19 +1,19 @@
 // Fires what is due. It then runs ahead of Node through frames and routine timers, which saves a round trip for each,
 // until something happens that Node must hear of.
-import type { RunAhead } from '../../driver/stopped/participant';
-import { LIMITS } from '../../time/limits';
-import { currentUnknowns } from './apis/unknowns';
-import { changes } from './changes';
-import { clock } from './clock';
-import { documentId, isDocument, real, setup } from './environment';
-import { latency } from './latency';
-import { emit, on } from './moments';
-import { listen } from './patches';
-import type { RunReport, RunRequest } from './protocol';
-import { settle } from './settle';
-import { state } from './state';
-import { type PageTimer, timers } from './timers';
-import { work } from './work';
+import type { RunAhead } from '../../../driver/stopped/participant';
+import { LIMITS } from '../../../time/limits';
+import { changes } from '../changes';
+import { clock } from '../clock';
+import { documentId, isDocument, real, setup } from '../environment';
+import { emit, on } from '../events';
+import { latency } from '../latency';
+import { listen } from '../patches';
+import type { RunReport, RunRequest } from '../protocol';
+import { currentUnknowns } from '../running/unknowns';
+import { settle } from '../settle';
+import { state } from '../state';
+import { type PageTimer, timers } from '../timers';
+import { work } from '../work';
 
 /** With no change seen, a watcher still gets a look now and then, at this many times the allowed lateness. */
 const UNCHANGED_FACTOR = 10;
@@ -26,9 +26,9 @@ const hadScripts = isDocument
 const isLeaving = (): boolean => work.begun(false) === 'navigation';
 let errors: RunReport['errors'] = [];
 let changeCount = 0;
-let isRunning = false;
+let isInRun = false;
 let getsMessages = false;
-let unasked: number | undefined;
+let dueTimeout: number | undefined;
 
 function fireNext(): void {
   try {
@@ -40,21 +40,22 @@ function fireNext(): void {
   }
 }
 
-const mayFireUnasked = (): boolean => !isRunning && !clock.running && clock.reading.runsFreely && !clock.reading.notice;
-const isDueUnasked = (): boolean => mayFireUnasked() && (next()?.due ?? Infinity) <= clock.now;
+const mayFireWithoutNode = (): boolean =>
+  !isInRun && !clock.running && clock.reading.runsFreely && !clock.reading.notice;
+const isDueWithoutNode = (): boolean => mayFireWithoutNode() && (next()?.due ?? Infinity) <= clock.now;
 
 /** A zero delay needs no leave from Node, and may be wanted between two keys of one Playwright call. */
-function fireUnaskedSoon(): void {
-  if (unasked !== undefined || !isDueUnasked()) return;
-  unasked = real.setTimeout(() => {
-    unasked = undefined;
-    if (isDueUnasked()) fireNext();
-    fireUnaskedSoon();
+function fireDueSoon(): void {
+  if (dueTimeout !== undefined || !isDueWithoutNode()) return;
+  dueTimeout = real.setTimeout(() => {
+    dueTimeout = undefined;
+    if (isDueWithoutNode()) fireNext();
+    fireDueSoon();
   });
 }
-on('due', fireUnaskedSoon);
-on('time', fireUnaskedSoon);
-on('removal', () => real.clearTimeout(unasked));
+on('due', fireDueSoon);
+on('time', fireDueSoon);
+on('removal', () => real.clearTimeout(dueTimeout));
 if (isDocument) listen('message', ({ source }: MessageEvent) => (getsMessages ||= source !== window));
 
 function mayRunAhead(timer: PageTimer, ahead: RunAhead): boolean {
@@ -149,8 +150,8 @@ function report(): RunReport {
 }
 
 export const runner = {
-  get isRunning(): boolean {
-    return isRunning;
+  get isInRun(): boolean {
+    return isInRun;
   },
   /** Gives way to the page's own tasks until nothing is due. A page that is never idle is reported as it is. */
   async watch(expectData: boolean): Promise<RunReport> {
@@ -170,7 +171,7 @@ export const runner = {
   },
 
   async run(request: RunRequest): Promise<RunReport> {
-    isRunning = true;
+    isInRun = true;
     emit('run');
     try {
       await catchUp(request);
@@ -179,7 +180,7 @@ export const runner = {
       work.awaitsData(true);
       return report();
     } finally {
-      isRunning = false;
+      isInRun = false;
     }
   },
 };

@@ -1,13 +1,13 @@
 import { clock } from '../clock';
 import { real } from '../environment';
-import { keptBack } from '../kept-back';
 import { wrap, wrapAccessor } from '../patches';
 import { work } from '../work';
+import { delayedRequests } from './delayed-requests';
 
 // The browser cannot be told to keep a WebSocket back, as it can a request. So while the clock is ahead, the page gets
 // a stand-in, and the real socket is made once Node has said that it may be.
 
-interface Late {
+interface DelayedSocket {
   readonly url: string;
   real: WebSocket | undefined;
   readonly own: { binaryType: string; readyState: number } & Record<string, unknown>;
@@ -17,7 +17,7 @@ interface Late {
 }
 
 const EVENTS = ['open', 'message', 'error', 'close'];
-const lates = new WeakMap<object, Late>();
+const sockets = new WeakMap<object, DelayedSocket>();
 
 export function delayWebSocket(): void {
   const { prototype, CONNECTING, CLOSED } = WebSocket;
@@ -26,36 +26,38 @@ export function delayWebSocket(): void {
   wrap(globalThis, 'WebSocket', (make, newTarget: () => void, [given]: unknown[]) => {
     const url = work.absolute(given).replace(/^http/, 'ws');
     if (!clock.running?.isAhead || !/^wss?:/.test(url) || !newTarget) return make();
-    const standIn = Reflect.construct(EventTarget, [], newTarget) as EventTarget;
+    const wrapper = Reflect.construct(EventTarget, [], newTarget) as EventTarget;
     const endHold = work.hold({ what: `a WebSocket to ${url.split('?', 1)[0]}`, url });
-    const late: Late = {
+    const delayed: DelayedSocket = {
       url,
       real: undefined,
       own: { ...BEFORE_OPEN, url, binaryType: 'blob', readyState: CONNECTING },
-      stopWaiting: keptBack.add(url, () => late.open()),
+      stopWaiting: delayedRequests.add(url, () => delayed.open()),
       open() {
         endHold();
         try {
-          if (late.own.readyState === CLOSED) throw new Error('closed');
-          late.real = Object.assign(make() as WebSocket, { binaryType: late.own.binaryType });
+          if (delayed.own.readyState === CLOSED) throw new Error('closed');
+          delayed.real = Object.assign(make() as WebSocket, { binaryType: delayed.own.binaryType });
           const forward = (event: Event): unknown =>
-            standIn.dispatchEvent(new (event.constructor as typeof Event)(event.type, event));
-          for (const type of EVENTS) late.real.addEventListener(type, forward);
+            wrapper.dispatchEvent(new (event.constructor as typeof Event)(event.type, event));
+          for (const type of EVENTS) delayed.real.addEventListener(type, forward);
         } catch {
-          late.own.readyState = CLOSED;
-          standIn.dispatchEvent(new Event('error'));
-          standIn.dispatchEvent(new CloseEvent('close', { code: 1006 }));
+          delayed.own.readyState = CLOSED;
+          wrapper.dispatchEvent(new Event('error'));
+          wrapper.dispatchEvent(new CloseEvent('close', { code: 1006 }));
         }
       },
     };
     for (const type of EVENTS)
-      standIn.addEventListener(type, (event) => (late.own[`on${type}`] as EventListener | null)?.call(standIn, event));
-    lates.set(standIn, late);
-    return standIn;
+      wrapper.addEventListener(type, (event) =>
+        (delayed.own[`on${type}`] as EventListener | null)?.call(wrapper, event),
+      );
+    sockets.set(wrapper, delayed);
+    return wrapper;
   });
 
-  const realOf = (key: string, late: Late): Record<string, unknown> =>
-    (key.startsWith('on') ? late.own : (late.real ?? late.own)) as Record<string, unknown>;
+  const sourceOf = (key: string, delayed: DelayedSocket): Record<string, unknown> =>
+    (key.startsWith('on') ? delayed.own : (delayed.real ?? delayed.own)) as Record<string, unknown>;
   for (const key of [
     'url',
     'readyState',
@@ -64,24 +66,24 @@ export function delayWebSocket(): void {
     ...EVENTS.map((type) => `on${type}`),
   ]) {
     wrapAccessor(prototype, key, {
-      get: (get, self: object) => (lates.has(self) ? (realOf(key, lates.get(self)!)[key] ?? null) : get()),
+      get: (get, self: object) => (sockets.has(self) ? (sourceOf(key, sockets.get(self)!)[key] ?? null) : get()),
       set: (set, self: object, [value]: unknown[]) =>
-        lates.has(self) ? (realOf(key, lates.get(self)!)[key] = value) : set(),
+        sockets.has(self) ? (sourceOf(key, sockets.get(self)!)[key] = value) : set(),
     });
   }
   for (const method of ['send', 'close']) {
     // That of a subclass would run twice.
     const own = Reflect.get(prototype, method) as () => unknown;
     wrap(prototype, method, (call, self: object, args: unknown[]) => {
-      const late = lates.get(self);
-      if (!late || late.real) return late ? Reflect.apply(own, late.real, args) : call();
-      if (method === 'send' && late.own.readyState === CONNECTING)
+      const delayed = sockets.get(self);
+      if (!delayed || delayed.real) return delayed ? Reflect.apply(own, delayed.real, args) : call();
+      if (method === 'send' && delayed.own.readyState === CONNECTING)
         throw new DOMException(
           `Failed to execute 'send' on 'WebSocket': Still in CONNECTING state.`,
           'InvalidStateError',
         );
-      late.own.readyState = CLOSED;
-      return late.stopWaiting() ? void real.setTimeout(late.open) : undefined;
+      delayed.own.readyState = CLOSED;
+      return delayed.stopWaiting() ? void real.setTimeout(delayed.open) : undefined;
     });
   }
 }

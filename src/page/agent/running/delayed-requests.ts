@@ -1,31 +1,31 @@
 // While the clock is ahead of real time, what a script sends waits here until Node has said that it may go. A request
 // that waited in the browser's gate would have begun already, and so would look slow in the page's own timings.
-import { clock } from './clock';
-import { isDocument } from './environment';
-import { on } from './moments';
-import { listen } from './patches';
+import { clock } from '../clock';
+import { isDocument } from '../environment';
+import { on } from '../events';
+import { listen } from '../patches';
 
-interface Kept {
+interface DelayedRequest {
   readonly url: string;
   readonly go: () => void;
 }
 
-const waiting = new Set<Kept>();
+const waiting = new Set<DelayedRequest>();
 let onWaiting: (() => void) | undefined;
 /** Node does not listen to a document that it has yet to meet, and a document that is leaving cannot wait. */
 let canWait = false;
 
-function release(isChosen: (kept: Kept) => boolean = () => true): void {
-  for (const kept of waiting) {
+function release(isChosen: (request: DelayedRequest) => boolean = () => true): void {
+  for (const request of waiting) {
     try {
-      if (isChosen(kept) && waiting.delete(kept)) kept.go();
+      if (isChosen(request) && waiting.delete(request)) request.go();
     } catch {
       // The page has since aborted the request.
     }
   }
 }
 
-export const keptBack = {
+export const delayedRequests = {
   /** Whether a request for this URL must wait for Node. Any other request still meets the browser's gate. */
   mustWait: (url: string): boolean =>
     canWait &&
@@ -35,10 +35,10 @@ export const keptBack = {
 
   /** Calls `go` once the URL may be spoken to. Gives a function that withdraws it, and tells whether it still waited. */
   add(url: string, go: () => void): () => boolean {
-    const kept = { url, go };
-    waiting.add(kept);
+    const request = { url, go };
+    waiting.add(request);
     onWaiting?.();
-    return () => waiting.delete(kept);
+    return () => waiting.delete(request);
   },
 
   /** Gives the next URL that waits. What waited for `answered` goes now. */
@@ -49,8 +49,8 @@ export const keptBack = {
   },
 };
 
-on('meeting', () => (canWait = true));
-on('pace', () => clock.running?.isAhead || release());
+on('node call', () => (canWait = true));
+on('offset', () => clock.running?.isAhead || release());
 on('removal', () => release());
 for (const type of isDocument ? ['beforeunload', 'pagehide'] : []) {
   listen(type, () => {

@@ -1,9 +1,9 @@
 import { clock } from '../clock';
 import { dom } from '../dom';
 import { isDocument } from '../environment';
-import { keptBack } from '../kept-back';
-import { on } from '../moments';
+import { on } from '../events';
 import { state } from '../state';
+import { delayedRequests } from './delayed-requests';
 
 const RULES = 'script[type=speculationrules i]';
 
@@ -25,16 +25,16 @@ export function followSpeculationRules(): void {
     copy.nonce = (script as HTMLScriptElement).nonce;
     copy.append(script.textContent);
     waited.add(copy);
-    keptBack.add(url, () => placeholder.replaceWith(script, copy));
+    delayedRequests.add(url, () => placeholder.replaceWith(script, copy));
   }
 
-  on('meeting', () => clock.running && findRules().length > 0 && state.unknowns.add('speculation rules'));
+  on('node call', () => clock.running && findRules().length > 0 && state.unknowns.add('speculation rules'));
   dom.onMutations((records) => {
     if (!clock.running?.isAhead || !records.some(({ addedNodes }) => addedNodes.length > 0)) return;
     for (const script of findRules().filter((each) => !waited.has(each))) {
       // A rule names its URLs, or matches links, which are mostly of the page's own origin.
       const named = script.textContent.match(/https?:\/\/[^"\s]+/g) ?? [];
-      const url = [location.href, ...named].find((each) => URL.canParse(each) && keptBack.mustWait(each));
+      const url = [location.href, ...named].find((each) => URL.canParse(each) && delayedRequests.mustWait(each));
       if (url) takeOutUntilCaughtUp(script, url);
     }
   });

@@ -1,7 +1,7 @@
 import { clock } from '../clock';
 import { dom } from '../dom';
 import { isDocument } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { listen } from '../patches';
 import { work } from '../work';
 

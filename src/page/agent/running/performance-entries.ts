@@ -1,6 +1,6 @@
 import { clock } from '../clock';
 import { real } from '../environment';
-import { on } from '../moments';
+import { on } from '../events';
 import { wrap, wrapAccessor } from '../patches';
 
 /** The page makes these entries, with the clock's times. */
@@ -40,24 +40,24 @@ function followObservers(): void {
 /** A page may also ask for entries after a skip. Their times are then those that `performance.now()` had. */
 function translateTimes(): void {
   /** From `realAt`, the clock stood at `elapsed` for `standsFor`, and then ran. */
-  const paces: { realAt: number; elapsed: number; standsFor: number }[] = [];
-  on('pace', () => {
+  const offsets: { realAt: number; elapsed: number; standsFor: number }[] = [];
+  on('offset', () => {
     const { running } = clock;
     const realAt = real.now();
     const standsFor = running ? running.standsFor : Infinity;
-    paces.push({ realAt, elapsed: realAt + clock.ahead(realAt), standsFor });
+    offsets.push({ realAt, elapsed: realAt + clock.ahead(realAt), standsFor });
   });
 
   function aheadAt(realTime: number): number {
-    const pace = paces.findLast(({ realAt }) => realAt <= realTime);
-    return pace ? pace.elapsed + Math.max(0, realTime - pace.realAt - pace.standsFor) - realTime : 0;
+    const offset = offsets.findLast(({ realAt }) => realAt <= realTime);
+    return offset ? offset.elapsed + Math.max(0, realTime - offset.realAt - offset.standsFor) - realTime : 0;
   }
 
   const toJson = Reflect.get(PerformanceEntry.prototype, 'toJSON') as (this: object) => Record<string, unknown>;
 
   function translate(entry: PerformanceEntry, key: string, value: unknown): unknown {
     // A time of 0 says that the step has not happened.
-    if (paces.length === 0 || !clock.running || typeof value !== 'number' || value === 0) return value;
+    if (offsets.length === 0 || !clock.running || typeof value !== 'number' || value === 0) return value;
     if (MADE_BY_PAGE.includes(entry.entryType) || IN_REAL_TIME.includes(entry.entryType)) return value;
     const { startTime, paintTime } = toJson.call(entry) as { startTime: number; paintTime?: number };
     // A request may last through a skip. A paint cannot, though the browser may show it only after the next skip.

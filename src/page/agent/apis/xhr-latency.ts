@@ -1,6 +1,6 @@
 import { clock } from '../clock';
 import { setup } from '../environment';
-import { latency, type Lateness, lateXhrs } from '../latency';
+import { delayedXhrs, latency, type RequestLatency } from '../latency';
 import { wrap, wrapAccessor } from '../patches';
 import { delay } from '../timers';
 import { work } from '../work';
@@ -17,10 +17,10 @@ export function delayXhr(): void {
 
   /** What the page sees of a request, for as long as that differs from what the browser has. */
   interface View {
-    readonly wayBack: Lateness | undefined;
+    readonly inbound: RequestLatency | undefined;
     /** It is there until the browser has been given the request. */
-    wayOut?: Lateness | undefined;
-    readonly kept: { event: Event; readyState: number }[];
+    outbound?: RequestLatency | undefined;
+    readonly queued: { event: Event; readyState: number }[];
     readyState: number;
   }
   const views = new WeakMap<XMLHttpRequest, View>();
@@ -37,7 +37,7 @@ export function delayXhr(): void {
 
   function deliver(request: XMLHttpRequest, view: View): void {
     // A listener may abort the request, or open it again.
-    for (let next = view.kept.shift(); next; next = view.kept.shift()) {
+    for (let next = view.queued.shift(); next; next = view.queued.shift()) {
       if (views.get(request) !== view && view.readyState !== DONE) return;
       view.readyState = next.readyState;
       play(request, next.event.type, next.event);
@@ -50,10 +50,10 @@ export function delayXhr(): void {
     if (!view || !event.isTrusted) return;
     event.stopImmediatePropagation();
     const readyState = realState.get!.call(this) as number;
-    if (event.type === 'loadend') lateXhrs.get(this)?.onLanded?.();
-    if (view.kept.push({ event, readyState }) > 1) return;
-    if (view.wayBack)
-      view.wayBack.keepBack(readyState === HEADERS_RECEIVED ? 'answered' : 'failed', () => deliver(this, view));
+    if (event.type === 'loadend') delayedXhrs.get(this)?.onLanded?.();
+    if (view.queued.push({ event, readyState }) > 1) return;
+    if (view.inbound)
+      view.inbound.delay(readyState === HEADERS_RECEIVED ? 'answered' : 'failed', () => deliver(this, view));
     else deliver(this, view);
   }
 
@@ -61,15 +61,15 @@ export function delayXhr(): void {
   function cutShort(request: XMLHttpRequest, type: 'abort' | 'timeout'): boolean {
     const view = views.get(request);
     if (!view || view.readyState === DONE) return false;
-    view.wayOut?.drop();
-    view.wayBack?.drop();
-    if (realState.get!.call(request) !== DONE && !view.wayOut) {
+    view.outbound?.drop();
+    view.inbound?.drop();
+    if (realState.get!.call(request) !== DONE && !view.outbound) {
       views.delete(request);
       return false;
     }
     realAbort.call(request);
     ended.add(request);
-    const last = { ...view, kept: [], readyState: DONE };
+    const last = { ...view, queued: [], readyState: DONE };
     views.set(request, last);
     for (const each of ['readystatechange', type, 'loadend']) play(request, each);
     if (type === 'abort' && views.get(request) === last) views.delete(request);
@@ -85,8 +85,8 @@ export function delayXhr(): void {
   });
   wrap(prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const view = views.get(request);
-    view?.wayOut?.drop();
-    view?.wayBack?.drop();
+    view?.outbound?.drop();
+    view?.inbound?.drop();
     ended.delete(request);
     if (args.length < 3 || args[2]) opened.set(request, { method: String(args[0]), url: work.absolute(args[1]) });
     else opened.delete(request);
@@ -98,23 +98,23 @@ export function delayXhr(): void {
   wrap(prototype, 'send', (real, request: XMLHttpRequest, [body]: unknown[]) => {
     const { method, url } = opened.get(request) ?? { method: '', url: '' };
     opened.delete(request);
-    const [wayOut, wayBack] = (['request', 'answer'] as const).map((kind) =>
+    const [outbound, inbound] = (['request', 'answer'] as const).map((kind) =>
       intercepted.has(request) ? latency.begin(kind, method, url) : undefined,
     );
-    if (!wayOut && !wayBack) return real();
-    const view: View = { wayOut, wayBack, kept: [], readyState: OPENED };
+    if (!outbound && !inbound) return real();
+    const view: View = { outbound, inbound, queued: [], readyState: OPENED };
     views.set(request, view);
-    lateXhrs.set(request, { timeOut: () => cutShort(request, 'timeout') });
-    if (!wayOut) return real();
+    delayedXhrs.set(request, { timeOut: () => cutShort(request, 'timeout') });
+    if (!outbound) return real();
     // Its timeout counts from now, and not from when the browser gets it.
-    const [asMade, sentAt, { timeout }] = [copyOfBody(body), clock.now, request];
+    const [snapshot, sentAt, { timeout }] = [copyOfBody(body), clock.now, request];
     const cancelTimeout =
       timeout > 0 ? delay(timeout, () => views.get(request) === view && cutShort(request, 'timeout')) : undefined;
-    return wayOut.keepBack('sent', () => {
+    return outbound.delay('sent', () => {
       cancelTimeout?.();
-      view.wayOut = undefined;
-      lateXhrs.get(request)!.sentAt = sentAt;
-      real([asMade]);
+      view.outbound = undefined;
+      delayedXhrs.get(request)!.sentAt = sentAt;
+      real([snapshot]);
     });
   });
   wrap(prototype, 'abort', (real, request: XMLHttpRequest) => {
