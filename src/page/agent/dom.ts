@@ -1,5 +1,4 @@
 // Follows the document and its shadow roots, with one observer for all who need to know of changes.
-import { clock } from './clock';
 import { isDocument } from './environment';
 import { on } from './events';
 import { listen, wrap } from './patches';
@@ -44,19 +43,21 @@ if (observer) {
     addShadow(root);
     return root;
   });
-  // A clock that runs by itself needs it only once the test waits.
-  listen('DOMContentLoaded', () => (clock.running && !observed) || observe());
+  listen('DOMContentLoaded', () => observed && observe());
   on('node call', observe);
   on('removal', () => observer.disconnect());
 }
 
 export const dom = {
+  /** Starts observing before Node's first call, at which it would start otherwise. */
+  observe,
   onMutations: (listener: (records: MutationRecord[]) => void): void => void listeners.push(listener),
   /** Tells the listeners of what has changed but not been told yet. */
   flush(): void {
     const records = observer?.takeRecords() ?? [];
     if (records.length > 0) notify(records);
   },
+  findAll: (selector: string): Element[] => dom.roots().flatMap((root) => [...root.querySelectorAll(selector)]),
   /** The document and the shadow roots in it. */
   roots(): (Document | ShadowRoot)[] {
     if (shadows.length === 0) return [document];

@@ -67,6 +67,10 @@ export function readerOf<Key extends keyof Window>(key: Key): () => Window[Key] 
   return () => (property?.get ? property.get.call(globalThis) : window[key]) as Window[Key];
 }
 
+/** The prototype of a global interface, if this browser has that. */
+export const prototypeOf = (name: string): object | undefined =>
+  (Reflect.get(globalThis, name) as { prototype: object } | undefined)?.prototype;
+
 const { stringify } = JSON;
 
 /** The JSON of an answer to Node, which `parseAnswer` reads. It keeps infinities, and ignores a `toJSON` on a prototype. */

@@ -1,18 +1,20 @@
-/**
- * `time`: it has moved. `due`: the next timer may be due sooner than was planned for. `settled`: all that was queued has run.
- * `pace`: the clock has begun or ceased to run by itself, has skipped, or has begun or ceased to stand.
- * `meeting`: Node has called. `run`: it has asked for a run. `report`: a run is over. `removal`: the agent is about to
- * go. `removed`: it has, and the globals are back.
- */
-export type AgentEvent = 'time' | 'offset' | 'due' | 'settled' | 'node call' | 'run' | 'report' | 'removal' | 'removed';
+export type AgentEvent =
+  | 'time' // The stopped clock has moved.
+  | 'offset' // The engine has changed, or the running clock has jumped, paused or resumed. Hooks get the jump's length.
+  | 'settled' // All queued tasks have run.
+  | 'node call' // Node has called the agent.
+  | 'run' // Node has asked for a run.
+  | 'report' // A report is about to be made.
+  | 'removal' // The agent is about to be removed.
+  | 'removed'; // The agent has been removed, and the globals are restored.
 
-const hooks = new Map<AgentEvent, (() => void)[]>();
+const hooks = new Map<AgentEvent, ((jumpedMs: number) => void)[]>();
 
-export function on(event: AgentEvent, hook: () => void): void {
+export function on(event: AgentEvent, hook: (jumpedMs: number) => void): void {
   hooks.set(event, [...(hooks.get(event) ?? []), hook]);
 }
 
-export function emit(event: AgentEvent): void {
-  for (const hook of hooks.get(event) ?? []) hook();
+export function emit(event: AgentEvent, jumpedMs = 0): void {
+  for (const hook of hooks.get(event) ?? []) hook(jumpedMs);
   if (event === 'removed') hooks.clear();
 }

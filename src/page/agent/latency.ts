@@ -2,7 +2,8 @@
 import { Draws, type LateRequest } from '../../time/draws';
 import { clock } from './clock';
 import { documentId, setup } from './environment';
-import { type PageTimer, timers } from './timers';
+import type { PageTimer } from './page-timer';
+import { timers } from './timers';
 
 /** The `latency` of one request. */
 export interface RequestLatency {

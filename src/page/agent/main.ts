@@ -1,15 +1,22 @@
 // The entry of the bundle. It puts this document or worker on the clock.
-import { type Pace, RunningClock } from '../../time/pace';
 import { APIS } from './apis';
 import { clock } from './clock';
-import { AGENT, agentOf, isDocument, real, runsScripts, setup, toText } from './environment';
+import type { Engine } from './engine';
+import { AGENT, agentOf, real, runsScripts, setup, toText } from './environment';
 import { emit } from './events';
 import { handOver, restoreName } from './hand-over';
 import { latency } from './latency';
 import { setHiddenAt } from './page-visibility';
 import { globalWrappers, patch, removeAll } from './patches';
 import { type Agent, OWN_FRAGMENT, type Reading, type RunReport } from './protocol';
+import { announceFirstPause } from './running/clock';
 import { delayedRequests } from './running/delayed-requests';
+import { restartAt, runningEngine } from './running/engine';
+import { joinNextTest, newerReadingOfCreator } from './running/hand-over';
+import { settleAndReport } from './running/watch';
+import { state } from './state';
+import { stoppedClock } from './stopped/clock';
+import { stoppedEngine } from './stopped/engine';
 import { explainStreamFailure } from './stopped/event-source';
 import { runner } from './stopped/run';
 import { timers } from './timers';
@@ -19,46 +26,28 @@ let hasNodeCalled = false;
 let handedVersion = -1;
 let lastRun: Promise<unknown> | undefined;
 
-/** Gives all that the document has timed another time base. To the page, no time passes. */
-function rebase(change: () => void): void {
-  const realNow = real.now();
-  const present = (): number => clock.running?.now(realNow) ?? clock.now;
-  const before = present();
-  change();
-  const shift = present() - before;
-  for (const timer of timers.all()) timer.due += shift;
-  clock.origin += shift;
-  if (shift !== 0) timers.realign();
-}
+/** The one place that chooses the engine. */
+const engineFor = (reading: Reading): Engine => (reading.pace ? runningEngine : stoppedEngine);
 
-/** A new document may have been told an older time than Node's. Its timers move along with its start. */
-function startAt(now: number): void {
-  if (!hasNodeCalled && !clock.running) rebase(() => (clock.nodeNow = clock.now = Math.max(now, clock.now)));
-}
-
-function runAt(pace: Pace): void {
-  rebase(() => (clock.running = new RunningClock(real, pace)));
-  clock.announcePace();
-}
-
-/** Keeps the newer date, which may have overtaken this reading. */
+/** Keeps the newer date and engine, if a newer reading has overtaken this one. */
 function applyReading(reading: Reading): void {
   const { epochOffset, fixedDate, runsFreely, dateVersion, pace } = clock.reading;
   const isOlder = reading.dateVersion < dateVersion;
   clock.reading = isOlder ? { ...reading, epochOffset, fixedDate, runsFreely, dateVersion, pace } : reading;
-  // Time is skipped only past documents that Node has met, so this one has started with an older pace.
-  if (!hasNodeCalled && !isOlder && reading.pace && reading.pace.shift > (clock.running?.pace.shift ?? -Infinity))
-    runAt(reading.pace);
-  else clock.setPace(clock.reading.pace);
+  engineFor(clock.reading).follow(clock.reading, !hasNodeCalled && !isOlder);
 }
 
 function onNodeCall(reading: Reading, since = reading.now): void {
   applyReading(reading);
-  startAt(since);
+  if (!hasNodeCalled) stoppedClock.correctStart(since);
   hasNodeCalled = true;
-  clock.nodeNow = Math.max(reading.now, clock.slippedTo);
+  stoppedClock.nodeNow = Math.max(reading.now, state.slippedTo);
   emit('node call');
 }
+
+/** Node stops waiting for a report when a navigation begins, and may ask again if the navigation is cancelled. */
+const afterLastRun = (start: () => Promise<RunReport>): Promise<RunReport> =>
+  (lastRun = lastRun ? lastRun.then(start, start) : start());
 
 const agent: Agent = {
   get clockId() {
@@ -77,59 +66,34 @@ const agent: Agent = {
   realTimeOrigin: real.timeOrigin,
   start(reading) {
     if (reading.dateVersion <= handedVersion) return;
-    if (reading.pace && reading.dateVersion >= clock.reading.dateVersion) runAt(reading.pace);
+    if (reading.dateVersion >= clock.reading.dateVersion) restartAt(reading);
     applyReading(reading);
     clock.firstOffset = clock.reading.epochOffset;
-    startAt(reading.now);
+    if (!hasNodeCalled) stoppedClock.correctStart(reading.now);
   },
   tell(reading) {
     if (runner.isInRun) return applyReading({ ...reading, notice: undefined, animations: clock.reading.animations });
     onNodeCall(reading);
-    if (clock.running) return;
-    const nextDue = timers.next()?.due ?? Infinity;
-    clock.moveTo(reading.notice === 'jump' ? reading.now : Math.min(reading.now, nextDue));
-    // An earlier notice may have moved the time already.
-    if (nextDue <= clock.now) emit('due');
+    runner.setTime(reading);
   },
-  run(request) {
-    // Node stops waiting for a run when a navigation begins, and may ask again if that comes to nothing.
-    const start = (): ReturnType<Agent['run']> => {
+  run: (request) =>
+    afterLastRun(() => {
       onNodeCall(request, request.settlesAt);
       return runner.run(request);
-    };
-    return (lastRun = lastRun ? lastRun.then(start, start) : start());
-  },
+    }),
   watch(reading, expectData) {
     onNodeCall(reading);
-    const start = (): Promise<RunReport> => runner.watch(expectData);
-    return (lastRun = lastRun ? lastRun.then(start, start) : start());
+    return afterLastRun(() => settleAndReport(expectData));
   },
-
-  join(next) {
-    if (!clock.running || !next.reading.pace || !!next.latency !== !!setup.latency) return false;
-    // The earlier test may have ended while this document was blocked, and so could not be shown.
-    setHiddenAt(null, true);
-    const [origin, { dateAhead }] = [clock.origin, setup];
-    Object.assign(setup, { ...next, arrival: setup.arrival });
-    clock.reading = next.reading;
-    clock.slippedTo = 0;
-    runAt(next.reading.pace);
-    // A document that has run keeps its time origin.
-    clock.firstOffset =
-      next.arrival === 'first'
-        ? next.reading.epochOffset
-        : clock.firstOffset + origin - clock.origin + dateAhead - next.dateAhead;
-    return true;
-  },
-
+  join: joinNextTest,
   startHidden: (hiddenAt) => setHiddenAt(hiddenAt, false),
   async changeVisibility(hiddenAt, now) {
     // A document does not take the time from `tell` during a run, or past a timer that is due, so it may be behind.
     if (runner.isInRun) await lastRun;
     // The test may have ended during that run.
     if (agentOf(globalThis) !== agent) return;
-    clock.nodeNow = Math.max(clock.nodeNow, now);
-    clock.moveTo(now);
+    stoppedClock.nodeNow = Math.max(stoppedClock.nodeNow, now);
+    stoppedClock.moveTo(now);
     setHiddenAt(hiddenAt, true);
   },
 
@@ -143,16 +107,16 @@ const agent: Agent = {
   remove: removeAll,
 };
 
+engineFor(setup.reading).start(setup.reading);
 for (const api of APIS) api();
 patch(globalThis, AGENT, agent);
 setHiddenAt(setup.hiddenAt ?? null, false);
 const handed = handOver();
-startAt(handed.now);
+stoppedClock.correctStart(handed.now);
 if (handed.reading) {
   agent.start(handed.reading);
   handedVersion = handed.reading.dateVersion;
 }
-if (clock.running?.isStanding) clock.announcePace();
-const creator = isDocument ? agentOf(window.opener ?? window.parent) : undefined;
-if (creator?.reading.pace && creator !== agent && creator.reading.dateVersion > clock.reading.dateVersion)
-  agent.start(creator.reading);
+announceFirstPause();
+const creatorReading = newerReadingOfCreator();
+if (creatorReading) agent.start(creatorReading);

@@ -1,5 +1,5 @@
 import { agentOf, readerOf } from './environment';
-import { listen, wrap } from './patches';
+import { listen, listenForClicks, wrap } from './patches';
 
 /**
  * The browser finds the target of a link, a form or `open()` by the window's whole name, which holds a hand-over during a
@@ -23,12 +23,10 @@ export function keepTargetsFindable(): void {
 
   const onClick = (node: unknown): unknown =>
     node instanceof Element && node.hasAttribute('href') && restoreNamed(node.getAttribute('target'));
-  listen('click', (event: Event) => event.composedPath().forEach(onClick));
+  listenForClicks(onClick);
   listen('submit', ({ target, submitter }: SubmitEvent) =>
     restoreNamed(submitter?.getAttribute('formtarget') ?? (target as Element).getAttribute?.('target')),
   );
-  // A link that is in no document has an event that the window does not hear.
-  wrap(HTMLElement.prototype, 'click', (click, element: unknown) => (onClick(element), click()));
   wrap(HTMLFormElement.prototype, 'submit', (submit, form: Element) => {
     restoreNamed(form.getAttribute('target'));
     return submit();

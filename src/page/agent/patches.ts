@@ -98,6 +98,13 @@ export function listen(type: string, listener: (event: never) => void): void {
   changes.onUndo(() => removeEventListener(type, listener as EventListener, options));
 }
 
+/** Calls `listener` with each node that a click passes. */
+export function listenForClicks(listener: (node: unknown) => void): void {
+  listen('click', (event: Event) => event.composedPath().forEach(listener));
+  // The window gets no event for an element that is in no document.
+  wrap(HTMLElement.prototype, 'click', (click, element: unknown) => (listener(element), click()));
+}
+
 export function removeAll(): void {
   emit('removal');
   isLive = false;

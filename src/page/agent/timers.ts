@@ -2,28 +2,11 @@
 import type { TimerReport, TimerSummary } from '../../time/timer-events';
 import { MOST_UPCOMING_TOLD, TimerLog } from '../../time/timer-log';
 import { clock } from './clock';
-import { documentId, isDocument, taskQueue } from './environment';
-import { emit } from './events';
-import { type Throttleable, Throttling } from './throttling';
-import { byFiringOrder, type Queued, TimerHeap } from './timer-heap';
-
-export interface PageTimer extends Queued, Throttleable {
-  /** A `frame` callback, and a turning point of an `animation`, show in no message, and are not waited for. */
-  readonly kind: 'timeout' | 'interval' | 'frame' | 'animation';
-  delay: number;
-  readonly fire: () => void;
-  readonly serial: number;
-  /** Shared by all timers with the same callback. */
-  readonly history: { firings: number };
-  readonly trace: { stack?: string; frames?: string[] };
-  /** The request whose answer it delivers. */
-  readonly answers: string | undefined;
-  /** How many timers deep it was set. */
-  depth: number;
-  isCleared: boolean;
-  /** Cancels the browser's own timer or frame that is to fire it, if there is one. */
-  cancelNative?: (() => void) | undefined;
-}
+import { engine, type StartNative } from './engine';
+import { documentId, isDocument, real, taskQueue } from './environment';
+import type { PageTimer } from './page-timer';
+import { Throttling } from './throttling';
+import { byFiringOrder, TimerHeap } from './timer-heap';
 
 interface TimerOptions {
   readonly source?: string;
@@ -32,6 +15,8 @@ interface TimerOptions {
   readonly throttleAs?: PageTimer['throttleAs'];
 }
 
+/** The longest delay that the browser's timers accept. */
+export const MAX_DELAY_MS = 2 ** 31 - 1;
 const FRESH_FIRINGS = 8;
 /** As in the HTML standard. */
 const [DEEPLY_NESTED, NESTED_DELAY_MS] = [5, 4];
@@ -85,7 +70,7 @@ function enqueue(timer: PageTimer, requestedDue: number, notBefore = requestedDu
   timer.due = Math.max(requestedDue, notBefore);
   if (throttling?.appliesTo(timer)) {
     // The browser takes the page to be visible, so its own timer would fire too early.
-    timer.cancelNative?.();
+    engine.undelegate(timer);
     if (timer.throttleAs === 'animation frame') return void suspendedFrames.add(timer);
     timer.due = throttling.wakeUpFor(timer, requestedDue);
   }
@@ -105,7 +90,7 @@ function requeue(some: readonly PageTimer[]): void {
 function retire(timer: PageTimer): void {
   heaps[timer.kind].remove(timer);
   suspendedFrames.delete(timer);
-  timer.cancelNative?.();
+  engine.undelegate(timer);
   timer.isCleared = true;
   if (timer.kind === 'timeout') timeouts--;
 }
@@ -140,7 +125,7 @@ export const timers = {
     arm(timer, due);
     if (kind === 'timeout') timeouts++;
     note('set', timer);
-    if (delay === 0 || clock.running) emit('due');
+    engine.onTimersChanged(delay === 0);
     return timer;
   },
 
@@ -148,7 +133,7 @@ export const timers = {
     if (!timer || timer.isCleared) return;
     retire(timer);
     note('cleared', timer);
-    if (clock.running) emit('due');
+    engine.onTimersChanged(false);
   },
 
   /** Throttles the timers as those of a page that was hidden at this virtual time, or ends throttling for `null`. */
@@ -156,11 +141,18 @@ export const timers = {
     if (hiddenAt === (throttling?.hiddenAt ?? null)) return;
     throttling = hiddenAt === null ? undefined : new Throttling(hiddenAt);
     requeue([...timers.all(), ...suspendedFrames]);
-    emit('due');
+    engine.onTimersChanged(true);
   },
-  /** Puts throttled timers back on the page's wake-ups, after their due times have been shifted. */
-  realign(): void {
-    if (throttling) requeue(timers.all());
+  /** Runs `change`, which sets the clock, and shifts the origin and all timers with it. To the page, no time passes. */
+  rebase(change: () => void): void {
+    const realNow = real.now();
+    const before = engine.time.now(realNow);
+    change();
+    const shift = engine.time.now(realNow) - before;
+    for (const timer of timers.all()) timer.due += shift;
+    clock.origin += shift;
+    // Throttled timers go back onto the page's wake-ups.
+    if (shift !== 0 && throttling) requeue(timers.all());
   },
   isPageHidden: (): boolean => !!throttling,
   /** Whether a hidden page delays this timer, which the browser's own timers and frames must then not fire. */
@@ -188,7 +180,7 @@ export const timers = {
     timer.history.firings++;
     timers.firings++;
     note('fired', timer);
-    taskDepth = clock.reading.runsFreely && !clock.running ? ++timer.depth : 0;
+    taskDepth = engine.clampsNestedTimers() ? ++timer.depth : 0;
     if (throttling?.noteFiring(timer, clock.now)) requeue(delays.all.filter(({ due }) => due > clock.now));
     taskChainCount = timer.chainCount;
     // Finding the end of a task costs a message. Without that message, a chain does not go on through promise jobs.
@@ -203,7 +195,7 @@ export const timers = {
       if (!findsEndOfTask) taskChainCount = 0;
       timer.chainCount++;
       // Throttling, and a clock that runs by itself, keep an interval's phase, as the browser does.
-      const late = (timer.postponedBy + (clock.running ? Math.max(0, clock.now - timer.due) : 0)) % timer.delay;
+      const late = (timer.postponedBy + engine.latenessOf(timer)) % timer.delay;
       timer.delay = timers.clamp(timer.delay);
       if (!timer.isCleared) arm(timer, clock.now + timer.delay - late);
     }
@@ -214,4 +206,13 @@ export const timers = {
 export function delay(ms: number, callback: () => void): () => void {
   const timer = timers.add('timeout', Math.ceil(ms), callback, { source: String(callback) });
   return () => timers.clear(timer);
+}
+
+/** Returns the id that the page gets for a new timer. It comes from the browser, so that no real timer has the same. */
+export function assignId(timer: PageTimer, start: StartNative, cancel: (id: number) => void): number {
+  const delegatedId = engine.delegate(timer, start, cancel);
+  if (delegatedId !== undefined) return delegatedId;
+  const id = start(() => {});
+  cancel(id);
+  return id;
 }

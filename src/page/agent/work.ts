@@ -3,7 +3,8 @@ import { OwedReplies } from '../../driver/owed-replies';
 import { LIMITS } from '../../time/limits';
 import { isThenable } from '../../time/thenable';
 import { clock } from './clock';
-import { isDocument, real, setup } from './environment';
+import { engine } from './engine';
+import { isDocument, prototypeOf, real, setup } from './environment';
 import { on } from './events';
 import { wrap } from './patches';
 import type { Hold, RunReport } from './protocol';
@@ -65,9 +66,7 @@ export const work = {
     // A document that is out of sight gets no frames. Any other is only slow, and no jump may pass its events.
     // The browser still renders a page that `clock.hide()` has hidden.
     const isRendered = timers.isPageHidden() || document.visibilityState === 'visible';
-    // On a clock that stands still, a document that is loading may render only after a server's sleep.
-    const mayRender = !!clock.running || document.readyState === 'complete';
-    const getsFrames = mayRender && window === window.top && isRendered;
+    const getsFrames = engine.canRender() && window === window.top && isRendered;
     const giveUp = real.setTimeout(() => finish(), getsFrames ? LIMITS.stuckMs : LIMITS.promptAnswerMs * own.left);
     const finish = (): void => {
       real.clearTimeout(giveUp);
@@ -84,38 +83,30 @@ export const work = {
   /** How many holds have begun, and how often data has come. */
   activity: (): number => lastId + receipts,
   holds: (): RunReport['holds'] => [...open.keys()],
-  /** Resolves when the browser's own work is done, or has taken a while. Gives nothing if none is new. */
-  localWork(): Promise<void> | undefined {
-    if (open.size === 0 || localWaitMs() <= 0) return undefined;
-    return new Promise((resolve) => {
+  noteActivity: (): unknown => receipts++,
+  hasRequestSince: (realTime: number): boolean =>
+    [...open].some(([{ url }, start]) => url !== undefined && start > realTime),
+  /** Resolves once `isOver()` is true at the end of a hold, or after `ms` of real time. */
+  waitUntil: (isOver: () => boolean, ms: number): Promise<void> =>
+    new Promise((resolve) => {
       const finish = (): void => {
         real.clearTimeout(timer);
         onEnd = undefined;
         resolve();
       };
-      const timer = real.setTimeout(finish, localWaitMs());
-      onEnd = () => localWaitMs() <= 0 && finish();
-    });
-  },
-  /** Waits for the requests that have just been made, up to a real time. Gives whether there were any, and all have ended. */
-  async untilAnswered(until: number): Promise<boolean> {
-    const isOpen = (): boolean =>
-      [...open].some(([{ url }, start]) => url !== undefined && start > until - 2 * LIMITS.recheckMs);
-    if (!isOpen()) return false;
-    await new Promise<void>((resolve) => {
-      const timer = real.setTimeout(resolve, until - real.now());
-      onEnd = () => isOpen() || (real.clearTimeout(timer), resolve());
-    });
-    onEnd = undefined;
-    return !isOpen();
+      const timer = real.setTimeout(finish, ms);
+      onEnd = () => isOver() && finish();
+    }),
+  /** Resolves when the browser's own work is done, or has taken a while. Returns `undefined` if no such work is new. */
+  localWork(): Promise<void> | undefined {
+    const isOver = (): boolean => localWaitMs() <= 0;
+    return open.size === 0 || isOver() ? undefined : work.waitUntil(isOver, localWaitMs());
   },
 
-  /** Whether the document is ahead of Node, so that `send` would keep a call back. */
-  isAhead: (): boolean => !clock.running && clock.now > clock.nodeNow,
   /** Makes a call that Node may see, once Node has caught up, so that a mock sees it at its own time. */
   send(call: () => unknown): void {
     work.note('a call');
-    if (work.isAhead()) return void delayedCalls.push(call);
+    if (engine.isAheadOfNode()) return void delayedCalls.push(call);
     work.release();
     call();
   },
@@ -138,6 +129,7 @@ export const work = {
     if (forget) begun = undefined;
     return result;
   },
+  isLeaving: (): boolean => begun === 'navigation',
   /** A stream or socket has been opened, or has brought data. */
   noteStream(event: 'opened' | 'data'): void {
     hasStreams = true;
@@ -163,7 +155,7 @@ on('removal', () => work.release());
 
 /** Each promise that these methods of an interface give holds time. With no names, it is all its methods. */
 export function holdForMethods(interfaceName: string, what: string, methods?: readonly string[]): void {
-  const prototype = (Reflect.get(globalThis, interfaceName) as { prototype: object } | undefined)?.prototype;
+  const prototype = prototypeOf(interfaceName);
   if (prototype) holdForPromises(prototype, { what }, methods);
 }
 

@@ -1,13 +1,14 @@
 import { clock } from '../clock';
 import { dom } from '../dom';
+import { engine } from '../engine';
 import { isDocument, real, setup } from '../environment';
 import { on } from '../events';
+import type { PageTimer } from '../page-timer';
 import { listen, wrap, wrapAccessor } from '../patches';
 import type { Reading } from '../protocol';
 import { state } from '../state';
-import { type PageTimer, timers } from '../timers';
+import { timers } from '../timers';
 import { work } from '../work';
-import { FRAME_MS } from './frames';
 
 /** The node to which an event bubbles from this node. */
 const nextOnPath = (node: Node): Node | null =>
@@ -48,14 +49,11 @@ export function followAnimations(): void {
   let isSearchPlanned = false;
   let areOlderThanClock = setup.arrival !== 'first';
 
-  function timing(): Reading['animations'] {
-    if (!clock.running) return clock.reading.animations;
-    return clock.running.standsFor > FRAME_MS ? 'follow' : 'run alone';
-  }
-
-  /** It needs no translation but for the skips. */
+  const timing = (): Reading['animations'] => engine.animationTiming();
+  /** While this is true, new animations need no adopting until the next jump. */
+  const isLeftToBrowser = (): boolean => engine.trustsAnimationTimes(timing() === 'run alone');
   const hasBrowserTiming = (animation: Animation): boolean =>
-    !!clock.running && known.get(animation)?.runsInRealTime !== false;
+    engine.trustsAnimationTimes(known.get(animation)?.runsInRealTime !== false);
 
   function setRate(animation: Animation, rate: number, wantsRealTime: boolean): void {
     // The browser works out anew from its start whether one is over, so slowing it would play it again.
@@ -93,7 +91,7 @@ export function followAnimations(): void {
   }
 
   function planSearch(): void {
-    if (isSearchPlanned || (clock.running && timing() === 'run alone')) return;
+    if (isSearchPlanned || isLeftToBrowser()) return;
     isSearchPlanned = true;
     real.requestAnimationFrame!(() => {
       if (isSearchPlanned) search();
@@ -180,9 +178,9 @@ export function followAnimations(): void {
     search();
     if (active.size > 0 || eventTimer) plan();
   });
-  on('offset', () => {
+  on('offset', (jumpedMs) => {
     search();
-    if (clock.skipped > 0) seekBy(clock.skipped);
+    if (jumpedMs > 0) seekBy(jumpedMs);
     applyTiming();
   });
   on('node call', applyTiming);
@@ -190,7 +188,7 @@ export function followAnimations(): void {
   function applyTiming(): void {
     seekedTo = clock.now;
     const runsInRealTime = timing() !== 'follow';
-    if (runsInRealTime && !clock.running) search();
+    if (runsInRealTime && !isLeftToBrowser()) search();
     for (const animation of active) {
       const state = known.get(animation)!;
       if (state.runsInRealTime !== runsInRealTime) setRate(animation, state.rate, runsInRealTime);
@@ -205,8 +203,7 @@ export function followAnimations(): void {
   });
   dom.onMutations(planSearch);
   for (const type of ['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded']) listen(type, planSearch);
-  for (const type of ['animationstart', 'transitionrun'])
-    listen(type, () => (clock.running && timing() === 'run alone') || search());
+  for (const type of ['animationstart', 'transitionrun']) listen(type, () => isLeftToBrowser() || search());
 
   wrap(EventTarget.prototype, 'addEventListener', (add, target: EventTarget | undefined, [type]: unknown[]) => {
     if (type === 'animationiteration' || type === 'webkitAnimationIteration') iterationListeners.add(target ?? window);
@@ -267,11 +264,8 @@ export function followAnimations(): void {
     },
   });
 
-  /** A timeline that the page has made may have an origin of its own. */
   const timeOf = (timeline: AnimationTimeline): number =>
-    clock.running
-      ? realTimeOf(timeline) + clock.ahead()
-      : clock.now - clock.origin + rounded(realTimeOf(timeline) - realTimeOf(document.timeline));
+    engine.time.timelineTime(realTimeOf(timeline), realTimeOf(document.timeline));
   wrapAccessor(AnimationTimeline.prototype, 'currentTime', {
     get: (get, timeline: AnimationTimeline) =>
       timeline instanceof DocumentTimeline && get() !== null ? timeOf(timeline) : get(),

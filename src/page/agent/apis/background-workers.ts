@@ -1,13 +1,15 @@
-import { isDocument, setup } from '../environment';
+import { isDocument, prototypeOf, setup } from '../environment';
 import { wrap, wrapAccessor } from '../patches';
-import { state } from '../state';
+import { notingUnknown, state } from '../state';
 import { holdForMethods, work } from '../work';
 
 /** A service or shared worker has no one owner to confirm its messages. So each end counts them, and Node adds up. */
 export function countBackgroundMessages(): void {
-  if (setup.workers !== 'first') return;
-  const prototypeOf = (name: string): object | undefined =>
-    (Reflect.get(globalThis, name) as { prototype: object } | undefined)?.prototype;
+  if (setup.workers !== 'first') {
+    wrap(prototypeOf('ServiceWorkerContainer'), 'register', notingUnknown('a service worker', 'worker'));
+    wrap(globalThis, 'SharedWorker', notingUnknown('a shared worker', 'worker'));
+    return;
+  }
   const counted = new WeakSet<object>();
   const twins = new WeakMap<object, MessagePort>();
 

@@ -1,5 +1,6 @@
 import { type CookieKey, DELETION_MS, keyOf, readCookie } from '../../cookie-header';
 import { clock } from '../clock';
+import { engine } from '../engine';
 import { real } from '../environment';
 import { wrap, wrapAccessor } from '../patches';
 import { state } from '../state';
@@ -22,7 +23,7 @@ export function followCookies(): void {
       const expires = cookie?.maxAge === undefined ? date : clock.epoch() + 1000 * cookie.maxAge;
       if (!cookie || Number.isNaN(expires)) return set();
       // The browser's own date is right as long as the clock agrees with real time.
-      if (clock.isRealDate()) return (note(cookie, expires), set());
+      if (engine.time.isRealDate()) return (note(cookie, expires), set());
       const isDeletion = cookie.maxAge === undefined && date <= DELETION_MS;
       const seconds = isDeletion ? 0 : Math.ceil((expires - clock.epoch()) / 1000);
       if (seconds > 0) note(cookie, expires);

@@ -1,6 +1,6 @@
+import { engine } from '../engine';
 import { wrap } from '../patches';
 import type { Hold } from '../protocol';
-import { delayedRequests } from '../running/delayed-requests';
 import { sources } from '../state';
 import { work } from '../work';
 
@@ -18,12 +18,12 @@ export function holdForFetch(): void {
   wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const url = work.absolute(args[0]);
     const response = new Promise<Response>((resolve) => {
-      const mustWait = delayedRequests.mustWait(url);
+      const gate = engine.gateFor(url);
       // A call that is kept back must go out as it was made.
-      const snapshot = mustWait || work.isAhead() ? copyOfRequest(args) : args;
+      const snapshot = gate || engine.isAheadOfNode() ? copyOfRequest(args) : args;
       const send = (): void => work.send(() => resolve(real(snapshot) as Promise<Response>));
       // A request with `keepalive` must outlive its document.
-      if (mustWait && !(snapshot[0] as Request).keepalive) delayedRequests.add(url, send);
+      if (gate && !(snapshot[0] as Request).keepalive) gate(send);
       else send();
     });
     return work.holdFor(awaiting(url), response).then((result) => {

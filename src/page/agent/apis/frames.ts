@@ -1,11 +1,9 @@
-import { LIMITS } from '../../../time/limits';
 import { clock } from '../clock';
+import { engine } from '../engine';
 import { real } from '../environment';
-import { on } from '../events';
 import { wrap, wrapAccessor } from '../patches';
-import { canBeNative, leaveToBrowser } from '../running/alarm';
 import { playwrightPolls, timersById } from '../state';
-import { timers } from '../timers';
+import { assignId, timers } from '../timers';
 
 export const FRAME_MS = 16;
 
@@ -24,11 +22,6 @@ export function fakeFrames(): void {
   }
 
   let lastStamp = 0;
-  let paceChangedAt = -Infinity;
-  on('offset', () => (paceChangedAt = real.now()));
-
-  /** Between two skips a real frame would come on top of those that the skips make up. */
-  const leavesToBrowser = (): boolean => canBeNative() && real.now() - paceChangedAt > LIMITS.askAgainMs;
 
   for (const name of ['AnimationFrame', 'IdleCallback'] as const) {
     const byId = timersById[`cancel${name}`];
@@ -42,7 +35,7 @@ export function fakeFrames(): void {
         let given: unknown;
         function argument(): unknown {
           if (name === 'IdleCallback') return given ?? idleDeadline();
-          const madeUp = (clock.running ? timer.due : clock.now) - clock.origin;
+          const madeUp = engine.time.frameTime(timer) - clock.origin;
           return (lastStamp = Math.max(lastStamp, given === undefined ? madeUp : Number(given) + clock.ahead()));
         }
         const fire = (): unknown => byId.delete(id) && callback(argument());
@@ -51,9 +44,7 @@ export function fakeFrames(): void {
         const timer = timers.add('frame', FRAME_MS, fire, { due, throttleAs });
         const start = (onDue: () => void): number =>
           request([(own: unknown) => ((given = own), onDue()), options]) as number;
-        // Either way the browser gives an id that none of its other callbacks has.
-        const id = leaveToBrowser(timer, start, cancelReal);
-        if (!leavesToBrowser() || timers.isThrottled(timer)) timer.cancelNative!();
+        const id = assignId(timer, start, cancelReal);
         byId.set(id, timer);
         return id;
       },

@@ -1,10 +1,14 @@
+import { engine } from '../engine';
+import { isDocument } from '../environment';
+import { logOffsets } from '../running/clock';
 import { delayWebSocket } from '../running/delayed-sockets';
 import { followInputTimers } from '../running/input-timers';
-import { holdForScrollEvents } from '../running/layout-events';
+import { holdForLayoutEvents } from '../running/layout-events';
 import { followPerformanceEntries } from '../running/performance-entries';
 import { followSpeculationRules } from '../running/speculation-rules';
 import { reportUnknowns } from '../running/unknowns';
-import { followEventSource } from '../stopped/event-source';
+import { logMoves } from '../stopped/clock';
+import { followDocument } from '../stopped/documents';
 import { advanceOnInput } from '../stopped/input-delays';
 import { followAnimations } from './animations';
 import { countBackgroundMessages } from './background-workers';
@@ -39,6 +43,8 @@ import { holdForWorkers } from './workers';
 import { holdForXhr } from './xhr';
 import { delayXhr } from './xhr-latency';
 
+const inDocuments = (...apis: (() => void)[]): (() => void)[] => (isDocument ? apis : []);
+
 /** The browser APIs that are on the clock or hold it, in the order in which they are patched. */
 export const APIS: readonly (() => void)[] = [
   // First, since it saves what the others replace.
@@ -49,6 +55,8 @@ export const APIS: readonly (() => void)[] = [
   fakeDates,
   fakeDateStamps,
   fakePerformance,
+  logMoves,
+  logOffsets,
   followPerformanceEntries,
   followAnimations,
   advanceOnInput,
@@ -60,7 +68,7 @@ export const APIS: readonly (() => void)[] = [
   delayXhr,
   holdForWebSocket,
   delayWebSocket,
-  followEventSource,
+  () => engine.patchEventSource(),
   holdForLoads,
   holdForCrypto,
   holdForStreams,
@@ -73,7 +81,7 @@ export const APIS: readonly (() => void)[] = [
   holdForObservers,
   holdForViewport,
   holdForRendering,
-  holdForScrollEvents,
+  ...inDocuments(holdForLayoutEvents),
   followPostTask,
   followRefresh,
   followCookies,
@@ -83,4 +91,5 @@ export const APIS: readonly (() => void)[] = [
   holdForWorkers,
   countBackgroundMessages,
   hideMark,
+  ...inDocuments(followDocument),
 ];

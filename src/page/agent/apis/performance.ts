@@ -1,6 +1,6 @@
-import { MoveLog } from '../../../time/move-log';
 import { PERFORMANCE_READERS } from '../../../time/time-readers';
 import { clock } from '../clock';
+import { engine } from '../engine';
 import { real, setup } from '../environment';
 import { on } from '../events';
 import { wrap, wrapAccessor } from '../patches';
@@ -19,25 +19,11 @@ export function fakePerformance(): void {
     wrapAccessor(timing, key, { get: (get) => get() && Math.floor(Number(get()) - Math.floor(realOrigin) + origin()) });
 
   // The browser dates an event in real time, which is translated when it is first read.
-  const first = clock.now - clock.origin;
-  const moves = new MoveLog(real.now(), first);
-  const aheads = new MoveLog(0, clock.ahead());
   const stamps = new WeakMap<Event, number>();
-  on('time', () => moves.note(clock.now - clock.origin, real.now()));
-  on('offset', () => {
-    moves.note(clock.now - clock.origin, real.now());
-    aheads.note(clock.ahead(), real.now());
-  });
-
-  function translate(stamp: number, isBeingDispatched: boolean): number {
-    if (!clock.running) return moves.virtualAt(isBeingDispatched ? Infinity : stamp) ?? Math.min(stamp, first);
-    return stamp + (isBeingDispatched ? clock.ahead() : (aheads.virtualAt(stamp) ?? 0));
-  }
-
   wrapAccessor(Event.prototype, 'timeStamp', {
     get(getReal, event: Event) {
       const stamp = getReal() as number;
-      if (!stamps.has(event)) stamps.set(event, translate(stamp, event.eventPhase !== Event.NONE));
+      if (!stamps.has(event)) stamps.set(event, engine.time.timeStamp(stamp, event.eventPhase !== Event.NONE));
       return stamps.get(event);
     },
   });

@@ -55,7 +55,7 @@ export function reportPlayback(): void {
   on('report', () => {
     for (const media of played) if (media.paused) played.delete(media);
     for (const source of sounds) if (source.context.state === 'closed') sounds.delete(source);
-    const shown = dom.roots().flatMap((root) => [...root.querySelectorAll('audio, video')]);
+    const shown = dom.findAll('audio, video');
     const playedBefore = state.playing.length;
     state.playing = [...new Set([...played, ...shown])]
       .filter((media): media is HTMLMediaElement => media instanceof HTMLMediaElement && isPlaying(media))

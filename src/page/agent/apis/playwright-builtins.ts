@@ -1,8 +1,9 @@
 import { PLAYWRIGHT_GLOBALS, POLL_FUNCTION } from '../../../playwright/in-page';
 import { clock } from '../clock';
+import { engine } from '../engine';
 import { real } from '../environment';
 import { on } from '../events';
-import { globalWrappers, patch, wrap } from '../patches';
+import { patch, wrap } from '../patches';
 import { playwrightPolls } from '../state';
 import { work } from '../work';
 
@@ -25,8 +26,8 @@ export function keepPlaywrightReal(): void {
     builtins[key] = (callback: () => void, delay?: number): number | undefined => {
       if (!clock.reading.runsFreely || callback.name !== POLL_FUNCTION) return real?.(callback, delay);
       playwrightPolls.add(callback);
-      // On a clock that runs by itself, it looks as often as it would have.
-      if (clock.running && globalWrappers.has(key)) return globalWrappers.get(key)!(callback, delay) as number;
+      const scheduleOnClock = engine.pollScheduler(key);
+      if (scheduleOnClock) return scheduleOnClock(callback, delay) as number;
       const poll = (): unknown => polls.delete(poll) && callback();
       polls.add(poll);
       return real?.(poll, delay);

@@ -1,11 +1,9 @@
 import { LIMITS } from '../../../time/limits';
-import { clock } from '../clock';
 import { dom } from '../dom';
+import { engine } from '../engine';
 import { isDocument, real } from '../environment';
 import { on } from '../events';
 import { listen } from '../patches';
-import { state } from '../state';
-import { delay } from '../timers';
 import { work } from '../work';
 
 /**
@@ -28,9 +26,7 @@ export function followRefresh(): void {
       // The browser begins this refresh by itself, in a task that is yet to come.
       planned.cancel = work.hold({ what: 'a refresh of the page', url: '' });
       real.setTimeout(planned.cancel, LIMITS.noticeMs);
-    } else if (clock.running) state.unknowns.add('a refresh of the page');
-    else if (/^https?:/.test(url))
-      planned.cancel = delay(1000 * seconds, () => (url === location.href ? location.reload() : location.replace(url)));
+    } else planned.cancel = engine.scheduleRefresh(seconds, url);
   }
 
   /** As in Chromium, a refresh replaces an earlier one unless its delay is longer, and outlives its element. */

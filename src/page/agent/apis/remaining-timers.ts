@@ -1,10 +1,10 @@
 import { clock } from '../clock';
 import { real } from '../environment';
 import { on } from '../events';
-import { MAX_DELAY_MS } from '../running/alarm';
+import type { PageTimer } from '../page-timer';
 import { timersById } from '../state';
 import { byFiringOrder } from '../timer-heap';
-import { type PageTimer, timers } from '../timers';
+import { MAX_DELAY_MS, timers } from '../timers';
 
 /** A test that knows nothing of the clock may share its page with the next, so the page's timers go on in real time. */
 export function handTimersToRealTime(): void {

@@ -1,4 +1,3 @@
-import { changes } from '../changes';
 import { clock } from '../clock';
 import { isDocument, readerOf } from '../environment';
 import { on } from '../events';
@@ -6,7 +5,7 @@ import { listen } from '../patches';
 import { work } from '../work';
 
 /** A scroll that layout causes in a frame has its event only in the next, so the layout is done first. */
-function holdForFrameAfterLayout(): void {
+export function holdForFrameAfterLayout(): void {
   document.documentElement?.getBoundingClientRect();
   work.holdForFrame();
 }
@@ -24,17 +23,14 @@ export function holdForRendering(): void {
     const [sizeBefore, eventsBefore] = [size, deferredEvents];
     size = `${width()},${height()}`;
     deferredEvents = clock.reading.deferredEvents ?? 0;
-    // A clock that runs by itself has not watched the document until now.
-    const isResized = sizeBefore === undefined ? !!clock.running : sizeBefore !== size;
+    const isResized = sizeBefore !== undefined && sizeBefore !== size;
     if (deferredEvents !== eventsBefore || isResized) holdForFrameAfterLayout();
   });
 
-  let isDue = false;
-  for (const type of ['focusin', 'hashchange']) listen(type, () => (isDue ||= !!clock.running));
-  listen('beforetoggle', ({ target }: Event) => (isDue ||= target instanceof HTMLDialogElement));
+  let hasToggledDialog = false;
+  listen('beforetoggle', ({ target }: Event) => (hasToggledDialog ||= target instanceof HTMLDialogElement));
   on('settled', () => {
-    // A clock that stands would pay a real frame for each of an advance's timers.
-    if ((changes.takeLayout() && clock.running) || isDue) holdForFrameAfterLayout();
-    isDue = false;
+    if (hasToggledDialog) holdForFrameAfterLayout();
+    hasToggledDialog = false;
   });
 }

@@ -1,31 +1,15 @@
 import { clock } from '../clock';
+import { engine } from '../engine';
 import { real } from '../environment';
 import { wrap } from '../patches';
-import { canBeNative, leaveToBrowser } from '../running/alarm';
 import { playwrightPolls, timersById } from '../state';
-import { delay, timers } from '../timers';
+import { assignId, delay, timers } from '../timers';
 import { work } from '../work';
-
-function unusedId(): number {
-  const id = real.setTimeout(() => {});
-  real.clearTimeout(id);
-  return id;
-}
 
 /** `setTimeout`, `setInterval` and `AbortSignal.timeout`. */
 export function fakeTimeouts(): void {
-  const MOST_ZERO_DELAYS_AT_ONCE = 100;
-  let zeroDelays = { at: 0, count: 0 };
   let firedAt = -1;
   const byId = timersById.clearTimeout;
-
-  /** An endless chain of zero delays, through promises too, must not keep time still. */
-  function zeroDelay(): number {
-    if (clock.running) return 0;
-    if (zeroDelays.at !== clock.now) zeroDelays = { at: clock.now, count: 0 };
-    if (clock.now === firedAt && ++zeroDelays.count > MOST_ZERO_DELAYS_AT_ONCE) return 1;
-    return timers.isInCallback && !clock.reading.runsFreely ? 1 : 0;
-  }
 
   /** The browser runs it, so that the page's content security policy applies. */
   function runSource(source: string): void {
@@ -47,16 +31,12 @@ export function fakeTimeouts(): void {
         else runSource(handler as string);
       };
       const given = Math.max(0, Number(asked) | 0);
-      const ms = timers.clamp(given) || (kind === 'interval' ? 1 : zeroDelay());
+      const ms = timers.clamp(given) || (kind === 'interval' ? 1 : engine.zeroDelay(firedAt));
       const source = isFunction ? real.toString.call(handler) : '';
       const isImmediate = kind === 'timeout' && given === 0;
       const throttleAs = playwrightPolls.has(handler as object) ? undefined : isImmediate ? 'immediate' : 'delayed';
       const timer = timers.add(kind, ms, fire, { source, throttleAs });
-      // Either way the browser gives an id that none of its other timers has.
-      const id =
-        canBeNative() && !timers.isThrottled(timer)
-          ? leaveToBrowser(timer, (onDue) => real[set](onDue, given), real.clearTimeout)
-          : unusedId();
+      const id = assignId(timer, (onDue) => real[set](onDue, given), real.clearTimeout);
       byId.set(id, timer);
       return id;
     });

@@ -1,5 +1,6 @@
 import type { OwedReplies } from '../../../driver/owed-replies';
 import { LIMITS } from '../../../time/limits';
+import { engine } from '../engine';
 import { real, setup } from '../environment';
 import { wrap } from '../patches';
 import { state } from '../state';
@@ -16,7 +17,7 @@ export function holdForWebSocket(): void {
   wrap(WebSocket.prototype, 'send', (real, socket: WebSocket, [data]: unknown[]) => {
     if (socket.readyState !== socket.OPEN) return real();
     const isChangeable = data instanceof ArrayBuffer || ArrayBuffer.isView(data);
-    const snapshot = isChangeable && work.isAhead() ? structuredClone(data) : data;
+    const snapshot = isChangeable && engine.isAheadOfNode() ? structuredClone(data) : data;
     return work.send(() => {
       real([snapshot]);
       replies.get(socket)?.sent(snapshot);

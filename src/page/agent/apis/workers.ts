@@ -1,5 +1,6 @@
 import type { OwedReplies } from '../../../driver/owed-replies';
 import { LIMITS } from '../../../time/limits';
+import { engine } from '../engine';
 import { isDocument, real, setup } from '../environment';
 import { on } from '../events';
 import { wrap } from '../patches';
@@ -97,7 +98,7 @@ export function holdForWorkers(): void {
     const transfer = (Array.isArray(args[1]) ? args[1] : args[1]?.transfer) ?? [];
     if (isDocument) for (const twin of transfer.flatMap((each) => twins.get(each) ?? [])) expectReplies(twin, 'a port');
     // A message that is kept back must go out as it was made.
-    const snapshot = work.isAhead() || link.queue ? structuredClone([args[0], transfer], { transfer }) : args;
+    const snapshot = engine.isAheadOfNode() || link.queue ? structuredClone([args[0], transfer], { transfer }) : args;
     const go = (): void => {
       send(snapshot);
       links.get(end ?? globalThis)?.sent(snapshot[0]);

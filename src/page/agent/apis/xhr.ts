@@ -1,8 +1,8 @@
 import { clock } from '../clock';
+import { engine } from '../engine';
 import { isDocument } from '../environment';
 import { delayedXhrs } from '../latency';
 import { wrap, wrapAccessor } from '../patches';
-import { delayedRequests } from '../running/delayed-requests';
 import { delay } from '../timers';
 import { work } from '../work';
 
@@ -85,11 +85,11 @@ export function holdForXhr(): void {
     armTimeout(request);
     const onState = (): unknown => request.readyState === request.DONE && flights.get(request)?.cancel?.();
     request.addEventListener('readystatechange', onState);
-    const mustWait = delayedRequests.mustWait(url);
-    const snapshot = mustWait || work.isAhead() ? copyOfBody(body) : body;
+    const gate = engine.gateFor(url);
+    const snapshot = gate || engine.isAheadOfNode() ? copyOfBody(body) : body;
     const send = (): void => work.send(() => real([snapshot]));
-    if (!mustWait) return send();
-    const withdraw = delayedRequests.add(url, send);
+    if (!gate) return send();
+    const withdraw = gate(send);
     sendAtOnce.set(request, () => withdraw() && send());
     return undefined;
   });

@@ -1,37 +1,43 @@
+import { LIMITS } from '../../../time/limits';
 import { clock } from '../clock';
+import type { StartNative } from '../engine';
 import { real, taskQueue } from '../environment';
 import { on } from '../events';
+import type { PageTimer } from '../page-timer';
 import { byFiringOrder } from '../timer-heap';
-import { type PageTimer, timers } from '../timers';
+import { MAX_DELAY_MS, timers } from '../timers';
+import { isRunningClock, runningClock } from './clock';
 
 // While the clock runs by itself, the browser's own timers and frames fire the page's, so their order is the browser's.
 // After a change of pace those would be wrong, and one alarm fires what was pending.
 
-const natives = new Set<PageTimer>();
+/** The timers that the browser is to fire, each with the function that cancels the browser's timer or frame. */
+const natives = new Map<PageTimer, () => void>();
+let offsetChangedAt = -Infinity;
 let alarm: { readonly id: number | undefined; readonly due: number } | undefined;
 let isPlanQueued = false;
 
 const ringAtOnce = taskQueue(ring);
 
-const nextForAlarm = (): PageTimer | undefined =>
-  timers
-    .heads()
-    .filter((timer) => !natives.has(timer))
-    .sort(byFiringOrder)[0];
+/** No timer fires while another participant has yet to learn of the last jump. */
+function nextForAlarm(): PageTimer | undefined {
+  if (!isRunningClock() || runningClock.pace.isUnconfirmed) return undefined;
+  const heads = timers.heads().filter((timer) => !natives.has(timer));
+  return heads.sort(byFiringOrder)[0];
+}
 
 function plan(): void {
-  const { running } = clock;
-  const due = (running && !running.pace.isUnconfirmed ? nextForAlarm()?.due : undefined) ?? Infinity;
+  const due = nextForAlarm()?.due ?? Infinity;
   if (due === Infinity || (alarm && alarm.due <= due)) return;
   real.clearTimeout(alarm?.id);
-  const ms = due <= running!.now() ? 0 : Math.min(Math.ceil(running!.realDelayUntil(due)), MAX_DELAY_MS);
+  const ms = due <= clock.now ? 0 : Math.min(Math.ceil(runningClock.realDelayUntil(due)), MAX_DELAY_MS);
   alarm = { id: ms > 0 ? real.setTimeout(ring, ms) : undefined, due };
   if (ms === 0) ringAtOnce();
 }
 
 /** Later, since a new timer gets its native one only after it has been added. */
-function planSoon(): void {
-  if (isPlanQueued || !clock.running) return;
+export function planSoon(): void {
+  if (isPlanQueued || !isRunningClock()) return;
   isPlanQueued = true;
   void Promise.resolve().then(() => {
     isPlanQueued = false;
@@ -51,47 +57,40 @@ function fire(timer: PageTimer): void {
 function ring(): void {
   real.clearTimeout(alarm?.id);
   alarm = undefined;
-  const timer = clock.running && !clock.running.pace.isUnconfirmed && nextForAlarm();
+  const timer = nextForAlarm();
   if (timer && timer.due <= clock.now) fire(timer);
   else plan();
 }
 
 function giveAllToAlarm(): void {
-  for (const timer of natives) timer.cancelNative!();
+  for (const timer of natives.keys()) undelegate(timer);
   real.clearTimeout(alarm?.id);
   alarm = undefined;
 }
 
-on('due', planSoon);
 on('offset', () => {
+  offsetChangedAt = real.now();
   giveAllToAlarm();
   plan();
 });
 on('removal', giveAllToAlarm);
 
-export const MAX_DELAY_MS = 2 ** 31 - 1;
-
-/** Whether a new timer can be left to the browser. */
-export const canBeNative = (): boolean => !!clock.running && !clock.running.isStanding;
-
-/** Has the browser fire a timer. `start` asks it to, and gives the id that `cancel` takes, which this gives too. */
-export function leaveToBrowser(
-  timer: PageTimer,
-  start: (onDue: () => void) => number,
-  cancel: (id: number) => void,
-): number {
+export function delegate(timer: PageTimer, start: StartNative, cancel: (id: number) => void): number | undefined {
+  // Between two jumps, a real frame would come on top of the frames that the jumps fire.
+  const isBetweenJumps = timer.kind === 'frame' && real.now() - offsetChangedAt <= LIMITS.askAgainMs;
+  if (runningClock.isStanding || isBetweenJumps || timers.isThrottled(timer)) return undefined;
   const id = start(() => {
     const earlier = timers.nextDelay();
     if (timer.kind === 'frame' || !earlier || natives.has(earlier) || earlier.due > clock.now) return fire(timer);
-    // One that the alarm is about to fire must come first.
-    timer.cancelNative!();
+    // The alarm is about to fire an earlier timer, which must come first.
+    undelegate(timer);
     plan();
   });
-  natives.add(timer);
-  timer.cancelNative = () => {
-    cancel(id);
-    natives.delete(timer);
-    timer.cancelNative = undefined;
-  };
+  natives.set(timer, () => cancel(id));
   return id;
+}
+
+export function undelegate(timer: PageTimer): void {
+  natives.get(timer)?.();
+  natives.delete(timer);
 }

@@ -4,6 +4,7 @@ import { clock } from '../clock';
 import { isDocument } from '../environment';
 import { on } from '../events';
 import { listen } from '../patches';
+import { hasLead } from './clock';
 
 interface DelayedRequest {
   readonly url: string;
@@ -28,10 +29,7 @@ function release(isChosen: (request: DelayedRequest) => boolean = () => true): v
 export const delayedRequests = {
   /** Whether a request for this URL must wait for Node. Any other request still meets the browser's gate. */
   mustWait: (url: string): boolean =>
-    canWait &&
-    !!clock.running?.isAhead &&
-    url.startsWith('http') &&
-    !clock.reading.insideOrigins?.includes(new URL(url).origin),
+    canWait && hasLead() && url.startsWith('http') && !clock.reading.insideOrigins?.includes(new URL(url).origin),
 
   /** Calls `go` once the URL may be spoken to. Gives a function that withdraws it, and tells whether it still waited. */
   add(url: string, go: () => void): () => boolean {
@@ -50,7 +48,7 @@ export const delayedRequests = {
 };
 
 on('node call', () => (canWait = true));
-on('offset', () => clock.running?.isAhead || release());
+on('offset', () => hasLead() || release());
 on('removal', () => release());
 for (const type of isDocument ? ['beforeunload', 'pagehide'] : []) {
   listen(type, () => {

@@ -1,7 +1,7 @@
-import { clock } from '../clock';
 import { real } from '../environment';
 import { wrap, wrapAccessor } from '../patches';
 import { work } from '../work';
+import { hasLead } from './clock';
 import { delayedRequests } from './delayed-requests';
 
 // The browser cannot be told to keep a WebSocket back, as it can a request. So while the clock is ahead, the page gets
@@ -25,7 +25,7 @@ export function delayWebSocket(): void {
 
   wrap(globalThis, 'WebSocket', (make, newTarget: () => void, [given]: unknown[]) => {
     const url = work.absolute(given).replace(/^http/, 'ws');
-    if (!clock.running?.isAhead || !/^wss?:/.test(url) || !newTarget) return make();
+    if (!hasLead() || !/^wss?:/.test(url) || !newTarget) return make();
     const wrapper = Reflect.construct(EventTarget, [], newTarget) as EventTarget;
     const endHold = work.hold({ what: `a WebSocket to ${url.split('?', 1)[0]}`, url });
     const delayed: DelayedSocket = {

@@ -1,16 +1,16 @@
-import { clock } from '../clock';
+import { holdForFrameAfterLayout } from '../apis/rendering';
+import { changes } from '../changes';
 import { dom } from '../dom';
-import { isDocument } from '../environment';
 import { on } from '../events';
 import { listen } from '../patches';
 import { work } from '../work';
+import { isRunningClock } from './clock';
 
 /**
  * Any change of layout may move a scroll position, as a shorter page does, and the browser sends the event only with its
  * next frame. So a clock that runs by itself does not skip while a position differs from the one at the last wait.
  */
-export function holdForScrollEvents(): void {
-  if (!isDocument) return;
+function holdForScrollEvents(): void {
   const UNSCROLLED = '0,0';
   /** Layout cannot move the position of an element that is at its start, so only the others are kept. */
   const positions = new Map<Element, string>();
@@ -19,7 +19,7 @@ export function holdForScrollEvents(): void {
   function follow(element: unknown): void {
     if (element instanceof Element && !positions.has(element)) positions.set(element, UNSCROLLED);
   }
-  const onScroll = ({ target }: Event): unknown => clock.running && follow(target);
+  const onScroll = ({ target }: Event): unknown => isRunningClock() && follow(target);
   listen('scroll', onScroll);
 
   /** A scroll event does not leave its shadow root, and an element may have scrolled before anything listened there. */
@@ -30,7 +30,7 @@ export function holdForScrollEvents(): void {
   }
 
   on('settled', () => {
-    if (!clock.running) return;
+    if (!isRunningClock()) return;
     for (const root of dom.roots()) if (root instanceof ShadowRoot && !searchedRoots.has(root)) search(root);
     follow(document.scrollingElement);
     let hasMoved = false;
@@ -43,4 +43,21 @@ export function holdForScrollEvents(): void {
     }
     if (hasMoved) work.holdForFrame();
   });
+}
+
+/** Waits for a frame after each change of layout or focus. On the stopped clock that would cost a real frame for each timer. */
+export function holdForLayoutEvents(): void {
+  let isFirstCall = true;
+  on('node call', () => {
+    // Until Node's first call, nothing has observed the document.
+    if (isFirstCall && isRunningClock()) holdForFrameAfterLayout();
+    isFirstCall = false;
+  });
+  let mayHaveScrolled = false;
+  for (const type of ['focusin', 'hashchange']) listen(type, () => (mayHaveScrolled ||= isRunningClock()));
+  on('settled', () => {
+    if ((changes.takeLayout() && isRunningClock()) || mayHaveScrolled) holdForFrameAfterLayout();
+    mayHaveScrolled = false;
+  });
+  holdForScrollEvents();
 }

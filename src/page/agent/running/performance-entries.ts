@@ -1,7 +1,8 @@
 import { clock } from '../clock';
-import { real } from '../environment';
+import { prototypeOf, real } from '../environment';
 import { on } from '../events';
 import { wrap, wrapAccessor } from '../patches';
+import { isRunningClock, runningClock } from './clock';
 
 /** The page makes these entries, with the clock's times. */
 const MADE_BY_PAGE = ['mark', 'measure'];
@@ -42,9 +43,8 @@ function translateTimes(): void {
   /** From `realAt`, the clock stood at `elapsed` for `standsFor`, and then ran. */
   const offsets: { realAt: number; elapsed: number; standsFor: number }[] = [];
   on('offset', () => {
-    const { running } = clock;
     const realAt = real.now();
-    const standsFor = running ? running.standsFor : Infinity;
+    const standsFor = isRunningClock() ? runningClock.standsFor : Infinity;
     offsets.push({ realAt, elapsed: realAt + clock.ahead(realAt), standsFor });
   });
 
@@ -57,7 +57,7 @@ function translateTimes(): void {
 
   function translate(entry: PerformanceEntry, key: string, value: unknown): unknown {
     // A time of 0 says that the step has not happened.
-    if (offsets.length === 0 || !clock.running || typeof value !== 'number' || value === 0) return value;
+    if (offsets.length === 0 || !isRunningClock() || typeof value !== 'number' || value === 0) return value;
     if (MADE_BY_PAGE.includes(entry.entryType) || IN_REAL_TIME.includes(entry.entryType)) return value;
     const { startTime, paintTime } = toJson.call(entry) as { startTime: number; paintTime?: number };
     // A request may last through a skip. A paint cannot, though the browser may show it only after the next skip.
@@ -68,7 +68,7 @@ function translateTimes(): void {
 
   const isTime = (key: string): boolean => key === 'duration' || TIME.test(key);
   for (const name of INTERFACES) {
-    const prototype = (Reflect.get(globalThis, name) as { prototype: object } | undefined)?.prototype;
+    const prototype = prototypeOf(name);
     if (!prototype) continue;
     for (const key of Object.keys(prototype).filter(isTime))
       wrapAccessor(prototype, key, { get: (get, entry: PerformanceEntry) => translate(entry, key, get()) });

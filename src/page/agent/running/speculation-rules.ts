@@ -1,8 +1,8 @@
-import { clock } from '../clock';
 import { dom } from '../dom';
 import { isDocument } from '../environment';
 import { on } from '../events';
 import { state } from '../state';
+import { hasLead, isRunningClock } from './clock';
 import { delayedRequests } from './delayed-requests';
 
 const RULES = 'script[type=speculationrules i]';
@@ -11,13 +11,13 @@ const RULES = 'script[type=speculationrules i]';
 export function followSpeculationRules(): void {
   if (!isDocument) return;
   const waited = new WeakSet<Element>();
-  const findRules = (): Element[] => dom.roots().flatMap((root) => [...root.querySelectorAll(RULES)]);
+  const findRules = (): Element[] => dom.findAll(RULES);
 
   /** The browser acts on a new script a few microtasks later, and only if the script is still in the document. */
   function takeOutUntilCaughtUp(script: Element, url: string): void {
     const placeholder = document.createComment('');
     waited.add(script);
-    state.unknowns.add('speculation rules');
+    state.unknowns.set('speculation rules', 'other');
     script.replaceWith(placeholder);
     // The browser reads a script only once, so a copy does the work beside the page's own element.
     const copy = document.createElement('script');
@@ -28,9 +28,9 @@ export function followSpeculationRules(): void {
     delayedRequests.add(url, () => placeholder.replaceWith(script, copy));
   }
 
-  on('node call', () => clock.running && findRules().length > 0 && state.unknowns.add('speculation rules'));
+  on('node call', () => isRunningClock() && findRules().length > 0 && state.unknowns.set('speculation rules', 'other'));
   dom.onMutations((records) => {
-    if (!clock.running?.isAhead || !records.some(({ addedNodes }) => addedNodes.length > 0)) return;
+    if (!hasLead() || !records.some(({ addedNodes }) => addedNodes.length > 0)) return;
     for (const script of findRules().filter((each) => !waited.has(each))) {
       // A rule names its URLs, or matches links, which are mostly of the page's own origin.
       const named = script.textContent.match(/https?:\/\/[^"\s]+/g) ?? [];

@@ -1,10 +1,10 @@
 import { LIMITS } from '../../../time/limits';
-import { clock } from '../clock';
 import { dom } from '../dom';
-import { isDocument, real, setup } from '../environment';
-import { listen, wrap } from '../patches';
-import { state } from '../state';
+import { isDocument, real } from '../environment';
+import { listenForClicks, wrap } from '../patches';
+import { notingUnknown, state } from '../state';
 import { work } from '../work';
+import { isRunningClock } from './clock';
 import { runningInputTimers } from './input-timers';
 import { entryObservers } from './performance-entries';
 
@@ -12,35 +12,28 @@ const SMIL = ':is(animate, animateMotion, animateTransform, set):not([repeatCoun
 
 /** Tells of what may act in real time, so that a clock that runs by itself skips nothing beside it. */
 export function reportUnknowns(): void {
-  const noting = (what: string) => (call: () => unknown) => (state.unknowns.add(what), call());
-  if (setup.workers !== 'first') {
-    wrap(globalThis.ServiceWorkerContainer?.prototype, 'register', noting('a service worker'));
-    wrap(globalThis, 'SharedWorker', noting('a shared worker'));
-  }
-  wrap(globalThis, 'RTCPeerConnection', noting('a WebRTC connection'));
-  wrap(globalThis, 'WebTransport', noting('a WebTransport session'));
-  wrap(globalThis, 'WebSocketStream', noting('a WebSocket stream'));
-  wrap(globalThis, 'MediaRecorder', noting('a media recorder'));
-  wrap(globalThis.Worklet?.prototype, 'addModule', noting('a worklet'));
-  wrap(globalThis.SpeechSynthesis?.prototype, 'speak', noting('speech'));
+  wrap(globalThis, 'RTCPeerConnection', notingUnknown('a WebRTC connection'));
+  wrap(globalThis, 'WebTransport', notingUnknown('a WebTransport session'));
+  wrap(globalThis, 'WebSocketStream', notingUnknown('a WebSocket stream'));
+  wrap(globalThis, 'MediaRecorder', notingUnknown('a media recorder'));
+  wrap(globalThis.Worklet?.prototype, 'addModule', notingUnknown('a worklet'));
+  wrap(globalThis.SpeechSynthesis?.prototype, 'speak', notingUnknown('speech'));
   for (const method of ['getCurrentPosition', 'watchPosition'])
-    wrap(globalThis.Geolocation?.prototype, method, noting('geolocation'));
-  wrap(globalThis.MediaDevices?.prototype, 'getUserMedia', noting('a camera or microphone'));
+    wrap(globalThis.Geolocation?.prototype, method, notingUnknown('geolocation'));
+  wrap(globalThis.MediaDevices?.prototype, 'getUserMedia', notingUnknown('a camera or microphone'));
   // Playwright reports a download a moment after its click.
   const onClick = (link: unknown): void => {
-    if (clock.running && link instanceof HTMLAnchorElement && link.hasAttribute('download'))
+    if (isRunningClock() && link instanceof HTMLAnchorElement && link.hasAttribute('download'))
       real.setTimeout(work.hold({ what: 'the start of a download', url: '' }), LIMITS.noticeMs);
   };
-  if (!isDocument) return;
-  listen('click', (event: Event) => event.composedPath().forEach(onClick));
-  wrap(HTMLElement.prototype, 'click', (click, element: unknown) => (onClick(element), click()));
+  if (isDocument) listenForClicks(onClick);
 }
 
 export function currentUnknowns(): string[] {
-  if (!isDocument) return [...state.unknowns, ...entryObservers()];
-  const found = dom.roots().flatMap((root) => [...root.querySelectorAll(`audio, video, marquee, ${SMIL}`)]);
+  if (!isDocument) return [...state.unknowns.keys(), ...entryObservers()];
+  const found = dom.findAll(`audio, video, marquee, ${SMIL}`);
   return [
-    ...state.unknowns,
+    ...state.unknowns.keys(),
     ...entryObservers(),
     ...runningInputTimers(),
     ...(found.some((each) => each instanceof HTMLMediaElement && !each.paused) ? ['sound or video'] : []),

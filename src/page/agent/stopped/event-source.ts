@@ -1,10 +1,9 @@
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import { EVENT_SOURCE_FRAGMENT } from '../../../playwright/in-page';
 import { LIMITS } from '../../../time/limits';
-import { clock } from '../clock';
 import { real } from '../environment';
 import { on } from '../events';
-import { patch, wrap } from '../patches';
+import { patch } from '../patches';
 import { state } from '../state';
 import { work } from '../work';
 
@@ -40,30 +39,11 @@ function untilMayResume(url: string): Promise<void> {
   return work.holdFor({ what: 'an event source that resumes', url: '' }, ready);
 }
 
-/** A clock that runs by itself leaves the page the browser's own, and skips nothing while that connects or retries. */
-function holdForEventSource(): void {
-  const endHolds = new WeakMap<object, () => void>();
-  wrap(globalThis, 'EventSource', (make) => {
-    const source = make() as EventSource;
-    const follow = (): void => {
-      work.noteStream('data');
-      endHolds.get(source)?.();
-      if (source.readyState === source.CONNECTING)
-        endHolds.set(source, work.hold({ what: 'an event source', url: source.url }));
-    };
-    for (const type of ['open', 'message', 'error']) source.addEventListener(type, follow);
-    follow();
-    return source;
-  });
-  wrap(globalThis.EventSource?.prototype, 'close', (close, source: object) => (endHolds.get(source)?.(), close()));
-}
-
 /**
  * The retry of an `EventSource` follows the clock. The browser's own neither tells the delay that the server has set
  * nor can be hurried, so this is one over `fetch`, as the HTML standard describes it.
  */
 export function followEventSource(): void {
-  if (clock.running) return holdForEventSource();
   const [CONNECTING, OPEN, CLOSED] = [0, 1, 2];
   const DEFAULT_RETRY_MS = 3000;
   // Both are on the clock by now, and the page may replace them later.

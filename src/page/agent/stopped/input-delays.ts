@@ -2,6 +2,7 @@ import { clock } from '../clock';
 import { dom } from '../dom';
 import { isDocument } from '../environment';
 import { listen } from '../patches';
+import { stoppedClock } from './clock';
 
 /**
  * For a test that knows nothing of the clock, input takes time, inside one Playwright call too. Apps divide by the time
@@ -16,9 +17,9 @@ export function advanceOnInput(): void {
   for (const [type, gap] of Object.entries(GAPS_MS)) {
     let lastAt = -1;
     listen(type, ({ isTrusted }: Event) => {
-      if (!isTrusted || !clock.reading.runsFreely || clock.running) return;
-      if (lastAt === clock.now) clock.slip(gap);
-      else if (renderedAt === clock.now && gap === 1) clock.slip(gap);
+      if (!isTrusted || !clock.reading.runsFreely || !stoppedClock.isActive()) return;
+      if (lastAt === clock.now) stoppedClock.advanceWithoutNode(gap);
+      else if (renderedAt === clock.now && gap === 1) stoppedClock.advanceWithoutNode(gap);
       lastAt = clock.now;
     });
   }
