@@ -1,20 +1,14 @@
 // Sees whether the document has changed in a way that a locator or an assertion could tell.
 import { WATCHER_NAME, type WatcherGlobal } from '../watcher/protocol';
 import { dom } from './dom';
-import { isDocument, readerOf } from './environment';
 import { on } from './events';
 import { wrap } from './patches';
 
 const NOVEL_CHANGES = 8;
-/** In a larger document, measuring every box would cost more than a look from Node. */
-const MAX_BOXES = 500;
 
-const [readScrollX, readScrollY] = [readerOf('scrollX'), readerOf('scrollY')];
 const counts = new WeakMap<object, Map<string, number>>();
 let changed: 'novel' | 'repeat' | undefined;
 let hasNewLayout = false;
-let elements: Element[] | undefined;
-const lastSnapshots = new Map<boolean, string>();
 
 function note(target: object, aspect: string): void {
   const ofTarget = counts.get(target) ?? new Map<string, number>();
@@ -29,8 +23,7 @@ const isOfText = ({ attributeName, addedNodes, removedNodes }: MutationRecord): 
 
 dom.onMutations((records) => {
   for (const record of records) {
-    const { target, type, attributeName } = record;
-    if (type === 'childList') elements = undefined;
+    const { target, attributeName } = record;
     // Only a style is likely to be one step of many, as in an animation.
     if (attributeName === 'style' || (attributeName && target instanceof SVGElement)) note(target, attributeName);
     else [changed, hasNewLayout] = ['novel', hasNewLayout || !isOfText(record)];
@@ -48,15 +41,6 @@ on('settled', () => {
   if ((globalThis as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.check()) changed = 'novel';
 });
 
-function stateOf(element: Element, withBox: boolean): string {
-  const { checked, indeterminate, value, selected } = element as Partial<HTMLInputElement & HTMLOptionElement>;
-  const isVisible = element.checkVisibility?.({ visibilityProperty: true });
-  const control = value === undefined ? '' : `${checked},${indeterminate},${selected},${value}`;
-  if (!withBox || !isVisible) return `${isVisible}${control}`;
-  const { x, y, width, height } = element.getBoundingClientRect();
-  return `${x},${y},${width},${height}${control}`;
-}
-
 export const changes = {
   /** How the document has changed since the last call. A `repeat` is a change of style like several before it. */
   take(): typeof changed {
@@ -71,18 +55,5 @@ export const changes = {
     const result = hasNewLayout;
     hasNewLayout = false;
     return result;
-  },
-  /** Whether something shows differently from at the last call, though no node may have changed. */
-  looksDifferent(withLayout: boolean): boolean {
-    if (!isDocument) return false;
-    const roots = dom.roots();
-    elements ??= roots.flatMap((root) => [...root.querySelectorAll('*')]);
-    const withBoxes = withLayout && elements.length <= MAX_BOXES;
-    const focus = roots.map(({ activeElement }) => elements!.indexOf(activeElement!));
-    let snapshot = `${location.href} ${focus.join()} ${withLayout ? `${readScrollX()},${readScrollY()}` : ''}`;
-    for (const element of elements) snapshot += stateOf(element, withBoxes);
-    const last = lastSnapshots.get(withLayout);
-    lastSnapshots.set(withLayout, snapshot);
-    return snapshot !== last;
   },
 };

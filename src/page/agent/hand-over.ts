@@ -4,7 +4,7 @@ import { engine } from './engine';
 import { agentOf, isDocument, setup } from './environment';
 import { on } from './events';
 import { keepTargetsFindable } from './named-targets';
-import { listen, wrapAccessor } from './patches';
+import { listen, wrapGetter } from './patches';
 import type { Reading } from './protocol';
 import { type HandedReading, readingAfterNavigation, readingToHandOver } from './running/hand-over';
 import { state } from './state';
@@ -50,7 +50,7 @@ export function handOver(): { now: number; reading?: Reading } {
     // The navigation may come to nothing, as a download does.
     if (isNameHidden) return;
     isNameHidden = true;
-    wrapAccessor(window, 'name', { get: (get) => String(get()).replace(PREFIX, '') });
+    wrapGetter(window, 'name', (get) => String(get()).replace(PREFIX, ''));
   }
 
   listen('beforeunload', () => {

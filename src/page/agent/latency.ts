@@ -23,7 +23,7 @@ const home = location.pathname;
 const draws = new Draws();
 const changed = new Set<LateRequest>();
 /** By the order in which the requests were made. */
-const waiting: { serial: number; due: number; arm(): void }[] = [];
+let waiting: { serial: number; due: number; arm(): void }[] = [];
 let lastSerial = 0;
 
 export const latency = {
@@ -42,10 +42,7 @@ export const latency = {
       changed.add(request);
       if (timer === undefined) return;
       timers.clear(timer);
-      waiting.splice(
-        waiting.findIndex((other) => other.serial === serial),
-        1,
-      );
+      waiting = waiting.filter((other) => other.serial !== serial);
     }
 
     return {

@@ -1,6 +1,6 @@
 // What a document sees of `clock.hide()` and `clock.show()`. Nothing is patched until its page is first hidden.
 import { on } from './events';
-import { listen, wrap, wrapAccessor } from './patches';
+import { listen, wrap, wrapGetter } from './patches';
 import { timers } from './timers';
 
 let isPatched = false;
@@ -10,13 +10,14 @@ function patchDocument(): void {
   const whileHidden = (value: unknown) => (getReal: () => unknown, self: unknown) =>
     self === document && timers.isPageHidden() ? value : getReal();
   for (const name of ['visibilityState', 'webkitVisibilityState'])
-    wrapAccessor(Document.prototype, name, { get: whileHidden('hidden') });
-  for (const name of ['hidden', 'webkitHidden']) wrapAccessor(Document.prototype, name, { get: whileHidden(true) });
+    wrapGetter(Document.prototype, name, whileHidden('hidden'));
+  for (const name of ['hidden', 'webkitHidden']) wrapGetter(Document.prototype, name, whileHidden(true));
   wrap(Document.prototype, 'hasFocus', whileHidden(false));
 
   // The browser hides a document as it unloads. A document that is already hidden gets no second event for that.
-  for (const type of changeEventTypes())
-    listen(type, (event: Event) => event.isTrusted && timers.isPageHidden() && event.stopImmediatePropagation());
+  listen(changeEventTypes(), (event: Event) => {
+    if (event.isTrusted && timers.isPageHidden()) event.stopImmediatePropagation();
+  });
 
   on('removal', () => {
     if (!timers.isPageHidden()) return;

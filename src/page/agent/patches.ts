@@ -8,6 +8,8 @@ type Callable = (...args: unknown[]) => unknown;
 /** `builtIn` makes the call as it was made, or with other arguments. */
 export type Wrapper = (builtIn: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
 
+type Accessors = Partial<Record<'get' | 'set', Wrapper>>;
+
 const changes = new PropertyChanges();
 /** For each stand-in, the built-in that it prints as. */
 const originals = new WeakMap<object, object>();
@@ -52,8 +54,12 @@ export function patch(target: object, key: PropertyKey, value: unknown): void {
   changes.set(target, key, value);
 }
 
-/** Wraps a method or a constructor, where it is defined. */
-export function wrap(object: object | undefined, key: PropertyKey, wrapper: Wrapper): void {
+/** Wraps methods or constructors, on the object in the prototype chain that defines each. */
+export function wrap(object: object | undefined, keys: string | readonly PropertyKey[], wrapper: Wrapper): void {
+  for (const key of typeof keys === 'string' ? [keys] : keys) wrapOne(object, key, wrapper);
+}
+
+function wrapOne(object: object | undefined, key: PropertyKey, wrapper: Wrapper): void {
   const builtIn: unknown = object && Reflect.get(object, key);
   if (!object || typeof builtIn !== 'function') return;
   let target = object;
@@ -66,11 +72,7 @@ export function wrap(object: object | undefined, key: PropertyKey, wrapper: Wrap
   if (prototype?.constructor === builtIn) changes.set(prototype, 'constructor', value);
 }
 
-export function wrapAccessor(
-  target: object | undefined,
-  key: string,
-  wrappers: { get?: Wrapper; set?: Wrapper },
-): void {
+export function wrapAccessor(target: object | undefined, key: string, wrappers: Accessors): void {
   const builtIn = target && (Object.getOwnPropertyDescriptor(target, key) as { get?: Callable; set?: Callable });
   if (!target || !builtIn?.get) return;
   changes.define(target, key, {
@@ -78,6 +80,9 @@ export function wrapAccessor(
     ...(builtIn.set && { set: wrappers.set ? proxyOf(builtIn.set, wrappers.set) : builtIn.set }),
   });
 }
+
+export const wrapGetter = (target: object | undefined, key: string, get: Wrapper): void =>
+  wrapAccessor(target, key, { get });
 
 /** `document.open()`, which `setContent` uses, drops all listeners. Adding one twice does nothing. */
 const addingListeners: (() => void)[] = [];
@@ -90,12 +95,14 @@ if (isDocument) {
 }
 
 /** Listens to the global object, ahead of the page's own listeners. */
-export function listen(type: string, listener: (event: never) => void): void {
+export function listen(types: string | readonly string[], listener: (event: never) => void): void {
   const options = { capture: true, passive: true };
-  const add = (): void => addEventListener(type, listener as EventListener, options);
-  add();
-  addingListeners.push(add);
-  changes.onUndo(() => removeEventListener(type, listener as EventListener, options));
+  for (const type of typeof types === 'string' ? [types] : types) {
+    const add = (): void => addEventListener(type, listener as EventListener, options);
+    add();
+    addingListeners.push(add);
+    changes.onUndo(() => removeEventListener(type, listener as EventListener, options));
+  }
 }
 
 /** Calls `listener` with each node that a click passes. */

@@ -18,10 +18,8 @@ const count = (call: () => unknown): unknown => {
   posted++;
   return call();
 };
-const { scheduler } = globalThis as { scheduler?: object };
 wrap(MessagePort.prototype, 'postMessage', count);
-wrap(scheduler, 'postTask', count);
-wrap(scheduler, 'yield', count);
+wrap(globalThis.scheduler, ['postTask', 'yield'], count);
 if (isDocument) listen('message', () => posted++);
 
 const hop = (least: number): Promise<void> =>

@@ -153,20 +153,17 @@ export const work = {
 };
 on('removal', () => work.release());
 
-/** Each promise that these methods of an interface give holds time. With no names, it is all its methods. */
+/** Holds time for each promise that these methods of a global interface return. The default is all its methods. */
 export function holdForMethods(interfaceName: string, what: string, methods?: readonly string[]): void {
-  const prototype = prototypeOf(interfaceName);
-  if (prototype) holdForPromises(prototype, { what }, methods);
+  holdForPromises(prototypeOf(interfaceName), { what }, methods);
 }
 
-export function holdForPromises(prototype: object, hold: Hold, methods?: readonly string[]): void {
-  const isMethod = (key: string): boolean => 'value' in Object.getOwnPropertyDescriptor(prototype, key)!;
-  for (const method of methods ?? Object.keys(prototype).filter(isMethod)) {
-    wrap(prototype, method, (call) => {
-      const result = call();
-      return isThenable(result) ? work.holdFor(hold, result as Promise<unknown>) : result;
-    });
-  }
+export function holdForPromises(owner: object | undefined, hold: Hold, methods?: readonly string[]): void {
+  const isMethod = (key: string): boolean => 'value' in Object.getOwnPropertyDescriptor(owner, key)!;
+  wrap(owner, methods ?? Object.keys(owner ?? {}).filter(isMethod), (call) => {
+    const result = call();
+    return isThenable(result) ? work.holdFor(hold, result as Promise<unknown>) : result;
+  });
 }
 
 /** Holds time from each message on a channel to its reply. One of a kind that has had none yet gets `firstMs`. */

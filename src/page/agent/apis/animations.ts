@@ -1,10 +1,10 @@
 import { clock } from '../clock';
 import { dom } from '../dom';
 import { engine } from '../engine';
-import { isDocument, real, setup } from '../environment';
+import { real, setup } from '../environment';
 import { on } from '../events';
 import type { PageTimer } from '../page-timer';
-import { listen, wrap, wrapAccessor } from '../patches';
+import { listen, wrap, wrapAccessor, wrapGetter } from '../patches';
 import type { Reading } from '../protocol';
 import { state } from '../state';
 import { timers } from '../timers';
@@ -23,7 +23,6 @@ export function followAnimations(): void {
   const MAX_INACTIVE = 200;
   /** What a slowed animation has crept by is rounded away. */
   const rounded = (ms: number): number => Math.round(ms * 10) / 10;
-  if (!isDocument) return;
 
   const { prototype } = Animation;
   const original = Object.getOwnPropertyDescriptors(prototype);
@@ -31,6 +30,7 @@ export function followAnimations(): void {
     original[key].get!.call(animation) as number | null;
   const write = (animation: Animation, key: 'currentTime' | 'playbackRate' | 'startTime', value: number): void =>
     original[key].set!.call(animation, value);
+  const progressOf = (animation: Animation): number => rounded(read(animation, 'currentTime') ?? 0);
   const readTimeline = Object.getOwnPropertyDescriptor(AnimationTimeline.prototype, 'currentTime')!;
   const realTimeOf = (timeline: AnimationTimeline): number => Number(readTimeline.get!.call(timeline));
   const finders = {
@@ -114,7 +114,7 @@ export function followAnimations(): void {
     const { rate } = known.get(animation)!;
     const effect = animation.effect as KeyframeEffect | null;
     if (animation.playState !== 'running' || rate === 0 || !effect) return Infinity;
-    const time = rounded(read(animation, 'currentTime') ?? 0);
+    const time = progressOf(animation);
     const { delay = 0, duration, activeDuration, endTime, iterations } = effect.getComputedTiming();
     const points = [0, delay, delay + Number(activeDuration), Number(endTime)];
     // An endless animation must not draw time on, unless something is waiting for its rounds.
@@ -126,22 +126,13 @@ export function followAnimations(): void {
     return Math.min(...waits, Number.isFinite(endTime) && waits.length === 0 ? 1 : Infinity);
   }
 
-  function seek(): void {
-    const passed = clock.now - seekedTo;
-    seekedTo = clock.now;
-    if (timing() !== 'run alone') seekBy(passed);
-  }
-
   function seekBy(passed: number): void {
     for (const animation of active) {
       if (animation.playState !== 'running') continue;
-      const time = rounded(read(animation, 'currentTime') ?? 0) + passed * known.get(animation)!.rate;
+      const { rate } = known.get(animation)!;
+      const time = progressOf(animation) + passed * rate;
       const end = Number(animation.effect?.getComputedTiming().endTime ?? 0);
-      write(
-        animation,
-        'currentTime',
-        known.get(animation)!.rate > 0 ? (end - time < 0.1 ? end : time) : Math.max(0, time),
-      );
+      write(animation, 'currentTime', rate > 0 ? (end - time < 0.1 ? end : time) : Math.max(0, time));
     }
   }
 
@@ -159,11 +150,8 @@ export function followAnimations(): void {
       if (animation.playState === 'running') state.isAnimating = true;
       else deactivate(animation);
     }
-    if (
-      Math.abs((eventTimer?.due ?? Infinity) - clock.now - wait) < 1e-6 ||
-      (eventTimer && eventTimer.due <= clock.now)
-    )
-      return;
+    const due = eventTimer?.due ?? Infinity;
+    if (Math.abs(due - clock.now - wait) < 1e-6 || due <= clock.now) return;
     timers.clear(eventTimer);
     // The browser sends the events with its next frame.
     const onEventDue = (): void => {
@@ -173,7 +161,11 @@ export function followAnimations(): void {
     eventTimer = wait === Infinity ? undefined : timers.add('animation', wait, onEventDue);
   }
 
-  on('time', seek);
+  on('time', () => {
+    const passed = clock.now - seekedTo;
+    seekedTo = clock.now;
+    if (timing() !== 'run alone') seekBy(passed);
+  });
   on('settled', () => {
     search();
     if (active.size > 0 || eventTimer) plan();
@@ -202,8 +194,8 @@ export function followAnimations(): void {
     }
   });
   dom.onMutations(planSearch);
-  for (const type of ['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded']) listen(type, planSearch);
-  for (const type of ['animationstart', 'transitionrun']) listen(type, () => isLeftToBrowser() || search());
+  listen(['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded'], planSearch);
+  listen(['animationstart', 'transitionrun'], () => isLeftToBrowser() || search());
 
   wrap(EventTarget.prototype, 'addEventListener', (add, target: EventTarget | undefined, [type]: unknown[]) => {
     if (type === 'animationiteration' || type === 'webkitAnimationIteration') iterationListeners.add(target ?? window);
@@ -234,15 +226,13 @@ export function followAnimations(): void {
   });
 
   // The compositor may take several frames to start one.
-  wrapAccessor(prototype, 'ready', {
-    get(get, animation: Animation) {
-      const ready = get() as Promise<Animation>;
-      if (animation.pending && known.has(animation)) {
-        const end = work.hold({ what: 'the start of an animation', longestMs: setup.ioGrace });
-        ready.then(end, end);
-      }
-      return ready;
-    },
+  wrapGetter(prototype, 'ready', (get, animation: Animation) => {
+    const ready = get() as Promise<Animation>;
+    if (animation.pending && known.has(animation)) {
+      const end = work.hold({ what: 'the start of an animation', longestMs: setup.ioGrace });
+      ready.then(end, end);
+    }
+    return ready;
   });
 
   function changeRate(change: () => unknown, animation: Animation, [rate]: unknown[]): void {
@@ -255,27 +245,24 @@ export function followAnimations(): void {
     get: (get, animation: Animation) => known.get(animation)?.rate ?? get(),
     set: changeRate,
   });
-  wrapAccessor(prototype, 'currentTime', {
-    get(get, animation: Animation) {
-      const time = get() as number | null;
-      return time !== null && known.has(animation) && !hasBrowserTiming(animation) && animation.playState === 'running'
-        ? rounded(time)
-        : time;
-    },
+  wrapGetter(prototype, 'currentTime', (get, animation: Animation) => {
+    const time = get() as number | null;
+    return time !== null && known.has(animation) && !hasBrowserTiming(animation) && animation.playState === 'running'
+      ? rounded(time)
+      : time;
   });
 
   const timeOf = (timeline: AnimationTimeline): number =>
     engine.time.timelineTime(realTimeOf(timeline), realTimeOf(document.timeline));
-  wrapAccessor(AnimationTimeline.prototype, 'currentTime', {
-    get: (get, timeline: AnimationTimeline) =>
-      timeline instanceof DocumentTimeline && get() !== null ? timeOf(timeline) : get(),
-  });
+  wrapGetter(AnimationTimeline.prototype, 'currentTime', (get, timeline: AnimationTimeline) =>
+    timeline instanceof DocumentTimeline && get() !== null ? timeOf(timeline) : get(),
+  );
   wrapAccessor(prototype, 'startTime', {
     get(get, animation: Animation) {
       const rate = known.get(animation)?.rate;
       if (hasBrowserTiming(animation) && typeof get() === 'number') return Number(get()) + clock.ahead();
       if (get() === null || !rate || !animation.timeline) return get();
-      return timeOf(animation.timeline) - rounded(read(animation, 'currentTime') ?? 0) / rate;
+      return timeOf(animation.timeline) - progressOf(animation) / rate;
     },
     set(set, animation: Animation, [start]: unknown[]) {
       const { timeline } = animation;

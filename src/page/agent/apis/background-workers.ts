@@ -1,7 +1,8 @@
 import { isDocument, prototypeOf, setup } from '../environment';
-import { wrap, wrapAccessor } from '../patches';
+import { wrap, wrapGetter } from '../patches';
 import { notingUnknown, state } from '../state';
 import { holdForMethods, work } from '../work';
+import { otherEndsOf, type PostArguments, transferOf } from './workers';
 
 /** A service or shared worker has no one owner to confirm its messages. So each end counts them, and Node adds up. */
 export function countBackgroundMessages(): void {
@@ -11,7 +12,6 @@ export function countBackgroundMessages(): void {
     return;
   }
   const counted = new WeakSet<object>();
-  const twins = new WeakMap<object, MessagePort>();
 
   function onMessage({ ports }: Pick<MessageEvent, 'ports'>): void {
     state.messagesOwed--;
@@ -24,23 +24,13 @@ export function countBackgroundMessages(): void {
     port.addEventListener('message', onMessage);
   }
 
-  function post(
-    send: () => unknown,
-    _self: unknown,
-    [, options]: [unknown, (Transferable[] | StructuredSerializeOptions)?],
-  ): void {
-    for (const each of (Array.isArray(options) ? options : options?.transfer) ?? [])
-      if (twins.has(each)) count(twins.get(each)!);
+  function post(send: () => unknown, _self: unknown, args: PostArguments): void {
+    otherEndsOf(transferOf(args)).forEach(count);
     send();
     state.messagesOwed++;
     work.note('a call');
   }
 
-  wrap(globalThis, 'MessageChannel', (make) => {
-    const channel = make() as MessageChannel;
-    twins.set(channel.port1, channel.port2).set(channel.port2, channel.port1);
-    return channel;
-  });
   wrap(MessagePort.prototype, 'postMessage', (send, port: object, args: [unknown]) =>
     counted.has(port) ? post(send, port, args) : send(),
   );
@@ -57,31 +47,25 @@ export function countBackgroundMessages(): void {
     if (!prototypeOf('Client')) return;
     addEventListener('message', onMessage);
     holdForMethods('Clients', 'the clients of a service worker');
-    wrap(
-      prototypeOf('FetchEvent'),
-      'respondWith',
-      (respond, { request }: { request: Request }, [answer]: unknown[]) => {
-        state.answering.add(request);
-        const end = (): unknown => state.answering.delete(request);
-        Promise.resolve(answer).then(end, end);
-        return respond();
-      },
-    );
+    const fetchEvent = prototypeOf('FetchEvent');
+    wrap(fetchEvent, 'respondWith', (respond, { request }: { request: Request }, [answer]: unknown[]) => {
+      state.answering.add(request);
+      const end = (): unknown => state.answering.delete(request);
+      Promise.resolve(answer).then(end, end);
+      return respond();
+    });
     return;
   }
 
   // A sandboxed document throws when it is asked for this.
   let container: ServiceWorkerContainer | undefined;
-  wrapAccessor(Navigator.prototype, 'serviceWorker', {
-    get(get) {
-      if (!container) (container = get() as ServiceWorkerContainer).addEventListener('message', onMessage);
-      return get();
-    },
+  wrapGetter(Navigator.prototype, 'serviceWorker', (get) => {
+    if (!container) (container = get() as ServiceWorkerContainer).addEventListener('message', onMessage);
+    return get();
   });
   holdForMethods('ServiceWorkerContainer', 'a query of service workers', ['getRegistration', 'getRegistrations']);
   wrap(prototypeOf('ServiceWorkerContainer'), 'register', (register) => {
-    const hold = { what: 'the start of a service worker', url: '' };
-    const end = work.hold(hold);
+    const end = work.hold({ what: 'the start of a service worker', url: '' });
     const registered = register() as Promise<ServiceWorkerRegistration>;
     registered.then((registration) => {
       const worker = registration.installing;

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../../time/limits';
 import { clock } from '../clock';
 import { isDocument, real } from '../environment';
-import { listen, wrap, wrapAccessor } from '../patches';
+import { listen, wrap, wrapGetter } from '../patches';
 
 /** The date on the clock for a real date of a moment ago. */
 const onClock = (realDate: number): number => realDate + clock.epoch() - real.dateNow();
@@ -24,19 +24,17 @@ function dateFiles(): void {
     return file;
   }
   wrap(globalThis, 'File', (make, _self, args: unknown[]) => makeFile(make, args));
-  wrapAccessor(File.prototype, 'lastModified', { get: (get, file: File) => dates.get(file) ?? get() });
-  wrapAccessor(File.prototype, 'lastModifiedDate', {
-    get: (get, file: File) => (dates.has(file) ? new real.Date(dates.get(file)!) : get()),
-  });
+  wrapGetter(File.prototype, 'lastModified', (get, file: File) => dates.get(file) ?? get());
+  wrapGetter(File.prototype, 'lastModifiedDate', (get, file: File) =>
+    dates.has(file) ? new real.Date(dates.get(file)!) : get(),
+  );
 
   // The browser makes a file of each blob in a form.
-  for (const method of ['append', 'set']) {
-    wrap(FormData.prototype, method, (add, _form, [name, value, filename = 'blob']: unknown[]) => {
-      if (!(value instanceof Blob) || value instanceof File) return add();
-      const args = [[value], filename, { type: value.type }];
-      return add([name, makeFile((all) => Reflect.construct(File, all), args)]);
-    });
-  }
+  wrap(FormData.prototype, ['append', 'set'], (add, _form, [name, value, filename = 'blob']: unknown[]) => {
+    if (!(value instanceof Blob) || value instanceof File) return add();
+    const args = [[value], filename, { type: value.type }];
+    return add([name, makeFile((all) => Reflect.construct(File, all), args)]);
+  });
 
   // `setInputFiles` makes its files outside the page's globals, just before this event.
   if (!isDocument) return;
@@ -57,11 +55,9 @@ function dateDocuments(): void {
     const day = padded([date.getMonth() + 1, date.getDate(), date.getFullYear()]).join('/');
     return `${day} ${padded([date.getHours(), date.getMinutes(), date.getSeconds()]).join(':')}`;
   }
-  wrapAccessor(globalThis.Document?.prototype, 'lastModified', {
-    get(get) {
-      const [before, text, after] = [real.dateNow(), get(), real.dateNow()];
-      return text === format(before) || text === format(after) ? format(clock.epoch()) : text;
-    },
+  wrapGetter(globalThis.Document?.prototype, 'lastModified', (get) => {
+    const [before, text, after] = [real.dateNow(), get(), real.dateNow()];
+    return text === format(before) || text === format(after) ? format(clock.epoch()) : text;
   });
 }
 
@@ -76,11 +72,9 @@ export function fakeDateStamps(): void {
 
   const positions = new WeakMap<object, number>();
   const position = globalThis.GeolocationPosition?.prototype;
-  wrapAccessor(position, 'timestamp', {
-    get(get, self: object) {
-      if (!positions.has(self)) positions.set(self, onClock(get() as number));
-      return positions.get(self);
-    },
+  wrapGetter(position, 'timestamp', (get, self: object) => {
+    if (!positions.has(self)) positions.set(self, onClock(get() as number));
+    return positions.get(self);
   });
   wrap(position, 'toJSON', (make, { timestamp }: GeolocationPosition) => ({ ...(make() as object), timestamp }));
 }

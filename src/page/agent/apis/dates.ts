@@ -1,7 +1,7 @@
 import { dateReaders, formatNowByDefault } from '../../../time/time-readers';
 import { clock } from '../clock';
 import { real } from '../environment';
-import { wrap, wrapAccessor } from '../patches';
+import { wrap, wrapGetter } from '../patches';
 
 /** `Date`, `Intl.DateTimeFormat` and `Temporal.Now`. */
 export function fakeDates(): void {
@@ -9,14 +9,11 @@ export function fakeDates(): void {
     wrap(owner, name, (call, _self, args: unknown[]) => reader(clock.epoch, args, (...other) => call(other)));
   wrap(globalThis, 'Date', (make, newTarget: unknown, args: unknown[]) => {
     const isCalledAsFunction = typeof newTarget !== 'function';
-    return isCalledAsFunction
-      ? new real.Date(clock.epoch()).toString()
-      : make(args.length === 0 ? [clock.epoch()] : args);
+    if (isCalledAsFunction) return new real.Date(clock.epoch()).toString();
+    return make(args.length === 0 ? [clock.epoch()] : args);
   });
-  wrapAccessor(Intl.DateTimeFormat.prototype, 'format', {
-    get(getBound) {
-      const format = getBound() as (date: unknown) => string;
-      return (date: unknown) => formatNowByDefault(clock.epoch, [date], format);
-    },
+  wrapGetter(Intl.DateTimeFormat.prototype, 'format', (getBound) => {
+    const format = getBound() as (date: unknown) => string;
+    return (date: unknown) => formatNowByDefault(clock.epoch, [date], format);
   });
 }

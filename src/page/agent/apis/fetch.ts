@@ -32,14 +32,8 @@ export function holdForFetch(): void {
     });
   });
 
-  for (const { prototype } of [Response, Request]) {
-    for (const read of ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text']) {
-      wrap(prototype, read, (real, body: Body) =>
-        work.holdFor(
-          sources.get(body) ?? { what: 'the reading of a body', isUnsure: true },
-          real() as Promise<unknown>,
-        ),
-      );
-    }
-  }
+  const holdForBody = (read: () => unknown, body: Body): unknown =>
+    work.holdFor(sources.get(body) ?? { what: 'the reading of a body', isUnsure: true }, read() as Promise<unknown>);
+  for (const { prototype } of [Response, Request])
+    wrap(prototype, ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text'], holdForBody);
 }

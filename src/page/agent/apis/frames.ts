@@ -1,7 +1,7 @@
 import { clock } from '../clock';
 import { engine } from '../engine';
 import { real } from '../environment';
-import { wrap, wrapAccessor } from '../patches';
+import { wrap, wrapGetter } from '../patches';
 import { playwrightPolls, timersById } from '../state';
 import { assignId, timers } from '../timers';
 
@@ -14,7 +14,7 @@ export function fakeFrames(): void {
   const prototype = globalThis.IdleDeadline?.prototype;
   const remaining = (end: number): number => Math.max(0, end - real.now());
   wrap(prototype, 'timeRemaining', (get, self: object) => (ends.has(self) ? remaining(ends.get(self)!) : get()));
-  wrapAccessor(prototype, 'didTimeout', { get: (get, self: object) => !ends.has(self) && get() });
+  wrapGetter(prototype, 'didTimeout', (get, self: object) => !ends.has(self) && get());
   function idleDeadline(): object {
     const deadline = Object.create(prototype) as object;
     ends.set(deadline, real.now() + FRAME_MS);
@@ -26,29 +26,25 @@ export function fakeFrames(): void {
   for (const name of ['AnimationFrame', 'IdleCallback'] as const) {
     const byId = timersById[`cancel${name}`];
     const cancelReal = globalThis[`cancel${name}`]?.bind(globalThis);
-    wrap(
-      globalThis,
-      `request${name}`,
-      (request, _self, [callback, options]: [(argument: unknown) => void, unknown]) => {
-        // The browser checks the call.
-        if (typeof callback !== 'function') return request();
-        let given: unknown;
-        function argument(): unknown {
-          if (name === 'IdleCallback') return given ?? idleDeadline();
-          const madeUp = engine.time.frameTime(timer) - clock.origin;
-          return (lastStamp = Math.max(lastStamp, given === undefined ? madeUp : Number(given) + clock.ahead()));
-        }
-        const fire = (): unknown => byId.delete(id) && callback(argument());
-        const due = clock.origin + FRAME_MS * (Math.floor((clock.now - clock.origin) / FRAME_MS + 1e-6) + 1);
-        const throttleAs = name === 'AnimationFrame' && !playwrightPolls.has(callback) ? 'animation frame' : undefined;
-        const timer = timers.add('frame', FRAME_MS, fire, { due, throttleAs });
-        const start = (onDue: () => void): number =>
-          request([(own: unknown) => ((given = own), onDue()), options]) as number;
-        const id = assignId(timer, start, cancelReal);
-        byId.set(id, timer);
-        return id;
-      },
-    );
+    wrap(globalThis, `request${name}`, (request, _self, [callback, options]: unknown[]) => {
+      // The browser checks the call.
+      if (typeof callback !== 'function') return request();
+      let given: unknown;
+      function argument(): unknown {
+        if (name === 'IdleCallback') return given ?? idleDeadline();
+        const madeUp = engine.time.frameTime(timer) - clock.origin;
+        return (lastStamp = Math.max(lastStamp, given === undefined ? madeUp : Number(given) + clock.ahead()));
+      }
+      const fire = (): unknown => byId.delete(id) && callback(argument());
+      const due = clock.origin + FRAME_MS * (Math.floor((clock.now - clock.origin) / FRAME_MS + 1e-6) + 1);
+      const throttleAs = name === 'AnimationFrame' && !playwrightPolls.has(callback) ? 'animation frame' : undefined;
+      const timer = timers.add('frame', FRAME_MS, fire, { due, throttleAs });
+      const start = (onDue: () => void): number =>
+        request([(own: unknown) => ((given = own), onDue()), options]) as number;
+      const id = assignId(timer, start, cancelReal);
+      byId.set(id, timer);
+      return id;
+    });
     wrap(globalThis, `cancel${name}`, (cancel, _self, [id]: unknown[]) => {
       timers.clear(byId.get(Number(id)));
       if (!byId.delete(Number(id))) cancel();

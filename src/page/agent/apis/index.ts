@@ -4,7 +4,7 @@ import { logOffsets } from '../running/clock';
 import { delayWebSocket } from '../running/delayed-sockets';
 import { followInputTimers } from '../running/input-timers';
 import { holdForLayoutEvents } from '../running/layout-events';
-import { followPerformanceEntries } from '../running/performance-entries';
+import { reportEntryObservers, translateEntryTimes } from '../running/performance-entries';
 import { followSpeculationRules } from '../running/speculation-rules';
 import { reportUnknowns } from '../running/unknowns';
 import { logMoves } from '../stopped/clock';
@@ -12,16 +12,13 @@ import { followDocument } from '../stopped/documents';
 import { advanceOnInput } from '../stopped/input-delays';
 import { followAnimations } from './animations';
 import { countBackgroundMessages } from './background-workers';
-import { holdForBlobs } from './blobs';
+import { holdForComputation } from './computation';
 import { followCookies } from './cookies';
-import { holdForCrypto } from './crypto';
 import { fakeDateStamps } from './date-stamps';
 import { fakeDates } from './dates';
-import { holdForDecoding } from './decoding';
 import { holdForFetch } from './fetch';
 import { delayFetch } from './fetch-latency';
 import { fakeFrames } from './frames';
-import { holdForIndexedDb } from './indexed-db';
 import { holdForLoads } from './loads';
 import { holdForLocks } from './locks';
 import { holdForObservers } from './observers';
@@ -45,9 +42,9 @@ import { delayXhr } from './xhr-latency';
 
 const inDocuments = (...apis: (() => void)[]): (() => void)[] => (isDocument ? apis : []);
 
-/** The browser APIs that are on the clock or hold it, in the order in which they are patched. */
+/** The browser APIs that follow the clock or hold it, in the order in which they are patched. */
 export const APIS: readonly (() => void)[] = [
-  // First, since it saves what the others replace.
+  // First, since it saves the built-ins that the others replace.
   keepPlaywrightReal,
   fakeTimeouts,
   fakeFrames,
@@ -57,39 +54,28 @@ export const APIS: readonly (() => void)[] = [
   fakePerformance,
   logMoves,
   logOffsets,
-  followPerformanceEntries,
-  followAnimations,
-  advanceOnInput,
-  followInputTimers,
+  reportEntryObservers,
+  translateEntryTimes,
+  ...inDocuments(followAnimations, advanceOnInput, followInputTimers),
   holdForFetch,
   holdForXhr,
-  // After the holds, which are for the browser's own answers.
+  // Latency wraps the holds, so that a hold ends with the browser's own response.
   delayFetch,
   delayXhr,
   holdForWebSocket,
   delayWebSocket,
   () => engine.patchEventSource(),
-  holdForLoads,
-  holdForCrypto,
   holdForStreams,
-  holdForBlobs,
-  holdForIndexedDb,
   holdForStorage,
   holdForServices,
-  holdForDecoding,
+  holdForComputation,
   holdForLocks,
-  holdForObservers,
-  holdForViewport,
-  holdForRendering,
-  ...inDocuments(holdForLayoutEvents),
+  ...inDocuments(holdForLoads, holdForObservers, holdForViewport, holdForRendering, holdForLayoutEvents),
+  ...inDocuments(followRefresh, followSpeculationRules, reportPlayback, followDocument),
   followPostTask,
-  followRefresh,
   followCookies,
-  followSpeculationRules,
-  reportPlayback,
   reportUnknowns,
   holdForWorkers,
   countBackgroundMessages,
   hideMark,
-  ...inDocuments(followDocument),
 ];

@@ -1,12 +1,10 @@
 import { dom } from '../dom';
-import { isDocument } from '../environment';
 import { wrap } from '../patches';
 import { work } from '../work';
 
 /** Elements that load something hold time, and Node hears of beacons and popups. */
 export function holdForLoads(): void {
   const LOADS = `:is(img, iframe)[src]:not([loading=lazy]), script[src], link[rel=stylesheet][href]`;
-  if (!isDocument) return;
 
   function holdFor(node: Node, isWholeTree: boolean): void {
     // What the parser adds is covered by the document's own loading.
@@ -14,10 +12,8 @@ export function holdForLoads(): void {
     for (const element of [node, ...(isWholeTree ? node.querySelectorAll(LOADS) : [])]) {
       if (!element.matches(LOADS) || (element instanceof HTMLImageElement && element.complete)) continue;
       const url = work.absolute(element.getAttribute('src') ?? element.getAttribute('href'));
-      work.holdUntil({ what: `the loading of ${url.slice(0, 200)}`, url, isUnsure: true, isCovered: true }, element, [
-        'load',
-        'error',
-      ]);
+      const hold = { what: `the loading of ${url.slice(0, 200)}`, url, isUnsure: true, isCovered: true };
+      work.holdUntil(hold, element, ['load', 'error']);
     }
   }
 

@@ -1,11 +1,9 @@
-import { isDocument } from '../environment';
 import { on } from '../events';
 import { wrap } from '../patches';
 import { work } from '../work';
 
 /** Resize and intersection observers report with a real frame, so time waits for one when what they watch has changed. */
 export function holdForObservers(): void {
-  if (!isDocument) return;
   const watched = new Map<object, Set<Element>>();
   let lastLayout = '';
 

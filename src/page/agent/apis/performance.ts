@@ -3,7 +3,7 @@ import { clock } from '../clock';
 import { engine } from '../engine';
 import { real, setup } from '../environment';
 import { on } from '../events';
-import { wrap, wrapAccessor } from '../patches';
+import { wrap, wrapGetter } from '../patches';
 
 /** `performance.now`, its origin, marks and measures, and the time stamps of events. */
 export function fakePerformance(): void {
@@ -11,21 +11,19 @@ export function fakePerformance(): void {
   const origin = (): number => clock.firstOffset + setup.dateAhead + clock.origin;
 
   wrap(performance, 'now', (now, self: unknown) => (self === performance ? clock.elapsed() : now()));
-  wrapAccessor(Performance.prototype, 'timeOrigin', { get: origin });
+  wrapGetter(Performance.prototype, 'timeOrigin', origin);
   for (const [name, reader] of Object.entries(PERFORMANCE_READERS))
     wrap(performance, name, (call, _self, args: unknown[]) => reader(clock.elapsed, args, (...other) => call(other)));
   const timing = globalThis.PerformanceTiming?.prototype;
   for (const key of Object.keys(timing ?? {}))
-    wrapAccessor(timing, key, { get: (get) => get() && Math.floor(Number(get()) - Math.floor(realOrigin) + origin()) });
+    wrapGetter(timing, key, (get) => get() && Math.floor(Number(get()) - Math.floor(realOrigin) + origin()));
 
   // The browser dates an event in real time, which is translated when it is first read.
   const stamps = new WeakMap<Event, number>();
-  wrapAccessor(Event.prototype, 'timeStamp', {
-    get(getReal, event: Event) {
-      const stamp = getReal() as number;
-      if (!stamps.has(event)) stamps.set(event, engine.time.timeStamp(stamp, event.eventPhase !== Event.NONE));
-      return stamps.get(event);
-    },
+  wrapGetter(Event.prototype, 'timeStamp', (getReal, event: Event) => {
+    const stamp = getReal() as number;
+    if (!stamps.has(event)) stamps.set(event, engine.time.timeStamp(stamp, event.eventPhase !== Event.NONE));
+    return stamps.get(event);
   });
 
   // Monotonic time does not go back when the document returns to real time.

@@ -1,5 +1,4 @@
 import { dom } from '../dom';
-import { isDocument } from '../environment';
 import { on } from '../events';
 import { wrap } from '../patches';
 import { state } from '../state';
@@ -10,8 +9,6 @@ import { work } from '../work';
  * end. A loop or a live stream has none to wait for.
  */
 export function reportPlayback(): void {
-  if (!isDocument) return;
-
   /** These may be in no document. */
   const played = new Set<HTMLMediaElement>();
   const sounds = new Set<AudioScheduledSourceNode>();

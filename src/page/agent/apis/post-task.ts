@@ -4,14 +4,7 @@ import { work } from '../work';
 
 /** The delay of `scheduler.postTask` is virtual, and a task that is due holds time until it starts. */
 export function followPostTask(): void {
-  interface Options {
-    delay?: number;
-    priority?: string;
-    signal?: AbortSignal;
-  }
-  const { scheduler } = globalThis as { scheduler?: object };
-
-  wrap(scheduler, 'postTask', (real, _self, [callback, options]: [unknown, Options?]) => {
+  wrap(globalThis.scheduler, 'postTask', (real, _self, [callback, options]: [unknown, SchedulerPostTaskOptions?]) => {
     const ms = Number(options?.delay ?? 0);
     const signal = options?.signal;
     if (typeof callback !== 'function' || !(ms >= 0 && ms < Infinity) || signal?.aborted) return real();

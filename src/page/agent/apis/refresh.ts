@@ -1,7 +1,7 @@
 import { LIMITS } from '../../../time/limits';
 import { dom } from '../dom';
 import { engine } from '../engine';
-import { isDocument, real } from '../environment';
+import { real } from '../environment';
 import { on } from '../events';
 import { listen } from '../patches';
 import { work } from '../work';
@@ -13,7 +13,6 @@ import { work } from '../work';
 export function followRefresh(): void {
   const META = 'meta[http-equiv="refresh" i]';
   const CONTENT = /^\s*(\d+)[\d.]*(?:\s*$|[\s;,]+(?:url\s*=\s*)?(["']?)(.*?)\2\s*$)/i;
-  if (!isDocument) return;
 
   const contents = new WeakMap<Element, string>();
   let planned: { readonly seconds: number; readonly url: string; cancel?: () => void } | undefined;

@@ -1,5 +1,5 @@
 import { clock } from '../clock';
-import { isDocument, readerOf } from '../environment';
+import { readerOf } from '../environment';
 import { on } from '../events';
 import { listen } from '../patches';
 import { work } from '../work';
@@ -15,7 +15,6 @@ export function holdForFrameAfterLayout(): void {
  * focus or from a shorter page. So time waits for a frame after whatever may cause one.
  */
 export function holdForRendering(): void {
-  if (!isDocument) return;
   const [width, height] = [readerOf('innerWidth'), readerOf('innerHeight')];
   let size: string | undefined;
   let { deferredEvents = 0 } = clock.reading;

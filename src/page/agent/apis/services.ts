@@ -1,4 +1,4 @@
-import { wrapAccessor } from '../patches';
+import { wrapGetter } from '../patches';
 import type { Hold } from '../protocol';
 import { holdForMethods, holdForPromises } from '../work';
 
@@ -13,18 +13,14 @@ export function holdForServices(): void {
   for (const name of Object.keys(prototype).filter((key) => ANSWERED.test(key) || ASKING.test(key))) {
     const hold: Hold = { what: `an answer of navigator.${name}`, isUnsure: ASKING.test(name) };
     let isPatched = false;
-    wrapAccessor(prototype, name, {
-      get(get) {
-        const service = get();
-        if (service && !isPatched) patchService(name, service, hold);
-        isPatched = true;
-        return service;
-      },
+    wrapGetter(prototype, name, (get) => {
+      const service = get();
+      if (service && !isPatched) {
+        holdForPromises(Object.getPrototypeOf(service) as object, hold);
+        if (name === 'clipboard') holdForMethods('ClipboardItem', 'the clipboard');
+      }
+      isPatched = true;
+      return service;
     });
   }
-}
-
-function patchService(name: string, service: object, hold: Hold): void {
-  holdForPromises(Object.getPrototypeOf(service) as object, hold);
-  if (name === 'clipboard') holdForMethods('ClipboardItem', 'the clipboard');
 }

@@ -1,4 +1,4 @@
-import { wrap, wrapAccessor } from '../patches';
+import { wrap, wrapGetter } from '../patches';
 import { sources } from '../state';
 import { work } from '../work';
 
@@ -18,27 +18,23 @@ export function holdForStreams(): void {
   }
 
   const passOn = (real: () => unknown, self: object): unknown => inherit(self, real());
-  wrapAccessor(Response.prototype, 'body', { get: passOn });
+  wrapGetter(Response.prototype, 'body', passOn);
   wrap(Response.prototype, 'clone', passOn);
   wrap(globalThis, 'Response', (real, _self, [body]: unknown[]) => inherit(body, real()));
-  for (const method of ['getReader', 'pipeThrough', 'tee']) wrap(ReadableStream.prototype, method, passOn);
+  wrap(ReadableStream.prototype, ['getReader', 'pipeThrough', 'tee'], passOn);
 
   wrap(ReadableStream.prototype, 'pipeTo', read);
   wrap(ReadableStreamDefaultReader.prototype, 'read', read);
   wrap(globalThis.ReadableStreamBYOBReader?.prototype, 'read', read);
-  for (const method of ['values', Symbol.asyncIterator]) {
-    wrap(ReadableStream.prototype, method, (real, stream: object) => {
-      const iterator = real() as AsyncIterator<unknown>;
-      const next = iterator.next.bind(iterator);
-      return Object.assign(iterator, { next: () => read(next, stream) });
-    });
-  }
+  wrap(ReadableStream.prototype, ['values', Symbol.asyncIterator], (real, stream: object) => {
+    const iterator = real() as AsyncIterator<unknown>;
+    const next = iterator.next.bind(iterator);
+    return Object.assign(iterator, { next: () => read(next, stream) });
+  });
 
-  for (const name of ['CompressionStream', 'DecompressionStream']) {
-    wrap(globalThis, name, (real) => {
-      const transform = real() as CompressionStream;
-      sources.set(transform.readable, { what: 'a compression stream', isUnsure: true });
-      return transform;
-    });
-  }
+  wrap(globalThis, ['CompressionStream', 'DecompressionStream'], (real) => {
+    const transform = real() as CompressionStream;
+    sources.set(transform.readable, { what: 'a compression stream', isUnsure: true });
+    return transform;
+  });
 }

@@ -1,12 +1,10 @@
-import { wrapAccessor } from '../patches';
+import { wrapGetter } from '../patches';
 
 /** Scripts do not see the mark that carries the clock to a server, since the server's own code does not. */
 export function hideMark(): void {
   const MARK = / playwright-timers\/[\da-f]{32}$/;
   if (!MARK.test(navigator.userAgent)) return;
   for (const key of ['userAgent', 'appVersion']) {
-    wrapAccessor(Object.getPrototypeOf(navigator) as object, key, {
-      get: (get) => String(get()).replace(MARK, ''),
-    });
+    wrapGetter(Object.getPrototypeOf(navigator) as object, key, (get) => String(get()).replace(MARK, ''));
   }
 }

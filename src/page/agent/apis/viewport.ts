@@ -1,4 +1,3 @@
-import { isDocument } from '../environment';
 import { on } from '../events';
 import { listen, wrap, wrapAccessor } from '../patches';
 import { work } from '../work';
@@ -8,7 +7,6 @@ export function holdForViewport(): void {
   /** A smooth scroll sends its first event only after this many frames, and may skip one later. */
   const SMOOTH_FRAMES = 4;
   const SCROLL_KEYS = /^(Arrow|Page|Home$|End$| $)/;
-  if (!isDocument) return;
   let isSmooth = false;
 
   function onScroll(real: () => unknown, self: unknown, [options]: [ScrollOptions?]): unknown {
@@ -18,9 +16,8 @@ export function holdForViewport(): void {
     work.holdForFrame(isSmooth ? SMOOTH_FRAMES : 1);
     return real();
   }
-  for (const method of ['scroll', 'scrollTo', 'scrollBy', 'scrollIntoView']) {
-    for (const owner of [window, Element.prototype]) wrap(owner, method, onScroll);
-  }
+  for (const owner of [window, Element.prototype])
+    wrap(owner, ['scroll', 'scrollTo', 'scrollBy', 'scrollIntoView'], onScroll);
   for (const key of ['scrollTop', 'scrollLeft']) wrapAccessor(Element.prototype, key, { set: onScroll });
   // Listening for the wheel would change how the browser scrolls, so that is known by its effect.
   listen('scroll', () => work.holdForFrame(isSmooth ? SMOOTH_FRAMES : 1));
@@ -34,12 +31,10 @@ export function holdForViewport(): void {
     work.holdForFrame(SMOOTH_FRAMES);
   });
 
-  for (const method of ['back', 'forward', 'go']) {
-    wrap(History.prototype, method, (real) => {
-      work.holdUntil({ what: 'a step through history', isUnsure: true }, window, ['popstate']);
-      return real();
-    });
-  }
+  wrap(History.prototype, ['back', 'forward', 'go'], (real) => {
+    work.holdUntil({ what: 'a step through history', isUnsure: true }, window, ['popstate']);
+    return real();
+  });
   const onFullScreen = (real: () => unknown): unknown => {
     const changed = (real() as Promise<void>).finally(() => work.holdForFrame());
     return work.holdFor({ what: 'a change of full screen', isUnsure: true }, changed);

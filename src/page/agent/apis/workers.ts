@@ -6,6 +6,15 @@ import { on } from '../events';
 import { wrap } from '../patches';
 import { owedReplies, work } from '../work';
 
+export type PostArguments = [unknown, (Transferable[] | StructuredSerializeOptions)?];
+
+/** For each port of a `MessageChannel` that was made here, the channel's other port. */
+const otherEnds = new WeakMap<object, MessagePort>();
+export const otherEndsOf = (ports: Iterable<Transferable>): MessagePort[] =>
+  [...ports].flatMap((port) => otherEnds.get(port) ?? []);
+export const transferOf = ([, options]: PostArguments): Transferable[] =>
+  (Array.isArray(options) ? options : options?.transfer) ?? [];
+
 /**
  * Messages between a worker and its owner hold time. Where both have an agent, each confirms the other's messages, unseen
  * by the app. Otherwise, and on ports that lead to a worker, a message is taken to owe a reply.
@@ -23,7 +32,6 @@ export function holdForWorkers(): void {
   const links = new WeakMap<object, Link>();
   /** Each ends the wait for a worker's start. */
   const starts = new WeakMap<object, () => void>();
-  const twins = new WeakMap<object, MessagePort>();
   const realPosts = {
     onPort: Reflect.get(MessagePort.prototype, 'postMessage'),
     toOwner: Reflect.get(globalThis, 'postMessage'),
@@ -88,15 +96,11 @@ export function holdForWorkers(): void {
     return link;
   }
 
-  function post(
-    send: (args?: readonly unknown[]) => unknown,
-    end: object | undefined,
-    args: [unknown, (Transferable[] | StructuredSerializeOptions)?],
-  ): unknown {
+  function post(send: (args?: readonly unknown[]) => unknown, end: object | undefined, args: PostArguments): unknown {
     const link = links.get(end ?? globalThis);
     if (!link || args.length < 1) return send();
-    const transfer = (Array.isArray(args[1]) ? args[1] : args[1]?.transfer) ?? [];
-    if (isDocument) for (const twin of transfer.flatMap((each) => twins.get(each) ?? [])) expectReplies(twin, 'a port');
+    const transfer = transferOf(args);
+    if (isDocument) for (const port of otherEndsOf(transfer)) expectReplies(port, 'a port');
     // A message that is kept back must go out as it was made.
     const snapshot = engine.isAheadOfNode() || link.queue ? structuredClone([args[0], transfer], { transfer }) : args;
     const go = (): void => {
@@ -135,20 +139,17 @@ export function holdForWorkers(): void {
   });
   wrap(globalThis.Worker?.prototype, 'postMessage', post);
   wrap(MessagePort.prototype, 'postMessage', post);
-  for (const [owner, method] of [
-    [globalThis.Worker, 'terminate'],
-    [MessagePort, 'close'],
-  ] as const) {
-    wrap(owner?.prototype, method, (stop, end: object) => {
-      starts.get(end)?.();
-      work.release();
-      links.get(end)?.close();
-      return stop();
-    });
+  function close(stop: () => unknown, end: object): unknown {
+    starts.get(end)?.();
+    work.release();
+    links.get(end)?.close();
+    return stop();
   }
+  wrap(globalThis.Worker?.prototype, 'terminate', close);
+  wrap(MessagePort.prototype, 'close', close);
   wrap(globalThis, 'MessageChannel', (make) => {
     const channel = make() as MessageChannel;
-    twins.set(channel.port1, channel.port2).set(channel.port2, channel.port1);
+    otherEnds.set(channel.port1, channel.port2).set(channel.port2, channel.port1);
     return channel;
   });
 

@@ -1,7 +1,7 @@
 import { clock } from '../clock';
 import { setup } from '../environment';
 import { delayedXhrs, latency, type RequestLatency } from '../latency';
-import { wrap, wrapAccessor } from '../patches';
+import { wrap, wrapGetter } from '../patches';
 import { delay } from '../timers';
 import { work } from '../work';
 import { copyOfBody } from './xhr';
@@ -123,24 +123,13 @@ export function delayXhr(): void {
     real();
   });
 
-  const unless =
-    (unanswered: (request: XMLHttpRequest) => unknown) => (real: () => unknown, request: XMLHttpRequest) =>
-      isUnanswered(request) ? unanswered(request) : real();
-  wrapAccessor(prototype, 'readyState', {
-    get: (get, request: XMLHttpRequest) => views.get(request)?.readyState ?? get(),
-  });
-  for (const [key, value] of Object.entries(UNANSWERED)) wrapAccessor(prototype, key, { get: unless(() => value) });
-  wrapAccessor(prototype, 'response', {
-    get: unless(({ responseType }) => (responseType === '' || responseType === 'text' ? '' : null)),
-  });
-  wrap(
-    prototype,
-    'getResponseHeader',
-    unless(() => null),
+  const whileUnanswered = (value: unknown) => (real: () => unknown, request: XMLHttpRequest) =>
+    isUnanswered(request) ? value : real();
+  wrapGetter(prototype, 'readyState', (get, request: XMLHttpRequest) => views.get(request)?.readyState ?? get());
+  for (const [key, value] of Object.entries(UNANSWERED)) wrapGetter(prototype, key, whileUnanswered(value));
+  wrapGetter(prototype, 'response', (get, request: XMLHttpRequest) =>
+    isUnanswered(request) ? (['', 'text'].includes(request.responseType) ? '' : null) : get(),
   );
-  wrap(
-    prototype,
-    'getAllResponseHeaders',
-    unless(() => ''),
-  );
+  wrap(prototype, 'getResponseHeader', whileUnanswered(null));
+  wrap(prototype, 'getAllResponseHeaders', whileUnanswered(''));
 }

@@ -50,10 +50,8 @@ export const delayedRequests = {
 on('node call', () => (canWait = true));
 on('offset', () => hasLead() || release());
 on('removal', () => release());
-for (const type of isDocument ? ['beforeunload', 'pagehide'] : []) {
-  listen(type, () => {
-    canWait = false;
-    // The browser's gate takes over the requests. It has none for a WebSocket.
-    release(({ url }) => url.startsWith('http'));
-  });
-}
+listen(isDocument ? ['beforeunload', 'pagehide'] : [], () => {
+  canWait = false;
+  // The browser's gate takes over the requests. It has none for a WebSocket.
+  release(({ url }) => url.startsWith('http'));
+});

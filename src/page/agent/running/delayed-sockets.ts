@@ -58,13 +58,8 @@ export function delayWebSocket(): void {
 
   const sourceOf = (key: string, delayed: DelayedSocket): Record<string, unknown> =>
     (key.startsWith('on') ? delayed.own : (delayed.real ?? delayed.own)) as Record<string, unknown>;
-  for (const key of [
-    'url',
-    'readyState',
-    'binaryType',
-    ...Object.keys(BEFORE_OPEN),
-    ...EVENTS.map((type) => `on${type}`),
-  ]) {
+  const handlers = EVENTS.map((type) => `on${type}`);
+  for (const key of ['url', 'readyState', 'binaryType', ...Object.keys(BEFORE_OPEN), ...handlers]) {
     wrapAccessor(prototype, key, {
       get: (get, self: object) => (sockets.has(self) ? (sourceOf(key, sockets.get(self)!)[key] ?? null) : get()),
       set: (set, self: object, [value]: unknown[]) =>

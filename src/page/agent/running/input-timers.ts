@@ -1,5 +1,5 @@
 import { LIMITS } from '../../../time/limits';
-import { isDocument, real } from '../environment';
+import { real } from '../environment';
 import { listen } from '../patches';
 
 /** The controls in which the browser joins keys into one word, unless there is a pause between the keys. */
@@ -14,7 +14,6 @@ const endsAt = new Map<string, number>();
  * button or make a long press. After a key or a tap, they decide whether the next one continues it.
  */
 export function followInputTimers(): void {
-  if (!isDocument) return;
   const start = (what: string): unknown => endsAt.set(what, real.now() + LIMITS.inputTimerMs);
 
   // Any event of a pointer tells whether it is held, so a release that went to another frame is made up for.
@@ -26,13 +25,11 @@ export function followInputTimers(): void {
       if (pointerType === 'touch') start('a touch, which the next one may continue');
     });
   }
-  for (const type of ['dragend', 'drop', 'touchend', 'touchcancel']) {
-    listen(type, ({ isTrusted, touches }: Partial<TouchEvent>) => {
-      if (!isTrusted || touches?.length) return;
-      heldPointers.clear();
-      if (touches) start('a touch, which the next one may continue');
-    });
-  }
+  listen(['dragend', 'drop', 'touchend', 'touchcancel'], ({ isTrusted, touches }: Partial<TouchEvent>) => {
+    if (!isTrusted || touches?.length) return;
+    heldPointers.clear();
+    if (touches) start('a touch, which the next one may continue');
+  });
   listen('keydown', ({ isTrusted, key, target }: KeyboardEvent) => {
     if (!isTrusted || !/^.$/u.test(key)) return;
     let focused = target instanceof Element ? target : undefined;

@@ -54,7 +54,7 @@ export function holdForLayoutEvents(): void {
     isFirstCall = false;
   });
   let mayHaveScrolled = false;
-  for (const type of ['focusin', 'hashchange']) listen(type, () => (mayHaveScrolled ||= isRunningClock()));
+  listen(['focusin', 'hashchange'], () => (mayHaveScrolled ||= isRunningClock()));
   on('settled', () => {
     if ((changes.takeLayout() && isRunningClock()) || mayHaveScrolled) holdForFrameAfterLayout();
     mayHaveScrolled = false;

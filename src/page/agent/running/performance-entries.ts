@@ -1,7 +1,7 @@
 import { clock } from '../clock';
 import { prototypeOf, real } from '../environment';
 import { on } from '../events';
-import { wrap, wrapAccessor } from '../patches';
+import { wrap, wrapGetter } from '../patches';
 import { isRunningClock, runningClock } from './clock';
 
 /** The page makes these entries, with the clock's times. */
@@ -28,7 +28,7 @@ export const entryObservers = (): string[] =>
   observers.size > 0 ? ["an observer of the browser's performance entries"] : [];
 
 /** A skip leaves out frames and shortens the gaps between entries, so there is none while a page observes them. */
-function followObservers(): void {
+export function reportEntryObservers(): void {
   const prototype = globalThis.PerformanceObserver?.prototype;
   wrap(prototype, 'observe', (observe, observer: object, [options]: [PerformanceObserverInit]) => {
     observe();
@@ -39,7 +39,7 @@ function followObservers(): void {
 }
 
 /** A page may also ask for entries after a skip. Their times are then those that `performance.now()` had. */
-function translateTimes(): void {
+export function translateEntryTimes(): void {
   /** From `realAt`, the clock stood at `elapsed` for `standsFor`, and then ran. */
   const offsets: { realAt: number; elapsed: number; standsFor: number }[] = [];
   on('offset', () => {
@@ -71,7 +71,7 @@ function translateTimes(): void {
     const prototype = prototypeOf(name);
     if (!prototype) continue;
     for (const key of Object.keys(prototype).filter(isTime))
-      wrapAccessor(prototype, key, { get: (get, entry: PerformanceEntry) => translate(entry, key, get()) });
+      wrapGetter(prototype, key, (get, entry: PerformanceEntry) => translate(entry, key, get()));
     if (!Object.hasOwn(prototype, 'toJSON')) continue;
     wrap(prototype, 'toJSON', (make, entry: PerformanceEntry) => {
       const json = make() as Record<string, unknown>;
@@ -79,10 +79,4 @@ function translateTimes(): void {
       return json;
     });
   }
-}
-
-/** The browser's own performance entries, under a clock that runs by itself. */
-export function followPerformanceEntries(): void {
-  followObservers();
-  translateTimes();
 }

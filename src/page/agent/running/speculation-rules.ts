@@ -1,5 +1,4 @@
 import { dom } from '../dom';
-import { isDocument } from '../environment';
 import { on } from '../events';
 import { state } from '../state';
 import { hasLead, isRunningClock } from './clock';
@@ -9,7 +8,6 @@ const RULES = 'script[type=speculationrules i]';
 
 /** What speculation rules fetch passes the browser's gate by. So no jump is made beside them, and new ones wait. */
 export function followSpeculationRules(): void {
-  if (!isDocument) return;
   const waited = new WeakSet<Element>();
   const findRules = (): Element[] => dom.findAll(RULES);
 

@@ -18,8 +18,7 @@ export function reportUnknowns(): void {
   wrap(globalThis, 'MediaRecorder', notingUnknown('a media recorder'));
   wrap(globalThis.Worklet?.prototype, 'addModule', notingUnknown('a worklet'));
   wrap(globalThis.SpeechSynthesis?.prototype, 'speak', notingUnknown('speech'));
-  for (const method of ['getCurrentPosition', 'watchPosition'])
-    wrap(globalThis.Geolocation?.prototype, method, notingUnknown('geolocation'));
+  wrap(globalThis.Geolocation?.prototype, ['getCurrentPosition', 'watchPosition'], notingUnknown('geolocation'));
   wrap(globalThis.MediaDevices?.prototype, 'getUserMedia', notingUnknown('a camera or microphone'));
   // Playwright reports a download a moment after its click.
   const onClick = (link: unknown): void => {

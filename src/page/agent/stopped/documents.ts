@@ -33,6 +33,6 @@ export function followDocument(): void {
     navigation.addEventListener('navigate', delayNavigation);
     on('removal', () => navigation.removeEventListener('navigate', delayNavigation));
   }
-  for (const type of ['beforeunload', 'pagehide']) listen(type, stopDelaying);
+  listen(['beforeunload', 'pagehide'], stopDelaying);
   listen('DOMContentLoaded', () => stoppedClock.isActive() && dom.observe());
 }

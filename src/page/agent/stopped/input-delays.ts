@@ -1,6 +1,5 @@
 import { clock } from '../clock';
 import { dom } from '../dom';
-import { isDocument } from '../environment';
 import { listen } from '../patches';
 import { stoppedClock } from './clock';
 
@@ -10,7 +9,6 @@ import { stoppedClock } from './clock';
  */
 export function advanceOnInput(): void {
   const GAPS_MS = { pointermove: 16, dragover: 16, keydown: 1, pointerdown: 1 };
-  if (!isDocument) return;
 
   let renderedAt = -1;
   dom.onMutations(() => (renderedAt = clock.now));

@@ -14,6 +14,7 @@ import { settle } from '../settle';
 import { state } from '../state';
 import { timers } from '../timers';
 import { work } from '../work';
+import { looksDifferent } from './appearance';
 import { stoppedClock } from './clock';
 
 /** With no change seen, a watcher still gets a look now and then, at this many times the allowed lateness. */
@@ -59,7 +60,7 @@ function horizonAfter(timer: PageTimer, wasFresh: boolean, { stopAfter, lateness
   const isTimer = timer.kind !== 'frame';
   if (wasFresh || work.begun(false) || (isTimer && stopAfter === 'timers')) return clock.now;
   if (stopAfter === 'nothing') return clock.now + lateness;
-  if (change === 'novel' || (change && isTimer) || changes.looksDifferent(isTimer)) return clock.now;
+  if (change === 'novel' || (change && isTimer) || looksDifferent(isTimer)) return clock.now;
   return clock.now + (change || stopAfter === 'timers' ? lateness : UNCHANGED_FACTOR * lateness);
 }
 
@@ -72,7 +73,7 @@ async function catchUp({ now, settlesAt, jump, stale, expectData, ahead, ignores
   if (stale) await settle(true, !ignoresRealWork);
   changes.take();
   if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing') {
-    for (const withLayout of [false, true]) changes.looksDifferent(withLayout);
+    for (const withLayout of [false, true]) looksDifferent(withLayout);
   }
   // What was begun before this run has had its time to reach Node, but for a navigation.
   if (!work.isLeaving()) work.begun(true);

@@ -1,14 +1,10 @@
 import { wrap } from '../patches';
-import { holdForMethods, work } from '../work';
+import { holdForMethods, holdForPromises, work } from '../work';
 
-/** The decoding and encoding of images, fonts and sound, and the compiling of WebAssembly, hold time. */
-export function holdForDecoding(): void {
-  const holding =
-    (what: string) =>
-    (real: () => unknown): unknown =>
-      work.holdFor({ what }, real() as Promise<unknown>);
-
-  wrap(globalThis, 'createImageBitmap', holding('the decoding of an image'));
+/** Cryptography, the decoding and encoding of images, fonts and sound, and the compiling of WebAssembly hold time. */
+export function holdForComputation(): void {
+  holdForMethods('SubtleCrypto', 'a crypto operation');
+  holdForPromises(globalThis, { what: 'the decoding of an image' }, ['createImageBitmap']);
   wrap(globalThis.HTMLImageElement?.prototype, 'decode', (real, image: HTMLImageElement) => {
     const hold = { what: 'the decoding of an image', ...(!image.complete && { url: work.absolute(image.src) }) };
     return work.holdFor(hold, real() as Promise<void>);
@@ -28,8 +24,7 @@ export function holdForDecoding(): void {
   holdForMethods('OfflineAudioContext', 'the rendering of sound', ['startRendering']);
   holdForMethods('ImageDecoder', 'the decoding of an image', ['decode']);
   holdForMethods('FontFace', 'the loading of a font', ['load']);
-  wrap(globalThis.document?.fonts, 'load', holding('the loading of a font'));
-  for (const method of ['compile', 'instantiate', 'compileStreaming', 'instantiateStreaming']) {
-    wrap(globalThis.WebAssembly, method, holding('the compiling of WebAssembly'));
-  }
+  holdForPromises(globalThis.document?.fonts, { what: 'the loading of a font' }, ['load']);
+  const compilers = ['compile', 'instantiate', 'compileStreaming', 'instantiateStreaming'];
+  holdForPromises(globalThis.WebAssembly, { what: 'the compiling of WebAssembly' }, compilers);
 }
