@@ -36,21 +36,21 @@ onFakeClock('animations', { mode: 'manual' }, () => {
     });
   }
 
-  test('each is ready at the instant of its start', async ({ page, clock }) => {
+  test('each animation is ready at the instant of its start', async ({ page, clock }) => {
     const start = `const at = Date.now(); p.animate({ opacity: 0.1 }, 500).ready.then(() => seen.push(Date.now() - at))`;
     await page.setContent(`${LOG}<p id="p">Hi</p><script>setInterval(() => { ${start} }, 1000)</script>`);
     await clock.runFor(20_700);
     expect(await page.evaluate('seen')).toEqual(Array(20).fill(0));
   });
 
-  test('progress follows the clock, and stands still with it', async ({ page, clock }) => {
+  test('progress follows the clock, and is paused with it', async ({ page, clock }) => {
     await page.setContent(after(100, `p.style.animation = 'grow 1000s linear'`, `${KEYFRAMES}<p id="p">Hi</p>`));
     await clock.runFor(250_100);
     await realSleep(600);
     expect(await width(page)).toBe(250);
   });
 
-  test('one in a frame is found by a matcher at its end', async ({ page, serve }) => {
+  test('an animation in a frame is found by a matcher at its end', async ({ page, serve }) => {
     const inner = after(
       100,
       `p.style.animation = 'grow 1m'.replace('1m', '60s')`,
@@ -71,7 +71,7 @@ onFakeClock('animations', { mode: 'manual' }, () => {
     expect(clock.now()).toBe(5000);
   });
 
-  test('they run on by themselves while Playwright waits', async ({ page, clock }) => {
+  test('animations play on in real time while Playwright waits', async ({ page, clock }) => {
     const start = (ms) =>
       page.evaluate(`p.style.animation = 'none'; p.offsetWidth; p.style.animation = 'grow ${ms}ms linear forwards'`);
     await page.setContent(`${KEYFRAMES}<button id="p" onclick="this.textContent = this.offsetWidth">Hi</button>`);

@@ -1,4 +1,4 @@
-// A page cannot tell the clock's functions from the browser's.
+// A page cannot distinguish the clock's functions from the browser's.
 import { expect, onBothClocks, test } from '../support/test';
 
 // prettier-ignore
@@ -14,7 +14,7 @@ const PROBES: Record<string, [source: string, result: unknown]> = {
 };
 
 onBothClocks({ mode: 'flow' }, () => {
-  test('its functions look and act as the built-ins', { tag: '@chromium' }, async ({ page, serve }) => {
+  test('the patched functions look and act as the built-ins', { tag: '@chromium' }, async ({ page, serve }) => {
     await page.goto(await serve('<body>'));
     for (const [name, [source, result]] of Object.entries(PROBES))
       expect.soft(await page.evaluate(source), name).toBe(result);

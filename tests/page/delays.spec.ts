@@ -76,9 +76,9 @@ for (const now of ['2015-03-01T00:00:00Z', '2040-03-01T00:00:00Z']) {
       'an API request': (page) => page.request.get(`${page.url()}max-age`),
     };
     for (const [name, set] of Object.entries(ways)) {
-      // Firefox makes a session cookie of a mock's.
+      // Firefox turns a cookie that a mock sets into a session cookie.
       const tag = name.includes('mock') ? '@chromium' : [];
-      test(`one that is set by ${name} expires on time`, { tag }, async ({ page, clock, serve }) => {
+      test(`a cookie that is set by ${name} expires on time`, { tag }, async ({ page, clock, serve }) => {
         const sent = () => page.evaluate(`fetch('/sent').then((response) => response.text())`);
         await page.goto(await serve(ROUTES));
         await set(page);
@@ -115,7 +115,7 @@ onFakeClock('a cookie that is set as the page leaves', { mode: 'manual', now: '2
 });
 
 onFakeClock('cookies', { mode: 'manual' }, () => {
-  test('one that is set again lives on, and setting the date ends it', async ({ page, clock, serve }) => {
+  test('a cookie that is set again lives on, and setting the date ends it', async ({ page, clock, serve }) => {
     await page.goto(await serve('<body>'));
     for (let round = 0; round < 2; round++) {
       await page.evaluate(`document.cookie = 'a=1; max-age=3600'; document.cookie = 'session=1'`);
@@ -126,7 +126,7 @@ onFakeClock('cookies', { mode: 'manual' }, () => {
     expect(await page.evaluate('document.cookie')).toBe('session=1');
   });
 
-  test('real time does not end one', { tag: '@slow' }, async ({ page, clock, serve }) => {
+  test('real time does not end a cookie', { tag: '@slow' }, async ({ page, clock, serve }) => {
     await page.goto(await serve('<body>'));
     await page.evaluate(`document.cookie = 'a=1; max-age=4'`);
     await clock.runFor(1);

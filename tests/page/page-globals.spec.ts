@@ -1,4 +1,4 @@
-// What a page declares, hears and dates, in both of the modes that a page knows nothing of.
+// A page's own globals, events and date stamps, in flow mode and in skip mode.
 import { after, realNow, sleep } from '../support/helpers';
 import { expect, onFakeClock, test } from '../support/test';
 
@@ -36,7 +36,7 @@ for (const mode of ['skip', 'flow']) {
         `document.addEventListener('webkitAnimationIteration', count)`,
       ];
       for (const listen of LISTENERS) {
-        test(`each round of an endless animation is heard by ${listen}`, async ({ page }) => {
+        test(`each iteration of an endless animation reaches ${listen}`, async ({ page }) => {
           await page.setContent(`<style>@keyframes fade { to { opacity: 0 } }</style><p style="animation: fade 60s infinite">Hi</p>
             <script>let rounds = 0; const count = () => rounds++; ${listen}</script>`);
           await page.waitForTimeout(330_000);

@@ -37,7 +37,7 @@ function htmlOf({ how, inChild, showAt, sources }) {
 }
 
 onFakeClock('random pages', { mode: 'manual' }, () => {
-  test('a matcher finds what looking after every timer finds', { tag: '@slow' }, async ({ page, clock, serve }) => {
+  test('a matcher finds what checking after every timer finds', { tag: '@slow' }, async ({ page, clock, serve }) => {
     test.setTimeout(900_000);
     let html = '';
     const url = await serve((_, response) => response.setHeader('content-type', 'text/html').end(html));

@@ -35,7 +35,7 @@ onBothClocks({ workers: true }, ({ isFake }) => {
     );
   }
 
-  test('one that is missing, throws, closes or is terminated hangs nothing', async ({ page, serve }) => {
+  test('a worker that is missing, throws, closes or is terminated hangs nothing', async ({ page, serve }) => {
     await page.goto(await serve(ROUTES));
     const code = `const make = (source) => new Worker(URL.createObjectURL(new Blob([source]))), seen = [];
       const [missing, thrower, closer, spinner] = [new Worker('/none.js'), make('throw 1'), make('onmessage = () => close()'), make('onmessage = () => { for (;;); }')];
@@ -66,7 +66,7 @@ onFakeClock('with workers', { workers: true, mode: 'manual' }, () => {
   );
 });
 
-// Where a worker cannot be put on the clock, as in Firefox, time passes at its real pace beside it.
+// Where a worker cannot be put on the clock, as in Firefox, time passes at real speed while the worker lives.
 onBothClocks({ mode: 'flow' }, () => {
   test("a worker's timer beats a later one of the page", async ({ page, serve }) => {
     await page.goto(await serve(ROUTES));

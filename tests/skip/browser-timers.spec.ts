@@ -80,7 +80,7 @@ asOnRealClock("the browser's performance entries", ({ long }) => {
     expect(times.map((ms) => Math.floor(ms / long + 0.05))).toEqual([1, 1, 2, 2, 2]);
   });
 
-  test('an observer of marks does not stop a skip', async ({ page }) => {
+  test('an observer of marks does not prevent a jump', async ({ page }) => {
     await page.setContent(after(long, `performance.mark('late')`, `<script>mark = ${firstEntry('mark')}</script>`));
     await expectSkipped(() => page.waitForTimeout(long + 500));
     expect(await page.evaluate('mark.then((entry) => entry.name)')).toBe('late');
@@ -107,7 +107,7 @@ asOnRealClock('a named window stays a target', ({ long }) => {
     ...rest,
   });
 
-  test('for a frame of another origin, after a navigation that came to nothing', async ({ page, serve }) => {
+  test('for a frame of another origin, after a navigation that was cancelled', async ({ page, serve }) => {
     const url = await serve(routes({ '/frame': '<a href="/next" target="main">Next</a>' }));
     await page.goto(url);
     await page.evaluate(

@@ -14,7 +14,7 @@ const hourly = async (act) => {
 const eachAnswer = (ask) => `void (async () => { for (let n = 0; n < ${TIMES}; n++) { await ${ask}; react() } })()`;
 const LONG = (TIMES + 1) * HOUR;
 
-/** Each makes the page react once an hour. */
+/** Each case makes the page react once an hour. */
 const CAUSES: Record<string, (page: any, serve: any) => Promise<unknown>> = {
   'slow typing': (page) =>
     page.locator('input').pressSequentially('a'.repeat(TIMES), { delay: HOUR, timeout: 2 * LONG }),

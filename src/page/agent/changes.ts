@@ -1,4 +1,4 @@
-// Sees whether the document has changed in a way that a locator or an assertion could tell.
+// Detects changes of the document that a locator or an assertion could notice.
 import { WATCHER_NAME, type WatcherGlobal } from '../watcher/protocol';
 import { dom } from './dom';
 import { on } from './events';
@@ -24,7 +24,7 @@ const isOfText = ({ attributeName, addedNodes, removedNodes }: MutationRecord): 
 dom.onMutations((records) => {
   for (const record of records) {
     const { target, attributeName } = record;
-    // Only a style is likely to be one step of many, as in an animation.
+    // Only a change of style or of an SVG attribute is likely to be one step of many, as in an animation.
     if (attributeName === 'style' || (attributeName && target instanceof SVGElement)) note(target, attributeName);
     else [changed, hasNewLayout] = ['novel', hasNewLayout || !isOfText(record)];
   }
@@ -36,20 +36,20 @@ for (const method of ['insertRule', 'deleteRule', 'replace', 'replaceSync']) {
   });
 }
 
-// The watcher of the test's recordings checks after each timer, since a timer may change what shows with no mutation.
+// The recording script checks after each timer, since a timer may change what is shown without any mutation.
 on('settled', () => {
   if ((globalThis as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.check()) changed = 'novel';
 });
 
 export const changes = {
-  /** How the document has changed since the last call. A `repeat` is a change of style like several before it. */
+  /** How the document has changed since the last call. A `repeat` is a style that has changed several times before. */
   take(): typeof changed {
     dom.flush();
     const result = changed;
     changed = undefined;
     return result;
   },
-  /** Whether there has been a change since the last call that is neither of text nor a `repeat`. */
+  /** Whether anything but text or a `repeat` has changed since the last call. */
   takeLayout(): boolean {
     dom.flush();
     const result = hasNewLayout;

@@ -1,4 +1,4 @@
-// Follows the document and its shadow roots, with one observer for all who need to know of changes.
+// Observes the document and its shadow roots, with one `MutationObserver` for the whole agent.
 import { isDocument } from './environment';
 import { on } from './events';
 import { listen, wrap } from './patches';
@@ -20,7 +20,7 @@ function addShadow(root: ShadowRoot): void {
   observer!.observe(root, EVERYTHING);
 }
 
-/** The parser makes shadow roots too, and some may be older than the agent. */
+/** Finds the shadow roots that the parser has made, or that are older than the agent. */
 function findShadows(root: Document | ShadowRoot): void {
   for (const { shadowRoot } of root.querySelectorAll('*')) {
     if (!shadowRoot) continue;
@@ -49,16 +49,15 @@ if (observer) {
 }
 
 export const dom = {
-  /** Starts observing before Node's first call, at which it would start otherwise. */
+  /** Starts observing. Otherwise that happens at Node's first call. */
   observe,
   onMutations: (listener: (records: MutationRecord[]) => void): void => void listeners.push(listener),
-  /** Tells the listeners of what has changed but not been told yet. */
+  /** Passes the pending mutations to the listeners. */
   flush(): void {
     const records = observer?.takeRecords() ?? [];
     if (records.length > 0) notify(records);
   },
   findAll: (selector: string): Element[] => dom.roots().flatMap((root) => [...root.querySelectorAll(selector)]),
-  /** The document and the shadow roots in it. */
   roots(): (Document | ShadowRoot)[] {
     if (shadows.length === 0) return [document];
     shadows = shadows.filter((shadow) => shadow.deref());

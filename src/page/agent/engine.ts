@@ -23,7 +23,7 @@ export interface TimeSource {
 /** Sets a real timer or requests a real frame, and returns its id. */
 export type StartNative = (onDue: () => void) => number;
 
-export interface Engine {
+export interface AgentEngine {
   readonly time: TimeSource;
   /** Becomes the agent's first engine. */
   start(reading: Reading): void;
@@ -63,8 +63,8 @@ export interface Engine {
 }
 
 /** The present engine. */
-export let engine: Engine;
+export let engine: AgentEngine;
 
-export function useEngine(next: Engine): void {
+export function useEngine(next: AgentEngine): void {
   engine = next;
 }

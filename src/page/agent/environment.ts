@@ -1,10 +1,10 @@
-// The files of this directory are bundled into one script, which runs once in each document and worker for each clock.
+// The files of this folder are bundled into one script, which runs once for each clock in each document and worker.
 import { type Agent, AGENT_NAME, type AgentGlobal, type Setup } from './protocol';
 
-/** The script's wrapper gives this, and binds the names of built-ins to the browser's own: see `built-ins.ts`. */
+/** Declared by the code around the bundle: see `installScript` in `../scripts.ts`. */
 declare const SETUP: Setup;
 
-/** It changes when the agent joins the clock of another test. */
+/** Its fields change when the agent joins the clock of another test. */
 export const setup = SETUP;
 export const isDocument = 'document' in globalThis;
 export const documentId = crypto.getRandomValues(new Uint32Array(1))[0]!;
@@ -28,7 +28,7 @@ export const real = {
   toString: Reflect.get(Function.prototype, 'toString'),
 };
 
-/** The agent of another window, if that is of this origin and on this clock. */
+/** The agent of another window, if that window has this origin and this clock. */
 export function agentOf(other: unknown): Agent | undefined {
   try {
     const agent = (other as AgentGlobal)[AGENT];
@@ -38,11 +38,11 @@ export function agentOf(other: unknown): Agent | undefined {
   }
 }
 
-/** Gives a function that has `callback` called in a task of its own, behind those that are queued by then. */
+/** Returns a function that queues `callback` as a task of its own, behind the tasks that are already queued. */
 export function taskQueue(callback: () => void): () => void {
   let port: MessagePort | undefined;
   return () => {
-    // Most documents never need one, and it is costly to make.
+    // Most documents never need the channel, which is costly to create.
     if (!port) {
       const { port1, port2 } = new real.MessageChannel();
       port1.onmessage = callback;
@@ -52,7 +52,7 @@ export function taskQueue(callback: () => void): () => void {
   };
 }
 
-/** Whether listeners are called here, which they are not in a sandbox that forbids scripts. */
+/** Whether listeners are called here. In a sandbox that forbids scripts, they are not. */
 export function runsScripts(): boolean {
   let wasCalled = false;
   const probe = new EventTarget();
@@ -61,13 +61,12 @@ export function runsScripts(): boolean {
   return wasCalled;
 }
 
-/** Gives a function that reads a property of the window, even after the page has declared a variable of that name. */
+/** Returns a function that reads a property of the window, even after the page has declared a variable of that name. */
 export function readerOf<Key extends keyof Window>(key: Key): () => Window[Key] {
   const property = Object.getOwnPropertyDescriptor(globalThis, key);
   return () => (property?.get ? property.get.call(globalThis) : window[key]) as Window[Key];
 }
 
-/** The prototype of a global interface, if this browser has that. */
 export const prototypeOf = (name: string): object | undefined =>
   (Reflect.get(globalThis, name) as { prototype: object } | undefined)?.prototype;
 

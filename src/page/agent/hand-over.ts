@@ -12,7 +12,7 @@ import { runner } from './stopped/run';
 import { work } from './work';
 
 /** What a document leaves for the next one. */
-interface Handed {
+interface HandOver {
   readonly now: number;
   readonly cookies: CookieNote[];
   readonly reading?: HandedReading;
@@ -20,10 +20,10 @@ interface Handed {
 
 let restoreOwnName = (): void => {};
 
-/** Takes what is being handed over out of the window's name, if the page has given the window a name. */
+/** Removes the hand-over from `window.name`, if the page has named the window. */
 export const restoreName = (): void => restoreOwnName();
 
-/** Passes the time and unreported cookies to the next document, as Node may be too late. Gives the time that was passed. */
+/** Passes the time and unreported cookies to the next document, as Node may be too late. Returns what this one got. */
 export function handOver(): { now: number; reading?: Reading } {
   const PREFIX = /^playwright-timers:([\w-]+):([^:]*):/;
   if (!isDocument) return { now: 0 };
@@ -31,12 +31,12 @@ export function handOver(): { now: number; reading?: Reading } {
   let isNameHidden = false;
   const wholeName = (): string => String(nameProperty?.get?.call(window) ?? window.name);
 
-  /** `window.name` is the one thing that can outlive a navigation to any origin. It is put back before any script runs. */
-  function takeFromName(): Handed | undefined {
+  /** Only `window.name` survives a navigation to any origin. The name is restored before any of the page's scripts runs. */
+  function takeFromName(): HandOver | undefined {
     const [prefix, id, text] = PREFIX.exec(wholeName()) ?? [];
     if (prefix === undefined || id !== setup.clockId) return undefined;
     window.name = wholeName().slice(prefix.length);
-    const handed = JSON.parse(decodeURIComponent(text!)) as Handed;
+    const handed = JSON.parse(decodeURIComponent(text!)) as HandOver;
     state.cookies.unshift(...handed.cookies);
     return handed;
   }
@@ -45,9 +45,9 @@ export function handOver(): { now: number; reading?: Reading } {
     const cookies = engine.time.isRealDate() ? [] : state.cookies.map((note) => ({ ...note, isHandedOver: true }));
     const reading = readingToHandOver();
     if (!runner.isInRun && cookies.length === 0 && !reading) return;
-    const handed: Handed = { now: runner.isInRun ? clock.now : 0, cookies, reading };
+    const handed: HandOver = { now: runner.isInRun ? clock.now : 0, cookies, reading };
     window.name = `playwright-timers:${setup.clockId}:${encodeURIComponent(JSON.stringify(handed))}:${wholeName()}`;
-    // The navigation may come to nothing, as a download does.
+    // Hide the hand-over from this document, which stays if the navigation is cancelled or becomes a download.
     if (isNameHidden) return;
     isNameHidden = true;
     wrapGetter(window, 'name', (get) => String(get()).replace(PREFIX, ''));
@@ -62,7 +62,7 @@ export function handOver(): { now: number; reading?: Reading } {
     if (wholeName().replace(PREFIX, '') !== '') takeFromName();
   };
   keepTargetsFindable();
-  // A question from Node may have crossed the start of the navigation.
+  // Node's call may have been sent before the navigation began. If no navigation is under way, it was cancelled.
   on('node call', () => work.isLeaving() || takeFromName());
   on('removal', takeFromName);
   const handed = takeFromName();

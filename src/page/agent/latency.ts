@@ -1,33 +1,32 @@
-// Draws a delay for each request, and keeps it, or its answer, back for that long.
+// The `latency` option: draws a delay for each request, and delays the request or its response for that long.
 import { Draws, type LateRequest } from '../../time/draws';
 import { clock } from './clock';
 import { documentId, setup } from './environment';
 import type { PageTimer } from './page-timer';
 import { timers } from './timers';
 
-/** The `latency` of one request. */
 export interface RequestLatency {
-  /** The request is ready to go, or its answer has come. That is delivered once the delay is over. */
+  /** The request is ready to be sent, or its response has come. `deliver` is called once the delay is over. */
   delay(how: 'sent' | 'answered' | 'failed', deliver: () => void): void;
-  /** The page has given up on the request. */
+  /** The page has aborted the request. */
   drop(): void;
 }
 
-/** Each `XMLHttpRequest` whose answer is kept back. `timeOut` ends it if the browser no longer can, and says whether it did. */
+/** Each delayed `XMLHttpRequest`. `timeOut` ends the request if the browser no longer can, and returns whether it did. */
 export const delayedXhrs = new WeakMap<
   XMLHttpRequest,
-  { sentAt?: number; onLanded?: () => void; timeOut(): boolean }
+  { sentAt?: number; onLoadEnd?: () => void; timeOut(): boolean }
 >();
 
 const home = location.pathname;
 const draws = new Draws();
 const changed = new Set<LateRequest>();
-/** By the order in which the requests were made. */
+/** In the order in which the requests were made. */
 let waiting: { serial: number; due: number; arm(): void }[] = [];
 let lastSerial = 0;
 
 export const latency = {
-  /** Gives nothing for a request that is not to be late. */
+  /** Returns `undefined` for a request that gets no latency. */
   begin(kind: 'request' | 'answer', method: string, url: string): RequestLatency | undefined {
     const drawn = setup.latency && draws.next(setup.latency, kind, home, method, url);
     if (!drawn) return undefined;
@@ -49,7 +48,7 @@ export const latency = {
       drop: () => end('aborted'),
       delay(how, deliver) {
         if (request.end) return;
-        // A delay that has been left out must change nothing.
+        // A request that `only` leaves out must behave as it does without latency.
         if (request.delay === 0 && setup.latency?.only) return (end(how), deliver());
         const due = (request.due = clock.now + request.delay);
         changed.add(request);
@@ -63,7 +62,7 @@ export const latency = {
         };
         const place = waiting.findLastIndex((other) => other.serial < serial) + 1;
         waiting.splice(place, 0, { serial, due, arm });
-        // Answers that are due together come in the order of their requests.
+        // Responses that are due at the same time are delivered in the order of their requests.
         for (const each of waiting.slice(place)) if (each.due === due) each.arm();
       },
     };

@@ -1,7 +1,7 @@
 // The entry of the bundle. It puts this document or worker on the clock.
 import { APIS } from './apis';
 import { clock } from './clock';
-import type { Engine } from './engine';
+import type { AgentEngine } from './engine';
 import { AGENT, agentOf, real, runsScripts, setup, toText } from './environment';
 import { emit } from './events';
 import { handOver, restoreName } from './hand-over';
@@ -22,12 +22,12 @@ import { runner } from './stopped/run';
 import { timers } from './timers';
 
 let hasNodeCalled = false;
-/** What the last document has handed over is newer than an init script of the same version. */
+/** A reading that the previous document has handed over is newer than an init script of the same version. */
 let handedVersion = -1;
 let lastRun: Promise<unknown> | undefined;
 
 /** The one place that chooses the engine. */
-const engineFor = (reading: Reading): Engine => (reading.pace ? runningEngine : stoppedEngine);
+const engineFor = (reading: Reading): AgentEngine => (reading.pace ? runningEngine : stoppedEngine);
 
 /** Keeps the newer date and engine, if a newer reading has overtaken this one. */
 function applyReading(reading: Reading): void {
@@ -88,7 +88,7 @@ const agent: Agent = {
   join: joinNextTest,
   startHidden: (hiddenAt) => setHiddenAt(hiddenAt, false),
   async changeVisibility(hiddenAt, now) {
-    // A document does not take the time from `tell` during a run, or past a timer that is due, so it may be behind.
+    // `setTime` does not move the time during a run or past a due timer, so the document may be behind `now`.
     if (runner.isInRun) await lastRun;
     // The test may have ended during that run.
     if (agentOf(globalThis) !== agent) return;

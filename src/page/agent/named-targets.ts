@@ -2,8 +2,8 @@ import { agentOf, readerOf } from './environment';
 import { listen, listenForClicks, wrap } from './patches';
 
 /**
- * The browser finds the target of a link, a form or `open()` by the window's whole name, which holds a hand-over during a
- * navigation. So the target gets its own name back first. The navigation that follows hands over again.
+ * The browser finds the target of a link, a form or `open()` by `window.name`, which contains the hand-over during a
+ * navigation (see `hand-over.ts`). So the target's name is restored first. The next navigation hands over again.
  */
 export function keepTargetsFindable(): void {
   const popups = new Set<Window>();

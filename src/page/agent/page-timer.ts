@@ -2,7 +2,7 @@ import type { Throttleable } from './throttling';
 import type { Queued } from './timer-heap';
 
 export interface PageTimer extends Queued, Throttleable {
-  /** A `frame` callback, and a turning point of an `animation`, show in no message, and are not waited for. */
+  /** A `frame` callback and the next event of an `animation` appear in no message, and nothing waits for them. */
   readonly kind: 'timeout' | 'interval' | 'frame' | 'animation';
   delay: number;
   readonly fire: () => void;
@@ -10,9 +10,9 @@ export interface PageTimer extends Queued, Throttleable {
   /** Shared by all timers with the same callback. */
   readonly history: { firings: number };
   readonly trace: { stack?: string; frames?: string[] };
-  /** The request whose answer it delivers. */
+  /** The request whose delayed response this timer delivers. */
   readonly answers: string | undefined;
-  /** How many timers deep it was set. */
+  /** How deeply the timer is nested in other timers' callbacks. */
   depth: number;
   isCleared: boolean;
 }

@@ -1,22 +1,22 @@
-// Changes to the globals, which last until the agent is removed. Each skips what the browser does not have.
+// Changes to the globals, which last until the agent is removed. What the browser does not have is left out.
 import { PropertyChanges } from '../../time/property-changes';
 import { agentOf, isDocument, real } from './environment';
 import { emit, on } from './events';
 
 type Callable = (...args: unknown[]) => unknown;
 
-/** `builtIn` makes the call as it was made, or with other arguments. */
+/** `builtIn` calls the wrapped function, with the original arguments unless others are passed. */
 export type Wrapper = (builtIn: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
 
 type Accessors = Partial<Record<'get' | 'set', Wrapper>>;
 
 const changes = new PropertyChanges();
-/** For each stand-in, the built-in that it prints as. */
+/** For each wrapper, the built-in whose source text it shows. */
 const originals = new WeakMap<object, object>();
 export const globalWrappers = new Map<PropertyKey, Callable>();
 let isLive = true;
 
-/** A page may have saved the proxy. Once the agent has gone, it stands for `successor`, which may be another agent's. */
+/** A page may save the proxy. Once the agent is removed, the proxy calls `successor`, which may be a later agent's. */
 function proxyOf(
   builtIn: Callable,
   wrapper: Wrapper,
@@ -26,7 +26,7 @@ function proxyOf(
   let isForwarding = false;
   const proxy: Callable = new Proxy(builtIn, {
     apply(_, self: unknown, args: unknown[]) {
-      // A global function works on the window that it is called on, and refuses any other object.
+      // A global function acts on the window that it is called on, and throws for any other object.
       if (global && self && self !== globalThis)
         return Reflect.apply(agentOf(self)?.globalWrappers.get(global) ?? builtIn, self, args) as unknown;
       if (isLive) return wrapper((other = args) => Reflect.apply(builtIn, self, other), self as never, args as never);
@@ -84,7 +84,7 @@ export function wrapAccessor(target: object | undefined, key: string, wrappers: 
 export const wrapGetter = (target: object | undefined, key: string, get: Wrapper): void =>
   wrapAccessor(target, key, { get });
 
-/** `document.open()`, which `setContent` uses, drops all listeners. Adding one twice does nothing. */
+/** `document.open()`, which `setContent` uses, removes all listeners, so ours are added again. Adding twice is harmless. */
 const addingListeners: (() => void)[] = [];
 const addListeners = (): void => addingListeners.forEach((add) => add());
 on('node call', addListeners);
@@ -119,7 +119,7 @@ export function removeAll(): void {
   emit('removed');
 }
 
-// Error trackers tell a built-in by its source text.
+// Error trackers recognize a built-in by its source text.
 wrap(Function.prototype, 'toString', (print, self: object) => {
   let original = self;
   while (originals.has(original)) original = originals.get(original)!;

@@ -10,7 +10,7 @@ import { timers } from './timers';
 import { work } from './work';
 
 const { arrival } = setup;
-// In a frame with a process of its own, even an init script may come after the first scripts. Timer ids count from 1.
+// In an out-of-process frame, even an init script may run after the page's first scripts. Timer ids count from 1.
 const hadScripts = isDocument
   ? document.scripts.length > 0 || (arrival === 'attached' && real.setTimeout(() => {}) > 1)
   : arrival !== 'first';

@@ -1,4 +1,4 @@
-// Frameworks render from posted messages. A hop is a message of our own, which lets theirs run first.
+// Frameworks render from posted messages. A hop is a message that we post, so that their queued messages run first.
 import { LIMITS } from '../../time/limits';
 import { isDocument, real, taskQueue } from './environment';
 import { emit } from './events';
@@ -31,7 +31,7 @@ const hop = (least: number): Promise<void> =>
       if (posted !== seen) needed = Math.max(needed, hops + QUIET_HOPS);
       seen = posted;
       if (hops < needed && hops < MAX_HOPS) return post();
-      // A chain that outlasts the hops is real work.
+      // A chain of messages that outlasts `MAX_HOPS` counts as real work.
       if (hops < needed) endChain ??= work.hold({ what: 'a chain of posted messages' });
       else {
         endChain?.();

@@ -5,7 +5,7 @@ import type { Hold, RunReport } from './protocol';
 /** A `worker` is a service or shared worker that has no agent. */
 type UnknownKind = 'worker' | 'other';
 
-/** What the APIs tell the runner. */
+/** What the patched APIs collect for the next report. `RunReport` describes the fields. */
 export const state = {
   errors: [] as RunReport['errors'],
   slippedTo: 0,
@@ -26,13 +26,13 @@ export function notingUnknown(what: string, kind: UnknownKind = 'other'): (call:
   return (call) => (state.unknowns.set(what, kind), call());
 }
 
-/** What a stream waits for while it is read. A reader, and a stream that comes of it, inherit that. */
+/** The hold for a read of each stream. A reader or a derived stream inherits the hold. */
 export const sources = new WeakMap<object, Hold>();
 
-/** The callbacks with which `waitForFunction` polls. They keep their pace while the page is hidden. */
+/** The callbacks with which `waitForFunction` polls. They are not throttled while the page is hidden. */
 export const playwrightPolls = new WeakSet<object>();
 
-/** For each function that cancels timers, the pending ones by the ids that the page has. */
+/** For each function that cancels timers, the pending timers by the ids that the page has. */
 export const timersById = {
   clearTimeout: new Map<number, PageTimer>(),
   cancelAnimationFrame: new Map<number, PageTimer>(),

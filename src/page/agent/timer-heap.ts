@@ -1,4 +1,4 @@
-/** What a heap needs of a timer. `place` is its index there, or -1. */
+/** What the heap needs of a timer. `place` is the timer's index in the heap, or -1. */
 export interface Queued {
   due: number;
   /** How much of `due` is throttling. Timers that share a wake-up fire in the order of their requested times. */
@@ -10,9 +10,9 @@ export interface Queued {
 export const byFiringOrder = (a: Queued, b: Queued): number =>
   a.due - b.due || b.postponedBy - a.postponedBy || a.order - b.order;
 
-/** A binary heap. fake-timers is too large to be parsed in every document. */
+/** A binary heap. The queue of fake-timers is not used, since that library is too large to parse in every document. */
 export class TimerHeap<Timer extends Queued> {
-  /** In no order, but that the first is the next to fire. */
+  /** The first timer is the next to fire. The others are in no order. */
   readonly all: Timer[] = [];
 
   add(timer: Timer): void {
@@ -26,7 +26,7 @@ export class TimerHeap<Timer extends Queued> {
     timer.place = -1;
   }
 
-  /** The first few, at a cost that does not grow with the rest. */
+  /** The next `count` timers, at a cost that does not grow with the size of the heap. */
   soonest(count: number): Timer[] {
     const found: Timer[] = [];
     for (const frontier = this.all.slice(0, 1); frontier.length > 0 && found.length < count;) {
@@ -37,7 +37,7 @@ export class TimerHeap<Timer extends Queued> {
     return found;
   }
 
-  /** Puts a timer in its place, looking up and then down from `index`. */
+  /** Sifts a timer up and then down from `index`. */
   private settle(timer: Timer, index: number): void {
     const { all } = this;
     const swapWith = (other: Timer): void => {

@@ -30,7 +30,7 @@ const histories = new Map<string, PageTimer['history']>();
 const log = new TimerLog(summarize);
 let lastOrder = 0;
 let timeouts = 0;
-/** That of the timer whose task is running. Its promise jobs are part of the task. */
+/** The depth of the timer whose task is running. The timer's promise jobs are part of the task. */
 let taskDepth = 0;
 /** The chain count of the timer whose task is running. Unlike `taskDepth`, it is counted in every mode. */
 let taskChainCount = 0;
@@ -106,10 +106,10 @@ const firstOf = (...some: TimerHeap<PageTimer>[]): PageTimer | undefined =>
 export const timers = {
   /** A timer's callback is running, and has not returned yet. */
   isInCallback: false,
-  /** How many have fired since the last report. */
+  /** How many timers have fired since the last report. */
   firings: 0,
 
-  /** Timers with the same `source` have the same habits. One that `answers` a request never counts as routine. */
+  /** Timers with the same `source` share a count of firings. A timer that `answers` a request is never routine. */
   add(
     kind: PageTimer['kind'],
     delay: number,
@@ -158,22 +158,21 @@ export const timers = {
   /** Whether a hidden page delays this timer, which the browser's own timers and frames must then not fire. */
   isThrottled: (timer: PageTimer): boolean => !!throttling?.appliesTo(timer),
 
-  /** For a test that knows nothing of the clock, a deeply nested delay is made longer, as the browser does. */
+  /** Lengthens a deeply nested delay, as the browser does. */
   clamp: (ms: number): number => (taskDepth > DEEPLY_NESTED ? Math.max(ms, NESTED_DELAY_MS) : ms),
-  /** A callback is fresh for its first few firings, and routine after that. */
+  /** A callback is fresh for its first few firings, and routine after that. A run goes ahead only through routine ones. */
   isFresh: (timer: PageTimer): boolean => timer.history.firings < FRESH_FIRINGS,
   hasTimeouts: (): boolean => timeouts > 0,
   next: (): PageTimer | undefined => firstOf(delays, frames, animations),
   nextCallback: (): PageTimer | undefined => firstOf(delays, frames),
   nextDelay: (): PageTimer | undefined => delays.all[0],
-  /** The next of each kind. A frame that the browser never renders must not keep a timeout waiting. */
+  /** The next timer of each kind, so that a frame that the browser never renders does not keep a timeout waiting. */
   heads: (): PageTimer[] => [delays, frames, animations].flatMap(({ all }) => all[0] ?? []),
   hasFrames: (): boolean => frames.all.length > 0,
-  /** In no order. */
   all: (): PageTimer[] => [...delays.all, ...frames.all, ...animations.all],
   report: (): TimerReport => log.report(delays.soonest(MOST_UPCOMING_TOLD)),
 
-  /** Fires a timer now. What its callback throws comes out of here. */
+  /** Fires a timer now, and passes on any error from its callback. */
   fire(timer: PageTimer): void {
     if (timer.kind === 'interval') delays.remove(timer);
     else retire(timer);
@@ -183,9 +182,9 @@ export const timers = {
     taskDepth = engine.clampsNestedTimers() ? ++timer.depth : 0;
     if (throttling?.noteFiring(timer, clock.now)) requeue(delays.all.filter(({ due }) => due > clock.now));
     taskChainCount = timer.chainCount;
-    // Finding the end of a task costs a message. Without that message, a chain does not go on through promise jobs.
+    // Detecting the end of a task costs a message. Without that message, a chain does not go on through promise jobs.
     const findsEndOfTask = taskDepth > 0 || !!throttling;
-    // Queued first, so that no task that the callback queues has its depth.
+    // Queued before the callback runs, so that tasks which the callback queues do not inherit its depth.
     if (findsEndOfTask) endTask();
     timers.isInCallback = true;
     try {
@@ -194,7 +193,7 @@ export const timers = {
       timers.isInCallback = false;
       if (!findsEndOfTask) taskChainCount = 0;
       timer.chainCount++;
-      // Throttling, and a clock that runs by itself, keep an interval's phase, as the browser does.
+      // An interval that fired late keeps its phase, as in the browser.
       const late = (timer.postponedBy + engine.latenessOf(timer)) % timer.delay;
       timer.delay = timers.clamp(timer.delay);
       if (!timer.isCleared) arm(timer, clock.now + timer.delay - late);
@@ -202,7 +201,7 @@ export const timers = {
   },
 };
 
-/** A virtual delay of ours. Gives the function that cancels it. */
+/** Sets a virtual timeout for the agent's own use. Returns the function that cancels it. */
 export function delay(ms: number, callback: () => void): () => void {
   const timer = timers.add('timeout', Math.ceil(ms), callback, { source: String(callback) });
   return () => timers.clear(timer);

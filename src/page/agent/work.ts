@@ -1,4 +1,4 @@
-// Keeps account of the document's real work, and of what it sends out.
+// Tracks the document's real work, and the calls that it makes to anything outside itself.
 import { OwedReplies } from '../../driver/owed-replies';
 import { LIMITS } from '../../time/limits';
 import { isThenable } from '../../time/thenable';
@@ -21,7 +21,7 @@ let hasReceived = false;
 let frames: { end(): void; left: number } | undefined;
 let onEnd: (() => void) | undefined;
 
-/** How much longer the newest of the browser's own work is waited for here, and not by Node. */
+/** How much longer the agent itself waits for the newest work that is not a request, before it leaves that to Node. */
 function localWaitMs(): number {
   let latest = -Infinity;
   for (const [{ url, prospect }, start] of open) if (url === undefined && prospect !== 'unawaited') latest = start;
@@ -29,7 +29,7 @@ function localWaitMs(): number {
 }
 
 export const work = {
-  /** This holds time. Gives the function that ends the hold. */
+  /** Holds time. Returns the function that ends the hold. */
   hold(hold: Hold): () => void {
     const entry = { ...hold, id: ++lastId };
     open.set(entry, real.now());
@@ -40,7 +40,6 @@ export const work = {
       onEnd?.();
     };
   },
-  /** Holds time until the promise settles. Gives a promise with the same result. */
   holdFor<T>(hold: Hold, promise: Promise<T>): Promise<T> {
     return promise.finally(work.hold(hold));
   },
@@ -55,15 +54,14 @@ export const work = {
     for (const type of types) target.addEventListener(type, onEvent, true);
     return end;
   },
-  /** Holds time until the browser has rendered a frame, or `count` of them. */
   holdForFrame(count = 1): void {
     if (!real.requestAnimationFrame) return;
-    // Only the last that was asked for counts, since a frame that is nearly over may have missed the change.
+    // Only the latest request for a frame counts, since a frame that is nearly over may have missed the change.
     const earlier = frames;
     const end = work.hold({ what: 'a frame that the browser is rendering' });
     const own = (frames = { end, left: Math.max(count, earlier?.left ?? 0) });
     earlier?.end();
-    // A document that is out of sight gets no frames. Any other is only slow, and no jump may pass its events.
+    // A document that is out of sight gets no frames. A visible document is only slow, and no jump may pass its events.
     // The browser still renders a page that `clock.hide()` has hidden.
     const isRendered = timers.isPageHidden() || document.visibilityState === 'visible';
     const getsFrames = engine.canRender() && window === window.top && isRendered;
@@ -80,7 +78,7 @@ export const work = {
     };
     real.requestAnimationFrame(onFrame);
   },
-  /** How many holds have begun, and how often data has come. */
+  /** Grows with each hold, each arrival of data, and each `noteActivity`. */
   activity: (): number => lastId + receipts,
   holds: (): RunReport['holds'] => [...open.keys()],
   noteActivity: (): unknown => receipts++,
@@ -103,14 +101,14 @@ export const work = {
     return open.size === 0 || isOver() ? undefined : work.waitUntil(isOver, localWaitMs());
   },
 
-  /** Makes a call that Node may see, once Node has caught up, so that a mock sees it at its own time. */
+  /** Makes a call that Node may see. It is delayed while the document is ahead of Node, so that a mock sees its time. */
   send(call: () => unknown): void {
     work.note('a call');
     if (engine.isAheadOfNode()) return void delayedCalls.push(call);
     work.release();
     call();
   },
-  /** Makes the calls that were kept back. */
+  /** Makes the delayed calls. */
   release(): void {
     for (const call of delayedCalls.splice(0)) {
       try {
@@ -123,20 +121,19 @@ export const work = {
   note(what: NonNullable<RunReport['begun']>): void {
     if (URGENCY.indexOf(what) > URGENCY.indexOf(begun)) begun = what;
   },
-  /** Gives what has begun since the last call with `forget`. */
+  /** What the document has begun since the last call with `forget`. */
   begun(forget: boolean): RunReport['begun'] {
     const result = begun;
     if (forget) begun = undefined;
     return result;
   },
   isLeaving: (): boolean => begun === 'navigation',
-  /** A stream or socket has been opened, or has brought data. */
   noteStream(event: 'opened' | 'data'): void {
     hasStreams = true;
     receipts++;
     hasReceived ||= event === 'data';
   },
-  /** Whether a stream or socket is open that has brought nothing since the last call with `forget`. */
+  /** Whether a stream, socket or request is open, and no data has come since the last call with `forget`. */
   awaitsData(forget: boolean): boolean {
     const result = (hasStreams || [...open.keys()].some(({ url }) => url !== undefined)) && !hasReceived;
     if (forget) hasReceived = false;
@@ -166,7 +163,7 @@ export function holdForPromises(owner: object | undefined, hold: Hold, methods?:
   });
 }
 
-/** Holds time from each message on a channel to its reply. One of a kind that has had none yet gets `firstMs`. */
+/** Holds time from each message on a channel to its reply. A kind of message that never had a reply gets `firstMs`. */
 export function owedReplies(hold: Hold, firstMs: number): OwedReplies {
   return new OwedReplies({
     now: () => clock.now,

@@ -10,18 +10,17 @@ import { state } from '../state';
 import { timers } from '../timers';
 import { work } from '../work';
 
-/** The node to which an event bubbles from this node. */
 const nextOnPath = (node: Node): Node | null =>
   node instanceof ShadowRoot ? node.host : ((node as Partial<Element>).assignedSlot ?? node.parentNode);
 
 /**
  * CSS animations, transitions and Web Animations follow the clock. Each is slowed almost to a stop, and moved by
- * seeking. A rate of zero would not do: it hides the direction, and Playwright's screenshots skip such an animation.
+ * seeking. A rate of zero would hide the direction, and Playwright's screenshots skip an animation with that rate.
  */
 export function followAnimations(): void {
   const SLOWED = 1e-6;
   const MAX_INACTIVE = 200;
-  /** What a slowed animation has crept by is rounded away. */
+  /** Removes the tiny progress that a slowed animation makes in real time. */
   const rounded = (ms: number): number => Math.round(ms * 10) / 10;
 
   const { prototype } = Animation;
@@ -38,10 +37,10 @@ export function followAnimations(): void {
     shadow: Reflect.get(ShadowRoot.prototype, 'getAnimations'),
   };
 
-  /** The rate that the page has given each, and whether it is running in real time. */
+  /** For each animation, the rate that the page has set, and whether it is playing in real time. */
   const known = new WeakMap<Animation, { rate: number; runsInRealTime: boolean }>();
   const active = new Set<Animation>();
-  /** Those that are paused or over, which the page may play again after the agent has gone. */
+  /** Paused and finished animations, which the page may play again after the agent has been removed. */
   let inactive: WeakRef<Animation>[] = [];
   const iterationListeners = new WeakSet<EventTarget>();
   let seekedTo = clock.now;
@@ -56,7 +55,7 @@ export function followAnimations(): void {
     engine.trustsAnimationTimes(known.get(animation)?.runsInRealTime !== false);
 
   function setRate(animation: Animation, rate: number, wantsRealTime: boolean): void {
-    // The browser works out anew from its start whether one is over, so slowing it would play it again.
+    // The browser computes from the start time whether an animation is over, so slowing a finished one would replay it.
     const runsInRealTime =
       wantsRealTime || (animation.playState === 'finished' && known.get(animation)?.runsInRealTime !== false);
     known.set(animation, { rate, runsInRealTime });
@@ -73,7 +72,7 @@ export function followAnimations(): void {
     } else {
       const isRealTime = timing() === 'run alone';
       setRate(animation, read(animation, 'playbackRate')!, isRealTime);
-      // It began at this instant. Going back into its delay would end it, if the browser has already begun it.
+      // Rewind, since the animation began at this instant. Rewinding into its delay would end one that has started.
       const [time, delay] = [read(animation, 'currentTime') ?? 0, animation.effect?.getTiming().delay ?? 0];
       if (rewinds && !isRealTime && animation.playState === 'running')
         write(animation, 'currentTime', time < delay ? 0 : Math.max(0, delay));
@@ -99,7 +98,7 @@ export function followAnimations(): void {
     });
   }
 
-  /** The event bubbles, and frameworks listen for it at their root, so each target on its way counts. */
+  /** The event bubbles, and frameworks listen for it at their root, so every ancestor counts. */
   function hasIterationListener(element: Element | null): boolean {
     const path: EventTarget[] = [window];
     for (let node: Node | null = element; node; node = nextOnPath(node)) path.push(node);
@@ -109,7 +108,7 @@ export function followAnimations(): void {
     });
   }
 
-  /** The virtual time until its next event. */
+  /** The virtual time until the animation's next event. */
   function untilNextEvent(animation: Animation): number {
     const { rate } = known.get(animation)!;
     const effect = animation.effect as KeyframeEffect | null;
@@ -117,7 +116,7 @@ export function followAnimations(): void {
     const time = progressOf(animation);
     const { delay = 0, duration, activeDuration, endTime, iterations } = effect.getComputedTiming();
     const points = [0, delay, delay + Number(activeDuration), Number(endTime)];
-    // An endless animation must not draw time on, unless something is waiting for its rounds.
+    // An endless animation must not keep moving the clock, unless the page listens for its iterations.
     if (animation instanceof CSSAnimation && (iterations !== Infinity || hasIterationListener(effect.target))) {
       const round = (time - delay) / Number(duration);
       points.push(delay + Number(duration) * (rate > 0 ? Math.floor(round + 1e-6) + 1 : Math.ceil(round - 1e-6) - 1));
@@ -225,7 +224,7 @@ export function followAnimations(): void {
     adopt(animation);
   });
 
-  // The compositor may take several frames to start one.
+  // The compositor may take several frames to start an animation.
   wrapGetter(prototype, 'ready', (get, animation: Animation) => {
     const ready = get() as Promise<Animation>;
     if (animation.pending && known.has(animation)) {

@@ -4,7 +4,7 @@ import { notingUnknown, state } from '../state';
 import { holdForMethods, work } from '../work';
 import { otherEndsOf, type PostArguments, transferOf } from './workers';
 
-/** A service or shared worker has no one owner to confirm its messages. So each end counts them, and Node adds up. */
+/** A service or shared worker has no single owner to confirm its messages. Each end counts them, and Node adds up. */
 export function countBackgroundMessages(): void {
   if (setup.workers !== 'first') {
     wrap(prototypeOf('ServiceWorkerContainer'), 'register', notingUnknown('a service worker', 'worker'));
@@ -57,7 +57,7 @@ export function countBackgroundMessages(): void {
     return;
   }
 
-  // A sandboxed document throws when it is asked for this.
+  // Read only when the page reads it, since `navigator.serviceWorker` throws in a sandboxed document.
   let container: ServiceWorkerContainer | undefined;
   wrapGetter(Navigator.prototype, 'serviceWorker', (get) => {
     if (!container) (container = get() as ServiceWorkerContainer).addEventListener('message', onMessage);

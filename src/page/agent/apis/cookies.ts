@@ -11,7 +11,7 @@ function note({ name, domain, path }: CookieKey, expires: number): void {
   work.note('a call');
 }
 
-/** A script's date of expiry is on the clock. The browser gets the same lifetime, and Node ends the cookie on time. */
+/** A script computes a cookie's expiry on the clock. The browser gets the same lifetime, and Node expires the cookie. */
 export function followCookies(): void {
   // A blank frame has the cookies of its parent.
   const url = (): string => (/^https?:/.test(location.href) || !URL.canParse(origin) ? location.href : origin);
@@ -27,7 +27,7 @@ export function followCookies(): void {
       const isDeletion = cookie.maxAge === undefined && date <= DELETION_MS;
       const seconds = isDeletion ? 0 : Math.ceil((expires - clock.epoch()) / 1000);
       if (seconds > 0) note(cookie, expires);
-      // It outranks `Expires`.
+      // `Max-Age` takes precedence over `Expires`.
       return set([`${String(given)}; Max-Age=${seconds}`]);
     },
   });

@@ -3,20 +3,19 @@ import { clock } from '../clock';
 import { isDocument, real } from '../environment';
 import { listen, wrap, wrapGetter } from '../patches';
 
-/** The date on the clock for a real date of a moment ago. */
+/** Converts a very recent real date to the clock. */
 const onClock = (realDate: number): number => realDate + clock.epoch() - real.dateNow();
 
-/** Gives the arguments of a call, with the clock's date as the default for one of its options. */
+/** Returns the arguments of a call, with the clock's date as the default for one of its options. */
 function withDefaultDate(args: unknown[], index: number, option: string): unknown[] {
   const options = args[index] ?? {};
-  // The browser refuses a call that is wrong.
+  // Invalid arguments are left for the browser to reject.
   if (args.length < index || typeof options !== 'object' || Reflect.get(options, option) !== undefined) return args;
   const get = (_: object, key: PropertyKey): unknown => (key === option ? clock.epoch() : Reflect.get(options, key));
   return [...args.slice(0, index), new Proxy({}, { get })];
 }
 
 function dateFiles(): void {
-  /** The dates of files that have one on the clock. */
   const dates = new WeakMap<File, number>();
   function makeFile(make: (args: unknown[]) => unknown, args: unknown[]): File {
     const file = make(withDefaultDate(args, 2, 'lastModified')) as File;
@@ -29,14 +28,14 @@ function dateFiles(): void {
     dates.has(file) ? new real.Date(dates.get(file)!) : get(),
   );
 
-  // The browser makes a file of each blob in a form.
+  // The browser turns each blob in a form into a file, with the real date.
   wrap(FormData.prototype, ['append', 'set'], (add, _form, [name, value, filename = 'blob']: unknown[]) => {
     if (!(value instanceof Blob) || value instanceof File) return add();
     const args = [[value], filename, { type: value.type }];
     return add([name, makeFile((all) => Reflect.construct(File, all), args)]);
   });
 
-  // `setInputFiles` makes its files outside the page's globals, just before this event.
+  // `setInputFiles` creates its files without the page's `File`, just before the `input` event.
   if (!isDocument) return;
   listen('input', (event: Event) => {
     const [input] = event.composedPath();
@@ -47,7 +46,7 @@ function dateFiles(): void {
   });
 }
 
-/** With no `Last-Modified` header, a document gives the present, in local time. */
+/** With no `Last-Modified` header, `document.lastModified` is the present date, in local time. */
 function dateDocuments(): void {
   function format(epoch: number): string {
     const date = new real.Date(epoch);
@@ -61,7 +60,7 @@ function dateDocuments(): void {
   });
 }
 
-/** What the browser stamps with the present date gets the clock's: files, documents, notifications and positions. */
+/** Files, documents, notifications and positions get the clock's date where the browser would stamp the real date. */
 export function fakeDateStamps(): void {
   dateFiles();
   dateDocuments();

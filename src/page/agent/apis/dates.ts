@@ -3,7 +3,6 @@ import { clock } from '../clock';
 import { real } from '../environment';
 import { wrap, wrapGetter } from '../patches';
 
-/** `Date`, `Intl.DateTimeFormat` and `Temporal.Now`. */
 export function fakeDates(): void {
   for (const [owner, name, reader] of dateReaders())
     wrap(owner, name, (call, _self, args: unknown[]) => reader(clock.epoch, args, (...other) => call(other)));

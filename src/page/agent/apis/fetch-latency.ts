@@ -4,9 +4,9 @@ import { wrap } from '../patches';
 import { work } from '../work';
 import { copyOfRequest } from './fetch';
 
-/** With `latency`, a `fetch` goes out late, or settles late. An abort is felt at once. */
+/** With `latency`, a `fetch` is sent late or settles late. An abort takes effect at once. */
 export function delayFetch(): void {
-  // What a service worker fetches for a page is late there already.
+  // A service worker's fetches are not delayed, since the page's own request already has been.
   if (!setup.latency || 'clients' in globalThis) return;
   wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const [input, init] = args;

@@ -19,7 +19,7 @@ export function holdForFetch(): void {
     const url = work.absolute(args[0]);
     const response = new Promise<Response>((resolve) => {
       const gate = engine.gateFor(url);
-      // A call that is kept back must go out as it was made.
+      // The page may change the arguments before a delayed request is sent.
       const snapshot = gate || engine.isAheadOfNode() ? copyOfRequest(args) : args;
       const send = (): void => work.send(() => resolve(real(snapshot) as Promise<Response>));
       // A request with `keepalive` must outlive its document.

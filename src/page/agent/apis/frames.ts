@@ -9,7 +9,7 @@ export const FRAME_MS = 16;
 
 /** `requestAnimationFrame`, and `requestIdleCallback`, which comes with each frame. */
 export function fakeFrames(): void {
-  /** Virtual time stands still during a callback, so its allowance runs out in real time. */
+  /** Virtual time does not move during a callback, so an idle deadline runs out in real time. */
   const ends = new WeakMap<object, number>();
   const prototype = globalThis.IdleDeadline?.prototype;
   const remaining = (end: number): number => Math.max(0, end - real.now());
@@ -27,13 +27,13 @@ export function fakeFrames(): void {
     const byId = timersById[`cancel${name}`];
     const cancelReal = globalThis[`cancel${name}`]?.bind(globalThis);
     wrap(globalThis, `request${name}`, (request, _self, [callback, options]: unknown[]) => {
-      // The browser checks the call.
+      // The browser throws the error.
       if (typeof callback !== 'function') return request();
       let given: unknown;
       function argument(): unknown {
         if (name === 'IdleCallback') return given ?? idleDeadline();
-        const madeUp = engine.time.frameTime(timer) - clock.origin;
-        return (lastStamp = Math.max(lastStamp, given === undefined ? madeUp : Number(given) + clock.ahead()));
+        const virtualStamp = engine.time.frameTime(timer) - clock.origin;
+        return (lastStamp = Math.max(lastStamp, given === undefined ? virtualStamp : Number(given) + clock.ahead()));
       }
       const fire = (): unknown => byId.delete(id) && callback(argument());
       const due = clock.origin + FRAME_MS * (Math.floor((clock.now - clock.origin) / FRAME_MS + 1e-6) + 1);

@@ -2,12 +2,12 @@ import { dom } from '../dom';
 import { wrap } from '../patches';
 import { work } from '../work';
 
-/** Elements that load something hold time, and Node hears of beacons and popups. */
+/** Elements that load something hold time, and beacons and popups are reported to Node. */
 export function holdForLoads(): void {
   const LOADS = `:is(img, iframe)[src]:not([loading=lazy]), script[src], link[rel=stylesheet][href]`;
 
   function holdFor(node: Node, isWholeTree: boolean): void {
-    // What the parser adds is covered by the document's own loading.
+    // Elements that the parser adds are covered by the hold for the loading document.
     if (!(node instanceof Element) || document.readyState === 'loading') return;
     for (const element of [node, ...(isWholeTree ? node.querySelectorAll(LOADS) : [])]) {
       if (!element.matches(LOADS) || (element instanceof HTMLImageElement && element.complete)) continue;

@@ -1,7 +1,7 @@
 import { wrap } from '../patches';
 import { holdForMethods, work } from '../work';
 
-/** A request for a lock holds time until it is granted, but not while a holder in this document, who may be asleep, has it. */
+/** A lock request holds time until it is granted, unless this document has the lock: the holder may be sleeping. */
 export function holdForLocks(): void {
   const locks = new Map<string, { waiting: number; holders: number; endHold?: (() => void) | undefined }>();
 
@@ -11,7 +11,7 @@ export function holdForLocks(): void {
     lock.waiting += waiting;
     lock.holders += holders;
     lock.endHold?.();
-    // A holder in another document may keep it for good.
+    // Unsure, since another document may keep the lock forever.
     lock.endHold =
       lock.waiting > 0 && lock.holders === 0 ? work.hold({ what: `the lock ${name}`, isUnsure: true }) : undefined;
   }
@@ -24,7 +24,7 @@ export function holdForLocks(): void {
       try {
         return await callback(lock);
       } finally {
-        // The request ends once the browser has let go of the lock.
+        // Counts as waiting again until the browser has released the lock, and `request` resolves.
         count(name, 1, -1);
       }
     };

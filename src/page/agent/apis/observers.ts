@@ -2,7 +2,7 @@ import { on } from '../events';
 import { wrap } from '../patches';
 import { work } from '../work';
 
-/** Resize and intersection observers report with a real frame, so time waits for one when what they watch has changed. */
+/** Resize and intersection observers report in a real frame, so time waits for a frame when a target has changed. */
 export function holdForObservers(): void {
   const watched = new Map<object, Set<Element>>();
   let lastLayout = '';

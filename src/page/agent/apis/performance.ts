@@ -18,7 +18,7 @@ export function fakePerformance(): void {
   for (const key of Object.keys(timing ?? {}))
     wrapGetter(timing, key, (get) => get() && Math.floor(Number(get()) - Math.floor(realOrigin) + origin()));
 
-  // The browser dates an event in real time, which is translated when it is first read.
+  // The browser stamps an event with real time. The stamp is converted when it is first read.
   const stamps = new WeakMap<Event, number>();
   wrapGetter(Event.prototype, 'timeStamp', (getReal, event: Event) => {
     const stamp = getReal() as number;
@@ -26,7 +26,7 @@ export function fakePerformance(): void {
     return stamps.get(event);
   });
 
-  // Monotonic time does not go back when the document returns to real time.
+  // `performance.now()` must not go back when the document returns to real time.
   on('removed', () => {
     const lead = clock.ahead();
     if (lead > 0)

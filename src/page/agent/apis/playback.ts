@@ -5,20 +5,20 @@ import { state } from '../state';
 import { work } from '../work';
 
 /**
- * Sound and video play in real time, since the page would notice a seek. Node is told of what is playing towards an
- * end. A loop or a live stream has none to wait for.
+ * Sound and video play in real time, since the page would notice a seek. Node is notified of media that will end. A
+ * loop or a live stream has no end to wait for.
  */
 export function reportPlayback(): void {
-  /** These may be in no document. */
+  /** The elements on which `play()` was called, which need not be in a document. */
   const played = new Set<HTMLMediaElement>();
   const sounds = new Set<AudioScheduledSourceNode>();
 
   function isPlaying(media: HTMLMediaElement): boolean {
-    // With no sound device, Firefox gives an error and plays on.
+    // With no sound device, Firefox reports an error and plays on.
     const hasFailed = media.error && media.readyState < media.HAVE_FUTURE_DATA;
     if (media.ended || hasFailed || media.loop || media.srcObject || media.duration === Infinity) return false;
     const { networkState } = media;
-    // A `src` that fails gives an error. A list of sources only runs out.
+    // A `src` that fails sets `error`. A list of `<source>` elements that all fail does not.
     const isTryingSources = networkState === media.NETWORK_LOADING || networkState === media.NETWORK_IDLE;
     if (!media.hasAttribute('src') && !isTryingSources) return false;
     if (!media.paused) return true;
@@ -36,7 +36,7 @@ export function reportPlayback(): void {
   wrap(HTMLMediaElement.prototype, 'play', (play, media: HTMLMediaElement) => {
     const result = play();
     if (media instanceof HTMLMediaElement) played.add(media);
-    // The browser chooses among its sources in a later task.
+    // The browser chooses among the element's sources in a later task.
     work.holdForFrame();
     return result;
   });
@@ -58,7 +58,7 @@ export function reportPlayback(): void {
       .filter((media): media is HTMLMediaElement => media instanceof HTMLMediaElement && isPlaying(media))
       .map(({ localName, currentSrc }) => `the ${localName} ${currentSrc.slice(0, 200)}`);
     if ([...sounds].some(({ context }) => context.state === 'running')) state.playing.push('a Web Audio source');
-    // The event of an end comes after the end.
+    // The `ended` event comes a little after playback has ended.
     if (state.playing.length < playedBefore) work.holdForFrame();
   });
 }

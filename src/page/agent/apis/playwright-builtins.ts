@@ -7,7 +7,7 @@ import { patch, wrap } from '../patches';
 import { playwrightPolls } from '../state';
 import { work } from '../work';
 
-/** Playwright's own scripts in the page keep real time. They look for their functions where `page.clock` puts them. */
+/** Playwright's own scripts in the page keep real time. They find the built-ins where `page.clock` would save them. */
 export function keepPlaywrightReal(): void {
   const { clock: name, binding } = PLAYWRIGHT_GLOBALS;
   const builtins: Record<string, unknown> = { performance: { now: real.now } };
@@ -19,7 +19,7 @@ export function keepPlaywrightReal(): void {
     }
   }
 
-  // `waitForFunction` polls with these. It looks again as soon as the page has settled, so that it misses no state.
+  // `waitForFunction` polls with these functions. It also retries whenever the page has settled, so it misses no state.
   const polls = new Set<() => void>();
   for (const key of ['requestAnimationFrame', 'setTimeout']) {
     const real = builtins[key] as ((callback: () => void, delay?: number) => number) | undefined;
@@ -36,7 +36,7 @@ export function keepPlaywrightReal(): void {
   on('settled', () => polls.size > 0 && Array.from(polls).forEach((poll) => poll()));
   if (!(name in globalThis)) patch(globalThis, name, { builtins });
 
-  // The binding comes with the first exposed function, which may be at any time.
+  // Playwright adds its binding with the first exposed function, which the test may add at any time.
   let wrapped: unknown;
   on('node call', () => {
     if (Reflect.get(globalThis, binding) !== wrapped) wrap(globalThis, binding, (real) => work.send(real));

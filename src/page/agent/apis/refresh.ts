@@ -8,7 +8,7 @@ import { work } from '../work';
 
 /**
  * `<meta http-equiv="refresh">` follows the clock, whether the parser or a script adds it. The browser's own refresh
- * cannot be stopped, so whichever is first goes.
+ * cannot be cancelled, so the earlier of the real and the virtual refresh happens.
  */
 export function followRefresh(): void {
   const META = 'meta[http-equiv="refresh" i]';
@@ -45,7 +45,7 @@ export function followRefresh(): void {
   }
 
   listen('pageshow', () => (search(document), start()));
-  // A clock that runs by itself hears of no mutation until Node first calls.
+  // On the running clock, mutations are not observed until Node first calls.
   let searched: Document | undefined;
   on('node call', () => {
     if (searched !== document) search((searched = document));

@@ -6,7 +6,7 @@ import { timersById } from '../state';
 import { byFiringOrder } from '../timer-heap';
 import { MAX_DELAY_MS, timers } from '../timers';
 
-/** A test that knows nothing of the clock may share its page with the next, so the page's timers go on in real time. */
+/** Outside manual and auto mode a test may share its page with the next, so the page's timers go on in real time. */
 export function handTimersToRealTime(): void {
   on('removed', () => {
     const left = timers.all().filter(({ kind }) => kind !== 'animation');

@@ -4,15 +4,15 @@ import { on } from '../events';
 import { listen } from '../patches';
 import { work } from '../work';
 
-/** A scroll that layout causes in a frame has its event only in the next, so the layout is done first. */
+/** If layout during a frame scrolls, the event comes only in the frame after. So layout is forced first. */
 export function holdForFrameAfterLayout(): void {
   document.documentElement?.getBoundingClientRect();
   work.holdForFrame();
 }
 
 /**
- * The browser sends many events only with its next frame: a resize, the close of a dialog, a scroll that follows from
- * focus or from a shorter page. So time waits for a frame after whatever may cause one.
+ * The browser sends many events only with its next frame, such as for a resize or the close of a dialog. So time waits
+ * for a frame after whatever may cause such an event.
  */
 export function holdForRendering(): void {
   const [width, height] = [readerOf('innerWidth'), readerOf('innerHeight')];

@@ -2,16 +2,16 @@ import { wrapGetter } from '../patches';
 import type { Hold } from '../protocol';
 import { holdForMethods, holdForPromises } from '../work';
 
-/** The browser answers these itself. */
-const ANSWERED = /^(clipboard|permissions|storage|storageBuckets|mediaCapabilities|userAgentData|gpu|wakeLock)$/;
-/** These may wait for a user or a device, and then never answer. */
-const ASKING = /^(mediaDevices|credentials|keyboard|usb|hid|serial|bluetooth|xr)$/;
+/** Services that the browser answers by itself. */
+const ALWAYS_ANSWER = /^(clipboard|permissions|storage|storageBuckets|mediaCapabilities|userAgentData|gpu|wakeLock)$/;
+/** Services that may wait for a user or a device, and so may never answer. */
+const MAY_NEVER_ANSWER = /^(mediaDevices|credentials|keyboard|usb|hid|serial|bluetooth|xr)$/;
 
-/** Each question to one of the browser's services holds time. A service is patched when a page first asks for it. */
+/** Each call to a service of `navigator` holds time. A service is patched when the page first reads it. */
 export function holdForServices(): void {
   const prototype = Object.getPrototypeOf(navigator) as object;
-  for (const name of Object.keys(prototype).filter((key) => ANSWERED.test(key) || ASKING.test(key))) {
-    const hold: Hold = { what: `an answer of navigator.${name}`, isUnsure: ASKING.test(name) };
+  for (const name of Object.keys(prototype).filter((key) => ALWAYS_ANSWER.test(key) || MAY_NEVER_ANSWER.test(key))) {
+    const hold: Hold = { what: `an answer of navigator.${name}`, isUnsure: MAY_NEVER_ANSWER.test(name) };
     let isPatched = false;
     wrapGetter(prototype, name, (get) => {
       const service = get();

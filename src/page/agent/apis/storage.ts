@@ -2,7 +2,7 @@ import { wrap } from '../patches';
 import { sources } from '../state';
 import { holdForMethods, work } from '../work';
 
-/** Opening a database, an upgrade and a transaction hold time. An open database, and one that is blocked, do not. */
+/** Opening a database, an upgrade and a transaction hold time. An open database and a blocked request do not. */
 function holdForIndexedDb(): void {
   const OPENING = { what: 'the opening of an IndexedDB database' };
 

@@ -2,7 +2,7 @@ import { wrap, wrapGetter } from '../patches';
 import { sources } from '../state';
 import { work } from '../work';
 
-/** A read of a stream holds time if the stream comes of real work: a response, a blob, or compression. */
+/** A read holds time if the stream's source is real work: a response, a blob, or compression. */
 export function holdForStreams(): void {
   function inherit(from: unknown, made: unknown): unknown {
     const source = sources.get(from as object);

@@ -6,12 +6,11 @@ import { playwrightPolls, timersById } from '../state';
 import { assignId, delay, timers } from '../timers';
 import { work } from '../work';
 
-/** `setTimeout`, `setInterval` and `AbortSignal.timeout`. */
 export function fakeTimeouts(): void {
   let firedAt = -1;
   const byId = timersById.clearTimeout;
 
-  /** The browser runs it, so that the page's content security policy applies. */
+  /** A real timer runs the source text, so that the page's content security policy applies. */
   function runSource(source: string): void {
     real.setTimeout(source);
     real.setTimeout(work.hold({ what: 'the source text of a timer' }));

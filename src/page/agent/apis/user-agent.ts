@@ -1,6 +1,6 @@
 import { wrapGetter } from '../patches';
 
-/** Scripts do not see the mark that carries the clock to a server, since the server's own code does not. */
+/** Hides the mark in the user agent that names the clock for a server. The server's own code does not see it either. */
 export function hideMark(): void {
   const MARK = / playwright-timers\/[\da-f]{32}$/;
   if (!MARK.test(navigator.userAgent)) return;

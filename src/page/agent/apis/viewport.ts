@@ -4,7 +4,7 @@ import { work } from '../work';
 
 /** Scrolling, full screen, a step through history and the start of a view transition take real frames, and hold time. */
 export function holdForViewport(): void {
-  /** A smooth scroll sends its first event only after this many frames, and may skip one later. */
+  /** A smooth scroll sends its first event only after this many frames, and may later have frames with no event. */
   const SMOOTH_FRAMES = 4;
   const SCROLL_KEYS = /^(Arrow|Page|Home$|End$| $)/;
   let isSmooth = false;
@@ -19,10 +19,10 @@ export function holdForViewport(): void {
   for (const owner of [window, Element.prototype])
     wrap(owner, ['scroll', 'scrollTo', 'scrollBy', 'scrollIntoView'], onScroll);
   for (const key of ['scrollTop', 'scrollLeft']) wrapAccessor(Element.prototype, key, { set: onScroll });
-  // Listening for the wheel would change how the browser scrolls, so that is known by its effect.
+  // A wheel listener would change how the browser scrolls, so the wheel is detected by the scroll that it causes.
   listen('scroll', () => work.holdForFrame(isSmooth ? SMOOTH_FRAMES : 1));
   listen('scrollend', () => (isSmooth = false));
-  // The browser scrolls smoothly for a key. The frames are asked for only if the test then waits.
+  // The browser scrolls smoothly for a key. Frames are requested only if the test then waits.
   let hasScrollKey = false;
   listen('keydown', ({ key, isTrusted }: KeyboardEvent) => (hasScrollKey ||= isTrusted && SCROLL_KEYS.test(key)));
   on('settled', () => {

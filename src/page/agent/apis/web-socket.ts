@@ -43,7 +43,7 @@ export function holdForWebSocket(): void {
       owed.close();
       state.sockets.delete(socket);
     });
-    // Many servers speak first.
+    // Many servers send the first message.
     socket.addEventListener('open', () => {
       const end = work.holdUntil({ what: `the greeting of ${what}`, url }, socket, ['message', 'close']);
       real.setTimeout(end, LIMITS.greetingMs);

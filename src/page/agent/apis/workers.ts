@@ -16,8 +16,8 @@ export const transferOf = ([, options]: PostArguments): Transferable[] =>
   (Array.isArray(options) ? options : options?.transfer) ?? [];
 
 /**
- * Messages between a worker and its owner hold time. Where both have an agent, each confirms the other's messages, unseen
- * by the app. Otherwise, and on ports that lead to a worker, a message is taken to owe a reply.
+ * Messages between a worker and its owner hold time. If both have an agent, each confirms the other's messages, unseen
+ * by the app. Otherwise, and on ports that lead to a worker, each message holds time until a reply comes.
  */
 export function holdForWorkers(): void {
   type Signal = 'hello' | 'bye';
@@ -25,12 +25,12 @@ export function holdForWorkers(): void {
   interface Link {
     sent(message: unknown): void;
     close(): void;
-    /** Messages that wait for an agent which comes late. */
+    /** Messages that wait until the worker's agent has been installed. */
     queue?: (() => void)[] | undefined;
   }
   const KEY = '__playwrightTimers';
   const links = new WeakMap<object, Link>();
-  /** Each ends the wait for a worker's start. */
+  /** For each worker, the function that ends the wait for its start. */
   const starts = new WeakMap<object, () => void>();
   const realPosts = {
     onPort: Reflect.get(MessagePort.prototype, 'postMessage'),
@@ -49,7 +49,7 @@ export function holdForWorkers(): void {
     return owed;
   }
 
-  /** Confirmations go by a port that comes with the hello: a late agent could not hide them from the worker's listeners. */
+  /** Confirmations use a port sent with the `hello`: an agent installed late could not hide them from older listeners. */
   function expectConfirmations(end: End, what: string, port?: MessagePort): Link {
     const holds: (() => void)[] = [];
     const confirm = (): unknown => isLive && Reflect.apply(realPosts.onPort, port, [undefined]);
@@ -76,7 +76,7 @@ export function holdForWorkers(): void {
         const value = event.data?.[KEY];
         if (!value) {
           if (end !== globalThis) for (const port of event.ports) expectReplies(port, what);
-          // Once its listeners have run, whatever they began is known.
+          // Confirm after the app's listeners have run, when the work that they began is known.
           if (state === 'open') real.setTimeout(confirm);
           return;
         }
@@ -101,7 +101,7 @@ export function holdForWorkers(): void {
     if (!link || args.length < 1) return send();
     const transfer = transferOf(args);
     if (isDocument) for (const port of otherEndsOf(transfer)) expectReplies(port, 'a port');
-    // A message that is kept back must go out as it was made.
+    // The page may change the message before a delayed message is sent.
     const snapshot = engine.isAheadOfNode() || link.queue ? structuredClone([args[0], transfer], { transfer }) : args;
     const go = (): void => {
       send(snapshot);
@@ -124,12 +124,12 @@ export function holdForWorkers(): void {
     };
     starts.set(worker, onStart);
     const onHelloTimeout = (): void => {
-      // An agent that is to come late may never come, and would confirm nothing.
+      // The worker's agent may never be installed, and then nothing would be confirmed.
       if (link.queue) expectReplies(worker, what);
       onStart();
     };
     real.setTimeout(onHelloTimeout, setup.workers ? LIMITS.noticeMs : LIMITS.greetingMs);
-    // A script that cannot be loaded gives a plain event, and one that throws an `ErrorEvent`.
+    // A script that fails to load causes a plain event. A script that throws causes an `ErrorEvent`.
     worker.addEventListener('error', (event) => {
       if (setup.workers && event instanceof ErrorEvent) return;
       onStart();

@@ -6,7 +6,7 @@ import { delay } from '../timers';
 import { work } from '../work';
 import { copyOfBody } from './xhr';
 
-/** With `latency`, an `XMLHttpRequest` seems unanswered until its delay is over. Its events are then played again. */
+/** With `latency`, an `XMLHttpRequest` seems unanswered until its delay is over. Its events are then replayed. */
 export function delayXhr(): void {
   if (!setup.latency || !globalThis.XMLHttpRequest) return;
   const { prototype, OPENED, HEADERS_RECEIVED, DONE } = XMLHttpRequest;
@@ -15,10 +15,10 @@ export function delayXhr(): void {
   const realState = Object.getOwnPropertyDescriptor(prototype, 'readyState')!;
   const realAbort = Reflect.get(prototype, 'abort');
 
-  /** What the page sees of a request, for as long as that differs from what the browser has. */
+  /** The state of a request as the page sees it, for as long as that differs from the browser's state. */
   interface View {
     readonly inbound: RequestLatency | undefined;
-    /** It is there until the browser has been given the request. */
+    /** Set until the request has been passed to the browser. */
     outbound?: RequestLatency | undefined;
     readonly queued: { event: Event; readyState: number }[];
     readyState: number;
@@ -26,12 +26,12 @@ export function delayXhr(): void {
   const views = new WeakMap<XMLHttpRequest, View>();
   const opened = new WeakMap<XMLHttpRequest, { method: string; url: string }>();
   const intercepted = new WeakSet<XMLHttpRequest>();
-  /** Firefox keeps the headers of an answered request through an abort. */
+  /** Requests that we have aborted. Firefox would still show the headers of their responses. */
   const ended = new WeakSet<XMLHttpRequest>();
   const isUnanswered = (request: XMLHttpRequest): boolean =>
     views.get(request)?.readyState === OPENED || ended.has(request);
 
-  function play(request: XMLHttpRequest, type: string, progress?: ProgressEventInit): void {
+  function replay(request: XMLHttpRequest, type: string, progress?: ProgressEventInit): void {
     request.dispatchEvent(type === 'readystatechange' ? new Event(type) : new ProgressEvent(type, progress));
   }
 
@@ -40,7 +40,7 @@ export function delayXhr(): void {
     for (let next = view.queued.shift(); next; next = view.queued.shift()) {
       if (views.get(request) !== view && view.readyState !== DONE) return;
       view.readyState = next.readyState;
-      play(request, next.event.type, next.event);
+      replay(request, next.event.type, next.event);
     }
     if (views.get(request) === view) views.delete(request);
   }
@@ -50,14 +50,14 @@ export function delayXhr(): void {
     if (!view || !event.isTrusted) return;
     event.stopImmediatePropagation();
     const readyState = realState.get!.call(this) as number;
-    if (event.type === 'loadend') delayedXhrs.get(this)?.onLanded?.();
+    if (event.type === 'loadend') delayedXhrs.get(this)?.onLoadEnd?.();
     if (view.queued.push({ event, readyState }) > 1) return;
     if (view.inbound)
       view.inbound.delay(readyState === HEADERS_RECEIVED ? 'answered' : 'failed', () => deliver(this, view));
     else deliver(this, view);
   }
 
-  /** Ends a request that the page sees as under way. One that the browser still has ends in the browser's own way. */
+  /** Ends a request that only the page still sees as in flight. Returns `false` if the browser must end it. */
   function cutShort(request: XMLHttpRequest, type: 'abort' | 'timeout'): boolean {
     const view = views.get(request);
     if (!view || view.readyState === DONE) return false;
@@ -71,12 +71,12 @@ export function delayXhr(): void {
     ended.add(request);
     const last = { ...view, queued: [], readyState: DONE };
     views.set(request, last);
-    for (const each of ['readystatechange', type, 'loadend']) play(request, each);
+    for (const each of ['readystatechange', type, 'loadend']) replay(request, each);
     if (type === 'abort' && views.get(request) === last) views.delete(request);
     return true;
   }
 
-  // From its making, so as to be ahead of the page's own listeners.
+  // The listeners are added in the constructor, so that they come before the page's own.
   wrap(globalThis, 'XMLHttpRequest', (make) => {
     const request = make() as XMLHttpRequest;
     for (const type of EVENTS) request.addEventListener(type, intercept, true);
@@ -90,7 +90,7 @@ export function delayXhr(): void {
     ended.delete(request);
     if (args.length < 3 || args[2]) opened.set(request, { method: String(args[0]), url: work.absolute(args[1]) });
     else opened.delete(request);
-    // To the page it is open already, so it hears of no change.
+    // The page sees the request as opened already, so the view stays to swallow the browser's `readystatechange`.
     if (view?.readyState !== OPENED) views.delete(request);
     real();
     if (views.get(request) === view) views.delete(request);
@@ -106,7 +106,7 @@ export function delayXhr(): void {
     views.set(request, view);
     delayedXhrs.set(request, { timeOut: () => cutShort(request, 'timeout') });
     if (!outbound) return real();
-    // Its timeout counts from now, and not from when the browser gets it.
+    // The request's timeout counts from now, and not from when the browser gets the request.
     const [snapshot, sentAt, { timeout }] = [copyOfBody(body), clock.now, request];
     const cancelTimeout =
       timeout > 0 ? delay(timeout, () => views.get(request) === view && cutShort(request, 'timeout')) : undefined;

@@ -6,7 +6,7 @@ import { wrap, wrapAccessor } from '../patches';
 import { delay } from '../timers';
 import { work } from '../work';
 
-/** A request that is kept back must go out as it was made. */
+/** Copies the body of a delayed request, which the page may change before the request is sent. */
 export function copyOfBody(body: unknown): unknown {
   if (body instanceof URLSearchParams) return new URLSearchParams(body);
   if (body instanceof ArrayBuffer || ArrayBuffer.isView(body)) return structuredClone(body);
@@ -19,11 +19,11 @@ export function copyOfBody(body: unknown): unknown {
 
 /** An asynchronous `XMLHttpRequest` holds time until it ends, and its `timeout` is virtual. */
 export function holdForXhr(): void {
-  // A service worker has none.
+  // A service worker has no `XMLHttpRequest`.
   if (!globalThis.XMLHttpRequest) return;
   const urls = new WeakMap<XMLHttpRequest, string>();
   const endHolds = new WeakMap<XMLHttpRequest, () => void>();
-  /** For each request that is kept back, the function that gives it to the browser at once. */
+  /** For each request that waits at the gate, the function that passes it to the browser at once. */
   const sendAtOnce = new WeakMap<XMLHttpRequest, () => void>();
   const onProgress = (): void => work.noteStream('data');
 
@@ -31,7 +31,7 @@ export function holdForXhr(): void {
   const flights = new WeakMap<XMLHttpRequest, { start: number; cancel?: () => void }>();
   const realTimeout = Object.getOwnPropertyDescriptor(XMLHttpRequest.prototype, 'timeout')!;
 
-  /** When its time is up, a real timeout that has passed already makes the browser end it in its own way. */
+  /** When the virtual timeout is due, a real timeout of 1 ms makes the browser end the request with its own events. */
   function armTimeout(request: XMLHttpRequest): void {
     const [flight, timeout] = [flights.get(request), timeouts.get(request)];
     flight?.cancel?.();
@@ -43,7 +43,7 @@ export function holdForXhr(): void {
     });
   }
 
-  function land(request: XMLHttpRequest): void {
+  function endFlight(request: XMLHttpRequest): void {
     endHolds.get(request)?.();
     flights.get(request)?.cancel?.();
     if (flights.delete(request)) realTimeout.set!.call(request, 0);
@@ -62,13 +62,13 @@ export function holdForXhr(): void {
   wrap(XMLHttpRequest.prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const isAsync = args.length < 3 || !!args[2];
     sendAtOnce.get(request)?.();
-    // Opening it again ends a request with no event.
-    land(request);
+    // Opening a request again ends it with no event.
+    endFlight(request);
     if (isAsync) urls.set(request, work.absolute(args[1]));
     else urls.delete(request);
     return real();
   });
-  // Only a request that the browser has been given can end with the browser's own events.
+  // Only a request that has been passed to the browser can end with the browser's own events.
   wrap(XMLHttpRequest.prototype, 'abort', (real, request: XMLHttpRequest) => {
     sendAtOnce.get(request)?.();
     return real();
@@ -79,9 +79,9 @@ export function holdForXhr(): void {
     if (url === undefined || request.readyState !== request.OPENED) return real();
     request.addEventListener('progress', onProgress);
     endHolds.set(request, work.holdUntil({ what: `a request for ${url.slice(0, 200)}`, url }, request, ['loadend']));
-    const late = delayedXhrs.get(request);
-    if (late) late.onLanded = endHolds.get(request)!;
-    flights.set(request, { start: late?.sentAt ?? clock.now });
+    const delayed = delayedXhrs.get(request);
+    if (delayed) delayed.onLoadEnd = endHolds.get(request)!;
+    flights.set(request, { start: delayed?.sentAt ?? clock.now });
     armTimeout(request);
     const onState = (): unknown => request.readyState === request.DONE && flights.get(request)?.cancel?.();
     request.addEventListener('readystatechange', onState);

@@ -8,8 +8,8 @@ import { byFiringOrder } from '../timer-heap';
 import { MAX_DELAY_MS, timers } from '../timers';
 import { isRunningClock, runningClock } from './clock';
 
-// While the clock runs by itself, the browser's own timers and frames fire the page's, so their order is the browser's.
-// After a change of pace those would be wrong, and one alarm fires what was pending.
+// On the running clock the browser's own timers and frames fire the page's callbacks, so the order is the browser's. A
+// change of the offset makes those real timers wrong. They are cancelled, and a single alarm fires what was pending.
 
 /** The timers that the browser is to fire, each with the function that cancels the browser's timer or frame. */
 const natives = new Map<PageTimer, () => void>();
@@ -35,7 +35,7 @@ function plan(): void {
   if (ms === 0) ringAtOnce();
 }
 
-/** Later, since a new timer gets its native one only after it has been added. */
+/** Plans in a microtask, since a new timer is delegated to the browser only after it has been added. */
 export function planSoon(): void {
   if (isPlanQueued || !isRunningClock()) return;
   isPlanQueued = true;
@@ -45,7 +45,7 @@ export function planSoon(): void {
   });
 }
 
-/** What the callback throws is the page's own uncaught error. */
+/** An error from the callback is left to become the page's uncaught error. */
 function fire(timer: PageTimer): void {
   try {
     timers.fire(timer);

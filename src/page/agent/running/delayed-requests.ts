@@ -1,5 +1,5 @@
-// While the clock is ahead of real time, what a script sends waits here until Node has said that it may go. A request
-// that waited in the browser's gate would have begun already, and so would look slow in the page's own timings.
+// While there is a lead, a script's requests wait here until Node lets them go. A request that waited at the browser's
+// gate would have begun already, and so would look slow in the page's own timings.
 import { clock } from '../clock';
 import { isDocument } from '../environment';
 import { on } from '../events';
@@ -13,7 +13,7 @@ interface DelayedRequest {
 
 const waiting = new Set<DelayedRequest>();
 let onWaiting: (() => void) | undefined;
-/** Node does not listen to a document that it has yet to meet, and a document that is leaving cannot wait. */
+/** False until Node first calls, since Node is not listening yet, and again once the document is unloading. */
 let canWait = false;
 
 function release(isChosen: (request: DelayedRequest) => boolean = () => true): void {
@@ -27,11 +27,11 @@ function release(isChosen: (request: DelayedRequest) => boolean = () => true): v
 }
 
 export const delayedRequests = {
-  /** Whether a request for this URL must wait for Node. Any other request still meets the browser's gate. */
+  /** Whether a request for this URL must wait for Node. Any other request still passes the browser's gate. */
   mustWait: (url: string): boolean =>
     canWait && hasLead() && url.startsWith('http') && !clock.reading.insideOrigins?.includes(new URL(url).origin),
 
-  /** Calls `go` once the URL may be spoken to. Gives a function that withdraws it, and tells whether it still waited. */
+  /** Calls `go` once Node allows the URL. Returns a function that withdraws the request and says if it was waiting. */
   add(url: string, go: () => void): () => boolean {
     const request = { url, go };
     waiting.add(request);
@@ -39,7 +39,7 @@ export const delayedRequests = {
     return () => waiting.delete(request);
   },
 
-  /** Gives the next URL that waits. What waited for `answered` goes now. */
+  /** Sends the requests for `answered`, and returns the next URL that waits. */
   async next(this: void, answered?: string): Promise<string> {
     if (answered) release(({ url }) => url === answered);
     while (waiting.size === 0) await new Promise<void>((resolve) => (onWaiting = resolve));
@@ -52,6 +52,6 @@ on('offset', () => hasLead() || release());
 on('removal', () => release());
 listen(isDocument ? ['beforeunload', 'pagehide'] : [], () => {
   canWait = false;
-  // The browser's gate takes over the requests. It has none for a WebSocket.
+  // The browser's gate takes over the requests. It cannot delay a WebSocket.
   release(({ url }) => url.startsWith('http'));
 });

@@ -4,15 +4,15 @@ import { work } from '../work';
 import { hasLead } from './clock';
 import { delayedRequests } from './delayed-requests';
 
-// The browser cannot be told to keep a WebSocket back, as it can a request. So while the clock is ahead, the page gets
-// a stand-in, and the real socket is made once Node has said that it may be.
+// The browser's gate cannot delay a WebSocket. So while there is a lead, the page gets a wrapper, and the real socket
+// is created once Node allows it.
 
 interface DelayedSocket {
   readonly url: string;
   real: WebSocket | undefined;
   readonly own: { binaryType: string; readyState: number } & Record<string, unknown>;
   readonly open: () => void;
-  /** Gives whether it was still waiting. */
+  /** Returns whether the socket was still waiting. */
   readonly stopWaiting: () => boolean;
 }
 
@@ -67,7 +67,7 @@ export function delayWebSocket(): void {
     });
   }
   for (const method of ['send', 'close']) {
-    // That of a subclass would run twice.
+    // The prototype's method is called directly, since a subclass's override would otherwise run twice.
     const own = Reflect.get(prototype, method) as () => unknown;
     wrap(prototype, method, (call, self: object, args: unknown[]) => {
       const delayed = sockets.get(self);

@@ -1,7 +1,7 @@
 import type { Pace } from '../../../time/pace';
 import { FRAME_MS } from '../apis/frames';
 import { clock } from '../clock';
-import { type Engine, engine, useEngine } from '../engine';
+import { type AgentEngine, engine, useEngine } from '../engine';
 import { real } from '../environment';
 import { emit } from '../events';
 import { globalWrappers } from '../patches';
@@ -36,7 +36,7 @@ function setOffset(offset: Pace): void {
 }
 
 /** The browser does the work, with its own timers, frames and animations. The agent steps in only after a jump. */
-export const runningEngine: Engine = {
+export const runningEngine: AgentEngine = {
   time: runningTime,
   start({ pace }) {
     createRunningClock(pace!);

@@ -1,7 +1,7 @@
 import { wrap } from '../patches';
 import { work } from '../work';
 
-/** A clock that runs by itself leaves the page the browser's own, and skips nothing while that connects or retries. */
+/** The page keeps the browser's own `EventSource`, which holds time while it connects or waits to retry. */
 export function holdForEventSource(): void {
   const endHolds = new WeakMap<object, () => void>();
   wrap(globalThis, 'EventSource', (make) => {

@@ -6,21 +6,21 @@ import { listen } from '../patches';
 const TYPE_AHEAD = 'select, input:is([type=date], [type=datetime-local], [type=month], [type=time], [type=week])';
 
 const heldPointers = new Set<number>();
-/** For each timer that input has started, the real time by which the timer is over. */
+/** For each browser timer that input has started, the real time by which it is over. */
 const endsAt = new Map<string, number>();
 
 /**
  * The browser has timers of its own for input, which stay real. While a pointer is held, they scroll, repeat a spin
- * button or make a long press. After a key or a tap, they decide whether the next one continues it.
+ * button or make a long press. After a key or a tap, they decide whether the next key or tap continues the gesture.
  */
 export function followInputTimers(): void {
   const start = (what: string): unknown => endsAt.set(what, real.now() + LIMITS.inputTimerMs);
 
-  // Any event of a pointer tells whether it is held, so a release that went to another frame is made up for.
+  // Every pointer event says whether a button is down, which corrects for a release that went to another frame.
   for (const type of ['pointerdown', 'pointermove', 'pointerup', 'pointercancel']) {
     listen(type, ({ isTrusted, pointerId, pointerType, buttons }: PointerEvent) => {
       if (!isTrusted) return;
-      // The browser cancels a pointer that goes on as a drag or a pan. The events below end those.
+      // The browser cancels a pointer that becomes a drag or a pan. The listener below detects the end of those.
       if (type !== 'pointercancel') heldPointers[buttons ? 'add' : 'delete'](pointerId);
       if (pointerType === 'touch') start('a touch, which the next one may continue');
     });
@@ -38,7 +38,7 @@ export function followInputTimers(): void {
   });
 }
 
-/** For messages: the browser's timers of input that may be running. */
+/** For messages: the browser's input timers that may be pending. */
 export function runningInputTimers(): string[] {
   const running = [...endsAt].filter(([, end]) => end > real.now()).map(([what]) => what);
   return heldPointers.size > 0 ? ['a pointer that is held down', ...running] : running;

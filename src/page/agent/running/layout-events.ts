@@ -7,12 +7,12 @@ import { work } from '../work';
 import { isRunningClock } from './clock';
 
 /**
- * Any change of layout may move a scroll position, as a shorter page does, and the browser sends the event only with its
- * next frame. So a clock that runs by itself does not skip while a position differs from the one at the last wait.
+ * Any change of layout may move a scroll position, as when the page gets shorter, and the browser sends the event only
+ * with its next frame. So time waits for a frame whenever a position has changed since the last check.
  */
 function holdForScrollEvents(): void {
   const UNSCROLLED = '0,0';
-  /** Layout cannot move the position of an element that is at its start, so only the others are kept. */
+  /** Layout cannot move the position of an element that is not scrolled, so only scrolled elements are kept. */
   const positions = new Map<Element, string>();
   const searchedRoots = new WeakSet<ShadowRoot>();
 
@@ -35,7 +35,7 @@ function holdForScrollEvents(): void {
     follow(document.scrollingElement);
     let hasMoved = false;
     for (const [element, before] of positions) {
-      // Reading a position does the layout that is pending.
+      // Reading a position forces any pending layout.
       const position = `${element.scrollLeft},${element.scrollTop}`;
       hasMoved ||= position !== before;
       if (position === UNSCROLLED) positions.delete(element);

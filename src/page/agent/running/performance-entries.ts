@@ -27,7 +27,7 @@ const observers = new Set<object>();
 export const entryObservers = (): string[] =>
   observers.size > 0 ? ["an observer of the browser's performance entries"] : [];
 
-/** A skip leaves out frames and shortens the gaps between entries, so there is none while a page observes them. */
+/** A jump drops frames and shortens the gaps between entries, so no jump is made while a page observes entries. */
 export function reportEntryObservers(): void {
   const prototype = globalThis.PerformanceObserver?.prototype;
   wrap(prototype, 'observe', (observe, observer: object, [options]: [PerformanceObserverInit]) => {
@@ -38,19 +38,19 @@ export function reportEntryObservers(): void {
   wrap(prototype, 'disconnect', (disconnect, observer: object) => (observers.delete(observer), disconnect()));
 }
 
-/** A page may also ask for entries after a skip. Their times are then those that `performance.now()` had. */
+/** A page may also read entries after a jump. Their times are converted to what `performance.now()` was then. */
 export function translateEntryTimes(): void {
-  /** From `realAt`, the clock stood at `elapsed` for `standsFor`, and then ran. */
-  const offsets: { realAt: number; elapsed: number; standsFor: number }[] = [];
+  /** From `realAt`, `performance.now()` was paused at `elapsed` for `pauseMs` milliseconds, and then ran on. */
+  const offsets: { realAt: number; elapsed: number; pauseMs: number }[] = [];
   on('offset', () => {
     const realAt = real.now();
-    const standsFor = isRunningClock() ? runningClock.standsFor : Infinity;
-    offsets.push({ realAt, elapsed: realAt + clock.ahead(realAt), standsFor });
+    const pauseMs = isRunningClock() ? runningClock.standsFor : Infinity;
+    offsets.push({ realAt, elapsed: realAt + clock.ahead(realAt), pauseMs });
   });
 
   function aheadAt(realTime: number): number {
     const offset = offsets.findLast(({ realAt }) => realAt <= realTime);
-    return offset ? offset.elapsed + Math.max(0, realTime - offset.realAt - offset.standsFor) - realTime : 0;
+    return offset ? offset.elapsed + Math.max(0, realTime - offset.realAt - offset.pauseMs) - realTime : 0;
   }
 
   const toJson = Reflect.get(PerformanceEntry.prototype, 'toJSON') as (this: object) => Record<string, unknown>;
@@ -60,7 +60,7 @@ export function translateEntryTimes(): void {
     if (offsets.length === 0 || !isRunningClock() || typeof value !== 'number' || value === 0) return value;
     if (MADE_BY_PAGE.includes(entry.entryType) || IN_REAL_TIME.includes(entry.entryType)) return value;
     const { startTime, paintTime } = toJson.call(entry) as { startTime: number; paintTime?: number };
-    // A request may last through a skip. A paint cannot, though the browser may show it only after the next skip.
+    // A request may last through a jump. A paint cannot, though the browser may present it only after the next jump.
     const isRequest = entry instanceof PerformanceResourceTiming;
     if (key === 'duration') return isRequest ? value + aheadAt(startTime + value) - aheadAt(startTime) : value;
     return value + aheadAt(isRequest ? value : paintTime || startTime);

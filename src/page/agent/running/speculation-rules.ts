@@ -6,7 +6,7 @@ import { delayedRequests } from './delayed-requests';
 
 const RULES = 'script[type=speculationrules i]';
 
-/** What speculation rules fetch passes the browser's gate by. So no jump is made beside them, and new ones wait. */
+/** Fetches by speculation rules bypass the gate. So no jump is made while there are rules, and new rules are delayed. */
 export function followSpeculationRules(): void {
   const waited = new WeakSet<Element>();
   const findRules = (): Element[] => dom.findAll(RULES);
@@ -17,7 +17,7 @@ export function followSpeculationRules(): void {
     waited.add(script);
     state.unknowns.set('speculation rules', 'other');
     script.replaceWith(placeholder);
-    // The browser reads a script only once, so a copy does the work beside the page's own element.
+    // The browser reads a script element only once, so a copy is inserted next to the page's own element.
     const copy = document.createElement('script');
     copy.type = 'speculationrules';
     copy.nonce = (script as HTMLScriptElement).nonce;

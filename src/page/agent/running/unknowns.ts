@@ -10,7 +10,7 @@ import { entryObservers } from './performance-entries';
 
 const SMIL = ':is(animate, animateMotion, animateTransform, set):not([repeatCount=indefinite])';
 
-/** Tells of what may act in real time, so that a clock that runs by itself skips nothing beside it. */
+/** Reports what may act in real time. No jump is made while any such thing is active. */
 export function reportUnknowns(): void {
   wrap(globalThis, 'RTCPeerConnection', notingUnknown('a WebRTC connection'));
   wrap(globalThis, 'WebTransport', notingUnknown('a WebTransport session'));

@@ -10,13 +10,13 @@ import { stoppedClock } from './clock';
 
 /** Observes a new document at once, and keeps its navigations from losing the time or the delayed calls. */
 export function followDocument(): void {
-  /** What was kept back for Node would be lost with the document. */
+  /** Calls that wait for Node would be lost with the document. */
   function stopDelaying(): void {
     stoppedClock.nodeNow = clock.now;
     work.release();
   }
 
-  /** Where the name is lost on the way to another origin, a script's navigation waits for Node, as its requests do. */
+  /** If the browser loses `window.name` between origins, a script's navigation waits for Node, as its requests do. */
   function delayNavigation(event: NavigateEvent): void {
     const { destination, cancelable, sourceElement, navigationType } = event;
     if (!engine.isAheadOfNode() || !cancelable || sourceElement || new URL(destination.url).origin === origin) return;

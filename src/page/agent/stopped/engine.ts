@@ -1,5 +1,5 @@
 import { clock } from '../clock';
-import { type Engine, useEngine } from '../engine';
+import { type AgentEngine, useEngine } from '../engine';
 import { real, setup } from '../environment';
 import { emit } from '../events';
 import { state } from '../state';
@@ -19,7 +19,7 @@ function zeroDelay(lastFiredAt: number): number {
 }
 
 /** The agent does the work: it fires every timer and frame, and seeks animations, as Node moves the time. */
-export const stoppedEngine: Engine = {
+export const stoppedEngine: AgentEngine = {
   time: stoppedTime,
   start({ now }) {
     useEngine(stoppedEngine);

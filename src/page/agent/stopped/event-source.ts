@@ -7,7 +7,7 @@ import { patch } from '../patches';
 import { state } from '../state';
 import { work } from '../work';
 
-/** By URL: those that wait to hear why their request failed. */
+/** By URL, the event sources that wait for Node to explain why their request failed. */
 const failed = new Map<string, (isRefused: boolean) => void>();
 const resuming: (() => void)[] = [];
 on('run', () => resuming.splice(0).forEach((resume) => resume()));
@@ -20,7 +20,7 @@ export function explainStreamFailure(url: string, isRefused: boolean): void {
 const asHeader = (id: string): string =>
   Array.from(new TextEncoder().encode(id), (byte) => String.fromCharCode(byte)).join('');
 
-/** Node can tell a refusal by CORS from a broken connection. */
+/** Only Node can distinguish a refusal by CORS from a broken connection. */
 function isRefused(url: string): Promise<boolean> {
   const answer = new Promise<boolean>((resolve) => {
     failed.set(url, resolve);
@@ -29,7 +29,7 @@ function isRefused(url: string): Promise<boolean> {
   return work.holdFor({ what: 'the failure of an event source' }, answer);
 }
 
-/** Node needs a report and a run to see to it that the header which resumes a stream causes no preflight. */
+/** Waits for a report and the next run, in which time Node sees to it that `Last-Event-ID` causes no real preflight. */
 function untilMayResume(url: string): Promise<void> {
   state.resumingStreams.push(url);
   const ready = new Promise<void>((resolve) => {
@@ -40,14 +40,14 @@ function untilMayResume(url: string): Promise<void> {
 }
 
 /**
- * The retry of an `EventSource` follows the clock. The browser's own neither tells the delay that the server has set
- * nor can be hurried, so this is one over `fetch`, as the HTML standard describes it.
+ * The retry of an `EventSource` follows the clock. The browser's class neither shows the retry delay that the server
+ * has set nor can be hurried, so this class implements the HTML standard's `EventSource` over `fetch`.
  */
 export function followEventSource(): void {
   const [CONNECTING, OPEN, CLOSED] = [0, 1, 2];
   const DEFAULT_RETRY_MS = 3000;
-  // Both are on the clock by now, and the page may replace them later.
-  const [request, later, cancel] = [fetch, setTimeout as Window['setTimeout'], clearTimeout];
+  // These globals are on the clock by now. They are saved, since the page may replace them later.
+  const [request, setTimer, cancel] = [fetch, setTimeout as Window['setTimeout'], clearTimeout];
 
   class EventSource extends EventTarget {
     readonly #url: string;
@@ -110,13 +110,13 @@ export function followEventSource(): void {
         this.dispatchEvent(new Event('open'));
         await this.#read(response);
       } catch {
-        // A broken connection is tried again, as one that has ended is.
+        // A broken connection is retried, like a connection that the server has ended.
         const mayBeRefused = isCrossOrigin && this.#readyState === CONNECTING;
         if (mayBeRefused && (await isRefused(this.#url)) && this.#readyState !== CLOSED) return this.#fail();
       }
       if (this.#readyState === CLOSED) return;
       this.#readyState = CONNECTING;
-      this.#retryTimer = later(() => void this.#connect(), this.#retryMs);
+      this.#retryTimer = setTimer(() => void this.#connect(), this.#retryMs);
       this.dispatchEvent(new Event('error'));
     }
 
@@ -157,7 +157,7 @@ export function followEventSource(): void {
   }
   for (const holder of [EventSource, EventSource.prototype]) Object.assign(holder, { CONNECTING, OPEN, CLOSED });
   Object.defineProperty(EventSource.prototype, Symbol.toStringTag, { value: 'EventSource', configurable: true });
-  // The bundle shortens names.
+  // The bundle is minified.
   Object.defineProperty(EventSource, 'name', { value: 'EventSource' });
   patch(globalThis, 'EventSource', EventSource);
 }

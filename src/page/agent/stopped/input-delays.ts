@@ -4,8 +4,8 @@ import { listen } from '../patches';
 import { stoppedClock } from './clock';
 
 /**
- * For a test that knows nothing of the clock, input takes time, inside one Playwright call too. Apps divide by the time
- * between two moves, and drop an event that is no later than the render before it.
+ * Outside manual and auto mode, input takes time, even within one Playwright call. Apps divide by the time between two
+ * moves, and drop an event that is no later than the render before it.
  */
 export function advanceOnInput(): void {
   const GAPS_MS = { pointermove: 16, dragover: 16, keydown: 1, pointerdown: 1 };

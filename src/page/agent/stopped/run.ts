@@ -1,5 +1,5 @@
-// Fires what is due. It then runs ahead of Node through frames and routine timers, which saves a round trip for each,
-// until something happens that Node must hear of.
+// Fires the timers that are due. The document then runs ahead of Node through frames and routine timers, which saves a
+// round trip for each, until something happens that Node must know of.
 import type { RunAhead } from '../../../driver/stopped/participant';
 import { LIMITS } from '../../../time/limits';
 import { changes } from '../changes';
@@ -17,7 +17,7 @@ import { work } from '../work';
 import { looksDifferent } from './appearance';
 import { stoppedClock } from './clock';
 
-/** With no change seen, a watcher still gets a look now and then, at this many times the allowed lateness. */
+/** If no change is detected, a waiting assertion still retries after this many times the allowed lateness. */
 const UNCHANGED_FACTOR = 10;
 const { next } = timers;
 let dueTimeout: number | undefined;
@@ -37,7 +37,7 @@ function isDueWithoutNode(): boolean {
   return !runner.isInRun && stoppedClock.isActive() && runsFreely && !notice && (next()?.due ?? Infinity) <= clock.now;
 }
 
-/** A zero delay needs no leave from Node, and may be wanted between two keys of one Playwright call. */
+/** A zero delay fires without waiting for Node, since the page may need it between two keys of one Playwright call. */
 export function fireDueSoon(): void {
   if (dueTimeout !== undefined || !isDueWithoutNode()) return;
   dueTimeout = real.setTimeout(() => {
@@ -54,7 +54,7 @@ function mayRunAhead(timer: PageTimer, ahead: RunAhead): boolean {
   return timer.kind === 'frame' || (!timers.isFresh(timer) && ahead.stopAfter !== 'timers');
 }
 
-/** How far the document may go on, now that `timer` has fired. */
+/** How far the document may run ahead, now that `timer` has fired. */
 function horizonAfter(timer: PageTimer, wasFresh: boolean, { stopAfter, lateness }: RunAhead): number {
   const change = changes.take();
   const isTimer = timer.kind !== 'frame';
@@ -75,7 +75,7 @@ async function catchUp({ now, settlesAt, jump, stale, expectData, ahead, ignores
   if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing') {
     for (const withLayout of [false, true]) looksDifferent(withLayout);
   }
-  // What was begun before this run has had its time to reach Node, but for a navigation.
+  // What began before this run has had time to reach Node, unless it is a navigation.
   if (!work.isLeaving()) work.begun(true);
 }
 
@@ -94,7 +94,7 @@ async function runDue({ now, ahead, ignoresRealWork }: RunRequest): Promise<void
     stoppedClock.moveTo(timer.due);
     fireNext();
     hasFired = true;
-    // The report must leave before the document does.
+    // The report must be sent before the document unloads.
     if (work.isLeaving()) return;
     await settle(wasFresh, !ignoresRealWork);
     isSettled = wasFresh;
