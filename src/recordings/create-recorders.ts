@@ -72,15 +72,16 @@ export function createRecorders(session: Session): Recorders {
       );
     }
     const context = contextOfTarget(source);
-    const test = isPattern ? urlTest(context, match) : undefined;
-    const matches = test ? (subject: T) => test(subject.url()) : ((match as (subject: T) => unknown) ?? (() => true));
+    const mayMatch = isPattern ? urlTest(context, match) : () => true;
+    const matches =
+      typeof match === 'function' ? (match as (subject: T) => unknown) : (each: T) => mayMatch(each.url());
     const log = newLog<T>({
       name: nameIn(options as RecordingOptions, method, isPattern ? `${method} for ${String(match)}` : method),
       time: () => timeOfContext(session, context),
       describe,
       hints: () => section(`The last ${method} that did not match`, watch.unmatched.map(describe)),
     });
-    const watch: NetworkWatch<T> = (log.source = new NetworkWatch(session, source, kind, matches, log));
+    const watch: NetworkWatch<T> = (log.source = new NetworkWatch(session, source, kind, { matches, mayMatch }, log));
     await watch.start();
     return recordingOf(log);
   }

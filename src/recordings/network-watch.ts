@@ -4,8 +4,9 @@ import { quietly } from '../playwright/channel';
 import { startTimeOf } from '../playwright/request-start';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';
-import { orGiveUp } from '../time/natives';
+import { native, orGiveUp } from '../time/natives';
 import { isThenable } from '../time/thenable';
+import { brief } from '../timeline/describe';
 import type { EntryLog, LogEntry, LogSource } from '../timeline/entry-log';
 import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { occurrenceOf } from './page-dates';
@@ -29,6 +30,13 @@ const firstOf = (request: Request): Request => {
 const isRedirect = (response: Response): boolean =>
   response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
 
+/** Chooses the requests, or the responses, that are recorded. */
+export interface NetworkFilter<T> {
+  matches(subject: T): unknown;
+  /** Whether a request for this URL could match. Always true for a predicate, which needs Playwright's object. */
+  mayMatch(url: string): boolean;
+}
+
 /** Fills a log with the requests, or the responses, of a page or context. */
 export class NetworkWatch<T extends Request | Response> implements LogSource {
   /** The latest that did not match. */
@@ -44,7 +52,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     private readonly session: Session,
     private readonly target: Page | BrowserContext,
     private readonly records: 'request' | 'response',
-    private readonly matches: (subject: T) => unknown,
+    private readonly filter: NetworkFilter<T>,
     private readonly log: EntryLog<T>,
   ) {
     this.context = contextOfTarget(target);
@@ -68,20 +76,26 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
   }
 
   async collect(): Promise<string[]> {
+    const askedAt = native.now();
     const doubts = await this.subscription.collect();
     await this.untilReported();
-    if (this.undecided.size > 0)
-      await this.session.hold("a recording's match function", () =>
-        orGiveUp(Promise.all(this.undecided), LIMITS.stuckMs),
-      );
-    return this.undecided.size > 0 ? [...doubts, `the predicate of "${this.log.name}" has not returned`] : doubts;
+    const decided = (): Promise<unknown> => orGiveUp(Promise.all(this.undecided), LIMITS.stuckMs);
+    if (this.undecided.size > 0) await this.session.hold("a recording's match function", decided);
+    if (this.undecided.size > 0) doubts.push(`the predicate of "${this.log.name}" has not returned`);
+    const missed = this.dates.unreported().find(
+      // The browser cancels what a document has not sent by the time it goes away, except for `keepalive` requests.
+      ({ isOverdue, keepalive, made, url }) =>
+        isOverdue && (keepalive || this.subscription.hasAnswered(made.document!, askedAt)) && this.filter.mayMatch(url),
+    );
+    if (missed) doubts.push(`Playwright has not reported the page's request for ${brief(missed.url)}`);
+    return doubts;
   }
 
   /** Waits for the requests that scripts have made, and that Playwright has yet to report. */
   private async untilReported(): Promise<void> {
     const { session, subscription } = this;
     const { time } = subscription;
-    const owed = this.dates.owed();
+    const owed = this.dates.unreported().filter(({ isOverdue }) => !isOverdue);
     if (owed.length === 0) return;
     const reported = Promise.all(owed.map((call) => call.reported));
     // With `latency`, the page itself delays a request until the clock has moved.
@@ -95,8 +109,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
         if (await orGiveUp(reported, LIMITS.noticeMs)) return;
         isLastTry &&= !isCatchingUp();
       }
-      // The browser has refused these with no word, as it does a beacon against the page's policy.
-      this.dates.forget(owed);
+      this.dates.markOverdue(owed);
     });
   }
 
@@ -170,7 +183,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     };
     const onError = (error: unknown): void => this.log.fail(error instanceof Error ? error : new Error(String(error)));
     try {
-      const result = this.matches(subject);
+      const result = this.filter.matches(subject);
       if (!isThenable(result)) return onResult(result);
       const decided = Promise.resolve(result).then(onResult, onError);
       this.undecided.add(decided);

@@ -1,15 +1,15 @@
 import type { Request } from '@playwright/test';
-import type { Report } from '../page/watcher/protocol';
+import type { Report, RequestCall } from '../page/watcher/protocol';
 import type { Occurrence } from '../timeline/occurrence';
 
 /** What a document has reported of one call of `fetch`, `XMLHttpRequest.send` or `sendBeacon`. */
-export interface ScriptRequest {
-  /** Its method and URL. */
-  readonly line: string;
+export interface ScriptRequest extends RequestCall {
   readonly made: Occurrence;
   /** Resolves once Playwright has reported its request, or it is clear that there is none. */
   readonly reported: Promise<void>;
   readonly onReported: () => void;
+  /** An assertion has waited for Playwright's report in vain, so later assertions do not wait again. */
+  isOverdue?: boolean;
   answered?: Occurrence;
   readonly answerListeners: ((when: Occurrence) => void)[];
 }
@@ -22,6 +22,8 @@ interface Unpaired {
 const OF_SCRIPTS = /^(fetch|xhr|ping|beacon|other|eventsource)$/;
 /** A request that no script of a document has made is never paired, so only the latest of each URL are kept. */
 const MOST_UNPAIRED = 100;
+
+const lineOf = (method: string, url: string): string => `${method.toUpperCase()} ${url}`;
 
 /** Takes the first item that passes the test out of a list in the map. */
 function takeFrom<T>(map: Map<string, T[]>, line: string, test: (item: T) => boolean): T | undefined {
@@ -39,22 +41,27 @@ export class RequestDates {
   private readonly requests = new Map<string, Unpaired[]>();
 
   /** The calls whose requests Playwright has yet to report. */
-  owed(): ScriptRequest[] {
-    return [...this.calls].flatMap(([line, calls]) => (line.includes(' http') ? calls : []));
+  unreported(): ScriptRequest[] {
+    return [...this.calls.values()].flat().filter(({ url }) => url.startsWith('http'));
   }
 
-  forget(calls: readonly ScriptRequest[]): void {
-    for (const call of calls) this.takeCall(call.line, (other) => other === call);
+  /** Gives up waiting for Playwright to report these calls. A call stays listed while it may still have a request. */
+  markOverdue(calls: readonly ScriptRequest[]): void {
+    for (const call of calls) {
+      call.isOverdue = true;
+      // The browser reports a request before its response, so the page has answered by itself, as a mock of `fetch` does.
+      if (call.answered) this.forget(call);
+    }
   }
 
   takeReport(report: Report, when: Occurrence): void {
     if (report.type !== 'request' && report.type !== 'response' && report.type !== 'failure') return;
     const key = `${when.document}/${report.id}`;
     if (report.type === 'request') {
-      const { line } = report;
+      const line = lineOf(report.method, report.url);
       let onReported!: () => void;
       const reported = new Promise<void>((resolve) => (onReported = resolve));
-      const call = { line, made: when, reported, onReported, answerListeners: [] };
+      const call = { ...report, made: when, reported, onReported, answerListeners: [] };
       this.open.set(key, call);
       const request = takeFrom(this.requests, line, ({ heard }) => heard.realTo >= when.realFrom);
       if (request) request.onPaired(call);
@@ -65,7 +72,8 @@ export class RequestDates {
     this.open.delete(key);
     if (!call) return;
     // A call that has failed may have made no request, and must not lend its date to a later one.
-    if (report.type === 'failure') return this.forget([call]);
+    if (report.type === 'failure') return this.forget(call);
+    if (call.isOverdue) this.forget(call);
     call.answered = when;
     for (const listener of call.answerListeners) listener(when);
   }
@@ -73,15 +81,15 @@ export class RequestDates {
   /** Calls `onPaired`, now or later, if a script of a document has made the request. */
   takeRequest(request: Request, heard: Occurrence, onPaired: Unpaired['onPaired']): void {
     if (request.redirectedFrom() || !OF_SCRIPTS.test(request.resourceType())) return;
-    const line = `${request.method().toUpperCase()} ${request.url()}`;
-    const call = this.takeCall(line, () => true);
+    const line = lineOf(request.method(), request.url());
+    const call = takeFrom(this.calls, line, () => true);
+    call?.onReported();
     if (call) onPaired(call);
     else this.requests.set(line, [...(this.requests.get(line) ?? []).slice(1 - MOST_UNPAIRED), { heard, onPaired }]);
   }
 
-  private takeCall(line: string, test: (call: ScriptRequest) => boolean): ScriptRequest | undefined {
-    const call = takeFrom(this.calls, line, test);
-    call?.onReported();
-    return call;
+  private forget(call: ScriptRequest): void {
+    takeFrom(this.calls, lineOf(call.method, call.url), (other) => other === call);
+    call.onReported();
   }
 }

@@ -42,6 +42,8 @@ export class Subscription implements LogSource, Receiver {
   private readonly context: BrowserContext;
   /** By document: how many reports have come, and the earliest time that the document can have started at. */
   private readonly documents = new Map<string, { received: number; readonly notBefore: number }>();
+  /** By document: the real time of its latest answer to a call. */
+  private readonly answers = new Map<string, number>();
   private readonly doubts = new Set<string>();
   private readonly stops: (() => unknown)[] = [];
   private readonly waiting = new Set<() => void>();
@@ -138,6 +140,11 @@ export class Subscription implements LogSource, Receiver {
     return isMet();
   }
 
+  /** Whether a document has answered a call since this real time, and so has not gone away before it. */
+  hasAnswered(document: string, since: number): boolean {
+    return (this.answers.get(document) ?? -Infinity) >= since;
+  }
+
   private frames(): Frame[] {
     return framesOf(this.topic.target, this.topic.isOfMainFrame);
   }
@@ -223,6 +230,7 @@ export class Subscription implements LogSource, Receiver {
     calibrate(this.context, askedAt, receipt.real);
     if (!frame.parentFrame()) this.answeredAt = Math.min(this.answeredAt, this.time.now());
     if (receipt.needsSelectors) return receipt;
+    this.answers.set(receipt.document, native.now());
     const hasAll = (): boolean => (this.documents.get(receipt.document)?.received ?? 0) >= receipt.sent;
     const isComplete = await this.until(() => hasAll() || !receivers.has(this.id), LIMITS.noticeMs);
     if (!isComplete) this.doubts.add('the browser did not deliver all reports of the page, which use its console');

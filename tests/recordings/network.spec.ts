@@ -74,6 +74,37 @@ onEachEngine(() => {
     ]);
   });
 
+  test('a request that Playwright has not reported leaves the result unknown', async ({ page, serve, timeline }) => {
+    await page.goto(await serve({ '/': '', '/api': ok }));
+    await page.evaluate(`const send = fetch, released = new Promise((resolve) => (window.release = resolve));
+      window.fetch = (url) => released.then(() => send(url)); 0`);
+    const [requests, others] = [await timeline.requests(page, '**/api'), await timeline.requests(page, '**/other')];
+    await page.evaluate(`void (window.reply = fetch('/api').then((reply) => reply.text()))`);
+    for (const assertion of [() => expect(requests).toRunTimes(0), () => expect(requests).not.toRunTimes(1)])
+      expect(await messageOf(assertion)).toMatch(/Playwright has not reported the page's request for http.*\/api/);
+    await expect(others).toRunTimes(0);
+    await page.evaluate('release(), reply');
+    await expect(requests).toRunTimes(1);
+  });
+
+  test('a call that sends no request leaves the result known', async ({ page, serve, timeline }) => {
+    const policy = `<meta http-equiv=Content-Security-Policy content="connect-src data: blob:">`;
+    await page.goto(await serve({ '/': policy, '/next': '' }));
+    await page.evaluate(`const send = fetch; window.fetch = (url, options) =>
+      url === '/mocked' ? Promise.resolve(new Response()) : url === '/left' ? new Promise(() => {}) : send(url, options); 0`);
+    const requests = await timeline.requests(page, (request) => request.url().endsWith('/never'));
+    await page.evaluate(`navigator.sendBeacon('/blocked?a=1#b');
+      for (const isAsync of [true, false]) {
+        try { const request = new XMLHttpRequest(); request.open('GET', '/blocked', isAsync); request.send(); } catch {}
+      }
+      Promise.allSettled([fetch('data:,a'), fetch(URL.createObjectURL(new Blob())), fetch('/blocked'), fetch('/mocked'),
+        fetch('/aborted', { signal: AbortSignal.abort() })]).then(() => {})`);
+    await expect(requests).toRunTimes(0);
+    await page.evaluate(`void fetch('/left')`);
+    await page.goto(new URL('/next', page.url()).href);
+    await expect(requests).toRunTimes(0);
+  });
+
   test('a page settles only after a request that began before the assertion, and beside a stream', async ({
     page,
     serve,

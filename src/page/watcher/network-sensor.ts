@@ -1,3 +1,4 @@
+import type { RequestCall } from './protocol';
 import type { Sensor, SensorHost } from './sensor';
 
 /** As Playwright gives a request's URL. */
@@ -13,45 +14,66 @@ function absolute(url: unknown): string {
 export function networkSensor(host: SensorHost): Sensor {
   const { cleanups } = host;
   let lastId = 0;
-  function begin(method: unknown, url: string): number {
-    host.send({ type: 'request', id: ++lastId, line: `${String(method).toUpperCase()} ${url}` });
-    return lastId;
+  const fail = (id: number): void => host.send({ type: 'failure', id });
+
+  /** Reports a request, and then makes the page's call. */
+  function begin<T>(request: RequestCall, call: (id: number) => T): T {
+    const id = ++lastId;
+    host.send({ type: 'request', id, ...request });
+    try {
+      return call(id);
+    } catch (error) {
+      fail(id);
+      throw error;
+    }
   }
 
   cleanups.wrap(globalThis, 'fetch', (call, _self, [resource, options]: [unknown, RequestInit?]) => {
-    const id = begin(options?.method ?? (resource instanceof Request ? resource.method : 'GET'), absolute(resource));
-    return (call() as Promise<Response>).then(
-      (response) => (host.send({ type: 'response', id }), response),
-      (error: unknown) => {
-        host.send({ type: 'failure', id });
-        throw error;
-      },
+    const given = resource instanceof Request ? resource : { method: 'GET', keepalive: false };
+    const [method, keepalive] = [String(options?.method ?? given.method), !!(options?.keepalive ?? given.keepalive)];
+    return begin({ method, url: absolute(resource), keepalive }, (id) =>
+      (call() as Promise<Response>).then(
+        (response) => (host.send({ type: 'response', id }), response),
+        (error: unknown) => (fail(id), Promise.reject(error)),
+      ),
     );
   });
 
-  const opened = new WeakMap<XMLHttpRequest, [method: unknown, url: string]>();
+  const opened = new WeakMap<XMLHttpRequest, RequestCall>();
   const ids = new WeakMap<XMLHttpRequest, number>();
+  function end(request: XMLHttpRequest): void {
+    const id = ids.get(request);
+    if (ids.delete(request)) host.send({ type: request.status === 0 ? 'failure' : 'response', id: id! });
+  }
   function onState(this: XMLHttpRequest): void {
-    const id = ids.get(this);
-    if (id === undefined || this.readyState < this.HEADERS_RECEIVED) return;
-    ids.delete(this);
-    host.send({ type: this.status === 0 ? 'failure' : 'response', id });
+    if (this.readyState >= this.HEADERS_RECEIVED) end(this);
   }
   cleanups.wrap(XMLHttpRequest.prototype, 'open', (call, request: XMLHttpRequest, [method, url]: unknown[]) => {
-    opened.set(request, [method, absolute(url)]);
+    // Opening an XHR again aborts its earlier request with no event.
+    end(request);
+    opened.set(request, { method: String(method), url: absolute(url), keepalive: false });
     request.addEventListener('readystatechange', onState, true);
     return call();
   });
   cleanups.wrap(XMLHttpRequest.prototype, 'send', (call, request: XMLHttpRequest) => {
-    if (opened.has(request) && request.readyState === request.OPENED) ids.set(request, begin(...opened.get(request)!));
-    return call();
+    if (!opened.has(request) || request.readyState !== request.OPENED || ids.has(request)) return call();
+    return begin(opened.get(request)!, (id) => (ids.set(request, id), call()));
   });
 
-  cleanups.wrap(Navigator.prototype, 'sendBeacon', (call, _self, [url]: unknown[]) => {
-    const id = begin('POST', absolute(url));
-    const isQueued = call();
-    if (!isQueued) host.send({ type: 'failure', id });
-    return isQueued;
+  const beaconUrls = new Map<number, string>();
+  cleanups.wrap(Navigator.prototype, 'sendBeacon', (call, _self, [resource]: unknown[]) => {
+    const url = absolute(resource);
+    return begin({ method: 'POST', url, keepalive: true }, (id) => {
+      const isQueued = call();
+      if (isQueued) beaconUrls.set(id, url);
+      else fail(id);
+      return isQueued;
+    });
+  });
+  // `sendBeacon` returns true for a beacon that the page's policy blocks, and Playwright reports no request for it.
+  cleanups.listen(window, 'securitypolicyviolation', (event: SecurityPolicyViolationEvent) => {
+    if (event.disposition !== 'enforce' || event.effectiveDirective !== 'connect-src') return;
+    for (const [id, url] of beaconUrls) if (url === event.blockedURI && beaconUrls.delete(id)) fail(id);
   });
   return {};
 }

@@ -44,6 +44,14 @@ export interface Match {
   readonly frame?: number;
 }
 
+/** The arguments of a call of `fetch`, `XMLHttpRequest.send` or `sendBeacon`. */
+export interface RequestCall {
+  readonly method: string;
+  readonly url: string;
+  /** The request is sent even if its document goes away. True for every beacon. */
+  readonly keepalive: boolean;
+}
+
 export type Report =
   /** The first report of each document. */
   | { readonly type: 'document'; readonly isTop: boolean }
@@ -61,8 +69,7 @@ export type Report =
       readonly since?: Stamp;
     }
   | { readonly type: 'event' }
-  /** `line` is the method and the URL. */
-  | { readonly type: 'request'; readonly id: number; readonly line: string }
+  | ({ readonly type: 'request'; readonly id: number } & RequestCall)
   | { readonly type: 'response' | 'failure'; readonly id: number }
   | { readonly type: 'activity'; readonly what: string; readonly isAnimating: boolean }
   /** `ms` is measured by the watcher, for an input whose document leaves before the browser reports on it. */
