@@ -10,10 +10,9 @@ const DEFAULT_TIMEOUT_MS = 5000;
 
 export const expectTimeoutOf = (state: ExpectMatcherState): number => state.timeout || DEFAULT_TIMEOUT_MS;
 
-/** Says that an assertion passes if nothing happens for a time. Gives the absence, from the start of that time. */
+/** Set if an assertion passes when nothing happens for a duration. Takes the time at which the duration starts. */
 export type RestsOnAbsence = ((start: number) => Absence) | undefined;
 
-/** For an assertion that passes if nothing happens for `duration`. */
 export function absentFor(state: ExpectMatcherState, duration: number): RestsOnAbsence {
   return (start) => ({ at: start + duration, timeout: expectTimeoutOf(state) });
 }
@@ -31,14 +30,12 @@ export function unlessNegated(state: ExpectMatcherState, min: number): RestsOnAb
 /** Warns, or throws, because an assertion has passed while real work that could change its verdict is still going. */
 export function reportUnfinished(assertion: string, unfinished: readonly string[]): void {
   const names = [...new Set(unfinished)].map(oneLine);
-  if (currentSession().virtual?.settings.unfinished === 'fail') {
-    throw new Error(
-      [
-        `${assertion} cannot be decided: real work is still going, and fakeClock.unfinished is 'fail'.`,
-        ...section('Still going', names),
-        ...section('What to do', ['Mock or await that work, or raise the expect timeout, which it gets to finish in.']),
-      ].join('\n'),
-    );
-  }
-  warn(`${assertion} passed while real work was still going, which could change that: ${names.join('; ')}.`);
+  if (currentSession().virtual?.settings.unfinished !== 'fail')
+    return warn(`${assertion} passed while real work was still going, which could change that: ${names.join('; ')}.`);
+  const lines = [
+    `${assertion} cannot be decided: real work is still going, and fakeClock.unfinished is 'fail'.`,
+    ...section('Still going', names),
+    ...section('What to do', ['Mock or await that work, or raise the expect timeout, which it gets to finish in.']),
+  ];
+  throw new Error(lines.join('\n'));
 }

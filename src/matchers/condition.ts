@@ -43,9 +43,8 @@ export async function watchCondition(
   matcher: string,
   absence: RestsOnAbsence,
 ): Promise<Watched> {
-  if (typeof condition !== 'function') {
+  if (typeof condition !== 'function')
     throw wrongSubject(matcher, 'a function', condition, 'Wrap the check in one, so that it can be repeated.');
-  }
   const session = currentSession();
   const { time } = session;
   const slack = lookFor === 'passing' ? session.slackOn(time) : 0;
@@ -67,7 +66,7 @@ export async function watchCondition(
   const checkOnce = (): void | Promise<void> =>
     check(() => (oneLook ? oneLook.run(condition as Condition) : (condition as Condition)()), onResult, falsy);
   const firings = (): number => session.virtual?.driver.firings ?? 0;
-  const unchecked = new Set<string>();
+  let hasMissedTimers = false;
   let running: { check: Promise<void>; start: number } | undefined;
   const look = (): void | Promise<void> => {
     const checkStart = time.now();
@@ -76,8 +75,7 @@ export async function watchCondition(
     const onEnd = (): void => {
       // One timer may be the check's own sleep.
       const missed = time.now() > checkStart ? firings() - firingsBefore - 1 : 0;
-      if (missed > 0 && absence && time.isExact)
-        unchecked.add('the condition, which was still running while timers fired');
+      hasMissedTimers ||= missed > 0 && !!absence && time.isExact;
       running = undefined;
     };
     running = pending ? { check: pending.then(onEnd), start: checkStart } : undefined;
@@ -105,18 +103,10 @@ export async function watchCondition(
   const end = foundAt ?? time.now();
   // Checks take time of their own, so here real time is rounded down.
   const elapsed = time.isExact ? time.between(start, end) : Math.floor(end - start);
-  const unfinished = [...(waited.unfinished ?? []), ...(foundAt === undefined ? unchecked : [])];
+  const unfinished = [...(waited.unfinished ?? [])];
+  if (hasMissedTimers && foundAt === undefined)
+    unfinished.push('the condition, which was still running while timers fired');
   const ofWork = lookFor === 'passing' ? work.read(elapsed, limit) : {};
-  const measured = {
-    time,
-    start,
-    elapsed,
-    limit: Math.max(limit, openFor),
-    slack,
-    ...waited,
-    ...ofWork,
-    unfinished,
-    countedFrom: 'the assertion',
-  };
+  const measured = { time, start, elapsed, limit: Math.max(limit, openFor), slack, ...waited, ...ofWork, unfinished };
   return { found: foundAt !== undefined, failure, measured };
 }

@@ -188,11 +188,8 @@ export function judgeFollowed(
     if (effects.length === 0) return { ...empty('the effect'), culprit };
     const last = effects.at(-1)!;
     const tooEarly = isAfter(last, entry) ? `, but only after ${format(watching.between(entry.at, last.at))}` : '';
-    return {
-      state: isOpenEnded ? 'unknown' : 'failed',
-      received: `entry ${culprit + 1} was not followed in time${tooEarly}`,
-      culprit,
-    };
+    const received = `entry ${culprit + 1} was not followed in time${tooEarly}`;
+    return { state: isOpenEnded ? 'unknown' : 'failed', received, culprit };
   }
   return passed(`${countEntries(Math.min(amount, entries.length))} had an effect in time`, { realGap });
 }
@@ -237,10 +234,9 @@ export function judgeSettled(
     const end = Math.max(from + quietFor, openUntil);
     if (next && next.at <= end) continue;
     if (!next && seenUntil < end) return waiting(end, Infinity);
-    const realGap =
-      index >= 0 && entries[index]!.at === start
-        ? realGapOf({ ...entries[0]!, at: start }, entries[index]!, { min: 0, max })
-        : undefined;
+    const hasEntryAtStart = entries[index]?.at === start;
+    const first = { ...entries[0]!, at: start };
+    const realGap = hasEntryAtStart ? realGapOf(first, entries[index]!, { min: 0, max }) : undefined;
     return passed(`was quiet from ${format(watching.between(start, from))} on`, { realGap });
   }
   throw new Error('The last entry always ends the loop.');
@@ -249,9 +245,6 @@ export function judgeSettled(
 /** As `judgeSettled`, for a recording, which proves nothing while it is empty. */
 export function judgeRecordingSettled(entries: Points, max: number, quietFor: number, watching: Watching): Verdict {
   const verdict = judgeSettled(entries, () => false, max, quietFor, watching);
-  return verdict.state === 'passed'
-    ? entries.length === 0
-      ? empty('the recording')
-      : passed(verdict.received)
-    : verdict;
+  if (verdict.state !== 'passed') return verdict;
+  return entries.length === 0 ? empty('the recording') : passed(verdict.received);
 }

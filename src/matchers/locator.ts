@@ -1,15 +1,15 @@
 import type { ExpectMatcherState, Locator } from '@playwright/test';
-import { isLocator, LocatorWatch } from '../recordings/locator-watch';
-import { timeOfContext } from '../recordings/page-dates';
-import { NO_ANSWER } from '../recordings/subscription';
+import { loadSources } from '../recordings/load-sources';
+import { pageLog } from '../recordings/page-dates';
+import type { Subscription } from '../recordings/subscription';
+import { isLocator } from '../recordings/targets';
 import { currentSession } from '../session';
 import { formatDuration, toUpperBound } from '../time/duration';
 import { LIMITS } from '../time/limits';
 import { brief } from '../timeline/describe';
-import { EntryLog } from '../timeline/entry-log';
+import type { EntryLog } from '../timeline/entry-log';
 import { ifNegated } from './absence';
-import { wrongSubject } from './misuse';
-import { checkOpen } from './page';
+import { checkOpen, wrongSubject } from './misuse';
 import { meterWork } from './real-work';
 import type { Finding } from './report';
 import { waitForEntries } from './watch-entries';
@@ -20,8 +20,7 @@ export interface Sightings {
   readonly log: EntryLog;
   /** It was in the state when the watching began. */
   readonly wasThere: boolean;
-  /** When the page first answered. */
-  readonly answeredAt: number;
+  readonly subscription: Pick<Subscription, 'answeredAt' | 'addUnknownReason'>;
   /** Resolves once the page has reported. Returns why the state could have been missed. */
   readonly collect: () => Promise<string[]>;
 }
@@ -35,23 +34,17 @@ export function checkLocator(subject: unknown, matcher: string): asserts subject
 export const locatorLine = (locator: Locator): string[] => [`Locator:  ${brief(String(locator), 500)}`];
 
 /** Watches for a locator to be visible, or hidden, while `use` runs. */
-export async function withSightings<T>(
+export async function withSightings(
   locator: Locator,
   visible: boolean,
   matcher: string,
-  use: (sightings: Sightings) => Promise<T>,
-): Promise<T> {
+  use: (sightings: Sightings) => Promise<Finding>,
+): Promise<Finding> {
   const session = currentSession();
-  const log = new EntryLog({
-    name: matcher,
-    time: () => timeOfContext(session, locator.page().context()),
-    describe: () => '',
-  });
+  const log = pageLog(session, locator.page(), { name: matcher, describe: () => '' });
   const isWanted = (state: unknown): boolean => state !== undefined && !!state === visible;
-  const watch = new LocatorWatch(session, locator, 'visibility', {
-    onChange(state, _, when) {
-      if (isWanted(state)) log.add(undefined, when);
-    },
+  const watch = new (loadSources().LocatorWatch)(session, locator, 'visibility', {
+    onChange: (state, _, when) => isWanted(state) && log.add(undefined, when),
     onError(error) {
       // What comes after the state was reached no longer matters.
       if (log.length === 0 && !isWanted(watch.initial)) log.fail(error);
@@ -66,7 +59,7 @@ export async function withSightings<T>(
       if (log.length === 0 && !wasThere) checkOpen(locator.page(), matcher);
       return doubts;
     };
-    return await use({ log, wasThere, answeredAt: watch.answeredAt, collect });
+    return await use({ log, wasThere, subscription: watch.subscription, collect });
   } finally {
     await watch.stop();
   }
@@ -83,46 +76,36 @@ export async function findVisibility(
   const maxMs = toUpperBound(max, 'max');
   checkLocator(locator, matcher);
   const session = currentSession();
+  // The first load takes real time, which must not count against `max`.
+  loadSources();
   const starts = new Map([session.real, session.time].map((time) => [time, time.now()]));
-  return await withSightings(locator, visible, matcher, async ({ log, wasThere, answeredAt, collect }) => {
+  return await withSightings(locator, visible, matcher, async ({ log, wasThere, subscription, collect }) => {
     const { time } = log;
     const [start, slack, work] = [starts.get(time)!, session.slackOn(time), meterWork(time)];
     const deadline = start + maxMs + slack;
-    // On a clock that runs, an action may be slow because of the app, so only a claim of absence waits for it.
-    const waited = wasThere
-      ? undefined
-      : await waitForEntries(
-          [log],
-          1,
-          { deadline, absence: ifNegated(state, maxMs + slack)?.(start) },
-          state.isNot || time.isExact,
-        );
+    const wait = { deadline, absence: ifNegated(state, maxMs + slack)?.(start) };
+    // Where time passes during an action, the app may be what makes the action slow. So only `.not` waits for it.
+    const waited = wasThere ? undefined : await waitForEntries([log], 1, wait, state.isNot || time.isExact);
     const limit = Math.max(maxMs + slack, time.between(start, waited?.openUntil ?? start));
-    const doubts = wasThere || log.length > 0 ? await log.collect().catch(() => []) : await collect();
     // A page that answers late was blocked, and may have been in any state meanwhile.
+    const { answeredAt } = subscription;
     const seenFrom = time.isExact || answeredAt - start <= LIMITS.promptAnswerMs ? start : answeredAt;
-    if (seenFrom > deadline && !doubts.includes(NO_ANSWER)) doubts.push(NO_ANSWER);
+    if (seenFrom > deadline) subscription.addUnknownReason('noAnswer');
+    const doubts = wasThere || log.length > 0 ? await log.collect().catch(() => []) : await collect();
     const at = wasThere ? seenFrom : log.entries[0]?.at;
     const elapsed = at === undefined ? limit : Math.max(0, time.between(start, at));
     const isInTime = at !== undefined && elapsed <= limit;
+    const isUnknown = !isInTime && (seenFrom > deadline || doubts.length > 0);
     const [wanted, other] = visible ? ['visible', 'hidden'] : ['hidden', 'visible'];
-    const seen = at !== undefined ? wanted : doubts.length > 0 ? `not seen ${wanted}` : `still ${other}`;
-    const doubt = doubts.length > 0 && !isInTime ? `, and it is not known what came before: ${doubts.join('; ')}` : '';
+    const seen = at !== undefined ? wanted : isUnknown ? `not seen ${wanted}` : `still ${other}`;
+    const why = isUnknown ? `, and it is not known what came before: ${doubts.join('; ')}` : '';
+    const ofWork = wasThere ? {} : work.read(elapsed, limit, log.entries[0]?.realTo);
     return {
-      pass: isInTime || (doubt ? 'neither' : false),
+      pass: isUnknown ? 'unknown' : isInTime,
       subject: 'locator',
       expected: `${visible ? 'appear' : 'disappear'} within ${formatDuration(maxMs)}`,
-      received: `${seen} after ${formatDuration(elapsed)}${doubt}`,
-      measured: {
-        time,
-        start,
-        elapsed,
-        limit,
-        slack,
-        unfinished: waited?.unfinished,
-        countedFrom: 'the assertion',
-        ...(!wasThere && work.read(elapsed, limit, log.entries[0]?.realTo)),
-      },
+      received: `${seen} after ${formatDuration(elapsed)}${why}`,
+      measured: { time, start, elapsed, limit, slack, unfinished: waited?.unfinished, ...ofWork },
       details: locatorLine(locator),
     };
   });

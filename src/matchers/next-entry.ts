@@ -6,7 +6,7 @@ import type { Outcome } from './subject';
 import { waitForEntries } from './watch-entries';
 
 /** What became of one `next()`. */
-export interface Step {
+export interface NextValue {
   readonly outcome: Outcome;
   /** It gave a value, in time or not. */
   readonly yielded: boolean;
@@ -18,16 +18,15 @@ export interface Step {
 /** For each log, how many of its entries the matchers for iterators have taken. */
 const taken = new WeakMap<EntryLog, number>();
 
-/**
- * Takes a recording's next entry, and waits up to `max` for it. It is timed by its own date, and not by when Node heard
- * of it. With `isFromLast`, that counts from the entry before.
- */
-export async function nextEntry(
-  log: EntryLog,
-  max: number,
-  absence: RestsOnAbsence,
-  isFromLast: boolean,
-): Promise<Step> {
+export interface NextValueWait {
+  readonly max: number;
+  readonly absence?: RestsOnAbsence;
+  /** For a recording: `max` counts from the previous entry, and not from now. */
+  readonly isFromLast?: boolean;
+}
+
+/** Takes a recording's next entry. The entry is timed by its own date, and not by when Node received it. */
+export async function nextEntry(log: EntryLog, { max, absence, isFromLast }: NextValueWait): Promise<NextValue> {
   const { time } = log;
   const index = taken.get(log) ?? 0;
   const start = isFromLast ? log.entries[index - 1]!.at : time.now();
@@ -42,7 +41,8 @@ export async function nextEntry(
   const inTime = !!entry && elapsed <= limit;
   if (inTime) taken.set(log, index + 1);
   else if (doubts.length > 0) throw new Error(`"${log.name}" may have missed an entry: ${doubts.join('; ')}.`);
-  const measures = { time, start, elapsed, limit, slack, unfinished: waited.unfinished, countedFrom: 'the assertion' };
+  const measures = { time, start, elapsed, limit, slack, unfinished: waited.unfinished };
+
   const state = entry ? 'resolved' : 'pending';
   const outcome = { ...measures, ...work.read(elapsed, max, entry?.realTo), state, value: undefined, inTime } as const;
   return { outcome, yielded: !!entry, value: entry?.value, text: entry && log.options.describe(entry.value) };

@@ -27,25 +27,18 @@ interface Runner {
   readonly trace: Trace;
 }
 
+export const ORDERED_KINDS = 'promises, functions, recordings, probes or marks';
 const LISTED_AT_EACH_END = 25;
 
 function checkSubjects(subjects: readonly unknown[], matcher: string): void {
   const given = new Set<unknown>();
   for (const subject of subjects) {
-    if (!logOf(subject) && !isThenable(subject) && typeof subject !== 'function') {
-      throw wrongSubject(
-        matcher,
-        'promises, functions, recordings, probes or marks',
-        subject,
-        'Pass a promise without awaiting it.',
-      );
-    }
+    if (!logOf(subject) && !isThenable(subject) && typeof subject !== 'function')
+      throw wrongSubject(matcher, ORDERED_KINDS, subject, 'Pass a promise without awaiting it.');
     const isCalledAnew = typeof subject === 'function' && !traceOf(subject);
-    if (given.has(subject) && !isCalledAnew) {
-      throw new TypeError(
-        `${matcher}() got ${(traceOf(subject) ?? logOf(subject))?.name ?? show(subject)} twice. Give each subject once.`,
-      );
-    }
+    const name = (): string => (traceOf(subject) ?? logOf(subject))?.name ?? show(subject);
+    if (given.has(subject) && !isCalledAnew)
+      throw new TypeError(`${matcher}() got ${name()} twice. Give each subject once.`);
     given.add(subject);
   }
 }
@@ -149,15 +142,15 @@ export async function findOrder(
   const told = { names: list(runners), details: section('Order seen', list(seen, describeRunner)) };
 
   const rejected = runners.find(({ trace }) => trace.ending?.state === 'rejected');
-  if (rejected) return { ...told, pass: 'neither', received: describeRunner(rejected) };
+  if (rejected) return { ...told, pass: 'unknown', received: describeRunner(rejected) };
   const missing = list(runners.filter(({ trace }) => !trace.ending));
   if (missing.length > 0) {
     const received = `${missing.join(', ')} had not run after ${formatDuration(timeout)} of real time`;
     const hints = logs.flatMap((log) => (log.length === 0 ? (log.options.hints?.() ?? []) : []));
-    return { ...told, details: [...told.details, ...hints], pass: 'neither', received };
+    return { ...told, details: [...told.details, ...hints], pass: 'unknown', received };
   }
   if (doubts.length > 0)
-    return { ...told, pass: 'neither', received: `an earlier entry may have been missed: ${doubts.join('; ')}` };
+    return { ...told, pass: 'unknown', received: `an earlier entry may have been missed: ${doubts.join('; ')}` };
 
   const endings = runners.map(({ trace }) => trace.ending!);
   const reversal = firstReversal(runners);
@@ -168,7 +161,7 @@ export async function findOrder(
       endings[unsure - 1]!.unseen || endings[unsure]!.unseen
         ? `${pair} had both run before anything watched, so their order is unknown. Pass each promise to timeline.track() as you create it.`
         : `${pair} ran in one task of the page, or too close together in two processes, so their order is unknown`;
-    return { names: told.names, pass: 'neither', received };
+    return { names: told.names, pass: 'unknown', received };
   }
   const isAbridged = runners.length > 2 * LISTED_AT_EACH_END;
   const culprits = reversal && isAbridged ? `: ${reversal[0].name} ran before ${reversal[1].name}` : '';

@@ -1,6 +1,8 @@
+import type { ExpectMatcherState } from '@playwright/test';
+import { checkKeys } from '../time/check-options';
 import { type Duration, formatDuration, toMilliseconds, toUpperBound } from '../time/duration';
 import type { Range } from './judge';
-import type { WithinOption } from './watch-entries';
+import { withinIn, type WithinOption } from './watch-entries';
 
 /** Inclusive bounds on the gap between two entries. */
 export interface RangeOptions extends WithinOption {
@@ -16,6 +18,16 @@ export function toRange(min: unknown, max: unknown): Range {
   throw new RangeError(
     `min (${formatDuration(range.min)}) must not be more than max (${formatDuration(range.max)}). Give the lower bound first.`,
   );
+}
+
+export function readRangeOptions(
+  state: ExpectMatcherState,
+  options: RangeOptions,
+  matcher: string,
+): { range: Range; within: number } {
+  checkKeys(options, ['min', 'max', 'within'], `${matcher}()`);
+  const { min = 0, max = Infinity } = options;
+  return { range: toRange(min, max), within: withinIn(state, options) };
 }
 
 /** How far a gap may be off, unless the test says otherwise. */

@@ -21,14 +21,13 @@ export function meterWork(time: Time): { read(elapsed: number, max: number, real
   const { virtual } = currentSession();
   if (time !== virtual) return { read: () => ({}) };
   const { driver } = virtual;
-  const { waited } = driver;
-  const before = { real: native.now(), firings: driver.firings, blockedMs: waited.blockedMs };
+  const before = { real: native.now(), firings: driver.firings, blockedMs: driver.waited.blockedMs };
   return {
     read(elapsed, max, realEnd = native.now()) {
-      if (!time.isExact) return { countedWorkMs: waited.blockedMs - before.blockedMs };
       const ms = realEnd - before.real;
-      const hadNoHelp = elapsed === 0 || driver.firings === before.firings;
-      return hadNoHelp && ms > max ? { uncountedWork: { ms, max } } : {};
+      const neededNoTimer = elapsed === 0 || driver.firings === before.firings;
+      if (time.isExact && neededNoTimer && ms > max) return { uncountedWork: { ms, max } };
+      return { countedWorkMs: driver.waited.blockedMs - before.blockedMs };
     },
   };
 }

@@ -2,6 +2,7 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { section } from '../clock/describe-timers';
 import { currentSession } from '../session';
 import { formatDuration } from '../time/duration';
+import { show } from '../time/show';
 import type { Time } from '../time/time';
 import { reportUnfinished } from './absence';
 import { countedWorkNote, warnOfUncountedWork, type WorkMeasures } from './real-work';
@@ -11,8 +12,8 @@ export interface Measurement extends WorkMeasures {
   readonly time: Time;
   readonly start: number;
   readonly elapsed: number;
-  /** Completes "counted from …". */
-  readonly countedFrom: string;
+  /** Completes "counted from …". Default: "the assertion". */
+  readonly countedFrom?: string | undefined;
   /** The upper bound that was waited for, slack included. */
   readonly limit?: number;
   readonly slack?: number;
@@ -24,7 +25,7 @@ export interface Measurement extends WorkMeasures {
 /** What a matcher found. */
 export interface Finding {
   /** `neither` fails under `.not` too. */
-  readonly pass: boolean | 'neither';
+  readonly pass: boolean | 'unknown';
   /** What `expect` was given: `promise`, `locator`. */
   readonly subject: string;
   /** Begins with the plain form of a verb: "resolve within 100ms". */
@@ -38,14 +39,13 @@ export interface Finding {
 const NOTABLE_STALL_MS = 20;
 
 function conjugate(phrase: string, isNot: boolean): string {
-  return isNot
-    ? `does not ${phrase}`
-    : phrase.replace(/^\w+/, (verb) => (verb.endsWith('s') ? `${verb}es` : `${verb}s`));
+  if (isNot) return `does not ${phrase}`;
+  return phrase.replace(/^\w+/, (verb) => (verb.endsWith('s') ? `${verb}es` : `${verb}s`));
 }
 
 function clockLine(time: Time, measured: Measurement | undefined): string {
   const slack = measured?.slack ? `, with ${formatDuration(measured.slack)} of timingSlack` : '';
-  return `${time.kind}${measured ? `, counted from ${measured.countedFrom}` : ''}${slack}`;
+  return `${time.kind}${measured ? `, counted from ${measured.countedFrom ?? 'the assertion'}` : ''}${slack}`;
 }
 
 /** A stall explains a miss if, without it, there would have been time enough. */
@@ -72,13 +72,12 @@ function recordBound({ measured, received }: Finding, expected: string): void {
 export async function report(state: ExpectMatcherState, name: string, finding: Finding): Promise<MatcherReturnType> {
   const { isNot } = state;
   const { measured, received, details = [] } = finding;
-  const pass = finding.pass === 'neither' ? isNot : finding.pass;
+  const pass = finding.pass === 'unknown' ? isNot : finding.pass;
   const expected = conjugate(finding.expected, isNot);
   const time = measured?.time ?? currentSession().time;
   const assertion = `expect(${finding.subject})${isNot ? '.not' : ''}.${name}(expected)`;
   if (pass === isNot) recordBound(finding, expected);
   else if (measured?.unfinished?.length) reportUnfinished(assertion, measured.unfinished);
-
   if (pass && !isNot && measured) warnOfUncountedWork(assertion, measured);
 
   if (pass === isNot) await currentSession().pages?.loadSourceMaps();
@@ -95,4 +94,10 @@ export async function report(state: ExpectMatcherState, name: string, finding: F
       ...section('Pending timers', time.describePending()),
     ].join('\n');
   return { name, pass, message, ...(measured && { actual: measured.elapsed }) };
+}
+
+/** Explains a failure in which both values print alike. */
+export function identityNote(received: unknown, expected: unknown): string[] {
+  if (received === expected || show(received) !== show(expected)) return [];
+  return ['', 'The two values print alike, but are not ===. To compare contents, use toEqual().'];
 }

@@ -36,14 +36,14 @@ interface Start {
   readonly at: number;
   /** On Node's real monotonic clock. */
   readonly real: number;
-  readonly countedFrom: string;
+  readonly countedFrom?: string;
 }
 
 /** A subject that is being watched. */
 export class Watched {
   constructor(
     private readonly trace: Trace,
-    private readonly start: Start,
+    private start: Start,
     /** How long the synchronous part of a function took. */
     private readonly blocked: number,
     private readonly work: ReturnType<typeof meterWork>,
@@ -52,19 +52,14 @@ export class Watched {
   ) {}
 
   /** Counts from the subject's own start, where that is known. */
-  fromItsStart(): Watched {
-    const { trace, start, isBesideClock } = this;
+  fromItsStart(): this {
+    const { trace, start } = this;
     if (trace.start === undefined) return this;
-    const own = isBesideClock
+    const own = this.isBesideClock
       ? { ...start, at: start.at + trace.realStart - start.real }
       : { time: trace.time, at: trace.start };
-    return new Watched(
-      trace,
-      { ...own, real: trace.realStart, countedFrom: 'its start' },
-      this.blocked,
-      this.work,
-      isBesideClock,
-    );
+    this.start = { ...own, real: trace.realStart, countedFrom: 'its start' };
+    return this;
   }
 
   /** Waits until the subject settles, or for an upper bound, to which the real clock adds its slack. */
@@ -126,12 +121,11 @@ export function watch(subject: unknown, matcher: string, options: ClockOption = 
   checkKeys(options, ['clock'], `${matcher}()`);
   if (options.clock !== undefined && options.clock !== 'real')
     throw new TypeError(`clock must be 'real', but is ${show(options.clock)}. For the test's own clock, leave it out.`);
-  if (!isThenable(subject) && typeof subject !== 'function') {
+  if (!isThenable(subject) && typeof subject !== 'function')
     throw wrongSubject(matcher, 'a promise or a function', subject, 'Pass the promise itself, without awaiting it.');
-  }
   const session = currentSession();
   const time = options.clock === 'real' ? session.real : session.time;
-  const [start, work] = [{ time, at: time.now(), real: native.now(), countedFrom: 'the assertion' }, meterWork(time)];
+  const [start, work] = [{ time, at: time.now(), real: native.now() }, meterWork(time)];
   const trace = isThenable(subject)
     ? tracePromise(subject, session.time)
     : traceCall(subject as () => unknown, session.time).trace;
@@ -139,19 +133,14 @@ export function watch(subject: unknown, matcher: string, options: ClockOption = 
 }
 
 /** What the first line of a message calls a subject. */
-export function kindOf(subject: unknown): string {
-  return isThenable(subject) ? 'promise' : 'function';
-}
+export const kindOf = (subject: unknown): string => (isThenable(subject) ? 'promise' : 'function');
 
 /** Pending, rejected and late each read differently. */
 export function describeOutcome({ state, value, elapsed, limit = Infinity, isDuringAction }: Outcome): string {
   const after = `after ${formatDuration(elapsed)}`;
   if (state === 'pending') return `still pending ${after}`;
-  const late = isDuringAction
-    ? ', during an action that had begun before the assertion'
-    : elapsed > limit
-      ? `, ${formatDuration(elapsed - limit)} late`
-      : '';
+  const overrun = elapsed > limit ? `, ${formatDuration(elapsed - limit)} late` : '';
+  const late = isDuringAction ? ', during an action that had begun before the assertion' : overrun;
   return state === 'rejected' ? `rejected ${after}${late}, with ${show(value)}` : `resolved ${after}${late}`;
 }
 

@@ -1,10 +1,9 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { checkKeys } from '../time/check-options';
 import { describeRange, judgeFollowed } from './judge';
-import { type RangeOptions, toRange } from './range';
+import { type RangeOptions, readRangeOptions } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { watchEntries, withinIn } from './watch-entries';
+import { watchEntries } from './watch-entries';
 
 export async function toBeFollowedBy(
   this: ExpectMatcherState,
@@ -12,9 +11,7 @@ export async function toBeFollowedBy(
   effect: Recorded,
   options: RangeOptions = {},
 ): Promise<MatcherReturnType> {
-  checkKeys(options, ['min', 'max', 'within'], 'toBeFollowedBy()');
-  const { min = 0, max = Infinity } = options;
-  const [range, within] = [toRange(min, max), withinIn(this, options)];
+  const { range, within } = readRangeOptions(this, options, 'toBeFollowedBy');
   const [subject, effects] = [open(recording, 'toBeFollowedBy'), open(effect, 'toBeFollowedBy')];
   // Entries that come while it waits for an effect are left out, or it would never end beside a steady source.
   let soFar = 0;

@@ -13,9 +13,8 @@ export async function toBlockAtMost(
   max: Duration,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  if (typeof work !== 'function') {
+  if (typeof work !== 'function')
     throw wrongSubject('toBlockAtMost', 'a function', work, 'Work that has begun may have blocked already.');
-  }
   const { time, real, slack } = currentSession();
   const start = real.now();
   const meter = new StallMeter(real);
@@ -26,7 +25,7 @@ export async function toBlockAtMost(
 
   const { state, value } = trace.ending!;
   return report(this, 'toBlockAtMost', {
-    pass: state === 'rejected' ? 'neither' : elapsed <= maxMs + slack,
+    pass: state === 'rejected' ? 'unknown' : elapsed <= maxMs + slack,
     subject: 'function',
     expected: `block the event loop for at most ${formatDuration(maxMs)}`,
     received: state === 'rejected' ? `failed with ${show(value)}` : `blocked it for ${formatDuration(elapsed)}`,

@@ -11,13 +11,8 @@ export async function toKeepPassingFor(
 ): Promise<MatcherReturnType> {
   const durationMs = toMilliseconds(duration, 'duration');
   const absence = this.isNot ? undefined : absentFor(this, durationMs);
-  const { found, failure, measured } = await watchCondition(
-    condition,
-    'failing',
-    durationMs,
-    'toKeepPassingFor',
-    absence,
-  );
+  const watched = await watchCondition(condition, 'failing', durationMs, 'toKeepPassingFor', absence);
+  const { found, failure, measured } = watched;
   const after = formatDuration(measured.elapsed);
   return report(this, 'toKeepPassingFor', {
     pass: !found,

@@ -10,13 +10,8 @@ export async function toPassWithin(
   max: Duration,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const { found, failure, measured } = await watchCondition(
-    condition,
-    'passing',
-    maxMs,
-    'toPassWithin',
-    ifNegated(this, maxMs),
-  );
+  const absence = ifNegated(this, maxMs);
+  const { found, failure, measured } = await watchCondition(condition, 'passing', maxMs, 'toPassWithin', absence);
   const after = formatDuration(measured.elapsed);
   return report(this, 'toPassWithin', {
     pass: found && measured.elapsed <= measured.limit,

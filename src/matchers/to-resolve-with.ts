@@ -1,7 +1,6 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { show } from '../time/show';
-import { report } from './report';
-import { identityNote } from './same-value';
+import { identityNote, report } from './report';
 import { type ClockOption, describeOutcome, kindOf, type Subject, watch } from './subject';
 
 export async function toResolveWith(

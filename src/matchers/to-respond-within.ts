@@ -1,13 +1,12 @@
 import type { ExpectMatcherState, MatcherReturnType, Page } from '@playwright/test';
 import { SHORTEST_INTERACTION_MS } from '../page/watcher/protocol';
-import { measureInteractions } from '../recordings/interactions';
+import { loadSources } from '../recordings/load-sources';
 import { isPage } from '../recordings/targets';
 import { currentSession } from '../session';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { show } from '../time/show';
 import { brief } from '../timeline/describe';
-import { wrongSubject } from './misuse';
-import { checkOpen, checkStep } from './page';
+import { checkOpen, checkStep, wrongSubject } from './misuse';
 import { report } from './report';
 
 export async function toRespondWithin(
@@ -28,7 +27,7 @@ export async function toRespondWithin(
   const session = currentSession();
   const { real, slack } = session;
   const start = real.now();
-  const { inputs, slowest, doubts } = await measureInteractions(session, page, action);
+  const { inputs, slowest, doubts } = await loadSources().measureInteractions(session, page, action);
   checkOpen(page, 'toRespondWithin');
   if (inputs === 0) {
     throw new Error(
@@ -43,7 +42,7 @@ export async function toRespondWithin(
     : 'all input was painted at once';
   const isDoubted = isInTime && doubts.length > 0;
   return report(this, 'toRespondWithin', {
-    pass: isDoubted ? 'neither' : isInTime,
+    pass: isDoubted ? 'unknown' : isInTime,
     subject: 'page',
     expected: `respond to each input within ${formatDuration(maxMs)}`,
     received: isDoubted ? `${received}, but some may have been missed: ${doubts.join('; ')}` : received,

@@ -1,10 +1,9 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
-import { checkKeys } from '../time/check-options';
 import { describeRange, judgeAfter } from './judge';
-import { type RangeOptions, toRange } from './range';
+import { type RangeOptions, readRangeOptions } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { watchEntries, withinIn } from './watch-entries';
+import { watchEntries } from './watch-entries';
 
 export async function toRunAfter(
   this: ExpectMatcherState,
@@ -12,9 +11,7 @@ export async function toRunAfter(
   cause: Recorded,
   options: RangeOptions = {},
 ): Promise<MatcherReturnType> {
-  checkKeys(options, ['min', 'max', 'within'], 'toRunAfter()');
-  const { min = 0, max = Infinity } = options;
-  const [range, within] = [toRange(min, max), withinIn(this, options)];
+  const { range, within } = readRangeOptions(this, options, 'toRunAfter');
   const [subject, causes] = [open(recording, 'toRunAfter'), open(cause, 'toRunAfter')];
   const answer = await watchEntries(this, {
     subjects: [subject, causes],

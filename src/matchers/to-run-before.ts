@@ -9,9 +9,6 @@ export async function toRunBefore(
   options: OrderOptions = {},
 ): Promise<MatcherReturnType> {
   const { names, ...finding } = await findOrder([subject, other], options, this.timeout, 'toRunBefore');
-  return report(this, 'toRunBefore', {
-    ...finding,
-    subject: 'received',
-    expected: `run ${names[0]} before ${names[1]}`,
-  });
+  const expected = `run ${names[0]} before ${names[1]}`;
+  return report(this, 'toRunBefore', { ...finding, subject: 'received', expected });
 }

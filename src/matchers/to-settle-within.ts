@@ -1,16 +1,16 @@
 import type { ExpectMatcherState, Locator, MatcherReturnType, Page } from '@playwright/test';
-import { isLocator, LocatorWatch } from '../recordings/locator-watch';
-import { type Activity, PageActivity } from '../recordings/page-activity';
-import { timeOfContext } from '../recordings/page-dates';
-import { isPage } from '../recordings/targets';
+import { loadSources } from '../recordings/load-sources';
+import type { Activity } from '../recordings/page-activity';
+import { pageLog } from '../recordings/page-dates';
+import { isLocator, isPage } from '../recordings/targets';
 import { currentSession } from '../session';
 import { checkKeys } from '../time/check-options';
 import { type Duration, formatDuration, toMilliseconds, toUpperBound } from '../time/duration';
 import { show } from '../time/show';
 import { brief } from '../timeline/describe';
-import { EntryLog } from '../timeline/entry-log';
+import type { EntryLog } from '../timeline/entry-log';
 import { judgeRecordingSettled, judgeSettled } from './judge';
-import { checkOpen } from './page';
+import { checkOpen } from './misuse';
 import { open, type Recorded } from './recorded';
 import { type Finding, report } from './report';
 import { watchEntries } from './watch-entries';
@@ -20,22 +20,18 @@ export interface SettleOptions {
   quietFor?: Duration;
 }
 
-type Answer = Omit<Finding, 'expected'>;
-
 async function watchPage(
   state: ExpectMatcherState,
   subject: Page | Locator,
   max: number,
   quietFor: number,
-): Promise<Answer> {
+): Promise<Omit<Finding, 'expected'>> {
   const session = currentSession();
   const page = isLocator(subject) ? subject.page() : subject;
   checkOpen(page, 'toSettleWithin');
-  const log = new EntryLog<Activity>({
-    name: isLocator(subject) ? brief(String(subject)) : "the page's activity",
-    time: () => timeOfContext(session, page.context()),
-    describe: ({ what }) => brief(what),
-  });
+  const { LocatorWatch, PageActivity } = loadSources();
+  const name = isLocator(subject) ? brief(String(subject)) : "the page's activity";
+  const log = pageLog<Activity>(session, page, { name, describe: ({ what }) => brief(what) });
   const source = isLocator(subject)
     ? new LocatorWatch(session, subject, 'text and box', {
         onChange: (value, _, when) => void log.add({ what: String(value ?? 'no element'), isBusy: false }, when),
@@ -53,25 +49,11 @@ async function watchPage(
     checkOpen(page, 'toSettleWithin');
     // A locator that never finds an element may be wrong, as an empty recording may.
     const isMissing = source instanceof LocatorWatch && !source.initial && log.length === 0;
-    const missing = isMissing && ({ pass: 'neither', received: 'no element, which proves nothing' } as const);
+    const missing = isMissing && ({ pass: 'unknown', received: 'no element, which proves nothing' } as const);
     return { ...answer, ...missing, subject: isLocator(subject) ? 'locator' : 'page' };
   } finally {
     await source.stop();
   }
-}
-
-async function watchRecording(
-  state: ExpectMatcherState,
-  recording: unknown,
-  max: number,
-  quietFor: number,
-): Promise<Answer> {
-  const subject = open(recording, 'toSettleWithin', 'a Page, a Locator, ');
-  const answer = await watchEntries(state, {
-    subjects: [subject],
-    judge: (watching) => judgeRecordingSettled(subject.log.entries, max, quietFor, watching),
-  });
-  return { ...answer, subject: 'recording' };
 }
 
 export async function toSettleWithin(
@@ -86,9 +68,13 @@ export async function toSettleWithin(
   const quietMs = toMilliseconds(quietFor, 'quietFor');
   if (quietMs === 0)
     throw new RangeError(`quietFor must be more than 0, but is ${show(quietFor)}. Give a span such as 500.`);
-  const answer = await (isLocator(subject) || isPage(subject)
-    ? watchPage(this, subject, maxMs, quietMs)
-    : watchRecording(this, subject, maxMs, quietMs));
   const expected = `settle within ${formatDuration(maxMs)}, to a quiet span of ${formatDuration(quietMs)}`;
-  return report(this, 'toSettleWithin', { ...answer, expected });
+  if (isLocator(subject) || isPage(subject))
+    return report(this, 'toSettleWithin', { ...(await watchPage(this, subject, maxMs, quietMs)), expected });
+  const recording = open(subject, 'toSettleWithin', 'a Page, a Locator, ');
+  const answer = await watchEntries(this, {
+    subjects: [recording],
+    judge: (watching) => judgeRecordingSettled(recording.log.entries, maxMs, quietMs, watching),
+  });
+  return report(this, 'toSettleWithin', { ...answer, subject: 'recording', expected });
 }

@@ -5,7 +5,7 @@ import { type Duration, formatDuration, snap, toMilliseconds } from '../time/dur
 import { count } from '../time/show';
 import { logOf } from '../timeline/entry-log';
 import { ifNegated, unlessNegated } from './absence';
-import { describeStep, nextOf } from './iterator';
+import { describeNext, nextOf } from './iterator';
 import { defaultTolerance } from './range';
 import type { Recorded } from './recorded';
 import { report } from './report';
@@ -31,19 +31,19 @@ export async function toYieldEvery(
   positiveInteger(times, 'times');
   const toleranceMs = toMilliseconds(tolerance, 'tolerance');
   const [min, max] = [snap(periodMs - toleranceMs), snap(periodMs + toleranceMs)];
+  const absence = ifNegated(this, max) ?? unlessNegated(this, min);
 
   for (let index = 1; ; index++) {
-    const step = await nextOf(source, max, 'toYieldEvery', ifNegated(this, max) ?? unlessNegated(this, min), index > 1);
-    const isEarly = !isAtLeast(step.outcome, min);
-    const pass = step.yielded && step.outcome.inTime && !isEarly;
+    const next = await nextOf(source, 'toYieldEvery', { max, absence, isFromLast: index > 1 });
+    const pass = next.yielded && next.outcome.inTime && isAtLeast(next.outcome, min);
     if (pass && index < times) continue;
     const margin = toleranceMs > 0 ? ` ± ${formatDuration(toleranceMs)}` : '';
     return report(this, 'toYieldEvery', {
       pass,
       subject: 'iterator',
       expected: `yield every ${formatDuration(periodMs)}${margin}, ${count(times, 'time')}`,
-      received: pass ? `${count(times, 'value')} on time` : `for value ${index}, ${describeStep(step)}`,
-      measured: { ...step.outcome, countedFrom: index === 1 ? 'the assertion' : 'the value before' },
+      received: pass ? `${count(times, 'value')} on time` : `for value ${index}, ${describeNext(next)}`,
+      measured: { ...next.outcome, countedFrom: index === 1 ? 'the assertion' : 'the value before' },
     });
   }
 }

@@ -1,7 +1,7 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { ifNegated } from './absence';
-import { describeStep, nextOf } from './iterator';
+import { describeNext, nextOf } from './iterator';
 import type { Recorded } from './recorded';
 import { report } from './report';
 
@@ -11,12 +11,12 @@ export async function toYieldWithin(
   max: Duration,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const step = await nextOf(source, maxMs, 'toYieldWithin', ifNegated(this, maxMs));
+  const next = await nextOf(source, 'toYieldWithin', { max: maxMs, absence: ifNegated(this, maxMs) });
   return report(this, 'toYieldWithin', {
-    pass: step.yielded && step.outcome.inTime,
+    pass: next.yielded && next.outcome.inTime,
     subject: 'iterator',
     expected: `yield within ${formatDuration(maxMs)}`,
-    received: describeStep(step),
-    measured: step.outcome,
+    received: describeNext(next),
+    measured: next.outcome,
   });
 }

@@ -1,23 +1,22 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { show } from '../time/show';
-import { describeStep, nextOf } from './iterator';
+import { describeNext, nextOf } from './iterator';
 import type { Recorded } from './recorded';
-import { report } from './report';
-import { identityNote } from './same-value';
+import { identityNote, report } from './report';
 
 export async function toYield(
   this: ExpectMatcherState,
   source: Recorded,
   ...value: [value?: unknown]
 ): Promise<MatcherReturnType> {
-  const step = await nextOf(source, Infinity, 'toYield');
+  const next = await nextOf(source, 'toYield', { max: Infinity });
   const isCompared = value.length > 0;
   return report(this, 'toYield', {
-    pass: step.yielded && (!isCompared || step.value === value[0]),
+    pass: next.yielded && (!isCompared || next.value === value[0]),
     subject: 'iterator',
     expected: `yield ${isCompared ? show(value[0]) : 'a value'}`,
-    received: describeStep(step),
-    measured: step.outcome,
-    details: step.yielded && isCompared ? identityNote(step.value, value[0]) : [],
+    received: describeNext(next),
+    measured: next.outcome,
+    details: next.yielded && isCompared ? identityNote(next.value, value[0]) : [],
   });
 }

@@ -7,7 +7,7 @@ import { absentFor, expectTimeoutOf } from './absence';
 import type { Decided, Verdict, Watching } from './judge';
 import { listEntries } from './list-entries';
 import type { Opened } from './recorded';
-import type { Finding } from './report';
+import type { Finding, Measurement } from './report';
 import { waitInWindow } from './window';
 
 /** For the matchers that first wait for an entry. */
@@ -94,15 +94,10 @@ export async function watchEntries(state: ExpectMatcherState, question: Question
       const doubts = await collectAll(logs);
       if (isFirst) openUntil = Math.max(waited.openUntil ?? start, time.isExact ? start : time.now());
       else if (!waited.isWoken) seenUntil = Math.max(seenUntil, next.until);
-      const watching = {
-        start,
-        seenUntil,
-        openUntil,
-        slack,
-        between: (from: number, to: number) => time.between(from, to),
-      };
+      const watching = { start, seenUntil, openUntil, slack, between: time.between.bind(time) };
       const verdict = question.judge(watching);
-      if (verdict.state !== 'waiting') return answerOf(verdict, doubts, logs, { time, start, slack, unfinished });
+      const measured = { time, start, elapsed: time.between(start, time.now()), slack, unfinished: [...unfinished] };
+      if (verdict.state !== 'waiting') return answerOf(verdict, doubts, logs, measured);
       const ifNothingHappens = question.judge({ ...watching, seenUntil: verdict.until }).state;
       next = { ...verdict, restsOnAbsence: ifNothingHappens === (state.isNot ? 'failed' : 'passed') };
     }
@@ -111,25 +106,13 @@ export async function watchEntries(state: ExpectMatcherState, question: Question
   }
 }
 
-function answerOf(
-  { state, received, culprit, isSure, realGap }: Decided,
-  doubts: readonly string[],
-  logs: readonly EntryLog[],
-  { time, start, slack, unfinished }: { time: Time; start: number; slack: number; unfinished: Set<string> },
-): Answer {
+function answerOf(decided: Decided, doubts: string[], logs: readonly EntryLog[], measured: Measurement): Answer {
+  const { state, received, culprit, isSure, realGap } = decided;
   const isDoubted = doubts.length > 0 && !isSure;
   return {
-    pass: state === 'unknown' || isDoubted ? 'neither' : state === 'passed',
+    pass: state === 'unknown' || isDoubted ? 'unknown' : state === 'passed',
     received: isDoubted ? `${received}, but something may have been missed: ${doubts.join('; ')}` : received,
-    measured: {
-      time,
-      start,
-      elapsed: time.between(start, time.now()),
-      slack,
-      unfinished: [...unfinished],
-      countedFrom: 'the assertion',
-      ...(realGap && { uncountedWork: realGap }),
-    },
+    measured: { ...measured, ...(realGap && { uncountedWork: realGap }) },
     details: () => logs.flatMap((log, index) => listEntries(log, index === 0 ? culprit : undefined)),
   };
 }

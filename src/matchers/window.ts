@@ -12,21 +12,24 @@ export async function waitInWindow(time: Time, wait: Wait): Promise<Waited> {
   // A clock that stands still waits for calls by itself.
   if (time.isExact) return await time.wait({ ...wait, coversInput: true });
   const start = time.now();
-  let [isOver, actionsEndedAt] = [false, -Infinity];
+  let isOver = false;
+  let hasActions = false;
+  let actionsEndedAt: number | undefined;
   void wait.until.then(() => (isOver = true));
   // An action that the test starts together with the assertion is sent a few promise jobs later.
   const actions = native.promises.setImmediate().then(async () => {
     const all = actionsInFlight();
-    if (all.length === 0) return;
-    actionsEndedAt = Infinity;
+    hasActions = all.length > 0;
+    if (!hasActions) return;
     await Promise.all(all);
     actionsEndedAt = time.now();
   });
   const waited = await time.wait(wait);
-  if (actionsEndedAt === -Infinity && !isOver)
+  if (!hasActions && !isOver)
     await currentSession().hold('the start of a matcher', () => native.promises.setImmediate());
+  if (!hasActions) return { ...waited, openUntil: -Infinity };
   const latest = start + LIMITS.actionMs;
-  if (!isOver && actionsEndedAt === Infinity)
+  if (!isOver && actionsEndedAt === undefined)
     await time.wait({ ...wait, deadline: latest, until: Promise.race([wait.until, actions]) });
-  return { ...waited, openUntil: Math.min(actionsEndedAt, latest, time.now()) };
+  return { ...waited, openUntil: Math.min(actionsEndedAt ?? time.now(), latest) };
 }

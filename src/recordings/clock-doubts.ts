@@ -25,10 +25,8 @@ export class ClockDoubts {
 
   noteLeaving(at: number, nextTimerAt: number): void {
     const isSameNavigation = at === this.leaving.at;
-    this.leaving = {
-      at,
-      nextTimerAt: isSameNavigation ? Math.min(this.leaving.nextTimerAt, nextTimerAt) : nextTimerAt,
-    };
+    const earlier = isSameNavigation ? this.leaving.nextTimerAt : Infinity;
+    this.leaving = { at, nextTimerAt: Math.min(earlier, nextTimerAt) };
   }
 
   list(): string[] {

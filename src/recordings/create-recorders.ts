@@ -5,15 +5,17 @@ import { urlTest } from '../playwright/url-match';
 import type { Session } from '../session';
 import { checkKeys } from '../time/check-options';
 import { show } from '../time/show';
+import type { Time } from '../time/time';
 import { EntryLog, type LogOptions } from '../timeline/entry-log';
 import { asRecording, type Recording } from '../timeline/recording';
 import { brief, describeRequest, describeResponse, describeValue } from '../timeline/describe';
 import { listenToSource } from './emitters';
-import { isLocator, type LocatorListener, LocatorWatch } from './locator-watch';
-import { NetworkWatch } from './network-watch';
+import { loadSources } from './load-sources';
+import type { LocatorListener } from './locator-state';
+import type { NetworkWatch } from './network-watch';
 import { timeOfContext } from './page-dates';
 import type { Recorders, RecordingOptions } from './recorders';
-import { contextOfTarget } from './targets';
+import { contextOfTarget, isLocator } from './targets';
 import { warnOrThrow } from './warning';
 
 function isPageOrContext(source: unknown): source is Page | BrowserContext {
@@ -81,7 +83,13 @@ export function createRecorders(session: Session): Recorders {
       describe,
       hints: () => section(`The last ${method} that did not match`, watch.unmatched.map(describe)),
     });
-    const watch: NetworkWatch<T> = (log.source = new NetworkWatch(session, source, kind, { matches, mayMatch }, log));
+    const watch: NetworkWatch<T> = (log.source = new (loadSources().NetworkWatch)(
+      session,
+      source,
+      kind,
+      { matches, mayMatch },
+      log,
+    ));
     await watch.start();
     return recordingOf(log);
   }
@@ -92,11 +100,9 @@ export function createRecorders(session: Session): Recorders {
     reads: LocatorQuery['reads'],
     listenerFor: (log: EntryLog<T>) => Omit<LocatorListener, 'onError'>,
   ): Promise<Recording<T>> {
-    const log = newLog<T>({
-      name,
-      time: () => timeOfContext(session, locator.page().context()),
-      describe: describeValue,
-    });
+    const time = (): Time => timeOfContext(session, locator.page().context());
+    const log = newLog<T>({ name, time, describe: describeValue });
+    const { LocatorWatch } = loadSources();
     const watch = new LocatorWatch(session, locator, reads, {
       ...listenerFor(log),
       onError: (error) => log.fail(error),
@@ -129,9 +135,7 @@ export function createRecorders(session: Session): Recorders {
       checkLocator(locator, 'texts');
       const name = nameIn(options, 'texts', `texts of ${String(locator)}`);
       return await recordLocator<string | null>(locator, name, 'text', (log) => ({
-        onChange(text, before, when) {
-          if (text !== (before ?? null)) log.add(text as string | null, when);
-        },
+        onChange: (text, before, when) => text !== (before ?? null) && log.add(text as string | null, when),
       }));
     },
 

@@ -6,10 +6,8 @@ export type EventSource =
 
 /** Adds a listener, and returns the function that removes it. Returns nothing for a source that sends no events. */
 export function listenToSource(source: unknown, name: string | symbol, listener: Listener): (() => void) | undefined {
-  const methods = Object(source) as Record<
-    string,
-    ((name: string | symbol, listener: Listener) => unknown) | undefined
-  >;
+  type Method = (name: string | symbol, listener: Listener) => unknown;
+  const methods = Object(source) as Record<string, Method | undefined>;
   // First in line, so that the event comes before whatever the other listeners do.
   const add = ['prependListener', 'on', 'addEventListener'].find((key) => typeof methods[key] === 'function');
   if (!add) return undefined;

@@ -25,14 +25,10 @@ export interface Patience {
 export async function answerOf<T>(frame: Frame, call: Promise<T>, patience: Patience): Promise<Answer<T>> {
   const { pages, whileNavigatingMs, isLeaving } = patience;
   const isNavigating = (): boolean => (pages ? pages.traffic.isNavigating(frame) : isLeaving());
-  const answer = await unlessStalled(
-    call.then(
-      (value) => ({ value }),
-      () => 'gone' as const,
-    ),
-    (waited) =>
-      waited > (isNavigating() ? whileNavigatingMs : LIMITS.stuckMs) ||
-      !!pages?.documents.blockage(frame.page(), waited),
-  );
+  const answered = call.then((value): Answer<T> => ({ value })).catch(() => 'gone' as const);
+  const isStalled = (waited: number): boolean =>
+    waited > (isNavigating() ? whileNavigatingMs : LIMITS.stuckMs) || !!pages?.documents.blockage(frame.page(), waited);
+  const answer = await unlessStalled(answered, isStalled);
+
   return answer ?? (isNavigating() ? 'navigating' : 'blocked');
 }

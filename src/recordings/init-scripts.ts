@@ -8,13 +8,13 @@ import { addScript, removeScript, selectorsScript } from './watcher-scripts';
 /** The selector engines stay with a page, for all later queries. */
 const pagesWithSelectors = new WeakSet<Target>();
 
-/** The init scripts that run one query in the documents that are yet to come. */
-export interface InitScripts {
-  readonly added: Promise<unknown>;
-  readonly remove: () => Promise<void>;
-}
-
-export function addInitScripts(target: Target, id: number, query: Query, onlyMainFrames: boolean): InitScripts {
+/** Runs a query in future documents. Returns a promise for when the scripts are added, and a function to remove them. */
+export function addInitScripts(
+  target: Target,
+  id: number,
+  query: Query,
+  onlyMainFrames: boolean,
+): { added: Promise<unknown>; remove: () => Promise<void> } {
   const add = (source: string): Promise<Script> => quietly(target, () => target.addInitScript(source));
   const needsSelectors = query.kind === 'locator' && !pagesWithSelectors.has(target);
   const selectors = needsSelectors ? add(selectorsScript(target as Page)) : undefined;

@@ -1,4 +1,5 @@
 import type { Page } from '@playwright/test';
+import type { InputSpan } from '../page/watcher/protocol';
 import type { Session } from '../session';
 import { Subscription } from './subscription';
 
@@ -19,31 +20,21 @@ export interface Interactions {
   readonly doubts: readonly string[];
 }
 
-interface Span {
-  readonly name: string;
-  readonly from: number;
-  readonly ms: number;
-  readonly listenersMs?: number;
-}
-
 /** The events of one input are painted together, so the one with the slowest listeners is named for them all. */
-function slowestOf(events: readonly Span[], scripts: readonly Span[]): Interaction | undefined {
+function slowestOf(events: readonly InputSpan[], scripts: readonly InputSpan[]): Interaction | undefined {
   const [slowest] = events.toSorted((a, b) => b.ms - a.ms);
   if (!slowest) return undefined;
-  const overlaps = ({ from, ms }: Span): boolean => from < slowest.from + slowest.ms && slowest.from < from + ms;
+  const overlaps = ({ from, ms }: InputSpan): boolean => from < slowest.from + slowest.ms && slowest.from < from + ms;
   const [culprit = slowest] = events.filter(overlaps).sort((a, b) => (b.listenersMs ?? 0) - (a.listenersMs ?? 0));
   const [script] = scripts.filter(overlaps).sort((a, b) => b.ms - a.ms);
-  return {
-    name: culprit.name,
-    ms: slowest.ms,
-    script: script && `${script.name}, which ran for ${Math.round(script.ms)}ms`,
-  };
+  const ranFor = script && `${script.name}, which ran for ${Math.round(script.ms)}ms`;
+  return { name: culprit.name, ms: slowest.ms, script: ranFor };
 }
 
 /** Runs `action`, and measures the clicks, taps and keys in all frames of the page meanwhile. */
 export async function measureInteractions(session: Session, page: Page, action: () => unknown): Promise<Interactions> {
-  const events: Span[] = [];
-  const scripts: Span[] = [];
+  const events: InputSpan[] = [];
+  const scripts: InputSpan[] = [];
   let inputs = 0;
   let error: string | undefined;
   const subscription = new Subscription(session, {

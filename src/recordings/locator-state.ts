@@ -4,13 +4,11 @@ import type { Occurrence } from '../timeline/occurrence';
 /** What was read from a locator's element, or `null` with no element. */
 export type State = string | boolean | null;
 
-export interface StateListener {
-  /** `isInitial`: the state was there before the watching began, and replaces any earlier initial state. */
-  onState(state: State, when: Occurrence, isInitial: boolean): void;
-  onEvent(when: Occurrence): void;
-  /** The locator has resolved to this many elements. */
-  onAmbiguity(count: number): void;
-  onMissedDocument(): void;
+export interface LocatorListener {
+  /** `before` is `undefined` if the page showed no state before. */
+  onChange?(state: State, before: State | undefined, when: Occurrence): unknown;
+  onEvent?(when: Occurrence): unknown;
+  onError(error: Error): void;
 }
 
 interface KnownDocument {
@@ -31,6 +29,10 @@ interface Found {
 
 /** Puts the reports of a page's documents together, into the state of one locator. It needs no browser. */
 export class LocatorState {
+  /** The state when the watching began, unless the page was between two documents. */
+  initial: State | undefined;
+  /** A document in which the locator is searched ran scripts before it could be watched. */
+  hasMissedDocument = false;
   private readonly documents = new Map<string, KnownDocument>();
   /** By frame, the document that it shows. */
   private readonly shown = new Map<string, KnownDocument>();
@@ -40,7 +42,8 @@ export class LocatorState {
 
   /** `rootFrame` is where the search begins. For any frame but the main one, call `beginIn`. */
   constructor(
-    private readonly listener: StateListener,
+    private readonly name: string,
+    private readonly listener: LocatorListener,
     private rootFrame: string | undefined,
   ) {}
 
@@ -84,7 +87,7 @@ export class LocatorState {
       document.mayHaveMissed = true;
       this.update(when, false);
     } else if (report.type === 'event') {
-      if (this.find().some((found) => found.document === document)) this.listener.onEvent(when);
+      if (this.find().some((found) => found.document === document)) this.listener.onEvent?.(when);
     } else if (report.type === 'detached') {
       this.shown.delete(`${document.id}/${report.frame}`);
       this.update(when, false);
@@ -99,15 +102,20 @@ export class LocatorState {
 
   private update(when: Occurrence, isInitial: boolean): void {
     const all = this.find();
-    if (all.some(({ document }) => document.mayHaveMissed)) this.listener.onMissedDocument();
+    this.hasMissedDocument ||= all.some(({ document }) => document.mayHaveMissed);
     const found = all.filter(({ match }) => match.count > 0);
     const count = found.reduce((sum, { match }) => sum + match.count, 0);
-    if (count > 1) return this.listener.onAmbiguity(count);
+    if (count > 1) {
+      const problem = `strict mode violation: ${this.name} resolved to ${count} elements.`;
+      return this.listener.onError(new Error(`${problem} Narrow the locator, or add .first().`));
+    }
     const value = found[0]?.match.value ?? null;
     const state = value === true ? found[0]!.isFrameVisible : value;
     if (state === this.state || this.shown.size === 0) return;
+    const before = this.state;
     this.state = state;
-    this.listener.onState(state, when, isInitial);
+    if (isInitial) this.initial = state;
+    else this.listener.onChange?.(state, before, when);
   }
 
   /** The documents in which the last part of the locator is searched, with what it finds there. */

@@ -1,6 +1,5 @@
-import type { BrowserContext, Page, Request, Response } from '@playwright/test';
+import type { BrowserContext, Request, Response } from '@playwright/test';
 import { realTimingOf } from '../page/request-timing';
-import { quietly } from '../playwright/channel';
 import { startTimeOf } from '../playwright/request-start';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';
@@ -12,13 +11,15 @@ import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { occurrenceOf } from './page-dates';
 import { RequestDates, type ScriptRequest } from './request-dates';
 import { Subscription } from './subscription';
-import { contextOfTarget } from './targets';
+import { contextOfTarget, listenQuietly, type Target } from './targets';
 
 const MOST_UNMATCHED = 5;
 
 /** A request or response that Playwright has reported, with its best date so far. */
 interface Sighted<T> {
   when: Occurrence;
+  /** A document or the browser has dated it. Until then, `when` is only when it reached Node. */
+  isDated?: boolean;
   entry?: LogEntry<T> | undefined;
 }
 
@@ -50,7 +51,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
 
   constructor(
     private readonly session: Session,
-    private readonly target: Page | BrowserContext,
+    private readonly target: Target,
     private readonly records: 'request' | 'response',
     private readonly filter: NetworkFilter<T>,
     private readonly log: EntryLog<T>,
@@ -65,13 +66,11 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
   }
 
   async start(): Promise<void> {
-    const source = this.target as BrowserContext;
-    const onRequest = (request: Request): void => this.onRequest(request);
-    const onResponse = (response: Response): void => this.onResponse(response);
-    const turn = (how: 'on' | 'off'): Promise<void> =>
-      quietly(source, async () => void source[how]('request', onRequest)[how]('response', onResponse));
-    void turn('on');
-    this.session.recordings.add({ stop: () => turn('off') });
+    const stop = listenQuietly(this.target, {
+      request: (request: Request) => this.onRequest(request),
+      response: (response: Response) => this.onResponse(response),
+    });
+    this.session.recordings.add({ stop });
     await this.subscription.start();
   }
 
@@ -102,7 +101,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     const delay = time === session.virtual ? session.virtual.settings.latency?.ranges.request[1] : undefined;
     if (delay) await time.wait({ deadline: Math.max(...owed.map(({ made }) => made.at)) + delay, until: reported });
     // A route delays the report until the browser has paused the request, and skip mode until real time has caught up.
-    await session.hold('the start of a recording', async () => {
+    await session.hold("Playwright's report of a request", async () => {
       const isCatchingUp = (): boolean => !!session.virtual?.driver.lead.isCatchingUp;
       for (let isLastTry = false; !isLastTry;) {
         isLastTry = !isCatchingUp();
@@ -120,20 +119,14 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
   }
 
   private redate(sighted: Sighted<T>, when: Occurrence): void {
-    sighted.when = when;
+    [sighted.when, sighted.isDated] = [when, true];
     if (sighted.entry) this.log.redate(sighted.entry, when);
   }
 
   /** The browser's own date serves where no document has given one. */
   private dateByBrowser(sighted: Sighted<T> | undefined, epoch: number | undefined): void {
-    if (
-      !sighted ||
-      !epoch ||
-      sighted.when.document ||
-      sighted.when.realTo - sighted.when.realFrom < LIMITS.promptAnswerMs / 2
-    )
-      return;
-    this.redate(sighted, occurrenceOf(sighted.when, this.context, { real: epoch }));
+    if (sighted && !sighted.isDated && epoch)
+      this.redate(sighted, occurrenceOf(sighted.when, this.context, { real: epoch }));
   }
 
   /** Calls `listener`, now or later, when the script that began this request or its redirects gets the response. */

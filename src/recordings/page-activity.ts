@@ -3,12 +3,13 @@ import { frameOf } from '../page/traffic';
 import { quietly } from '../playwright/channel';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';
-import { orGiveUp } from '../time/natives';
+import { native, orGiveUp } from '../time/natives';
 import type { Observer } from '../time/time';
 import type { EntryLog, LogSource } from '../timeline/entry-log';
 import type { Occurrence } from '../timeline/occurrence';
 import { describeRequest } from '../timeline/describe';
 import { Subscription } from './subscription';
+import { listenQuietly } from './targets';
 
 /** Something that a page has done. */
 export interface Activity {
@@ -31,7 +32,6 @@ export class PageActivity implements LogSource {
   private readonly subscription: Subscription;
   private readonly open = new Set<Request>();
   private readonly animating = new Set<string>();
-  private readonly answered = new Set<string>();
   private stopListening: () => unknown = ignore;
 
   constructor(
@@ -43,7 +43,6 @@ export class PageActivity implements LogSource {
       target: page,
       query: { kind: 'activity' },
       isOfMainFrame: false,
-      onDocument: (_, document) => void this.answered.add(document),
       onReport: (report, when) => {
         if (report.type === 'error') log.fail(new Error(`The page cannot be watched: ${report.message}.`));
         if (report.type === 'document' && report.isTop) this.animating.clear();
@@ -60,35 +59,29 @@ export class PageActivity implements LogSource {
 
   async start(): Promise<void> {
     const { page } = this;
-    const onRequest = (request: Request): void => this.begin(request);
-    const onResponse = (response: Response): void => {
-      if (isStream(response)) this.end(response.request());
-      if (response.request().isNavigationRequest())
-        this.forget((request) => request !== response.request() && frameOf(request) === response.frame());
-    };
     const onEnd = (request: Request): void => this.end(request);
-    const onDetached = (): void => this.forget((request) => !!frameOf(request)?.isDetached());
-    const turn = (how: 'on' | 'off'): Promise<void> =>
-      quietly(page, async () => {
-        page[how]('request', onRequest)[how]('response', onResponse)[how]('framedetached', onDetached);
-        page[how]('requestfinished', onEnd)[how]('requestfailed', onEnd);
-      });
-    void turn('on');
-    this.stopListening = () => turn('off');
+    this.stopListening = listenQuietly(page, {
+      request: (request: Request) => this.begin(request),
+      response: (response: Response) => {
+        if (isStream(response)) this.end(response.request());
+        if (response.request().isNavigationRequest())
+          this.forget((request) => request !== response.request() && frameOf(request) === response.frame());
+      },
+      framedetached: () => this.forget((request) => !!frameOf(request)?.isDetached()),
+      requestfinished: onEnd,
+      requestfailed: onEnd,
+    });
     await this.subscription.start();
-    await orGiveUp(
-      quietly(page, () => this.findOpenRequests()),
-      LIMITS.stuckMs,
-    );
+    const found = quietly(page, () => this.findOpenRequests());
+    await orGiveUp(found, LIMITS.stuckMs);
   }
 
   async collect(): Promise<string[]> {
-    const before = [...this.animating];
-    this.answered.clear();
+    const [before, askedAt] = [[...this.animating], native.now()];
     const doubts = await this.subscription.collect();
     // A document that has gone cannot report the end of its animations.
-    for (const document of before)
-      if (!this.answered.has(document) && this.animating.delete(document)) this.add('the end of an animation');
+    for (const document of before.filter((each) => !this.subscription.hasAnswered(each, askedAt)))
+      if (this.animating.delete(document)) this.add('the end of an animation');
     return doubts;
   }
 

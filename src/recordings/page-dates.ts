@@ -1,8 +1,9 @@
-import type { BrowserContext } from '@playwright/test';
+import type { BrowserContext, Page } from '@playwright/test';
 import type { Stamp } from '../page/watcher/protocol';
 import type { Session } from '../session';
 import { native, realEpochAtZero } from '../time/natives';
 import type { Time } from '../time/time';
+import { EntryLog, type LogOptions } from '../timeline/entry-log';
 import type { Occurrence } from '../timeline/occurrence';
 
 /** Two processes on one machine read the date this much apart, since browsers round their clocks. */
@@ -15,6 +16,11 @@ const offsets = new WeakMap<BrowserContext, { readonly ms: number; readonly erro
 /** The clock that a context's pages are on. */
 export function timeOfContext(session: Session, context: BrowserContext): Time {
   return session.pages?.has(context) ? session.time : session.real;
+}
+
+/** A log whose entries are dated on the clock that the page is on. */
+export function pageLog<T>(session: Session, page: Page, options: Omit<LogOptions<T>, 'time'>): EntryLog<T> {
+  return new EntryLog({ ...options, time: () => timeOfContext(session, page.context()) });
 }
 
 /** Learns from the first round trip how far the date of a remote browser is off. The offset then stays, so that gaps are exact. */
@@ -33,13 +39,6 @@ export function occurrenceOf(heard: Occurrence, context: BrowserContext, stamp: 
   const real = Math.min(stamp.real - realEpochAtZero() - ms, heard.realTo);
   const byRealTime = time.isExact ? heard.at : heard.at - (heard.realTo - real);
   const at = time.kind === 'fake' ? (stamp.virtual ?? byRealTime) : byRealTime;
-  return {
-    time,
-    at,
-    sequence,
-    realFrom: real - error,
-    realTo: Math.min(real + error, heard.realTo),
-    context,
-    document,
-  };
+  const realTo = Math.min(real + error, heard.realTo);
+  return { time, at, sequence, realFrom: real - error, realTo, context, document };
 }

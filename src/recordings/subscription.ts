@@ -18,7 +18,15 @@ import { ownConsole, type Receiver, receivers } from './reports';
 import { contextOfTarget, depthOf, framesOf, isPage, type Target } from './targets';
 import { addScript, collectScript, removeScript, selectorsScript } from './watcher-scripts';
 
-export const NO_ANSWER = 'the page gave no answer, being blocked or between two documents';
+/** The kinds of reason why a report may have been missed, with the text that a failure shows for each. */
+const UNKNOWN_REASONS = {
+  noAnswer: 'the page gave no answer, being blocked or between two documents',
+  betweenDocuments: BETWEEN_DOCUMENTS,
+  scriptFailed: 'the page could not run the script that watches it',
+  crashed: 'the page crashed',
+  undelivered: 'the browser did not deliver all reports of the page, which use its console',
+};
+type UnknownReason = keyof typeof UNKNOWN_REASONS;
 
 /** What a subscription watches, and who hears its reports. */
 export interface Topic {
@@ -44,7 +52,7 @@ export class Subscription implements LogSource, Receiver {
   private readonly documents = new Map<string, { received: number; readonly notBefore: number }>();
   /** By document: the real time of its latest answer to a call. */
   private readonly answers = new Map<string, number>();
-  private readonly doubts = new Set<string>();
+  private readonly unknownReasons = new Set<UnknownReason>();
   private readonly stops: (() => unknown)[] = [];
   private readonly waiting = new Set<() => void>();
   private clockDoubts: ClockDoubts | undefined;
@@ -102,7 +110,12 @@ export class Subscription implements LogSource, Receiver {
     const unanswered = receivers.has(this.id)
       ? await this.session.hold('a recording that was asking its pages for reports', () => this.askAll(true))
       : [];
-    return [...this.doubts, ...unanswered, ...(this.clockDoubts?.list() ?? [])];
+    const kinds = new Set([...this.unknownReasons, ...unanswered]);
+    return [...[...kinds].map((kind) => UNKNOWN_REASONS[kind]), ...(this.clockDoubts?.list() ?? [])];
+  }
+
+  addUnknownReason(reason: UnknownReason): void {
+    this.unknownReasons.add(reason);
   }
 
   async stop(): Promise<void> {
@@ -152,9 +165,9 @@ export class Subscription implements LogSource, Receiver {
   private followClock(): ClockDoubts | undefined {
     const { pages } = this;
     if (this.clockDoubts || !pages) return this.clockDoubts;
-    const doubts = (this.clockDoubts = new ClockDoubts(pages, () => this.frames()));
-    this.stops.push(doubts.stop);
-    return doubts;
+    this.clockDoubts = new ClockDoubts(pages, () => this.frames());
+    this.stops.push(this.clockDoubts.stop);
+    return this.clockDoubts;
   }
 
   private answerOf<T>(frame: Frame, call: Promise<T>, whileNavigatingMs: number): Promise<Answer<T>> {
@@ -169,23 +182,23 @@ export class Subscription implements LogSource, Receiver {
     this.stops.push(remove);
     const [first] = this.frames();
     const answers = await this.addToAll();
-    if (answers.includes('blocked')) this.doubts.add(NO_ANSWER);
+    if (answers.includes('blocked')) this.addUnknownReason('noAnswer');
     const isUnseen = answers.includes('navigating') && this.frames().some(hasContent);
     // A clock that stands still has let nothing happen yet, and `ClockDoubts` sees when it does.
-    if (isUnseen && !this.time.isExact) this.doubts.add(BETWEEN_DOCUMENTS);
+    if (isUnseen && !this.time.isExact) this.addUnknownReason('betweenDocuments');
     if (answers.includes('blocked') || answers.includes('navigating')) return;
     if ((first ? await this.answerOf(first, scripts, LIMITS.noticeMs) : 'gone') === 'gone') await scripts;
     // A document that came meanwhile may have missed the init script.
     await this.addToAll();
     // A call fails when its document goes away, and also when the page has broken what our script needs.
-    const isDeaf = (frame: Frame): boolean =>
-      !frame.parentFrame() && !frame.page().isClosed() && this.documents.size === 0;
-    if (this.frames().some(isDeaf)) this.doubts.add('the page could not run the script that watches it');
+    const isSilent = this.documents.size === 0;
+    if (isSilent && this.frames().some((frame) => !frame.parentFrame() && !frame.page().isClosed()))
+      this.addUnknownReason('scriptFailed');
   }
 
   private listen(): void {
     const { context } = this;
-    const onCrash = (): void => void this.doubts.add('the page crashed');
+    const onCrash = (): void => this.addUnknownReason('crashed');
     // Where scripts are disabled, the watcher hears of no change by itself.
     const onLoad = (): void => void this.askAll(false);
     const listenTo = (page: Page): void => {
@@ -233,21 +246,19 @@ export class Subscription implements LogSource, Receiver {
     this.answers.set(receipt.document, native.now());
     const hasAll = (): boolean => (this.documents.get(receipt.document)?.received ?? 0) >= receipt.sent;
     const isComplete = await this.until(() => hasAll() || !receivers.has(this.id), LIMITS.noticeMs);
-    if (!isComplete) this.doubts.add('the browser did not deliver all reports of the page, which use its console');
+    if (!isComplete) this.addUnknownReason('undelivered');
     this.topic.onDocument?.(frame, receipt.document);
     return receipt;
   }
 
   /** Returns why the answers may be incomplete. A document that is navigating has sent its reports by itself. */
-  private async askAll(isFinal: boolean): Promise<string[]> {
+  private async askAll(isFinal: boolean): Promise<UnknownReason[]> {
     const ask = async (frame: Frame): Promise<void> => {
       const receipt = await this.call(frame, collectScript(this.id, isFinal));
       if (!receipt && receivers.has(this.id)) await this.addTo(frame, 'late');
     };
     const whileNavigatingMs = this.pages ? 0 : LIMITS.noticeMs;
-    const answers = await Promise.all(
-      this.frames().map((frame) => this.answerOf(frame, ask(frame), whileNavigatingMs)),
-    );
-    return answers.includes('blocked') ? [NO_ANSWER] : [];
+    const answers = this.frames().map((frame) => this.answerOf(frame, ask(frame), whileNavigatingMs));
+    return (await Promise.all(answers)).includes('blocked') ? ['noAnswer'] : [];
   }
 }

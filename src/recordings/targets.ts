@@ -1,4 +1,5 @@
-import type { BrowserContext, Frame, Page } from '@playwright/test';
+import type { BrowserContext, Frame, Locator, Page } from '@playwright/test';
+import { quietly } from '../playwright/channel';
 
 /** What a recording can be made of. */
 export type Target = Page | BrowserContext;
@@ -6,6 +7,21 @@ export type Target = Page | BrowserContext;
 export function isPage(subject: unknown): subject is Page {
   const { mainFrame, isClosed } = Object(subject) as Record<string, unknown>;
   return typeof mainFrame === 'function' && typeof isClosed === 'function';
+}
+
+/** Adds listeners without adding steps to the test's report. Returns a function that removes them. */
+export function listenQuietly(target: Target, listeners: Record<string, (argument: never) => void>): () => unknown {
+  const turn = (how: 'on' | 'off'): Promise<void> =>
+    quietly(target, async () => {
+      for (const [event, listener] of Object.entries(listeners)) target[how](event as never, listener as never);
+    });
+  void turn('on');
+  return () => turn('off');
+}
+
+export function isLocator(subject: unknown): subject is Locator {
+  const { isVisible, page, waitFor } = Object(subject) as Record<string, unknown>;
+  return [isVisible, page, waitFor].every((method) => typeof method === 'function');
 }
 
 export const contextOfTarget = (target: Target): BrowserContext => (isPage(target) ? target.context() : target);

@@ -107,9 +107,7 @@ export class EntryLog<T = unknown> {
 const logs = new WeakMap<object, EntryLog>();
 
 /** The log behind a recording, a probe or a mark. */
-export function logOf(subject: unknown): EntryLog | undefined {
-  return logs.get(subject as object);
-}
+export const logOf = (subject: unknown): EntryLog | undefined => logs.get(subject as object);
 
 export function setLog<T>(subject: object, log: EntryLog<T>): void {
   logs.set(subject, log as EntryLog);

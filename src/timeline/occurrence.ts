@@ -18,9 +18,7 @@ export interface Occurrence {
 
 let lastSequence = 0;
 
-export function nextSequence(): number {
-  return ++lastSequence;
-}
+export const nextSequence = (): number => ++lastSequence;
 
 /** For something that is happening in Node. */
 export function occurrenceNow(time: Time, sequence = nextSequence()): Occurrence {

@@ -72,6 +72,9 @@ function drawShape(shape: Row['shape'], x: number, y: number, colour: string): s
   return element('circle', { cx: x, cy: y, r: 3.5, fill, stroke: colour, 'stroke-width': 1.5 });
 }
 
+const drawMarker = ({ shape, lane, y, look }: Placed): string =>
+  drawShape(shape, AXIS_X + lane * LANE_WIDTH, y, COLOURS[look]);
+
 function drawTime({ at, y, gap }: Placed): string {
   if (gap === undefined) return '';
   const atRight = { x: AXIS_X - 12, 'text-anchor': 'end' };
@@ -128,12 +131,7 @@ export function drawPicture(heading: string, rows: readonly Row[]): string {
     ...placed.map(drawBand),
     element('line', { x1: AXIS_X, x2: AXIS_X, y1: TOP + 6, y2: height - 8, stroke: MUTED }),
     ...spans,
-    ...placed.map(
-      (row) =>
-        drawTime(row) +
-        drawShape(row.shape, AXIS_X + row.lane * LANE_WIDTH, row.y, COLOURS[row.look]) +
-        drawLabel(row, labelX),
-    ),
+    ...placed.map((row) => drawTime(row) + drawMarker(row) + drawLabel(row, labelX)),
   ];
   const root = {
     xmlns: 'http://www.w3.org/2000/svg',

@@ -17,7 +17,9 @@ export interface NamedEvent extends Recorded {
 }
 
 /** An entry of a recording. Its date may still be corrected, and its text is made only if it is shown. */
-export interface RecordedEntry extends Recorded {
+export interface RecordedEntry {
+  readonly entry: { readonly at: number };
+  readonly order: number;
   readonly name: string;
   readonly describe: () => string;
 }
@@ -43,19 +45,6 @@ export interface FailedBound extends Recorded {
   readonly start: number;
   readonly expected: string;
   readonly received: string;
-}
-
-class DatedByEntry implements RecordedEntry {
-  constructor(
-    readonly name: string,
-    private readonly entry: { readonly at: number },
-    readonly describe: () => string,
-    readonly order: number,
-  ) {}
-
-  get at(): number {
-    return this.entry.at;
-  }
 }
 
 /** What happened in a test, for its picture. It takes the same memory however much happens. */
@@ -90,7 +79,7 @@ export class TestRecord implements TimerListener {
   }
 
   addEntry(name: string, entry: { readonly at: number }, describe: () => string): void {
-    this.entries.add(new DatedByEntry(name, entry, describe, ++this.order));
+    this.entries.add({ name, entry, describe, order: ++this.order });
   }
 
   addStep(step: Omit<Step, 'order'>): void {

@@ -3,7 +3,7 @@ import { formatDuration } from '../time/duration';
 import { count } from '../time/show';
 import type { Side, TimerFacts, Upcoming } from '../time/timer-events';
 import type { BoundedList } from './bounded-list';
-import type { FailedBound, NamedEvent, Step, TestRecord, TimerEvent } from './record';
+import type { FailedBound, NamedEvent, RecordedEntry, Step, TestRecord, TimerEvent } from './record';
 import { pageRequestRows } from './request-rows';
 import type { Row } from './row';
 
@@ -27,7 +27,11 @@ function eventRow({ at, order, name, what, span, duration }: NamedEvent): Row {
 /** The entries of one recording are joined by a line. */
 function entryRows(record: TestRecord): Row[] {
   const spans = new Map<string, object>();
-  return rowsOfList(record.entries, 'recorded change', ({ at, order, name, describe }) => {
+  const dated = (list: RecordedEntry[]): (RecordedEntry & { at: number })[] =>
+    list.map((recorded) => ({ ...recorded, at: recorded.entry.at }));
+  const { first, last, leftOut } = record.entries;
+  const entries = { first: dated(first), last: dated(last), leftOut };
+  return rowsOfList(entries, 'recorded change', ({ at, order, name, describe }) => {
     if (!spans.has(name)) spans.set(name, {});
     return { at, order, look: 'event', shape: 'dot', title: name, detail: describe(), span: spans.get(name) };
   });
@@ -60,9 +64,7 @@ function foldRepeats(rows: readonly Row[]): Row[] {
   });
 }
 
-function timerName(side: Side, { kind, delay }: TimerFacts): string {
-  return `${side} ${kind} of ${formatDuration(delay)}`;
-}
+const timerName = (side: Side, { kind, delay }: TimerFacts): string => `${side} ${kind} of ${formatDuration(delay)}`;
 
 function timerRow({ at, order, change, side, timer, times, lastAt }: TimerEvent): Row {
   const repeats = times > 1 ? ` ${count(times, 'time')}, until ${formatDuration(lastAt)}` : '';
@@ -74,17 +76,8 @@ function timerRow({ at, order, change, side, timer, times, lastAt }: TimerEvent)
 }
 
 function pendingRow({ side, timer, due }: Upcoming): Row {
-  const title = `${timerName(side, timer)} pending`;
-  return {
-    at: due,
-    order: Infinity,
-    look: side,
-    shape: 'ring',
-    title,
-    detail: timer.site.location,
-    span: timer,
-    isFuture: true,
-  };
+  const [title, detail] = [`${timerName(side, timer)} pending`, timer.site.location];
+  return { at: due, order: Infinity, look: side, shape: 'ring', title, detail, span: timer, isFuture: true };
 }
 
 function requestRows(request: LateRequest, endOfTest: number): Row[] {
@@ -101,21 +94,12 @@ function requestRows(request: LateRequest, endOfTest: number): Row[] {
 
 function boundRows(bound: FailedBound): Row[] {
   const { at, order, start, expected, received } = bound;
-  const failed: Row = {
-    at,
-    order,
-    look: 'bound',
-    shape: 'none',
-    title: `Failed: ${expected}`,
-    // A failed `expect` inside the assertion adds a long message, which the test's error shows in full.
-    detail: received.split('\n', 1)[0]!,
-    span: bound,
-  };
+  const row = { look: 'bound', span: bound } as const;
+  // A failed `expect` inside the assertion adds a long message, which the test's error shows in full.
+  const detail = received.split('\n', 1)[0]!;
+  const failed: Row = { ...row, at, order, shape: 'none', title: `Failed: ${expected}`, detail };
   if (start >= at) return [failed];
-  return [
-    { at: start, order: LAST - 1, look: 'bound', shape: 'ring', title: 'counted from here', detail: '', span: bound },
-    failed,
-  ];
+  return [{ ...row, at: start, order: LAST - 1, shape: 'ring', title: 'counted from here', detail: '' }, failed];
 }
 
 function note(at: number, order: number, title: string): Row {
@@ -124,21 +108,17 @@ function note(at: number, order: number, title: string): Row {
 
 /** The rows of a list, with a note where its middle is missing. */
 function rowsOfList<T extends { at: number; order: number }>(
-  list: BoundedList<T>,
+  { first, last, leftOut }: Pick<BoundedList<T>, 'first' | 'last' | 'leftOut'>,
   noun: string,
   toRows: (item: T) => Row | Row[],
 ): Row[] {
-  const edge = list.first.at(-1);
-  const gap =
-    edge && list.leftOut > 0
-      ? [note(edge.at, edge.order + 0.5, `${count(list.leftOut, noun)} left out from here on`)]
-      : [];
-  return [...list.first.flatMap(toRows), ...gap, ...list.last.flatMap(toRows)];
+  const edge = leftOut > 0 ? first.at(-1) : undefined;
+  const gap = edge ? [note(edge.at, edge.order + 0.5, `${count(leftOut, noun)} left out from here on`)] : [];
+  return [...first.flatMap(toRows), ...gap, ...last.flatMap(toRows)];
 }
 
 /** All that the picture shows, in the order of time. */
 export function rowsOf(record: TestRecord, ended: Ended): Row[] {
-  const morePending = ended.pending.length - MOST_PENDING;
   const pending = ended.pending.slice(0, MOST_PENDING).map(pendingRow);
   const { first = [], last = [], leftOut = 0 } = ended.requests ?? {};
   const rows = [
@@ -153,10 +133,13 @@ export function rowsOf(record: TestRecord, ended: Ended): Row[] {
     ...pending,
   ].sort((a, b) => a.at - b.at || (a.order === b.order ? 0 : a.order - b.order));
   const end = rows.at(-1)!.at;
-  if (morePending > 0) rows.push(note(end, LAST, `${count(morePending, 'more pending timer')} left out`));
-  if (leftOut > 0) rows.push(note(end, LAST, `${count(leftOut, 'late request')} left out`));
-  if (record.requests.leftOut > 0) rows.push(note(end, LAST, `${count(record.requests.leftOut, 'request')} left out`));
-  if (record.untoldChanges > 0)
-    rows.push(note(end, LAST, `${count(record.untoldChanges, 'other timer change')} left out`));
-  return rows;
+  const noteLeftOut = (amount: number, noun: string): Row[] =>
+    amount > 0 ? [note(end, LAST, `${count(amount, noun)} left out`)] : [];
+  return [
+    ...rows,
+    ...noteLeftOut(ended.pending.length - MOST_PENDING, 'more pending timer'),
+    ...noteLeftOut(leftOut, 'late request'),
+    ...noteLeftOut(record.requests.leftOut, 'request'),
+    ...noteLeftOut(record.untoldChanges, 'other timer change'),
+  ];
 }

@@ -4,9 +4,7 @@ import { oneLine } from '../time/show';
 type Attributes = Record<string, string | number | undefined>;
 
 /** Removes a terminal's colour codes, which Playwright puts in its messages, and shows other control characters. */
-export function plainText(text: string): string {
-  return oneLine(stripVTControlCharacters(text));
-}
+export const plainText = (text: string): string => oneLine(stripVTControlCharacters(text));
 
 /** Users' text, as text. */
 export function escape(text: string): string {

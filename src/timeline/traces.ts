@@ -19,7 +19,8 @@ export class Trace {
   ending: Ending | undefined;
   /** Node's real monotonic time at `start`. */
   readonly realStart = native.now();
-  private waiting: { promise: Promise<void>; resolve: () => void } | undefined;
+  private whenEnded: Promise<void> | undefined;
+  private onEnd: (() => void) | undefined;
 
   constructor(
     readonly time: Time,
@@ -29,18 +30,13 @@ export class Trace {
 
   /** Resolves once there is an ending. */
   get ended(): Promise<void> {
-    if (this.ending) return Promise.resolve();
-    if (!this.waiting) {
-      let resolve!: () => void;
-      this.waiting = { promise: new Promise((done) => (resolve = done)), resolve };
-    }
-    return this.waiting.promise;
+    return this.ending ? Promise.resolve() : (this.whenEnded ??= new Promise((resolve) => (this.onEnd = resolve)));
   }
 
   /** Only the first ending counts. */
   end(state: Ending['state'], value: unknown, sequence = nextSequence(), unseen = false): void {
     this.ending ??= { ...occurrenceNow(this.time, sequence), state, value, unseen };
-    this.waiting?.resolve();
+    this.onEnd?.();
   }
 
   /** Ends when `result`, which has just been made, settles. If it is no promise, ends at once. */
@@ -71,9 +67,7 @@ export class Trace {
   }
 }
 
-export function traceOf(subject: unknown): Trace | undefined {
-  return traces.get(subject as object);
-}
+export const traceOf = (subject: unknown): Trace | undefined => traces.get(subject as object);
 
 export function setTrace(subject: object, trace: Trace): Trace {
   traces.set(subject, trace);

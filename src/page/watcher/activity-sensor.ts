@@ -15,10 +15,8 @@ export function activitySensor(host: SensorHost): Sensor {
   return {
     onMutations: ([first]) => void (changed ??= first!.target),
     check() {
-      const animation = host
-        .roots()
-        .flatMap((root) => root.getAnimations())
-        .find(isFiniteAndRunning);
+      const animations = host.roots().flatMap((root) => root.getAnimations());
+      const animation = animations.find(isFiniteAndRunning);
       const isAnimating = !!animation;
       if (!changed && isAnimating === wasAnimating) return;
       const what = changed

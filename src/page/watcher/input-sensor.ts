@@ -8,14 +8,10 @@ const INPUTS = ['pointerdown', 'pointerup', 'click', 'keydown', 'keyup'];
 /** The browser reports on a frame once it is on the screen, by which time this many more may have begun. */
 const FRAMES_IN_FLIGHT = 4;
 
-interface LongFrame extends PerformanceEntry {
-  readonly scripts: {
-    startTime: number;
-    duration: number;
-    invoker: string;
-    sourceFunctionName: string;
-    sourceURL: string;
-  }[];
+interface LongScript extends Pick<PerformanceEntry, 'startTime' | 'duration'> {
+  readonly invoker: string;
+  readonly sourceFunctionName: string;
+  readonly sourceURL: string;
 }
 
 const nextFrame = (): Promise<void> =>
@@ -25,7 +21,7 @@ const nextFrame = (): Promise<void> =>
     real.setTimeout(resolve, LIMITS.promptAnswerMs);
   });
 
-function nameOf({ invoker, sourceFunctionName, sourceURL }: LongFrame['scripts'][number]): string {
+function nameOf({ invoker, sourceFunctionName, sourceURL }: LongScript): string {
   const name = sourceFunctionName ? `${sourceFunctionName}(), from ${invoker}` : invoker;
   return sourceURL ? `${name}, in ${sourceURL}` : name;
 }
@@ -61,13 +57,9 @@ export function inputSensor(host: SensorHost): Sensor {
     entries.push(...observer.takeRecords());
     return entries.filter(({ entryType, startTime }) => entryType === 'event' && startTime >= startedAt - 1) as never;
   };
-  const unreported = (): typeof inputs =>
-    inputs.filter(
-      ({ name, at }) =>
-        !eventEntries().some(
-          (entry) => entry.name === name && entry.startTime <= at + 1 && at <= entry.processingEnd + 1,
-        ),
-    );
+  const hasEntry = ({ name, at }: (typeof inputs)[number]): boolean =>
+    eventEntries().some((entry) => entry.name === name && entry.startTime <= at + 1 && at <= entry.processingEnd + 1);
+  const unreported = (): typeof inputs => inputs.filter((input) => !hasEntry(input));
 
   function reportInteractions(): void {
     for (const { name, startTime, duration, processingStart, processingEnd, interactionId } of eventEntries()) {
@@ -75,7 +67,7 @@ export function inputSensor(host: SensorHost): Sensor {
       if (interactionId)
         host.send({ type: 'interaction', name, from: timeOrigin + startTime, ms: duration, listenersMs });
     }
-    for (const script of entries.flatMap((entry) => (entry as Partial<LongFrame>).scripts ?? []))
+    for (const script of entries.flatMap((entry) => (entry as { scripts?: LongScript[] }).scripts ?? []))
       host.send({ type: 'script', name: nameOf(script), from: timeOrigin + script.startTime, ms: script.duration });
   }
 

@@ -9,11 +9,8 @@ import type { CheckCause, Sensor, SensorHost } from './sensor';
 const msBetween = (from: Stamp, to: Stamp): number => (to.virtual ?? to.real) - (from.virtual ?? from.real);
 
 /** Reports what a locator finds in this document, each time that it changes. */
-export function locatorSensor(
-  { selector, depth, reads }: LocatorQuery,
-  engines: SelectorEngines,
-  host: SensorHost,
-): Sensor {
+export function locatorSensor(query: LocatorQuery, engines: SelectorEngines, host: SensorHost): Sensor {
+  const { selector, depth, reads } = query;
   const { parts, searchesAllFrames } = engines.parse(selector);
   const ownPart = depthOfFrame() - depth;
   const appliesHere = (part: number): boolean => part === ownPart || (searchesAllFrames && part <= ownPart);

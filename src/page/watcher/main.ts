@@ -96,12 +96,8 @@ function hostFor(id: number, arrival: Arrival, cleanups: Cleanups): SensorHost {
 }
 
 function receipt(id: number, needsSelectors = false): string {
-  return JSON.stringify({
-    document: documentId,
-    real: stampNow().real,
-    sent: reporter.sentFor(id),
-    needsSelectors,
-  } satisfies Receipt);
+  const answer: Receipt = { document: documentId, real: stampNow().real, sent: reporter.sentFor(id), needsSelectors };
+  return JSON.stringify(answer);
 }
 
 const watcher: Watcher = {

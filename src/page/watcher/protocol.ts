@@ -35,6 +35,16 @@ export interface Stamp {
   readonly virtual?: number | undefined;
 }
 
+/** The time from an input event to its paint, or the run of a script. */
+export interface InputSpan {
+  readonly name: string;
+  /** Real epoch milliseconds. */
+  readonly from: number;
+  readonly ms: number;
+  /** For an event: the part of `ms` that its own listeners took. */
+  readonly listenersMs?: number;
+}
+
 /** What one part of a locator finds in one document. The parts are divided where the locator enters a frame. */
 export interface Match {
   readonly count: number;
@@ -74,16 +84,9 @@ export type Report =
   | { readonly type: 'activity'; readonly what: string; readonly isAnimating: boolean }
   /** `ms` is measured by the watcher, for an input whose document leaves before the browser reports on it. */
   | { readonly type: 'input'; readonly name: string; readonly ms?: number }
-  /** `from` is in real epoch milliseconds. `listenersMs` is the part of `ms` that the event's own listeners took. */
-  | {
-      readonly type: 'interaction';
-      readonly name: string;
-      readonly from: number;
-      readonly ms: number;
-      readonly listenersMs: number;
-    }
-  /** A script that has made a frame long. The browser tells only the outermost document of each origin. */
-  | { readonly type: 'script'; readonly name: string; readonly from: number; readonly ms: number }
+  | ({ readonly type: 'interaction' } & InputSpan)
+  /** A script that has made a frame long. The browser reports it only to the outermost document of each origin. */
+  | ({ readonly type: 'script' } & InputSpan)
   /** The document has begun to navigate. On the fake clock, its next timer is due at `nextTimerAt`. */
   | { readonly type: 'leaving'; readonly nextTimerAt: number | null }
   | { readonly type: 'error'; readonly message: string };
