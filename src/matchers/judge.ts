@@ -74,11 +74,7 @@ const isAfter = (a: Point, b: Point): boolean => a.at > b.at || (a.at === b.at &
 const fits = (gap: number, { min, max }: Range, { slack }: Watching): boolean => min <= gap && gap <= max + slack;
 
 /** How many of the entries have come by `time`. */
-function countUntil(entries: Points, time: number): number {
-  let amount = entries.length;
-  while (amount > 0 && entries[amount - 1]!.at > time) amount--;
-  return amount;
-}
+const countUntil = (entries: Points, time: number): number => entries.findLastIndex(({ at }) => at <= time) + 1;
 
 function realGapOf(from: Point, to: Point, { max }: Range): Decided['realGap'] {
   const ms = to.realTo - from.realTo;
@@ -98,10 +94,9 @@ export function judgeTimes(entries: Points, times: number, within: number, watch
   const amount = countUntil(entries, end);
   if (amount > times) return failed(`ran ${count(amount, 'time')}`, { culprit: times, isSure: true });
   if (watching.seenUntil < end) return waiting(end, Math.max(times, entries.length) + 1);
-  if (amount === times || countUntil(entries, end + watching.slack) >= times)
-    return passed(`ran ${count(times, 'time')}`);
-  if (watching.seenUntil < end + watching.slack)
-    return waiting(end + watching.slack, Math.max(times, entries.length + 1));
+  const latest = end + watching.slack;
+  if (amount === times || countUntil(entries, latest) >= times) return passed(`ran ${count(times, 'time')}`);
+  if (watching.seenUntil < latest) return waiting(latest, Math.max(times, entries.length + 1));
   return failed(`ran ${count(amount, 'time')}`);
 }
 

@@ -77,18 +77,15 @@ async function waitForAll(runners: readonly Runner[], logs: readonly EntryLog[],
   const { time, real } = currentSession();
   const isOver = new Promise<void>((resolve) => {
     let left = runners.length;
-    for (const { trace } of runners) {
+    for (const { trace } of runners)
       void trace.ended.then(() => (--left === 0 || trace.ending!.state === 'rejected') && resolve());
-    }
   });
   const until = real.wait({ deadline: real.now() + timeout, until: isOver });
   await (time === real ? until : time.wait({ deadline: Infinity, until, observer: observerOf(logs) }));
 }
 
 /** Something that settled unseen did so at some point before its sequence number. */
-function isSurelyBefore(first: Ending, second: Ending): boolean {
-  return !second.unseen && happenedBefore(first, second);
-}
+const isSurelyBefore = (first: Ending, second: Ending): boolean => !second.unseen && happenedBefore(first, second);
 
 /** The first runner that surely came before one that is listed ahead of it, and that one. */
 function firstReversal(runners: readonly Runner[]): [early: Runner, late: Runner] | undefined {

@@ -16,6 +16,8 @@ export interface Opened {
   stop(): void;
 }
 
+export const openLog = (log: EntryLog): Opened => ({ log, start() {}, stop() {} });
+
 function recordIterator(iterator: AsyncIterator<unknown>): Opened {
   const session = currentSession();
   const log = new EntryLog({ name: 'the iterator', time: () => session.time, describe: describeValue });
@@ -44,7 +46,7 @@ function recordIterator(iterator: AsyncIterator<unknown>): Opened {
 /** Checks a subject, and changes nothing. */
 export function open(subject: unknown, matcher: string, alsoTakes = ''): Opened {
   const log = logOf(subject);
-  if (log) return { log, start() {}, stop() {} };
+  if (log) return openLog(log);
   if (isAsyncSource(subject)) return recordIterator(iteratorOf(subject, matcher));
   const remedy =
     subject instanceof Promise

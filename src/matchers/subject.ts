@@ -65,13 +65,8 @@ export class Watched {
   /** Waits until the subject settles, or for an upper bound, to which the real clock adds its slack. */
   async until(max: number, absence?: RestsOnAbsence): Promise<Outcome> {
     const slack = max === Infinity ? 0 : currentSession().slackOn(this.start.time);
-    const outcome = await this.wait(max + slack, slack, absence);
+    const outcome = await this.wait(max + slack, absence, slack);
     return { ...outcome, ...this.work.read(outcome.elapsed, max, this.trace.ending?.realTo) };
-  }
-
-  /** Waits until the subject settles, or for just this long. */
-  for(duration: number, absence: RestsOnAbsence): Promise<Outcome> {
-    return this.wait(duration, 0, absence);
   }
 
   private waitFor(wait: Wait): Promise<Waited> {
@@ -82,7 +77,8 @@ export class Watched {
     return waited;
   }
 
-  private async wait(limit: number, slack: number, absence: RestsOnAbsence): Promise<Outcome> {
+  /** Waits until the subject settles, for at most `limit`. `slack` is the part of `limit` that `timingSlack` has added. */
+  async wait(limit: number, absence: RestsOnAbsence, slack = 0): Promise<Outcome> {
     const { trace } = this;
     const { time, at: start, real, countedFrom } = this.start;
     const settledBefore = !!trace.ending;
@@ -99,19 +95,14 @@ export class Watched {
     const endedAt = endOf();
     const elapsed = ending?.unseen ? 0 : Math.max(0, time.between(start, endedAt));
     const isDuringAction = !!ending && elapsed > limit && endedAt <= (waited?.openUntil ?? -Infinity);
+    const measured = { time, start, elapsed, countedFrom, limit, slack, unfinished: waited?.unfinished };
     return {
+      ...measured,
+      longestStall: Math.max(waited?.longestStall ?? 0, this.blocked),
       state: ending?.state ?? 'pending',
       value: ending?.value,
       inTime: !!ending && (elapsed <= limit || isDuringAction),
       isDuringAction,
-      longestStall: Math.max(waited?.longestStall ?? 0, this.blocked),
-      unfinished: waited?.unfinished,
-      time,
-      start,
-      elapsed,
-      countedFrom,
-      limit,
-      slack,
     };
   }
 }
@@ -145,6 +136,5 @@ export function describeOutcome({ state, value, elapsed, limit = Infinity, isDur
 }
 
 /** Node cuts the fraction off a delay, so on the real clock a lower bound loses its fraction too. */
-export function isAtLeast({ time, elapsed }: Measurement, min: number): boolean {
-  return elapsed >= (time.isExact ? min : Math.floor(min));
-}
+export const isAtLeast = ({ time, elapsed }: Measurement, min: number): boolean =>
+  elapsed >= (time.isExact ? min : Math.floor(min));

@@ -3,7 +3,7 @@ import { describeRange, judgeFollowed } from './judge';
 import { type RangeOptions, readRangeOptions } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { watchEntries } from './watch-entries';
+import { type Judge, watchEntries } from './watch-entries';
 
 export async function toBeFollowedBy(
   this: ExpectMatcherState,
@@ -15,11 +15,9 @@ export async function toBeFollowedBy(
   const [subject, effects] = [open(recording, 'toBeFollowedBy'), open(effect, 'toBeFollowedBy')];
   // Entries that come while it waits for an effect are left out, or it would never end beside a steady source.
   let soFar = 0;
-  const answer = await watchEntries(this, {
-    subjects: [subject, effects],
-    judge: (watching) =>
-      judgeFollowed(subject.log.entries, (soFar ||= subject.log.length), effects.log.entries, range, within, watching),
-  });
+  const judge: Judge = (watching) =>
+    judgeFollowed(subject.log.entries, (soFar ||= subject.log.length), effects.log.entries, range, within, watching);
+  const answer = await watchEntries(this, [subject, effects], judge);
   const expected = `get "${effects.log.name}" ${describeRange(range)} after each entry`;
   return report(this, 'toBeFollowedBy', { ...answer, subject: 'recording', expected });
 }

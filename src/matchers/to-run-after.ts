@@ -3,7 +3,7 @@ import { describeRange, judgeAfter } from './judge';
 import { type RangeOptions, readRangeOptions } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { watchEntries } from './watch-entries';
+import { type Judge, watchEntries } from './watch-entries';
 
 export async function toRunAfter(
   this: ExpectMatcherState,
@@ -13,10 +13,8 @@ export async function toRunAfter(
 ): Promise<MatcherReturnType> {
   const { range, within } = readRangeOptions(this, options, 'toRunAfter');
   const [subject, causes] = [open(recording, 'toRunAfter'), open(cause, 'toRunAfter')];
-  const answer = await watchEntries(this, {
-    subjects: [subject, causes],
-    judge: (watching) => judgeAfter(subject.log.entries, causes.log.entries, range, within, watching),
-  });
+  const judge: Judge = (watching) => judgeAfter(subject.log.entries, causes.log.entries, range, within, watching);
+  const answer = await watchEntries(this, [subject, causes], judge);
   const expected = `run ${describeRange(range)} after "${causes.log.name}"`;
   return report(this, 'toRunAfter', { ...answer, subject: 'recording', expected });
 }

@@ -5,7 +5,7 @@ import { count, show } from '../time/show';
 import { judgeTimes } from './judge';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { watchEntries } from './watch-entries';
+import { type Judge, watchEntries } from './watch-entries';
 
 export interface TimesOptions {
   /** How much longer to watch, on the test's clock. Default: 0. */
@@ -24,11 +24,8 @@ export async function toRunTimes(
   const { within = 0 } = options;
   const withinMs = toMilliseconds(within, 'within');
   const subject = open(recording, 'toRunTimes');
-  const answer = await watchEntries(this, {
-    subjects: [subject],
-    most: times + 1,
-    judge: (watching) => judgeTimes(subject.log.entries, times, withinMs, watching),
-  });
+  const judge: Judge = (watching) => judgeTimes(subject.log.entries, times, withinMs, watching);
+  const answer = await watchEntries(this, [subject], judge, times + 1);
   const expected = `run ${count(times, 'time')}${withinMs > 0 ? `, watched for ${formatDuration(withinMs)} more` : ''}`;
   return report(this, 'toRunTimes', { ...answer, subject: 'recording', expected });
 }

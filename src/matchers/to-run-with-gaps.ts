@@ -6,7 +6,7 @@ import { describeRange, judgeGaps, type Range } from './judge';
 import { defaultTolerance, toRange } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { watchEntries, withinIn, type WithinOption } from './watch-entries';
+import { type Judge, watchEntries, withinIn, type WithinOption } from './watch-entries';
 
 /** A duration, or the shortest and the longest one. */
 export type Gap = Duration | readonly [min: Duration, max: Duration];
@@ -42,11 +42,8 @@ export async function toRunWithGaps(
   const within = withinIn(this, options);
   const subject = open(recording, 'toRunWithGaps');
   const ranges = Array.from(gaps, (gap) => rangeOf(gap, tolerance, subject.log.time.isExact));
-  const answer = await watchEntries(this, {
-    subjects: [subject],
-    most: ranges.length + 1,
-    judge: (watching) => judgeGaps(subject.log.entries, ranges, within, watching),
-  });
+  const judge: Judge = (watching) => judgeGaps(subject.log.entries, ranges, within, watching);
+  const answer = await watchEntries(this, [subject], judge, ranges.length + 1);
   const listed = ranges.slice(0, 10).map(describeRange).join(', ') + (ranges.length > 10 ? ', …' : '');
   return report(this, 'toRunWithGaps', { ...answer, subject: 'recording', expected: `run with gaps of ${listed}` });
 }

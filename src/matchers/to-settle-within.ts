@@ -11,9 +11,9 @@ import { brief } from '../timeline/describe';
 import type { EntryLog } from '../timeline/entry-log';
 import { judgeRecordingSettled, judgeSettled } from './judge';
 import { checkOpen } from './misuse';
-import { open, type Recorded } from './recorded';
+import { open, openLog, type Recorded } from './recorded';
 import { type Finding, report } from './report';
-import { watchEntries } from './watch-entries';
+import { type Judge, watchEntries } from './watch-entries';
 
 export interface SettleOptions {
   /** How long the quiet span must last. Default: 500 ms. */
@@ -41,11 +41,9 @@ async function watchPage(
   log.source = source;
   await source.start();
   try {
-    const answer = await watchEntries(state, {
-      subjects: [{ log: log as EntryLog, start() {}, stop() {} }],
-      judge: (watching) =>
-        judgeSettled(log.entries, (index) => log.entries[index]!.value.isBusy, max, quietFor, watching),
-    });
+    const judge: Judge = (watching) =>
+      judgeSettled(log.entries, (index) => log.entries[index]!.value.isBusy, max, quietFor, watching);
+    const answer = await watchEntries(state, [openLog(log as EntryLog)], judge);
     checkOpen(page, 'toSettleWithin');
     // A locator that never finds an element may be wrong, as an empty recording may.
     const isMissing = source instanceof LocatorWatch && !source.initial && log.length === 0;
@@ -72,9 +70,7 @@ export async function toSettleWithin(
   if (isLocator(subject) || isPage(subject))
     return report(this, 'toSettleWithin', { ...(await watchPage(this, subject, maxMs, quietMs)), expected });
   const recording = open(subject, 'toSettleWithin', 'a Page, a Locator, ');
-  const answer = await watchEntries(this, {
-    subjects: [recording],
-    judge: (watching) => judgeRecordingSettled(recording.log.entries, maxMs, quietMs, watching),
-  });
+  const judge: Judge = (watching) => judgeRecordingSettled(recording.log.entries, maxMs, quietMs, watching);
+  const answer = await watchEntries(this, [recording], judge);
   return report(this, 'toSettleWithin', { ...answer, subject: 'recording', expected });
 }

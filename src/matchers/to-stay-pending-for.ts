@@ -12,7 +12,7 @@ export async function toStayPendingFor(
 ): Promise<MatcherReturnType> {
   const durationMs = toMilliseconds(duration, 'duration');
   const absence = this.isNot ? undefined : absentFor(this, durationMs);
-  const outcome = await watch(subject, 'toStayPendingFor', options).for(durationMs, absence);
+  const outcome = await watch(subject, 'toStayPendingFor', options).wait(durationMs, absence);
   // On the real clock the end is not a sharp instant, and a timer always satisfies its own delay.
   const lastedRealTime =
     !outcome.time.isExact && !outcome.isDuringAction && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);

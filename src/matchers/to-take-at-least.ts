@@ -11,9 +11,8 @@ export async function toTakeAtLeast(
   options?: ClockOption,
 ): Promise<MatcherReturnType> {
   const minMs = toMilliseconds(min, 'min');
-  const outcome = await watch(subject, 'toTakeAtLeast', options)
-    .fromItsStart()
-    .until(Infinity, unlessNegated(this, minMs));
+  const absence = unlessNegated(this, minMs);
+  const outcome = await watch(subject, 'toTakeAtLeast', options).fromItsStart().until(Infinity, absence);
   return report(this, 'toTakeAtLeast', {
     pass: outcome.state === 'resolved' && isAtLeast(outcome, minMs),
     subject: kindOf(subject),

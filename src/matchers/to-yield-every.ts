@@ -26,8 +26,8 @@ export async function toYieldEvery(
 ): Promise<MatcherReturnType> {
   const periodMs = toMilliseconds(period, 'period');
   checkKeys(options, ['times', 'tolerance'], 'toYieldEvery()');
-  const { times = 3, tolerance = defaultTolerance(periodMs, (logOf(source) ?? currentSession()).time.isExact) } =
-    options;
+  const { time } = logOf(source) ?? currentSession();
+  const { times = 3, tolerance = defaultTolerance(periodMs, time.isExact) } = options;
   positiveInteger(times, 'times');
   const toleranceMs = toMilliseconds(tolerance, 'tolerance');
   const [min, max] = [snap(periodMs - toleranceMs), snap(periodMs + toleranceMs)];

@@ -4,7 +4,7 @@ import { show } from '../time/show';
 import { judgeSequence } from './judge';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { watchEntries, withinIn, type WithinOption } from './watch-entries';
+import { type Judge, watchEntries, withinIn, type WithinOption } from './watch-entries';
 
 function isEqual(actual: unknown, expected: unknown): boolean {
   if (Object.is(actual, expected)) return true;
@@ -35,10 +35,7 @@ export async function toYieldSequence(
   const results: boolean[] = [];
   const isExpected = (index: number): boolean =>
     (results[index] ??= isEqual(subject.log.entries[index]!.value, values[index]));
-  const answer = await watchEntries(this, {
-    subjects: [subject],
-    most: values.length,
-    judge: (watching) => judgeSequence(subject.log.entries, values.length, isExpected, within, watching),
-  });
+  const judge: Judge = (watching) => judgeSequence(subject.log.entries, values.length, isExpected, within, watching);
+  const answer = await watchEntries(this, [subject], judge, values.length);
   return report(this, 'toYieldSequence', { ...answer, subject: 'recording', expected: `yield ${show(values)}` });
 }

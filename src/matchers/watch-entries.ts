@@ -64,25 +64,22 @@ function sharedTime([first, ...others]: readonly EntryLog[]): Time {
   );
 }
 
-/** What an assertion on entries is about. */
-export interface Question {
-  /** The subject first. */
-  readonly subjects: readonly Opened[];
-  /** No more values than this are taken from an iterator that is the subject. */
-  readonly most?: number;
-  judge(watching: Watching): Verdict;
-}
-
+export type Judge = (watching: Watching) => Verdict;
 type Answer = Omit<Finding, 'expected' | 'subject'>;
 
-/** Watches until the judge has decided. */
-export async function watchEntries(state: ExpectMatcherState, question: Question): Promise<Answer> {
-  const logs = question.subjects.map(({ log }) => log);
+/** Watches until `judge` has decided. If the first subject is an iterator, at most `most` values are read from it. */
+export async function watchEntries(
+  state: ExpectMatcherState,
+  subjects: readonly Opened[],
+  judge: Judge,
+  most = Infinity,
+): Promise<Answer> {
+  const logs = subjects.map(({ log }) => log);
   const time = sharedTime(logs);
   const start = time.now();
   const slack = currentSession().slackOn(time);
   const unfinished = new Set<string>();
-  question.subjects.forEach((subject, index) => subject.start((index === 0 && question.most) || Infinity));
+  subjects.forEach((subject, index) => subject.start(index === 0 ? most : Infinity));
   try {
     // Time stays where it is, but the calls and the work that are in flight may still bring entries.
     let next = { until: start, orEntries: Infinity, restsOnAbsence: false };
@@ -95,14 +92,14 @@ export async function watchEntries(state: ExpectMatcherState, question: Question
       if (isFirst) openUntil = Math.max(waited.openUntil ?? start, time.isExact ? start : time.now());
       else if (!waited.isWoken) seenUntil = Math.max(seenUntil, next.until);
       const watching = { start, seenUntil, openUntil, slack, between: time.between.bind(time) };
-      const verdict = question.judge(watching);
+      const verdict = judge(watching);
       const measured = { time, start, elapsed: time.between(start, time.now()), slack, unfinished: [...unfinished] };
       if (verdict.state !== 'waiting') return answerOf(verdict, doubts, logs, measured);
-      const ifNothingHappens = question.judge({ ...watching, seenUntil: verdict.until }).state;
+      const ifNothingHappens = judge({ ...watching, seenUntil: verdict.until }).state;
       next = { ...verdict, restsOnAbsence: ifNothingHappens === (state.isNot ? 'failed' : 'passed') };
     }
   } finally {
-    for (const subject of question.subjects) subject.stop();
+    for (const subject of subjects) subject.stop();
   }
 }
 

@@ -31,14 +31,12 @@ export class ClockDoubts {
 
   list(): string[] {
     const missed = this.frames().filter((frame) => this.pages.reports.byRealm.get(frame)?.lateArrival === 'missed');
-    return [
-      ...(this.hasPassedTimer ? [BETWEEN_DOCUMENTS] : []),
-      ...missed.map(
-        (frame) =>
-          `the ${nameOf(frame)} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does, so ` +
-          'its timers may be real. Load the frame from a URL, or use fakeClock: { page: false }',
-      ),
-    ];
+    const reasons = missed.map(
+      (frame) =>
+        `the ${nameOf(frame)} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does, so ` +
+        'its timers may be real. Load the frame from a URL, or use fakeClock: { page: false }',
+    );
+    return this.hasPassedTimer ? [BETWEEN_DOCUMENTS, ...reasons] : reasons;
   }
 
   private onMove(): void {

@@ -35,8 +35,9 @@ function nameIn(options: RecordingOptions, method: string, otherwise: string): s
 
 function checkLocator(locator: unknown, method: string): asserts locator is Locator {
   if (isLocator(locator)) return;
+  const given = describeValue(locator) || 'undefined';
   throw new TypeError(
-    `timeline.${method}() needs a Locator, but got ${describeValue(locator) || 'undefined'}. Make one with page.getByRole() or its kin.`,
+    `timeline.${method}() needs a Locator, but got ${given}. Make one with page.getByRole() or similar.`,
   );
 }
 
@@ -119,9 +120,8 @@ export function createRecorders(session: Session): Recorders {
       checkLocator(locator, method);
       const name = nameIn(options, method, `${method} of ${String(locator)}`);
       return await recordLocator<undefined>(locator, name, 'visibility', (log) => ({
-        onChange(state, before, when) {
-          if (!!state !== !!before && !!state === (method === 'appearances')) log.add(undefined, when);
-        },
+        onChange: (state, before, when) =>
+          !!state !== !!before && !!state === (method === 'appearances') && log.add(undefined, when),
       }));
     };
 

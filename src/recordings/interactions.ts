@@ -13,7 +13,7 @@ export interface Interaction {
 }
 
 /** What the page has reported of the input during an action. */
-export interface Interactions {
+interface Interactions {
   readonly inputs: number;
   /** Nothing if all were too quick for the browser to report. */
   readonly slowest: Interaction | undefined;

@@ -27,6 +27,11 @@ function isStream(response: Response): boolean {
   return type.includes('text/event-stream') || (!length && /^(fetch|xhr)$/.test(response.request().resourceType()));
 }
 
+async function untilEnded(request: Request): Promise<void> {
+  const response = await request.response().catch(ignore);
+  if (response && !isStream(response)) await request.sizes().catch(ignore);
+}
+
 /** Fills a log with a page's changes of the DOM, its finite animations, and its requests but for streams. */
 export class PageActivity implements LogSource {
   private readonly subscription: Subscription;
@@ -94,15 +99,10 @@ export class PageActivity implements LogSource {
     const all = await this.page.requests();
     const isOfPage = (request: Request): boolean =>
       request.isNavigationRequest() && frameOf(request) === this.page.mainFrame();
-    const current = all
-      .slice(Math.max(0, all.findLastIndex(isOfPage)))
-      .filter((request) => !frameOf(request)?.isDetached());
-    const unended = new Set(current.filter((request) => !request.failure()));
+    const current = all.slice(Math.max(0, all.findLastIndex(isOfPage)));
+    const unended = new Set(current.filter((request) => !frameOf(request)?.isDetached() && !request.failure()));
     for (const request of unended) {
-      const ended = request
-        .response()
-        .then(async (response) => response && !isStream(response) && (await request.sizes()));
-      void ended.catch(ignore).then(() => (unended.delete(request), this.end(request)));
+      void untilEnded(request).then(() => (unended.delete(request), this.end(request)));
     }
     // Each of these round trips is behind one of the two questions above.
     for (let trips = 0; trips < 3; trips++) await this.page.requests();

@@ -1,4 +1,5 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
+import { unlessStalled } from '../page/documents';
 import type { Pages } from '../page/pages';
 import { type Arrival, type Message, type Query, type Receipt, type Report } from '../page/watcher/protocol';
 import { delayCallsUntil } from '../playwright/calls-in-flight';
@@ -11,12 +12,10 @@ import type { Observer, Time } from '../time/time';
 import type { LogSource } from '../timeline/entry-log';
 import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { BETWEEN_DOCUMENTS, ClockDoubts, hasContent } from './clock-doubts';
-import { type Answer, answerOf, runInFrame } from './frame-calls';
-import { addInitScripts } from './init-scripts';
 import { calibrate, occurrenceOf, timeOfContext } from './page-dates';
 import { ownConsole, type Receiver, receivers } from './reports';
 import { contextOfTarget, depthOf, framesOf, isPage, type Target } from './targets';
-import { addScript, collectScript, removeScript, selectorsScript } from './watcher-scripts';
+import { addInitScripts, addScript, collectScript, removeScript, runInFrame, selectorsScript } from './watcher-scripts';
 
 /** The kinds of reason why a report may have been missed, with the text that a failure shows for each. */
 const UNKNOWN_REASONS = {
@@ -38,6 +37,9 @@ export interface Topic {
   /** A document has answered a call, so it is known to be in this frame. */
   onDocument?(frame: Frame, document: string): void;
 }
+
+/** `navigating` and `blocked`: the frame has not answered. `gone`: its document went away during the call. */
+type FrameAnswer<T> = { readonly value: T } | 'navigating' | 'blocked' | 'gone';
 
 const ignore = (): void => {};
 let lastId = 0;
@@ -170,8 +172,14 @@ export class Subscription implements LogSource, Receiver {
     return this.clockDoubts;
   }
 
-  private answerOf<T>(frame: Frame, call: Promise<T>, whileNavigatingMs: number): Promise<Answer<T>> {
-    return answerOf(frame, call, { pages: this.pages, whileNavigatingMs, isLeaving: () => this.isLeaving });
+  /** Waits for a call to a frame, unless the frame is blocked or navigating. A navigating frame answers no call. */
+  private async answerOf<T>(frame: Frame, call: Promise<T>, whileNavigatingMs: number): Promise<FrameAnswer<T>> {
+    const { pages } = this;
+    const isNavigating = (): boolean => (pages ? pages.traffic.isNavigating(frame) : this.isLeaving);
+    const isStalled = (ms: number): boolean =>
+      ms > (isNavigating() ? whileNavigatingMs : LIMITS.stuckMs) || !!pages?.documents.blockage(frame.page(), ms);
+    const answered = call.then((value) => ({ value })).catch(() => 'gone' as const);
+    return (await unlessStalled(answered, isStalled)) ?? (isNavigating() ? 'navigating' : 'blocked');
   }
 
   private async install(): Promise<void> {
@@ -214,14 +222,14 @@ export class Subscription implements LogSource, Receiver {
   }
 
   /** A parent comes before its frames, which introduce themselves to it. */
-  private async addToAll(): Promise<Answer<unknown>[]> {
+  private async addToAll(): Promise<FrameAnswer<unknown>[]> {
     const frames = this.frames();
-    const answers: Answer<unknown>[] = [];
+    const answers: FrameAnswer<unknown>[] = [];
     // On a clock that stands still, the navigation may be waiting for the time that is held here.
     const whileNavigatingMs = this.time.isExact ? LIMITS.noticeMs : LIMITS.stuckMs;
     for (let depth = 0; answers.length < frames.length && depth <= frames.length; depth++) {
       const level = frames.filter((frame) => depthOf(frame) === depth);
-      const add = (frame: Frame): Promise<Answer<unknown>> =>
+      const add = (frame: Frame): Promise<FrameAnswer<unknown>> =>
         this.answerOf(frame, this.addTo(frame, 'existing document'), whileNavigatingMs);
       answers.push(...(await Promise.all(level.map(add))));
     }

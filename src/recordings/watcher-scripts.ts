@@ -1,10 +1,14 @@
 // The scripts that Node sends to the watcher in a document.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import type { Page } from '@playwright/test';
+import type { Frame, Page } from '@playwright/test';
 import { globalUnderSymbol, withOwnBuiltIns } from '../page/built-ins';
+import type { Script } from '../page/standby';
 import { type Arrival, type Query, SELECTORS_NAME, WATCHER_NAME } from '../page/watcher/protocol';
+import { quietly } from '../playwright/channel';
+import { runDirectly } from '../playwright/direct-script';
 import { selectorsSource } from '../playwright/selector-engines';
+import type { Target } from './targets';
 
 const WATCHER = globalUnderSymbol(WATCHER_NAME);
 
@@ -26,3 +30,35 @@ export const selectorsScript = (page: Page): string =>
   `(({ Map, Set, WeakMap, Node, Element, Symbol }) => {
     Object.defineProperty(globalThis, Symbol.for('${SELECTORS_NAME}'), { configurable: true, value: ${selectorsSource(page)} });
   })(globalThis)`;
+
+/** Runs a script in a frame, without adding a step to the test's report. */
+export const runInFrame = (frame: Frame, source: string): Promise<unknown> =>
+  runDirectly(frame, source) ?? quietly(frame, () => frame.evaluate(source));
+
+/** The script with the selector engines is added to a page once, and serves all later queries. */
+const pagesWithSelectors = new WeakSet<Target>();
+
+/** Runs a query in future documents. Returns a promise for when the scripts are added, and a function to remove them. */
+export function addInitScripts(
+  target: Target,
+  id: number,
+  query: Query,
+  onlyMainFrames: boolean,
+): { added: Promise<unknown>; remove: () => Promise<void> } {
+  const add = (source: string): Promise<Script> => quietly(target, () => target.addInitScript(source));
+  const needsSelectors = query.kind === 'locator' && !pagesWithSelectors.has(target);
+  const selectors = needsSelectors ? add(selectorsScript(target as Page)) : undefined;
+  if (needsSelectors) pagesWithSelectors.add(target);
+  const script = add(`if (${!onlyMainFrames} || self === top) ${addScript(id, query, 'init script')}`);
+  const added = Promise.all([selectors, script]);
+  // The caller does not await this if the page is navigating, and the page may close before it answers.
+  added.catch(() => {});
+  return {
+    added,
+    async remove() {
+      const handle = await script;
+      // Older versions of Playwright cannot remove an init script.
+      await (handle?.dispose ? quietly(target, () => handle.dispose!()) : add(removeScript(id)));
+    },
+  };
+}

@@ -85,17 +85,14 @@ export function createNamedEvents(currentTime: () => Time, record: TestRecord): 
 
   const newLog = (name: string): EntryLog =>
     new EntryLog({ name: brief(name), time: currentTime, describe: describeValue });
-
-  function namedTrace(subject: object, name: string): Trace {
-    return Object.assign(setTrace(subject, new Trace(currentTime(), undefined)), { name });
-  }
+  const namedTrace = (subject: object, name: string): Trace =>
+    Object.assign(setTrace(subject, new Trace(currentTime(), undefined)), { name });
 
   return {
     probe(name: string, fn?: (...args: unknown[]) => unknown) {
       checkName(name, 'probe');
-      if (fn !== undefined && typeof fn !== 'function') {
+      if (fn !== undefined && typeof fn !== 'function')
         throw new TypeError(`timeline.probe() passes calls on to a function, but got ${show(fn)}. Give one, or none.`);
-      }
       function probe(this: unknown, ...args: unknown[]): unknown {
         log.add(args[0], recordNow(name, 'called'));
         trace.end('resolved', undefined);
@@ -119,9 +116,8 @@ export function createNamedEvents(currentTime: () => Time, record: TestRecord): 
 
     track<T>(name: string, work: unknown) {
       checkName(name, 'track');
-      if (typeof work !== 'function' && !isThenable(work)) {
+      if (typeof work !== 'function' && !isThenable(work))
         throw new TypeError(`timeline.track() needs a promise, or a function to call, but got ${show(work)}.`);
-      }
       const span = {};
       record.addEvent({ name, what: 'started', span, at: traceOf(work)?.start ?? currentTime().now() });
       const { promise, trace } = startTracking(work, currentTime());

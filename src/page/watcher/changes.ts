@@ -52,8 +52,7 @@ export class Changes {
   start(): void {
     const { cleanups } = this;
     cleanups.add(() => this.observer.disconnect());
-    this.addRoot(document);
-    this.findRoots(document);
+    this.followDocument();
     for (const type of WINDOW_EVENTS) cleanups.listen(window, type, this.checkSoon);
     cleanups.wrap(Element.prototype, 'attachShadow', (attach) => {
       const root = attach() as ShadowRoot;
@@ -68,7 +67,6 @@ export class Changes {
     // If a script has read a frame's first, blank window, the frame's real document keeps that window and this watcher,
     // and runs no init script. A task that is queued now comes before that document's parser.
     cleanups.listen(window, 'pagehide', () => real.setTimeout(() => this.listener.check()));
-    real.requestAnimationFrame(this.onFrame);
   }
 
   stop(): void {
@@ -82,7 +80,10 @@ export class Changes {
 
   /** Passes on the mutations that the browser has yet to deliver. Returns whether there were any. */
   flush(): boolean {
-    if (!this.known.has(document)) this.followNewDocument();
+    if (!this.known.has(document)) {
+      if (document.scripts.length > 0) this.listener.onMissed();
+      this.followDocument();
+    }
     const records = this.observer.takeRecords();
     if (records.length > 0) this.take(records);
     return records.length > 0;
@@ -92,8 +93,7 @@ export class Changes {
     this.nextFrameCheckAt = real.now() + realMs / FRAME_CHECK_SHARE;
   }
 
-  private followNewDocument(): void {
-    if (document.scripts.length > 0) this.listener.onMissed();
+  private followDocument(): void {
     this.addRoot(document);
     this.findRoots(document);
     real.requestAnimationFrame(this.onFrame);
