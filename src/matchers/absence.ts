@@ -5,7 +5,7 @@ import { currentSession } from '../session';
 import { oneLine } from '../time/show';
 import type { Absence } from '../time/time';
 
-/** Playwright's own default, for an expect timeout of 0, which means none. */
+/** Playwright's default, used where the expect timeout is 0 (no limit). */
 const DEFAULT_TIMEOUT_MS = 5000;
 
 export const expectTimeoutOf = (state: ExpectMatcherState): number => state.timeout || DEFAULT_TIMEOUT_MS;
@@ -17,17 +17,17 @@ export function absentFor(state: ExpectMatcherState, duration: number): RestsOnA
   return (start) => ({ at: start + duration, timeout: expectTimeoutOf(state) });
 }
 
-/** An upper bound rests on absence only under `.not`. */
+/** For an upper bound. It asserts that nothing happens only under `.not`. */
 export function ifNegated(state: ExpectMatcherState, max: number): RestsOnAbsence {
   return state.isNot ? absentFor(state, max) : undefined;
 }
 
-/** A lower bound, or a state that must last, rests on absence unless it is negated. */
+/** For a lower bound, or a state that must last. It asserts that nothing happens, except under `.not`. */
 export function unlessNegated(state: ExpectMatcherState, min: number): RestsOnAbsence {
   return state.isNot || min <= 0 ? undefined : absentFor(state, min);
 }
 
-/** Warns, or throws, because an assertion has passed while real work that could change its verdict is still going. */
+/** Warns, or throws, because an assertion has passed while real work that could change its result is still in flight. */
 export function reportUnfinished(assertion: string, unfinished: readonly string[]): void {
   const names = [...new Set(unfinished)].map(oneLine);
   if (currentSession().virtual?.settings.unfinished !== 'fail')

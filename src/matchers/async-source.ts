@@ -1,11 +1,10 @@
 import { wrongSubject } from './misuse';
 
-/** An async iterator or an async iterable. */
 export type AsyncSource = AsyncIterator<unknown, unknown, never> | AsyncIterable<unknown>;
 
 type Iterator = AsyncIterator<unknown>;
 
-/** An iterable may give a new iterator each time, but assertions on it must go on where the last one stopped. */
+/** An iterable may return a new iterator each time, but each assertion must continue where the previous one stopped. */
 const iterators = new WeakMap<object, Iterator>();
 const missedSteps = new WeakMap<Iterator, unknown[]>();
 
@@ -28,7 +27,7 @@ export function iteratorOf(source: unknown, matcher: string): Iterator {
   return iterators.get(candidate)!;
 }
 
-/** A `next()` cannot be taken back, so its result goes to whoever asks next: a matcher, a loop or the test itself. */
+/** A call of `next()` cannot be undone, so its result is saved for the next caller: a matcher, a loop or the test. */
 export function putBack(iterator: Iterator, step: unknown): void {
   const known = missedSteps.get(iterator);
   if (known) return void known.unshift(step);

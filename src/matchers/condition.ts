@@ -9,18 +9,18 @@ import { meterWork } from './real-work';
 import type { Measurement } from './report';
 import { waitInWindow } from './window';
 
-/** A function, sync or async. It passes when it neither throws nor gives `false`. */
+/** A function, sync or async. It passes when it neither throws nor returns `false`. */
 export type Condition = () => unknown;
 
-interface Watched {
-  /** The condition was seen in the state that was looked for. */
+interface ConditionResult {
+  /** The condition reached the wanted state. */
   readonly found: boolean;
-  /** How it last failed. */
+  /** How the condition last failed. */
   readonly failure: string;
   readonly measured: Measurement & { readonly limit: number };
 }
 
-/** Calls `onResult` with how the condition failed, or with nothing. `falsy` gets the values that pass, but may not be meant to. */
+/** Calls `onResult` with how the condition failed, or with nothing. `falsy` collects values like 0, which pass. */
 function check(condition: Condition, onResult: (failure?: string) => void, falsy: Set<unknown>): void | Promise<void> {
   const onValue = (value: unknown): void => {
     if (!value && value !== false && value !== undefined) falsy.add(value);
@@ -35,19 +35,19 @@ function check(condition: Condition, onResult: (failure?: string) => void, falsy
   }
 }
 
-/** Checks a condition again and again, until it is in the state `lookFor` or `duration` has passed. */
+/** Checks a condition repeatedly, until it is in the `wanted` state or `duration` has passed. */
 export async function watchCondition(
   condition: unknown,
-  lookFor: 'passing' | 'failing',
+  wanted: 'passing' | 'failing',
   duration: number,
   matcher: string,
   absence: RestsOnAbsence,
-): Promise<Watched> {
+): Promise<ConditionResult> {
   if (typeof condition !== 'function')
     throw wrongSubject(matcher, 'a function', condition, 'Wrap the check in one, so that it can be repeated.');
   const session = currentSession();
   const { time } = session;
-  const slack = lookFor === 'passing' ? session.slackOn(time) : 0;
+  const slack = wanted === 'passing' ? session.slackOn(time) : 0;
   const limit = duration + slack;
   const start = time.now();
   const [work, falsy] = [meterWork(time), new Set<unknown>()];
@@ -58,55 +58,55 @@ export async function watchCondition(
 
   const onResult = (result?: string): void => {
     failure = result ?? failure;
-    if ((result === undefined) !== (lookFor === 'passing')) return;
+    if ((result === undefined) !== (wanted === 'passing')) return;
     foundAt ??= time.now();
     onFound();
   };
-  const oneLook = lookFor === 'failing' ? new OneLook((what) => onResult(`${what} in it had to try again`)) : undefined;
+  const oneLook = wanted === 'failing' ? new OneLook((what) => onResult(`${what} in it had to try again`)) : undefined;
   const checkOnce = (): void | Promise<void> =>
     check(() => (oneLook ? oneLook.run(condition as Condition) : (condition as Condition)()), onResult, falsy);
   const firings = (): number => session.virtual?.driver.firings ?? 0;
   let hasMissedTimers = false;
-  let running: { check: Promise<void>; start: number } | undefined;
-  const look = (): void | Promise<void> => {
+  let inProgress: { check: Promise<void>; start: number } | undefined;
+  const startCheck = (): void | Promise<void> => {
     const checkStart = time.now();
     const pending = foundAt === undefined ? checkOnce() : undefined;
     const firingsBefore = firings();
     const onEnd = (): void => {
-      // One timer may be the check's own sleep.
+      // One of the timers that fired may be the check's own sleep.
       const missed = time.now() > checkStart ? firings() - firingsBefore - 1 : 0;
       hasMissedTimers ||= missed > 0 && !!absence && time.isExact;
-      running = undefined;
+      inProgress = undefined;
     };
-    running = pending ? { check: pending.then(onEnd), start: checkStart } : undefined;
-    return running?.check;
+    inProgress = pending ? { check: pending.then(onEnd), start: checkStart } : undefined;
+    return inProgress?.check;
   };
-  const observer = { watches: 'anything', look } as const;
+  const observer = { watches: 'anything', look: startCheck } as const;
   const wait = { deadline: start + limit, until, observer, absence: absence?.(start) };
   const waited = await (absence ? waitInWindow(time, wait) : time.wait(wait));
   const openFor = time.between(start, waited.openUntil ?? start);
 
-  // To have passed all along, it must also pass a check that began at the end.
-  while (lookFor === 'failing' && foundAt === undefined && running) {
-    const { check: lastCheck, start: checkStart } = running;
+  // To have passed throughout, the condition must also pass a check that began at the end of the duration.
+  while (wanted === 'failing' && foundAt === undefined && inProgress) {
+    const { check: lastCheck, start: checkStart } = inProgress;
     await time.wait({ deadline: Infinity, until: Promise.race([lastCheck, until]) });
-    if (time.between(start, checkStart) < limit) void look();
+    if (time.between(start, checkStart) < limit) void startCheck();
   }
 
   oneLook?.stop();
   if (falsy.size > 0) {
     warn(
-      `The condition of ${matcher}() gave ${[...falsy].map(show).join(' and ')}, which passes: only false or an error fails. ` +
+      `The condition of ${matcher}() returned ${[...falsy].map(show).join(' and ')}, which passes: only false or an error fails. ` +
         'Return a boolean, or use expect() in the condition.',
     );
   }
   const end = foundAt ?? time.now();
-  // Checks take time of their own, so here real time is rounded down.
+  // Checks take time of their own, so real time is rounded down here.
   const elapsed = time.isExact ? time.between(start, end) : Math.floor(end - start);
   const unfinished = [...(waited.unfinished ?? [])];
   if (hasMissedTimers && foundAt === undefined)
     unfinished.push('the condition, which was still running while timers fired');
-  const ofWork = lookFor === 'passing' ? work.read(elapsed, limit) : {};
+  const ofWork = wanted === 'passing' ? work.read(elapsed, limit) : {};
   const measured = { time, start, elapsed, limit: Math.max(limit, openFor), slack, ...waited, ...ofWork, unfinished };
   return { found: foundAt !== undefined, failure, measured };
 }

@@ -6,20 +6,20 @@ import type { RestsOnAbsence } from './absence';
 import { askNext, iteratorOf, putBack } from './async-source';
 import { wrongSubject } from './misuse';
 import { meterWork } from './real-work';
-import { describeOutcome, type Outcome, watch } from './subject';
+import { describeOutcome, type SubjectOutcome, watch } from './subject';
 import { waitForEntries } from './watch-entries';
 
-/** What became of one `next()`. */
+/** The result of one `next()`. */
 interface NextValue {
-  readonly outcome: Outcome;
-  /** It gave a value, in time or not. */
+  readonly outcome: SubjectOutcome;
+  /** A value was yielded, in time or not. */
   readonly yielded: boolean;
   readonly value: unknown;
   /** How a message shows the value, if not in the usual way. */
   readonly text?: string | undefined;
 }
 
-/** For each log, how many of its entries the matchers for iterators have taken. */
+/** For each log, how many entries `toYield`, `toYieldWithin` and `toYieldEvery` have consumed. */
 const taken = new WeakMap<EntryLog, number>();
 
 interface NextValueWait {
@@ -38,13 +38,13 @@ async function nextEntry(log: EntryLog, { max, absence, isFromLast }: NextValueW
   const work = meterWork(time);
   const wait = { deadline: start + max + slack, absence: absence?.(start) };
   const waited = await waitForEntries([log], index + 1, wait, wait.absence?.at === wait.deadline);
-  const doubts = await log.collect();
+  const reasons = await log.collect();
   const entry = log.entries[index];
   const limit = Math.max(max + slack, time.between(start, waited.openUntil ?? start));
   const elapsed = entry ? Math.max(0, time.between(start, entry.at)) : limit;
   const inTime = !!entry && elapsed <= limit;
   if (inTime) taken.set(log, index + 1);
-  else if (doubts.length > 0) throw new Error(`"${log.name}" may have missed an entry: ${doubts.join('; ')}.`);
+  else if (reasons.length > 0) throw new Error(`"${log.name}" may have missed an entry: ${reasons.join('; ')}.`);
   const measures = { time, start, elapsed, limit, slack, unfinished: waited.unfinished };
 
   const state = entry ? 'resolved' : 'pending';

@@ -1,23 +1,23 @@
-// Judges lists of entries. It reads no clock, waits for nothing and changes nothing.
+// Pure functions that judge lists of entries. They read no clock, wait for nothing and change nothing.
 import { formatDuration as format } from '../time/duration';
 import { count } from '../time/show';
 
-/** What is read of an entry. Lists are in the order of `at`, and at one instant in that of `sequence`. */
+/** The part of an entry that is judged. Lists are sorted by `at`, and then by `sequence`. */
 export interface Point {
   readonly at: number;
   readonly sequence: number;
-  /** Its real time, on any scale. */
+  /** The entry's real time. Only differences are used. */
   readonly realTo: number;
 }
 
 /** How far an assertion has watched. */
 export interface Watching {
   readonly start: number;
-  /** All that happens up to this time is in the lists. */
+  /** Everything that happened up to this time is in the lists. */
   readonly seenUntil: number;
-  /** No window closes earlier, since Playwright calls were still on their way to the page. */
+  /** No window may close before this time, because Playwright calls were still on their way to the page. */
   readonly openUntil: number;
-  /** It is added to each upper bound. */
+  /** Added to each upper bound. */
   readonly slack: number;
   /** The duration between two times, as the clock compares it. */
   between(from: number, to: number): number;
@@ -29,7 +29,7 @@ export interface Range {
   readonly max: number;
 }
 
-/** Nothing can be said before the time `until`, or before the lists have `orEntries` entries in all. */
+/** There is no result yet. Judge again at the time `until`, or once the lists have `orEntries` entries in total. */
 export interface Waiting {
   readonly state: 'waiting';
   readonly until: number;
@@ -42,13 +42,13 @@ export interface Decided {
   readonly received: string;
   /** The index of the first entry that broke the rule. */
   readonly culprit?: number;
-  /** No entry that was missed could change it. */
+  /** The result holds even if entries were missed. */
   readonly isSure?: boolean;
-  /** A gap in which the clock stood still has met an upper bound that it broke in real time. */
+  /** A gap that met its upper bound only because the clock was paused: in real time it was too long. */
   readonly realGap?: { readonly ms: number; readonly max: number } | undefined;
 }
 
-export type Verdict = Waiting | Decided;
+export type JudgeResult = Waiting | Decided;
 
 type Points = readonly Point[];
 
@@ -73,7 +73,7 @@ const endOf = ({ start, openUntil }: Watching, within: number): number => Math.m
 const isAfter = (a: Point, b: Point): boolean => a.at > b.at || (a.at === b.at && a.sequence > b.sequence);
 const fits = (gap: number, { min, max }: Range, { slack }: Watching): boolean => min <= gap && gap <= max + slack;
 
-/** How many of the entries have come by `time`. */
+/** How many entries are dated `time` or earlier. */
 const countUntil = (entries: Points, time: number): number => entries.findLastIndex(({ at }) => at <= time) + 1;
 
 function realGapOf(from: Point, to: Point, { max }: Range): Decided['realGap'] {
@@ -81,15 +81,15 @@ function realGapOf(from: Point, to: Point, { max }: Range): Decided['realGap'] {
   return from.at === to.at && ms > max ? { ms, max } : undefined;
 }
 
-/** Waits for a first entry. Returns nothing once there is one. */
-function untilFirst(entries: Points, within: number, watching: Watching, others = 0): Verdict | undefined {
+/** Returns `undefined` if there is an entry. Otherwise asks to wait for one, until `within` has passed. */
+function untilFirst(entries: Points, within: number, watching: Watching, others = 0): JudgeResult | undefined {
   if (entries.length > 0) return undefined;
   const end = endOf(watching, within + watching.slack);
   return watching.seenUntil < end ? waiting(end, others + 1) : empty('the recording');
 }
 
-/** There are exactly `times` entries, `within` from the start. */
-export function judgeTimes(entries: Points, times: number, within: number, watching: Watching): Verdict {
+/** Passes if there are exactly `times` entries when `within` has passed. */
+export function judgeTimes(entries: Points, times: number, within: number, watching: Watching): JudgeResult {
   const end = endOf(watching, within);
   const amount = countUntil(entries, end);
   if (amount > times) return failed(`ran ${count(amount, 'time')}`, { culprit: times, isSure: true });
@@ -100,8 +100,8 @@ export function judgeTimes(entries: Points, times: number, within: number, watch
   return failed(`ran ${count(amount, 'time')}`);
 }
 
-/** Any `most + 1` entries in a row span at least `per`. */
-export function judgeRate(entries: Points, most: number, per: number, within: number, watching: Watching): Verdict {
+/** Passes if any `most + 1` entries in a row span at least `per`. */
+export function judgeRate(entries: Points, most: number, per: number, within: number, watching: Watching): JudgeResult {
   const end = endOf(watching, within);
   const amount = countUntil(entries, end);
   for (let index = most; index < amount; index++) {
@@ -109,13 +109,13 @@ export function judgeRate(entries: Points, most: number, per: number, within: nu
     if (span < per)
       return failed(`ran ${count(most + 1, 'time')} in ${format(span)}`, { culprit: index, isSure: true });
   }
-  // Judging each time that the list has doubled ends a flood early, in linear time.
+  // Judge again each time the list has doubled. That fails early on a flood of entries, and takes linear time in total.
   if (watching.seenUntil < end) return waiting(end, Math.max(most + 1, 2 * entries.length));
   return amount === 0 ? empty('the recording') : passed(`ran ${count(amount, 'time')}, and never more often`);
 }
 
-/** The first entries are these gaps apart. */
-export function judgeGaps(entries: Points, gaps: readonly Range[], within: number, watching: Watching): Verdict {
+/** Passes if the first entries are these gaps apart. */
+export function judgeGaps(entries: Points, gaps: readonly Range[], within: number, watching: Watching): JudgeResult {
   const first = untilFirst(entries, within, watching);
   if (first) return first;
   let realGap: Decided['realGap'];
@@ -134,8 +134,14 @@ export function judgeGaps(entries: Points, gaps: readonly Range[], within: numbe
   return passed('ran with these gaps', { realGap });
 }
 
-/** Each entry comes `range` after the latest of `causes` before it. What a page changes together is 0 ms apart. */
-export function judgeAfter(entries: Points, causes: Points, range: Range, within: number, watching: Watching): Verdict {
+/** Passes if each entry comes `range` after the latest cause before it. Changes that a page makes together are 0 ms apart. */
+export function judgeAfter(
+  entries: Points,
+  causes: Points,
+  range: Range,
+  within: number,
+  watching: Watching,
+): JudgeResult {
   const first = untilFirst(entries, within, watching, causes.length);
   if (first) return first;
   if (causes.length === 0) return empty('the cause');
@@ -153,7 +159,7 @@ export function judgeAfter(entries: Points, causes: Points, range: Range, within
   return passed(`${countEntries(entries.length)} came that long after a cause`, { realGap });
 }
 
-/** Each of the first `amount` entries has one of `effects`, `range` later. With no upper bound it waits for `within`. */
+/** Passes if each of the first `amount` entries has an effect `range` later. With no upper bound, waits for `within`. */
 export function judgeFollowed(
   entries: Points,
   amount: number,
@@ -161,7 +167,7 @@ export function judgeFollowed(
   range: Range,
   within: number,
   watching: Watching,
-): Verdict {
+): JudgeResult {
   const first = untilFirst(entries, within, watching, effects.length);
   if (first) return first;
   let realGap: Decided['realGap'];
@@ -189,14 +195,14 @@ export function judgeFollowed(
   return passed(`${countEntries(Math.min(amount, entries.length))} had an effect in time`, { realGap });
 }
 
-/** The first `length` entries are the expected ones, for which `isExpected` gets each index. */
+/** Passes if `isExpected` is true for each of the first `length` entries. */
 export function judgeSequence(
   entries: Points,
   length: number,
   isExpected: (index: number) => boolean,
   within: number,
   watching: Watching,
-): Verdict {
+): JudgeResult {
   const end = endOf(watching, within + watching.slack);
   const amount = Math.min(length, countUntil(entries, end));
   for (let index = 0; index < amount; index++)
@@ -206,14 +212,14 @@ export function judgeSequence(
   return amount === 0 ? empty('the recording') : failed(`only ${count(amount, 'value')} after ${format(within)}`);
 }
 
-/** A span of `quietFor` with no entry begins within `max`. After an entry that `isBusy`, none begins before the next. */
+/** Passes if a span of `quietFor` with no entry begins within `max`. No span begins at an entry that `isBusy`. */
 export function judgeSettled(
   entries: Points,
   isBusy: (index: number) => boolean,
   max: number,
   quietFor: number,
   watching: Watching,
-): Verdict {
+): JudgeResult {
   const { start, seenUntil, openUntil, slack } = watching;
   const latestBeginning = start + max + slack;
   for (let index = countUntil(entries, start) - 1; index < entries.length; index++) {
@@ -238,8 +244,8 @@ export function judgeSettled(
 }
 
 /** As `judgeSettled`, for a recording, which proves nothing while it is empty. */
-export function judgeRecordingSettled(entries: Points, max: number, quietFor: number, watching: Watching): Verdict {
-  const verdict = judgeSettled(entries, () => false, max, quietFor, watching);
-  if (verdict.state !== 'passed') return verdict;
-  return entries.length === 0 ? empty('the recording') : passed(verdict.received);
+export function judgeRecordingSettled(entries: Points, max: number, quietFor: number, watching: Watching): JudgeResult {
+  const result = judgeSettled(entries, () => false, max, quietFor, watching);
+  if (result.state !== 'passed') return result;
+  return entries.length === 0 ? empty('the recording') : passed(result.received);
 }

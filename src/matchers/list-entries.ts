@@ -2,10 +2,10 @@ import { formatDuration } from '../time/duration';
 import type { EntryLog } from '../timeline/entry-log';
 import { countEntries } from './judge';
 
-/** A longer list shows this many entries at each end, and as many on each side of the one that broke the rule. */
+/** A long list shows this many entries at each end, and around the entry that broke the rule. */
 const SHOWN = 4;
 
-/** The lines of a failure that list a log's entries with their gaps. `culprit` is marked. */
+/** Lists a log's entries with their gaps, for a failure's message. The entry at index `culprit` is marked. */
 export function listEntries(log: EntryLog, culprit: number | undefined): string[] {
   const { entries, name, options, time } = log;
   const around = (index: number): number[] =>

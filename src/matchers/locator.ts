@@ -11,14 +11,14 @@ import type { EntryLog } from '../timeline/entry-log';
 import { ifNegated } from './absence';
 import { checkOpen, wrongSubject } from './misuse';
 import { meterWork } from './real-work';
-import type { Finding } from './report';
+import type { MatcherResult } from './report';
 import { waitForEntries } from './watch-entries';
 
 /** A locator that is being watched for one state. */
-export interface Sightings {
-  /** Each time that the locator has come into the state. */
+export interface WatchedLocator {
+  /** One entry for each time that the locator entered the state. */
   readonly log: EntryLog;
-  /** It was in the state when the watching began. */
+  /** The locator was already in the state when the watching began. */
   readonly wasThere: boolean;
   readonly subscription: Pick<Subscription, 'answeredAt' | 'addUnknownReason'>;
   /** Resolves once the page has reported. Returns why the state could have been missed. */
@@ -27,26 +27,26 @@ export interface Sightings {
 
 export function checkLocator(subject: unknown, matcher: string): asserts subject is Locator {
   if (!isLocator(subject))
-    throw wrongSubject(matcher, 'a Locator', subject, 'Make one with page.getByRole() or its kin.');
+    throw wrongSubject(matcher, 'a Locator', subject, 'Make one with page.getByRole() or similar.');
   checkOpen(subject.page(), matcher);
 }
 
 export const locatorLine = (locator: Locator): string[] => [`Locator:  ${brief(String(locator), 500)}`];
 
 /** Watches for a locator to be visible, or hidden, while `use` runs. */
-export async function withSightings(
+export async function withWatchedLocator(
   locator: Locator,
   visible: boolean,
   matcher: string,
-  use: (sightings: Sightings) => Promise<Finding>,
-): Promise<Finding> {
+  use: (watched: WatchedLocator) => Promise<MatcherResult>,
+): Promise<MatcherResult> {
   const session = currentSession();
   const log = pageLog(session, locator.page(), { name: matcher, describe: () => '' });
   const isWanted = (state: unknown): boolean => state !== undefined && !!state === visible;
   const watch = new (loadSources().LocatorWatch)(session, locator, 'visibility', {
     onChange: (state, _, when) => isWanted(state) && log.add(undefined, when),
     onError(error) {
-      // What comes after the state was reached no longer matters.
+      // An error no longer matters once the state has been reached.
       if (log.length === 0 && !isWanted(watch.initial)) log.fail(error);
     },
   });
@@ -55,9 +55,9 @@ export async function withSightings(
   try {
     const wasThere = isWanted(watch.initial);
     const collect = async (): Promise<string[]> => {
-      const doubts = await log.collect();
+      const reasons = await log.collect();
       if (log.length === 0 && !wasThere) checkOpen(locator.page(), matcher);
-      return doubts;
+      return reasons;
     };
     return await use({ log, wasThere, subscription: watch.subscription, collect });
   } finally {
@@ -65,21 +65,21 @@ export async function withSightings(
   }
 }
 
-/** Finds out when a locator is first visible, or hidden. It is timed on the clock that its page is on. */
+/** Finds out when a locator is first visible, or hidden, by the clock that its page is on. */
 export async function findVisibility(
   state: ExpectMatcherState,
   locator: unknown,
   visible: boolean,
   max: unknown,
   matcher: string,
-): Promise<Finding> {
+): Promise<MatcherResult> {
   const maxMs = toUpperBound(max, 'max');
   checkLocator(locator, matcher);
   const session = currentSession();
   // The first load takes real time, which must not count against `max`.
   loadSources();
   const starts = new Map([session.real, session.time].map((time) => [time, time.now()]));
-  return await withSightings(locator, visible, matcher, async ({ log, wasThere, subscription, collect }) => {
+  return await withWatchedLocator(locator, visible, matcher, async ({ log, wasThere, subscription, collect }) => {
     const { time } = log;
     const [start, slack, work] = [starts.get(time)!, session.slackOn(time), meterWork(time)];
     const deadline = start + maxMs + slack;
@@ -91,14 +91,14 @@ export async function findVisibility(
     const { answeredAt } = subscription;
     const seenFrom = time.isExact || answeredAt - start <= LIMITS.promptAnswerMs ? start : answeredAt;
     if (seenFrom > deadline) subscription.addUnknownReason('noAnswer');
-    const doubts = wasThere || log.length > 0 ? await log.collect().catch(() => []) : await collect();
+    const reasons = wasThere || log.length > 0 ? await log.collect().catch(() => []) : await collect();
     const at = wasThere ? seenFrom : log.entries[0]?.at;
     const elapsed = at === undefined ? limit : Math.max(0, time.between(start, at));
     const isInTime = at !== undefined && elapsed <= limit;
-    const isUnknown = !isInTime && (seenFrom > deadline || doubts.length > 0);
+    const isUnknown = !isInTime && (seenFrom > deadline || reasons.length > 0);
     const [wanted, other] = visible ? ['visible', 'hidden'] : ['hidden', 'visible'];
     const seen = at !== undefined ? wanted : isUnknown ? `not seen ${wanted}` : `still ${other}`;
-    const why = isUnknown ? `, and it is not known what came before: ${doubts.join('; ')}` : '';
+    const why = isUnknown ? `, and it is not known what came before: ${reasons.join('; ')}` : '';
     const ofWork = wasThere ? {} : work.read(elapsed, limit, log.entries[0]?.realTo);
     return {
       pass: isUnknown ? 'unknown' : isInTime,

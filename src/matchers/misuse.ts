@@ -6,7 +6,7 @@ export function wrongSubject(matcher: string, needs: string, subject: unknown, r
   return new TypeError(`${matcher}() needs ${needs}, but got ${show(subject)}. ${remedy}`.trimEnd());
 }
 
-/** Nothing happens in a closed page, which must not count as a result. */
+/** Nothing happens in a closed page, and that must not count as a result. */
 export function checkOpen(page: Page, matcher: string): void {
   if (page.isClosed()) throw new Error(`${matcher}() cannot watch a page that has been closed.`);
 }

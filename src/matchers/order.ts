@@ -11,7 +11,7 @@ import type { Recording } from '../timeline/recording';
 import type { Mark } from '../timeline/timeline';
 import { type Ending, Trace, traceCall, traceOf, tracePromise } from '../timeline/traces';
 import { wrongSubject } from './misuse';
-import type { Finding } from './report';
+import type { MatcherResult } from './report';
 import { collectAll, observerOf } from './watch-entries';
 
 /** Something with a place in an order: a promise, a function to call, a probe, a mark, or a recording's first entry. */
@@ -45,7 +45,7 @@ function checkSubjects(subjects: readonly unknown[], matcher: string): void {
 
 const recordingIn = (subject: unknown): EntryLog | undefined => (traceOf(subject) ? undefined : logOf(subject));
 
-/** Ends with a recording's first entry. */
+/** Returns a trace that ends with the recording's first entry. */
 function traceFirstEntry(log: EntryLog): Trace {
   const trace = Object.assign(new Trace(log.time, undefined), { name: log.name });
   const onChange = (): void => {
@@ -58,7 +58,7 @@ function traceFirstEntry(log: EntryLog): Trace {
   return trace;
 }
 
-/** Promises are watched before any function is called, since a function may settle them. */
+/** Traces all promises before it calls any function, since a function may settle them. */
 function startAll(subjects: readonly unknown[], time: Time): Runner[] {
   const watched = subjects.map((subject) => {
     const log = recordingIn(subject);
@@ -84,10 +84,10 @@ async function waitForAll(runners: readonly Runner[], logs: readonly EntryLog[],
   await (time === real ? until : time.wait({ deadline: Infinity, until, observer: observerOf(logs) }));
 }
 
-/** Something that settled unseen did so at some point before its sequence number. */
+/** An `unseen` ending happened at some unknown point before its sequence number, so nothing is surely before it. */
 const isSurelyBefore = (first: Ending, second: Ending): boolean => !second.unseen && happenedBefore(first, second);
 
-/** The first runner that surely came before one that is listed ahead of it, and that one. */
+/** Finds the first pair that surely ran in the wrong order. */
 function firstReversal(runners: readonly Runner[]): [early: Runner, late: Runner] | undefined {
   let latest: Runner | undefined;
   for (const runner of runners) {
@@ -98,7 +98,7 @@ function firstReversal(runners: readonly Runner[]): [early: Runner, late: Runner
   return undefined;
 }
 
-/** Describes each runner, but for the middle of a long list. */
+/** Describes each runner, leaving out the middle of a long list. */
 function list(runners: readonly Runner[], describe = ({ name }: Runner): string => name): string[] {
   if (runners.length <= 2 * LISTED_AT_EACH_END) return runners.map(describe);
   const [first, last] = [runners.slice(0, LISTED_AT_EACH_END), runners.slice(-LISTED_AT_EACH_END)];
@@ -117,7 +117,7 @@ export async function findOrder(
   options: OrderOptions,
   expectTimeout: number,
   matcher: string,
-): Promise<Pick<Finding, 'pass' | 'received' | 'details'> & { names: string[] }> {
+): Promise<Pick<MatcherResult, 'pass' | 'received' | 'details'> & { names: string[] }> {
   checkKeys(options, ['timeout'], `${matcher}()`);
   const { timeout: given = expectTimeout } = options;
   // As everywhere in Playwright, a timeout of 0 is none.
@@ -126,8 +126,8 @@ export async function findOrder(
   const runners = startAll(subjects, currentSession().time);
   const logs = subjects.flatMap((subject) => recordingIn(subject) ?? []);
   await waitForAll(runners, logs, timeout);
-  const doubts = await collectAll(logs);
-  // An entry has its own date, which is final only now that its page has reported.
+  const reasons = await collectAll(logs);
+  // An entry's date is final only now that its page has reported.
   for (const [index, subject] of subjects.entries()) {
     const [first] = recordingIn(subject)?.entries ?? [];
     if (first) runners[index]!.trace.ending = { ...first, state: 'resolved', unseen: false };
@@ -136,18 +136,18 @@ export async function findOrder(
   const seen = runners.toSorted(({ trace: { ending: a } }, { trace: { ending: b } }) =>
     a && b ? Number(happenedBefore(b, a)) - Number(happenedBefore(a, b)) : Number(!a) - Number(!b),
   );
-  const told = { names: list(runners), details: section('Order seen', list(seen, describeRunner)) };
+  const shown = { names: list(runners), details: section('Order seen', list(seen, describeRunner)) };
 
   const rejected = runners.find(({ trace }) => trace.ending?.state === 'rejected');
-  if (rejected) return { ...told, pass: 'unknown', received: describeRunner(rejected) };
+  if (rejected) return { ...shown, pass: 'unknown', received: describeRunner(rejected) };
   const missing = list(runners.filter(({ trace }) => !trace.ending));
   if (missing.length > 0) {
     const received = `${missing.join(', ')} had not run after ${formatDuration(timeout)} of real time`;
     const hints = logs.flatMap((log) => (log.length === 0 ? (log.options.hints?.() ?? []) : []));
-    return { ...told, details: [...told.details, ...hints], pass: 'unknown', received };
+    return { ...shown, details: [...shown.details, ...hints], pass: 'unknown', received };
   }
-  if (doubts.length > 0)
-    return { ...told, pass: 'unknown', received: `an earlier entry may have been missed: ${doubts.join('; ')}` };
+  if (reasons.length > 0)
+    return { ...shown, pass: 'unknown', received: `an earlier entry may have been missed: ${reasons.join('; ')}` };
 
   const endings = runners.map(({ trace }) => trace.ending!);
   const reversal = firstReversal(runners);
@@ -158,9 +158,9 @@ export async function findOrder(
       endings[unsure - 1]!.unseen || endings[unsure]!.unseen
         ? `${pair} had both run before anything watched, so their order is unknown. Pass each promise to timeline.track() as you create it.`
         : `${pair} ran in one task of the page, or too close together in two processes, so their order is unknown`;
-    return { names: told.names, pass: 'unknown', received };
+    return { names: shown.names, pass: 'unknown', received };
   }
   const isAbridged = runners.length > 2 * LISTED_AT_EACH_END;
   const culprits = reversal && isAbridged ? `: ${reversal[0].name} ran before ${reversal[1].name}` : '';
-  return { ...told, pass: !reversal, received: `ran in the order ${list(seen).join(', ')}${culprits}` };
+  return { ...shown, pass: !reversal, received: `ran in the order ${list(seen).join(', ')}${culprits}` };
 }

@@ -1,19 +1,20 @@
-// Where the clock stands still, real work takes no time, and in skip mode it takes all of its time. Either may surprise.
+// Where time is paused during real work, that work takes no time. In skip mode it takes its full time. Either can
+// surprise the author of a test, so both are measured and explained.
 import { warnOrThrow } from '../recordings/warning';
 import { currentSession } from '../session';
 import { formatDuration } from '../time/duration';
 import { native } from '../time/natives';
 import type { Time } from '../time/time';
 
-/** What real work has meant for an upper bound. */
+/** How real work has affected an upper bound. */
 export interface WorkMeasures {
-  /** The bound was met with no timer's help, by work that took longer in real time. */
+  /** The bound was met, with no timer involved, by work that took longer than the bound in real time. */
   readonly uncountedWork?: { readonly ms: number; readonly max: number };
-  /** In skip mode: for how long real work kept the clock from skipping. */
+  /** For how long real work prevented jumps. It is 0 except in skip mode. */
   readonly countedWorkMs?: number;
 }
 
-/** Less real time than this is the cost of the test itself. */
+/** Shorter real work is taken for the overhead of the test itself. */
 const NOTABLE_WORK_MS = 20;
 
 /** Begins to measure. `realEnd` is when the subject ended, on Node's real monotonic clock. */
@@ -32,22 +33,22 @@ export function meterWork(time: Time): { read(elapsed: number, max: number, real
   };
 }
 
-/** For an assertion that has passed. */
+/** Warns if an assertion has passed only because real work took no time. */
 export function warnOfUncountedWork(assertion: string, { uncountedWork }: WorkMeasures): void {
   if (!uncountedWork || uncountedWork.ms < NOTABLE_WORK_MS) return;
   warnOrThrow(
     currentSession(),
-    `${assertion} met its bound of ${formatDuration(uncountedWork.max)} only because the fake clock stands still during real ` +
+    `${assertion} met its bound of ${formatDuration(uncountedWork.max)} only because the fake clock is paused during real ` +
       `work, which took ${formatDuration(Math.round(uncountedWork.ms))}. To time real work, give a promise matcher { clock: 'real' }.`,
   );
 }
 
-/** For an upper bound that was missed. The work explains that if, without it, there could have been time enough. */
+/** Mentions real work if the missed upper bound could have been met without that work. */
 export function countedWorkNote({ countedWorkMs = 0 }: WorkMeasures, elapsed: number, limit: number): string[] {
   if (elapsed < limit || countedWorkMs < Math.max(NOTABLE_WORK_MS, elapsed - limit, limit / 4)) return [];
   return [
     '',
     `Real work took ${formatDuration(Math.round(countedWorkMs))} of this time, which may explain the miss: in skip mode the clock ` +
-      "runs during real work. In flow mode it stands still. Use fakeClock: { mode: 'flow' }, or allow for the work with timingSlack.",
+      "runs during real work. In flow mode it is paused. Use fakeClock: { mode: 'flow' }, or allow for the work with timingSlack.",
   ];
 }

@@ -11,7 +11,7 @@ export type Recorded = AsyncSource | ((...args: never[]) => unknown) | Mark;
 /** The entries of a subject, for one assertion. */
 export interface Opened {
   readonly log: EntryLog;
-  /** Begins to take values from an iterator, and no more than `most`. */
+  /** Starts to read at most `most` values, if the subject is an iterator. */
   start(most: number): void;
   stop(): void;
 }
@@ -43,7 +43,7 @@ function recordIterator(iterator: AsyncIterator<unknown>): Opened {
   };
 }
 
-/** Checks a subject, and changes nothing. */
+/** Validates a subject and returns its entries. An iterator is not read until `start` is called. */
 export function open(subject: unknown, matcher: string, alsoTakes = ''): Opened {
   const log = logOf(subject);
   if (log) return openLog(log);
@@ -51,6 +51,6 @@ export function open(subject: unknown, matcher: string, alsoTakes = ''): Opened 
   const remedy =
     subject instanceof Promise
       ? 'Await the method of timeline that starts the recording.'
-      : 'Start one with timeline.requests(), timeline.texts(), timeline.probe() or their kin.';
+      : 'Start one with timeline.requests(), timeline.texts(), timeline.probe() or similar.';
   throw wrongSubject(matcher, `${alsoTakes}a recording, a probe or an async iterable`, subject, remedy);
 }

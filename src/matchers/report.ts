@@ -18,15 +18,14 @@ export interface Measurement extends WorkMeasures {
   readonly limit?: number;
   readonly slack?: number;
   readonly longestStall?: number;
-  /** Real work that leaves a verdict of absence in doubt. */
+  /** Real work that was still in flight, and could change a result that says nothing happened. */
   readonly unfinished?: readonly string[] | undefined;
 }
 
-/** What a matcher found. */
-export interface Finding {
-  /** `neither` fails under `.not` too. */
+export interface MatcherResult {
+  /** `unknown` fails under `.not` too. */
   readonly pass: boolean | 'unknown';
-  /** What `expect` was given: `promise`, `locator`. */
+  /** What the message calls the argument of `expect`: `promise`, `locator`. */
   readonly subject: string;
   /** Begins with the plain form of a verb: "resolve within 100ms". */
   readonly expected: string;
@@ -48,7 +47,7 @@ function clockLine(time: Time, measured: Measurement | undefined): string {
   return `${time.kind}${measured ? `, counted from ${measured.countedFrom ?? 'the assertion'}` : ''}${slack}`;
 }
 
-/** A stall explains a miss if, without it, there would have been time enough. */
+/** Mentions a stall of the event loop if the bound could have been met without the stall. */
 function stallNote({ elapsed, limit = Infinity, longestStall = 0 }: Measurement): string[] {
   const explains = longestStall >= Math.max(NOTABLE_STALL_MS, elapsed - limit - NOTABLE_STALL_MS, limit / 10);
   if (!explains || elapsed < limit) return [];
@@ -59,8 +58,8 @@ function stallNote({ elapsed, limit = Infinity, longestStall = 0 }: Measurement)
   ];
 }
 
-/** Records the assertion at the time at which it failed: when its subject settled, or at its upper bound if earlier. */
-function recordBound({ measured, received }: Finding, expected: string): void {
+/** Adds a failed assertion to the timeline, dated when its subject settled, or at its upper bound if that is earlier. */
+function recordBound({ measured, received }: MatcherResult, expected: string): void {
   const { record, time } = currentSession();
   const now = time.now();
   const start = measured?.time === time ? measured.start : now;
@@ -68,15 +67,19 @@ function recordBound({ measured, received }: Finding, expected: string): void {
   record.addBound({ start, at, expected, received });
 }
 
-/** Turns a finding into a matcher's result, in the one layout that all failures have. */
-export async function report(state: ExpectMatcherState, name: string, finding: Finding): Promise<MatcherReturnType> {
+/** Builds a matcher's result, with the message layout that all failures share. */
+export async function report(
+  state: ExpectMatcherState,
+  name: string,
+  result: MatcherResult,
+): Promise<MatcherReturnType> {
   const { isNot } = state;
-  const { measured, received, details = [] } = finding;
-  const pass = finding.pass === 'unknown' ? isNot : finding.pass;
-  const expected = conjugate(finding.expected, isNot);
+  const { measured, received, details = [] } = result;
+  const pass = result.pass === 'unknown' ? isNot : result.pass;
+  const expected = conjugate(result.expected, isNot);
   const time = measured?.time ?? currentSession().time;
-  const assertion = `expect(${finding.subject})${isNot ? '.not' : ''}.${name}(expected)`;
-  if (pass === isNot) recordBound(finding, expected);
+  const assertion = `expect(${result.subject})${isNot ? '.not' : ''}.${name}(expected)`;
+  if (pass === isNot) recordBound(result, expected);
   else if (measured?.unfinished?.length) reportUnfinished(assertion, measured.unfinished);
   if (pass && !isNot && measured) warnOfUncountedWork(assertion, measured);
 

@@ -21,13 +21,12 @@ export interface ClockOption {
   clock?: 'real';
 }
 
-/** What became of a subject. */
-export interface Outcome extends Measurement {
+export interface SubjectOutcome extends Measurement {
   readonly state: 'pending' | 'resolved' | 'rejected';
   readonly value: unknown;
-  /** It settled by the limit. */
+  /** The subject settled by the limit. */
   readonly inTime: boolean;
-  /** It settled after the limit, but before an action that was in flight at the start had reached the page. */
+  /** The subject settled after the limit, but before an action that was in flight at the start had reached the page. */
   readonly isDuringAction?: boolean;
 }
 
@@ -39,7 +38,6 @@ interface Start {
   readonly countedFrom?: string;
 }
 
-/** A subject that is being watched. */
 export class Watched {
   constructor(
     private readonly trace: Trace,
@@ -47,23 +45,23 @@ export class Watched {
     /** How long the synchronous part of a function took. */
     private readonly blocked: number,
     private readonly work: ReturnType<typeof meterWork>,
-    /** It is measured in real time, beside a fake clock. */
-    private readonly isBesideClock: boolean,
+    /** The test has a fake clock, but this subject is measured in real time. */
+    private readonly ignoresFakeClock: boolean,
   ) {}
 
   /** Counts from the subject's own start, where that is known. */
   fromItsStart(): this {
     const { trace, start } = this;
     if (trace.start === undefined) return this;
-    const own = this.isBesideClock
+    const own = this.ignoresFakeClock
       ? { ...start, at: start.at + trace.realStart - start.real }
       : { time: trace.time, at: trace.start };
     this.start = { ...own, real: trace.realStart, countedFrom: 'its start' };
     return this;
   }
 
-  /** Waits until the subject settles, or for an upper bound, to which the real clock adds its slack. */
-  async until(max: number, absence?: RestsOnAbsence): Promise<Outcome> {
+  /** Waits until the subject settles, for at most `max` plus the slack. */
+  async until(max: number, absence?: RestsOnAbsence): Promise<SubjectOutcome> {
     const slack = max === Infinity ? 0 : currentSession().slackOn(this.start.time);
     const outcome = await this.wait(max + slack, absence, slack);
     return { ...outcome, ...this.work.read(outcome.elapsed, max, this.trace.ending?.realTo) };
@@ -73,12 +71,12 @@ export class Watched {
     const { time } = this.start;
     const waited = wait.absence?.at === wait.deadline ? waitInWindow(time, wait) : time.wait(wait);
     // The subject may need the fake clock's timers too.
-    if (this.isBesideClock) void currentSession().time.wait({ deadline: Infinity, until: waited });
+    if (this.ignoresFakeClock) void currentSession().time.wait({ deadline: Infinity, until: waited });
     return waited;
   }
 
   /** Waits until the subject settles, for at most `limit`. `slack` is the part of `limit` that `timingSlack` has added. */
-  async wait(limit: number, absence: RestsOnAbsence, slack = 0): Promise<Outcome> {
+  async wait(limit: number, absence: RestsOnAbsence, slack = 0): Promise<SubjectOutcome> {
     const { trace } = this;
     const { time, at: start, real, countedFrom } = this.start;
     const settledBefore = !!trace.ending;
@@ -88,8 +86,8 @@ export class Watched {
 
     const { ending } = trace;
     const endOf = (): number => {
-      if (ending && this.isBesideClock) return start + ending.realTo - real;
-      // A promise from before the fake clock started has its times on the real one.
+      if (ending && this.ignoresFakeClock) return start + ending.realTo - real;
+      // A promise from before the fake clock started was timed on the real clock.
       return ending && trace.time === time ? ending.at : settledBefore ? start : time.now();
     };
     const endedAt = endOf();
@@ -126,8 +124,7 @@ export function watch(subject: unknown, matcher: string, options: ClockOption = 
 /** What the first line of a message calls a subject. */
 export const kindOf = (subject: unknown): string => (isThenable(subject) ? 'promise' : 'function');
 
-/** Pending, rejected and late each read differently. */
-export function describeOutcome({ state, value, elapsed, limit = Infinity, isDuringAction }: Outcome): string {
+export function describeOutcome({ state, value, elapsed, limit = Infinity, isDuringAction }: SubjectOutcome): string {
   const after = `after ${formatDuration(elapsed)}`;
   if (state === 'pending') return `still pending ${after}`;
   const overrun = elapsed > limit ? `, ${formatDuration(elapsed - limit)} late` : '';
@@ -135,6 +132,6 @@ export function describeOutcome({ state, value, elapsed, limit = Infinity, isDur
   return state === 'rejected' ? `rejected ${after}${late}, with ${show(value)}` : `resolved ${after}${late}`;
 }
 
-/** Node cuts the fraction off a delay, so on the real clock a lower bound loses its fraction too. */
+/** Node drops the fraction of a delay, so where time is not exact a lower bound loses its fraction too. */
 export const isAtLeast = ({ time, elapsed }: Measurement, min: number): boolean =>
   elapsed >= (time.isExact ? min : Math.floor(min));

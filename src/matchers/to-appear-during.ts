@@ -1,6 +1,6 @@
 import type { ExpectMatcherState, Locator, MatcherReturnType } from '@playwright/test';
 import { formatDuration } from '../time/duration';
-import { checkLocator, locatorLine, withSightings } from './locator';
+import { checkLocator, locatorLine, withWatchedLocator } from './locator';
 import { checkStep } from './misuse';
 import { report } from './report';
 
@@ -11,17 +11,18 @@ export async function toAppearDuring(
 ): Promise<MatcherReturnType> {
   checkLocator(locator, 'toAppearDuring');
   checkStep(step, 'toAppearDuring');
-  const finding = await withSightings(locator, true, 'toAppearDuring', async ({ log, wasThere, collect }) => {
+  const result = await withWatchedLocator(locator, true, 'toAppearDuring', async ({ log, wasThere, collect }) => {
     const { time } = log;
     const start = time.now();
     await step();
-    const doubts = await collect();
+    const reasons = await collect();
     const at = wasThere ? start : log.entries[0]?.at;
     const elapsed = Math.max(0, time.between(start, at ?? time.now()));
     const seen = wasThere ? 'visible before the step began' : `visible after ${formatDuration(elapsed)}`;
-    const unseen = doubts.length > 0 ? `not seen, but it may have been missed: ${doubts.join('; ')}` : 'never visible';
+    const unseen =
+      reasons.length > 0 ? `not seen, but it may have been missed: ${reasons.join('; ')}` : 'never visible';
     return {
-      pass: at !== undefined || (doubts.length > 0 ? 'unknown' : false),
+      pass: at !== undefined || (reasons.length > 0 ? 'unknown' : false),
       subject: 'locator',
       expected: 'appear during the step',
       received: at === undefined ? unseen : seen,
@@ -29,5 +30,5 @@ export async function toAppearDuring(
       details: locatorLine(locator),
     };
   });
-  return report(this, 'toAppearDuring', finding);
+  return report(this, 'toAppearDuring', result);
 }

@@ -13,7 +13,8 @@ export async function toBeFollowedBy(
 ): Promise<MatcherReturnType> {
   const { range, within } = readRangeOptions(this, options, 'toBeFollowedBy');
   const [subject, effects] = [open(recording, 'toBeFollowedBy'), open(effect, 'toBeFollowedBy')];
-  // Entries that come while it waits for an effect are left out, or it would never end beside a steady source.
+  // Entries that arrive during the wait for an effect are ignored. Otherwise a steady source would keep it waiting
+  // forever.
   let soFar = 0;
   const judge: Judge = (watching) =>
     judgeFollowed(subject.log.entries, (soFar ||= subject.log.length), effects.log.entries, range, within, watching);

@@ -27,7 +27,7 @@ export async function toRespondWithin(
   const session = currentSession();
   const { real, slack } = session;
   const start = real.now();
-  const { inputs, slowest, doubts } = await loadSources().measureInteractions(session, page, action);
+  const { inputs, slowest, unknownReasons } = await loadSources().measureInteractions(session, page, action);
   checkOpen(page, 'toRespondWithin');
   if (inputs === 0) {
     throw new Error(
@@ -40,12 +40,12 @@ export async function toRespondWithin(
   const received = slowest
     ? `${slowest.name} was painted after ${formatDuration(elapsed)}`
     : 'all input was painted at once';
-  const isDoubted = isInTime && doubts.length > 0;
+  const isUnknown = isInTime && unknownReasons.length > 0;
   return report(this, 'toRespondWithin', {
-    pass: isDoubted ? 'unknown' : isInTime,
+    pass: isUnknown ? 'unknown' : isInTime,
     subject: 'page',
     expected: `respond to each input within ${formatDuration(maxMs)}`,
-    received: isDoubted ? `${received}, but some may have been missed: ${doubts.join('; ')}` : received,
+    received: isUnknown ? `${received}, but some may have been missed: ${unknownReasons.join('; ')}` : received,
     measured: { time: real, start, elapsed, slack, countedFrom: 'the input' },
     details: slowest?.script ? [`Script:   ${brief(slowest.script, 300)}`] : [],
   });

@@ -8,7 +8,7 @@ export async function toRunBefore(
   other: Ordered,
   options: OrderOptions = {},
 ): Promise<MatcherReturnType> {
-  const { names, ...finding } = await findOrder([subject, other], options, this.timeout, 'toRunBefore');
+  const { names, ...result } = await findOrder([subject, other], options, this.timeout, 'toRunBefore');
   const expected = `run ${names[0]} before ${names[1]}`;
-  return report(this, 'toRunBefore', { ...finding, subject: 'received', expected });
+  return report(this, 'toRunBefore', { ...result, subject: 'received', expected });
 }

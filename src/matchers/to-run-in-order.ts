@@ -10,7 +10,7 @@ export async function toRunInOrder(
 ): Promise<MatcherReturnType> {
   if (!Array.isArray(subjects) || subjects.length < 2)
     throw wrongSubject('toRunInOrder', `an array of two or more ${ORDERED_KINDS}`, subjects);
-  const { names, ...finding } = await findOrder(subjects, options, this.timeout, 'toRunInOrder');
+  const { names, ...result } = await findOrder(subjects, options, this.timeout, 'toRunInOrder');
   const expected = `run in the order ${names.join(', ')}`;
-  return report(this, 'toRunInOrder', { ...finding, subject: 'array', expected });
+  return report(this, 'toRunInOrder', { ...result, subject: 'array', expected });
 }

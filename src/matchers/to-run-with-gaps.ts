@@ -13,7 +13,7 @@ export type Gap = Duration | readonly [min: Duration, max: Duration];
 
 export interface GapOptions extends WithinOption {
   /**
-   * How far each gap may be off. Default: 0 where the clock stands still during work, and for `[min, max]`. Otherwise a
+   * How far each gap may be off. Default: 0 where time is paused during real work, and for `[min, max]`. Otherwise a
    * quarter of the gap, and at least 20 ms.
    */
   tolerance?: Duration;

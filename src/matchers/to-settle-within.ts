@@ -12,7 +12,7 @@ import type { EntryLog } from '../timeline/entry-log';
 import { judgeRecordingSettled, judgeSettled } from './judge';
 import { checkOpen } from './misuse';
 import { open, openLog, type Recorded } from './recorded';
-import { type Finding, report } from './report';
+import { type MatcherResult, report } from './report';
 import { type Judge, watchEntries } from './watch-entries';
 
 export interface SettleOptions {
@@ -25,7 +25,7 @@ async function watchPage(
   subject: Page | Locator,
   max: number,
   quietFor: number,
-): Promise<Omit<Finding, 'expected'>> {
+): Promise<Omit<MatcherResult, 'expected'>> {
   const session = currentSession();
   const page = isLocator(subject) ? subject.page() : subject;
   checkOpen(page, 'toSettleWithin');
@@ -45,7 +45,7 @@ async function watchPage(
       judgeSettled(log.entries, (index) => log.entries[index]!.value.isBusy, max, quietFor, watching);
     const answer = await watchEntries(state, [openLog(log as EntryLog)], judge);
     checkOpen(page, 'toSettleWithin');
-    // A locator that never finds an element may be wrong, as an empty recording may.
+    // A locator that never finds an element may be the wrong locator, so the result is unknown.
     const isMissing = source instanceof LocatorWatch && !source.initial && log.length === 0;
     const missing = isMissing && ({ pass: 'unknown', received: 'no element, which proves nothing' } as const);
     return { ...answer, ...missing, subject: isLocator(subject) ? 'locator' : 'page' };

@@ -13,7 +13,7 @@ export async function toStayPendingFor(
   const durationMs = toMilliseconds(duration, 'duration');
   const absence = this.isNot ? undefined : absentFor(this, durationMs);
   const outcome = await watch(subject, 'toStayPendingFor', options).wait(durationMs, absence);
-  // On the real clock the end is not a sharp instant, and a timer always satisfies its own delay.
+  // On the real clock the end is not a sharp instant, and a timer must always count as pending for its own delay.
   const lastedRealTime =
     !outcome.time.isExact && !outcome.isDuringAction && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);
   return report(this, 'toStayPendingFor', {

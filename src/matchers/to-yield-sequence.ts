@@ -8,7 +8,7 @@ import { type Judge, watchEntries, withinIn, type WithinOption } from './watch-e
 
 function isEqual(actual: unknown, expected: unknown): boolean {
   if (Object.is(actual, expected)) return true;
-  // Each call of expect is a step of the report, so it is kept for the values that need it.
+  // Each call of `expect` adds a step to the report, so it is used only for objects.
   if (Object(expected) !== expected) return false;
   try {
     expect(actual).toEqual(expected);

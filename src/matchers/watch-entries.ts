@@ -4,10 +4,10 @@ import { type Duration, toUpperBound } from '../time/duration';
 import type { Observer, Time, Wait, Waited } from '../time/time';
 import type { EntryLog } from '../timeline/entry-log';
 import { absentFor, expectTimeoutOf } from './absence';
-import type { Decided, Verdict, Watching } from './judge';
+import type { Decided, JudgeResult, Watching } from './judge';
 import { listEntries } from './list-entries';
 import type { Opened } from './recorded';
-import type { Finding, Measurement } from './report';
+import type { MatcherResult, Measurement } from './report';
 import { waitInWindow } from './window';
 
 /** For the matchers that first wait for an entry. */
@@ -19,17 +19,17 @@ export interface WithinOption {
 export const withinIn = (state: ExpectMatcherState, { within }: WithinOption): number =>
   within === undefined ? expectTimeoutOf(state) : toUpperBound(within, 'within');
 
-/** Has time stop at each change of the pages that fill these logs. */
+/** Combines the logs' observers, which make the clock stop at each change of a page that fills a log. */
 export function observerOf(logs: readonly EntryLog[]): Observer | undefined {
   const observers = logs.flatMap(({ source }) => source?.observer ?? []);
-  const look = (): void | Promise<void> => {
-    const looks = observers.flatMap((observer) => observer.look() ?? []);
-    return looks.length > 0 ? Promise.all(looks).then(() => {}) : undefined;
+  const checkAll = (): void | Promise<void> => {
+    const checks = observers.flatMap((observer) => observer.look() ?? []);
+    return checks.length > 0 ? Promise.all(checks).then(() => {}) : undefined;
   };
-  return observers.length > 0 ? { watches: 'page', look } : undefined;
+  return observers.length > 0 ? { watches: 'page', look: checkAll } : undefined;
 }
 
-/** Waits, and moves time, until the logs have `orEntries` in all or the deadline has come. */
+/** Waits, and moves time, until the logs have `orEntries` entries in total or the deadline is reached. */
 export async function waitForEntries(
   logs: readonly EntryLog[],
   orEntries: number,
@@ -50,22 +50,22 @@ export async function waitForEntries(
   return { ...waited, isWoken: isEnough() };
 }
 
-/** Returns why something could have been missed. */
+/** Brings the logs up to date. Returns the reasons why an entry could have been missed. */
 export async function collectAll(logs: readonly EntryLog[]): Promise<string[]> {
   return [...new Set((await Promise.all(logs.map((log) => log.collect()))).flat())];
 }
 
 function sharedTime([first, ...others]: readonly EntryLog[]): Time {
-  const stranger = others.find(({ time }) => time !== first!.time);
-  if (!stranger) return first!.time;
+  const mismatch = others.find(({ time }) => time !== first!.time);
+  if (!mismatch) return first!.time;
   throw new Error(
-    `"${first!.name}" is on the ${first!.time.kind} clock, and "${stranger.name}" on the ${stranger.time.kind} one, so no ` +
+    `"${first!.name}" is on the ${first!.time.kind} clock, and "${mismatch.name}" on the ${mismatch.time.kind} one, so no ` +
       'gap between them can be measured. Put the page on the fake clock with clock.attach(), or turn the fake clock off.',
   );
 }
 
-export type Judge = (watching: Watching) => Verdict;
-type Answer = Omit<Finding, 'expected' | 'subject'>;
+export type Judge = (watching: Watching) => JudgeResult;
+type Answer = Omit<MatcherResult, 'expected' | 'subject'>;
 
 /** Watches until `judge` has decided. If the first subject is an iterator, at most `most` values are read from it. */
 export async function watchEntries(
@@ -81,34 +81,34 @@ export async function watchEntries(
   const unfinished = new Set<string>();
   subjects.forEach((subject, index) => subject.start(index === 0 ? most : Infinity));
   try {
-    // Time stays where it is, but the calls and the work that are in flight may still bring entries.
+    // The first wait moves no time. It lets calls and work that are in flight add their entries.
     let next = { until: start, orEntries: Infinity, restsOnAbsence: false };
     let [seenUntil, openUntil] = [-Infinity, -Infinity];
     for (let isFirst = true; ; isFirst = false) {
       const absence = next.restsOnAbsence ? absentFor(state, 0)!(next.until) : undefined;
       const waited = await waitForEntries(logs, next.orEntries, { deadline: next.until, absence }, isFirst);
       for (const what of waited.unfinished ?? []) unfinished.add(what);
-      const doubts = await collectAll(logs);
+      const reasons = await collectAll(logs);
       if (isFirst) openUntil = Math.max(waited.openUntil ?? start, time.isExact ? start : time.now());
       else if (!waited.isWoken) seenUntil = Math.max(seenUntil, next.until);
       const watching = { start, seenUntil, openUntil, slack, between: time.between.bind(time) };
-      const verdict = judge(watching);
+      const result = judge(watching);
       const measured = { time, start, elapsed: time.between(start, time.now()), slack, unfinished: [...unfinished] };
-      if (verdict.state !== 'waiting') return answerOf(verdict, doubts, logs, measured);
-      const ifNothingHappens = judge({ ...watching, seenUntil: verdict.until }).state;
-      next = { ...verdict, restsOnAbsence: ifNothingHappens === (state.isNot ? 'failed' : 'passed') };
+      if (result.state !== 'waiting') return answerOf(result, reasons, logs, measured);
+      const ifNothingHappens = judge({ ...watching, seenUntil: result.until }).state;
+      next = { ...result, restsOnAbsence: ifNothingHappens === (state.isNot ? 'failed' : 'passed') };
     }
   } finally {
     for (const subject of subjects) subject.stop();
   }
 }
 
-function answerOf(decided: Decided, doubts: string[], logs: readonly EntryLog[], measured: Measurement): Answer {
+function answerOf(decided: Decided, reasons: string[], logs: readonly EntryLog[], measured: Measurement): Answer {
   const { state, received, culprit, isSure, realGap } = decided;
-  const isDoubted = doubts.length > 0 && !isSure;
+  const isUnknown = reasons.length > 0 && !isSure;
   return {
-    pass: state === 'unknown' || isDoubted ? 'unknown' : state === 'passed',
-    received: isDoubted ? `${received}, but something may have been missed: ${doubts.join('; ')}` : received,
+    pass: state === 'unknown' || isUnknown ? 'unknown' : state === 'passed',
+    received: isUnknown ? `${received}, but something may have been missed: ${reasons.join('; ')}` : received,
     measured: { ...measured, ...(realGap && { uncountedWork: realGap }) },
     details: () => logs.flatMap((log, index) => listEntries(log, index === 0 ? culprit : undefined)),
   };

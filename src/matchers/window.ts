@@ -9,7 +9,7 @@ import type { Time, Wait, Waited } from '../time/time';
  * start have reached the page. Otherwise a short window would pass only because the click had not happened yet.
  */
 export async function waitInWindow(time: Time, wait: Wait): Promise<Waited> {
-  // A clock that stands still waits for calls by itself.
+  // Where time is paused during real work, the driver waits for Playwright's calls by itself.
   if (time.isExact) return await time.wait({ ...wait, coversInput: true });
   const start = time.now();
   let isOver = false;

@@ -41,7 +41,7 @@ function checkLocator(locator: unknown, method: string): asserts locator is Loca
   );
 }
 
-/** Makes the methods of the `timeline` fixture that start a recording. */
+/** Creates the methods of the `timeline` fixture that start a recording. */
 export function createRecorders(session: Session): Recorders {
   function newLog<T>(options: LogOptions<T>): EntryLog<T> {
     if (session.real.ended)
@@ -54,8 +54,8 @@ export function createRecorders(session: Session): Recorders {
   }
 
   function recordingOf<T>(log: EntryLog<T>): Recording<T> {
-    return asRecording({}, log, (doubts) =>
-      warnOrThrow(session, `The entries of "${log.name}" may be incomplete: ${doubts.join('; ')}.`),
+    return asRecording({}, log, (reasons) =>
+      warnOrThrow(session, `The entries of "${log.name}" may be incomplete: ${reasons.join('; ')}.`),
     );
   }
 

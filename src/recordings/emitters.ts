@@ -8,7 +8,7 @@ export type EventSource =
 export function listenToSource(source: unknown, name: string | symbol, listener: Listener): (() => void) | undefined {
   type Method = (name: string | symbol, listener: Listener) => unknown;
   const methods = Object(source) as Record<string, Method | undefined>;
-  // First in line, so that the event comes before whatever the other listeners do.
+  // Prefer `prependListener`, so that the event is recorded before whatever the other listeners do.
   const add = ['prependListener', 'on', 'addEventListener'].find((key) => typeof methods[key] === 'function');
   if (!add) return undefined;
   const removers = add === 'addEventListener' ? ['removeEventListener'] : ['off', 'removeListener'];

@@ -8,19 +8,19 @@ export interface Interaction {
   /** The type of the event. */
   readonly name: string;
   readonly ms: number;
-  /** The longest script in that time, where the browser tells. */
+  /** The longest script in that time, if the browser reports one. */
   readonly script?: string | undefined;
 }
 
 /** What the page has reported of the input during an action. */
 interface Interactions {
   readonly inputs: number;
-  /** Nothing if all were too quick for the browser to report. */
+  /** `undefined` if every input was too quick for the browser to report. */
   readonly slowest: Interaction | undefined;
-  readonly doubts: readonly string[];
+  readonly unknownReasons: readonly string[];
 }
 
-/** The events of one input are painted together, so the one with the slowest listeners is named for them all. */
+/** The events of one input are painted together, so the result is named after the event with the slowest listeners. */
 function slowestOf(events: readonly InputSpan[], scripts: readonly InputSpan[]): Interaction | undefined {
   const [slowest] = events.toSorted((a, b) => b.ms - a.ms);
   if (!slowest) return undefined;
@@ -52,9 +52,9 @@ export async function measureInteractions(session: Session, page: Page, action: 
   await subscription.start();
   try {
     if (!error) await action();
-    const doubts = await subscription.collect();
+    const unknownReasons = await subscription.collect();
     if (error) throw new Error(`toRespondWithin() cannot measure here: ${error}. Run this test in Chromium.`);
-    return { inputs, slowest: slowestOf(events, scripts), doubts };
+    return { inputs, slowest: slowestOf(events, scripts), unknownReasons };
   } finally {
     await subscription.stop();
   }

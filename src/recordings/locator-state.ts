@@ -1,4 +1,4 @@
-import type { Match, Report } from '../page/watcher/protocol';
+import type { LocatorMatch, PageReport } from '../page/watcher/protocol';
 import type { Occurrence } from '../timeline/occurrence';
 
 /** What was read from a locator's element, or `null` with no element. */
@@ -13,54 +13,54 @@ export interface LocatorListener {
 
 interface KnownDocument {
   readonly id: string;
-  /** The frame that it is in: `top`, or its parent's id and the frame's number there. */
+  /** The frame that shows this document: `top`, or the parent document's id and the frame's number there. */
   frame?: string;
-  matches?: readonly (Match | null)[];
+  matches?: readonly (LocatorMatch | null)[];
   mayHaveMissed?: boolean;
-  /** Its reports, until its frame is known. */
-  readonly delayed: [Report, Occurrence][];
+  /** Reports that wait until the document's frame is known. */
+  readonly delayed: [PageReport, Occurrence][];
 }
 
 interface Found {
   readonly document: KnownDocument;
-  readonly match: Match;
+  readonly match: LocatorMatch;
   readonly isFrameVisible: boolean;
 }
 
-/** Puts the reports of a page's documents together, into the state of one locator. It needs no browser. */
+/** Combines the reports of a page's documents into the state of one locator. It needs no browser. */
 export class LocatorState {
   /** The state when the watching began, unless the page was between two documents. */
   initial: State | undefined;
   /** A document in which the locator is searched ran scripts before it could be watched. */
   hasMissedDocument = false;
   private readonly documents = new Map<string, KnownDocument>();
-  /** By frame, the document that it shows. */
+  /** The document that each frame shows. */
   private readonly shown = new Map<string, KnownDocument>();
   private searchesAllFrames = false;
   private state: State | undefined;
   private rootDocument: string | undefined;
 
-  /** `rootFrame` is where the search begins. For any frame but the main one, call `beginIn`. */
+  /** `rootFrame` is where the search begins. For any frame but the main frame, pass `undefined` and call `beginIn`. */
   constructor(
     private readonly name: string,
     private readonly listener: LocatorListener,
     private rootFrame: string | undefined,
   ) {}
 
-  /** A document that has found something has yet to be placed in a frame. */
+  /** Whether a document has found an element, but it is not yet known which frame shows that document. */
   get hasUnplacedMatches(): boolean {
-    const matters = ([report]: [Report, Occurrence]): boolean =>
+    const matters = ([report]: [PageReport, Occurrence]): boolean =>
       report.type === 'event' || (report.type === 'matches' && report.matches.some((match) => match?.count));
     return [...this.documents.values()].some(({ delayed }) => delayed.some(matters));
   }
 
-  /** The search begins in the frame that this document is in. */
+  /** Makes the search begin in the frame that shows this document. */
   beginIn(document: string): void {
     this.rootDocument ??= document;
     this.release();
   }
 
-  take(report: Report, when: Occurrence): void {
+  take(report: PageReport, when: Occurrence): void {
     const document = this.known(when.document!);
     if (report.type === 'document' && report.isTop) document.frame = 'top';
     if (report.type === 'child') this.known(report.child).frame = `${document.id}/${report.frame}`;
@@ -82,7 +82,7 @@ export class LocatorState {
     }
   }
 
-  private apply(document: KnownDocument, report: Report, when: Occurrence): void {
+  private apply(document: KnownDocument, report: PageReport, when: Occurrence): void {
     if (report.type === 'missed') {
       document.mayHaveMissed = true;
       this.update(when, false);

@@ -57,10 +57,10 @@ export class LocatorWatch implements LogSource {
   }
 
   async collect(): Promise<string[]> {
-    const doubts = await this.subscription.collect();
-    if (!(await this.untilPlaced())) doubts.push('it is not clear which frame has the element');
-    if (this.state.hasMissedDocument) doubts.push('a document ran scripts before it could be watched');
-    return doubts;
+    const reasons = await this.subscription.collect();
+    if (!(await this.untilPlaced())) reasons.push('it is not clear which frame has the element');
+    if (this.state.hasMissedDocument) reasons.push('a document ran scripts before it could be watched');
+    return reasons;
   }
 
   stop(): Promise<void> {

@@ -16,10 +16,10 @@ import { contextOfTarget, listenQuietly, type Target } from './targets';
 const MOST_UNMATCHED = 5;
 
 /** A request or response that Playwright has reported, with its best date so far. */
-interface Sighted<T> {
+interface Dated<T> {
   when: Occurrence;
   /** A document or the browser has dated it. Until then, `when` is only when it reached Node. */
-  isDated?: boolean;
+  hasOwnDate?: boolean;
   entry?: LogEntry<T> | undefined;
 }
 
@@ -40,13 +40,13 @@ export interface NetworkFilter<T> {
 
 /** Fills a log with the requests, or the responses, of a page or context. */
 export class NetworkWatch<T extends Request | Response> implements LogSource {
-  /** The latest that did not match. */
+  /** The latest requests or responses that did not match, for a failure's message. */
   readonly unmatched: T[] = [];
   private readonly subscription: Subscription;
   private readonly context: BrowserContext;
   private readonly dates = new RequestDates();
   private readonly calls = new WeakMap<Request, ScriptRequest>();
-  private readonly requests = new WeakMap<Request, Sighted<T>>();
+  private readonly requests = new WeakMap<Request, Dated<T>>();
   private readonly undecided = new Set<Promise<void>>();
 
   constructor(
@@ -76,31 +76,33 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
 
   async collect(): Promise<string[]> {
     const askedAt = native.now();
-    const doubts = await this.subscription.collect();
+    const reasons = await this.subscription.collect();
     await this.untilReported();
     const decided = (): Promise<unknown> => orGiveUp(Promise.all(this.undecided), LIMITS.stuckMs);
     if (this.undecided.size > 0) await this.session.hold("a recording's match function", decided);
-    if (this.undecided.size > 0) doubts.push(`the predicate of "${this.log.name}" has not returned`);
+    if (this.undecided.size > 0) reasons.push(`the predicate of "${this.log.name}" has not returned`);
     const missed = this.dates.unreported().find(
       // The browser cancels what a document has not sent by the time it goes away, except for `keepalive` requests.
       ({ isOverdue, keepalive, made, url }) =>
         isOverdue && (keepalive || this.subscription.hasAnswered(made.document!, askedAt)) && this.filter.mayMatch(url),
     );
-    if (missed) doubts.push(`Playwright has not reported the page's request for ${brief(missed.url)}`);
-    return doubts;
+    if (missed) reasons.push(`Playwright has not reported the page's request for ${brief(missed.url)}`);
+    return reasons;
   }
 
   /** Waits for the requests that scripts have made, and that Playwright has yet to report. */
   private async untilReported(): Promise<void> {
     const { session, subscription } = this;
     const { time } = subscription;
-    const owed = this.dates.unreported().filter(({ isOverdue }) => !isOverdue);
-    if (owed.length === 0) return;
-    const reported = Promise.all(owed.map((call) => call.reported));
+    const unreported = this.dates.unreported().filter(({ isOverdue }) => !isOverdue);
+    if (unreported.length === 0) return;
+    const reported = Promise.all(unreported.map((call) => call.reported));
     // With `latency`, the page itself delays a request until the clock has moved.
     const delay = time === session.virtual ? session.virtual.settings.latency?.ranges.request[1] : undefined;
-    if (delay) await time.wait({ deadline: Math.max(...owed.map(({ made }) => made.at)) + delay, until: reported });
-    // A route delays the report until the browser has paused the request, and skip mode until real time has caught up.
+    if (delay)
+      await time.wait({ deadline: Math.max(...unreported.map(({ made }) => made.at)) + delay, until: reported });
+    // A route delays Playwright's report until the browser has paused the request. The gate delays it until real time
+    // has caught up.
     await session.hold("Playwright's report of a request", async () => {
       const isCatchingUp = (): boolean => !!session.virtual?.driver.lead.isCatchingUp;
       for (let isLastTry = false; !isLastTry;) {
@@ -108,70 +110,70 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
         if (await orGiveUp(reported, LIMITS.noticeMs)) return;
         isLastTry &&= !isCatchingUp();
       }
-      this.dates.markOverdue(owed);
+      this.dates.markOverdue(unreported);
     });
   }
 
-  /** Until the page or the browser dates it, all that is known is that it came a little before Node heard of it. */
-  private heardNow(): Occurrence {
-    const heard = occurrenceNow(this.subscription.time);
-    return { ...heard, realFrom: heard.realTo - LIMITS.promptAnswerMs, context: this.context };
+  /** Until the page or the browser dates an event, we know only that it happened shortly before Node observed it. */
+  private observedNow(): Occurrence {
+    const observed = occurrenceNow(this.subscription.time);
+    return { ...observed, realFrom: observed.realTo - LIMITS.promptAnswerMs, context: this.context };
   }
 
-  private redate(sighted: Sighted<T>, when: Occurrence): void {
-    [sighted.when, sighted.isDated] = [when, true];
-    if (sighted.entry) this.log.redate(sighted.entry, when);
+  private redate(dated: Dated<T>, when: Occurrence): void {
+    [dated.when, dated.hasOwnDate] = [when, true];
+    if (dated.entry) this.log.redate(dated.entry, when);
   }
 
-  /** The browser's own date serves where no document has given one. */
-  private dateByBrowser(sighted: Sighted<T> | undefined, epoch: number | undefined): void {
-    if (sighted && !sighted.isDated && epoch)
-      this.redate(sighted, occurrenceOf(sighted.when, this.context, { real: epoch }));
+  /** Uses the browser's timing for an event that no document has dated. */
+  private dateByBrowser(dated: Dated<T> | undefined, epoch: number | undefined): void {
+    if (dated && !dated.hasOwnDate && epoch)
+      this.redate(dated, occurrenceOf(dated.when, this.context, { real: epoch }));
   }
 
-  /** Calls `listener`, now or later, when the script that began this request or its redirects gets the response. */
+  /** Calls `listener`, now or later, when the script that began this request (or its chain of redirects) gets the response. */
   private onAnswer(request: Request, listener: (when: Occurrence) => void): void {
     const call = this.calls.get(firstOf(request));
     if (call?.answered) listener(call.answered);
     else call?.answerListeners.push(listener);
   }
 
-  /** A script does not see a redirect, and Playwright may report one only after the script has got the last response. */
-  private keepBeforeAnswer(request: Request, sighted: Sighted<T>): void {
+  /** Dates a redirect before the final response. Scripts do not see redirects, and Playwright may report them late. */
+  private keepBeforeAnswer(request: Request, dated: Dated<T>): void {
     this.onAnswer(request, (when) => {
-      if (sighted.when.at > when.at || sighted.when.sequence > when.sequence)
-        this.redate(sighted, { ...when, sequence: when.sequence - 0.5 });
+      if (dated.when.at > when.at || dated.when.sequence > when.sequence)
+        this.redate(dated, { ...when, sequence: when.sequence - 0.5 });
     });
   }
 
   private onRequest(request: Request): void {
-    const heard = this.heardNow();
-    const sighted: Sighted<T> = { when: heard };
-    this.dates.takeRequest(request, heard, (call) => {
+    const observed = this.observedNow();
+    const dated: Dated<T> = { when: observed };
+    this.dates.takeRequest(request, observed, (call) => {
       this.calls.set(request, call);
-      this.redate(sighted, call.made);
+      this.redate(dated, call.made);
     });
     if (this.records !== 'request') return;
-    this.requests.set(request, sighted);
-    this.dateByBrowser(sighted, startTimeOf(request));
-    if (request.redirectedFrom()) this.keepBeforeAnswer(request, sighted);
-    this.addIfMatching(request as T, sighted);
+    this.requests.set(request, dated);
+    this.dateByBrowser(dated, startTimeOf(request));
+    if (request.redirectedFrom()) this.keepBeforeAnswer(request, dated);
+    this.addIfMatching(request as T, dated);
   }
 
   private onResponse(response: Response): void {
     const request = response.request();
     const { startTime, responseStart } = realTimingOf(request);
     if (this.records === 'request') return this.dateByBrowser(this.requests.get(request), startTime);
-    const sighted: Sighted<T> = { when: this.heardNow() };
-    if (responseStart >= 0) this.dateByBrowser(sighted, startTime + responseStart);
-    if (isRedirect(response)) this.keepBeforeAnswer(request, sighted);
-    else this.onAnswer(request, (when) => this.redate(sighted, when));
-    this.addIfMatching(response as T, sighted);
+    const dated: Dated<T> = { when: this.observedNow() };
+    if (responseStart >= 0) this.dateByBrowser(dated, startTime + responseStart);
+    if (isRedirect(response)) this.keepBeforeAnswer(request, dated);
+    else this.onAnswer(request, (when) => this.redate(dated, when));
+    this.addIfMatching(response as T, dated);
   }
 
-  private addIfMatching(subject: T, sighted: Sighted<T>): void {
+  private addIfMatching(subject: T, dated: Dated<T>): void {
     const onResult = (isMatch: unknown): void => {
-      if (isMatch) sighted.entry = this.log.add(subject, sighted.when);
+      if (isMatch) dated.entry = this.log.add(subject, dated.when);
       else if (this.unmatched.push(subject) > MOST_UNMATCHED) this.unmatched.shift();
     };
     const onError = (error: unknown): void => this.log.fail(error instanceof Error ? error : new Error(String(error)));

@@ -14,7 +14,7 @@ import { listenQuietly } from './targets';
 /** Something that a page has done. */
 export interface Activity {
   readonly what: string;
-  /** A request or an animation is still going after it. */
+  /** A request or an animation is still in progress afterwards. */
   readonly isBusy: boolean;
 }
 
@@ -32,7 +32,7 @@ async function untilEnded(request: Request): Promise<void> {
   if (response && !isStream(response)) await request.sizes().catch(ignore);
 }
 
-/** Fills a log with a page's changes of the DOM, its finite animations, and its requests but for streams. */
+/** Fills a log with a page's DOM changes, its finite animations, and its requests other than streams. */
 export class PageActivity implements LogSource {
   private readonly subscription: Subscription;
   private readonly open = new Set<Request>();
@@ -83,18 +83,18 @@ export class PageActivity implements LogSource {
 
   async collect(): Promise<string[]> {
     const [before, askedAt] = [[...this.animating], native.now()];
-    const doubts = await this.subscription.collect();
+    const reasons = await this.subscription.collect();
     // A document that has gone cannot report the end of its animations.
     for (const document of before.filter((each) => !this.subscription.hasAnswered(each, askedAt)))
       if (this.animating.delete(document)) this.add('the end of an animation');
-    return doubts;
+    return reasons;
   }
 
   async stop(): Promise<void> {
     await Promise.all([this.stopListening(), this.subscription.stop()]);
   }
 
-  /** Playwright remembers a page's last requests, and answers at once for one that has ended. */
+  /** Finds the requests that were open before we listened. Playwright keeps a page's latest requests. */
   private async findOpenRequests(): Promise<void> {
     const all = await this.page.requests();
     const isOfPage = (request: Request): boolean =>
@@ -104,7 +104,7 @@ export class PageActivity implements LogSource {
     for (const request of unended) {
       void untilEnded(request).then(() => (unended.delete(request), this.end(request)));
     }
-    // Each of these round trips is behind one of the two questions above.
+    // For a request that has ended, `response()` and `sizes()` answer at once. These round trips queue behind both.
     for (let trips = 0; trips < 3; trips++) await this.page.requests();
     for (const request of unended) this.begin(request);
   }
@@ -123,7 +123,7 @@ export class PageActivity implements LogSource {
     if (this.open.delete(request)) this.add(`the end of ${describeRequest(request)}`);
   }
 
-  /** The browser does not always report the end of what a document leaves unfinished. */
+  /** Ends the requests of a document that has gone, since the browser does not always report their end. */
   private forget(test: (request: Request) => boolean): void {
     for (const request of this.open) if (test(request)) this.end(request);
   }

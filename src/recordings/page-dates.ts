@@ -6,14 +6,13 @@ import type { Time } from '../time/time';
 import { EntryLog, type LogOptions } from '../timeline/entry-log';
 import type { Occurrence } from '../timeline/occurrence';
 
-/** Two processes on one machine read the date this much apart, since browsers round their clocks. */
+/** Browsers round their clocks, so two processes on one machine may read dates this far apart. */
 const SAME_MACHINE_ERROR_MS = 0.25;
 /** Firefox rounds to whole milliseconds, so a browser that is no further off is taken to be on this machine. */
 const ROUNDING_MS = 2;
 
 const offsets = new WeakMap<BrowserContext, { readonly ms: number; readonly error: number }>();
 
-/** The clock that a context's pages are on. */
 export const timeOfContext = (session: Session, context: BrowserContext): Time =>
   session.pages?.has(context) ? session.time : session.real;
 
@@ -22,7 +21,7 @@ export function pageLog<T>(session: Session, page: Page, options: Omit<LogOption
   return new EntryLog({ ...options, time: () => timeOfContext(session, page.context()) });
 }
 
-/** Learns from the first round trip how far the date of a remote browser is off. The offset then stays, so that gaps are exact. */
+/** Measures on the first round trip how far a remote browser's date is off. The offset then stays fixed, so gaps are exact. */
 export function calibrate(context: BrowserContext, askedAt: number, browserEpoch: number): void {
   if (offsets.has(context)) return;
   const [answeredAt, seen] = [native.now(), browserEpoch - realEpochAtZero()];
@@ -31,13 +30,18 @@ export function calibrate(context: BrowserContext, askedAt: number, browserEpoch
   offsets.set(context, agrees ? { ms: 0, error: SAME_MACHINE_ERROR_MS } : estimate);
 }
 
-/** When something happened that a browser has dated. `heard` is when Node heard of it. */
-export function occurrenceOf(heard: Occurrence, context: BrowserContext, stamp: Stamp, document?: string): Occurrence {
+/** Converts a browser's timestamp to an occurrence. `observed` is when the event reached Node. */
+export function occurrenceOf(
+  observed: Occurrence,
+  context: BrowserContext,
+  stamp: Stamp,
+  document?: string,
+): Occurrence {
   const { ms = 0, error = SAME_MACHINE_ERROR_MS } = offsets.get(context) ?? {};
-  const { time, sequence } = heard;
-  const real = Math.min(stamp.real - realEpochAtZero() - ms, heard.realTo);
-  const byRealTime = time.isExact ? heard.at : heard.at - (heard.realTo - real);
+  const { time, sequence } = observed;
+  const real = Math.min(stamp.real - realEpochAtZero() - ms, observed.realTo);
+  const byRealTime = time.isExact ? observed.at : observed.at - (observed.realTo - real);
   const at = time.kind === 'fake' ? (stamp.virtual ?? byRealTime) : byRealTime;
-  const realTo = Math.min(real + error, heard.realTo);
+  const realTo = Math.min(real + error, observed.realTo);
   return { time, at, sequence, realFrom: real - error, realTo, context, document };
 }

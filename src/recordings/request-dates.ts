@@ -1,11 +1,11 @@
 import type { Request } from '@playwright/test';
-import type { Report, RequestCall } from '../page/watcher/protocol';
+import type { PageReport, RequestCall } from '../page/watcher/protocol';
 import type { Occurrence } from '../timeline/occurrence';
 
 /** What a document has reported of one call of `fetch`, `XMLHttpRequest.send` or `sendBeacon`. */
 export interface ScriptRequest extends RequestCall {
   readonly made: Occurrence;
-  /** Resolves once Playwright has reported its request, or it is clear that there is none. */
+  /** Resolves once Playwright has reported the request, or the call is known to have none. */
   readonly reported: Promise<void>;
   readonly onReported: () => void;
   /** An assertion has waited for Playwright's report in vain, so later assertions do not wait again. */
@@ -15,17 +15,17 @@ export interface ScriptRequest extends RequestCall {
 }
 
 interface Unpaired {
-  readonly heard: Occurrence;
+  readonly observed: Occurrence;
   onPaired(call: ScriptRequest): void;
 }
 
 const OF_SCRIPTS = /^(fetch|xhr|ping|beacon|other|eventsource)$/;
-/** A request that no script of a document has made is never paired, so only the latest of each URL are kept. */
+/** A request that no document's script has made is never paired, so only this many are kept for each URL. */
 const MOST_UNPAIRED = 100;
 
 const lineOf = (method: string, url: string): string => `${method.toUpperCase()} ${url}`;
 
-/** Takes the first item that passes the test out of a list in the map. */
+/** Removes and returns the first item that passes `test` from the list under `line`. */
 function takeFrom<T>(map: Map<string, T[]>, line: string, test: (item: T) => boolean): T | undefined {
   const list = map.get(line) ?? [];
   const index = list.findIndex(test);
@@ -34,7 +34,10 @@ function takeFrom<T>(map: Map<string, T[]>, line: string, test: (item: T) => boo
   return item;
 }
 
-/** Pairs Playwright's requests with the calls that documents have dated. Both come in order for each method and URL, either first. */
+/**
+ * Pairs Playwright's requests with the calls that documents have dated. For one method and URL, both arrive in order,
+ * but either may arrive first.
+ */
 export class RequestDates {
   private readonly open = new Map<string, ScriptRequest>();
   private readonly calls = new Map<string, ScriptRequest[]>();
@@ -54,7 +57,7 @@ export class RequestDates {
     }
   }
 
-  takeReport(report: Report, when: Occurrence): void {
+  takeReport(report: PageReport, when: Occurrence): void {
     if (report.type !== 'request' && report.type !== 'response' && report.type !== 'failure') return;
     const key = `${when.document}/${report.id}`;
     if (report.type === 'request') {
@@ -63,7 +66,7 @@ export class RequestDates {
       const reported = new Promise<void>((resolve) => (onReported = resolve));
       const call = { ...report, made: when, reported, onReported, answerListeners: [] };
       this.open.set(key, call);
-      const request = takeFrom(this.requests, line, ({ heard }) => heard.realTo >= when.realFrom);
+      const request = takeFrom(this.requests, line, ({ observed }) => observed.realTo >= when.realFrom);
       if (request) request.onPaired(call);
       else this.calls.set(line, [...(this.calls.get(line) ?? []), call]);
       return;
@@ -71,7 +74,7 @@ export class RequestDates {
     const call = this.open.get(key);
     this.open.delete(key);
     if (!call) return;
-    // A call that has failed may have made no request, and must not lend its date to a later one.
+    // A failed call may have made no request, and must not be paired with a later request.
     if (report.type === 'failure') return this.forget(call);
     if (call.isOverdue) this.forget(call);
     call.answered = when;
@@ -79,13 +82,13 @@ export class RequestDates {
   }
 
   /** Calls `onPaired`, now or later, if a script of a document has made the request. */
-  takeRequest(request: Request, heard: Occurrence, onPaired: Unpaired['onPaired']): void {
+  takeRequest(request: Request, observed: Occurrence, onPaired: Unpaired['onPaired']): void {
     if (request.redirectedFrom() || !OF_SCRIPTS.test(request.resourceType())) return;
     const line = lineOf(request.method(), request.url());
     const call = takeFrom(this.calls, line, () => true);
     call?.onReported();
     if (call) onPaired(call);
-    else this.requests.set(line, [...(this.requests.get(line) ?? []).slice(1 - MOST_UNPAIRED), { heard, onPaired }]);
+    else this.requests.set(line, [...(this.requests.get(line) ?? []).slice(1 - MOST_UNPAIRED), { observed, onPaired }]);
   }
 
   private forget(call: ScriptRequest): void {

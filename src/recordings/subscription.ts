@@ -1,7 +1,13 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
 import { unlessStalled } from '../page/documents';
 import type { Pages } from '../page/pages';
-import { type Arrival, type Message, type Query, type Receipt, type Report } from '../page/watcher/protocol';
+import {
+  type QueryArrival,
+  type ReportMessage,
+  type Query,
+  type Receipt,
+  type PageReport,
+} from '../page/watcher/protocol';
 import { delayCallsUntil } from '../playwright/calls-in-flight';
 import { isRemote } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
@@ -11,11 +17,11 @@ import { native, orGiveUp } from '../time/natives';
 import type { Observer, Time } from '../time/time';
 import type { LogSource } from '../timeline/entry-log';
 import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
-import { BETWEEN_DOCUMENTS, ClockDoubts, hasContent } from './clock-doubts';
+import { BETWEEN_DOCUMENTS, MissedTimers, hasContent } from './missed-timers';
 import { calibrate, occurrenceOf, timeOfContext } from './page-dates';
 import { ownConsole, type Receiver, receivers } from './reports';
 import { contextOfTarget, depthOf, framesOf, isPage, type Target } from './targets';
-import { addInitScripts, addScript, collectScript, removeScript, runInFrame, selectorsScript } from './watcher-scripts';
+import { addInitScripts, addScript, collectScript, removeScript, runInFrame, selectorsScript } from './page-scripts';
 
 /** The kinds of reason why a report may have been missed, with the text that a failure shows for each. */
 const UNKNOWN_REASONS = {
@@ -23,17 +29,17 @@ const UNKNOWN_REASONS = {
   betweenDocuments: BETWEEN_DOCUMENTS,
   scriptFailed: 'the page could not run the script that watches it',
   crashed: 'the page crashed',
-  undelivered: 'the browser did not deliver all reports of the page, which use its console',
+  undelivered: "the browser did not deliver all console messages that carry the page's reports",
 };
 type UnknownReason = keyof typeof UNKNOWN_REASONS;
 
-/** What a subscription watches, and who hears its reports. */
+/** What a subscription watches, and who receives its reports. */
 export interface Topic {
   readonly target: Target;
   readonly query: Query;
-  /** No other frame can matter. */
+  /** Only the main frame needs to run the query. */
   readonly isOfMainFrame: boolean;
-  onReport(report: Report, when: Occurrence): void;
+  onReport(report: PageReport, when: Occurrence): void;
   /** A document has answered a call, so it is known to be in this frame. */
   onDocument?(frame: Frame, document: string): void;
 }
@@ -50,14 +56,14 @@ export class Subscription implements LogSource, Receiver {
   answeredAt = Infinity;
   private readonly id = ++lastId;
   private readonly context: BrowserContext;
-  /** By document: how many reports have come, and the earliest time that the document can have started at. */
+  /** By document: how many reports have arrived, and the earliest time at which the document can have started. */
   private readonly documents = new Map<string, { received: number; readonly notBefore: number }>();
   /** By document: the real time of its latest answer to a call. */
   private readonly answers = new Map<string, number>();
   private readonly unknownReasons = new Set<UnknownReason>();
   private readonly stops: (() => unknown)[] = [];
   private readonly waiting = new Set<() => void>();
-  private clockDoubts: ClockDoubts | undefined;
+  private missedTimers: MissedTimers | undefined;
   private isLeaving = false;
   private latestAt = -Infinity;
 
@@ -74,18 +80,18 @@ export class Subscription implements LogSource, Receiver {
 
   /** Only a Chromium in this process is known to deliver a page's reports before the result of the call that caused them. */
   get observer(): Observer {
-    const look = (): void | Promise<void> => {
+    const check = (): void | Promise<void> => {
       if (!this.time.isExact) return undefined;
       return isLocalChromium(this.context) ? ownConsole.untilDelivered() : this.askAll(false).then(ignore);
     };
-    return { watches: 'page', look };
+    return { watches: 'page', look: check };
   }
 
   private get pages(): Pages | undefined {
     return this.session.pages?.has(this.context) ? this.session.pages : undefined;
   }
 
-  /** Resolves once the query is running. Until then, time is held and the test's calls are delayed. */
+  /** Resolves once the query is running. Until then, the clock is held and the test's calls are delayed. */
   async start(): Promise<void> {
     const { session, context } = this;
     receivers.set(this.id, this);
@@ -105,7 +111,7 @@ export class Subscription implements LogSource, Receiver {
   }
 
   async collect(): Promise<string[]> {
-    // A page reports while it is still firing timers, and before Node's clock has got as far as its own.
+    // A page can report while it is still firing timers, before Node's clock has reached the page's time.
     await this.session.virtual?.driver.runInProgress;
     const { time, latestAt } = this;
     if (time.isExact && latestAt > time.now()) await time.wait({ deadline: latestAt, until: new Promise(ignore) });
@@ -113,7 +119,7 @@ export class Subscription implements LogSource, Receiver {
       ? await this.session.hold('a recording that was asking its pages for reports', () => this.askAll(true))
       : [];
     const kinds = new Set([...this.unknownReasons, ...unanswered]);
-    return [...[...kinds].map((kind) => UNKNOWN_REASONS[kind]), ...(this.clockDoubts?.list() ?? [])];
+    return [...[...kinds].map((kind) => UNKNOWN_REASONS[kind]), ...(this.missedTimers?.list() ?? [])];
   }
 
   addUnknownReason(reason: UnknownReason): void {
@@ -127,24 +133,24 @@ export class Subscription implements LogSource, Receiver {
     await orGiveUp(Promise.allSettled([...removals, ...this.stops.map((stop) => stop())]), LIMITS.promptAnswerMs);
   }
 
-  take({ document, stamp }: Message, report: Report, heard: Map<Time, Occurrence>): void {
+  take({ document, stamp }: ReportMessage, report: PageReport, observed: Map<Time, Occurrence>): void {
     const { time } = this;
-    if (!heard.has(time)) heard.set(time, occurrenceNow(time));
-    // A new document may have been told an older time than Node's, which it corrects only later.
+    if (!observed.has(time)) observed.set(time, occurrenceNow(time));
+    // A new document may start with an older time than Node's, and correct it only later.
     if (!this.documents.has(document))
       this.documents.set(document, { received: 0, notBefore: time.isExact ? time.now() : -Infinity });
     const known = this.documents.get(document)!;
     known.received++;
-    const own = occurrenceOf(heard.get(time)!, this.context, ('since' in report && report.since) || stamp, document);
+    const own = occurrenceOf(observed.get(time)!, this.context, ('since' in report && report.since) || stamp, document);
     const when = own.at < known.notBefore ? { ...own, at: known.notBefore } : own;
     if (time.isExact) this.latestAt = Math.max(this.latestAt, when.at);
-    if (report.type === 'leaving') this.followClock()?.noteLeaving(when.at, report.nextTimerAt ?? Infinity);
+    if (report.type === 'leaving') this.trackMissedTimers()?.noteLeaving(when.at, report.nextTimerAt ?? Infinity);
     if (report.type === 'leaving' || report.type === 'document') this.isLeaving = report.type === 'leaving';
     this.topic.onReport(report, when);
     for (const wake of this.waiting) wake();
   }
 
-  /** Resolves once `isMet` is true after some report, or after `ms` of real time. Returns whether it is. */
+  /** Waits until `isMet` is true after some report, for at most `ms` of real time. Returns whether it is true. */
   async until(isMet: () => boolean, ms: number): Promise<boolean> {
     if (isMet()) return true;
     let wake = ignore;
@@ -164,12 +170,12 @@ export class Subscription implements LogSource, Receiver {
     return framesOf(this.topic.target, this.topic.isOfMainFrame);
   }
 
-  private followClock(): ClockDoubts | undefined {
+  private trackMissedTimers(): MissedTimers | undefined {
     const { pages } = this;
-    if (this.clockDoubts || !pages) return this.clockDoubts;
-    this.clockDoubts = new ClockDoubts(pages, () => this.frames());
-    this.stops.push(this.clockDoubts.stop);
-    return this.clockDoubts;
+    if (this.missedTimers || !pages) return this.missedTimers;
+    this.missedTimers = new MissedTimers(pages, () => this.frames());
+    this.stops.push(this.missedTimers.stop);
+    return this.missedTimers;
   }
 
   /** Waits for a call to a frame, unless the frame is blocked or navigating. A navigating frame answers no call. */
@@ -184,7 +190,7 @@ export class Subscription implements LogSource, Receiver {
 
   private async install(): Promise<void> {
     this.listen();
-    this.followClock();
+    this.trackMissedTimers();
     const { target, query, isOfMainFrame } = this.topic;
     const { added: scripts, remove } = addInitScripts(target, this.id, query, isOfMainFrame);
     this.stops.push(remove);
@@ -192,13 +198,13 @@ export class Subscription implements LogSource, Receiver {
     const answers = await this.addToAll();
     if (answers.includes('blocked')) this.addUnknownReason('noAnswer');
     const isUnseen = answers.includes('navigating') && this.frames().some(hasContent);
-    // A clock that stands still has let nothing happen yet, and `ClockDoubts` sees when it does.
+    // If time is paused during real work, nothing has been missed yet. `MissedTimers` detects it if time moves on.
     if (isUnseen && !this.time.isExact) this.addUnknownReason('betweenDocuments');
     if (answers.includes('blocked') || answers.includes('navigating')) return;
     if ((first ? await this.answerOf(first, scripts, LIMITS.noticeMs) : 'gone') === 'gone') await scripts;
-    // A document that came meanwhile may have missed the init script.
+    // A document that loaded meanwhile may have missed the init script.
     await this.addToAll();
-    // A call fails when its document goes away, and also when the page has broken what our script needs.
+    // A call fails when its document goes away, but also when the page has broken a built-in that our script needs.
     const isSilent = this.documents.size === 0;
     if (isSilent && this.frames().some((frame) => !frame.parentFrame() && !frame.page().isClosed()))
       this.addUnknownReason('scriptFailed');
@@ -207,7 +213,7 @@ export class Subscription implements LogSource, Receiver {
   private listen(): void {
     const { context } = this;
     const onCrash = (): void => this.addUnknownReason('crashed');
-    // Where scripts are disabled, the watcher hears of no change by itself.
+    // Where JavaScript is disabled, the recording script detects no change by itself, so ask it after each load.
     const onLoad = (): void => void this.askAll(false);
     const listenTo = (page: Page): void => {
       page.on('crash', onCrash).on('domcontentloaded', onLoad);
@@ -221,11 +227,11 @@ export class Subscription implements LogSource, Receiver {
     this.stops.push(() => context.off('page', onPage));
   }
 
-  /** A parent comes before its frames, which introduce themselves to it. */
+  /** Adds the query to parents before their child frames, because a child registers with its parent. */
   private async addToAll(): Promise<FrameAnswer<unknown>[]> {
     const frames = this.frames();
     const answers: FrameAnswer<unknown>[] = [];
-    // On a clock that stands still, the navigation may be waiting for the time that is held here.
+    // If time is paused during real work, the navigation may be waiting for the clock, which this call is holding.
     const whileNavigatingMs = this.time.isExact ? LIMITS.noticeMs : LIMITS.stuckMs;
     for (let depth = 0; answers.length < frames.length && depth <= frames.length; depth++) {
       const level = frames.filter((frame) => depthOf(frame) === depth);
@@ -236,13 +242,13 @@ export class Subscription implements LogSource, Receiver {
     return answers;
   }
 
-  private async addTo(frame: Frame, arrival: Arrival): Promise<void> {
+  private async addTo(frame: Frame, arrival: QueryArrival): Promise<void> {
     const source = addScript(this.id, this.topic.query, arrival);
     const receipt = await this.call(frame, source);
     if (receipt?.needsSelectors) await this.call(frame, `${selectorsScript(frame.page())};${source}`);
   }
 
-  /** Resolves once the reports that the document had sent by then have come. */
+  /** Runs a script in a frame, and waits for all reports that the document had sent by the time it answered. */
   private async call(frame: Frame, source: string): Promise<Receipt | undefined> {
     const askedAt = native.now();
     const json = await runInFrame(frame, source);
@@ -259,7 +265,7 @@ export class Subscription implements LogSource, Receiver {
     return receipt;
   }
 
-  /** Returns why the answers may be incomplete. A document that is navigating has sent its reports by itself. */
+  /** Asks every frame for its reports. A document that is navigating has already sent its reports, and need not answer. */
   private async askAll(isFinal: boolean): Promise<UnknownReason[]> {
     const ask = async (frame: Frame): Promise<void> => {
       const receipt = await this.call(frame, collectScript(this.id, isFinal));

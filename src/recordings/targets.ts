@@ -1,7 +1,6 @@
 import type { BrowserContext, Frame, Locator, Page } from '@playwright/test';
 import { quietly } from '../playwright/channel';
 
-/** What a recording can be made of. */
 export type Target = Page | BrowserContext;
 
 export function isPage(subject: unknown): subject is Page {

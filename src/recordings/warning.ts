@@ -11,7 +11,7 @@ export function warn(description: string): void {
   }
 }
 
-/** For a result that is in doubt: a warning, or with `unfinished: 'fail'` an error. */
+/** Reports a result that may be wrong: with a warning, or under `unfinished: 'fail'` with an error. */
 export function warnOrThrow(session: Session, description: string): void {
   if (session.virtual?.settings.unfinished !== 'fail') return warn(description);
   throw new Error(`${description} This is an error because fakeClock.unfinished is 'fail'.`);

@@ -5,14 +5,14 @@ import { type Occurrence, occurrenceNow } from './occurrence';
 /** A recording keeps each value, so one that never stops growing would use up the worker's memory. */
 export const MOST_ENTRIES = 2_000_000;
 
-/** One entry of a recording. A request's entry may get a more exact date later. */
+/** One entry of a recording. It is mutable, because a request may get a more exact date later. */
 export type LogEntry<T = unknown> = { -readonly [Key in keyof Occurrence]: Occurrence[Key] } & { readonly value: T };
 
-/** What a log needs of a page that fills it. */
+/** What fills a log from a page. */
 export interface LogSource {
-  /** Resolves once the page has reported all so far. Returns why something could have been missed. */
+  /** Waits until the page has reported everything so far. Returns the reasons why an entry could have been missed. */
   collect(): Promise<string[]>;
-  /** With it, time stops at each change of the page. */
+  /** Makes the clock stop at each change of the page. */
   readonly observer?: Observer | undefined;
 }
 
@@ -20,7 +20,7 @@ export interface LogOptions<T> {
   readonly name: string;
   /** The clock of the place where the entries happen. It changes when a fake clock starts. */
   readonly time: () => Time;
-  /** One line for a message, or nothing if the value says nothing. */
+  /** One line for a message, or '' if the value is not worth showing. */
   readonly describe: (value: T) => string;
   /** Further lines for the message of an assertion that has found too few entries. */
   readonly hints?: () => string[];
@@ -52,7 +52,7 @@ export class EntryLog<T = unknown> {
     return this.list.length;
   }
 
-  /** In the order of time. */
+  /** Sorted by time. */
   get entries(): readonly LogEntry<T>[] {
     if (!this.isSorted) this.list.sort(inOrder);
     this.isSorted = true;
@@ -85,18 +85,18 @@ export class EntryLog<T = unknown> {
     this.notify();
   }
 
-  /** Calls `listener` after each entry, and when the log fails. Returns the function that stops it. */
+  /** Calls `listener` after each entry, and when the log fails. Returns a function that removes the listener. */
   onChange(listener: () => void): () => void {
     this.listeners.add(listener);
     return () => void this.listeners.delete(listener);
   }
 
-  /** Resolves once all so far is in the log. Returns why something could have been missed. */
+  /** Waits until everything so far is in the log. Returns the reasons why an entry could have been missed. */
   async collect(): Promise<string[]> {
-    const doubts = (await this.source?.collect()) ?? [];
+    const reasons = (await this.source?.collect()) ?? [];
     if (this.error) throw this.error;
     const hasOtherClock = this.list.length > 0 && this.list[0]!.time !== this.time;
-    return hasOtherClock ? [...doubts, `"${this.name}" began before the fake clock did`] : doubts;
+    return hasOtherClock ? [...reasons, `"${this.name}" began before the fake clock did`] : reasons;
   }
 
   private notify(): void {

@@ -2,7 +2,8 @@ import { formatDuration } from '../time/duration';
 import type { Row } from './row';
 import { element, escape, plainText, shorten } from './svg';
 
-// Time runs down the page, one row for each event, so that ties and a 1 ms gap inside an hour read as well as anything.
+// Time runs down the page, one row for each event, so that simultaneous events and a 1 ms gap inside an hour stay
+// readable.
 
 const WIDTH = 960;
 const TOP = 64;
@@ -13,7 +14,7 @@ const LANE_WIDTH = 10;
 const MOST_LANES = 10;
 const CHARACTER_WIDTH = 7.3;
 const MUTED = '#59636e';
-const COLOURS: Record<Row['look'], string> = {
+const COLOURS: Record<Row['category'], string> = {
   event: '#1f2328',
   step: '#1f2328',
   Node: '#0969da',
@@ -26,7 +27,7 @@ const COLOURS: Record<Row['look'], string> = {
 
 interface Placed extends Row {
   readonly y: number;
-  /** How long after the row before it, if not at the same instant. */
+  /** The time since the previous row, unless both are at the same instant. */
   readonly gap: number | undefined;
   lane: number;
 }
@@ -42,7 +43,7 @@ function place(rows: readonly Row[]): Placed[] {
   });
 }
 
-/** Gives each span a lane beside the axis while there is one free, and draws its line. */
+/** Assigns each span a lane beside the axis, as long as a lane is free, and draws its line. */
 function drawSpans(rows: readonly Placed[]): string[] {
   const spans = new Map<object, Placed[]>();
   for (const row of rows) if (row.span) spans.set(row.span, [...(spans.get(row.span) ?? []), row]);
@@ -54,12 +55,12 @@ function drawSpans(rows: readonly Placed[]): string[] {
     busyUntil[free] = last.y;
     for (const member of members) member.lane = free + 1;
     const x = AXIS_X + (free + 1) * LANE_WIDTH;
-    if (first.look === 'request') {
+    if (first.category === 'request') {
       const bar = { x: x - 3.5, y: first.y, width: 7, height: last.y - first.y };
       return element('rect', { ...bar, fill: COLOURS.request, opacity: last.isFuture ? 0.25 : 0.45 });
     }
     const dashes = last.isFuture ? '2 3' : undefined;
-    const line = { x1: x, x2: x, y1: first.y, y2: last.y, stroke: COLOURS[first.look], 'stroke-dasharray': dashes };
+    const line = { x1: x, x2: x, y1: first.y, y2: last.y, stroke: COLOURS[first.category], 'stroke-dasharray': dashes };
     return element('line', { ...line, 'stroke-width': 1.5, opacity: 0.55 });
   });
 }
@@ -72,8 +73,8 @@ function drawShape(shape: Row['shape'], x: number, y: number, colour: string): s
   return element('circle', { cx: x, cy: y, r: 3.5, fill, stroke: colour, 'stroke-width': 1.5 });
 }
 
-const drawMarker = ({ shape, lane, y, look }: Placed): string =>
-  drawShape(shape, AXIS_X + lane * LANE_WIDTH, y, COLOURS[look]);
+const drawMarker = ({ shape, lane, y, category }: Placed): string =>
+  drawShape(shape, AXIS_X + lane * LANE_WIDTH, y, COLOURS[category]);
 
 function drawTime({ at, y, gap }: Placed): string {
   if (gap === undefined) return '';
@@ -86,21 +87,21 @@ function drawTime({ at, y, gap }: Placed): string {
   ].join('');
 }
 
-function drawLabel({ y, look, title, detail, isFuture }: Placed, x: number): string {
+function drawLabel({ y, category, title, detail, isFuture }: Placed, x: number): string {
   const room = Math.floor((WIDTH - 12 - x) / CHARACTER_WIDTH);
   const shownTitle = shorten(title, room - 2 - Math.min(plainText(detail).length, Math.floor(room / 3)));
   const style = {
-    fill: COLOURS[look],
-    'font-weight': look === 'event' || look === 'step' || look === 'bound' ? 'bold' : undefined,
-    'font-style': look === 'note' ? 'italic' : undefined,
+    fill: COLOURS[category],
+    'font-weight': category === 'event' || category === 'step' || category === 'bound' ? 'bold' : undefined,
+    'font-style': category === 'note' ? 'italic' : undefined,
   };
   const shownDetail = element('tspan', { dx: 12, fill: MUTED }, escape(shorten(detail, room - 2 - shownTitle.length)));
   const markup = element('tspan', style, escape(shownTitle)) + (detail ? shownDetail : '');
   return element('text', { x, y: y + 4, opacity: isFuture ? 0.7 : undefined }, markup);
 }
 
-function drawBand({ look, shape, y }: Placed): string {
-  if (look !== 'bound' || shape !== 'none') return '';
+function drawBand({ category, shape, y }: Placed): string {
+  if (category !== 'bound' || shape !== 'none') return '';
   return element('rect', { x: 0, y: y - 9, width: WIDTH, height: ROW_HEIGHT - 1, fill: '#ffebe9' });
 }
 
@@ -117,7 +118,6 @@ function drawLegend(): string {
   return drawn.join('') + element('text', { x: 690, y: 50, fill: MUTED }, 'time runs down, not to scale');
 }
 
-/** Draws the rows as an SVG document. */
 export function drawPicture(heading: string, rows: readonly Row[]): string {
   const placed = place(rows);
   const spans = drawSpans(placed);

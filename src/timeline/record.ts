@@ -28,15 +28,15 @@ export interface TimerEvent extends Recorded {
   readonly change: 'set' | 'fired' | 'cleared';
   readonly side: Side;
   readonly timer: TimerFacts;
-  /** An interval that fires again and again, with nothing in between, is one event. */
+  /** An interval that fires repeatedly, with no other event in between, is recorded once with a count. */
   times: number;
   lastAt: number;
 }
 
-/** A Playwright call that acts or waits, or the jumps between two of them. */
+/** A Playwright call that acts or waits, or the jumps between two such calls. */
 export interface Step extends Recorded {
   readonly kind: 'step' | 'jump';
-  /** Most are never shown, so it is made only then. */
+  /** A function, because most titles are never shown. */
   readonly title: () => string;
 }
 
@@ -47,7 +47,7 @@ export interface FailedBound extends Recorded {
   readonly received: string;
 }
 
-/** What happened in a test, for its picture. It takes the same memory however much happens. */
+/** What happened in a test, for its picture. Its memory is bounded however much happens. */
 export class TestRecord implements TimerListener {
   readonly events = new BoundedList<NamedEvent>(200);
   readonly entries = new BoundedList<RecordedEntry>(100);

@@ -19,15 +19,18 @@ async function* valuesOf<T>(log: EntryLog<T>): AsyncGenerator<T> {
   }
 }
 
-/** Makes `subject` the recording of a log. `onDoubts` hears why the entries that the test reads may be incomplete. */
+/**
+ * Makes `subject` the recording of a log. `onIncomplete` gets the reasons why the entries that the test reads may be
+ * incomplete.
+ */
 export function asRecording<T, Subject extends object>(
   subject: Subject,
   log: EntryLog<T>,
-  onDoubts?: (doubts: string[]) => void,
+  onIncomplete?: (reasons: string[]) => void,
 ): Subject & Recording<T> {
   const entries: Recording<T>['entries'] = async () => {
-    const doubts = await log.collect();
-    if (doubts.length > 0) onDoubts?.(doubts);
+    const reasons = await log.collect();
+    if (reasons.length > 0) onIncomplete?.(reasons);
     return log.entries.map(({ value, at }) => ({ value, at: snap(at) }));
   };
   setLog(subject, log);

@@ -2,13 +2,13 @@ import type { Request } from '@playwright/test';
 import { BoundedList } from './bounded-list';
 
 const KEPT_AT_EACH_END = 25;
-/** A development server sends hundreds of scripts and images, which would crowd out the requests of these types. */
+/** A development server sends hundreds of scripts and images, which must not crowd out requests of these types. */
 const ALWAYS_SHOWN = new Set(['document', 'fetch', 'xhr', 'eventsource']);
 
 /** The part of Playwright's `Request` that the picture reads. */
 export type PageRequest = Pick<Request, 'method' | 'url' | 'resourceType' | 'failure'>;
 
-/** One request of a page. `order` is its place among all that the test's record holds for one instant. */
+/** One request of a page. `order` sorts it among the test's other events at the same instant. */
 export interface LoggedRequest {
   readonly request: PageRequest;
   readonly at: number;

@@ -6,7 +6,7 @@ import type { Row } from './row';
 function rowsOfRequest(logged: LoggedRequest, endOfTest: number): Row[] {
   const { request, at, order, end } = logged;
   const { host, pathname, search } = new URL(request.url());
-  const row = { look: 'request', title: `${request.method()} ${pathname}${search}`, span: logged } as const;
+  const row = { category: 'request', title: `${request.method()} ${pathname}${search}`, span: logged } as const;
   const sent: Row = { ...row, at, order, shape: 'ring', detail: `sent to ${host}` };
   if (!end) {
     const pendingAt = Math.max(at, endOfTest);

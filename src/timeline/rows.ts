@@ -7,7 +7,6 @@ import type { FailedBound, NamedEvent, RecordedEntry, Step, TestRecord, TimerEve
 import { pageRequestRows } from './request-rows';
 import type { Row } from './row';
 
-/** The state in which a test ended. */
 export interface Ended {
   readonly at: number;
   readonly pending: readonly Upcoming[];
@@ -21,7 +20,7 @@ const LAST = Number.MAX_SAFE_INTEGER;
 function eventRow({ at, order, name, what, span, duration }: NamedEvent): Row {
   const shape = what === 'started' ? 'ring' : what === 'rejected' ? 'cross' : 'dot';
   const detail = duration === undefined ? what : `${what} after ${formatDuration(duration)}`;
-  return { at, order, look: 'event', shape, title: name, detail, span };
+  return { at, order, category: 'event', shape, title: name, detail, span };
 }
 
 /** The entries of one recording are joined by a line. */
@@ -33,21 +32,21 @@ function entryRows(record: TestRecord): Row[] {
   const entries = { first: dated(first), last: dated(last), leftOut };
   return rowsOfList(entries, 'recorded change', ({ at, order, name, describe }) => {
     if (!spans.has(name)) spans.set(name, {});
-    return { at, order, look: 'event', shape: 'dot', title: name, detail: describe(), span: spans.get(name) };
+    return { at, order, category: 'event', shape: 'dot', title: name, detail: describe(), span: spans.get(name) };
   });
 }
 
 function stepRow({ at, order, kind, title }: Step): Row {
-  // A jump leaves its instant after all else there.
+  // A jump is shown after everything else at the instant where it starts.
   if (kind === 'jump') return note(at, LAST - 2, title());
-  return { at, order, look: 'step', shape: 'dot', title: title(), detail: '' };
+  return { at, order, category: 'step', shape: 'dot', title: title(), detail: '' };
 }
 
-/** Of the timers that one line sets again and again, only the first keeps its rows. One more row counts the rest. */
+/** If one line of code sets many timers, only the first timer keeps its rows. One more row counts the rest. */
 function foldRepeats(rows: readonly Row[]): Row[] {
   const byLine = new Map<string, Row[]>();
   for (const row of rows) {
-    const key = row.span ? `${row.look} ${row.detail}` : row.title;
+    const key = row.span ? `${row.category} ${row.detail}` : row.title;
     byLine.set(key, [...(byLine.get(key) ?? []), row]);
   }
   return [...byLine.values()].flatMap((own) => {
@@ -59,7 +58,7 @@ function foldRepeats(rows: readonly Row[]): Row[] {
       const amount = repeats.filter((row) => row.shape === shape).length;
       return amount > 0 ? `${amount} more ${verb}` : [];
     });
-    const title = `${first.look} timers: ${parts.join(', ')}, until ${formatDuration(last.until ?? last.at)}`;
+    const title = `${first.category} timers: ${parts.join(', ')}, until ${formatDuration(last.until ?? last.at)}`;
     return [...own.filter((row) => !repeats.includes(row)), { ...first, title, span: undefined, until: first.at }];
   });
 }
@@ -70,19 +69,19 @@ function timerRow({ at, order, change, side, timer, times, lastAt }: TimerEvent)
   const repeats = times > 1 ? ` ${count(times, 'time')}, until ${formatDuration(lastAt)}` : '';
   const shape = ({ set: 'ring', fired: 'dot', cleared: 'cross' } as const)[change];
   const title = `${timerName(side, timer)} ${change}${repeats}`;
-  // At one instant Node's timers fire last, but the others are reported after what they cause there.
+  // At one instant Node's timers fire last, but pages and servers report their timers after the effects in Node.
   const place = side === 'Node' ? order : order - LAST;
-  return { at, order: place, look: side, shape, title, detail: timer.site.location, span: timer, until: lastAt };
+  return { at, order: place, category: side, shape, title, detail: timer.site.location, span: timer, until: lastAt };
 }
 
 function pendingRow({ side, timer, due }: Upcoming): Row {
   const [title, detail] = [`${timerName(side, timer)} pending`, timer.site.location];
-  return { at: due, order: Infinity, look: side, shape: 'ring', title, detail, span: timer, isFuture: true };
+  return { at: due, order: Infinity, category: side, shape: 'ring', title, detail, span: timer, isFuture: true };
 }
 
 function requestRows(request: LateRequest, endOfTest: number): Row[] {
   const { delay, madeAt, due, end } = request;
-  const row = { look: 'request', title: nameOfDelay(request), span: request } as const;
+  const row = { category: 'request', title: nameOfDelay(request), span: request } as const;
   const made: Row = { ...row, at: madeAt, order: -0.5, shape: 'ring', detail: `made, ${formatDuration(delay)} late` };
   if (!end) {
     const at = Math.max(endOfTest, due ?? 0);
@@ -94,7 +93,7 @@ function requestRows(request: LateRequest, endOfTest: number): Row[] {
 
 function boundRows(bound: FailedBound): Row[] {
   const { at, order, start, expected, received } = bound;
-  const row = { look: 'bound', span: bound } as const;
+  const row = { category: 'bound', span: bound } as const;
   // A failed `expect` inside the assertion adds a long message, which the test's error shows in full.
   const detail = received.split('\n', 1)[0]!;
   const failed: Row = { ...row, at, order, shape: 'none', title: `Failed: ${expected}`, detail };
@@ -103,10 +102,10 @@ function boundRows(bound: FailedBound): Row[] {
 }
 
 function note(at: number, order: number, title: string): Row {
-  return { at, order, look: 'note', shape: 'none', title, detail: '' };
+  return { at, order, category: 'note', shape: 'none', title, detail: '' };
 }
 
-/** The rows of a list, with a note where its middle is missing. */
+/** The rows of a bounded list, with a note where its middle was dropped. */
 function rowsOfList<T extends { at: number; order: number }>(
   { first, last, leftOut }: Pick<BoundedList<T>, 'first' | 'last' | 'leftOut'>,
   noun: string,
@@ -117,7 +116,7 @@ function rowsOfList<T extends { at: number; order: number }>(
   return [...first.flatMap(toRows), ...gap, ...last.flatMap(toRows)];
 }
 
-/** All that the picture shows, in the order of time. */
+/** All rows of the picture, sorted by time. */
 export function rowsOf(record: TestRecord, ended: Ended): Row[] {
   const pending = ended.pending.slice(0, MOST_PENDING).map(pendingRow);
   const { first = [], last = [], leftOut = 0 } = ended.requests ?? {};

@@ -6,13 +6,12 @@ type Attributes = Record<string, string | number | undefined>;
 /** Removes a terminal's colour codes, which Playwright puts in its messages, and shows other control characters. */
 export const plainText = (text: string): string => oneLine(stripVTControlCharacters(text));
 
-/** Users' text, as text. */
 export function escape(text: string): string {
   const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
   return plainText(text).replace(/[&<>"]/g, (character) => entities[character]!);
 }
 
-/** An element around markup that is already safe. */
+/** `markup` must already be escaped. */
 export function element(name: string, attributes: Attributes, markup?: string): string {
   const printed = Object.entries(attributes).flatMap(([key, value]) =>
     value === undefined ? [] : ` ${key}="${escape(String(value))}"`,

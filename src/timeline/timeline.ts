@@ -38,7 +38,7 @@ export interface NamedEvents {
   ): (this: This, ...args: Args) => Result;
   /** Records now. */
   mark(name: string): Mark;
-  /** Records the start and the end of a promise, or of a function that it calls, and gives the promise back. */
+  /** Records the start and the end of a promise, or of a function that it calls, and returns the promise. */
   track<T>(name: string, work: PromiseLike<T> | (() => T | PromiseLike<T>)): Promise<T>;
   /** All that has run or settled, in order. */
   entries(): TimelineEntry[];
@@ -49,7 +49,7 @@ function checkName(name: unknown, method: string): void {
   throw new TypeError(`timeline.${method}() takes a name first, but got ${show(name)}. Give a string.`);
 }
 
-/** Gives a native promise for `work`, and its trace. A thenable is asked for its result only once. */
+/** Returns a native promise for `work`, and its trace. A thenable's `then` is called only once. */
 function startTracking(work: unknown, time: Time): { promise: Promise<unknown>; trace: Trace } {
   if (isThenable(work)) {
     const promise = Promise.resolve(work);
@@ -69,7 +69,7 @@ function startTracking(work: unknown, time: Time): { promise: Promise<unknown>; 
   return { promise, trace };
 }
 
-/** Makes these methods. `currentTime` may change once, when the test's fake clock starts. */
+/** `currentTime` may change once, when the test's fake clock starts. */
 export function createNamedEvents(currentTime: () => Time, record: TestRecord): NamedEvents {
   const instants: (TimelineEntry & { sequence: number })[] = [];
   const tracked: { name: string; trace: Trace }[] = [];
@@ -100,7 +100,7 @@ export function createNamedEvents(currentTime: () => Time, record: TestRecord): 
       }
       const [trace, log] = [namedTrace(probe, name), newLog(name)];
       asRecording(probe, log);
-      // Some callback APIs tell handlers apart by how many parameters they take.
+      // Some callback APIs distinguish handlers by their number of parameters.
       return Object.defineProperty(probe, 'length', { value: fn?.length ?? 0 });
     },
 

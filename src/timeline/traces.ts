@@ -7,7 +7,7 @@ import { nextSequence, type Occurrence, occurrenceNow } from './occurrence';
 export interface Ending extends Occurrence {
   readonly state: 'resolved' | 'rejected';
   readonly value: unknown;
-  /** It had settled before anything watched it, so its place is somewhere before its `sequence`. */
+  /** The promise had settled before it was traced, so it really ended at some point before its `sequence`. */
   readonly unseen: boolean;
 }
 
@@ -24,11 +24,10 @@ export class Trace {
 
   constructor(
     readonly time: Time,
-    /** When it began, if that was seen. */
+    /** When it began, if that was observed. */
     readonly start: number | undefined,
   ) {}
 
-  /** Resolves once there is an ending. */
   get ended(): Promise<void> {
     return this.ending ? Promise.resolve() : (this.whenEnded ??= new Promise((resolve) => (this.onEnd = resolve)));
   }
@@ -39,18 +38,18 @@ export class Trace {
     this.onEnd?.();
   }
 
-  /** Ends when `result`, which has just been made, settles. If it is no promise, ends at once. */
+  /** Ends when `result`, which has just been created, settles. Ends at once if `result` is not a promise. */
   follow(result: unknown): this {
     if (isThenable(result)) this.listen(result, (state, value) => this.end(state, value));
     else this.end('resolved', result);
     return this;
   }
 
-  /** Ends when `promise` settles. If it has already, it takes its place in the sequence as of this call. */
+  /** Ends when `promise` settles. A promise that has already settled gets the sequence number of this call. */
   join(promise: PromiseLike<unknown>, ifSettled: 'counts as now' | 'is unseen'): this {
     let asked: number | undefined = nextSequence();
     this.listen(promise, (state, value) => this.end(state, value, asked, !!asked && ifSettled === 'is unseen'));
-    // A promise that has settled calls back before the job that is queued just after.
+    // A promise that has already settled calls back before this job runs.
     void Promise.resolve().then(() => (asked = undefined));
     return this;
   }
@@ -74,12 +73,12 @@ export function setTrace(subject: object, trace: Trace): Trace {
   return trace;
 }
 
-/** The trace of a promise. If nothing has watched the promise so far, it is watched from now on. */
+/** Returns the trace of a promise, and starts one if the promise has none. */
 export function tracePromise(promise: PromiseLike<unknown>, time: Time): Trace {
   return traceOf(promise) ?? setTrace(promise, new Trace(time, undefined)).join(promise, 'is unseen');
 }
 
-/** Calls `start`, and traces the promise that it gives from just before the call. */
+/** Calls `start`, and traces the promise that it returns from just before the call. */
 export function traceFromStart<T>(time: Time, start: () => Promise<T>): Promise<T> {
   const trace = new Trace(time, time.now());
   const promise = start();
@@ -87,7 +86,7 @@ export function traceFromStart<T>(time: Time, start: () => Promise<T>): Promise<
   return promise;
 }
 
-/** Calls a function, and traces it from the call to the settling of what it gives. It never throws. */
+/** Calls a function, and traces it from the call until its result settles. Never throws. */
 export function traceCall(call: () => unknown, time: Time): { trace: Trace; result: unknown } {
   const trace = new Trace(time, time.now());
   try {

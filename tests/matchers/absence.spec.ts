@@ -39,7 +39,9 @@ onFakeClock('work that outlasts ioGrace', { ioGrace: 50 }, () => {
     expect(warnings()).toEqual([expect.stringMatching(/not\.toAppearWithin.* still going.*\/poll/)]);
   });
 
-  test('gives no warning where the verdict does not rest on absence, or nothing is going', async ({ backend }) => {
+  test('does not warn if the result does not depend on nothing happening, or no work is in flight', async ({
+    backend,
+  }) => {
     await brief(never()).toStayPendingFor('1h');
     fetch(`${backend}/poll`).catch(() => {});
     await brief(sleep(5)).toResolveWithin(5);
@@ -117,7 +119,7 @@ onFakeClock('what cannot be seen', { mode: 'manual' }, () => {
         '/next': next,
       }),
     );
-    // A look may still reach the old document, and then fails for what it saw.
+    // A check may still reach the old document, and then fails for what it saw.
     expect(await messageOf(() => expect(page.getByText('Bye')).not.toAppearWithin('1s'))).toMatch(
       /between two documents|Received: visible after 100ms/,
     );
@@ -154,7 +156,7 @@ onEveryClock(() => {
   }
 });
 
-test('on the real clock, a page that is blocked gives no pass either way', async ({ page }) => {
+test('on the real clock, a blocked page fails an assertion and its negation', async ({ page }) => {
   await page.setContent('<p id="p" hidden>Done</p>');
   const started = page.waitForEvent('console');
   await page.evaluate(

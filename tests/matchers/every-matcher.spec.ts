@@ -26,7 +26,7 @@ async function toggledAfter(page, ms, hidden) {
   return page.getByText('Hi');
 }
 
-// Each case gives [subject, ...arguments]. The margins are wide enough for real time on a busy machine.
+// Each case returns [subject, ...arguments]. The margins are wide enough for real time on a busy machine.
 const cases: Record<string, { passes; fails; says: RegExp; misuses: [unknown[], RegExp][]; needsPage?: boolean }> = {
   toResolveWithin: {
     passes: () => [sleep(10), '30s'],

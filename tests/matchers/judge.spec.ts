@@ -2,7 +2,7 @@ import { expect, test } from '@playwright/test';
 import fc from 'fast-check';
 import * as judge from '../../dist/matchers/judge';
 
-/** Entries at these times. Those of a later list come later at one instant. */
+/** Entries at these times. At one instant, the entries of a later list come later. */
 let sequence = 0;
 const at = (...times: number[]) => times.map((time) => ({ at: time, sequence: ++sequence, realTo: 0 }));
 const seen = (seenUntil, more = {}) => ({
@@ -80,7 +80,7 @@ const rows: Record<string, [judge.Verdict, string]> = {
   'settled: an empty recording': [judge.judgeRecordingSettled([], 9, 5, all), 'unknown'],
 };
 
-test('each row has its verdict', () => {
+test('each row has its result', () => {
   const found = Object.entries(rows).map(([title, [verdict]]) => [title, brief(verdict)]);
   expect(Object.fromEntries(found)).toEqual(
     Object.fromEntries(Object.entries(rows).map(([title, [, wanted]]) => [title, wanted])),

@@ -40,7 +40,7 @@ test('an iterable goes on where the last assertion stopped', async () => {
   await expect(stream).not.toYield();
 });
 
-test('thenables, and functions that throw or give plain values, are subjects', async () => {
+test('thenables, and functions that throw or return plain values, are subjects', async () => {
   // oxlint-disable-next-line unicorn/no-thenable -- that is the point
   const thenable: any = { then: (resolve) => resolve('value') };
   await expect(thenable).toResolveWith('value');

@@ -2,7 +2,7 @@ import { onAllClocks, warningsOf } from '../recordings/support';
 import { block, messageOf, never, realNow, sleep } from '../support/helpers';
 import { expect, onFakeClock, test } from '../support/test';
 
-onFakeClock('where time stands still', { mode: 'manual' }, () => {
+onFakeClock('where time is paused during real work', { mode: 'manual' }, () => {
   test('real work does not pass a bound in silence', async ({ page, backend, timeline }, testInfo) => {
     await expect(() => sleep(100).then(() => block(150))).toResolveWithin(100);
     await expect(() => block(1)).toResolveWithin('1m');
@@ -35,7 +35,7 @@ onFakeClock('where time stands still', { mode: 'manual' }, () => {
     );
   });
 
-  test('a condition that gives a falsy value passes with a warning', async ({}, testInfo) => {
+  test('a condition that returns a falsy value passes with a warning', async ({}, testInfo) => {
     for (const value of [undefined, true, 0, '', null, NaN]) await expect(() => value).toKeepPassingFor(10);
     expect(warningsOf(testInfo).map((text) => /gave (.*), which/.exec(text)![1])).toEqual(['0', "''", 'null', 'NaN']);
   });

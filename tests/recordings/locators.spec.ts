@@ -158,7 +158,7 @@ onEachEngine(() => {
     ]);
   });
 
-  test('neither the page nor the test sees the watcher', async ({ page, serve, timeline }) => {
+  test('neither the page nor the test sees the recording script', async ({ page, serve, timeline }) => {
     const url = await serve('<p id=p>1</p><script>class Map {}; console.log("own")</script>');
     const read = () =>
       page.evaluate(

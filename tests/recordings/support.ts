@@ -15,7 +15,7 @@ export function onAllClocks(
   }
 }
 
-/** One mode of each kind, for what the other modes do alike. */
+/** The real clock and one mode of each engine, for behaviour that the other modes share. */
 export const onEachEngine: typeof onAllClocks = (body) => onAllClocks(body, [false, 'flow', 'skip']);
 
 export const valuesOf = async (recording) => (await recording.entries()).map(({ value }) => value);

@@ -33,7 +33,7 @@ test('a failed test gets a readable picture in the report', async ({ runSpec, pa
   const pictures = Object.fromEntries(results.map(({ title, picture }) => [title, picture]));
   expect([pictures.passes, pictures['uses neither']]).toEqual([undefined, undefined]);
 
-  /** Opens a picture as a document, checks that no text overlaps or is cut off, and gives its text. */
+  /** Opens a picture as a document, checks that no text overlaps or is cut off, and returns its text. */
   async function read(title) {
     await page.goto(
       await serve((_, response) => response.setHeader('content-type', 'image/svg+xml').end(pictures[title])),

@@ -13,7 +13,7 @@ onEveryClock(() => {
     expect(timeline.entries().map(({ name }) => name)).toEqual(['add', 'parse']);
   });
 
-  test('track gives the promise back, and makes one of a function', async ({ timeline }) => {
+  test('track returns the promise, and makes a promise of a function', async ({ timeline }) => {
     const promise = Promise.resolve(1);
     expect(timeline.track('promise', promise)).toBe(promise);
     expect(await timeline.track('sync', () => 2)).toBe(2);

@@ -1,17 +1,17 @@
-// Tells when the document may have changed in a way that a locator could see.
+// Detects when the document may have changed in a way that a locator could see.
 import { Cleanups } from './cleanups';
 import { real } from './reporter';
 
 const EVERYTHING = { subtree: true, childList: true, attributes: true, characterData: true };
 
-/** These change which style rules apply, or the layout, with no mutation. */
+/** These events change which style rules apply, or the layout, without a DOM mutation. */
 const EVENTS =
   `pointerover pointerout pointerdown pointerup focusin focusout input change toggle beforetoggle load error
   transitionrun transitionstart transitionend transitioncancel animationstart animationend animationcancel
   readystatechange fullscreenchange`.split(/\s+/);
 const WINDOW_EVENTS = ['resize', 'hashchange'];
 
-/** So do these methods and setters, which send no event. */
+/** These methods and setters do the same, and fire no event. */
 const METHODS = {
   CSSStyleSheet: ['insertRule', 'deleteRule', 'replaceSync'],
   StyleSheet: ['disabled'],
@@ -23,7 +23,7 @@ const METHODS = {
   CustomStateSet: ['add', 'delete', 'clear'],
 };
 
-/** The checks with each frame, for changes that nothing announces, may take this share of the page's time. */
+/** Other changes are found by a check in animation frames, which may take this share of the page's time. */
 const FRAME_CHECK_SHARE = 0.05;
 
 export interface ChangeListener {
@@ -31,7 +31,7 @@ export interface ChangeListener {
   onRoot(root: Document | ShadowRoot): void;
   /** `document.open()` may have dropped the listeners. */
   onNewContent(): void;
-  /** Scripts have run in a new document before it was followed. */
+  /** A new document ran scripts before it was observed. */
   onMissed(): void;
   check(): void;
 }
@@ -64,8 +64,8 @@ export class Changes {
       const prototype = (Reflect.get(globalThis, name) as { prototype: object } | undefined)?.prototype;
       for (const key of keys) cleanups.wrap(prototype, key, (call) => (this.checkSoon(), call()));
     }
-    // If a script has read a frame's first, blank window, the frame's real document keeps that window and this watcher,
-    // and runs no init script. A task that is queued now comes before that document's parser.
+    // If a script has read a frame's initial blank window, the frame's real document reuses that window with this
+    // script in it, and runs no init script. A task that is queued now runs before that document's parser.
     cleanups.listen(window, 'pagehide', () => real.setTimeout(() => this.listener.check()));
   }
 
@@ -73,7 +73,6 @@ export class Changes {
     this.cleanups.run();
   }
 
-  /** The document, and the open shadow roots that are in it. */
   roots(): (Document | ShadowRoot)[] {
     return [...this.known].filter((root) => root === document || (root.isConnected && root.ownerDocument === document));
   }
@@ -120,7 +119,7 @@ export class Changes {
         this.cleanups.listenAgain();
         this.listener.onNewContent();
       }
-      // The parser makes shadow roots too, and so may a script before the watcher is there.
+      // The parser creates shadow roots too, and so may a script that ran before ours.
       for (const node of addedNodes) if (node instanceof Element) this.findRoots(node);
     }
     this.listener.onMutations(records);

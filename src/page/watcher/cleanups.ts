@@ -41,7 +41,7 @@ export class Cleanups {
     });
     Object.defineProperty(target, key, { [slot]: proxy });
     this.add(() => {
-      // If the page has wrapped the proxy in turn, the proxy stays and only passes calls on.
+      // If the page has wrapped our proxy in turn, the proxy stays, and only forwards calls.
       const present = Object.getOwnPropertyDescriptor(target, key) as Record<string, unknown> | undefined;
       if (present?.[slot] === proxy) Reflect.defineProperty(target, key, { [slot]: original });
     });

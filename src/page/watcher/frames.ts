@@ -1,10 +1,10 @@
-// A console message does not say which frame it is from. So each document in a frame introduces itself to its parent,
-// which reports to Node under which number it knows that frame.
+// A console message does not say which frame it is from. So each document in a frame registers with its parent, which
+// reports to Node the number that it has given to that frame.
 import { documentId } from './reporter';
 import { WATCHER_NAME, type WatcherGlobal } from './protocol';
 import type { SensorHost } from './sensor';
 
-const GREETING = 'playwright-timers:frame:';
+const REGISTRATION = 'playwright-timers:frame:';
 
 export function depthOfFrame(): number {
   let depth = 0;
@@ -15,31 +15,30 @@ export function depthOfFrame(): number {
 const isOfOtherOrigin = (frame: HTMLIFrameElement): boolean =>
   frame.hasAttribute('sandbox') || (URL.canParse(frame.src) && new URL(frame.src).origin !== origin);
 
-/** The frames of this document. */
 export class Frames {
   private readonly numbers = new Map<Element, number>();
   private lastNumber = 0;
 
   constructor(private readonly host: SensorHost) {}
 
-  /** Takes the greetings of frames of other origins, which the page must not see. */
-  listen(onGreeting: (child: string, frame: Element | null) => void): void {
+  /** Receives the messages by which cross-origin frames register, and hides them from the page. */
+  listen(onChild: (child: string, frame: Element | null) => void): void {
     const { id, cleanups } = this.host;
     cleanups.listen(window, 'message', (event: MessageEvent) => {
-      const prefix = `${GREETING}${id}:`;
+      const prefix = `${REGISTRATION}${id}:`;
       if (typeof event.data !== 'string' || !event.data.startsWith(prefix)) return;
       event.stopImmediatePropagation();
-      onGreeting(event.data.slice(prefix.length), event.source && this.elementOf(event.source));
+      onChild(event.data.slice(prefix.length), event.source && this.elementOf(event.source));
     });
   }
 
-  greetParent(): void {
+  registerWithParent(): void {
     const { id } = this.host;
     if (window === parent) return;
     try {
-      (parent as unknown as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.adopt(id, documentId, frameElement);
+      (parent as unknown as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.registerChild(id, documentId, frameElement);
     } catch {
-      parent.postMessage(`${GREETING}${id}:${documentId}`, '*');
+      parent.postMessage(`${REGISTRATION}${id}:${documentId}`, '*');
     }
   }
 

@@ -5,7 +5,7 @@ import type { Sensor, SensorHost } from './sensor';
 
 /** The events that the browser groups into interactions. */
 const INPUTS = ['pointerdown', 'pointerup', 'click', 'keydown', 'keyup'];
-/** The browser reports on a frame once it is on the screen, by which time this many more may have begun. */
+/** The browser reports on a frame once it is on the screen. By then, this many more frames may have begun. */
 const FRAMES_IN_FLIGHT = 4;
 
 interface LongScript extends Pick<PerformanceEntry, 'startTime' | 'duration'> {
@@ -17,7 +17,7 @@ interface LongScript extends Pick<PerformanceEntry, 'startTime' | 'duration'> {
 const nextFrame = (): Promise<void> =>
   new Promise((resolve) => {
     real.requestAnimationFrame(() => real.setTimeout(resolve));
-    // A frame that is out of sight renders nothing.
+    // An iframe that is out of sight gets no animation frames.
     real.setTimeout(resolve, LIMITS.promptAnswerMs);
   });
 
@@ -26,7 +26,7 @@ function nameOf({ invoker, sourceFunctionName, sourceURL }: LongScript): string 
   return sourceURL ? `${name}, in ${sourceURL}` : name;
 }
 
-/** Reports each click, tap and key, and those that the browser's Event Timing finds slow. */
+/** Reports each click, tap and key, and the duration of those that the browser's Event Timing finds slow. */
 export function inputSensor(host: SensorHost): Sensor {
   const { supportedEntryTypes } = PerformanceObserver;
   if (!supportedEntryTypes.includes('event') || !('interactionId' in PerformanceEventTiming.prototype))

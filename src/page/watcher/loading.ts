@@ -2,7 +2,7 @@ import type { Cleanups } from './cleanups';
 import { real } from './reporter';
 
 /**
- * Returns a function that tells whether a new document still waits for a style sheet in its head. The browser paints
+ * Returns a test of whether a new document is still waiting for a style sheet in its head. The browser paints
  * nothing until then, so an element that the style sheet hides is never visible.
  */
 export function followFirstStyles(cleanups: Cleanups): () => boolean {

@@ -2,7 +2,7 @@ import type { SelectorEngines } from '../../playwright/selector-engines-in-page'
 import { LIMITS } from '../../time/limits';
 import { depthOfFrame, Frames } from './frames';
 import { followFirstStyles } from './loading';
-import type { LocatorQuery, Match, Stamp } from './protocol';
+import type { LocatorQuery, LocatorMatch, Stamp } from './protocol';
 import { stampNow } from './reporter';
 import type { CheckCause, Sensor, SensorHost } from './sensor';
 
@@ -19,23 +19,23 @@ export function locatorSensor(query: LocatorQuery, engines: SelectorEngines, hos
   const awaitsStyles = isNew ? followFirstStyles(host.cleanups) : () => false;
   const frames = new Frames(host);
   let reported: string | undefined;
-  /** When the parser began. Not at once, since a later init script may still set the document's time. */
+  /** When the parser began. It is set at the first check, since a later init script may still set the document's time. */
   let start: Stamp | undefined;
 
-  function read(element: Element): Match['value'] {
+  function read(element: Element): LocatorMatch['value'] {
     if (reads === 'visibility') return engines.isVisible(element);
     if (reads === 'text') return engines.textOf(element);
     const { x, y, width, height } = element.getBoundingClientRect();
     return `${width}×${height} at ${x}, ${y}: ${engines.textOf(element)}`;
   }
 
-  function matchOf(part: number): Match {
+  function matchOf(part: number): LocatorMatch {
     if (part === lastPart && typeof reads === 'object') return { count: 0 };
     const elements = engines.query(parts[part]!);
     const [first] = elements;
     if (!first) return { count: 0 };
     if (part === lastPart) return { count: elements.length, value: read(first) };
-    if (!('contentWindow' in first)) throw new Error(`it enters a <${first.localName}>, which is no <iframe>`);
+    if (!('contentWindow' in first)) throw new Error(`it enters a <${first.localName}>, which is not an <iframe>`);
     return { count: elements.length, value: engines.isVisible(first), frame: frames.numberOf(first) };
   }
 
@@ -48,10 +48,10 @@ export function locatorSensor(query: LocatorQuery, engines: SelectorEngines, hos
     const text = JSON.stringify(matches);
     if (text === reported) return;
     if (reported === undefined && isNew && typeof reads === 'string') {
-      // An element that the parser has yet to reach is not gone, unless it turns out to be missing or takes long.
+      // An element that the parser has not reached yet counts as absent only if it never comes, or takes long to come.
       const isShown = matches.some((match) => match?.value || match?.frame);
       if (!isShown && document.readyState === 'loading' && cause !== 'final') return;
-      // Firefox puts a blank document between two others for a moment.
+      // Firefox briefly shows a blank document between two others.
       if (!isShown && document.URL === 'about:blank' && cause === 'change') return;
       if (!isShown || msBetween(start, stampNow()) > LIMITS.noticeMs) {
         const before = isShown ? parts.map(() => null) : matches;
@@ -63,31 +63,31 @@ export function locatorSensor(query: LocatorQuery, engines: SelectorEngines, hos
     host.add({ type: 'matches', matches, searchesAllFrames, isInitial });
   }
 
-  function adopt(child: string, frame: Element | null): void {
-    // Node must know which frame the locator enters before it hears from the document there.
+  function registerChild(child: string, frame: Element | null): void {
+    // Node must know which frame the locator enters before it gets reports from that frame's document.
     check('change');
     if (frame) host.send({ type: 'child', child, frame: frames.numberOf(frame) });
   }
 
   function onEvent(event: Event): void {
     const path = event.composedPath();
-    // Only the outermost of our listeners counts an event.
+    // We listen on the window and on each root. Only the outermost listener counts an event.
     if (event.currentTarget !== path.at(-1)) return;
-    // The task that sends the event may have changed the document, which no observer has heard of yet.
+    // The task that fires the event may have changed the document, and the `MutationObserver` has not run yet.
     host.checkChanges();
     if (engines.query(parts[lastPart]!).some((element) => path.includes(element))) host.send({ type: 'event' });
   }
 
-  const hearsEvents = typeof reads === 'object' && appliesHere(lastPart);
-  if (hearsEvents) host.cleanups.listen(window, reads.event, onEvent);
+  const recordsEvents = typeof reads === 'object' && appliesHere(lastPart);
+  if (recordsEvents) host.cleanups.listen(window, reads.event, onEvent);
   if (depth > 0 || lastPart > 0 || searchesAllFrames) {
-    frames.listen(adopt);
-    frames.greetParent();
+    frames.listen(registerChild);
+    frames.registerWithParent();
   }
   return {
     check,
-    adopt,
-    // Some events never reach the window: `load`, and those that do not leave their shadow root.
-    onRoot: (root) => (hearsEvents ? host.cleanups.listen(root, reads.event, onEvent) : undefined),
+    registerChild,
+    // Some events never reach the window: `load`, and events that do not leave their shadow root.
+    onRoot: (root) => (recordsEvents ? host.cleanups.listen(root, reads.event, onEvent) : undefined),
   };
 }

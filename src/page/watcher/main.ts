@@ -1,4 +1,4 @@
-// The entry of the watcher's bundle, which runs once in each document that a test records something of.
+// The entry point of the recording script, which runs once in each document where a test records something.
 import { type SelectorEngines, selectorEngines } from '../../playwright/selector-engines-in-page';
 import { activitySensor } from './activity-sensor';
 import { Changes } from './changes';
@@ -6,37 +6,44 @@ import { Cleanups } from './cleanups';
 import { inputSensor } from './input-sensor';
 import { locatorSensor } from './locator-sensor';
 import { networkSensor } from './network-sensor';
-import { type Arrival, type Query, type Receipt, SELECTORS_NAME, type Watcher, WATCHER_NAME } from './protocol';
+import {
+  type QueryArrival,
+  type Query,
+  type Receipt,
+  SELECTORS_NAME,
+  type RecordingScript,
+  WATCHER_NAME,
+} from './protocol';
 import { agent, documentId, real, reporter, stampNow } from './reporter';
 import type { CheckCause, Sensor, SensorHost } from './sensor';
 
-const running = new Map<number, { readonly cleanups: Cleanups; sensor: Sensor }>();
+const queries = new Map<number, { readonly cleanups: Cleanups; sensor: Sensor }>();
 let changes: Changes | undefined;
 let engines: SelectorEngines | undefined;
 let isChecking = false;
 let isLeaving = false;
-let leftWith: number | undefined;
+let reportedTimerAt: number | undefined;
 
-/** An error ends its query, and never reaches the page. */
+/** Runs a sensor's code. An error ends the sensor's query, and never reaches the page. */
 function guarded(id: number, work: () => void): void {
   try {
     work();
   } catch (error) {
     reporter.add(id, { type: 'error', message: error instanceof Error ? error.message : String(error) });
-    running.get(id)!.sensor = {};
+    queries.get(id)!.sensor = {};
   }
 }
 
 function forEachSensor(work: (sensor: Sensor) => void): void {
-  for (const [id, { sensor }] of running) guarded(id, () => work(sensor));
+  for (const [id, { sensor }] of queries) guarded(id, () => work(sensor));
 }
 
-/** The fake clock cannot fire the timers of a document that is navigating, so Node must know when that matters. */
+/** The fake clock cannot fire the timers of a document that is navigating, so Node must know when the next is due. */
 function reportLeaving(): void {
   const nextTimerAt = agent()?.nextTimerAt ?? Infinity;
-  if (!isLeaving || nextTimerAt === leftWith) return;
-  leftWith = nextTimerAt;
-  for (const id of running.keys()) reporter.add(id, { type: 'leaving', nextTimerAt });
+  if (!isLeaving || nextTimerAt === reportedTimerAt) return;
+  reportedTimerAt = nextTimerAt;
+  for (const id of queries.keys()) reporter.add(id, { type: 'leaving', nextTimerAt });
 }
 
 function check(cause: CheckCause = 'change'): void {
@@ -66,8 +73,8 @@ function startChanges(): void {
       engines?.forgetAll();
       forEachSensor((sensor) => sensor.onRoot?.(root));
     },
-    onMissed: () => running.forEach((_, id) => reporter.add(id, { type: 'missed' })),
-    onNewContent: () => running.forEach(({ cleanups }) => cleanups.listenAgain()),
+    onMissed: () => queries.forEach((_, id) => reporter.add(id, { type: 'missed' })),
+    onNewContent: () => queries.forEach(({ cleanups }) => cleanups.listenAgain()),
   });
   changes.start();
 }
@@ -77,7 +84,7 @@ function sensorFor(query: Query, host: SensorHost): Sensor {
   return { network: networkSensor, activity: activitySensor, inputs: inputSensor }[query.kind](host);
 }
 
-function hostFor(id: number, arrival: Arrival, cleanups: Cleanups): SensorHost {
+function hostFor(id: number, arrival: QueryArrival, cleanups: Cleanups): SensorHost {
   return {
     id,
     arrival,
@@ -100,18 +107,18 @@ function receipt(id: number, needsSelectors = false): string {
   return JSON.stringify(answer);
 }
 
-const watcher: Watcher = {
+const recordingScript: RecordingScript = {
   add(id, query, arrival) {
-    if (running.has(id)) return receipt(id);
+    if (queries.has(id)) return receipt(id);
     if (query.kind === 'locator' && !(Symbol.for(SELECTORS_NAME) in globalThis)) return receipt(id, true);
-    // What happened before this query is no entry of it.
+    // Report earlier changes now, so that they do not become entries of the new query.
     check();
     const entry = { cleanups: new Cleanups(), sensor: {} as Sensor };
-    running.set(id, entry);
+    queries.set(id, entry);
     reporter.add(id, { type: 'document', isTop: window === parent });
     if (arrival === 'late' && document.scripts.length > 0) reporter.add(id, { type: 'missed' });
     entry.cleanups.listen(window, 'beforeunload', () => {
-      [isLeaving, leftWith] = [true, undefined];
+      [isLeaving, reportedTimerAt] = [true, undefined];
       check();
       // The task that has begun the navigation may still set a timer.
       real.setTimeout(check);
@@ -124,28 +131,28 @@ const watcher: Watcher = {
   },
 
   collect(id, isFinal) {
-    if (!running.has(id)) return undefined;
+    if (!queries.has(id)) return undefined;
     check(isFinal ? 'final' : 'asked');
-    return Promise.resolve(running.get(id)!.sensor.finish?.()).then(() => receipt(id));
+    return Promise.resolve(queries.get(id)!.sensor.finish?.()).then(() => receipt(id));
   },
 
   remove(id) {
-    running.get(id)?.cleanups.run();
-    running.delete(id);
-    if ([...running.values()].some(({ sensor }) => 'check' in sensor)) return;
+    queries.get(id)?.cleanups.run();
+    queries.delete(id);
+    if ([...queries.values()].some(({ sensor }) => 'check' in sensor)) return;
     changes?.stop();
     changes = undefined;
   },
 
   check() {
     if (changes || isLeaving) check();
-    return reporter.takeNews();
+    return reporter.takeHasSent();
   },
 
-  adopt(id, child, frame) {
+  registerChild(id, child, frame) {
     check();
-    if (running.has(id)) guarded(id, () => running.get(id)!.sensor.adopt?.(child, frame));
+    if (queries.has(id)) guarded(id, () => queries.get(id)!.sensor.registerChild?.(child, frame));
   },
 };
 
-Object.defineProperty(globalThis, Symbol.for(WATCHER_NAME), { value: watcher, configurable: true });
+Object.defineProperty(globalThis, Symbol.for(WATCHER_NAME), { value: recordingScript, configurable: true });

@@ -1,7 +1,7 @@
 import type { RequestCall } from './protocol';
 import type { Sensor, SensorHost } from './sensor';
 
-/** As Playwright gives a request's URL. */
+/** Returns the URL in the form that Playwright's `request.url()` has. */
 function absolute(url: unknown): string {
   try {
     return new URL(url instanceof Request ? url.url : String(url), document.baseURI).href.split('#', 1)[0]!;

@@ -1,12 +1,12 @@
-// What Node and the watcher in a document say to each other.
+// The messages between Node and the recording script in a document.
 
-/** The watcher is a global under the symbol that is registered with this name, which no list of names shows. */
+/** The recording script is a global under `Symbol.for()` of this name, so the page does not see it among its names. */
 export const WATCHER_NAME = 'playwright-timers watcher';
 
-/** Playwright's selector engines are a global under this symbol, since they are too large to send with each query. */
+/** Playwright's selector engines are a global in the same way, since they are too large to send with each query. */
 export const SELECTORS_NAME = 'playwright-timers selectors';
 
-/** The start of each console message from the watcher. The test never sees these messages. */
+/** The prefix of each console message from the recording script. The test never sees these messages. */
 export const MESSAGE_PREFIX = 'playwright-timers:report:';
 
 /** A locator, and what to read from its element. */
@@ -24,8 +24,8 @@ export interface LocatorQuery {
  */
 export type Query = LocatorQuery | { readonly kind: 'network' | 'activity' | 'inputs' };
 
-/** How a query came to a document. `late`: the document began after the query, and ran no init script. */
-export type Arrival = 'existing document' | 'init script' | 'late';
+/** How a query reached a document. `late`: the document began after the query, but ran no init script. */
+export type QueryArrival = 'existing document' | 'init script' | 'late';
 
 /** When something happened in a document. */
 export interface Stamp {
@@ -46,7 +46,7 @@ export interface InputSpan {
 }
 
 /** What one part of a locator finds in one document. The parts are divided where the locator enters a frame. */
-export interface Match {
+export interface LocatorMatch {
   readonly count: number;
   /** What was read from the first element. For an `<iframe>` that the locator enters, whether it is visible. */
   readonly value?: string | boolean;
@@ -62,10 +62,10 @@ export interface RequestCall {
   readonly keepalive: boolean;
 }
 
-export type Report =
+export type PageReport =
   /** The first report of each document. */
   | { readonly type: 'document'; readonly isTop: boolean }
-  /** Scripts have run in the document before the watcher could follow it. */
+  /** The document ran scripts before the recording script could observe it. */
   | { readonly type: 'missed' }
   /** The document `child` is in the frame with this number. */
   | { readonly type: 'child'; readonly child: string; readonly frame: number }
@@ -73,7 +73,7 @@ export type Report =
   /** `since` replaces the message's stamp. */
   | {
       readonly type: 'matches';
-      readonly matches: readonly (Match | null)[];
+      readonly matches: readonly (LocatorMatch | null)[];
       readonly searchesAllFrames: boolean;
       readonly isInitial: boolean;
       readonly since?: Stamp;
@@ -82,7 +82,7 @@ export type Report =
   | ({ readonly type: 'request'; readonly id: number } & RequestCall)
   | { readonly type: 'response' | 'failure'; readonly id: number }
   | { readonly type: 'activity'; readonly what: string; readonly isAnimating: boolean }
-  /** `ms` is measured by the watcher, for an input whose document leaves before the browser reports on it. */
+  /** `ms` is our own measurement, for an input whose document goes away before the browser reports on it. */
   | { readonly type: 'input'; readonly name: string; readonly ms?: number }
   | ({ readonly type: 'interaction' } & InputSpan)
   /** A script that has made a frame long. The browser reports it only to the outermost document of each origin. */
@@ -91,15 +91,17 @@ export type Report =
   | { readonly type: 'leaving'; readonly nextTimerAt: number | null }
   | { readonly type: 'error'; readonly message: string };
 
-/** The reports of one check of the document. They happened together, so they have no order among themselves. */
-export interface Message {
+/** The reports of one check of the document. They happened together, so their order means nothing. */
+export interface ReportMessage {
   readonly document: string;
   readonly stamp: Stamp;
-  /** Each with the id of its query. */
-  readonly reports: readonly (readonly [query: number, report: Report])[];
+  readonly reports: readonly (readonly [query: number, report: PageReport])[];
 }
 
-/** A document's answer to a call from Node. It is sent as JSON, since Playwright returns no object from a page with its own `Map`. */
+/**
+ * A document's answer to a call from Node. It is JSON, since Playwright cannot return objects from a page that
+ * redefines `Map`.
+ */
 export interface Receipt {
   readonly document: string;
   /** Real epoch milliseconds. */
@@ -110,19 +112,19 @@ export interface Receipt {
   readonly needsSelectors: boolean;
 }
 
-/** What Node, and the agent of the fake clock, call in a document. */
-export interface Watcher {
-  add(id: number, query: Query, arrival: Arrival): string;
-  /** Reports the present state. With `isFinal`, also what is still missing in a document that is loading. */
+/** What Node and the agent call in a document. */
+export interface RecordingScript {
+  add(id: number, query: Query, arrival: QueryArrival): string;
+  /** Reports the present state. With `isFinal`, an element that a loading document does not have yet is reported as absent. */
   collect(id: number, isFinal: boolean): Promise<string> | undefined;
   remove(id: number): void;
-  /** Reports the present state. Returns whether there has been a report since the last call. */
+  /** Reports the present state. Returns whether anything has been reported since the last call. */
   check(): boolean;
-  /** A document in a frame of this document introduces itself. */
-  adopt(id: number, child: string, frame: Element | null): void;
+  /** Registers the document `child`, which is in a frame of this document. */
+  registerChild(id: number, child: string, frame: Element | null): void;
 }
 
-export type WatcherGlobal = Record<symbol, Watcher | undefined>;
+export type WatcherGlobal = Record<symbol, RecordingScript | undefined>;
 
 /** Event Timing reports no interaction that is shorter. */
 export const SHORTEST_INTERACTION_MS = 16;

@@ -2,9 +2,9 @@
 // that delivers a message even if its document navigates right after.
 import { AGENT_NAME, type AgentGlobal } from '../agent/protocol';
 import { PLAYWRIGHT_GLOBALS } from '../../playwright/in-page';
-import { type Message, MESSAGE_PREFIX, type Report, type Stamp } from './protocol';
+import { type ReportMessage, MESSAGE_PREFIX, type PageReport, type Stamp } from './protocol';
 
-/** Browsers round their clocks, so two readings of one moment may differ by this much. */
+/** Browsers round their clocks, so two readings of one instant may differ by this much. */
 const ROUNDING_MS = 5;
 
 type Builtins = Pick<Window, 'requestAnimationFrame' | 'setTimeout'> & {
@@ -23,7 +23,7 @@ export const real = {
   setTimeout: builtins.setTimeout.bind(window) as (callback: () => void, ms?: number) => number,
 };
 
-// Error trackers replace the common methods, and would keep our messages as the app's own.
+// Error trackers wrap the common console methods, and would record our messages as the app's.
 const log = console.dirxml.bind(console);
 const { stringify } = JSON;
 export const agent = (): AgentGlobal[symbol] => (globalThis as AgentGlobal)[Symbol.for(AGENT_NAME)];
@@ -43,30 +43,30 @@ export function stampNow(): Stamp {
 }
 
 const sent = new Map<number, number>();
-let queued: Message['reports'][number][] = [];
-let hasNews = false;
+let queued: ReportMessage['reports'][number][] = [];
+let hasSent = false;
 
 export const reporter = {
   /** Adds a report to the next message. */
-  add(query: number, report: Report): void {
+  add(query: number, report: PageReport): void {
     queued.push([query, report]);
     sent.set(query, reporter.sentFor(query) + 1);
   },
 
   send(stamp: Stamp = stampNow()): void {
     if (queued.length === 0) return;
-    const message: Message = { document: documentId, stamp, reports: queued };
+    const message: ReportMessage = { document: documentId, stamp, reports: queued };
     queued = [];
-    hasNews = true;
+    hasSent = true;
     log(MESSAGE_PREFIX + stringify(message));
   },
 
   sentFor: (query: number): number => sent.get(query) ?? 0,
 
   /** Whether a message has been sent since the last call. */
-  takeNews(): boolean {
-    const result = hasNews;
-    hasNews = false;
+  takeHasSent(): boolean {
+    const result = hasSent;
+    hasSent = false;
     return result;
   },
 };

@@ -1,23 +1,23 @@
 import type { Cleanups } from './cleanups';
-import type { Arrival, Report } from './protocol';
+import type { QueryArrival, PageReport } from './protocol';
 
-/** `change`: the document may have changed. `asked`: Node asks. `final`: Node asks, and is about to judge. */
+/** `change`: the document may have changed. `asked`: Node asks. `final`: Node asks, and is about to decide an assertion. */
 export type CheckCause = 'change' | 'asked' | 'final';
 
-/** What a sensor gets from the watcher. */
+/** What the recording script offers to a sensor. */
 export interface SensorHost {
   readonly id: number;
-  readonly arrival: Arrival;
-  /** They run when the query is removed. */
+  readonly arrival: QueryArrival;
+  /** These run when the query is removed. */
   readonly cleanups: Cleanups;
   /** The document, and the open shadow roots that are in it. */
   roots(): (Document | ShadowRoot)[];
-  /** Adds a report to the message of the check that is running. */
-  add(report: Report): void;
-  /** Reports the changes that the running task has made so far. */
+  /** Adds a report to the message of the current check. */
+  add(report: PageReport): void;
+  /** Reports the changes that the current task has made so far. */
   checkChanges(): void;
-  /** Sends a report by itself, after all changes of the document that came before it. */
-  send(report: Report): void;
+  /** Sends a report in a message of its own, after all changes of the document that came before it. */
+  send(report: PageReport): void;
 }
 
 /** Answers one query in one document. */
@@ -27,7 +27,7 @@ export interface Sensor {
   onMutations?(records: readonly MutationRecord[]): void;
   /** Called for the document and for each open shadow root. */
   onRoot?(root: Document | ShadowRoot): void;
-  /** Resolves once all that is owed has been reported. */
+  /** Resolves once the sensor has sent all its reports. */
   finish?(): Promise<void>;
-  adopt?(child: string, frame: Element | null): void;
+  registerChild?(child: string, frame: Element | null): void;
 }

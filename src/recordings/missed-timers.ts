@@ -6,10 +6,10 @@ export const BETWEEN_DOCUMENTS = 'the page was between two documents';
 
 export const hasContent = (frame: Frame): boolean => !['', 'about:blank'].includes(frame.url());
 
-/** Finds where the fake clock has moved past timers that it could not fire, so that what they would have done is unknown. */
-export class ClockDoubts {
+/** Detects when the fake clock has moved past timers that it could not fire, so that their effects are unknown. */
+export class MissedTimers {
   private hasPassedTimer = false;
-  /** When the documents that last began to navigate did so, and when their next timer is due. */
+  /** When the latest navigation began, and when the next timer of the documents that it replaces is due. */
   private leaving = { at: -Infinity, nextTimerAt: -Infinity };
   readonly stop: () => void;
 
@@ -42,7 +42,7 @@ export class ClockDoubts {
   private onMove(): void {
     const { time, traffic } = this.pages;
     if (this.hasPassedTimer || !traffic.hasNavigation || time.driver.now < this.leaving.nextTimerAt) return;
-    // The frame that passes before an action could as well have passed after the navigation.
+    // Flow mode lets one frame pass before each action. That frame could as well have passed after the navigation.
     if (time.driver.goals.some(({ kind }) => kind === 'moment')) return;
     this.hasPassedTimer = this.frames().some((frame) => hasContent(frame) && traffic.isNavigating(frame));
   }

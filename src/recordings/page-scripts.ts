@@ -1,31 +1,32 @@
-// The scripts that Node sends to the watcher in a document.
+// The source text of the calls that Node makes to the recording script in a document.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Frame, Page } from '@playwright/test';
 import { globalUnderSymbol, withOwnBuiltIns } from '../page/built-ins';
 import type { Script } from '../page/standby';
-import { type Arrival, type Query, SELECTORS_NAME, WATCHER_NAME } from '../page/watcher/protocol';
+import { type QueryArrival, type Query, SELECTORS_NAME, WATCHER_NAME } from '../page/watcher/protocol';
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { selectorsSource } from '../playwright/selector-engines';
 import type { Target } from './targets';
 
-const WATCHER = globalUnderSymbol(WATCHER_NAME);
+const RECORDING_SCRIPT = globalUnderSymbol(WATCHER_NAME);
 
 let bundle: string | undefined;
 
-/** Adds a query, and the watcher if the document has none. Its result is a `Receipt`. */
-export function addScript(id: number, query: Query, arrival: Arrival): string {
+/** Adds a query, and installs the recording script if the document has none. Evaluates to a `Receipt`. */
+export function addScript(id: number, query: Query, arrival: QueryArrival): string {
   bundle ??= withOwnBuiltIns(readFileSync(path.join(__dirname, '../page/watcher.bundle.js'), 'utf8'));
-  return `(() => { if (!${WATCHER}) ${bundle} return ${WATCHER}.add(${id}, ${JSON.stringify(query)}, '${arrival}'); })()`;
+  return `(() => { if (!${RECORDING_SCRIPT}) ${bundle} return ${RECORDING_SCRIPT}.add(${id}, ${JSON.stringify(query)}, '${arrival}'); })()`;
 }
 
-/** Its result is a `Receipt`, or `undefined` in a document that lacks the query. */
-export const collectScript = (id: number, isFinal: boolean): string => `${WATCHER}?.collect(${id}, ${isFinal})`;
+/** Evaluates to a `Receipt`, or to `undefined` in a document that lacks the query. */
+export const collectScript = (id: number, isFinal: boolean): string =>
+  `${RECORDING_SCRIPT}?.collect(${id}, ${isFinal})`;
 
-export const removeScript = (id: number): string => `${WATCHER}?.remove(${id})`;
+export const removeScript = (id: number): string => `${RECORDING_SCRIPT}?.remove(${id})`;
 
-/** Gives a document the selector engines. They bind the built-ins that a page is most likely to declare again. */
+/** Installs the selector engines in a document, bound to the built-ins that a page is most likely to declare again. */
 export const selectorsScript = (page: Page): string =>
   `(({ Map, Set, WeakMap, Node, Element, Symbol }) => {
     Object.defineProperty(globalThis, Symbol.for('${SELECTORS_NAME}'), { configurable: true, value: ${selectorsSource(page)} });
