@@ -18,14 +18,12 @@ export function absentFor(state: ExpectMatcherState, duration: number): RestsOnA
 }
 
 /** For an upper bound. It asserts that nothing happens only under `.not`. */
-export function ifNegated(state: ExpectMatcherState, max: number): RestsOnAbsence {
-  return state.isNot ? absentFor(state, max) : undefined;
-}
+export const ifNegated = (state: ExpectMatcherState, max: number): RestsOnAbsence =>
+  state.isNot ? absentFor(state, max) : undefined;
 
 /** For a lower bound, or a state that must last. It asserts that nothing happens, except under `.not`. */
-export function unlessNegated(state: ExpectMatcherState, min: number): RestsOnAbsence {
-  return state.isNot || min <= 0 ? undefined : absentFor(state, min);
-}
+export const unlessNegated = (state: ExpectMatcherState, min: number): RestsOnAbsence =>
+  state.isNot || min <= 0 ? undefined : absentFor(state, min);
 
 /** Warns, or throws, because an assertion has passed while real work that could change its result is still in flight. */
 export function reportUnfinished(assertion: string, unfinished: readonly string[]): void {

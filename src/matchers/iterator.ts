@@ -9,7 +9,6 @@ import { meterWork } from './real-work';
 import { describeOutcome, type SubjectOutcome, watch } from './subject';
 import { waitForEntries } from './watch-entries';
 
-/** The result of one `next()`. */
 interface NextValue {
   readonly outcome: SubjectOutcome;
   /** A value was yielded, in time or not. */
@@ -46,13 +45,12 @@ async function nextEntry(log: EntryLog, { max, absence, isFromLast }: NextValueW
   if (inTime) taken.set(log, index + 1);
   else if (reasons.length > 0) throw new Error(`"${log.name}" may have missed an entry: ${reasons.join('; ')}.`);
   const measures = { time, start, elapsed, limit, slack, unfinished: waited.unfinished };
-
   const state = entry ? 'resolved' : 'pending';
   const outcome = { ...measures, ...work.read(elapsed, max, entry?.realTo), state, value: undefined, inTime } as const;
   return { outcome, yielded: !!entry, value: entry?.value, text: entry && log.options.describe(entry.value) };
 }
 
-/** Asks for the next value, and waits up to `max` for it. */
+/** Asks an iterator or a recording for its next value, and waits up to `wait.max` for it. */
 export async function nextOf(source: unknown, matcher: string, wait: NextValueWait): Promise<NextValue> {
   const log = logOf(source);
   if (log) return await nextEntry(log, wait);

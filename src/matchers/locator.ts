@@ -14,7 +14,6 @@ import { meterWork } from './real-work';
 import type { MatcherResult } from './report';
 import { waitForEntries } from './watch-entries';
 
-/** A locator that is being watched for one state. */
 export interface WatchedLocator {
   /** One entry for each time that the locator entered the state. */
   readonly log: EntryLog;

@@ -30,5 +30,4 @@ export function readRangeOptions(
   return { range: toRange(min, max), within: withinIn(state, options) };
 }
 
-/** How far a gap may be off, unless the test says otherwise. */
 export const defaultTolerance = (gap: number, isExact: boolean): number => (isExact ? 0 : Math.max(20, gap / 4));

@@ -6,7 +6,6 @@ import { formatDuration } from '../time/duration';
 import { native } from '../time/natives';
 import type { Time } from '../time/time';
 
-/** How real work has affected an upper bound. */
 export interface WorkMeasures {
   /** The bound was met, with no timer involved, by work that took longer than the bound in real time. */
   readonly uncountedWork?: { readonly ms: number; readonly max: number };

@@ -7,7 +7,6 @@ import type { Time } from '../time/time';
 import { reportUnfinished } from './absence';
 import { countedWorkNote, warnOfUncountedWork, type WorkMeasures } from './real-work';
 
-/** How a duration was measured. */
 export interface Measurement extends WorkMeasures {
   readonly time: Time;
   readonly start: number;
@@ -31,7 +30,6 @@ export interface MatcherResult {
   readonly expected: string;
   readonly received: string;
   readonly measured?: Measurement;
-  /** Further lines of the message. */
   readonly details?: readonly string[] | (() => readonly string[]);
 }
 
@@ -82,7 +80,6 @@ export async function report(
   if (pass === isNot) recordBound(result, expected);
   else if (measured?.unfinished?.length) reportUnfinished(assertion, measured.unfinished);
   if (pass && !isNot && measured) warnOfUncountedWork(assertion, measured);
-
   if (pass === isNot) await currentSession().pages?.loadSourceMaps();
   const message = (): string =>
     [

@@ -80,17 +80,13 @@ export class Watched {
     const { trace } = this;
     const { time, at: start, real, countedFrom } = this.start;
     const settledBefore = !!trace.ending;
-    const waited = settledBefore
-      ? undefined
-      : await this.waitFor({ deadline: start + limit, until: trace.ended, absence: absence?.(start) });
+    const wait = { deadline: start + limit, until: trace.ended, absence: absence?.(start) };
+    const waited = settledBefore ? undefined : await this.waitFor(wait);
 
     const { ending } = trace;
-    const endOf = (): number => {
-      if (ending && this.ignoresFakeClock) return start + ending.realTo - real;
-      // A promise from before the fake clock started was timed on the real clock.
-      return ending && trace.time === time ? ending.at : settledBefore ? start : time.now();
-    };
-    const endedAt = endOf();
+    // A promise from before the fake clock started was timed on the real clock.
+    const onClock = ending && trace.time === time ? ending.at : settledBefore ? start : time.now();
+    const endedAt = ending && this.ignoresFakeClock ? start + ending.realTo - real : onClock;
     const elapsed = ending?.unseen ? 0 : Math.max(0, time.between(start, endedAt));
     const isDuringAction = !!ending && elapsed > limit && endedAt <= (waited?.openUntil ?? -Infinity);
     const measured = { time, start, elapsed, countedFrom, limit, slack, unfinished: waited?.unfinished };

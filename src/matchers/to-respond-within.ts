@@ -37,9 +37,8 @@ export async function toRespondWithin(
   }
   const elapsed = Math.round(slowest?.ms ?? 0);
   const isInTime = elapsed <= maxMs + slack;
-  const received = slowest
-    ? `${slowest.name} was painted after ${formatDuration(elapsed)}`
-    : 'all input was painted at once';
+  const after = formatDuration(elapsed);
+  const received = slowest ? `${slowest.name} was painted after ${after}` : 'all input was painted at once';
   const isUnknown = isInTime && unknownReasons.length > 0;
   return report(this, 'toRespondWithin', {
     pass: isUnknown ? 'unknown' : isInTime,

@@ -3,6 +3,7 @@ import { checkKeys } from '../time/check-options';
 import { type Duration, snap, toMilliseconds } from '../time/duration';
 import { show } from '../time/show';
 import { describeRange, judgeGaps, type Range } from './judge';
+import { wrongSubject } from './misuse';
 import { defaultTolerance, toRange } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
@@ -34,9 +35,7 @@ export async function toRunWithGaps(
   options: GapOptions = {},
 ): Promise<MatcherReturnType> {
   if (!Array.isArray(gaps) || gaps.length === 0)
-    throw new TypeError(
-      `toRunWithGaps() needs an array of one or more gaps, such as ['1s', '2s'], but got ${show(gaps)}.`,
-    );
+    throw wrongSubject('toRunWithGaps', "an array of one or more gaps, such as ['1s', '2s']", gaps);
   checkKeys(options, ['tolerance', 'within'], 'toRunWithGaps()');
   const tolerance = options.tolerance === undefined ? undefined : toMilliseconds(options.tolerance, 'tolerance');
   const within = withinIn(this, options);

@@ -2,6 +2,7 @@ import { expect, type ExpectMatcherState, type MatcherReturnType } from '@playwr
 import { checkKeys } from '../time/check-options';
 import { show } from '../time/show';
 import { judgeSequence } from './judge';
+import { wrongSubject } from './misuse';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
 import { type Judge, watchEntries, withinIn, type WithinOption } from './watch-entries';
@@ -24,11 +25,8 @@ export async function toYieldSequence(
   values: readonly unknown[],
   options: WithinOption = {},
 ): Promise<MatcherReturnType> {
-  if (!Array.isArray(values) || values.length === 0) {
-    throw new TypeError(
-      `toYieldSequence() needs an array of one or more values, but got ${show(values)}. For none, use toRunTimes(0).`,
-    );
-  }
+  if (!Array.isArray(values) || values.length === 0)
+    throw wrongSubject('toYieldSequence', 'an array of one or more values', values, 'For none, use toRunTimes(0).');
   checkKeys(options, ['within'], 'toYieldSequence()');
   const within = withinIn(this, options);
   const subject = open(recording, 'toYieldSequence');

@@ -26,6 +26,9 @@ function isPageOrContext(source: unknown): source is Page | BrowserContext {
 const isOptions = (value: unknown): value is RecordingOptions =>
   typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
 
+const wrongArgument = (method: string, needs: string, given: unknown): TypeError =>
+  new TypeError(`timeline.${method}() needs ${needs}, but got ${show(given)}.`);
+
 function nameIn(options: RecordingOptions, method: string, otherwise: string): string {
   checkKeys(options, ['name'], `The last argument of timeline.${method}()`);
   const { name = otherwise } = options;
@@ -66,8 +69,7 @@ export function createRecorders(session: Session): Recorders {
   ): Promise<Recording<T>> {
     const method = `${kind}s`;
     const [match, options = {}] = isOptions(second) && third === undefined ? [undefined, second] : [second, third];
-    if (!isPageOrContext(source))
-      throw new TypeError(`timeline.${method}() needs a Page or a BrowserContext first, but got ${show(source)}.`);
+    if (!isPageOrContext(source)) throw wrongArgument(method, 'a Page or a BrowserContext first', source);
     const isPattern = typeof match === 'string' || match instanceof RegExp;
     if (!isPattern && match !== undefined && typeof match !== 'function') {
       throw new TypeError(
@@ -84,13 +86,8 @@ export function createRecorders(session: Session): Recorders {
       describe,
       hints: () => section(`The last ${method} that did not match`, watch.unmatched.map(describe)),
     });
-    const watch: NetworkWatch<T> = (log.source = new (loadSources().NetworkWatch)(
-      session,
-      source,
-      kind,
-      { matches, mayMatch },
-      log,
-    ));
+    const watch: NetworkWatch<T> = new (loadSources().NetworkWatch)(session, source, kind, { matches, mayMatch }, log);
+    log.source = watch;
     await watch.start();
     return recordingOf(log);
   }
@@ -103,11 +100,8 @@ export function createRecorders(session: Session): Recorders {
   ): Promise<Recording<T>> {
     const time = (): Time => timeOfContext(session, locator.page().context());
     const log = newLog<T>({ name, time, describe: describeValue });
-    const { LocatorWatch } = loadSources();
-    const watch = new LocatorWatch(session, locator, reads, {
-      ...listenerFor(log),
-      onError: (error) => log.fail(error),
-    });
+    const listener: LocatorListener = { ...listenerFor(log), onError: (error) => log.fail(error) };
+    const watch = new (loadSources().LocatorWatch)(session, locator, reads, listener);
     log.source = watch;
     await watch.start();
     if (log.error) throw log.error;
@@ -141,7 +135,7 @@ export function createRecorders(session: Session): Recorders {
 
     async events(source: unknown, event: string | symbol, options: RecordingOptions = {}): Promise<Recording<never>> {
       if (!(typeof event === 'string' && event !== '') && (typeof event !== 'symbol' || isLocator(source)))
-        throw new TypeError(`timeline.events() needs the name of an event, such as 'click', but got ${show(event)}.`);
+        throw wrongArgument('events', "the name of an event, such as 'click'", event);
       if (isLocator(source)) {
         const name = nameIn(options, 'events', `${String(event)} on ${String(source)}`);
         return await recordLocator(source, name, { event: String(event) }, (log) => ({
@@ -151,11 +145,7 @@ export function createRecorders(session: Session): Recorders {
       const name = nameIn(options, 'events', `${String(event)} events`);
       const log = newLog<never>({ name, time: () => session.time, describe: describeValue });
       const stop = listenToSource(source, event, (first) => log.add(first as never));
-      if (!stop) {
-        throw new TypeError(
-          `timeline.events() needs a Locator, an emitter or an EventTarget first, but got ${show(source)}.`,
-        );
-      }
+      if (!stop) throw wrongArgument('events', 'a Locator, an emitter or an EventTarget first', source);
       session.recordings.add({ stop });
       return recordingOf(log);
     },

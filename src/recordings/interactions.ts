@@ -12,7 +12,6 @@ export interface Interaction {
   readonly script?: string | undefined;
 }
 
-/** What the page has reported of the input during an action. */
 interface Interactions {
   readonly inputs: number;
   /** `undefined` if every input was too quick for the browser to report. */

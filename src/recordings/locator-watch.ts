@@ -11,7 +11,6 @@ import { type LocatorListener, LocatorState, type State } from './locator-state'
 import { Subscription } from './subscription';
 import { depthOf } from './targets';
 
-/** Follows one locator in its page. */
 export class LocatorWatch implements LogSource {
   subscription!: Subscription;
   private readonly name: string;

@@ -18,14 +18,12 @@ export class MissedTimers {
     private readonly frames: () => Frame[],
   ) {
     const { moveListeners } = pages.time;
-    const onMove = (): void => this.onMove();
-    moveListeners.push(onMove);
-    this.stop = () => void moveListeners.splice(moveListeners.indexOf(onMove), 1);
+    moveListeners.push(this.onMove);
+    this.stop = () => void moveListeners.splice(moveListeners.indexOf(this.onMove), 1);
   }
 
   noteLeaving(at: number, nextTimerAt: number): void {
-    const isSameNavigation = at === this.leaving.at;
-    const earlier = isSameNavigation ? this.leaving.nextTimerAt : Infinity;
+    const earlier = at === this.leaving.at ? this.leaving.nextTimerAt : Infinity;
     this.leaving = { at, nextTimerAt: Math.min(earlier, nextTimerAt) };
   }
 
@@ -39,11 +37,11 @@ export class MissedTimers {
     return this.hasPassedTimer ? [BETWEEN_DOCUMENTS, ...reasons] : reasons;
   }
 
-  private onMove(): void {
+  private readonly onMove = (): void => {
     const { time, traffic } = this.pages;
     if (this.hasPassedTimer || !traffic.hasNavigation || time.driver.now < this.leaving.nextTimerAt) return;
     // Flow mode lets one frame pass before each action. That frame could as well have passed after the navigation.
     if (time.driver.goals.some(({ kind }) => kind === 'moment')) return;
     this.hasPassedTimer = this.frames().some((frame) => hasContent(frame) && traffic.isNavigating(frame));
-  }
+  };
 }

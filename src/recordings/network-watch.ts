@@ -31,7 +31,6 @@ const firstOf = (request: Request): Request => {
 const isRedirect = (response: Response): boolean =>
   response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
 
-/** Chooses the requests, or the responses, that are recorded. */
 export interface NetworkFilter<T> {
   matches(subject: T): unknown;
   /** Whether a request for this URL could match. Always true for a predicate, which needs Playwright's object. */
@@ -99,10 +98,9 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     const reported = Promise.all(unreported.map((call) => call.reported));
     // With `latency`, the page itself delays a request until the clock has moved.
     const delay = time === session.virtual ? session.virtual.settings.latency?.ranges.request[1] : undefined;
-    if (delay)
-      await time.wait({ deadline: Math.max(...unreported.map(({ made }) => made.at)) + delay, until: reported });
-    // A route delays Playwright's report until the browser has paused the request. The gate delays it until real time
-    // has caught up.
+    const lastMadeAt = Math.max(...unreported.map(({ made }) => made.at));
+    if (delay) await time.wait({ deadline: lastMadeAt + delay, until: reported });
+    // A route delays the report until the browser has paused the request, and the gate until real time has caught up.
     await session.hold("Playwright's report of a request", async () => {
       const isCatchingUp = (): boolean => !!session.virtual?.driver.lead.isCatchingUp;
       for (let isLastTry = false; !isLastTry;) {

@@ -37,7 +37,7 @@ export class PageActivity implements LogSource {
   private readonly subscription: Subscription;
   private readonly open = new Set<Request>();
   private readonly animating = new Set<string>();
-  private stopListening: () => unknown = ignore;
+  private stopListening: (() => unknown) | undefined;
 
   constructor(
     session: Session,
@@ -91,7 +91,7 @@ export class PageActivity implements LogSource {
   }
 
   async stop(): Promise<void> {
-    await Promise.all([this.stopListening(), this.subscription.stop()]);
+    await Promise.all([this.stopListening?.(), this.subscription.stop()]);
   }
 
   /** Finds the requests that were open before we listened. Playwright keeps a page's latest requests. */

@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { Frame, Page } from '@playwright/test';
 import { globalUnderSymbol, withOwnBuiltIns } from '../page/built-ins';
 import type { Script } from '../page/standby';
-import { type QueryArrival, type Query, SELECTORS_NAME, WATCHER_NAME } from '../page/watcher/protocol';
+import { type Query, type QueryArrival, SELECTORS_NAME, WATCHER_NAME } from '../page/watcher/protocol';
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { selectorsSource } from '../playwright/selector-engines';

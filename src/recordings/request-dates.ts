@@ -34,12 +34,10 @@ function takeFrom<T>(map: Map<string, T[]>, line: string, test: (item: T) => boo
   return item;
 }
 
-/**
- * Pairs Playwright's requests with the calls that documents have dated. For one method and URL, both arrive in order,
- * but either may arrive first.
- */
+/** Pairs Playwright's requests with the calls that documents have dated, in order for each method and URL. */
 export class RequestDates {
   private readonly open = new Map<string, ScriptRequest>();
+  /** Either a call or its request may arrive first, so each waits in a map, by method and URL, for the other. */
   private readonly calls = new Map<string, ScriptRequest[]>();
   private readonly requests = new Map<string, Unpaired[]>();
 

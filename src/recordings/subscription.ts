@@ -1,13 +1,7 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
 import { unlessStalled } from '../page/documents';
 import type { Pages } from '../page/pages';
-import {
-  type QueryArrival,
-  type ReportMessage,
-  type Query,
-  type Receipt,
-  type PageReport,
-} from '../page/watcher/protocol';
+import type { PageReport, Query, QueryArrival, Receipt, ReportMessage } from '../page/watcher/protocol';
 import { delayCallsUntil } from '../playwright/calls-in-flight';
 import { isRemote } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
@@ -17,7 +11,7 @@ import { native, orGiveUp } from '../time/natives';
 import type { Observer, Time } from '../time/time';
 import type { LogSource } from '../timeline/entry-log';
 import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
-import { BETWEEN_DOCUMENTS, MissedTimers, hasContent } from './missed-timers';
+import { BETWEEN_DOCUMENTS, hasContent, MissedTimers } from './missed-timers';
 import { calibrate, occurrenceOf, timeOfContext } from './page-dates';
 import { ownConsole, type Receiver, receivers } from './reports';
 import { contextOfTarget, depthOf, framesOf, isPage, type Target } from './targets';
@@ -33,7 +27,6 @@ const UNKNOWN_REASONS = {
 };
 type UnknownReason = keyof typeof UNKNOWN_REASONS;
 
-/** What a subscription watches, and who receives its reports. */
 export interface Topic {
   readonly target: Target;
   readonly query: Query;

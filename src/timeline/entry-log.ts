@@ -109,6 +109,4 @@ const logs = new WeakMap<object, EntryLog>();
 /** The log behind a recording, a probe or a mark. */
 export const logOf = (subject: unknown): EntryLog | undefined => logs.get(subject as object);
 
-export function setLog<T>(subject: object, log: EntryLog<T>): void {
-  logs.set(subject, log as EntryLog);
-}
+export const setLog = <T>(subject: object, log: EntryLog<T>): void => void logs.set(subject, log as EntryLog);

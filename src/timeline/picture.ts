@@ -24,6 +24,8 @@ const COLOURS: Record<Row['category'], string> = {
   bound: '#cf222e',
   note: MUTED,
 };
+const FONT = 'ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace';
+const TEXT_STYLE = { fill: COLOURS.event, 'font-family': FONT, 'font-size': 12 };
 
 interface Placed extends Row {
   readonly y: number;
@@ -133,14 +135,7 @@ export function drawPicture(heading: string, rows: readonly Row[]): string {
     ...spans,
     ...placed.map((row) => drawTime(row) + drawMarker(row) + drawLabel(row, labelX)),
   ];
-  const root = {
-    xmlns: 'http://www.w3.org/2000/svg',
-    width: WIDTH,
-    height,
-    viewBox: `0 0 ${WIDTH} ${height}`,
-    fill: COLOURS.event,
-    'font-family': 'ui-monospace, Menlo, Consolas, "DejaVu Sans Mono", monospace',
-    'font-size': 12,
-  };
+  const size = { width: WIDTH, height, viewBox: `0 0 ${WIDTH} ${height}` };
+  const root = { xmlns: 'http://www.w3.org/2000/svg', ...size, ...TEXT_STYLE };
   return `${element('svg', root, `\n${parts.filter(Boolean).join('\n')}\n`)}\n`;
 }

@@ -19,10 +19,7 @@ async function* valuesOf<T>(log: EntryLog<T>): AsyncGenerator<T> {
   }
 }
 
-/**
- * Makes `subject` the recording of a log. `onIncomplete` gets the reasons why the entries that the test reads may be
- * incomplete.
- */
+/** Makes `subject` the recording of a log. `onIncomplete` gets the reasons why `entries()` may have missed some. */
 export function asRecording<T, Subject extends object>(
   subject: Subject,
   log: EntryLog<T>,

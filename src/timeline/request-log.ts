@@ -5,7 +5,6 @@ const KEPT_AT_EACH_END = 25;
 /** A development server sends hundreds of scripts and images, which must not crowd out requests of these types. */
 const ALWAYS_SHOWN = new Set(['document', 'fetch', 'xhr', 'eventsource']);
 
-/** The part of Playwright's `Request` that the picture reads. */
 export type PageRequest = Pick<Request, 'method' | 'url' | 'resourceType' | 'failure'>;
 
 /** One request of a page. `order` sorts it among the test's other events at the same instant. */

@@ -32,7 +32,7 @@ export class Trace {
     return this.ending ? Promise.resolve() : (this.whenEnded ??= new Promise((resolve) => (this.onEnd = resolve)));
   }
 
-  /** Only the first ending counts. */
+  /** Only the first call counts. */
   end(state: Ending['state'], value: unknown, sequence = nextSequence(), unseen = false): void {
     this.ending ??= { ...occurrenceNow(this.time, sequence), state, value, unseen };
     this.onEnd?.();

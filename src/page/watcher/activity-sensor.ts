@@ -19,11 +19,9 @@ export function activitySensor(host: SensorHost): Sensor {
       const animation = animations.find(isFiniteAndRunning);
       const isAnimating = !!animation;
       if (!changed && isAnimating === wasAnimating) return;
-      const what = changed
-        ? `a change in ${nameOf(changed instanceof Element ? changed : changed.parentElement)}`
-        : animation
-          ? `an animation of ${nameOf((animation.effect as KeyframeEffect).target)}`
-          : 'the end of an animation';
+      let what = 'the end of an animation';
+      if (changed) what = `a change in ${nameOf(changed instanceof Element ? changed : changed.parentElement)}`;
+      else if (animation) what = `an animation of ${nameOf((animation.effect as KeyframeEffect).target)}`;
       [changed, wasAnimating] = [undefined, isAnimating];
       host.add({ type: 'activity', what, isAnimating });
     },

@@ -2,7 +2,7 @@ import type { SelectorEngines } from '../../playwright/selector-engines-in-page'
 import { LIMITS } from '../../time/limits';
 import { depthOfFrame, Frames } from './frames';
 import { followFirstStyles } from './loading';
-import type { LocatorQuery, LocatorMatch, Stamp } from './protocol';
+import type { LocatorMatch, LocatorQuery, Stamp } from './protocol';
 import { stampNow } from './reporter';
 import type { CheckCause, Sensor, SensorHost } from './sensor';
 

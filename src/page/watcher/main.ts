@@ -7,11 +7,11 @@ import { inputSensor } from './input-sensor';
 import { locatorSensor } from './locator-sensor';
 import { networkSensor } from './network-sensor';
 import {
-  type QueryArrival,
   type Query,
+  type QueryArrival,
   type Receipt,
-  SELECTORS_NAME,
   type RecordingScript,
+  SELECTORS_NAME,
   WATCHER_NAME,
 } from './protocol';
 import { agent, documentId, real, reporter, stampNow } from './reporter';

@@ -9,7 +9,6 @@ export const SELECTORS_NAME = 'playwright-timers selectors';
 /** The prefix of each console message from the recording script. The test never sees these messages. */
 export const MESSAGE_PREFIX = 'playwright-timers:report:';
 
-/** A locator, and what to read from its element. */
 export interface LocatorQuery {
   readonly kind: 'locator';
   readonly selector: string;
@@ -98,10 +97,7 @@ export interface ReportMessage {
   readonly reports: readonly (readonly [query: number, report: PageReport])[];
 }
 
-/**
- * A document's answer to a call from Node. It is JSON, since Playwright cannot return objects from a page that
- * redefines `Map`.
- */
+/** A document's answer to Node. It is sent as JSON: Playwright returns no object from a page that redefines `Map`. */
 export interface Receipt {
   readonly document: string;
   /** Real epoch milliseconds. */

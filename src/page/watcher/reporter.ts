@@ -2,7 +2,7 @@
 // that delivers a message even if its document navigates right after.
 import { AGENT_NAME, type AgentGlobal } from '../agent/protocol';
 import { PLAYWRIGHT_GLOBALS } from '../../playwright/in-page';
-import { type ReportMessage, MESSAGE_PREFIX, type PageReport, type Stamp } from './protocol';
+import { MESSAGE_PREFIX, type PageReport, type ReportMessage, type Stamp } from './protocol';
 
 /** Browsers round their clocks, so two readings of one instant may differ by this much. */
 const ROUNDING_MS = 5;

@@ -1,10 +1,9 @@
 import type { Cleanups } from './cleanups';
-import type { QueryArrival, PageReport } from './protocol';
+import type { PageReport, QueryArrival } from './protocol';
 
 /** `change`: the document may have changed. `asked`: Node asks. `final`: Node asks, and is about to decide an assertion. */
 export type CheckCause = 'change' | 'asked' | 'final';
 
-/** What the recording script offers to a sensor. */
 export interface SensorHost {
   readonly id: number;
   readonly arrival: QueryArrival;
