@@ -37,7 +37,7 @@ export interface ChangeListener {
 }
 
 /** Follows the document and its open shadow roots, until it is stopped. */
-export class Changes {
+export class ChangeDetector {
   private readonly cleanups = new Cleanups();
   private readonly observer = new MutationObserver((records) => {
     this.take(records);

@@ -1,7 +1,7 @@
 // The entry point of the recording script, which runs once in each document where a test records something.
 import { type SelectorEngines, selectorEngines } from '../../playwright/selector-engines-in-page';
 import { activitySensor } from './activity-sensor';
-import { Changes } from './changes';
+import { ChangeDetector } from './changes';
 import { Cleanups } from './cleanups';
 import { inputSensor } from './input-sensor';
 import { locatorSensor } from './locator-sensor';
@@ -18,7 +18,7 @@ import { agent, documentId, real, reporter, stampNow } from './reporter';
 import type { CheckCause, Sensor, SensorHost } from './sensor';
 
 const queries = new Map<number, { readonly cleanups: Cleanups; sensor: Sensor }>();
-let changes: Changes | undefined;
+let changes: ChangeDetector | undefined;
 let engines: SelectorEngines | undefined;
 let isChecking = false;
 let isLeaving = false;
@@ -63,7 +63,7 @@ function checkChanges(): void {
 }
 
 function startChanges(): void {
-  changes = new Changes({
+  changes = new ChangeDetector({
     check,
     onMutations(records) {
       engines?.forgetChanged(records);
