@@ -15,10 +15,12 @@ export class Alarm {
 
   /** Call it when the pace, or what is due, has changed. */
   update(): void {
-    const [clock, due] = [this.clock(), this.nextDue()];
-    if (this.setFor && this.setFor.pace === clock?.pace && this.setFor.due <= due) return;
+    const clock = this.clock();
+    if (!clock) return this.setFor && this.stop();
+    const due = this.nextDue();
+    if (this.setFor?.pace === clock.pace && this.setFor.due <= due) return;
     this.stop();
-    if (!clock || clock.pace.isUnconfirmed || due === Infinity) return;
+    if (clock.pace.isUnconfirmed || due === Infinity) return;
     this.setFor = { due, pace: clock.pace };
     const ms = due <= clock.now() ? 0 : Math.min(Math.ceil(clock.realDelayUntil(due)), MAX_DELAY_MS);
     this.timer = inCleanScope(() => setOwnTimeout(this.ring, ms)).unref();

@@ -2,11 +2,13 @@ import { AsyncResource } from 'node:async_hooks';
 import type { Site } from '../time/call-site';
 import { MoveLog } from '../time/move-log';
 import { native } from '../time/natives';
-import { RunningClock } from '../time/pace';
+import type { RunningClock } from '../time/pace';
 import type { Callback, TimerKind, TimerSource } from '../time/time';
 import type { TimerListener } from '../time/timer-events';
-import { Alarm } from './alarm';
+import type { Alarm } from './alarm';
 import { type NodeHost, NodeSide } from './node-side';
+import { runningThread, timerAlarm } from './running-thread';
+import { stoppedThread } from './stopped-thread';
 import { TimerQueue } from './timer-queue';
 import { type Ownership, Timeout } from './virtual-timeout';
 
@@ -22,6 +24,27 @@ export interface Timekeeper {
   wake(): void;
 }
 
+/** What this thread's globals do differently on the stopped clock and on the running clock. */
+export interface ThreadEngine {
+  /** The timers behind `node:timers/promises` and `AbortSignal.timeout`. */
+  readonly promiseTimers: TimerSource;
+  /** The virtual time that `Date` shows. */
+  dateTime(): number;
+  /** The virtual time at a past reading of `native.now()`, if known. */
+  virtualAt(realTime: number): number | undefined;
+  /** What becomes of a timer that `caller` sets, when the test ends. */
+  ownershipFor(caller: Site): Ownership;
+  /** Immediates take no time, so both engines use real ones, and Node runs them in their true order. */
+  immediate(callback: Callback, args: unknown[]): NodeJS.Immediate;
+  /** Call it as the globals begin to follow the clock. */
+  compareWithRealTime(): {
+    /** How much real time has passed since virtual time 0, if the clock has run at real speed so far. Otherwise 0. */
+    readonly elapsedMs: number;
+    /** Whether the clock has shown the real date ever since. */
+    readonly isStillReal: () => boolean;
+  };
+}
+
 /** One virtual time as the code in this thread sees it: the date, and timers. */
 export class ThreadClock implements TimerSource {
   readonly queue: TimerQueue;
@@ -32,25 +55,31 @@ export class ThreadClock implements TimerSource {
   /** Where `Date` stands, if it is fixed. */
   fixedDate: number | null = null;
   ended = false;
-  /** Fires the timers while the clock runs by itself. */
-  readonly alarm = new Alarm(
-    () => (this.ended ? undefined : this.keeper.running),
-    () => this.queue.next?.due ?? Infinity,
-    () => this.fireDue(),
-  );
+  readonly alarm: Alarm;
+  private readonly engines: readonly [stopped: ThreadEngine, running: ThreadEngine];
 
   constructor(
     readonly keeper: Timekeeper,
     /** What `Date` said at time 0. */
     readonly startEpoch: number,
-    private readonly host: Omit<NodeHost, 'onError'>,
+    host: Omit<NodeHost, 'onError'>,
     readonly listener: TimerListener,
     /** Called before a timer is armed or cleared. */
     onChange: () => void,
   ) {
     this.epochOffset = startEpoch;
-    this.queue = new TimerQueue(keeper, listener, onChange, () => keeper.running && this.alarm.update());
+    this.queue = new TimerQueue(keeper, listener, onChange, () => this.alarm.update());
     this.node = new NodeSide(this.queue, { ...host, onError: (error) => keeper.report(error) });
+    this.engines = [stoppedThread(this), runningThread(this)];
+    this.alarm = timerAlarm(this, () => {
+      this.node.runUntil();
+      this.onFired();
+      return host.loop.drainJobs();
+    });
+  }
+
+  get engine(): ThreadEngine {
+    return this.engines[this.keeper.running ? 1 : 0];
   }
 
   now(): number {
@@ -59,7 +88,7 @@ export class ThreadClock implements TimerSource {
 
   /** What `Date.now()` says. */
   epoch(): number {
-    return this.fixedDate ?? Math.floor(this.epochOffset + (this.keeper.running?.dateTime() ?? this.now()));
+    return this.fixedDate ?? Math.floor(this.epochOffset + this.engine.dateTime());
   }
 
   timer(
@@ -75,16 +104,13 @@ export class ThreadClock implements TimerSource {
     return timeout as unknown as NodeJS.Timeout;
   }
 
-  /** Immediates take no time, so they stay real, and Node gives them their true order. */
   immediate(callback: Callback, args: unknown[]): NodeJS.Immediate {
-    if (this.keeper.running) return native.setImmediate(callback, ...args);
-    const handle = native.setImmediate(() => this.guard(() => Reflect.apply(callback, handle, args)));
-    return handle;
+    return this.engine.immediate(callback, args);
   }
 
   /** A faked `process.nextTick`. */
   tick(callback: Callback, args: unknown[]): void {
-    this.node.ticks.push(AsyncResource.bind(() => this.guard(() => callback(...args))));
+    this.node.ticks.push(AsyncResource.bind(() => this.runCallback(() => callback(...args))));
     this.keeper.wake();
   }
 
@@ -93,16 +119,8 @@ export class ThreadClock implements TimerSource {
     this.keeper.wake();
   }
 
-  private fireDue(): void {
-    const now = this.now();
-    while (!this.ended && this.keeper.running && (this.queue.next?.due ?? Infinity) <= now) {
-      this.node.runUntil();
-      this.onFired();
-      if (!this.host.loop.drainJobs()) break;
-    }
-  }
-
-  private guard(callback: () => unknown): void {
+  /** Runs a callback of the test unless the test has ended, and reports what the callback throws. */
+  runCallback(callback: () => unknown): void {
     if (this.ended) return;
     try {
       callback();

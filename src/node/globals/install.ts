@@ -3,7 +3,6 @@ import { BusyWaits } from '../../time/busy-waits';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { ClockSettings, Fakeable } from '../../time/options';
-import type { Pace } from '../../time/pace';
 import { keepRealTest } from '../keep-real';
 import type { ThreadClock } from '../thread-clock';
 import { patchDate } from './date';
@@ -45,9 +44,6 @@ export function installStandInsForGood(): void {
 /** The highest readings so far. Whole units, so that the difference of two readings is exact. */
 const reached: Followed['origin'] = { performance: 0, hrtime: 0n, uptime: 0 };
 
-const isDateReal = ({ fixedDate, epochOffset }: ThreadClock, { shift, origin }: Pace): boolean =>
-  fixedDate === null && shift === 0 && epochOffset === origin;
-
 /** How the globals in `toFake` follow `time`. Monotonic clocks go on from where they are, or where a test took them. */
 export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): Followed {
   const busyWaits = new BusyWaits(
@@ -57,23 +53,18 @@ export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'to
   );
   const [hrtime, now, uptime] = [native.hrtime(), native.now(), native.uptime()];
   const isMonotonicReal = reached.performance <= now && reached.hrtime <= hrtime && reached.uptime <= uptime;
-  const pace = time.keeper.running?.pace;
-  const firstPace = pace?.version === 1 ? pace : undefined;
+  const { elapsedMs, isStillReal } = time.engine.compareWithRealTime();
   return {
     time,
     groups: new Set(settings.toFake),
     keepsReal: keepRealTest(settings.keepReal),
     origin: {
-      performance: Math.max(reached.performance, Math.ceil(now - (firstPace ? time.now() : 0))),
+      performance: Math.max(reached.performance, Math.ceil(now - elapsedMs)),
       hrtime: reached.hrtime > hrtime ? reached.hrtime : hrtime,
       uptime: Math.max(reached.uptime, Math.ceil(uptime)),
     },
     onRead: () => busyWaits.countRead(),
-    isAsReal(group) {
-      // Any skip, stand or stop brings a new pace.
-      if (!firstPace || time.keeper.running?.pace !== firstPace) return false;
-      return (group === 'Date' || (group === 'performance' && isMonotonicReal)) && isDateReal(time, firstPace);
-    },
+    isAsReal: (group) => (group === 'Date' || (group === 'performance' && isMonotonicReal)) && isStillReal(),
   };
 }
 

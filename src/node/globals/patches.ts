@@ -1,7 +1,9 @@
 import type { EventEmitter } from 'node:events';
 import type { Callee } from '../../time/call-site';
+import type { Fakeable } from '../../time/options';
 import { PropertyChanges } from '../../time/property-changes';
-import { dressAs, type Group, type Serve, standIn } from './stand-in';
+import { subscribeTo } from '../real-work/subscriptions';
+import { dressAs, type Serve, standIn } from './stand-in';
 
 /** Changes to Node's functions and emitters that can all be taken back. */
 export class Patches extends PropertyChanges {
@@ -15,8 +17,13 @@ export class Patches extends PropertyChanges {
     emitter.once(event, onEvent);
   }
 
+  /** Listens to diagnostics channels, by name. */
+  subscribe(listeners: Parameters<typeof subscribeTo>[0]): void {
+    this.onUndo(subscribeTo(listeners));
+  }
+
   /** Replaces a function, own or inherited, with a stand-in. */
-  serve(target: object, key: string, group: Group, serve: Serve): Callee {
+  serve(target: object, key: string, group: Fakeable, serve: Serve): Callee {
     const replacement = standIn(Reflect.get(target, key) as Callee, group, serve);
     this.set(target, key, replacement);
     return replacement;
@@ -47,11 +54,11 @@ export class Patches extends PropertyChanges {
   wrap<Self>(
     target: object,
     key: string,
-    wrapper: (real: (...args: unknown[]) => unknown, self: Self, args: never) => unknown,
+    wrapper: (real: (...args: unknown[]) => unknown, self: Self, args: never, callee: Callee) => unknown,
   ): void {
     const real = Reflect.get(target, key) as Callee;
     function wrapped(this: Self, ...args: unknown[]): unknown {
-      return wrapper((...realArgs) => Reflect.apply(real, this, realArgs), this, args as never);
+      return wrapper((...realArgs) => Reflect.apply(real, this, realArgs), this, args as never, wrapped);
     }
     this.set(target, key, dressAs(real, wrapped));
   }

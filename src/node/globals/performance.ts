@@ -28,7 +28,7 @@ function patchEventTimes(patches: Patches): void {
   const { get: realStamp } = Object.getOwnPropertyDescriptor(Event.prototype, 'timeStamp') as { get: () => number };
   const translate: Serve = ({ time, followed }, _, real) => {
     const stamp = real() as number;
-    const at = time.keeper.running?.now(stamp) ?? time.moves.virtualAt(stamp);
+    const at = time.engine.virtualAt(stamp);
     return at === undefined ? stamp : followed.origin.performance + at;
   };
   patches.define(Event.prototype, 'timeStamp', { get: standIn(realStamp, 'performance', translate) });

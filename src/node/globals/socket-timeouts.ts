@@ -4,7 +4,7 @@ import { Socket } from 'node:net';
 import { type Callee, sitesAbove } from '../../time/call-site';
 import { replaceIdleTimer } from '../internals';
 import type { Patches } from './patches';
-import { type VirtualCall, virtualCallAt, virtualCallOf } from './stand-in';
+import { type VirtualCall, virtualCallOf } from './stand-in';
 
 const PASSES_ON = /^node:(net|tls|_tls_wrap|internal\/tls\/wrap|_http_incoming|_http_outgoing)$/;
 
@@ -34,7 +34,7 @@ export function patchSocketTimeouts(patches: Patches): void {
   }
 
   const callOutside = (callee: Callee, isSkipped: (file: string) => boolean): VirtualCall | undefined =>
-    virtualCallAt(callee, 'timers', () => sitesAbove(callee).find(({ file }) => !isSkipped(file)));
+    virtualCallOf(callee, 'timers', () => sitesAbove(callee).find(({ file }) => !isSkipped(file)));
 
   patches.spy(Socket.prototype, 'setTimeout', (socket: Socket, [ms]: [number], callee) => {
     const call = ms > 0 && callOutside(callee, (file) => PASSES_ON.test(file));

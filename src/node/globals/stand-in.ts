@@ -1,13 +1,7 @@
 import { type Callee, callerOf, framesAbove, lineToBlame, type Site } from '../../time/call-site';
-import { native } from '../../time/natives';
 import type { Fakeable } from '../../time/options';
 import { passOn } from '../../time/passed-calls';
-import type { TimerSource } from '../../time/time';
 import type { ThreadClock } from '../thread-clock';
-import type { Ownership } from '../virtual-timeout';
-
-/** Globals that follow the clock together. Immediates are those of the timers that need no clock that runs by itself. */
-export type Group = Fakeable | 'immediates';
 
 /** The virtual time that globals follow, and who is let in on it. */
 export interface Followed {
@@ -27,7 +21,7 @@ export class VirtualCall {
 
   constructor(
     readonly followed: Followed,
-    private readonly caller: Site,
+    readonly caller: Site,
     private readonly callee: Callee,
   ) {}
 
@@ -38,27 +32,6 @@ export class VirtualCall {
   /** The line to show for a timer that this call sets. */
   site(): Site {
     return (this.blamed ??= lineToBlame(this.caller, this.callee));
-  }
-
-  /** Whose a timer is that this call sets. */
-  get ownership(): Ownership {
-    // An ordinary suite's timers go on after its test, as on the real clock.
-    if (this.time.keeper.running) return 'kept';
-    return this.caller.owner === 'library' ? 'library' : 'test';
-  }
-
-  /** Where the promises of `node:timers/promises` get their timers. */
-  get source(): TimerSource {
-    const { time } = this;
-    if (!time.keeper.running) return time;
-    return {
-      ended: false,
-      timer: (kind, callback, delay, args, site) =>
-        time.ended
-          ? (kind === 'timeout' ? native.setTimeout : native.setInterval)(callback, delay as number)
-          : time.timer(kind, callback, delay, args, site, 'kept'),
-      immediate: (callback) => native.setImmediate(callback),
-    };
   }
 
   /** Virtual milliseconds since the clock started. */
@@ -87,32 +60,26 @@ export function followedTime(): ThreadClock | undefined {
   return followed?.groups.has('timers') ? followed.time : undefined;
 }
 
-/** Gives the call of `callee`, which is running, if its caller is on virtual time. */
-export function virtualCallOf(callee: Callee, group: Fakeable): VirtualCall | undefined {
-  return virtualCallAt(callee, group, callerOf);
-}
-
-/** As `virtualCallOf`, for a call that Node passes on, so that another line than the nearest is its caller. */
-export function virtualCallAt(
-  callee: Callee,
-  group: Fakeable,
-  findCaller: (callee: Callee) => Site | undefined,
-): VirtualCall | undefined {
-  const followed = followedIn(group);
-  return followed && callFrom(findCaller(callee), followed, callee);
-}
-
-/** Gives nothing where the real function is right for every caller, which saves reading the stack. */
-function followedIn(group: Group): Followed | undefined {
+/** Returns nothing where the real function is right for every caller, which saves reading the stack. */
+export function followedIn(group: Fakeable): Followed | undefined {
   const followed = current();
-  if (group === 'immediates')
-    return followed?.groups.has('timers') && !followed.time.keeper.running ? followed : undefined;
   return followed?.groups.has(group) && !followed.isAsReal(group) ? followed : undefined;
 }
 
-function callFrom(caller: Site | undefined, followed: Followed, callee: Callee): VirtualCall | undefined {
+/** Returns the present call of `callee`, unless `caller` stays on real time. */
+export function callFrom(caller: Site | undefined, followed: Followed, callee: Callee): VirtualCall | undefined {
   if (!caller || caller.owner === 'runtime' || followed.keepsReal(caller.file, callee)) return undefined;
   return new VirtualCall(followed, caller, callee);
+}
+
+/** Returns the present call of `callee`, if its caller is on virtual time. `findCaller` can look past Node's own frames. */
+export function virtualCallOf(
+  callee: Callee,
+  group: Fakeable,
+  findCaller: (callee: Callee) => Site | undefined = callerOf,
+): VirtualCall | undefined {
+  const followed = followedIn(group);
+  return followed && callFrom(findCaller(callee), followed, callee);
 }
 
 /** Gives `imitation` the name, length and other properties of `real`. */
@@ -129,13 +96,11 @@ export function dressAs<F extends Callee>(real: F, imitation: Callee): F {
 export type Serve = (call: VirtualCall, args: unknown[], real: (...args: unknown[]) => unknown) => unknown;
 
 /** A function that is `real` to Playwright and Node, and `serve` to everyone else. */
-export function standIn<F extends Callee>(real: F, group: Group, serve: Serve): F {
-  // A loop of `new Promise(setImmediate)` has its caller in the second frame.
-  const depth = group === 'immediates' ? 2 : 1;
+export function standIn<F extends Callee>(real: F, group: Fakeable, serve: Serve): F {
   function imitation(this: unknown, ...args: unknown[]): unknown {
     const followed = followedIn(group);
     // Read from here, since each frame on the way adds to the cost, which is most of a timer's.
-    const caller = followed && callerOf(imitation, framesAbove(imitation, depth));
+    const caller = followed && callerOf(imitation, framesAbove(imitation, 1));
     const call = followed && callFrom(caller, followed, imitation);
     if (!call) return passOn(imitation, caller, real, this, args);
     return serve(call, args, (...realArgs) => Reflect.apply(real, this, realArgs));

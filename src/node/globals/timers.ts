@@ -1,58 +1,66 @@
 import timers from 'node:timers';
 import timersPromises from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { callerOf, framesAbove } from '../../time/call-site';
 import { native } from '../../time/natives';
 import { nextTurn, sleep, ticks } from '../../time/promise-timers';
-import type { Callback, TimerKind } from '../../time/time';
+import type { Callback, TimerKind, TimerSource } from '../../time/time';
 import { contentsOf, forwardHandle } from '../internals';
 import { findSurvivor } from '../real-time-owner';
 import type { Patches } from './patches';
 import { patchSocketTimeouts } from './socket-timeouts';
-import { dressAs, followedTime, type Serve, virtualCallOf } from './stand-in';
+import { callFrom, dressAs, followedIn, followedTime, type Serve, type VirtualCall, virtualCallOf } from './stand-in';
 
 // A call with bad arguments goes to the real function, which throws Node's own error.
 
 function serveTimer(kind: TimerKind): Serve {
-  return (call, args, real) =>
-    typeof args[0] === 'function'
-      ? call.time.timer(kind, args[0] as Callback, args[1], args.slice(2), call.site(), call.ownership)
-      : real(...args);
+  return (call, args, real) => {
+    if (typeof args[0] !== 'function') return real(...args);
+    const ownership = call.time.engine.ownershipFor(call.caller);
+    return call.time.timer(kind, args[0] as Callback, args[1], args.slice(2), call.site(), ownership);
+  };
 }
 
-const serveImmediate: Serve = (call, [callback, ...args], real) =>
-  typeof callback === 'function' ? call.time.immediate(callback as Callback, args) : real(callback);
+const promiseTimers = (call: VirtualCall): TimerSource => call.time.engine.promiseTimers;
 
-const serveSignalTimeout: Serve = (call, [delay], real) => {
-  if (typeof delay !== 'number' || delay !== delay >>> 0) return real(delay);
-  const controller = new AbortController();
-  const abort = (): void =>
-    controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
-  call.source.timer('timeout', abort, delay, [], call.site()).unref();
-  return controller.signal;
-};
+function patchSetImmediate(patches: Patches): void {
+  patches.wrap(globalThis, 'setImmediate', (real, _self, args: unknown[], callee) => {
+    const followed = followedIn('timers');
+    // The running clock leaves every immediate to Node, so reading the stack would be wasted.
+    if (!followed || followed.time.keeper.running || typeof args[0] !== 'function') return real(...args);
+    // A loop of `new Promise(setImmediate)` has its caller in the second frame.
+    const call = callFrom(callerOf(callee, framesAbove(callee, 2)), followed, callee);
+    return call ? call.time.immediate(args[0] as Callback, args.slice(1)) : real(...args);
+  });
+}
 
-/** A real timer that is refreshed moves to the clock. It is not this test's, so it will outlive it. */
+/** This is no `patches.serve`, which would make `setterOf` take the real function's timer for the caller's. */
+function patchSignalTimeout(patches: Patches): void {
+  patches.wrap(AbortSignal, 'timeout', (real, _self, [delay]: unknown[], callee) => {
+    const call = virtualCallOf(callee, 'timers');
+    if (!call || typeof delay !== 'number' || delay !== delay >>> 0) return real(delay);
+    const controller = new AbortController();
+    const abort = (): void =>
+      controller.abort(new DOMException('The operation was aborted due to timeout', 'TimeoutError'));
+    promiseTimers(call).timer('timeout', abort, delay, [], call.site()).unref();
+    return controller.signal;
+  });
+}
+
+/** A real timer moves to the clock when it is refreshed. This test did not set it, so it outlives the test. */
 function patchRefresh(patches: Patches): void {
   const prototype = Object.getPrototypeOf(native.setTimeout(() => {}).close()) as NodeJS.Timeout;
-  const real = Reflect.get(prototype, 'refresh');
-  function refresh(this: NodeJS.Timeout): NodeJS.Timeout {
-    const call = virtualCallOf(refresh, 'timers');
-    const contents = call && contentsOf(this);
-    if (!contents?.callback) return real.call(this);
-    const { callback, delay, args, repeats } = contents;
-    const twin = call!.time.timer(
-      repeats ? 'interval' : 'timeout',
-      Function.prototype.bind.call(callback, this) as Callback,
-      delay,
-      args,
-      call!.site(),
-      'kept',
-    );
-    if (!this.hasRef()) twin.unref();
-    forwardHandle(this, twin);
-    return this;
-  }
-  patches.set(prototype, 'refresh', dressAs(real, refresh));
+  patches.wrap(prototype, 'refresh', (real, timer: NodeJS.Timeout, _args, callee) => {
+    const call = virtualCallOf(callee, 'timers');
+    const contents = call && contentsOf(timer);
+    if (!call || !contents?.callback) return real();
+    const { delay, args, repeats } = contents;
+    const callback = Function.prototype.bind.call(contents.callback, timer) as Callback;
+    const virtual = call.time.timer(repeats ? 'interval' : 'timeout', callback, delay, args, call.site(), 'kept');
+    if (!timer.hasRef()) virtual.unref();
+    forwardHandle(timer, virtual);
+    return timer;
+  });
 }
 
 /** The real function already clears our handles. Only their ids are unknown to it. */
@@ -69,43 +77,32 @@ function clearingIds(real: typeof clearTimeout): typeof clearTimeout {
 export function patchTimers(patches: Patches): void {
   const serve = (target: object, key: string, how: Serve): object => patches.serve(target, key, 'timers', how);
 
-  const promised: Record<string, object> = {
-    setTimeout: serve(timersPromises, 'setTimeout', (call, [delay, value, options]) =>
-      sleep(call.source, call.site(), delay, value, options),
-    ),
-    setImmediate: serve(timersPromises, 'setImmediate', (call, [value, options]) =>
-      nextTurn(call.source, value, options),
-    ),
-  };
+  serve(timersPromises, 'setTimeout', (call, [delay, value, options]) =>
+    sleep(promiseTimers(call), call.site(), delay, value, options),
+  );
+  serve(timersPromises, 'setImmediate', (call, [value, options]) => nextTurn(promiseTimers(call), value, options));
   serve(timersPromises, 'setInterval', (call, [delay, value, options]) =>
-    ticks(call.source, call.site(), delay, value, options),
+    ticks(promiseTimers(call), call.site(), delay, value, options),
   );
   serve(timersPromises.scheduler, 'wait', (call, [delay, options]) =>
-    sleep(call.source, call.site(), delay, undefined, options),
+    sleep(promiseTimers(call), call.site(), delay, undefined, options),
   );
-  serve(timersPromises.scheduler, 'yield', (call) => nextTurn(call.source, undefined, undefined));
+  serve(timersPromises.scheduler, 'yield', (call) => nextTurn(promiseTimers(call), undefined, undefined));
 
-  const served = {
-    setTimeout: serveTimer('timeout'),
-    setInterval: serveTimer('interval'),
-    setImmediate: serveImmediate,
-  };
-  for (const [name, how] of Object.entries(served)) {
-    const replacement = patches.serve(globalThis, name, name === 'setImmediate' ? 'immediates' : 'timers', how);
-    if (promised[name]) Object.defineProperty(replacement, promisify.custom, { value: promised[name] });
-    patches.set(timers, name, replacement);
-  }
-  for (const name of ['clearTimeout', 'clearInterval'] as const) {
-    const replacement = clearingIds(globalThis[name]);
-    patches.set(globalThis, name, replacement);
-    patches.set(timers, name, replacement);
-  }
-  serve(AbortSignal, 'timeout', serveSignalTimeout);
+  serve(globalThis, 'setTimeout', serveTimer('timeout'));
+  serve(globalThis, 'setInterval', serveTimer('interval'));
+  patchSetImmediate(patches);
+  for (const name of ['clearTimeout', 'clearInterval'] as const)
+    patches.set(globalThis, name, clearingIds(globalThis[name]));
+  for (const name of ['setTimeout', 'setImmediate'] as const)
+    Object.defineProperty(globalThis[name], promisify.custom, { value: timersPromises[name] });
+  for (const name of ['setTimeout', 'setInterval', 'setImmediate', 'clearTimeout', 'clearInterval'] as const)
+    patches.set(timers, name, globalThis[name]);
+  patchSignalTimeout(patches);
   patchRefresh(patches);
   patchSocketTimeouts(patches);
 }
 
-/** `process.nextTick`. */
 export function patchNextTick(patches: Patches): void {
   patches.serve(process, 'nextTick', 'nextTick', (call, [callback, ...args], real) =>
     typeof callback === 'function' ? call.time.tick(callback as Callback, args) : real(callback),

@@ -1,0 +1,44 @@
+import { native } from '../time/natives';
+import type { RunningClock } from '../time/pace';
+import { Alarm } from './alarm';
+import type { ThreadClock, ThreadEngine } from './thread-clock';
+
+/** The running clock serves suites that were written for real time, so their timers go on after the test. */
+export function runningThread(clock: ThreadClock): ThreadEngine {
+  const { keeper } = clock;
+  const immediate: ThreadEngine['immediate'] = (callback, args) => native.setImmediate(callback, ...args);
+  return {
+    promiseTimers: {
+      ended: false,
+      timer: (kind, callback, delay, args, site) =>
+        clock.ended
+          ? (kind === 'timeout' ? native.setTimeout : native.setInterval)(callback, delay as number)
+          : clock.timer(kind, callback, delay, args, site, 'kept'),
+      immediate,
+    },
+    dateTime: () => keeper.running!.dateTime(),
+    virtualAt: (realTime) => keeper.running!.now(realTime),
+    ownershipFor: () => 'kept',
+    immediate,
+    compareWithRealTime() {
+      // Each jump, pause or stop replaces the offset with one of a higher version.
+      const { pace } = keeper.running!;
+      const isFirst = pace.version === 1;
+      const showsRealDate = (): boolean => clock.fixedDate === null && !pace.shift && clock.epochOffset === pace.origin;
+      return {
+        elapsedMs: isFirst ? clock.now() : 0,
+        isStillReal: () => isFirst && keeper.running?.pace === pace && showsRealDate(),
+      };
+    },
+  };
+}
+
+/** Fires the thread's timers as the running clock reaches them. `fireNext` returns whether another may fire at once. */
+export function timerAlarm(clock: ThreadClock, fireNext: () => boolean): Alarm {
+  const runningClock = (): RunningClock | undefined => (clock.ended ? undefined : clock.keeper.running);
+  const nextDue = (): number => clock.queue.next?.due ?? Infinity;
+  return new Alarm(runningClock, nextDue, () => {
+    const now = clock.now();
+    while (runningClock() && nextDue() <= now) if (!fireNext()) break;
+  });
+}

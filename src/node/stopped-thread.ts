@@ -1,0 +1,16 @@
+import { native } from '../time/natives';
+import type { ThreadClock, ThreadEngine } from './thread-clock';
+
+export function stoppedThread(clock: ThreadClock): ThreadEngine {
+  return {
+    promiseTimers: clock,
+    dateTime: () => clock.now(),
+    virtualAt: (realTime) => clock.moves.virtualAt(realTime),
+    ownershipFor: ({ owner }) => (owner === 'library' ? 'library' : 'test'),
+    immediate(callback, args) {
+      const handle = native.setImmediate(() => clock.runCallback(() => Reflect.apply(callback, handle, args)));
+      return handle;
+    },
+    compareWithRealTime: () => ({ elapsedMs: 0, isStillReal: () => false }),
+  };
+}
