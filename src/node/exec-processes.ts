@@ -1,6 +1,5 @@
 // Finds the processes that one `playwright-timers exec` has started, on Linux.
-import { readdirSync } from 'node:fs';
-import { descendantsOf, readProc, statOf } from './processes';
+import { allPids, descendantsOf, readProc, statOf } from './processes';
 
 /** How the name of the folder of the `exec` with this pid begins. */
 export const folderPrefixOf = (execPid: number): string => `playwright-timers-date-${execPid}-`;
@@ -24,17 +23,9 @@ function isStartedBy(execPid: number, pid: number): boolean | undefined {
   return environment === '' ? undefined : false;
 }
 
-function runningPids(): number[] {
-  try {
-    return process.platform === 'linux' ? readdirSync('/proc').map(Number).filter(Boolean) : [];
-  } catch {
-    return [];
-  }
-}
-
 /** The running processes that an `exec` has started, wherever they are now. */
 function startedBy(execPid: number): number[] {
-  const [pids, known] = [runningPids(), answers.get(execPid) ?? new Map<number, boolean>()];
+  const [pids, known] = [allPids(), answers.get(execPid) ?? new Map<number, boolean>()];
   answers.set(execPid, known);
   for (const pid of pids) {
     const answer = known.has(pid) ? undefined : isStartedBy(execPid, pid);

@@ -75,11 +75,7 @@ export function baseHandleOf(socket: object): Handle | undefined {
   return handle ?? undefined;
 }
 
-export const isSocketReferenced = (socket: object): boolean => baseHandleOf(socket)?.hasRef?.() !== false;
-
-export function isChildReferenced(child: ChildProcess): boolean {
-  return (child as { _handle?: Handle | null })._handle?.hasRef?.() !== false;
-}
+export const isReferenced = (owner: Socket | ChildProcess): boolean => baseHandleOf(owner)?.hasRef?.() !== false;
 
 export function isWorkerReferenced(worker: Worker): boolean {
   return (Reflect.get(worker, symbolOf(worker, 'kHandle') ?? '') as Handle | null | undefined)?.hasRef?.() !== false;
@@ -102,7 +98,7 @@ export function isIdleHttp(socket: Socket): boolean {
   const hasPart = (name: string): boolean => !!Reflect.get(socket, symbolOf(socket, name) ?? '');
   // undici gives a socket a parser for HTTP/1.1, and a session for HTTP/2.
   const isPooled = socket.listenerCount('agentRemove') > 0 || hasPart('parser') || hasPart('http2Session');
-  return isPooled && httpUseOf(socket) !== 'now' && !isSocketReferenced(socket);
+  return isPooled && httpUseOf(socket) !== 'now' && !isReferenced(socket);
 }
 
 /** Whether a server was given its port or path. With port 0, the system has chosen one that no other process knows. */
@@ -180,6 +176,10 @@ export interface TimerContents {
   /** It has fired for the last time, or been cleared. */
   readonly isOver: boolean;
 }
+
+/** Whether an async resource is one of Node's own timers. A virtual timer has the same type name. */
+export const isRealTimer = (type: string, resource: object): resource is NodeJS.Timeout =>
+  type === 'Timeout' && '_idleStart' in resource;
 
 export function contentsOf(timer: object): TimerContents | undefined {
   const {

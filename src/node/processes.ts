@@ -15,6 +15,9 @@ export const readProc = (file: string): string | undefined => orNothing(() => re
 
 export const executableOf = (pid: number): string | undefined => orNothing(() => readlinkSync(`/proc/${pid}/exe`));
 
+export const allPids = (): number[] =>
+  process.platform === 'linux' ? (orNothing(() => readdirSync('/proc')) ?? []).map(Number).filter(Boolean) : [];
+
 const threadsOf = (pid: number): string[] => orNothing(() => readdirSync(`/proc/${pid}/task`)) ?? [];
 
 /** The fields of `stat` after the name: the state, the parent, and so on. */

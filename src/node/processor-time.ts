@@ -9,12 +9,6 @@ import { descendantsOf, statOf } from './processes';
 /** Milliseconds of processor time, by pid. */
 export type ProcessorTimes = ReadonlyMap<number, number>;
 
-interface ListedProcess {
-  readonly pid: number;
-  readonly parent: number;
-  readonly usedMs: number;
-}
-
 /** A program that prints a line for each process: the pid, the parent's pid, and the processor time. */
 export interface Lister {
   readonly program: string;
@@ -54,7 +48,7 @@ const LISTING_LIMIT_MS = 30_000;
 
 /** Finds `root` and those below it in a lister's output. Gives nothing unless the output lists this process, as a whole list does. */
 export function timesInListing(output: string, { toMs }: Lister, root: number): ProcessorTimes | undefined {
-  const listed = output.split('\n').flatMap((line): ListedProcess[] => {
+  const listed = output.split('\n').flatMap((line) => {
     const [, pid, parent, time] = /^\s*(\d+)\s+(\d+)\s+(\S+)\s*$/.exec(line) ?? [];
     const usedMs = time === undefined ? NaN : toMs(time);
     return Number.isNaN(usedMs) ? [] : [{ pid: Number(pid), parent: Number(parent), usedMs }];

@@ -1,4 +1,6 @@
 import { syncBuiltinESMExports } from 'node:module';
+import timers from 'node:timers';
+import timersPromises from 'node:timers/promises';
 import { BusyWaits } from '../../time/busy-waits';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
@@ -6,7 +8,6 @@ import type { ClockSettings, Fakeable } from '../../time/options';
 import { keepRealTest } from '../keep-real';
 import type { ThreadClock } from '../thread-clock';
 import { patchDate } from './date';
-import { keepNamespaceImportsLive } from './live-imports';
 import { Patches } from './patches';
 import { patchPerformance } from './performance';
 import { follow, type Followed } from './stand-in';
@@ -21,8 +22,12 @@ const PATCHERS: Record<Fakeable, (patches: Patches) => void> = {
 
 const permanent = new Set<Fakeable>();
 
-// Imports run before any test does, so this cannot wait for a clock.
-keepNamespaceImportsLive();
+// Playwright's CommonJS transform turns `import * as timers` into a copy of the module, which no later patch reaches,
+// unless the module is marked as an ES module. Imports run before any test does, so marking cannot wait for a clock.
+for (const module of [timers, timersPromises]) {
+  Reflect.defineProperty(module, 'default', { value: module, writable: true, configurable: true });
+  Reflect.defineProperty(module, '__esModule', { value: true, writable: true, configurable: true });
+}
 
 function patch(groups: Iterable<Fakeable>): () => void {
   const patches = new Patches();

@@ -5,7 +5,7 @@ import { isCalledByPlaywright } from '../../time/call-site';
 import { isAmong, nameOfPeer, type Peer } from '../../time/places';
 import type { Patches } from '../globals/patches';
 import { hasFixedAddress, listenToSpawns } from '../internals';
-import { subscribeTo } from '../real-work/subscriptions';
+import { type UndiciRequest, urlOfHttp, urlOfUndici } from '../request-urls';
 import { isInThisThread, listeningServers, peerOfSocket, placeOfServer } from './peers';
 import type { Unknown } from './unknowns';
 
@@ -41,14 +41,10 @@ export function noteContacts(patches: Patches): void {
     if (peer) noteContact(peer);
   });
   // A request may use a connection that is older than the server.
-  patches.onUndo(
-    subscribeTo({
-      'undici:request:create': ({ request }: { request: { origin: string | URL; path: string } }) =>
-        noteContact(`${String(request.origin).replace(/\/$/, '')}${request.path}`),
-      'http.client.request.start': ({ request }: { request: ClientRequest }) =>
-        noteContact(`${request.protocol}//${String(request.getHeader('host') ?? request.host)}${request.path}`),
-    }),
-  );
+  patches.subscribe({
+    'undici:request:create': ({ request }: { request: UndiciRequest }) => noteContact(urlOfUndici(request)),
+    'http.client.request.start': ({ request }: { request: ClientRequest }) => noteContact(urlOfHttp(request)),
+  });
 }
 
 /** The servers in this thread whose address an outside process can know: it is fixed, or may have been passed on. */

@@ -8,6 +8,7 @@ import { type Peer, peerAt } from '../../time/places';
 import { Patches } from '../globals/patches';
 import { listenToSpawns } from '../internals';
 import { ownChannels } from '../real-work/local-servers';
+import { type UndiciRequest, urlOfUndici } from '../request-urls';
 import { peerInConnect, peerOfSocket } from './peers';
 
 /** The clock, as far as it takes to keep its skips from outside processes. */
@@ -66,9 +67,8 @@ export function gateOutside(current: () => Outside | undefined): () => void {
   Reflect.get(globalThis, 'Headers');
   for (const dispatcher of new Set(DISPATCHERS.map((key) => Reflect.get(globalThis, key) as object | undefined))) {
     if (!dispatcher) continue;
-    patches.wrap(dispatcher, 'dispatch', (dispatch, _self, args: [{ origin?: string | URL; path?: string }?]) => {
-      const { origin, path = '' } = args[0] ?? {};
-      const ready = origin && waitFor(String(origin).replace(/\/$/, '') + path);
+    patches.wrap(dispatcher, 'dispatch', (dispatch, _self, args: [UndiciRequest?]) => {
+      const ready = args[0]?.origin && waitFor(urlOfUndici(args[0]));
       if (!ready) return dispatch(...args);
       void ready.then(() => dispatch(...args));
       return true;

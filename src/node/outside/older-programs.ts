@@ -2,19 +2,17 @@
 import type { ChildProcess } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import path from 'node:path';
 import { nearestCallerOutsideNode } from '../../time/call-site';
 import { native } from '../../time/natives';
 import type { Peer } from '../../time/places';
 import { Patches } from '../globals/patches';
 import { followedTime } from '../globals/stand-in';
-import { isChildReferenced, isSocketReferenced } from '../internals';
+import { isReferenced } from '../internals';
 import { descendantsOf } from '../processes';
-import { isEndAwaited, placesServedBy } from '../real-work/awaited-children';
-import { processesOnClock } from '../real-work/child-processes';
+import { isEndAwaited, placesServedBy, processesOnClock } from '../real-work/child-processes';
 import { subscribeTo } from '../real-work/subscriptions';
 import type { Outside } from './gate';
-import type { Unknown } from './unknowns';
+import { isAlive, nameOfChild, type Unknown } from './unknowns';
 
 interface Program {
   readonly child: ChildProcess;
@@ -33,13 +31,10 @@ const pipesOf = (child: ChildProcess): Socket[] =>
     (pipe): pipe is Socket => !!pipe && !(pipe as Socket).destroyed,
   );
 
-const isRunning = ({ pid, exitCode, signalCode }: ChildProcess): boolean =>
-  pid !== undefined && exitCode === null && signalCode === null;
-
 /** A program that has ended may have handed its pipes to another. */
 function forgetEnded(): void {
   for (const program of programs)
-    if (!isRunning(program.child) && pipesOf(program.child).length === 0) programs.delete(program);
+    if (!isAlive(program.child) && pipesOf(program.child).length === 0) programs.delete(program);
 }
 
 function onChild({ process: child }: { process: ChildProcess }): void {
@@ -63,14 +58,13 @@ const hasListener = (emitter: EventEmitter, ...events: string[]): boolean =>
 /** Whether the program has been written to, or is listened to. What a library has unreferenced is an idle service. */
 function isInUse({ child, isUsers, ownCloseListeners, hasGotMessage }: Program): boolean {
   const usesPipe = pipesOf(child).some(
-    (pipe) => (isUsers || isSocketReferenced(pipe)) && (pipe.bytesWritten > 0 || hasListener(pipe, 'data', 'readable')),
+    (pipe) => (isUsers || isReferenced(pipe)) && (pipe.bytesWritten > 0 || hasListener(pipe, 'data', 'readable')),
   );
   const usesChannel = child.connected && (hasGotMessage || hasListener(child, 'message'));
-  const isReferenced = isChildReferenced(child);
   return (
     usesPipe ||
-    (usesChannel && (isUsers || isReferenced)) ||
-    (isReferenced && isRunning(child) && isEndAwaited(child, ownCloseListeners))
+    (usesChannel && (isUsers || isReferenced(child))) ||
+    (isReferenced(child) && isAlive(child) && isEndAwaited(child, ownCloseListeners))
   );
 }
 
@@ -78,8 +72,6 @@ function isInUse({ child, isUsers, ownCloseListeners, hasGotMessage }: Program):
 function isOnClock({ pid }: ChildProcess): boolean {
   return processesOnClock.size > 0 && [pid!, ...descendantsOf(pid!)].some((each) => processesOnClock.has(each));
 }
-
-const nameOf = ({ spawnfile }: ChildProcess): string => `the child process ${path.basename(spawnfile)}`;
 
 /** The programs that are older than a test. One is unknown while it is in use, and never sees a jump. */
 export class OlderPrograms {
@@ -94,7 +86,7 @@ export class OlderPrograms {
     for (const { child } of this.older) {
       // Blocking keeps the order of the messages, and what `write` and `send` return.
       const beforeMessage = (): void => {
-        if (outside.mustWait() && this.isOutside(child)) outside.catchUpNow(`a message to ${nameOf(child)}`);
+        if (outside.mustWait() && this.isOutside(child)) outside.catchUpNow(`a message to ${nameOfChild(child)}`);
       };
       if (child.connected) patches.spyBefore(child, 'send', beforeMessage);
       for (const pipe of pipesOf(child).filter(({ writable }) => writable))
@@ -106,7 +98,7 @@ export class OlderPrograms {
     forgetEnded();
     return this.older
       .filter((program) => programs.has(program) && isInUse(program) && this.isOutside(program.child))
-      .map(({ child }) => ({ what: `${nameOf(child)}, which was started before the test` }));
+      .map(({ child }) => ({ what: `${nameOfChild(child)}, which was started before the test` }));
   }
 
   /** A program is not outside if it is on the clock, or listens at an address that an option lists. */

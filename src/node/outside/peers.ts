@@ -1,7 +1,7 @@
 import { Server, Socket } from 'node:net';
 import { isCalledByPlaywright } from '../../time/call-site';
 import { type Peer, peerAt, placeOf } from '../../time/places';
-import { Patches } from '../globals/patches';
+import type { Patches } from '../globals/patches';
 import { activeHandles, baseHandleOf, isIdleHttp, isRealSocket, listenToHandshakes, serverOf } from '../internals';
 import { ownChannels } from '../real-work/local-servers';
 

@@ -1,12 +1,11 @@
-import { createHook } from 'node:async_hooks';
 import path from 'node:path';
-import { isSettingOwnTimeout } from '../../time/natives';
-import { contentsOf } from '../internals';
-import { setterOf } from '../real-work/real-timers';
+import { contentsOf, isRealTimer } from '../internals';
+import { hookWithoutPromises } from '../real-work/loop-monitor';
+import { setterOf, type TimerSetter } from '../timer-setter';
 import type { Unknown } from './unknowns';
 
 /** Node's own timers that the user's code or a library has set, each with its line. */
-const timers = new Map<NodeJS.Timeout, { readonly line: string; readonly isUsers: boolean }>();
+const timers = new Map<NodeJS.Timeout, TimerSetter>();
 const PRUNED_FROM = 1000;
 /** The list is pruned each time it has doubled, so that setting a timer costs the same however many are pending. */
 let pruneAt = PRUNED_FROM;
@@ -18,15 +17,13 @@ function prune(): void {
 
 /** Remembers the real timers that are set from now on. Gives the function that stops it. */
 export function noteRealTimers(): () => void {
-  function init(_id: number, type: string, _trigger: number, resource: object): void {
-    if (type !== 'Timeout' || !('_idleStart' in resource) || isSettingOwnTimeout()) return;
-    const setter = setterOf(init);
+  function init(id: number, type: string, _trigger: number, resource: object): void {
+    if (!isRealTimer(type, resource)) return;
+    const setter = setterOf(id, init);
     if (timers.size > pruneAt) prune();
-    if (setter)
-      timers.set(resource as unknown as NodeJS.Timeout, { line: setter.line, isUsers: setter.owner === 'user' });
+    if (setter) timers.set(resource, setter);
   }
-  const callbacks = { init, trackPromises: false };
-  const hook = createHook(callbacks).enable();
+  const hook = hookWithoutPromises({ init }).enable();
   return () => void hook.disable();
 }
 
@@ -34,6 +31,6 @@ export function noteRealTimers(): () => void {
 export function pendingRealTimers(): Unknown[] {
   prune();
   const lines = new Set<string>();
-  for (const [timer, { line, isUsers }] of timers) if (isUsers || timer.hasRef()) lines.add(line);
+  for (const [timer, setter] of timers) if (setter.owner === 'user' || timer.hasRef()) lines.add(setter.location);
   return [...lines].map((line) => ({ what: `a real timer at ${path.relative('.', line)}` }));
 }

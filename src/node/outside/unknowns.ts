@@ -5,12 +5,15 @@ import { isCalledByPlaywright } from '../../time/call-site';
 import { nameOfPeer, type Peer } from '../../time/places';
 import { isWorkerReferenced } from '../internals';
 import { processesOnClock } from '../real-work/child-processes';
-import { running } from '../real-work/running-threads';
+import { liveWorkers } from '../real-work/running-threads';
 import { subscribeTo } from '../real-work/subscriptions';
 import { connectedPeers } from './peers';
 
 /** Something that could speak, or act, at any moment. */
-export type Unknown = Pick<Work, 'what' | 'peer'>;
+export interface Unknown extends Pick<Work, 'what' | 'peer'> {
+  /** It is a worker thread or a `node` process, both of which `playwright-timers exec` puts on the clock. */
+  readonly runsNode?: boolean;
+}
 
 const WATCHERS: Record<string, string | undefined> = {
   UDPWrap: 'a UDP socket',
@@ -25,9 +28,14 @@ export function unknownsInThread(isOutside: (peer: Peer) => boolean): Unknown[] 
       .filter(isOutside)
       .map((peer) => ({ what: `a connection to ${nameOfPeer(peer)}`, peer })),
     ...process.getActiveResourcesInfo().flatMap((name) => (WATCHERS[name] ? { what: WATCHERS[name] } : [])),
-    ...[...running].filter(isWorkerReferenced).map(() => ({ what: 'a worker thread' })),
+    ...[...liveWorkers].filter(isWorkerReferenced).map(() => ({ what: 'a worker thread', runsNode: true })),
   ];
 }
+
+export const isAlive = ({ pid, exitCode, signalCode }: ChildProcess): boolean =>
+  pid !== undefined && exitCode === null && signalCode === null;
+
+export const nameOfChild = ({ spawnfile }: ChildProcess): string => `the child process ${path.basename(spawnfile)}`;
 
 /** Follows the child processes that start from now on, but for Playwright's. */
 export function watchChildren(isOfInterest: () => boolean): { running(): Unknown[]; stop(): void } {
@@ -35,13 +43,11 @@ export function watchChildren(isOfInterest: () => boolean): { running(): Unknown
   function onChild({ process: child }: { process: ChildProcess }): void {
     if (isOfInterest() && !isCalledByPlaywright(onChild)) children.add(child);
   }
-  const isRunning = ({ pid, exitCode, signalCode }: ChildProcess): boolean =>
-    pid !== undefined && exitCode === null && signalCode === null && !processesOnClock.has(pid);
   return {
     running: () =>
       [...children]
-        .filter(isRunning)
-        .map(({ spawnfile }) => ({ what: `the child process ${path.basename(spawnfile)}` })),
+        .filter((child) => isAlive(child) && !processesOnClock.has(child.pid!))
+        .map((child) => ({ what: nameOfChild(child), runsNode: path.basename(child.spawnfile) === 'node' })),
     stop: subscribeTo({ child_process: onChild }),
   };
 }

@@ -4,7 +4,10 @@ import type { Finding } from '../../driver/ledger';
 import { isCalledByPlaywright } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
-import { isChildReferenced } from '../internals';
+import type { Peer } from '../../time/places';
+import type { Patches } from '../globals/patches';
+import { isReferenced } from '../internals';
+import { allListeners, descendantsOf, listenersOf } from '../processes';
 import {
   IS_READING_COSTLY,
   isStartingLister,
@@ -12,8 +15,6 @@ import {
   readProcessorTimes,
   usedBetween,
 } from '../processor-time';
-import { isEndAwaited } from './awaited-children';
-import { subscribeTo } from './subscriptions';
 import type { Tracking } from './tracking';
 
 /** The processes that are on the clock themselves, by pid. */
@@ -45,14 +46,35 @@ class ProcessorUse {
   }
 }
 
+const lastChecks = new WeakMap<ChildProcess, { readonly at: number; readonly places: readonly Peer[] }>();
+
+/** Where a child, and the processes below it, listen. Only Linux tells, and asking is costly, so the answer is kept a moment. */
+export function placesServedBy(child: ChildProcess): readonly Peer[] {
+  const last = lastChecks.get(child);
+  if (last && native.now() - last.at < LIMITS.promptAnswerMs) return last.places;
+  const all = allListeners();
+  const listeners = [child.pid!, ...descendantsOf(child.pid!)].flatMap((pid) => listenersOf(pid, all, []));
+  const places = listeners.map(({ place }) => place);
+  lastChecks.set(child, { at: native.now(), places });
+  return places;
+}
+
+/**
+ * Whether the test may be waiting for a child process to end. The clock may listen for `close` too. A server
+ * does not end until it is stopped, so a listener for its exit is there only to report a crash.
+ */
+export function isEndAwaited(child: ChildProcess, ownCloseListeners = 1): boolean {
+  const hasListener = child.listenerCount('close') > ownCloseListeners || child.listenerCount('exit') > 0;
+  return hasListener && (child.killed || placesServedBy(child).length === 0);
+}
+
 const bytesOf = (stream: unknown, key: 'bytesRead' | 'bytesWritten'): number => (stream as Socket | null)?.[key] ?? 0;
 
 /**
  * Tracks child processes, but not the browsers that Playwright starts. One holds time as a reply does, and anew when it
  * is written to or has kept a core busy. If nobody listens for its end, `ioGrace` of silence is enough.
- * Gives the function that stops it.
  */
-export function trackChildProcesses({ ledger, ioGrace }: Tracking): () => void {
+export function trackChildProcesses({ ledger, ioGrace }: Tracking, patches: Patches): void {
   function onChild({ process: child }: { process: ChildProcess }): void {
     if (isStartingLister() || isCalledByPlaywright(onChild)) return;
     const use = new ProcessorUse();
@@ -68,7 +90,7 @@ export function trackChildProcesses({ ledger, ioGrace }: Tracking): () => void {
     // Only a reading can show that the child was not computing, so the hold lasts until a reading has come.
     const isHolding = (): boolean => use.readAt <= holdsUntil();
     const check = (): Finding => {
-      if (child.pid === undefined || !isChildReferenced(child) || processesOnClock.has(child.pid)) return 'idle';
+      if (child.pid === undefined || !isReferenced(child) || processesOnClock.has(child.pid)) return 'idle';
       const [written, at] = [bytesOf(child.stdin, 'bytesWritten'), native.now()];
       const read = bytesOf(child.stdout, 'bytesRead') + bytesOf(child.stderr, 'bytesRead');
       if (read !== output.read) output = { read, at };
@@ -82,5 +104,5 @@ export function trackChildProcesses({ ledger, ioGrace }: Tracking): () => void {
     const work = ledger.begin({ what: 'a child process', check });
     child.once('close', () => ledger.end(work));
   }
-  return subscribeTo({ child_process: onChild });
+  patches.subscribe({ child_process: onChild });
 }

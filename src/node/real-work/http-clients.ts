@@ -1,15 +1,10 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { addressOf, addressOfUrl, type Entry } from '../../driver/ledger';
+import type { Patches } from '../globals/patches';
 import { isRealSocket, requestOf } from '../internals';
-import { subscribeTo } from './subscriptions';
+import { type UndiciRequest, urlOfHttp, urlOfUndici } from '../request-urls';
 import type { ResourceListener, Tracking } from './tracking';
-
-interface UndiciRequest {
-  origin: string | URL;
-  path: string;
-  upgrade?: string | null;
-}
 
 interface Fetch {
   work: Entry;
@@ -22,13 +17,13 @@ const EVENT_STREAM = /text\/event-stream/i;
 
 // A reply holds time until it is whole, unless it is an event stream or it waits for its reader.
 
-/** Tracks requests made by `fetch` and undici. Gives the function that stops it. */
-export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking): () => void {
+/** Tracks requests made by `fetch` and undici. */
+export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking, patches: Patches): void {
   const fetches = new WeakMap<UndiciRequest, Fetch>();
   const end = ({ request }: { request: UndiciRequest }): void => ledger.end(fetches.get(request)?.work);
-  return subscribeTo({
+  patches.subscribe({
     'undici:request:create'({ request }: { request: UndiciRequest }) {
-      const url = `${String(request.origin).replace(/\/$/, '')}${request.path}`;
+      const url = urlOfUndici(request);
       const fetch: Fetch = {
         work: ledger.begin({
           what: `a fetch of ${url.split('?', 1)[0]}`,
@@ -62,12 +57,14 @@ export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking): () => 
 
 /** Tracks requests made by `node:http`, from when they have a socket or have ended, whichever is first. */
 export class HttpRequests implements ResourceListener {
-  readonly stop: () => void;
   private readonly open = new Set<ClientRequest>();
   private readonly responses = new WeakMap<ClientRequest, IncomingMessage>();
 
-  constructor(private readonly tracking: Tracking) {
-    this.stop = subscribeTo({
+  constructor(
+    private readonly tracking: Tracking,
+    patches: Patches,
+  ) {
+    patches.subscribe({
       'http.client.request.start': ({ request }: { request: ClientRequest }) => this.begin(request),
       'http.client.response.finish': ({ request, response }: { request: ClientRequest; response: IncomingMessage }) =>
         this.responses.set(request, response),
@@ -80,15 +77,14 @@ export class HttpRequests implements ResourceListener {
   }
 
   hasMocked(): boolean {
-    for (const request of this.open) if (isMocked(request)) return true;
-    return false;
+    return [...this.open].some(isMocked);
   }
 
   private begin(request: ClientRequest): void {
     if (this.open.has(request) || request.destroyed) return;
     const work = this.tracking.ledger.begin({
       holdsLaterAdvancesMs: this.tracking.requestsHoldAdvancesMs,
-      peer: `${request.protocol}//${String(request.getHeader('host') ?? request.host)}${request.path}`,
+      peer: urlOfHttp(request),
       what: `an HTTP request for ${request.host}${addressOf(0, request.path).path}`,
       request: {
         get address() {

@@ -2,10 +2,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import { addressOf, addressOfUrl, type Ledger } from '../../driver/ledger';
 import { native } from '../../time/natives';
-import { Patches } from '../globals/patches';
+import type { Patches } from '../globals/patches';
 import { activeHandles, responseOn, serverOf } from '../internals';
 import type { Exchange, ServerFacts } from './servers';
-import { subscribeTo } from './subscriptions';
 
 /** The sockets and servers of the channel between a test and a server, which no tracker counts. */
 export const ownChannels = new WeakSet<object>();
@@ -20,31 +19,26 @@ export const isAnswering = (response: ServerResponse): boolean => !response.writ
 /** Watches the servers in this process. */
 export class LocalServers implements ServerFacts {
   readonly connections = new Set<Socket>();
-  private readonly exchanges = new Map<ServerResponse, Exchange>();
+  private readonly exchanges = new Map<ServerResponse, () => Exchange>();
   /** The responses that were open when the clock started, such as the long poll of a page that tests share. */
   private readonly older: ServerResponse[];
-  private readonly patches = new Patches();
   private bytesOfClosedSockets = 0;
 
   constructor(
     ledger: Ledger,
     private readonly portsServed: Set<number>,
+    private readonly patches: Patches,
   ) {
-    const stopListening = subscribeTo({
+    patches.subscribe({
       'net.server.socket': ({ socket }: { socket: Socket }) => this.addSocket(socket),
       'http.server.request.start': ({ request, response }: { request: IncomingMessage; response: ServerResponse }) => {
         const address = addressOf(request.socket.localPort ?? 0, request.url ?? '');
-        this.exchanges.set(response, {
-          address,
-          afterSerial: ledger.lastSerial,
-          realStart: native.now(),
-          get headersSent() {
-            return response.headersSent;
-          },
-          get hasArrived() {
-            return hasArrived(request);
-          },
-        });
+        const start = { address, afterSerial: ledger.lastSerial, realStart: native.now() };
+        this.exchanges.set(response, () => ({
+          ...start,
+          headersSent: response.headersSent,
+          hasArrived: hasArrived(request),
+        }));
         this.addSocket(request.socket);
         response.once('close', () => {
           this.exchanges.delete(response);
@@ -52,14 +46,9 @@ export class LocalServers implements ServerFacts {
         });
       },
     });
-    this.patches.onUndo(stopListening);
     const accepted = activeHandles().filter((each): each is Socket => each instanceof Socket && !!serverOf(each));
     for (const socket of accepted) this.addSocket(socket);
     this.older = accepted.flatMap((socket) => responseOn(socket) ?? []);
-  }
-
-  stop(): void {
-    this.patches.undo();
   }
 
   get bytesSent(): number {
@@ -69,7 +58,7 @@ export class LocalServers implements ServerFacts {
   }
 
   answering(): Exchange[] {
-    return [...this.exchanges].flatMap(([response, exchange]) => (isAnswering(response) ? exchange : []));
+    return [...this.exchanges].flatMap(([response, snapshot]) => (isAnswering(response) ? snapshot() : []));
   }
 
   countOlderAnswers(url: string): number {

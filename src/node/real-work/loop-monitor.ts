@@ -1,15 +1,16 @@
 import { type AsyncHook, createHook, type HookCallbacks } from 'node:async_hooks';
 import type { EventLoop } from '../../driver/step-scheduler';
+import type { Patches } from '../globals/patches';
 import { drainJobs } from '../internals';
 import { Timeout } from '../virtual-timeout';
-import { running } from './running-threads';
+import { liveWorkers } from './running-threads';
 import type { ResourceListener } from './tracking';
 
 const CHANNEL_TYPES = new Set(['TCPWRAP', 'PIPEWRAP', 'UDPWRAP', 'MESSAGEPORT']);
 const OPEN_CHANNEL = /^(TCP|UDP|MessagePort)/;
 
 /** Newer versions of Node can leave promises out, which is faster. */
-function hookWithoutPromises(callbacks: HookCallbacks): AsyncHook {
+export function hookWithoutPromises(callbacks: HookCallbacks): AsyncHook {
   return createHook({ ...callbacks, trackPromises: false } as HookCallbacks);
 }
 
@@ -21,13 +22,12 @@ export class LoopMonitor implements EventLoop {
   muted = false;
   private readonly channels = new Set<number>();
   readonly drainJobs = drainJobs;
-  private readonly beginnings: AsyncHook;
   /** It costs something for each timer and promise job, so it is off until there is a callback to wait for. */
   private readonly callbacks: AsyncHook;
   private awaitsCallbacks = false;
 
   /** Where no driver runs, as in a server, only the listeners are served. */
-  constructor(listeners: readonly ResourceListener[], hasDriver: boolean) {
+  constructor(listeners: readonly ResourceListener[], hasDriver: boolean, patches: Patches) {
     const waiting = listeners.filter((each) => 'onCallback' in each);
     this.callbacks = hookWithoutPromises({
       before: (id) => {
@@ -35,12 +35,12 @@ export class LoopMonitor implements EventLoop {
         if (this.hasChannels && this.channels.has(id)) this.hasQueuedWork = true;
       },
     });
-    if (this.hasChannels || running.size > 0) this.awaitCallbacks();
-    this.beginnings = hookWithoutPromises({
+    if (this.hasChannels || liveWorkers.size > 0) this.awaitCallbacks();
+    const beginnings = hookWithoutPromises({
       init: (id, type, _trigger, resource) => {
         if (type === 'PROMISE' || this.muted || resource instanceof Timeout) return;
         if (type !== 'Immediate' && type !== 'TickObject') {
-          for (const each of listeners) each.onInit(id, type, resource);
+          for (const each of listeners) each.onInit?.(id, type, resource);
           if (type !== 'Timeout' || listeners.some((each) => each.awaitsTimer?.())) this.awaitCallbacks();
         }
         if (type === 'Timeout' || !hasDriver) return;
@@ -52,11 +52,7 @@ export class LoopMonitor implements EventLoop {
         if (type === 'Immediate' || this.hasChannels) this.hasQueuedWork = true;
       },
     }).enable();
-  }
-
-  stop(): void {
-    this.beginnings.disable();
-    this.callbacks.disable();
+    patches.onUndo(() => [beginnings, this.callbacks].forEach((hook) => hook.disable()));
   }
 
   private awaitCallbacks(): void {

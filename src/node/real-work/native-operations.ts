@@ -2,6 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { ageOf, type Entry, type Finding } from '../../driver/ledger';
 import { isCalledByModuleLoader } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
+import type { Patches } from '../globals/patches';
 import type { ResourceListener, Tracking } from './tracking';
 
 /** Async resources that stand for one operation each, and call back once. */
@@ -19,14 +20,9 @@ const CRYPTO_JOB = /^(?!HTTP).*REQUEST$/;
 const ACTIVE_REQUEST = /Req|ConnectWrap/;
 
 /** A call that throws on its arguments may leave a resource that never ran, and never calls back. */
-function isGhost(work: Entry): boolean {
+function hasNeverRun(work: Entry): boolean {
   if (ageOf(work) < LIMITS.recheckMs) return false;
   return !process.getActiveResourcesInfo().some((name) => ACTIVE_REQUEST.test(name));
-}
-
-/** In ESM, Playwright loads modules on another thread. Each request has a port of its own, which calls back as it closes. */
-function isAskingLoaderThread(): boolean {
-  return isCalledByModuleLoader(isAskingLoaderThread);
 }
 
 /** Node names its own native resources in capitals. */
@@ -35,7 +31,7 @@ function isOfAddOn(type: string, resource: object): boolean {
 }
 
 /** Shadows a method on one resource, to hear what each call gave. */
-function afterEachCall(resource: object, method: string, listener: (result: unknown) => void): void {
+function afterEachCall(resource: object, method: string, listener: (result: unknown) => unknown): void {
   const real: unknown = Reflect.get(resource, method);
   if (typeof real !== 'function') return;
   Reflect.defineProperty(resource, method, {
@@ -50,47 +46,37 @@ function afterEachCall(resource: object, method: string, listener: (result: unkn
 }
 
 /** Tracks file, import, DNS, connect, crypto, zlib and add-on operations from the events of an async hook. */
-export class NativeOperations implements ResourceListener {
-  private readonly inFlight = new Map<number, Entry>();
-  private stopped = false;
+export function trackNativeOperations({ ledger, ioGrace }: Tracking, patches: Patches): ResourceListener {
+  const inFlight = new Map<number, Entry>();
+  // The methods that `afterEachCall` shadows stay in place after the tracking has stopped.
+  let isStopped = false;
+  patches.onUndo(() => (isStopped = true));
 
-  constructor(private readonly tracking: Tracking) {}
-
-  onInit(id: number, type: string, resource: object): void {
+  function onInit(id: number, type: string, resource: object): void {
+    const begin = (what: string, check?: (work: Entry) => Finding): void => {
+      if (!isStopped) inFlight.set(id, ledger.begin({ what, check }));
+    };
     const what = ONE_SHOT[type];
-    if (what) this.begin(id, what, ACTIVE_REQUEST.test(resource.constructor?.name ?? 'Req') ? isGhost : undefined);
-    else if (type === 'QUERYWRAP') this.begin(id, 'a DNS query');
-    else if (type === 'MESSAGEPORT' && isAskingLoaderThread()) this.begin(id, 'an import');
-    else if (type === 'ZLIB') afterEachCall(resource, 'write', () => this.begin(id, 'a zlib operation'));
-    else if (CRYPTO_JOB.test(type)) {
-      // A synchronous job gives `[error, result]` at once, and never calls back.
-      afterEachCall(resource, 'run', (result) => {
-        if (!Array.isArray(result)) this.begin(id, 'a crypto operation');
-      });
-    } else if (isOfAddOn(type, resource)) this.beginAddOnJob(id, type);
+    if (what && ACTIVE_REQUEST.test(resource.constructor?.name ?? 'Req'))
+      begin(what, (work) => (hasNeverRun(work) && inFlight.delete(id) ? 'over' : 'busy'));
+    else if (what) begin(what);
+    else if (type === 'QUERYWRAP') begin('a DNS query');
+    // In ESM, Playwright loads modules on another thread. Each request has its own port, which calls back as it closes.
+    else if (type === 'MESSAGEPORT' && isCalledByModuleLoader(onInit)) begin('an import');
+    else if (type === 'ZLIB') afterEachCall(resource, 'write', () => begin('a zlib operation'));
+    // A synchronous job returns `[error, result]` at once, and never calls back.
+    else if (CRYPTO_JOB.test(type))
+      afterEachCall(resource, 'run', (result) => Array.isArray(result) || begin('a crypto operation'));
+    // An add-on's job looks the same as a callback that the add-on keeps for later, and may never call.
+    else if (isOfAddOn(type, resource))
+      begin(`a job of an add-on (${type})`, (work) => (ageOf(work) > ioGrace() ? 'unknown' : 'busy'));
   }
 
-  onCallback(id: number): void {
-    if (this.inFlight.size === 0) return;
-    this.tracking.ledger.end(this.inFlight.get(id));
-    this.inFlight.delete(id);
+  function onCallback(id: number): void {
+    if (inFlight.size === 0) return;
+    ledger.end(inFlight.get(id));
+    inFlight.delete(id);
   }
 
-  stop(): void {
-    this.stopped = true;
-  }
-
-  /** An add-on's job looks the same as a callback that it keeps for later, which may never be called. */
-  private beginAddOnJob(id: number, type: string): void {
-    const { ledger, ioGrace } = this.tracking;
-    const check = (work: Entry): Finding => (ageOf(work) > ioGrace() ? 'unknown' : 'busy');
-    this.inFlight.set(id, ledger.begin({ what: `a job of an add-on (${type})`, check }));
-  }
-
-  private begin(id: number, what: string, isGhostly?: (work: Entry) => boolean): void {
-    if (this.stopped) return;
-    const check =
-      isGhostly && ((work: Entry): Finding => (isGhostly(work) && this.inFlight.delete(id) ? 'over' : 'busy'));
-    this.inFlight.set(id, this.tracking.ledger.begin({ what, check }));
-  }
+  return { onInit, onCallback };
 }

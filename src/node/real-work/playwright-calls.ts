@@ -44,11 +44,8 @@ export class PlaywrightCalls {
     return isOrdered ? LIMITS.unseenEventMs : 0;
   }
 
-  private isWaiting(
-    { nature, waiting, endsBeforeLoad }: PlaywrightCall,
-    work: Entry,
-    parked: ReadonlySet<Entry>,
-  ): boolean {
+  private isWaiting(call: PlaywrightCall, work: Entry, parked: ReadonlySet<Entry>): boolean {
+    const { nature, waiting, endsBeforeLoad } = call;
     const { ioGrace } = this;
     if (waiting?.isParked) return true;
     if (nature === 'sleep') return false;

@@ -3,6 +3,7 @@ import { listenToPlaywright, type PlaywrightListener } from '../../playwright/ca
 import { checkPrivateNames } from '../../playwright/private-api';
 import { LIMITS } from '../../time/limits';
 import type { ClockSettings } from '../../time/options';
+import { Patches } from '../globals/patches';
 import { keepRealTest } from '../keep-real';
 import { Programs } from '../programs';
 import { LocalServers } from './local-servers';
@@ -37,7 +38,7 @@ export class RealWork {
   readonly callHooks: CallHooks[] = [];
   /** For each request that has gone to a route handler, whether that still has it. */
   private readonly routed = new WeakMap<object, boolean>();
-  private readonly stops: (() => void)[];
+  private readonly patches = new Patches();
 
   constructor(
     readonly ledger: Ledger,
@@ -71,7 +72,7 @@ export class RealWork {
         ledger.resume(({ inPage }) => inPage?.identity === request);
       },
     });
-    const local = (this.local = new LocalServers(ledger, this.servers.portsServed));
+    const local = (this.local = new LocalServers(ledger, this.servers.portsServed, this.patches));
     this.servers.add(local);
     const tracking: Tracking = {
       ledger,
@@ -84,8 +85,8 @@ export class RealWork {
       leadsToClock: (client, path) => (path ? local.listensAt(path) : this.servers.isPeerOf(client)),
       onServerSocket: (socket) => local.addSocket(socket),
     };
-    const trackers = startTrackers(tracking, { watchesRealTimers: toFake.includes('timers'), hasDriver: true });
-    this.loop = trackers.loop;
+    const { loop, stop } = startTrackers(tracking, { watchesRealTimers: toFake.includes('timers'), hasDriver: true });
+    this.loop = loop;
     ledger.addParker((requests) =>
       requests.filter(({ facts: { request } }) => request!.inPage && this.routed.get(request!.inPage.identity)),
     );
@@ -93,7 +94,8 @@ export class RealWork {
       const answered = [...this.servers.beingAnswered(requests)];
       return [...answered, ...requests.filter((work) => isQueuedInBrowser(work, answered))];
     });
-    this.stops = [stopListening, () => trackers.stop(), () => local.stop()];
+    this.patches.onUndo(stop);
+    this.patches.onUndo(stopListening);
   }
 
   /** Whether a `host:port` is served by this process, by a server on the clock, or by a program under `exec`. */
@@ -112,6 +114,6 @@ export class RealWork {
   }
 
   stop(): void {
-    for (const stop of this.stops) stop();
+    this.patches.undo();
   }
 }

@@ -11,9 +11,9 @@ export interface Line {
   readonly name: string;
   readonly peer?: Peer | undefined;
   /** Whether it is of a kind on which a message is likely to be a question. */
-  isTrusted(): boolean;
+  isTrusted?(): boolean;
   /** Whether whatever would answer is on the clock, or tracked in another way. */
-  isAccountedFor(): boolean;
+  isAccountedFor?(): boolean;
 }
 
 /** Holds time while one line owes a reply. */
@@ -31,7 +31,7 @@ export class Replies {
       realNow: native.now,
       graceMs: ioGrace,
       hold: (prospect) => {
-        const isLikely = prospect === 'answered' || (line.isTrusted() && !this.owed.hasUnanswered);
+        const isLikely = prospect === 'answered' || (!!line.isTrusted?.() && !this.owed.hasUnanswered);
         const isAsleep = tracking.programs.checkForSleep(line.peer, tracking.recheck);
         const work = ledger.begin({
           what: `a reply on ${line.name}`,
@@ -39,7 +39,7 @@ export class Replies {
           longestMs: ioGrace() * (isLikely ? LIMITS.gracesPerChain : 1),
           isReply: true,
           check(entry) {
-            if (line.isAccountedFor()) return 'idle';
+            if (line.isAccountedFor?.()) return 'idle';
             if (isAsleep(ageOf(entry))) return 'waiting for the clock';
             return prospect === 'unawaited' && !(line.peer && tracking.programs.has(line.peer)) ? 'unknown' : 'busy';
           },
@@ -72,7 +72,7 @@ export class Replies {
   expectMore(ms: number, hasCome: () => boolean = () => false): void {
     const isAsleep = this.tracking.programs.checkForSleep(this.line.peer, this.tracking.recheck);
     const check = (work: Entry): Finding =>
-      ageOf(work) > ms || isAsleep(ageOf(work)) || hasCome() || this.line.isAccountedFor() ? 'over' : 'busy';
+      ageOf(work) > ms || isAsleep(ageOf(work)) || hasCome() || this.line.isAccountedFor?.() ? 'over' : 'busy';
     this.endPause();
     this.pause = this.tracking.ledger.begin({ what: `more data on ${this.line.name}`, check });
   }

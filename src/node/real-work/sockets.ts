@@ -2,12 +2,11 @@ import { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import { type Callee, nearestCallerOutsideNode } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
-import { Patches } from '../globals/patches';
+import type { Patches } from '../globals/patches';
 import { httpUseOf, isRealSocket, listenToHandshakes, serverOf } from '../internals';
 import { peerOfSocket } from '../outside/peers';
 import { ownChannels } from './local-servers';
 import { Replies } from './replies';
-import { subscribeTo } from './subscriptions';
 import type { Tracking } from './tracking';
 
 /** A server sends a long reply in pieces of at least this many bytes. */
@@ -21,14 +20,13 @@ function messageOf(chunk: string | Buffer): unknown {
 }
 
 /** Tracks the replies that TCP, TLS and Unix sockets owe, on connections from before the clock too. */
-export function trackSockets(tracking: Tracking): () => void {
+export function trackSockets(tracking: Tracking, patches: Patches): void {
   const { ledger } = tracking;
   /** `false` for one that never counts. */
   const known = new WeakMap<Socket, Replies | false>();
   const paths = new WeakMap<Socket, string>();
   const usedByFetch = new WeakMap<Socket, 'now' | 'before'>();
   const httpUse = (socket: Socket): 'now' | 'before' | undefined => usedByFetch.get(socket) ?? httpUseOf(socket);
-  const patches = new Patches();
 
   function track(socket: Socket, callee: Callee): Replies | undefined {
     if (known.has(socket)) return known.get(socket) || undefined;
@@ -88,7 +86,7 @@ export function trackSockets(tracking: Tracking): () => void {
     socket.once('secure', () => ledger.end(work));
   });
 
-  const stopListening = subscribeTo({
+  patches.subscribe({
     'undici:client:connected': ({ socket }: { socket: Socket }) => usedByFetch.set(socket, 'now'),
     'undici:client:sendHeaders'({ request, socket }: { request: { upgrade?: unknown }; socket: Socket }) {
       usedByFetch.set(socket, 'now');
@@ -96,8 +94,4 @@ export function trackSockets(tracking: Tracking): () => void {
       if (request.upgrade) queueMicrotask(() => usedByFetch.set(socket, 'before'));
     },
   });
-  return () => {
-    patches.undo();
-    stopListening();
-  };
 }

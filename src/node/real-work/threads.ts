@@ -5,8 +5,7 @@ import { LIMITS } from '../../time/limits';
 import { Patches } from '../globals/patches';
 import { isWorkerReferenced } from '../internals';
 import { Replies } from './replies';
-import { running } from './running-threads';
-import { subscribeTo } from './subscriptions';
+import { liveWorkers } from './running-threads';
 import type { ResourceListener, Tracking } from './tracking';
 
 /** A loop that is waiting for events counts idle time from one moment to the next. */
@@ -15,12 +14,11 @@ function isBusy({ performance }: Worker): boolean {
 }
 
 /** Tracks worker threads that are starting or busy, and the replies that their ports owe. */
-export function trackThreads(tracking: Tracking): ResourceListener & { stop(): void } {
+export function trackThreads(tracking: Tracking, patches: Patches): ResourceListener {
   const { ledger } = tracking;
   const ports = new WeakMap<object, Replies | false>();
   const owing = new Set<Replies>();
   const watched = new WeakSet<Worker>();
-  const patches = new Patches();
 
   function watch(worker: Worker): void {
     if (watched.has(worker)) return;
@@ -30,7 +28,7 @@ export function trackThreads(tracking: Tracking): ResourceListener & { stop(): v
     ledger.begin({
       what: 'a busy worker thread',
       longestMs: LIMITS.gracesPerChain * tracking.ioGrace(),
-      check: () => (!running.has(worker) ? 'over' : isIdle() ? 'idle' : 'busy'),
+      check: () => (!liveWorkers.has(worker) ? 'over' : isIdle() ? 'idle' : 'busy'),
     });
   }
 
@@ -40,31 +38,23 @@ export function trackThreads(tracking: Tracking): ResourceListener & { stop(): v
       // A worker passes on its owner's messages. Those with which it starts up are Node's own, and get no reply.
       const isPassedOn = first?.file === 'node:internal/worker' && !framesAbove(callee, 1)[0]?.isConstructor();
       const caller = isPassedOn ? second : first;
-      const line = {
-        name: 'the port to a worker thread',
-        isTrusted: () => false,
-        isAccountedFor: () => running.size === 0,
-      };
+      const line = { name: 'the port to a worker thread', isAccountedFor: () => liveWorkers.size === 0 };
       ports.set(port, !!caller && caller.owner !== 'runtime' && new Replies(tracking, line));
     }
     return ports.get(port)!;
   }
 
   patches.spy(MessagePort.prototype, 'postMessage', (port: MessagePort, [message]: unknown[], callee) => {
-    const replies = running.size > 0 && repliesOf(port, callee);
+    const replies = liveWorkers.size > 0 && repliesOf(port, callee);
     if (!replies) return;
     replies.sent(message);
     owing.add(replies);
-    running.forEach(watch);
+    liveWorkers.forEach(watch);
   });
 
-  const stopListening = subscribeTo({
+  patches.subscribe({
     worker_threads({ worker }: { worker: Worker }) {
-      const start = new Replies(tracking, {
-        name: 'a new worker thread',
-        isTrusted: () => false,
-        isAccountedFor: () => false,
-      });
+      const start = new Replies(tracking, { name: 'a new worker thread' });
       watch(worker);
       start.expectMore(LIMITS.noticeMs);
       // A listener for messages would keep the worker's port open.
@@ -77,16 +67,11 @@ export function trackThreads(tracking: Tracking): ResourceListener & { stop(): v
   });
 
   return {
-    onInit() {},
     onCallback() {
       const replies = owing.size > 0 && ports.get(executionAsyncResource());
       if (!replies) return;
       replies.received('oldest');
       if (replies.isSettled) owing.delete(replies);
-    },
-    stop() {
-      patches.undo();
-      stopListening();
     },
   };
 }

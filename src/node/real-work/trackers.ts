@@ -1,30 +1,40 @@
+import { Patches } from '../globals/patches';
 import { trackChildProcesses } from './child-processes';
 import { HttpRequests, trackFetch } from './http-clients';
 import { trackHttp2 } from './http2-streams';
 import { LoopMonitor } from './loop-monitor';
-import { NativeOperations } from './native-operations';
-import { trackRealTimers } from './real-timers';
+import { trackNativeOperations } from './native-operations';
+import { trackRealTimeouts } from './real-timeouts';
 import { trackSockets } from './sockets';
 import { trackThreads } from './threads';
 import type { Tracking } from './tracking';
-import { trackWebAssembly } from './web-assembly';
 
 /** Starts every tracker of this thread's real work. */
 export function startTrackers(
   tracking: Tracking,
   { watchesRealTimers = false, hasDriver = false } = {},
-): { loop: LoopMonitor; stop(): void } {
-  const operations = new NativeOperations(tracking);
-  const requests = new HttpRequests(tracking);
-  const threads = trackThreads(tracking);
-  const realTimers = watchesRealTimers ? [trackRealTimers(tracking, () => requests.hasMocked())] : [];
-  const loop = new LoopMonitor([operations, requests, threads, trackHttp2(tracking), ...realTimers], hasDriver);
-  const stops = [trackChildProcesses, trackFetch, trackSockets, trackWebAssembly].map((track) => track(tracking));
-  return {
-    loop,
-    stop() {
-      for (const each of [operations, requests, threads, loop]) each.stop();
-      for (const stop of stops) stop();
-    },
-  };
+): { loop: LoopMonitor; stop: () => void } {
+  const patches = new Patches();
+  const requests = new HttpRequests(tracking, patches);
+  const listeners = [
+    trackNativeOperations(tracking, patches),
+    requests,
+    trackThreads(tracking, patches),
+    trackHttp2(tracking),
+  ];
+  if (watchesRealTimers) listeners.push(trackRealTimeouts(tracking, () => requests.hasMocked()));
+  const loop = new LoopMonitor(listeners, hasDriver, patches);
+  for (const track of [trackChildProcesses, trackFetch, trackSockets, trackWebAssembly]) track(tracking, patches);
+  return { loop, stop: () => patches.undo() };
+}
+
+/** V8 compiles on threads of its own, which no async hook detects. */
+function trackWebAssembly({ ledger }: Tracking, patches: Patches): void {
+  // Node has no WebAssembly with `--jitless`.
+  for (const method of globalThis.WebAssembly ? ['compile', 'instantiate'] : []) {
+    patches.wrap(WebAssembly, method, (real, _self, args: unknown[]) => {
+      const work = ledger.begin({ what: 'the compiling of WebAssembly' });
+      return (real(...args) as Promise<unknown>).finally(() => ledger.end(work));
+    });
+  }
 }

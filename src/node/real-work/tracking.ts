@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { WorkBook } from '../../driver/ledger';
-import { Programs } from '../programs';
+import type { Programs } from '../programs';
 
 /** What the trackers of Node's real work share. */
 export interface Tracking {
@@ -22,7 +22,7 @@ export interface Tracking {
 
 /** Hears of async resources from the one hook that all trackers share. */
 export interface ResourceListener {
-  onInit(id: number, type: string, resource: object): void;
+  onInit?(id: number, type: string, resource: object): void;
   onCallback?(id: number): void;
   /** Whether it needs to hear of the callback of a real timer. */
   awaitsTimer?(): boolean;
