@@ -2,7 +2,7 @@ import { createClock } from '@sinonjs/fake-timers';
 import { snap } from '../time/duration';
 import type { Timeout } from './virtual-timeout';
 
-/** An entry of fake-timers' heap, which is internal: hence the pinned version. */
+/** An entry of fake-timers' heap. The heap is not public API, so the version of fake-timers is pinned. */
 interface Entry {
   readonly args: [Timeout];
 }
@@ -10,12 +10,12 @@ interface Entry {
 const neverCalled = (): void => {};
 
 /**
- * Keeps timers in firing order, in the queue of fake-timers. It gets one-shot timers only, and never fires one. Its
- * `refresh()` is not used, since that can leave the heap out of order.
+ * Keeps timers in firing order. It uses fake-timers only as a sorted queue of one-shot timers, and never lets it fire.
+ * It avoids the `refresh()` of fake-timers, which can leave the heap out of order.
  */
 export class Agenda {
   private readonly queue = createClock(0);
-  /** A timer that was the next to fire when it was set. Most are, and they save the way through the queue. */
+  /** A timer that was the next to fire when it was set. Most timers are, and they never need to enter the heap. */
   private front: Timeout | undefined;
 
   private get heap(): readonly Entry[] {
@@ -31,13 +31,13 @@ export class Agenda {
     return this.front ? [this.front, ...queued] : queued;
   }
 
-  /** Adds a timer, or moves it, so that it is due one delay after `now`, behind others that are due then. */
+  /** Adds or moves a timer, so that it is due one delay after `now`, behind other timers that are due then. */
   put(timeout: Timeout, now: number): void {
     this.remove(timeout);
     timeout.due = snap(now + timeout.delay);
     timeout.isPending = true;
     const isFirst = timeout.due < (this.first?.due ?? Infinity);
-    // The front goes in first, so that the queue has timers that are due together in the order of their setting.
+    // `front` enters the heap first, so that timers that are due together stay in the order in which they were set.
     if (this.front) this.enqueue(this.front);
     this.front = isFirst ? timeout : undefined;
     if (!isFirst) this.enqueue(timeout);

@@ -2,7 +2,7 @@ import { inCleanScope } from '../time/clean-scope';
 import { MAX_DELAY_MS, native, setOwnTimeout } from '../time/natives';
 import { type Pace, RunningClock } from '../time/pace';
 
-/** Calls back when a clock that runs by itself shows the next due time. */
+/** Calls back when the running clock reaches the next due time. It is off while the clock is stopped. */
 export class Alarm {
   private timer: NodeJS.Timeout | undefined;
   private setFor: { readonly due: number; readonly pace: Pace } | undefined;
@@ -13,7 +13,7 @@ export class Alarm {
     private readonly onDue: () => void,
   ) {}
 
-  /** Call it when the pace, or what is due, has changed. */
+  /** Call it when the clock's offset or the next due time has changed. */
   update(): void {
     const clock = this.clock();
     if (!clock) return this.setFor && this.stop();

@@ -5,8 +5,8 @@ import { subscribeTo } from './real-work/subscriptions';
 import type { ThreadClock } from './thread-clock';
 
 /**
- * A browser reads a cookie's `Expires` against the `Date` header, so a server in this process, which writes the one by
- * the clock, must write the other by it too. Gives the function that stops it.
+ * A browser compares a cookie's `Expires` with the `Date` header. A server in this process computes `Expires` from the
+ * fake clock, so its `Date` header must follow that clock too. Returns a function that undoes this.
  */
 export function dateCookieResponses(time: ThreadClock): () => void {
   const date = (headers: string): string | undefined =>

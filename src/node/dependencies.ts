@@ -14,7 +14,7 @@ export function manifestIn(directory: string): Manifest | undefined {
   }
 }
 
-/** Finds a package as `require` does, whatever it exports. */
+/** Finds a package's directory as `require` does, but ignores the package's `exports`. */
 function locate(name: string, from: string): string | undefined {
   const directory = path.join(from, 'node_modules', name);
   if (existsSync(path.join(directory, 'package.json'))) return toPath(realpathSync(directory));
@@ -23,7 +23,7 @@ function locate(name: string, from: string): string | undefined {
 
 const closures = new Map<string, ReadonlySet<string>>();
 
-/** The directories of all that a package depends on, directly or not. It is looked for from `from`. */
+/** The directories of a package and of all its direct and indirect dependencies. The search starts at `from`. */
 export function dependenciesOf(name: string, from: string): ReadonlySet<string> {
   const root = locate(name, from);
   if (root && !closures.has(root)) {
@@ -38,7 +38,6 @@ export function dependenciesOf(name: string, from: string): ReadonlySet<string> 
   return closures.get(root ?? '') ?? new Set();
 }
 
-/** Whether the project names a package itself. */
 export function isDirectDependency(name: string): boolean {
   const { dependencies, devDependencies } = manifestIn('.') ?? {};
   return name in { ...dependencies, ...devDependencies };

@@ -1,18 +1,18 @@
 // Finds the processes that one `playwright-timers exec` has started, on Linux.
 import { allPids, descendantsOf, readProc, statOf } from './processes';
 
-/** How the name of the folder of the `exec` with this pid begins. */
+/** The start of the name of the folder that belongs to the `exec` with this pid. */
 export const folderPrefixOf = (execPid: number): string => `playwright-timers-date-${execPid}-`;
 
 /** Fields of `statOf`. */
 const [STATE, PARENT, START_TIME] = [0, 1, 19];
 
-/** For each `exec`, whether each running process is one of its own. Finding out is costly, and the answer stays. */
+/** For each `exec`, whether it started each running process. Finding out is costly, and the answer never changes. */
 const answers = new Map<number, Map<number, boolean>>();
 
 /**
- * A process names the folder of its `exec` in its environment. One that has overwritten that with a title, as Redis
- * does, still has the folder's copy of libfaketime in its memory map. Gives nothing if it is too early to tell.
+ * A process has the folder of its `exec` in its environment. If it has overwritten its environment with a title, as
+ * Redis does, its memory map still shows that folder's libfaketime. Returns `undefined` if it is too early to tell.
  */
 function isStartedBy(execPid: number, pid: number): boolean | undefined {
   const startOf = (each: number): number => Number(statOf(each)[START_TIME] ?? 0);
@@ -23,7 +23,7 @@ function isStartedBy(execPid: number, pid: number): boolean | undefined {
   return environment === '' ? undefined : false;
 }
 
-/** The running processes that an `exec` has started, wherever they are now. */
+/** The running processes that an `exec` has started, whichever parent they have now. */
 function startedBy(execPid: number): number[] {
   const [pids, known] = [allPids(), answers.get(execPid) ?? new Map<number, boolean>()];
   answers.set(execPid, known);
@@ -36,13 +36,13 @@ function startedBy(execPid: number): number[] {
   return pids.filter((pid) => known.get(pid));
 }
 
-/** The processes of an `exec` that have left their parent, without their children. */
+/** The processes of an `exec` that have detached from their parent. Their own children are not listed. */
 export function daemonsOf(execPid: number, descendants = descendantsOf(execPid)): number[] {
   const own = startedBy(execPid);
   return own.filter((pid) => !descendants.includes(pid) && !own.includes(Number(statOf(pid)[PARENT])));
 }
 
-/** All processes of an `exec`: its descendants, its daemons and theirs. */
+/** All processes of an `exec`: its descendants, its daemons and the daemons' descendants. */
 export function processesUnder(execPid: number): number[] {
   const descendants = descendantsOf(execPid);
   return [...descendants, ...daemonsOf(execPid, descendants).flatMap((pid) => [pid, ...descendantsOf(pid)])];

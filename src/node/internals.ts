@@ -12,7 +12,7 @@ import type { Patches } from './globals/patches';
 const NEWEST_TESTED = 26;
 const warned = new Set<string>();
 
-/** The tested versions have every part, so there a missing one only means a mock or a closed object. */
+/** The tested versions of Node have all that this file uses. There, a missing part means a mock or a closed object. */
 function warnOfMissing(name: string, consequence: string): void {
   if (warned.has(name) || Number.parseInt(process.versions.node) <= NEWEST_TESTED) return;
   warned.add(name);
@@ -24,18 +24,18 @@ function warnOfMissing(name: string, consequence: string): void {
 
 const { _tickCallback: runTicksAndJobs } = process as { _tickCallback?: () => void };
 
-/** Does what Node does between two timers: runs ticks and promise jobs until none is left. Not for use inside either. */
+/** Runs all ticks and promise jobs, as Node does between two timers. Do not call it from a tick or a promise job. */
 export function drainJobs(): boolean {
   if (runTicksAndJobs) runTicksAndJobs();
   else warnOfMissing('process._tickCallback', 'an immediate may run between two timers that are due together');
   return !!runTicksAndJobs;
 }
 
-/** Has a response's automatic `Date` header say `date()`, if that gives a date for the headers as they are sent. */
+/** Replaces the `Date` header that Node adds to a response, if `date` returns a value for the headers being sent. */
 export function setAutomaticDate(response: ServerResponse, date: (headers: string) => string | undefined): void {
   const own = response as ServerResponse & { _header: string; _storeHeader?: (line: string, headers: unknown) => void };
   const store = own._storeHeader;
-  // An HTTP/2 response has no head to change.
+  // An HTTP/2 response has no header text to change.
   if ('stream' in response) return;
   if (!store) return warnOfMissing('ServerResponse._storeHeader', 'the Date header stays real');
   own._storeHeader = function (line, headers) {
@@ -46,7 +46,7 @@ export function setAutomaticDate(response: ServerResponse, date: (headers: strin
   };
 }
 
-/** Adds the header line that `lineFor` gives, if any, to each `node:http` request as its head is written. */
+/** Adds the header line that `lineFor` returns, if any, to each `node:http` request as its headers are written. */
 export function addRequestHeader(patches: Patches, lineFor: (request: ClientRequest) => string | undefined): void {
   if (!('_storeHeader' in ClientRequest.prototype))
     return warnOfMissing('ClientRequest._storeHeader', 'its requests do not carry the clock to a server');
@@ -81,7 +81,7 @@ export function isWorkerReferenced(worker: Worker): boolean {
   return (Reflect.get(worker, symbolOf(worker, 'kHandle') ?? '') as Handle | null | undefined)?.hasRef?.() !== false;
 }
 
-/** A mock's socket leads nowhere. */
+/** A mocked socket has no handle. */
 export function isRealSocket(socket: Socket): boolean {
   return !!(socket as { _handle?: unknown })._handle;
 }
@@ -93,7 +93,7 @@ export function activeHandles(): object[] {
   return list?.() ?? [];
 }
 
-/** Whether a socket rests in the pool of an HTTP agent or of undici. Both take the reference from it. */
+/** Whether a socket is idle in the pool of an HTTP agent or of undici. Both unreference such a socket. */
 export function isIdleHttp(socket: Socket): boolean {
   const hasPart = (name: string): boolean => !!Reflect.get(socket, symbolOf(socket, name) ?? '');
   // undici gives a socket a parser for HTTP/1.1, and a session for HTTP/2.
@@ -101,7 +101,7 @@ export function isIdleHttp(socket: Socket): boolean {
   return isPooled && httpUseOf(socket) !== 'now' && !isReferenced(socket);
 }
 
-/** Whether a server was given its port or path. With port 0, the system has chosen one that no other process knows. */
+/** Whether a server was given its port or path. With port 0 the system chooses a port that no other process knows. */
 export function hasFixedAddress(server: Server): boolean {
   const { _connectionKey: key } = server as { _connectionKey?: string };
   if (key === undefined) warnOfMissing('Server._connectionKey', 'skip mode does not jump beside a server of the test');
@@ -119,12 +119,11 @@ export function listenToSpawns(patches: Patches, listener: (callee: Callee) => v
   }
 }
 
-/** The server that accepted a socket, if one did. */
 export function serverOf(socket: Socket): Server | undefined {
   return (socket as { server?: Server | null }).server ?? undefined;
 }
 
-/** `now`: `node:http` has a request on the socket. `before`: it had one, which may have been upgraded. */
+/** `now`: `node:http` has a request on the socket. `before`: it had a request, which may have been an upgrade. */
 export function httpUseOf(socket: Socket): 'now' | 'before' | undefined {
   const { _httpMessage: message } = socket as { _httpMessage?: unknown };
   return message ? 'now' : message === null ? 'before' : undefined;
@@ -142,21 +141,21 @@ export function requestOf(resource: object): ClientRequest | undefined {
   return req;
 }
 
-/** The stream of an `HTTP2STREAM` async resource, or the session of an `HTTP2SESSION`, a tick after that was made. */
+/** The stream of an `HTTP2STREAM` async resource, or the session of an `HTTP2SESSION`. Call it a tick after `init`. */
 export function http2OwnerOf<Owner extends ClientHttp2Stream | Http2Session>(resource: object): Owner | undefined {
   const owner = symbolOf(resource, 'owner_symbol');
   if (!owner) warnOfMissing('owner in its HTTP/2 resources', 'an HTTP/2 stream does not hold time');
   return owner && (Reflect.get(resource, owner) as Owner | undefined);
 }
 
-/** Tells of each TLS handshake that a client begins, on a new connection or an open one. */
+/** Calls `listener` for each TLS handshake that a client begins, on a new connection or an open one. */
 export function listenToHandshakes(patches: Patches, listener: (socket: TLSSocket) => void): void {
   if (!('_start' in TLSSocket.prototype))
     return warnOfMissing('TLSSocket._start', 'a TLS handshake does not hold time');
   patches.spy(TLSSocket.prototype, '_start', listener);
 }
 
-/** Puts another timer in the place of a socket's idle timer, which Node then refreshes and clears as its own. */
+/** Replaces a socket's idle timer. Node then refreshes and clears the replacement as if it were its own. */
 export function replaceIdleTimer(socket: Socket, make: (callback: () => void, delay: number) => NodeJS.Timeout): void {
   const key = symbolOf(socket, 'timeout');
   const onTimeout = (socket as { _onTimeout?: () => void })._onTimeout;
@@ -167,7 +166,6 @@ export function replaceIdleTimer(socket: Socket, make: (callback: () => void, de
   Reflect.set(socket, key, make(onTimeout.bind(socket), socket.timeout));
 }
 
-/** What one of Node's own timers is set to do. */
 export interface TimerContents {
   readonly callback: ((...args: unknown[]) => unknown) | null;
   readonly delay: number;
@@ -195,16 +193,16 @@ export function contentsOf(timer: object): TimerContents | undefined {
   return undefined;
 }
 
-/** Stops one of Node's own timers, and makes its handle stand for `twin`. */
-export function forwardHandle(timer: NodeJS.Timeout, twin: NodeJS.Timeout): void {
+/** Clears a real timer, and forwards all later use of its handle to `virtual`. */
+export function forwardHandle(timer: NodeJS.Timeout, virtual: NodeJS.Timeout): void {
   native.clearTimeout(timer);
-  const own = twin as unknown as { _onTimeout: unknown };
+  const own = virtual as unknown as { _onTimeout: unknown };
   Object.defineProperty(timer, '_onTimeout', {
     get: () => own._onTimeout,
     set(value) {
       own._onTimeout = value;
     },
   });
-  for (const method of ['refresh', 'ref', 'unref'] as const) timer[method] = () => (twin[method](), timer);
-  timer.hasRef = () => twin.hasRef();
+  for (const method of ['refresh', 'ref', 'unref'] as const) timer[method] = () => (virtual[method](), timer);
+  timer.hasRef = () => virtual.hasRef();
 }

@@ -33,7 +33,7 @@ function matches(pattern: string | RegExp, file: string): boolean {
   return names.some((name) => matchesGlob(pattern, name));
 }
 
-/** Whether a file is in a package that the one named depends on. */
+/** Whether a file is in a dependency of the package that `pattern` names. */
 function isDependencyOf(pattern: string | RegExp, file: string): boolean {
   const name = installedPackageOf(file);
   if (typeof pattern !== 'string' || name === undefined || !PACKAGE_NAME.test(pattern)) return false;
@@ -42,23 +42,23 @@ function isDependencyOf(pattern: string | RegExp, file: string): boolean {
 }
 
 /**
- * Makes the test for whether a call from a file stays on real time. A dependency that the project uses for itself too
- * does so only when the kept package has called it.
+ * Returns a check of whether a call from a file stays on real time, by the `keepReal` option. A dependency that the
+ * project also uses directly is `shared`: it stays on real time only when a listed package has called it.
  */
 export function keepRealTest(patterns: readonly (string | RegExp)[]): (file: string, callee?: Callee) => boolean {
   if (patterns.length === 0) return () => false;
-  const verdicts = new Map<string, boolean | 'shared'>();
+  const results = new Map<string, boolean | 'shared'>();
   const judge = (file: string): boolean | 'shared' => {
     if (patterns.some((pattern) => matches(pattern, file))) return true;
     if (!patterns.some((pattern) => isDependencyOf(pattern, file))) return false;
     return isDirectDependency(installedPackageOf(file)!) ? 'shared' : true;
   };
-  const verdictOn = (file: string): boolean | 'shared' => {
-    if (!verdicts.has(file)) verdicts.set(file, judge(file));
-    return verdicts.get(file)!;
+  const resultFor = (file: string): boolean | 'shared' => {
+    if (!results.has(file)) results.set(file, judge(file));
+    return results.get(file)!;
   };
   return (file, callee) => {
-    const verdict = verdictOn(file);
-    return verdict === 'shared' ? !callee || sitesAbove(callee).some((site) => verdictOn(site.file) === true) : verdict;
+    const result = resultFor(file);
+    return result === 'shared' ? !callee || sitesAbove(callee).some((site) => resultFor(site.file) === true) : result;
   };
 }

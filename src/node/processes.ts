@@ -1,8 +1,8 @@
-// What Linux tells of other processes. Elsewhere there is nothing to read, and each of these gives nothing.
+// Reads about other processes from Linux's `/proc`. On other systems each function returns an empty result.
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import type { Peer } from '../time/places';
 
-/** A process may end at any moment, or be another user's. */
+/** A read can fail, because a process may end at any moment or belong to another user. */
 function orNothing<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -39,7 +39,6 @@ export const descendantsOf = (pid: number): number[] =>
 export const isWorking = (pid: number): boolean =>
   threadsOf(pid).some((thread) => /^[RD]$/.test(statOf(`${pid}/task/${thread}`)[0] ?? ''));
 
-/** A socket on which some process listens. */
 export interface Listener {
   readonly place: Peer;
   readonly inode: string;
@@ -64,7 +63,10 @@ export function allListeners(): Listener[] {
   ];
 }
 
-/** Where a process listens. Another user's files cannot be read, so then it is that user's sockets but for the `older`. */
+/**
+ * The sockets on which a process listens. The open files of another user's process cannot be read, so for such a
+ * process this returns all of that user's sockets except the `older` ones.
+ */
 export function listenersOf(pid: number, all: readonly Listener[], older: readonly string[]): Listener[] {
   const links = orNothing(() => readdirSync(`/proc/${pid}/fd`))?.map((fd) =>
     orNothing(() => readlinkSync(`/proc/${pid}/fd/${fd}`)),

@@ -1,5 +1,4 @@
-// How much processor time a process and those below it have used. Linux has files for that. Elsewhere a program of the
-// system lists all processes.
+// The processor time of a process and its descendants. Linux has it in files. Elsewhere a system program lists it.
 import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { inCleanScope } from '../time/clean-scope';
@@ -13,7 +12,7 @@ export type ProcessorTimes = ReadonlyMap<number, number>;
 export interface Lister {
   readonly program: string;
   readonly args: readonly string[];
-  /** Gives NaN for text that is no time. */
+  /** Returns NaN for text that is not a time. */
   readonly toMs: (time: string) => number;
 }
 
@@ -43,10 +42,12 @@ export const POWERSHELL: Lister = {
 
 const MS_PER_LINUX_TICK = 10;
 
-/** A lister that hangs must not be left running. After this long it is ended, and the processor time is not known. */
+/** A lister that hangs is killed after this long, and the processor time then stays unknown. */
 const LISTING_LIMIT_MS = 30_000;
 
-/** Finds `root` and those below it in a lister's output. Gives nothing unless the output lists this process, as a whole list does. */
+/**
+ * Finds `root` and its descendants in a lister's output. Output that lacks this process is incomplete, and is ignored.
+ */
 export function timesInListing(output: string, { toMs }: Lister, root: number): ProcessorTimes | undefined {
   const listed = output.split('\n').flatMap((line) => {
     const [, pid, parent, time] = /^\s*(\d+)\s+(\d+)\s+(\S+)\s*$/.exec(line) ?? [];
@@ -62,10 +63,10 @@ export function timesInListing(output: string, { toMs }: Lister, root: number): 
 
 let isStarting = false;
 
-/** Whether the child process that is being started is a lister, which is no work of the test. */
+/** Whether the child process that is being started is a lister, which must not count as the test's work. */
 export const isStartingLister = (): boolean => isStarting;
 
-/** Gives what the lister prints, which is nothing if it cannot be run. */
+/** Resolves with the lister's output, which is empty if the lister cannot be run. */
 function runLister({ program, args }: Lister): Promise<string> {
   return new Promise<string>((resolve) => {
     isStarting = true;
@@ -85,15 +86,15 @@ function runLister({ program, args }: Lister): Promise<string> {
   }).catch(() => '');
 }
 
-/** The listing that is under way. All who ask meanwhile share it. */
+/** The listing that is under way. All callers share it until it ends. */
 let listing: { readonly output: Promise<string>; readonly at: number } | undefined;
 
 /** Whether a reading starts a program, and so costs far more than reading a file. */
 export const IS_READING_COSTLY = process.platform !== 'linux';
 
 /**
- * Calls back with the times of `root` and those below it, or with nothing if the system does not tell. They are no older
- * than the real time `at`. On Linux it calls back at once.
+ * Calls back with the times of `root` and its descendants, or with `undefined` if the system does not report them. They
+ * were read no earlier than the real time `at`. On Linux it calls back synchronously.
  */
 export function readProcessorTimes(
   root: number,
@@ -113,7 +114,7 @@ export function readProcessorTimes(
   onRead(new Map([[root, ticks.reduce((sum, each) => sum + MS_PER_LINUX_TICK * Number(each), 0)]]), native.now());
 }
 
-/** The time that was used between two readings. A process that has ended takes nothing away from the others. */
+/** The processor time used between two readings. A process that has ended does not reduce the sum. */
 export function usedBetween(before: ProcessorTimes, after: ProcessorTimes): number {
   return [...after].reduce((sum, [pid, usedMs]) => sum + Math.max(0, usedMs - (before.get(pid) ?? 0)), 0);
 }

@@ -4,17 +4,17 @@ import { type Peer, placeOf } from '../time/places';
 import { processesUnder } from './exec-processes';
 import { allListeners, isWorking, listenersOf } from './processes';
 
-/** One `playwright-timers exec`, as far as it takes to find what runs under it. */
+/** What is needed to find the programs that run under one `playwright-timers exec`. */
 export interface Supervisor {
   readonly pid: number;
   /** The sockets that were listening before it began. */
   readonly olderSockets: readonly string[];
 }
 
-/** The programs that `exec` has put on the clock: where they listen, and whether they are at work. */
+/** The programs that `exec` has put on the clock: where they listen, and whether they are computing. */
 export class Programs {
   supervisors: readonly Supervisor[] = [];
-  /** Processes of Node.js tell of their own work, and of their ports. */
+  /** The pids of the Node.js processes, which report their own work and their ports. */
   readonly reporting = new Set<number>();
   readonly toldPlaces = new Set<Peer>();
   private places = new Map<Peer, number>();
@@ -24,7 +24,7 @@ export class Programs {
     return this.toldPlaces.has(placeOf(peer)) || this.supervisorAt(peer) !== undefined;
   }
 
-  /** Whether any that does not tell of its own work is at work. */
+  /** Whether any program that does not report its own work is using a processor or a disk. */
   isAnyWorking(): boolean {
     return this.supervisors.some(({ pid }) =>
       processesUnder(pid).some((each) => !this.reporting.has(each) && isWorking(each)),
@@ -32,8 +32,9 @@ export class Programs {
   }
 
   /**
-   * For a message to `peer`, gives a check of whether its reply is waiting for the clock, as that of a blocking read is.
-   * It is once the program has come to rest, and the event loop has had the turns in which a reply would have come.
+   * Returns a check of whether the reply to a message to `peer` is waiting for the clock, as that of a blocking read
+   * is. That is so once the program is idle, and the event loop has had the two turns in which a reply would have
+   * arrived.
    */
   checkForSleep(peer: Peer | undefined, onFound: () => void): (ageMs: number) => boolean {
     let state: 'working' | 'resting' | 'asleep' = 'working';
@@ -50,7 +51,7 @@ export class Programs {
   private supervisorAt(peer: Peer): number | undefined {
     if (this.supervisors.length === 0) return undefined;
     const place = placeOf(peer);
-    // A program may begin to listen at any time, but a true outsider must not cost a search each time.
+    // A program may begin to listen at any time, but an external service must not cause a search for each message.
     if (!this.places.has(place) && native.now() - (this.missedAt.get(place) ?? -Infinity) > LIMITS.promptAnswerMs) {
       const all = allListeners();
       const found = this.supervisors.flatMap(({ pid, olderSockets }) =>
@@ -58,7 +59,7 @@ export class Programs {
           listenersOf(each, all, olderSockets).map(({ place }) => [place, pid] as const),
         ),
       );
-      // One that has ended is still no outsider.
+      // Keep the old addresses: a program that has ended still does not count as an external service.
       this.places = new Map([...this.places, ...found]);
       this.missedAt.set(place, native.now());
     }

@@ -12,14 +12,14 @@ import { stoppedThread } from './stopped-thread';
 import { TimerQueue } from './timer-queue';
 import { type Ownership, Timeout } from './virtual-timeout';
 
-/** Whoever moves the time: the test's driver, or its copy in a server. */
+/** What moves the time: the test's driver, or in a server the time that the test last sent. */
 export interface Timekeeper {
   readonly now: number;
-  /** It is there while the clock runs by itself. */
+  /** Undefined while the clock is stopped. */
   readonly running: RunningClock | undefined;
-  /** Lets time pass by itself, as it does while code blocks. */
+  /** Advances past code that blocks the thread, and fires no timers. */
   slipTo(time: number): void;
-  /** A callback has thrown. */
+  /** Receives what a callback has thrown. */
   report(error: unknown): void;
   wake(): void;
 }
@@ -45,14 +45,14 @@ export interface ThreadEngine {
   };
 }
 
-/** One virtual time as the code in this thread sees it: the date, and timers. */
+/** One virtual time as the code in this thread sees it: the date and the timers. */
 export class ThreadClock implements TimerSource {
   readonly queue: TimerQueue;
   readonly node: NodeSide;
   readonly moves = new MoveLog(native.now());
-  /** What `Date` would have said at time 0. */
+  /** Added to the virtual time to get the date. Setting the date changes it. */
   epochOffset: number;
-  /** Where `Date` stands, if it is fixed. */
+  /** What `Date` shows while it is fixed. */
   fixedDate: number | null = null;
   ended = false;
   readonly alarm: Alarm;
@@ -114,7 +114,7 @@ export class ThreadClock implements TimerSource {
     this.keeper.wake();
   }
 
-  /** Hears of each timer that the alarm has fired. */
+  /** Called after each timer that the running clock has fired. */
   protected onFired(): void {
     this.keeper.wake();
   }

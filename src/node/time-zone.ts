@@ -1,7 +1,7 @@
 import { keepEnvOfBrowsers } from '../playwright/launch-env';
 import { show } from '../time/show';
 
-/** Makes `zone` Node's time zone. Gives the function that puts the host's back. */
+/** Sets Node's time zone. Returns a function that restores the host's zone. */
 export function useTimeZone(zone: string, playwright: object): () => void {
   let canonical: string;
   try {
@@ -11,7 +11,7 @@ export function useTimeZone(zone: string, playwright: object): () => void {
   }
   const { TZ: before } = process.env;
   const hostZone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
-  // A browser that this test launches outlives it.
+  // A browser that is launched during this test outlives the test, so it must not inherit the zone.
   const stopKeeping = keepEnvOfBrowsers(playwright, 'TZ', before);
   process.env.TZ = canonical;
   return () => {

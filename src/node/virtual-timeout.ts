@@ -3,7 +3,7 @@ import type { Site } from '../time/call-site';
 import { MAX_DELAY_MS, native } from '../time/natives';
 import type { Callback, TimerKind } from '../time/time';
 
-/** What a handle needs of its queue. */
+/** What schedules a timer: a clock's queue, or the list of timers that earlier tests have left. */
 export interface TimeoutOwner {
   arm(timeout: Timeout): void;
   cancel(timeout: Timeout): void;
@@ -12,18 +12,18 @@ export interface TimeoutOwner {
   publishId(timeout: Timeout): void;
 }
 
-/** Who set a timer, which decides its fate when the test ends. One that is `kept` goes on in real time. */
+/** Who set a timer, which decides what happens to it when the test ends. A `kept` timer always goes on in real time. */
 export type Ownership = 'test' | 'library' | 'kept';
 
 export function coerceDelay(delay: unknown): number {
   const ms = delay === undefined ? 1 : (delay as number) * 1;
   if (ms >= 1 && ms <= MAX_DELAY_MS) return Math.trunc(ms);
-  // Node warns about some such delays, and which ones depends on its version.
+  // Let Node print its own warning. Which bad delays get a warning depends on Node's version.
   if (ms !== 0) native.setTimeout(() => {}, ms).close();
   return 1;
 }
 
-/** The handle of a virtual timer. It is named and behaves as Node's own. */
+/** The handle of a virtual timer. It has the name and the behaviour of Node's own `Timeout`. */
 export class Timeout extends AsyncResource {
   /** The delay that it was last armed with. */
   delay: number;
@@ -37,9 +37,9 @@ export class Timeout extends AsyncResource {
   _repeat: number | null;
   /** The real time at which the timer was made. */
   readonly madeAt = native.now();
-  /** The line of the call that set it, or else that of the timer whose callback did. */
+  /** The line that set it. For a timer that a library sets in another timer's callback, the origin of that timer. */
   readonly origin: Site;
-  /** An earlier test has left it, so this one is not waiting for it. */
+  /** An earlier test has left this timer, so the present test is not waiting for it. */
   isInherited = false;
   /** Its number has been asked for, and may be used to clear it. */
   hasPublicId = false;

@@ -21,7 +21,7 @@ export function installedPackageOf(file: string): string | undefined {
   return /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(file)?.[1];
 }
 
-/** Tells whose code is at a path made by `toPath`. */
+/** `file` must come from `toPath`. */
 export function ownerOf(file: string): Owner {
   if (file.startsWith(OUR_ROOT) || RELAYS.test(file)) return 'relay';
   if (file.startsWith('node:')) return 'runtime';

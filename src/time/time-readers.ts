@@ -1,6 +1,6 @@
-// The built-ins that read the present, as Node and pages both replace them. This runs in pages too.
+// The built-ins that read the current time. Node and pages replace them in the same way, so this runs in pages too.
 
-/** Gives a call's result, from the present, its arguments and the real function. */
+/** Computes a call's result from the current time, the call's arguments and the real function. */
 export type Reader = (now: () => number, args: unknown[], real: (...args: unknown[]) => unknown) => unknown;
 
 interface TemporalLike {
@@ -12,7 +12,7 @@ interface TemporalLike {
 
 export const formatNowByDefault: Reader = (now, [date], real) => real(date === undefined ? now() : date);
 
-/** The methods that read the date, each with its owner and its name. */
+/** The methods that read the date, each with its object and its name. */
 export function dateReaders(): [object, string, Reader][] {
   const always: [object, string, Reader][] = [
     [Date, 'now', (now) => now()],
@@ -37,7 +37,7 @@ export function dateReaders(): [object, string, Reader][] {
   ];
 }
 
-/** The methods of `performance` that read the monotonic time, but for `now`. */
+/** The methods of `performance` that read the monotonic time, except `now`. */
 export const PERFORMANCE_READERS: Record<string, Reader> = {
   mark(now, args, real) {
     const options = (args[1] ?? {}) as PerformanceMarkOptions;

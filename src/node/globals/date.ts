@@ -1,7 +1,7 @@
 import type { Callee } from '../../time/call-site';
 import { dateReaders, formatNowByDefault, type Reader } from '../../time/time-readers';
 import type { Patches } from './patches';
-import { type Serve, standIn, virtualCallOf } from './stand-in';
+import { type Serve, wrapperOf, virtualCallOf } from './stand-in';
 
 function serving(reader: Reader): Serve {
   return (call, args, real) => reader(() => call.epoch(), args, real);
@@ -26,14 +26,14 @@ function patchConstructor(patches: Patches): void {
 
 function patchIntl(patches: Patches): void {
   const { prototype } = Intl.DateTimeFormat;
-  // `format` is a getter that gives each formatter its own bound function.
+  // `format` is a getter that returns a separate bound function for each formatter.
   const { get: boundFormat } = Object.getOwnPropertyDescriptor(prototype, 'format') as { get: () => Callee };
-  const standIns = new WeakMap<Callee, Callee>();
+  const wrappers = new WeakMap<Callee, Callee>();
   patches.define(prototype, 'format', {
     get(this: Intl.DateTimeFormat): Callee | undefined {
       const real = boundFormat.call(this);
-      if (!standIns.has(real)) standIns.set(real, standIn(real, 'Date', serving(formatNowByDefault)));
-      return standIns.get(real);
+      if (!wrappers.has(real)) wrappers.set(real, wrapperOf(real, 'Date', serving(formatNowByDefault)));
+      return wrappers.get(real);
     },
   });
 }

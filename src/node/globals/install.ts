@@ -39,17 +39,17 @@ function patch(groups: Iterable<Fakeable>): () => void {
   };
 }
 
-/** Puts stand-ins in place for good. They act as the real functions whenever no test has a fake clock. */
+/** Installs the wrappers permanently. They act as the real functions whenever no test has a fake clock. */
 export function installStandInsForGood(): void {
   const groups: Fakeable[] = ['timers', 'Date', 'performance'];
   patch(groups);
   for (const group of groups) permanent.add(group);
 }
 
-/** The highest readings so far. Whole units, so that the difference of two readings is exact. */
+/** The highest readings of the monotonic clocks so far, in whole units so that differences between readings are exact. */
 const reached: Followed['origin'] = { performance: 0, hrtime: 0n, uptime: 0 };
 
-/** How the globals in `toFake` follow `time`. Monotonic clocks go on from where they are, or where a test took them. */
+/** Describes how the globals in `toFake` follow `time`. Monotonic clocks continue from their highest reading so far. */
 export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): Followed {
   const busyWaits = new BusyWaits(
     { now: native.now, afterTurn: (callback) => native.setTimeout(callback).unref() },
@@ -73,7 +73,7 @@ export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'to
   };
 }
 
-/** The monotonic clocks of the next time go on from where this one is. */
+/** Records the readings of the monotonic clocks, so that they do not go back under the next fake clock. */
 export function noteReached({ origin, time, isAsReal }: Followed): void {
   if (isAsReal('performance')) return;
   const elapsed = Math.ceil(time.now());
@@ -82,7 +82,7 @@ export function noteReached({ origin, time, isAsReal }: Followed): void {
   reached.uptime = origin.uptime + Math.ceil(elapsed / 1000);
 }
 
-/** Makes the globals in `toFake` follow `time`. Gives the function that puts the very same objects back. */
+/** Makes the globals in `toFake` follow `time`. Returns a function that restores the original objects. */
 export function putGlobalsOn(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): () => void {
   const followed = followingOf(time, settings);
   const restore = patch(followed.groups);

@@ -3,11 +3,11 @@ import type { Callee } from '../../time/call-site';
 import type { Fakeable } from '../../time/options';
 import { PropertyChanges } from '../../time/property-changes';
 import { subscribeTo } from '../real-work/subscriptions';
-import { dressAs, type Serve, standIn } from './stand-in';
+import { withPropertiesOf, type Serve, wrapperOf } from './stand-in';
 
-/** Changes to Node's functions and emitters that can all be taken back. */
+/** Changes to Node's functions, own or inherited, and listeners. `undo` takes them all back. */
 export class Patches extends PropertyChanges {
-  /** Listens once. The listener goes with the patches, since a socket or a thread may outlive many tests. */
+  /** Listens once. `undo` removes the listener, since a socket or a thread may outlive many tests. */
   once(emitter: EventEmitter, event: string, listener: () => void): void {
     const onEvent = (): void => {
       withdraw();
@@ -17,19 +17,18 @@ export class Patches extends PropertyChanges {
     emitter.once(event, onEvent);
   }
 
-  /** Listens to diagnostics channels, by name. */
   subscribe(listeners: Parameters<typeof subscribeTo>[0]): void {
     this.onUndo(subscribeTo(listeners));
   }
 
-  /** Replaces a function, own or inherited, with a stand-in. */
+  /** Replaces a function with a wrapper that follows the clock. */
   serve(target: object, key: string, group: Fakeable, serve: Serve): Callee {
-    const replacement = standIn(Reflect.get(target, key) as Callee, group, serve);
+    const replacement = wrapperOf(Reflect.get(target, key) as Callee, group, serve);
     this.set(target, key, replacement);
     return replacement;
   }
 
-  /** Calls `listener` after each call of a method, own or inherited. It gets the method, to cut a stack trace at. */
+  /** Calls `listener` after each call of a method. `callee` is the patched method, at which to cut a stack trace. */
   spy<Self>(target: object, key: string, listener: (self: Self, args: never, callee: Callee) => void): void {
     const real = Reflect.get(target, key) as Callee;
     function spied(this: Self, ...args: unknown[]): unknown {
@@ -37,20 +36,19 @@ export class Patches extends PropertyChanges {
       listener(this, args as never, spied);
       return result;
     }
-    this.set(target, key, dressAs(real, spied));
+    this.set(target, key, withPropertiesOf(real, spied));
   }
 
-  /** As `spy`, before each call. */
   spyBefore<Self>(target: object, key: string, listener: (self: Self, args: never, callee: Callee) => void): void {
     const real = Reflect.get(target, key) as Callee;
     function spied(this: Self, ...args: unknown[]): unknown {
       listener(this, args as never, spied);
       return Reflect.apply(real, this, args);
     }
-    this.set(target, key, dressAs(real, spied));
+    this.set(target, key, withPropertiesOf(real, spied));
   }
 
-  /** Has `wrapper` make each call of a method, own or inherited. */
+  /** Calls `wrapper` in place of a method. */
   wrap<Self>(
     target: object,
     key: string,
@@ -60,6 +58,6 @@ export class Patches extends PropertyChanges {
     function wrapped(this: Self, ...args: unknown[]): unknown {
       return wrapper((...realArgs) => Reflect.apply(real, this, realArgs), this, args as never, wrapped);
     }
-    this.set(target, key, dressAs(real, wrapped));
+    this.set(target, key, withPropertiesOf(real, wrapped));
   }
 }

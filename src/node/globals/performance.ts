@@ -1,6 +1,6 @@
 import { PERFORMANCE_READERS } from '../../time/time-readers';
 import type { Patches } from './patches';
-import { type Serve, standIn, type VirtualCall } from './stand-in';
+import { type Serve, wrapperOf, type VirtualCall } from './stand-in';
 
 const NANOSECONDS = 1_000_000_000n;
 
@@ -23,7 +23,7 @@ const serveHrtime: Serve = (call, [since], real) => {
   return [seconds - sinceSeconds - borrow, nanoseconds - sinceNanoseconds + borrow * 1e9];
 };
 
-/** Node dates an event by a clock that cannot be replaced, so the date is translated when it is read. */
+/** Node stamps an event by a clock that cannot be replaced, so `timeStamp` is converted to virtual time when read. */
 function patchEventTimes(patches: Patches): void {
   const { get: realStamp } = Object.getOwnPropertyDescriptor(Event.prototype, 'timeStamp') as { get: () => number };
   const translate: Serve = ({ time, followed }, _, real) => {
@@ -31,14 +31,14 @@ function patchEventTimes(patches: Patches): void {
     const at = time.engine.virtualAt(stamp);
     return at === undefined ? stamp : followed.origin.performance + at;
   };
-  patches.define(Event.prototype, 'timeStamp', { get: standIn(realStamp, 'performance', translate) });
+  patches.define(Event.prototype, 'timeStamp', { get: wrapperOf(realStamp, 'performance', translate) });
 }
 
 /** `performance.now`, marks and measures, the time stamps of events, `process.hrtime` and `process.uptime`. */
 export function patchPerformance(patches: Patches): void {
   const { timeOrigin } = performance;
   const virtualOrigin: Serve = ({ time, followed }) => time.startEpoch - followed.origin.performance;
-  patches.define(performance, 'timeOrigin', { get: standIn(() => timeOrigin, 'performance', virtualOrigin) });
+  patches.define(performance, 'timeOrigin', { get: wrapperOf(() => timeOrigin, 'performance', virtualOrigin) });
   patches.serve(performance, 'now', 'performance', now);
   for (const [name, reader] of Object.entries(PERFORMANCE_READERS))
     patches.serve(performance, name, 'performance', (call, args, real) => reader(() => now(call), args, real));

@@ -8,13 +8,13 @@ import { type VirtualCall, virtualCallOf } from './stand-in';
 
 const PASSES_ON = /^node:(net|tls|_tls_wrap|internal\/tls\/wrap|_http_incoming|_http_outgoing)$/;
 
-/** The idle timeouts that code sets on sockets and requests. Those of Node's own agent and servers stay real. */
+/** Puts the idle timeouts that code sets on sockets and requests on the clock. Node's default timeouts stay real. */
 export function patchSocketTimeouts(patches: Patches): void {
   const wanted = new WeakMap<ClientRequest, { ms: unknown; call: VirtualCall }>();
 
   function makeVirtual(socket: Socket, call: VirtualCall): void {
     if (call.time.ended) return;
-    // It belongs to the socket, which may outlive the test.
+    // The timer belongs to the socket, which may outlive the test.
     replaceIdleTimer(socket, (callback, delay) =>
       call.time.timer('timeout', callback, delay, [], call.site(), 'kept').unref(),
     );

@@ -3,19 +3,19 @@ import type { Fakeable } from '../../time/options';
 import { passOn } from '../../time/passed-calls';
 import type { ThreadClock } from '../thread-clock';
 
-/** The virtual time that globals follow, and who is let in on it. */
+/** The clock that the globals follow, and for which callers they follow it. */
 export interface Followed {
   readonly time: ThreadClock;
   readonly groups: ReadonlySet<Fakeable>;
   readonly keepsReal: (file: string, callee: Callee) => boolean;
-  /** The real readings at time 0, so that monotonic clocks go on from where they were. */
+  /** What the monotonic clocks show at virtual time 0. */
   readonly origin: { performance: number; hrtime: bigint; uptime: number };
   readonly onRead: () => void;
-  /** Whether these globals would say what the real ones do. */
+  /** Whether this group of globals would return the same values as the real ones. */
   readonly isAsReal: (group: Fakeable) => boolean;
 }
 
-/** A call that is to be served by virtual time. */
+/** A call of a global function that is answered from virtual time. */
 export class VirtualCall {
   private blamed: Site | undefined;
 
@@ -46,15 +46,15 @@ export class VirtualCall {
   }
 }
 
-/** Stand-ins look here on every call, so one that a module has saved follows each later test too. */
+/** Wrappers read this on every call, so a wrapper that a module has saved follows each later test too. */
 let current: () => Followed | undefined = () => undefined;
 
-/** In a test there is one clock. In a server it depends on the request. */
+/** Sets how wrappers find their clock. A test has one clock. In a server the clock depends on the request. */
 export function follow(find: () => Followed | undefined): void {
   current = find;
 }
 
-/** The clock that timers follow here and now, if there is one. */
+/** The clock that a timer would follow if it were set now. */
 export function followedTime(): ThreadClock | undefined {
   const followed = current();
   return followed?.groups.has('timers') ? followed.time : undefined;
@@ -82,28 +82,28 @@ export function virtualCallOf(
   return followed && callFrom(findCaller(callee), followed, callee);
 }
 
-/** Gives `imitation` the name, length and other properties of `real`. */
-export function dressAs<F extends Callee>(real: F, imitation: Callee): F {
+/** Copies the name, length and other properties of `real` to `wrapper`. */
+export function withPropertiesOf<F extends Callee>(real: F, wrapper: Callee): F {
   const { prototype: _, ...properties } = Object.getOwnPropertyDescriptors(real) as PropertyDescriptorMap;
   for (const key of Reflect.ownKeys(properties)) {
     if (key === 'arguments' || key === 'caller') continue;
-    Object.defineProperty(imitation, key, { ...properties[key as string], configurable: true });
+    Object.defineProperty(wrapper, key, { ...properties[key as string], configurable: true });
   }
-  return imitation as F;
+  return wrapper as F;
 }
 
-/** Serves a call on virtual time. `real` calls the real function, with the same `this`. */
+/** Answers a call from virtual time. `real` calls the real function, with the same `this`. */
 export type Serve = (call: VirtualCall, args: unknown[], real: (...args: unknown[]) => unknown) => unknown;
 
-/** A function that is `real` to Playwright and Node, and `serve` to everyone else. */
-export function standIn<F extends Callee>(real: F, group: Fakeable, serve: Serve): F {
-  function imitation(this: unknown, ...args: unknown[]): unknown {
+/** Returns a wrapper that calls `real` for Playwright and Node, and `serve` for all other callers. */
+export function wrapperOf<F extends Callee>(real: F, group: Fakeable, serve: Serve): F {
+  function wrapper(this: unknown, ...args: unknown[]): unknown {
     const followed = followedIn(group);
-    // Read from here, since each frame on the way adds to the cost, which is most of a timer's.
-    const caller = followed && callerOf(imitation, framesAbove(imitation, 1));
-    const call = followed && callFrom(caller, followed, imitation);
-    if (!call) return passOn(imitation, caller, real, this, args);
+    // Reading the stack is most of a timer's cost, and each frame of a helper function would add to it.
+    const caller = followed && callerOf(wrapper, framesAbove(wrapper, 1));
+    const call = followed && callFrom(caller, followed, wrapper);
+    if (!call) return passOn(wrapper, caller, real, this, args);
     return serve(call, args, (...realArgs) => Reflect.apply(real, this, realArgs));
   }
-  return dressAs(real, imitation);
+  return withPropertiesOf(real, wrapper);
 }

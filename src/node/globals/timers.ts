@@ -9,7 +9,15 @@ import { contentsOf, forwardHandle } from '../internals';
 import { findSurvivor } from '../real-time-owner';
 import type { Patches } from './patches';
 import { patchSocketTimeouts } from './socket-timeouts';
-import { callFrom, dressAs, followedIn, followedTime, type Serve, type VirtualCall, virtualCallOf } from './stand-in';
+import {
+  callFrom,
+  withPropertiesOf,
+  followedIn,
+  followedTime,
+  type Serve,
+  type VirtualCall,
+  virtualCallOf,
+} from './stand-in';
 
 // A call with bad arguments goes to the real function, which throws Node's own error.
 
@@ -34,7 +42,7 @@ function patchSetImmediate(patches: Patches): void {
   });
 }
 
-/** This is no `patches.serve`, which would make `setterOf` take the real function's timer for the caller's. */
+/** It avoids `patches.serve`, with which `setterOf` would attribute Node's internal timer to the caller. */
 function patchSignalTimeout(patches: Patches): void {
   patches.wrap(AbortSignal, 'timeout', (real, _self, [delay]: unknown[], callee) => {
     const call = virtualCallOf(callee, 'timers');
@@ -63,9 +71,9 @@ function patchRefresh(patches: Patches): void {
   });
 }
 
-/** The real function already clears our handles. Only their ids are unknown to it. */
+/** Node's `clearTimeout` already clears our handles, but it does not know their numeric ids. */
 function clearingIds(real: typeof clearTimeout): typeof clearTimeout {
-  return dressAs(real, (handle: Parameters<typeof clearTimeout>[0]) => {
+  return withPropertiesOf(real, (handle: Parameters<typeof clearTimeout>[0]) => {
     const isId = typeof handle === 'number' || typeof handle === 'string';
     const virtual = isId ? (followedTime()?.queue.findById(handle) ?? findSurvivor(handle)) : undefined;
     if (virtual) virtual.close();

@@ -1,4 +1,4 @@
-// An outside process may call a server of the test at any moment, as a webhook does, once it can know the address.
+// An external process that knows the address of a server of the test may call it at any moment, as a webhook does.
 import type { ClientRequest } from 'node:http';
 import { type Server, Socket } from 'node:net';
 import { isCalledByPlaywright } from '../../time/call-site';
@@ -9,12 +9,12 @@ import { type UndiciRequest, urlOfHttp, urlOfUndici } from '../request-urls';
 import { isInThisThread, listeningServers, peerOfSocket, placeOfServer } from './peers';
 import type { Unknown } from './unknowns';
 
-/** Stands in for the address of a program that has been started. No option can list it. */
+/** Takes the place of an address for a program that has been started. No option can list it. */
 const A_PROGRAM: Peer = 'a child process';
-/** Past this many, a contact is kept without its path, which `timeless` may go by. */
+/** Beyond this many URLs, a contact is stored without its path. Paths are stored because `timeless` may match them. */
 const MOST_URLS = 1000;
 
-/** For each server, the other processes that have been spoken to while it was listening. */
+/** For each server, the other processes to which something was sent while the server was listening. */
 const contacts = new WeakMap<Server, Set<Peer>>();
 
 /** Notes that something was sent to `peer`, which may have included the address of any server in this thread. */
@@ -27,7 +27,7 @@ export function noteContact(peer: Peer): void {
   }
 }
 
-/** Notes a page's request that no mock has answered. Loading a script, style, image or font tells its server nothing. */
+/** Notes a page's request that no mock has answered. Loading a script, style, image or font passes on no address. */
 export function notePageRequest(request: { url(): string; resourceType(): string }): void {
   const isLoad = /^(script|stylesheet|image|font)$/.test(request.resourceType());
   if (!isLoad && request.url().startsWith('http')) noteContact(request.url());
@@ -47,7 +47,7 @@ export function noteContacts(patches: Patches): void {
   });
 }
 
-/** The servers in this thread whose address an outside process can know: it is fixed, or may have been passed on. */
+/** The servers in this thread whose address an external process can know, because it is fixed or may have been sent. */
 export function callableServers(isOutside: (peer: Peer) => boolean, timeless: readonly string[]): Unknown[] {
   return listeningServers().flatMap((server) => {
     const place = placeOfServer(server);

@@ -11,13 +11,13 @@ import { ownChannels } from '../real-work/local-servers';
 import { type UndiciRequest, urlOfUndici } from '../request-urls';
 import { peerInConnect, peerOfSocket } from './peers';
 
-/** The clock, as far as it takes to keep its skips from outside processes. */
+/** What the gate needs of the clock, to hide its jumps from external processes. */
 export interface Outside {
-  /** Whether real time has a lead to make up before this peer, or with none a new program, is spoken to. */
+  /** Whether real time must catch up before a message goes to `peer`. Without `peer`: before a program starts. */
   mustWait(peer?: Peer): boolean;
-  /** Has the clock stand still until it has. */
+  /** Pauses the clock until real time has caught up. */
   catchUp(peer: Peer): Promise<void>;
-  /** The same for a call that cannot be put off. It blocks the thread. */
+  /** Blocks the thread until real time has caught up, for a call that cannot be delayed. */
   catchUpNow(what: string): void;
 }
 
@@ -29,9 +29,9 @@ const DISPATCHERS = [1, 2].map((version) => Symbol.for(`undici.globalDispatcher.
 const passes = new AsyncLocalStorage<{ isValid: boolean }>();
 let validPasses = 0;
 
-/** Lets all that `work` says go at once, until it settles. */
+/** Lets all traffic of `work` bypass the gate, until `work` settles. */
 export async function withoutGates(work: () => unknown): Promise<void> {
-  // A connection that it opens keeps the async context, and may serve the test later.
+  // The pass expires, because a connection that `work` opens keeps the async context and may serve the test later.
   const pass = { isValid: true };
   validPasses++;
   try {
@@ -42,17 +42,16 @@ export async function withoutGates(work: () => unknown): Promise<void> {
   }
 }
 
-/** Whether the caller is within `withoutGates`. */
 export const passesGates = (): boolean => !!passes.getStore()?.isValid;
 
 function urlOf(input: unknown): string {
   return typeof input === 'object' && input && 'url' in input ? String(input.url) : String(input);
 }
 
-/** Keeps back whatever this thread says to an outside process while the clock is ahead. Gives the function that stops it. */
+/** Delays this thread's traffic to external processes while there is a lead. Returns a function that removes the gate. */
 export function gateOutside(current: () => Outside | undefined): () => void {
   const patches = new Patches();
-  /** Gives nothing if it may go at once. */
+  /** Returns `undefined` if the message need not wait. */
   const waitFor = (peer: Peer | undefined): Promise<void> | undefined => {
     const outside = current();
     return peer && outside?.mustWait(peer) ? outside.catchUp(peer) : undefined;
@@ -63,7 +62,7 @@ export function gateOutside(current: () => Outside | undefined): () => void {
     const url = urlOf(args[0]);
     return (/^https?:/i.test(url) ? waitFor(url) : undefined)?.then(() => fetch(...args)) ?? fetch(...args);
   });
-  // A client may have saved `fetch` before this. Node makes the dispatcher when a global of undici is first read.
+  // A client may have saved the unpatched `fetch`. Node creates the dispatcher when a global of undici is first read.
   Reflect.get(globalThis, 'Headers');
   for (const dispatcher of new Set(DISPATCHERS.map((key) => Reflect.get(globalThis, key) as object | undefined))) {
     if (!dispatcher) continue;
@@ -83,7 +82,7 @@ export function gateOutside(current: () => Outside | undefined): () => void {
   patches.wrap(Socket.prototype, 'connect', (connect, socket: Socket, args: unknown[]) => {
     const ready = ownChannels.has(socket) ? undefined : waitFor(peerInConnect(args));
     if (!ready) return connect(...args);
-    // Node keeps writes back until a socket has connected.
+    // Node buffers writes while a socket is marked as connecting.
     Object.assign(socket, { connecting: true });
     ready.then(() => socket.destroyed || connect(...args)).catch((error: Error) => socket.destroy(error));
     return socket;
@@ -105,7 +104,7 @@ export function gateOutside(current: () => Outside | undefined): () => void {
   return () => patches.undo();
 }
 
-/** The test's timeout could not end a thread that is blocked. */
+/** Throws if blocking would outlast the test's timeout, which cannot interrupt a blocked thread. */
 export function refuseLongBlock(ms: number, what: string, testTimeout: number): void {
   if (ms <= (testTimeout || Infinity)) return;
   throw new Error(

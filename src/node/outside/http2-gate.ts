@@ -4,8 +4,8 @@ import { type UndiciRequest, urlOfUndici } from '../request-urls';
 import type { Outside } from './gate';
 
 /**
- * Time is skipped beside an idle HTTP/2 connection of undici, whose writes bypass the socket's methods. The global
- * `fetch` has waited before it gets here. Any other request on that connection blocks until real time has caught up.
+ * An idle HTTP/2 connection of undici does not prevent jumps, and its writes bypass the socket's patched methods. The
+ * global `fetch` is delayed before it gets here. Any other request on it blocks until real time has caught up.
  */
 export function gateHttp2Fetches(patches: Patches, outside: Outside): void {
   patches.subscribe({

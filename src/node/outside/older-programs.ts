@@ -1,4 +1,5 @@
-// A program that a hook, a worker fixture or an earlier test has started can be reached with no address: by its pipes.
+// A test can talk through pipes, with no address, to a program that a hook, a worker fixture or an earlier test
+// started.
 import type { ChildProcess } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
@@ -18,12 +19,12 @@ interface Program {
   readonly child: ChildProcess;
   /** The user's code has started it, and not a library. */
   readonly isUsers: boolean;
-  /** The clock under which it started listens for its `close` event too. */
+  /** How many of its `close` listeners are ours: 1 if it was started under a fake clock. */
   readonly ownCloseListeners: number;
   hasGotMessage: boolean;
 }
 
-/** The programs that have started since this was loaded, but for Playwright's. Node lists only referenced ones. */
+/** The programs started since this module was loaded, except Playwright's. Node lists only referenced ones. */
 const programs = new Set<Program>();
 
 const pipesOf = (child: ChildProcess): Socket[] =>
@@ -31,7 +32,7 @@ const pipesOf = (child: ChildProcess): Socket[] =>
     (pipe): pipe is Socket => !!pipe && !(pipe as Socket).destroyed,
   );
 
-/** A program that has ended may have handed its pipes to another. */
+/** A program is kept while its pipes are open, since it may have handed them to another process before it ended. */
 function forgetEnded(): void {
   for (const program of programs)
     if (!isAlive(program.child) && pipesOf(program.child).length === 0) programs.delete(program);
@@ -55,7 +56,7 @@ subscribeTo({ child_process: onChild });
 const hasListener = (emitter: EventEmitter, ...events: string[]): boolean =>
   events.some((event) => emitter.listenerCount(event) > 0);
 
-/** Whether the program has been written to, or is listened to. What a library has unreferenced is an idle service. */
+/** Whether the program has been written to or has a listener. One that a library has unreferenced counts as idle. */
 function isInUse({ child, isUsers, ownCloseListeners, hasGotMessage }: Program): boolean {
   const usesPipe = pipesOf(child).some(
     (pipe) => (isUsers || isReferenced(pipe)) && (pipe.bytesWritten > 0 || hasListener(pipe, 'data', 'readable')),
@@ -68,12 +69,12 @@ function isInUse({ child, isUsers, ownCloseListeners, hasGotMessage }: Program):
   );
 }
 
-/** The process that is on the clock may be below a shell or `npm`. */
+/** The process that is on the clock may be a descendant, started through a shell or `npm`. */
 function isOnClock({ pid }: ChildProcess): boolean {
   return processesOnClock.size > 0 && [pid!, ...descendantsOf(pid!)].some((each) => processesOnClock.has(each));
 }
 
-/** The programs that are older than a test. One is unknown while it is in use, and never sees a jump. */
+/** The programs started before a test. Each prevents jumps while in use, and gets no message while there is a lead. */
 export class OlderPrograms {
   private readonly older: readonly Program[];
 
@@ -101,7 +102,7 @@ export class OlderPrograms {
       .map(({ child }) => ({ what: `${nameOfChild(child)}, which was started before the test` }));
   }
 
-  /** A program is not outside if it is on the clock, or listens at an address that an option lists. */
+  /** A program is not external if it is on the clock, or listens at an address that an option lists. */
   private isOutside(child: ChildProcess): boolean {
     return !isOnClock(child) && placesServedBy(child).every((place) => this.outside.isOutside(place));
   }

@@ -5,16 +5,16 @@ import type { Patches } from '../globals/patches';
 import { activeHandles, baseHandleOf, isIdleHttp, isRealSocket, listenToHandshakes, serverOf } from '../internals';
 import { ownChannels } from '../real-work/local-servers';
 
-/** The connections that have been opened while a clock or a hook was watching, until they close. */
+/** The open connections that were made during a test or a hook, with the address of each. */
 const opened = new Map<Socket, Peer>();
 
-/** The TLS sockets among them, and those that wrap one of them, as a tunnel through a proxy does. */
+/** The TLS sockets in `opened`, and those that wrap a socket in `opened`, as a tunnel through a proxy does. */
 const secured = new Set<Socket>();
 
-/** The servers that have begun to listen while a clock or a hook was watching. Node lists only referenced ones. */
+/** The servers that began to listen during a test or a hook. Node lists only referenced ones. */
 const started = new Set<Server>();
 
-/** Where the arguments of `socket.connect` lead. */
+/** The address in the arguments of `socket.connect`. */
 export function peerInConnect(args: readonly unknown[]): Peer {
   const [first, second] = args.flat();
   const isPath = typeof first === 'string' && Number.isNaN(Number(first));
@@ -23,7 +23,7 @@ export function peerInConnect(args: readonly unknown[]): Peer {
   return typeof path === 'string' && path ? path : peerAt(typeof host === 'string' && host ? host : 'localhost', port);
 }
 
-/** Remembers where each new connection leads, and each new server, but for Playwright's own. */
+/** Remembers the address of each new connection, and each new server, except Playwright's. */
 export function noteConnections(patches: Patches): void {
   patches.spy(Socket.prototype, 'connect', (socket: Socket, args: unknown[], callee) => {
     if (ownChannels.has(socket) || isCalledByPlaywright(callee)) return void exempt.add(socket);
@@ -43,14 +43,14 @@ export function noteConnections(patches: Patches): void {
 
 const exempt = new WeakSet<Socket | Server>();
 
-/** Where a client's socket leads. Gives nothing for a server's, a pipe, and ours or Playwright's. */
+/** The remote address of a client's socket. A server's socket, a pipe, and our or Playwright's sockets have none. */
 export function peerOfSocket(socket: Socket): Peer | undefined {
   if (opened.has(socket)) return opened.get(socket);
   if (serverOf(socket) || ownChannels.has(socket) || exempt.has(socket) || !isRealSocket(socket)) return undefined;
   return socket.remotePort ? peerAt(socket.remoteAddress!, socket.remotePort) : undefined;
 }
 
-/** The peers of this thread's open connections, but for HTTP connections that are idle. */
+/** The remote addresses of this thread's open connections, except idle HTTP connections. */
 export function connectedPeers(): Peer[] {
   const sockets = new Set([...opened.keys(), ...activeHandles().filter((handle) => handle instanceof Socket)]);
   const idle = new Set(
@@ -75,7 +75,7 @@ export function placeOfServer(server: Server | undefined): Peer | undefined {
   return typeof address === 'object' ? `localhost:${address.port}` : address;
 }
 
-/** Whether a server in this thread listens there. `accepted` shows older ones that are unreferenced. */
+/** Whether a server in this thread listens at `peer`. The `accepted` sockets reveal older, unreferenced servers. */
 export function isInThisThread(peer: Peer, accepted: Iterable<Socket>): boolean {
   const place = placeOf(peer);
   return [...allServers(), ...[...accepted].map(serverOf)].some((server) => placeOfServer(server) === place);

@@ -4,7 +4,7 @@ import { hookWithoutPromises } from '../real-work/loop-monitor';
 import { setterOf, type TimerSetter } from '../timer-setter';
 import type { Unknown } from './unknowns';
 
-/** Node's own timers that the user's code or a library has set, each with its line. */
+/** The real timers that the user's code or a library has set. */
 const timers = new Map<NodeJS.Timeout, TimerSetter>();
 const PRUNED_FROM = 1000;
 /** The list is pruned each time it has doubled, so that setting a timer costs the same however many are pending. */
@@ -15,7 +15,7 @@ function prune(): void {
   pruneAt = Math.max(PRUNED_FROM, 2 * timers.size);
 }
 
-/** Remembers the real timers that are set from now on. Gives the function that stops it. */
+/** Remembers the real timers that are set from now on. Returns a function that stops this. */
 export function noteRealTimers(): () => void {
   function init(id: number, type: string, _trigger: number, resource: object): void {
     if (!isRealTimer(type, resource)) return;
@@ -27,7 +27,7 @@ export function noteRealTimers(): () => void {
   return () => void hook.disable();
 }
 
-/** The lines whose timers are pending. A library's unreferenced timer is taken for housekeeping. */
+/** One entry for each line with a pending real timer. A library's unreferenced timer is ignored as housekeeping. */
 export function pendingRealTimers(): Unknown[] {
   prune();
   const lines = new Set<string>();

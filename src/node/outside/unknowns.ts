@@ -9,7 +9,7 @@ import { liveWorkers } from '../real-work/running-threads';
 import { subscribeTo } from '../real-work/subscriptions';
 import { connectedPeers } from './peers';
 
-/** Something that could speak, or act, at any moment. */
+/** Something that the clock cannot control, and that could send a message or act at any moment. */
 export interface Unknown extends Pick<Work, 'what' | 'peer'> {
   /** It is a worker thread or a `node` process, both of which `playwright-timers exec` puts on the clock. */
   readonly runsNode?: boolean;
@@ -21,7 +21,7 @@ const WATCHERS: Record<string, string | undefined> = {
   StatWatcher: 'a file watcher',
 };
 
-/** What is open in this thread that the clock cannot see into. */
+/** The connections, file watchers and worker threads of this thread that the clock cannot control. */
 export function unknownsInThread(isOutside: (peer: Peer) => boolean): Unknown[] {
   return [
     ...connectedPeers()
@@ -37,7 +37,7 @@ export const isAlive = ({ pid, exitCode, signalCode }: ChildProcess): boolean =>
 
 export const nameOfChild = ({ spawnfile }: ChildProcess): string => `the child process ${path.basename(spawnfile)}`;
 
-/** Follows the child processes that start from now on, but for Playwright's. */
+/** Tracks the child processes that start from now on, except Playwright's. */
 export function watchChildren(isOfInterest: () => boolean): { running(): Unknown[]; stop(): void } {
   const children = new Set<ChildProcess>();
   function onChild({ process: child }: { process: ChildProcess }): void {

@@ -20,15 +20,14 @@ import type { Tracking } from './tracking';
 /** The processes that are on the clock themselves, by pid. */
 export const processesOnClock = new Set<number>();
 
-/** A process that uses less of a core than this is asleep, but for its start and its housekeeping. */
+/** A process that uses less than this share of a core counts as asleep. It allows for start-up and housekeeping. */
 const BUSY_SHARE = 0.2;
 
-/** What the readings of its processor time have shown of a child process, with those below it. */
+/** What the readings of processor time have shown about a child process and its descendants. */
 class ProcessorUse {
   /** When the last reading was taken. Nothing is known of the time since. */
   readAt = native.now();
   computedAt = this.readAt;
-  /** When the system last failed to give a reading. */
   unreadableAt = -Infinity;
   private times: ProcessorTimes = new Map();
   private isReading = false;
@@ -48,7 +47,7 @@ class ProcessorUse {
 
 const lastChecks = new WeakMap<ChildProcess, { readonly at: number; readonly places: readonly Peer[] }>();
 
-/** Where a child, and the processes below it, listen. Only Linux tells, and asking is costly, so the answer is kept a moment. */
+/** Where a child and its descendants listen. Only Linux reports it. Finding out is costly, so it is cached briefly. */
 export function placesServedBy(child: ChildProcess): readonly Peer[] {
   const last = lastChecks.get(child);
   if (last && native.now() - last.at < LIMITS.promptAnswerMs) return last.places;
@@ -60,8 +59,8 @@ export function placesServedBy(child: ChildProcess): readonly Peer[] {
 }
 
 /**
- * Whether the test may be waiting for a child process to end. The clock may listen for `close` too. A server
- * does not end until it is stopped, so a listener for its exit is there only to report a crash.
+ * Whether the test may be waiting for a child process to end. `ownCloseListeners` are ours, and do not count. A server
+ * runs until it is stopped, so a listener for its exit is there only to report a crash.
  */
 export function isEndAwaited(child: ChildProcess, ownCloseListeners = 1): boolean {
   const hasListener = child.listenerCount('close') > ownCloseListeners || child.listenerCount('exit') > 0;
@@ -71,8 +70,8 @@ export function isEndAwaited(child: ChildProcess, ownCloseListeners = 1): boolea
 const bytesOf = (stream: unknown, key: 'bytesRead' | 'bytesWritten'): number => (stream as Socket | null)?.[key] ?? 0;
 
 /**
- * Tracks child processes, but not the browsers that Playwright starts. One holds time as a reply does, and anew when it
- * is written to or has kept a core busy. If nobody listens for its end, `ioGrace` of silence is enough.
+ * Tracks child processes, except the browsers that Playwright starts. A child holds time for a limited period, which
+ * restarts when it is written to or keeps a core busy. If its end is not awaited, `ioGrace` of silence ends the hold.
  */
 export function trackChildProcesses({ ledger, ioGrace }: Tracking, patches: Patches): void {
   function onChild({ process: child }: { process: ChildProcess }): void {

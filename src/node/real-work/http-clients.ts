@@ -15,7 +15,7 @@ interface Fetch {
 
 const EVENT_STREAM = /text\/event-stream/i;
 
-// A reply holds time until it is whole, unless it is an event stream or it waits for its reader.
+// A request holds time until its response is complete, unless that is an event stream or nobody is reading it.
 
 /** Tracks requests made by `fetch` and undici. */
 export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking, patches: Patches): void {

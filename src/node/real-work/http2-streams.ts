@@ -11,8 +11,8 @@ const isClient = (session: Http2Session | undefined): session is Http2Session =>
   session?.type === constants.NGHTTP2_SESSION_CLIENT && !session.destroyed;
 
 /**
- * A client's HTTP/2 session holds time until the server's settings come. A stream does until data comes, and again after
- * each write. One that stays open then only listens.
+ * A client's HTTP/2 session holds time until the server's settings arrive. A stream holds time until data arrives, and
+ * again after each write. A stream that stays open after that is only listening, and holds nothing.
  */
 export function trackHttp2(tracking: Tracking): ResourceListener {
   function trackSession(session: Http2Session | undefined): void {
@@ -32,16 +32,17 @@ export function trackHttp2(tracking: Tracking): ResourceListener {
     const replies = new Replies(tracking, {
       name: `the HTTP/2 stream for ${String(path).split('?', 1)[0]}`,
       peer: peerAt(remoteAddress, remotePort),
-      isTrusted: () => true,
+      expectsReplies: () => true,
       isAccountedFor: () => stream.destroyed || tracking.leadsToClock({ localPort, remotePort }),
     });
-    // These are on the one stream, and go with it.
+    // These patches are on this stream alone, so they need no undoing.
     const patches = new Patches();
     let hasData = false;
     patches.spyBefore(stream, 'push', (_, [chunk]: [Buffer | null]) => {
       if (!chunk) return replies.close();
       replies.received('all');
-      // The first data may be a whole answer that counts only with its trailers, which a busy server sends late.
+      // The first data may be a whole answer that the client accepts only with its trailers, which a busy server sends
+      // late.
       replies.expectMore(hasData ? LIMITS.greetingMs : Math.min(tracking.ioGrace(), LIMITS.stuckMs));
       hasData = true;
     });

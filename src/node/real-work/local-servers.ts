@@ -9,14 +9,14 @@ import type { Exchange, ServerFacts } from './servers';
 /** The sockets and servers of the channel between a test and a server, which no tracker counts. */
 export const ownChannels = new WeakSet<object>();
 
-/** A browser's upload takes real time, and the handler may be waiting for it. */
+/** Whether the body has arrived or waits to be read. An upload takes real time, and the handler may be waiting for it. */
 export function hasArrived(request: IncomingMessage): boolean {
   return request.complete || request.readableLength >= request.readableHighWaterMark;
 }
 
 export const isAnswering = (response: ServerResponse): boolean => !response.writableEnded && !response.destroyed;
 
-/** Watches the servers in this process. */
+/** Tracks the connections and requests of the servers in this process. */
 export class LocalServers implements ServerFacts {
   readonly connections = new Set<Socket>();
   private readonly exchanges = new Map<ServerResponse, () => Exchange>();

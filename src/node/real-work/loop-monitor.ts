@@ -14,7 +14,7 @@ export function hookWithoutPromises(callbacks: HookCallbacks): AsyncHook {
   return createHook({ ...callbacks, trackPromises: false } as HookCallbacks);
 }
 
-/** Sees whether the event loop has more to do before time may move. */
+/** Detects whether the event loop has more to do before time may move. */
 export class LoopMonitor implements EventLoop {
   hasQueuedWork = false;
   hasChannels = process.getActiveResourcesInfo().some((name) => OPEN_CHANNEL.test(name));
@@ -22,11 +22,11 @@ export class LoopMonitor implements EventLoop {
   muted = false;
   private readonly channels = new Set<number>();
   readonly drainJobs = drainJobs;
-  /** It costs something for each timer and promise job, so it is off until there is a callback to wait for. */
+  /** This hook slows every timer and promise job, so it is off until there is a callback to wait for. */
   private readonly callbacks: AsyncHook;
   private awaitsCallbacks = false;
 
-  /** Where no driver runs, as in a server, only the listeners are served. */
+  /** Without a driver, as in a server, it only passes the events on to the listeners. */
   constructor(listeners: readonly ResourceListener[], hasDriver: boolean, patches: Patches) {
     const waiting = listeners.filter((each) => 'onCallback' in each);
     this.callbacks = hookWithoutPromises({

@@ -30,7 +30,7 @@ function isOfAddOn(type: string, resource: object): boolean {
   return type !== 'Timeout' && /[a-z]/.test(type) && !(resource instanceof AsyncResource);
 }
 
-/** Shadows a method on one resource, to hear what each call gave. */
+/** Shadows a method on one resource, and passes the result of each call to `listener`. */
 function afterEachCall(resource: object, method: string, listener: (result: unknown) => unknown): void {
   const real: unknown = Reflect.get(resource, method);
   if (typeof real !== 'function') return;

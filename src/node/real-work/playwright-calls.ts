@@ -3,7 +3,7 @@ import type { PlaywrightCall } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
 import type { Servers } from './servers';
 
-/** A test is one Playwright call after another, so a chain of them never gives way. */
+/** A test is one Playwright call after another, so a chain of calls may hold time without limit. */
 export function termsOfCall({ name }: PlaywrightCall): WorkFacts {
   return { what: `a Playwright call (${name})`, chainMs: Infinity, seesEachTimer: true };
 }
@@ -26,7 +26,7 @@ export class PlaywrightCalls {
       awaitsEvent: nature === 'watch',
       isCovered: nature === 'watch' || nature === 'script',
       holdsLaterAdvancesMs: this.holdOnLaterAdvances(call),
-      check: (own, parked) => (this.isWaiting(call, own, parked) ? 'waiting for the clock' : 'busy'),
+      check: (own, waitingForClock) => (this.isWaiting(call, own, waitingForClock) ? 'waiting for the clock' : 'busy'),
     });
     if (nature === 'api request') this.apiRequests.add(work);
     return work;
@@ -37,24 +37,24 @@ export class PlaywrightCalls {
     this.ledger.end(work);
   }
 
-  /** What was sent first happens first. A plain evaluate needs no wait for that, since a page takes calls in order. */
+  /** A call must take effect before a later advance. A plain evaluate needs no hold, since a page runs calls in order. */
   private holdOnLaterAdvances({ nature, isPlainScript }: PlaywrightCall): number {
     if (nature === 'api request' || nature === 'navigation') return this.requestsHoldAdvancesMs;
     const isOrdered = nature === 'other' || nature === 'action' || (nature === 'script' && !isPlainScript);
     return isOrdered ? LIMITS.unseenEventMs : 0;
   }
 
-  private isWaiting(call: PlaywrightCall, work: Entry, parked: ReadonlySet<Entry>): boolean {
+  private isWaiting(call: PlaywrightCall, work: Entry, waitingForClock: ReadonlySet<Entry>): boolean {
     const { nature, waiting, endsBeforeLoad } = call;
     const { ioGrace } = this;
     if (waiting?.isParked) return true;
     if (nature === 'sleep') return false;
-    // Redirects hide which exchange is whose, so there must be one for it and for each later request.
+    // Redirects hide which request a server is answering, so it must be answering this one and every later one.
     if (nature === 'api request')
       return (
         this.servers.answersSince(work) >= [...this.apiRequests].filter(({ serial }) => serial >= work.serial).length
       );
-    const blocked = blockedBy(parked);
+    const blocked = blockedBy(waitingForClock);
     if (blocked.length === 0) return false;
     if (blocked.includes('the page')) return true;
     if (nature === 'navigation' && blocked.includes('loading'))

@@ -5,12 +5,14 @@ import { setterOf } from '../timer-setter';
 import type { ResourceListener, Tracking } from './tracking';
 
 /**
- * A mock that has saved the real `setTimeout` sleeps in real time, and must still beat a later virtual timeout. So a
- * library's real timer holds time, and so does the test's own while a mocked request is open.
+ * A mock that has saved the real `setTimeout` sleeps in real time, and must still answer before a later virtual
+ * timeout. So a library's real timeout holds time, and so does the user's while a mocked request is open.
  */
 export function trackRealTimeouts(tracking: Tracking, hasMockedRequest: () => boolean): ResourceListener {
   const { ledger, ioGrace } = tracking;
-  /** By line. Each has one allowance for the whole test, so that a chain of such timers does not make time real. */
+  /**
+   * Each line has one allowance for the whole test, so that a chain of such timers cannot slow the clock to real time.
+   */
   const spentMs = new Map<string, number>();
   const inFlight = new Map<number, Entry>();
 
@@ -32,7 +34,7 @@ export function trackRealTimeouts(tracking: Tracking, hasMockedRequest: () => bo
       hasHeld = true;
       return 'busy';
     };
-    // It may be refreshed again and again.
+    // `longestMs` is needed because the timer may be refreshed again and again.
     const terms = { delayMs: contents.delay, longestMs: 2 * allowance };
     inFlight.set(id, ledger.begin({ what: `a real timer at ${line}`, ...terms, check }));
   }

@@ -13,12 +13,11 @@ import { Servers } from './servers';
 import { startTrackers } from './trackers';
 import type { Tracking } from './tracking';
 
-/** Whoever needs to act around Playwright's calls. */
 export type CallHooks = Partial<Pick<PlaywrightListener, 'beforeCall' | 'onCall' | 'onDialog'>>;
 
 const CONNECTIONS_PER_HOST = 6;
 
-/** A browser keeps a request back behind one for the same URL, and when all its connections to the host are busy. */
+/** A browser queues a request behind another for the same URL, and when all its connections to the host are busy. */
 function isQueuedInBrowser(entry: Entry, answered: readonly Entry[]): boolean {
   const { address, inPage } = entry.facts.request!;
   if (!inPage || ageOf(entry) < LIMITS.arrivalMs) return false;
@@ -28,15 +27,15 @@ function isQueuedInBrowser(entry: Entry, answered: readonly Entry[]): boolean {
   return ahead.length >= CONNECTIONS_PER_HOST || ahead.some((other) => other.inPage!.url === inPage.url);
 }
 
-/** Runs all the trackers, which keep the ledger of Node's real work. */
+/** Runs all the trackers, which enter Node's real work in the ledger. */
 export class RealWork {
   readonly loop: LoopMonitor;
   readonly servers = new Servers();
   readonly local: LocalServers;
   readonly programs = new Programs();
-  /** A call waits for each in turn. */
+  /** Each Playwright call awaits the `beforeCall` of these hooks in order. */
   readonly callHooks: CallHooks[] = [];
-  /** For each request that has gone to a route handler, whether that still has it. */
+  /** For each request that was passed to a route handler, whether the handler is still running. */
   private readonly routed = new WeakMap<object, boolean>();
   private readonly patches = new Patches();
 
@@ -47,10 +46,10 @@ export class RealWork {
     now: () => number,
     recheck: () => void,
   ) {
-    // A listed server must have got a request that was made first, or it would fall asleep too late.
+    // A server on the clock must receive a request before a later advance, or it would set its timers too late.
     const requestsHoldAdvancesMs = server || stack ? ioGrace : 0;
     const calls = new PlaywrightCalls(ledger, this.servers, ioGrace, requestsHoldAdvancesMs);
-    // First, because these are the ones that can fail.
+    // These two steps can throw, so they come before any patch that would need undoing.
     checkPrivateNames();
     const stopListening = listenToPlaywright(playwright, {
       beforeCall: (call) =>
@@ -103,12 +102,10 @@ export class RealWork {
     return this.servers.portsServed.has(Number(peer.split(':').at(-1))) || this.programs.has(peer);
   }
 
-  /** Whether a Playwright call is in flight. */
   get hasCalls(): boolean {
     return [...this.ledger.open].some(({ facts }) => facts.seesEachTimer);
   }
 
-  /** Whether a route handler has, or has had, this request of a page. */
   wasRouted(request: object): boolean {
     return this.routed.has(request);
   }

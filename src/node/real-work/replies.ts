@@ -6,24 +6,24 @@ import type { Peer } from '../../time/places';
 import type { Tracking } from './tracking';
 
 /** A socket, stream or port on which messages go out and replies come back. */
-export interface Line {
-  /** "the socket to 127.0.0.1:5432" */
+export interface Channel {
+  /** For example, "the socket to 127.0.0.1:5432". */
   readonly name: string;
   readonly peer?: Peer | undefined;
-  /** Whether it is of a kind on which a message is likely to be a question. */
-  isTrusted?(): boolean;
-  /** Whether whatever would answer is on the clock, or tracked in another way. */
+  /** Whether a message on it is likely to get a reply. */
+  expectsReplies?(): boolean;
+  /** Whether the other end is on the clock, or is tracked in another way. */
   isAccountedFor?(): boolean;
 }
 
-/** Holds time while one line owes a reply. */
+/** Holds time while a reply is expected on one socket, stream or port. */
 export class Replies {
   private readonly owed: OwedReplies;
   private pause: Entry | undefined;
 
   constructor(
     private readonly tracking: Tracking,
-    private readonly line: Line,
+    private readonly channel: Channel,
   ) {
     const { ledger, ioGrace } = tracking;
     this.owed = new OwedReplies({
@@ -31,17 +31,19 @@ export class Replies {
       realNow: native.now,
       graceMs: ioGrace,
       hold: (prospect) => {
-        const isLikely = prospect === 'answered' || (!!line.isTrusted?.() && !this.owed.hasUnanswered);
-        const isAsleep = tracking.programs.checkForSleep(line.peer, tracking.recheck);
+        const isLikely = prospect === 'answered' || (!!channel.expectsReplies?.() && !this.owed.hasUnanswered);
+        const isAsleep = tracking.programs.checkForSleep(channel.peer, tracking.recheck);
         const work = ledger.begin({
-          what: `a reply on ${line.name}`,
-          peer: line.peer,
+          what: `a reply on ${channel.name}`,
+          peer: channel.peer,
           longestMs: ioGrace() * (isLikely ? LIMITS.gracesPerChain : 1),
           isReply: true,
           check(entry) {
-            if (line.isAccountedFor?.()) return 'idle';
+            if (channel.isAccountedFor?.()) return 'idle';
             if (isAsleep(ageOf(entry))) return 'waiting for the clock';
-            return prospect === 'unawaited' && !(line.peer && tracking.programs.has(line.peer)) ? 'unknown' : 'busy';
+            return prospect === 'unawaited' && !(channel.peer && tracking.programs.has(channel.peer))
+              ? 'unknown'
+              : 'busy';
           },
         });
         return () => ledger.end(work);
@@ -53,7 +55,7 @@ export class Replies {
     return this.owed.awaited;
   }
 
-  /** No message is open. */
+  /** No message is waiting for a reply. */
   get isSettled(): boolean {
     return this.awaited === 0 && !this.owed.hasUnanswered;
   }
@@ -68,13 +70,13 @@ export class Replies {
     this.owed.received(answers);
   }
 
-  /** Holds time for a moment, since something may come that nothing has asked for: a greeting, or the rest of a reply. */
+  /** Holds time briefly, since data may arrive unasked: a server's greeting, or the rest of a reply. */
   expectMore(ms: number, hasCome: () => boolean = () => false): void {
-    const isAsleep = this.tracking.programs.checkForSleep(this.line.peer, this.tracking.recheck);
+    const isAsleep = this.tracking.programs.checkForSleep(this.channel.peer, this.tracking.recheck);
     const check = (work: Entry): Finding =>
-      ageOf(work) > ms || isAsleep(ageOf(work)) || hasCome() || this.line.isAccountedFor?.() ? 'over' : 'busy';
+      ageOf(work) > ms || isAsleep(ageOf(work)) || hasCome() || this.channel.isAccountedFor?.() ? 'over' : 'busy';
     this.endPause();
-    this.pause = this.tracking.ledger.begin({ what: `more data on ${this.line.name}`, check });
+    this.pause = this.tracking.ledger.begin({ what: `more data on ${this.channel.name}`, check });
   }
 
   close(): void {

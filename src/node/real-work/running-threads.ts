@@ -1,7 +1,7 @@
 import type { Worker } from 'node:worker_threads';
 import { subscribeTo } from './subscriptions';
 
-/** The worker threads that have started since this was loaded. Node has no list, and a pool may be older than the clock. */
+/** The live worker threads started since this module was loaded. Node has no list, and a pool may predate the clock. */
 export const liveWorkers = new Set<Worker>();
 
 subscribeTo({

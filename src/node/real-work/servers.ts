@@ -5,11 +5,11 @@ import { LIMITS } from '../../time/limits';
 /** A request that a server is answering. */
 export interface Exchange {
   readonly address: Address;
-  /** The last work that had begun when the request came. */
+  /** The serial number of the ledger's newest entry when the request arrived. */
   readonly afterSerial: number;
   readonly realStart: number;
   readonly headersSent: boolean;
-  /** Its body has come, or waits for its reader. */
+  /** Its body has arrived, or is waiting to be read. */
   readonly hasArrived: boolean;
 }
 
@@ -18,16 +18,15 @@ export type Connection = Pick<Socket, 'localPort' | 'remotePort' | 'bytesRead'>;
 /** What is known of the servers in one process. */
 export interface ServerFacts {
   readonly connections: Iterable<Connection>;
-  /** All that they have sent so far. */
   readonly bytesSent: number;
   answering(): readonly Exchange[];
   /** How many requests for this URL came before the clock started, and are still being answered. */
   countOlderAnswers?(url: string): number;
 }
 
-/** The servers that are on the clock, in any process. A request that one is answering may be asleep there. */
+/** The servers on the clock, in any process. A request that such a server is answering may be waiting for a timer. */
 export class Servers {
-  /** The ports at which one of them has had a request. */
+  /** The ports at which these servers have had a request. */
   readonly portsServed = new Set<number>();
   private readonly processes: ServerFacts[] = [];
 
@@ -39,18 +38,17 @@ export class Servers {
     return this.processes.reduce((sum, { bytesSent }) => sum + bytesSent, 0);
   }
 
-  /** All that the server at this port has read on its open connections. Gives `undefined` if it has none. */
+  /** The bytes that the server at this port has read on its open connections, or `undefined` if it has none. */
   bytesReadAt(port: number | undefined): number | undefined {
     const connections = this.connections().filter(({ localPort }) => localPort === port);
     return connections.length > 0 ? connections.reduce((sum, { bytesRead }) => sum + bytesRead, 0) : undefined;
   }
 
-  /** How many requests for this URL came before the clock started, and are still being answered. */
   countOlderAnswers(url: string): number {
     return this.processes.reduce((sum, each) => sum + (each.countOlderAnswers?.(url) ?? 0), 0);
   }
 
-  /** Whether one of them is at the other end of a client's connection. */
+  /** Whether a server on the clock is at the other end of a client's connection. */
   isPeerOf(client: Pick<Socket, 'localPort' | 'remotePort'>): boolean {
     return (
       !!client.remotePort &&
@@ -63,7 +61,7 @@ export class Servers {
     return this.answering().filter((exchange) => exchange.afterSerial >= work.serial).length;
   }
 
-  /** Those of the requests that are being answered. One exchange accounts for one request. */
+  /** The `requests` that a server is answering. Each exchange is matched with at most one request. */
   beingAnswered(requests: readonly Entry[]): Set<Entry> {
     const unclaimed = new Set(this.answering());
     const answered = new Set<Entry>();
@@ -96,7 +94,7 @@ export class Servers {
   }
 }
 
-/** A request arrives after it was made, though Playwright may report a page's a moment later. */
+/** A request arrives after it was made, though Playwright may report a page's request slightly after its arrival. */
 function mayComeFrom(work: Entry, { afterSerial, realStart, headersSent }: Exchange): boolean {
   if (afterSerial >= work.serial) return true;
   return !!work.facts.request?.inPage && !headersSent && work.realStart - realStart < LIMITS.arrivalMs;

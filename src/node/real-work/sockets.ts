@@ -13,16 +13,16 @@ import type { Tracking } from './tracking';
 const LIKELY_PART = 4096;
 const TEXT_PREFIX = 128;
 
-/** A protocol of text is told apart by its first word. */
+/** In a text protocol, the first word identifies the kind of a message. */
 function messageOf(chunk: string | Buffer): unknown {
   const start = typeof chunk === 'string' ? chunk.slice(0, TEXT_PREFIX) : chunk.toString('latin1', 0, TEXT_PREFIX);
   return /^[ -~\r\n]{8}/.test(start) ? /^[^a-z]*[a-z]*/i.exec(start)![0] : chunk;
 }
 
-/** Tracks the replies that TCP, TLS and Unix sockets owe, on connections from before the clock too. */
+/** Tracks the replies expected on TCP, TLS and Unix sockets, including those opened before the clock started. */
 export function trackSockets(tracking: Tracking, patches: Patches): void {
   const { ledger } = tracking;
-  /** `false` for one that never counts. */
+  /** `false` for a socket that never holds time. */
   const known = new WeakMap<Socket, Replies | false>();
   const paths = new WeakMap<Socket, string>();
   const usedByFetch = new WeakMap<Socket, 'now' | 'before'>();
@@ -42,7 +42,7 @@ export function trackSockets(tracking: Tracking, patches: Patches): void {
       get peer() {
         return peerOfSocket(socket);
       },
-      isTrusted: () => socket.bytesRead > 0 && !httpUse(socket),
+      expectsReplies: () => socket.bytesRead > 0 && !httpUse(socket),
       isAccountedFor: () =>
         socket.destroyed || httpUse(socket) === 'now' || tracking.leadsToClock(socket, paths.get(socket)),
     });
@@ -63,11 +63,11 @@ export function trackSockets(tracking: Tracking, patches: Patches): void {
   patches.spy(Socket.prototype, '_write', (socket: Socket, [chunk]: [string | Buffer], callee) => {
     if (chunk.length > 0) track(socket, callee)?.sent(messageOf(chunk));
   });
-  // Before, since Node rewrites the list.
+  // Before the call, since Node rewrites the list of chunks.
   patches.spyBefore(Socket.prototype, '_writev', (socket: Socket, [chunks]: [{ chunk: string | Buffer }[]], callee) =>
     track(socket, callee)?.sent(messageOf(chunks[0]!.chunk)),
   );
-  // Ahead of the listeners, which may ask the next question.
+  // Before the socket's listeners run, since they may send the next message.
   patches.spyBefore(Socket.prototype, 'push', (socket: Socket, [chunk]: [Buffer | null]) => {
     const replies = known.get(socket);
     if (serverOf(socket)) tracking.onServerSocket(socket);

@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel';
 
-/** Listens to diagnostics channels, by name. Gives the function that stops it. */
+/** Listens to diagnostics channels, by name. Returns a function that unsubscribes. */
 export function subscribeTo(listeners: Record<string, (message: never) => void>): () => void {
   // Holding the channels keeps Node 20 from collecting them, subscribers and all.
   const subscriptions = Object.entries(listeners).map(([name, listener]) => ({

@@ -8,12 +8,12 @@ import { Replies } from './replies';
 import { liveWorkers } from './running-threads';
 import type { ResourceListener, Tracking } from './tracking';
 
-/** A loop that is waiting for events counts idle time from one moment to the next. */
+/** The idle time of an event loop that is waiting for events grows between any two readings. */
 function isBusy({ performance }: Worker): boolean {
   return performance.eventLoopUtilization().idle === performance.eventLoopUtilization().idle;
 }
 
-/** Tracks worker threads that are starting or busy, and the replies that their ports owe. */
+/** Tracks worker threads that are starting or busy, and the replies expected on their ports. */
 export function trackThreads(tracking: Tracking, patches: Patches): ResourceListener {
   const { ledger } = tracking;
   const ports = new WeakMap<object, Replies | false>();
@@ -23,7 +23,7 @@ export function trackThreads(tracking: Tracking, patches: Patches): ResourceList
   function watch(worker: Worker): void {
     if (watched.has(worker)) return;
     watched.add(worker);
-    // A pool's idle worker may be blocked on a lock, which looks busy. It is then unreferenced, and owes nothing.
+    // A pool's idle worker may be blocked on a lock, which looks busy. It is then unreferenced, and owes no reply.
     const isIdle = (): boolean => !(owing.size > 0 || isWorkerReferenced(worker)) || !isBusy(worker);
     ledger.begin({
       what: 'a busy worker thread',
@@ -35,11 +35,12 @@ export function trackThreads(tracking: Tracking, patches: Patches): ResourceList
   function repliesOf(port: MessagePort, callee: Callee): Replies | false {
     if (!ports.has(port)) {
       const [first, second] = sitesAbove(callee);
-      // A worker passes on its owner's messages. Those with which it starts up are Node's own, and get no reply.
+      // `Worker` forwards its owner's messages to the port. The messages of its constructor are Node's, and get no
+      // reply.
       const isPassedOn = first?.file === 'node:internal/worker' && !framesAbove(callee, 1)[0]?.isConstructor();
       const caller = isPassedOn ? second : first;
-      const line = { name: 'the port to a worker thread', isAccountedFor: () => liveWorkers.size === 0 };
-      ports.set(port, !!caller && caller.owner !== 'runtime' && new Replies(tracking, line));
+      const channel = { name: 'the port to a worker thread', isAccountedFor: () => liveWorkers.size === 0 };
+      ports.set(port, !!caller && caller.owner !== 'runtime' && new Replies(tracking, channel));
     }
     return ports.get(port)!;
   }

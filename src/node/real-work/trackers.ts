@@ -9,7 +9,6 @@ import { trackSockets } from './sockets';
 import { trackThreads } from './threads';
 import type { Tracking } from './tracking';
 
-/** Starts every tracker of this thread's real work. */
 export function startTrackers(
   tracking: Tracking,
   { watchesRealTimers = false, hasDriver = false } = {},
