@@ -9,7 +9,6 @@ import type { TimerQueue } from './timer-queue';
 const MOST_TICK_ROUNDS = 1000;
 const [ONE_FIRING, NO_FIRING]: Outcome[] = [{ firings: 1 }, { firings: 0 }];
 
-/** What this thread's participant works with. */
 export interface NodeHost {
   readonly loop: Pick<EventLoop, 'hasQueuedWork' | 'hasChannels' | 'drainJobs'>;
   work(): readonly Work[];
@@ -17,7 +16,7 @@ export interface NodeHost {
   dispose(): void;
 }
 
-/** This thread as a participant. Its runs are synchronous, and it always knows the time. */
+/** This thread as a participant. It runs synchronously, and always knows the current time. */
 export class NodeSide implements Participant {
   /** Callbacks of a faked `process.nextTick`. They are always due. */
   readonly ticks: (() => void)[] = [];

@@ -8,12 +8,15 @@ export interface TimeoutOwner {
   arm(timeout: Timeout): void;
   cancel(timeout: Timeout): void;
   setRef(timeout: Timeout, ref: boolean): void;
-  /** From now on the timeout can be cleared by its id. */
-  publishId(timeout: Timeout): void;
 }
 
 /** Who set a timer, which decides what happens to it when the test ends. A `kept` timer always goes on in real time. */
 export type Ownership = 'test' | 'library' | 'kept';
+
+/** The live timers whose numeric id has been asked for, since `clearTimeout` accepts that id. */
+const byId = new Map<string, Timeout>();
+
+export const findById = (id: number | string): Timeout | undefined => byId.get(String(id));
 
 export function coerceDelay(delay: unknown): number {
   const ms = delay === undefined ? 1 : (delay as number) * 1;
@@ -41,12 +44,11 @@ export class Timeout extends AsyncResource {
   readonly origin: Site;
   /** An earlier test has left this timer, so the present test is not waiting for it. */
   isInherited = false;
-  /** Its number has been asked for, and may be used to clear it. */
-  hasPublicId = false;
   referenced = true;
-  cleared = false;
+  private cleared = false;
   /** Node's `clearTimeout` leaves a handle alone when this is set. */
   _destroyed = false;
+  private hasPublicId = false;
 
   constructor(
     public owner: TimeoutOwner,
@@ -96,6 +98,9 @@ export class Timeout extends AsyncResource {
 
   close(): this {
     this.owner.cancel(this);
+    this.cleared = true;
+    this._idleTimeout = -1;
+    this.retire();
     return this;
   }
 
@@ -104,8 +109,27 @@ export class Timeout extends AsyncResource {
   }
 
   [Symbol.toPrimitive](): number {
-    this.owner.publishId(this);
+    this.hasPublicId = true;
+    if (!this._destroyed) this.listId();
     return this.asyncId();
+  }
+
+  /** As in Node, a callback can stop its interval through `_repeat` or `_idleTimeout`. */
+  get repeats(): boolean {
+    return !!this._repeat && this._idleTimeout !== -1;
+  }
+
+  listId(): void {
+    if (this.hasPublicId) byId.set(String(this.asyncId()), this);
+  }
+
+  unlistId(): void {
+    if (this.hasPublicId) byId.delete(String(this.asyncId()));
+  }
+
+  retire(): void {
+    this._destroyed = true;
+    this.unlistId();
   }
 
   /** Printing a handle must not print the whole clock. */

@@ -6,18 +6,10 @@ import { native } from '../../time/natives';
 import { nextTurn, sleep, ticks } from '../../time/promise-timers';
 import type { Callback, TimerKind, TimerSource } from '../../time/time';
 import { contentsOf, forwardHandle } from '../internals';
-import { findSurvivor } from '../real-time-owner';
+import { findById } from '../virtual-timeout';
 import type { Patches } from './patches';
 import { patchSocketTimeouts } from './socket-timeouts';
-import {
-  callFrom,
-  withPropertiesOf,
-  followedIn,
-  followedTime,
-  type Serve,
-  type VirtualCall,
-  virtualCallOf,
-} from './stand-in';
+import { callFrom, withPropertiesOf, followedIn, type Serve, type VirtualCall, virtualCallOf } from './stand-in';
 
 // A call with bad arguments goes to the real function, which throws Node's own error.
 
@@ -75,7 +67,7 @@ function patchRefresh(patches: Patches): void {
 function clearingIds(real: typeof clearTimeout): typeof clearTimeout {
   return withPropertiesOf(real, (handle: Parameters<typeof clearTimeout>[0]) => {
     const isId = typeof handle === 'number' || typeof handle === 'string';
-    const virtual = isId ? (followedTime()?.queue.findById(handle) ?? findSurvivor(handle)) : undefined;
+    const virtual = isId ? findById(handle) : undefined;
     if (virtual) virtual.close();
     else real(handle);
   });

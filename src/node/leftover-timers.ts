@@ -1,61 +1,64 @@
 import { inCleanScope } from '../time/clean-scope';
 import { MAX_DELAY_MS, native, setOwnTimeout } from '../time/natives';
 import { Agenda } from './agenda';
+import { followedTime } from './globals/stand-in';
 import { drainJobs } from './internals';
 import type { ThreadClock } from './thread-clock';
-import type { Legacy } from './timer-queue';
-import type { Timeout } from './virtual-timeout';
+import type { Leftovers } from './timer-queue';
+import type { Timeout, TimeoutOwner } from './virtual-timeout';
 
 /**
- * The timers that ended clocks have left. They run in real time, or on the clock of a test that has borrowed them.
- * They share one agenda and one real timer, so that lending them costs the same however many they are.
+ * The timers that have outlived their tests. They run in real time, where they never keep the process alive, or on the
+ * clock of a test that borrows them. They share one real timer, so lending them costs the same for any number.
  */
-export class Survivors implements Legacy {
+export class LeftoverTimers implements Leftovers, TimeoutOwner {
   private readonly agenda = new Agenda();
-  private readonly byId = new Map<string, Timeout>();
   private borrower: ThreadClock | undefined;
-  /** The time of the agenda, less the time of the borrower or else real time. */
+  /** The agenda's time minus the borrower's time, or minus real time while there is no borrower. */
   private offset = 0;
   private alarm: { readonly handle: NodeJS.Timeout; readonly due: number } | undefined;
-
-  /** `onDue` gets each timer that is due in real time, once it has left the agenda. */
-  constructor(private readonly onDue: (timeout: Timeout) => void) {}
 
   private get now(): number {
     return this.offset + (this.borrower?.keeper.now ?? native.now());
   }
 
   add(timeout: Timeout, dueIn: number): void {
+    timeout.owner = this;
+    timeout._destroyed = false;
+    timeout.listId();
     this.agenda.put(timeout, this.now + dueIn - timeout.delay);
-    if (timeout.hasPublicId) this.publishId(timeout);
-    if (this.borrower) this.borrower.alarm.update();
+    if (this.borrower) this.borrower.queue.borrow(this);
     else this.setAlarm();
   }
 
-  remove(timeout: Timeout): void {
+  /** A timer that is refreshed moves to the fake clock that is in use, if there is one. */
+  arm(timeout: Timeout): void {
+    const time = followedTime();
+    if (!time || time.ended) return this.add(timeout, timeout.delay);
     this.agenda.remove(timeout);
-    this.byId.delete(String(timeout.asyncId()));
+    timeout.owner = time.queue;
+    timeout.isInherited = false;
+    time.queue.arm(timeout);
+    timeout.listId();
   }
 
-  publishId(timeout: Timeout): void {
-    timeout.hasPublicId = true;
-    if (timeout.isPending) this.byId.set(String(timeout.asyncId()), timeout);
+  cancel(timeout: Timeout): void {
+    this.agenda.remove(timeout);
   }
 
-  findById(id: number | string): Timeout | undefined {
-    return this.byId.get(String(id));
+  setRef(timeout: Timeout, ref: boolean): void {
+    timeout.referenced = ref;
   }
 
   lendTo(time: ThreadClock): void {
     this.follow(time);
-    time.queue.legacy = this;
-    time.alarm.update();
+    time.queue.borrow(this);
   }
 
-  /** Goes on in real time, if this clock is the borrower. What the clock has skipped stays skipped. */
+  /** Returns to real time, if this clock is the borrower. The time that the clock has skipped still counts as passed. */
   takeBackFrom(time: ThreadClock): void {
     if (this.borrower !== time) return;
-    time.queue.legacy = undefined;
+    time.queue.borrow(undefined);
     this.follow(undefined);
     this.setAlarm();
   }
@@ -63,7 +66,7 @@ export class Survivors implements Legacy {
   takeBefore(time: number): { timeout: Timeout; due: number } | undefined {
     const timeout = this.agenda.first;
     if (!timeout || timeout.due - this.offset >= time) return undefined;
-    this.remove(timeout);
+    this.agenda.remove(timeout);
     return { timeout, due: timeout.due - this.offset };
   }
 
@@ -92,8 +95,10 @@ export class Survivors implements Legacy {
     this.alarm = undefined;
     try {
       for (let next = this.agenda.first; next && next.due <= now && !this.borrower; next = this.agenda.first) {
-        this.remove(next);
-        this.onDue(next);
+        this.agenda.remove(next);
+        if (next.repeats) this.add(next, next._repeat!);
+        else next.retire();
+        next.runInAsyncScope(next.callback, next, ...next.args);
         if (!drainJobs()) break;
       }
     } finally {
