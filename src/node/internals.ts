@@ -82,9 +82,7 @@ export function isWorkerReferenced(worker: Worker): boolean {
 }
 
 /** A mocked socket has no handle. */
-export function isRealSocket(socket: Socket): boolean {
-  return !!(socket as { _handle?: unknown })._handle;
-}
+export const isRealSocket = (socket: Socket): boolean => !!baseHandleOf(socket);
 
 /** The sockets, servers and other handles that keep this thread alive. */
 export function activeHandles(): object[] {

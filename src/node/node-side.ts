@@ -7,7 +7,6 @@ import type { Work } from '../driver/work';
 import type { TimerQueue } from './timer-queue';
 
 const MOST_TICK_ROUNDS = 1000;
-const [ONE_FIRING, NO_FIRING]: Outcome[] = [{ firings: 1 }, { firings: 0 }];
 
 export interface NodeHost {
   readonly loop: Pick<EventLoop, 'hasQueuedWork' | 'hasChannels' | 'drainJobs'>;
@@ -47,18 +46,14 @@ export class NodeSide implements Participant {
     const { next: timer, referencedTimeouts, referencedIntervals, timersSet } = this.queue;
     const due = timer && { at: timer.due, startedAt: timer.due - timer.delay, since: timer.madeAt };
     const next = this.ticks.length > 0 ? { at: 0, startedAt: 0, since: 0 } : due;
-    return {
-      next,
-      keepsAlive: referencedTimeouts + referencedIntervals > 0 ? 'timers' : next ? 'housekeeping' : 'nothing',
-      timersSet,
-      sync: 'current',
-    };
+    const keepsAlive = referencedTimeouts + referencedIntervals > 0 ? 'timers' : next ? 'housekeeping' : 'nothing';
+    return { next, keepsAlive, timersSet, sync: 'current' };
   }
 
   /** Fires one timer, so that Node's ticks and promise jobs can drain before the next. */
   runUntil(): Outcome {
     const { loop } = this.host;
-    const outcome = this.ticks.length === 0 ? ONE_FIRING! : NO_FIRING!;
+    const outcome = { firings: this.ticks.length === 0 ? 1 : 0 };
     if (outcome.firings > 0) {
       try {
         this.queue.fireNext();

@@ -54,17 +54,14 @@ export function follow(find: () => Followed | undefined): void {
   current = find;
 }
 
-/** The clock that a timer would follow if it were set now. */
-export function followedTime(): ThreadClock | undefined {
-  const followed = current();
-  return followed?.groups.has('timers') ? followed.time : undefined;
-}
-
 /** Returns nothing where the real function is right for every caller, which saves reading the stack. */
 export function followedIn(group: Fakeable): Followed | undefined {
   const followed = current();
   return followed?.groups.has(group) && !followed.isAsReal(group) ? followed : undefined;
 }
+
+/** The clock that a timer would follow if it were set now. */
+export const followedTime = (): ThreadClock | undefined => followedIn('timers')?.time;
 
 /** Returns the present call of `callee`, unless `caller` stays on real time. */
 export function callFrom(caller: Site | undefined, followed: Followed, callee: Callee): VirtualCall | undefined {

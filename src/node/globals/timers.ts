@@ -9,7 +9,7 @@ import { contentsOf, forwardHandle } from '../internals';
 import { findById } from '../virtual-timeout';
 import type { Patches } from './patches';
 import { patchSocketTimeouts } from './socket-timeouts';
-import { callFrom, withPropertiesOf, followedIn, type Serve, type VirtualCall, virtualCallOf } from './stand-in';
+import { callFrom, followedIn, type Serve, type VirtualCall, virtualCallOf } from './stand-in';
 
 // A call with bad arguments goes to the real function, which throws Node's own error.
 
@@ -64,13 +64,10 @@ function patchRefresh(patches: Patches): void {
 }
 
 /** Node's `clearTimeout` already clears our handles, but it does not know their numeric ids. */
-function clearingIds(real: typeof clearTimeout): typeof clearTimeout {
-  return withPropertiesOf(real, (handle: Parameters<typeof clearTimeout>[0]) => {
-    const isId = typeof handle === 'number' || typeof handle === 'string';
-    const virtual = isId ? findById(handle) : undefined;
-    if (virtual) virtual.close();
-    else real(handle);
-  });
+function clearById(real: (handle: unknown) => unknown, _self: unknown, [handle]: unknown[]): void {
+  const virtual = typeof handle === 'number' || typeof handle === 'string' ? findById(handle) : undefined;
+  if (virtual) virtual.close();
+  else real(handle);
 }
 
 /** The global timer functions, `node:timers`, `node:timers/promises` and `AbortSignal.timeout`. */
@@ -92,8 +89,7 @@ export function patchTimers(patches: Patches): void {
   serve(globalThis, 'setTimeout', serveTimer('timeout'));
   serve(globalThis, 'setInterval', serveTimer('interval'));
   patchSetImmediate(patches);
-  for (const name of ['clearTimeout', 'clearInterval'] as const)
-    patches.set(globalThis, name, clearingIds(globalThis[name]));
+  for (const name of ['clearTimeout', 'clearInterval']) patches.wrap(globalThis, name, clearById);
   for (const name of ['setTimeout', 'setImmediate'] as const)
     Object.defineProperty(globalThis[name], promisify.custom, { value: timersPromises[name] });
   for (const name of ['setTimeout', 'setInterval', 'setImmediate', 'clearTimeout', 'clearInterval'] as const)

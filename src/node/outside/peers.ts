@@ -61,9 +61,8 @@ export function connectedPeers(): Peer[] {
   );
 }
 
-const allServers = (): Server[] => [
-  ...new Set([...started, ...activeHandles().filter((each) => each instanceof Server)]),
-];
+const referencedServers = (): Server[] => activeHandles().filter((each) => each instanceof Server);
+const allServers = (): Server[] => [...new Set([...started, ...referencedServers()])];
 
 /** The servers of the user's code and its libraries that are listening in this thread. */
 export const listeningServers = (): Server[] =>
@@ -82,6 +81,6 @@ export function isInThisThread(peer: Peer, accepted: Iterable<Socket>): boolean 
 }
 
 export function listeningPorts(): number[] {
-  const addresses = activeHandles().map((handle) => handle instanceof Server && handle.address());
+  const addresses = referencedServers().map((server) => server.address());
   return addresses.flatMap((address) => (address && typeof address === 'object' ? address.port : []));
 }

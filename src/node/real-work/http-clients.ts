@@ -32,9 +32,9 @@ export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking, patches
           holdsLaterAdvancesMs: requestsHoldAdvancesMs,
           check() {
             const { socket, answered, bytesBefore = 0 } = fetch;
-            const isIdle =
+            const isWaiting =
               socket && (request.upgrade ? socket.bytesRead > bytesBefore : answered && socket.readableLength > 0);
-            return isIdle ? 'idle' : 'busy';
+            return isWaiting ? 'idle' : 'busy';
           },
         }),
       };
@@ -56,34 +56,15 @@ export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking, patches
 }
 
 /** Tracks requests made by `node:http`, from when they have a socket or have ended, whichever is first. */
-export class HttpRequests implements ResourceListener {
-  private readonly open = new Set<ClientRequest>();
-  private readonly responses = new WeakMap<ClientRequest, IncomingMessage>();
+export function trackHttp(tracking: Tracking, patches: Patches): ResourceListener & { hasMocked: () => boolean } {
+  const { ledger, requestsHoldAdvancesMs } = tracking;
+  const open = new Set<ClientRequest>();
+  const responses = new WeakMap<ClientRequest, IncomingMessage>();
 
-  constructor(
-    private readonly tracking: Tracking,
-    patches: Patches,
-  ) {
-    patches.subscribe({
-      'http.client.request.start': ({ request }: { request: ClientRequest }) => this.begin(request),
-      'http.client.response.finish': ({ request, response }: { request: ClientRequest; response: IncomingMessage }) =>
-        this.responses.set(request, response),
-    });
-  }
-
-  onInit(_id: number, type: string, resource: object): void {
-    const request = type === 'HTTPCLIENTREQUEST' && requestOf(resource);
-    if (request) this.begin(request);
-  }
-
-  hasMocked(): boolean {
-    return [...this.open].some(isMocked);
-  }
-
-  private begin(request: ClientRequest): void {
-    if (this.open.has(request) || request.destroyed) return;
-    const work = this.tracking.ledger.begin({
-      holdsLaterAdvancesMs: this.tracking.requestsHoldAdvancesMs,
+  function begin(request: ClientRequest | undefined): void {
+    if (!request || open.has(request) || request.destroyed) return;
+    const work = ledger.begin({
+      holdsLaterAdvancesMs: requestsHoldAdvancesMs,
       peer: urlOfHttp(request),
       what: `an HTTP request for ${request.host}${addressOf(0, request.path).path}`,
       request: {
@@ -91,27 +72,33 @@ export class HttpRequests implements ResourceListener {
           return addressOf(request.socket?.remotePort ?? 0, request.path);
         },
       },
-      check: () => (this.isIdle(request) ? 'idle' : 'busy'),
+      check: () => (isMocked(request) || isIdle(request, responses.get(request)) ? 'idle' : 'busy'),
     });
-    this.open.add(request);
+    open.add(request);
     request.once('close', () => {
-      this.open.delete(request);
-      this.tracking.ledger.end(work);
+      open.delete(request);
+      ledger.end(work);
     });
   }
 
-  private isIdle(request: ClientRequest): boolean {
-    const response = this.responses.get(request);
-    if (isMocked(request)) return true;
-    // An upload with nothing to send waits for its writer.
-    const awaitsWriter = !request.writableEnded && request.writableLength === 0 && !request.hasHeader('expect');
-    if (!response) return request.destroyed || awaitsWriter;
-    const isFull = response.readableLength >= response.readableHighWaterMark;
-    return response.complete || isFull || EVENT_STREAM.test(response.headers['content-type'] ?? '');
-  }
+  patches.subscribe({
+    'http.client.request.start': ({ request }: { request: ClientRequest }) => begin(request),
+    'http.client.response.finish': ({ request, response }: { request: ClientRequest; response: IncomingMessage }) =>
+      responses.set(request, response),
+  });
+  return {
+    onInit: (_id, type, resource) => type === 'HTTPCLIENTREQUEST' && begin(requestOf(resource)),
+    hasMocked: () => [...open].some(isMocked),
+  };
 }
 
-/** A mock in this process may be asleep on the clock. */
-function isMocked({ socket }: ClientRequest): boolean {
-  return !!socket && !isRealSocket(socket);
+function isIdle(request: ClientRequest, response: IncomingMessage | undefined): boolean {
+  // An upload with nothing to send waits for its writer.
+  const awaitsWriter = !request.writableEnded && request.writableLength === 0 && !request.hasHeader('expect');
+  if (!response) return request.destroyed || awaitsWriter;
+  const isFull = response.readableLength >= response.readableHighWaterMark;
+  return response.complete || isFull || EVENT_STREAM.test(response.headers['content-type'] ?? '');
 }
+
+/** A mock in this process may be waiting for a timer on the clock. */
+const isMocked = ({ socket }: ClientRequest): boolean => !!socket && !isRealSocket(socket);

@@ -49,11 +49,11 @@ export class PlaywrightCalls {
     const { ioGrace } = this;
     if (waiting?.isParked) return true;
     if (nature === 'sleep') return false;
-    // Redirects hide which request a server is answering, so it must be answering this one and every later one.
-    if (nature === 'api request')
-      return (
-        this.servers.answersSince(work) >= [...this.apiRequests].filter(({ serial }) => serial >= work.serial).length
-      );
+    if (nature === 'api request') {
+      // Redirects hide which request a server is answering, so it must be answering this one and every later one.
+      const sinceThis = [...this.apiRequests].filter(({ serial }) => serial >= work.serial);
+      return this.servers.answersSince(work) >= sinceThis.length;
+    }
     const blocked = blockedBy(waitingForClock);
     if (blocked.length === 0) return false;
     if (blocked.includes('the page')) return true;

@@ -31,10 +31,8 @@ export function trackSockets(tracking: Tracking, patches: Patches): void {
   function track(socket: Socket, callee: Callee): Replies | undefined {
     if (known.has(socket)) return known.get(socket) || undefined;
     if (httpUse(socket) === 'now' || !isRealSocket(socket)) return undefined;
-    const owner =
-      !socket.readable || serverOf(socket) || ownChannels.has(socket)
-        ? 'runtime'
-        : nearestCallerOutsideNode(callee)?.owner;
+    const isExempt = !socket.readable || serverOf(socket) || ownChannels.has(socket);
+    const owner = isExempt ? 'runtime' : nearestCallerOutsideNode(callee)?.owner;
     if (owner === 'runtime') known.set(socket, false);
     if (!owner || owner === 'runtime') return undefined;
     const replies = new Replies(tracking, {

@@ -8,7 +8,5 @@ export function subscribeTo(listeners: Record<string, (message: never) => void>)
     listener: listener as (message: unknown) => void,
   }));
   for (const { source, listener } of subscriptions) source.subscribe(listener);
-  return () => {
-    for (const { source, listener } of subscriptions) source.unsubscribe(listener);
-  };
+  return () => subscriptions.forEach(({ source, listener }) => source.unsubscribe(listener));
 }

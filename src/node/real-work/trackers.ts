@@ -1,6 +1,6 @@
 import { Patches } from '../globals/patches';
 import { trackChildProcesses } from './child-processes';
-import { HttpRequests, trackFetch } from './http-clients';
+import { trackFetch, trackHttp } from './http-clients';
 import { trackHttp2 } from './http2-streams';
 import { LoopMonitor } from './loop-monitor';
 import { trackNativeOperations } from './native-operations';
@@ -14,14 +14,14 @@ export function startTrackers(
   { watchesRealTimers = false, hasDriver = false } = {},
 ): { loop: LoopMonitor; stop: () => void } {
   const patches = new Patches();
-  const requests = new HttpRequests(tracking, patches);
+  const requests = trackHttp(tracking, patches);
   const listeners = [
     trackNativeOperations(tracking, patches),
     requests,
     trackThreads(tracking, patches),
     trackHttp2(tracking),
   ];
-  if (watchesRealTimers) listeners.push(trackRealTimeouts(tracking, () => requests.hasMocked()));
+  if (watchesRealTimers) listeners.push(trackRealTimeouts(tracking, requests.hasMocked));
   const loop = new LoopMonitor(listeners, hasDriver, patches);
   for (const track of [trackChildProcesses, trackFetch, trackSockets, trackWebAssembly]) track(tracking, patches);
   return { loop, stop: () => patches.undo() };
