@@ -45,9 +45,7 @@ const MS_PER_LINUX_TICK = 10;
 /** A lister that hangs is killed after this long, and the processor time then stays unknown. */
 const LISTING_LIMIT_MS = 30_000;
 
-/**
- * Finds `root` and its descendants in a lister's output. Output that lacks this process is incomplete, and is ignored.
- */
+/** Finds `root` and its descendants in a lister's output. Output that lacks this process is incomplete, so unusable. */
 export function timesInListing(output: string, { toMs }: Lister, root: number): ProcessorTimes | undefined {
   const listed = output.split('\n').flatMap((line) => {
     const [, pid, parent, time] = /^\s*(\d+)\s+(\d+)\s+(\S+)\s*$/.exec(line) ?? [];

@@ -11,7 +11,7 @@ import { inOtherProcess } from '../support/backend';
 import { realNow, sleep, winner } from '../support/helpers';
 import { expect, onBothClocks, onFakeClock, test } from '../support/test';
 
-/** Each answers after 100 ms, but not to a message that begins with "note". */
+/** Each server answers after 100 ms, but ignores a message that begins with "note". */
 async function servers() {
   const later = (answer) => setTimeout(answer, 100);
   const answering = (socket) =>
@@ -162,13 +162,13 @@ onFakeClock('what is idle', { ioGrace: '60s' }, () => {
 });
 
 onFakeClock('what never answers', { ioGrace: 200 }, () => {
-  test('messages cost a bounded wait, and not one each', async () => {
+  test('many messages cost one bounded wait in all', async () => {
     const [socket, start] = [closing(net.connect(ports.tcp, host)), realNow()];
     for (let n = 0; n < 500; n++) await sleep(10_000, socket.write(`note ${n} of many`));
     expect(realNow() - start).toBeLessThan(30_000);
   });
 
-  test('an idle child process does too', async () => {
+  test('an idle child process costs one bounded wait', async () => {
     const child = spawn(process.execPath, ['-e', `console.log('ready'); process.stdin.resume()`]);
     opened.push({ destroy: () => child.kill() });
     await once(child.stdout, 'data');

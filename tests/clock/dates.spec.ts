@@ -4,7 +4,7 @@ import { expect, onFakeClock, test } from '../support/test';
 const TICKING = '<p>0</p><script>setInterval(() => document.querySelector("p").textContent++, 50)</script>';
 
 onFakeClock("mode: 'real'", { mode: 'real' }, () => {
-  test('time runs by itself on both sides, and methods and matchers still jump', async ({ page, clock }) => {
+  test('time runs by itself in Node and in the page, and methods and matchers still jump', async ({ page, clock }) => {
     await page.setContent(TICKING);
     await expect(page.locator('p')).not.toHaveText('0');
     const before = Date.now();
@@ -16,7 +16,7 @@ onFakeClock("mode: 'real'", { mode: 'real' }, () => {
     expect([now > 3_610_000, now < 3_700_000]).toEqual([true, true]);
   });
 
-  test('it pauses where it is, and resumes', async ({ page, clock }) => {
+  test('the clock pauses where it is, and resumes', async ({ page, clock }) => {
     await page.setContent(TICKING);
     await sleep(120);
     await clock.setMode('manual');
@@ -38,7 +38,7 @@ onFakeClock("mode: 'real'", { mode: 'real' }, () => {
 });
 
 onFakeClock('dates', {}, () => {
-  test('a fixed date stands while timers go on, until it is set', async ({ page, clock }) => {
+  test('a fixed date stays the same while timers fire, until the date is set again', async ({ page, clock }) => {
     await page.setContent(TICKING);
     await clock.setFixedTime(7000);
     await sleep(500);
@@ -69,7 +69,7 @@ onFakeClock('dates', {}, () => {
   });
 });
 
-test("timezoneId is Node's zone for the test, and for no later one or browser", async ({ runSpec }) => {
+test("timezoneId is Node's zone for the test, and not for a later test or a browser", async ({ runSpec }) => {
   const { results } = await runSpec(`
     const offset = () => new Date(0).getTimezoneOffset();
     const host = offset();

@@ -5,7 +5,7 @@ import { inOtherProcess } from '../support/backend';
 import { realNow, sleep, winner } from '../support/helpers';
 import { expect, onFakeClock, test } from '../support/test';
 
-/** Answers after as many milliseconds as it is sent. */
+/** A server that answers each message after the number of milliseconds in that message. */
 function delayingServer() {
   const server = require('node:net').createServer((socket) =>
     socket.on('data', (ms) => setTimeout(() => socket.write('row'), Number(ms))),
@@ -39,7 +39,7 @@ onFakeClock('auto mode', { ioGrace: 400 }, () => {
   });
 
   for (const n of [1, 2, 3]) {
-    test(`no earlier test has left a listener on it, ${n}`, async () => {
+    test(`no earlier test has left a listener on the connection, ${n}`, async () => {
       expect(socket.listenerCount('close')).toBe(0);
       await ask(0);
       expect(socket.listenerCount('close')).toBe(1);
@@ -53,7 +53,7 @@ onFakeClock('auto mode', { ioGrace: 400 }, () => {
     expect(clock.now()).toBe(3_600_000);
   });
 
-  test('nor does a server whose exit has a listener', async () => {
+  test('a server whose exit has a listener does not make a sleep real', async () => {
     test.skip(process.platform !== 'linux', 'Only Linux tells on which ports a process listens.');
     const child = spawn(process.execPath, ['-e', `net.createServer().listen(0, '127.0.0.1', () => console.log('up'))`]);
     const ended = once(child, 'exit');

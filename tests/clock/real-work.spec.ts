@@ -130,7 +130,7 @@ onFakeClock('with a short ioGrace', { ioGrace: 50 }, () => {
     expect(realNow() - start).toBeGreaterThanOrEqual(149);
   });
 
-  test('short timers do not wear down a long timeout', async () => {
+  test('short timers do not use up the hold before a long timeout', async () => {
     setInterval(() => {}, 10_000).unref();
     setInterval(() => {}, 40);
     expect(await winner(runNode('setTimeout(() => {}, 200)'), 60_000)).toBe('work');
@@ -178,7 +178,7 @@ onFakeClock('manual mode', { mode: 'manual', ioGrace: '10m' }, () => {
   });
 });
 
-// Counts, not CPU time: a slow machine can only make them smaller.
+// These tests compare counts and not CPU time, because a slow machine can only make the counts smaller.
 test('an idle clock does not spin', async ({ clock }) => {
   let steps = 0;
   const turns = createHook({ init: (_, type) => void (steps += type === 'Immediate' ? 1 : 0) });

@@ -2,7 +2,7 @@ import { Client, credentials } from '@grpc/grpc-js';
 import { inOtherProcess } from '../support/backend';
 import { expect, onBothClocks, test } from '../support/test';
 
-/** It is slow to answer a new connection, as on a busy machine. */
+/** The server is slow to answer a new connection, as on a busy machine. */
 function echoServer() {
   const { Server, ServerCredentials } = require('@grpc/grpc-js');
   const [server, same] = [new Server(), (bytes) => bytes];

@@ -1,4 +1,4 @@
-// A mock patches the process, so each has a child run of its own.
+// A mocking library patches the whole process, so each library is tested in a child run of its own.
 import { expect, test } from '../support/test';
 
 const COMMON = `

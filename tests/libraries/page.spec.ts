@@ -84,14 +84,14 @@ onFakeClock('heartbeats', {}, () => {
     expect((await runInPage(page, code, '2h').finally(() => io.engine.close())).value).toEqual([144, 0]);
   });
 
-  test('an hour of those that get no answer is quick', { tag: '@slow' }, async ({ page, serve }) => {
+  test('an hour of pings that get no answer is quick', { tag: '@slow' }, async ({ page, serve }) => {
     const { line, stop } = await inOtherProcess(chatServer);
     await page.goto(await serve(routes));
     const start = realNow();
     const code = `const socket = io('${line}', { transports: ['websocket'] }); await new Promise((resolve) => socket.once('connect', resolve));
       for (let n = 0; n < 360; n++) await wait(10000, socket.emit('alive', n)); return socket.connected`;
     expect((await runInPage(page, code, '2h').finally(stop)).value).toBe(true);
-    // A wait for each would take six minutes.
+    // A wait for each ping would take six minutes.
     expect(realNow() - start).toBeLessThan(80_000);
   });
 });

@@ -10,9 +10,7 @@ import type { ResourceListener, Tracking } from './tracking';
  */
 export function trackRealTimeouts(tracking: Tracking, hasMockedRequest: () => boolean): ResourceListener {
   const { ledger, ioGrace } = tracking;
-  /**
-   * Each line has one allowance for the whole test, so that a chain of such timers cannot slow the clock to real time.
-   */
+  /** Each line has one allowance per test, so that a chain of such timers cannot slow the clock to real time. */
   const spentMs = new Map<string, number>();
   const inFlight = new Map<number, Entry>();
 
