@@ -1,6 +1,6 @@
 import { inCleanScope } from '../time/clean-scope';
 import { MAX_DELAY_MS, native, setOwnTimeout } from '../time/natives';
-import { type Pace, RunningClock } from '../time/pace';
+import type { Pace, RunningClock } from '../time/pace';
 
 /** Calls back when the running clock reaches the next due time. It is off while the clock is stopped. */
 export class Alarm {

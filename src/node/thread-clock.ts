@@ -3,12 +3,13 @@ import type { Site } from '../time/call-site';
 import { MoveLog } from '../time/move-log';
 import { native } from '../time/natives';
 import type { RunningClock } from '../time/pace';
-import type { Callback, TimerKind, TimerSource } from '../time/time';
+import type { Callback, TimerKind } from '../time/time';
 import type { TimerListener } from '../time/timer-events';
 import type { Alarm } from './alarm';
 import { type NodeHost, NodeSide } from './node-side';
-import { runningThread, timerAlarm } from './running-thread';
-import { stoppedThread } from './stopped-thread';
+import { type RunningThreadHost, runningThread, timerAlarm } from './running-thread';
+import { type StoppedThreadHost, stoppedThread } from './stopped-thread';
+import type { ThreadEngine } from './thread-engine';
 import { TimerQueue } from './timer-queue';
 import { type Ownership, Timeout } from './virtual-timeout';
 
@@ -24,29 +25,8 @@ export interface Timekeeper {
   wake(): void;
 }
 
-/** What this thread's globals do differently on the stopped clock and on the running clock. */
-export interface ThreadEngine {
-  /** The timers behind `node:timers/promises` and `AbortSignal.timeout`. */
-  readonly promiseTimers: TimerSource;
-  /** The virtual time that `Date` shows. */
-  dateTime(): number;
-  /** The virtual time at a past reading of `native.now()`, if known. */
-  virtualAt(realTime: number): number | undefined;
-  /** What becomes of a timer that `caller` sets, when the test ends. */
-  ownershipFor(caller: Site): Ownership;
-  /** Immediates take no time, so both engines use real ones, and Node runs them in their true order. */
-  immediate(callback: Callback, args: unknown[]): NodeJS.Immediate;
-  /** Call it as the globals begin to follow the clock. */
-  compareWithRealTime(): {
-    /** How much real time has passed since virtual time 0, if the clock has run at real speed so far. Otherwise 0. */
-    readonly elapsedMs: number;
-    /** Whether the clock has shown the real date ever since. */
-    readonly isStillReal: () => boolean;
-  };
-}
-
 /** One virtual time as the code in this thread sees it: the date and the timers. */
-export class ThreadClock implements TimerSource {
+export class ThreadClock implements StoppedThreadHost, RunningThreadHost {
   readonly queue: TimerQueue;
   readonly node: NodeSide;
   readonly moves = new MoveLog(native.now());
