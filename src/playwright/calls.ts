@@ -110,10 +110,13 @@ export function noticeIn({ method, params }: Message): WaitNotice | undefined {
 export const isSlowEvent = (event: string): boolean =>
   /^(download|filechooser|popup|page|close|crash|worker|serviceworker|websocket|framereceived)$/.test(event);
 
-/** Whether a notice shows that its wait is for a navigation, and not for the network to be idle. */
-export function namesPlainNavigation({ message = '' }: WaitNotice): boolean {
-  return message.startsWith('waiting for navigation') && !message.endsWith('"networkidle"');
-}
+/** A notice has no field for this, so the line of the call log is the only sign. */
+export const isWaitForNavigation = (notice: WaitNotice): boolean =>
+  !!notice.message?.startsWith('waiting for navigation');
+
+/** Whether the wait is for a navigation, and not for the network to be idle. */
+export const namesPlainNavigation = (notice: WaitNotice): boolean =>
+  isWaitForNavigation(notice) && !notice.message!.endsWith('"networkidle"');
 
 function labelOf(message: Message): string {
   const { target, method, params } = message;

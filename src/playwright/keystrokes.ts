@@ -1,6 +1,7 @@
 import type { ElementHandle } from '@playwright/test';
 import { pageOf } from './calls';
 import { type ChannelOwner, isRemote, type Message, type Send, quietly, timeoutOf } from './channel';
+import { isUnknownKey } from './test-errors';
 
 /** Slow typing, taken apart so that its pauses can be ours. */
 export interface Keystrokes {
@@ -31,7 +32,7 @@ export function keystrokesOf(message: Message): Keystrokes | undefined {
       for (const key of characters) {
         const isOnKeyboard = await keyboard('Down', { key }).then(
           () => true,
-          (error: unknown) => (String(error).includes('Unknown key') ? false : Promise.reject(error as Error)),
+          (error: Error) => (isUnknownKey(error) ? false : Promise.reject(error)),
         );
         await pause(delay);
         await (isOnKeyboard ? keyboard('Up', { key }) : keyboard('InsertText', { text: key }));

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { chromium } from '@playwright/test';
-import { callOf, noticeIn } from './calls';
+import { callOf, isWaitForNavigation, noticeIn } from './calls';
 import { intercept, type Message, type Send, withTimeout } from './channel';
 import { listenToOwnTimers } from './own-timers';
 
@@ -33,10 +33,9 @@ export class OneLook {
         if (!isInCheck()) return await send(message);
         // The first look of an assertion has no timeout.
         if (message.method === 'expect') return await running.run(undefined, () => send(withTimeout(message, 1)));
+        const notice = noticeIn(message);
         const waits =
-          message.method === 'waitForFunction'
-            ? await wouldWait(message, send)
-            : noticeIn(message)?.message?.startsWith('waiting for navigation');
+          message.method === 'waitForFunction' ? await wouldWait(message, send) : notice && isWaitForNavigation(notice);
         if (waits) onWait(callOf(message).name);
         return await send(message);
       }),

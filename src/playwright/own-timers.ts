@@ -1,57 +1,16 @@
-import { createHook } from 'node:async_hooks';
-import { framesAbove, type Site } from '../time/call-site';
-import { ownerOf, toPath } from '../time/file-owner';
-import { isSettingOwnTimeout, native } from '../time/natives';
-import { passedOnFor } from '../time/passed-calls';
+// Detects the real timers that Playwright sets in this process, so that an engine can put them on the clock.
+import { native } from '../time/natives';
+import { type ClientPurpose, clientTimersHook } from './client-timers';
+import { type ServerPurpose, wrapServerTimers } from './server-timers';
 
-/** What one of Playwright's own timers in this process is for. */
-export type Purpose =
-  | 'retry'
-  | 'input delay'
-  | 'screenshot pause'
-  | 'slow motion'
-  | 'call timeout'
-  | 'poll pause'
-  | 'poll timeout'
-  | 'step timeout'
-  | 'event timeout'
-  | 'network idle';
+/** What one of Playwright's timers is for. */
+export type Purpose = ServerPurpose | ClientPurpose;
 
 interface RealTimeout {
   _idleTimeout: number;
   _repeat: number | null;
   _onTimeout: (() => void) | null;
 }
-
-/** Each is known by the names of the Playwright functions that set it, nearest first. */
-const PURPOSES: [RegExp, Purpose][] = [
-  [/^retryWithProgressAndTimeouts|^wait (\S+ )?_retryAction/, 'retry'],
-  [/^wait (\S+ )?_?(press|type|click)/, 'input delay'],
-  [/^wait (\S+ )?rafrafTimeout/, 'screenshot pause'],
-  [/^_doSlowMo/, 'slow motion'],
-  [/^run( |$)/, 'call timeout'],
-  [/^pollAgainstDeadline/, 'poll pause'],
-  [/^raceAgainstDeadline pollAgainstDeadline/, 'poll timeout'],
-  [/^raceAgainstDeadline/, 'step timeout'],
-  [/^waitForTimeout rejectOnTimeout/, 'event timeout'],
-  [/^_startNetworkIdleTimer/, 'network idle'],
-];
-/** Those of the names that belong to one function alone, and so can be looked for in Playwright's source. */
-export const FUNCTION_NAMES = [
-  'retryWithProgressAndTimeouts',
-  '_retryAction',
-  'rafrafTimeout',
-  '_doSlowMo',
-  'pollAgainstDeadline',
-  'raceAgainstDeadline',
-  'rejectOnTimeout',
-  '_startNetworkIdleTimer',
-];
-/** The first names in `PURPOSES` that need the name after them. */
-const SHARED = /^(wait|waitForTimeout|raceAgainstDeadline)$/;
-const DEEP_ENOUGH = 12;
-/** The lines whose own function tells the purpose. Every call sets a timer, and a deep stack is slow to read. */
-const purposesOfLines = new WeakMap<Site, Purpose | undefined>();
 
 /** A real timer that Playwright has just set. */
 export class OwnTimer {
@@ -66,9 +25,9 @@ export class OwnTimer {
     this.callback = real._onTimeout!;
   }
 
-  /** Keeps it from firing by itself. `onDue` is called each time that its delay has passed. */
+  /** Stops the timer from firing by itself. `onDue` is called instead, each time that the delay has passed. */
   take(onDue: () => void = () => {}): void {
-    // As an interval it stays alive, so that it shows when Playwright clears it.
+    // As an interval the timer stays alive, so we can still see when Playwright clears it.
     this.real._repeat = this.delay;
     this.real._onTimeout = onDue;
   }
@@ -77,14 +36,14 @@ export class OwnTimer {
     return !this.real._onTimeout;
   }
 
-  /** Calls `listener` when it fires, or Playwright clears it. */
+  /** Calls `listener` when the timer fires, or when Playwright clears it. */
   onEnded(listener: () => void): void {
-    // A timer that fires by itself is never cleared.
+    // Node does not clear a timer that fires by itself, but `fire` does.
     this.take(() => this.fire());
     this.afterEnd(listener);
   }
 
-  /** As `onEnded`, for one that has been taken. */
+  /** Like `onEnded`, for a timer on which `take` has been called. */
   afterEnd(listener: () => void): void {
     let callback = this.real._onTimeout;
     Object.defineProperty(this.real, '_onTimeout', {
@@ -96,7 +55,7 @@ export class OwnTimer {
     });
   }
 
-  /** Fires it now, unless Playwright has cleared it. */
+  /** Fires the timer now, unless Playwright has cleared it. */
   fire(): void {
     if (this.isCleared) return;
     native.clearTimeout(this.real as unknown as NodeJS.Timeout);
@@ -104,31 +63,25 @@ export class OwnTimer {
   }
 }
 
-function purposeOfCaller(callee: (...args: never[]) => unknown): Purpose | undefined {
-  const line = passedOnFor();
-  if (line && purposesOfLines.has(line)) return purposesOfLines.get(line);
-  const frames = framesAbove(callee, DEEP_ENOUGH).flatMap((frame, index, all) => {
-    const file = toPath(frame.getFileName() ?? 'node:');
-    const owner = ownerOf(file);
-    // V8 makes up a name for the function that a promise is constructed with.
-    const name = all[index + 1]?.getFunctionName() === 'Promise' ? null : frame.getFunctionName();
-    return file.startsWith('node:') || owner === 'relay' ? [] : { owner, name };
-  });
-  if (frames[0]?.owner !== 'runtime') return undefined;
-  const names = frames.flatMap(({ name }) => name?.split('.').at(-1) ?? []);
-  const purpose = PURPOSES.find(([pattern]) => pattern.test(names.join(' ')))?.[1];
-  if (line && frames[0].name && !SHARED.test(names[0]!)) purposesOfLines.set(line, purpose);
-  return purpose;
+const listeners = new Set<{ isOfInterest(): boolean; onTimer(timer: OwnTimer): void }>();
+const isWanted = (): boolean => [...listeners].some((each) => each.isOfInterest());
+const hook = clientTimersHook(isWanted, report);
+
+function report(purpose: Purpose, timeout: object): void {
+  for (const each of listeners) if (each.isOfInterest()) each.onTimer(new OwnTimer(purpose, timeout as RealTimeout));
 }
 
-/** Tells of Playwright's own timers, in the async context that sets them. Gives the function that stops it. */
-export function listenToOwnTimers(isOfInterest: () => boolean, listener: (timer: OwnTimer) => void): () => void {
-  function init(_id: number, type: string, _trigger: number, resource: object): void {
-    if (type !== 'Timeout' || !('_idleStart' in resource) || isSettingOwnTimeout() || !isOfInterest()) return;
-    const purpose = purposeOfCaller(init);
-    if (purpose) listener(new OwnTimer(purpose, resource as unknown as RealTimeout));
-  }
-  const callbacks = { init, trackPromises: false };
-  const hook = createHook(callbacks).enable();
-  return () => void hook.disable();
+/** Prepares Playwright's server for listeners, once. Throws if a method that sets timers is missing. */
+export const wrapTimerMethods = (): void => wrapServerTimers(isWanted, report);
+
+/** Reports each of Playwright's timers, in the async context that sets it. Returns the function that stops listening. */
+export function listenToOwnTimers(isOfInterest: () => boolean, onTimer: (timer: OwnTimer) => void): () => void {
+  const listener = { isOfInterest, onTimer };
+  wrapTimerMethods();
+  listeners.add(listener);
+  hook.enable();
+  return () => {
+    listeners.delete(listener);
+    if (listeners.size === 0) hook.disable();
+  };
 }

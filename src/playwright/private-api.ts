@@ -1,37 +1,71 @@
+// Checks, once in each worker, the private API that would otherwise go missing without an error.
 import { readFileSync } from 'node:fs';
+import { chromium } from '@playwright/test';
+import { MAX_DELAY_MS } from '../time/natives';
 import { unsupported } from './channel';
+import { implOf } from './impl';
 import { PLAYWRIGHT_GLOBALS } from './in-page';
-import { loadedPlaywrightFiles } from './loaded-files';
-import { FUNCTION_NAMES } from './own-timers';
+import { coreExport, loadedPlaywrightFiles } from './loaded-files';
+import { listenToOwnTimers, type Purpose, wrapTimerMethods } from './own-timers';
+import { createServerObjects } from './server-objects';
 
-/** What only shows in use, and would else go missing in silence: each name, and how it stands in the source. */
-const IN_SOURCE: (readonly [string, RegExp])[] = [
-  ...FUNCTION_NAMES.map((name) => [`function ${name}`, new RegExp(`(?<![\\w.$])${name}\\(.*\\) \\{$`, 'm')] as const),
-  ...[PLAYWRIGHT_GLOBALS.clock, PLAYWRIGHT_GLOBALS.binding].map(
-    (name) => [`global ${name}`, new RegExp(`${name}\\b`)] as const,
-  ),
+/** These act only in an open page, which a test may never need, so Playwright's source is searched for them instead. */
+const NEEDS_A_PAGE: (readonly [name: string, inSource: RegExp])[] = [
+  ['function rejectOnTimeout', /\srejectOnTimeout\(.*\) \{$/m],
+  ...Object.values(PLAYWRIGHT_GLOBALS).map((name) => [`global ${name}`, new RegExp(`${name}\\b`)] as const),
   ['notice of a wait', /__waitInfo__|waitForEventInfo/],
 ];
 
-let missing: string[] | undefined;
+let missingNames: string[] | undefined;
+let timersCheck: Promise<void> | undefined;
 
-function findMissing(): string[] {
-  let wanted = IN_SOURCE;
+function findMissingNames(): string[] {
+  let wanted = NEEDS_A_PAGE;
   for (const { file } of loadedPlaywrightFiles()) {
     if (wanted.length === 0) break;
     const source = readFileSync(file, 'latin1');
-    wanted = wanted.filter(([name, pattern]) => !isIn(source, name, pattern));
+    wanted = wanted.filter(([, pattern]) => !pattern.test(source));
   }
   return wanted.map(([name]) => name);
 }
 
-/** A plain search comes first, since it is many times as fast over a bundle of megabytes. */
-function isIn(source: string, name: string, pattern: RegExp): boolean {
-  return (!name.startsWith('function ') || source.includes(name.slice('function '.length))) && pattern.test(source);
+/** Throws if Playwright lacks a name that the clock needs. Warns if it lacks `toImpl`, without which tests still work. */
+export function checkPrivateNames(): void {
+  if (!missingNames && !implOf(chromium)) {
+    process.emitWarning(
+      'This version of Playwright has no Connection.toImpl, so skip mode cannot skip time while a page is open, ' +
+        'web workers start on the real clock, and the cookies of the `request` fixture expire in real time. ' +
+        'Upgrade playwright-timers.',
+      'PlaywrightTimersWarning',
+    );
+  }
+  missingNames ??= findMissingNames();
+  if (missingNames.length > 0) throw unsupported(missingNames.join(' and no '));
+  wrapTimerMethods();
 }
 
-/** Throws if Playwright's loaded source lacks a name that we rely on. It reads the source once in each worker. */
-export function checkPrivateNames(): void {
-  missing ??= findMissing();
-  if (missing.length > 0) throw unsupported(missing.join(' and no '));
+/** Runs Playwright's retry loop and its poll loop, with no browser. Each makes two attempts, 1 ms apart. */
+async function retryAndPoll(): Promise<void> {
+  const { controller, frame } = createServerObjects();
+  const poll =
+    coreExport<(attempt: () => Promise<object>, deadline: number, pauses: number[]) => Promise<unknown>>(
+      'pollAgainstDeadline',
+    );
+  let [retries, polls] = [0, 0];
+  const attempt = async (...args: unknown[]): Promise<unknown> => retries++ === 0 && args.at(-1);
+  await controller.run((progress) => frame.retryWithProgressAndTimeouts(progress, [1], attempt), MAX_DELAY_MS);
+  await poll(async () => ({ continuePolling: polls++ === 0 }), MAX_DELAY_MS, [1]);
 }
+
+async function checkTimers(): Promise<void> {
+  const undetected = new Set<Purpose>(['retry', 'call timeout', 'poll pause', 'poll timeout']);
+  const stop = listenToOwnTimers(
+    () => true,
+    ({ purpose }) => undetected.delete(purpose),
+  );
+  await retryAndPoll().finally(stop);
+  if (undetected.size > 0) throw unsupported(`timer that we can detect for a ${[...undetected].join(' or a ')}`);
+}
+
+/** Rejects unless the timers of a real retry and a real poll are detected. Call it before an engine listens to timers. */
+export const checkTimersAreDetected = (): Promise<void> => (timersCheck ??= checkTimers());

@@ -1,4 +1,4 @@
-import type { ElementHandle, Frame, Locator } from '@playwright/test';
+import { type ElementHandle, errors, type Frame, type Locator } from '@playwright/test';
 import { isRemote, type Message, type Send, quietly, withTimeout } from './channel';
 
 /** Looks once, and gives whether a call would go ahead without waiting. */
@@ -65,11 +65,12 @@ export function probeFor(message: Message, send: Send): Probe | undefined {
   if (!isRemote(target)) return areActionsHeard ? undefined : probeElement(message);
   if (method !== 'expect') return probeElement(message);
   const once = withTimeout({ ...message, options: { internal: true } }, 1);
-  // An assertion that is not met throws in some versions, and says so in others.
+  // An assertion that is not met throws in some versions, and returns `matches` in others. Only a timeout is retried.
   return () =>
     send(once).then(
       (result) => (result as { matches?: boolean } | undefined)?.matches !== params.isNot,
-      (error: unknown) => /closed|strict mode/.test(String(error)),
+      (error: { details?: { timedOut?: boolean } }) =>
+        !error.details?.timedOut && !(error instanceof errors.TimeoutError),
     );
 }
 

@@ -1,0 +1,51 @@
+import path from 'node:path';
+import { root } from '../support/child';
+import { expect, test } from '../support/test';
+
+const ours = (file: string) => `require(${JSON.stringify(path.join(root, 'dist/playwright', file))})`;
+
+test('the check passes where a retry and a poll are detected', async () => {
+  await require('../../dist/playwright/private-api').checkTimersAreDetected();
+});
+
+test('the check fails where the retry loop has its name, but pauses in another way', async ({ runSpec }) => {
+  const { results } = await runSpec(`
+    test('checks', async () => {
+      const { frame } = ${ours('server-objects')}.createServerObjects();
+      Object.getPrototypeOf(frame).retryWithProgressAndTimeouts = async (progress, [ms], attempt) => {
+        while (await attempt(true)) await require('node:timers/promises').setTimeout(ms);
+      };
+      await ${ours('private-api')}.checkTimersAreDetected();
+    });`);
+  expect(results[0].message).toContain('which has no timer that we can detect for a retry.');
+});
+
+test('without toImpl, tests pass, and one warning names what is lost', async ({ runSpec }) => {
+  const { statuses, output } = await runSpec(`
+    test.use({ fakeClock: { mode: 'skip' } });
+    delete require('@playwright/test').chromium._connection.toImpl;
+    for (const title of ['first', 'second'])
+      test(title, async ({ clock, page }) => {
+        await page.setContent('<script>setTimeout(() => (document.title = "late"), 50)</script>');
+        await expect(page).toHaveTitle('late');
+      });`);
+  expect(statuses).toEqual(['passed', 'passed']);
+  expect(output.match(/has no Connection\.toImpl, so skip mode cannot skip time/g)).toHaveLength(1);
+});
+
+test("the end of a test's body is reported once, before afterEach, however the body ends", async ({ runSpec }) => {
+  const { results } = await runSpec(`
+    test.beforeEach(async ({}, info) => {
+      ${ours('test-body')}.onEndOfTestBody(info, () => console.log(['end', info.status, info.duration > 0].join(' ')));
+      await new Promise((resolve) => setTimeout(resolve, 5));
+      if (info.title === 'hook throws') throw new Error('hook');
+    });
+    test.afterEach(() => console.log('afterEach'));
+    test('passes', () => {});
+    test('throws', () => { throw new Error('body'); });
+    test('times out', () => { test.setTimeout(1000); return new Promise(() => {}); });
+    test('hook throws', () => {});`);
+  expect(results.map(({ stdout }) => stdout.map(({ text }) => text).join(''))).toEqual(
+    ['passed', 'failed', 'timedOut', 'failed'].map((status) => `end ${status} true\nafterEach\n`),
+  );
+});
