@@ -11,15 +11,15 @@ export interface AddedCookie {
 }
 
 interface Listener {
-  /** Gives the date that the browser is to get, in epoch seconds. `owner` is a context, or the `request` of one. */
+  /** Returns the expiry to send to the browser, in epoch seconds. `owner` is a context, or a context's `request`. */
   translate(owner: object, expires: number): number;
-  /** Gives the cookies that the test is to read, in place of the browser's. */
+  /** Returns the cookies that the test will read, in place of the browser's. */
   onRead(owner: object, cookies: Cookie[]): Promise<Cookie[]>;
-  /** `addCookies` or `setStorageState` has ended. Dates are as the test gave them. */
+  /** Called after `addCookies` or `setStorageState`, with the expiry dates that the test passed. */
   afterAdding(owner: object, cookies: readonly AddedCookie[]): Promise<void>;
-  /** Gives the `Set-Cookie` header that the browser is to get from a mock. */
+  /** Returns the `Set-Cookie` header to send to the browser for a mocked response. */
   onMocked(request: Request, header: string, date: string | undefined): string;
-  /** An API request has ended with these `Set-Cookie` headers. No context reports them, nor those of its redirects. */
+  /** Called with the `Set-Cookie` headers of an API request. No context reports these, nor those of its redirects. */
   afterRequest(requester: object, url: string, headers: readonly string[], date: string | undefined): Promise<void>;
 }
 
@@ -38,7 +38,7 @@ export function cookieHeadersIn(result: unknown): { url: string; lines: string[]
   return { url, lines: headers.filter(isCookie).map(({ value }) => value), date: dateIn(headers) };
 }
 
-/** Tells of the cookies that a test reads, and of those that it sets in any way. Gives the function that stops it. */
+/** Reports the cookies that a test reads, or sets in any way. Returns the function that stops listening. */
 export function listenToAddedCookies(anyObject: object, listener: Listener): () => void {
   return intercept(anyObject, (message, send) => {
     const { target, method, params } = message;

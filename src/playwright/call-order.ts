@@ -1,8 +1,8 @@
-/** Keeps calls in the order in which they were made, though some must wait before they are sent. */
+/** Sends calls in the order in which they were made, even if some of them are delayed. */
 export class CallOrder {
   private last: Promise<void> | undefined;
 
-  /** Calls `prepare` once all earlier calls are sent, and then `send`. With nothing to wait for, it does both at once. */
+  /** Calls `prepare` once all earlier calls are sent, and then `send`. If nothing is delayed, both run synchronously. */
   send<T>(prepare: () => Promise<unknown> | undefined, send: () => Promise<T>): Promise<T> {
     const ready = this.last ? this.last.then(prepare) : prepare();
     if (!ready) return send();

@@ -11,7 +11,7 @@ interface Callback {
 
 /**
  * Returns a promise for the end of each action that Playwright has sent and not finished. It reads the connection, since
- * without a fake clock nothing of ours hears of calls.
+ * without a fake clock we do not intercept calls.
  */
 export function actionsInFlight(): Promise<void>[] {
   type Context = { _connection?: { _callbacks?: Map<number, Callback> } };
@@ -30,7 +30,7 @@ export function actionsInFlight(): Promise<void>[] {
     );
 }
 
-/** Delays the test's actions, scripts and navigations until `ready`, so that none comes before what is being set up. */
+/** Delays the test's actions, scripts and navigations until `ready` settles, so that they cannot overtake our set-up. */
 export async function delayCallsUntil(anyObject: object, ready: Promise<unknown>): Promise<void> {
   const settled = ready.catch(() => {});
   const stop = intercept(anyObject, (message, send) => {

@@ -2,7 +2,7 @@ import type { BrowserContext, Dialog, Frame, Page, Request, Route } from '@playw
 import { CallOrder } from './call-order';
 import { type ChannelOwner, intercept, isRemote, listenToHandlers, type Message, timeoutOf } from './channel';
 
-/** A message from the test, or from Playwright Test, to the browser's driver. */
+/** A message from the test, or from Playwright Test, to Playwright's server. */
 export interface PlaywrightCall {
   /** `Frame.click` */
   readonly name: string;
@@ -13,50 +13,50 @@ export interface PlaywrightCall {
    * `page.clock` moves the page's clock; `sleep` is `waitForTimeout`.
    */
   readonly nature: 'navigation' | 'api request' | 'watch' | 'script' | 'action' | 'page.clock' | 'sleep' | 'other';
-  /** Whether it runs code in a document, or may create one. */
+  /** The call runs code in a document, or may create a document. */
   readonly reachesPage: boolean;
-  /** It is about a document as it is. Any other call to a page, such as a binding's result, is the page's own doing. */
+  /** The call reads or acts on the current document. Other calls, such as a binding's result, only answer the page. */
   readonly looksAtPage: boolean;
-  /** The page that it is for, where its target tells. */
+  /** The call's page, if its target has one. */
   readonly page: Page | undefined;
   readonly leavesDocument: boolean;
-  /** A page takes it in the order of the calls, and it ends by itself. */
+  /** The page handles such calls in the order in which they are sent, and each ends without help. */
   readonly keepsOrder: boolean;
-  /** It is a step of the test, and no answer that a page is waiting for, as that of a route or a binding is. */
+  /** The call is a step of the test, and not an answer that a page is waiting for, such as a route's or a binding's. */
   readonly isOfTest: boolean;
-  /** It causes an event in the page, by a route that can overtake a script that was sent before it. */
+  /** The call causes an event in the page, and that event can overtake a script that was sent earlier. */
   readonly isInput: boolean;
-  /** It ends before the page has had its event, which comes with the next frame. */
+  /** The call returns before the page gets its event, which comes with the next animation frame. */
   readonly defersEvent: boolean;
   /** A bare `evaluate`, which goes to the page in one message. */
   readonly isPlainScript: boolean;
-  /** It runs the test's code in the page, which may sleep there. */
+  /** The call runs the test's code in the page, and that code may sleep. */
   readonly maySleep: boolean;
-  /** On the real clock it takes at least a frame. */
+  /** On the real clock the call takes at least one animation frame. */
   readonly takesFrame: boolean;
-  /** It waits for its element to stop moving. */
+  /** The call waits for its element to stop moving. */
   readonly needsStableElement: boolean;
   readonly waitsForIdleNetwork: boolean;
   /** A navigation that may end while scripts are still loading. */
   readonly endsBeforeLoad: boolean;
   readonly hasInputDelay: boolean;
-  /** What it waits for may change with no change to the document. */
+  /** The call waits for a JavaScript property, which can change without a DOM mutation. */
   readonly watchesProperty: boolean;
-  /** The browser's driver is in another process. */
+  /** Playwright's server is in another process. */
   readonly isRemote: boolean;
   /** In milliseconds; 0 is none. */
   readonly timeout: number;
-  /** As a step of the test: `click getByRole('button')`. Only for one that acts or waits. */
+  /** The name of the step, such as `click getByRole('button')`. Only a call that acts or waits has one. */
   readonly label: (() => string) | undefined;
-  /** For a `sleep`. */
+  /** The duration, if the call is a `sleep`. */
   readonly sleepMs: number;
-  /** For a call that only asks: the same text for the same question. */
+  /** For a call that only reads: a key that is equal for two calls that read the same thing. */
   readonly question: string | undefined;
-  /** Set by whoever can tell that it has looked, is not met, and waits for time. */
+  /** Set by the engine, which knows when the call has failed a check and is waiting to retry. */
   waiting?: { readonly isParked: boolean };
 }
 
-/** `waitForEvent` and its kin wait in the client, between two notices. */
+/** `waitForEvent` and similar methods wait in the client, and only notify the server of the wait's start, log and end. */
 export interface WaitNotice {
   readonly waitId: string;
   readonly phase: 'before' | 'after' | 'log';
@@ -67,13 +67,13 @@ export interface WaitNotice {
 }
 
 export interface PlaywrightListener {
-  /** May throw to refuse the call, or give a promise that delays it. */
+  /** May throw to refuse the call, or return a promise that delays the call. */
   beforeCall(call: PlaywrightCall): Promise<void> | undefined;
-  /** Gives the function to call when it has ended. */
+  /** Returns the function to run when the call has ended. */
   onCall(call: PlaywrightCall): () => void;
-  /** A route handler has got the request, or has let go of it. */
+  /** A route handler has received the request, or has finished with it. */
   onRoute(request: object, handling: boolean): void;
-  /** A handler has got the dialog, or has answered it. */
+  /** A handler has received the dialog, or has answered it. */
   onDialog(dialog: Dialog, isOpen: boolean): void;
 }
 
@@ -110,7 +110,7 @@ export function noticeIn({ method, params }: Message): WaitNotice | undefined {
 export const isSlowEvent = (event: string): boolean =>
   /^(download|filechooser|popup|page|close|crash|worker|serviceworker|websocket|framereceived)$/.test(event);
 
-/** A notice has no field for this, so the line of the call log is the only sign. */
+/** No field marks a wait for a navigation, so the line of the call log is the only sign. */
 export const isWaitForNavigation = (notice: WaitNotice): boolean =>
   !!notice.message?.startsWith('waiting for navigation');
 
@@ -170,42 +170,42 @@ function describe(message: Message): PlaywrightCall {
   };
 }
 
-/** One message is always the same call. */
+/** Returns the same object each time for the same message. */
 export function callOf(message: Message): PlaywrightCall {
   if (!calls.has(message)) calls.set(message, describe(message));
   return calls.get(message)!;
 }
 
-/** A `sleep` that has been slept. */
+/** A copy of a `waitForTimeout` message that returns at once, for when the time has passed on the clock. */
 export const withoutSleep = (message: Message): Message => ({
   ...message,
   params: { ...message.params, waitTimeout: 0 },
 });
 
-/** The request that a message answers for a route. */
+/** The request that the message fulfills, if it is a `route.fulfill`. */
 export function mockedBy({ target, method }: Message): Request | undefined {
   return target._type === 'Route' && method === 'fulfill' ? (target as unknown as Route).request() : undefined;
 }
 
-/** Whether it hands a page a document, or makes it ask for one. */
+/** Whether the call loads a document into a page, or makes a page request one. */
 export function bringsDocument(message: Message, { nature }: PlaywrightCall): boolean {
   return mockedBy(message)?.isNavigationRequest() ?? (nature === 'navigation' || message.method === 'newPage');
 }
 
-/** The page that a call is for, where its target tells. */
+/** The page of a call's target, if it has one. */
 export function pageOf(target: ChannelOwner): Page | undefined {
   if (target._type === 'Frame') return (target as unknown as Frame).page();
   if (target._type === 'ElementHandle') return (target as { _frame?: Frame })._frame?.page();
   return target._type === 'Page' ? (target as unknown as Page) : undefined;
 }
 
-/** The context that a call is for, where its target tells. */
+/** The context of a call's target, if it has one. */
 export function contextOf(anyTarget: object): BrowserContext | undefined {
   const target = anyTarget as ChannelOwner;
   return target._type === 'BrowserContext' ? (target as unknown as BrowserContext) : pageOf(target)?.context();
 }
 
-/** Tells `listener` of every call in this process. Gives the function that stops it. */
+/** Reports every call in this process to `listener`. Returns the function that stops listening. */
 export function listenToPlaywright(playwright: object, listener: PlaywrightListener): () => void {
   const waits = new Map<string, () => void>();
   const order = new CallOrder();

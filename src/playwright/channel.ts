@@ -4,14 +4,14 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Dialog, Frame, Locator } from '@playwright/test';
 import { inCleanScope } from '../time/clean-scope';
 
-/** Any of Playwright's objects that stands for one in the browser's driver. */
+/** A client object, such as a `Page`, that has a counterpart in Playwright's server. */
 export interface ChannelOwner {
   _type: string;
   _guid: string;
   _wrapApiCall<T>(call: (zone: object) => Promise<T>, options: { internal: boolean }): Promise<T>;
 }
 
-/** One message to the browser's driver. Its timeout is among the parameters or the options, by version. */
+/** One message to Playwright's server. Its timeout is in `params` or in `options`, depending on the version. */
 export interface Message {
   readonly target: ChannelOwner;
   readonly method: string;
@@ -21,7 +21,7 @@ export interface Message {
 
 export type Send = (message: Message) => Promise<unknown>;
 
-/** Stands between a message and its sending. */
+/** May change, delay or answer a message. `send` passes the message on. */
 export type Interceptor = (message: Message, send: Send) => Promise<unknown>;
 
 interface Connection {
@@ -33,7 +33,7 @@ interface Connection {
   ) => void;
 }
 
-/** Messages to these are part of another call. One to a remote browser travels through a `JsonPipe`. */
+/** Messages to these types are part of another call. A call to a remote browser travels through a `JsonPipe`. */
 const PLUMBING = new Set(['LocalUtils', 'JsonPipe']);
 const ownZones = new WeakSet<object>();
 const ownCalls = new AsyncLocalStorage<true>();
@@ -47,7 +47,7 @@ export function unsupported(missing: string): Error {
   );
 }
 
-/** Makes Playwright calls that are no step of the report or trace, and that no interceptor hears. */
+/** Makes internal Playwright calls: the report and the trace leave them out, and interceptors do not see them. */
 export function quietly<T>(anyObject: object, calls: () => Promise<T>): Promise<T> {
   const owner = anyObject as Partial<ChannelOwner>;
   if (!owner._wrapApiCall) return calls();
@@ -60,17 +60,17 @@ export function quietly<T>(anyObject: object, calls: () => Promise<T>): Promise<
   return inCleanScope(() => ownCalls.run(true, () => owner._wrapApiCall!(inOwnZone, { internal: true })));
 }
 
-/** Whether the browser's driver, where it is in this process, is working for a call that `quietly` made. */
+/** Whether Playwright's server, if it is in this process, is now handling a call that `quietly` made. */
 export const isForOwnCall = (): boolean => !!ownCalls.getStore();
 
-/** Inside a call, `_wrapApiCall` hands over that call's zone at once. */
+/** Inside a call, `_wrapApiCall` passes that call's zone to its callback synchronously. */
 function isOwnCall(target: ChannelOwner): boolean {
   let own = false;
   void target._wrapApiCall(async (zone) => void (own = ownZones.has(zone)), { internal: true });
   return own;
 }
 
-/** What all connections in this process share, checked to be as we know it. */
+/** The prototype of all connections in this process. Throws if a member that we use is missing. */
 function connectionPrototype(anyObject: object): Connection {
   const { _connection: connection, _wrapApiCall: wrap } = anyObject as { _connection?: object; _wrapApiCall?: unknown };
   const prototype = Object.getPrototypeOf(connection ?? {}) as Connection;
@@ -81,7 +81,7 @@ function connectionPrototype(anyObject: object): Connection {
   return prototype;
 }
 
-/** Passes every message but our own through `interceptor`, ahead of earlier ones. Gives the function that stops it. */
+/** Passes all but internal messages through `interceptor`, before older interceptors. Returns the function that stops it. */
 export function intercept(anyObject: object, interceptor: Interceptor): () => void {
   const prototype = connectionPrototype(anyObject);
   if (interceptors.length === 0) {
@@ -106,7 +106,7 @@ export function intercept(anyObject: object, interceptor: Interceptor): () => vo
   };
 }
 
-/** Tells when a handler gets a request or a dialog. Gives the function that stops it. */
+/** Reports when a handler receives a request or a dialog. Returns the function that stops listening. */
 export function listenToHandlers(
   anyObject: object,
   listener: { onRoute(request: object): void; onDialog(dialog: Dialog): void },
@@ -139,10 +139,10 @@ export function frameOfLocator(locator: Locator): Frame {
   return (locator as { _frame?: Frame })._frame ?? locator.page().mainFrame();
 }
 
-/** The value of a fixture's `auto` with which `beforeAll` and `afterAll` get it too. Playwright's own fixtures use it. */
+/** As a fixture's `auto`, this sets the fixture up for `beforeAll` and `afterAll` too. Playwright's own fixtures use it. */
 export const IN_ALL_HOOKS = 'all-hooks-included' as unknown as true;
 
-/** Whether the browser's driver is in another process, where its timers cannot be heard. */
+/** Whether Playwright's server is in another process, where we cannot detect its timers. */
 export function isRemote(target: object): boolean {
   return !!(target as { _connection?: { isRemote?(): boolean } })._connection?.isRemote?.();
 }

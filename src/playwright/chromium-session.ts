@@ -1,4 +1,4 @@
-// What Playwright's own sessions with Chromium say and hear is changed here. It takes a driver in this process.
+// Patches the messages between Playwright and Chromium. This works only if Playwright's server is in this process.
 import type { BrowserContext } from '@playwright/test';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
@@ -40,15 +40,15 @@ const adapted = new Set<{
   readonly onSharedWorker?: (worker: SharedWorkerHandle) => void;
 }>();
 const sharedWorkers = new Map<string, SharedWorkerHandle>();
-/** The workers that wait to be started, by session. */
+/** The prelude of each worker that is waiting to be started, by session id. */
 const waiting = new Map<string, () => string>();
-/** The requests that Playwright has seen begin, but reports only once they are routed. Each has when that was. */
+/** When each request began that is not yet routed or answered. With routes, Playwright reports a request only later. */
 const unreported = new Map<string, number>();
 const ROUTED_OR_OVER = /^(Fetch\.requestPaused|Network\.(responseReceived|loading|requestServedFromCache))/;
 let cookieHeaders = 0;
 let restore: (() => void) | undefined;
 
-/** A worker's globals are not safe to touch until its script has come, so it is stopped at its first statement. */
+/** A worker's globals are not safe to touch until its script has loaded, so `prelude` runs at its first statement. */
 function stopAtFirstStatement(session: Session, prelude: () => string): void {
   const send = (method: string, params?: object): Promise<unknown> => session.send(method, params).catch(() => {});
   void send('Debugger.enable');
@@ -58,7 +58,7 @@ function stopAtFirstStatement(session: Session, prelude: () => string): void {
       Promise.all([send('Debugger.setSkipAllPauses', { skip: true }), send('Debugger.resume')]),
     );
   });
-  // Chromium crashes if the debugger goes while a script with no statement is stopped. An evaluation waits for its end.
+  // Chromium crashes if the debugger is disabled while an empty script is paused. An evaluation waits for the script's end.
   session.once('Debugger.resumed', () => {
     void send('Runtime.evaluate', { expression: '0' }).then(() => send('Debugger.disable'));
   });
@@ -79,7 +79,7 @@ function patch(prototype: Session): () => void {
       // A persistent context has no id.
       const { prelude, onSharedWorker } = own ?? all.find(({ context }) => !context._browserContextId) ?? {};
       if (prelude) waiting.set(attached.sessionId, prelude);
-      // Playwright would let go of it at once.
+      // Playwright would detach from a shared worker at once.
       if (prelude && onSharedWorker && attached.targetInfo.type === 'shared_worker' && this.createChildSession) {
         const session = this.createChildSession(attached.sessionId);
         const worker = new SharedWorkerHandle(session, attached.targetInfo.url);
@@ -88,7 +88,7 @@ function patch(prototype: Session): () => void {
         return onSharedWorker(worker);
       }
     }
-    // Its type decides whether `networkidle` waits for a request.
+    // A request's type decides whether `networkidle` waits for it.
     const request = message.method === 'Network.requestWillBeSent' ? (message.params as RequestEvent) : undefined;
     if (request?.request.urlFragment === EVENT_SOURCE_FRAGMENT) request.type = 'EventSource';
     if (request) unreported.set(request.requestId, native.now());
@@ -103,7 +103,7 @@ function patch(prototype: Session): () => void {
   prototype.send = function (method, params) {
     const prelude = method === 'Runtime.runIfWaitingForDebugger' && waiting.get(this._sessionId);
     if (prelude && waiting.delete(this._sessionId)) stopAtFirstStatement(this, prelude);
-    // Playwright runs each script as a user's gesture, which the timers that we fire must not have.
+    // Playwright runs each script as a user gesture, but the timers that we fire must not have user activation.
     const isOwnScript = method === 'Runtime.callFunctionOn' && isForOwnCall();
     return send.call(this, method, isOwnScript ? { ...params, userGesture: false } : params);
   };
@@ -116,21 +116,21 @@ function sessionPrototype(context: BrowserContext): Session | undefined {
   return isKnown && typeof session._sessionId === 'string' ? (Object.getPrototypeOf(session) as Session) : undefined;
 }
 
-/** How many requests have lately begun in a page, and had no answer. With routes, Playwright has yet to report some. */
+/** How many requests have recently begun in a page and have no response. Playwright may not have reported them yet. */
 export function countNewRequests(): number {
   for (const [id, since] of unreported) if (native.now() - since > LIMITS.noticeMs) unreported.delete(id);
   return unreported.size;
 }
 
-/** How many answers have come with a cookie. Asking Playwright for their headers would add a round trip to each. */
+/** How many responses have set a cookie. Asking Playwright for their headers would add a round trip to each. */
 export const countCookieHeaders = (): number => cookieHeaders;
 
-/** Whether it is of a Chromium that is driven from this process. */
+/** Whether the context is in Chromium, and Playwright's server is in this process. */
 export function isLocalChromium(context: BrowserContext): boolean {
   return !!sessionPrototype(context);
 }
 
-/** Adapts the sessions while a context is on the clock. `prelude` runs first in its workers. Gives the function that stops it. */
+/** Patches the sessions for a context on the clock. `prelude` runs first in its workers. Returns the function that undoes it. */
 export function adaptSessions(
   context: BrowserContext,
   prelude: (() => string) | undefined,

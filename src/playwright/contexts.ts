@@ -14,11 +14,12 @@ export function openContexts(anyObject: object): BrowserContext[] {
   return contexts as BrowserContext[];
 }
 
-/** Has `listener` prepare each new context before its maker gets it. Gives the function that stops it. */
+/** Lets `listener` prepare each new context before the caller receives it. Returns the function that stops listening. */
 export function listenToNewContexts(
   anyObject: object,
   listener: (context: BrowserContext, isReused: boolean) => Promise<void>,
 ): () => void {
+  // Playwright's `runAfterCreateBrowserContext` also reports the existing context of `connectOverCDP`, which is not new.
   return intercept(anyObject, (message, send) => {
     if (!/^(newContext|launchPersistentContext)/.test(message.method)) return send(message);
     return send(message).then(async (result) => {
@@ -29,7 +30,7 @@ export function listenToNewContexts(
   });
 }
 
-/** The context's browser, which the context itself learns only a moment after it was made. */
+/** The context's browser. `context.browser()` is still null just after the context was made. */
 export function browserOf(context: BrowserContext): Browser | undefined {
   const parent = (context as { _parent?: ChannelOwner })._parent;
   return context.browser() ?? (parent?._type === 'Browser' ? (parent as unknown as Browser) : undefined);
@@ -40,7 +41,7 @@ export function browserNameOf(context: BrowserContext): string {
   return (browserOf(context) as { _initializer?: { name?: string } } | undefined)?._initializer?.name ?? 'chromium';
 }
 
-/** Whether somebody may be watching. */
+/** Whether a person may be watching the browser. True if that is unknown. */
 export function isHeaded(context: BrowserContext | undefined): boolean {
   return implOf<{ _browser?: BrowserImpl }>(context ?? {})?._browser?.options?.headful !== false;
 }

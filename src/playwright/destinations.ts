@@ -8,7 +8,7 @@ interface WithBaseUrl {
   baseURL?: string;
 }
 
-/** The URL that a `goto`, a `reload` or an API request asks for. Gives nothing where that cannot be told. */
+/** The URL that a `goto`, a `reload` or an API request asks for, or `undefined` if that is unknown. */
 export function destinationOf({ target, method, params }: Message): string | undefined {
   if (method === 'reload') return pageOf(target)?.url();
   if (typeof params.url !== 'string') return undefined;
@@ -19,7 +19,7 @@ export function destinationOf({ target, method, params }: Message): string | und
   return URL.canParse(params.url, options?.baseURL) ? new URL(params.url, options?.baseURL).href : undefined;
 }
 
-/** Whether a route or a service worker may answer a request of this context, so that no server would hear of it. */
+/** Whether a route or a service worker may answer a request of this context, so that it would reach no server. */
 export function mayBeMocked(context: BrowserContext, url: string): boolean {
   const routesOf = (owner: BrowserContext | Page): { matches(url: string): boolean }[] =>
     (owner as { _routes?: { matches(url: string): boolean }[] })._routes ?? [];

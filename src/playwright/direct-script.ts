@@ -5,7 +5,7 @@ interface ExecutionContext {
   delegate?: { _client?: { send(method: string, params: object): Promise<unknown> }; _contextId?: number };
 }
 
-interface RealmImpl {
+interface TargetImpl {
   existingExecutionContext?: ExecutionContext | null;
   _contextData?: Map<string, { context?: ExecutionContext | null }>;
 }
@@ -16,11 +16,11 @@ interface Answer {
 }
 
 /**
- * Runs a script in a frame or worker of a Chromium that is driven from this process, and else gives nothing. The message
- * has left when this returns, so the thread may block then. It also takes a third of the time of `evaluate`.
+ * Runs a script in a frame or worker of a local Chromium. Returns `undefined` for any other browser. Unlike `evaluate`,
+ * it sends its message synchronously, so the caller may block the thread afterwards. It is also three times as fast.
  */
-export function runDirectly(realm: object, expression: string): Promise<unknown> | undefined {
-  const impl = implOf<RealmImpl>(realm);
+export function runDirectly(target: object, expression: string): Promise<unknown> | undefined {
+  const impl = implOf<TargetImpl>(target);
   const context = impl?._contextData?.get('main')?.context ?? impl?.existingExecutionContext;
   const { _client: session, _contextId: contextId } = context?.delegate ?? {};
   if (!session || typeof contextId !== 'number') return undefined;

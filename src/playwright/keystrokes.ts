@@ -3,9 +3,9 @@ import { pageOf } from './calls';
 import { type ChannelOwner, isRemote, type Message, type Send, quietly, timeoutOf } from './channel';
 import { isUnknownKey } from './test-errors';
 
-/** Slow typing, taken apart so that its pauses can be ours. */
+/** Typing with a delay, split into single keys so that the pauses between them can be on the clock. */
 export interface Keystrokes {
-  /** The call without its text. It waits for the element and gives it the focus. */
+  /** The original call with no text, which only waits for the element and focuses it. */
   readonly opening: Message;
   type(send: Send, pause: (ms: number) => Promise<unknown>): Promise<void>;
 }
@@ -14,14 +14,14 @@ async function pageOfElement(handle: ChannelOwner): Promise<unknown> {
   return (await quietly(handle, () => (handle as unknown as ElementHandle).ownerFrame()))?.page();
 }
 
-/** For a remote browser, whose own pauses between keys cannot be heard. */
+/** Splits slow typing in a remote browser, where we cannot detect Playwright's pauses between keys. */
 export function keystrokesOf(message: Message): Keystrokes | undefined {
   const { target, method, params } = message;
   const delay = Number(params.delay);
   if (!/^(type|keyboardType)$/.test(method) || !(delay >= 1) || !isRemote(target)) return undefined;
   // Playwright types by code point.
   const characters = Array.from(String(params.text));
-  // Typing that outlasts its timeout is left whole, to fail in Playwright's own words.
+  // Typing that would exceed its timeout is not split, so that it fails with Playwright's usual error.
   if (characters.length * delay >= (timeoutOf(message) || Infinity)) return undefined;
   return {
     opening: { ...message, params: { ...params, text: '', delay: 0 } },

@@ -1,6 +1,6 @@
 import { intercept } from './channel';
 
-/** Browsers that are launched with this process's environment get `value` for one variable. Gives the function that stops it. */
+/** Sets one variable for browsers that would inherit this process's environment. Returns the function that stops it. */
 export function keepEnvOfBrowsers(playwright: object, variable: string, value: string | undefined): () => void {
   return intercept(playwright, (message, send) => {
     const { target, method, params } = message;

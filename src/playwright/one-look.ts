@@ -9,7 +9,7 @@ const started = new Set<OneLook>();
 
 const FALSY = /^\{"(b":false|n":0|s":""|v":"(undefined|null|NaN|-0)")\}$/;
 
-/** `waitForFunction` polls in the page, where that cannot be heard, so its function is tried once beforehand. */
+/** `waitForFunction` polls inside the page, where we cannot detect a retry, so its function is run once beforehand. */
 async function wouldWait(message: Message, send: Send): Promise<boolean> {
   const { expression, isFunction, arg } = message.params;
   const once = {
@@ -22,7 +22,7 @@ async function wouldWait(message: Message, send: Send): Promise<boolean> {
   return FALSY.test(JSON.stringify(result?.value));
 }
 
-/** Runs checks in which Playwright's assertions look once. Its other waits cannot be cut short, so they are reported. */
+/** Runs checks in which Playwright's assertions do not retry. Other waits cannot be cut short, so `onWait` reports them. */
 export class OneLook {
   private readonly stops: (() => void)[];
 
@@ -31,7 +31,7 @@ export class OneLook {
     this.stops = [
       intercept(chromium, async (message, send) => {
         if (!isInCheck()) return await send(message);
-        // The first look of an assertion has no timeout.
+        // An assertion always finishes its first attempt, however short its timeout.
         if (message.method === 'expect') return await running.run(undefined, () => send(withTimeout(message, 1)));
         const notice = noticeIn(message);
         const waits =
@@ -47,7 +47,7 @@ export class OneLook {
     started.add(this);
   }
 
-  /** For the end of a test, which a matcher may not have lived to see. */
+  /** Called at the end of a test, which may come before a matcher has stopped its checks. */
   static stopAll(): void {
     for (const each of started) each.stop();
   }

@@ -12,7 +12,7 @@ interface Connection {
   dispatch?: (this: Connection, message: { method?: string; params?: { text?: unknown } }) => void;
 }
 
-/** The console messages that begin with one prefix. Their filters stay, since a page may outlive its test. */
+/** Intercepts the console messages that begin with `prefix`. The filters are never removed, since a page may outlive its test. */
 export class OwnConsole {
   private readonly filtered = new WeakSet<object>();
   private undelivered = 0;
@@ -22,39 +22,39 @@ export class OwnConsole {
     private readonly onMessage: (text: string) => void,
   ) {}
 
-  /** Resolves once the messages that have reached this process are delivered. Returns nothing if they are. */
+  /** Resolves once the messages that have reached this process are delivered. Returns `undefined` if none is waiting. */
   untilDelivered(): Promise<void> | undefined {
     return this.undelivered > 0 ? native.promises.setImmediate() : undefined;
   }
 
   /** Returns the function that stops listening. */
   listen(context: BrowserContext): () => void {
-    if (context.pages().some((page) => this.filterInDriver(page))) return () => {};
+    if (context.pages().some((page) => this.filterInServer(page))) return () => {};
     this.filterInClient(context);
-    const [onPage, subscribe] = [(page: Page): void => void this.filterInDriver(page), (): void => {}];
+    const [onPage, subscribe] = [(page: Page): void => void this.filterInServer(page), (): void => {}];
     const turn = (how: 'on' | 'off'): void =>
       void quietly(context, async () => void context[how]('page', onPage)[how]('console', subscribe));
     turn('on');
     return () => turn('off');
   }
 
-  /** Where Playwright's driver is in this process, a message is taken before the driver stores or traces it. */
-  private filterInDriver(page: Page): boolean {
+  /** If Playwright's server is in this process, a message is removed before the server stores or traces it. */
+  private filterInServer(page: Page): boolean {
     const manager = implOf<{ frameManager?: FrameManager }>(page)?.frameManager;
     const prototype = Object.getPrototypeOf(manager ?? {}) as FrameManager;
     const { interceptConsoleMessage } = prototype;
     if (typeof interceptConsoleMessage !== 'function') return false;
     if (this.filtered.has(prototype)) return true;
     this.filtered.add(prototype);
-    const take = (text: string): boolean => this.takeFromDriver(text);
+    const take = (text: string): boolean => this.takeFromServer(text);
     prototype.interceptConsoleMessage = function (message) {
       return take(message.text()) || interceptConsoleMessage.call(this, message);
     };
     return true;
   }
 
-  /** The driver's events reach the client by an immediate each. Ours do too, so that they keep their order. */
-  private takeFromDriver(text: string): boolean {
+  /** Each event of the server reaches the client in a `setImmediate`. Our messages do too, to keep their order. */
+  private takeFromServer(text: string): boolean {
     if (!this.isOwn(text)) return false;
     this.undelivered++;
     native.setImmediate(() => {

@@ -3,7 +3,7 @@ import { PropertyChanges } from '../time/property-changes';
 
 const DEEP_ENOUGH = 6;
 
-/** Has `expect.poll` and `toPass` read a time that is `lagMs()` behind the real one. Gives the function that stops it. */
+/** Makes `expect.poll` and `toPass` read a time that is `lagMs()` behind real time. Returns the function that undoes it. */
 export function delayTimeOfPolls(lagMs: () => number): () => void {
   const [changes, read] = [new PropertyChanges(), performance.now.bind(performance)];
   function now(): number {

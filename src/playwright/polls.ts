@@ -1,26 +1,26 @@
 import { native } from '../time/natives';
 import { OwnTimer } from './own-timers';
 
-/** Whoever follows one `expect.poll` or `toPass`. */
+/** Receives the events of one `expect.poll` or `toPass`. */
 export interface PollListener {
-  /** A try has begun, which `deadline` would end. */
+  /** An attempt has begun. `deadline` is the timer of the poll's timeout. */
   onTry?(deadline: OwnTimer): void;
-  /** A pause has begun. `beforeEnd` must be called just before it is fired. */
+  /** A pause has begun. Call `beforeEnd` just before firing `pause`. */
   onPause(pause: OwnTimer, beforeEnd: () => void): void;
   onEnd(): void;
 }
 
 interface Poll {
   readonly listener: PollListener;
-  /** Counts its tries and pauses. */
+  /** The number of attempts and pauses so far. */
   steps: number;
 }
 
-/** Tells polls apart. They are no calls, and show only by their timers: one around each try, and one for each pause. */
+/** Works out which poll each timer belongs to. A poll sends no message: it only sets a timer for each attempt and pause. */
 export class PollTracker {
-  /** Those whose pause has just ended, so that the next deadlines to be set are theirs. */
+  /** The polls whose pause has just ended. The next deadline timers belong to them. */
   private readonly resuming = new Set<Poll>();
-  /** The one whose try has just ended, so that the next pause is its own. */
+  /** The poll whose attempt has just ended. The next pause belongs to it. */
   private tried: Poll | undefined;
 
   constructor(private readonly begin: (timeout: number) => PollListener) {}
@@ -31,7 +31,7 @@ export class PollTracker {
     poll.steps++;
     deadline.onEnded(() => {
       this.tried = poll;
-      this.endUnlessItGoesOn(poll);
+      this.endUnlessContinued(poll);
     });
     poll.listener.onTry?.(deadline);
   }
@@ -43,12 +43,12 @@ export class PollTracker {
     poll.steps++;
     poll.listener.onPause(pause, () => {
       this.resuming.add(poll);
-      this.endUnlessItGoesOn(poll);
+      this.endUnlessContinued(poll);
     });
   }
 
-  /** A poll goes from a try to a pause, and back, in promise jobs alone. */
-  private endUnlessItGoesOn(poll: Poll): void {
+  /** A poll takes its next step within microtasks, so it has ended if it has taken none by the next immediate. */
+  private endUnlessContinued(poll: Poll): void {
     const { steps } = poll;
     native.setImmediate(() => {
       if (poll.steps !== steps) return;

@@ -1,17 +1,17 @@
 import { type ElementHandle, errors, type Frame, type Locator } from '@playwright/test';
 import { isRemote, type Message, type Send, quietly, withTimeout } from './channel';
 
-/** Looks once, and gives whether a call would go ahead without waiting. */
+/** Checks once whether a call would go ahead without waiting. */
 export type Probe = () => Promise<boolean>;
 
-/** Before this version, an action that tries again may pause in the page, where it cannot be heard. */
-const FIRST_WITH_HEARD_ACTIONS = [1, 66] as const;
+/** Before this version, an action may pause inside the page between its attempts, where we cannot detect the timer. */
+const FIRST_WITH_DETECTED_ACTIONS = [1, 66] as const;
 const NEEDS_VISIBLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|fill|selectOption)$/;
 const NEEDS_ATTACHED =
   /^(textContent|inner(Text|HTML)|getAttribute|inputValue|is(Checked|Disabled|Enabled|Editable)|focus|blur|type|press|dispatchEvent|setInputFiles)$/;
 
 const [major, minor] = (require('@playwright/test/package.json') as { version: string }).version.split('.').map(Number);
-const areActionsHeard = major! > FIRST_WITH_HEARD_ACTIONS[0] || minor! >= FIRST_WITH_HEARD_ACTIONS[1];
+const areActionRetriesDetected = major! > FIRST_WITH_DETECTED_ACTIONS[0] || minor! >= FIRST_WITH_DETECTED_ACTIONS[1];
 
 function elementOf({ target, params }: Message): Locator | ElementHandle | undefined {
   if (target._type === 'ElementHandle') return target as unknown as ElementHandle;
@@ -20,7 +20,7 @@ function elementOf({ target, params }: Message): Locator | ElementHandle | undef
   return (target as unknown as Frame).locator(selector).first();
 }
 
-/** Runs `read` on a call's element. Gives `undefined` if there is none. */
+/** Runs `read` on a call's element. Returns `undefined` if there is no element. */
 async function ask<T>(message: Message, read: (elements: Element | Element[]) => T): Promise<T | undefined> {
   const element = elementOf(message);
   const question = async (): Promise<T | undefined> =>
@@ -30,7 +30,7 @@ async function ask<T>(message: Message, read: (elements: Element | Element[]) =>
   return await quietly(message.target, question).catch(() => undefined);
 }
 
-/** Where an action's element is, as text. */
+/** The bounding box of an action's element, as text that can be compared. */
 export function boxOf(message: Message): Promise<string | undefined> {
   return ask(message, (elements) => {
     const box = [elements].flat()[0]?.getBoundingClientRect();
@@ -42,27 +42,27 @@ function probeElement(message: Message): Probe | undefined {
   const { target, method, params } = message;
   const element = elementOf(message);
   if (!element || params.force) return undefined;
-  const isThere = async (): Promise<boolean> => !('count' in element) || (await element.count()) > 0;
+  const isAttached = async (): Promise<boolean> => !('count' in element) || (await element.count()) > 0;
   const isReady = async (): Promise<boolean> =>
     (await element.isVisible()) && (/^(hover|dragAndDrop)$/.test(method) || (await element.isEnabled()));
   const states: Record<string, Probe> = {
-    attached: isThere,
-    detached: async () => !(await isThere()),
+    attached: isAttached,
+    detached: async () => !(await isAttached()),
     visible: () => element.isVisible(),
     hidden: () => element.isHidden(),
   };
   const asked = method === 'waitForSelector' && ((params.state as string | undefined) ?? 'visible');
   const state = NEEDS_ATTACHED.test(method) ? 'attached' : asked;
   const waitsForState = state && target._type === 'Frame' && isRemote(target);
-  const look = NEEDS_VISIBLE.test(method) ? isReady : waitsForState && states[state];
-  // The call itself will give any error.
-  return look ? () => quietly(target, look).catch(() => true) : undefined;
+  const check = NEEDS_VISIBLE.test(method) ? isReady : waitsForState && states[state];
+  // After an error the call goes ahead, and reports the error itself.
+  return check ? () => quietly(target, check).catch(() => true) : undefined;
 }
 
-/** For a call whose own retries cannot be heard, gives a way to look in its place. */
+/** Returns a probe for a call whose retries we cannot detect, and `undefined` for any other call. */
 export function probeFor(message: Message, send: Send): Probe | undefined {
   const { target, method, params } = message;
-  if (!isRemote(target)) return areActionsHeard ? undefined : probeElement(message);
+  if (!isRemote(target)) return areActionRetriesDetected ? undefined : probeElement(message);
   if (method !== 'expect') return probeElement(message);
   const once = withTimeout({ ...message, options: { internal: true } }, 1);
   // An assertion that is not met throws in some versions, and returns `matches` in others. Only a timeout is retried.
@@ -74,7 +74,7 @@ export function probeFor(message: Message, send: Send): Probe | undefined {
     );
 }
 
-/** Makes a round trip to where a call's script runs, after which whatever that script has finished is on its way. */
+/** Makes a round trip to the frame or worker of a call. If the call's script has finished, its result is then on its way. */
 export async function ping(target: object): Promise<void> {
   const place = target as Partial<Pick<Frame, 'evaluate'>>;
   await quietly(target, async () => await place.evaluate?.('0')).catch(() => {});

@@ -9,7 +9,7 @@ interface Header {
   readonly value: string;
 }
 
-/** How requests are to be marked. */
+/** Supplies the marks by which a server recognises this test's requests. */
 export interface Marker {
   userAgent(own: string): string;
   /** For a request of an `APIRequestContext`. Its URL may be relative. */
@@ -65,7 +65,7 @@ export class RequestMarks {
     });
   }
 
-  /** Marks a context that was made in another way, or before the clock. */
+  /** Marks a context that was made before the clock started, or not by `newContext`. */
   async markOlder(context: BrowserContext): Promise<void> {
     if (this.marked.has(context)) return;
     const impl = implOf<ContextImpl>(context);
@@ -87,7 +87,7 @@ export class RequestMarks {
       await orGiveUp(Promise.allSettled(this.restores.map((restore) => restore())), LIMITS.stuckMs);
   }
 
-  /** A user agent among the headers replaces that of the context. */
+  /** A `User-Agent` header replaces the context's user agent, so the header needs the mark too. */
   private withMarkedAgent(message: Message, key: string): Message {
     const mark = (header: Header): Header =>
       /^user-agent$/i.test(header.name) ? { ...header, value: this.marker.userAgent(header.value) } : header;
@@ -98,7 +98,7 @@ export class RequestMarks {
   private async withHeader(message: Message): Promise<Message> {
     const { params } = message;
     const header = await this.marker.headerFor(String(params.url));
-    // In this process each request is marked as it goes out, so that a redirect does not take the mark along.
+    // A local request is marked as Node sends it, so that a redirect does not carry the mark to another server.
     return header && isRemote(message.target)
       ? { ...message, params: { ...params, headers: [...((params.headers ?? []) as Header[]), header] } }
       : message;

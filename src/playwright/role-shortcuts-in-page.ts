@@ -1,5 +1,5 @@
-// Runs in the page. The watcher repeats a query after each change, so Playwright's role engine is spared the work that
-// cannot change its result. Playwright still decides what matches.
+// Runs in the page. The recording script repeats a query after each change, so Playwright's role engine is spared
+// the work that cannot change its result. Playwright still decides what matches.
 
 export interface Engine {
   queryAll(root: Node, body: unknown): Element[];
@@ -21,7 +21,7 @@ const ROLES_BY_TAG: Record<string, readonly string[]> = {
 /** Any element may have one of these roles by default, or inherit it. */
 const ROLES_OF_ANY_TAG = ['generic', 'none', 'presentation'];
 
-/** Stands for the document in the role engine, and lists only shadow hosts and the elements that may have `role`. */
+/** Replaces the document for the role engine, and lists only shadow hosts and the elements that may have `role`. */
 function narrowedDocument(role: string): Node {
   const ruledOut = new Set(Object.keys(ROLES_BY_TAG).filter((tag) => !ROLES_BY_TAG[tag]!.includes(role)));
   const candidates: Element[] = [];
@@ -35,8 +35,8 @@ function narrowedDocument(role: string): Node {
 }
 
 /**
- * After each change, the browser searches the whole document for the `labels` of each control that is asked. This
- * answers at once for a control that no label points to. Returns the function that restores the browser's getters.
+ * After each change, reading a control's `labels` makes the browser search the whole document. This skips the search
+ * for a control that no label points to. Returns the function that restores the browser's getters.
  */
 function skipSearchForLabels(): () => void {
   const labelled = new Set<unknown>(Array.from(document.querySelectorAll('label'), ({ control }) => control));
@@ -55,7 +55,7 @@ function skipSearchForLabels(): () => void {
   return () => restores.forEach((restore) => restore());
 }
 
-/** Gives the same elements as `engine`, in the same order. Only a search of the whole document is made shorter. */
+/** Finds the same elements as `engine`, in the same order. Only a search of the whole document is made faster. */
 export function withRoleShortcuts(engine: Engine): Engine {
   return {
     queryAll(root, body) {

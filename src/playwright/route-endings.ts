@@ -1,7 +1,7 @@
 import type { Request, Route } from '@playwright/test';
 import { intercept } from './channel';
 
-/** Lets `listener` put off the moment at which a route lets a request go, to a mock or the network. Gives the function that stops it. */
+/** Lets `listener` delay a route's `fulfill`, `continue` or `abort`. Returns the function that stops it. */
 export function delayRouteEndings(
   anyObject: object,
   listener: (request: Request) => Promise<unknown> | undefined,
@@ -13,7 +13,7 @@ export function delayRouteEndings(
   });
 }
 
-/** Tells `listener` of each request that a route lets go to the network. Gives the function that stops it. */
+/** Reports each request that a route continues to the network. Returns the function that stops listening. */
 export function listenToContinuedRoutes(anyObject: object, listener: (request: Request) => void): () => void {
   return intercept(anyObject, (message, send) => {
     if (message.target._type === 'Route' && message.method === 'continue')

@@ -1,4 +1,4 @@
-// Runs in the page. It resolves locators with Playwright's own injected script, so that both always agree.
+// Runs in the page. Resolves locators with Playwright's injected script, so that we find the same elements as Playwright.
 import { type Engine, withRoleShortcuts } from './role-shortcuts-in-page';
 
 interface SelectorPart {
@@ -33,18 +33,18 @@ interface InjectedScript {
 export interface SelectorsInPage {
   load(): new (window: Window, options: object) => InjectedScript;
   readonly options: object;
-  /** Those of `selectors.register()`. */
+  /** The engines from `selectors.register()`. */
   readonly custom: readonly (readonly [name: string, make: () => unknown])[];
 }
 
 export interface SelectorEngines {
-  /** Divides a selector where it enters a frame. */
+  /** Splits a selector at each point where it enters a frame. */
   parse(selector: string): { readonly parts: ParsedSelector[]; readonly searchesAllFrames: boolean };
   query(selector: ParsedSelector): Element[];
   isVisible(element: Element): boolean;
-  /** As `toHaveText` reads it. */
+  /** The element's text, as `toHaveText` reads it. */
   textOf(element: Element): string;
-  /** Texts are kept between two queries, so each mutation must be passed here. */
+  /** Texts are cached between queries, so each mutation must be passed here. */
   forgetChanged(records: readonly MutationRecord[]): void;
   forgetAll(): void;
 }
@@ -63,7 +63,7 @@ function createInjectedScript(given: SelectorsInPage): InjectedScript {
   return injected;
 }
 
-/** `name` is that of the symbol under which the document has the engines. */
+/** `name` is the key of the global symbol under which the document has its `SelectorsInPage`. */
 export function selectorEngines(name: string): SelectorEngines {
   const injected = createInjectedScript(Reflect.get(globalThis, Symbol.for(name)) as SelectorsInPage);
   let texts = new WeakMap<Node, unknown>();

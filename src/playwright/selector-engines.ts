@@ -1,5 +1,5 @@
-// Nothing public resolves a locator inside the page, or before a document's first script. So the watcher gets its own
-// copy of Playwright's injected script, from the installed package.
+// Nothing public resolves a locator inside the page, or before a document's first script. So the recording script
+// gets its own copy of Playwright's injected script, from the installed package.
 import { readFileSync } from 'node:fs';
 import { runInNewContext } from 'node:vm';
 import { type Locator, type Page, selectors } from '@playwright/test';
@@ -37,7 +37,7 @@ export function selectorsSource(page: Page): string {
   }`;
 }
 
-/** A reference from an ARIA snapshot is known only to Playwright's own copy of the script, so it is replaced. */
+/** The locator's selector. An `aria-ref` is known only to Playwright's copy of the script, so such a locator is normalized. */
 export function selectorOf(locator: Locator): string | Promise<string> {
   const { _selector: selector } = locator as { _selector?: unknown };
   if (typeof selector !== 'string') throw unsupported('Locator._selector');
@@ -45,7 +45,7 @@ export function selectorOf(locator: Locator): string | Promise<string> {
   const { normalize } = locator as { normalize?: () => Promise<Locator> };
   if (normalize) return normalize.call(locator).then(selectorOf);
   throw new TypeError(
-    `${String(locator)} cannot be watched in this version of Playwright. Use getByRole() or its kin.`,
+    `${String(locator)} cannot be watched in this version of Playwright. Use getByRole() or a similar locator.`,
   );
 }
 

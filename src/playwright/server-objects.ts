@@ -4,7 +4,7 @@ import { unsupported } from './channel';
 import { coreExport } from './loaded-files';
 
 /** What the server passes along with each call. */
-export interface Progress {
+export interface CallProgress {
   readonly metadata: { readonly type: string; readonly method: string };
   wait: (ms: number) => Promise<void>;
 }
@@ -12,16 +12,18 @@ export interface Progress {
 /** One attempt of a retry loop. To be retried, it returns its last argument. */
 export type Attempt = (...args: unknown[]) => Promise<unknown>;
 
-type Input = (progress: Progress, ...args: unknown[]) => Promise<unknown>;
+type Input = (progress: CallProgress, ...args: unknown[]) => Promise<unknown>;
 
 /** Each has the methods that set timers. */
 export interface ServerObjects {
-  readonly controller: { run: (task: (progress: Progress) => Promise<unknown>, timeout?: number) => Promise<unknown> };
+  readonly controller: {
+    run: (task: (progress: CallProgress) => Promise<unknown>, timeout?: number) => Promise<unknown>;
+  };
   readonly connection: { _doSlowMo: (target: object) => Promise<void> };
   readonly keyboard: { press: Input; type: Input };
   readonly mouse: { click: Input };
   readonly frame: {
-    retryWithProgressAndTimeouts: (progress: Progress, pauses: number[], attempt: Attempt) => Promise<unknown>;
+    retryWithProgressAndTimeouts: (progress: CallProgress, pauses: number[], attempt: Attempt) => Promise<unknown>;
     rafrafTimeout: Input;
     _startNetworkIdleTimer: () => void;
   };

@@ -3,7 +3,7 @@
 import type { Callee } from '../time/call-site';
 import { setOwnTimeout } from '../time/natives';
 import { unsupported } from './channel';
-import { type Attempt, createServerObjects, type Progress } from './server-objects';
+import { type Attempt, createServerObjects, type CallProgress } from './server-objects';
 
 export type ServerPurpose =
   'retry' | 'input delay' | 'screenshot pause' | 'slow motion' | 'call timeout' | 'network idle';
@@ -39,7 +39,7 @@ function setsTimer<T>(purpose: ServerPurpose, method: () => T): T {
   }
 }
 
-function waitFor(purpose: ServerPurpose, { wait }: Progress): Progress['wait'] {
+function waitFor(purpose: ServerPurpose, { wait }: CallProgress): CallProgress['wait'] {
   return (ms) => setsTimer(purpose, () => wait(ms));
 }
 
@@ -80,7 +80,7 @@ export function wrapServerTimers(
   const { controller, connection, keyboard, mouse, frame } = createServerObjects();
   const pausesFor =
     (purpose: ServerPurpose) =>
-    (original: typeof mouse.click, progress: Progress, ...args: unknown[]): unknown =>
+    (original: typeof mouse.click, progress: CallProgress, ...args: unknown[]): unknown =>
       original({ ...progress, wait: waitFor(purpose, progress) }, ...args);
   wrap(frame, 'retryWithProgressAndTimeouts', (retry, progress, pauses, attempt) =>
     retry(progress, pauses, isWanted() ? thenExpectRetry(attempt) : attempt),
@@ -92,7 +92,7 @@ export function wrapServerTimers(
   wrap(keyboard, 'type', pausesFor('input delay'));
   wrap(mouse, 'click', pausesFor('input delay'));
   wrap(controller, 'run', (run, task, ...args) => {
-    const runTask = (progress: Progress): Promise<unknown> => {
+    const runTask = (progress: CallProgress): Promise<unknown> => {
       stopExpecting();
       // Any other pause of a call to a page is between two attempts of an action.
       const { type, method } = progress.metadata;

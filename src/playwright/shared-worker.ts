@@ -9,7 +9,7 @@ interface Answer {
 const toJson = (value: unknown): string =>
   JSON.stringify([value], (_, each: unknown) => (each === Infinity ? '1e999!' : each)).replaceAll('"1e999!"', '1e999');
 
-/** A shared worker, for which Playwright has no object. It has as much of `Worker` as the clock uses. */
+/** A shared worker, for which Playwright has no object. Implements only the members of `Worker` that the clock uses. */
 export class SharedWorkerHandle extends EventEmitter {
   constructor(
     private readonly session: {
@@ -22,7 +22,7 @@ export class SharedWorkerHandle extends EventEmitter {
     this.started = new Promise((resolve) => session.once('Debugger.resumed', resolve));
   }
 
-  /** Its globals are not safe to touch before that. */
+  /** The worker's globals are not safe to touch until this resolves. */
   private readonly started: Promise<void>;
 
   url(): string {

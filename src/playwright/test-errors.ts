@@ -8,7 +8,7 @@ export function isStrictModeViolation({ message = '' }: TestInfoError): boolean 
 /** `keyboard.down` throws a plain `Error` for a character that is not on the keyboard, so the message is the only sign. */
 export const isUnknownKey = ({ message }: Error): boolean => message.includes('Unknown key');
 
-/** Adds a note to the end of the test's last error. As an entry of its own, reporters would count it as a second failure. */
+/** Adds a note to the end of the test's last error. Reporters would count a separate entry as a second failure. */
 export function appendNote(errors: TestInfoError[], note: string): void {
   const error = errors.at(-1);
   if (!error) return void errors.push({ message: note, stack: note });

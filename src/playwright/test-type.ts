@@ -3,7 +3,7 @@ import { test } from '@playwright/test';
 import { toPath } from '../time/file-owner';
 import { unsupported } from './channel';
 
-/** What is behind a `test` function. */
+/** Playwright's internal object for a `test` function. */
 interface TestType {
   fixtures: { fixtures: object; location: object }[];
   _currentSuite: (this: TestType, ...args: unknown[]) => unknown;
@@ -15,7 +15,7 @@ function typeBehind(anyTest: object): TestType | undefined {
   return key && (Reflect.get(anyTest, key) as TestType);
 }
 
-/** Tells of what is passed to `use` of each `test` that is made from now on. Nothing public tells a hook of an option. */
+/** Reports the argument of each `test.use` from now on. No public API lets a `beforeAll` hook read a test's options. */
 export function listenToUse(listener: (fixtures: Record<string, unknown>) => void): void {
   const prototype = Object.getPrototypeOf(typeBehind(test) ?? {}) as Partial<TestType>;
   const { _use: use } = prototype;
@@ -28,7 +28,7 @@ export function listenToUse(listener: (fixtures: Record<string, unknown>) => voi
 
 let addedLayer: object | undefined;
 
-/** Puts fixtures just above Playwright's own in every `test`, also in those that have been made already. */
+/** Adds fixtures directly after Playwright's built-in ones, in every `test`, including those that exist already. */
 export function addToEveryTest(fixtures: object): void {
   if (addedLayer) return;
   const base = typeBehind(test);
@@ -39,7 +39,7 @@ export function addToEveryTest(fixtures: object): void {
   const builtIn = base.fixtures.at(-1)?.fixtures;
   const layer = { fixtures, location: { file: __filename, line: 1, column: 1 } };
   addedLayer = layer;
-  // Each declaration of a test or a hook begins with this.
+  // Playwright calls this method first whenever a test or a hook is declared.
   prototype._currentSuite = function (...args) {
     const index = this.fixtures.findIndex((each) => each.fixtures === builtIn);
     if (index >= 0 && !this.fixtures.includes(layer)) this.fixtures.splice(index + 1, 0, layer);

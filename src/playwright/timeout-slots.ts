@@ -20,9 +20,9 @@ interface TimeoutManager {
 
 /** The timeouts of one test. */
 export interface TimeoutSlots {
-  /** The slot that is counting. Gives nothing between two slots, and where Playwright's internals are not as we know them. */
+  /** The slot that is counting now. Returns `undefined` between two slots, or if Playwright's internals have changed. */
   running(): TimeoutSlot | undefined;
-  /** Moves time that has passed from the slot that is counting to `payer`. */
+  /** Charges `ms` of elapsed time to `payer`, instead of the slot that is counting. */
   transfer(ms: number, payer: TimeoutSlot): void;
 }
 
