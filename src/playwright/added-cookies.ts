@@ -1,5 +1,5 @@
 import type { Cookie, Request, Route } from '@playwright/test';
-import { intercept } from './channel';
+import { type HeaderEntry, intercept } from './channel';
 
 /** A cookie as `addCookies` takes it. */
 export interface AddedCookie {
@@ -23,18 +23,13 @@ interface Listener {
   afterRequest(requester: object, url: string, headers: readonly string[], date: string | undefined): Promise<void>;
 }
 
-interface Header {
-  readonly name: string;
-  readonly value: string;
-}
-
-const isCookie = ({ name }: Header): boolean => /^set-cookie$/i.test(name);
-const dateIn = (headers: readonly Header[]): string | undefined =>
+const isCookie = ({ name }: HeaderEntry): boolean => /^set-cookie$/i.test(name);
+const dateIn = (headers: readonly HeaderEntry[]): string | undefined =>
   headers.find(({ name }) => /^date$/i.test(name))?.value;
 
 /** The `Set-Cookie` headers in the result of an API request, with the response's URL and `Date`. */
 export function cookieHeadersIn(result: unknown): { url: string; lines: string[]; date: string | undefined } {
-  const { url = '', headers = [] } = (result as { response?: { url: string; headers: Header[] } }).response ?? {};
+  const { url = '', headers = [] } = (result as { response?: { url: string; headers: HeaderEntry[] } }).response ?? {};
   return { url, lines: headers.filter(isCookie).map(({ value }) => value), date: dateIn(headers) };
 }
 
@@ -50,7 +45,7 @@ export function listenToAddedCookies(anyObject: object, listener: Listener): () 
       });
     }
     if (target._type === 'Route' && method === 'fulfill') {
-      const given = (params.headers ?? []) as Header[];
+      const given = (params.headers ?? []) as HeaderEntry[];
       if (!given.some(isCookie)) return send(message);
       const [request, date] = [(target as unknown as Route).request(), dateIn(given)];
       const translate = (lines: string): string =>

@@ -19,6 +19,9 @@ export interface Message {
   readonly options: Readonly<Record<string, unknown>>;
 }
 
+/** An HTTP header in a message. */
+export type HeaderEntry = Readonly<{ name: string; value: string }>;
+
 export type Send = (message: Message) => Promise<unknown>;
 
 /** May change, delay or answer a message. `send` passes the message on. */

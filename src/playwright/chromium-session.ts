@@ -4,14 +4,12 @@ import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import { isForOwnCall } from './channel';
 import { browserNameOf } from './contexts';
+import type { CdpSession } from './direct-script';
 import { implOf } from './impl';
 import { EVENT_SOURCE_FRAGMENT } from './in-page';
 import { SharedWorkerHandle } from './shared-worker';
 
-/** One of Playwright's sessions of Chromium's debugging protocol. */
-interface Session {
-  send: (this: Session, method: string, params?: object) => Promise<unknown>;
-  once(event: string, listener: () => void): void;
+interface Session extends CdpSession {
   _onMessage: (this: Session, message: { method?: string; params?: unknown }) => void;
   _sessionId: string;
   createChildSession?(sessionId: string): Session;
@@ -100,7 +98,7 @@ function patch(prototype: Session): () => void {
     if (extra && Object.keys(extra.headers).some((name) => /^set-cookie$/i.test(name))) cookieHeaders++;
     onMessage.call(this, message);
   };
-  prototype.send = function (method, params) {
+  prototype.send = function (this: Session, method, params) {
     const prelude = method === 'Runtime.runIfWaitingForDebugger' && waiting.get(this._sessionId);
     if (prelude && waiting.delete(this._sessionId)) stopAtFirstStatement(this, prelude);
     // Playwright runs each script as a user gesture, but the timers that we fire must not have user activation.

@@ -2,16 +2,12 @@ import type { Browser, BrowserContext } from '@playwright/test';
 import { type ChannelOwner, intercept } from './channel';
 import { implOf } from './impl';
 
-interface BrowserImpl {
-  options?: { headful?: boolean };
-}
-
 /** The browser contexts that are open on the connection of `anyObject`. */
 export function openContexts(anyObject: object): BrowserContext[] {
   const objects = (anyObject as { _connection?: { _objects?: Map<string, ChannelOwner> } })._connection?._objects;
-  const contexts: unknown[] = [];
-  for (const each of objects?.values() ?? []) if (each._type === 'BrowserContext') contexts.push(each);
-  return contexts as BrowserContext[];
+  return [...(objects?.values() ?? [])].filter(
+    ({ _type }) => _type === 'BrowserContext',
+  ) as unknown as BrowserContext[];
 }
 
 /** Lets `listener` prepare each new context before the caller receives it. Returns the function that stops listening. */
@@ -43,5 +39,7 @@ export function browserNameOf(context: BrowserContext): string {
 
 /** Whether a person may be watching the browser. True if that is unknown. */
 export function isHeaded(context: BrowserContext | undefined): boolean {
-  return implOf<{ _browser?: BrowserImpl }>(context ?? {})?._browser?.options?.headful !== false;
+  return (
+    implOf<{ _browser?: { options?: { headful?: boolean } } }>(context ?? {})?._browser?.options?.headful !== false
+  );
 }

@@ -4,9 +4,7 @@ import { contextOf, pageOf } from './calls';
 import type { Message } from './channel';
 import { implOf } from './impl';
 
-interface WithBaseUrl {
-  baseURL?: string;
-}
+type WithBaseUrl = { baseURL?: string };
 
 /** The URL that a `goto`, a `reload` or an API request asks for, or `undefined` if that is unknown. */
 export function destinationOf({ target, method, params }: Message): string | undefined {

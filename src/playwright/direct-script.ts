@@ -1,8 +1,14 @@
 import { implOf } from './impl';
 
+/** One of Playwright's sessions of Chromium's debugging protocol. */
+export interface CdpSession {
+  send: (method: string, params?: object) => Promise<unknown>;
+  once(event: string, listener: () => void): void;
+}
+
 /** Playwright's handle on the globals of a document or worker in Chromium. */
 interface ExecutionContext {
-  delegate?: { _client?: { send(method: string, params: object): Promise<unknown> }; _contextId?: number };
+  delegate?: { _client?: CdpSession; _contextId?: number };
 }
 
 interface TargetImpl {
@@ -10,9 +16,12 @@ interface TargetImpl {
   _contextData?: Map<string, { context?: ExecutionContext | null }>;
 }
 
-interface Answer {
-  result: { value?: unknown };
-  exceptionDetails?: { text: string };
+/** Sends `Runtime.evaluate`, and resolves with the script's value. */
+export async function evaluateIn(session: CdpSession, params: object): Promise<unknown> {
+  const reply = await session.send('Runtime.evaluate', { ...params, returnByValue: true, awaitPromise: true });
+  const { result, exceptionDetails } = reply as { result: { value?: unknown }; exceptionDetails?: { text: string } };
+  if (exceptionDetails) throw new Error(exceptionDetails.text);
+  return result.value;
 }
 
 /**
@@ -23,10 +32,5 @@ export function runDirectly(target: object, expression: string): Promise<unknown
   const impl = implOf<TargetImpl>(target);
   const context = impl?._contextData?.get('main')?.context ?? impl?.existingExecutionContext;
   const { _client: session, _contextId: contextId } = context?.delegate ?? {};
-  if (!session || typeof contextId !== 'number') return undefined;
-  const answer = session.send('Runtime.evaluate', { expression, contextId, returnByValue: true, awaitPromise: true });
-  return (answer as Promise<Answer>).then(({ result, exceptionDetails }) => {
-    if (exceptionDetails) throw new Error(exceptionDetails.text);
-    return result.value;
-  });
+  return session && typeof contextId === 'number' ? evaluateIn(session, { expression, contextId }) : undefined;
 }

@@ -1,5 +1,5 @@
 import { native } from '../time/natives';
-import { OwnTimer } from './own-timers';
+import type { OwnTimer } from './own-timers';
 
 /** Receives the events of one `expect.poll` or `toPass`. */
 export interface PollListener {

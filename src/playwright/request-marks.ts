@@ -1,19 +1,14 @@
 import type { Browser, BrowserContext } from '@playwright/test';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
-import { intercept, isRemote, type Message, type Send, quietly } from './channel';
+import { type HeaderEntry, intercept, isRemote, type Message, type Send, quietly } from './channel';
 import { implOf } from './impl';
-
-interface Header {
-  readonly name: string;
-  readonly value: string;
-}
 
 /** Supplies the marks by which a server recognises this test's requests. */
 export interface Marker {
   userAgent(own: string): string;
   /** For a request of an `APIRequestContext`. Its URL may be relative. */
-  headerFor(url: string): Promise<Header | undefined>;
+  headerFor(url: string): Promise<HeaderEntry | undefined>;
 }
 
 interface ContextImpl {
@@ -89,9 +84,9 @@ export class RequestMarks {
 
   /** A `User-Agent` header replaces the context's user agent, so the header needs the mark too. */
   private withMarkedAgent(message: Message, key: string): Message {
-    const mark = (header: Header): Header =>
+    const mark = (header: HeaderEntry): HeaderEntry =>
       /^user-agent$/i.test(header.name) ? { ...header, value: this.marker.userAgent(header.value) } : header;
-    const headers = message.params[key] as Header[] | undefined;
+    const headers = message.params[key] as HeaderEntry[] | undefined;
     return headers ? { ...message, params: { ...message.params, [key]: headers.map(mark) } } : message;
   }
 
@@ -100,7 +95,7 @@ export class RequestMarks {
     const header = await this.marker.headerFor(String(params.url));
     // A local request is marked as Node sends it, so that a redirect does not carry the mark to another server.
     return header && isRemote(message.target)
-      ? { ...message, params: { ...params, headers: [...((params.headers ?? []) as Header[]), header] } }
+      ? { ...message, params: { ...params, headers: [...((params.headers ?? []) as HeaderEntry[]), header] } }
       : message;
   }
 

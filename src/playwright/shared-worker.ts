@@ -1,9 +1,5 @@
 import { EventEmitter } from 'node:events';
-
-interface Answer {
-  result: { value?: string };
-  exceptionDetails?: { text: string };
-}
+import { type CdpSession, evaluateIn } from './direct-script';
 
 /** JSON has no Infinity, but parses 1e999 as Infinity. This runs in the worker too. */
 const toJson = (value: unknown): string =>
@@ -12,10 +8,7 @@ const toJson = (value: unknown): string =>
 /** A shared worker, for which Playwright has no object. Implements only the members of `Worker` that the clock uses. */
 export class SharedWorkerHandle extends EventEmitter {
   constructor(
-    private readonly session: {
-      send(method: string, params: object): Promise<unknown>;
-      once(event: string, listener: () => void): void;
-    },
+    private readonly session: CdpSession,
     private readonly address: string,
   ) {
     super();
@@ -33,11 +26,6 @@ export class SharedWorkerHandle extends EventEmitter {
     await this.started;
     const call = typeof script === 'string' ? script : `(${String(script)})(...${toJson(argument)})`;
     const expression = `Promise.resolve(${call}).then(${String(toJson)})`;
-    const { result, exceptionDetails } = (await this.session.send('Runtime.evaluate', {
-      expression,
-      awaitPromise: true,
-    })) as Answer;
-    if (exceptionDetails) throw new Error(exceptionDetails.text);
-    return (JSON.parse(result.value!) as unknown[])[0] ?? undefined;
+    return (JSON.parse((await evaluateIn(this.session, { expression })) as string) as unknown[])[0] ?? undefined;
   }
 }
