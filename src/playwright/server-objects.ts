@@ -55,7 +55,8 @@ function createController(dispatcher: Dispatcher): ServerObjects['controller'] {
   const controllers = new Set<ServerObjects['controller']>();
   Object.assign(dispatcher, { _activeProgressControllers: controllers, doNothing() {} });
   void dispatcher._runCommand({}, 'doNothing');
-  return [...controllers][0]!;
+  // A controller runs only once, so a new one is made.
+  return new ([...controllers][0]!.constructor as new () => ServerObjects['controller'])();
 }
 
 export function createServerObjects(): ServerObjects {
