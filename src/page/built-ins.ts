@@ -1,4 +1,4 @@
-/** The globals in lower case that the scripts for pages use after their start, and that a page can declare again. */
+/** The lower-case globals that our page scripts use after they start, and that a page can redeclare. */
 const LOWER_CASE = [
   'addEventListener',
   'console',
@@ -15,9 +15,9 @@ const LOWER_CASE = [
 ];
 
 /**
- * Binds the built-ins that a bundle names to what they are at its start, since a page may declare a `Map` or an `origin`
- * of its own. Every capitalized word of the bundle counts as a name, so that no list of classes has to be kept.
- * `Promise` comes from an async function, since zone.js may have replaced the global already.
+ * Binds the built-ins that a bundle uses to their values at its start, since a page may declare its own `Map` or
+ * `origin`. Every capitalized word of the bundle counts as a name, so that no list of classes has to be kept. `Promise`
+ * comes from an async function, since zone.js may have replaced the global already.
  */
 export function withOwnBuiltIns(bundle: string): string {
   const names = new Set([...(bundle.match(/(?<![\w$])[A-Z][a-zA-Z\d]{2,}(?![\w$])/g) ?? []), ...LOWER_CASE]);
@@ -25,6 +25,6 @@ export function withOwnBuiltIns(bundle: string): string {
   return `{ const { ${[...names].join()} } = globalThis, Promise = (async () => {})().constructor; ${bundle} }`;
 }
 
-/** The source that gives the global under the symbol with this name. It does without `Symbol`, which a page may declare again. */
+/** An expression for the global whose key is the symbol with this name. It avoids `Symbol`, which a page may redeclare. */
 export const globalUnderSymbol = (name: string): string =>
   `globalThis[Object.getOwnPropertySymbols(globalThis).find((key) => key.description === '${name}')]`;

@@ -1,7 +1,7 @@
 // This runs in pages too.
 import { parseString } from 'set-cookie-parser';
 
-/** What tells one cookie from another. The domain has a leading dot unless the cookie is for one host alone. */
+/** What identifies a cookie. The domain has a leading dot unless the cookie is for a single host. */
 export interface CookieKey {
   readonly name: string;
   readonly domain: string;
@@ -11,7 +11,7 @@ export interface CookieKey {
 /** A cookie, and the date on the clock at which it expires. */
 export interface CookieNote extends CookieKey {
   readonly expires: number;
-  /** It comes from the document before, so the cookie may have been set again since. It can only correct the rounding. */
+  /** The note comes from the previous document and may be outdated, so it is used only to correct rounding. */
   readonly isHandedOver?: boolean;
 }
 
@@ -26,7 +26,7 @@ export interface ParsedCookie extends CookieKey {
   readonly partitioned?: boolean;
 }
 
-/** RFC 6265 wants the name of a month, and a time with seconds. */
+/** RFC 6265 requires the name of a month, and a time with seconds. */
 const COOKIE_DATE = /;\s*expires\s*=(?=[^;]*(jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec))[^;]*\d:\d+:\d/i;
 
 /** The start of 1970 means deletion, whatever the clock says. */
@@ -36,7 +36,7 @@ export const DELETION_MS = 1000;
 export function keyOf(cookie: { name: string; domain?: string | null; path?: string | null }, url: string): CookieKey {
   const { hostname, pathname } = new URL(url);
   const given = cookie.domain?.toLowerCase().replace(/^\./, '');
-  // An address, or a name with no dot, has no hosts below it.
+  // An IP address, or a name with no dot, has no subdomains.
   const domain = !given ? hostname : /^[\d.]+$|^[^.]*$/.test(given) ? given : `.${given}`;
   return {
     name: cookie.name,
@@ -45,10 +45,10 @@ export function keyOf(cookie: { name: string; domain?: string | null; path?: str
   };
 }
 
-/** Reads a `Set-Cookie` header, or what a script gives `document.cookie`. */
+/** Parses a `Set-Cookie` header, or the text that a script assigns to `document.cookie`. */
 export function readCookie(text: string, url: string): ParsedCookie | undefined {
   const cookie = parseString(text, { decodeValues: false, silent: true });
-  // The parser falls back on `Date` for what a browser takes for no date.
+  // The parser falls back on `Date`, and so accepts dates that a browser ignores.
   const isDate = COOKIE_DATE.test(text);
   return cookie ? { ...cookie, expires: isDate ? cookie.expires : undefined, ...keyOf(cookie, url) } : undefined;
 }

@@ -22,7 +22,7 @@ import type { Workers } from './workers';
 
 const MOST_FAILURES = 5;
 
-/** Gives the promise's result, or `undefined` once two checks in a row have found that it is stalled. */
+/** Returns the promise's result, or `undefined` once two checks in a row have found that it is stalled. */
 export function unlessStalled<T>(promise: Promise<T>, isStalled: (waited: number) => boolean): Promise<T | undefined> {
   const start = native.now();
   let check: NodeJS.Timeout;
@@ -37,7 +37,6 @@ export function unlessStalled<T>(promise: Promise<T>, isStalled: (waited: number
   return Promise.race([promise, stalled]).finally(() => native.clearInterval(check));
 }
 
-/** A place in which scripts run. */
 export type Realm = Frame | Worker;
 
 export const isFrame = (realm: Realm): realm is Frame => 'parentFrame' in realm;
@@ -57,12 +56,12 @@ export interface DocumentsHost {
   markStale(): void;
 }
 
-/** Talks to the agents in frames and workers, which may leave or stall at any moment. */
+/** Calls the agents in frames and workers, which may go away or stall at any moment. */
 export class Documents {
   private readonly failures = new WeakMap<Realm, number>();
   private readonly answered = new WeakSet<Realm>();
   private readonly older = new WeakSet<Realm>();
-  /** These have not answered a call, and get no other until they do. */
+  /** The frames that have not answered a call. They get no other call until they answer. */
   private readonly blocked = new WeakSet<Realm>();
   private readonly dialogs = new Map<Dialog, Entry>();
 
@@ -77,7 +76,7 @@ export class Documents {
     return (this.failures.get(realm) ?? 0) < MOST_FAILURES;
   }
 
-  /** An open dialog stops its page, timers included, and its handler may be asleep on the clock. */
+  /** An open dialog blocks its page and the page's timers, and the test's dialog handler may be waiting for the clock. */
   noteDialog(dialog: Dialog, isOpen: boolean): void {
     const { book, time } = this.pages;
     book.end(this.dialogs.get(dialog));
@@ -88,37 +87,37 @@ export class Documents {
     time.driver.wake();
   }
 
-  /** What a page that has not answered for so long is blocked by, if that may be waiting for the clock. */
+  /** For a page that has not answered for `waited` ms: the state of what blocks it, if that may need time to move. */
   blockage(page: Page | undefined, waited: number): Extract<Finding, 'waiting for the clock' | 'unknown'> | undefined {
-    // Pages may share a process.
+    // Pages may share a process, so a dialog in one page can block another.
     const isShared = this.hasDialog && waited > LIMITS.promptAnswerMs;
     if (isShared || [...this.dialogs.keys()].some((dialog) => dialog.page() === page)) return 'waiting for the clock';
     if (waited < LIMITS.noticeMs) return undefined;
-    // Nothing tells that an XHR is synchronous, so this is a guess.
+    // A synchronous XHR blocks its page. Playwright does not say whether an XHR is synchronous, so this is a guess.
     this.pages.time.work.ledger.update();
-    return this.pages.traffic.hasUnreportedParkedXhr ? 'unknown' : undefined;
+    return this.pages.traffic.hasUnreportedWaitingXhr ? 'unknown' : undefined;
   }
 
-  /** The frame has a new document, which deserves a new try. */
+  /** The frame has a new document, so its earlier failures no longer count. */
   reset(frame: Frame): void {
     this.failures.delete(frame);
   }
 
-  /** These were there before their context was on the clock. */
+  /** Records the frames and workers that existed before their context was put on the clock. */
   noteOlder(frames: readonly Realm[]): void {
     for (const frame of frames) this.older.add(frame);
   }
 
-  /** Gives the result of a call to a realm, or `undefined` if that stalls. */
+  /** Returns the result of a call to a frame or worker, or `undefined` if the call stalls. */
   async unlessStalled<T>(realm: Realm, call: () => Promise<T>): Promise<T | undefined> {
     const answer = quietly(realm, call);
     if (!isFrame(realm)) return await this.pages.workers.unlessBusy(realm, answer);
     let isBlocked = false;
     const result = await unlessStalled(answer, (waited) => {
-      const isMute = !!realm.parentFrame() && !this.answered.has(realm) && waited > LIMITS.stuckMs;
-      if (isMute) this.failures.set(realm, MOST_FAILURES);
+      const neverAnswers = !!realm.parentFrame() && !this.answered.has(realm) && waited > LIMITS.stuckMs;
+      if (neverAnswers) this.failures.set(realm, MOST_FAILURES);
       isBlocked = !!this.blockage(realm.page(), waited);
-      return isMute || isBlocked || this.pages.traffic.isNavigating(realm);
+      return neverAnswers || isBlocked || this.pages.traffic.isNavigating(realm);
     });
     if (isBlocked && result === undefined) void this.whileBlocked(realm, answer);
     return result;
@@ -126,7 +125,7 @@ export class Documents {
 
   private async whileBlocked(frame: Frame, answer: Promise<unknown>): Promise<void> {
     const check = (): Finding =>
-      this.blockage(frame.page(), 0) ?? (this.pages.traffic.hasUnreportedParkedXhr ? 'unknown' : 'busy');
+      this.blockage(frame.page(), 0) ?? (this.pages.traffic.hasUnreportedWaitingXhr ? 'unknown' : 'busy');
     const work = this.pages.book.begin({ what: `the ${nameOf(frame)}, which is blocked`, check });
     this.blocked.add(frame);
     await answer.catch(() => {});
@@ -141,12 +140,12 @@ export class Documents {
     ).catch(() => {});
   }
 
-  /** Runs a call of `callOfAgent`. It has left when this returns, where the browser allows. */
+  /** Runs a script at once. Where the browser allows, the message has been sent when this returns. */
   send(realm: Realm, source: string): Promise<unknown> {
     return runDirectly(realm, source) ?? quietly(realm, () => (realm as Frame).evaluate(source));
   }
 
-  /** One realm's timer may post a message to another, so all learn the time before any may fire. */
+  /** A timer may post a message to another frame or worker, so all get the new time before any fires a timer. */
   async giveNotice(realms: readonly Realm[], reading: Reading, isJump: boolean): Promise<void> {
     await Promise.all(realms.map((realm) => this.tell(realm, { ...reading, notice: isJump ? 'jump' : 'step' })));
   }
@@ -169,7 +168,7 @@ export class Documents {
     await (realm as Frame).evaluate(installScript({ ...setup, hiddenAt }, reading, arrival));
   }
 
-  /** Gives `lost` if the document went away, and `undefined` if it runs no scripts. `onReport` also gets a late report. */
+  /** Returns `lost` if the document went away, and `undefined` if it runs no scripts. `onReport` gets late reports too. */
   async run(
     realm: Realm,
     request: RunRequest,
@@ -178,7 +177,7 @@ export class Documents {
   ): Promise<RunReport | 'lost' | undefined> {
     const { clockId, time } = this.pages;
     const run = (): Promise<RunReport | undefined> => {
-      // The direct way is faster, and so would overtake a call of the test that is on its way.
+      // A direct script is faster than `evaluate`, and would overtake a call of the test that is in flight.
       const direct = time.work.hasCalls ? undefined : runDirectly(realm, callOfRun(clockId, request));
       const answer = direct ?? (realm as Frame).evaluate(runAgent, [clockId, request] as const);
       return answer.then((text) => parseAnswer<RunReport>(text as string | undefined));

@@ -7,24 +7,24 @@ import type { Traffic } from './traffic';
 
 const portOf = (url = ''): number | undefined => addressOfUrl(url.replace(/^ws/, 'http'))?.port;
 
-const realPart = (what: string): WorkFacts => ({
+const realTimeWork = (what: string): WorkFacts => ({
   what,
   runsInRealTime: true,
   isReported: true,
   check: () => 'unknown',
 });
 
-/** Keeps the ledger in step with the work that documents report, where no request that Node knows of accounts for it. */
+/** Enters the work that documents report in the ledger, unless a request that Node tracks already accounts for it. */
 export class Expectations {
   private readonly entries = new Map<string, Entry>();
   private urls: string[] = [];
-  /** Those that a service worker is answering. */
+  /** The URLs that a service worker is answering. */
   private answered: string[] = [];
-  /** By port, what the servers on the clock had read from sockets before the last run. */
+  /** By port, how many bytes the servers on the clock had read from sockets before the last run. */
   private bytesRead = new Map<number | undefined, number | undefined>();
 
   constructor(
-    private readonly book: WorkBook,
+    private readonly ledger: WorkBook,
     private readonly traffic: Traffic,
     private readonly servers: Servers,
   ) {}
@@ -42,54 +42,57 @@ export class Expectations {
     this.bytesRead = new Map(ports.map((port) => [port, this.servers.bytesReadAt(port)]));
   }
 
-  /** Takes the latest report of every document, and what Playwright had reported before their run. */
+  /** Takes every document's latest report. `before` counts Playwright's events up to the start of that run. */
   update(reports: ReadonlyMap<Realm, RunReport>, before: Traffic['reported']): void {
     const wanted = new Map<string, WorkFacts>();
     this.urls = [...reports.values()].flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
     this.answered = [...reports.values()].flatMap(({ answering }) => answering);
-    this.traffic.toldSockets = [...reports.values()].flatMap(({ sockets }) => sockets);
+    this.traffic.reportedSockets = [...reports.values()].flatMap(({ sockets }) => sockets);
     for (const [realm, { documentId, holds, isLoading, begun, playing, unknowns, lateArrival }] of reports) {
-      for (const what of unknowns) wanted.set(`${documentId}/${what}`, realPart(what));
+      for (const what of unknowns) wanted.set(`${documentId}/${what}`, realTimeWork(what));
       for (const hold of holds) wanted.set(`${documentId}/${hold.id}`, this.factsOf(hold));
-      for (const what of playing) wanted.set(`${documentId}/${what}`, realPart(`${what}, which plays in real time`));
-      if (lateArrival) wanted.set(`${documentId}/late`, realPart(`the ${nameOf(realm)}, which may have real timers`));
+      for (const what of playing)
+        wanted.set(`${documentId}/${what}`, realTimeWork(`${what}, which plays in real time`));
+      if (lateArrival)
+        wanted.set(`${documentId}/late`, realTimeWork(`the ${nameOf(realm)}, which may have real timers`));
       if (begun === 'navigation' || begun === 'popup') this.expect(begun, before[begun]);
       if (!isLoading) continue;
       wanted.set(`${documentId}`, {
         what: 'a page that is loading',
         isReported: true,
-        check: (_, parked) => (blockedBy(parked).some((part) => part !== 'script') ? 'waiting for the clock' : 'busy'),
+        check: (_, waitingForClock) =>
+          blockedBy(waitingForClock).some((part) => part !== 'script') ? 'waiting for the clock' : 'busy',
       });
     }
     for (const [key, entry] of this.entries) {
       if (wanted.has(key)) continue;
-      this.book.end(entry);
+      this.ledger.end(entry);
       this.entries.delete(key);
     }
-    for (const [key, facts] of wanted) if (!this.entries.has(key)) this.entries.set(key, this.book.begin(facts));
+    for (const [key, facts] of wanted) if (!this.entries.has(key)) this.entries.set(key, this.ledger.begin(facts));
   }
 
-  /** Holds time until Playwright has reported a navigation or a popup, or it is clear that it will not. */
+  /** Holds time until Playwright reports the navigation or popup, or until it is clear that no report will come. */
   private expect(what: 'navigation' | 'popup', before: number): void {
-    const check: WorkFacts['check'] = (entry, parked) => {
-      // A popup is reported only once its document has come, and takes a new process to start.
+    const check: WorkFacts['check'] = (entry, waitingForClock) => {
+      // A popup gets longer: it needs a new process, and is reported only once its document has arrived.
       if (this.traffic.reported[what] > before || (what === 'navigation' && ageOf(entry) > LIMITS.noticeMs))
         return 'over';
-      return blockedBy(parked).includes('the page') ? 'waiting for the clock' : 'busy';
+      return blockedBy(waitingForClock).includes('the page') ? 'waiting for the clock' : 'busy';
     };
-    this.book.begin({ what: `a ${what} that the page has begun`, check });
+    this.ledger.begin({ what: `a ${what} that the page has begun`, check });
   }
 
   private factsOf({ what, url, isUnsure, isCovered, prospect, longestMs }: Hold): WorkFacts {
     const port = portOf(url);
     const before = this.bytesRead.get(port);
-    const isForClock = prospect && url && this.servers.bytesReadAt(port) !== undefined;
+    const isForServerOnClock = prospect && url && this.servers.bytesReadAt(port) !== undefined;
     const check: WorkFacts['check'] = (entry) => {
-      // The worker's own request for the same URL counts among them, and is not answered there.
+      // A service worker's own request for the same URL is in `urls` too, but not in `answered`.
       const count = (urls: string[]): number => urls.filter((other) => other === url).length;
       if (url && count(this.answered) >= count(this.urls)) return 'waiting for the clock';
-      // The server is on the clock, so the message has only to reach it.
-      if (isForClock)
+      // The server is on the clock, so time is held only until the message has reached the server.
+      if (isForServerOnClock)
         return this.servers.bytesReadAt(port) !== before || ageOf(entry) > LIMITS.arrivalMs ? 'idle' : 'busy';
       if (url !== undefined && this.traffic.countOpen(url) + this.servers.countOlderAnswers(url) >= count(this.urls))
         return 'idle';

@@ -10,7 +10,7 @@ function describeRequest(request: LateRequest): string {
   return `${oneLine(nameOfDelay(request))}: ${formatDuration(delay)} late, made at ${formatDuration(madeAt)}, ${outcome}`;
 }
 
-/** The lines of a failure that say how to get the same delays again. */
+/** The lines of a failure message that list the delays, and say how to get the same delays again. */
 export function explainLatency({ ranges, seed }: LatencySettings, requests: LateRequests | undefined): string[] {
   const { first = [], last = [], leftOut = 0 } = requests?.all ?? {};
   const gap = leftOut > 0 ? [`${count(leftOut, 'request')} left out`] : [];

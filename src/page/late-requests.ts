@@ -3,15 +3,15 @@ import { BoundedList } from '../timeline/bounded-list';
 
 const MOST_KEPT = 5000;
 
-/** The requests that `latency` has made late, as their documents report them. */
+/** The requests that the `latency` option has delayed, as their documents report them. */
 export class LateRequests {
   readonly all = new BoundedList<LateRequest>(25);
-  /** All of them, in the order in which they began, for as many as a search for races can use. */
+  /** The first requests, in the order in which they began. The `races` command searches among these. */
   readonly first: LateRequest[] = [];
   private readonly open = new Map<string, LateRequest>();
   private lastEnd = -Infinity;
 
-  /** When the last answer that has come is delivered, or was. */
+  /** The latest time at which a response that has already arrived was, or will be, delivered to its page. */
   get lastAnswerAt(): number {
     return [...this.open.values()].reduce((last, { due = last }) => Math.max(last, due), this.lastEnd);
   }

@@ -1,5 +1,5 @@
 import type { BrowserContext, Request, Route } from '@playwright/test';
-import { VirtualTime } from '../clock/virtual-time';
+import type { VirtualTime } from '../clock/virtual-time';
 import { quietly } from '../playwright/channel';
 import { delayRouteEndings } from '../playwright/route-endings';
 import type { Site } from '../time/call-site';
@@ -8,7 +8,7 @@ import { sleep } from '../time/promise-timers';
 import { LateRequests } from './late-requests';
 import { frameOf } from './traffic';
 
-/** With `latency.scripts`, keeps each script of a context back on the clock, whether it comes from a mock or the network. */
+/** With `latency.scripts`, delays each script of a context on the clock, whether a mock or the network serves it. */
 export class LateScripts {
   private readonly draws = new Draws();
   private count = 0;
@@ -18,14 +18,14 @@ export class LateScripts {
     private readonly requests: LateRequests,
   ) {}
 
-  /** Gives the function that stops it. */
+  /** Returns a function that stops the delays. */
   async watch(context: BrowserContext): Promise<() => void> {
     const { latency } = this.time.settings;
     if (!latency || latency.ranges.script[1] === 0) return () => {};
     const isOwn = (request: Request): boolean =>
       request.resourceType() === 'script' && frameOf(request)?.page().context() === context;
     const stop = delayRouteEndings(context, (request) => (isOwn(request) ? this.delay(latency, request) : undefined));
-    // With a route for all, every request ends in one.
+    // Only routed requests can be delayed, so route them all.
     const [all, pass] = [(): boolean => true, (route: Route): Promise<void> => route.fallback().catch(() => {})];
     await quietly(context, () => context.route(all, pass));
     return () => {

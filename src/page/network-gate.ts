@@ -6,20 +6,20 @@ import { OWN_FRAGMENT } from './agent/protocol';
 import { frameOf } from './traffic';
 
 /**
- * The kinds of request by which a page speaks to a server. Scripts, styles, images and fonts only load.
- * A preload or prefetch of data is an `Other`.
+ * The kinds of request by which a page exchanges data with a server. Scripts, styles, images and fonts are left out,
+ * since they only load files. A preload or prefetch of data has the type `Other`.
  */
 const PATTERNS = ['Document', 'XHR', 'Fetch', 'Ping', 'Media', 'CSPViolationReport', 'Other'].map((resourceType) => ({
   urlPattern: 'http*',
   resourceType,
 }));
-/** Chromium routes a document's requests through the gate only if that was there when the document came. */
+/** Keeps the gate enabled while idle: Chromium intercepts a document's requests only if it was enabled at the load. */
 const NOTHING = [{ urlPattern: 'none:' }];
 
-/** Gives nothing for a request that may go at once. `passed` resolves once the browser has been told to send it. */
+/** Returns `undefined` for a request that may go at once. `passed` resolves once the browser has been told to send it. */
 export type Keeper = (url: string, isDocument: boolean, passed: Promise<void>) => Promise<void> | undefined;
 
-/** Playwright's `framenavigated` does not tell a new document from a change of the URL. */
+/** Playwright's `framenavigated` does not distinguish a new document from a change of the URL. */
 function onNewDocument(page: Page, listener: () => void): void {
   let requested: string | undefined;
   page.on('request', (request) => {
@@ -32,13 +32,13 @@ function onNewDocument(page: Page, listener: () => void): void {
 const gates = new WeakMap<Browser, Promise<NetworkGate | undefined>>();
 
 /**
- * Can keep back the requests of a whole Chromium. It is behind Playwright's routes and any service worker, so it sees
- * only what would reach the network, and unlike a route it changes neither the cache nor preflights.
+ * Can delay the requests of a whole Chromium. The gate sits behind Playwright's routes and any service worker, so it
+ * sees only what would reach the network. Unlike a route, it changes neither the cache nor preflights.
  */
 export class NetworkGate {
-  /** These pages are older than the gate. Their present documents pass it by. */
+  /** The pages whose present document loaded before the gate existed. Their requests bypass the gate. */
   readonly olderPages: WeakSet<Page>;
-  private readonly keepers = new Map<object, Keeper>();
+  private readonly delays = new Map<object, Keeper>();
 
   private constructor(
     private readonly session: CDPSession,
@@ -52,17 +52,17 @@ export class NetworkGate {
       const passed = new Promise<void>((resolve) => {
         pass = () => resolve(this.send('Fetch.continueRequest', { requestId }));
       });
-      // A favicon is an `Other` too.
+      // A favicon also has the type `Other`.
       const isImage = resourceType === 'Other' && request.headers.Accept?.startsWith('image/');
-      const waits = [...(isImage || request.urlFragment === OWN_FRAGMENT ? [] : this.keepers.values())].flatMap(
-        (keeper) => keeper(request.url, resourceType === 'Document', passed) ?? [],
+      const waits = [...(isImage || request.urlFragment === OWN_FRAGMENT ? [] : this.delays.values())].flatMap(
+        (delay) => delay(request.url, resourceType === 'Document', passed) ?? [],
       );
       if (waits.length > 0) void Promise.allSettled(waits).then(pass);
       else pass();
     });
   }
 
-  /** Gives nothing but for a Chromium that is driven from this process. */
+  /** Returns the browser's gate, or `undefined` unless the browser is a Chromium that is driven from this process. */
   static of(context: BrowserContext): Promise<NetworkGate | undefined> {
     const browser = isLocalChromium(context) ? browserOf(context) : undefined;
     if (!browser) return Promise.resolve(undefined);
@@ -81,17 +81,17 @@ export class NetworkGate {
   }
 
   hasKeeper(owner: object): boolean {
-    return this.keepers.has(owner);
+    return this.delays.has(owner);
   }
 
-  /** Has each request wait for `keeper`. With none left, they go freely again. */
-  async setKeeper(owner: object, keeper: Keeper | undefined): Promise<void> {
-    if (keeper) this.keepers.set(owner, keeper);
-    else if (!this.keepers.delete(owner)) return;
-    await this.send('Fetch.enable', { patterns: this.keepers.size > 0 ? PATTERNS : NOTHING });
+  /** Makes each request wait for `delay`. `undefined` removes the owner's delay. */
+  async setKeeper(owner: object, delay: Keeper | undefined): Promise<void> {
+    if (delay) this.delays.set(owner, delay);
+    else if (!this.delays.delete(owner)) return;
+    await this.send('Fetch.enable', { patterns: this.delays.size > 0 ? PATTERNS : NOTHING });
   }
 
-  /** The request or the browser may have gone. */
+  /** Ignores errors, since the request or the browser may have gone. */
   private async send(method: 'Fetch.enable' | 'Fetch.continueRequest', params: object): Promise<void> {
     await quietly(this.session, () => this.session.send(method, params)).catch(() => {});
   }

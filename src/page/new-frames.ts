@@ -6,8 +6,8 @@ import { orGiveUp, setOwnTimeout } from '../time/natives';
 import type { Traffic } from './traffic';
 
 /**
- * Tells which subframes have a document. Their URL mostly does, but older versions of Playwright never learn that of a
- * sandboxed `srcdoc` frame. So a new frame is asked, and holds time until it answers.
+ * Knows which subframes have a document. A frame with a URL has one, but older versions of Playwright never learn the
+ * URL of a sandboxed `srcdoc` frame. So a script is run in each new frame, and time is held until it returns.
  */
 export class NewFrames {
   private readonly answered = new WeakSet<Frame>();
@@ -16,8 +16,8 @@ export class NewFrames {
     private readonly ledger: WorkBook,
     private readonly traffic: Traffic,
     private readonly onChange: () => void,
-    /** For how long a frame may find its document unasked. */
-    private readonly patienceMs: () => number,
+    /** How long to wait for a new frame to get a URL, before a script is run there. */
+    private readonly delayMs: () => number,
   ) {}
 
   hasDocument(frame: Frame): boolean {
@@ -38,7 +38,7 @@ export class NewFrames {
         : quietly(frame, () => frame.evaluate('0')).then(onAnswer, () => {});
       void orGiveUp(asked, LIMITS.unseenEventMs).then(() => this.ledger.end(work));
     };
-    if (this.patienceMs() > 0) setOwnTimeout(ask, this.patienceMs()).unref();
+    if (this.delayMs() > 0) setOwnTimeout(ask, this.delayMs()).unref();
     else ask();
   }
 }

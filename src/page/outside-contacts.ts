@@ -4,24 +4,24 @@ import { frameOf } from './traffic';
 
 const CARRIES_DATA = /^(document|fetch|xhr|eventsource|ping)$/;
 
-/** Knows which pages have got their document, or data, from an outside process. Input may make such a page ask again. */
+/** Knows which pages got their document, or data, from an external service. Input may make such a page call it again. */
 export class OutsideContacts {
-  /** The origins that pages have asked, and that are not outside. */
+  /** The origins that pages have requested, and that are not external. */
   readonly insideOrigins = new Set<string>();
   /** The requests that a route has answered. */
   readonly mocked = new WeakSet<Request>();
-  /** The pages with a document that has come with a `Speculation-Rules` header. */
+  /** The pages with a document that had a `Speculation-Rules` header. */
   readonly speculating = new WeakSet<Page>();
   private readonly peers = new WeakMap<Page, Peer>();
 
   constructor(private readonly isOutside: (peer: Peer) => boolean) {}
 
-  /** An outside process that the page's present document has spoken to. */
+  /** An external service that the page's present document has called. */
   peerOf(page: Page): Peer | undefined {
     return this.peers.get(page);
   }
 
-  /** Gives the function that stops it. */
+  /** Returns a function that stops the watching. */
   watch(page: Page): () => void {
     const onResponse = (response: Response): void => {
       const request = response.request();

@@ -8,11 +8,11 @@ import type { Realm } from './documents';
 import { LateRequests } from './late-requests';
 import { SourceMaps } from './source-maps';
 
-/** Makes an error in Node of what a timer in a page has thrown. */
+/** Rebuilds in Node the error that a timer has thrown in a page. */
 function timerError({ name, message, stack }: RunReport['errors'][number]): Error {
   const frames = stack.split('\n').filter((line) => /^\s+at .*(https?|file):/.test(line));
-  const told = [`${name}: ${message}`, ...frames, '    at a timer in the page'].join('\n');
-  return Object.assign(new Error(message), { name, stack: told });
+  const fullStack = [`${name}: ${message}`, ...frames, '    at a timer in the page'].join('\n');
+  return Object.assign(new Error(message), { name, stack: fullStack });
 }
 
 /** What the documents and workers last reported. */
@@ -27,9 +27,9 @@ export class PageReports {
 
   constructor(
     private readonly time: VirtualTime,
-    private readonly book: WorkBook,
+    private readonly ledger: WorkBook,
   ) {
-    // A service worker that is answering a request may be asleep, or waiting for a page that is.
+    // A service worker that is answering a request may be waiting for a timer, in itself or in a page.
     time.work.ledger.addParker((requests) =>
       requests.filter(({ facts }) =>
         this.all.some(({ answering }) => answering.includes(facts.request!.inPage?.url ?? '')),
@@ -38,7 +38,7 @@ export class PageReports {
     this.timers = new TimerReports('page', time.listener, (frames) => this.sourceMaps.locate(frames));
   }
 
-  /** Something may be moving from one frame to the next. */
+  /** Whether an element may be moving between animation frames. */
   get hasMotion(): boolean {
     return this.all.some((report) => report.hasMotion);
   }
@@ -58,14 +58,14 @@ export class PageReports {
     else this.endMessageHold();
   }
 
-  /** Passes on what has happened in a run, to the record and the driver. */
+  /** Passes what has happened since the last report to the test's record and the driver. */
   takeNews(report: RunReport): void {
     this.takeInspection(report);
     this.messagesOwed += report.messagesOwed;
     for (const error of report.errors) this.time.driver.report(timerError(error));
   }
 
-  /** Gives the timers that it lists. */
+  /** Records the changes to timers and delayed requests, and returns the pending timers. */
   takeInspection(inspection: Inspection): Upcoming[] {
     this.timers.passChanges(inspection);
     this.lateRequests.take(inspection.requests);
@@ -76,18 +76,18 @@ export class PageReports {
     return !!this.messageHold;
   }
 
-  /** One to a document that has gone, or that nothing listens to, never arrives. */
+  /** The hold is limited, since a message never arrives if its document has gone or has no listener. */
   private holdForMessages(): Entry {
     const check = (entry: Entry): Finding => {
       if (ageOf(entry) < LIMITS.noticeMs) return 'busy';
       [this.messagesOwed, this.messageHold] = [0, undefined];
       return 'over';
     };
-    return this.book.begin({ what: 'a message to or from a service or shared worker', isReported: true, check });
+    return this.ledger.begin({ what: 'a message to or from a service or shared worker', isReported: true, check });
   }
 
   private endMessageHold(): void {
-    this.book.end(this.messageHold);
+    this.ledger.end(this.messageHold);
     this.messageHold = undefined;
   }
 }

@@ -5,16 +5,16 @@ import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Reading } from './agent/protocol';
 
-/** Lets animations run on by themselves while a Playwright call waits, in the modes in which it cannot move time. */
+/** Lets animations run in real time while a Playwright call waits, in the modes where such a call does not move time. */
 export class RealTimeAnimations {
   readonly stop: () => void;
-  private reasons = 0;
+  private activeWaits = 0;
   private renewal: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly time: VirtualTime,
-    /** Tells the pages of the state. Each telling also frees the animations that have begun since the last. */
-    private readonly tell: () => void,
+    /** Sends `state` to the pages. Each call also releases the animations that have begun since the last call. */
+    private readonly sendState: () => void,
   ) {
     const stopListening = listenToOwnTimers(
       () => this.isNeeded,
@@ -29,34 +29,34 @@ export class RealTimeAnimations {
 
   get state(): Reading['animations'] {
     if (this.time.mode === 'real') return this.time.driver.owners.length > 0 ? 'follow' : 'run alone';
-    return this.reasons > 0 ? 'run too' : 'follow';
+    return this.activeWaits > 0 ? 'run too' : 'follow';
   }
 
   private get isNeeded(): boolean {
     return this.time.mode === 'auto' || this.time.mode === 'manual';
   }
 
-  /** Gives the function that ends it. */
+  /** Lets animations run until the returned function is called. */
   begin(): () => void {
-    if (this.reasons++ === 0 && !this.time.ended) {
-      this.tell();
-      this.renewal = native.setInterval(this.tell, LIMITS.askAgainMs).unref();
+    if (this.activeWaits++ === 0 && !this.time.ended) {
+      this.sendState();
+      this.renewal = native.setInterval(this.sendState, LIMITS.askAgainMs).unref();
     }
     return () => {
-      if (--this.reasons > 0 || this.time.ended) return;
+      if (--this.activeWaits > 0 || this.time.ended) return;
       native.clearInterval(this.renewal);
-      this.tell();
+      this.sendState();
     };
   }
 
-  /** Gives the function to call when the call has ended. */
+  /** Returns a function to call when the Playwright call has ended. */
   during({ nature, reachesPage, needsStableElement }: PlaywrightCall): (() => void) | undefined {
     if (!this.isNeeded || !reachesPage) return undefined;
-    // An action would take an element that stands still for one that has come to rest.
+    // Playwright would mistake an element whose animation is paused for a stable element.
     if (nature === 'action' || needsStableElement) return this.begin();
     let end: (() => void) | undefined;
     const timer = native.setTimeout(() => {
-      // With a matcher or a method, time moves them.
+      // While a matcher or a clock method moves time, animations follow the clock.
       if (this.time.driver.owners.length === 0) end = this.begin();
     }, LIMITS.askAgainMs);
     return () => {

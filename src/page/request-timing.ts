@@ -1,4 +1,4 @@
-// In skip mode, `request.timing()` follows the clock. The browser measures in real time.
+// On a running clock, `request.timing()` follows the clock, although the browser measures in real time.
 import type { Page, Request, Response } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import { native } from '../time/natives';
@@ -6,7 +6,7 @@ import { native } from '../time/natives';
 type Timing = ReturnType<Request['timing']>;
 
 /** By how many milliseconds the clock's date was ahead of the real date, at each event of a request. */
-export interface Offsets {
+interface Offsets {
   readonly request: number;
   response?: number;
   end?: number;
@@ -16,9 +16,9 @@ export interface Offsets {
 export const realTimingOf = (request: Request): Timing =>
   (Object.getPrototypeOf(request) as Request).timing.call(request);
 
-/** Adds the jumps during a request to its timing, and takes out the time for which it was kept back. */
+/** Adds the jumps during a request to its timing, and subtracts the time for which the gate delayed the request. */
 export function timingOnClock(timing: Timing, { request, response, end }: Required<Offsets>): Timing {
-  // Only `responseEnd` counts from before the gate. The browser starts the rest when the request is let go.
+  // Only `responseEnd` includes the wait at the gate. The browser starts the other timings when the request leaves.
   const startOffset = Math.min(request, response);
   const responseStart = timing.responseStart < 0 ? -1 : timing.responseStart + response - startOffset;
   return {
@@ -29,12 +29,12 @@ export function timingOnClock(timing: Timing, { request, response, end }: Requir
   };
 }
 
-/** Puts the timing of a page's requests on the clock. Gives the function that stops it for new requests. */
+/** Puts the timing of a page's requests on the clock. Returns a function that stops this for new requests. */
 export function dateRequests(page: Page, time: VirtualTime): () => void {
   const offsets = new WeakMap<Request, Offsets>();
   const offsetNow = (): number => {
     const { running, now } = time.driver;
-    // The pace gives whole milliseconds, and exactly 0 until the first jump.
+    // The clock's offset is in whole milliseconds, and is exactly 0 until the first jump.
     return running && !running.isStanding
       ? time.epochOffset - running.pace.origin + running.pace.shift
       : time.epochOffset + now - native.dateNow();
@@ -42,7 +42,7 @@ export function dateRequests(page: Page, time: VirtualTime): () => void {
   const onRequest = (request: Request): void => {
     const own: Offsets = { request: offsetNow() };
     offsets.set(request, own);
-    // A listener of the test may come before ours.
+    // A listener of the test may run before ours, so an offset that is not recorded yet is the present one.
     const timing = (): Timing =>
       timingOnClock(realTimingOf(request), { response: offsetNow(), end: offsetNow(), ...own });
     Object.defineProperty(request, 'timing', { value: timing, configurable: true, writable: true });

@@ -4,18 +4,18 @@ import { type CookieNote, DELETION_MS, readCookie } from './cookie-header';
 
 export type NewCookie = Parameters<BrowserContext['addCookies']>[0][number];
 
-/** What a `Set-Cookie` header says of a cookie's end. */
+/** When a `Set-Cookie` header says that its cookie expires. */
 export interface Expiry extends CookieNote {
   /** The cookie, if the browser has dropped it for a date that has passed only in real time. */
   readonly dropped?: NewCookie | undefined;
 }
 
-/** Gives how far in the future a date is that may have been written by either clock. The nearer one is taken to have. */
+/** Returns the time until `expires`, which may be a fake or a real date. The clock that is nearer to it is assumed. */
 export function lifetimeOf(expires: number, now: number, realNow: number): number {
   return expires - (Math.abs(expires - now) <= Math.abs(expires - realNow) ? now : realNow);
 }
 
-/** Reads one header. `date` is the response's `Date`, against which a browser reads `Expires`. */
+/** Reads one `Set-Cookie` header. `date` is the response's `Date` header, which a browser compares `Expires` with. */
 export function expiryIn(header: string, url: string, date: string | undefined, now: number): Expiry | undefined {
   const cookie = readCookie(header, url);
   if (!cookie) return undefined;

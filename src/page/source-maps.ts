@@ -7,11 +7,11 @@ const MOST_SCRIPTS = 50;
 /** `webpack://app/./src/a.ts` and `../../src/a.ts` are both `src/a.ts`. */
 const tidy = (source: string): string => source.replace(/^[\w-]+:\/\/[^/]*\/|\?.*$/g, '').replace(/^(\.{0,2}\/)+/, '');
 
-/** Finds the user's own line behind a bundle's. The maps are fetched only for a failure, which has to name such lines. */
+/** Maps a line of a bundle to the user's source. Maps are fetched only for a failure message, which names such lines. */
 export class SourceMaps {
   private readonly maps = new Map<string, SourceMap | 'wanted' | 'none'>();
 
-  /** Gives a function that names the nearest of these frames that is not a library's, once `load` has run. */
+  /** Returns a function that names the first of these stack frames that is not in a library. Call it after `load`. */
   locate(frames: readonly string[]): () => string | undefined {
     for (const frame of frames) {
       const url = FRAME.exec(frame)?.[1];
@@ -23,7 +23,7 @@ export class SourceMaps {
     };
   }
 
-  /** `read` gives the text at a URL, as the page would get it. */
+  /** `read` returns the text at a URL, as the page would get it. */
   async load(read: (url: string) => Promise<string | undefined>): Promise<void> {
     const loadOne = async (url: string): Promise<void> => {
       this.maps.set(url, 'none');

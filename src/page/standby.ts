@@ -1,5 +1,5 @@
-// In skip mode a context may be older than a test, or outlive it. Its agents then run on by themselves, with no clock
-// in Node, until the next test has them join its own.
+// In skip mode a context may be older than a test, or outlive it. Its agents are then unowned: they run by themselves,
+// with no clock in Node, until the next test takes them onto its clock.
 import { randomUUID } from 'node:crypto';
 import type { BrowserContext } from '@playwright/test';
 import { quietly } from '../playwright/channel';
@@ -11,14 +11,14 @@ import { toSettings } from '../time/options';
 import { NetworkGate } from './network-gate';
 import { type ClockSetup, installScript, removeAgent } from './scripts';
 
-/** Newer versions of Playwright give a handle with which to remove an init script. */
+/** Newer versions of Playwright return a handle with which to remove an init script. */
 export type Script = { dispose?(): Promise<void> } | void;
 
 interface Standby {
-  /** By how much its date is ahead of the real one. */
+  /** By how many milliseconds the agents' date is ahead of the real date. */
   readonly dateShift: number;
   readonly clockId: string;
-  /** Takes back what is there for documents and workers that are yet to come. */
+  /** Stops installing these agents in new documents and workers. */
   end(): Promise<void>;
 }
 
@@ -34,7 +34,7 @@ export function setupFor(
   return { ...given, workers, namesScript: browser.includes('firefox'), losesName: !browser.includes('chrom') };
 }
 
-/** Keeps new documents and workers of a context on a clock that no test has. `scripts` do so for documents. */
+/** Gives unowned agents to a context's new workers. `scripts` are the init scripts that do so for new documents. */
 export function keepOnStandby(
   context: BrowserContext,
   setup: ClockSetup,
@@ -57,7 +57,7 @@ export function keepOnStandby(
   });
 }
 
-/** For a context that a hook has made. */
+/** For a context that a hook has created, before any test has a clock. */
 export async function putOnStandby(context: BrowserContext): Promise<void> {
   const origin = native.dateNow();
   const pace = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
@@ -85,7 +85,7 @@ export function takeOffStandby(context: BrowserContext): Standby | undefined {
   return standby;
 }
 
-/** Takes the agents out of a context that is on standby, as `page.clock` needs. */
+/** Removes a context's unowned agents, so that `page.clock` can be used there. */
 export async function removeStandby(context: BrowserContext): Promise<void> {
   const standby = takeOffStandby(context);
   if (!standby) return;

@@ -18,19 +18,19 @@ interface Tracked {
   answeredAt?: number;
 }
 
-/** These stay open for as long as the page likes, so once answered they hold time only while a script waits for all. */
+/** These may stay open indefinitely. After their response they hold time only while a script waits for the whole body. */
 const OPEN_ENDED = new Set(['fetch', 'xhr', 'eventsource', 'media', 'ping', 'other']);
 
 export function frameOf(request: Request): Frame | undefined {
   try {
     return request.frame();
   } catch {
-    // A service worker's request, or the first of a popup.
+    // A service worker's request, and the first request of a popup, have no frame.
     return undefined;
   }
 }
 
-const isOfScript = (request: Request): boolean => /^(fetch|xhr)$/.test(request.resourceType());
+const isFetchOrXhr = (request: Request): boolean => /^(fetch|xhr)$/.test(request.resourceType());
 
 function firstUrl(request: Request): string {
   const earlier = request.redirectedFrom();
@@ -39,26 +39,26 @@ function firstUrl(request: Request): string {
 
 /** Tracks the requests and sockets of the contexts on the clock. */
 export class Traffic {
-  /** How many of each Playwright has reported. */
+  /** How many navigations and popups Playwright has reported. */
   readonly reported = { navigation: 0, popup: 0 };
-  /** The URLs of the sockets that the documents have told of. */
-  toldSockets: readonly string[] = [];
+  /** The URLs of the WebSockets that the documents have reported. */
+  reportedSockets: readonly string[] = [];
   private readonly requests = new Map<Request, Tracked>();
   private readonly sockets = new Map<WebSocket, Page>();
-  /** The frames whose document has come with a `Refresh` header. */
+  /** The frames whose document had a `Refresh` header. */
   readonly refreshing = new WeakSet<Frame>();
   private readonly idleWaits = new Set<object>();
 
   constructor(
     private readonly ledger: WorkBook,
     private readonly events: {
-      /** How many answers from a URL, or bodies of answers, the pages' scripts are waiting for. */
+      /** How many responses from a URL, or bodies of responses, the pages' scripts are waiting for. */
       countAwaited(url: string): number;
       /** Whether the clock runs by itself. */
       isRunning(): boolean;
       onAnswer(request: Request): void;
-      /** `isOfScript`: it is a `fetch` or an XHR. */
-      onChange(isOfScript?: boolean): void;
+      /** `isFetchOrXhr`: it is a `fetch` or an XHR. */
+      onChange(isFetchOrXhr?: boolean): void;
       now(): number;
       /** Keeps the requests for the picture of a failed test. */
       readonly requestLog: RequestLog;
@@ -66,15 +66,15 @@ export class Traffic {
   ) {}
 
   get isOpen(): boolean {
-    return this.requests.size > 0 || this.sockets.size > 0 || this.toldSockets.length > 0;
+    return this.requests.size > 0 || this.sockets.size > 0 || this.reportedSockets.length > 0;
   }
 
   get hasNavigation(): boolean {
     return this.some((request, { response }) => request.isNavigationRequest() && !response);
   }
 
-  /** A mock or a server on the clock has an XHR of which no document has reported. */
-  get hasUnreportedParkedXhr(): boolean {
+  /** Whether an XHR that no document has reported is waiting for a mock or a server on the clock. */
+  get hasUnreportedWaitingXhr(): boolean {
     return this.some(
       (request, { work, url }) =>
         request.resourceType() === 'xhr' &&
@@ -93,10 +93,10 @@ export class Traffic {
   }
 
   socketUrls(): string[] {
-    return [...[...this.sockets.keys()].map((socket) => socket.url()), ...this.toldSockets];
+    return [...[...this.sockets.keys()].map((socket) => socket.url()), ...this.reportedSockets];
   }
 
-  /** The URLs of the sockets, and of the answers that are still open. */
+  /** The URLs of the WebSockets, and of the responses whose bodies are still open. */
   openUrls(): string[] {
     return [
       ...this.socketUrls(),
@@ -104,7 +104,6 @@ export class Traffic {
     ];
   }
 
-  /** How many requests have had no answer yet. */
   get unanswered(): number {
     return [...this.requests.values()].filter(({ response }) => !response).length;
   }
@@ -113,14 +112,14 @@ export class Traffic {
     return [...this.requests.values()].filter((tracked) => tracked.url === url).length;
   }
 
-  /** Has requests hold time to their end, though no script reads them. Gives the function that stops it. */
+  /** Makes requests hold time until they end, even if no script reads them. Returns a function that stops this. */
   awaitIdle(): () => void {
     const wait = {};
     this.idleWaits.add(wait);
     return () => void this.idleWaits.delete(wait);
   }
 
-  /** Gives the function that stops it. */
+  /** Returns a function that stops the watching. */
   watch(source: BrowserContext | Page): () => void {
     const context = source as BrowserContext;
     const onRequest = (request: Request): void => this.begin(request);
@@ -132,9 +131,9 @@ export class Traffic {
       this.ledger.end(this.requests.get(request)?.work);
       this.requests.delete(request);
       if (request.isNavigationRequest() && request.failure()) this.restoreName(frameOf(request));
-      this.events.onChange(isOfScript(request));
+      this.events.onChange(isFetchOrXhr(request));
     };
-    // Each listener costs Playwright a call with a stack trace of its own, unless they are all within one.
+    // Each listener costs a Playwright call with its own stack trace, unless all are added inside one call.
     const turn = (how: 'on' | 'off'): void =>
       void quietly(source, async () => {
         context[how]('request', onRequest)[how]('response', onResponse);
@@ -152,7 +151,7 @@ export class Traffic {
 
   /** The end of the request for a shared worker's script is reported only to that worker. */
   forgetScript(url: string): void {
-    this.drop((request) => request.url() === url && !isOfScript(request));
+    this.drop((request) => request.url() === url && !isFetchOrXhr(request));
   }
 
   /** The browser does not always report the end of what a document leaves unfinished. */
@@ -170,8 +169,8 @@ export class Traffic {
   }
 
   /**
-   * The browser never finishes a `no-store` answer that no script reads. So the waits for a URL are counted against its
-   * unanswered requests first, and then against its newest answers. An older answer is not waited for.
+   * The browser never finishes a `no-store` response that no script reads. So the scripts that wait for a URL are
+   * matched with its unanswered requests first, and then with its newest responses. Older responses do not hold time.
    */
   private isBodyAwaited({ url, work }: Tracked): boolean {
     const waits = this.events.countAwaited(url);
@@ -215,7 +214,7 @@ export class Traffic {
     };
     this.requests.set(request, tracked);
     if (request.isNavigationRequest()) this.reported.navigation++;
-    this.events.onChange(isOfScript(request));
+    this.events.onChange(isFetchOrXhr(request));
   }
 
   /** The answer to what was sent may come on an older request to the same server, whose hold has given way. */
@@ -238,7 +237,10 @@ export class Traffic {
     this.ledger.begin({ what: 'an answer by a long poll', check });
   }
 
-  /** A document is not told that its navigation has come to nothing, as a download does, so its hand-over would stay. */
+  /**
+   * A document that leaves stores the time in `window.name`, and never learns if the navigation fails, as a download
+   * does.
+   */
   private restoreName(frame: Frame | undefined): void {
     if (!frame || frame.isDetached() || this.isNavigating(frame)) return;
     (runDirectly(frame, RESTORE_NAME) ?? quietly(frame, () => frame.evaluate(RESTORE_NAME))).catch(() => {});
@@ -266,7 +268,7 @@ export class Traffic {
     if (request.isNavigationRequest() && tracked.frame && response.status() === 200) {
       this.forgetFrame(tracked.frame, request);
     }
-    this.events.onChange(isOfScript(request));
+    this.events.onChange(isFetchOrXhr(request));
   }
 
   private drop(test: (request: Request, tracked: Tracked) => boolean): void {

@@ -4,9 +4,9 @@ import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
 
-/** Tracks the dedicated workers of the pages. One that is starting or busy holds time, and is asked nothing meanwhile. */
+/** Tracks the workers of the pages. A worker that is starting or busy holds time, and gets no calls meanwhile. */
 export class Workers {
-  /** Playwright can run no script in these, as in a Firefox that it drives over WebDriver BiDi. */
+  /** The workers in which Playwright cannot run scripts, as in a Firefox that it drives over WebDriver BiDi. */
   private readonly unreachable = new WeakSet<Worker>();
   private readonly ready = new Set<Worker>();
   private readonly closed = new WeakSet<Worker>();
@@ -17,7 +17,7 @@ export class Workers {
     private readonly onChange: () => void,
   ) {}
 
-  /** Whether it can answer a call. */
+  /** Whether the worker can answer a call. */
   isReady(worker: Worker): boolean {
     return this.ready.has(worker);
   }
@@ -27,13 +27,13 @@ export class Workers {
       this.drop([worker]);
       this.onChange();
     });
-    // It answers once its script has come and run.
+    // A worker answers once its script has loaded and run.
     const started = quietly(worker, () => worker.evaluate('0')).catch(async () => {
       this.unreachable.add(worker);
-      if (this.areOnClock) this.noteReal(worker);
+      if (this.areOnClock) this.noteRealTimers(worker);
       await new Promise((resolve) => native.setTimeout(resolve, LIMITS.noticeMs).unref());
     });
-    if (!this.areOnClock) this.noteReal(worker);
+    if (!this.areOnClock) this.noteRealTimers(worker);
     void this.whileBusy(worker, started);
   }
 
@@ -44,7 +44,7 @@ export class Workers {
     }
   }
 
-  /** Gives the result of a call to a worker, or `undefined` if it is busy. */
+  /** Returns the result of a call to a worker, or `undefined` if the worker is busy. */
   async unlessBusy<T>(worker: Worker, call: Promise<T>): Promise<T | undefined> {
     const answer = await orGiveUp(
       call.then((result) => ({ result })),
@@ -54,8 +54,8 @@ export class Workers {
     return answer?.result;
   }
 
-  /** Flow mode keeps to real pace beside one that should be on the clock, and is not. */
-  private noteReal(worker: Worker): void {
+  /** Records a worker with no agent. If the worker should have one, flow mode lets time pass at real speed meanwhile. */
+  private noteRealTimers(worker: Worker): void {
     this.ledger.begin({
       what: `the worker ${worker.url().slice(0, 200)}, which may have real timers`,
       runsInRealTime: this.areOnClock,
@@ -64,9 +64,9 @@ export class Workers {
   }
 
   private async whileBusy(worker: Worker, call: Promise<unknown>): Promise<void> {
-    const check = (_: Entry, parked: ReadonlySet<Entry>): Finding => {
+    const check = (_: Entry, waitingForClock: ReadonlySet<Entry>): Finding => {
       if (this.closed.has(worker)) return 'over';
-      return [...parked].some(({ facts }) => facts.request?.inPage?.url === worker.url())
+      return [...waitingForClock].some(({ facts }) => facts.request?.inPage?.url === worker.url())
         ? 'waiting for the clock'
         : 'busy';
     };
