@@ -1,67 +1,67 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { BrowserContext, Frame, Page, Request, WebSocket, Worker } from '@playwright/test';
+import type { BrowserContext, Frame, Page, WebSocket, Worker } from '@playwright/test';
+import type { VirtualTime } from '../clock/virtual-time';
 import { quietly } from '../playwright/channel';
 import { adaptSessions } from '../playwright/chromium-session';
-import { LIMITS } from '../time/limits';
-import { native, orGiveUp } from '../time/natives';
+import { orGiveUp } from '../time/natives';
 import type { Reading } from './agent/protocol';
 import type { Cookies } from './cookies';
-import type { Documents, DocumentsHost } from './documents';
-import type { EventSources } from './event-sources';
-import { LateScripts } from './late-scripts';
-import { NetworkGate } from './network-gate';
+import type { Documents } from './documents';
+import type { LateScripts } from './late-scripts';
+import type { NetworkGate } from './network-gate';
 import type { NewFrames } from './new-frames';
-import type { OutsideContacts } from './outside-contacts';
-import { dateRequests } from './request-timing';
-import { type ClockSetup, installScript, installScriptUnlessBlank, removeAgent, startAgent } from './scripts';
-import { keepOnStandby, type Script, setupFor, takeOffStandby } from './standby';
+import { callOfAgent, type ClockSetup, installScript, type Script, setupFor } from './scripts';
+import { takeOffStandby } from './standby';
+import type { Traffic } from './traffic';
+import type { Workers } from './workers';
 
 const ignore = (): void => {};
 
-export interface AttachmentHost extends DocumentsHost {
+/** The parts of `Pages` that an attachment passes a context's events to. */
+export interface AttachmentParts {
+  readonly clockId: string;
+  readonly time: VirtualTime;
+  readonly traffic: Traffic;
+  readonly workers: Workers;
   readonly documents: Documents;
   readonly newFrames: NewFrames;
   readonly cookies: Cookies;
-  readonly contacts: OutsideContacts;
-  readonly eventSources: EventSources;
   readonly lateScripts: LateScripts;
   firstReading(): Reading;
+  markStale(): void;
 }
 
-/** One context on the clock: its init scripts and its listeners. */
-export class Attachment {
-  private readonly stops: (() => void)[] = [];
-  /** The blank main frames that have been given an agent. */
-  private readonly blanks = new WeakSet<Frame>();
-  private readonly sharedWorkers = new Set<Worker>();
-  private installer: Script = undefined;
-  private published: { reading: Reading; script: Promise<Script> } | undefined;
-
-  private readonly standby: ReturnType<typeof takeOffStandby>;
-  /** In skip mode a service worker tells of its own requests, which is cheaper than hearing of each from Playwright. */
-  private readonly isWatchedByPage: boolean;
+/** One context on the clock: its init scripts and listeners. The engine at the time of attaching picks the subclass. */
+export abstract class Attachment {
   readonly setup: ClockSetup;
-  /** In skip mode, where the browser has one. */
+  /** The gate of the context's browser, if requests from this context can be delayed. */
   gate: NetworkGate | undefined;
+  /** The init script that installs the agent. */
+  installer: Script = undefined;
+  protected readonly stops: (() => void)[] = [];
+  private readonly sharedWorkers = new Set<Worker>();
+  /** The init script that sets the time at which new documents start. */
+  private published: { reading: Reading; script: Promise<Script> } | undefined;
 
   constructor(
     readonly context: BrowserContext,
-    private readonly host: AttachmentHost,
+    protected readonly pages: AttachmentParts,
+    dateAhead = 0,
   ) {
-    const { ioGrace, latency, workers, now, realStart } = host.time.settings;
-    this.isWatchedByPage = !!host.time.driver.running;
-    this.standby = takeOffStandby(context);
-    const keepsDate = host.time.mode === 'skip' && now === realStart && context.pages().length > 0;
-    const dateShift = host.time.epoch() - native.dateNow();
-    const dateAhead = keepsDate && this.standby?.dateShift ? Math.max(0, this.standby.dateShift - dateShift) : 0;
-    this.setup = setupFor(context, { clockId: host.clockId, ioGrace, latency, workers, dateAhead });
+    const { ioGrace, latency, workers } = pages.time.settings;
+    this.setup = setupFor(context, { clockId: pages.clockId, ioGrace, latency, workers, dateAhead });
   }
+
+  /** Adds the init script that installs the agent, and calls `installInExisting` for what is open already. */
+  protected abstract addAgents(reading: Reading, installInExisting: () => Promise<unknown>): Promise<void>;
+
+  /** Gives a blank page its agent before a script can run there. Returns `undefined` if there is no need. */
+  abstract prepareBlank(page: Page): Promise<unknown> | undefined;
 
   /** The frames that have a document. */
   frames(): Frame[] {
-    return this.context
-      .pages()
-      .flatMap((page) => page.frames().filter((frame) => this.host.newFrames.hasDocument(frame)));
+    const all = this.context.pages().flatMap((page) => page.frames());
+    return all.filter((frame) => this.pages.newFrames.hasDocument(frame));
   }
 
   workers(): Worker[] {
@@ -70,125 +70,94 @@ export class Attachment {
   }
 
   async install(): Promise<void> {
-    const { context, host, setup } = this;
-    const reading = host.firstReading();
-    const onPage = (page: Page): void => {
-      host.traffic.reported.popup++;
-      this.watch(page);
+    const { context, pages } = this;
+    const [reading, unowned] = [pages.firstReading(), takeOffStandby(context)];
+    this.watchContext();
+    for (const page of context.pages()) this.watchPage(page);
+    const source = installScript(this.setup, reading, 'attached');
+    const installInExisting = (): Promise<unknown> => {
+      // Subframes and workers can have agents already only if those are unowned.
+      const targets = unowned ? [...this.frames(), ...this.workers()] : context.pages();
+      return Promise.all(targets.map((target) => (target as Frame).evaluate(source).catch(ignore)));
     };
-    const onFailure = (request: Request): void => host.eventSources.onRequestFailed(request);
-    const prelude = (): string => installScript(setup, host.firstReading(), 'first');
-    const onWorker = (worker: Worker): void => host.workers.add(worker);
-    if (setup.workers === 'first') context.on('serviceworker', onWorker).serviceWorkers().forEach(onWorker);
-    context.on('page', onPage);
-    if (!this.isWatchedByPage) context.on('requestfailed', onFailure);
-    this.stops.push(
-      () => context.off('page', onPage).off('requestfailed', onFailure),
-      this.isWatchedByPage ? ignore : host.traffic.watch(context),
-      host.cookies.watch(context),
-      () => context.off('serviceworker', onWorker),
-      adaptSessions(context, setup.workers === 'first' ? prelude : undefined, (shared) => {
-        const worker = shared as unknown as Worker;
-        this.sharedWorkers.add(worker.once('close', () => this.sharedWorkers.delete(worker)));
-        onWorker(worker);
-        void worker.evaluate('0').then(() => host.traffic.forgetScript(worker.url()), ignore);
-      }),
-    );
-    for (const page of context.pages()) this.watch(page);
-
-    const forExisting = installScript(setup, reading, 'attached');
-    await quietly(context, async () => {
-      const gate = reading.pace && NetworkGate.of(context);
-      this.installer = await context.addInitScript(
-        reading.pace ? installScriptUnlessBlank(setup, reading) : installScript(setup, reading, 'first'),
-      );
-      // Only agents from standby can be in frames and workers already.
-      const realms = this.standby ? [...this.frames(), ...this.workers()] : context.pages();
-      const installed = Promise.all(realms.map((realm) => (realm as Frame).evaluate(forExisting).catch(ignore)));
-      await (reading.pace ? orGiveUp(installed, LIMITS.noticeMs) : installed);
-      this.gate = await gate;
-    });
-    void this.standby?.end();
-    this.stops.push(await host.lateScripts.watch(context));
+    await quietly(context, () => this.addAgents(reading, installInExisting));
+    void unowned?.end();
+    this.stops.push(await pages.lateScripts.watch(context));
     this.published = { reading, script: Promise.resolve() };
-  }
-
-  /** Gives a blank page its agent before a script can run there. Gives nothing if there is no need. */
-  prepareBlank(page: Page): Promise<unknown> | undefined {
-    const frame = page.mainFrame();
-    if (!this.isWatchedByPage || frame.url() !== 'about:blank' || this.blanks.has(frame)) return undefined;
-    this.blanks.add(frame);
-    const setup = { ...this.setup, hiddenAt: this.host.hiddenPages.hiddenAt(page) };
-    const installed = this.host.documents.send(frame, installScript(setup, this.host.firstReading(), 'attached'));
-    return orGiveUp(installed.catch(ignore), LIMITS.noticeMs);
   }
 
   get isInstalled(): boolean {
     return !!this.published;
   }
 
+  /** Whether new documents would start with this reading. The list of origins only saves time, so it may be outdated. */
   isPublished(reading: Reading): boolean {
-    const { reading: last } = this.published ?? { reading };
-    return reading.pace ? last.dateVersion === reading.dateVersion : isDeepStrictEqual(last, reading);
+    const last = this.published?.reading ?? reading;
+    return isDeepStrictEqual({ ...last, insideOrigins: [] }, { ...reading, insideOrigins: [] });
   }
 
-  /** Makes documents that are yet to come start at this time. */
-  async publish(reading: Reading): Promise<void> {
+  /** Makes new documents start with this reading. Returns the init script that does so. */
+  async publish(reading: Reading): Promise<Script> {
     const { context, published } = this;
-    if (this.isPublished(reading)) {
-      await published?.script;
-      return;
-    }
-    const add = (): Promise<Script> => context.addInitScript(startAgent, [this.setup.clockId, reading] as const);
-    const script = quietly(context, add).catch(ignore);
+    if (this.isPublished(reading)) return await published?.script;
+    const source = callOfAgent(this.setup.clockId, 'start', reading);
+    const script = quietly(context, () => context.addInitScript(source)).catch(ignore);
     this.published = { reading, script };
     await script;
     const outdated = await published?.script;
     void quietly(context, async () => await outdated?.dispose?.()).catch(ignore);
+    return await script;
   }
 
-  /** Leaves the agents running, in case the context outlives the test. */
-  leaveRunning(): void {
-    const { context, host, setup } = this;
-    const reading = host.firstReading();
-    host.workers.drop(this.workers());
-    keepOnStandby(context, setup, reading, [
-      Promise.resolve(this.installer),
-      this.publish(reading).then(() => this.published?.script),
-    ]);
+  /** Stops listening, and leaves the agents in place. */
+  stopWatching(): void {
+    this.pages.workers.drop(this.workers());
     for (const stop of this.stops) stop();
   }
 
-  /** Lets a context that outlives the test go on in real time. */
-  async release(): Promise<void> {
-    const { context } = this;
-    const { clockId } = this.setup;
-    const workers = this.workers().filter((worker) => this.host.workers.isReady(worker));
-    this.host.workers.drop(this.workers());
-    for (const stop of this.stops) stop();
-    await quietly(context, () =>
+  /** Removes the agents, so that a context that outlives the test goes on in real time. */
+  async removeAgents(patienceMs: number): Promise<void> {
+    const { context, pages } = this;
+    const source = callOfAgent(pages.clockId, 'remove');
+    const targets = [...this.frames(), ...this.workers().filter((worker) => pages.workers.isReady(worker))];
+    const remove = (): Promise<unknown> =>
       Promise.allSettled([
-        this.installer?.dispose?.() ?? context.addInitScript(removeAgent, clockId),
+        this.installer?.dispose?.() ?? context.addInitScript(source),
         this.published?.script.then((script) => script?.dispose?.()),
-        ...this.frames().map((frame) => frame.evaluate(removeAgent, clockId)),
-        ...workers.map((worker) => worker.evaluate(removeAgent, clockId)),
-      ]),
+        ...targets.map((target) => (target as Frame).evaluate(source)),
+      ]);
+    await pages.time.driver.hold('a context that was being taken off the clock', () => {
+      this.stopWatching();
+      return orGiveUp(quietly(context, remove), patienceMs);
+    });
+  }
+
+  protected watchContext(): void {
+    const { context, pages, setup } = this;
+    const onPage = (page: Page): void => {
+      pages.traffic.reported.popup++;
+      this.watchPage(page);
+    };
+    const onWorker = (worker: Worker): void => pages.workers.add(worker);
+    const onSharedWorker = (shared: object): void => {
+      const worker = shared as Worker;
+      this.sharedWorkers.add(worker.once('close', () => this.sharedWorkers.delete(worker)));
+      onWorker(worker);
+      void worker.evaluate('0').then(() => pages.traffic.forgetScript(worker.url()), ignore);
+    };
+    const prelude = (): string => installScript(setup, pages.firstReading(), 'first');
+    if (setup.workers === 'first') context.on('serviceworker', onWorker).serviceWorkers().forEach(onWorker);
+    context.on('page', onPage);
+    this.stops.push(
+      () => context.off('page', onPage).off('serviceworker', onWorker),
+      pages.cookies.watch(context),
+      adaptSessions(context, setup.workers === 'first' ? prelude : undefined, onSharedWorker),
     );
   }
 
-  private watch(page: Page): void {
-    const { traffic, workers, newFrames, documents } = this.host;
-    const onFrameChange = (frame: Frame): void => {
-      documents.reset(frame);
-      this.blanks.delete(frame);
-      if (this.isWatchedByPage && !frame.parentFrame()) void this.host.cookies.review(this.context);
-      this.host.markStale();
-    };
-    if (this.isWatchedByPage) {
-      // The first listener of an event to come, and the last to go, cost a call that `traffic` makes quietly.
-      const stopTraffic = traffic.watch(page);
-      this.stops.push(this.host.contacts.watch(page), dateRequests(page, this.host.time), stopTraffic);
-    }
+  protected watchPage(page: Page): void {
+    const { traffic, workers, newFrames } = this.pages;
+    const onFrameChange = (frame: Frame): void => this.onFrameChange(frame);
     const onWorker = (worker: Worker): void => workers.add(worker);
     page.on('worker', onWorker).workers().forEach(onWorker);
     const onFrame = (frame: Frame): void => newFrames.add(frame);
@@ -205,5 +174,10 @@ export class Attachment {
       page.off('close', onClose).off('websocket', onSocket).off('worker', onWorker);
     });
     onFrameChange(page.mainFrame());
+  }
+
+  protected onFrameChange(frame: Frame): void {
+    this.pages.documents.reset(frame);
+    this.pages.markStale();
   }
 }

@@ -1,22 +1,24 @@
 import type { BrowserContext, Page } from '@playwright/test';
 import { LIMITS } from '../time/limits';
-import { native, orGiveUp } from '../time/natives';
-import { Attachment, type AttachmentHost } from './attachment';
-import type { Realm } from './documents';
-import { NetworkGate } from './network-gate';
+import type { Attachment, AttachmentParts } from './attachment';
+import { type Realm, untilAnswered } from './documents';
+import type { PageEngine } from './engine';
+import type { NetworkGate } from './network-gate';
 
-interface ContextsHost extends AttachmentHost {
-  readonly hiddenPages: AttachmentHost['hiddenPages'] & { release(context: BrowserContext): Promise<void> };
+interface ContextsParts extends Pick<AttachmentParts, 'time' | 'traffic' | 'workers' | 'documents' | 'firstReading'> {
+  readonly hiddenPages: { release(context: BrowserContext): Promise<void> };
+  engine(): PageEngine;
+  markStale(): void;
 }
 
 /** The browser contexts that are on the clock. */
 export class Contexts {
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
 
-  /** The gates of all that have been. */
+  /** The gates of all contexts that are, or have been, on the clock. */
   readonly gates = new Set<NetworkGate>();
 
-  constructor(private readonly pages: ContextsHost) {}
+  constructor(private readonly pages: ContextsParts) {}
 
   has(context: object): boolean {
     return this.attachments.has(context);
@@ -34,7 +36,7 @@ export class Contexts {
     return [...this.gates].every((gate) => gate.hasKeeper(this));
   }
 
-  /** Whether its requests can be kept back. */
+  /** Whether the context's requests can be delayed. */
   isGated(context: BrowserContext): boolean {
     return !!this.attachments.get(context)?.attachment.gate;
   }
@@ -45,7 +47,7 @@ export class Contexts {
 
   async attach(context: BrowserContext): Promise<void> {
     if (!this.has(context)) {
-      const attachment = new Attachment(context, this.pages);
+      const attachment = this.pages.engine().attach(context);
       this.pages.documents.noteOlder([...attachment.frames(), ...attachment.workers()]);
       const installed = this.pages.time.driver.hold('a context that was being put on the clock', () =>
         attachment.install(),
@@ -58,45 +60,44 @@ export class Contexts {
     if (attachment.gate) this.gates.add(attachment.gate);
   }
 
-  /** With `keepsAgents`, which takes a clock that runs by itself, they run on. */
-  async release(context: BrowserContext, keepsAgents = !!this.pages.time.driver.running): Promise<void> {
-    const { time, traffic, documents } = this.pages;
+  /** Takes a context off the clock, and with `mayKeepAgents` lets the engine decide whether the agents stay. */
+  async release(context: BrowserContext, mayKeepAgents = true): Promise<void> {
+    const { traffic, documents } = this.pages;
     const attachment = this.attachments.get(context)?.attachment;
     if (!attachment) return;
     this.attachments.delete(context);
     this.pages.markStale();
     const patience = traffic.hasNavigation || documents.hasDialog ? LIMITS.recheckMs : LIMITS.stuckMs;
-    if (keepsAgents) attachment.leaveRunning();
-    else
-      await time.driver.hold('a context that was being taken off the clock', () =>
-        orGiveUp(attachment.release(), patience),
-      );
+    await (mayKeepAgents ? this.pages.engine().detach(attachment, patience) : attachment.removeAgents(patience));
     await this.pages.hiddenPages.release(context);
   }
 
   /** The frames and workers that can be reached, each with its context. */
-  realms(): Map<Realm, Attachment> {
+  reachable(): Map<Realm, Attachment> {
     const { workers, documents } = this.pages;
-    const realms = this.all().flatMap((attachment) => {
+    const targets = this.all().flatMap((attachment) => {
       const ready = attachment.setup.workers ? attachment.workers().filter((worker) => workers.isReady(worker)) : [];
-      return [...attachment.frames(), ...ready].map((realm) => [realm, attachment] as const);
+      return [...attachment.frames(), ...ready].map((target) => [target, attachment] as const);
     });
-    return new Map(realms.filter(([realm]) => documents.canReach(realm)));
+    return new Map(targets.filter(([target]) => documents.canReach(target)));
   }
 
-  /** Whether documents that are yet to come would start at the present. */
+  /** Whether new documents would start at the present time. */
   get isPublished(): boolean {
     const reading = this.pages.firstReading();
     return this.all().every((attachment) => attachment.isPublished(reading));
   }
 
-  /** Makes them. A page that is navigating or blocked takes the script in, but answers only later. */
+  /**
+   * Updates each context's init script, so that new documents start at the present time. A page that is navigating or
+   * blocked accepts the script but answers only later, so it is not waited for.
+   */
   async publish(): Promise<void> {
     const { time, traffic, documents } = this.pages;
-    const [reading, start] = [this.pages.firstReading(), native.now()];
-    const published = Promise.all(this.all().map((attachment) => attachment.publish(reading)));
-    while (!(await orGiveUp(published, LIMITS.recheckMs))) {
-      if (traffic.hasNavigation || time.ended || documents.blockage(undefined, native.now() - start)) return;
-    }
+    const reading = this.pages.firstReading();
+    await untilAnswered(
+      Promise.all(this.all().map((attachment) => attachment.publish(reading))),
+      (waited) => traffic.hasNavigation || time.ended || !!documents.blockage(undefined, waited),
+    );
   }
 }

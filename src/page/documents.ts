@@ -5,18 +5,9 @@ import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
+import { native, orGiveUp } from '../time/natives';
 import type { Inspection, Reading, RunReport, RunRequest } from './agent/protocol';
-import {
-  callOfRun,
-  type ClockSetup,
-  explainStreamFailure,
-  inspectAgent,
-  installScript,
-  parseAnswer,
-  runAgent,
-  tellAgent,
-} from './scripts';
+import { callOfAgent, callOfInspect, callOfRun, type ClockSetup, installScript, parseAnswer } from './scripts';
 import type { Traffic } from './traffic';
 import type { Workers } from './workers';
 
@@ -39,21 +30,29 @@ export function unlessStalled<T>(promise: Promise<T>, isStalled: (waited: number
 
 export type Realm = Frame | Worker;
 
-export const isFrame = (realm: Realm): realm is Frame => 'parentFrame' in realm;
+export const isFrame = (target: Realm): target is Frame => 'parentFrame' in target;
 
 /** Older versions of Playwright know no URL for a sandboxed `srcdoc` frame. */
-export const nameOf = (realm: Realm): string =>
-  `${isFrame(realm) ? 'frame' : 'worker'} ${realm.url() || 'without a URL'}`;
+export const nameOf = (target: Realm): string =>
+  `${isFrame(target) ? 'frame' : 'worker'} ${target.url() || 'without a URL'}`;
 
-/** What talking to documents takes. `Pages` has it, and what each of the hosts that extend this adds. */
-export interface DocumentsHost {
+interface DocumentsParts {
   readonly clockId: string;
   readonly time: VirtualTime;
-  readonly book: WorkBook;
+  readonly ledger: WorkBook;
   readonly traffic: Traffic;
   readonly workers: Workers;
   readonly hiddenPages: { hiddenAt(page: Page): number | null };
   markStale(): void;
+}
+
+/**
+ * Waits for a call to a page, unless `isBlocked`. A page that is navigating or has a dialog open answers only
+ * afterwards, and may need time to move first. The call still takes effect, so waiting would only risk a deadlock.
+ */
+export async function untilAnswered(call: Promise<unknown>, isBlocked: (waited: number) => boolean): Promise<void> {
+  const [answered, start] = [call.then(() => true), native.now()];
+  while (!(await orGiveUp(answered, LIMITS.recheckMs))) if (isBlocked(native.now() - start)) return;
 }
 
 /** Calls the agents in frames and workers, which may go away or stall at any moment. */
@@ -65,24 +64,24 @@ export class Documents {
   private readonly blocked = new WeakSet<Realm>();
   private readonly dialogs = new Map<Dialog, Entry>();
 
-  constructor(private readonly pages: DocumentsHost) {}
+  constructor(private readonly pages: DocumentsParts) {}
 
   get hasDialog(): boolean {
     return this.dialogs.size > 0;
   }
 
-  canReach(realm: Realm): boolean {
-    if (this.blocked.has(realm) || (isFrame(realm) && this.pages.traffic.isNavigating(realm))) return false;
-    return (this.failures.get(realm) ?? 0) < MOST_FAILURES;
+  canReach(target: Realm): boolean {
+    if (this.blocked.has(target) || (isFrame(target) && this.pages.traffic.isNavigating(target))) return false;
+    return (this.failures.get(target) ?? 0) < MOST_FAILURES;
   }
 
   /** An open dialog blocks its page and the page's timers, and the test's dialog handler may be waiting for the clock. */
   noteDialog(dialog: Dialog, isOpen: boolean): void {
-    const { book, time } = this.pages;
-    book.end(this.dialogs.get(dialog));
+    const { ledger, time } = this.pages;
+    ledger.end(this.dialogs.get(dialog));
     this.dialogs.delete(dialog);
     if (!isOpen) return;
-    this.dialogs.set(dialog, book.begin({ what: 'an open dialog', blocksPage: true }));
+    this.dialogs.set(dialog, ledger.begin({ what: 'an open dialog', blocksPage: true }));
     dialog.page()?.once('close', () => this.noteDialog(dialog, false));
     time.driver.wake();
   }
@@ -104,97 +103,89 @@ export class Documents {
   }
 
   /** Records the frames and workers that existed before their context was put on the clock. */
-  noteOlder(frames: readonly Realm[]): void {
-    for (const frame of frames) this.older.add(frame);
+  noteOlder(targets: readonly Realm[]): void {
+    for (const target of targets) this.older.add(target);
   }
 
   /** Returns the result of a call to a frame or worker, or `undefined` if the call stalls. */
-  async unlessStalled<T>(realm: Realm, call: () => Promise<T>): Promise<T | undefined> {
-    const answer = quietly(realm, call);
-    if (!isFrame(realm)) return await this.pages.workers.unlessBusy(realm, answer);
+  private async unlessStalled<T>(target: Realm, call: () => Promise<T>): Promise<T | undefined> {
+    const answer = quietly(target, call);
+    if (!isFrame(target)) return await this.pages.workers.unlessBusy(target, answer);
     let isBlocked = false;
     const result = await unlessStalled(answer, (waited) => {
-      const neverAnswers = !!realm.parentFrame() && !this.answered.has(realm) && waited > LIMITS.stuckMs;
-      if (neverAnswers) this.failures.set(realm, MOST_FAILURES);
-      isBlocked = !!this.blockage(realm.page(), waited);
-      return neverAnswers || isBlocked || this.pages.traffic.isNavigating(realm);
+      const neverAnswers = !!target.parentFrame() && !this.answered.has(target) && waited > LIMITS.stuckMs;
+      if (neverAnswers) this.failures.set(target, MOST_FAILURES);
+      isBlocked = !!this.blockage(target.page(), waited);
+      return neverAnswers || isBlocked || this.pages.traffic.isNavigating(target);
     });
-    if (isBlocked && result === undefined) void this.whileBlocked(realm, answer);
+    if (isBlocked && result === undefined) void this.whileBlocked(target, answer);
     return result;
   }
 
   private async whileBlocked(frame: Frame, answer: Promise<unknown>): Promise<void> {
     const check = (): Finding =>
       this.blockage(frame.page(), 0) ?? (this.pages.traffic.hasUnreportedWaitingXhr ? 'unknown' : 'busy');
-    const work = this.pages.book.begin({ what: `the ${nameOf(frame)}, which is blocked`, check });
+    const work = this.pages.ledger.begin({ what: `the ${nameOf(frame)}, which is blocked`, check });
     this.blocked.add(frame);
     await answer.catch(() => {});
     this.blocked.delete(frame);
     this.pages.markStale();
-    this.pages.book.end(work);
+    this.pages.ledger.end(work);
   }
 
-  async tell(realm: Realm, reading: Reading): Promise<void> {
-    await this.unlessStalled(realm, () =>
-      (realm as Frame).evaluate(tellAgent, [this.pages.clockId, reading] as const),
-    ).catch(() => {});
+  /** Evaluates a script after the test's calls that are in flight. Returns `undefined` if that fails or stalls. */
+  evaluate(target: Realm, source: string): Promise<unknown> {
+    return this.unlessStalled(target, () => (target as Frame).evaluate(source)).catch(() => undefined);
+  }
+
+  /** Sends the time to a frame or worker, and fires no timer. */
+  async tell(target: Realm, reading: Reading): Promise<void> {
+    await this.evaluate(target, callOfAgent(this.pages.clockId, 'tell', reading));
   }
 
   /** Runs a script at once. Where the browser allows, the message has been sent when this returns. */
-  send(realm: Realm, source: string): Promise<unknown> {
-    return runDirectly(realm, source) ?? quietly(realm, () => (realm as Frame).evaluate(source));
+  send(target: Realm, source: string): Promise<unknown> {
+    return runDirectly(target, source) ?? quietly(target, () => (target as Frame).evaluate(source));
   }
 
-  /** A timer may post a message to another frame or worker, so all get the new time before any fires a timer. */
-  async giveNotice(realms: readonly Realm[], reading: Reading, isJump: boolean): Promise<void> {
-    await Promise.all(realms.map((realm) => this.tell(realm, { ...reading, notice: isJump ? 'jump' : 'step' })));
-  }
-
-  async explainStreamFailure(frame: Frame, url: string, isRefused: boolean): Promise<void> {
-    const call = (): Promise<void> =>
-      frame.evaluate(explainStreamFailure, [this.pages.clockId, url, isRefused] as const);
-    await quietly(frame, call).catch(() => {});
-  }
-
-  async inspect(realm: Realm): Promise<Inspection | undefined> {
-    const inspect = (): Promise<string | undefined> => (realm as Frame).evaluate(inspectAgent, this.pages.clockId);
-    return await this.unlessStalled(realm, inspect).then(parseAnswer, () => undefined);
+  async inspect(target: Realm): Promise<Inspection | undefined> {
+    return parseAnswer(await this.evaluate(target, callOfInspect(this.pages.clockId)));
   }
 
   /** Puts an agent in a document that the init script has missed, such as the first blank one of a popup. */
-  async install(realm: Realm, setup: ClockSetup, reading: Reading): Promise<void> {
-    const hiddenAt = isFrame(realm) ? this.pages.hiddenPages.hiddenAt(realm.page()) : null;
-    const arrival = this.older.has(realm) ? 'attached' : 'missed';
-    await (realm as Frame).evaluate(installScript({ ...setup, hiddenAt }, reading, arrival));
+  async install(target: Realm, setup: ClockSetup, reading: Reading): Promise<void> {
+    const hiddenAt = isFrame(target) ? this.pages.hiddenPages.hiddenAt(target.page()) : null;
+    const arrival = this.older.has(target) ? 'attached' : 'missed';
+    await (target as Frame).evaluate(installScript({ ...setup, hiddenAt }, reading, arrival));
   }
 
   /** Returns `lost` if the document went away, and `undefined` if it runs no scripts. `onReport` gets late reports too. */
   async run(
-    realm: Realm,
+    target: Realm,
     request: RunRequest,
     setup: ClockSetup,
     onReport: (report: RunReport) => Promise<void>,
   ): Promise<RunReport | 'lost' | undefined> {
     const { clockId, time } = this.pages;
+    const source = callOfRun(clockId, request);
     const run = (): Promise<RunReport | undefined> => {
       // A direct script is faster than `evaluate`, and would overtake a call of the test that is in flight.
-      const direct = time.work.hasCalls ? undefined : runDirectly(realm, callOfRun(clockId, request));
-      const answer = direct ?? (realm as Frame).evaluate(runAgent, [clockId, request] as const);
-      return answer.then((text) => parseAnswer<RunReport>(text as string | undefined));
+      const direct = time.work.hasCalls ? undefined : runDirectly(target, source);
+      return (direct ?? (target as Frame).evaluate(source)).then(parseAnswer<RunReport>);
     };
     try {
-      const result = await this.unlessStalled(realm, async () => {
-        const report = (await run()) ?? (await this.install(realm, setup, request).then(run));
+      const result = await this.unlessStalled(target, async () => {
+        const report = (await run()) ?? (await this.install(target, setup, request).then(run));
         if (report) await inCleanScope(() => onReport(report));
         return { report };
       });
       if (!result) return 'lost';
-      this.answered.add(realm);
-      if (result.report) this.failures.delete(realm);
-      else this.failures.set(realm, MOST_FAILURES);
+      this.answered.add(target);
+      if (result.report) this.failures.delete(target);
+      else this.failures.set(target, MOST_FAILURES);
       return result.report;
     } catch {
-      this.failures.set(realm, (this.failures.get(realm) ?? 0) + 1);
+      this.failures.set(target, (this.failures.get(target) ?? 0) + 1);
       return 'lost';
     }
   }

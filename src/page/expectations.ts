@@ -48,13 +48,13 @@ export class Expectations {
     this.urls = [...reports.values()].flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
     this.answered = [...reports.values()].flatMap(({ answering }) => answering);
     this.traffic.reportedSockets = [...reports.values()].flatMap(({ sockets }) => sockets);
-    for (const [realm, { documentId, holds, isLoading, begun, playing, unknowns, lateArrival }] of reports) {
+    for (const [target, { documentId, holds, isLoading, begun, playing, unknowns, lateArrival }] of reports) {
       for (const what of unknowns) wanted.set(`${documentId}/${what}`, realTimeWork(what));
       for (const hold of holds) wanted.set(`${documentId}/${hold.id}`, this.factsOf(hold));
       for (const what of playing)
         wanted.set(`${documentId}/${what}`, realTimeWork(`${what}, which plays in real time`));
       if (lateArrival)
-        wanted.set(`${documentId}/late`, realTimeWork(`the ${nameOf(realm)}, which may have real timers`));
+        wanted.set(`${documentId}/late`, realTimeWork(`the ${nameOf(target)}, which may have real timers`));
       if (begun === 'navigation' || begun === 'popup') this.expect(begun, before[begun]);
       if (!isLoading) continue;
       wanted.set(`${documentId}`, {

@@ -1,15 +1,19 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
-import { native, orGiveUp } from '../time/natives';
-import type { CallGate, GateHost } from './call-gate';
-import { changeVisibility, startHidden } from './scripts';
-import type { Script } from './standby';
+import { orGiveUp } from '../time/natives';
+import type { AttachmentParts } from './attachment';
+import type { Contexts } from './contexts';
+import { untilAnswered } from './documents';
+import type { PageEngine } from './engine';
+import { callOfAgent, type Script } from './scripts';
 
 const ignore = (): void => {};
 
-interface HiddenPagesHost extends GateHost {
-  readonly gate: CallGate;
+interface HiddenPagesParts extends Pick<AttachmentParts, 'clockId' | 'time' | 'traffic' | 'documents' | 'newFrames'> {
+  readonly contexts: Contexts;
+  engine(): PageEngine;
+  markStale(): void;
 }
 
 /** The state of a page that has been hidden at least once. */
@@ -29,7 +33,7 @@ interface PageState {
 export class HiddenPages {
   private readonly states = new Map<Page, PageState>();
 
-  constructor(private readonly pages: HiddenPagesHost) {}
+  constructor(private readonly pages: HiddenPagesParts) {}
 
   /** The virtual time at which the page was hidden, or `null` if it is visible. */
   hiddenAt(page: Page): number | null {
@@ -38,7 +42,7 @@ export class HiddenPages {
 
   /** Hides or shows a page whose context is on the clock. Does nothing if the page is already in that state. */
   async setHidden(page: Page, isHidden: boolean): Promise<void> {
-    const { time, contexts, gate } = this.pages;
+    const { time, contexts } = this.pages;
     if (isHidden === (this.hiddenAt(page) !== null)) return await this.states.get(page)?.updated;
     const state = this.states.get(page) ?? this.track(page);
     state.changedAt = time.now();
@@ -48,7 +52,7 @@ export class HiddenPages {
       await contexts.attach(page.context());
       await contexts.prepareBlank(page);
       // Documents learn the time lazily, and the listeners of the events must see the present.
-      if (!time.driver.running) await gate.tellTime('if behind');
+      await this.pages.engine().sendTimeIfBehind();
       await this.updateDocuments(page, state);
     });
     await state.updated;
@@ -84,46 +88,35 @@ export class HiddenPages {
   }
 
   private async updateDocuments(page: Page, state: PageState): Promise<void> {
+    const { traffic, documents } = this.pages;
+    const isBlocked = (waited: number): boolean =>
+      page.frames().some((frame) => traffic.isNavigating(frame)) || !!documents.blockage(page, waited);
     // The init script goes first, so that a frame that is attached in between is not missed.
-    await this.unlessPageIsBlocked(page, this.replaceInitScript(page, state));
+    await untilAnswered(this.replaceInitScript(page, state), isBlocked);
     const frames = page.frames().filter((frame) => this.pages.newFrames.hasDocument(frame));
     await Promise.all(frames.map((frame) => this.updateFrame(frame, state)));
   }
 
   private async updateFrame(frame: Frame, state: PageState): Promise<void> {
     const { documents, clockId } = this.pages;
-    const update = (): Promise<unknown> =>
-      frame.evaluate(changeVisibility, [clockId, state.hiddenAt, state.changedAt] as const);
     // The call fails if the document goes away. The frame's next document gets the state from the init script.
-    await documents.unlessStalled(frame, update).catch(ignore);
+    await documents.evaluate(frame, callOfAgent(clockId, 'changeVisibility', state.hiddenAt, state.changedAt));
     this.pages.markStale();
   }
 
   private async replaceInitScript(page: Page, state: PageState): Promise<void> {
-    const [previous, argument] = [state.initScript, [this.pages.clockId, state.hiddenAt] as const];
+    const { initScript: previous, hiddenAt } = state;
+    const source = callOfAgent(this.pages.clockId, 'startHidden', hiddenAt);
     const replace = async (): Promise<Script> => {
       const outdated = await previous;
       // Older versions of Playwright cannot remove an init script. There a newer script runs later, and overrides it.
-      const needsScript = argument[1] !== null || !outdated?.dispose;
-      const script = needsScript ? await page.addInitScript(startHidden, argument) : undefined;
+      const needsScript = hiddenAt !== null || !outdated?.dispose;
+      const script = needsScript ? await page.addInitScript(source) : undefined;
       await outdated?.dispose?.();
       return script;
     };
     // The calls fail if the page closes, and a closed page has no more documents.
     state.initScript = quietly(page, replace).catch(ignore);
     await state.initScript;
-  }
-
-  /**
-   * A page that is navigating, or has a dialog open, answers a call only afterwards, and may need time to move first.
-   * The call still takes effect, so waiting for the answer would only risk a deadlock.
-   */
-  private async unlessPageIsBlocked(page: Page, call: Promise<void>): Promise<void> {
-    const { traffic, documents } = this.pages;
-    const [answered, start] = [call.then(() => true), native.now()];
-    while (!(await orGiveUp(answered, LIMITS.recheckMs))) {
-      if (page.frames().some((frame) => traffic.isNavigating(frame))) return;
-      if (documents.blockage(page, native.now() - start)) return;
-    }
   }
 }

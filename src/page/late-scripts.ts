@@ -6,7 +6,7 @@ import type { Site } from '../time/call-site';
 import { Draws, type LatencySettings, type LateRequest } from '../time/draws';
 import { sleep } from '../time/promise-timers';
 import { LateRequests } from './late-requests';
-import { frameOf } from './traffic';
+import { frameOf } from './requests';
 
 /** With `latency.scripts`, delays each script of a context on the clock, whether a mock or the network serves it. */
 export class LateScripts {

@@ -3,7 +3,7 @@ import { quietly } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
 import { browserOf } from '../playwright/contexts';
 import { OWN_FRAGMENT } from './agent/protocol';
-import { frameOf } from './traffic';
+import { frameOf } from './requests';
 
 /**
  * The kinds of request by which a page exchanges data with a server. Scripts, styles, images and fonts are left out,

@@ -1,6 +1,7 @@
 import { TimerReports } from '../clock/timer-reports';
 import type { VirtualTime } from '../clock/virtual-time';
 import { ageOf, type Entry, type Finding, type WorkBook } from '../driver/ledger';
+import type { PendingTimers } from '../driver/participant';
 import { LIMITS } from '../time/limits';
 import type { Upcoming } from '../time/timer-events';
 import type { Inspection, RunReport } from './agent/protocol';
@@ -47,8 +48,9 @@ export class PageReports {
     return Math.min(...this.all.map((report) => report[key]));
   }
 
-  upcoming(): Upcoming[] {
-    return this.all.flatMap((report) => this.timers.upcomingIn(report));
+  pending(): PendingTimers {
+    const timers = this.all.flatMap((report) => this.timers.upcomingIn(report));
+    return { timers, lastDue: Math.max(0, ...this.all.map((report) => report.lastDue)) };
   }
 
   replace(byRealm: ReadonlyMap<Realm, RunReport>): void {
@@ -59,7 +61,7 @@ export class PageReports {
   }
 
   /** Passes what has happened since the last report to the test's record and the driver. */
-  takeNews(report: RunReport): void {
+  takeChanges(report: RunReport): void {
     this.takeInspection(report);
     this.messagesOwed += report.messagesOwed;
     for (const error of report.errors) this.time.driver.report(timerError(error));

@@ -10,95 +10,92 @@ import { placeOf } from '../time/places';
 import type { Upcoming } from '../time/timer-events';
 import type { RequestLog } from '../timeline/request-log';
 import type { Reading } from './agent/protocol';
-import { CallGate } from './call-gate';
+import { PageCalls } from './calls';
 import { Contexts } from './contexts';
 import { Cookies } from './cookies';
 import { Documents, isFrame } from './documents';
-import { EventSources } from './event-sources';
+import type { PageEngine } from './engine';
 import { Expectations } from './expectations';
 import { HiddenPages } from './hidden-pages';
 import { LateScripts } from './late-scripts';
 import { NewFrames } from './new-frames';
-import { OutsideContacts } from './outside-contacts';
 import { PageReports } from './page-reports';
-import { PageSide } from './page-side';
-import { type PagesOutside, PageWatch } from './page-watch';
-import { RealTimeAnimations } from './real-time-animations';
+import { type PagesOutside, RunningPages } from './page-watch';
+import { ExternalContacts } from './running/external-contacts';
 import { callOfAgent } from './scripts';
+import { RealTimeAnimations } from './stopped/real-time-animations';
+import { StoppedPages } from './stopped/stopped-pages';
 import { Traffic } from './traffic';
 import { Workers } from './workers';
 
-/** The parts that keep one test's browser contexts on its clock. */
+/** Creates and connects the parts that keep one test's browser contexts on its clock. */
 export class Pages {
   readonly clockId = randomUUID();
   readonly sync: Sync;
-  readonly book: WorkBook;
+  readonly ledger: WorkBook;
   readonly traffic: Traffic;
   readonly expectations: Expectations;
   readonly workers: Workers;
   readonly newFrames: NewFrames;
   readonly cookies: Cookies;
-  readonly documents: Documents;
-  readonly eventSources = new EventSources(this);
-  readonly contexts = new Contexts(this);
-  readonly contacts = new OutsideContacts((peer) => this.outside.isOutside(peer));
-  readonly gate = new CallGate(this);
+  readonly documents: Documents = new Documents(this);
+  readonly contexts: Contexts = new Contexts(this);
+  readonly calls: PageCalls = new PageCalls(this);
   readonly hiddenPages: HiddenPages = new HiddenPages(this);
+  readonly contacts: ExternalContacts;
   readonly reports: PageReports;
   readonly lateScripts: LateScripts;
   readonly animations: RealTimeAnimations;
-  readonly participant: PageSide;
-  readonly watch: PageWatch;
+  readonly watch: RunningPages;
+  readonly engine: () => PageEngine;
+  readonly participant = { dispose: (): Promise<void> => this.releaseAll() };
   private dateVersion = 0;
 
   constructor(
     readonly time: VirtualTime,
-    readonly outside: PagesOutside,
+    external: PagesOutside,
     requestLog: RequestLog,
   ) {
     const { driver, work, settings } = time;
     const markStale = (): void => this.markStale();
-    // A page loads in many requests, and an advance waits for them whenever they began.
+    // A page loads in a chain of requests, and a clock method waits for them even if they began before it.
     const chainMs = LIMITS.gracesPerChain * settings.ioGrace;
-    const book = (this.book = work.ledger.bookOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs }));
+    const ledger = (this.ledger = work.ledger.bookOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs }));
     this.sync = new Sync(driver);
-    this.traffic = new Traffic(book, {
+    this.traffic = new Traffic(ledger, requestLog, {
       countAwaited: (url) => this.expectations.countAwaited(url),
       onAnswer: (request) => {
         if (work.wasRouted(request) || !request.url().startsWith('http')) return;
         work.ledger.notePeer(request.url());
         notePageRequest(request);
       },
-      isRunning: () => !!driver.running,
-      // A document that is asked waits a moment for its own requests, and reports those that take longer.
-      onChange: (isOfScript) =>
-        isOfScript && driver.running && this.expectations.isEmpty ? driver.wake() : markStale(),
+      beforeEnd: (request) => this.engine().beforeRequestEnd(request),
+      onChange: (request) => (!request || this.engine().makesStale(request) ? markStale() : driver.wake()),
       now: () => time.now(),
-      requestLog,
     });
-    this.expectations = new Expectations(book, this.traffic, work.servers);
-    this.workers = new Workers(book, settings.workers, markStale);
-    this.newFrames = new NewFrames(book, this.traffic, markStale, () => (driver.running ? LIMITS.noticeMs : 0));
-    this.cookies = new Cookies(time, book);
-    this.documents = new Documents(this);
-    this.reports = new PageReports(time, book);
+    this.expectations = new Expectations(ledger, this.traffic, work.servers);
+    this.workers = new Workers(ledger, settings.workers, markStale);
+    this.newFrames = new NewFrames(ledger, this.traffic, markStale, () => this.engine().newFrameDelayMs);
+    this.cookies = new Cookies(time, ledger);
+    this.contacts = new ExternalContacts((peer) => external.isOutside(peer));
+    this.reports = new PageReports(time, ledger);
     this.lateScripts = new LateScripts(time, this.reports.lateRequests);
     this.animations = new RealTimeAnimations(time, () => {
-      for (const realm of this.contexts.realms().keys()) void this.documents.tell(realm, this.reading());
+      for (const target of this.contexts.reachable().keys()) void this.documents.tell(target, this.reading());
     });
-    this.participant = new PageSide(this);
-    this.watch = new PageWatch(this);
-    driver.join({ stopped: this.participant, pending: () => this.participant.pending() });
-    driver.join({ running: this.watch });
+    const engines = { stopped: new StoppedPages(this, this.animations), running: new RunningPages(this, external) };
+    this.watch = engines.running;
+    this.engine = driver.byEngine<PageEngine>(engines);
+    driver.join({ ...engines, pending: () => this.reports.pending() });
     driver.join(this.cookies);
-    work.callHooks.push(this.gate);
+    work.callHooks.push(this.calls);
     time.dateListeners.push(() => {
       this.dateVersion++;
-      return this.gate.tellTime('always');
+      return this.engine().sendDate();
     });
     time.paceListeners.push(() => {
       this.dateVersion++;
-      this.watch.tellPace();
+      this.watch.sendOffset();
     });
   }
 
@@ -108,63 +105,60 @@ export class Pages {
 
   markStale(): void {
     this.sync.markStale();
-    this.watch.listenForKeptBack();
+    this.watch.delayed.listen();
     this.time.driver.wake();
   }
 
+  /** The state of the clock, as it is sent to the agents. */
   reading(): Reading {
-    const { epochOffset, fixedDate, mode, driver } = this.time;
-    const runsFreely = mode !== 'auto' && mode !== 'manual';
-    const { dateVersion } = this;
+    const { epochOffset, fixedDate, driver } = this.time;
     return {
       now: driver.now,
       epochOffset,
       fixedDate,
-      runsFreely,
-      pace: driver.lead.pace,
-      dateVersion,
+      runsFreely: driver.traits.firesDueTimers,
+      dateVersion: this.dateVersion,
       animations: this.animations.state,
-      deferredEvents: this.gate.deferredEvents,
-      insideOrigins: driver.lead.hasSkipped && driver.running ? [...this.contacts.insideOrigins] : undefined,
+      deferredEvents: this.calls.deferredEvents,
+      ...this.engine().readingExtras(),
     };
   }
 
-  /** For documents that are yet to come. */
+  /** The reading with which a new document starts. */
   firstReading(): Reading {
-    const reading = this.reading();
-    // A pace tells the present by itself, so this stays the same for as long as that does.
     return {
-      ...reading,
-      now: reading.pace?.floor ?? reading.now,
+      ...this.reading(),
+      now: this.engine().startsAt,
       deferredEvents: 0,
-      animations: this.time.mode === 'real' ? 'run alone' : 'follow',
+      animations: this.animations.initialState,
     };
+  }
+
+  private async releaseAll(): Promise<void> {
+    this.animations.stop();
+    await Promise.all(this.contexts.all().map(({ context }) => this.contexts.release(context)));
   }
 
   /** Asks the pages for their timers, which may have changed since the last run. */
   async inspect(): Promise<Upcoming[]> {
-    const asked = Promise.all([...this.contexts.realms().keys()].map((realm) => this.documents.inspect(realm)));
+    const asked = Promise.all([...this.contexts.reachable().keys()].map((target) => this.documents.inspect(target)));
     const answers = await this.time.driver.hold('a page that was listing its timers', () =>
       orGiveUp(asked, LIMITS.stuckMs),
     );
     const timers =
-      answers?.flatMap((each) => (each ? this.reports.takeInspection(each) : [])) ?? this.reports.upcoming();
+      answers?.flatMap((each) => (each ? this.reports.takeInspection(each) : [])) ?? this.reports.pending().timers;
     await this.loadSourceMaps();
     return timers;
   }
 
-  /** For a failure, so that the pages' timers are named by the user's own lines. */
+  /** Loads the source maps with which a failure message names the user's lines for the pages' timers. */
   async loadSourceMaps(): Promise<void> {
-    const frames = [...this.contexts.realms().keys()].filter(isFrame);
+    const frames = [...this.contexts.reachable().keys()].filter(isFrame);
     const read = async (url: string): Promise<string | undefined> => {
       const frame = frames.find((each) => placeOf(each.url()) === placeOf(url)) ?? frames[0];
-      // A document's own address may do something when it is asked for again.
-      if (
-        !frame ||
-        frames.some((each) => each.url().split('#')[0] === url) ||
-        !/\.([cm]?[jt]sx?|vue|svelte|map)($|\?)/.test(url)
-      )
-        return undefined;
+      // Requesting a document's own URL again may have side effects.
+      const isDocument = frames.some((each) => each.url().split('#')[0] === url);
+      if (!frame || isDocument || !/\.([cm]?[jt]sx?|vue|svelte|map)($|\?)/.test(url)) return undefined;
       return (await this.documents.send(frame, callOfAgent(this.clockId, 'read', url))) as string | undefined;
     };
     await this.time.driver.hold('the loading of source maps', () =>

@@ -3,18 +3,16 @@
 import { randomUUID } from 'node:crypto';
 import type { BrowserContext } from '@playwright/test';
 import { quietly } from '../playwright/channel';
-import { adaptSessions, isLocalChromium } from '../playwright/chromium-session';
-import { browserNameOf } from '../playwright/contexts';
+import { adaptSessions } from '../playwright/chromium-session';
 import type { Reading } from './agent/protocol';
 import { native } from '../time/natives';
 import { toSettings } from '../time/options';
 import { NetworkGate } from './network-gate';
-import { type ClockSetup, installScript, removeAgent } from './scripts';
+import { type ClockSetup, callOfAgent, installScript, type Script, setupFor } from './scripts';
 
-/** Newer versions of Playwright return a handle with which to remove an init script. */
-export type Script = { dispose?(): Promise<void> } | void;
+export type { Script };
 
-interface Standby {
+interface UnownedAgents {
   /** By how many milliseconds the agents' date is ahead of the real date. */
   readonly dateShift: number;
   readonly clockId: string;
@@ -22,20 +20,10 @@ interface Standby {
   end(): Promise<void>;
 }
 
-const standbys = new WeakMap<BrowserContext, Standby>();
-
-/** What an agent in this context is installed with, whatever the time. */
-export function setupFor(
-  context: BrowserContext,
-  given: Pick<ClockSetup, 'clockId' | 'ioGrace' | 'latency' | 'dateAhead'> & { workers: boolean },
-): ClockSetup {
-  const browser = browserNameOf(context);
-  const workers = given.workers && (isLocalChromium(context) ? 'first' : 'late');
-  return { ...given, workers, namesScript: browser.includes('firefox'), losesName: !browser.includes('chrom') };
-}
+const unowned = new WeakMap<BrowserContext, UnownedAgents>();
 
 /** Gives unowned agents to a context's new workers. `scripts` are the init scripts that do so for new documents. */
-export function keepOnStandby(
+export function keepUnownedAgents(
   context: BrowserContext,
   setup: ClockSetup,
   reading: Reading,
@@ -44,7 +32,7 @@ export function keepOnStandby(
   const prelude = (): string => installScript(setup, reading, 'first');
   const stop = adaptSessions(context, setup.workers === 'first' ? prelude : undefined);
   context.once('close', stop);
-  standbys.set(context, {
+  unowned.set(context, {
     clockId: setup.clockId,
     dateShift: reading.epochOffset + setup.dateAhead + reading.pace!.shift - reading.pace!.origin,
     async end() {
@@ -73,28 +61,28 @@ export async function putOnStandby(context: BrowserContext): Promise<void> {
   const { ioGrace } = toSettings(true, 0);
   const setup = setupFor(context, { clockId: randomUUID(), ioGrace, latency: undefined, dateAhead: 0, workers: true });
   const script = quietly(context, () => context.addInitScript(installScript(setup, reading, 'first')));
-  keepOnStandby(context, setup, reading, [script]);
+  keepUnownedAgents(context, setup, reading, [script]);
   await Promise.all([script, NetworkGate.of(context)]);
 }
 
-export const isOnStandby = (context: BrowserContext): boolean => standbys.has(context);
+export const isOnStandby = (context: BrowserContext): boolean => unowned.has(context);
 
-export function takeOffStandby(context: BrowserContext): Standby | undefined {
-  const standby = standbys.get(context);
-  standbys.delete(context);
-  return standby;
+export const dateShiftOf = (context: BrowserContext): number | undefined => unowned.get(context)?.dateShift;
+
+export function takeOffStandby(context: BrowserContext): UnownedAgents | undefined {
+  const agents = unowned.get(context);
+  unowned.delete(context);
+  return agents;
 }
 
 /** Removes a context's unowned agents, so that `page.clock` can be used there. */
 export async function removeStandby(context: BrowserContext): Promise<void> {
-  const standby = takeOffStandby(context);
-  if (!standby) return;
+  const agents = takeOffStandby(context);
+  if (!agents) return;
   const frames = context.pages().flatMap((page) => page.frames());
-  await standby.end();
+  await agents.end();
+  const remove = callOfAgent(agents.clockId, 'remove');
   await quietly(context, () =>
-    Promise.allSettled([
-      context.addInitScript(removeAgent, standby.clockId),
-      ...frames.map((frame) => frame.evaluate(removeAgent, standby.clockId)),
-    ]),
+    Promise.allSettled([context.addInitScript(remove), ...frames.map((frame) => frame.evaluate(remove))]),
   );
 }

@@ -1,40 +1,38 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
-import { addressOfUrl, ageOf, type Entry, type Finding, type WorkBook } from '../driver/ledger';
+import { addressOfUrl, type Entry, type Finding, type WorkBook } from '../driver/ledger';
 import { noteContact } from '../node/outside/callers';
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { LIMITS } from '../time/limits';
 import { native, setOwnTimeout } from '../time/natives';
 import type { RequestLog } from '../timeline/request-log';
+import { firstRequestOf, frameOf, isFetchOrXhr, isRedirect } from './requests';
 import { RESTORE_NAME } from './scripts';
 
-interface Tracked {
+export { frameOf };
+
+export interface TrackedRequest {
   readonly work: Entry;
   readonly frame: Frame | undefined;
   /** The URL that the page asked for, before any redirect. */
   readonly url: string;
   response?: Response;
-  /** The real time at which the response came. */
-  answeredAt?: number;
+  /** What the ledger knows of the request. It is updated when the response arrives. */
+  readonly inPage: { identity: Request; url: string; blocks: 'the page' | 'loading' | 'script'; answeredAt?: number };
 }
 
 /** These may stay open indefinitely. After their response they hold time only while a script waits for the whole body. */
 const OPEN_ENDED = new Set(['fetch', 'xhr', 'eventsource', 'media', 'ping', 'other']);
 
-export function frameOf(request: Request): Frame | undefined {
-  try {
-    return request.frame();
-  } catch {
-    // A service worker's request, and the first request of a popup, have no frame.
-    return undefined;
-  }
-}
-
-const isFetchOrXhr = (request: Request): boolean => /^(fetch|xhr)$/.test(request.resourceType());
-
-function firstUrl(request: Request): string {
-  const earlier = request.redirectedFrom();
-  return earlier ? firstUrl(earlier) : request.url();
+interface TrafficListener {
+  /** How many responses from a URL, or bodies of responses, the pages' scripts are waiting for. */
+  countAwaited(url: string): number;
+  onAnswer(request: Request): void;
+  /** The request is still in `requests`. */
+  beforeEnd(request: Request): void;
+  /** `request` has begun, been answered or ended. Without it, something else has changed. */
+  onChange(request?: Request): void;
+  now(): number;
 }
 
 /** Tracks the requests and sockets of the contexts on the clock. */
@@ -43,7 +41,7 @@ export class Traffic {
   readonly reported = { navigation: 0, popup: 0 };
   /** The URLs of the WebSockets that the documents have reported. */
   reportedSockets: readonly string[] = [];
-  private readonly requests = new Map<Request, Tracked>();
+  readonly requests = new Map<Request, TrackedRequest>();
   private readonly sockets = new Map<WebSocket, Page>();
   /** The frames whose document had a `Refresh` header. */
   readonly refreshing = new WeakSet<Frame>();
@@ -51,18 +49,9 @@ export class Traffic {
 
   constructor(
     private readonly ledger: WorkBook,
-    private readonly events: {
-      /** How many responses from a URL, or bodies of responses, the pages' scripts are waiting for. */
-      countAwaited(url: string): number;
-      /** Whether the clock runs by itself. */
-      isRunning(): boolean;
-      onAnswer(request: Request): void;
-      /** `isFetchOrXhr`: it is a `fetch` or an XHR. */
-      onChange(isFetchOrXhr?: boolean): void;
-      now(): number;
-      /** Keeps the requests for the picture of a failed test. */
-      readonly requestLog: RequestLog;
-    },
+    /** Keeps the requests for the picture of a failed test. */
+    private readonly log: RequestLog,
+    private readonly events: TrafficListener,
   ) {}
 
   get isOpen(): boolean {
@@ -87,9 +76,9 @@ export class Traffic {
   /** While a frame waits for its next document, the browser answers no call to it. */
   isNavigating(frame: Frame): boolean {
     const frames = [frame, frame.page().mainFrame()];
-    return this.some((request, tracked) => {
-      return request.isNavigationRequest() && !tracked.response && frames.includes(tracked.frame!);
-    });
+    return this.some(
+      (request, each) => request.isNavigationRequest() && !each.response && frames.includes(each.frame!),
+    );
   }
 
   socketUrls(): string[] {
@@ -125,13 +114,13 @@ export class Traffic {
     const onRequest = (request: Request): void => this.begin(request);
     const onResponse = (response: Response): void => this.answer(response);
     const onEnd = (request: Request): void => {
-      this.events.requestLog.end(request, this.events.now());
+      this.log.end(request, this.events.now());
       if (request.resourceType() === 'script') this.awaitScriptStart();
-      if (request.method() !== 'GET' && !this.events.isRunning()) this.awaitLongPolls(request);
+      this.events.beforeEnd(request);
       this.ledger.end(this.requests.get(request)?.work);
       this.requests.delete(request);
       if (request.isNavigationRequest() && request.failure()) this.restoreName(frameOf(request));
-      this.events.onChange(isFetchOrXhr(request));
+      this.events.onChange(request);
     };
     // Each listener costs a Playwright call with its own stack trace, unless all are added inside one call.
     const turn = (how: 'on' | 'off'): void =>
@@ -163,7 +152,7 @@ export class Traffic {
     );
   }
 
-  private some(test: (request: Request, tracked: Tracked) => boolean): boolean {
+  private some(test: (request: Request, tracked: TrackedRequest) => boolean): boolean {
     for (const [request, tracked] of this.requests) if (test(request, tracked)) return true;
     return false;
   }
@@ -172,69 +161,37 @@ export class Traffic {
    * The browser never finishes a `no-store` response that no script reads. So the scripts that wait for a URL are
    * matched with its unanswered requests first, and then with its newest responses. Older responses do not hold time.
    */
-  private isBodyAwaited({ url, work }: Tracked): boolean {
+  private isBodyAwaited({ url, work }: TrackedRequest): boolean {
     const waits = this.events.countAwaited(url);
     if (waits === 0) return false;
-    const comesFirst = (other: Tracked): boolean =>
+    const comesFirst = (other: TrackedRequest): boolean =>
       other.url === url && (!other.response || other.work.serial > work.serial);
     return [...this.requests.values()].filter(comesFirst).length < waits;
   }
 
   private begin(request: Request): void {
-    this.events.requestLog.begin(request, this.events.now());
+    this.log.begin(request, this.events.now());
     const frame = frameOf(request);
     const isOpenEnded = OPEN_ENDED.has(request.resourceType());
     const isOfWholePage = request.isNavigationRequest() && !frame?.parentFrame();
-    const tracked: Tracked = {
-      frame,
-      url: firstUrl(request),
-      work: this.ledger.begin({
-        what: `the page's request for ${request.url().split('?', 1)[0]!.slice(0, 200)}`,
-        peer: request.url().startsWith('http') ? request.url() : undefined,
-        request: {
-          address: addressOfUrl(request.url()),
-          inPage: {
-            identity: request,
-            url: request.url(),
-            get answeredAt() {
-              return tracked.answeredAt;
-            },
-            get blocks() {
-              if (isOfWholePage && !tracked.response) return 'the page';
-              return isOpenEnded ? 'script' : 'loading';
-            },
-          },
-        },
-        check: () => {
-          if (!isOpenEnded || !tracked.response) return 'busy';
-          const isEventStream = tracked.response.headers()['content-type']?.includes('text/event-stream');
-          return isEventStream || !(this.idleWaits.size > 0 || this.isBodyAwaited(tracked)) ? 'idle' : 'busy';
-        },
-      }),
+    const url = request.url();
+    const blocks = isOfWholePage ? 'the page' : isOpenEnded ? 'script' : 'loading';
+    const inPage: TrackedRequest['inPage'] = { identity: request, url, blocks };
+    const check = (): Finding => {
+      if (!isOpenEnded || !tracked.response) return 'busy';
+      const isEventStream = tracked.response.headers()['content-type']?.includes('text/event-stream');
+      return isEventStream || !(this.idleWaits.size > 0 || this.isBodyAwaited(tracked)) ? 'idle' : 'busy';
     };
+    const work = this.ledger.begin({
+      what: `the page's request for ${url.split('?', 1)[0]!.slice(0, 200)}`,
+      peer: url.startsWith('http') ? url : undefined,
+      request: { address: addressOfUrl(url), inPage },
+      check,
+    });
+    const tracked: TrackedRequest = { frame, url: firstRequestOf(request).url(), work, inPage };
     this.requests.set(request, tracked);
     if (request.isNavigationRequest()) this.reported.navigation++;
-    this.events.onChange(isFetchOrXhr(request));
-  }
-
-  /** The answer to what was sent may come on an older request to the same server, whose hold has given way. */
-  private awaitLongPolls(sent: Request): void {
-    const own = this.requests.get(sent)?.work;
-    const isPoll = ({ work, response }: Tracked): boolean =>
-      !!own &&
-      !response &&
-      work.serial < own.serial &&
-      work.facts.request!.address?.port === own.facts.request!.address?.port;
-    const polls = [...this.requests].filter(([, tracked]) => isPoll(tracked));
-    if (polls.length === 0) return;
-    // Each poll is work of its own, so this leaves nothing unknown when it ends.
-    const check = (entry: Entry, parked: ReadonlySet<Entry>): Finding => {
-      const hasEnded = polls.some(
-        ([poll, { work, response }]) => !!response || parked.has(work) || !this.requests.has(poll),
-      );
-      return hasEnded || ageOf(entry) > LIMITS.noticeMs ? 'over' : 'busy';
-    };
-    this.ledger.begin({ what: 'an answer by a long poll', check });
+    this.events.onChange(request);
   }
 
   /**
@@ -259,23 +216,25 @@ export class Traffic {
     const request = response.request();
     const tracked = this.requests.get(request);
     if (!tracked) return;
-    this.events.requestLog.end(request, this.events.now(), response.status());
-    const isRedirect = response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
-    if (!isRedirect) [tracked.response, tracked.answeredAt] = [response, native.now()];
-    this.events.onAnswer(request);
-    if (request.isNavigationRequest() && tracked.frame)
-      this.refreshing['refresh' in response.headers() ? 'add' : 'delete'](tracked.frame);
-    if (request.isNavigationRequest() && tracked.frame && response.status() === 200) {
-      this.forgetFrame(tracked.frame, request);
+    this.log.end(request, this.events.now(), response.status());
+    if (!isRedirect(response)) {
+      tracked.response = response;
+      tracked.inPage.answeredAt = native.now();
+      tracked.inPage.blocks = OPEN_ENDED.has(request.resourceType()) ? 'script' : 'loading';
     }
-    this.events.onChange(isFetchOrXhr(request));
+    this.events.onAnswer(request);
+    if (request.isNavigationRequest() && tracked.frame) {
+      this.refreshing['refresh' in response.headers() ? 'add' : 'delete'](tracked.frame);
+      if (response.status() === 200) this.forgetFrame(tracked.frame, request);
+    }
+    this.events.onChange(request);
   }
 
-  private drop(test: (request: Request, tracked: Tracked) => boolean): void {
+  private drop(test: (request: Request, tracked: TrackedRequest) => boolean): void {
     for (const [request, tracked] of this.requests) {
       if (!test(request, tracked)) continue;
       this.requests.delete(request);
-      this.events.requestLog.end(request, this.events.now());
+      this.log.end(request, this.events.now());
       this.ledger.end(tracked.work);
     }
     this.events.onChange();

@@ -1,20 +1,20 @@
 import type { Page, Request, Response } from '@playwright/test';
-import type { Peer } from '../time/places';
-import { frameOf } from './traffic';
+import type { Peer } from '../../time/places';
+import { frameOf } from '../requests';
 
 const CARRIES_DATA = /^(document|fetch|xhr|eventsource|ping)$/;
 
 /** Knows which pages got their document, or data, from an external service. Input may make such a page call it again. */
-export class OutsideContacts {
+export class ExternalContacts {
   /** The origins that pages have requested, and that are not external. */
-  readonly insideOrigins = new Set<string>();
+  readonly internalOrigins = new Set<string>();
   /** The requests that a route has answered. */
   readonly mocked = new WeakSet<Request>();
   /** The pages with a document that had a `Speculation-Rules` header. */
   readonly speculating = new WeakSet<Page>();
   private readonly peers = new WeakMap<Page, Peer>();
 
-  constructor(private readonly isOutside: (peer: Peer) => boolean) {}
+  constructor(private readonly isExternal: (peer: Peer) => boolean) {}
 
   /** An external service that the page's present document has called. */
   peerOf(page: Page): Peer | undefined {
@@ -39,8 +39,8 @@ export class OutsideContacts {
 
   private note(page: Page, url: string): void {
     const origin = url.startsWith('http') && new URL(url).origin;
-    if (!origin || this.insideOrigins.has(origin)) return;
-    if (!this.isOutside(origin)) this.insideOrigins.add(origin);
-    else if (this.isOutside(url)) this.peers.set(page, url);
+    if (!origin || this.internalOrigins.has(origin)) return;
+    if (!this.isExternal(origin)) this.internalOrigins.add(origin);
+    else if (this.isExternal(url)) this.peers.set(page, url);
   }
 }

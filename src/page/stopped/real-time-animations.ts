@@ -1,9 +1,9 @@
-import type { VirtualTime } from '../clock/virtual-time';
-import type { PlaywrightCall } from '../playwright/calls';
-import { listenToOwnTimers } from '../playwright/own-timers';
-import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
-import type { Reading } from './agent/protocol';
+import type { VirtualTime } from '../../clock/virtual-time';
+import type { PlaywrightCall } from '../../playwright/calls';
+import { listenToOwnTimers } from '../../playwright/own-timers';
+import { LIMITS } from '../../time/limits';
+import { native } from '../../time/natives';
+import type { Reading } from '../agent/protocol';
 
 /** Lets animations run in real time while a Playwright call waits, in the modes where such a call does not move time. */
 export class RealTimeAnimations {
@@ -30,6 +30,11 @@ export class RealTimeAnimations {
   get state(): Reading['animations'] {
     if (this.time.mode === 'real') return this.time.driver.owners.length > 0 ? 'follow' : 'run alone';
     return this.activeWaits > 0 ? 'run too' : 'follow';
+  }
+
+  /** The state in which a new document starts. */
+  get initialState(): Reading['animations'] {
+    return this.time.mode === 'real' ? 'run alone' : 'follow';
   }
 
   private get isNeeded(): boolean {

@@ -1,0 +1,21 @@
+import type { Frame, Request, Response } from '@playwright/test';
+
+export function frameOf(request: Request): Frame | undefined {
+  try {
+    return request.frame();
+  } catch {
+    // A service worker's request, and the first request of a popup, have no frame.
+    return undefined;
+  }
+}
+
+export const isFetchOrXhr = (request: Request): boolean => /^(fetch|xhr)$/.test(request.resourceType());
+
+export const isRedirect = (response: Response): boolean =>
+  response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
+
+/** The request that the page made, before any redirect. */
+export function firstRequestOf(request: Request): Request {
+  const earlier = request.redirectedFrom();
+  return earlier ? firstRequestOf(earlier) : request;
+}

@@ -1,0 +1,75 @@
+import type { BrowserContext } from '@playwright/test';
+import { mayBeMocked } from '../../playwright/destinations';
+import { LIMITS } from '../../time/limits';
+import { setOwnTimeout } from '../../time/natives';
+import type { Peer } from '../../time/places';
+import type { Realm } from '../documents';
+import type { Keeper } from '../network-gate';
+import type { PageParts } from '../parts';
+import { callOfAgent } from '../scripts';
+
+/** What the pages need to know about external services. */
+export interface PagesOutside {
+  isOutside(peer: Peer): boolean;
+  /** Returns `undefined` if the service may be called at once. The test's calls wait for `sent`, to keep their order. */
+  untilCaughtUp(peer: Peer, sent?: () => Promise<void>): Promise<void> | undefined;
+}
+
+/** Delays the pages' requests to external services while the clock has a lead: in the agent, or else at the gate. */
+export class DelayedRequests {
+  private readonly listening = new WeakSet<Realm>();
+  /** By URL, the requests that an agent has delayed and that have yet to pass the gate. */
+  private readonly onPassed = new Map<string, () => void>();
+
+  constructor(
+    private readonly pages: PageParts,
+    private readonly external: PagesOutside,
+  ) {}
+
+  /** From now on, requests wait while the clock has a lead. */
+  async closeGates(): Promise<void> {
+    const { contexts } = this.pages;
+    const delay: Keeper = (url, isDocument, passed) => {
+      void passed.then(this.onPassed.get(url));
+      this.onPassed.delete(url);
+      const ready = this.external.untilCaughtUp(url, () => passed);
+      return isDocument ? Promise.resolve(ready).then(() => contexts.publish()) : ready;
+    };
+    await Promise.all([...contexts.gates].map((gate) => gate.setKeeper(contexts, delay)));
+  }
+
+  async openGates(): Promise<void> {
+    const { contexts } = this.pages;
+    await Promise.all([...contexts.gates].map((gate) => gate.setKeeper(contexts, undefined)));
+  }
+
+  /** After a jump, an agent may delay a request or a WebSocket until Node releases it. Listens for these. */
+  listen(): void {
+    const { time, contexts } = this.pages;
+    if (!time.driver.lead.hasSkipped || time.ended) return;
+    for (const [target, { context }] of contexts.reachable())
+      if (!this.listening.has(target)) void this.listenTo(target, context);
+  }
+
+  private async listenTo(target: Realm, context: BrowserContext): Promise<void> {
+    const { documents, clockId, time } = this.pages;
+    this.listening.add(target);
+    const next = (answered = ''): Promise<unknown> =>
+      documents.send(target, callOfAgent(clockId, 'nextKeptBack', answered));
+    try {
+      for (let url = await next(); typeof url === 'string' && !time.ended; url = await next(url))
+        await this.untilMaySend(url, context);
+    } catch {
+      // The document has gone, and Playwright may have reported its successor already.
+      setOwnTimeout(() => this.listen(), LIMITS.recheckMs).unref();
+    }
+    this.listening.delete(target);
+  }
+
+  private untilMaySend(url: string, context: BrowserContext): Promise<void> | undefined {
+    if (url.startsWith('ws')) return this.external.untilCaughtUp(url);
+    // A mock is on the clock. If the request goes on to the network after all, the gate delays it.
+    if (mayBeMocked(context, url)) return undefined;
+    return this.external.untilCaughtUp(url, () => new Promise((resolve) => this.onPassed.set(url, resolve)));
+  }
+}

@@ -1,0 +1,44 @@
+import { plainWork, type Work } from '../../driver/work';
+import { countNewRequests } from '../../playwright/chromium-session';
+import { nameOfPeer } from '../../time/places';
+import type { Attachment } from '../attachment';
+import type { PageParts } from '../parts';
+import type { PagesOutside } from './delayed-requests';
+
+/** Names what may act in a context without the clock's knowledge. */
+function unknownsIn(attachment: Attachment, { traffic, contacts }: PageParts): (string | false)[] {
+  const { context, gate, setup } = attachment;
+  return [
+    context.pages().some((page) => !gate || gate.olderPages.has(page)) && 'a page whose requests cannot be delayed',
+    context.serviceWorkers().length > 0 && setup.workers !== 'first' && 'a service worker',
+    context.pages().some((page) => contacts.speculating.has(page)) && 'speculation rules',
+    attachment.frames().some((frame) => traffic.refreshing.has(frame)) && 'a Refresh header',
+  ];
+}
+
+/** Everything in the pages that prevents a jump: their work in the ledger, and what the clock cannot control. */
+export function obstaclesIn(pages: PageParts, external: PagesOutside): Work[] {
+  const { time, contexts, traffic, documents, reports } = pages;
+  const hasServiceWorker = contexts.all().some(({ context }) => context.serviceWorkers().length > 0);
+  // Only a service worker knows that it is answering a request, so such work must not stop the pages from being asked.
+  const tracked = time.work.ledger
+    .workOf(pages)
+    .map((each) => (hasServiceWorker && each.peer ? { ...each, isReported: true } : each));
+  const unknowns = [
+    ...contexts.all().flatMap((each) => unknownsIn(each, pages)),
+    documents.hasDialog && 'an open dialog',
+  ];
+  const isRouting = countNewRequests() > traffic.unanswered + reports.all.flatMap(({ answering }) => answering).length;
+  const connections = traffic.openUrls().filter((url) => /^(http|ws)/.test(url) && external.isOutside(url));
+  return [
+    ...tracked,
+    ...unknowns.flatMap((what) => (what ? plainWork(what, 'unknown') : [])),
+    // The next document would learn of a jump too late, and the present document cannot be reached.
+    ...(traffic.hasNavigation ? [plainWork('a navigation', 'busy')] : []),
+    ...(isRouting ? [plainWork('a request that is being routed', 'busy')] : []),
+    ...connections.map((url) => ({
+      ...plainWork(`the page's connection to ${nameOfPeer(url)}`, 'unknown', url),
+      isReported: url.startsWith('ws'),
+    })),
+  ];
+}
