@@ -1,7 +1,7 @@
 import type { BrowserContext, Page } from '@playwright/test';
 import { LIMITS } from '../time/limits';
 import type { Attachment, AttachmentParts } from './attachment';
-import { type Realm, untilAnswered } from './documents';
+import { type FrameOrWorker, untilAnswered } from './documents';
 import type { PageEngine } from './engine';
 import type { NetworkGate } from './network-gate';
 
@@ -33,7 +33,7 @@ export class Contexts {
   }
 
   get areGatesClosed(): boolean {
-    return [...this.gates].every((gate) => gate.hasKeeper(this));
+    return [...this.gates].every((gate) => gate.hasDelay(this));
   }
 
   /** Whether the context's requests can be delayed. */
@@ -60,7 +60,7 @@ export class Contexts {
     if (attachment.gate) this.gates.add(attachment.gate);
   }
 
-  /** Takes a context off the clock, and with `mayKeepAgents` lets the engine decide whether the agents stay. */
+  /** Takes a context off the clock. The engine decides whether its agents stay, unless `mayKeepAgents` is false. */
   async release(context: BrowserContext, mayKeepAgents = true): Promise<void> {
     const { traffic, documents } = this.pages;
     const attachment = this.attachments.get(context)?.attachment;
@@ -73,7 +73,7 @@ export class Contexts {
   }
 
   /** The frames and workers that can be reached, each with its context. */
-  reachable(): Map<Realm, Attachment> {
+  reachable(): Map<FrameOrWorker, Attachment> {
     const { workers, documents } = this.pages;
     const targets = this.all().flatMap((attachment) => {
       const ready = attachment.setup.workers ? attachment.workers().filter((worker) => workers.isReady(worker)) : [];

@@ -15,7 +15,7 @@ export interface CookieEngine {
   onClockChange(): void;
   /** The context's cookies may have changed. The engine compares them now, or before time next moves. */
   scheduleReview(context: BrowserContext): Promise<void>;
-  /** Whether the browser gets the date of a cookie that the test adds as it is. Both arguments are milliseconds. */
+  /** Whether the browser gets an added cookie's date unchanged. Both arguments are in milliseconds. */
   keepsGivenDate(expires: number, lifetime: number): boolean;
   /** A mock sets this cookie at the date `now`. Returns whether the browser would misread its `Expires`. */
   noteMocked(note: CookieNote, now: number): boolean;
@@ -147,6 +147,7 @@ export class CookieJars {
     }
   }
 
+  /** Finds the next expiry on the clock, and schedules the next renewal. */
   private plan(): void {
     const all = [...this.jars.values()].flatMap((jar) => [...jar.values()]);
     this.firstExpiry = Math.min(...all.map(({ expires }) => expires));

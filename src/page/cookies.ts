@@ -76,7 +76,7 @@ export class Cookies {
     return Math.max(LONG_AGO, (native.dateNow() + lifetime) / 1000);
   }
 
-  /** In milliseconds, for a date in epoch seconds. */
+  /** The milliseconds until a date in epoch seconds. */
   private lifetime(expires: number): number {
     return Math.round(lifetimeOf(expires * 1000, this.time.epoch(), native.dateNow()));
   }

@@ -28,12 +28,12 @@ export function unlessStalled<T>(promise: Promise<T>, isStalled: (waited: number
   return Promise.race([promise, stalled]).finally(() => native.clearInterval(check));
 }
 
-export type Realm = Frame | Worker;
+export type FrameOrWorker = Frame | Worker;
 
-export const isFrame = (target: Realm): target is Frame => 'parentFrame' in target;
+export const isFrame = (target: FrameOrWorker): target is Frame => 'parentFrame' in target;
 
 /** Older versions of Playwright know no URL for a sandboxed `srcdoc` frame. */
-export const nameOf = (target: Realm): string =>
+export const nameOf = (target: FrameOrWorker): string =>
   `${isFrame(target) ? 'frame' : 'worker'} ${target.url() || 'without a URL'}`;
 
 interface DocumentsParts {
@@ -57,11 +57,11 @@ export async function untilAnswered(call: Promise<unknown>, isBlocked: (waited: 
 
 /** Calls the agents in frames and workers, which may go away or stall at any moment. */
 export class Documents {
-  private readonly failures = new WeakMap<Realm, number>();
-  private readonly answered = new WeakSet<Realm>();
-  private readonly older = new WeakSet<Realm>();
+  private readonly failures = new WeakMap<FrameOrWorker, number>();
+  private readonly answered = new WeakSet<FrameOrWorker>();
+  private readonly older = new WeakSet<FrameOrWorker>();
   /** The frames that have not answered a call. They get no other call until they answer. */
-  private readonly blocked = new WeakSet<Realm>();
+  private readonly blocked = new WeakSet<FrameOrWorker>();
   private readonly dialogs = new Map<Dialog, Entry>();
 
   constructor(private readonly pages: DocumentsParts) {}
@@ -70,7 +70,7 @@ export class Documents {
     return this.dialogs.size > 0;
   }
 
-  canReach(target: Realm): boolean {
+  canReach(target: FrameOrWorker): boolean {
     if (this.blocked.has(target) || (isFrame(target) && this.pages.traffic.isNavigating(target))) return false;
     return (this.failures.get(target) ?? 0) < MOST_FAILURES;
   }
@@ -103,12 +103,12 @@ export class Documents {
   }
 
   /** Records the frames and workers that existed before their context was put on the clock. */
-  noteOlder(targets: readonly Realm[]): void {
+  noteOlder(targets: readonly FrameOrWorker[]): void {
     for (const target of targets) this.older.add(target);
   }
 
   /** Returns the result of a call to a frame or worker, or `undefined` if the call stalls. */
-  private async unlessStalled<T>(target: Realm, call: () => Promise<T>): Promise<T | undefined> {
+  private async unlessStalled<T>(target: FrameOrWorker, call: () => Promise<T>): Promise<T | undefined> {
     const answer = quietly(target, call);
     if (!isFrame(target)) return await this.pages.workers.unlessBusy(target, answer);
     let isBlocked = false;
@@ -134,26 +134,26 @@ export class Documents {
   }
 
   /** Evaluates a script after the test's calls that are in flight. Returns `undefined` if that fails or stalls. */
-  evaluate(target: Realm, source: string): Promise<unknown> {
+  evaluate(target: FrameOrWorker, source: string): Promise<unknown> {
     return this.unlessStalled(target, () => (target as Frame).evaluate(source)).catch(() => undefined);
   }
 
   /** Sends the time to a frame or worker, and fires no timer. */
-  async tell(target: Realm, reading: Reading): Promise<void> {
+  async sendReading(target: FrameOrWorker, reading: Reading): Promise<void> {
     await this.evaluate(target, callOfAgent(this.pages.clockId, 'tell', reading));
   }
 
   /** Runs a script at once. Where the browser allows, the message has been sent when this returns. */
-  send(target: Realm, source: string): Promise<unknown> {
+  send(target: FrameOrWorker, source: string): Promise<unknown> {
     return runDirectly(target, source) ?? quietly(target, () => (target as Frame).evaluate(source));
   }
 
-  async inspect(target: Realm): Promise<Inspection | undefined> {
+  async inspect(target: FrameOrWorker): Promise<Inspection | undefined> {
     return parseAnswer(await this.evaluate(target, callOfInspect(this.pages.clockId)));
   }
 
-  /** Puts an agent in a document that the init script has missed, such as the first blank one of a popup. */
-  async install(target: Realm, setup: ClockSetup, reading: Reading): Promise<void> {
+  /** Puts an agent in a document that the init script has missed, such as a popup's first blank document. */
+  async install(target: FrameOrWorker, setup: ClockSetup, reading: Reading): Promise<void> {
     const hiddenAt = isFrame(target) ? this.pages.hiddenPages.hiddenAt(target.page()) : null;
     const arrival = this.older.has(target) ? 'attached' : 'missed';
     await (target as Frame).evaluate(installScript({ ...setup, hiddenAt }, reading, arrival));
@@ -161,7 +161,7 @@ export class Documents {
 
   /** Returns `lost` if the document went away, and `undefined` if it runs no scripts. `onReport` gets late reports too. */
   async run(
-    target: Realm,
+    target: FrameOrWorker,
     request: RunRequest,
     setup: ClockSetup,
     onReport: (report: RunReport) => Promise<void>,

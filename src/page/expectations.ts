@@ -2,7 +2,7 @@ import { addressOfUrl, ageOf, blockedBy, type Entry, type WorkBook, type WorkFac
 import type { Servers } from '../node/real-work/servers';
 import { LIMITS } from '../time/limits';
 import type { Hold, RunReport } from './agent/protocol';
-import { nameOf, type Realm } from './documents';
+import { nameOf, type FrameOrWorker } from './documents';
 import type { Traffic } from './traffic';
 
 const portOf = (url = ''): number | undefined => addressOfUrl(url.replace(/^ws/, 'http'))?.port;
@@ -43,7 +43,7 @@ export class Expectations {
   }
 
   /** Takes every document's latest report. `before` counts Playwright's events up to the start of that run. */
-  update(reports: ReadonlyMap<Realm, RunReport>, before: Traffic['reported']): void {
+  update(reports: ReadonlyMap<FrameOrWorker, RunReport>, before: Traffic['reported']): void {
     const wanted = new Map<string, WorkFacts>();
     this.urls = [...reports.values()].flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
     this.answered = [...reports.values()].flatMap(({ answering }) => answering);

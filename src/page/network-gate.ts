@@ -17,7 +17,7 @@ const PATTERNS = ['Document', 'XHR', 'Fetch', 'Ping', 'Media', 'CSPViolationRepo
 const NOTHING = [{ urlPattern: 'none:' }];
 
 /** Returns `undefined` for a request that may go at once. `passed` resolves once the browser has been told to send it. */
-export type Keeper = (url: string, isDocument: boolean, passed: Promise<void>) => Promise<void> | undefined;
+export type RequestDelay = (url: string, isDocument: boolean, passed: Promise<void>) => Promise<void> | undefined;
 
 /** Playwright's `framenavigated` does not distinguish a new document from a change of the URL. */
 function onNewDocument(page: Page, listener: () => void): void {
@@ -38,7 +38,7 @@ const gates = new WeakMap<Browser, Promise<NetworkGate | undefined>>();
 export class NetworkGate {
   /** The pages whose present document loaded before the gate existed. Their requests bypass the gate. */
   readonly olderPages: WeakSet<Page>;
-  private readonly delays = new Map<object, Keeper>();
+  private readonly delays = new Map<object, RequestDelay>();
 
   private constructor(
     private readonly session: CDPSession,
@@ -80,12 +80,12 @@ export class NetworkGate {
     return gates.get(browser)!;
   }
 
-  hasKeeper(owner: object): boolean {
+  hasDelay(owner: object): boolean {
     return this.delays.has(owner);
   }
 
   /** Makes each request wait for `delay`. `undefined` removes the owner's delay. */
-  async setKeeper(owner: object, delay: Keeper | undefined): Promise<void> {
+  async setKeeper(owner: object, delay: RequestDelay | undefined): Promise<void> {
     if (delay) this.delays.set(owner, delay);
     else if (!this.delays.delete(owner)) return;
     await this.send('Fetch.enable', { patterns: this.delays.size > 0 ? PATTERNS : NOTHING });

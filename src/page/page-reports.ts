@@ -5,7 +5,7 @@ import type { PendingTimers } from '../driver/participant';
 import { LIMITS } from '../time/limits';
 import type { Upcoming } from '../time/timer-events';
 import type { Inspection, RunReport } from './agent/protocol';
-import type { Realm } from './documents';
+import type { FrameOrWorker } from './documents';
 import { LateRequests } from './late-requests';
 import { SourceMaps } from './source-maps';
 
@@ -20,7 +20,7 @@ function timerError({ name, message, stack }: RunReport['errors'][number]): Erro
 export class PageReports {
   readonly sourceMaps = new SourceMaps();
   readonly lateRequests = new LateRequests();
-  byRealm: ReadonlyMap<Realm, RunReport> = new Map();
+  byRealm: ReadonlyMap<FrameOrWorker, RunReport> = new Map();
   all: readonly RunReport[] = [];
   private readonly timers: TimerReports;
   private messagesOwed = 0;
@@ -53,7 +53,7 @@ export class PageReports {
     return { timers, lastDue: Math.max(0, ...this.all.map((report) => report.lastDue)) };
   }
 
-  replace(byRealm: ReadonlyMap<Realm, RunReport>): void {
+  replace(byRealm: ReadonlyMap<FrameOrWorker, RunReport>): void {
     this.byRealm = byRealm;
     this.all = [...byRealm.values()];
     if (this.messagesOwed > 0) this.messageHold ??= this.holdForMessages();

@@ -9,7 +9,7 @@ import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
 import type { Reading, RunReport } from './agent/protocol';
 import type { Attachment } from './attachment';
-import { nameOf, type Realm } from './documents';
+import { nameOf, type FrameOrWorker } from './documents';
 import type { PageEngine } from './engine';
 import type { PageParts } from './parts';
 import { isFetchOrXhr } from './requests';
@@ -23,10 +23,10 @@ export type { PagesOutside };
 
 /** Asking pages that are never idle may take at most this share of real time. */
 const ASKING_SHARE = 0.2;
-/** The pages are asked this often after a jump without a pause, since one event may cause a request and messages. */
+/** After a jump the pages are asked this many times with no pause, since one event may cause a request and messages. */
 const QUICK_ASKS = 4;
 
-/** JSON has turned Infinity into null. */
+/** Restores each `Infinity` that JSON has turned into `null`. */
 function revive(report: RunReport): RunReport {
   const { nextDue, nextCallbackDue, nextTimerDue } = report;
   return {
@@ -60,7 +60,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
   private asksSinceJump = 0;
   private bytesSent = 0;
   /** The frames and workers that did not answer when they were last asked. */
-  private silent: Realm[] = [];
+  private silent: FrameOrWorker[] = [];
 
   constructor(
     private readonly pages: PageParts,
@@ -94,7 +94,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
     const { contexts, documents, sync } = this.pages;
     const [reading, targets] = [this.pages.reading(), [...contexts.reachable().keys()]];
     sync.markTold();
-    return Promise.all([contexts.publish(), ...targets.map((target) => documents.tell(target, reading))]);
+    return Promise.all([contexts.publish(), ...targets.map((target) => documents.sendReading(target, reading))]);
   }
 
   status(): RunningStatus {
@@ -190,7 +190,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
   }
 
   private async askOne(
-    target: Realm,
+    target: FrameOrWorker,
     { setup }: Attachment,
     expectData: boolean,
   ): Promise<RunReport | 'lost' | 'silent'> {
@@ -223,7 +223,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
     );
     if (time.ended) return;
 
-    const byRealm = new Map<Realm, RunReport>();
+    const byRealm = new Map<FrameOrWorker, RunReport>();
     this.silent = targets.flatMap(([target], index) => (results[index] === 'silent' ? [target] : []));
     let [hasChanged, firings] = [false, 0];
     for (const [index, report] of results.entries()) {

@@ -81,7 +81,7 @@ export class Pages {
     this.reports = new PageReports(time, ledger);
     this.lateScripts = new LateScripts(time, this.reports.lateRequests);
     this.animations = new RealTimeAnimations(time, () => {
-      for (const target of this.contexts.reachable().keys()) void this.documents.tell(target, this.reading());
+      for (const target of this.contexts.reachable().keys()) void this.documents.sendReading(target, this.reading());
     });
     const engines = { stopped: new StoppedPages(this, this.animations), running: new RunningPages(this, external) };
     this.watch = engines.running;

@@ -194,10 +194,7 @@ export class Traffic {
     this.events.onChange(request);
   }
 
-  /**
-   * A document that leaves stores the time in `window.name`, and never learns if the navigation fails, as a download
-   * does.
-   */
+  /** A leaving document puts the time in `window.name`, and cannot see that a navigation failed or became a download. */
   private restoreName(frame: Frame | undefined): void {
     if (!frame || frame.isDetached() || this.isNavigating(frame)) return;
     (runDirectly(frame, RESTORE_NAME) ?? quietly(frame, () => frame.evaluate(RESTORE_NAME))).catch(() => {});

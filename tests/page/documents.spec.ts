@@ -49,7 +49,7 @@ onFakeClock('documents', {}, () => {
     expect(await page.evaluate('[fired, Date.now()]')).toEqual([100, 250]);
   });
 
-  test('timers of both sides fire in one order', async ({ page, clock }) => {
+  test('timers of Node and the page fire in one order', async ({ page, clock }) => {
     const seen: string[] = [];
     await page.exposeFunction('tell', () => seen.push(`page ${Date.now()}`));
     await page.evaluate('setInterval(() => tell(), 20)');
@@ -131,7 +131,11 @@ onFakeClock('documents', {}, () => {
     expect(await page.evaluate('seen')).toEqual(Array.from({ length: 15 }, (_, n) => 55 + 50 * n));
   });
 
-  test('a page or context that closes in the middle of an advance is let go', async ({ page, browser, clock }) => {
+  test('a page or context that closes in the middle of an advance does not stall it', async ({
+    page,
+    browser,
+    clock,
+  }) => {
     const other = await browser.newContext();
     await clock.attach(other);
     for (const each of [page, await other.newPage()]) await each.evaluate('setInterval(() => {}, 100)');

@@ -217,7 +217,7 @@ for (const mode of ['manual', 'flow'])
       expect(gapsOf(await notesWhileHidden({ page, serve, clock }, code, '7m'))).toEqual(Array(41).fill(10_000));
     });
 
-    test('a chain that is slower than once a minute keeps its pace', async ({ page, serve, clock }) => {
+    test('a chain that is slower than once a minute keeps its period', async ({ page, serve, clock }) => {
       const notes = await notesWhileHidden({ page, serve, clock }, 'setInterval(note, 90000)', '15m');
       expect(gapsOf(notes)).toEqual(Array(9).fill(90_000));
     });

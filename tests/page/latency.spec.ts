@@ -5,7 +5,7 @@ const echo = (request, response) => response.setHeader('x-echo', 'yes').end(requ
 const PAGES = { '/': '<body>', '/a': echo, '/b': echo };
 const LATENCY = 400;
 
-/** Sends a request, and gives all that the page can see of it at each event. */
+/** Sends a request, and returns all that the page can see of it at each event. */
 const watchXhr = (url, steps = '') => `
   const xhr = new XMLHttpRequest(), seen = [];
   const look = (type) => seen.push([type, xhr.readyState, xhr.status, xhr.getResponseHeader('x-echo'), [2, 3].includes(xhr.readyState) ? '' : xhr.response].join());
@@ -19,7 +19,7 @@ const watchXhr = (url, steps = '') => `
   await ended;
   await wait(0);
   look('after');
-  // Firefox alone sends one as a request fails.
+  // Only Firefox sends a progress event when a request fails.
   return seen.filter((each) => !each.startsWith('progress,1'));`;
 const BEFORE = ['readystatechange,1,0,,', 'loadstart,1,0,,', 'meanwhile,1,0,,'];
 const cutBy = (type, last = 4) => [
@@ -34,7 +34,7 @@ const answeredWith = (text) => [
   ...['readystatechange', 'load', 'loadend', 'after'].map((type) => `${type},4,200,yes,${text}`),
 ];
 
-// On the real clock, the server is what is late.
+// On the real clock, the server delays its response instead.
 onBothClocks({ latency: LATENCY }, ({ isFake }) => {
   const late = (answer) => (request, response) =>
     isFake ? answer(request, response) : setTimeout(answer, 2000, request, response);
@@ -131,7 +131,7 @@ onFakeClock('a range of latencies', { latency: [1, 1000], seed: -7 }, () => {
 });
 
 onFakeClock('a narrow range', { latency: ['1ms', 3] }, () => {
-  test('gives every whole delay in it, and no other', async ({ page, serve }) => {
+  test('draws every whole delay in the range, and no other', async ({ page, serve }) => {
     await page.goto(await serve(PAGES));
     const code = `const start = performance.now();
       return await Promise.all(Array.from({ length: 60 }, () => fetch('/a').then(() => performance.now() - start)))`;
@@ -139,7 +139,7 @@ onFakeClock('a narrow range', { latency: ['1ms', 3] }, () => {
   });
 });
 
-test('a failure gives the seed and the delays, and its picture has bars', async ({ runSpec }) => {
+test('a failure lists the seed and the delays, and its picture has bars', async ({ runSpec }) => {
   const { results } = await runSpec(`
     test.use({ fakeClock: { latency: [100, 900], seed: 48151 } });
     test('fails', async ({ page, clock }) => {

@@ -9,7 +9,7 @@ onFakeClock('a change of mode', {}, () => {
     expect(await page.evaluate('Date.now()')).toBeLessThan(90_000);
   });
 
-  test('a date that is set just after it is seen by the next call', async ({ page, clock }) => {
+  test('a date that is set just after the change is seen by the next call', async ({ page, clock }) => {
     await page.setContent('<script>setInterval(() => {}, 5)</script>');
     for (let date = 1; date <= 20; date++) {
       await clock.setMode(date % 2 ? 'real' : 'flow');

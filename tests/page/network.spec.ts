@@ -91,7 +91,7 @@ onFakeClock('open connections', { mode: 'manual', ioGrace: '10m' }, () => {
     await expect(page).toHaveTitle('hi');
   });
 
-  test('requests that the browser keeps in a queue do not stall it', async ({ page, clock, serve }) => {
+  test('requests that the browser keeps in a queue do not stall the clock', async ({ page, clock, serve }) => {
     const script = `Promise.all([...Array(8).keys()].map((n) => fetch('/api?' + n).then((r) => r.text()))).then(() => (window.done = Date.now()))`;
     await page.goto(
       await serve({
@@ -103,7 +103,7 @@ onFakeClock('open connections', { mode: 'manual', ioGrace: '10m' }, () => {
     expect(await page.evaluate('done')).toBe(400);
   });
 
-  test('a locator in a frame that waits for a sleeping server does not stall it', async ({ page, serve }) => {
+  test('a locator in a frame that waits for a sleeping server does not stall the clock', async ({ page, serve }) => {
     const slow = (_, response) =>
       void sleep(5000).then(() => response.setHeader('content-type', 'text/html').end('Hi'));
     await page.goto(await serve({ '/': '<iframe src="/slow"></iframe>', '/slow': slow }), { waitUntil: 'commit' });
@@ -121,7 +121,7 @@ onFakeClock('open connections', { mode: 'manual', ioGrace: '10m' }, () => {
 });
 
 onFakeClock('built-in assertions', {}, () => {
-  test('one that waits for a sleeping mock lets auto mode jump', async ({ page, serve, clock }) => {
+  test('an assertion that waits for a sleeping mock lets auto mode jump', async ({ page, serve, clock }) => {
     await page.route('**/api', (route) => sleep(600_000).then(() => route.fulfill({ body: 'Loaded' })));
     await page.goto(
       await serve(

@@ -4,7 +4,7 @@ import { expect, onFakeClock, test } from '../support/test';
 const FRAME_LOOP = `(function frame() { document.body.style.opacity = 1 - (Date.now() % 7) / 100; requestAnimationFrame(frame); })();`;
 const withScript = (script) => `<body><p id="p" hidden>Hi</p><script>${script}</script>`;
 
-/** When the text first shows. */
+/** The time at which the text first appears. */
 async function appearance(target, max = '1h') {
   return (await failure(() => expect(target.getByText('Hi')).not.toAppearWithin(max))).matcherResult.actual;
 }
@@ -55,7 +55,7 @@ onFakeClock('fake clock', { mode: 'manual' }, () => {
     expect(await appearance(page)).toBe(6000);
   });
 
-  test('bounds are inclusive, and a state that is there takes no time', async ({ page, clock }) => {
+  test('bounds are inclusive, and a state that already holds takes no time', async ({ page, clock }) => {
     await page.setContent(withScript(exact['a timeout']));
     await expect(page.getByText('Hi')).toDisappearWithin(0);
     await expect(page.getByText('Hi')).not.toAppearWithin(5000);

@@ -3,8 +3,8 @@ import { mayBeMocked } from '../../playwright/destinations';
 import { LIMITS } from '../../time/limits';
 import { setOwnTimeout } from '../../time/natives';
 import type { Peer } from '../../time/places';
-import type { Realm } from '../documents';
-import type { Keeper } from '../network-gate';
+import type { FrameOrWorker } from '../documents';
+import type { RequestDelay } from '../network-gate';
 import type { PageParts } from '../parts';
 import { callOfAgent } from '../scripts';
 
@@ -17,7 +17,7 @@ export interface PagesOutside {
 
 /** Delays the pages' requests to external services while the clock has a lead: in the agent, or else at the gate. */
 export class DelayedRequests {
-  private readonly listening = new WeakSet<Realm>();
+  private readonly listening = new WeakSet<FrameOrWorker>();
   /** By URL, the requests that an agent has delayed and that have yet to pass the gate. */
   private readonly onPassed = new Map<string, () => void>();
 
@@ -29,7 +29,7 @@ export class DelayedRequests {
   /** From now on, requests wait while the clock has a lead. */
   async closeGates(): Promise<void> {
     const { contexts } = this.pages;
-    const delay: Keeper = (url, isDocument, passed) => {
+    const delay: RequestDelay = (url, isDocument, passed) => {
       void passed.then(this.onPassed.get(url));
       this.onPassed.delete(url);
       const ready = this.external.untilCaughtUp(url, () => passed);
@@ -51,7 +51,7 @@ export class DelayedRequests {
       if (!this.listening.has(target)) void this.listenTo(target, context);
   }
 
-  private async listenTo(target: Realm, context: BrowserContext): Promise<void> {
+  private async listenTo(target: FrameOrWorker, context: BrowserContext): Promise<void> {
     const { documents, clockId, time } = this.pages;
     this.listening.add(target);
     const next = (answered = ''): Promise<unknown> =>

@@ -11,7 +11,7 @@ import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
 import type { Reading, RunReport, RunRequest } from '../agent/protocol';
 import type { Attachment } from '../attachment';
-import type { Realm } from '../documents';
+import type { FrameOrWorker } from '../documents';
 import type { PageEngine } from '../engine';
 import type { PageParts } from '../parts';
 import { answerPreflight } from './event-sources';
@@ -129,7 +129,7 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
       }),
     );
     if (time.ended) return { firings: 0 };
-    const byRealm = new Map(results.filter((each): each is [Realm, RunReport] => typeof each[1] === 'object'));
+    const byRealm = new Map(results.filter((each): each is [FrameOrWorker, RunReport] => typeof each[1] === 'object'));
     reports.replace(byRealm);
     expectations.update(byRealm, reportedBefore);
 
@@ -150,15 +150,17 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
     const send = async (): Promise<void> => {
       if (reading.runsFreely && targets.length > 1) await this.announce(targets, reading, false);
       // A later reading may have been sent meanwhile, and this reading must not undo it.
-      await Promise.all(targets.map((target) => documents.tell(target, { ...this.pages.reading(), now: sync.toldAt })));
+      await Promise.all(
+        targets.map((target) => documents.sendReading(target, { ...this.pages.reading(), now: sync.toldAt })),
+      );
     };
     await Promise.all([contexts.publish(), send()]);
   }
 
   /** A timer may post a message to another frame or worker, so all get the new time before any fires a timer. */
-  private async announce(targets: readonly Realm[], reading: Reading, isJump: boolean): Promise<void> {
+  private async announce(targets: readonly FrameOrWorker[], reading: Reading, isJump: boolean): Promise<void> {
     const notice = isJump ? 'jump' : 'step';
-    await Promise.all(targets.map((target) => this.pages.documents.tell(target, { ...reading, notice })));
+    await Promise.all(targets.map((target) => this.pages.documents.sendReading(target, { ...reading, notice })));
   }
 
   private versions(bytesSent: number): StoppedPages['seen'] {
