@@ -5,14 +5,13 @@ import { listenToAddedCookies } from '../playwright/added-cookies';
 import { native } from '../time/natives';
 import { type CookieNote, keyOf } from './cookie-header';
 import { type CookieEngine, CookieJars, LONG_AGO } from './cookie-jars';
-import { RunningCookies } from './running/running-cookies';
+import { dateAfterJumps, RunningCookies } from './running/running-cookies';
 import { expiryIn, lifetimeOf } from './set-cookie';
 import { StoppedCookies } from './stopped/stopped-cookies';
 
 /** The cookies as a participant: they expire on the clock. This class observes how the test sets and reads them. */
 export class Cookies {
-  readonly stopped: StoppedCookies;
-  readonly running: RunningCookies;
+  private readonly stopped: StoppedCookies;
   private readonly engine: () => CookieEngine;
   private readonly jars: CookieJars;
   /** The cookies that mocks have set, which a browser does not report in the response. */
@@ -24,8 +23,9 @@ export class Cookies {
   ) {
     const jars = (this.jars = new CookieJars(time, ledger, () => this.engine()));
     this.stopped = new StoppedCookies(time, jars, this.mocked);
-    this.running = new RunningCookies(time, jars);
-    this.engine = time.driver.byEngine<CookieEngine>(this);
+    const engines = { stopped: this.stopped, running: new RunningCookies(time, jars) };
+    this.engine = time.driver.byEngine<CookieEngine>(engines);
+    time.driver.join(engines);
     time.paceListeners.push(() => this.engine().onClockChange());
     time.dateListeners.push(() => jars.nextDue <= time.now() && jars.reviewAll());
   }
@@ -36,7 +36,7 @@ export class Cookies {
     const stopListening = listenToAddedCookies(context, {
       translate: (target, expires) => (isOwn(target) ? this.dateForBrowser(expires) : expires),
       onRead: async (target, cookies) =>
-        isOwn(target) ? await this.running.dateAfterJumps(context, cookies) : cookies,
+        isOwn(target) ? await dateAfterJumps(this.time, this.jars, context, cookies) : cookies,
       onMocked: (request, header, date) => this.noteMocked(request, header, date),
       // Firefox reports a cookie's expiry only to the second, so the date is taken from the call that set it.
       afterAdding: async (target, cookies) => {

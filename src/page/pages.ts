@@ -48,7 +48,7 @@ export class Pages {
   readonly animations: RealTimeAnimations;
   readonly watch: RunningPages;
   readonly engine: () => PageEngine;
-  readonly participant = { dispose: (): Promise<void> => this.releaseAll() };
+  readonly participant = this;
   private dateVersion = 0;
 
   constructor(
@@ -76,18 +76,18 @@ export class Pages {
     this.expectations = new Expectations(ledger, this.traffic, work.servers);
     this.workers = new Workers(ledger, settings.workers, markStale);
     this.newFrames = new NewFrames(ledger, this.traffic, markStale, () => this.engine().newFrameDelayMs);
-    this.cookies = new Cookies(time, ledger);
     this.contacts = new ExternalContacts((peer) => external.isOutside(peer));
     this.reports = new PageReports(time, ledger);
     this.lateScripts = new LateScripts(time, this.reports.lateRequests);
     this.animations = new RealTimeAnimations(time, () => {
       for (const target of this.contexts.reachable().keys()) void this.documents.sendReading(target, this.reading());
     });
-    const engines = { stopped: new StoppedPages(this, this.animations), running: new RunningPages(this, external) };
-    this.watch = engines.running;
+    this.watch = new RunningPages(this, external);
+    const engines = { stopped: new StoppedPages(this, this.animations), running: this.watch };
     this.engine = driver.byEngine<PageEngine>(engines);
     driver.join({ ...engines, pending: () => this.reports.pending() });
-    driver.join(this.cookies);
+    // The cookies join later, so they expire before a page's timer of the same instant fires.
+    this.cookies = new Cookies(time, ledger);
     work.callHooks.push(this.calls);
     time.dateListeners.push(() => {
       this.dateVersion++;
@@ -134,7 +134,8 @@ export class Pages {
     };
   }
 
-  private async releaseAll(): Promise<void> {
+  /** Takes every context off the clock. */
+  async dispose(): Promise<void> {
     this.animations.stop();
     await Promise.all(this.contexts.all().map(({ context }) => this.contexts.release(context)));
   }

@@ -40,16 +40,21 @@ export class RunningCookies implements CookieEngine, RunningParticipant {
     for (const context of this.jars.contexts) void this.jars.review(context, [note]);
     return Math.abs(now - native.dateNow()) >= 2;
   }
+}
 
-  /** After a jump in skip mode, the test reads the date at which each cookie expires on the clock. */
-  async dateAfterJumps(context: BrowserContext, cookies: Cookie[]): Promise<Cookie[]> {
-    if (this.time.mode !== 'skip' || !this.time.driver.lead.hasSkipped) return cookies;
-    await this.jars.reviewNow(context);
-    return cookies.map((cookie) => {
-      const expires = this.jars.expiryOf(context, cookie);
-      // A small difference is only the delay of a report. Keep the browser's date then, which the test may have given.
-      const isOff = expires !== undefined && Math.abs(expires - cookie.expires * 1000) >= LIMITS.promptAnswerMs;
-      return isOff ? { ...cookie, expires: expires / 1000 } : cookie;
-    });
-  }
+/** After a jump in skip mode, the test reads the date at which each cookie expires on the clock. */
+export async function dateAfterJumps(
+  time: VirtualTime,
+  jars: CookieJars,
+  context: BrowserContext,
+  cookies: Cookie[],
+): Promise<Cookie[]> {
+  if (time.mode !== 'skip' || !time.driver.lead.hasSkipped) return cookies;
+  await jars.reviewNow(context);
+  return cookies.map((cookie) => {
+    const expires = jars.expiryOf(context, cookie);
+    // A small difference is only the delay of a report. Keep the browser's date then, which the test may have given.
+    const isOff = expires !== undefined && Math.abs(expires - cookie.expires * 1000) >= LIMITS.promptAnswerMs;
+    return isOff ? { ...cookie, expires: expires / 1000 } : cookie;
+  });
 }
