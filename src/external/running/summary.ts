@@ -1,8 +1,8 @@
-import { VirtualTime } from '../clock/virtual-time';
-import { formatDuration } from '../time/duration';
-import { LIMITS } from '../time/limits';
-import { native } from '../time/natives';
-import { oneLine } from '../time/show';
+import type { VirtualTime } from '../../clock/virtual-time';
+import { formatDuration } from '../../time/duration';
+import { LIMITS } from '../../time/limits';
+import { native } from '../../time/natives';
+import { oneLine } from '../../time/show';
 
 const REMEDIES = [
   'If what it waited for is a Node.js server of yours, put it on the clock with fakeClock.server.',
@@ -12,11 +12,11 @@ const REMEDIES = [
 ];
 const MOST_NAMED = 5;
 
-/** What a test in skip mode has gained, and what kept it from gaining more. */
+/** How much time skip mode saved in a test, and what kept it from saving more. */
 export interface Summary {
   /** The text of the test's annotation. `compare` reads it. */
   readonly text: string;
-  /** For a timeout. */
+  /** Shown if the test times out. */
   readonly remedies: readonly string[];
 }
 
@@ -25,7 +25,7 @@ const durationOf = (ms: number): string => formatDuration(Math.max(1, Math.round
 /** `compare` reads what follows " Waited ", and splits it at semicolons. */
 const inOnePart = (name: string): string => oneLine(name).replaceAll(';', ',').replaceAll(' Waited ', ' waited ');
 
-/** Why nothing was skipped, where nothing was in the way for long. */
+/** Why nothing was skipped, for a test in which nothing blocked a jump for long. */
 function plainReason({ driver }: VirtualTime): string {
   if (driver.lead.hasSkipped) return 'Real time had to make up each jump before the test could go on.';
   if (driver.advancedByMethodsMs > 0) return "Only the clock's methods moved time.";
@@ -40,7 +40,7 @@ export function summarize(time: VirtualTime, skippedMs: number): Summary {
   const longestMs = allWaits[0]?.[1] ?? 0;
   const outweighsWaits = reasonMs > (longestMs > 0 ? longestMs + LIMITS.recheckMs : 0);
   const showsReason = outweighsWaits && (isNothing || reasonMs >= Math.max(LIMITS.stuckMs, skippedMs));
-  // A short wait is named only where it is the best reason that there is.
+  // A short wait is listed only if there is no better explanation.
   const leastMs = isNothing && !showsReason ? Math.min(longestMs, LIMITS.recheckMs) : LIMITS.recheckMs;
   const waits = allWaits.filter(([, ms]) => ms >= leastMs).slice(0, MOST_NAMED);
 

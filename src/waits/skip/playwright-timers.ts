@@ -1,15 +1,15 @@
-import { VirtualTime } from '../clock/virtual-time';
-import type { Real, Virtual } from '../driver/units';
-import { Alarm } from '../node/alarm';
-import { OwnTimer } from '../playwright/own-timers';
-import { native } from '../time/natives';
+import type { VirtualTime } from '../../clock/virtual-time';
+import type { Real, Virtual } from '../../driver/units';
+import { Alarm } from '../../node/alarm';
+import type { OwnTimer, Purpose } from '../../playwright/own-timers';
+import { native } from '../../time/natives';
 
-/** One of Playwright's own timers, on the clock. */
+/** One of Playwright's timers, with its due time on the clock. */
 export interface ClockedTimer {
   readonly timer: OwnTimer;
   due: Virtual;
-  /** It does not fire before then, however far the clock is. */
-  notBefore: Real;
+  /** The timer does not fire before this real time, however far ahead the clock is. */
+  readonly notBefore: Real;
   readonly onFire: (() => void) | undefined;
 }
 
@@ -17,12 +17,13 @@ export interface ClockedTimer {
 const TOLERANCE_MS = 2;
 const PRUNED_FROM = 100;
 
-/** Fires Playwright's own timers by the clock. Until time is skipped or stands, that is when they fire anyway. */
+/** Fires Playwright's timers by the clock. Until the clock first jumps or pauses, that is when they would fire anyway. */
 export class PlaywrightTimers {
-  /** While a wait has used up its time on the clock, and Playwright goes on looking in real time. */
-  waitsInRealTime = 0;
+  /** How many waits have used up their budget on the clock. Playwright goes on retrying those in real time. */
+  waitsOutOfBudget = 0;
+  /** Update this after changing a timer's `due`. */
+  readonly alarm: Alarm;
   private readonly pending = new Set<ClockedTimer>();
-  private readonly alarm: Alarm;
 
   constructor(private readonly time: VirtualTime) {
     const nextDue = (): number => Math.min(...this.firable().map(({ due }) => due));
@@ -32,15 +33,18 @@ export class PlaywrightTimers {
       () => this.fireDue(),
     );
     time.paceListeners.push(() => {
-      // The pages must hear of a skip before Playwright looks at them.
+      // The pages must be notified of a jump before Playwright checks them.
       queueMicrotask(() => this.fireDue());
       this.alarm.update();
     });
   }
 
-  /** A timeout waits for real time too, since what the clock cannot see may yet meet its wait. */
-  add(timer: OwnTimer, isTimeout: boolean, onFire?: () => void): ClockedTimer {
-    const notBefore = isTimeout ? native.now() + timer.delay - TOLERANCE_MS : 0;
+  /** A timeout waits for real time too, since something that we cannot detect may still end its wait. */
+  addTimeout(timer: OwnTimer): ClockedTimer {
+    return this.add(timer, undefined, native.now() + timer.delay - TOLERANCE_MS);
+  }
+
+  add(timer: OwnTimer, onFire?: () => void, notBefore: Real = 0): ClockedTimer {
     const clocked = { timer, due: this.time.now() + timer.delay, notBefore, onFire };
     if (this.pending.size > PRUNED_FROM) this.firable();
     this.pending.add(clocked);
@@ -49,26 +53,23 @@ export class PlaywrightTimers {
     return clocked;
   }
 
-  /** Call it when `due` or `notBefore` has been changed. */
-  update(): void {
-    this.alarm.update();
+  /** When the next timer with this purpose is due. */
+  nextDue(purpose: Purpose): Virtual {
+    const timers = [...this.pending].filter(({ timer }) => timer.purpose === purpose && !timer.isCleared);
+    return Math.min(...timers.map(({ due }) => due));
   }
 
-  fire(clocked: ClockedTimer): void {
+  private fire(clocked: ClockedTimer): void {
     if (!this.pending.delete(clocked) || clocked.timer.isCleared) return;
     clocked.onFire?.();
     clocked.timer.fire();
   }
 
-  stop(): void {
-    this.alarm.stop();
-  }
-
   private onRealDue(clocked: ClockedTimer): void {
     const { driver, ended } = this.time;
-    const isLook = clocked.timer.purpose === 'retry' && this.waitsInRealTime > 0 && !driver.lead.isCatchingUp;
+    const isRealRetry = clocked.timer.purpose === 'retry' && this.waitsOutOfBudget > 0 && !driver.lead.isCatchingUp;
     const isDue = driver.now >= clocked.due - TOLERANCE_MS && native.now() >= clocked.notBefore;
-    if (isDue || isLook || ended || !driver.running) this.fire(clocked);
+    if (isDue || isRealRetry || ended || !driver.running) this.fire(clocked);
     else this.alarm.update();
   }
 

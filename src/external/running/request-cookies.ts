@@ -1,22 +1,22 @@
-import type { VirtualTime } from '../clock/virtual-time';
-import { expiryIn } from '../page/set-cookie';
-import { cookieHeadersIn } from '../playwright/added-cookies';
-import { type StoredCookie, storedCookiesOf } from '../playwright/request-cookies';
-import { native } from '../time/natives';
+import type { VirtualTime } from '../../clock/virtual-time';
+import { expiryIn } from '../../page/set-cookie';
+import { cookieHeadersIn } from '../../playwright/added-cookies';
+import { type StoredCookie, storedCookiesOf } from '../../playwright/request-cookies';
+import { native } from '../../time/natives';
 
-/** Ends the cookies of the `request` fixture by the clock, since a server on the clock is asked with no catching up. */
+/** Expires the `request` fixture's cookies by the clock, since real time does not catch up for a server on the clock. */
 export class RequestCookies {
   /** On the clock, in epoch milliseconds. */
   private readonly expiries = new WeakMap<StoredCookie, number>();
 
   constructor(private readonly time: VirtualTime) {}
 
-  /** Gives each cookie the lifetime that it has left on the clock, for the time of one call. */
+  /** Before one request, sets each cookie's real expiry to the lifetime that the cookie has left on the clock. */
   async during(requester: object, send: () => Promise<unknown>): Promise<unknown> {
     const { time, expiries } = this;
     const dated = (): StoredCookie[] => storedCookiesOf(requester).filter(({ expires }) => expires > 0);
     for (const cookie of time.driver.lead.hasSkipped ? dated() : []) {
-      // A cookie that is older than the test's first call has a real date.
+      // A cookie that was set before the test's first request has its expiry in real time.
       if (!expiries.has(cookie))
         expiries.set(cookie, cookie.expires * 1000 + time.epochOffset - time.settings.realStart);
       cookie.expires = Math.max(1, (native.dateNow() + expiries.get(cookie)! - time.epoch()) / 1000);

@@ -1,10 +1,10 @@
-import type { Lead } from '../driver/running/lead';
-import type { Real } from '../driver/units';
-import type { TimeoutSlot, TimeoutSlots } from '../playwright/timeout-slots';
-import { LIMITS } from '../time/limits';
-import { native, setOwnTimeout } from '../time/natives';
+import type { Lead } from '../../driver/running/lead';
+import type { Real } from '../../driver/units';
+import type { TimeoutSlot, TimeoutSlots } from '../../playwright/timeout-slots';
+import { LIMITS } from '../../time/limits';
+import { native, setOwnTimeout } from '../../time/natives';
 
-/** A part of the lead, and the timeout under which it was skipped. */
+/** A part of the lead, and the timeout (of the test, a hook or a fixture) that was running when that part was skipped. */
 export interface Share {
   readonly slot: TimeoutSlot | undefined;
   ms: number;
@@ -14,12 +14,12 @@ const sumOf = (shares: readonly Share[]): number => shares.reduce((sum, { ms }) 
 
 /**
  * Charges the time of catching up to the timeouts under which that time was skipped, as the real clock would have.
- * A share that its own timeout has no room for is left to the running timeout, so that no wait is endless.
+ * If a share's own timeout has too little left, the running timeout pays for the share, so that no wait is endless.
  */
 export class LeadAccount {
   private shares: Share[] = [];
   private knownLead = 0;
-  /** While real time catches up: the moment up to which it has been charged. */
+  /** While real time catches up: the real time up to which timeouts have been charged. */
   private chargedUntil: Real | undefined;
   private timer: NodeJS.Timeout | undefined;
 
@@ -28,18 +28,18 @@ export class LeadAccount {
     private readonly slots: TimeoutSlots,
   ) {}
 
-  /** How much of catching up the running timeout would not pay for. */
+  /** How much of the time of catching up would be charged to timeouts other than the running timeout. */
   get paidByOthersMs(): number {
     return sumOf(this.shares.filter((share) => share.slot !== this.slots.running() && this.fits(share)));
   }
 
-  /** The shares of the lead, if real time could make them all up within their timeouts. */
+  /** Returns all shares if each fits in what is left of its timeout, and otherwise none. */
   payableShares(): Share[] {
     const isPayable = !this.lead.isCatchingUp && this.shares.every((share) => this.fits(share));
     return isPayable ? this.shares.map((share) => ({ ...share })) : [];
   }
 
-  /** Takes over the shares of an earlier test, before the lead grows by them. Gives their sum. */
+  /** Takes over the shares of an earlier test, and returns their sum. Call this before adding that sum to the lead. */
   inherit(shares: readonly Share[]): number {
     this.shares.push(...shares);
     const ms = Math.round(sumOf(shares));
@@ -47,7 +47,7 @@ export class LeadAccount {
     return ms;
   }
 
-  /** Call it after each change of the lead. */
+  /** Call this after each change of the lead. */
   update(): void {
     const change = this.lead.ms - this.knownLead;
     this.knownLead = this.lead.ms;
@@ -57,7 +57,7 @@ export class LeadAccount {
     }
     if (!this.lead.isCatchingUp) this.charge();
     if (change > 0) this.add(change);
-    // A wait that has used up its timeout on the clock makes up its own jumps, which are the latest.
+    // A wait that is out of budget lets real time catch up with its own jumps, which are the latest shares.
     else this.take(-change, this.shares.toReversed());
   }
 

@@ -1,0 +1,135 @@
+import type { BrowserContext } from '@playwright/test';
+import type { VirtualTime } from '../../clock/virtual-time';
+import type { Real } from '../../driver/units';
+import { Patches } from '../../node/globals/patches';
+import { noteContacts } from '../../node/outside/callers';
+import { gateOutside, type Outside, passesGates, refuseLongBlock } from '../../node/outside/gate';
+import { isInThisThread, noteConnections } from '../../node/outside/peers';
+import { noteRealTimers } from '../../node/outside/real-timers';
+import type { PagesOutside } from '../../page/page-watch';
+import type { Pages } from '../../page/pages';
+import type { TimeoutSlots } from '../../playwright/timeout-slots';
+import { LIMITS } from '../../time/limits';
+import { block, MAX_DELAY_MS, native, orGiveUp, setOwnTimeout } from '../../time/natives';
+import { isAmong, nameOfPeer, type Peer } from '../../time/places';
+import { LeadAccount } from './lead-account';
+
+/** What this folder needs to know about the test. */
+export interface ExternalHost {
+  readonly playwright: object;
+  readonly timeoutSlots: TimeoutSlots;
+  pages(): Pages | undefined;
+  /** Puts a context on the clock, if it should be and is not yet. */
+  adopt(context: BrowserContext): Promise<void> | undefined;
+  /** Whether the context is the test's own, and its fixture is being torn down. */
+  isReleased(context: BrowserContext): boolean;
+  /** Whether the address is on the clock, through the `server` or `stack` option. */
+  isListed(peer: Peer): boolean;
+  /** In milliseconds; 0 is none. */
+  testTimeout(): number;
+}
+
+/** Decides which addresses are external, and delays traffic to them until real time has caught up. */
+export class CatchUpGate implements Outside, PagesOutside {
+  readonly account: LeadAccount;
+  private readonly patches = new Patches();
+  private readonly waiting = new Set<() => void>();
+  /** One promise for each delayed request or call, which resolves once that has been sent. */
+  private readonly delayed = new Set<Promise<unknown>>();
+  private isGated = false;
+  /** Catch-ups overlap, so the summary counts only the real time after this. */
+  private countedUntil: Real = 0;
+
+  constructor(
+    private readonly time: VirtualTime,
+    private readonly host: ExternalHost,
+  ) {
+    time.driver.waited.isOutside = (peer) => this.isOutside(peer);
+    this.account = new LeadAccount(time.driver.lead, host.timeoutSlots);
+    noteConnections(this.patches);
+    noteContacts(this.patches);
+    this.patches.onUndo(noteRealTimers());
+    time.paceListeners.push(() => {
+      this.account.update();
+      // Before the first jump there is nothing to delay.
+      if (time.driver.lead.hasSkipped && !this.isGated) this.patches.onUndo(gateOutside(() => this));
+      this.isGated = time.driver.lead.hasSkipped;
+    });
+  }
+
+  get isOn(): boolean {
+    return this.time.mode === 'skip' && !this.time.ended;
+  }
+
+  isOutside(peer: Peer): boolean {
+    const { settings, work } = this.time;
+    return (
+      !isAmong(settings.timeless, peer) &&
+      !this.host.isListed(peer) &&
+      !isInThisThread(peer, work.local.connections) &&
+      !work.programs.has(peer)
+    );
+  }
+
+  mustWait(peer?: Peer): boolean {
+    return this.isOn && this.time.driver.lead.owedMs >= 1 && !passesGates() && (!peer || this.isOutside(peer));
+  }
+
+  untilCaughtUp(peer: Peer, sent?: () => Promise<void>): Promise<void> | undefined {
+    return this.mustWait(peer) ? this.catchUp(peer, sent) : undefined;
+  }
+
+  /** Resolves once everything that is delayed has been sent. Returns nothing if nothing is delayed. */
+  untilAllSent(): Promise<unknown> | undefined {
+    return this.delayed.size > 0 && !passesGates() ? Promise.all(this.delayed) : undefined;
+  }
+
+  catchUp(peer: Peer, sent?: () => Promise<void>): Promise<void> {
+    if (!this.mustWait()) return Promise.resolve();
+    const { driver } = this.time;
+    const caughtUp = new Promise<void>((resolve) => {
+      const resume = (): void => {
+        native.clearTimeout(timer);
+        this.waiting.delete(resume);
+        resolve();
+      };
+      const timer = setOwnTimeout(resume, Math.min(Math.ceil(this.pauseClock(peer)), MAX_DELAY_MS));
+      this.waiting.add(resume);
+    });
+    const isSent = sent?.();
+    // Block jumps for one more turn of the event loop, until the delayed request is in the ledger.
+    const done: Promise<unknown> = caughtUp
+      .then(() => isSent && orGiveUp(isSent, LIMITS.promptAnswerMs))
+      .then(() => native.promises.setImmediate())
+      .then(() => this.delayed.delete(done));
+    this.delayed.add(done);
+    void driver.hold('a request that was delayed until real time had caught up', () => done);
+    return caughtUp;
+  }
+
+  catchUpNow(what: string): void {
+    refuseLongBlock(this.time.driver.lead.owedMs - this.account.paidByOthersMs, what, this.host.testTimeout());
+    block(this.pauseClock(what));
+    this.account.charge();
+  }
+
+  /** Real time no longer has to catch up, so everything that is delayed is sent now. */
+  dropLead(): void {
+    this.time.driver.lead.drop();
+    for (const resume of this.waiting) resume();
+  }
+
+  dispose(): void {
+    this.dropLead();
+    this.patches.undo();
+  }
+
+  /** Pauses the clock until real time has caught up. Returns how long that will take. */
+  private pauseClock(peer: Peer): number {
+    const { lead, waited } = this.time.driver;
+    const [ms, realNow] = [lead.catchUp(), native.now()];
+    waited.add(nameOfPeer(peer), Math.max(0, realNow + ms - Math.max(realNow, this.countedUntil)));
+    this.countedUntil = realNow + ms;
+    return ms;
+  }
+}

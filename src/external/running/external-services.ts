@@ -1,0 +1,76 @@
+import type { BrowserContext } from '@playwright/test';
+import type { VirtualTime } from '../../clock/virtual-time';
+import { inheritSurvivors } from '../../node/real-time-owner';
+import { isOnStandby, takeOffStandby } from '../../page/standby';
+import { listenToNewContexts } from '../../playwright/contexts';
+import { CallGate } from './call-gate';
+import { CatchUpGate, type ExternalHost } from './catch-up-gate';
+import { knownContexts, rememberContext } from './hooks';
+import type { Share } from './lead-account';
+import { summarize, type Summary } from './summary';
+import { UnknownActivity } from './unknown-activity';
+
+/** For each context that has outlived a test, the lead that the test ended with. */
+const leftLeads = new WeakMap<BrowserContext, readonly Share[]>();
+
+/** Keeps one test's jumps hidden from external services, from the time that the test first enters skip mode. */
+export class ExternalServices {
+  readonly gate: CatchUpGate;
+  readonly calls: CallGate;
+  private readonly unknown: UnknownActivity;
+  private readonly stopListening: () => void;
+  /** The lead when it was dropped, less the lead that an earlier test had left. */
+  private skippedMs = 0;
+
+  constructor(
+    private readonly time: VirtualTime,
+    private readonly host: ExternalHost,
+  ) {
+    this.gate = new CatchUpGate(time, host);
+    this.calls = new CallGate(time, host, this.gate);
+    this.unknown = new UnknownActivity(time, host, this.gate, this.calls);
+    time.driver.join({ running: this.unknown });
+    inheritSurvivors(time);
+    this.stopListening = listenToNewContexts(host.playwright, async (context, isReused) => {
+      if (isReused) void takeOffStandby(context)?.end();
+      rememberContext(context);
+      if (this.gate.isOn) await host.adopt(context);
+    });
+  }
+
+  /** A page that an earlier test has left open is ahead by that test's lead, so this test starts with the same lead. */
+  inheritLead(): void {
+    const { time } = this;
+    const contexts = knownContexts(this.host.playwright);
+    const shared = contexts.filter((context) => isOnStandby(context) && context.pages().length > 0);
+    const shares = shared.map((context) => leftLeads.get(context)).find((each) => each?.length);
+    for (const context of contexts) leftLeads.delete(context);
+    if (!shares || !time.settings.page || time.settings.now !== time.settings.realStart) return;
+    const ms = this.gate.account.inherit(shares);
+    time.epochOffset += ms;
+    time.driver.lead.inherit(ms);
+    this.skippedMs -= ms;
+  }
+
+  /** Puts the contexts that hooks and earlier tests have left open on the clock. */
+  async adoptOpenContexts(): Promise<void> {
+    await Promise.all(knownContexts(this.host.playwright).map(async (context) => await this.host.adopt(context)));
+  }
+
+  /** The test's result is decided, so real time need not catch up any more. The lead counts as time saved. */
+  keepSavedTime(): void {
+    this.skippedMs += this.time.driver.lead.ms;
+    this.gate.dropLead();
+  }
+
+  end(): Summary {
+    const shares = this.gate.account.payableShares();
+    for (const { context } of this.host.pages()?.contexts.all() ?? []) leftLeads.set(context, shares);
+    this.keepSavedTime();
+    const summary = summarize(this.time, this.skippedMs);
+    this.unknown.dispose();
+    this.stopListening();
+    this.gate.dispose();
+    return summary;
+  }
+}

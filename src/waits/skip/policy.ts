@@ -1,0 +1,63 @@
+import type { ExternalServices } from '../../external/running/external-services';
+import { callOf, withoutSleep } from '../../playwright/calls';
+import type { Message } from '../../playwright/channel';
+import { sleep } from '../../time/promise-timers';
+import { type CallHandler, type Policy, type SendCall, SLEEP } from '../policy';
+import type { WaitsHost } from '../wait';
+import { sendAsWait } from './call';
+import { SkipNetworkIdle } from './network-idle';
+import { PlaywrightTimers } from './playwright-timers';
+import { SkipPolls } from './polls';
+import { type SkipHost, SkipWait } from './wait';
+
+/** Skip mode: the clock runs at real speed, and jumps over the idle gaps in Playwright's waits. */
+export class SkipPolicy implements Policy {
+  readonly networkIdle: SkipNetworkIdle;
+  readonly polls: SkipPolls;
+  private readonly host: SkipHost;
+  private readonly external: ExternalServices;
+
+  constructor(host: WaitsHost) {
+    const timers = new PlaywrightTimers(host.time);
+    this.networkIdle = new SkipNetworkIdle(host.time, timers);
+    this.host = { ...host, timers, networkIdle: this.networkIdle };
+    this.polls = new SkipPolls(this.host);
+    this.external = host.startExternalServices();
+  }
+
+  handlerFor(message: Message, send: SendCall): CallHandler {
+    return { prepare: () => this.external.calls.untilSendable(message), send: () => this.send(message, send) };
+  }
+
+  createWait(timeout: number): SkipWait {
+    return new SkipWait(this.host, timeout);
+  }
+
+  onLeave(): void {
+    this.external.gate.dropLead();
+  }
+
+  stop(): void {
+    this.polls.stop();
+    this.host.timers.alarm.stop();
+  }
+
+  private send(message: Message, send: SendCall): Promise<unknown> {
+    const call = callOf(message);
+    if (call.nature === 'sleep' && call.sleepMs >= 1) return this.sleepOnClock(message, send);
+    if (!call.reachesPage && call.nature !== 'api request') return send(message);
+    return this.external.calls.during(call, () => sendAsWait(this.host, message, send));
+  }
+
+  private async sleepOnClock(message: Message, send: SendCall): Promise<unknown> {
+    const { page, sleepMs } = callOf(message);
+    const closed = new AbortController();
+    const onClose = (): void => closed.abort();
+    page?.once('close', onClose);
+    // If the page closes, the call that follows the sleep throws Playwright's own error.
+    if (!page?.isClosed())
+      await sleep(this.host.time, SLEEP, sleepMs, undefined, { signal: closed.signal }).catch(() => {});
+    page?.off('close', onClose);
+    return await send(withoutSleep(message));
+  }
+}
