@@ -4,7 +4,7 @@ import { cli, root, runNode, writeFiles } from '../support/child';
 import { sharedConfig } from '../support/config';
 import { expect, test } from '../support/test';
 
-/** Each is a change to the app, and the tests that must notice it. */
+/** Each entry is a change that breaks the app, and the tests that must then fail. */
 const FAULTS: [file: string, right: string, wrong: string, noticedBy: string[]][] = [
   ['search.jsx', 'return () => clearTimeout(timer);', '', ['quick typing asks once']],
   ['search.jsx', 'retry: 3', 'retry: 1', ['it gets over two failures', 'it gives up after four']],
@@ -14,7 +14,7 @@ const FAULTS: [file: string, right: string, wrong: string, noticedBy: string[]][
   ['basket.js', 'clearTimeout(timer);', '', ['adding more renews it']],
 ];
 
-/** Runs the example's suite on both clocks, against a copy of its app. Gives the titles that failed on each. */
+/** Runs the example's suite on both clocks, against a copy of its app. Returns the titles that failed on each. */
 async function failuresOnBothClocks(scratch, faults: typeof FAULTS) {
   fs.cpSync(path.join(root, 'examples/flow'), scratch, {
     recursive: true,
@@ -44,7 +44,7 @@ async function failuresOnBothClocks(scratch, faults: typeof FAULTS) {
   return { real: failedIn('real').sort(), flow: failedIn('flow').sort(), skip: failedIn('skip').sort() };
 }
 
-// One after the other, so that the real clock has the machine to itself as far as it can.
+// One after the other, so that the run on the real clock does not compete for the machine.
 test.describe.configure({ mode: 'default', timeout: 400_000 });
 
 test('the example passes on both clocks', { tag: '@slow' }, async ({ scratch }) => {

@@ -1,4 +1,4 @@
-// What ordinary suites do, and a standing clock could get wrong.
+// What ordinary suites do, and a stopped clock could get wrong.
 import { after, block, sleep } from '../support/helpers';
 import { expect, onBothClocks, test } from '../support/test';
 
@@ -35,7 +35,7 @@ onBothClocks({ mode: 'flow' }, () => {
     expect(widthInHeader).toBe(240);
   });
 
-  test('a poll keeps its intervals beside a fast timer, though its look is slow', async ({ page }) => {
+  test('a poll keeps its intervals beside a fast timer, though its check is slow', async ({ page }) => {
     await page.setContent(after(1200, `document.title = 'Done'`, '<script>setInterval(() => {}, 20)</script>'));
     let looks = 0;
     await expect.poll(() => (looks++, block(100), page.title()), { intervals: [800] }).toBe('Done');
@@ -59,7 +59,7 @@ onBothClocks({ mode: 'flow' }, () => {
       await expect(page).toHaveTitle('2');
       expect(seen).toEqual(['GET undefined', 'GET 7']);
       const { version } = require('@playwright/test/package.json');
-      // Older versions wait for the browser's own too.
+      // Older versions wait for the browser's own event source too.
       if (Number(version.split('.')[1]) >= 62) await page.waitForLoadState('networkidle');
     },
   );
@@ -78,7 +78,7 @@ onBothClocks({ mode: 'flow' }, () => {
 
   // Firefox goes on listing a cookie that has expired.
   test(
-    'a cookie is told from its namesake, and runs out after a reload',
+    'a cookie is kept apart from another with its name, and expires after a reload',
     { tag: '@chromium' },
     async ({ page, serve }) => {
       await page.goto(await serve('<body>'));

@@ -121,7 +121,7 @@ onFakeClock('each kind of wait moves time as far as it must', { mode: 'flow' }, 
     await expect(page.getByText('At 0')).toBeVisible();
   });
 
-  test("an error in a page timer is the page's own affair", async ({ page }) => {
+  test('an error in a page timer stays in the page', async ({ page }) => {
     const error = page.waitForEvent('pageerror');
     await page.setContent(after(1000, `setTimeout(() => { throw new Error('boom') })`));
     expect((await error).message).toBe('boom');
@@ -251,7 +251,7 @@ onBothClocks({ mode: 'flow' }, () => {
   });
 });
 
-test('a page from beforeAll keeps its verdicts, and a failure keeps its trace', async ({ runSpec }) => {
+test('a page from beforeAll keeps its results, and a failure keeps its trace', async ({ runSpec }) => {
   const config = { use: { ...test.info().project.use, fakeClock: { mode: 'flow' }, trace: 'retain-on-failure' } };
   const { results } = await runSpec(
     `

@@ -1,4 +1,4 @@
-// An outside process may speak first: to a server of the test, or through the pipes of a program from a hook.
+// An external process may send first: to a server of the test, or through the pipes of a program that a hook started.
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import net, { type AddressInfo } from 'node:net';
@@ -66,7 +66,7 @@ inSkipMode('a call to a server of the test is not passed', {}, () => {
     });
   }
 
-  test('at a fixed port, which an outside process may know from the start', async () => {
+  test('at a fixed port, which an external process may know from the start', async () => {
     const { server } = await listen(await freePort());
     const start = realDate();
     await sleep(700);
@@ -86,7 +86,7 @@ inSkipMode('a call to a server of the test is not passed', {}, () => {
 });
 
 inSkipMode('a server that no outside process can know of', {}, () => {
-  test('is skipped beside', { tag: ['@chromium', '@local'] }, async ({ page, serve }) => {
+  test('does not block jumps', { tag: ['@chromium', '@local'] }, async ({ page, serve }) => {
     await fetch(outside);
     await page.route('**/mock', (route) => route.fulfill({ headers: { 'access-control-allow-origin': '*' } }));
     await page.goto(await serve(`<script src="${outside}/library.js"></script>`));
@@ -101,7 +101,7 @@ test.describe('a known server that is listed in timeless', () => {
   test.afterAll(() => listening.server.close());
   test.use({ fakeClock: async ({}, use) => await use({ mode: 'skip', timeless: [`localhost:${listening.port}`] }) });
 
-  test('is skipped beside', async () => {
+  test('does not block jumps', async () => {
     await fetch(outside);
     await expectSkipped(() => sleep(HOUR));
   });
@@ -156,11 +156,11 @@ test.describe('a server from a hook, whose exit has a listener', () => {
   });
   test.afterAll(() => child.kill());
 
-  inSkipMode('and nothing else', {}, () => test('is skipped beside', () => expectSkipped(() => sleep(HOUR))));
+  inSkipMode('and nothing else', {}, () => test('does not block jumps', () => expectSkipped(() => sleep(HOUR))));
 
   test.describe('and its output too, at a timeless address', () => {
     test.use({ fakeClock: async ({}, use) => await use({ mode: 'skip', timeless: [url] }) });
-    test('is skipped beside', async () => {
+    test('does not block jumps', async () => {
       const log = () => {};
       child.stdout!.on('data', log);
       await expectSkipped(() => sleep(HOUR));

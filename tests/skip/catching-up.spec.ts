@@ -72,7 +72,7 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
       `document.head.append(Object.assign(document.createElement('script'), { type: 'speculationrules', text: JSON.stringify({ prefetch: [{ urls: ['${url}'] }] }) }))`,
   };
   for (const [name, code] of Object.entries(EARLY_FETCHES)) {
-    test(`what a timer fetches by ${name} is late for the outside too`, LOCAL, async ({ page }) => {
+    test(`what a timer fetches by ${name} is late for an external service too`, LOCAL, async ({ page }) => {
       const [id, start] = [randomUUID(), realDate()];
       await page.goto(pageAt(after(WAIT, code(`/?id=${id}`))));
       await sleep(WAIT + 50);
@@ -115,7 +115,7 @@ inSkipMode('after a jump', {}, () => {
     expect(await (await request.get(url)).text()).toBe('c=1');
   });
 
-  test('input and navigation owe nothing where routes answer for the outside', LOCAL, async ({ page }) => {
+  test('input and navigation need no catching up where routes mock the external service', LOCAL, async ({ page }) => {
     const body = `<button onclick="fetch('/api').then(() => (document.title = 'Done'))">Go</button>`;
     await page.route('**/*', (route) => route.fulfill({ contentType: 'text/html', body }));
     await expectSkipped(async () => {
@@ -141,7 +141,7 @@ test.describe("a follower's setTime", () => {
     },
   });
 
-  test('may use another address and a program, and is not kept back', async ({ request }) => {
+  test('may use another address and a program, and is not delayed', async ({ request }) => {
     await expectSkipped(() => sleep(HOUR).then(() => request.get(address)));
   });
 });

@@ -115,9 +115,9 @@ inSkipMode('what is skipped', {}, () => {
     expect(await page.evaluate('[first, name]')).toEqual(['a:b', 'a:b']);
   });
 
-  test('mocks, loads and a server in this process owe nothing', LOCAL, async ({ page, serve }) => {
+  test('mocks, loads and a server in this process need no catching up', LOCAL, async ({ page, serve }) => {
     await page.route('**/mock', (route) => sleep(HOUR).then(() => route.fulfill({ body: 'Mock' })));
-    // The server starts later, so that the outside cannot have learnt its address.
+    // The server starts later, so that no external process can have learnt its address.
     await page.goto(pageAt(''));
     const url = await serve((_, response) =>
       setTimeout(() => response.setHeader('access-control-allow-origin', '*').end('Local'), HOUR),
@@ -127,7 +127,7 @@ inSkipMode('what is skipped', {}, () => {
     await expectSkipped(() => expect(page).toHaveTitle('MockLocal', { timeout: 4 * HOUR }));
   });
 
-  test("the clock's methods are exact, and owe nothing", async ({ page, clock, request }) => {
+  test("the clock's methods are exact, and need no catching up", async ({ page, clock, request }) => {
     await page.setContent('<script>let minutes = 0; setInterval(() => minutes++, 60_000)</script>');
     await clock.runFor('30.5m');
     await clock.setMode('manual');
@@ -152,7 +152,7 @@ inSkipMode('what is skipped', {}, () => {
 test.describe('a timeless address', () => {
   test.use({ fakeClock: async ({}, use) => await use({ mode: 'skip', timeless: [`${outside}/hmr`] }) });
 
-  test('is skipped beside, and not waited for', LOCAL, async ({ page, request }) => {
+  test('does not block jumps, and needs no catching up', LOCAL, async ({ page, request }) => {
     await page.goto(pageAt(`<script>new WebSocket('/hmr').onopen = () => (document.title = 'Open')</script>`));
     await expect(page).toHaveTitle('Open');
     await expectSkipped(async () => {

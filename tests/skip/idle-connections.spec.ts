@@ -1,4 +1,4 @@
-// A pooled HTTPS connection that is idle stops no skip, and is still no way round the catching up.
+// An idle HTTPS connection in a pool does not block jumps, and a request on it still waits for real time to catch up.
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import https from 'node:https';
@@ -9,7 +9,7 @@ import { expectSkipped, HOUR, inSkipMode } from './support';
 
 const [realDate, savedFetch] = [Date.now, fetch];
 
-/** Tells the date by HTTP/1.1 or HTTP/2, and keeps connections open. */
+/** Serves the date over HTTP/1.1 or HTTP/2, and keeps connections open. */
 function secureServer(pem: string) {
   const options = { key: pem, cert: pem, allowHTTP1: true };
   const server = require('node:http2').createSecureServer(options, (_, response) => response.end(String(Date.now())));

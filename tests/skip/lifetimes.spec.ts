@@ -89,7 +89,7 @@ test('catching up is charged to the timeout under which the time was skipped', a
 });
 
 test(
-  'a shared page agrees with Node and the outside in the next test',
+  'a shared page agrees with Node and an external service in the next test',
   { tag: ['@chromium', '@local'] },
   async ({ runSpec }) => {
     const { results } = await runSpec(`${SKIP}
@@ -106,11 +106,8 @@ test(
   },
 );
 
-test(
-  'no jump is made beside a document that is older than the gate',
-  { tag: ['@chromium', '@local'] },
-  async ({ runSpec }) => {
-    const { results } = await runSpec(`
+test('a document that is older than the gate blocks jumps', { tag: ['@chromium', '@local'] }, async ({ runSpec }) => {
+  const { results } = await runSpec(`
     let page;
     test.describe.configure({ mode: 'serial' });
     test.beforeAll(async ({ browser }) => { page = await browser.newPage(); await page.goto('${outside}'); });
@@ -121,6 +118,5 @@ test(
       expect(await ask()).toBeGreaterThan(first + 1400);
     });
     test.use({ fakeClock: ({}, use) => use({ mode: 'skip' }) });`);
-    expect(results).toMatchObject([{ status: 'passed', message: '' }]);
-  },
-);
+  expect(results).toMatchObject([{ status: 'passed', message: '' }]);
+});

@@ -1,4 +1,4 @@
-// The outside never sees a skip, and nothing is skipped beside what the clock cannot see.
+// An external service never sees a jump, and time is not skipped while something that the clock cannot control is active.
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
@@ -59,7 +59,7 @@ async function dateSeen(id) {
 
 onBothClocks({ mode: 'skip', now: undefined }, () => {
   for (const [name, code] of Object.entries(FROM_PAGE)) {
-    test(`a page's timer is late for the outside too: ${name}`, async ({ page, serve }) => {
+    test(`a page's timer is late for an external service too: ${name}`, async ({ page, serve }) => {
       const id = randomUUID();
       await page.goto(
         await serve(`<body><script>const helper = ${worker('onmessage = ({ data }) => void eval(data)')}</script>`),
@@ -71,7 +71,11 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     });
   }
 
-  test('a sleep in Node is as long for the outside, by every way there', async ({ page, request, serve }) => {
+  test('a sleep in Node is as long for an external service, however the service is reached', async ({
+    page,
+    request,
+    serve,
+  }) => {
     for (const [name, speak] of Object.entries(FROM_NODE)) {
       const [id, start] = [randomUUID(), realDate()];
       await sleep(WAIT);
@@ -81,7 +85,7 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     }
   });
 
-  test('a document from the outside starts at the real date', async ({ page }) => {
+  test('a document from an external service starts at the real date', async ({ page }) => {
     const next = pageAt('<script>const startedAt = Date.now()</script>');
     await page.goto(pageAt(`<a href="${next}">Next</a>`));
     for (const move of [() => page.getByRole('link').click(), () => page.reload()]) {
@@ -91,14 +95,14 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     }
   });
 
-  test("a page's timers stand while a program waits for its start", async ({ page }) => {
+  test("a page's timers are paused while a program waits for its start", async ({ page }) => {
     await page.setContent('<script>const start = Date.now()</script>');
     await sleep(2000);
     execFileSync(process.execPath, ['-e', '']);
     expect(Math.abs((await page.evaluate<number>('Date.now()')) - Date.now())).toBeLessThan(1000);
   });
 
-  test('an animation that has ended does not play again when time stands', async ({ page, serve }) => {
+  test('an animation that has ended does not play again when the clock is paused', async ({ page, serve }) => {
     await page.goto(await serve('<body>'));
     await page.evaluate(`var ends = 0, fade = document.body.animate({ opacity: 0 }, { duration: 3000, fill: 'both' });
       fade.onfinish = () => ends++; fade.ready.then(() => {})`);
@@ -109,7 +113,7 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     expect(await page.evaluate('[ends, getComputedStyle(document.body).opacity]')).toEqual([1, '0']);
   });
 
-  test('time that stands for the outside does not count against a timeout', async ({ page, request }) => {
+  test('the time of catching up does not count against a timeout', async ({ page, request }) => {
     await page.goto(pageAt(`<button onclick="fetch('/').then(() => this.remove())">Send</button>`));
     for (const wait of [
       () =>

@@ -1,4 +1,4 @@
-// Each app is built so that its verdicts and its order of events are known. The real clock shows that they are right.
+// Each app is built so that its results and its order of events are known. The real clock confirms them.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fc from 'fast-check';
@@ -11,7 +11,7 @@ useOutside();
 const [QUICK_SEEDS, SEEDS] = [3, 200];
 const LAST_SLOT = 8;
 
-/** It answers each input with its date. */
+/** A program that answers each input with its date. */
 let program;
 
 /** A program that a test has written to stops all later jumps, so each test that needs one gets its own. */
@@ -22,7 +22,7 @@ function useProgram() {
   test.afterAll(() => Promise.all([once(program, 'close'), program.kill()]));
 }
 
-/** Each gives how far a date from somewhere else is from the test's own. */
+/** Each returns how far another process's or a page's date is from the test's date. */
 const LAGS = {
   'ask outside': async () => (await (await fetch(`${outside}/date`)).json()) - Date.now(),
   async 'ask an outside program'() {
@@ -51,7 +51,7 @@ const hasJumpIn = (slot: number, readings: { at: number; ahead: number }[]) =>
     return ahead - before.ahead > SLOT_MS / 20 && before.at < (slot + 1) * SLOT_MS && at > slot * SLOT_MS;
   });
 
-/** Each gives input before and after a wait of `ms`, and gives a fault if the browser's timers did not see that wait. */
+/** Each sends input before and after a wait of `ms`, and returns a fault if the browser's timers did not see that wait. */
 const INPUTS = {
   async 'held pointer'(page, wait, ms) {
     await page.evaluate(`document.querySelector('input').value = 0`);
@@ -69,7 +69,7 @@ const INPUTS = {
   },
 };
 
-/** Gives what the test saw, and how far each event was from its slot. */
+/** Returns what the test saw, and how far each event was from its slot. */
 async function play(page, serve, scenario: Scenario) {
   const events = (request, response) => (
     response.writeHead(200, { 'content-type': 'text/event-stream' }).write(':\n\n'),
@@ -97,7 +97,7 @@ async function play(page, serve, scenario: Scenario) {
   const verdicts: string[] = [];
   for (const { kind, name, slot } of stepsOf(scenario)) {
     const locator = page.locator(`#${name}`);
-    // An assertion may look a slot late, and what follows it then is no longer in its slot.
+    // An assertion may retry a slot late, and the next step would then miss its slot.
     if (kind === 'assert') await expect(locator).toBeAttached();
     else if (kind === 'poll') await expect.poll(() => locator.count(), { intervals: [50] }).toBe(1);
     else if (kind in INPUTS)

@@ -1,10 +1,10 @@
-// Small apps and tests, made from a seed. All that happens is in a slot of its own, so the real clock has one order too.
+// Small apps and tests, made from a seed. Each event has its own slot of time, so the order is fixed on the real clock too.
 import fc from 'fast-check';
 
 export const SLOT_MS = 600;
 const SLOTS = 8;
 
-/** Each gives the code that calls `done` after `ms`. */
+/** Each returns the code that calls `done` after `ms`. */
 const DELAYS: Record<string, (ms: number, at: { outside: string }) => string> = {
   timeout: (ms) => `setTimeout(done, ${ms})`,
   interval: (ms) => `let n = 0; const id = setInterval(() => ++n === 3 && (clearInterval(id), done()), ${ms / 3})`,
@@ -65,20 +65,20 @@ const DELAYS: Record<string, (ms: number, at: { outside: string }) => string> = 
       frame.contentDocument.cookie = name + '=1; max-age=99'; frame.contentWindow.location = '/slow?ms=9000'; open('/blank?next', name) }, ${ms / 4})`,
 };
 
-/** Beside these, skip mode must not jump, or gains too little to be sure of a jump. */
+/** While one of these delays runs, skip mode must not jump, or gains too little to be sure of a jump. */
 const IN_REAL_TIME = ['frames', 'date', 'entry observed', 'refresh', 'held pointer', 'type-ahead'];
 
 const LOCAL_DELAYS = Object.keys(DELAYS).filter((kind) => !kind.includes('outside'));
 const sixOf = (kinds: string[]) => fc.array(fc.constantFrom(...kinds), { minLength: 6, maxLength: 6 });
 
-/** A chain is delays one after another. A step of the test looks half a slot after a slot has begun. */
+/** A chain is delays one after another. A step of the test checks half a slot after a slot has begun. */
 export const scenarios = fc
   .record({
     slots: fc.shuffledSubarray(
       Array.from({ length: SLOTS }, (_, slot) => slot + 1),
       { minLength: 3, maxLength: 6 },
     ),
-    // Half of the apps have no outside, so that skip mode has to jump in them.
+    // Half of the apps use no external service, so that skip mode has to jump in them.
     kinds: fc.oneof(sixOf(Object.keys(DELAYS)), sixOf(LOCAL_DELAYS)),
     chains: fc.array(fc.nat(2), { minLength: 6, maxLength: 6 }),
     steps: fc.array(
@@ -109,11 +109,11 @@ export const scenarios = fc
 
 export type Scenario = typeof scenarios extends fc.Arbitrary<infer Value> ? Value : never;
 
-/** The steps of the test in their order, each with the name and the slot of the event that it looks for. */
+/** The steps of the test in their order, each with the name and the slot of the event that it checks for. */
 export const stepsOf = ({ steps, events }: Scenario) =>
   steps.map(({ kind, pick }) => ({ ...events[pick % events.length], kind })).toSorted((a, b) => a.slot - b.slot);
 
-/** The slots in which nothing stands against a jump. After a word with the outside, none is sure. */
+/** The slots in which nothing blocks a jump. After contact with an external service, no slot is certain. */
 export function idleSlotsOf(scenario: Scenario): number[] {
   const { events } = scenario;
   const chains = [0, 1, 2].map((chain) => events.filter((event) => event.chain === chain));

@@ -6,7 +6,7 @@ import { expectSkipped, HOUR, outside, useOutside } from './support';
 
 useOutside();
 
-/** It has no timer of its own. */
+/** A server that sets no timer at its start. */
 function quietServer() {
   const server = require('node:http').createServer(async (request, response) => {
     const { ms = 0, url, run } = Object.fromEntries(new URL(request.url, 'http://localhost').searchParams);
@@ -37,7 +37,7 @@ test.describe('a listed server', () => {
     expect(isReal(Date.now())).toBe(false);
   });
 
-  test('keeps a skip from what is behind it', async () => {
+  test('hides a jump from the external service behind it', async () => {
     for (const query of [`url=${outside}/date`, 'run=1']) {
       const start = Date.now();
       expect(await json(fetch(`${listed.line}/?ms=1500&${query}`))).toBeGreaterThan(start + 1480);

@@ -2,7 +2,7 @@ import { inOtherProcess } from '../support/backend';
 import { realNow } from '../support/helpers';
 import { expect, test as base } from '../support/test';
 
-/** `/?html=` serves a page, `/date` tells the date, and `/seen?id=` the date at which anything with that id came. */
+/** `/?html=` serves a page, `/date` returns the date, and `/seen?id=` the date at which anything with that id came. */
 export function outsideServer() {
   const seen = new Map();
   const note = (request) => {
