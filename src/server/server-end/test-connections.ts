@@ -1,6 +1,4 @@
-import { Socket } from 'node:net';
 import { listeningPorts } from '../../node/outside/peers';
-import { ownChannels } from '../../node/real-work/local-servers';
 import { inCleanScope } from '../../time/clean-scope';
 import { throwUncaught } from '../../time/natives';
 import { channelPath } from '../channel-folder';
@@ -46,13 +44,7 @@ export class TestConnection {
     /** For a process that is on the clock whole. */
     private readonly listener?: { onStart(test: ServedTest): void; onEnd(test: ServedTest | undefined): void },
   ) {
-    const socket = new Socket();
-    ownChannels.add(socket);
-    this.wire = new Wire(
-      socket.connect(path),
-      (message: ToServer) => this.onMessage(message),
-      () => this.onClose(),
-    );
+    this.wire = new Wire(path, this.onMessage.bind(this), this.onClose.bind(this));
     this.wire.send({ type: 'hello', version: VERSION, pid: process.pid, ports: listeningPorts() });
   }
 

@@ -7,8 +7,10 @@ import { portOf } from '../../time/places';
 import { show } from '../../time/show';
 import { MARK_HEADER, PROBE_HEADER, VERSION } from '../mark';
 import type { ProbeAnswer } from '../protocol';
+import { parseJson } from '../wire';
 
 const MOST_HEAD_BYTES = 65_536;
+const ANSWER_HEADER = new RegExp(`^${PROBE_HEADER}: (.*)`, 'im');
 const HOW_TO_START = `NODE_OPTIONS: '--require playwright-timers/server'`;
 
 /** Asks over a bare socket, which no HTTP mock hears. Gives what came of the answer's head, or nothing if no server is there. */
@@ -46,14 +48,6 @@ function ask(url: URL, mark: string, signal: AbortSignal): Promise<string | unde
   });
 }
 
-function answerIn(head: string): Partial<ProbeAnswer> | undefined {
-  try {
-    return Object(JSON.parse(new RegExp(`^${PROBE_HEADER}: (.*)`, 'im').exec(head)![1]!)) as ProbeAnswer;
-  } catch {
-    return undefined;
-  }
-}
-
 export const explainMissingPreload = (url: string, symptom: string): string =>
   `The server at ${url} is in fakeClock.server, but ${symptom}, so it is on real time.\n` +
   section('What to do', [
@@ -71,8 +65,9 @@ export async function probe(
   const head = await inCleanScope(() => ask(new URL(url), mark, signal));
   if (head === undefined) return 'absent';
   if (head === '') return 'cut off';
-  const answer = answerIn(head);
-  if (!answer) return new Error(explainMissingPreload(url, 'does not have the preload'));
+  const json = parseJson(ANSWER_HEADER.exec(head)?.[1] ?? '');
+  if (json === undefined) return new Error(explainMissingPreload(url, 'does not have the preload'));
+  const answer = Object(json) as Partial<ProbeAnswer>;
   if (answer.version !== VERSION) {
     return new Error(
       `The server at ${url} has the preload of playwright-timers ${show(answer.version)}, but the tests have version ${show(VERSION)}. ` +

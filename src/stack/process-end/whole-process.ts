@@ -1,4 +1,3 @@
-import { Socket } from 'node:net';
 import { MessageChannel } from 'node:worker_threads';
 import { Ledger, type WorkBook } from '../../driver/ledger';
 import { followingOf, installStandInsForGood, noteReached } from '../../node/globals/install';
@@ -37,12 +36,9 @@ export class WholeProcess {
     this.runAlone(readShift(this.environment.dateFile));
     follow(currentFollowed);
     listenToRequests(new Patches(), (arrival) => (this.connection ? this.connection.add(arrival) : receive(arrival)));
-    const socket = new Socket();
     const onMessage = (message: FromExec): unknown => message.type === 'join' && this.join(message.channel);
-    new Wire<FromExec, ToExec>(socket.connect(this.environment.socket), onMessage, () => {}).send({
-      type: 'process',
-      pid: process.pid,
-    });
+    const exec = new Wire<FromExec, ToExec>(this.environment.socket, onMessage, () => {});
+    exec.send({ type: 'process', pid: process.pid });
     // A Unix socket cannot tell later where it leads.
     noteConnections(new Patches());
   }

@@ -1,5 +1,3 @@
-import { Socket } from 'node:net';
-import { ownChannels } from '../../node/real-work/local-servers';
 import { Wire } from '../../server/wire';
 import { inCleanScope } from '../../time/clean-scope';
 import { LIMITS } from '../../time/limits';
@@ -13,13 +11,11 @@ export class ExecLink {
   private readonly waiting: ((message: FromExec | undefined) => void)[] = [];
 
   private constructor(path: string) {
-    const socket = new Socket();
-    ownChannels.add(socket);
     const onClose = (): void => {
       this.isOpen = false;
       for (const resolve of this.waiting.splice(0)) resolve(undefined);
     };
-    this.wire = new Wire(socket.connect(path), (message: FromExec) => this.waiting.shift()?.(message), onClose);
+    this.wire = new Wire(path, (message: FromExec) => this.waiting.shift()?.(message), onClose);
   }
 
   /** Gives nothing if none is there any more. */
