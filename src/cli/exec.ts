@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
 import { daemonsOf } from '../node/exec-processes';
 import { readProc } from '../node/processes';
+import { warn } from '../stack/exec-end/faketime';
 import { ClockSupervisor } from '../stack/exec-end/supervisor';
 import { CannotRun } from './cannot-run';
 
@@ -39,8 +40,8 @@ export async function exec(args: string[]): Promise<number> {
 function warnOfDaemons(program: string): void {
   const names = new Set(daemonsOf(process.pid).flatMap((pid) => readProc(`${pid}/comm`)?.trim() ?? []));
   if (names.size === 0) return;
-  console.error(
-    `playwright-timers exec: ${JSON.stringify(program)} has ended, so what it left running is on real time: ${[...names].join(', ')}. ` +
+  warn(
+    `${JSON.stringify(program)} has ended, so what it left running is on real time: ${[...names].join(', ')}. ` +
       "Keep the command running, for example with exec -- sh -c 'COMMAND && sleep infinity'.",
   );
 }

@@ -14,26 +14,50 @@ export function findLibrary(): string | undefined {
   return (given ? [path.resolve(given)] : folders.map((folder) => `${folder}/faketime/${LIBRARY}`)).find(existsSync);
 }
 
+/** The library has no version string, so a release is known by an environment variable that it was the first to read. */
+const NEW_IN = { '0.9.8': 'FAKETIME_DONT_FAKE_MONOTONIC', '0.9.11': 'FAKETIME_DISABLE_SHM' };
+
+/** Returns `.dynstr`, the table of imported and exported names, of a 64-bit little-endian ELF file. */
+function symbolNamesIn(file: Buffer): Buffer | undefined {
+  if (file.length < 64 || file.toString('latin1', 0, 6) !== '\x7fELF\x02\x01') return undefined;
+  const numberAt = (offset: number): number => Number(file.readBigUInt64LE(offset));
+  // The section headers, of 64 bytes each, end the file. `.dynstr` is the first section of type 3, a string table.
+  for (let header = numberAt(0x28); header > 0 && header + 64 <= file.length; header += 64)
+    if (file.readUInt32LE(header + 4) === 3)
+      return file.subarray(numberAt(header + 24)).subarray(0, numberAt(header + 32));
+  return undefined;
+}
+
 /**
- * Copies the library into the folder of one `exec`, so that its path in a process's memory map tells whose process that
- * is. Gives nothing if the copy cannot be loaded.
- *
- * Before 0.9.11, the library's `clock_nanosleep` fails with EINVAL for a deadline on the monotonic clock, which is how
- * Python sleeps. The copy then exports it under another name, so that the system's own is used.
+ * From 0.9.8 to 0.9.10, the library's `clock_nanosleep` fails with EINVAL for a deadline on the monotonic clock, which
+ * is how Python sleeps. This renames the export, so that the system's function is used. Returns false for an unknown build.
  */
-export function copyLibrary(library: string, folder: string): string | undefined {
-  const bytes = readFileSync(library);
-  // The table of exported names comes first in the file.
-  const name = bytes.indexOf('\0clock_nanosleep\0');
-  const isMended = bytes.includes('FAKETIME_DISABLE_SHM');
-  if (name >= 0 && !isMended) bytes.write('_', name + 1);
-  const copy = path.join(folder, path.basename(library));
-  writeFileSync(copy, bytes);
+function fixSleep(file: Buffer): boolean {
+  if (file.includes(NEW_IN['0.9.11'])) return true;
+  const names = file.includes(NEW_IN['0.9.8']) ? symbolNamesIn(file) : undefined;
+  const index = names?.indexOf('\0clock_nanosleep\0') ?? -1;
+  if (index >= 0) names!.write('_', index + 1);
+  return !!names;
+}
+
+export const warn = (text: string): void => console.error(`playwright-timers exec: ${text}`);
+
+/**
+ * Copies the library into the folder of one `exec`, so that the path in a process's memory map shows which `exec` the
+ * process belongs to. Returns the path to preload.
+ */
+export function copyLibrary(library: string, folder: string): string {
+  const [file, copy] = [readFileSync(library), path.join(folder, path.basename(library))];
+  const risk = "Before libfaketime 0.9.11, sleeps such as Python's time.sleep() then fail.";
+  if (!fixSleep(file)) warn(`${library} is not a known build of libfaketime, so it is used unchanged. ${risk}`);
+  writeFileSync(copy, file);
   chmodSync(copy, 0o755);
-  // The folder may be mounted with noexec.
-  return spawnSync('sh', ['-c', ':'], { env: { PATH: process.env.PATH, LD_PRELOAD: copy } }).stderr?.length === 0
-    ? copy
-    : undefined;
+  const { stderr } = spawnSync('sh', ['-c', ':'], { env: { PATH: process.env.PATH, LD_PRELOAD: copy } });
+  if (stderr?.length === 0) return copy;
+  warn(
+    `a copy of ${library} cannot be loaded from ${folder} (is it mounted noexec?), so the original is used. ${risk}`,
+  );
+  return library;
 }
 
 /** What has a program read its date from the file. Node.js follows the clock by its own preload. */

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { daemonsOf } from '../../node/exec-processes';
 import { allListeners, childrenOf, descendantsOf, executableOf, listenersOf, readProc } from '../../node/processes';
-import { LIBRARY, NODE_NAMES, PATH_VARIABLE } from './faketime';
+import { LIBRARY, NODE_NAMES, PATH_VARIABLE, warn } from './faketime';
 
 /** What a system tells of its processes. */
 interface ProcessTable {
@@ -93,10 +93,7 @@ function findFaultsOffLinux(root: number, command: string, joined: readonly numb
 
   // Each of the rest may be a compiler, to which the date does not matter, or a job worker.
   for (const name of innermost.filter((pid) => !faulty.includes(pid) && !table.isNode(pid)).map(nameOf)) {
-    if (!warnedOf.has(name))
-      console.error(
-        `playwright-timers exec: ${name} is on real time, since only Node.js follows the clock on this system.`,
-      );
+    if (!warnedOf.has(name)) warn(`${name} is on real time, since only Node.js follows the clock on this system.`);
     warnedOf.add(name);
   }
   return [...new Set(faulty.map((pid) => (table.isNode(pid) ? lacksNodeOptions : onlyOnLinux)(nameOf(pid))))];

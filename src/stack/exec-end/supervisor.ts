@@ -66,7 +66,7 @@ export class ClockSupervisor {
     await once(this.server.listen(socket).unref(), 'listening');
     if (existsSync(path.join(path.dirname(socket), noticeOf(this.hello.starter ?? 0))))
       await orGiveUp(started, LIMITS.stuckMs);
-    const faketime = library ? environmentFor(copyLibrary(library, this.folder) ?? library, dateFile) : undefined;
+    const faketime = library ? environmentFor(copyLibrary(library, this.folder), dateFile) : undefined;
     const shared = faketime && makeSharedMemory(faketime);
     this.noteSharedMemory(/\d+/.exec(shared?.FAKETIME_SHARED ?? '')?.[0]);
     return {
