@@ -1,11 +1,11 @@
-import { type Comparison, type Pair, verdictOf, waitsOf } from './comparison';
+import type { RealWait } from '../time/real-waits';
+import { type Comparison, type Pair, verdictOf } from './comparison';
 import type { Result, RunError } from './events';
 import { count, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
 
 const MOST = { verdicts: 20, gains: 5, waits: 5, errors: 5 };
 /** A smaller difference may be noise. */
 const NOTABLE_MS = 200;
-const ADDRESS = /^[^\s/]+:\d+$/;
 
 function statusOf(result: Result): string {
   const { status } = result;
@@ -85,30 +85,29 @@ function times({ pairs, mode, realMs, fakeMs }: Comparison): string[] {
   ];
 }
 
-function remedyFor(what: string): string[] {
-  if (ADDRESS.test(what)) {
-    return [
-      `If it is a Node.js server of yours:   server: ['http://${what}']`,
-      `If you start it with \`exec\`:          stack: true`,
-      `If time does not matter to it:        timeless: ['${what}']`,
-    ];
-  }
-  return what === 'a service worker' ? [`If the tests do not need it:         use: { serviceWorkers: 'block' }`] : [];
+function remedyFor(wait: RealWait): string[] {
+  if (wait.kind === 'service worker') return [`If the tests do not need it:         use: { serviceWorkers: 'block' }`];
+  if (wait.kind !== 'address') return [];
+  return [
+    `If it is a Node.js server of yours:   server: ['http://${wait.address}']`,
+    `If you start it with \`exec\`:          stack: true`,
+    `If time does not matter to it:        timeless: ['${wait.address}']`,
+  ];
 }
 
 function waits({ pairs }: Comparison): string[] {
-  const totals = new Map<string, { ms: number; tests: number }>();
-  for (const [what, ms] of pairs.flatMap(({ fake }) => waitsOf(fake))) {
-    const before = totals.get(what) ?? { ms: 0, tests: 0 };
-    totals.set(what, { ms: before.ms + ms, tests: before.tests + 1 });
+  const totals = new Map<string, RealWait & { tests: number }>();
+  for (const wait of pairs.flatMap(({ fake }) => fake.waits ?? [])) {
+    const { ms = 0, tests = 0 } = totals.get(wait.what) ?? {};
+    totals.set(wait.what, { ...wait, ms: ms + wait.ms, tests: tests + 1 });
   }
-  const rows = [...totals]
-    .filter(([, { ms }]) => ms >= NOTABLE_MS)
-    .sort(([, a], [, b]) => b.ms - a.ms)
+  const rows = [...totals.values()]
+    .filter(({ ms }) => ms >= NOTABLE_MS)
+    .sort((a, b) => b.ms - a.ms)
     .slice(0, MOST.waits)
-    .flatMap(([what, { ms, tests }]) => [
-      ...wrap(`${seconds(ms)} for ${plain(what)}, in ${count(tests, 'test')}`, '  '),
-      ...remedyFor(plain(what)).map((line) => `    ${line}`),
+    .flatMap((total) => [
+      ...wrap(`${seconds(total.ms)} for ${plain(total.what)}, in ${count(total.tests, 'test')}`, '  '),
+      ...remedyFor(total).map((line) => `    ${plain(line)}`),
     ]);
   return rows.length > 0 ? ['Still waited, in real time:', ...rows] : [];
 }

@@ -3,7 +3,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { checkWritable, readArguments } from './arguments';
 import { CannotRun } from './cannot-run';
 import { reportOf } from './compare-report';
-import { compareRuns, type Comparison, hasDifference, waitsOf } from './comparison';
+import { compareRuns, type Comparison, hasDifference } from './comparison';
 import { confirm } from './confirm';
 import type { RunError } from './events';
 import { SuiteRunner } from './suite-runner';
@@ -29,7 +29,7 @@ function toJson({ pairs, errors }: Comparison): string {
     project: real.project,
     real: { status: real.status, ms: real.ms },
     fake: { status: fake.status, ms: fake.ms },
-    waitedFor: waitsOf(fake).map(([what]) => what),
+    waitedFor: (fake.waits ?? []).map(({ what }) => what),
     finding,
   }));
   const messagesOf = (some: readonly RunError[]): string[] =>

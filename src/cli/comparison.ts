@@ -30,7 +30,7 @@ export const errorPlacesOf = (errors: readonly RunError[]): string =>
 
 function pairUp(real: Run, fake: Run): Pair[] {
   return [...new Map([...real.results, ...fake.results]).values()].map((known) => {
-    const notRun: Result = { ...known, status: 'skipped', ms: 0, error: undefined, annotations: [] };
+    const notRun: Result = { ...known, status: 'skipped', ms: 0, error: undefined, waits: [] };
     const pair = { real: real.results.get(known.id) ?? notRun, fake: fake.results.get(known.id) ?? notRun };
     return { ...pair, finding: verdictOf(pair.real) === verdictOf(pair.fake) ? 'same' : 'differs' };
   });
@@ -44,20 +44,3 @@ export function compareRuns(real: Run, fake: Run, mode: string): Comparison {
 
 export const hasDifference = ({ pairs, errors }: Comparison): boolean =>
   [...pairs, errors].some(({ finding }) => finding === 'differs');
-
-const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-
-/** What a test's `timers` annotation says that it waited for, with the milliseconds. */
-export function waitsOf({ annotations }: Result): [what: string, ms: number][] {
-  const text = annotations.find(({ type }) => type === 'timers')?.description ?? '';
-  return (/ Waited (.*)\.$/.exec(text)?.[1]?.split('; ') ?? []).map((part) => {
-    const [, duration = '', what = part] = /^(.*?) for (.*)$/.exec(part) ?? [];
-    return [
-      what,
-      [...duration.matchAll(/(\d+)([a-z]+)/g)].reduce(
-        (sum, [, amount, unit]) => sum + Number(amount) * UNIT_MS[unit!]!,
-        0,
-      ),
-    ];
-  });
-}

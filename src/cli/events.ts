@@ -1,4 +1,5 @@
 // What the reporter in Playwright's process tells the command, as lines of JSON.
+import type { RealWait } from '../time/real-waits';
 import type { Delay } from './race-plan';
 
 export const EVENTS_FD = 3;
@@ -26,7 +27,7 @@ export interface Result {
   readonly ms: number;
   /** Its first error. */
   readonly error: string | undefined;
-  readonly annotations: readonly { readonly type: string; readonly description?: string }[];
+  readonly waits?: readonly RealWait[] | undefined;
 }
 
 export type ListedTest = Pick<Result, 'id' | 'key'>;
@@ -49,5 +50,6 @@ export interface Run {
 export type RunEvent =
   | { readonly type: 'begin'; readonly tests: readonly ListedTest[] }
   | { readonly type: 'result'; readonly result: Result }
-  | { readonly type: 'error'; readonly error: RunError }
+  /** After `'missing browser'`, no result of the run means anything. */
+  | { readonly type: 'error' | 'missing browser'; readonly error: RunError }
   | { readonly type: 'end'; readonly status: string };

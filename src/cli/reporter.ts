@@ -9,10 +9,14 @@ import type {
   TestError,
   TestResult,
 } from '@playwright/test/reporter';
+import { type RealWait, WAITS_ATTACHMENT } from '../time/real-waits';
 import { EVENTS_FD, type Result, type RunEvent } from './events';
 import { type Delay, DELAYS_ATTACHMENT, isDependency, testKey } from './race-plan';
 
 const LONGEST_ERROR = 4000;
+/** These are Playwright's own words. Its error has no code or class that tells it from other failures to launch. */
+const MISSING_BROWSER =
+  /browserType\.launch\w*: (Executable doesn't exist|Failed to launch .* executable doesn't exist|Chromium distribution .* is not found)/;
 
 function tell(event: RunEvent): void {
   const bytes = Buffer.from(`${JSON.stringify(event)}\n`);
@@ -46,18 +50,20 @@ class EventReporter implements Reporter {
     tell({ type: 'begin', tests: suite.allTests().map((test) => ({ id: test.id, key: keyOf(test) })) });
   }
 
-  onTestEnd(test: TestCase, { status, retry, duration, errors, annotations, attachments }: TestResult): void {
+  onTestEnd(test: TestCase, { status, retry, duration, errors, attachments }: TestResult): void {
     // A file's own retries outrank `--retries`, which the project has. Playwright reads the test's after this call.
     const retries = test.parent.project()?.retries ?? 0;
     test.retries = Math.min(test.retries, retries);
     if (retry > retries) return;
     const [, project = '', file = '', ...titles] = test.titlePath();
-    const delays = attachments.find(({ name }) => name === DELAYS_ATTACHMENT)?.body;
+    const attached = (wanted: string): unknown =>
+      JSON.parse(String(attachments.find(({ name }) => name === wanted)?.body ?? '[]'));
+    const error = (errors[0]?.message ?? errors[0]?.value)?.slice(0, LONGEST_ERROR);
     const result: Result = {
       id: test.id,
       key: keyOf(test),
       repeat: test.repeatEachIndex,
-      delays: delays && (JSON.parse(String(delays)) as Delay[]),
+      delays: attached(DELAYS_ATTACHMENT) as Delay[],
       title: titles.filter(Boolean).join(' › '),
       file: file.replaceAll(path.sep, '/'),
       line: test.location.line,
@@ -67,10 +73,11 @@ class EventReporter implements Reporter {
       status,
       isExpected: status === test.expectedStatus,
       ms: Math.max(0, Math.round(duration)),
-      error: (errors[0]?.message ?? errors[0]?.value)?.slice(0, LONGEST_ERROR),
-      annotations: annotations.map(({ type, description }) => ({ type, description })),
+      error,
+      waits: attached(WAITS_ATTACHMENT) as RealWait[],
     };
     tell({ type: 'result', result });
+    if (error && MISSING_BROWSER.test(error)) tell({ type: 'missing browser', error: { message: error, place: '' } });
   }
 
   /** A server's output says why it did not start. */

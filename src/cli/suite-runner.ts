@@ -7,6 +7,7 @@ import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { stripVTControlCharacters } from 'node:util';
 import type { FakeClockOptions } from '../index';
+import { WAITS_VARIABLE } from '../time/real-waits';
 import { splitOptions } from './arguments';
 import { CannotRun } from './cannot-run';
 import { verdictOf } from './comparison';
@@ -42,8 +43,6 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK'] as const;
 const LAST_FAILED = { withValue: ['--last-failed-file'], flags: ['--last-failed'] };
 /** It outranks the user's `--shard`, and the config's. */
 const NO_SHARDS = '--shard=1/1';
-const NO_BROWSER =
-  /browserType\.launch\w*: (Executable doesn't exist|Failed to launch .* executable doesn't exist|Chromium distribution .* is not found)/;
 const KEPT_OUTPUT = 20_000;
 
 function findPlaywright(): string {
@@ -119,6 +118,7 @@ export class SuiteRunner {
     ];
     const env = {
       PLAYWRIGHT_TIMERS_OVERRIDE: JSON.stringify(clock),
+      [WAITS_VARIABLE]: '1',
       [PLAN_VARIABLE]: plan && planFile,
       // The user's own file must be neither read nor written.
       PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: lastRunFile,
@@ -188,13 +188,12 @@ export class SuiteRunner {
         progress?.begin(event.tests.length);
       } else if (event.type === 'error') report.errors.push(event.error);
       else if (event.type === 'end') report.ending = event.status;
-      else {
-        const { id, error = '' } = event.result;
-        report.results.set(id, event.result);
+      else if (event.type === 'result') {
+        report.results.set(event.result.id, event.result);
         progress?.show(report.results.size);
-        if (report.lacksBrowser || !NO_BROWSER.test(error)) return;
+      } else if (!report.lacksBrowser) {
         report.lacksBrowser = true;
-        report.errors.push({ message: error, place: '' });
+        report.errors.push(event.error);
         this.stopPlaywright();
       }
     });
