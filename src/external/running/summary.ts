@@ -18,6 +18,7 @@ export interface Summary {
   readonly text: string;
   /** Shown if the test times out. */
   readonly remedies: readonly string[];
+  readonly waits: readonly [what: string, ms: number][];
 }
 
 const durationOf = (ms: number): string => formatDuration(Math.max(1, Math.round(ms)));
@@ -49,5 +50,6 @@ export function summarize(time: VirtualTime, skippedMs: number): Summary {
   else if (isNothing && waits.length === 0) sentences.push(plainReason(time));
   if (waits.length > 0)
     sentences.push(`Waited ${waits.map(([name, ms]) => `${durationOf(ms)} for ${inOnePart(name)}`).join('; ')}.`);
-  return { text: sentences.join(' '), remedies: waits.length > 0 ? REMEDIES : [] };
+  const named = waits.map(([name, ms]): [string, number] => [inOnePart(name), Math.max(1, Math.round(ms))]);
+  return { text: sentences.join(' '), remedies: waits.length > 0 ? REMEDIES : [], waits: named };
 }
