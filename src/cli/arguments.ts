@@ -1,17 +1,13 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants, statSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { CannotRun } from './cannot-run';
 
-/** A command's own options, and the arguments that are Playwright's. */
-export interface Arguments<Name extends string> {
-  readonly values: Partial<Record<Name, string>>;
-  readonly wantsHelp: boolean;
-  readonly rest: string[];
-}
-
-/** Each of `names` takes a value. */
-export function readArguments<const Name extends string>(args: string[], names: readonly Name[]): Arguments<Name> {
+/** Takes a command's own options, each of which has a value. The `rest` of the arguments are for Playwright. */
+export function readArguments<const Name extends string>(
+  args: string[],
+  names: readonly Name[],
+): { values: Partial<Record<Name, string>>; wantsHelp: boolean; rest: string[] } {
   const options = Object.fromEntries(names.map((name) => [name, { type: 'string' } as const]));
   const { tokens } = parseArgs({ args, options, strict: false, tokens: true });
   const values: Partial<Record<string, string>> = {};
@@ -54,4 +50,8 @@ export function checkWritable(file: string | undefined): void {
   throw new CannotRun(
     `--json is ${JSON.stringify(file)}, which cannot be written. Give a file in a folder that exists.`,
   );
+}
+
+export function writeJson(file: string | undefined, content: object): void {
+  if (file) writeFileSync(file, `${JSON.stringify({ version: 1, ...content }, undefined, 2)}\n`);
 }

@@ -1,8 +1,10 @@
 import type { RealWait } from '../time/real-waits';
 import { type Comparison, type Pair, verdictOf } from './comparison';
 import type { Result, RunError } from './events';
-import { count, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
+import { count, detail, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
 
+/** The default of `withTimers`, and so of `compare`. */
+export const DEFAULT_MODE = 'skip';
 const MOST = { verdicts: 20, gains: 5, waits: 5, errors: 5 };
 /** A smaller difference may be noise. */
 const NOTABLE_MS = 200;
@@ -17,39 +19,37 @@ function listVerdicts(pairs: readonly Pair[]): string[] {
   const lines = pairs.slice(0, MOST.verdicts).flatMap(({ real, fake }) => {
     const error = firstLineOf(fake.error ?? real.error);
     const verdicts = `    real clock: ${statusOf(real)}; fake clock: ${statusOf(fake)}`;
-    return [...wrap(nameOf(real), '  '), verdicts, ...(error ? [paint('dim', `    ${fit(error, WIDTH - 4)}`)] : [])];
+    return [...wrap(nameOf(real), '  '), verdicts, ...(error ? [detail(error)] : [])];
   });
-  return pairs.length > MOST.verdicts
-    ? [...lines, `  and ${pairs.length - MOST.verdicts} more, which --json=FILE lists`]
-    : lines;
+  const hidden = pairs.length - MOST.verdicts;
+  return hidden > 0 ? [...lines, `  and ${hidden} more, which --json=FILE lists`] : lines;
 }
 
-function verdicts({ pairs, errors }: Comparison): string[] {
-  const [differing, flaky] = ['differs', 'flaky'].map((finding) =>
-    pairs.filter((pair) => pair.finding === finding),
-  ) as [Pair[], Pair[]];
-  const same = pairs.filter(({ finding }) => finding === 'same');
-  const tally = ['passed', 'failed', 'skipped']
-    .map((verdict) => [same.filter(({ real }) => verdictOf(real) === verdict).length, verdict] as const)
-    .flatMap(([amount, verdict]) => (amount > 0 ? `${amount.toLocaleString('en-US')} ${verdict}` : []));
-  const headline =
-    differing.length > 0
-      ? paint(
-          'red',
-          `${count(differing.length, 'verdict')} of ${pairs.length.toLocaleString('en-US')} differ${differing.length === 1 ? 's' : ''}.`,
-        )
-      : errors.finding === 'differs'
-        ? paint('red', 'The runs differ, though each test has the same verdict.')
-        : paint('green', `No verdict differs${tally.length > 0 ? `: ${tally.join(', ')} on both clocks` : ''}.`);
+function headlineOf({ pairs, errors }: Comparison, differing: number): string {
+  const total = pairs.length.toLocaleString('en-US');
+  if (differing > 0)
+    return paint('red', `${count(differing, 'verdict')} of ${total} differ${differing === 1 ? 's' : ''}.`);
+  if (errors.finding === 'differs') return paint('red', 'The runs differ, though each test has the same verdict.');
+  const counts = ['passed', 'failed', 'skipped'].flatMap((verdict) => {
+    const { length } = pairs.filter(({ finding, real }) => finding === 'same' && verdictOf(real) === verdict);
+    return length > 0 ? `${length.toLocaleString('en-US')} ${verdict}` : [];
+  });
+  return paint('green', `No verdict differs${counts.length > 0 ? `: ${counts.join(', ')} on both clocks` : ''}.`);
+}
+
+function verdicts(comparison: Comparison): string[] {
+  const differing = comparison.pairs.filter(({ finding }) => finding === 'differs');
+  const flaky = comparison.pairs.filter(({ finding }) => finding === 'flaky');
+  const lines = [headlineOf(comparison, differing.length), ...listVerdicts(differing)];
   const aboutFlaky = paint('yellow', `${count(flaky.length, 'flaky test')}, where a clock disagreed with itself:`);
-  return [headline, ...listVerdicts(differing), ...(flaky.length > 0 ? ['', aboutFlaky, ...listVerdicts(flaky)] : [])];
+  return flaky.length > 0 ? [...lines, '', aboutFlaky, ...listVerdicts(flaky)] : lines;
 }
 
 function errorsOutsideTests({ errors: { real, fake, finding } }: Comparison): string[] {
   if (real.length + fake.length === 0) return [];
   const list = (clock: string, errors: readonly RunError[]): string[] => {
     const rows = errors.map(({ place, message }) => `${place && `${plain(place)}: `}${firstLineOf(message)}`);
-    const shown = [...new Set(rows)].slice(0, MOST.errors).map((row) => paint('dim', `    ${fit(row, WIDTH - 4)}`));
+    const shown = [...new Set(rows)].slice(0, MOST.errors).map(detail);
     return [`  ${clock} clock: ${count(errors.length, 'error')}`, ...shown];
   };
   const headline = {
@@ -62,23 +62,16 @@ function errorsOutsideTests({ errors: { real, fake, finding } }: Comparison): st
 
 function times({ pairs, mode, realMs, fakeMs }: Comparison): string[] {
   const gain = ({ real, fake }: Pair): number => real.ms - fake.ms;
-  const gainers = pairs.filter(
-    (pair) => pair.finding === 'same' && gain(pair) > Math.max(NOTABLE_MS, pair.real.ms / 5),
-  );
-  const rows = gainers
+  const rows = pairs
+    .filter((pair) => pair.finding === 'same' && gain(pair) > Math.max(NOTABLE_MS, pair.real.ms / 5))
     .sort((a, b) => gain(b) - gain(a))
     .slice(0, MOST.gains)
-    .map(
-      ({ real, fake }) =>
-        `${seconds(real.ms).padStart(8)} → ${seconds(fake.ms).padEnd(6)} ${fit(plain(real.title), WIDTH - 19)}`,
-    );
-  const ratio = realMs / fakeMs;
-  const change =
-    ratio >= 1.05
-      ? `${ratio.toFixed(1)} times as fast`
-      : ratio > 0.95
-        ? 'about as fast'
-        : `${(1 / ratio).toFixed(2)} times as long`;
+    .map(({ real, fake }) => {
+      return `${seconds(real.ms).padStart(8)} → ${seconds(fake.ms).padEnd(6)} ${fit(plain(real.title), WIDTH - 19)}`;
+    });
+  let change = 'about as fast';
+  if (realMs / fakeMs >= 1.05) change = `${(realMs / fakeMs).toFixed(1)} times as fast`;
+  if (realMs / fakeMs <= 0.95) change = `${(fakeMs / realMs).toFixed(2)} times as long`;
   return [
     paint('bold', `${seconds(realMs)} on the real clock, ${seconds(fakeMs)} in ${mode} mode: ${change}.`),
     ...(rows.length > 0 ? ['', 'Gains most:', ...rows] : []),
@@ -113,24 +106,19 @@ function waits({ pairs }: Comparison): string[] {
 }
 
 function nextStep({ pairs, errors, mode }: Comparison): string[] {
-  if (errors.finding === 'differs')
-    return [
-      'To leave the tests that lead to such an error on the real clock, put this in',
-      'their files, and compare again:',
-      '  test.use({ fakeClock: false });',
-    ];
-  const line = `  export default withTimers(defineConfig({ … })${mode === 'skip' ? '' : `, { mode: '${mode}' }`});`;
+  const optOut = '  test.use({ fakeClock: false });';
+  if (errors.finding === 'differs') {
+    const advice =
+      'To leave the tests that lead to such an error on the real clock, put this in their files, and compare again:';
+    return [...wrap(advice), optOut];
+  }
   const adopt = [
     'To keep it, wrap your config, if it is not yet:',
     `  import { withTimers } from 'playwright-timers';`,
-    line,
+    `  export default withTimers(defineConfig({ … })${mode === DEFAULT_MODE ? '' : `, { mode: '${mode}' }`});`,
   ];
   if (!pairs.some(({ finding }) => finding === 'differs')) return adopt;
-  return [
-    'To leave a test that differs on the real clock, put this in its file:',
-    '  test.use({ fakeClock: false });',
-    ...adopt,
-  ];
+  return ['To leave a test that differs on the real clock, put this in its file:', optOut, ...adopt];
 }
 
 /** The verdicts first, then the time, then what to do next. */

@@ -1,11 +1,9 @@
-import { writeFileSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
-import { checkWritable, readArguments } from './arguments';
+import { checkWritable, readArguments, writeJson } from './arguments';
 import { CannotRun } from './cannot-run';
-import { reportOf } from './compare-report';
+import { DEFAULT_MODE, reportOf } from './compare-report';
 import { compareRuns, type Comparison, hasDifference } from './comparison';
 import { confirm } from './confirm';
-import type { RunError } from './events';
 import { SuiteRunner } from './suite-runner';
 
 const HELP = `Usage: playwright-timers compare [--mode=skip] [--json=FILE] [ARGUMENTS]
@@ -22,7 +20,7 @@ differs, 2 if it could not run.`;
 
 const MODES = ['skip', 'flow', 'auto', 'manual', 'real'] as const;
 
-function toJson({ pairs, errors }: Comparison): string {
+function toJson({ pairs, errors }: Comparison): object {
   const tests = pairs.map(({ real, fake, finding }) => ({
     title: real.title,
     file: real.file,
@@ -32,29 +30,26 @@ function toJson({ pairs, errors }: Comparison): string {
     waitedFor: (fake.waits ?? []).map(({ what }) => what),
     finding,
   }));
-  const messagesOf = (some: readonly RunError[]): string[] =>
-    some.map(({ message }) => stripVTControlCharacters(message));
-  const outsideTests = { real: messagesOf(errors.real), fake: messagesOf(errors.fake), finding: errors.finding };
-  return `${JSON.stringify({ version: 1, tests, errors: outsideTests }, undefined, 2)}\n`;
+  const [real, fake] = [errors.real, errors.fake].map((all) =>
+    all.map(({ message }) => stripVTControlCharacters(message)),
+  );
+  return { tests, errors: { real, fake, finding: errors.finding } };
 }
 
 export async function compare(args: string[]): Promise<number> {
   const { values, wantsHelp, rest } = readArguments(args, ['mode', 'json']);
   if (wantsHelp) return (console.log(HELP), 0);
-  const mode = MODES.find((each) => each === (values.mode ?? 'skip'));
+  const mode = MODES.find((each) => each === (values.mode ?? DEFAULT_MODE));
   if (!mode) throw new CannotRun(`--mode must be one of ${MODES.join(', ')}, but is ${JSON.stringify(values.mode)}.`);
   checkWritable(values.json);
 
-  const runner = new SuiteRunner(rest);
-  try {
+  return await SuiteRunner.use(rest, async (runner) => {
     const real = await runner.run({ label: 'On the real clock', clock: false });
     const fake = await runner.run({ label: `In ${mode} mode`, clock: { mode } });
     const comparison = compareRuns(real, fake, mode);
     await confirm(runner, comparison, { mode });
-    if (values.json) writeFileSync(values.json, toJson(comparison));
+    writeJson(values.json, toJson(comparison));
     console.log(reportOf(comparison));
     return hasDifference(comparison) ? 1 : 0;
-  } finally {
-    runner.close();
-  }
+  });
 }

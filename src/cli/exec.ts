@@ -21,19 +21,14 @@ const STATUS = { notFound: 127, notRunnable: 126, ofSignals: 128 };
 export async function exec(args: string[]): Promise<number> {
   if (args[0] === '--help' || args[0] === '-h') return (console.log(HELP), 0);
   const [program, ...rest] = args[0] === '--' ? args.slice(1) : args;
-  if (!program || (args[0] !== '--' && program.startsWith('-')))
-    throw new CannotRun(
-      `${program ? `exec has no option ${JSON.stringify(program)}.` : 'exec needs a command.'}\n\n${HELP}`,
-    );
+  if (!program) throw new CannotRun(`exec needs a command.\n\n${HELP}`);
+  if (args[0] !== '--' && program.startsWith('-'))
+    throw new CannotRun(`exec has no option ${JSON.stringify(program)}.\n\n${HELP}`);
   if (process.platform === 'win32')
     throw new CannotRun('exec does not work on Windows. Use fakeClock.server or fakeClock.followers.');
 
   const supervisor = new ClockSupervisor(JSON.stringify(program));
-  try {
-    return await runProgram(program, rest, supervisor);
-  } finally {
-    supervisor.close();
-  }
+  return await runProgram(program, rest, supervisor).finally(() => supervisor.close());
 }
 
 /** A daemon loses the clock when `exec` ends, which must not happen in silence. */
@@ -64,14 +59,11 @@ async function runProgram(program: string, args: string[], supervisor: ClockSupe
     process.once('exit', () => process.kill(process.pid, signal));
     return STATUS.ofSignals + constants.signals[signal];
   } catch (error) {
-    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
-    const why = isMissing
-      ? 'was not found. Install it, or give its path.'
-      : `could not be run: ${(error as Error).message}`;
-    throw new CannotRun(
-      `playwright-timers exec: ${JSON.stringify(program)} ${why}`,
-      isMissing ? STATUS.notFound : STATUS.notRunnable,
-    );
+    const { code, message } = error as NodeJS.ErrnoException;
+    const subject = `playwright-timers exec: ${JSON.stringify(program)}`;
+    if (code === 'ENOENT')
+      throw new CannotRun(`${subject} was not found. Install it, or give its path.`, STATUS.notFound);
+    throw new CannotRun(`${subject} could not be run: ${message}`, STATUS.notRunnable);
   } finally {
     for (const signal of SIGNALS) process.off(signal, passOn);
   }

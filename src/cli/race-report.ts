@@ -1,7 +1,7 @@
 import type { Result } from './events';
 import type { Delay } from './race-plan';
 import { repeatCommand } from './repeat-command';
-import { count, firstLineOf, fit, nameOf, paint, plain, WIDTH, wrap } from './text';
+import { count, detail, firstLineOf, fit, nameOf, paint, plain, WIDTH, wrap } from './text';
 
 /** A failure that latency causes. */
 export interface Race {
@@ -43,7 +43,7 @@ function overtakerOf(late: Delay, kind: Delay['kind'], story: readonly Delay[]):
   )[0];
 }
 
-export function inWords(late: Delay, story: readonly Delay[]): string {
+function inWords(late: Delay, story: readonly Delay[]): string {
   const { kind, what, delay } = late;
   // A read that is late on its way out matters by its answer.
   const isWrite = kind === 'request' && !what.startsWith('GET ');
@@ -51,15 +51,11 @@ export function inWords(late: Delay, story: readonly Delay[]): string {
   const name = ({ what: each }: Delay): string =>
     kind === 'script' ? `the script ${each.slice('GET '.length)}` : each;
   const second = other && (other.what === what ? `the next ${name(other)}` : name(other));
+  const lateness = second ? `after ${second}` : `${delay} ms late`;
   if (kind === 'script')
-    return second
-      ? `${name(late)} loads after ${second}`
-      : `${name(late)} loads ${delay} ms late, and the test has gone on without it`;
-  if (isWrite)
-    return second ? `${what} reaches the server after ${second}` : `${what} reaches the server ${delay} ms late`;
-  return second
-    ? `the answer to ${what} comes after the answer to ${second}`
-    : `the answer to ${what} comes ${delay} ms late`;
+    return `${name(late)} loads ${lateness}${second ? '' : ', and the test has gone on without it'}`;
+  if (isWrite) return `${what} reaches the server ${lateness}`;
+  return `the answer to ${what} comes ${second ? `after the answer to ${second}` : lateness}`;
 }
 
 function describe({ result, seed, delays, story }: Race, args: readonly string[]): string[] {
@@ -69,7 +65,7 @@ function describe({ result, seed, delays, story }: Race, args: readonly string[]
     '',
     ...wrap(nameOf(result), '  ').map((line) => paint('bold', line)),
     ...wrap(`fails when ${causes.slice(0, MOST.delays).join(', and ')}${more}`, '    '),
-    paint('dim', `    ${fit(firstLineOf(result.error), WIDTH - 4)}`),
+    detail(firstLineOf(result.error)),
     `    ${repeatCommand(result, seed, args)}`,
   ];
 }
@@ -77,12 +73,10 @@ function describe({ result, seed, delays, story }: Race, args: readonly string[]
 function list(title: string, results: readonly Result[], remedy: readonly string[]): string[] {
   if (results.length === 0) return [];
   const more = results.length > MOST.others ? [`  and ${results.length - MOST.others} more`] : [];
+  const errorOf = ({ error }: Result): string => firstLineOf(error) || 'Expected to fail, but passed.';
   const rows = results
     .slice(0, MOST.others)
-    .flatMap((result) => [
-      `  ${fit(nameOf(result), WIDTH - 2)}`,
-      paint('dim', `    ${fit(firstLineOf(result.error) || 'Expected to fail, but passed.', WIDTH - 4)}`),
-    ]);
+    .flatMap((each) => [`  ${fit(nameOf(each), WIDTH - 2)}`, detail(errorOf(each))]);
   return ['', paint('yellow', `${title} (${results.length}):`), ...rows, ...more, ...remedy.map((line) => `  ${line}`)];
 }
 
@@ -98,13 +92,11 @@ const REMEDIES = {
 
 export function reportOfRaces({ races, setAside, flaky, tried, seeds, args }: Findings): string {
   const scope = `in ${count(tried, 'test')}, with ${count(seeds, 'seed')}.`;
+  const noRace =
+    tried > 0 ? paint('green', `No race ${scope}`) : paint('yellow', 'No test could be tried with latency.');
   return [
     '',
-    races.length > 0
-      ? paint('red', `${count(races.length, 'race')} ${scope}`)
-      : tried > 0
-        ? paint('green', `No race ${scope}`)
-        : paint('yellow', 'No test could be tried with latency.'),
+    races.length > 0 ? paint('red', `${count(races.length, 'race')} ${scope}`) : noRace,
     ...races.slice(0, MOST.races).flatMap((race) => describe(race, args)),
     ...(races.length > MOST.races ? ['', `  and ${races.length - MOST.races} more, which --json=FILE lists`] : []),
     ...list('Set aside, since they fail in flow mode with no latency', setAside, REMEDIES.setAside),

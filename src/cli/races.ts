@@ -1,5 +1,4 @@
-import { writeFileSync } from 'node:fs';
-import { checkWritable, readArguments } from './arguments';
+import { checkWritable, readArguments, writeJson } from './arguments';
 import { CannotRun } from './cannot-run';
 import { verdictOf } from './comparison';
 import type { Result } from './events';
@@ -43,9 +42,8 @@ async function explain(runner: SuiteRunner, id: string, found: Result, seed: num
   let [runs, last] = [0, undefined as Result | undefined];
   const fails = async (delays: readonly Delay[]): Promise<boolean> => {
     const plan = { seeds: [seed], only: delays.map((delay) => delay.id) };
-    const result = (await runner.run({ label: 'Narrowing down', clock, only: [id], plan, isQuiet: true })).results.get(
-      id,
-    );
+    const { results } = await runner.run({ label: 'Narrowing down', clock, only: [id], plan, isQuiet: true });
+    const result = results.get(id);
     progress.show(++runs);
     if (hasFailed(result)) last = result;
     return hasFailed(result);
@@ -65,14 +63,8 @@ async function runWithSeeds(runner: SuiteRunner, tests: readonly Result[], seeds
   return [...results.values()];
 }
 
-function toJson(found: readonly Race[]): string {
-  const rows = found.map(({ result: { title, file }, seed, delays }) => ({
-    title,
-    file,
-    seed,
-    delays: delays.map(({ kind, url, delay }) => ({ kind, url, ms: delay })),
-  }));
-  return `${JSON.stringify({ version: 1, races: rows }, undefined, 2)}\n`;
+function toJson({ result: { title, file }, seed, delays }: Race): object {
+  return { title, file, seed, delays: delays.map(({ kind, url, delay }) => ({ kind, url, ms: delay })) };
 }
 
 export async function races(args: string[]): Promise<number> {
@@ -81,34 +73,24 @@ export async function races(args: string[]): Promise<number> {
   const seeds = seedsFrom(values);
   checkWritable(values.json);
 
-  const runner = new SuiteRunner(rest);
-  try {
+  return await SuiteRunner.use(rest, async (runner) => {
     const plainRun = [...(await runner.run({ label: 'With no latency', clock, plan: { seeds: [] } })).results.values()];
     const setAside = plainRun.filter(hasFailed);
     // The tests of set-up and teardown projects get no latency.
     const passing = plainRun.filter((each) => each.status === 'passed' && each.isExpected && !each.isDependency);
     const late = passing.length > 0 ? await runWithSeeds(runner, passing, seeds) : [];
-    // The lowest seed of each test comes last, and so stays.
-    const failures = new Map(
-      late
-        .filter(hasFailed)
-        .sort((a, b) => b.repeat - a.repeat)
-        .map((result) => [result.key, result]),
-    );
+    const lowestSeedFirst = late.filter(hasFailed).sort((a, b) => a.repeat - b.repeat);
 
-    const [found, flaky] = [[] as Race[], [] as Result[]];
-    for (const { id, key } of passing.filter((result) => failures.has(result.key))) {
-      const failure = failures.get(key)!;
+    const [races, flaky] = [[] as Race[], [] as Result[]];
+    for (const { id, key } of passing) {
+      const failure = lowestSeedFirst.find((each) => each.key === key);
+      if (!failure) continue;
       const race = await explain(runner, id, failure, seeds[failure.repeat]!);
-      if (race) found.push(race);
+      if (race) races.push(race);
       else flaky.push(failure);
     }
-    if (values.json) writeFileSync(values.json, toJson(found));
-    console.log(
-      reportOfRaces({ races: found, setAside, flaky, tried: passing.length, seeds: seeds.length, args: rest }),
-    );
-    return found.length > 0 ? 1 : 0;
-  } finally {
-    runner.close();
-  }
+    writeJson(values.json, { races: races.map(toJson) });
+    console.log(reportOfRaces({ races, setAside, flaky, tried: passing.length, seeds: seeds.length, args: rest }));
+    return races.length > 0 ? 1 : 0;
+  });
 }

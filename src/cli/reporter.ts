@@ -1,14 +1,6 @@
 import { writeSync } from 'node:fs';
 import path from 'node:path';
-import type {
-  FullConfig,
-  FullResult,
-  Reporter,
-  Suite,
-  TestCase,
-  TestError,
-  TestResult,
-} from '@playwright/test/reporter';
+import type * as pw from '@playwright/test/reporter';
 import { type RealWait, WAITS_ATTACHMENT } from '../time/real-waits';
 import { EVENTS_FD, type Result, type RunEvent } from './events';
 import { type Delay, DELAYS_ATTACHMENT, isDependency, testKey } from './race-plan';
@@ -28,29 +20,29 @@ function tell(event: RunEvent): void {
   }
 }
 
-function keyOf(test: TestCase): string {
+function keyOf(test: pw.TestCase): string {
   const [, project = '', ...titlePath] = test.titlePath();
   return testKey(project, titlePath);
 }
 
-const fileOf = (suite: Suite | undefined): string | undefined =>
+const fileOf = (suite: pw.Suite | undefined): string | undefined =>
   !suite || suite.type === 'file' ? suite?.location?.file : fileOf(suite.parent);
 
 /** Tells the command that has started this run of each result. */
-class EventReporter implements Reporter {
-  private config!: FullConfig;
+class EventReporter implements pw.Reporter {
+  private config!: pw.FullConfig;
 
   /** Playwright adds a reporter of its own unless one prints. */
   printsToStdio(): boolean {
     return true;
   }
 
-  onBegin(config: FullConfig, suite: Suite): void {
+  onBegin(config: pw.FullConfig, suite: pw.Suite): void {
     this.config = config;
     tell({ type: 'begin', tests: suite.allTests().map((test) => ({ id: test.id, key: keyOf(test) })) });
   }
 
-  onTestEnd(test: TestCase, { status, retry, duration, errors, attachments }: TestResult): void {
+  onTestEnd(test: pw.TestCase, { status, retry, duration, errors, attachments }: pw.TestResult): void {
     // A file's own retries outrank `--retries`, which the project has. Playwright reads the test's after this call.
     const retries = test.parent.project()?.retries ?? 0;
     test.retries = Math.min(test.retries, retries);
@@ -81,17 +73,17 @@ class EventReporter implements Reporter {
   }
 
   /** A server's output says why it did not start. */
-  onStdErr(chunk: string | Buffer, test?: TestCase): void {
+  onStdErr(chunk: string | Buffer, test?: pw.TestCase): void {
     if (!test) writeSync(2, String(chunk));
   }
 
-  onError({ message, stack, value, snippet, location }: TestError): void {
+  onError({ message, stack, value, snippet, location }: pw.TestError): void {
     const place = location ? `${path.relative(process.cwd(), location.file)}:${location.line}` : '';
     const text = [message ?? stack ?? value, snippet].filter(Boolean).join('\n\n');
     tell({ type: 'error', error: { message: text, place: place.replaceAll(path.sep, '/') } });
   }
 
-  onEnd({ status }: FullResult): void {
+  onEnd({ status }: pw.FullResult): void {
     tell({ type: 'end', status });
   }
 }

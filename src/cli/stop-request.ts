@@ -10,9 +10,6 @@ export function listenForStopRequests(): void {
     // Playwright listens only while it has something to tear down.
     if (!process.emit('SIGINT', 'SIGINT')) process.exit(130);
   };
-  new Socket({ fd: STOP_FD, readable: true, writable: false })
-    .on('data', stop)
-    .on('end', stop)
-    .on('error', stop)
-    .unref();
+  const pipe = new Socket({ fd: STOP_FD, readable: true, writable: false }).unref();
+  for (const event of ['data', 'end', 'error']) pipe.on(event, stop);
 }

@@ -98,9 +98,21 @@ export class SuiteRunner {
   private lastFailed: readonly string[] | undefined;
   private child: ChildProcess | undefined;
 
-  constructor(private readonly givenArgs: readonly string[]) {
+  private constructor(private readonly givenArgs: readonly string[]) {
     this.args = splitOptions(givenArgs, LAST_FAILED).rest;
-    for (const signal of SIGNALS) process.on(signal, this.interrupt);
+  }
+
+  static async use<T>(args: readonly string[], work: (runner: SuiteRunner) => Promise<T>): Promise<T> {
+    const runner = new SuiteRunner(args);
+    const interrupt = (): void => {
+      runner.isInterrupted = true;
+      runner.stopPlaywright();
+    };
+    for (const signal of SIGNALS) process.on(signal, interrupt);
+    return await work(runner).finally(() => {
+      for (const signal of SIGNALS) process.off(signal, interrupt);
+      rmSync(runner.folder, { recursive: true, force: true, maxRetries: 3 });
+    });
   }
 
   async run({ label, clock, only: chosen, plan, isQuiet }: RunRequest): Promise<Run> {
@@ -132,11 +144,8 @@ export class SuiteRunner {
     const { results, errors, ending, lacksBrowser } = report;
     if (results.size === 0 || (ending !== 'passed' && ending !== 'failed') || lacksBrowser)
       throw cannotRun(label, report);
-    if (
-      ending === 'failed' &&
-      errors.length === 0 &&
-      ![...results.values()].some((each) => verdictOf(each) === 'failed')
-    )
+    const hasFailure = errors.length > 0 || [...results.values()].some((each) => verdictOf(each) === 'failed');
+    if (ending === 'failed' && !hasFailure)
       errors.push({ message: 'Playwright failed the run, though no test failed.', place: '' });
     return { results, errors, ms };
   }
@@ -144,11 +153,6 @@ export class SuiteRunner {
   /** The tests of all shards, each as often as it would be repeated. */
   async listRepeats(repeats: number): Promise<readonly ListedTest[]> {
     return await this.list(this.args, [NO_SHARDS, `--repeat-each=${repeats}`]);
-  }
-
-  close(): void {
-    for (const signal of SIGNALS) process.off(signal, this.interrupt);
-    rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
   }
 
   /** For `--last-failed`. Playwright is asked once, with the user's own output folder, where the last run is recorded. */
@@ -209,11 +213,6 @@ export class SuiteRunner {
     (this.child?.stdio[STOP_FD] as Writable | undefined)?.write('\n');
   }
 
-  private readonly interrupt = (): void => {
-    this.isInterrupted = true;
-    this.stopPlaywright();
-  };
-
   private throwIfInterrupted(): void {
     if (this.isInterrupted) throw new CannotRun('Interrupted.', 130);
   }
@@ -223,13 +222,7 @@ export class SuiteRunner {
     // A retry would hide a verdict, and a new snapshot change the next.
     const defaults = ['--retries=0', '--max-failures=0', '--update-snapshots=none'];
     const end = args.includes('--') ? args.indexOf('--') : args.length;
-    return [
-      '--require',
-      require.resolve('./preload'),
-      this.cli,
-      'test',
-      ...defaults,
-      ...args.toSpliced(end, 1, `--reporter=${reporterPath(this.folder)}`, ...options),
-    ];
+    const withOptions = args.toSpliced(end, 1, `--reporter=${reporterPath(this.folder)}`, ...options);
+    return ['--require', require.resolve('./preload'), this.cli, 'test', ...defaults, ...withOptions];
   }
 }

@@ -27,6 +27,8 @@ export function fit(text: string, width: number): string {
     : `${characters.slice(0, half).join('')}…${characters.slice(half + 1 - width).join('')}`;
 }
 
+export const detail = (text: string): string => paint('dim', `    ${fit(text, WIDTH - 4)}`);
+
 /** Breaks text between words, into lines that each begin with `indent`. */
 export function wrap(text: string, indent = ''): string[] {
   const room = WIDTH - indent.length;

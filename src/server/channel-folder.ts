@@ -8,8 +8,8 @@ const IS_WINDOWS = process.platform === 'win32';
 const ABANDONED_MS = 86_400_000;
 
 /** A test and a server need not share `TMPDIR`, and a socket's path must be short. */
-const folder = (): string =>
-  path.join(fs.existsSync('/tmp') ? '/tmp' : os.tmpdir(), `playwright-timers-${process.getuid!()}`);
+export const sharedTmp = (): string => (fs.existsSync('/tmp') ? '/tmp' : os.tmpdir());
+const folder = (): string => path.join(sharedTmp(), `playwright-timers-${process.getuid!()}`);
 
 function isPrivate(directory: string): boolean {
   const stats = fs.lstatSync(directory, { throwIfNoEntry: false });
@@ -46,6 +46,3 @@ export function prepareChannel(mark: string): string {
 
 /** What `exec` tells the processes below it: JSON of its socket and its date file. */
 export const EXEC_VARIABLE = 'PLAYWRIGHT_TIMERS_EXEC';
-
-/** The folder of all channels, if it is there and this user's alone. */
-export const channelFolder = (): string | undefined => (!IS_WINDOWS && isPrivate(folder()) ? folder() : undefined);

@@ -19,17 +19,13 @@ export interface Arrival {
 
 /** Passes the requests of every HTTP, HTTPS and HTTP/2 server in this thread through `listener`. */
 export function listenToRequests(patches: Patches, listener: (arrival: Arrival) => void): void {
-  patches.wrap(
-    Server.prototype,
-    'emit',
-    (emit, _server, args: [unknown, IncomingMessage | undefined, Arrival['response'] | undefined]) => {
-      const [event, request, response] = args;
-      if (!REQUEST_EVENTS.has(event) || !request?.headers || !request.rawHeaders || !response) return emit(...args);
-      let isHeard: unknown = true;
-      listener({ request, response, mark: markOf(request), deliver: () => void (isHeard = emit(...args)) });
-      return isHeard;
-    },
-  );
+  patches.wrap(Server.prototype, 'emit', (emit, _server, args: [unknown, IncomingMessage?, Arrival['response']?]) => {
+    const [event, request, response] = args;
+    if (!REQUEST_EVENTS.has(event) || !request?.headers || !request.rawHeaders || !response) return emit(...args);
+    let hadListeners: unknown = true;
+    listener({ request, response, mark: markOf(request), deliver: () => void (hadListeners = emit(...args)) });
+    return hadListeners;
+  });
 }
 
 export const isUpgrade = (response: Arrival['response']): response is Duplex => !('writeHead' in response);

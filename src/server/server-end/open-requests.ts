@@ -37,11 +37,8 @@ export class OpenRequests {
   }
 
   get connections(): Connection[] {
-    return [...this.open].map(({ socket: { localPort, remotePort, bytesRead } }) => ({
-      localPort,
-      remotePort,
-      bytesRead,
-    }));
+    const sockets = [...this.open].map(({ socket }) => socket);
+    return sockets.map(({ localPort, remotePort, bytesRead }) => ({ localPort, remotePort, bytesRead }));
   }
 
   get hasUnanswered(): boolean {
@@ -51,21 +48,11 @@ export class OpenRequests {
   /** Gives the context to answer it in. */
   add({ request, response }: Arrival): Context {
     const { socket } = request;
-    const context: Context = {
-      owner: this.owner,
-      started: isUpgrade(response) ? undefined : { timers: new Set(), work: new Set() },
-    };
-    const address = addressOf(socket.localPort ?? 0, request.url ?? '');
-    const entry = {
-      id: ++this.lastId,
-      address,
-      request,
-      response,
-      socket,
-      bytesBefore: socket.bytesWritten || 0,
-      context,
-      accountedAt: native.now(),
-    };
+    const started: Context['started'] = isUpgrade(response) ? undefined : { timers: new Set(), work: new Set() };
+    const context: Context = { owner: this.owner, started };
+    const [id, address] = [++this.lastId, addressOf(socket.localPort ?? 0, request.url ?? '')];
+    const bytesBefore = socket.bytesWritten || 0;
+    const entry = { id, address, request, response, socket, bytesBefore, context, accountedAt: native.now() };
     bindEvents(request, context);
     bindEvents(response, context);
     // The client may have left while the test was asked for the time.

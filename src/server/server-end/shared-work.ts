@@ -9,27 +9,24 @@ import { ownChannels } from '../../node/real-work/local-servers';
 import { startTrackers } from '../../node/real-work/trackers';
 import { findListed } from '../../time/places';
 import { markOutgoing } from '../outgoing';
-import {
-  type Context,
-  contexts,
-  currentContext,
-  currentFollowed,
-  currentTest,
-  type RunningTest,
-  wholeProcess,
-} from './context';
+import { type Context, contexts, currentContext, currentFollowed, currentTest, wholeProcess } from './context';
+import type { RunningTest } from './context';
 import { followWriters } from './pooled-sockets';
+
+/** A ledger that no driver reads directly, so it needs no virtual time and wakes nothing. */
+export const newLedger = (): Ledger =>
+  new Ledger(
+    () => 0,
+    () => {},
+  );
 
 /** Tracks the real work of the whole process, and whose it is, for as long as any test is served. */
 export class SharedWork implements WorkBook {
   readonly programs = new Programs();
   private readonly tests = new Set<RunningTest>();
   private readonly owners = new WeakMap<Entry, Context>();
-  private readonly ledger = new Ledger(
-    () => 0,
-    () => {},
-  );
-  private stops: (() => void)[] = [];
+  private readonly ledger = newLedger();
+  private readonly patches = new Patches();
   private isGated = false;
 
   add(test: RunningTest): void {
@@ -39,7 +36,7 @@ export class SharedWork implements WorkBook {
 
   remove(test: RunningTest): void {
     if (!this.tests.delete(test) || this.tests.size > 0) return;
-    for (const stop of this.stops.splice(0)) stop();
+    this.patches.undo();
     this.isGated = false;
     this.ledger.open.clear();
     contexts.disable();
@@ -48,12 +45,8 @@ export class SharedWork implements WorkBook {
   /** From now on, what is said to another process may have to wait. */
   gateOutside(): void {
     if (this.isGated) return;
-    const patches = new Patches();
-    noteConnections(patches);
-    this.stops.unshift(
-      gateOutside(() => currentTest()?.outside),
-      () => patches.undo(),
-    );
+    noteConnections(this.patches);
+    this.patches.onUndo(gateOutside(() => currentTest()?.outside));
     this.isGated = true;
   }
 
@@ -105,19 +98,14 @@ export class SharedWork implements WorkBook {
       onServerSocket() {},
       requestsHoldAdvancesMs: 0,
     });
-    const patches = new Patches();
-    if (!wholeProcess.followed) followWriters(patches);
-    else
-      patches.spyBefore(
-        Socket.prototype,
-        'push',
-        (socket: Socket) => ownChannels.has(socket) || currentTest()?.touch(),
-      );
-    const stopMarking = markOutgoing((origin) => {
-      const test = currentTest();
-      return test && findListed(test.urls, origin) && test.mark;
-    });
+    const { patches } = this;
+    patches.onUndo(() => trackers.stop());
+    const onData = (socket: Socket): unknown => ownChannels.has(socket) || currentTest()?.touch();
+    if (wholeProcess.followed) patches.spyBefore(Socket.prototype, 'push', onData);
+    else followWriters(patches);
+    const markFor = (origin: string, test = currentTest()): string | undefined =>
+      test && findListed(test.urls, origin) && test.mark;
+    patches.onUndo(markOutgoing(markFor));
     follow(currentFollowed);
-    this.stops = [stopMarking, () => patches.undo(), () => trackers.stop()];
   }
 }

@@ -97,13 +97,8 @@ export class TestConnection {
 export function receive(arrival: Arrival): void {
   const { mark } = arrival;
   if (!mark) return deliverOnRealTime(arrival);
-  if (!connections.has(mark)) {
-    const path = channelPath(mark);
-    if (!path) return turnAway(arrival);
-    connections.set(
-      mark,
-      inCleanScope(() => new TestConnection(mark, path)),
-    );
-  }
-  connections.get(mark)!.add(arrival);
+  const path = !connections.has(mark) && channelPath(mark);
+  if (path) inCleanScope(() => connections.set(mark, new TestConnection(mark, path)));
+  if (connections.has(mark)) connections.get(mark)!.add(arrival);
+  else turnAway(arrival);
 }

@@ -12,15 +12,8 @@ export function setupOf({ settings, startEpoch }: VirtualTime, urls: readonly st
   const keepReal = settings.keepReal.map((each) =>
     typeof each === 'string' ? each : { source: each.source, flags: each.flags },
   );
-  return {
-    startEpoch,
-    ioGrace,
-    keepReal,
-    urls,
-    timeless,
-    followers: settings.followers.map(({ address }) => address),
-    testTimeout,
-  };
+  const followers = settings.followers.map(({ address }) => address);
+  return { startEpoch, ioGrace, keepReal, urls, timeless, followers, testTimeout };
 }
 
 /** The socket at which processes join one test's clock. */

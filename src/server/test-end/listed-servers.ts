@@ -20,7 +20,6 @@ export class ListedServers {
   private readonly mark = newMark();
   private readonly marks: RequestMarks;
   private readonly urls: string[] = [];
-  private readonly ports = new Set<number>();
   /** A server that was not there is asked again when the next request goes to it. */
   private readonly probes = new Map<string, Promise<void>>();
   private readonly unanswered = new Set<string>();
@@ -29,7 +28,7 @@ export class ListedServers {
   private readonly joinedPorts = new Set<number>();
   private readonly faults = new Map<string, Error>();
   private readonly ending = new AbortController();
-  private readonly stops: (() => void)[] = [];
+  private readonly patches = new Patches();
   private readonly channel = new Channel(this.mark);
 
   constructor(
@@ -37,9 +36,8 @@ export class ListedServers {
     playwright: object,
     private readonly test: Pick<ServerHost, 'catchUp'> & { timeout(): number },
   ) {
-    const patches = new Patches();
     // A server in this process is on the clock as it is.
-    listenToRequests(patches, (arrival) => {
+    listenToRequests(this.patches, (arrival) => {
       if (arrival.mark === this.mark && isProbe(arrival)) return answerProbe(arrival, true);
       if (arrival.mark === this.mark) {
         removeMark(arrival.request);
@@ -56,10 +54,7 @@ export class ListedServers {
         return listed.length > 0 ? { name: MARK_HEADER, value: this.mark } : undefined;
       },
     });
-    this.stops.push(
-      () => patches.undo(),
-      markOutgoing((origin) => (this.noteRequest(origin) ? this.mark : undefined)),
-    );
+    this.patches.onUndo(markOutgoing((origin) => (this.noteRequest(origin) ? this.mark : undefined)));
   }
 
   /** Throws if one that is running cannot follow the clock. */
@@ -69,16 +64,13 @@ export class ListedServers {
       throw new TypeError('fakeClock.server is true, but there is no baseURL. Set one, or give a list of URLs.');
     }
     this.urls.push(...(typeof server === 'object' ? server : [serverUrl(baseURL, 'With fakeClock.server, baseURL')]));
-    for (const url of this.urls) this.ports.add(portOf(new URL(url)));
-    const host: ServerHost = {
+    await this.channel.open(this.time, {
       setup: setupOf(this.time, this.urls, this.test.timeout()),
-      ports: this.ports,
+      ports: new Set(this.urls.map((url) => portOf(new URL(url)))),
       onRequest: (port) => this.joinedPorts.add(port),
       catchUp: (peer) => this.test.catchUp(peer),
       onGone: (hadTimers) => this.onGone(hadTimers),
-    };
-
-    await this.channel.open(this.time, host);
+    });
     await this.check(this.urls);
     const [fault] = this.faults.values();
     this.faults.clear();
@@ -96,7 +88,7 @@ export class ListedServers {
       asked.then((address) => address?.port && this.seenRunning.add(url)).catch(() => {});
     };
     context.on('request', onRequest).on('response', onResponse);
-    this.stops.push(() => context.off('request', onRequest).off('response', onResponse));
+    this.patches.onUndo(() => context.off('request', onRequest).off('response', onResponse));
     await this.marks.markOlder(context);
   }
 
@@ -113,7 +105,7 @@ export class ListedServers {
 
   /** Lets the servers go on in real time. Gives what was wrong with them. */
   async end(): Promise<Error[]> {
-    for (const stop of this.stops) stop();
+    this.patches.undo();
     this.channel.dismiss();
     await this.marks.stop();
     await this.check([...this.unanswered]);

@@ -27,6 +27,7 @@ function programsAmong(pids: readonly number[], table: ProcessTable, isBelowNode
   });
 }
 
+const WITHOUT_EXEC = 'Start it without exec, and list it in fakeClock.followers or fakeClock.timeless.';
 const lacksNodeOptions = (name: string): string =>
   `${name} was started without the NODE_OPTIONS that exec has set. Pass them on to it.`;
 
@@ -51,15 +52,11 @@ function faultOf(pid: number, library: string | undefined, joined: readonly numb
   }
   // Another user's process cannot be looked into.
   if (maps === undefined || (maps.includes(path.basename(library)) && !isGo(pid))) return undefined;
-  return (
-    `${name} cannot be preloaded: it is linked statically or written in Go, or was started without LD_PRELOAD. ` +
-    'Start it without exec, and list it in fakeClock.followers or fakeClock.timeless.'
-  );
+  return `${name} cannot be preloaded: it is linked statically or written in Go, or was started without LD_PRELOAD. ${WITHOUT_EXEC}`;
 }
 
 const onlyOnLinux = (name: string): string =>
-  `${name} is no Node.js program, and others can follow the date only on Linux. ` +
-  'Start it without exec, and list it in fakeClock.followers or fakeClock.timeless.';
+  `${name} is no Node.js program, and others can follow the date only on Linux. ${WITHOUT_EXEC}`;
 
 const warnedOf = new Set<string>();
 
@@ -84,11 +81,9 @@ function findFaultsOffLinux(root: number, command: string, joined: readonly numb
   const onRealTime = treeOf(root, table).filter((pid) => !joined.includes(pid));
   if (onRealTime.length === 0) return [];
   const innermost = onRealTime.filter((pid) => table.childrenOf(pid).length === 0);
-  const lsof = spawnSync('lsof', ['-nP', '-t', '-a', '-iTCP', '-sTCP:LISTEN', '-p', onRealTime.join()], {
-    encoding: 'utf8',
-  });
+  const lsof = spawnSync('lsof', ['-nP', '-t', '-a', '-iTCP', '-sTCP:LISTEN', '-p', onRealTime.join()]);
   // Without lsof, any program may be a server.
-  listening = lsof.error ? innermost : (lsof.stdout.match(/\d+/g) ?? []).map(Number);
+  listening = lsof.error ? innermost : (String(lsof.stdout).match(/\d+/g) ?? []).map(Number);
   const faulty = programsAmong([root], table).filter((pid) => onRealTime.includes(pid));
 
   // Each of the rest may be a compiler, to which the date does not matter, or a job worker.

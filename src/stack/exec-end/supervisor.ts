@@ -2,11 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { chmodSync, existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
-import os from 'node:os';
 import path from 'node:path';
 import { folderPrefixOf, processesUnder } from '../../node/exec-processes';
 import { allListeners } from '../../node/processes';
-import { EXEC_VARIABLE, prepareChannel } from '../../server/channel-folder';
+import { EXEC_VARIABLE, prepareChannel, sharedTmp } from '../../server/channel-folder';
 import { withPreload } from '../../server/node-options';
 import { VERSION } from '../../server/mark';
 import { Wire } from '../../server/wire';
@@ -26,9 +25,7 @@ export class ClockSupervisor {
   private programPid: number | undefined;
   private readonly socket = prepareChannel(`${EXEC_PREFIX}${randomBytes(8).toString('hex')}`);
   /** A database may run as another user, who must be able to read the date, and not to set it. */
-  private readonly folder = mkdtempSync(
-    path.join(existsSync('/tmp') ? '/tmp' : os.tmpdir(), folderPrefixOf(process.pid)),
-  );
+  private readonly folder = mkdtempSync(path.join(sharedTmp(), folderPrefixOf(process.pid)));
   private readonly dateFile = path.join(this.folder, 'date');
   private readonly library = findLibrary();
   private readonly server = createServer((socket) => this.accept(socket));
@@ -103,11 +100,8 @@ export class ClockSupervisor {
   }
 
   private accept(socket: Socket): void {
-    const link: Link = new Wire(
-      socket,
-      (message: ToExec) => this.onMessage(link, message),
-      () => this.onClose(link),
-    );
+    const onMessage = (message: ToExec): void => this.onMessage(link, message);
+    const link: Link = new Wire(socket, onMessage, () => this.onClose(link));
     link.send(this.hello);
   }
 
@@ -125,10 +119,8 @@ export class ClockSupervisor {
       // A process that has become another user makes shared memory of its own.
       for (const pid of processesUnder(process.pid))
         if (sharedMemoryOf(pid).some(existsSync)) this.noteSharedMemory(pid);
-      link.send({
-        type: 'faults',
-        faults: findFaults(this.programPid, command, this.library, [...this.processes.values()], olderSockets),
-      });
+      const faults = findFaults(this.programPid, command, this.library, [...this.processes.values()], olderSockets);
+      link.send({ type: 'faults', faults });
     } else if (link === this.test?.link) {
       this.test.channel = message.channel;
       for (const each of this.processes.keys()) each.send({ type: 'join', channel: message.channel });

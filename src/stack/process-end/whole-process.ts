@@ -1,5 +1,4 @@
 import { MessageChannel } from 'node:worker_threads';
-import { Ledger, type WorkBook } from '../../driver/ledger';
 import { followingOf, installStandInsForGood, noteReached } from '../../node/globals/install';
 import { Patches } from '../../node/globals/patches';
 import { follow, type Followed } from '../../node/globals/stand-in';
@@ -9,6 +8,7 @@ import { channelPath } from '../../server/channel-folder';
 import { listenToRequests } from '../../server/incoming';
 import { currentFollowed, wholeProcess } from '../../server/server-end/context';
 import { ServedClock } from '../../server/server-end/served-clock';
+import { newLedger } from '../../server/server-end/shared-work';
 import { receive, TestConnection } from '../../server/server-end/test-connections';
 import { Wire } from '../../server/wire';
 import { native } from '../../time/natives';
@@ -17,10 +17,6 @@ import { readShift } from '../date-file';
 import type { ExecEnvironment, FromExec, ToExec } from '../protocol';
 
 const UNHEARD: TimerListener = { onTimer() {}, onUntold() {} };
-const NO_BOOK: WorkBook = new Ledger(
-  () => 0,
-  () => {},
-);
 
 /** Keeps all of this thread on one clock: a test's while there is one, and else one that runs at real speed. */
 export class WholeProcess {
@@ -63,7 +59,7 @@ export class WholeProcess {
 
   private runAlone(dateShift: number): void {
     const origin = native.dateNow();
-    const clock = new ServedClock(origin + dateShift, UNHEARD, NO_BOOK, 0, () => {});
+    const clock = new ServedClock(origin + dateShift, UNHEARD, newLedger(), 0, () => {});
     const pace = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
     clock.set({ now: 0, epochOffset: origin + dateShift, fixedDate: null, pace, supervisors: [] });
     this.handOver(

@@ -54,9 +54,8 @@ export class Claims {
     const folder = path.dirname(this.notice);
     const names = readdirSync(folder).filter((name) => name.startsWith(EXEC_PREFIX) && !this.tried.has(name));
     for (const name of names) this.tried.add(name);
-    return (await Promise.all(names.map((name) => this.claim(path.join(folder, name))))).flatMap(
-      (claim) => claim ?? [],
-    );
+    const claims = await Promise.all(names.map((name) => this.claim(path.join(folder, name))));
+    return claims.filter((claim) => !!claim);
   }
 
   /** Calls `onChange` whenever one may have started. */
@@ -70,22 +69,23 @@ export class Claims {
     this.isClosed = true;
     this.watcher?.close();
     rmSync(this.notice, { force: true });
-    for (const { link } of this.all) link.close();
+    for (const { link } of this.all) link.wire.close();
   }
 
   private async claim(socket: string): Promise<Claim | undefined> {
-    // Its file is there a moment before it listens.
-    const [link, hello] =
-      (await ExecLink.to(socket)) ??
-      (this.watcher && (await pause(LIMITS.askAgainMs).then(() => ExecLink.to(socket)))) ??
-      [];
-    if (!link || !hello) return undefined;
+    let connected = await ExecLink.to(socket);
+    // The socket file of an `exec` that is starting appears a moment before it listens.
+    if (!connected && this.watcher) connected = await pause(LIMITS.askAgainMs).then(() => ExecLink.to(socket));
+    if (!connected) return undefined;
+    const [link, hello] = connected;
     const isWanted = isOfThisRun(hello) && !this.isClosed;
     const answer =
       isWanted && hello.version === VERSION ? await link.ask({ type: 'claim', worker: process.pid }) : undefined;
-    if (answer?.type === 'claimed' && !this.isClosed)
-      return this.all[this.all.push({ link, hello, processes: answer.processes }) - 1];
-    link.close();
+    if (answer?.type === 'claimed' && !this.isClosed) {
+      this.all.push({ link, hello, processes: answer.processes });
+      return this.all.at(-1);
+    }
+    link.wire.close();
     if (isWanted && hello.version !== VERSION) {
       throw new Error(
         `${hello.command} runs under playwright-timers ${show(hello.version)}, but the tests have ${show(VERSION)}. Use the same version for both.`,

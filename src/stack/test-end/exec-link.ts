@@ -4,44 +4,31 @@ import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
 import type { FromExec, Hello, ToExec } from '../protocol';
 
-/** A test's connection to one `exec`. */
+/** A test's connection to one `exec`, which answers messages in order. */
 export class ExecLink {
-  isOpen = true;
-  private readonly wire: Wire<FromExec, ToExec>;
-  private readonly waiting: ((message: FromExec | undefined) => void)[] = [];
+  readonly wire: Wire<FromExec, ToExec>;
+  private readonly waiting: ((message?: FromExec) => void)[] = [];
+  private isOpen = true;
 
   private constructor(path: string) {
     const onClose = (): void => {
       this.isOpen = false;
-      for (const resolve of this.waiting.splice(0)) resolve(undefined);
+      for (const resolve of this.waiting.splice(0)) resolve();
     };
     this.wire = new Wire(path, (message: FromExec) => this.waiting.shift()?.(message), onClose);
   }
 
-  /** Gives nothing if none is there any more. */
+  /** Returns `undefined` if no `exec` listens at the path. */
   static async to(path: string): Promise<[ExecLink, Hello] | undefined> {
     const link = inCleanScope(() => new ExecLink(path));
-    const hello = await link.next();
-    if (hello?.type === 'hello') return [link, hello];
-    link.close();
-    return undefined;
+    const hello = await link.ask();
+    return hello?.type === 'hello' ? [link, hello] : void link.wire.close();
   }
 
-  send(message: ToExec): void {
-    this.wire.send(message);
-  }
-
-  /** Gives nothing if it has ended, or is stuck. */
-  ask(message: ToExec): Promise<FromExec | undefined> {
-    this.send(message);
-    return this.isOpen ? this.next() : Promise.resolve(undefined);
-  }
-
-  close(): void {
-    this.wire.close();
-  }
-
-  private next(): Promise<FromExec | undefined> {
-    return orGiveUp(new Promise<FromExec | undefined>((resolve) => this.waiting.push(resolve)), LIMITS.stuckMs);
+  /** Returns the next message, or `undefined` if the `exec` has ended or is stuck. */
+  async ask(question?: ToExec): Promise<FromExec | undefined> {
+    if (!this.isOpen) return undefined;
+    if (question) this.wire.send(question);
+    return await orGiveUp(new Promise<FromExec | undefined>((resolve) => this.waiting.push(resolve)), LIMITS.stuckMs);
   }
 }

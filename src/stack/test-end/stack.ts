@@ -74,7 +74,7 @@ export class Stack {
   }
 
   private async start(claims: readonly Claim[]): Promise<void> {
-    for (const { link } of claims) link.send({ type: 'start', channel: this.channel.name });
+    for (const { link } of claims) link.wire.send({ type: 'start', channel: this.channel.name });
     const giveUpAt = native.now() + LIMITS.noticeMs;
     // One that is blocked joins later, and one that has ended never.
     const isMissing = (pid: number): boolean => !this.channel.sides.some((side) => side.pid === pid);
