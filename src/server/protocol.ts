@@ -9,20 +9,17 @@ import type { Pace } from '../time/pace';
 import type { Peer } from '../time/places';
 import type { TimerReport } from '../time/timer-events';
 
-/** The clock as the test has it. */
+/** The test's clock, as it is sent to a server. */
 export interface Reading {
-  readonly now: number;
+  readonly time:
+    { readonly engine: 'stopped'; readonly now: number } | { readonly engine: 'running'; readonly pace: Pace };
   readonly epochOffset: number;
   readonly fixedDate: number | null;
-  /** It is there while the clock runs by itself. */
-  readonly pace: Pace | undefined;
-  /** Those of the test's stack. */
+  /** Changes whenever the date jumps. */
+  readonly jumpId: string;
+  /** The `exec` commands of the test's stack. */
   readonly supervisors: readonly Supervisor[];
 }
-
-/** It is the same for as long as the date does not jump. */
-export const jumpKeyOf = ({ now, epochOffset, fixedDate, pace }: Omit<Reading, 'supervisors'>): string =>
-  `${pace ? `${pace.shift} ahead` : now} ${epochOffset} ${fixedDate}`;
 
 /** What stays the same all through a test. */
 export interface Setup {

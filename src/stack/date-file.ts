@@ -3,7 +3,7 @@ import { chmodSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { native } from '../time/natives';
 
 /** In one step, so that no program reads half of it. */
-function write(file: string, text: string): void {
+export function writeDateFile(file: string, text: string): void {
   const draft = `${file}.${process.pid}`;
   writeFileSync(draft, `${text}\n`);
   // Whatever the umask is, a program that runs as another user must be able to read the date.
@@ -12,12 +12,10 @@ function write(file: string, text: string): void {
 }
 
 /** The date runs, this far ahead of the real one. */
-export const writeShift = (file: string, ms: number): void =>
-  write(file, `${ms < 0 ? '-' : '+'}${(Math.abs(ms) / 1000).toFixed(3)}`);
+export const runningDate = (ms: number): string => `${ms < 0 ? '-' : '+'}${(Math.abs(ms) / 1000).toFixed(3)}`;
 
 /** The date stands. Half a microsecond keeps a program that cuts fractions from reading the millisecond before. */
-export const writeDate = (file: string, epoch: number): void =>
-  write(file, `${(Math.max(0, epoch) / 1000).toFixed(3)}0005`);
+export const pausedDate = (epoch: number): string => `${(Math.max(0, epoch) / 1000).toFixed(3)}0005`;
 
 /** By how much the date is ahead of the real one at this moment. */
 export function readShift(file: string): number {

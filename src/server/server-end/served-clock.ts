@@ -1,42 +1,45 @@
 import type { WorkBook } from '../../driver/ledger';
 import { contentsOf, drainJobs } from '../../node/internals';
 import { handToRealTime } from '../../node/real-time-owner';
-import { ThreadClock } from '../../node/thread-clock';
-import type { Ownership, Timeout } from '../../node/virtual-timeout';
-import type { Site } from '../../time/call-site';
+import { ThreadClock, type Timekeeper } from '../../node/thread-clock';
+import type { Timeout } from '../../node/virtual-timeout';
 import { LIMITS } from '../../time/limits';
 import { native, throwUncaught } from '../../time/natives';
-import { RunningClock } from '../../time/pace';
-import type { Callback, TimerKind } from '../../time/time';
+import type { Callback } from '../../time/time';
 import type { TimerListener } from '../../time/timer-events';
 import type { Reading } from '../protocol';
 import { contexts } from './context';
+import { RunningServedEngine } from './running-engine';
+import type { ServedEngine } from './served-engine';
+import { StoppedServedEngine } from './stopped-engine';
 
-/** The time as the test last told it. */
-class ToldTime {
-  standsAt = 0;
-  running: RunningClock | undefined;
+/** A server's copy of the test's time. */
+class ServerTimekeeper implements Timekeeper {
+  engine: ServedEngine = new StoppedServedEngine(0);
   slippedTo = 0;
+  /** A timer's error is an uncaught exception of the server, as on the real clock. */
+  readonly report = throwUncaught;
 
   constructor(readonly wake: () => void) {}
 
   get now(): number {
-    return this.running ? this.running.now() : this.standsAt;
+    return this.engine.now();
+  }
+
+  get running(): RunningServedEngine | undefined {
+    return this.engine instanceof RunningServedEngine ? this.engine : undefined;
   }
 
   slipTo(time: number): void {
-    if (this.running) return;
-    this.standsAt = this.slippedTo = Math.max(this.now, time);
+    if (!this.engine.moveTo(time)) return;
+    this.slippedTo = time;
     this.wake();
   }
-
-  /** A server's errors are its own affair, as on the real clock. */
-  readonly report = throwUncaught;
 }
 
 /** One test's clock in a server. It never counts as ended, since what the test leaves goes on. */
 export class ServedClock extends ThreadClock {
-  declare readonly keeper: ToldTime;
+  declare readonly keeper: ServerTimekeeper;
   /** How many immediates its code has queued. */
   immediates = 0;
   private isReal = false;
@@ -49,41 +52,31 @@ export class ServedClock extends ThreadClock {
     onChange: () => void,
   ) {
     const host = { loop: { hasQueuedWork: false, hasChannels: false, drainJobs }, work: () => [], dispose() {} };
-    super(new ToldTime(onChange), startEpoch, host, listener, onChange);
+    super(new ServerTimekeeper(onChange), startEpoch, host, listener, onChange);
   }
 
-  set({ now, epochOffset, fixedDate, pace }: Reading): void {
+  set({ time, epochOffset, fixedDate }: Pick<Reading, 'time' | 'epochOffset' | 'fixedDate'>): void {
     const { keeper } = this;
     this.epochOffset = epochOffset;
     this.fixedDate = fixedDate;
-    if (pace && keeper.running) {
-      if (pace.version > keeper.running.pace.version) keeper.running.set(pace);
-    } else {
-      keeper.standsAt = keeper.now;
-      keeper.running = pace && new RunningClock(native, pace, keeper.standsAt);
-      if (!pace) this.moveTo(now);
+    if (time.engine === 'running') keeper.engine = RunningServedEngine.after(keeper.engine, time.pace);
+    else {
+      keeper.engine = new StoppedServedEngine(keeper.now);
+      this.moveTo(time.now);
     }
     this.alarm.update();
   }
 
   moveTo(time: number): void {
-    if (time <= this.keeper.now) return;
-    this.keeper.standsAt = time;
-    this.moves.note(time, native.now());
+    if (this.keeper.engine.moveTo(time)) this.moves.note(time, native.now());
   }
 
-  override timer(
-    kind: TimerKind,
-    callback: Callback,
-    delay: unknown,
-    args: unknown[],
-    site: Site,
-    ownership?: Ownership,
-  ): NodeJS.Timeout {
+  override timer(...given: Parameters<ThreadClock['timer']>): NodeJS.Timeout {
+    const [kind, callback, delay, args, , ownership] = given;
     if (this.isReal)
       return (kind === 'timeout' ? native.setTimeout : native.setInterval)(callback, delay as number, ...args);
     if (kind === 'timeout' && ownership === 'library' && !(Number(delay) >= 1)) return this.yieldTo(callback, args);
-    const handle = super.timer(kind, callback, delay, args, site, ownership);
+    const handle = super.timer(...given);
     contexts.getStore()?.started?.timers.add(handle as unknown as Timeout);
     return handle;
   }

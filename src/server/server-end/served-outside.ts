@@ -5,13 +5,13 @@ import { type Unknown, unknownsInThread, watchChildren } from '../../node/outsid
 import { Programs } from '../../node/programs';
 import { block, native } from '../../time/natives';
 import { findListed, isAmong, nameOfPeer, type Peer, placeOf } from '../../time/places';
-import { jumpKeyOf, type Reading, type Setup } from '../protocol';
+import type { Setup } from '../protocol';
 import { currentTest, wholeProcess } from './context';
 import { ServedClock } from './served-clock';
 
 /** The outside, as one test's requests in a server meet it. */
 export class ServedOutside implements Outside {
-  reading: Reading | undefined;
+  jumpId = '';
   /** For each place that follows the date: the jump that it has been told of. */
   private readonly told = new Map<Peer, string>();
   private readonly waiting: (() => void)[] = [];
@@ -25,26 +25,22 @@ export class ServedOutside implements Outside {
   ) {}
 
   mustWait(peer?: Peer): boolean {
-    if (peer && isAmong(this.setup.followers, peer)) return this.told.get(placeOf(peer)) !== jumpKeyOf(this.reading!);
+    if (peer && isAmong(this.setup.followers, peer)) return this.told.get(placeOf(peer)) !== this.jumpId;
     // What a process under `exec` starts is on the clock too.
-    return !!this.clock.keeper.running?.isAhead && (peer ? this.isOutside(peer) : !wholeProcess.context);
+    return this.clock.keeper.engine.isAhead && (peer ? this.isOutside(peer) : !wholeProcess.context);
   }
 
   async catchUp(peer: Peer): Promise<void> {
     const work = this.book.begin({ what: `a message to ${nameOfPeer(peer)}`, peer });
-    const jump = jumpKeyOf(this.reading!);
+    const { jumpId } = this;
     await new Promise<void>((resolve) => this.ask(peer, resolve));
-    this.told.set(placeOf(peer), jump);
+    this.told.set(placeOf(peer), jumpId);
     // What it goes on to do is work of its own by then.
     native.setImmediate(() => this.book.end(work));
   }
 
   catchUpNow(what: string): void {
-    const running = this.clock.keeper.running!;
-    const { pace } = running;
-    const owedMs = pace.lead + running.standsFor;
-    refuseLongBlock(owedMs, what, this.setup.testTimeout);
-    running.set({ ...pace, shift: pace.shift - pace.lead, lead: 0 });
+    const owedMs = this.clock.keeper.engine.pauseForLead((ms) => refuseLongBlock(ms, what, this.setup.testTimeout));
     this.ask(what, () => {});
     block(owedMs);
   }

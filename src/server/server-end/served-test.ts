@@ -38,7 +38,6 @@ export class ServedTest implements RunningTest {
   });
   private readonly requests = new OpenRequests(this.owner);
   readonly clock: ServedClock;
-  private readonly hasFollowers: boolean;
   private lastState = '';
   private isReportPlanned = false;
   private isInTurn = false;
@@ -54,7 +53,6 @@ export class ServedTest implements RunningTest {
       typeof each === 'string' ? each : new RegExp(each.source, each.flags),
     );
     this.urls = setup.urls;
-    this.hasFollowers = setup.followers.length > 0;
     this.ioGrace = setup.ioGrace;
     const listener: TimerListener = {
       onTimer: (change, _side, timer, at) => this.log.note(change, timer as Timeout, at),
@@ -66,13 +64,14 @@ export class ServedTest implements RunningTest {
     this.followed = this.followAgain();
     this.outside = new ServedOutside(this.clock, setup, work, (peer) => send({ type: 'catch up', peer }));
     work.add(this);
+    if (setup.followers.length > 0) work.gateOutside();
   }
 
   setTime(reading: Reading): void {
     this.clock.set(reading);
-    this.outside.reading = reading;
+    this.outside.jumpId = reading.jumpId;
     if (reading.supervisors.length > 0) this.work.programs.supervisors = reading.supervisors;
-    if (reading.pace || this.hasFollowers) this.work.gateOutside();
+    this.clock.keeper.engine.guard(this.work);
   }
 
   serve(arrival: Arrival): void {
@@ -106,8 +105,7 @@ export class ServedTest implements RunningTest {
       turn.lastAt = clock.now();
       turn.firings += await fireDue(clock);
       isSettled = await settle(clock);
-      if (ahead && !clock.keeper.running && mayGoOn(ahead) && isUnnoticed() && native.now() < sliceEnd)
-        clock.moveTo(nextDue());
+      if (ahead && mayGoOn(ahead) && isUnnoticed() && native.now() < sliceEnd) clock.moveTo(nextDue());
     }
     this.isInTurn = false;
     this.report(isSettled, turn);
@@ -149,7 +147,7 @@ export class ServedTest implements RunningTest {
       keepsAlive,
       timersSet,
       work: [...holding.map(describe), ...(isSettled ? [] : [chain])],
-      unknowns: turn && clock.keeper.running ? this.outside.unknowns() : [],
+      unknowns: turn ? clock.keeper.engine.obstaclesIn(this.outside) : [],
       requests: requests.accountedFor(holding, nextTimerAt < Infinity ? this.ioGrace : Infinity),
       connections: requests.connections,
       bytesSent: requests.bytesSent,

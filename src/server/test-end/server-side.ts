@@ -10,11 +10,12 @@ import type { Work } from '../../driver/work';
 import { Sync } from '../../driver/sync';
 import { processesOnClock } from '../../node/real-work/child-processes';
 import { LIMITS } from '../../time/limits';
-import { native, orGiveUp } from '../../time/natives';
+import { native, orGiveUp, throwUncaught } from '../../time/natives';
 import type { Peer } from '../../time/places';
 import { VERSION } from '../mark';
 import type { Reading, Report, Setup, ToServer, ToTest } from '../protocol';
 import { Wire } from '../wire';
+import { jumpIdOf, viewOf } from './current-view';
 import { ServerWork } from './server-work';
 
 const NOTHING: Report = {
@@ -67,17 +68,9 @@ export class ServerSide implements Participant {
   private lastCatchUp: Promise<unknown> = Promise.resolve();
   readonly stopped: StoppedParticipant = {
     status: () => {
-      if (!this.isInUse || this.blockage) return { ...IDLE_STOPPED, work: this.workInFlight() };
-      const { nextTimerAt, hasTimeouts } = this.report;
-      const { isConnected } = this;
-      return {
-        ...IDLE_STOPPED,
-        ...this.status(false),
-        nextTimerAt,
-        hasTimeouts,
-        work: this.workInFlight(),
-        isConnected,
-      };
+      const [work, { isConnected }, { nextTimerAt, hasTimeouts }] = [this.workInFlight(), this, this.report];
+      if (!this.isInUse || this.blockage) return { ...IDLE_STOPPED, work };
+      return { ...IDLE_STOPPED, ...this.status(false), nextTimerAt, hasTimeouts, work, isConnected };
     },
     runUntil: (ahead) => this.runUntil(ahead),
   };
@@ -96,11 +89,8 @@ export class ServerSide implements Participant {
     this.sync = new Sync(time.driver);
     this.work = new ServerWork(time.work.ledger);
     this.timerReports = new TimerReports('server', time.listener);
-    this.wire = new Wire(
-      socket,
-      (message: ToTest) => this.onMessage(message),
-      () => this.onClose(),
-    );
+    // A server that left the clock unnoticed could let the test pass wrongly, so an error fails the test.
+    this.wire = new Wire(socket, this.onMessage.bind(this), this.onClose.bind(this), throwUncaught);
     this.wire.send({ type: 'setup', setup: host.setup });
     time.work.servers.add(this.work);
     time.driver.join(this);
@@ -132,15 +122,10 @@ export class ServerSide implements Participant {
   private async runUntil(ahead: RunAhead | undefined): Promise<Outcome> {
     this.sync.markRun();
     const { driver, work } = this.time;
-    const answer = new Promise<Report['turn']>((resolve) => {
-      this.onTurnEnd = resolve;
-      // A timer of a whole process may ask a program, whose date would be behind.
-      this.wire.send({
-        type: 'turn',
-        reading: this.reading(),
-        ahead: driver.owners.length > 0 && !this.host.isWhole ? ahead : undefined,
-      });
-    });
+    const answer = new Promise<Report['turn']>((resolve) => (this.onTurnEnd = resolve));
+    // A whole process must not run ahead: its timers may query another program, whose date would be behind.
+    const mayRunAhead = driver.owners.length > 0 && !this.host.isWhole;
+    this.wire.send({ type: 'turn', reading: this.reading(), ahead: mayRunAhead ? ahead : undefined });
     const turn = await (this.host.isWhole ? orGiveUp(answer, LIMITS.promptAnswerMs) : answer);
     if (!turn && this.isInUse) {
       const longestMs = LIMITS.gracesPerChain * this.host.setup.ioGrace;
@@ -168,11 +153,8 @@ export class ServerSide implements Participant {
   }
 
   private get isConnected(): boolean {
-    return (
-      !!this.host.isWhole ||
-      this.sync.staleAt !== undefined ||
-      this.report.connections.length + this.report.work.length > 0
-    );
+    const { connections, work } = this.report;
+    return !!this.host.isWhole || this.sync.staleAt !== undefined || connections.length + work.length > 0;
   }
 
   /** What is unknown in a server is reported only when asked for, and that must be just before a skip. */
@@ -185,18 +167,19 @@ export class ServerSide implements Participant {
   }
 
   private get workVersion(): number {
-    const { changes, firings } = this.time.driver;
-    return changes.version('work began', 'work ended') + (this.host.isWhole ? firings : 0);
+    const { changes } = this.time.driver;
+    return changes.version('work began', 'work ended') + (this.host.isWhole ? changes.version('timer fired') : 0);
   }
 
   private reading(): Reading {
-    const { driver, epochOffset, fixedDate } = this.time;
+    const { time } = this;
+    const { supervisors } = time.work.programs;
     return {
-      now: driver.now,
-      epochOffset,
-      fixedDate,
-      pace: driver.lead.pace,
-      supervisors: this.time.work.programs.supervisors,
+      time: viewOf(time).time(),
+      epochOffset: time.epochOffset,
+      fixedDate: time.fixedDate,
+      jumpId: jumpIdOf(time),
+      supervisors,
     };
   }
 
@@ -247,9 +230,7 @@ export class ServerSide implements Participant {
     this.work.update(report);
     this.timerReports.passChanges(report);
     if (hasSent) driver.noteMessage();
-    // Its alarm has fired these, outside any turn.
-    if (driver.running)
-      driver.noteOwnRun(report.changes.filter(({ change }) => change === 'fired').length, 'in a server');
+    viewOf(this.time).noteFirings(report.changes.filter(({ change }) => change === 'fired').length);
     driver.slipTo(report.slippedTo);
     if (report.turn) this.onTurnEnd?.(report.turn);
     driver.wake();

@@ -12,7 +12,7 @@ import { Wire } from '../../server/wire';
 import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
 import { ancestors, repositoryOf } from '../ancestry';
-import { readShift, writeShift } from '../date-file';
+import { readShift, runningDate, writeDateFile } from '../date-file';
 import { EXEC_PREFIX, type ExecEnvironment, type FromExec, type Hello, noticeOf, type ToExec } from '../protocol';
 import { copyLibrary, environmentFor, findLibrary, makeSharedMemory, sharedMemoryOf } from './faketime';
 import { findFaults } from './faults';
@@ -38,7 +38,7 @@ export class ClockSupervisor {
 
   constructor(command: string) {
     chmodSync(this.folder, 0o755);
-    writeShift(this.dateFile, 0);
+    writeDateFile(this.dateFile, runningDate(0));
     const above = ancestors();
     const starter = above.findIndex(({ isPlaywright }) => isPlaywright);
     this.hello = {
@@ -133,6 +133,6 @@ export class ClockSupervisor {
     if (link !== this.test?.link) return;
     this.test = undefined;
     // A worker that was killed may have left the date standing.
-    if (existsSync(this.folder)) writeShift(this.dateFile, Math.max(0, readShift(this.dateFile)));
+    if (existsSync(this.folder)) writeDateFile(this.dateFile, runningDate(Math.max(0, readShift(this.dateFile))));
   }
 }

@@ -61,7 +61,7 @@ export class WholeProcess {
     const origin = native.dateNow();
     const clock = new ServedClock(origin + dateShift, UNHEARD, newLedger(), 0, () => {});
     const pace = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
-    clock.set({ now: 0, epochOffset: origin + dateShift, fixedDate: null, pace, supervisors: [] });
+    clock.set({ time: { engine: 'running', pace }, epochOffset: origin + dateShift, fixedDate: null });
     this.handOver(
       () => (wholeProcess.followed = followingOf(clock, { toFake: ['timers', 'Date', 'performance'], keepReal: [] })),
     );

@@ -5,7 +5,7 @@ import { gateOutside, type Outside, passesGates, withoutGates } from '../../node
 import { noteConnections } from '../../node/outside/peers';
 import { NetworkGate } from '../../page/network-gate';
 import { quietly } from '../../playwright/channel';
-import { jumpKeyOf } from '../../server/protocol';
+import { jumpIdOf, viewOf } from '../../server/test-end/current-view';
 import { formatDuration } from '../../time/duration';
 import { LIMITS } from '../../time/limits';
 import { native, orGiveUp, throwUncaught } from '../../time/natives';
@@ -23,26 +23,13 @@ interface State {
 /** Tells each follower the date before it is spoken to. */
 export class Followers implements Outside {
   private readonly states: State[];
-  private readonly stops: (() => unknown)[];
+  private readonly patches = new Patches();
 
   constructor(private readonly time: VirtualTime) {
-    const { followers, now, realStart } = time.settings;
-    const isRealDate = !!time.driver.running && now === realStart;
-    this.states = followers.map((follower) => ({
-      follower,
-      told: isRealDate ? this.jump : undefined,
-      telling: undefined,
-    }));
-    const patches = new Patches();
-    noteConnections(patches);
-    this.stops = [gateOutside(() => this), () => patches.undo()];
-  }
-
-  private get jump(): string {
-    const { driver, epochOffset, fixedDate, mode } = this.time;
-    // In real mode the clock moves in small steps, which are no jumps.
-    const now = mode === 'real' ? driver.advancedByMethodsMs : driver.now;
-    return jumpKeyOf({ now, epochOffset, fixedDate, pace: driver.lead.pace });
+    const told = viewOf(time).startsAtRealDate ? jumpIdOf(time) : undefined;
+    this.states = time.settings.followers.map((follower) => ({ follower, told, telling: undefined }));
+    noteConnections(this.patches);
+    this.patches.onUndo(gateOutside(() => this));
   }
 
   has(peer: Peer): boolean {
@@ -52,15 +39,14 @@ export class Followers implements Outside {
   mustWait(peer?: Peer): boolean {
     const state = peer && !this.time.ended && !passesGates() && this.stateAt(peer);
     // A pooled connection may be written to for `setTime` in another async context.
-    return !!state && (state.telling ? peer.includes('://') : state.told !== this.jump);
+    return !!state && (state.telling ? peer.includes('://') : state.told !== jumpIdOf(this.time));
   }
 
   async catchUp(peer: Peer): Promise<void> {
     const state = this.stateAt(peer);
-    if (!state || (!state.telling && state.told === this.jump)) return;
-    await (state.telling ??= this.time.driver.hold(`the setTime() of the follower at ${state.follower.address}`, () =>
-      this.tell(state),
-    ));
+    if (!state || (!state.telling && state.told === jumpIdOf(this.time))) return;
+    const reason = `the setTime() of the follower at ${state.follower.address}`;
+    await (state.telling ??= this.time.driver.hold(reason, () => this.tell(state)));
   }
 
   catchUpNow(): void {}
@@ -70,7 +56,7 @@ export class Followers implements Outside {
     const keeper = (url: string): Promise<void> | undefined => (this.mustWait(url) ? this.catchUp(url) : undefined);
     const gate = await NetworkGate.of(context);
     if (gate) {
-      this.stops.push(() => gate.setKeeper(this, undefined));
+      this.patches.onUndo(() => gate.setKeeper(this, undefined));
       return await gate.setKeeper(this, keeper);
     }
     const matches = ({ href }: URL): boolean => this.has(href);
@@ -78,7 +64,7 @@ export class Followers implements Outside {
       this.catchUp(route.request().url())
         .then(() => route.fallback())
         .catch(() => {});
-    this.stops.push(() => quietly(context, () => context.unroute(matches, pass)).catch(() => {}));
+    this.patches.onUndo(() => quietly(context, () => context.unroute(matches, pass)).catch(() => {}));
     await quietly(context, () => context.route(matches, pass));
   }
 
@@ -88,7 +74,7 @@ export class Followers implements Outside {
   }
 
   stop(): void {
-    for (const stop of this.stops.splice(0)) void stop();
+    this.patches.undo();
   }
 
   /** Gives what went wrong. */
@@ -105,7 +91,7 @@ export class Followers implements Outside {
 
   private async tell(state: State): Promise<void> {
     const { follower } = state;
-    state.told = this.jump;
+    state.told = jumpIdOf(this.time);
     const setTime = (): unknown => withoutGates(() => follower.setTime(new native.Date(this.time.epoch())));
     await this.call(follower, 'setTime', setTime).catch(throwUncaught);
     state.telling = undefined;
@@ -113,16 +99,18 @@ export class Followers implements Outside {
 
   private async call({ address }: Follower, name: string, method: () => unknown): Promise<void> {
     const what = `The ${name}() of the follower at ${address}`;
-    const ended = Promise.resolve()
-      .then(method)
-      .then(
-        () => true,
-        (cause: unknown) => {
-          throw new Error(`${what} threw ${show(cause)}`, { cause });
-        },
-      );
+    const fail = (cause: unknown): never => {
+      throw new Error(`${what} threw ${show(cause)}`, { cause });
+    };
+    const called = Promise.resolve().then(method);
     const limitMs = LIMITS.gracesPerChain * this.time.settings.ioGrace;
-    if (await orGiveUp(ended, limitMs)) return;
+    if (
+      await orGiveUp(
+        called.then(() => true, fail),
+        limitMs,
+      )
+    )
+      return;
     throw new Error(
       `${what} has not ended after ${formatDuration(limitMs)} of real time. It must not wait for a timer on the clock. If it is just slow, raise fakeClock.ioGrace.`,
     );

@@ -3,10 +3,11 @@ import { ageOf, type Entry, type Finding } from '../../driver/ledger';
 import { processesOnClock } from '../../node/real-work/child-processes';
 import { newMark } from '../../server/mark';
 import { Channel } from '../../server/test-end/channel';
+import { viewOf } from '../../server/test-end/current-view';
 import type { ServerHost } from '../../server/test-end/server-side';
 import { LIMITS } from '../../time/limits';
 import { MAX_DELAY_MS, native, pause, setOwnTimeout, throwUncaught } from '../../time/natives';
-import { writeDate, writeShift } from '../date-file';
+import { pausedDate, runningDate, writeDateFile } from '../date-file';
 import { type Claim, Claims } from './claims';
 
 const JOINING = 'a program under exec that was joining the clock';
@@ -52,7 +53,7 @@ export class Stack {
   async end(): Promise<Error[]> {
     const { time, claims } = this;
     native.clearTimeout(this.endOfStand);
-    this.write((file) => writeShift(file, Math.max(0, time.epoch() - native.dateNow() + 1)));
+    this.write(runningDate(Math.max(0, time.epoch() - native.dateNow() + 1)));
     this.channel.close();
     for (const pid of this.onClock) processesOnClock.delete(pid);
     await this.check();
@@ -91,24 +92,19 @@ export class Stack {
   private writeDates(): void {
     const { time } = this;
     if (time.ended) return;
-    const { running, lead } = time.driver;
-    const standsFor = running && running.standsFor > 1 ? running.standsFor : 0;
-    const shift =
-      running && !standsFor && time.fixedDate === null
-        ? time.epochOffset - lead.pace!.origin + lead.pace!.shift
-        : undefined;
-    const key = shift === undefined ? `at ${time.epoch()}` : `ahead ${shift}`;
+    const date = viewOf(time).date();
     native.clearTimeout(this.endOfStand);
-    if (standsFor) this.endOfStand = setOwnTimeout(() => this.writeDates(), Math.min(standsFor, MAX_DELAY_MS)).unref();
-    if (key === this.written) return;
-    this.written = key;
-    this.write((file) => (shift === undefined ? writeDate(file, time.epoch()) : writeShift(file, shift)));
+    if ('pausedForMs' in date && date.pausedForMs < Infinity)
+      this.endOfStand = setOwnTimeout(() => this.writeDates(), Math.min(date.pausedForMs, MAX_DELAY_MS)).unref();
+    const text = 'shift' in date ? runningDate(date.shift) : pausedDate(time.epoch());
+    if (text !== this.written) this.write(text);
   }
 
-  private write(to: (file: string) => void): void {
+  private write(text: string): void {
+    this.written = text;
     for (const { hello } of this.claims.all) {
       try {
-        to(hello.dateFile);
+        writeDateFile(hello.dateFile, text);
       } catch {
         // That `exec` has ended.
       }
@@ -118,27 +114,19 @@ export class Stack {
   /** A program may be passing a message on, from one party to another. Looking is costly, so it comes last. */
   private holdWhileProgramsWork(): void {
     const { ledger, programs } = this.time.work;
+    const version = (): number => this.time.driver.changes.version('work began', 'work ended', 'step');
     let restingAt = -1;
     const check = (own: Entry): Finding => {
-      const version = (): number => this.time.driver.changes.version('work began', 'work ended', 'step');
       if (restingAt === version()) return 'idle';
-      if (
-        [...ledger.open].some(
-          (other) => other !== own && other.work.state === 'busy' && ageOf(other) < LIMITS.askAgainMs,
-        )
-      )
-        return 'busy';
-      if (programs.isAnyWorking()) return 'busy';
+      const isNewlyBusy = (other: Entry): boolean =>
+        other !== own && other.work.state === 'busy' && ageOf(other) < LIMITS.askAgainMs;
+      if ([...ledger.open].some(isNewlyBusy) || programs.isAnyWorking()) return 'busy';
       // What it has sent meanwhile makes every party stale.
       if (!own.isIdle) ledger.noteJobEnded();
       restingAt = version();
       return 'idle';
     };
-    ledger.begin({
-      what: 'a program under exec',
-      longestMs: LIMITS.gracesPerChain * this.time.settings.ioGrace,
-      holdsLaterAdvancesMs: Infinity,
-      check,
-    });
+    const longestMs = LIMITS.gracesPerChain * this.time.settings.ioGrace;
+    ledger.begin({ what: 'a program under exec', longestMs, holdsLaterAdvancesMs: Infinity, check });
   }
 }
