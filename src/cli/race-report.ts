@@ -38,9 +38,8 @@ function overtakerOf(late: Delay, kind: Delay['kind'], story: readonly Delay[]):
   const index = story.findIndex(({ id }) => id === late.id);
   const own = story.slice(index).find((each) => each.kind === kind && each.url === late.url) ?? late;
   const later = story.slice(story.indexOf(own) + 1).filter((each) => each.kind === kind && endOf(each) < endOf(own));
-  return later.sort(
-    (a, b) => sharedStart(b.what, late.what) - sharedStart(a.what, late.what) || endOf(b) - endOf(a),
-  )[0];
+  const likeness = ({ what }: Delay): number => sharedStart(what, late.what);
+  return later.sort((a, b) => likeness(b) - likeness(a) || endOf(b) - endOf(a))[0];
 }
 
 function inWords(late: Delay, story: readonly Delay[]): string {

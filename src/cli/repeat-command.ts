@@ -35,12 +35,11 @@ export function repeatCommand(
 ): string {
   // Playwright matches the pattern against absolute paths.
   const filePattern = patternFor(file.replace(/^(\.\.\/)+/, ''));
+  const ownTitle = title.split(' › ').at(-1)!;
   const words = [
     `--seed=${seed}`,
     ...splitOptions(args, NEEDED_AGAIN).taken,
-    ...(isDeclaredInFile
-      ? [`${filePattern}:${line}`]
-      : [filePattern, `--grep=${patternFor(title.split(' › ').at(-1)!)}`]),
+    ...(isDeclaredInFile ? [`${filePattern}:${line}`] : [filePattern, `--grep=${patternFor(ownTitle)}`]),
     // Last, since this option takes the words after it too.
     ...(project ? [`--project=${project.replace(SPECIAL_IN_QUOTES, '*')}`] : []),
   ];

@@ -82,9 +82,8 @@ function reporterPath(folder: string): string {
 
 function cannotRun(label: string, { output, errors }: Report): CannotRun {
   const said = [output.trim(), ...new Set(errors.map(({ message }) => message))].filter(Boolean).join('\n\n');
-  return new CannotRun(
-    `The suite could not be run (${label}). Playwright said:\n\n${stripVTControlCharacters(said || 'No tests found.')}`,
-  );
+  const text = stripVTControlCharacters(said || 'No tests found.');
+  return new CannotRun(`The suite could not be run (${label}). Playwright said:\n\n${text}`);
 }
 
 /** Runs `playwright test` as often as a command needs, and leaves nothing behind. */
@@ -121,6 +120,7 @@ export class SuiteRunner {
     if (plan) writeFileSync(planFile, JSON.stringify(plan));
     if (only) {
       mkdirSync(this.output, { recursive: true });
+      // The public `--test-list` cannot select repeats, or titles with a `›`, a line break or a space at either end.
       writeFileSync(lastRunFile, JSON.stringify({ status: 'failed', failedTests: only }));
     }
     const options = [
@@ -175,11 +175,10 @@ export class SuiteRunner {
     progress?: Progress,
   ): Promise<Report> {
     this.throwIfInterrupted();
-    const child = spawn(process.execPath, this.argumentsFor(args, options), {
+    const child = (this.child = spawn(process.execPath, this.argumentsFor(args, options), {
       env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'overlapped'],
-    });
-    this.child = child;
+    }));
     // The runner may end before it has read a request to stop.
     child.stdio[STOP_FD]!.on('error', () => {});
     const report: Report = { tests: [], results: new Map(), errors: [], ending: '', output: '', lacksBrowser: false };

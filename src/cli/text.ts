@@ -22,9 +22,8 @@ export const firstLineOf = (error = ''): string => plain(stripVTControlCharacter
 export function fit(text: string, width: number): string {
   const characters = Array.from(text);
   const half = Math.floor((width - 1) / 2);
-  return characters.length <= width
-    ? text
-    : `${characters.slice(0, half).join('')}…${characters.slice(half + 1 - width).join('')}`;
+  if (characters.length <= width) return text;
+  return `${characters.slice(0, half).join('')}…${characters.slice(half + 1 - width).join('')}`;
 }
 
 export const detail = (text: string): string => paint('dim', `    ${fit(text, WIDTH - 4)}`);

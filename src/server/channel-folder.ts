@@ -19,8 +19,7 @@ function isPrivate(directory: string): boolean {
 /** Where the test with this mark listens. Gives nothing if another user could have put a socket there. */
 export function channelPath(mark: string): string | undefined {
   if (IS_WINDOWS) return `\\\\.\\pipe\\playwright-timers-${mark}`;
-  const directory = folder();
-  return isPrivate(directory) ? path.join(directory, mark) : undefined;
+  return isPrivate(folder()) ? path.join(folder(), mark) : undefined;
 }
 
 function removeAbandoned(directory: string): void {
@@ -35,11 +34,10 @@ export function prepareChannel(mark: string): string {
   if (!IS_WINDOWS && !fs.lstatSync(folder(), { throwIfNoEntry: false }))
     fs.mkdirSync(folder(), { mode: 0o700, recursive: true });
   const found = channelPath(mark);
-  if (!found) {
+  if (!found)
     throw new Error(
       `playwright-timers keeps its channels in ${folder()}, which is not a folder of this user's alone. Remove it.`,
     );
-  }
   if (!IS_WINDOWS) removeAbandoned(folder());
   return found;
 }

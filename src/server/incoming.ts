@@ -35,8 +35,6 @@ export const isProbe = ({ request, response, mark }: Arrival): boolean =>
 
 /** The app never sees a probe. */
 export function answerProbe({ response }: Arrival, hasJoined: boolean): void {
-  const answer: ProbeAnswer = { version: VERSION, hasJoined };
-  (response as ServerResponse)
-    .writeHead(204, { [PROBE_HEADER]: JSON.stringify(answer), 'cache-control': 'no-store' })
-    .end();
+  const answer = JSON.stringify({ version: VERSION, hasJoined } satisfies ProbeAnswer);
+  (response as ServerResponse).writeHead(204, { [PROBE_HEADER]: answer, 'cache-control': 'no-store' }).end();
 }

@@ -13,19 +13,14 @@ const RUN_BY_NODE = /^(?:(?:(?! -\w| \.*\/).)*\/)?node[^\s/]* /;
 
 export const isPlaywrightCommand = (command: string): boolean => RUN_BY_NODE.test(command) && PLAYWRIGHT.test(command);
 
-export interface Ancestor {
-  readonly pid: number;
-  readonly isPlaywright: boolean;
-}
-
 function describe(pid: number): [parent: number, command: string] {
   if (process.platform === 'linux') {
     const [program = '', ...args] = readProc(`${pid}/cmdline`)?.split('\0') ?? [];
     return [Number(statOf(pid)[1]), [path.basename(program), ...args].join(' ')];
   }
   try {
-    const [, parent, command = ''] =
-      /(\d+) (.*)/.exec(String(execFileSync('ps', ['-ww', '-o', 'ppid=,command=', '-p', String(pid)]))) ?? [];
+    const row = execFileSync('ps', ['-ww', '-o', 'ppid=,command=', '-p', String(pid)]);
+    const [, parent, command = ''] = /(\d+) (.*)/.exec(String(row)) ?? [];
     return [Number(parent), command];
   } catch {
     return [0, ''];
@@ -33,7 +28,7 @@ function describe(pid: number): [parent: number, command: string] {
 }
 
 /** The processes above this one, nearest first. */
-export function ancestors(pid = process.ppid): Ancestor[] {
+export function ancestors(pid = process.ppid): { pid: number; isPlaywright: boolean }[] {
   if (!(pid > 1)) return [];
   const [parent, command] = describe(pid);
   return [{ pid, isPlaywright: isPlaywrightCommand(command) }, ...ancestors(parent)];

@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { type Address, addressOf, type Entry } from '../../driver/ledger';
 import { hasArrived, isAnswering } from '../../node/real-work/local-servers';
@@ -8,11 +8,9 @@ import { type Arrival, isUpgrade } from '../incoming';
 import type { OpenRequest } from '../protocol';
 import { bindEvents, type Context } from './context';
 
-interface Open {
+interface Open extends Pick<Arrival, 'request' | 'response'> {
   readonly id: number;
   readonly address: Address;
-  readonly request: IncomingMessage;
-  readonly response: Arrival['response'];
   readonly socket: Socket;
   readonly bytesBefore: number;
   readonly context: Context;

@@ -13,6 +13,8 @@ import { RunningServedEngine } from './running-engine';
 import type { ServedEngine } from './served-engine';
 import { StoppedServedEngine } from './stopped-engine';
 
+export const FAKED = ['timers', 'Date', 'performance'] as const;
+
 /** A server's copy of the test's time. */
 class ServerTimekeeper implements Timekeeper {
   engine: ServedEngine = new StoppedServedEngine(0);
@@ -46,13 +48,13 @@ export class ServedClock extends ThreadClock {
 
   constructor(
     startEpoch: number,
-    listener: TimerListener,
+    onTimer: TimerListener['onTimer'],
     private readonly ledger: WorkBook,
     private readonly ioGrace: number,
     onChange: () => void,
   ) {
     const host = { loop: { hasQueuedWork: false, hasChannels: false, drainJobs }, work: () => [], dispose() {} };
-    super(new ServerTimekeeper(onChange), startEpoch, host, listener, onChange);
+    super(new ServerTimekeeper(onChange), startEpoch, host, { onTimer, onUntold() {} }, onChange);
   }
 
   set({ time, epochOffset, fixedDate }: Pick<Reading, 'time' | 'epochOffset' | 'fixedDate'>): void {

@@ -72,11 +72,7 @@ export class ServedOutside implements Outside {
 
   private isOutside(peer: Peer): boolean {
     const { timeless, followers, urls } = this.setup;
-    return (
-      !isAmong([...timeless, ...followers], peer) &&
-      !findListed(urls, peer) &&
-      !isInThisThread(peer, []) &&
-      !this.book.programs.has(peer)
-    );
+    const isDeclared = isAmong([...timeless, ...followers], peer) || findListed(urls, peer);
+    return !isDeclared && !isInThisThread(peer, []) && !this.book.programs.has(peer);
   }
 }

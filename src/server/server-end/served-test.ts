@@ -14,7 +14,7 @@ import { type Arrival, isUpgrade } from '../incoming';
 import type { BusyWith, Reading, Report, Setup, ToTest } from '../protocol';
 import { type Context, inContext, type RunningTest } from './context';
 import { OpenRequests } from './open-requests';
-import { ServedClock } from './served-clock';
+import { FAKED, ServedClock } from './served-clock';
 import { ServedOutside } from './served-outside';
 import type { SharedWork } from './shared-work';
 import { fireDue, settle } from './turns';
@@ -54,13 +54,9 @@ export class ServedTest implements RunningTest {
     );
     this.urls = setup.urls;
     this.ioGrace = setup.ioGrace;
-    const listener: TimerListener = {
-      onTimer: (change, _side, timer, at) => this.log.note(change, timer as Timeout, at),
-      onUntold() {},
-    };
-    this.clock = new ServedClock(setup.startEpoch, listener, work, setup.ioGrace, () => this.touch());
-    this.followAgain = () =>
-      (this.followed = followingOf(this.clock, { toFake: ['timers', 'Date', 'performance'], keepReal }));
+    const onTimer: TimerListener['onTimer'] = (change, _side, timer, at) => this.log.note(change, timer as Timeout, at);
+    this.clock = new ServedClock(setup.startEpoch, onTimer, work, setup.ioGrace, () => this.touch());
+    this.followAgain = () => (this.followed = followingOf(this.clock, { toFake: FAKED, keepReal }));
     this.followed = this.followAgain();
     this.outside = new ServedOutside(this.clock, setup, work, (peer) => send({ type: 'catch up', peer }));
     work.add(this);

@@ -55,24 +55,20 @@ export class TestConnection {
     this.wire.send({ type: 'request', port: arrival.request.socket.localPort ?? 0, isProbe: isProbe(arrival) });
   }
 
-  private get test(): ServedTest {
-    return (this.served ??= new ServedTest(this.mark, this.setup!, work, (message) => this.wire.send(message)));
-  }
-
   private onMessage(message: ToServer): void {
     if (message.type === 'setup') this.setup = message.setup;
     else if (message.type === 'admit') this.admit(message.reading);
-    else if (message.type === 'caught up') this.test.outside.onCaughtUp();
-    else {
-      this.setTime(message.reading);
-      if (message.type === 'turn') void this.test.takeTurn(message.ahead, () => this.waiting.length > 0);
-    }
+    else if (message.type === 'caught up') this.served?.outside.onCaughtUp();
+    else if (message.type === 'time') this.setTime(message.reading);
+    else void this.setTime(message.reading).takeTurn(message.ahead, () => this.waiting.length > 0);
   }
 
-  private setTime(reading: Reading): void {
+  private setTime(reading: Reading): ServedTest {
     const isFirst = !this.served;
-    this.test.setTime(reading);
-    if (isFirst) this.listener?.onStart(this.test);
+    this.served ??= new ServedTest(this.mark, this.setup!, work, (message) => this.wire.send(message));
+    this.served.setTime(reading);
+    if (isFirst) this.listener?.onStart(this.served);
+    return this.served;
   }
 
   private admit(reading: Reading | undefined): void {
@@ -81,8 +77,8 @@ export class TestConnection {
     // One that is not listed keeps the mark, since it may be a proxy for one that is.
     if (!reading) return asApp(() => deliverOnRealTime(arrival));
     removeMark(arrival.request);
-    this.setTime(reading);
-    asApp(() => this.test.serve(arrival));
+    const test = this.setTime(reading);
+    asApp(() => test.serve(arrival));
   }
 
   private onClose(): void {

@@ -60,9 +60,8 @@ export class ListedServers {
   /** Throws if one that is running cannot follow the clock. */
   async open(baseURL: string | undefined): Promise<void> {
     const { server } = this.time.settings;
-    if (server === true && baseURL === undefined) {
+    if (server === true && baseURL === undefined)
       throw new TypeError('fakeClock.server is true, but there is no baseURL. Set one, or give a list of URLs.');
-    }
     this.urls.push(...(typeof server === 'object' ? server : [serverUrl(baseURL, 'With fakeClock.server, baseURL')]));
     await this.channel.open(this.time, {
       setup: setupOf(this.time, this.urls, this.test.timeout()),
@@ -98,9 +97,8 @@ export class ListedServers {
 
   /** For the note that goes with a failure. */
   notes(): string[] {
-    return this.hasLostTimers
-      ? ['', 'A listed server ended during the test, and its pending timers went with it.']
-      : [];
+    if (!this.hasLostTimers) return [];
+    return ['', 'A listed server ended during the test, and its pending timers went with it.'];
   }
 
   /** Lets the servers go on in real time. Gives what was wrong with them. */

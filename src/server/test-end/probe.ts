@@ -9,6 +9,9 @@ import { MARK_HEADER, PROBE_HEADER, VERSION } from '../mark';
 import type { ProbeAnswer } from '../protocol';
 import { parseJson } from '../wire';
 
+/** `absent`: nothing listens. `cut off`: a server closed the connection without an answer. */
+type ProbeResult = 'joined' | 'absent' | 'cut off' | Error;
+
 const MOST_HEAD_BYTES = 65_536;
 const ANSWER_HEADER = new RegExp(`^${PROBE_HEADER}: (.*)`, 'im');
 const HOW_TO_START = `NODE_OPTIONS: '--require playwright-timers/server'`;
@@ -27,15 +30,8 @@ function ask(url: URL, mark: string, signal: AbortSignal): Promise<string | unde
       : socket;
   ownChannels.add(stream);
   signal.addEventListener('abort', () => stream.destroy(), { once: true });
-  const lines = [
-    `GET ${url.pathname} HTTP/1.1`,
-    `Host: ${url.host}`,
-    `${MARK_HEADER}: ${mark}`,
-    `${PROBE_HEADER}: 1`,
-    'Cache-Control: no-cache',
-    'Connection: close',
-  ];
-  stream.write(`${lines.join('\r\n')}\r\n\r\n`);
+  const headers = [`Host: ${url.host}`, `${MARK_HEADER}: ${mark}`, `${PROBE_HEADER}: 1`, 'Cache-Control: no-cache'];
+  stream.write(`GET ${url.pathname} HTTP/1.1\r\n${headers.join('\r\n')}\r\nConnection: close\r\n\r\n`);
   return new Promise((resolve) => {
     let head = '';
     let hasConnected = false;
@@ -57,11 +53,7 @@ export const explainMissingPreload = (url: string, symptom: string): string =>
   ]).join('\n');
 
 /** Finds out whether a listed server can follow the clock. If it cannot, says why. */
-export async function probe(
-  url: string,
-  mark: string,
-  signal: AbortSignal,
-): Promise<'joined' | 'absent' | 'cut off' | Error> {
+export async function probe(url: string, mark: string, signal: AbortSignal): Promise<ProbeResult> {
   const head = await inCleanScope(() => ask(new URL(url), mark, signal));
   if (head === undefined) return 'absent';
   if (head === '') return 'cut off';

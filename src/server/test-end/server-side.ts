@@ -66,20 +66,25 @@ export class ServerSide implements Participant {
   private askedAt = 0;
   /** They are answered in order. */
   private lastCatchUp: Promise<unknown> = Promise.resolve();
+  private onTurnEnd: ((turn: Report['turn']) => void) | undefined;
   readonly stopped: StoppedParticipant = {
     status: () => {
-      const [work, { isConnected }, { nextTimerAt, hasTimeouts }] = [this.workInFlight(), this, this.report];
+      const work = this.workInFlight();
       if (!this.isInUse || this.blockage) return { ...IDLE_STOPPED, work };
-      return { ...IDLE_STOPPED, ...this.status(false), nextTimerAt, hasTimeouts, work, isConnected };
+      const { nextTimerAt, hasTimeouts } = this.report;
+      return { ...IDLE_STOPPED, ...this.status(false), nextTimerAt, hasTimeouts, work, isConnected: this.isConnected };
     },
     runUntil: (ahead) => this.runUntil(ahead),
   };
   readonly running: RunningParticipant = {
-    status: () => ({ ...IDLE_RUNNING, ...this.status(this.mayHaveChangedUnseen) }),
+    status: () => {
+      // A server lists what the clock cannot control only in a turn, so it must have had one just before a jump.
+      const isOld = native.now() - this.askedAt > LIMITS.askAgainMs;
+      return { ...IDLE_RUNNING, ...this.status(isOld || (!this.report.turn && !this.work.hasUnknowns)) };
+    },
     work: () => this.workInFlight(),
     run: () => this.runUntil(undefined),
   };
-  private onTurnEnd: ((turn: Report['turn']) => void) | undefined;
 
   constructor(
     private readonly time: VirtualTime,
@@ -129,10 +134,8 @@ export class ServerSide implements Participant {
     const turn = await (this.host.isWhole ? orGiveUp(answer, LIMITS.promptAnswerMs) : answer);
     if (!turn && this.isInUse) {
       const longestMs = LIMITS.gracesPerChain * this.host.setup.ioGrace;
-      this.blockage = work.ledger.begin(
-        { what: `the process ${this.pid}, which is blocked`, longestMs, holdsLaterAdvancesMs: Infinity },
-        this.work,
-      );
+      const facts = { what: `the process ${this.pid}, which is blocked`, longestMs, holdsLaterAdvancesMs: Infinity };
+      this.blockage = work.ledger.begin(facts, this.work);
       void answer.then(() => {
         work.ledger.end(this.blockage);
         this.blockage = undefined;
@@ -157,11 +160,6 @@ export class ServerSide implements Participant {
     return !!this.host.isWhole || this.sync.staleAt !== undefined || connections.length + work.length > 0;
   }
 
-  /** What is unknown in a server is reported only when asked for, and that must be just before a skip. */
-  private get mayHaveChangedUnseen(): boolean {
-    return native.now() - this.askedAt > LIMITS.askAgainMs || (!this.report.turn && !this.work.hasUnknowns);
-  }
-
   private tellTime(): void {
     if (this.isInUse) this.wire.send({ type: 'time', reading: this.reading() });
   }
@@ -172,15 +170,9 @@ export class ServerSide implements Participant {
   }
 
   private reading(): Reading {
-    const { time } = this;
-    const { supervisors } = time.work.programs;
-    return {
-      time: viewOf(time).time(),
-      epochOffset: time.epochOffset,
-      fixedDate: time.fixedDate,
-      jumpId: jumpIdOf(time),
-      supervisors,
-    };
+    const { epochOffset, fixedDate, work } = this.time;
+    const [time, jumpId] = [viewOf(this.time).time(), jumpIdOf(this.time)];
+    return { time, epochOffset, fixedDate, jumpId, supervisors: work.programs.supervisors };
   }
 
   private onMessage(message: ToTest): void {

@@ -54,12 +54,10 @@ export class ServerWork implements ServerFacts {
     for (const each of work) if (!this.held.has(each.id)) this.held.set(each.id, this.begin(each));
   }
 
-  private begin({ id, what, peer, address, longestMs, delayMs }: BusyWith): Entry {
+  private begin({ id, what, address, state: _state, ...terms }: BusyWith): Entry {
     const facts: WorkFacts = {
+      ...terms,
       what: `${what}, in ${this.name}`,
-      peer,
-      longestMs,
-      delayMs,
       request: address && { address },
       // A request that was made before an advance must get as far as its sleep first.
       holdsLaterAdvancesMs: Infinity,

@@ -13,10 +13,9 @@ interface ProcessTable {
   listens(pid: number): boolean;
 }
 
-const treeOf = (pid: number, table: ProcessTable): number[] => [
-  pid,
-  ...table.childrenOf(pid).flatMap((child) => treeOf(child, table)),
-];
+function treeOf(pid: number, table: ProcessTable): number[] {
+  return [pid, ...table.childrenOf(pid).flatMap((child) => treeOf(child, table))];
+}
 
 /** The programs whose date matters: those that listen, and those that neither serve a process of Node.js nor start one. */
 function programsAmong(pids: readonly number[], table: ProcessTable, isBelowNode = false): number[] {
@@ -47,9 +46,8 @@ function faultOf(pid: number, library: string | undefined, joined: readonly numb
   const [name, maps] = [readProc(`${pid}/comm`)?.trim(), readProc(`${pid}/maps`)];
   if (!name || maps === '') return undefined;
   if (isNode(pid)) return joined.includes(pid) ? undefined : lacksNodeOptions(name);
-  if (!library) {
+  if (!library)
     return `${name} needs libfaketime, which was not found. Install it (apt-get install libfaketime), or set ${PATH_VARIABLE} to ${LIBRARY}.`;
-  }
   // Another user's process cannot be looked into.
   if (maps === undefined || (maps.includes(path.basename(library)) && !isGo(pid))) return undefined;
   return `${name} cannot be preloaded: it is linked statically or written in Go, or was started without LD_PRELOAD. ${WITHOUT_EXEC}`;
@@ -66,11 +64,9 @@ function findFaultsOffLinux(root: number, command: string, joined: readonly numb
   const ps = spawnSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,stat=,comm='], { encoding: 'utf8' });
   if (ps.status !== 0)
     return [`The programs that ${command} has started cannot be checked without ps. Put it in PATH.`];
-  const rows = [...ps.stdout.matchAll(/^ *(\d+) +(\d+) +[^Z ]\S* +(.*)$/gm)].map(([, pid, parent, file]) => ({
-    pid: Number(pid),
-    parent: Number(parent),
-    name: path.basename(file!),
-  }));
+  const rows = [...ps.stdout.matchAll(/^ *(\d+) +(\d+) +[^Z ]\S* +(.*)$/gm)].map(([, pid, parent, file]) => {
+    return { pid: Number(pid), parent: Number(parent), name: path.basename(file!) };
+  });
   const nameOf = (pid: number): string => rows.find((row) => row.pid === pid)?.name ?? command;
   let listening: number[] = [];
   const table: ProcessTable = {

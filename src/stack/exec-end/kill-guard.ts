@@ -31,12 +31,9 @@ export class KillGuard {
     this.input = shell.on('error', () => {}).stdin.on('error', () => {});
   }
 
-  killAlso(pid: number): void {
-    this.input.write(`kill ${pid}\n`);
-  }
-
-  removeAlso(file: string): void {
-    this.input.write(`remove ${file}\n`);
+  /** Adds a process to kill, or a file to remove. */
+  add(action: 'kill' | 'remove', target: number | string): void {
+    this.input.write(`${action} ${target}\n`);
   }
 
   /** `exec` has cleaned up by itself. */

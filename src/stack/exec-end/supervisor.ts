@@ -77,7 +77,7 @@ export class ClockSupervisor {
 
   setProgram(pid: number): void {
     this.programPid = pid;
-    this.guard.killAlso(pid);
+    this.guard.add('kill', pid);
     this.noteSharedMemory(pid);
   }
 
@@ -95,7 +95,7 @@ export class ClockSupervisor {
     if (pid === undefined || !this.library) return;
     for (const file of sharedMemoryOf(pid).filter((each) => !this.sharedMemory.has(each))) {
       this.sharedMemory.add(file);
-      this.guard.removeAlso(file);
+      this.guard.add('remove', file);
     }
   }
 

@@ -7,16 +7,13 @@ import { handToRealTime } from '../../node/real-time-owner';
 import { channelPath } from '../../server/channel-folder';
 import { listenToRequests } from '../../server/incoming';
 import { currentFollowed, wholeProcess } from '../../server/server-end/context';
-import { ServedClock } from '../../server/server-end/served-clock';
+import { FAKED, ServedClock } from '../../server/server-end/served-clock';
 import { newLedger } from '../../server/server-end/shared-work';
 import { receive, TestConnection } from '../../server/server-end/test-connections';
 import { Wire } from '../../server/wire';
 import { native } from '../../time/natives';
-import type { TimerListener } from '../../time/timer-events';
 import { readShift } from '../date-file';
 import type { ExecEnvironment, FromExec, ToExec } from '../protocol';
-
-const UNHEARD: TimerListener = { onTimer() {}, onUntold() {} };
 
 /** Keeps all of this thread on one clock: a test's while there is one, and else one that runs at real speed. */
 export class WholeProcess {
@@ -59,12 +56,11 @@ export class WholeProcess {
 
   private runAlone(dateShift: number): void {
     const origin = native.dateNow();
-    const clock = new ServedClock(origin + dateShift, UNHEARD, newLedger(), 0, () => {});
+    const ignore = (): void => {};
+    const clock = new ServedClock(origin + dateShift, ignore, newLedger(), 0, ignore);
     const pace = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
     clock.set({ time: { engine: 'running', pace }, epochOffset: origin + dateShift, fixedDate: null });
-    this.handOver(
-      () => (wholeProcess.followed = followingOf(clock, { toFake: ['timers', 'Date', 'performance'], keepReal: [] })),
-    );
+    this.handOver(() => (wholeProcess.followed = followingOf(clock, { toFake: FAKED, keepReal: [] })));
   }
 
   /** Moves the pending timers to the next clock, with what is left of their delays. */

@@ -99,18 +99,12 @@ export class Followers implements Outside {
 
   private async call({ address }: Follower, name: string, method: () => unknown): Promise<void> {
     const what = `The ${name}() of the follower at ${address}`;
-    const fail = (cause: unknown): never => {
-      throw new Error(`${what} threw ${show(cause)}`, { cause });
-    };
-    const called = Promise.resolve().then(method);
     const limitMs = LIMITS.gracesPerChain * this.time.settings.ioGrace;
-    if (
-      await orGiveUp(
-        called.then(() => true, fail),
-        limitMs,
-      )
-    )
-      return;
+    const called = Promise.allSettled([Promise.resolve().then(method)]);
+    const [result] = (await orGiveUp(called, limitMs)) ?? [];
+    if (result?.status === 'rejected')
+      throw new Error(`${what} threw ${show(result.reason)}`, { cause: result.reason });
+    if (result) return;
     throw new Error(
       `${what} has not ended after ${formatDuration(limitMs)} of real time. It must not wait for a timer on the clock. If it is just slow, raise fakeClock.ioGrace.`,
     );
