@@ -53,11 +53,8 @@ export class ServedOutside implements Outside {
   unknowns(): Unknown[] {
     const hasRealTimer = process.getActiveResourcesInfo().includes('Timeout');
     const timers = hasRealTimer ? [{ what: 'a timer that no request of this test has set' }] : [];
-    const isOnClock = ({ what }: Unknown): boolean =>
-      !!wholeProcess.context && /^a worker thread$|^the child process node$/.test(what);
-    return [...unknownsInThread((peer) => this.isOutside(peer)), ...this.children.running(), ...timers].filter(
-      (each) => !isOnClock(each),
-    );
+    const all: Unknown[] = [...unknownsInThread((peer) => this.isOutside(peer)), ...this.children.running(), ...timers];
+    return wholeProcess.context ? all.filter((each) => !('runsNode' in each && each.runsNode)) : all;
   }
 
   end(): void {
