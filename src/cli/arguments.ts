@@ -26,7 +26,6 @@ export function readArguments<const Name extends string>(
   return { values, wantsHelp: rest.includes('--help') || rest.includes('-h'), rest };
 }
 
-/** Separates some of Playwright's options, with their values, from the other arguments. */
 export function splitOptions(
   args: readonly string[],
   { withValue, flags }: { readonly withValue: readonly string[]; readonly flags: readonly string[] },

@@ -1,4 +1,4 @@
-/** Ends a command with a message that needs no stack. */
+/** Ends a command with a message and an exit status, and no stack trace. */
 export class CannotRun extends Error {
   constructor(
     message: string,

@@ -1,5 +1,5 @@
 import type { RealWait } from '../time/real-waits';
-import { type Comparison, type Pair, verdictOf } from './comparison';
+import { type Comparison, type Pair, outcomeOf } from './comparison';
 import type { Result, RunError } from './events';
 import { count, detail, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
 
@@ -15,7 +15,7 @@ function statusOf(result: Result): string {
   return status === 'passed' && !result.isExpected ? 'passed unexpectedly' : status;
 }
 
-function listVerdicts(pairs: readonly Pair[]): string[] {
+function listResults(pairs: readonly Pair[]): string[] {
   const lines = pairs.slice(0, MOST.verdicts).flatMap(({ real, fake }) => {
     const error = firstLineOf(fake.error ?? real.error);
     const verdicts = `    real clock: ${statusOf(real)}; fake clock: ${statusOf(fake)}`;
@@ -31,7 +31,7 @@ function headlineOf({ pairs, errors }: Comparison, differing: number): string {
     return paint('red', `${count(differing, 'verdict')} of ${total} differ${differing === 1 ? 's' : ''}.`);
   if (errors.finding === 'differs') return paint('red', 'The runs differ, though each test has the same verdict.');
   const counts = ['passed', 'failed', 'skipped'].flatMap((verdict) => {
-    const { length } = pairs.filter(({ finding, real }) => finding === 'same' && verdictOf(real) === verdict);
+    const { length } = pairs.filter(({ finding, real }) => finding === 'same' && outcomeOf(real) === verdict);
     return length > 0 ? `${length.toLocaleString('en-US')} ${verdict}` : [];
   });
   return paint('green', `No verdict differs${counts.length > 0 ? `: ${counts.join(', ')} on both clocks` : ''}.`);
@@ -40,9 +40,12 @@ function headlineOf({ pairs, errors }: Comparison, differing: number): string {
 function verdicts(comparison: Comparison): string[] {
   const differing = comparison.pairs.filter(({ finding }) => finding === 'differs');
   const flaky = comparison.pairs.filter(({ finding }) => finding === 'flaky');
-  const lines = [headlineOf(comparison, differing.length), ...listVerdicts(differing)];
-  const aboutFlaky = paint('yellow', `${count(flaky.length, 'flaky test')}, where a clock disagreed with itself:`);
-  return flaky.length > 0 ? [...lines, '', aboutFlaky, ...listVerdicts(flaky)] : lines;
+  const lines = [headlineOf(comparison, differing.length), ...listResults(differing)];
+  const aboutFlaky = paint(
+    'yellow',
+    `${count(flaky.length, 'flaky test')}, where two runs on the same clock differed:`,
+  );
+  return flaky.length > 0 ? [...lines, '', aboutFlaky, ...listResults(flaky)] : lines;
 }
 
 function errorsOutsideTests({ errors: { real, fake, finding } }: Comparison): string[] {
@@ -54,7 +57,7 @@ function errorsOutsideTests({ errors: { real, fake, finding } }: Comparison): st
   };
   const headline = {
     differs: paint('red', 'The errors outside tests differ:'),
-    flaky: paint('yellow', 'Flaky errors outside tests, where a clock disagreed with itself:'),
+    flaky: paint('yellow', 'Flaky errors outside tests, where two runs on the same clock differed:'),
     same: paint('yellow', 'Both clocks have errors outside tests:'),
   }[finding];
   return [headline, ...list('real', real), ...list('fake', fake)];
@@ -113,7 +116,7 @@ function nextStep({ pairs, errors, mode }: Comparison): string[] {
     return [...wrap(advice), optOut];
   }
   const adopt = [
-    'To keep it, wrap your config, if it is not yet:',
+    'To keep the fake clock, wrap your config, unless it is wrapped already:',
     `  import { withTimers } from 'playwright-timers';`,
     `  export default withTimers(defineConfig({ … })${mode === DEFAULT_MODE ? '' : `, { mode: '${mode}' }`});`,
   ];
@@ -121,7 +124,6 @@ function nextStep({ pairs, errors, mode }: Comparison): string[] {
   return ['To leave a test that differs on the real clock, put this in its file:', optOut, ...adopt];
 }
 
-/** The verdicts first, then the time, then what to do next. */
 export function reportOf(comparison: Comparison): string {
   const parts = [verdicts, errorsOutsideTests, times, waits, nextStep].map((part) => part(comparison).join('\n'));
   return `\n${parts.filter(Boolean).join('\n\n')}`;

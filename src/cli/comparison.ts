@@ -1,42 +1,42 @@
-import type { Result, Run, RunError } from './events';
+import type { Result, SuiteRun, RunError } from './events';
 
-/** `flaky`: the clocks differed, but a clock then disagreed with itself. */
-export type Finding = 'same' | 'differs' | 'flaky';
+/** `flaky`: the clocks gave different results, but a second run on the same clock gave a different result too. */
+export type Agreement = 'same' | 'differs' | 'flaky';
 
 /** One test on both clocks. */
 export interface Pair {
   readonly real: Result;
   readonly fake: Result;
-  finding: Finding;
+  finding: Agreement;
 }
 
 /** A suite on both clocks. */
 export interface Comparison {
   readonly pairs: readonly Pair[];
   /** The errors outside tests. */
-  readonly errors: { readonly real: readonly RunError[]; readonly fake: readonly RunError[]; finding: Finding };
+  readonly errors: { readonly real: readonly RunError[]; readonly fake: readonly RunError[]; finding: Agreement };
   readonly mode: string;
   readonly realMs: number;
   readonly fakeMs: number;
 }
 
 /** As Playwright counts a test: a timeout is a failure, and the failure that `test.fail()` expects is a pass. */
-export const verdictOf = ({ status, isExpected }: Result): 'passed' | 'failed' | 'skipped' =>
+export const outcomeOf = ({ status, isExpected }: Result): 'passed' | 'failed' | 'skipped' =>
   status === 'skipped' ? 'skipped' : isExpected ? 'passed' : 'failed';
 
-/** Errors are compared by where they were thrown, since messages hold times, and each worker may repeat an error. */
+/** Errors are compared by where they were thrown, since messages contain times, and each worker may repeat an error. */
 export const errorPlacesOf = (errors: readonly RunError[]): string =>
   JSON.stringify([...new Set(errors.map(({ place }) => place))].sort());
 
-function pairUp(real: Run, fake: Run): Pair[] {
+function pairUp(real: SuiteRun, fake: SuiteRun): Pair[] {
   return [...new Map([...real.results, ...fake.results]).values()].map((known) => {
     const notRun: Result = { ...known, status: 'skipped', ms: 0, error: undefined, waits: [] };
     const pair = { real: real.results.get(known.id) ?? notRun, fake: fake.results.get(known.id) ?? notRun };
-    return { ...pair, finding: verdictOf(pair.real) === verdictOf(pair.fake) ? 'same' : 'differs' };
+    return { ...pair, finding: outcomeOf(pair.real) === outcomeOf(pair.fake) ? 'same' : 'differs' };
   });
 }
 
-export function compareRuns(real: Run, fake: Run, mode: string): Comparison {
+export function compareRuns(real: SuiteRun, fake: SuiteRun, mode: string): Comparison {
   const finding = errorPlacesOf(real.errors) === errorPlacesOf(fake.errors) ? 'same' : 'differs';
   const errors = { real: real.errors, fake: fake.errors, finding } as const;
   return { pairs: pairUp(real, fake), errors, mode, realMs: real.ms, fakeMs: fake.ms };

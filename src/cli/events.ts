@@ -1,4 +1,4 @@
-// What the reporter in Playwright's process tells the command, as lines of JSON.
+// What the reporter in Playwright's process sends to the command, as lines of JSON.
 import type { RealWait } from '../time/real-waits';
 import type { Delay } from './race-plan';
 
@@ -7,16 +7,16 @@ export const EVENTS_FD = 3;
 /** One test, as it ended in one run. */
 export interface Result {
   readonly id: string;
-  /** It is the same for each repeat. */
+  /** Unlike `id`, the key is the same for each repeat of a test. */
   readonly key: string;
   readonly repeat: number;
-  /** For a failure in a run of `races`. */
+  /** The delays that applied, if the test failed in a run of `races`. */
   readonly delays?: readonly Delay[] | undefined;
-  /** With the titles of its groups. */
+  /** Includes the titles of the test's groups. */
   readonly title: string;
   readonly file: string;
   readonly line: number;
-  /** If not, a helper has declared the test, and `line` is in the helper's file. */
+  /** If false, a helper has declared the test, and `line` is in the helper's file. */
   readonly isDeclaredInFile: boolean;
   readonly project: string;
   /** Whether its project is the set-up or the teardown of another. */
@@ -25,7 +25,6 @@ export interface Result {
   /** Whether Playwright accepts that status. For `test.fail()` it accepts only `failed`. */
   readonly isExpected: boolean;
   readonly ms: number;
-  /** Its first error. */
   readonly error: string | undefined;
   readonly waits?: readonly RealWait[] | undefined;
 }
@@ -39,11 +38,9 @@ export interface RunError {
   readonly place: string;
 }
 
-/** One run of the suite. */
-export interface Run {
+export interface SuiteRun {
   readonly results: ReadonlyMap<string, Result>;
   readonly errors: readonly RunError[];
-  /** From its start to its end. */
   readonly ms: number;
 }
 

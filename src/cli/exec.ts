@@ -15,7 +15,7 @@ Any other follows the date, through libfaketime on Linux.
 Input, output, signals and the exit status are passed on.`;
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGWINCH'] as const;
-/** As a shell has them. */
+/** The exit statuses that a shell uses. */
 const STATUS = { notFound: 127, notRunnable: 126, ofSignals: 128 };
 
 export async function exec(args: string[]): Promise<number> {
@@ -31,7 +31,7 @@ export async function exec(args: string[]): Promise<number> {
   return await runProgram(program, rest, supervisor).finally(() => supervisor.close());
 }
 
-/** A daemon loses the clock when `exec` ends, which must not happen in silence. */
+/** A daemon returns to real time when `exec` ends, which the user must be warned of. */
 function warnOfDaemons(program: string): void {
   const names = new Set(daemonsOf(process.pid).flatMap((pid) => readProc(`${pid}/comm`)?.trim() ?? []));
   if (names.size === 0) return;
@@ -55,7 +55,7 @@ async function runProgram(program: string, args: string[], supervisor: ClockSupe
     );
     if (status === 0 && !child.killed) warnOfDaemons(program);
     if (!signal) return status!;
-    // Whoever started this sees the program's own ending.
+    // End by the same signal, so that the parent process sees how the program ended.
     process.once('exit', () => process.kill(process.pid, signal));
     return STATUS.ofSignals + constants.signals[signal];
   } catch (error) {

@@ -13,7 +13,7 @@ Options:
   --help     Prints this, or after a command, that command's options.
   --version  Prints the version.`;
 
-/** Each is loaded when it is asked for, and gives the exit status. */
+/** Each command is loaded on demand, and returns the exit status. */
 const COMMANDS: Record<string, () => (args: string[]) => Promise<number>> = {
   compare: () => (require('./compare') as typeof import('./compare')).compare,
   exec: () => (require('./exec') as typeof import('./exec')).exec,

@@ -1,9 +1,9 @@
 import { count, seconds } from './text';
 
-/** A log gets a line this often, so that it shows life and stays short. */
+/** Without a terminal, a line is printed this often: enough to show progress, and keep the log short. */
 const LOG_EVERY_MS = 10_000;
 
-/** Says how far a run is, on standard error: in one line on a terminal, and now and then in a log. */
+/** Shows a run's progress on standard error: in one updating line on a terminal, and in occasional lines in a log. */
 export class Progress {
   private total = 0;
   private done = 0;

@@ -1,4 +1,4 @@
-// What `races` and the tests of its runs tell each other.
+// The data that `races` exchanges with the tests of its runs.
 import type { FullConfig } from '@playwright/test';
 
 /** The path of a file with a `RacePlan`. */
@@ -8,13 +8,13 @@ export const PLAN_VARIABLE = 'PLAYWRIGHT_TIMERS_RACES';
 export const DELAYS_ATTACHMENT = 'playwright-timers delays';
 
 export interface RacePlan {
-  /** One for each repeat of a test. With none, there is no latency. */
+  /** One seed for each repeat of a test. With no seeds, there is no latency. */
   readonly seeds: readonly number[];
   /** The ids of the only delays that apply. */
   readonly only?: readonly string[];
 }
 
-/** It is the same for each repeat. */
+/** Identifies a test across its repeats. */
 export const testKey = (project: string, titlePath: readonly string[]): string =>
   JSON.stringify([project, ...titlePath.filter(Boolean)]);
 

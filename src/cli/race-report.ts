@@ -7,21 +7,21 @@ import { count, detail, firstLineOf, fit, nameOf, paint, plain, WIDTH, wrap } fr
 export interface Race {
   readonly result: Result;
   readonly seed: number;
-  /** The fewest that still cause it. */
+  /** The fewest delays that still cause the failure. */
   readonly delays: readonly Delay[];
-  /** All requests of a run with those alone. */
-  readonly story: readonly Delay[];
+  /** All requests of a run with only those delays. */
+  readonly allRequests: readonly Delay[];
 }
 
 export interface Findings {
   readonly races: readonly Race[];
-  /** These fail with no latency. */
+  /** The tests that fail even with no latency. */
   readonly setAside: readonly Result[];
-  /** These failed with latency, and then not again. */
+  /** The tests that failed with latency, but not when the same delays were repeated. */
   readonly flaky: readonly Result[];
   readonly tried: number;
   readonly seeds: number;
-  /** What the user has passed on to Playwright. */
+  /** The arguments that the user passed on to Playwright. */
   readonly args: readonly string[];
 }
 
@@ -32,21 +32,23 @@ function sharedStart(a: string, b: string): number {
   return index < 0 ? a.length : index;
 }
 
-/** Of the requests that were made after it and were over before it, the last of those that are most like it. */
-function overtakerOf(late: Delay, kind: Delay['kind'], story: readonly Delay[]): Delay | undefined {
+/** Among the requests that started after `late` and ended before it, the most similar. In a tie, the last to end. */
+function overtakerOf(late: Delay, kind: Delay['kind'], allRequests: readonly Delay[]): Delay | undefined {
   const endOf = ({ end }: Delay): number => end?.at ?? Infinity;
-  const index = story.findIndex(({ id }) => id === late.id);
-  const own = story.slice(index).find((each) => each.kind === kind && each.url === late.url) ?? late;
-  const later = story.slice(story.indexOf(own) + 1).filter((each) => each.kind === kind && endOf(each) < endOf(own));
+  const index = allRequests.findIndex(({ id }) => id === late.id);
+  const own = allRequests.slice(index).find((each) => each.kind === kind && each.url === late.url) ?? late;
+  const later = allRequests
+    .slice(allRequests.indexOf(own) + 1)
+    .filter((each) => each.kind === kind && endOf(each) < endOf(own));
   const likeness = ({ what }: Delay): number => sharedStart(what, late.what);
   return later.sort((a, b) => likeness(b) - likeness(a) || endOf(b) - endOf(a))[0];
 }
 
-function inWords(late: Delay, story: readonly Delay[]): string {
+function inWords(late: Delay, allRequests: readonly Delay[]): string {
   const { kind, what, delay } = late;
-  // A read that is late on its way out matters by its answer.
+  // For a GET that is sent late, what matters is when its answer arrives.
   const isWrite = kind === 'request' && !what.startsWith('GET ');
-  const other = overtakerOf(late, kind === 'request' && !isWrite ? 'answer' : kind, story);
+  const other = overtakerOf(late, kind === 'request' && !isWrite ? 'answer' : kind, allRequests);
   const name = ({ what: each }: Delay): string =>
     kind === 'script' ? `the script ${each.slice('GET '.length)}` : each;
   const second = other && (other.what === what ? `the next ${name(other)}` : name(other));
@@ -57,8 +59,8 @@ function inWords(late: Delay, story: readonly Delay[]): string {
   return `the answer to ${what} comes ${second ? `after the answer to ${second}` : lateness}`;
 }
 
-function describe({ result, seed, delays, story }: Race, args: readonly string[]): string[] {
-  const causes = [...new Set(delays.map((delay) => plain(inWords(delay, story))))];
+function describe({ result, seed, delays, allRequests }: Race, args: readonly string[]): string[] {
+  const causes = [...new Set(delays.map((delay) => plain(inWords(delay, allRequests))))];
   const more = causes.length > MOST.delays ? `, and with ${count(causes.length - MOST.delays, 'more delay')}` : '';
   return [
     '',
@@ -99,6 +101,6 @@ export function reportOfRaces({ races, setAside, flaky, tried, seeds, args }: Fi
     ...races.slice(0, MOST.races).flatMap((race) => describe(race, args)),
     ...(races.length > MOST.races ? ['', `  and ${races.length - MOST.races} more, which --json=FILE lists`] : []),
     ...list('Set aside, since they fail in flow mode with no latency', setAside, REMEDIES.setAside),
-    ...list('Flaky: they failed with latency, but not again with the same', flaky, REMEDIES.flaky),
+    ...list('Flaky: they failed with latency, but not when it was repeated', flaky, REMEDIES.flaky),
   ].join('\n');
 }

@@ -1,6 +1,6 @@
 import { checkWritable, readArguments, writeJson } from './arguments';
 import { CannotRun } from './cannot-run';
-import { verdictOf } from './comparison';
+import { outcomeOf } from './comparison';
 import type { Result } from './events';
 import { Progress } from './progress';
 import type { Delay } from './race-plan';
@@ -22,10 +22,10 @@ behind. ARGUMENTS go to \`playwright test\`.
 Exit status: 0 if no race is found, 1 if one is, 2 if it could not run.`;
 
 const clock = { mode: 'flow' } as const;
-/** The runs that one failure may cost. */
+/** The most runs to spend on narrowing down one failure. */
 const MOST_RUNS = 30;
 
-const hasFailed = (result: Result | undefined): result is Result => !!result && verdictOf(result) === 'failed';
+const hasFailed = (result: Result | undefined): result is Result => !!result && outcomeOf(result) === 'failed';
 
 function seedsFrom({ seed, seeds = '20' }: { seed?: string; seeds?: string }): number[] {
   if (seed !== undefined && !/^-?\d{1,15}$/.test(seed))
@@ -35,7 +35,7 @@ function seedsFrom({ seed, seeds = '20' }: { seed?: string; seeds?: string }): n
   return seed === undefined ? Array.from({ length: Number(seeds) }, (_, index) => index + 1) : [Number(seed)];
 }
 
-/** Gives nothing if the failure does not come again. `id` is that of the test when it is not repeated. */
+/** Returns `undefined` if the failure does not repeat. `id` is the test's id in a run with no repeats. */
 async function explain(runner: SuiteRunner, id: string, found: Result, seed: number): Promise<Race | undefined> {
   const progress = new Progress(`Narrowing down ${fit(plain(found.title), 40)}`, 'run');
   progress.begin(MOST_RUNS);
@@ -52,10 +52,10 @@ async function explain(runner: SuiteRunner, id: string, found: Result, seed: num
   const delays =
     all.length > 0 && (await fails(all)) && !(await fails([])) ? await shrink(all, fails, MOST_RUNS - 2) : undefined;
   progress.end(performance.now() - start);
-  return delays && last && { result: last, seed, delays, story: last.delays ?? [] };
+  return delays && last && { result: last, seed, delays, allRequests: last.delays ?? [] };
 }
 
-/** Each seed is a repeat, with an id of its own. The ids are listed, since `--shard` would split a test's repeats. */
+/** Runs one repeat for each seed. The repeats are selected by id, since `--shard` would split up a test's repeats. */
 async function runWithSeeds(runner: SuiteRunner, tests: readonly Result[], seeds: number[]): Promise<Result[]> {
   const [plan, keys] = [{ seeds }, new Set(tests.map(({ key }) => key))];
   const only = (await runner.listRepeats(seeds.length)).filter(({ key }) => keys.has(key)).map(({ id }) => id);

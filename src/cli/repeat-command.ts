@@ -8,7 +8,7 @@ const NEEDED_AGAIN = {
 };
 
 const NEEDS_NO_QUOTES = /^[\p{L}\p{M}\p{N}_./:=-]+$/u;
-/** One of sh, cmd.exe and PowerShell acts on each of these even between double quotes, or a terminal does. */
+/** Even between double quotes, each of these is special to sh, cmd.exe, PowerShell or a terminal. */
 const SPECIAL_IN_QUOTES = /["$`\\%!\p{C}\u2028\u2029]/gu;
 
 /** Uses a form that sh and cmd.exe read alike. If there is none, uses the form of this system's shell. */

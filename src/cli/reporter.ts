@@ -10,7 +10,7 @@ const LONGEST_ERROR = 4000;
 const MISSING_BROWSER =
   /browserType\.launch\w*: (Executable doesn't exist|Failed to launch .* executable doesn't exist|Chromium distribution .* is not found)/;
 
-function tell(event: RunEvent): void {
+function send(event: RunEvent): void {
   const bytes = Buffer.from(`${JSON.stringify(event)}\n`);
   try {
     for (let written = 0; written < bytes.length;) written += writeSync(EVENTS_FD, bytes, written);
@@ -28,7 +28,7 @@ function keyOf(test: pw.TestCase): string {
 const fileOf = (suite: pw.Suite | undefined): string | undefined =>
   !suite || suite.type === 'file' ? suite?.location?.file : fileOf(suite.parent);
 
-/** Tells the command that has started this run of each result. */
+/** Sends each result to the command that started this run. */
 class EventReporter implements pw.Reporter {
   private config!: pw.FullConfig;
 
@@ -39,11 +39,11 @@ class EventReporter implements pw.Reporter {
 
   onBegin(config: pw.FullConfig, suite: pw.Suite): void {
     this.config = config;
-    tell({ type: 'begin', tests: suite.allTests().map((test) => ({ id: test.id, key: keyOf(test) })) });
+    send({ type: 'begin', tests: suite.allTests().map((test) => ({ id: test.id, key: keyOf(test) })) });
   }
 
   onTestEnd(test: pw.TestCase, { status, retry, duration, errors, attachments }: pw.TestResult): void {
-    // A file's own retries outrank `--retries`, which the project has. Playwright reads the test's after this call.
+    // A file's own `retries` override `--retries`, so cap them. Playwright reads `test.retries` after this call.
     const retries = test.parent.project()?.retries ?? 0;
     test.retries = Math.min(test.retries, retries);
     if (retry > retries) return;
@@ -68,11 +68,11 @@ class EventReporter implements pw.Reporter {
       error,
       waits: attached(WAITS_ATTACHMENT) as RealWait[],
     };
-    tell({ type: 'result', result });
-    if (error && MISSING_BROWSER.test(error)) tell({ type: 'missing browser', error: { message: error, place: '' } });
+    send({ type: 'result', result });
+    if (error && MISSING_BROWSER.test(error)) send({ type: 'missing browser', error: { message: error, place: '' } });
   }
 
-  /** A server's output says why it did not start. */
+  /** Forwards the output of a `webServer`, which explains why it did not start. */
   onStdErr(chunk: string | Buffer, test?: pw.TestCase): void {
     if (!test) writeSync(2, String(chunk));
   }
@@ -80,11 +80,11 @@ class EventReporter implements pw.Reporter {
   onError({ message, stack, value, snippet, location }: pw.TestError): void {
     const place = location ? `${path.relative(process.cwd(), location.file)}:${location.line}` : '';
     const text = [message ?? stack ?? value, snippet].filter(Boolean).join('\n\n');
-    tell({ type: 'error', error: { message: text, place: place.replaceAll(path.sep, '/') } });
+    send({ type: 'error', error: { message: text, place: place.replaceAll(path.sep, '/') } });
   }
 
   onEnd({ status }: pw.FullResult): void {
-    tell({ type: 'end', status });
+    send({ type: 'end', status });
   }
 }
 

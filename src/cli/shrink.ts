@@ -1,6 +1,6 @@
 /**
- * Narrows a failing list down to the fewest items that still fail, in at most `mostTries` calls of `fails`. Each item
- * that is needed costs one binary search. With the tries used up, it gives the shortest failing list that it has seen.
+ * Narrows a failing list down to the fewest items that still fail, in at most `mostTries` calls of `fails`. Each needed
+ * item costs one binary search. If the tries run out, returns the shortest failing list so far.
  */
 export async function shrink<Item>(
   failing: readonly Item[],
@@ -9,7 +9,7 @@ export async function shrink<Item>(
 ): Promise<Item[]> {
   let [needed, candidates, tries] = [[] as Item[], [...failing], 0];
   const tryWith = (count: number): Promise<boolean> => (tries++, fails([...candidates.slice(0, count), ...needed]));
-  // All candidates together with what is needed are known to fail.
+  // Invariant: `candidates` and `needed` together are known to fail.
   while (candidates.length > 0 && tries < mostTries) {
     if (needed.length > 0 && (await tryWith(0))) return needed;
     let [passing, high] = [0, candidates.length];

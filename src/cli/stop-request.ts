@@ -4,7 +4,7 @@ import { Socket } from 'node:net';
 /** The command writes to this pipe to stop the run. */
 export const STOP_FD = 4;
 
-/** In the runner: treats a request, or the end of the command's process, as Ctrl-C. */
+/** Runs in Playwright's runner. Treats a stop request, or the death of the command's process, as Ctrl-C. */
 export function listenForStopRequests(): void {
   const stop = (): void => {
     // Playwright listens only while it has something to tear down.

@@ -10,13 +10,13 @@ import type { FakeClockOptions } from '../index';
 import { WAITS_VARIABLE } from '../time/real-waits';
 import { splitOptions } from './arguments';
 import { CannotRun } from './cannot-run';
-import { verdictOf } from './comparison';
-import { EVENTS_FD, type ListedTest, type Result, type Run, type RunError, type RunEvent } from './events';
+import { outcomeOf } from './comparison';
+import { EVENTS_FD, type ListedTest, type Result, type SuiteRun, type RunError, type RunEvent } from './events';
 import { Progress } from './progress';
 import { PLAN_VARIABLE, type RacePlan } from './race-plan';
 import { STOP_FD } from './stop-request';
 
-export interface RunRequest {
+export interface SuiteRunOptions {
   /** For the progress line. */
   readonly label: string;
   /** Options for the ordinary tests, or `false` for the real clock. */
@@ -24,11 +24,11 @@ export interface RunRequest {
   /** Only the tests with these ids, and what they depend on. */
   readonly only?: readonly string[];
   readonly plan?: RacePlan;
-  /** It is one of many short runs, and the caller shows the progress. */
+  /** Shows no progress, because the caller does so for many short runs. */
   readonly isQuiet?: boolean;
 }
 
-/** All that one process of Playwright's has reported. */
+/** Everything that one Playwright process has reported. */
 interface Report {
   tests: readonly ListedTest[];
   readonly results: Map<string, Result>;
@@ -41,7 +41,7 @@ interface Report {
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK'] as const;
 const LAST_FAILED = { withValue: ['--last-failed-file'], flags: ['--last-failed'] };
-/** It outranks the user's `--shard`, and the config's. */
+/** Overrides the user's `--shard`, and the config's. */
 const NO_SHARDS = '--shard=1/1';
 const KEPT_OUTPUT = 20_000;
 
@@ -56,7 +56,7 @@ function findPlaywright(): string {
 function makeTemporaryFolder(): string {
   const parent = path.resolve(os.tmpdir());
   try {
-    // Playwright makes a missing one too.
+    // Playwright creates a missing temporary folder too.
     mkdirSync(parent, { recursive: true });
     return mkdtempSync(path.join(parent, 'playwright-timers-'));
   } catch (error) {
@@ -67,7 +67,7 @@ function makeTemporaryFolder(): string {
   }
 }
 
-/** Playwright splits `--reporter` at commas, so this gives a path to the reporter that has none. */
+/** Playwright splits `--reporter` at commas, so this returns a path to the reporter that has no comma. */
 function reporterPath(folder: string): string {
   const [reporter, forwarder] = [require.resolve('./reporter'), path.join(folder, 'reporter.cjs')];
   const found = [reporter, path.relative('', reporter), forwarder].find((each) => !each.includes(','));
@@ -92,7 +92,7 @@ export class SuiteRunner {
   private readonly cli = findPlaywright();
   private readonly folder = makeTemporaryFolder();
   private readonly output = path.join(this.folder, 'results');
-  /** The user's arguments, but for those about the last run. */
+  /** The user's arguments, without `--last-failed` and its file. */
   private readonly args: readonly string[];
   private lastFailed: readonly string[] | undefined;
   private child: ChildProcess | undefined;
@@ -114,7 +114,7 @@ export class SuiteRunner {
     });
   }
 
-  async run({ label, clock, only: chosen, plan, isQuiet }: RunRequest): Promise<Run> {
+  async run({ label, clock, only: chosen, plan, isQuiet }: SuiteRunOptions): Promise<SuiteRun> {
     const only = chosen ?? (await this.findLastFailed());
     const [planFile, lastRunFile] = [path.join(this.folder, 'plan.json'), path.join(this.output, '.last-run.json')];
     if (plan) writeFileSync(planFile, JSON.stringify(plan));
@@ -144,7 +144,7 @@ export class SuiteRunner {
     const { results, errors, ending, lacksBrowser } = report;
     if (results.size === 0 || (ending !== 'passed' && ending !== 'failed') || lacksBrowser)
       throw cannotRun(label, report);
-    const hasFailure = errors.length > 0 || [...results.values()].some((each) => verdictOf(each) === 'failed');
+    const hasFailure = errors.length > 0 || [...results.values()].some((each) => outcomeOf(each) === 'failed');
     if (ending === 'failed' && !hasFailure)
       errors.push({ message: 'Playwright failed the run, though no test failed.', place: '' });
     return { results, errors, ms };
@@ -155,7 +155,7 @@ export class SuiteRunner {
     return await this.list(this.args, [NO_SHARDS, `--repeat-each=${repeats}`]);
   }
 
-  /** For `--last-failed`. Playwright is asked once, with the user's own output folder, where the last run is recorded. */
+  /** Resolves `--last-failed` once, with the user's own output folder, where Playwright has recorded the last run. */
   private async findLastFailed(): Promise<readonly string[] | undefined> {
     if (!this.givenArgs.includes('--last-failed')) return undefined;
     return (this.lastFailed ??= (await this.list(this.givenArgs, [])).map(({ id }) => id));
@@ -216,9 +216,9 @@ export class SuiteRunner {
     if (this.isInterrupted) throw new CannotRun('Interrupted.', 130);
   }
 
-  /** The user's `args` outrank the defaults, and `options` outrank `args`. */
+  /** The user's `args` override the defaults, and `options` override `args`. */
   private argumentsFor(args: readonly string[], options: readonly string[]): string[] {
-    // A retry would hide a verdict, and a new snapshot change the next.
+    // A retry would hide a failure, and a new snapshot would change the result of the next run.
     const defaults = ['--retries=0', '--max-failures=0', '--update-snapshots=none'];
     const end = args.includes('--') ? args.indexOf('--') : args.length;
     const withOptions = args.toSpliced(end, 1, `--reporter=${reporterPath(this.folder)}`, ...options);

@@ -4,12 +4,11 @@ import type { Result } from './events';
 export const WIDTH = 80;
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 
-/** Colour is for a terminal alone. */
 export function paint(style: keyof typeof CODES, text: string): string {
   return process.stdout.isTTY && process.stdout.hasColors() ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
 }
 
-/** Users' text, on one line, with nothing in it that a terminal would obey. */
+/** Puts a user's text on one line, and escapes the control characters that a terminal would act on. */
 export function plain(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, (each) =>
     JSON.stringify(each).length > 3 ? JSON.stringify(each).slice(1, -1) : '?',

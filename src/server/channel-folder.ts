@@ -4,10 +4,10 @@ import path from 'node:path';
 import { native } from '../time/natives';
 
 const IS_WINDOWS = process.platform === 'win32';
-/** Only a worker that was killed leaves its socket behind. */
+/** A socket file of this age was left behind by a worker that was killed. */
 const ABANDONED_MS = 86_400_000;
 
-/** A test and a server need not share `TMPDIR`, and a socket's path must be short. */
+/** Prefers `/tmp`, since a test and a server need not share `TMPDIR`, and a socket's path must be short. */
 export const sharedTmp = (): string => (fs.existsSync('/tmp') ? '/tmp' : os.tmpdir());
 const folder = (): string => path.join(sharedTmp(), `playwright-timers-${process.getuid!()}`);
 
@@ -16,7 +16,7 @@ function isPrivate(directory: string): boolean {
   return !!stats?.isDirectory() && stats.uid === process.getuid!() && (stats.mode & 0o077) === 0;
 }
 
-/** Where the test with this mark listens. Gives nothing if another user could have put a socket there. */
+/** Where the test with this mark listens. Returns `undefined` if another user could have put a socket there. */
 export function channelPath(mark: string): string | undefined {
   if (IS_WINDOWS) return `\\\\.\\pipe\\playwright-timers-${mark}`;
   return isPrivate(folder()) ? path.join(folder(), mark) : undefined;
@@ -29,18 +29,18 @@ function removeAbandoned(directory: string): void {
   }
 }
 
-/** As `channelPath`, for the test's own end, which makes the folder. */
+/** Like `channelPath`, for the listening end: creates the folder, and throws if it is not private. */
 export function prepareChannel(mark: string): string {
   if (!IS_WINDOWS && !fs.lstatSync(folder(), { throwIfNoEntry: false }))
     fs.mkdirSync(folder(), { mode: 0o700, recursive: true });
   const found = channelPath(mark);
   if (!found)
     throw new Error(
-      `playwright-timers keeps its channels in ${folder()}, which is not a folder of this user's alone. Remove it.`,
+      `playwright-timers keeps its channels in ${folder()}, which must be a folder that only this user can access. Remove it.`,
     );
   if (!IS_WINDOWS) removeAbandoned(folder());
   return found;
 }
 
-/** What `exec` tells the processes below it: JSON of its socket and its date file. */
+/** `exec` sets this for its descendants, to the JSON of an `ExecEnvironment`. */
 export const EXEC_VARIABLE = 'PLAYWRIGHT_TIMERS_EXEC';

@@ -1,19 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 
-/** The header that carries a mark, where no browser would ask for a preflight. A browser has it in `User-Agent`. */
+/** Carries the mark of requests from Node. A browser would send a preflight for it, so pages use `User-Agent`. */
 export const MARK_HEADER = 'playwright-timers';
-/** The header of a request that asks whether the preload is there, and of the answer. */
+/** The header of a probe, which asks whether a server has the preload, and of the answer. */
 export const PROBE_HEADER = 'playwright-timers-probe';
 
 export const VERSION = (require('../../package.json') as { version: string }).version;
 
-// A mark becomes a file's name, so nothing but these digits is ever read as one.
-// A request that is made again, after a redirect, may have it twice.
+// A mark becomes a file name, so only hex digits are accepted. A request that is sent again after a redirect may have
+// the mark twice.
 const MARK = /^([\da-f]{32})(?:, \1)*$/;
 const SUFFIX = / playwright-timers\/([\da-f]{32})$/;
 
-/** Names one test. */
+/** A mark identifies the test that a request belongs to. */
 export const newMark = (): string => randomBytes(16).toString('hex');
 
 export const withMark = (userAgent: string, mark: string): string =>
@@ -24,9 +24,9 @@ export function markOf({ headers }: IncomingMessage): string | undefined {
   return (typeof own === 'string' ? MARK.exec(own) : SUFFIX.exec(headers['user-agent'] ?? ''))?.[1];
 }
 
-/** Makes a request look as it would without us: a session may be tied to its user agent. */
+/** Restores the request's original headers, since a session may be tied to the user agent. */
 export function removeMark(request: IncomingMessage): void {
-  // Node makes these from the raw list when they are first read, by the length that it had. HTTP/2 has none.
+  // Read these first: Node builds them lazily from `rawHeaders`, using its original length. HTTP/2 has no such field.
   const { headersDistinct = {} } = request as Partial<IncomingMessage>;
   const { headers, rawHeaders } = request;
   delete headers[MARK_HEADER];

@@ -1,5 +1,5 @@
-// Adds a preload to `NODE_OPTIONS` so that it has one `--require` in all. Next.js up to 16.3 rewrites the variable for
-// its own processes, and joins the paths of two such flags into one.
+// Adds a preload to `NODE_OPTIONS`, keeping to a single `--require`. Next.js up to 16.3 rewrites the variable for its
+// own processes, and joins the paths of two such flags into one.
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
@@ -27,7 +27,7 @@ function parse(nodeOptions: string): { modules: string[]; others: string[] } {
 const format = (others: readonly string[], modules: readonly string[]): string =>
   [...others, ...modules.map((each) => `--require "${each.replace(/["\\]/g, '\\$&')}"`)].join(' ');
 
-/** The first line of a loader is a comment with its modules. */
+/** A loader's first line is a comment that lists its modules. */
 function modulesBehind(module: string): string[] {
   if (path.basename(module) !== LOADER || !existsSync(module)) return [module];
   return JSON.parse(readFileSync(module, 'utf8').split('\n', 1)[0]!.slice('//'.length)) as string[];
@@ -37,8 +37,8 @@ export const isPreloaded = (nodeOptions: string, preload: string): boolean =>
   parse(nodeOptions).modules.flatMap(modulesBehind).includes(preload);
 
 /**
- * Gives `nodeOptions` with `preload`, which loads before the app's own preloads. If there are any, writes a loader into
- * the folder that `folderForLoader` gives.
+ * Returns `nodeOptions` with `preload` added ahead of the app's own preloads. If the app has any, this writes a loader
+ * for all of them into `folderForLoader()`.
  */
 export function withPreload(nodeOptions: string | undefined, preload: string, folderForLoader: () => string): string {
   const { modules, others } = parse(nodeOptions ?? '');
@@ -60,7 +60,7 @@ export function withPreload(nodeOptions: string | undefined, preload: string, fo
   return format(others, [loader]);
 }
 
-/** For a loader. `yarn run` puts the flag for its runtime back, which the children of this process do not need. */
+/** Called by a loader. `yarn run` adds the flag for its runtime again, which this process's children do not need. */
 export function removePreloads(loaded: readonly string[]): void {
   const { modules, others } = parse(process.env.NODE_OPTIONS ?? '');
   const kept = modules.filter((each) => !loaded.includes(each));

@@ -5,10 +5,10 @@ import { subscribeTo } from '../node/real-work/subscriptions';
 import { peerAt } from '../time/places';
 import { MARK_HEADER } from './mark';
 
-/** Marks the requests of `fetch`, undici and `node:http` for whose origin `markFor` gives a mark. Gives the function that stops it. */
+/** Marks the requests of `fetch`, undici and `node:http` where `markFor` returns a mark. Returns a function to stop. */
 export function markOutgoing(markFor: (origin: string) => string | undefined): () => void {
   const patches = new Patches();
-  /** A `Host` header may name another server than the one that is asked. */
+  /** Where each request connects to, which its `Host` header may not name. */
   const hosts = new WeakMap<ClientRequest, string>();
   patches.spyBefore(Agent.prototype, 'addRequest', (_, [request, { port }]: [ClientRequest, { port?: unknown }]) => {
     hosts.set(request, peerAt(request.host, port));

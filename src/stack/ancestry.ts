@@ -6,8 +6,8 @@ import { readProc, statOf } from '../node/processes';
 const PLAYWRIGHT = /node_modules\/(@playwright\/[^/]+|playwright|\.bin)\/(playwright( |$)|cli\.js|lib\/)/;
 
 /**
- * A command line whose program is Node.js. Its path may have spaces, so only an option or a second path ends it: a shell
- * that runs Playwright names Node.js too, but has no part in the run.
+ * Matches a command line whose program is Node.js, and not that of a shell which has Node.js as an argument. The
+ * program's path may contain spaces, so only an option or a second path ends it.
  */
 const RUN_BY_NODE = /^(?:(?:(?! -\w| \.*\/).)*\/)?node[^\s/]* /;
 
@@ -27,7 +27,7 @@ function describe(pid: number): [parent: number, command: string] {
   }
 }
 
-/** The processes above this one, nearest first. */
+/** This process's ancestors, nearest first. */
 export function ancestors(pid = process.ppid): { pid: number; isPlaywright: boolean }[] {
   if (!(pid > 1)) return [];
   const [parent, command] = describe(pid);

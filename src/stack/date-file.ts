@@ -2,7 +2,7 @@
 import { chmodSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { native } from '../time/natives';
 
-/** In one step, so that no program reads half of it. */
+/** Replaces the file atomically, so that no program reads half of it. */
 export function writeDateFile(file: string, text: string): void {
   const draft = `${file}.${process.pid}`;
   writeFileSync(draft, `${text}\n`);
@@ -11,13 +11,13 @@ export function writeDateFile(file: string, text: string): void {
   renameSync(draft, file);
 }
 
-/** The date runs, this far ahead of the real one. */
+/** Makes the date run, `ms` ahead of the real date. */
 export const runningDate = (ms: number): string => `${ms < 0 ? '-' : '+'}${(Math.abs(ms) / 1000).toFixed(3)}`;
 
-/** The date stands. Half a microsecond keeps a program that cuts fractions from reading the millisecond before. */
+/** Pauses the date. The extra half microsecond keeps a program that truncates from reading the millisecond before. */
 export const pausedDate = (epoch: number): string => `${(Math.max(0, epoch) / 1000).toFixed(3)}0005`;
 
-/** By how much the date is ahead of the real one at this moment. */
+/** How far the file's date is ahead of the real date, in milliseconds. */
 export function readShift(file: string): number {
   try {
     const text = readFileSync(file, 'latin1');

@@ -1,13 +1,13 @@
-// What `exec` says to tests, and to the Node.js processes below it.
+// The messages between `exec`, tests, and the Node.js processes under `exec`.
 import type { Supervisor } from '../node/programs';
 
-/** The name of each socket of an `exec` begins with this. */
+/** The prefix of each `exec`'s socket file. */
 export const EXEC_PREFIX = 'exec-';
 
-/** While a test with `stack` runs, its worker has a file of this name in the folder of the channels. */
-export const noticeOf = (workerPid: number): string => `wants-${workerPid}`;
+/** While a test with `stack` runs, its worker keeps this file in the channels' folder, so that a new `exec` waits. */
+export const flagFileOf = (workerPid: number): string => `wants-${workerPid}`;
 
-/** What `exec` tells the processes below it, in their environment. */
+/** What `exec` passes to its descendants in `EXEC_VARIABLE`. */
 export interface ExecEnvironment {
   readonly socket: string;
   readonly dateFile: string;
@@ -16,11 +16,11 @@ export interface ExecEnvironment {
 export interface Hello extends Supervisor {
   readonly type: 'hello';
   readonly version: string;
-  /** For messages. */
+  /** The program's name, for error messages. */
   readonly command: string;
-  /** The processes above it, nearest first, up to one of Playwright's. */
+  /** The ancestors of `exec` that are below `starter`, nearest first. */
   readonly ancestors: readonly number[];
-  /** The runner or worker of Playwright's that has started it, if one has. */
+  /** The Playwright runner or worker that started `exec`, if any. */
   readonly starter: number | undefined;
   readonly repository: string | undefined;
   readonly dateFile: string;
@@ -33,13 +33,13 @@ export type FromExec =
   | { readonly type: 'refused' }
   /** Answers a `check`. */
   | { readonly type: 'faults'; readonly faults: readonly string[] }
-  /** To a process of Node.js: the name of a test's channel. */
+  /** To a Node.js process: the name of a test's channel. */
   | { readonly type: 'join'; readonly channel: string };
 
 export type ToExec =
-  /** From a test. It has the clock until it closes the connection. */
+  /** From a test, which then controls the clock until it closes the connection. */
   | { readonly type: 'claim'; readonly worker: number }
   | { readonly type: 'start'; readonly channel: string }
   | { readonly type: 'check' }
-  /** From a thread of Node.js below it. */
+  /** From a Node.js thread under `exec`. */
   | { readonly type: 'process'; readonly pid: number };

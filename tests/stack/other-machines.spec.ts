@@ -93,7 +93,9 @@ test('off Linux, a server below a Node.js launcher fails the test', async ({ run
     test.beforeAll(async () => void (program = await underExec([process.execPath, 'npm.cjs'], { NODE_OPTIONS: '--require ./mac.cjs' })));
     test.afterAll(() => program.stop());
     test('a', () => {});`);
-  expect(results[0].message).toMatch(/python.* is no Node.js program, and others can follow the date only on Linux/);
+  expect(results[0].message).toMatch(
+    /python.* is not a Node.js program, and other programs can follow the date only on Linux/,
+  );
 });
 
 test('on Windows, stack says what to use instead', () => {

@@ -4,17 +4,17 @@ import { type Address, addressOf, type Entry } from '../../driver/ledger';
 import { hasArrived, isAnswering } from '../../node/real-work/local-servers';
 import type { Connection } from '../../node/real-work/servers';
 import { native } from '../../time/natives';
-import { type Arrival, isUpgrade } from '../incoming';
+import { type IncomingRequest, isUpgrade } from '../incoming';
 import type { OpenRequest } from '../protocol';
 import { bindEvents, type Context } from './context';
 
-interface Open extends Pick<Arrival, 'request' | 'response'> {
+interface Open extends Pick<IncomingRequest, 'request' | 'response'> {
   readonly id: number;
   readonly address: Address;
   readonly socket: Socket;
   readonly bytesBefore: number;
   readonly context: Context;
-  /** When it last had a timer or work of its own. */
+  /** The real time at which the request last had a timer or work of its own. */
   accountedAt: number;
 }
 
@@ -43,8 +43,8 @@ export class OpenRequests {
     return [...this.open].some(isUnanswered);
   }
 
-  /** Gives the context to answer it in. */
-  add({ request, response }: Arrival): Context {
+  /** Returns the async context in which to answer the request. */
+  add({ request, response }: IncomingRequest): Context {
     const { socket } = request;
     const started: Context['started'] = isUpgrade(response) ? undefined : { timers: new Set(), work: new Set() };
     const context: Context = { owner: this.owner, started };
@@ -53,7 +53,7 @@ export class OpenRequests {
     const entry = { id, address, request, response, socket, bytesBefore, context, accountedAt: native.now() };
     bindEvents(request, context);
     bindEvents(response, context);
-    // The client may have left while the test was asked for the time.
+    // The client may have disconnected while we asked the test for the time.
     if (!response.destroyed && !socket.destroyed) this.open.add(entry);
     response.once('close', () => {
       context.started = undefined;
@@ -63,8 +63,9 @@ export class OpenRequests {
   }
 
   /**
-   * Those that are waiting for the clock, or for work that holds it by itself. One that has neither a timer nor work of
-   * its own may be waiting for something unseen, so another request's timer accounts for it only after `patienceMs`.
+   * The requests that are waiting for the clock, or for work that is reported separately. A request with no timer or
+   * work of its own may be waiting for something untracked, so it counts as waiting for another request's timer only
+   * after `patienceMs`.
    */
   accountedFor(holding: readonly Entry[], patienceMs: number): OpenRequest[] {
     const now = native.now();
@@ -81,7 +82,6 @@ export class OpenRequests {
     });
   }
 
-  /** Whether one is being answered. */
   get hasAny(): boolean {
     return [...this.open].some(({ context }) => context.started);
   }

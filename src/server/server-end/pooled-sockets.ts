@@ -5,8 +5,8 @@ import { ownChannels } from '../../node/real-work/local-servers';
 import { type Context, contexts, inContext } from './context';
 
 /**
- * Node calls back from a socket in the context that opened it. In a pool that is another request's, so data is given to
- * whoever wrote last. If two tests have written since the last data, it goes to neither.
+ * Node runs a socket's callbacks in the context that opened it, which in a pool is another request's. So incoming data
+ * gets the context of the last writer, or no context if two tests have written since the last data.
  */
 export function followWriters(patches: Patches): void {
   const writers = new WeakMap<Socket, { context: Context | undefined; isAnswered: boolean }>();
@@ -21,7 +21,7 @@ export function followWriters(patches: Patches): void {
     const last = writers.get(socket);
     if (!last) return push(...args);
     last.isAnswered = true;
-    last.context?.owner.test?.touch();
+    last.context?.owner.test?.reportSoon();
     return inContext(last.context, () => push(...args));
   });
 }

@@ -5,16 +5,16 @@ import { EXEC_VARIABLE } from '../channel-folder';
 import { listenToRequests } from '../incoming';
 import type * as TestConnections from './test-connections';
 
-// It must hear of the threads that start with the server.
+// Loaded early, to detect the worker threads that the server creates at start-up.
 import '../../node/real-work/running-threads';
 
-/** Puts in place what must be there before the app loads. It changes no behaviour until a marked request comes. */
+/** Installs the hooks that must exist before the app loads. They change nothing until a marked request arrives. */
 export function preload(): void {
-  // Under `exec`, its own preload does all this.
+  // `exec` has its own preload, which does all of this.
   if (process.env[EXEC_VARIABLE]) return;
   let connections: typeof TestConnections | undefined;
   installStandInsForGood();
-  // A Unix socket cannot tell later where it leads.
+  // A Unix socket does not expose its path after it has connected, so record the path now.
   noteConnections(new Patches());
   listenToRequests(new Patches(), (arrival) => {
     if (arrival.mark) connections ??= require('./test-connections') as typeof TestConnections;

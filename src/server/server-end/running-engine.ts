@@ -5,8 +5,8 @@ import type { ServedEngine } from './served-engine';
 /** The running clock in a server. Only the test makes it jump, by sending a new offset. */
 export class RunningServedEngine extends RunningClock implements ServedEngine {
   readonly moveTo = (): boolean => false;
-  readonly guard: ServedEngine['guard'] = (work) => work.gateOutside();
-  readonly obstaclesIn: ServedEngine['obstaclesIn'] = (outside) => outside.unknowns();
+  readonly guard: ServedEngine['guard'] = (work) => work.installGate();
+  readonly obstaclesIn: ServedEngine['obstaclesIn'] = (external) => external.unknowns();
 
   /** Returns the engine that continues from `previous` with this offset. Time never goes back. */
   static after(previous: ServedEngine, pace: Pace): RunningServedEngine {

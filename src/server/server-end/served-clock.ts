@@ -7,7 +7,7 @@ import { LIMITS } from '../../time/limits';
 import { native, throwUncaught } from '../../time/natives';
 import type { Callback } from '../../time/time';
 import type { TimerListener } from '../../time/timer-events';
-import type { Reading } from '../protocol';
+import type { ServerTime } from '../protocol';
 import { contexts } from './context';
 import { RunningServedEngine } from './running-engine';
 import type { ServedEngine } from './served-engine';
@@ -15,10 +15,10 @@ import { StoppedServedEngine } from './stopped-engine';
 
 export const FAKED = ['timers', 'Date', 'performance'] as const;
 
-/** A server's copy of the test's time. */
+/** A server's copy of the test's time. `advancedTo` is how far the server has moved it to get past a busy wait. */
 class ServerTimekeeper implements Timekeeper {
   engine: ServedEngine = new StoppedServedEngine(0);
-  slippedTo = 0;
+  advancedTo = 0;
   /** A timer's error is an uncaught exception of the server, as on the real clock. */
   readonly report = throwUncaught;
 
@@ -34,15 +34,15 @@ class ServerTimekeeper implements Timekeeper {
 
   slipTo(time: number): void {
     if (!this.engine.moveTo(time)) return;
-    this.slippedTo = time;
+    this.advancedTo = time;
     this.wake();
   }
 }
 
-/** One test's clock in a server. It never counts as ended, since what the test leaves goes on. */
+/** One test's clock in a server. It is never marked as ended, since the timers that the test leaves must still fire. */
 export class ServedClock extends ThreadClock {
   declare readonly keeper: ServerTimekeeper;
-  /** How many immediates its code has queued. */
+  /** How many immediates the test's requests have queued. */
   immediates = 0;
   private isReal = false;
 
@@ -57,7 +57,7 @@ export class ServedClock extends ThreadClock {
     super(new ServerTimekeeper(onChange), startEpoch, host, { onTimer, onUntold() {} }, onChange);
   }
 
-  set({ time, epochOffset, fixedDate }: Pick<Reading, 'time' | 'epochOffset' | 'fixedDate'>): void {
+  set({ time, epochOffset, fixedDate }: Pick<ServerTime, 'time' | 'epochOffset' | 'fixedDate'>): void {
     const { keeper } = this;
     this.epochOffset = epochOffset;
     this.fixedDate = fixedDate;
@@ -89,14 +89,14 @@ export class ServedClock extends ThreadClock {
     return native.setImmediate(callback, ...args);
   }
 
-  /** All its timers go on, since a framework may own them. */
+  /** Moves every pending timer to real time, since a framework may depend on any of them. */
   goOnInRealTime(): void {
     this.isReal = true;
     this.alarm.stop();
     handToRealTime(this, () => true);
   }
 
-  /** A framework's timeout of no delay only lets others run. On the clock, no page could be served with time still. */
+  /** Runs a library's zero-delay timeout in real time. Otherwise no page could be served while the clock is paused. */
   private yieldTo(callback: Callback, args: unknown[]): NodeJS.Timeout {
     const handle = native.setTimeout(() => {
       this.ledger.end(work);

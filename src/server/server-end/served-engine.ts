@@ -10,7 +10,7 @@ export interface ServedEngine {
   /** Pauses until real time has caught up, and returns how long that takes. `approve` may first throw to refuse. */
   pauseForLead(approve: (ms: number) => void): number;
   /** Installs the gate, if this engine can have a lead. */
-  guard(work: { gateOutside(): void }): void;
+  guard(work: { installGate(): void }): void;
   /** Returns what the test must know before a jump: the things in this process that the clock cannot control. */
-  obstaclesIn(outside: { unknowns(): Unknown[] }): Unknown[];
+  obstaclesIn(external: { unknowns(): Unknown[] }): Unknown[];
 }

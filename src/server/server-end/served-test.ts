@@ -10,27 +10,27 @@ import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { TimerListener } from '../../time/timer-events';
 import { MOST_UPCOMING_TOLD, TimerLog } from '../../time/timer-log';
-import { type Arrival, isUpgrade } from '../incoming';
-import type { BusyWith, Reading, Report, Setup, ToTest } from '../protocol';
-import { type Context, inContext, type RunningTest } from './context';
+import { type IncomingRequest, isUpgrade } from '../incoming';
+import type { ReportedWork, ServerTime, ServerReport, ServerSetup, ToTest } from '../protocol';
+import { type Context, inContext, type TestInServer } from './context';
 import { OpenRequests } from './open-requests';
 import { FAKED, ServedClock } from './served-clock';
-import { ServedOutside } from './served-outside';
+import { ServedExternalServices } from './served-external';
 import type { SharedWork } from './shared-work';
 import { fireDue, settle } from './turns';
 
-function describe({ serial, work: { what, peer, state, longestMs, delayMs }, facts }: Entry): BusyWith {
+function describe({ serial, work: { what, peer, state, longestMs, delayMs }, facts }: Entry): ReportedWork {
   return { id: serial, what, peer, state, longestMs, delayMs, address: facts.request?.address };
 }
 
-/** One test in a server: it runs the test's requests and turns on the test's clock, and reports what comes of them. */
-export class ServedTest implements RunningTest {
+/** One test in a server. Runs the test's requests and timers on the test's clock, and reports their state. */
+export class ServedTest implements TestInServer {
   readonly urls: readonly string[];
   readonly ioGrace: number;
   followed: Followed;
-  /** Has the monotonic clocks go on from the highest that this thread has shown. */
+  /** Rebuilds `followed`, so that the monotonic clocks continue from the highest value that this thread has seen. */
   readonly followAgain: () => Followed;
-  readonly outside: ServedOutside;
+  readonly external: ServedExternalServices;
   readonly owner: Context['owner'] = { test: this };
   private readonly log = new TimerLog<Timeout>((timeout) => {
     const { kind, delay, due, site } = timeout;
@@ -45,7 +45,7 @@ export class ServedTest implements RunningTest {
 
   constructor(
     readonly mark: string,
-    setup: Setup,
+    setup: ServerSetup,
     private readonly work: SharedWork,
     private readonly send: (message: ToTest) => void,
   ) {
@@ -55,30 +55,30 @@ export class ServedTest implements RunningTest {
     this.urls = setup.urls;
     this.ioGrace = setup.ioGrace;
     const onTimer: TimerListener['onTimer'] = (change, _side, timer, at) => this.log.note(change, timer as Timeout, at);
-    this.clock = new ServedClock(setup.startEpoch, onTimer, work, setup.ioGrace, () => this.touch());
+    this.clock = new ServedClock(setup.startEpoch, onTimer, work, setup.ioGrace, () => this.reportSoon());
     this.followAgain = () => (this.followed = followingOf(this.clock, { toFake: FAKED, keepReal }));
     this.followed = this.followAgain();
-    this.outside = new ServedOutside(this.clock, setup, work, (peer) => send({ type: 'catch up', peer }));
+    this.external = new ServedExternalServices(this.clock, setup, work, (peer) => send({ type: 'catch up', peer }));
     work.add(this);
-    if (setup.followers.length > 0) work.gateOutside();
+    if (setup.followers.length > 0) work.installGate();
   }
 
-  setTime(reading: Reading): void {
+  setTime(reading: ServerTime): void {
     this.clock.set(reading);
-    this.outside.jumpId = reading.jumpId;
+    this.external.jumpId = reading.jumpId;
     if (reading.supervisors.length > 0) this.work.programs.supervisors = reading.supervisors;
     this.clock.keeper.engine.guard(this.work);
   }
 
-  serve(arrival: Arrival): void {
+  serve(arrival: IncomingRequest): void {
     const { owner, clock } = this;
     const date = (): string | undefined => owner.test && new native.Date(clock.epoch()).toUTCString();
     if (!isUpgrade(arrival.response)) setAutomaticDate(arrival.response as ServerResponse, date);
-    this.touch();
+    this.reportSoon();
     inContext(this.requests.add(arrival), () => arrival.deliver());
   }
 
-  /** Fires what is due. It goes on to later timers for as long as nothing happens that the test could notice. */
+  /** Fires the timers that are due, and then later ones for as long as nothing happens that the test could observe. */
   async takeTurn(ahead: RunAhead | undefined, isAsked: () => boolean): Promise<void> {
     const { clock, requests } = this;
     this.isInTurn = true;
@@ -92,7 +92,7 @@ export class ServedTest implements RunningTest {
       stopAfter !== 'timers' &&
       turn.firings < maxFirings &&
       (!onlyWhileTimeouts || clock.queue.referencedTimeouts > 0);
-    const isUnnoticed = (): boolean =>
+    const isUnobserved = (): boolean =>
       isSettled &&
       !isAsked() &&
       requests.bytesSent === bytesSent &&
@@ -101,13 +101,13 @@ export class ServedTest implements RunningTest {
       turn.lastAt = clock.now();
       turn.firings += await fireDue(clock);
       isSettled = await settle(clock);
-      if (ahead && mayGoOn(ahead) && isUnnoticed() && native.now() < sliceEnd) clock.moveTo(nextDue());
+      if (ahead && mayGoOn(ahead) && isUnobserved() && native.now() < sliceEnd) clock.moveTo(nextDue());
     }
     this.isInTurn = false;
     this.report(isSettled, turn);
   }
 
-  touch(): void {
+  reportSoon(): void {
     if (this.isReportPlanned || this.isInTurn) return;
     this.isReportPlanned = true;
     void inCleanScope(async () => {
@@ -121,7 +121,7 @@ export class ServedTest implements RunningTest {
     this.owner.test = undefined;
     native.clearTimeout(this.poll);
     this.requests.clear();
-    this.outside.end();
+    this.external.end();
     this.clock.goOnInRealTime();
     this.work.remove(this);
   }
@@ -130,24 +130,24 @@ export class ServedTest implements RunningTest {
     return this.work.holding(this, this.requests.hasUnanswered);
   }
 
-  private report(isSettled: boolean, turn?: Report['turn']): void {
+  private report(isSettled: boolean, turn?: ServerReport['turn']): void {
     const { clock, requests } = this;
     if (!this.owner.test) return;
     const { nextTimerAt, hasTimeouts, keepsAlive, timersSet } = clock.node.stopped.status();
     const holding = this.holding();
     const longestMs = LIMITS.gracesPerChain * this.ioGrace;
-    const chain: BusyWith = { id: 0, what: 'a chain of immediates', state: 'busy', longestMs, address: undefined };
+    const chain: ReportedWork = { id: 0, what: 'a chain of immediates', state: 'busy', longestMs, address: undefined };
     const state = {
       nextTimerAt,
       hasTimeouts,
       keepsAlive,
       timersSet,
       work: [...holding.map(describe), ...(isSettled ? [] : [chain])],
-      unknowns: turn ? clock.keeper.engine.obstaclesIn(this.outside) : [],
+      unknowns: turn ? clock.keeper.engine.obstaclesIn(this.external) : [],
       requests: requests.accountedFor(holding, nextTimerAt < Infinity ? this.ioGrace : Infinity),
       connections: requests.connections,
       bytesSent: requests.bytesSent,
-      slippedTo: clock.keeper.slippedTo,
+      advancedTo: clock.keeper.advancedTo,
     };
     const asText = JSON.stringify(state);
     if (turn || asText !== this.lastState || this.log.hasChanges) {
@@ -157,9 +157,9 @@ export class ServedTest implements RunningTest {
     }
     this.lastState = asText;
 
-    // Not all that holds time says when it stops.
+    // Some work ends with no event, so poll for it.
     native.clearTimeout(this.poll);
     if (!isSettled || requests.hasAny || this.work.hasWork(this))
-      this.poll = native.setTimeout(() => this.touch(), LIMITS.pollMs).unref();
+      this.poll = native.setTimeout(() => this.reportSoon(), LIMITS.pollMs).unref();
   }
 }

@@ -10,7 +10,7 @@ import { startTrackers } from '../../node/real-work/trackers';
 import { findListed } from '../../time/places';
 import { markOutgoing } from '../outgoing';
 import { type Context, contexts, currentContext, currentFollowed, currentTest, wholeProcess } from './context';
-import type { RunningTest } from './context';
+import type { TestInServer } from './context';
 import { followWriters } from './pooled-sockets';
 
 /** A ledger that no driver reads directly, so it needs no virtual time and wakes nothing. */
@@ -20,21 +20,21 @@ export const newLedger = (): Ledger =>
     () => {},
   );
 
-/** Tracks the real work of the whole process, and whose it is, for as long as any test is served. */
+/** Tracks the real work of the whole process, and which test it belongs to, while any test is served. */
 export class SharedWork implements WorkBook {
   readonly programs = new Programs();
-  private readonly tests = new Set<RunningTest>();
+  private readonly tests = new Set<TestInServer>();
   private readonly owners = new WeakMap<Entry, Context>();
   private readonly ledger = newLedger();
   private readonly patches = new Patches();
   private isGated = false;
 
-  add(test: RunningTest): void {
+  add(test: TestInServer): void {
     if (this.tests.size === 0) this.start();
     this.tests.add(test);
   }
 
-  remove(test: RunningTest): void {
+  remove(test: TestInServer): void {
     if (!this.tests.delete(test) || this.tests.size > 0) return;
     this.patches.undo();
     this.isGated = false;
@@ -42,11 +42,11 @@ export class SharedWork implements WorkBook {
     contexts.disable();
   }
 
-  /** From now on, what is said to another process may have to wait. */
-  gateOutside(): void {
+  /** From now on, traffic to other processes may be delayed. */
+  installGate(): void {
     if (this.isGated) return;
     noteConnections(this.patches);
-    this.patches.onUndo(gateOutside(() => currentTest()?.outside));
+    this.patches.onUndo(gateOutside(() => currentTest()?.external));
     this.isGated = true;
   }
 
@@ -55,7 +55,7 @@ export class SharedWork implements WorkBook {
     if (context?.owner.test) {
       this.owners.set(work, context);
       context.started?.work.add(work);
-      context.owner.test.touch();
+      context.owner.test.reportSoon();
     } else if (!facts.isReply) this.ledger.end(work);
     return work;
   }
@@ -64,25 +64,25 @@ export class SharedWork implements WorkBook {
     const context = work && this.owners.get(work);
     this.ledger.end(work);
     context?.started?.work.delete(work!);
-    context?.owner.test?.touch();
+    context?.owner.test?.reportSoon();
   }
 
-  /** What holds a test's time: its own work and, while one of its requests is unanswered, recent replies owed to anyone. */
-  holding(test: RunningTest, isWaiting: boolean): Entry[] {
+  /** The test's own work and, while a request is unanswered, anyone's recent queries, which may be ahead of it. */
+  holding(test: TestInServer, isWaiting: boolean): Entry[] {
     const mayBeAhead = (entry: Entry): boolean =>
       isWaiting && !!entry.facts.isReply && entry.work.state === 'busy' && ageOf(entry) < test.ioGrace;
     this.ledger.update();
     return [...this.ledger.open].filter((entry) => !entry.isIdle && (this.isOwn(entry, test) || mayBeAhead(entry)));
   }
 
-  /** Whether it has work, holding or idle, that may change with no event. */
-  hasWork(test: RunningTest): boolean {
+  /** Whether the test has work, busy or idle, whose state may change with no event. */
+  hasWork(test: TestInServer): boolean {
     return [...this.ledger.open].some(
       (entry) => this.isOwn(entry, test) && (entry.isIdle || entry.work.state !== 'waiting for the clock'),
     );
   }
 
-  private isOwn(work: Entry, test: RunningTest): boolean {
+  private isOwn(work: Entry, test: TestInServer): boolean {
     return this.owners.get(work)?.owner.test === test;
   }
 
@@ -91,7 +91,7 @@ export class SharedWork implements WorkBook {
       ledger: this,
       now: () => 0,
       programs: this.programs,
-      recheck: () => this.tests.forEach((test) => test.touch()),
+      recheck: () => this.tests.forEach((test) => test.reportSoon()),
       ioGrace: () => (currentTest() ?? [...this.tests][0])?.ioGrace ?? 0,
       keepsReal: () => true,
       leadsToClock: () => false,
@@ -100,7 +100,7 @@ export class SharedWork implements WorkBook {
     });
     const { patches } = this;
     patches.onUndo(() => trackers.stop());
-    const onData = (socket: Socket): unknown => ownChannels.has(socket) || currentTest()?.touch();
+    const onData = (socket: Socket): unknown => ownChannels.has(socket) || currentTest()?.reportSoon();
     if (wholeProcess.followed) patches.spyBefore(Socket.prototype, 'push', onData);
     else followWriters(patches);
     const markFor = (origin: string, test = currentTest()): string | undefined =>

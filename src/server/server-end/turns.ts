@@ -2,10 +2,10 @@ import { drainJobs } from '../../node/internals';
 import { native } from '../../time/natives';
 import type { ServedClock } from './served-clock';
 
-/** A longer chain of immediates is real work. */
+/** A longer chain of immediates is reported as real work. */
 const MOST_TURNS = 64;
 
-/** Lets the ticks, jobs and immediates of a test's code run. Gives whether they have come to an end. */
+/** Lets the ticks, microtasks and immediates of a test's requests run. Returns whether they have all finished. */
 export async function settle(clock: ServedClock): Promise<boolean> {
   for (let turns = 0; turns < MOST_TURNS; turns++) {
     const before = clock.immediates;
@@ -15,7 +15,7 @@ export async function settle(clock: ServedClock): Promise<boolean> {
   return false;
 }
 
-/** Fires the timers that are due, and gives their number. As in Node, ticks and jobs run in between, and immediates after. */
+/** Fires the due timers, and returns how many. As in Node, ticks and microtasks run between them, immediates after. */
 export function fireDue(clock: ServedClock): Promise<number> {
   const { queue, keeper } = clock;
   const now = clock.now();
@@ -32,7 +32,7 @@ export function fireDue(clock: ServedClock): Promise<number> {
         if (!drainJobs()) break;
       }
     });
-    // On its own, since a tick may throw.
+    // A separate immediate, since a tick that throws would abort the one above.
     native.setImmediate(() => resolve(firings));
   });
 }

@@ -3,11 +3,14 @@ import { VirtualTime } from '../../clock/virtual-time';
 import { ownChannels } from '../../node/real-work/local-servers';
 import { inCleanScope } from '../../time/clean-scope';
 import { prepareChannel } from '../channel-folder';
-import type { Setup } from '../protocol';
-import { type ServerHost, ServerSide } from './server-side';
+import type { ServerSetup } from '../protocol';
+import { type ServerHost, ServerParticipant } from './server-participant';
 
-/** What a server is told of a test. */
-export function setupOf({ settings, startEpoch }: VirtualTime, urls: readonly string[], testTimeout: number): Setup {
+export function setupOf(
+  { settings, startEpoch }: VirtualTime,
+  urls: readonly string[],
+  testTimeout: number,
+): ServerSetup {
   const { ioGrace, timeless } = settings;
   const keepReal = settings.keepReal.map((each) =>
     typeof each === 'string' ? each : { source: each.source, flags: each.flags },
@@ -18,23 +21,25 @@ export function setupOf({ settings, startEpoch }: VirtualTime, urls: readonly st
 
 /** The socket at which processes join one test's clock. */
 export class Channel {
-  readonly sides: ServerSide[] = [];
+  readonly participants: ServerParticipant[] = [];
   private server: Server | undefined;
 
   constructor(readonly name: string) {}
 
   async open(time: VirtualTime, host: ServerHost): Promise<void> {
     const path = prepareChannel(this.name);
-    const server = (this.server = createServer((socket) => this.sides.push(new ServerSide(time, socket, host))));
+    const server = (this.server = createServer((socket) =>
+      this.participants.push(new ServerParticipant(time, socket, host)),
+    ));
     ownChannels.add(server);
     await new Promise<void>((resolve, reject) =>
       inCleanScope(() => server.on('error', reject).listen(path, resolve).unref()),
     );
   }
 
-  /** Lets those that have joined go on without the test. */
+  /** Disconnects the processes that have joined, which then continue in real time. */
   dismiss(): void {
-    for (const side of this.sides) side.dispose();
+    for (const participant of this.participants) participant.dispose();
   }
 
   close(): void {

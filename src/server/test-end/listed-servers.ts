@@ -12,7 +12,7 @@ import { MARK_HEADER, newMark, removeMark, withMark } from '../mark';
 import { markOutgoing } from '../outgoing';
 import { Channel, setupOf } from './channel';
 import { explainMissingPreload, probe } from './probe';
-import type { ServerHost } from './server-side';
+import type { ServerHost } from './server-participant';
 
 /** Marks one test's requests, checks that the listed servers can follow its clock, and lets them join. */
 export class ListedServers {
@@ -20,10 +20,10 @@ export class ListedServers {
   private readonly mark = newMark();
   private readonly marks: RequestMarks;
   private readonly urls: string[] = [];
-  /** A server that was not there is asked again when the next request goes to it. */
+  /** A server that was not running is probed again when the next request goes to it. */
   private readonly probes = new Map<string, Promise<void>>();
   private readonly unanswered = new Set<string>();
-  /** Those that were running at some time, and the ports at which the preload has shown itself. */
+  /** Each server that was seen running must prove, by joining from its port, that it has the preload. */
   private readonly seenRunning = new Set<string>();
   private readonly joinedPorts = new Set<number>();
   private readonly faults = new Map<string, Error>();
@@ -36,7 +36,7 @@ export class ListedServers {
     playwright: object,
     private readonly test: Pick<ServerHost, 'catchUp'> & { timeout(): number },
   ) {
-    // A server in this process is on the clock as it is.
+    // A server in the test's own process is on the clock already.
     listenToRequests(this.patches, (arrival) => {
       if (arrival.mark === this.mark && isProbe(arrival)) return answerProbe(arrival, true);
       if (arrival.mark === this.mark) {
@@ -48,7 +48,7 @@ export class ListedServers {
     this.marks = new RequestMarks(playwright, {
       userAgent: (own) => withMark(own, this.mark),
       headerFor: async (url) => {
-        // One that is relative goes to a `baseURL`, which may be any of them.
+        // A relative URL is resolved against a `baseURL`, which may be any of the listed servers.
         const listed = URL.canParse(url) ? [findListed(this.urls, url) ?? []].flat() : this.urls;
         await this.check(listed);
         return listed.length > 0 ? { name: MARK_HEADER, value: this.mark } : undefined;
@@ -57,7 +57,7 @@ export class ListedServers {
     this.patches.onUndo(markOutgoing((origin) => (this.noteRequest(origin) ? this.mark : undefined)));
   }
 
-  /** Throws if one that is running cannot follow the clock. */
+  /** Throws if a listed server is running but cannot follow the clock. */
   async open(baseURL: string | undefined): Promise<void> {
     const { server } = this.time.settings;
     if (server === true && baseURL === undefined)
@@ -76,10 +76,10 @@ export class ListedServers {
     if (fault) throw fault;
   }
 
-  /** For a context that is on the clock. */
+  /** Call this for each context that is on the clock. */
   async watch(context: BrowserContext): Promise<void> {
     const onRequest = (request: { url(): string }): boolean => this.noteRequest(request.url());
-    // A server may answer the page, and be gone before the probe reaches it. A mock's answer has no address.
+    // A server may answer the page, and exit before the probe reaches it. A mocked response has no server address.
     const onResponse = (response: Response): void => {
       const url = findListed(this.urls, response.url());
       if (!url || this.hasJoined(url)) return;
@@ -95,13 +95,13 @@ export class ListedServers {
     return !!findListed(this.urls, peer);
   }
 
-  /** For the note that goes with a failure. */
+  /** Lines to add to a failed test's message. */
   notes(): string[] {
     if (!this.hasLostTimers) return [];
     return ['', 'A listed server ended during the test, and its pending timers went with it.'];
   }
 
-  /** Lets the servers go on in real time. Gives what was wrong with them. */
+  /** Returns the servers to real time. Returns an error for each server that could not follow the clock. */
   async end(): Promise<Error[]> {
     this.patches.undo();
     this.channel.dismiss();
@@ -116,7 +116,7 @@ export class ListedServers {
     return [...this.faults.values(), ...silent];
   }
 
-  /** Gives whether it goes to a listed server. */
+  /** Returns whether the request goes to a listed server. */
   private noteRequest(url: string): boolean {
     const listed = findListed(this.urls, url);
     if (listed && !this.probes.has(listed)) void this.check([listed]);
@@ -143,7 +143,7 @@ export class ListedServers {
     return this.joinedPorts.has(portOf(new URL(url)));
   }
 
-  /** It may come back without the preload. */
+  /** Forgets the probes' results, since the server may restart without the preload. */
   private onGone(hadTimers: boolean): void {
     this.hasLostTimers ||= hadTimers;
     for (const url of this.urls) if (!this.unanswered.has(url)) this.probes.delete(url);

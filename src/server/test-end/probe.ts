@@ -16,14 +16,14 @@ const MOST_HEAD_BYTES = 65_536;
 const ANSWER_HEADER = new RegExp(`^${PROBE_HEADER}: (.*)`, 'im');
 const HOW_TO_START = `NODE_OPTIONS: '--require playwright-timers/server'`;
 
-/** Asks over a bare socket, which no HTTP mock hears. Gives what came of the answer's head, or nothing if no server is there. */
+/** Uses a bare socket, which HTTP mocks do not intercept. Returns the response's head, or `undefined` if refused. */
 function ask(url: URL, mark: string, signal: AbortSignal): Promise<string | undefined> {
   const [host, port] = [url.hostname.replace(/^\[|\]$/g, ''), portOf(url)];
   const socket = new net.Socket();
   ownChannels.add(socket);
-  // Browsers resolve such names themselves.
+  // Browsers resolve `*.localhost` themselves, but the system may not.
   socket.connect({ host: host.endsWith('.localhost') ? 'localhost' : host, port });
-  // A test's server seldom has a trusted certificate, and the probe tells it nothing that any request does not.
+  // A test's server seldom has a trusted certificate, and the probe reveals no more than any marked request.
   const stream =
     url.protocol === 'https:'
       ? tls.connect({ socket, rejectUnauthorized: false, ...(!net.isIP(host) && { servername: host }) })
@@ -52,7 +52,7 @@ export const explainMissingPreload = (url: string, symptom: string): string =>
     'If you start the server yourself, set the same NODE_OPTIONS for it.',
   ]).join('\n');
 
-/** Finds out whether a listed server can follow the clock. If it cannot, says why. */
+/** Checks whether a listed server can follow the clock. Returns an error that explains why if it cannot. */
 export async function probe(url: string, mark: string, signal: AbortSignal): Promise<ProbeResult> {
   const head = await inCleanScope(() => ask(new URL(url), mark, signal));
   if (head === undefined) return 'absent';

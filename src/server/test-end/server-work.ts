@@ -1,18 +1,18 @@
 import type { Entry, Ledger, WorkFacts } from '../../driver/ledger';
 import type { Connection, Exchange, ServerFacts } from '../../node/real-work/servers';
 import { native } from '../../time/natives';
-import type { BusyWith, Report } from '../protocol';
+import type { ReportedWork, ServerReport } from '../protocol';
 
 type Start = Pick<Exchange, 'afterSerial' | 'realStart'>;
 
-/** Keeps the test's ledger in step with what one server process is busy with, and is answering. */
+/** Mirrors one server process's work and open requests in the test's ledger. */
 export class ServerWork implements ServerFacts {
   connections: readonly Connection[] = [];
   bytesSent = 0;
   private exchanges = new Map<number, Exchange>();
   private readonly held = new Map<number, Entry>();
-  private states = new Map<number, BusyWith['state']>();
-  /** Of each request, by its id. */
+  private states = new Map<number, ReportedWork['state']>();
+  /** Indexed by a request's id, which counts from 1. */
   private readonly starts: Start[] = [{ afterSerial: 0, realStart: 0 }];
   private unknowns: Entry[] = [];
   private name = 'the server';
@@ -32,7 +32,7 @@ export class ServerWork implements ServerFacts {
     this.starts.push({ afterSerial: this.ledger.lastSerial, realStart: native.now() });
   }
 
-  update({ work, unknowns, requests, connections, bytesSent, turn }: Report): void {
+  update({ work, unknowns, requests, connections, bytesSent, turn }: ServerReport): void {
     if (turn) {
       for (const entry of this.unknowns) this.ledger.end(entry);
       this.unknowns = unknowns.map(({ what, peer }) =>
@@ -54,12 +54,12 @@ export class ServerWork implements ServerFacts {
     for (const each of work) if (!this.held.has(each.id)) this.held.set(each.id, this.begin(each));
   }
 
-  private begin({ id, what, address, state: _state, ...terms }: BusyWith): Entry {
+  private begin({ id, what, address, state: _state, ...terms }: ReportedWork): Entry {
     const facts: WorkFacts = {
       ...terms,
       what: `${what}, in ${this.name}`,
       request: address && { address },
-      // A request that was made before an advance must get as far as its sleep first.
+      // A request that was made before an advance must reach its timer before time moves.
       holdsLaterAdvancesMs: Infinity,
       check: () => this.states.get(id) ?? 'over',
     };

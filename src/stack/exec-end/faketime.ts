@@ -60,9 +60,9 @@ export function copyLibrary(library: string, folder: string): string {
   return library;
 }
 
-/** What has a program read its date from the file. Node.js follows the clock by its own preload. */
+/** The variables that make a program read its date from the file. Node.js is left out, since it has our preload. */
 export function environmentFor(library: string, dateFile: string): Record<string, string> {
-  // An allocator such as jemalloc reads the clock while libfaketime starts, so that of glibc must come first.
+  // An allocator such as jemalloc reads the clock while libfaketime starts, so glibc's allocator must come first.
   const libc = /\/libc\.so\.6$/m.test(readProc('self/maps') ?? '') ? 'libc.so.6' : undefined;
   return {
     LD_PRELOAD: [library, process.env.LD_PRELOAD, libc].filter(Boolean).join(':'),
@@ -78,8 +78,8 @@ export function environmentFor(library: string, dateFile: string): Record<string
 }
 
 /**
- * libfaketime makes shared memory that is named after the first process to load it. If that then becomes another user,
- * as `setpriv` does, it can neither open it nor make another. So a shell makes it first. Gives the variable that names it.
+ * libfaketime creates shared memory named after the first process that loads it. If that process changes user, as
+ * `setpriv` does, it can neither open nor recreate the memory. So a shell creates it first. Returns its variable.
  */
 export function makeSharedMemory(environment: Record<string, string>): Record<string, string> {
   const { stdout } = spawnSync('sh', ['-c', 'printf %s "$FAKETIME_SHARED"; kill -KILL $$'], {
@@ -88,7 +88,7 @@ export function makeSharedMemory(environment: Record<string, string>): Record<st
   return stdout?.length ? { FAKETIME_SHARED: String(stdout) } : {};
 }
 
-/** The shared memory that libfaketime makes for a process, which stays behind if the process is killed. */
+/** The files of libfaketime's shared memory for a process. They stay behind if the process is killed. */
 export const sharedMemoryOf = (pid: number | string): string[] => [
   `/dev/shm/faketime_shm_${pid}`,
   `/dev/shm/sem.faketime_sem_${pid}`,

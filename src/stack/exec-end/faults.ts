@@ -6,7 +6,6 @@ import { daemonsOf } from '../../node/exec-processes';
 import { allListeners, childrenOf, descendantsOf, executableOf, listenersOf, readProc } from '../../node/processes';
 import { LIBRARY, NODE_NAMES, PATH_VARIABLE, warn } from './faketime';
 
-/** What a system tells of its processes. */
 interface ProcessTable {
   childrenOf(pid: number): number[];
   isNode(pid: number): boolean;
@@ -17,7 +16,7 @@ function treeOf(pid: number, table: ProcessTable): number[] {
   return [pid, ...table.childrenOf(pid).flatMap((child) => treeOf(child, table))];
 }
 
-/** The programs whose date matters: those that listen, and those that neither serve a process of Node.js nor start one. */
+/** The programs whose date matters: those that listen, and those with no Node.js process above or below them. */
 function programsAmong(pids: readonly number[], table: ProcessTable, isBelowNode = false): number[] {
   return pids.flatMap((pid) => {
     const matters = table.listens(pid) || (!isBelowNode && !treeOf(pid, table).some((each) => table.isNode(each)));
@@ -34,7 +33,7 @@ const isNode = (pid: number): boolean => NODE_NAMES.includes(path.basename(execu
 
 const goPrograms = new Map<string, boolean>();
 
-/** Go asks the kernel for the time, and never the library. */
+/** Go reads the time from the kernel directly, so libfaketime has no effect on it. */
 function isGo(pid: number): boolean {
   const file = executableOf(pid);
   if (file && !goPrograms.has(file))
@@ -48,18 +47,18 @@ function faultOf(pid: number, library: string | undefined, joined: readonly numb
   if (isNode(pid)) return joined.includes(pid) ? undefined : lacksNodeOptions(name);
   if (!library)
     return `${name} needs libfaketime, which was not found. Install it (apt-get install libfaketime), or set ${PATH_VARIABLE} to ${LIBRARY}.`;
-  // Another user's process cannot be looked into.
+  // The memory map of another user's process cannot be read.
   if (maps === undefined || (maps.includes(path.basename(library)) && !isGo(pid))) return undefined;
   return `${name} cannot be preloaded: it is linked statically or written in Go, or was started without LD_PRELOAD. ${WITHOUT_EXEC}`;
 }
 
 const onlyOnLinux = (name: string): string =>
-  `${name} is no Node.js program, and others can follow the date only on Linux. ${WITHOUT_EXEC}`;
+  `${name} is not a Node.js program, and other programs can follow the date only on Linux. ${WITHOUT_EXEC}`;
 
 const warnedOf = new Set<string>();
 
-/** Without Linux no program but Node.js follows, and `ps` and `lsof` take the place of `/proc`. */
-function findFaultsOffLinux(root: number, command: string, joined: readonly number[]): string[] {
+/** On other systems only Node.js follows the clock, and `ps` and `lsof` replace `/proc`. */
+function findFaultsWithoutProc(root: number, command: string, joined: readonly number[]): string[] {
   if (joined.length === 0) return [onlyOnLinux(command)];
   const ps = spawnSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,stat=,comm='], { encoding: 'utf8' });
   if (ps.status !== 0)
@@ -82,7 +81,7 @@ function findFaultsOffLinux(root: number, command: string, joined: readonly numb
   listening = lsof.error ? innermost : (String(lsof.stdout).match(/\d+/g) ?? []).map(Number);
   const faulty = programsAmong([root], table).filter((pid) => onRealTime.includes(pid));
 
-  // Each of the rest may be a compiler, to which the date does not matter, or a job worker.
+  // Only warn about the rest: each may be a job worker, but also a compiler, to which the date does not matter.
   for (const name of innermost.filter((pid) => !faulty.includes(pid) && !table.isNode(pid)).map(nameOf)) {
     if (!warnedOf.has(name)) warn(`${name} is on real time, since only Node.js follows the clock on this system.`);
     warnedOf.add(name);
@@ -90,7 +89,7 @@ function findFaultsOffLinux(root: number, command: string, joined: readonly numb
   return [...new Set(faulty.map((pid) => (table.isNode(pid) ? lacksNodeOptions : onlyOnLinux)(nameOf(pid))))];
 }
 
-/** Says which of the programs from `root` down, and of the daemons, are on real time, and why. `joined` are those of Node.js that follow. */
+/** Explains each program under `root`, or daemon, that is on real time. `joined` has the Node.js pids that follow. */
 export function findFaults(
   root: number | undefined,
   command: string,
@@ -99,14 +98,14 @@ export function findFaults(
   olderSockets: readonly string[],
 ): string[] {
   if (!root) return [];
-  if (process.platform !== 'linux') return findFaultsOffLinux(root, command, joined);
+  if (process.platform !== 'linux') return findFaultsWithoutProc(root, command, joined);
   const daemons = daemonsOf(process.pid);
   // The tables of sockets are slow to read, and seldom needed.
   if (![root, ...daemons].flatMap((pid) => [pid, ...descendantsOf(pid)]).some((pid) => faultOf(pid, library, joined)))
     return [];
   const all = allListeners();
   const table: ProcessTable = { childrenOf, isNode, listens: (pid) => listenersOf(pid, all, olderSockets).length > 0 };
-  // Nothing tells whom a daemon serves, so it matters only if it listens.
+  // We cannot know which process a daemon works for, so a daemon matters only if it listens.
   const programs = [...programsAmong([root], table), ...programsAmong(daemons, table, true)];
   return [...new Set(programs.flatMap((pid) => faultOf(pid, library, joined) ?? []))];
 }

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import type { Writable } from 'node:stream';
 
-/** Its arguments are the files to remove. A test may be writing a date into the folder, hence the second try. */
+/** The arguments are the files to remove. `rm` is tried twice, since a test may be writing a date into the folder. */
 const SCRIPT = `trap '' INT TERM HUP QUIT
 program=
 while read -r word value; do
@@ -14,8 +14,8 @@ done
 { [ -z "$program" ] || kill -KILL "$program"; rm -rf -- "$@" || rm -rf -- "$@"; } 2>/dev/null`;
 
 /**
- * Playwright ends a `webServer` by SIGKILL to its process group, which `exec` can neither pass on nor clean up after.
- * So a shell outside that group does both, when its input ends with this process.
+ * Playwright ends a `webServer` by sending SIGKILL to its process group, so `exec` can neither forward the signal nor
+ * clean up. A shell outside that group does both when its input closes, which happens when `exec` dies.
  */
 export class KillGuard {
   private readonly input: Writable;
@@ -36,7 +36,7 @@ export class KillGuard {
     this.input.write(`${action} ${target}\n`);
   }
 
-  /** `exec` has cleaned up by itself. */
+  /** Call this once `exec` has cleaned up by itself. */
   dismiss(): void {
     this.input.end('dismiss\n');
   }

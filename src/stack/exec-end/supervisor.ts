@@ -13,18 +13,18 @@ import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
 import { ancestors, repositoryOf } from '../ancestry';
 import { readShift, runningDate, writeDateFile } from '../date-file';
-import { EXEC_PREFIX, type ExecEnvironment, type FromExec, type Hello, noticeOf, type ToExec } from '../protocol';
+import { EXEC_PREFIX, type ExecEnvironment, type FromExec, type Hello, flagFileOf, type ToExec } from '../protocol';
 import { copyLibrary, environmentFor, findLibrary, makeSharedMemory, sharedMemoryOf } from './faketime';
 import { findFaults } from './faults';
 import { KillGuard } from './kill-guard';
 
 type Link = Wire<ToExec, FromExec>;
 
-/** Stands between tests and the programs below this process. One test at a time has their clock. */
+/** Connects tests to the programs under this `exec`. One test at a time controls their clock. */
 export class ClockSupervisor {
   private programPid: number | undefined;
   private readonly socket = prepareChannel(`${EXEC_PREFIX}${randomBytes(8).toString('hex')}`);
-  /** A database may run as another user, who must be able to read the date, and not to set it. */
+  /** A database may run as another user, who must be able to read the date but not to set it. */
   private readonly folder = mkdtempSync(path.join(sharedTmp(), folderPrefixOf(process.pid)));
   private readonly dateFile = path.join(this.folder, 'date');
   private readonly library = findLibrary();
@@ -56,12 +56,12 @@ export class ClockSupervisor {
     };
   }
 
-  /** Gives the environment for the program. If a running test has started this, it has the clock by then. */
+  /** Returns the program's environment. If a running test has started this `exec`, waits until that test has joined. */
   async open(): Promise<NodeJS.ProcessEnv> {
     const { socket, dateFile, library } = this;
     const started = new Promise<void>((resolve) => (this.onStart = resolve));
     await once(this.server.listen(socket).unref(), 'listening');
-    if (existsSync(path.join(path.dirname(socket), noticeOf(this.hello.starter ?? 0))))
+    if (existsSync(path.join(path.dirname(socket), flagFileOf(this.hello.starter ?? 0))))
       await orGiveUp(started, LIMITS.stuckMs);
     const faketime = library ? environmentFor(copyLibrary(library, this.folder), dateFile) : undefined;
     const shared = faketime && makeSharedMemory(faketime);
@@ -84,7 +84,7 @@ export class ClockSupervisor {
   close(): void {
     this.server.close();
     for (const file of this.sharedMemory) rmSync(file, { force: true });
-    // A test may be writing a date into the folder at this moment.
+    // Rename the folder first, since a test may be writing a date into it.
     const old = `${this.folder}.old`;
     if (existsSync(this.folder)) renameSync(this.folder, old);
     rmSync(old, { recursive: true, force: true, maxRetries: 3 });
@@ -110,13 +110,13 @@ export class ClockSupervisor {
       this.processes.set(link, message.pid);
       if (this.test?.channel) link.send({ type: 'join', channel: this.test.channel });
     } else if (message.type === 'claim') {
-      // A worker's next test may be heard before the end of its last.
+      // The claim of a worker's next test may arrive before the connection of its previous test has closed.
       if (this.test && this.test.worker !== message.worker) return link.send({ type: 'refused' });
       this.test = { link, worker: message.worker };
       link.send({ type: 'claimed', processes: [...this.processes.values()] });
     } else if (message.type === 'check') {
       const { command, olderSockets } = this.hello;
-      // A process that has become another user makes shared memory of its own.
+      // A process that has changed user creates shared memory of its own.
       for (const pid of processesUnder(process.pid))
         if (sharedMemoryOf(pid).some(existsSync)) this.noteSharedMemory(pid);
       const faults = findFaults(this.programPid, command, this.library, [...this.processes.values()], olderSockets);
@@ -132,7 +132,7 @@ export class ClockSupervisor {
     this.processes.delete(link);
     if (link !== this.test?.link) return;
     this.test = undefined;
-    // A worker that was killed may have left the date standing.
+    // A worker that was killed may have left the date paused.
     if (existsSync(this.folder)) writeDateFile(this.dateFile, runningDate(Math.max(0, readShift(this.dateFile))));
   }
 }

@@ -15,9 +15,9 @@ import { native } from '../../time/natives';
 import { readShift } from '../date-file';
 import type { ExecEnvironment, FromExec, ToExec } from '../protocol';
 
-/** Keeps all of this thread on one clock: a test's while there is one, and else one that runs at real speed. */
+/** Keeps the whole thread on one clock: the test's during a test, and between tests a clock at real speed. */
 export class WholeProcess {
-  /** A timer on the clock must keep the thread alive as a real one would. */
+  /** Keeps the thread alive while a fake timer is pending, as a real timer would. */
   private readonly anchor = new MessageChannel().port1;
   private followed: Followed | undefined;
   private connection: TestConnection | undefined;
@@ -26,13 +26,13 @@ export class WholeProcess {
 
   start(): void {
     installStandInsForGood();
-    this.runAlone(readShift(this.environment.dateFile));
+    this.runAtRealSpeed(readShift(this.environment.dateFile));
     follow(currentFollowed);
     listenToRequests(new Patches(), (arrival) => (this.connection ? this.connection.add(arrival) : receive(arrival)));
     const onMessage = (message: FromExec): unknown => message.type === 'join' && this.join(message.channel);
     const exec = new Wire<FromExec, ToExec>(this.environment.socket, onMessage, () => {});
     exec.send({ type: 'process', pid: process.pid });
-    // A Unix socket cannot tell later where it leads.
+    // A Unix socket does not expose its path after it has connected, so record the path now.
     noteConnections(new Patches());
   }
 
@@ -48,13 +48,13 @@ export class WholeProcess {
         if (this.connection === connection) this.connection = undefined;
         if (!test || wholeProcess.context?.owner !== test.owner) return;
         wholeProcess.context = undefined;
-        this.runAlone(Math.max(0, test.clock.epoch() - native.dateNow()));
+        this.runAtRealSpeed(Math.max(0, test.clock.epoch() - native.dateNow()));
       },
     });
     this.connection = connection;
   }
 
-  private runAlone(dateShift: number): void {
+  private runAtRealSpeed(dateShift: number): void {
     const origin = native.dateNow();
     const ignore = (): void => {};
     const clock = new ServedClock(origin + dateShift, ignore, newLedger(), 0, ignore);

@@ -7,10 +7,10 @@ import { pause } from '../../time/natives';
 import { show } from '../../time/show';
 import { ancestors, repositoryOf } from '../ancestry';
 import { readShift } from '../date-file';
-import { EXEC_PREFIX, type Hello, noticeOf } from '../protocol';
+import { EXEC_PREFIX, type Hello, flagFileOf } from '../protocol';
 import { ExecLink } from './exec-link';
 
-/** An `exec` whose clock this test has. */
+/** An `exec` whose clock this test controls. */
 export interface Claim {
   readonly link: ExecLink;
   readonly hello: Hello;
@@ -18,19 +18,20 @@ export interface Claim {
   readonly processes: readonly number[];
 }
 
-let ownLine: number[] | undefined;
+let selfAndAncestors: number[] | undefined;
 
-/** What a worker or a runner has started is theirs. What a shell has started is of any run in the same repository. */
+/** An `exec` that Playwright started belongs to that worker or run. Any other belongs to each run in its repository. */
 function isOfThisRun({ starter, repository }: Hello): boolean {
-  if (starter !== undefined) return (ownLine ??= [process.pid, ...ancestors().map(({ pid }) => pid)]).includes(starter);
+  if (starter !== undefined)
+    return (selfAndAncestors ??= [process.pid, ...ancestors().map(({ pid }) => pid)]).includes(starter);
   return !repository || repository === (repositoryOf(process.cwd()) ?? repository);
 }
 
-/** Finds each `exec` that this test's worker is to drive, also those that start later, and takes their clocks. */
+/** Finds each `exec` that belongs to this run, including those that start later, and takes control of its clock. */
 export class Claims {
   readonly all: Claim[] = [];
   private readonly tried = new Set<string>();
-  private readonly notice: string;
+  private readonly flagFile: string;
   private watcher: FSWatcher | undefined;
   private isClosed = false;
 
@@ -41,34 +42,34 @@ export class Claims {
           'Use fakeClock.server for a Node.js server, or fakeClock.followers for other programs.',
       );
     }
-    this.notice = prepareChannel(noticeOf(process.pid));
+    this.flagFile = prepareChannel(flagFileOf(process.pid));
   }
 
-  /** By how much the furthest of them is ahead of the real date. */
+  /** The most by which any claimed `exec` is ahead of the real date. */
   get dateShift(): number {
     return Math.max(0, ...this.all.map(({ hello }) => readShift(hello.dateFile)));
   }
 
-  /** Gives those that are new. Throws if one cannot be had. */
+  /** Returns the new claims. Throws if an `exec` has another version, or is claimed by another worker. */
   async search(): Promise<Claim[]> {
-    const folder = path.dirname(this.notice);
+    const folder = path.dirname(this.flagFile);
     const names = readdirSync(folder).filter((name) => name.startsWith(EXEC_PREFIX) && !this.tried.has(name));
     for (const name of names) this.tried.add(name);
     const claims = await Promise.all(names.map((name) => this.claim(path.join(folder, name))));
     return claims.filter((claim) => !!claim);
   }
 
-  /** Calls `onChange` whenever one may have started. */
+  /** Calls `onChange` whenever an `exec` may have started. */
   watch(onChange: () => void): void {
-    writeFileSync(this.notice, '');
-    this.watcher = watch(path.dirname(this.notice), (_, name) => name?.startsWith(EXEC_PREFIX) && onChange()).unref();
+    writeFileSync(this.flagFile, '');
+    this.watcher = watch(path.dirname(this.flagFile), (_, name) => name?.startsWith(EXEC_PREFIX) && onChange()).unref();
     onChange();
   }
 
   close(): void {
     this.isClosed = true;
     this.watcher?.close();
-    rmSync(this.notice, { force: true });
+    rmSync(this.flagFile, { force: true });
     for (const { link } of this.all) link.wire.close();
   }
 

@@ -15,19 +15,19 @@ import { show } from '../../time/show';
 
 interface State {
   readonly follower: Follower;
-  /** The jump that it has been told of. */
-  told: string | undefined;
-  telling: Promise<void> | undefined;
+  /** The last jump of which the follower was notified. */
+  notifiedOf: string | undefined;
+  notifying: Promise<void> | undefined;
 }
 
-/** Tells each follower the date before it is spoken to. */
+/** Sends each follower the date before anything else contacts it. */
 export class Followers implements Outside {
   private readonly states: State[];
   private readonly patches = new Patches();
 
   constructor(private readonly time: VirtualTime) {
-    const told = viewOf(time).startsAtRealDate ? jumpIdOf(time) : undefined;
-    this.states = time.settings.followers.map((follower) => ({ follower, told, telling: undefined }));
+    const notifiedOf = viewOf(time).startsAtRealDate ? jumpIdOf(time) : undefined;
+    this.states = time.settings.followers.map((follower) => ({ follower, notifiedOf, notifying: undefined }));
     noteConnections(this.patches);
     this.patches.onUndo(gateOutside(() => this));
   }
@@ -38,26 +38,26 @@ export class Followers implements Outside {
 
   mustWait(peer?: Peer): boolean {
     const state = peer && !this.time.ended && !passesGates() && this.stateAt(peer);
-    // A pooled connection may be written to for `setTime` in another async context.
-    return !!state && (state.telling ? peer.includes('://') : state.told !== jumpIdOf(this.time));
+    // During `setTime`, delay only HTTP requests: its own write to a pooled socket may have another async context.
+    return !!state && (state.notifying ? peer.includes('://') : state.notifiedOf !== jumpIdOf(this.time));
   }
 
   async catchUp(peer: Peer): Promise<void> {
     const state = this.stateAt(peer);
-    if (!state || (!state.telling && state.told === jumpIdOf(this.time))) return;
+    if (!state || (!state.notifying && state.notifiedOf === jumpIdOf(this.time))) return;
     const reason = `the setTime() of the follower at ${state.follower.address}`;
-    await (state.telling ??= this.time.driver.hold(reason, () => this.tell(state)));
+    await (state.notifying ??= this.time.driver.hold(reason, () => this.notify(state)));
   }
 
   catchUpNow(): void {}
 
-  /** Keeps back what the pages of a context say to a follower. */
+  /** Delays the requests from a context's pages to a follower, until the follower has the date. */
   async watch(context: BrowserContext): Promise<void> {
-    const keeper = (url: string): Promise<void> | undefined => (this.mustWait(url) ? this.catchUp(url) : undefined);
+    const delay = (url: string): Promise<void> | undefined => (this.mustWait(url) ? this.catchUp(url) : undefined);
     const gate = await NetworkGate.of(context);
     if (gate) {
       this.patches.onUndo(() => gate.setKeeper(this, undefined));
-      return await gate.setKeeper(this, keeper);
+      return await gate.setKeeper(this, delay);
     }
     const matches = ({ href }: URL): boolean => this.has(href);
     const pass = (route: Route): Promise<void> =>
@@ -68,7 +68,7 @@ export class Followers implements Outside {
     await quietly(context, () => context.route(matches, pass));
   }
 
-  /** A page's message on an open socket cannot be kept back, so its follower is told of each jump. */
+  /** A page's message on an open socket cannot be delayed, so the follower at its end is notified of each jump. */
   tellConnected(urls: readonly string[]): void {
     for (const url of urls) if (this.mustWait(url)) void this.catchUp(url);
   }
@@ -77,7 +77,7 @@ export class Followers implements Outside {
     this.patches.undo();
   }
 
-  /** Gives what went wrong. */
+  /** Returns the errors. */
   async reset(): Promise<unknown[]> {
     const results = await Promise.allSettled(
       this.states.map(({ follower }) => this.call(follower, 'reset', () => follower.reset?.())),
@@ -89,12 +89,12 @@ export class Followers implements Outside {
     return this.states.find(({ follower }) => isAmong([follower.address], peer));
   }
 
-  private async tell(state: State): Promise<void> {
+  private async notify(state: State): Promise<void> {
     const { follower } = state;
-    state.told = jumpIdOf(this.time);
+    state.notifiedOf = jumpIdOf(this.time);
     const setTime = (): unknown => withoutGates(() => follower.setTime(new native.Date(this.time.epoch())));
     await this.call(follower, 'setTime', setTime).catch(throwUncaught);
-    state.telling = undefined;
+    state.notifying = undefined;
   }
 
   private async call({ address }: Follower, name: string, method: () => unknown): Promise<void> {

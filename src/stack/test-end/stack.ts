@@ -4,7 +4,7 @@ import { processesOnClock } from '../../node/real-work/child-processes';
 import { newMark } from '../../server/mark';
 import { Channel } from '../../server/test-end/channel';
 import { viewOf } from '../../server/test-end/current-view';
-import type { ServerHost } from '../../server/test-end/server-side';
+import type { ServerHost } from '../../server/test-end/server-participant';
 import { LIMITS } from '../../time/limits';
 import { MAX_DELAY_MS, native, pause, setOwnTimeout, throwUncaught } from '../../time/natives';
 import { pausedDate, runningDate, writeDateFile } from '../date-file';
@@ -18,13 +18,13 @@ export class Stack {
   private readonly faults = new Set<string>();
   private readonly onClock: number[] = [];
   private written: string | undefined;
-  private endOfStand: NodeJS.Timeout | undefined;
+  private endOfPause: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly time: VirtualTime,
     private readonly claims: Claims,
   ) {
-    // First, since a process of Node.js that hears of a move may ask a program at once.
+    // Write the dates first, since a Node.js process that is notified of a move may query another program at once.
     for (const listeners of [time.moveListeners, time.paceListeners, time.dateListeners])
       listeners.unshift(() => this.writeDates());
     this.add(claims.all);
@@ -49,10 +49,10 @@ export class Stack {
     claims.watch(() => void time.driver.hold(JOINING, addNew).catch(throwUncaught));
   }
 
-  /** Lets the programs run on from the date that they have reached. Gives what was wrong with them. */
+  /** Lets the programs continue from the date that they have reached. Returns an error for each that did not follow. */
   async end(): Promise<Error[]> {
     const { time, claims } = this;
-    native.clearTimeout(this.endOfStand);
+    native.clearTimeout(this.endOfPause);
     this.write(runningDate(Math.max(0, time.epoch() - native.dateNow() + 1)));
     this.channel.close();
     for (const pid of this.onClock) processesOnClock.delete(pid);
@@ -77,8 +77,9 @@ export class Stack {
   private async start(claims: readonly Claim[]): Promise<void> {
     for (const { link } of claims) link.wire.send({ type: 'start', channel: this.channel.name });
     const giveUpAt = native.now() + LIMITS.noticeMs;
-    // One that is blocked joins later, and one that has ended never.
-    const isMissing = (pid: number): boolean => !this.channel.sides.some((side) => side.pid === pid);
+    // The wait is limited, since a process that is blocked joins later, and one that has exited never does.
+    const isMissing = (pid: number): boolean =>
+      !this.channel.participants.some((participant) => participant.pid === pid);
     while (claims.some(({ processes }) => processes.some(isMissing)) && native.now() < giveUpAt) await pause(1);
   }
 
@@ -93,9 +94,9 @@ export class Stack {
     const { time } = this;
     if (time.ended) return;
     const date = viewOf(time).date();
-    native.clearTimeout(this.endOfStand);
+    native.clearTimeout(this.endOfPause);
     if ('pausedForMs' in date && date.pausedForMs < Infinity)
-      this.endOfStand = setOwnTimeout(() => this.writeDates(), Math.min(date.pausedForMs, MAX_DELAY_MS)).unref();
+      this.endOfPause = setOwnTimeout(() => this.writeDates(), Math.min(date.pausedForMs, MAX_DELAY_MS)).unref();
     const text = 'shift' in date ? runningDate(date.shift) : pausedDate(time.epoch());
     if (text !== this.written) this.write(text);
   }
@@ -111,7 +112,7 @@ export class Stack {
     }
   }
 
-  /** A program may be passing a message on, from one party to another. Looking is costly, so it comes last. */
+  /** Holds time while a program uses the CPU, since it may be relaying a message. That costly check comes last. */
   private holdWhileProgramsWork(): void {
     const { ledger, programs } = this.time.work;
     const version = (): number => this.time.driver.changes.version('work began', 'work ended', 'step');
@@ -121,7 +122,7 @@ export class Stack {
       const isNewlyBusy = (other: Entry): boolean =>
         other !== own && other.work.state === 'busy' && ageOf(other) < LIMITS.askAgainMs;
       if ([...ledger.open].some(isNewlyBusy) || programs.isAnyWorking()) return 'busy';
-      // What it has sent meanwhile makes every party stale.
+      // The program may have sent a message, so every participant must be checked again.
       if (!own.isIdle) ledger.noteJobEnded();
       restingAt = version();
       return 'idle';

@@ -13,12 +13,12 @@ import { LIMITS } from '../../time/limits';
 import { native, orGiveUp, throwUncaught } from '../../time/natives';
 import type { Peer } from '../../time/places';
 import { VERSION } from '../mark';
-import type { Reading, Report, Setup, ToServer, ToTest } from '../protocol';
+import type { ServerTime, ServerReport, ServerSetup, ToServer, ToTest } from '../protocol';
 import { Wire } from '../wire';
 import { jumpIdOf, viewOf } from './current-view';
 import { ServerWork } from './server-work';
 
-const NOTHING: Report = {
+const EMPTY_REPORT: ServerReport = {
   nextTimerAt: Infinity,
   lastDue: 0,
   hasTimeouts: false,
@@ -29,7 +29,7 @@ const NOTHING: Report = {
   requests: [],
   connections: [],
   bytesSent: 0,
-  slippedTo: 0,
+  advancedTo: 0,
   upcoming: [],
   changes: [],
   untoldChanges: 0,
@@ -37,40 +37,40 @@ const NOTHING: Report = {
 
 /** What the server processes of one test share. */
 export interface ServerHost {
-  readonly setup: Setup;
-  /** The ports at which listed servers answer. Behind a proxy, a probe shows them. */
+  readonly setup: ServerSetup;
+  /** The ports of the listed servers. A probe adds the port of a server behind a proxy. */
   readonly ports: Set<number>;
-  /** Each process is on the clock whole, and not by its requests alone. */
+  /** Under `exec`: each process is on the clock as a whole, and not only while it serves the test's requests. */
   readonly isWhole?: boolean;
   /** A request has run on the clock, so the server at this port has the preload. */
   onRequest(port: number): void;
   catchUp(peer: Peer): Promise<void>;
-  /** A process has gone while the test was running. */
+  /** A process has disconnected while the test was running. */
   onGone(hadTimers: boolean): void;
 }
 
-/** One server process as a participant. It asks for the time with each request, and reports whenever it has changed. */
-export class ServerSide implements Participant {
+/** One server process as a participant. The server asks for the time with each request, and reports each change. */
+export class ServerParticipant implements Participant {
   private readonly sync: Sync;
   private readonly wire: Wire<ToTest, ToServer>;
   private readonly work: ServerWork;
   private readonly timerReports: TimerReports;
-  private report = NOTHING;
+  private report = EMPTY_REPORT;
   pid: number | undefined;
-  /** While it has not answered a turn for a while. */
-  private blockage: Entry | undefined;
-  /** It has had a request on the clock, and is still there. */
+  /** The ledger's entry for a process that is late in answering a turn. */
+  private blockedEntry: Entry | undefined;
+  /** The process has joined the clock or served a request on it, and is still connected. */
   private isInUse = false;
-  /** The ledger as it was after the last turn. */
+  /** `workVersion` after the last turn. */
   private workSeen = 0;
   private askedAt = 0;
-  /** They are answered in order. */
+  /** The server's requests to catch up must be answered in order. */
   private lastCatchUp: Promise<unknown> = Promise.resolve();
-  private onTurnEnd: ((turn: Report['turn']) => void) | undefined;
+  private onTurnEnd: ((turn: ServerReport['turn']) => void) | undefined;
   readonly stopped: StoppedParticipant = {
     status: () => {
       const work = this.workInFlight();
-      if (!this.isInUse || this.blockage) return { ...IDLE_STOPPED, work };
+      if (!this.isInUse || this.blockedEntry) return { ...IDLE_STOPPED, work };
       const { nextTimerAt, hasTimeouts } = this.report;
       return { ...IDLE_STOPPED, ...this.status(false), nextTimerAt, hasTimeouts, work, isConnected: this.isConnected };
     },
@@ -99,23 +99,23 @@ export class ServerSide implements Participant {
     this.wire.send({ type: 'setup', setup: host.setup });
     time.work.servers.add(this.work);
     time.driver.join(this);
-    // A page may have its run first, and send something.
-    time.moveListeners.push(() => this.isConnected && !this.blockage && this.tellTime());
-    time.dateListeners.push(() => this.tellTime());
+    // Send the time at once, since a page may run first and send the server a message.
+    time.moveListeners.push(() => this.isConnected && !this.blockedEntry && this.sendTime());
+    time.dateListeners.push(() => this.sendTime());
     time.paceListeners.push(() => {
       this.sync.markStale();
-      this.tellTime();
+      this.sendTime();
     });
   }
 
   private status(isAlsoStale: boolean): Status {
-    if (!this.isInUse || this.blockage) return EMPTY_STATUS;
+    if (!this.isInUse || this.blockedEntry) return EMPTY_STATUS;
     const { nextTimerAt, keepsAlive, timersSet, upcoming } = this.report;
     return {
       next: upcoming[0] && { at: nextTimerAt, startedAt: nextTimerAt - upcoming[0].delay, since: 0 },
       keepsAlive,
       timersSet,
-      // Whatever has been sent on an open connection shows in the ledger.
+      // A message on an open connection may have changed the server, and each such message changes `workVersion`.
       sync: this.sync.stateIf((this.isConnected && this.workSeen !== this.workVersion) || isAlsoStale),
     };
   }
@@ -127,7 +127,7 @@ export class ServerSide implements Participant {
   private async runUntil(ahead: RunAhead | undefined): Promise<Outcome> {
     this.sync.markRun();
     const { driver, work } = this.time;
-    const answer = new Promise<Report['turn']>((resolve) => (this.onTurnEnd = resolve));
+    const answer = new Promise<ServerReport['turn']>((resolve) => (this.onTurnEnd = resolve));
     // A whole process must not run ahead: its timers may query another program, whose date would be behind.
     const mayRunAhead = driver.owners.length > 0 && !this.host.isWhole;
     this.wire.send({ type: 'turn', reading: this.reading(), ahead: mayRunAhead ? ahead : undefined });
@@ -135,10 +135,10 @@ export class ServerSide implements Participant {
     if (!turn && this.isInUse) {
       const longestMs = LIMITS.gracesPerChain * this.host.setup.ioGrace;
       const facts = { what: `the process ${this.pid}, which is blocked`, longestMs, holdsLaterAdvancesMs: Infinity };
-      this.blockage = work.ledger.begin(facts, this.work);
+      this.blockedEntry = work.ledger.begin(facts, this.work);
       void answer.then(() => {
-        work.ledger.end(this.blockage);
-        this.blockage = undefined;
+        work.ledger.end(this.blockedEntry);
+        this.blockedEntry = undefined;
         this.sync.markStale();
       });
     }
@@ -160,7 +160,7 @@ export class ServerSide implements Participant {
     return !!this.host.isWhole || this.sync.staleAt !== undefined || connections.length + work.length > 0;
   }
 
-  private tellTime(): void {
+  private sendTime(): void {
     if (this.isInUse) this.wire.send({ type: 'time', reading: this.reading() });
   }
 
@@ -169,28 +169,28 @@ export class ServerSide implements Participant {
     return changes.version('work began', 'work ended') + (this.host.isWhole ? changes.version('timer fired') : 0);
   }
 
-  private reading(): Reading {
+  private reading(): ServerTime {
     const { epochOffset, fixedDate, work } = this.time;
     const [time, jumpId] = [viewOf(this.time).time(), jumpIdOf(this.time)];
     return { time, epochOffset, fixedDate, jumpId, supervisors: work.programs.supervisors };
   }
 
   private onMessage(message: ToTest): void {
-    if (message.type === 'report') this.take(message.report);
+    if (message.type === 'report') this.onReport(message.report);
     else if (message.type === 'request') this.admit(message.port, message.isProbe);
     else if (message.type === 'catch up') this.catchUp(message.peer);
-    else if (message.version === VERSION) this.welcome(message.pid, message.ports);
+    else if (message.version === VERSION) this.onHello(message.pid, message.ports);
     else this.dispose();
   }
 
-  private welcome(pid: number, ports: readonly number[]): void {
+  private onHello(pid: number, ports: readonly number[]): void {
     const { work, driver } = this.time;
     processesOnClock.add((this.pid = pid));
     if (!this.host.isWhole) return;
     work.programs.reporting.add(pid);
     for (const port of ports) work.programs.toldPlaces.add(`localhost:${port}`);
     this.isInUse = true;
-    this.tellTime();
+    this.sendTime();
     this.sync.markStale();
     driver.wake();
   }
@@ -215,7 +215,7 @@ export class ServerSide implements Participant {
     this.time.driver.wake();
   }
 
-  private take(report: Report): void {
+  private onReport(report: ServerReport): void {
     const { driver } = this.time;
     const hasSent = report.bytesSent > this.work.bytesSent;
     this.report = report;
@@ -223,7 +223,7 @@ export class ServerSide implements Participant {
     this.timerReports.passChanges(report);
     if (hasSent) driver.noteMessage();
     viewOf(this.time).noteFirings(report.changes.filter(({ change }) => change === 'fired').length);
-    driver.slipTo(report.slippedTo);
+    driver.slipTo(report.advancedTo);
     if (report.turn) this.onTurnEnd?.(report.turn);
     driver.wake();
   }
@@ -234,6 +234,6 @@ export class ServerSide implements Participant {
     this.onTurnEnd?.(undefined);
     if (this.time.ended) return;
     this.host.onGone(this.report.upcoming.length > 0);
-    this.take({ ...NOTHING, turn: { firings: 0, lastAt: 0 } });
+    this.onReport({ ...EMPTY_REPORT, turn: { firings: 0, lastAt: 0 } });
   }
 }

@@ -5,38 +5,38 @@ import { type Unknown, unknownsInThread, watchChildren } from '../../node/outsid
 import { Programs } from '../../node/programs';
 import { block, native } from '../../time/natives';
 import { findListed, isAmong, nameOfPeer, type Peer, placeOf } from '../../time/places';
-import type { Setup } from '../protocol';
+import type { ServerSetup } from '../protocol';
 import { currentTest, wholeProcess } from './context';
 import { ServedClock } from './served-clock';
 
-/** The outside, as one test's requests in a server meet it. */
-export class ServedOutside implements Outside {
+/** Decides when one test's requests in a server may contact external services. */
+export class ServedExternalServices implements Outside {
   jumpId = '';
-  /** For each place that follows the date: the jump that it has been told of. */
-  private readonly told = new Map<Peer, string>();
+  /** For each follower's address: the last jump of which the follower was notified. */
+  private readonly notifiedOf = new Map<Peer, string>();
   private readonly waiting: (() => void)[] = [];
-  private readonly children = watchChildren(() => currentTest()?.outside === this);
+  private readonly children = watchChildren(() => currentTest()?.external === this);
 
   constructor(
     private readonly clock: ServedClock,
-    private readonly setup: Setup,
-    private readonly book: WorkBook & { readonly programs: Programs },
+    private readonly setup: ServerSetup,
+    private readonly ledger: WorkBook & { readonly programs: Programs },
     private readonly askToCatchUp: (peer: Peer) => void,
   ) {}
 
   mustWait(peer?: Peer): boolean {
-    if (peer && isAmong(this.setup.followers, peer)) return this.told.get(placeOf(peer)) !== this.jumpId;
-    // What a process under `exec` starts is on the clock too.
-    return this.clock.keeper.engine.isAhead && (peer ? this.isOutside(peer) : !wholeProcess.context);
+    if (peer && isAmong(this.setup.followers, peer)) return this.notifiedOf.get(placeOf(peer)) !== this.jumpId;
+    // Under `exec`, child processes are on the clock too, so starting one need not wait.
+    return this.clock.keeper.engine.isAhead && (peer ? this.isExternal(peer) : !wholeProcess.context);
   }
 
   async catchUp(peer: Peer): Promise<void> {
-    const work = this.book.begin({ what: `a message to ${nameOfPeer(peer)}`, peer });
+    const work = this.ledger.begin({ what: `a message to ${nameOfPeer(peer)}`, peer });
     const { jumpId } = this;
     await new Promise<void>((resolve) => this.ask(peer, resolve));
-    this.told.set(placeOf(peer), jumpId);
-    // What it goes on to do is work of its own by then.
-    native.setImmediate(() => this.book.end(work));
+    this.notifiedOf.set(placeOf(peer), jumpId);
+    // Hold time for one more turn of the event loop, until the delayed message is in the ledger itself.
+    native.setImmediate(() => this.ledger.end(work));
   }
 
   catchUpNow(what: string): void {
@@ -49,11 +49,15 @@ export class ServedOutside implements Outside {
     this.waiting.shift()?.();
   }
 
-  /** Only the test's own timers are on its clock. Those that keep the process alive may be a job of the app's. */
+  /** Only this test's timers are on its clock. A real timer that keeps the process alive may be a job of the app. */
   unknowns(): Unknown[] {
     const hasRealTimer = process.getActiveResourcesInfo().includes('Timeout');
     const timers = hasRealTimer ? [{ what: 'a timer that no request of this test has set' }] : [];
-    const all: Unknown[] = [...unknownsInThread((peer) => this.isOutside(peer)), ...this.children.running(), ...timers];
+    const all: Unknown[] = [
+      ...unknownsInThread((peer) => this.isExternal(peer)),
+      ...this.children.running(),
+      ...timers,
+    ];
     return wholeProcess.context ? all.filter((each) => !('runsNode' in each && each.runsNode)) : all;
   }
 
@@ -67,9 +71,9 @@ export class ServedOutside implements Outside {
     this.askToCatchUp(peer);
   }
 
-  private isOutside(peer: Peer): boolean {
+  private isExternal(peer: Peer): boolean {
     const { timeless, followers, urls } = this.setup;
     const isDeclared = isAmong([...timeless, ...followers], peer) || findListed(urls, peer);
-    return !isDeclared && !isInThisThread(peer, []) && !this.book.programs.has(peer);
+    return !isDeclared && !isInThisThread(peer, []) && !this.ledger.programs.has(peer);
   }
 }
