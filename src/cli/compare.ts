@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { checkWritable, readArguments, writeJson } from './arguments';
 import { CannotRun } from './cannot-run';
 import { DEFAULT_MODE, reportOf } from './compare-report';
-import { compareRuns, type Comparison, hasDifference } from './comparison';
+import { compareRuns, type Comparison } from './comparison';
 import { confirm } from './confirm';
 import { SuiteRunner } from './suite-runner';
 
@@ -50,6 +50,6 @@ export async function compare(args: string[]): Promise<number> {
     await confirm(runner, comparison, { mode });
     writeJson(values.json, toJson(comparison));
     console.log(reportOf(comparison));
-    return hasDifference(comparison) ? 1 : 0;
+    return [...comparison.pairs, comparison.errors].some(({ finding }) => finding === 'differs') ? 1 : 0;
   });
 }

@@ -28,19 +28,13 @@ export const outcomeOf = ({ status, isExpected }: Result): 'passed' | 'failed' |
 export const errorPlacesOf = (errors: readonly RunError[]): string =>
   JSON.stringify([...new Set(errors.map(({ place }) => place))].sort());
 
-function pairUp(real: SuiteRun, fake: SuiteRun): Pair[] {
-  return [...new Map([...real.results, ...fake.results]).values()].map((known) => {
+export function compareRuns(real: SuiteRun, fake: SuiteRun, mode: string): Comparison {
+  const pairs = [...new Map([...real.results, ...fake.results]).values()].map((known): Pair => {
     const notRun: Result = { ...known, status: 'skipped', ms: 0, error: undefined, waits: [] };
     const pair = { real: real.results.get(known.id) ?? notRun, fake: fake.results.get(known.id) ?? notRun };
     return { ...pair, finding: outcomeOf(pair.real) === outcomeOf(pair.fake) ? 'same' : 'differs' };
   });
-}
-
-export function compareRuns(real: SuiteRun, fake: SuiteRun, mode: string): Comparison {
   const finding = errorPlacesOf(real.errors) === errorPlacesOf(fake.errors) ? 'same' : 'differs';
   const errors = { real: real.errors, fake: fake.errors, finding } as const;
-  return { pairs: pairUp(real, fake), errors, mode, realMs: real.ms, fakeMs: fake.ms };
+  return { pairs, errors, mode, realMs: real.ms, fakeMs: fake.ms };
 }
-
-export const hasDifference = ({ pairs, errors }: Comparison): boolean =>
-  [...pairs, errors].some(({ finding }) => finding === 'differs');

@@ -7,9 +7,9 @@ import type { SuiteRunOptions, SuiteRunner } from './suite-runner';
 const CLOCKS = ['real', 'fake'] as const;
 type ClockName = (typeof CLOCKS)[number];
 
-function isRepeatedIn(run: SuiteRun | undefined, pair: Pair, clockName: ClockName): boolean {
-  const again = run?.results.get(pair[clockName].id);
-  return !!run && (again ? outcomeOf(again) : 'skipped') === outcomeOf(pair[clockName]);
+function isRepeatedIn(run: SuiteRun | undefined, pair: Pair, name: ClockName): boolean {
+  const again = run?.results.get(pair[name].id);
+  return !!run && (again ? outcomeOf(again) : 'skipped') === outcomeOf(pair[name]);
 }
 
 /**
@@ -18,8 +18,8 @@ function isRepeatedIn(run: SuiteRun | undefined, pair: Pair, clockName: ClockNam
  * which often makes that run unnecessary.
  */
 export async function confirm(runner: SuiteRunner, comparison: Comparison, clock: FakeClockOptions): Promise<void> {
-  const requestFor = (clockName: ClockName, what: string): SuiteRunOptions =>
-    clockName === 'real'
+  const requestFor = (name: ClockName, what: string): SuiteRunOptions =>
+    name === 'real'
       ? { label: `${what} on the real clock`, clock: false }
       : { label: `${what} in ${clock.mode} mode`, clock };
   const { pairs, errors } = comparison;
@@ -30,24 +30,22 @@ export async function confirm(runner: SuiteRunner, comparison: Comparison, clock
   const alone: Partial<Record<ClockName, SuiteRun>> = {};
   try {
     if (only.length > 0)
-      for (const clockName of CLOCKS) alone[clockName] = await runner.run({ ...requestFor(clockName, 'Again'), only });
+      for (const name of CLOCKS) alone[name] = await runner.run({ ...requestFor(name, 'Again'), only });
   } catch (error) {
     // If these tests cannot run alone, the whole suite decides.
     if (!(error instanceof CannotRun) || runner.isInterrupted) throw error;
   }
 
-  let unconfirmed = differing.filter(
-    (pair) => !CLOCKS.every((clockName) => isRepeatedIn(alone[clockName], pair, clockName)),
-  );
-  for (const clockName of CLOCKS) {
+  let unconfirmed = differing.filter((pair) => !CLOCKS.every((name) => isRepeatedIn(alone[name], pair, name)));
+  for (const name of CLOCKS) {
     const hasPassedTwice = (pair: Pair): boolean =>
-      outcomeOf(pair[clockName]) === 'passed' && isRepeatedIn(alone[clockName], pair, clockName);
+      outcomeOf(pair[name]) === 'passed' && isRepeatedIn(alone[name], pair, name);
     const toCheck = unconfirmed.filter((pair) => !hasPassedTwice(pair));
     if (toCheck.length === 0 && errors.finding !== 'differs') continue;
-    const whole = await runner.run(requestFor(clockName, 'The whole suite again'));
-    for (const pair of toCheck) if (!isRepeatedIn(whole, pair, clockName)) pair.finding = 'flaky';
+    const whole = await runner.run(requestFor(name, 'The whole suite again'));
+    for (const pair of toCheck) if (!isRepeatedIn(whole, pair, name)) pair.finding = 'flaky';
     unconfirmed = unconfirmed.filter(({ finding }) => finding === 'differs');
-    if (errors.finding === 'differs' && errorPlacesOf(whole.errors) !== errorPlacesOf(errors[clockName]))
+    if (errors.finding === 'differs' && errorPlacesOf(whole.errors) !== errorPlacesOf(errors[name]))
       errors.finding = 'flaky';
   }
 }

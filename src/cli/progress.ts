@@ -5,7 +5,6 @@ const LOG_EVERY_MS = 10_000;
 
 /** Shows a run's progress on standard error: in one updating line on a terminal, and in occasional lines in a log. */
 export class Progress {
-  private total = 0;
   private done = 0;
   private shownAt = performance.now();
 
@@ -16,16 +15,12 @@ export class Progress {
     this.write('starting', !process.stderr.isTTY);
   }
 
-  begin(total: number): void {
-    this.total = total;
-  }
-
-  show(done: number): void {
+  show(done: number, total: number): void {
     this.done = done;
     const { isTTY } = process.stderr;
     if (performance.now() - this.shownAt < (isTTY ? 100 : LOG_EVERY_MS)) return;
     this.shownAt = performance.now();
-    this.write(`${done.toLocaleString('en-US')} of ${count(this.total, this.unit)}`, !isTTY);
+    this.write(`${done.toLocaleString('en-US')} of ${count(total, this.unit)}`, !isTTY);
   }
 
   end(ms: number): void {

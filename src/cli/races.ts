@@ -38,13 +38,12 @@ function seedsFrom({ seed, seeds = '20' }: { seed?: string; seeds?: string }): n
 /** Returns `undefined` if the failure does not repeat. `id` is the test's id in a run with no repeats. */
 async function explain(runner: SuiteRunner, id: string, found: Result, seed: number): Promise<Race | undefined> {
   const progress = new Progress(`Narrowing down ${fit(plain(found.title), 40)}`, 'run');
-  progress.begin(MOST_RUNS);
   let [runs, last] = [0, undefined as Result | undefined];
   const fails = async (delays: readonly Delay[]): Promise<boolean> => {
     const plan = { seeds: [seed], only: delays.map((delay) => delay.id) };
     const { results } = await runner.run({ label: 'Narrowing down', clock, only: [id], plan, isQuiet: true });
     const result = results.get(id);
-    progress.show(++runs);
+    progress.show(++runs, MOST_RUNS);
     if (hasFailed(result)) last = result;
     return hasFailed(result);
   };

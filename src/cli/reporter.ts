@@ -6,7 +6,7 @@ import { EVENTS_FD, type Result, type RunEvent } from './events';
 import { type Delay, DELAYS_ATTACHMENT, isDependency, testKey } from './race-plan';
 
 const LONGEST_ERROR = 4000;
-/** These are Playwright's own words. Its error has no code or class that tells it from other failures to launch. */
+/** These are Playwright's own words. No code or class distinguishes this error from other launch failures. */
 const MISSING_BROWSER =
   /browserType\.launch\w*: (Executable doesn't exist|Failed to launch .* executable doesn't exist|Chromium distribution .* is not found)/;
 

@@ -186,14 +186,12 @@ export class SuiteRunner {
       stream.on('data', (text) => (report.output = (report.output + String(text)).slice(-KEPT_OUTPUT)));
     const lines = createInterface(child.stdio[EVENTS_FD] as Readable).on('line', (line) => {
       const event = JSON.parse(line) as RunEvent;
-      if (event.type === 'begin') {
-        report.tests = event.tests;
-        progress?.begin(event.tests.length);
-      } else if (event.type === 'error') report.errors.push(event.error);
+      if (event.type === 'begin') report.tests = event.tests;
+      else if (event.type === 'error') report.errors.push(event.error);
       else if (event.type === 'end') report.ending = event.status;
       else if (event.type === 'result') {
         report.results.set(event.result.id, event.result);
-        progress?.show(report.results.size);
+        progress?.show(report.results.size, report.tests.length);
       } else if (!report.lacksBrowser) {
         report.lacksBrowser = true;
         report.errors.push(event.error);

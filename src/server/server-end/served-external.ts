@@ -51,13 +51,9 @@ export class ServedExternalServices implements Outside {
 
   /** Only this test's timers are on its clock. A real timer that keeps the process alive may be a job of the app. */
   unknowns(): Unknown[] {
-    const hasRealTimer = process.getActiveResourcesInfo().includes('Timeout');
-    const timers = hasRealTimer ? [{ what: 'a timer that no request of this test has set' }] : [];
-    const all: Unknown[] = [
-      ...unknownsInThread((peer) => this.isExternal(peer)),
-      ...this.children.running(),
-      ...timers,
-    ];
+    const all = [...unknownsInThread((peer) => this.isExternal(peer)), ...this.children.running()];
+    if (process.getActiveResourcesInfo().includes('Timeout'))
+      all.push({ what: 'a timer that no request of this test has set' });
     return wholeProcess.context ? all.filter((each) => !('runsNode' in each && each.runsNode)) : all;
   }
 

@@ -11,7 +11,7 @@ import { answerProbe, isProbe, listenToRequests } from '../incoming';
 import { MARK_HEADER, newMark, removeMark, withMark } from '../mark';
 import { markOutgoing } from '../outgoing';
 import { Channel, setupOf } from './channel';
-import { explainMissingPreload, probe } from './probe';
+import { missingPreload, probe } from './probe';
 import type { ServerHost } from './server-participant';
 
 /** Marks one test's requests, checks that the listed servers can follow its clock, and lets them join. */
@@ -108,12 +108,11 @@ export class ListedServers {
     await this.marks.stop();
     await this.check([...this.unanswered]);
     const unproven = [...this.seenRunning].filter((url) => !this.hasJoined(url) && !this.faults.has(url));
-    const silent = [...new Set([...this.unanswered, ...unproven])].map(
-      (url) => new Error(explainMissingPreload(url, 'gave no answer when asked for its preload')),
-    );
+    const silent = [...new Set([...this.unanswered, ...unproven])];
     this.ending.abort();
     this.channel.close();
-    return [...this.faults.values(), ...silent];
+    const explain = (url: string): Error => missingPreload(url, 'gave no answer when asked for its preload');
+    return [...this.faults.values(), ...silent.map(explain)];
   }
 
   /** Returns whether the request goes to a listed server. */

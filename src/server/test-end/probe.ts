@@ -44,13 +44,14 @@ function ask(url: URL, mark: string, signal: AbortSignal): Promise<string | unde
   });
 }
 
-export const explainMissingPreload = (url: string, symptom: string): string =>
-  `The server at ${url} is in fakeClock.server, but ${symptom}, so it is on real time.\n` +
-  section('What to do', [
+export function missingPreload(url: string, symptom: string): Error {
+  const remedies = section('What to do', [
     'Restart the server if it was running before the tests began (reuseExistingServer): stop it, and run the tests again.',
     `Without withTimers(), add the preload to the server's webServer entry: env: { ${HOW_TO_START} }`,
     'If you start the server yourself, set the same NODE_OPTIONS for it.',
   ]).join('\n');
+  return new Error(`The server at ${url} is in fakeClock.server, but ${symptom}, so it is on real time.\n${remedies}`);
+}
 
 /** Checks whether a listed server can follow the clock. Returns an error that explains why if it cannot. */
 export async function probe(url: string, mark: string, signal: AbortSignal): Promise<ProbeResult> {
@@ -58,7 +59,7 @@ export async function probe(url: string, mark: string, signal: AbortSignal): Pro
   if (head === undefined) return 'absent';
   if (head === '') return 'cut off';
   const json = parseJson(ANSWER_HEADER.exec(head)?.[1] ?? '');
-  if (json === undefined) return new Error(explainMissingPreload(url, 'does not have the preload'));
+  if (json === undefined) return missingPreload(url, 'does not have the preload');
   const answer = Object(json) as Partial<ProbeAnswer>;
   if (answer.version !== VERSION) {
     return new Error(

@@ -39,7 +39,7 @@ export class ClockSupervisor {
   constructor(command: string) {
     chmodSync(this.folder, 0o755);
     writeDateFile(this.dateFile, runningDate(0));
-    const above = ancestors();
+    const [above, ownUid] = [ancestors(), process.getuid?.()];
     const starter = above.findIndex(({ isPlaywright }) => isPlaywright);
     this.hello = {
       type: 'hello',
@@ -50,9 +50,7 @@ export class ClockSupervisor {
       starter: above[starter]?.pid,
       repository: repositoryOf(process.cwd()),
       dateFile: this.dateFile,
-      olderSockets: allListeners().flatMap(({ uid, inode }) =>
-        uid && Number(uid) !== process.getuid?.() ? inode : [],
-      ),
+      olderSockets: allListeners().flatMap(({ uid, inode }) => (uid && Number(uid) !== ownUid ? inode : [])),
     };
   }
 

@@ -22,7 +22,9 @@ export class ExecLink {
   static async to(path: string): Promise<[ExecLink, Hello] | undefined> {
     const link = inCleanScope(() => new ExecLink(path));
     const hello = await link.ask();
-    return hello?.type === 'hello' ? [link, hello] : void link.wire.close();
+    if (hello?.type === 'hello') return [link, hello];
+    link.wire.close();
+    return undefined;
   }
 
   /** Returns the next message, or `undefined` if the `exec` has ended or is stuck. */
