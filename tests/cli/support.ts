@@ -2,7 +2,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
-import { cleanEnv, writeFiles } from '../support/child';
+import { cleanEnv, COMPILE_CACHE, writeFiles } from '../support/child';
+import { endWithWorker } from '../support/processes';
 import { test as base } from '../support/test';
 
 const PACKAGE = path.dirname(require.resolve('playwright-timers/package.json'));
@@ -23,8 +24,9 @@ export const test = base.extend<{
         writeFiles(scratch, { 'playwright.config.mjs': 'export default { workers: 1 };', ...files });
         const child = spawn(process.execPath, [path.join(folder, 'dist/cli/main.js'), ...args], {
           cwd: scratch,
-          env: { ...cleanEnv(), ...env },
+          env: { ...cleanEnv(), NODE_OPTIONS: `--require ${JSON.stringify(COMPILE_CACHE)}`, ...env },
         });
+        endWithWorker(child);
         const ended = Promise.all([once(child, 'exit'), child.stdout.toArray(), child.stderr.toArray()]);
         const result = ended.then(([[status], stdout, stderr]) => ({
           status,

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { findLibrary } from '../../src/stack/exec-end/faketime';
-import { cli, root, runNode, writeFiles } from '../support/child';
+import { root, runNode, runPlaywright, writeFiles } from '../support/child';
 import { sharedConfig } from '../support/config';
 import { expect, test } from '../support/test';
 
@@ -95,7 +95,7 @@ function writeProject(scratch, samples, config, serverEnv?) {
   });
 }
 
-const runProject = (scratch) => runNode([cli, 'test', '--reporter=dot'], scratch);
+const runProject = (scratch) => runPlaywright(scratch, '--reporter=dot');
 const PASSED = { ok: true, output: expect.stringMatching(/ passed/) };
 
 for (const { title, samples } of [...apart, { title: 'the other sections', samples: rest }]) {

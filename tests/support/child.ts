@@ -3,9 +3,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { sharedConfig } from './config';
+import { endWithWorker } from './processes';
 
 export const root = path.resolve(__dirname, '../..');
 export const cli = require.resolve('@playwright/test/cli');
+
+/** A preload that makes Playwright start faster. */
+export const COMPILE_CACHE = path.join(__dirname, 'compile-cache.cjs');
 
 /** A directory inside the package, so that `playwright-timers` resolves to it. */
 export function makeScratchDirectory() {
@@ -28,11 +32,16 @@ export const cleanEnv = () =>
 export function runNode(args, cwd) {
   const env = cleanEnv();
   return new Promise<{ ok: boolean; output: string }>((resolve) => {
-    execFile(process.execPath, args, { cwd, env, maxBuffer: 1e8 }, (error, stdout, stderr) =>
+    const child = execFile(process.execPath, args, { cwd, env, maxBuffer: 1e8 }, (error, stdout, stderr) =>
       resolve({ ok: !error, output: stripVTControlCharacters(stdout + stderr) }),
     );
+    endWithWorker(child);
   });
 }
+
+/** Runs `playwright test` in a project. */
+export const runPlaywright = (cwd: string, ...args: string[]) =>
+  runNode(['--require', COMPILE_CACHE, cli, 'test', ...args], cwd);
 
 export interface ChildOptions {
   name?: string;
@@ -44,8 +53,10 @@ export interface ChildOptions {
   linksPackage?: boolean;
   /** Below the scratch directory, for one of several runs. */
   folder?: string;
-  /** That of another copy of Playwright. */
+  /** The `cli.js` of another copy of Playwright. */
   cli?: string;
+  /** Also writes an HTML report, into the folder `html`. */
+  hasHtmlReport?: boolean;
 }
 
 /** Runs a spec in a child Playwright. The spec's first line imports `test` and `expect`. */
@@ -54,7 +65,7 @@ export async function runChild(directory, source, options: ChildOptions = {}) {
   const reporter = [
     ['list'],
     ['json', { outputFile: 'report.json' }],
-    ['html', { open: 'never', outputFolder: 'html' }],
+    ...(options.hasHtmlReport ? [['html', { open: 'never', outputFolder: 'html' }]] : []),
   ];
   const settings = { ...sharedConfig, workers: 1, timeout: 60_000, outputDir: 'results', reporter, ...config };
   writeFiles(directory, {
@@ -68,7 +79,7 @@ export async function runChild(directory, source, options: ChildOptions = {}) {
     // Windows lets any user make a junction, but not a symbolic link. Other systems ignore the type.
     fs.symlinkSync(linked, path.join(directory, 'node_modules/playwright-timers'), 'junction');
   }
-  const { output } = await runNode([options.cli ?? cli, 'test'], directory);
+  const { output } = await (options.cli ? runNode([options.cli, 'test'], directory) : runPlaywright(directory));
   const report = JSON.parse(fs.readFileSync(path.join(directory, 'report.json'), 'utf8'));
   if (report.errors.length > 0) throw new Error(`The child run failed outside its tests:\n${output}`);
   const specsOf = ({ specs = [], suites = [] }: any) => [...specs, ...suites.flatMap(specsOf)];

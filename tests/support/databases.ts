@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import net, { type AddressInfo } from 'node:net';
 import os from 'node:os';
 import path from 'node:path';
+import { endWithWorker } from './processes';
 
 /** PostgreSQL refuses to run as root. */
 const NOBODY = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : undefined;
@@ -42,7 +43,7 @@ async function start(
     env: { ...process.env, LC_ALL: 'C' },
     ...(prefix.length === 0 && user),
   });
-  child.unref();
+  endWithWorker(child).unref();
   let output = '';
   await new Promise<void>((resolve, reject) => {
     for (const stream of [child.stdout, child.stderr])
