@@ -46,17 +46,21 @@ export function findUnmetNeeds() {
 /** Whether the configs whose `webServer` runs databases under `exec` can start. */
 export const canRunStack = (unmet) => !unmet.some(({ patterns }) => patterns.includes(EXEC));
 
+/** A pattern for the tests that do not match `pattern`. */
+export const allBut = (pattern) => `^(?!.*(?:${pattern}))`;
+
 /** Playwright's flag that leaves out these patterns, and the tests of the unmet needs. */
 export function leaveOut(unmet, others = []) {
   const patterns = [...others, ...unmet.flatMap((need) => need.patterns)];
   return patterns.length > 0 ? [`--grep-invert=${patterns.join('|')}`] : [];
 }
 
-/** Prints the tests of these configs that were left out, by need and by file. `others` would have been left out anyway. */
-export function printLeftOut(unmet, configs, args, others = []) {
+/** Prints the tests that an unmet need left out, by file. Each suite is `[config, patterns that are left out anyway]`. */
+export function printLeftOut(unmet, suites, args) {
   for (const [index, { what, patterns }] of unmet.entries()) {
-    const filter = [...args, ...leaveOut(unmet.slice(0, index), others), `--grep=${patterns.join('|')}`];
-    const files = configs.flatMap((config) => listTests(config, filter));
+    const files = suites.flatMap(([config, without]) =>
+      listTests(config, [...args, ...leaveOut(unmet.slice(0, index), without), `--grep=${patterns.join('|')}`]),
+    );
     if (files.length === 0) continue;
     console.log(`\nLeft out, for want of ${what}:`);
     for (const file of new Set(files)) {

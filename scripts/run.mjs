@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { findChromium } from './chromium.mjs';
 import { provideOrStop } from './databases.mjs';
-import { canRunStack, findUnmetNeeds, leaveOut, printLeftOut } from './needs.mjs';
+import { allBut, canRunStack, findUnmetNeeds, leaveOut, printLeftOut } from './needs.mjs';
 import { root, stop, succeeds } from './shell.mjs';
 import { conclude, runSuite } from './suites.mjs';
 import { CAN_RUN_WINE } from './windows/wine.mjs';
@@ -11,20 +11,26 @@ import { CAN_RUN_WINE } from './windows/wine.mjs';
 const [task, ...args] = process.argv.slice(2);
 const RECORDINGS = 'examples/recordings/playwright.config.ts';
 const ORDINARY_SUITE = 'examples/flow/playwright.config.ts';
-const STACKS = ['examples/full-stack/playwright.config.ts', 'examples/full-stack/per-worker.config.ts'];
+const STACK = 'examples/full-stack/playwright.config.ts';
+const STACK_PER_WORKER = 'examples/full-stack/per-worker.config.ts';
 const EXAMPLES = 'examples/playwright.config.ts';
+const TESTS = 'playwright.config.ts';
 
-/** Runs all that this system can run, but for the tests with these tags, and says what it has left out. */
-function runTests(tags) {
+/** The files whose `@control` tests run in CI. None of their results depends on how fast the machine is. */
+const CONTROLS_IN_CI = String.raw`(page.fidelity|clock.connections|libraries.patchers|libraries.node-grpc)\.spec`;
+
+/** Runs each `[config, patterns of the tests to leave out]` as far as this system can, and lists what it could not run. */
+function runTests(...suites) {
   const unmet = findUnmetNeeds();
-  const all = [...leaveOut(unmet, tags), ...(args.length > 0 ? ['--pass-with-no-tests', ...args] : [])];
-  const plain = ['playwright.config.ts', RECORDINGS, ORDINARY_SUITE, EXAMPLES];
-  const reports = [...plain, ...(canRunStack(unmet) ? STACKS : [])].map((config) =>
-    runSuite(config, all, { reporter: 'dot' }),
-  );
-  printLeftOut(unmet, [...plain, ...STACKS], args, tags);
+  const filters = args.length > 0 ? ['--pass-with-no-tests', ...args] : [];
+  const reports = suites
+    .filter(([config]) => canRunStack(unmet) || ![STACK, STACK_PER_WORKER].includes(config))
+    .map(([config, without]) => runSuite(config, [...leaveOut(unmet, without), ...filters], { reporter: 'dot' }));
+  printLeftOut(unmet, suites, args);
   conclude(reports);
 }
+
+const EXAMPLE_SUITES = [[RECORDINGS], [ORDINARY_SUITE], [EXAMPLES], [STACK]];
 
 const tasks = {
   examples() {
@@ -37,18 +43,25 @@ const tasks = {
     if (args.length === 0 && !succeeds(process.execPath, ['dist/cli/main.js', 'compare', `--config=${ORDINARY_SUITE}`]))
       process.exitCode = 1;
     const unmet = findUnmetNeeds();
-    const others = [EXAMPLES, ...(canRunStack(unmet) ? [STACKS[0]] : [])].map((config) =>
+    const others = [EXAMPLES, ...(canRunStack(unmet) ? [STACK] : [])].map((config) =>
       runSuite(config, [...leaveOut(unmet), ...all]),
     );
-    printLeftOut(unmet, [EXAMPLES, STACKS[0]], args);
+    printLeftOut(unmet, [[EXAMPLES], [STACK]], args);
     conclude([recordings, ...others]);
   },
-  test: () => runTests(['@slow', '@control']),
+  unit: () => conclude([runSuite(TESTS, ['--project=unit', ...args], { reporter: 'dot' })]),
+  test: () => runTests([TESTS, ['@ci', '@slow', '@control']], ...EXAMPLE_SUITES),
+  ci: () =>
+    runTests(
+      [TESTS, [allBut('@ci'), '@slow', '@control']],
+      [TESTS, [allBut('@control'), allBut(CONTROLS_IN_CI), '@slow']],
+      [STACK_PER_WORKER],
+    ),
   async full() {
-    runTests(['@search']);
+    runTests([TESTS, ['@search']], ...EXAMPLE_SUITES, [STACK_PER_WORKER]);
     if (args.length > 0) return;
     // One after the other: the search for races takes both cores, and the random apps must be on time.
-    const search = (folder) => runSuite('playwright.config.ts', ['--grep=@search', folder], { reporter: 'dot' });
+    const search = (folder) => runSuite(TESTS, ['--grep=@search', folder], { reporter: 'dot' });
     conclude(['tests/skip', 'tests/cli'].map(search));
     if (process.platform === 'win32') console.log('\nLeft out, for want of a POSIX system: npm run test:compat');
     else await tasks.compat();
@@ -77,7 +90,8 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   if (!installed) stop('The dependencies could not be installed: `npm ci` failed.');
 }
 if (!succeeds(process.execPath, ['scripts/build.mjs'])) stop('The package could not be built.');
-process.env.CHROMIUM_PATH = await findChromium({
-  prefersShell: ['test', 'windows'].includes(task) || args[0] === 'smoke',
-});
+if (task !== 'unit') {
+  const prefersShell = ['test', 'ci', 'windows'].includes(task) || args[0] === 'smoke';
+  process.env.CHROMIUM_PATH = await findChromium({ prefersShell });
+}
 await tasks[task]();

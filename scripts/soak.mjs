@@ -1,7 +1,7 @@
 // Runs the virtual-time tests 100 times over, with every core kept busy. Further arguments go to Playwright.
 import { spawn } from 'node:child_process';
 import { availableParallelism } from 'node:os';
-import { findUnmetNeeds, leaveOut, printLeftOut } from './needs.mjs';
+import { allBut, findUnmetNeeds, leaveOut, printLeftOut } from './needs.mjs';
 import { conclude, runSuite } from './suites.mjs';
 
 const unmet = findUnmetNeeds();
@@ -20,7 +20,7 @@ try {
     ...process.argv.slice(3),
   ];
   const report = runSuite('playwright.config.ts', args, { reporter: 'dot' });
-  printLeftOut(unmet, ['playwright.config.ts'], process.argv.slice(3), ['@slow', '^(?!.*@virtual)']);
+  printLeftOut(unmet, [['playwright.config.ts', ['@slow', allBut('@virtual')]]], process.argv.slice(3));
   conclude([report]);
 } finally {
   for (const spinner of spinners) spinner.kill();

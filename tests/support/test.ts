@@ -42,7 +42,8 @@ export const test = base.extend<Support>({
     stop();
   },
 
-  scratch: async ({}, use) => {
+  scratch: async ({}, use, { project }) => {
+    if (project.name === 'unit') throw new Error('A unit test makes no child run. See UNIT in playwright.config.ts.');
     const directory = makeScratchDirectory();
     await use(directory);
     fs.rmSync(directory, { recursive: true, force: true });
