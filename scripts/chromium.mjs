@@ -6,7 +6,7 @@ const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-s
 
 const SHELL = 'chromium-headless-shell';
 
-/** Gives the path of a Chromium, and installs one if there is none. The headless shell opens a page twice as fast. */
+/** Returns the path of a Chromium, and installs one if there is none. The headless shell opens a page twice as fast. */
 export async function findChromium({ prefersShell }) {
   const given = process.env.CHROMIUM_PATH;
   if (given) return existsSync(given) ? given : stop(`CHROMIUM_PATH is ${given}, which does not exist.`);

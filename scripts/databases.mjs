@@ -23,7 +23,7 @@ const SERVERS = {
   Redis: ['REDIS_SERVER_PATH', () => onPath(['redis-server', 'valkey-server']), 'redis-server'],
 };
 
-/** Puts the path of a database's program, or of libfaketime, in the environment, for `tests/support/databases.ts`. Gives whether there is one. */
+/** Puts the path of a database's program, or of libfaketime, in the environment, for `tests/support/databases.ts`. Returns whether the program was found. */
 export function provide(name) {
   const [variable, find, debianPackage] = SERVERS[name];
   const found = findOrInstall(variable, find, debianPackage);

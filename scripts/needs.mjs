@@ -16,7 +16,7 @@ function providePython() {
   return !!onPath(['python3']);
 }
 
-/** A test that several of these would leave out is listed under the first. `isMet` installs what it can. */
+/** A test with several unmet needs is listed under the first. `isMet` installs what it can. */
 const NEEDS = [
   { what: 'Linux', isMet: () => IS_LINUX, tests: ['@linux', EXEC] },
   { what: 'a POSIX system', isMet: () => IS_POSIX, tests: ['@posix', DATABASES] },
@@ -26,7 +26,7 @@ const NEEDS = [
   { what: 'python3', isMet: providePython, tests: [EXEC] },
 ];
 
-/** Installs what it can, and gives the needs that are still not met, each with the patterns of its tests. */
+/** Installs what it can, and returns the needs that are still not met, each with the patterns of its tests. */
 export function findUnmetNeeds() {
   const leftOut = new Set();
   const unmet = NEEDS.flatMap(({ what, isMet, tests }) => {

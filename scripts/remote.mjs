@@ -22,5 +22,5 @@ const env = { PLAYWRIGHT_SERVER_URL: await addressOfServer() };
 // Tests with this tag need what is out of reach through a server, such as a worker's first line or Playwright's timers.
 const args = ['--grep-invert=@local', ...browserTests(process.argv.slice(3))];
 conclude([runSuite('playwright.config.ts', args, { reporter: 'dot', env })]);
-// It outlives a SIGTERM, and exits when its input ends.
+// The server ignores SIGTERM, and exits when its input ends.
 server.stdin.end();

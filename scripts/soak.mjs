@@ -6,7 +6,7 @@ import { conclude, runSuite } from './suites.mjs';
 
 const unmet = findUnmetNeeds();
 
-// Each stops by itself if this process is killed.
+// Each busy process stops by itself if this process is killed.
 const spin = `const parent = process.ppid; while (process.ppid === parent) for (let i = 0; i < 1e8; i++);`;
 const spinners = Array.from({ length: availableParallelism() }, () =>
   spawn(process.execPath, ['-e', spin], { stdio: 'ignore' }),

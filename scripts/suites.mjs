@@ -5,7 +5,7 @@ import { root, stop, succeeds } from './shell.mjs';
 export const cli = path.join(root, 'node_modules/@playwright/test/cli.js');
 export const scratch = path.join(root, '.scratch');
 
-/** Runs one Playwright config, and gives its JSON report. */
+/** Runs one Playwright config, and returns its JSON report. */
 export function runSuite(config, args = [], { reporter = 'list', env = {}, stdio = 'inherit' } = {}) {
   const file = path.join(scratch, `report-${process.pid}.json`);
   mkdirSync(scratch, { recursive: true });
@@ -27,7 +27,7 @@ export function readReport(file, ok) {
   }
 }
 
-/** Gives the file of each test that these arguments choose, without running any. */
+/** Returns the file of each test that these arguments choose, without running any. */
 export function listTests(config, args) {
   const report = runSuite(config, ['--list', '--pass-with-no-tests', ...args], { stdio: 'ignore' });
   if (!report.ok) stop(`The tests of ${config} could not be listed. ${report.errors?.[0]?.message ?? ''}`);

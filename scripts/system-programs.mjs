@@ -23,7 +23,7 @@ export function installFromDebian(...packages) {
   if (aptGet('update')) aptGet('install', '-y', ...packages);
 }
 
-/** Gives the path of a program: that in the environment's `variable`, one that is found, or one that it installs. */
+/** Returns a program's path: from the environment's `variable`, or else from `find`, after an install if need be. */
 export function findOrInstall(variable, find, debianPackage) {
   const given = process.env[variable];
   if (given)

@@ -17,7 +17,7 @@ async function launchCommand() {
   return command;
 }
 
-/** Gives the server, which listens on loopback. */
+/** Returns the server, which listens on loopback. */
 export async function serveBrowsers() {
   const [program, ...args] = await launchCommand();
   const server = net.createServer({ noDelay: true }, (socket) => {

@@ -52,7 +52,7 @@ async function runSample(args) {
   makeProject();
   const browsers = await serveBrowsers();
   const report = path.join(project, 'report.json');
-  // These name paths of Linux.
+  // These variables hold Linux paths.
   const { TMPDIR: _folder, NODE_EXTRA_CA_CERTS: _file, ...inherited } = process.env;
   const env = {
     ...inherited,

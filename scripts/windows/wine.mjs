@@ -11,7 +11,7 @@ const NODE = 'nodejs=22';
 
 const prefix = path.join(scratch, 'windows/prefix');
 export const driveC = path.join(prefix, 'drive_c');
-/** It has a space, as where Node's own installer puts it. */
+/** The path has a space, like the one that Node's own installer uses. */
 const NODE_FOLDER = 'Program Files/nodejs';
 
 export const onWindows = (file) => path.win32.join('C:', path.relative(driveC, file));
@@ -27,7 +27,7 @@ export const wineEnv = {
 
 const inPrefix = (command, args) => succeeds(command, args, { env: { ...process.env, ...wineEnv }, stdio: 'ignore' });
 
-/** Only Wine's programs in this prefix have this in their environment. A process whose main thread has ended still has others. */
+/** Finds this prefix's Wine programs by their environment. It reads the last thread, since the main thread may have ended. */
 function isInPrefix(pid) {
   try {
     const environOf = (thread) => fs.readFileSync(`/proc/${pid}/task/${thread}/environ`, 'utf8').split('\0');
@@ -90,7 +90,7 @@ export const CAN_RUN_WINE = process.platform === 'linux' && process.arch === 'x6
 export function setUpWine() {
   if (!CAN_RUN_WINE) stop('`npm run test:windows` needs Linux on x64. On Windows itself, run `npm test`.');
   installWine();
-  // It is copied last, so a set-up that was interrupted is done again.
+  // node.exe is copied last, so a set-up that was interrupted is done again.
   if (fs.existsSync(nodeExe)) return;
   const downloaded = downloadNode();
   console.log('Setting up Wine.');

@@ -6,7 +6,7 @@ import { root } from '../../scripts/shell.mjs';
 
 export const home = fs.mkdtempSync(path.join(os.tmpdir(), 'playwright-timers-'));
 
-/** Runs a command, and gives its output. Unless it `mayFail`, a failure throws with that output. */
+/** Runs a command, and returns its output. Unless it `mayFail`, a failure throws with that output. */
 export function run(command, args, cwd, { mayFail = false } = {}) {
   const env = Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local_prefix)/.test(name)),
@@ -28,7 +28,7 @@ export function npmInstall(directory, packages) {
 
 const tools = new Map();
 
-/** Installs a package once, and gives its directory. */
+/** Installs a package once, and returns its directory. */
 function tool(name, version) {
   const spec = `${name}@${version}`;
   if (!tools.has(spec)) {

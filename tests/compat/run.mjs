@@ -23,7 +23,7 @@ const config = [
 ];
 const lastLine = (output) => output.trim().split('\n').at(-1).trim();
 
-/** `compare`, by the installed command, on a suite of its own. */
+/** Runs the installed `compare` command on a suite of one test. */
 function tryCommand(project) {
   const spec = `import { test } from '@playwright/test'; test('naps', () => new Promise((resolve) => setTimeout(resolve, 50)));`;
   fs.mkdirSync(path.join(project, 'short'));
@@ -95,7 +95,7 @@ function tryWorkspace() {
   return [1, 2].map((shard) => lastLine(run(process.execPath, [...args, `--shard=${shard}/2`], project))).join(', ');
 }
 
-/** The tests of databases, mocks, sockets and servers, which lean on Node's internals, with this repository's own packages. */
+/** The tests of databases, mocks, sockets and servers, which depend on Node's internals, with this repository's own packages. */
 function tryNodeWork(node) {
   const filters = ['libraries/node-', 'clock/connections', 'clock/survivors', 'clock/real-work', 'tests/server/'];
   return lastLine(run(nodeBinary(node), [CLI, 'test', ...filters, '--grep-invert=@control', '--reporter=dot'], root));

@@ -35,7 +35,7 @@ function sectionsIn(page) {
 
 const example = (command, directory) => ({ command, cwd: path.join(root, 'examples', directory) });
 
-/** It has a test endpoint, and else reads its date as a container would. */
+/** A follower that has a test endpoint for its date, and otherwise reads the date from a file, as a container would. */
 const follower = (scratch) => ({
   command: `python3 -u ${JSON.stringify(path.join(__dirname, 'follower.py'))}`,
   env: {
@@ -48,7 +48,7 @@ const follower = (scratch) => ({
   gracefulShutdown: { signal: 'SIGINT', timeout: 5000 },
 });
 
-/** What stands for the reader's own app, by what a sample mentions. */
+/** The server that plays the reader's app, by the text that a sample mentions. */
 const APPS = {
   'mount(': () => example('node gallery/serve.mjs', 'components'),
   'exec --': () => ({
@@ -65,11 +65,11 @@ const sections = pages.flatMap(sectionsIn);
 const apart = sections.filter(({ samples }) => appFor(samples) || samples.some(isConfig));
 const rest = sections.filter((section) => !apart.includes(section)).flatMap(({ samples }) => samples);
 
-/** For a config that comes with no test. It ends only on the clock. */
+/** The test for a config that comes with none. It ends in time only on the fake clock. */
 const AN_HOUR = `import { test } from '@playwright/test';
   test('an hour', () => new Promise<void>((resolve) => setTimeout(resolve, 3_600_000)));`;
 
-/** For specs that come with no config. */
+/** The config for specs that come with none. */
 const WITH_TIMERS = `import { withTimers } from 'playwright-timers';
   export default withTimers({});`;
 

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 
-/** Runs a function in another process, which ends with this one. Gives the first line that it prints, and a way to stop it. */
+/** Runs a function in another process, which ends with this one. Returns the first line that it prints, and a function that stops the process. */
 export async function inOtherProcess(main: (...args: any[]) => unknown, args: unknown[] = [], env = {}) {
   const source = `(${String(main)})(...${JSON.stringify(args)}); process.stdin.resume().on('end', () => process.exit());`;
   const child = spawn(process.execPath, ['-e', source], {

@@ -9,7 +9,7 @@ import { endWithWorker } from './processes';
 /** PostgreSQL refuses to run as root. */
 const NOBODY = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : undefined;
 
-/** How long a stopping server waits for a connection that a failed test left open. After it, the client gets an error. */
+/** How long a stopping server waits for a connection that a failed test left open. The client then gets an error. */
 const LEFT_OPEN_LIMIT = 10_000;
 
 function programAt(variable: string) {
@@ -26,7 +26,7 @@ export async function freePort() {
   return port;
 }
 
-/** Starts a server on a free port, in a temporary folder. `command` gives its program and arguments, and `prefix` what runs it. */
+/** Starts a server on a free port, in a temporary folder. `command` returns its program and arguments. `prefix` goes before them. */
 async function start(
   command: (directory: string, port: number) => string[],
   ready: string,

@@ -19,7 +19,7 @@ export const realSleep = (ms) => new Promise((resolve) => realSetTimeout(resolve
 /** Real monotonic milliseconds. */
 export const realNow = performance.now.bind(performance);
 
-/** The error of something that must fail. */
+/** Returns the error of an action that must fail. */
 export async function failure(action: () => unknown): Promise<any> {
   try {
     await action();
@@ -32,7 +32,7 @@ export async function failure(action: () => unknown): Promise<any> {
 
 export const messageOf = async (action: () => unknown): Promise<string> => (await failure(action)).message;
 
-/** Gives `'work'` or `'timeout'`, whichever comes first. */
+/** Returns `'work'` or `'timeout'`, whichever comes first. */
 export async function winner(work: PromiseLike<unknown>, ms = 60_000) {
   let timer;
   const timeout = new Promise((resolve) => (timer = setTimeout(resolve, ms, 'timeout')));
@@ -47,7 +47,7 @@ export const after = (ms, code, html = '') =>
 export const ticking = (code, html = '') =>
   `<body>${html}<script>let n = 0; setInterval(() => { n++; ${code} }, 10)</script>`;
 
-/** Runs `code` in the page, from a timer, while a matcher moves time. Gives its result, and the time that it took there. */
+/** Runs `code` in the page, from a timer, while a matcher moves time. Returns the result, and the time that it took in the page. */
 export async function runInPage(page, code: string, max = '30s') {
   await page.evaluate(`
     wait = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, value));

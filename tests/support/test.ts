@@ -11,7 +11,7 @@ export { expect } from 'playwright-timers';
 type Routes = Record<string, string | http.RequestListener>;
 
 interface Support {
-  /** Starts a loopback server, and gives its URL. A string is a page of HTML; an object has one entry for each path. */
+  /** Starts a loopback server, and returns its URL. A string is a page of HTML; an object has one entry for each path. */
   serve: (routes: string | http.RequestListener | Routes, setUp?: (server: http.Server) => void) => Promise<string>;
   /** The URL of `slowServer`, in another process. */
   backend: string;

@@ -1,4 +1,4 @@
-// Knows nothing of the clock, and ends within its timeout only on it.
+// This spec does not import the package, and ends within its timeout only on the fake clock.
 import { expect, test } from '@playwright/test';
 
 for (const hours of [1, 2]) {
