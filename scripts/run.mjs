@@ -16,6 +16,9 @@ const STACK_PER_WORKER = 'examples/full-stack/per-worker.config.ts';
 const EXAMPLES = 'examples/playwright.config.ts';
 const TESTS = 'playwright.config.ts';
 
+/** Each of these examples builds or starts an app of its own, so `npm test` leaves them to `npm run test:ci`. */
+const APPS = [[RECORDINGS], [ORDINARY_SUITE], [STACK], [STACK_PER_WORKER]];
+
 /** The files whose `@control` tests run in CI. None of their results depends on how fast the machine is. */
 const CONTROLS_IN_CI = String.raw`(page.fidelity|clock.connections|libraries.patchers|libraries.node-grpc)\.spec`;
 
@@ -29,8 +32,6 @@ function runTests(...suites) {
   printLeftOut(unmet, suites, args);
   conclude(reports);
 }
-
-const EXAMPLE_SUITES = [[RECORDINGS], [ORDINARY_SUITE], [EXAMPLES], [STACK]];
 
 const tasks = {
   examples() {
@@ -50,15 +51,15 @@ const tasks = {
     conclude([recordings, ...others]);
   },
   unit: () => conclude([runSuite(TESTS, ['--project=unit', ...args], { reporter: 'dot' })]),
-  test: () => runTests([TESTS, ['@ci', '@slow', '@control']], ...EXAMPLE_SUITES),
+  test: () => runTests([TESTS, ['@ci', '@slow', '@control']], [EXAMPLES]),
   ci: () =>
     runTests(
       [TESTS, [allBut('@ci'), '@slow', '@control']],
       [TESTS, [allBut('@control'), allBut(CONTROLS_IN_CI), '@slow']],
-      [STACK_PER_WORKER],
+      ...APPS,
     ),
   async full() {
-    runTests([TESTS, ['@search']], ...EXAMPLE_SUITES, [STACK_PER_WORKER]);
+    runTests([TESTS, ['@search']], [EXAMPLES], ...APPS);
     if (args.length > 0) return;
     // One after the other: the search for races takes both cores, and the random apps must be on time.
     const search = (folder) => runSuite(TESTS, ['--grep=@search', folder], { reporter: 'dot' });

@@ -96,7 +96,7 @@ for (const [name, [files, args, says]] of Object.entries(CANNOT_RUN)) {
   });
 }
 
-test('an interrupt stops the run and its server', { tag: '@linux' }, async ({ command, scratch }) => {
+test('an interrupt stops the run and its server', { tag: ['@linux', '@ci'] }, async ({ command, scratch }) => {
   const running = command(
     {
       'server.cjs': `require('fs').writeFileSync('pid', String(process.pid)); console.log('up'); setInterval(() => {}, 1000);`,

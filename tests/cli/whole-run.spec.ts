@@ -63,43 +63,45 @@ const RUNS: Record<string, [files: Record<string, string>, status: number, says:
 };
 
 for (const [name, [files, status, says]] of Object.entries(RUNS)) {
-  test(`compare gives ${status} for ${name}`, async ({ command }) => {
+  test(`compare gives ${status} for ${name}`, { tag: '@ci' }, async ({ command }) => {
     const result = await command(files, 'compare');
     expect(result).toMatchObject({ status, stdout: expect.stringMatching(says) });
     expect(result.files).not.toContain('retried');
   });
 }
 
-test('--last-failed runs what failed last on both clocks, and leaves the record alone', async ({
-  command,
-  scratch,
-}) => {
-  const files = {
-    'playwright.config.mjs': `export default { outputDir: 'results' };`,
-    'a.spec.mjs': `${IMPORTS} test('good', () => {}); test('bad', ({}, { testId }) => { fs.writeFileSync('id', testId); throw new Error('bad'); });`,
-  };
-  const read = (name) => fs.readFileSync(path.join(scratch, name), 'utf8');
-  await command(files, 'races', '--grep=bad');
-  const record = JSON.stringify({ status: 'failed', failedTests: [read('id')] });
-  const { stdout } = await command({ ...files, 'results/.last-run.json': record }, 'compare', '--last-failed');
-  expect(stdout).toContain('No verdict differs: 1 failed on both clocks');
-  expect(read('results/.last-run.json')).toBe(record);
-});
+test(
+  '--last-failed runs what failed last on both clocks, and leaves the record alone',
+  { tag: '@ci' },
+  async ({ command, scratch }) => {
+    const files = {
+      'playwright.config.mjs': `export default { outputDir: 'results' };`,
+      'a.spec.mjs': `${IMPORTS} test('good', () => {}); test('bad', ({}, { testId }) => { fs.writeFileSync('id', testId); throw new Error('bad'); });`,
+    };
+    const read = (name) => fs.readFileSync(path.join(scratch, name), 'utf8');
+    await command(files, 'races', '--grep=bad');
+    const record = JSON.stringify({ status: 'failed', failedTests: [read('id')] });
+    const { stdout } = await command({ ...files, 'results/.last-run.json': record }, 'compare', '--last-failed');
+    expect(stdout).toContain('No verdict differs: 1 failed on both clocks');
+    expect(read('results/.last-run.json')).toBe(record);
+  },
+);
 
-test("a missing temporary folder and Playwright's variable for the last run change nothing", async ({
-  command,
-  scratch,
-}) => {
-  const missing = path.join(scratch, 'missing/tmp');
-  const { status, files } = await command.withEnv({
-    TMPDIR: missing,
-    TEMP: missing,
-    PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: 'last.json',
-  })({ 'a.spec.mjs': `${HEAD} test('a', () => expect(isFake).toBe(false));` }, 'compare');
-  expect([status, files]).toEqual([1, ['a.spec.mjs', 'missing', 'playwright.config.mjs']]);
-});
+test(
+  "a missing temporary folder and Playwright's variable for the last run change nothing",
+  { tag: '@ci' },
+  async ({ command, scratch }) => {
+    const missing = path.join(scratch, 'missing/tmp');
+    const { status, files } = await command.withEnv({
+      TMPDIR: missing,
+      TEMP: missing,
+      PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: 'last.json',
+    })({ 'a.spec.mjs': `${HEAD} test('a', () => expect(isFake).toBe(false));` }, 'compare');
+    expect([status, files]).toEqual([1, ['a.spec.mjs', 'missing', 'playwright.config.mjs']]);
+  },
+);
 
-test('the package may be in a folder with a comma', async ({ command, scratch }) => {
+test('the package may be in a folder with a comma', { tag: '@ci' }, async ({ command, scratch }) => {
   const copy = path.join(scratch, 'a,b');
   for (const name of ['dist', 'package.json'])
     fs.cpSync(path.join(root, name), path.join(copy, name), { recursive: true });
@@ -110,7 +112,7 @@ test('the package may be in a folder with a comma', async ({ command, scratch })
   });
 });
 
-test("races tries each test of the config's shard with every seed", async ({ command, scratch }) => {
+test("races tries each test of the config's shard with every seed", { tag: '@ci' }, async ({ command, scratch }) => {
   const spec = (name) =>
     `${IMPORTS} test('${name}', ({}, { repeatEachIndex }) => fs.appendFileSync('ran', '${name}' + repeatEachIndex + ' '));`;
   const config = 'export default { workers: 1, shard: { current: 2, total: 2 } };';
@@ -122,7 +124,7 @@ test("races tries each test of the config's shard with every seed", async ({ com
   expect(fs.readFileSync(path.join(scratch, 'ran'), 'utf8')).toBe('b0 b0 b1 b2 ');
 });
 
-test('races gives the error and a remedy for a test that it sets aside', async ({ command }) => {
+test('races gives the error and a remedy for a test that it sets aside', { tag: '@ci' }, async ({ command }) => {
   const { stdout } = await command(
     { 'a.spec.mjs': `${IMPORTS} test('a', () => { throw new Error('no menu'); });` },
     'races',

@@ -29,7 +29,7 @@ test('a hang explains itself', async ({ runSpec }) => {
   expect(said.saved).toMatch(/a real timer at .*child.spec.ts.*playwright-timers\/register/);
 });
 
-test('a hang names the timers of the page', async ({ runSpec }) => {
+test('a hang names the timers of the page', { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`
     test('waits', async ({ page, clock }) => {
       await page.evaluate(() => void (window.later = new Promise((resolve) => setTimeout(resolve, 750))));
@@ -82,7 +82,7 @@ test('a callback that throws outside an advance fails the test', async ({ runSpe
   expect(results).toMatchObject(Array(4).fill({ status: 'failed', message: expect.stringContaining('boom') }));
 });
 
-test('however a test ends, the worker is clean afterwards', async ({ runSpec }) => {
+test('however a test ends, the worker is clean afterwards', { tag: '@ci' }, async ({ runSpec }) => {
   const { results, statuses } = await runSpec(
     `
     import timers from 'node:timers';

@@ -20,7 +20,7 @@ test('a failure stays one error, which lists the pending timers once', async ({ 
   expect(output.match(/Pending timers:/g)).toHaveLength(3);
 });
 
-test('a timing matcher that failed gets no advice on moving time', async ({ runSpec }) => {
+test('a timing matcher that failed gets no advice on moving time', { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`
     test('changes', async ({ page, clock }) => {
       await page.setContent('<script>setInterval(() => (document.title = "Changed"), 3000)</script>');
@@ -82,7 +82,7 @@ test('a service is blamed only if the clock has left the service behind', async 
   expect(said['another date']).toContain("did not see the clock's date");
 });
 
-test("an error from a matcher's own Playwright call names no private method", async ({ runSpec }) => {
+test("an error from a matcher's own Playwright call names no private method", { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`
     for (const fakeClock of [false, true]) test.describe(String(fakeClock), () => {
       test.use({ fakeClock });
@@ -95,7 +95,7 @@ test("an error from a matcher's own Playwright call names no private method", as
   for (const { message } of results) expect(message).toMatch(/^(Error: )*strict mode violation: locator\('p'\)/);
 });
 
-test('a timeout blames clock.hold() only if the test has called it', async ({ runSpec }) => {
+test('a timeout blames clock.hold() only if the test has called it', { tag: '@ci' }, async ({ runSpec }) => {
   const { results, statuses } = await runSpec(`
     test.use({ fakeClock: { mode: 'flow' } });
     test('a wait that has used up its timeout', async ({ page, clock }) => {

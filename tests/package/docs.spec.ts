@@ -3,7 +3,7 @@ import path from 'node:path';
 import { findLibrary } from '../../src/stack/exec-end/faketime';
 import { root, runNode, runPlaywright, writeFiles } from '../support/child';
 import { sharedConfig } from '../support/config';
-import { expect, test } from '../support/test';
+import { ciUnless, expect, test } from '../support/test';
 
 const pages = ['README.md', ...fs.readdirSync(path.join(root, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
   name.endsWith('.md'),
@@ -99,7 +99,8 @@ const runProject = (scratch) => runPlaywright(scratch, '--reporter=dot');
 const PASSED = { ok: true, output: expect.stringMatching(/ passed/) };
 
 for (const { title, samples } of [...apart, { title: 'the other sections', samples: rest }]) {
-  const tag = samples.some((code) => /exec --|followers/.test(code)) ? '@exec' : [];
+  const needs = samples.some((code) => /exec --|followers/.test(code)) ? ['@exec'] : [];
+  const tag = [...needs, ...ciUnless(samples === rest)];
   test(`the samples in ${title} compile, and pass with withTimers`, { tag }, async ({ scratch }) => {
     // A section has at most one sample of a config, and its specs run under that.
     const [config = WITH_TIMERS, ...otherConfigs] = samples.filter(isConfig);
@@ -114,7 +115,7 @@ for (const { title, samples } of [...apart, { title: 'the other sections', sampl
   });
 
   if (samples.every(isConfig)) continue;
-  test(`the samples in ${title} pass without withTimers`, { tag }, async ({ scratch }) => {
+  test(`the samples in ${title} pass without withTimers`, { tag: [...needs, '@ci'] }, async ({ scratch }) => {
     // Without `withTimers`, the manual tells the reader to give the server the preload.
     const preload = { NODE_OPTIONS: `--require ${JSON.stringify(require.resolve('playwright-timers/server'))}` };
     const needsPreload = samples.some((code) => code.includes('server: true'));

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { timingMatchers } from 'playwright-timers';
 import { root, writeFiles } from '../support/child';
 import { startLanguageServer } from '../support/language-server';
-import { expect, test } from '../support/test';
+import { ciUnless, expect, test } from '../support/test';
 
 const HEADER = [
   `import { expect as base, mergeExpects } from '@playwright/test';`,
@@ -29,7 +29,8 @@ function descriptionOf(name: string) {
 }
 
 for (const file of ['commonjs.cts', 'esm.mts']) {
-  test(`an editor shows the description of each matcher in ${file}`, async ({ scratch }) => {
+  const tag = ciUnless(file === 'esm.mts');
+  test(`an editor shows the description of each matcher in ${file}`, { tag }, async ({ scratch }) => {
     const uses = Object.keys(timingMatchers).flatMap((name) =>
       ASSERTIONS.map((each) => ({ name, assertion: each.replace('subject', `subjects.${name}`) })),
     );

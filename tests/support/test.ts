@@ -53,9 +53,12 @@ export const test = base.extend<Support>({
     await use((source, options) => runChild(path.join(scratch, options?.folder ?? ''), source, options)),
 });
 
-/** Declares tests on the fake clock, tagged for `npm run test:soak`. `Date` starts at 0. */
-export function onFakeClock(title: string, options: object, body: () => void) {
-  test.describe(title, { tag: '@virtual' }, () => {
+/** The tags for one case of a loop: `npm test` runs the chosen cases, and `npm run test:ci` runs the others. */
+export const ciUnless = (isChosen: boolean) => (isChosen ? [] : ['@ci']);
+
+/** Declares tests on the fake clock, tagged for `npm run test:soak` and with `tag`. `Date` starts at 0. */
+export function onFakeClock(title: string, { tag = [], ...options }: Record<string, any>, body: () => void) {
+  test.describe(title, { tag: ['@virtual', ...tag] }, () => {
     test.use({ fakeClock: { now: 0, ...options } });
     body();
   });
