@@ -50,7 +50,7 @@ const tasks = {
     printLeftOut(unmet, [[EXAMPLES], [STACK]], args);
     conclude([recordings, ...others]);
   },
-  unit: () => conclude([runSuite(TESTS, ['--project=unit', ...args], { reporter: 'dot' })]),
+  unit: () => conclude([runSuite(TESTS, ['--project=unit', '--grep-invert=@ci|@slow', ...args], { reporter: 'dot' })]),
   test: () => runTests([TESTS, ['@ci', '@slow', '@control']], [EXAMPLES]),
   ci: () =>
     runTests(
