@@ -3,7 +3,7 @@ import { CallOrder } from '../playwright/call-order';
 import { callOf, noticeIn, type PlaywrightCall } from '../playwright/calls';
 import { intercept, type Message, type Send } from '../playwright/channel';
 import { listenToOwnTimers, type OwnTimer } from '../playwright/own-timers';
-import type { ModeName } from '../time/options';
+import type { ModeName } from '../time/modes';
 import { EventWaits } from './event-waits';
 import { FlowPolicy } from './flow/policy';
 import { ReadLoops } from './flow/read-loops';
