@@ -1,6 +1,6 @@
 // What the reporter in Playwright's process sends to the command, as lines of JSON.
 import type { RealWait } from '../time/real-waits';
-import type { Delay } from './race-plan';
+import type { PlannedDelay } from './race-plan';
 
 export const EVENTS_FD = 3;
 
@@ -11,7 +11,7 @@ export interface Result {
   readonly key: string;
   readonly repeat: number;
   /** The delays that applied, if the test failed in a run of `races`. */
-  readonly delays?: readonly Delay[] | undefined;
+  readonly delays?: readonly PlannedDelay[] | undefined;
   /** Includes the titles of the test's groups. */
   readonly title: string;
   readonly file: string;

@@ -22,7 +22,7 @@ export const testKey = (project: string, titlePath: readonly string[]): string =
 export const isDependency = (project: string, { projects }: FullConfig): boolean =>
   projects.some(({ dependencies, teardown }) => [...dependencies, teardown].includes(project));
 
-export interface Delay {
+export interface PlannedDelay {
   readonly id: string;
   readonly kind: 'request' | 'answer' | 'script';
   readonly url: string;

@@ -1,5 +1,5 @@
 import type { Result } from './events';
-import type { Delay } from './race-plan';
+import type { PlannedDelay } from './race-plan';
 import { repeatCommand } from './repeat-command';
 import { count, detail, firstLineOf, fit, nameOf, paint, plain, WIDTH, wrap } from './text';
 
@@ -8,9 +8,9 @@ export interface Race {
   readonly result: Result;
   readonly seed: number;
   /** The fewest delays that still cause the failure. */
-  readonly delays: readonly Delay[];
+  readonly delays: readonly PlannedDelay[];
   /** All requests of a run with only those delays. */
-  readonly allRequests: readonly Delay[];
+  readonly allRequests: readonly PlannedDelay[];
 }
 
 export interface Findings {
@@ -33,23 +33,27 @@ function sharedStart(a: string, b: string): number {
 }
 
 /** Among the requests that started after `late` and ended before it, the most similar. In a tie, the last to end. */
-function overtakerOf(late: Delay, kind: Delay['kind'], allRequests: readonly Delay[]): Delay | undefined {
-  const endOf = ({ end }: Delay): number => end?.at ?? Infinity;
+function overtakerOf(
+  late: PlannedDelay,
+  kind: PlannedDelay['kind'],
+  allRequests: readonly PlannedDelay[],
+): PlannedDelay | undefined {
+  const endOf = ({ end }: PlannedDelay): number => end?.at ?? Infinity;
   const index = allRequests.findIndex(({ id }) => id === late.id);
   const own = allRequests.slice(index).find((each) => each.kind === kind && each.url === late.url) ?? late;
   const later = allRequests
     .slice(allRequests.indexOf(own) + 1)
     .filter((each) => each.kind === kind && endOf(each) < endOf(own));
-  const likeness = ({ what }: Delay): number => sharedStart(what, late.what);
+  const likeness = ({ what }: PlannedDelay): number => sharedStart(what, late.what);
   return later.sort((a, b) => likeness(b) - likeness(a) || endOf(b) - endOf(a))[0];
 }
 
-function inWords(late: Delay, allRequests: readonly Delay[]): string {
+function inWords(late: PlannedDelay, allRequests: readonly PlannedDelay[]): string {
   const { kind, what, delay } = late;
   // For a GET that is sent late, what matters is when its answer arrives.
   const isWrite = kind === 'request' && !what.startsWith('GET ');
   const other = overtakerOf(late, kind === 'request' && !isWrite ? 'answer' : kind, allRequests);
-  const name = ({ what: each }: Delay): string =>
+  const name = ({ what: each }: PlannedDelay): string =>
     kind === 'script' ? `the script ${each.slice('GET '.length)}` : each;
   const second = other && (other.what === what ? `the next ${name(other)}` : name(other));
   const lateness = second ? `after ${second}` : `${delay} ms late`;

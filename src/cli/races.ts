@@ -3,7 +3,7 @@ import { CannotRun } from './cannot-run';
 import { outcomeOf } from './comparison';
 import type { Result } from './events';
 import { Progress } from './progress';
-import type { Delay } from './race-plan';
+import type { PlannedDelay } from './race-plan';
 import { type Race, reportOfRaces } from './race-report';
 import { shrink } from './shrink';
 import { SuiteRunner } from './suite-runner';
@@ -39,7 +39,7 @@ function seedsFrom({ seed, seeds = '20' }: { seed?: string; seeds?: string }): n
 async function explain(runner: SuiteRunner, id: string, found: Result, seed: number): Promise<Race | undefined> {
   const progress = new Progress(`Narrowing down ${fit(plain(found.title), 40)}`, 'run');
   let [runs, last] = [0, undefined as Result | undefined];
-  const fails = async (delays: readonly Delay[]): Promise<boolean> => {
+  const fails = async (delays: readonly PlannedDelay[]): Promise<boolean> => {
     const plan = { seeds: [seed], only: delays.map((delay) => delay.id) };
     const { results } = await runner.run({ label: 'Narrowing down', clock, only: [id], plan, isQuiet: true });
     const result = results.get(id);

@@ -3,7 +3,7 @@ import path from 'node:path';
 import type * as pw from '@playwright/test/reporter';
 import { type RealWait, WAITS_ATTACHMENT } from '../time/real-waits';
 import { EVENTS_FD, type Result, type RunEvent } from './events';
-import { type Delay, DELAYS_ATTACHMENT, isDependency, testKey } from './race-plan';
+import { type PlannedDelay, DELAYS_ATTACHMENT, isDependency, testKey } from './race-plan';
 
 const LONGEST_ERROR = 4000;
 /** These are Playwright's own words. No code or class distinguishes this error from other launch failures. */
@@ -55,7 +55,7 @@ class EventReporter implements pw.Reporter {
       id: test.id,
       key: keyOf(test),
       repeat: test.repeatEachIndex,
-      delays: attached(DELAYS_ATTACHMENT) as Delay[],
+      delays: attached(DELAYS_ATTACHMENT) as PlannedDelay[],
       title: titles.filter(Boolean).join(' › '),
       file: file.replaceAll(path.sep, '/'),
       line: test.location.line,

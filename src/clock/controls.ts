@@ -12,10 +12,14 @@ import { explainEndlessChain, USER_HOLD } from './explain';
 import type { VirtualTime } from './virtual-time';
 
 /** Where one of the clock's methods goes. A function chooses the target once the timers of all participants are known. */
-type Target = number | (() => number) | 'until no timeout is left';
+type Destination = number | (() => number) | 'until no timeout is left';
 
 /** Moves time to the target, then throws what callbacks threw on the way. */
-async function advance(time: VirtualTime, target: Target, manner: 'step' | 'fast forward' = 'step'): Promise<void> {
+async function advance(
+  time: VirtualTime,
+  target: Destination,
+  manner: 'step' | 'fast forward' = 'step',
+): Promise<void> {
   const { driver } = time;
   time.checkRunning();
   const errors: unknown[] = [];
@@ -29,7 +33,7 @@ async function advance(time: VirtualTime, target: Target, manner: 'step' | 'fast
         if (typeof target === 'function') return { kind: 'advance', manner: 'undecided', limit: driver.now, ...common };
         return { kind: 'drain', limit: Infinity, firingsLeft: lastFiring - driver.firings, ...common };
       },
-      look: () => (target = (target as () => number)()),
+      check: () => (target = (target as () => number)()),
       onError: (error) => errors.push(error),
       finish(ending) {
         driver.remove(owner);

@@ -17,10 +17,10 @@ export class TimerReports {
     return upcoming.map((timer) => ({ side: this.side, timer: this.factsOf(timer), due: timer.due }));
   }
 
-  passChanges({ changes, untoldChanges }: TimerReport): void {
+  passChanges({ changes, omittedChanges }: TimerReport): void {
     if (this.timers.size > MOST_REMEMBERED) this.timers.clear();
     for (const { change, at, timer } of changes) this.listener.onTimer(change, this.side, this.factsOf(timer), at);
-    if (untoldChanges > 0) this.listener.onUntold(untoldChanges);
+    if (omittedChanges > 0) this.listener.onOmitted(omittedChanges);
   }
 
   /** The test's record identifies a timer by its object, so one timer must always get the same object. */

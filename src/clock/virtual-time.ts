@@ -12,7 +12,7 @@ import { snap } from '../time/duration';
 import { native } from '../time/natives';
 import type { ModeName } from '../time/modes';
 import type { ClockSettings } from '../time/options';
-import type { Time, Wait, Waited } from '../time/time';
+import type { Time, TimeWait, WaitResult } from '../time/time';
 import { soonestFirst, type TimerListener, type Upcoming } from '../time/timer-events';
 import { describeTimers } from './describe-timers';
 
@@ -32,17 +32,17 @@ export class VirtualTime extends ThreadClock implements Time {
   readonly work: RealWork;
   readonly driver: Driver;
   /** How many times one of Playwright's waits has begun to wait for a retry. */
-  waitsParked = 0;
+  waitsForClock = 0;
   /** What callbacks have thrown during each of the clock's methods that is in progress. */
   readonly unreportedErrors = new Set<unknown[]>();
   onModeChange: (() => void) | undefined;
   /** Called after each move of the stopped clock, for participants that cannot wait until they are next run. */
   readonly moveListeners: (() => void)[] = [];
   /** Called after the running clock has started, stopped, jumped or paused. */
-  readonly paceListeners: (() => void)[] = [];
+  readonly offsetListeners: (() => void)[] = [];
   /** Called when `Date` or the mode has been set. A listener must not fire timers. */
   readonly dateListeners: (() => unknown)[] = [];
-  private readonly momentListeners = new Set<(moment: Goal) => void>();
+  private readonly inputDelayListeners = new Set<(delay: Goal) => void>();
 
   constructor(
     readonly settings: ClockSettings,
@@ -60,11 +60,11 @@ export class VirtualTime extends ThreadClock implements Time {
       handToRealTime(this, (timeout) => outlivesTest(timeout, testFile));
       work.stop();
     };
-    const onPace = (): void => {
+    const onOffsetChange = (): void => {
       if (this.ended) return;
       this.moves.note(driver.now, native.now());
       this.alarm.update();
-      for (const each of this.paceListeners) each();
+      for (const each of this.offsetListeners) each();
     };
     const { ioGrace, mode, realStart: origin } = settings;
     const changes = new Changes();
@@ -87,7 +87,7 @@ export class VirtualTime extends ThreadClock implements Time {
       origin,
       beforeStep: beforeChange,
       onMove,
-      onPace,
+      onOffsetChange,
     });
     super(driver, settings.now, { loop, work: () => ledger.workOf(), dispose }, listener, () => {
       changes.note('timer set');
@@ -122,8 +122,8 @@ export class VirtualTime extends ThreadClock implements Time {
   pass(ms: number): Promise<void> {
     return new Promise((resolve) => {
       const startedAt = this.now();
-      const goal = { kind: 'moment', limit: startedAt + ms, startedAt, since: native.now() } as const;
-      for (const onMoment of this.momentListeners) onMoment(goal);
+      const goal = { kind: 'input delay', limit: startedAt + ms, startedAt, since: native.now() } as const;
+      for (const onInputDelay of this.inputDelayListeners) onInputDelay(goal);
       const owner: GoalOwner = { goal: () => goal, finish: () => resolve(this.driver.remove(owner)) };
       this.driver.add(owner);
     });
@@ -133,12 +133,12 @@ export class VirtualTime extends ThreadClock implements Time {
     return this.isExact ? snap(end - start) : Math.ceil(end - start);
   }
 
-  wait({ deadline, until, observer, absence, coversInput }: Wait): Promise<Waited> {
+  wait({ deadline, until, observer, absence, coversInput }: TimeWait): Promise<WaitResult> {
     return new Promise((resolve) => {
       const { driver, queue } = this;
-      const timersSet = (): number => queue.timersSet + this.waitsParked;
+      const timersSet = (): number => queue.timersSet + this.waitsForClock;
       // The observer keeps the async context of its assertion.
-      const bound = observer && { ...observer, look: AsyncResource.bind(observer.look) };
+      const bound = observer && { ...observer, look: AsyncResource.bind(observer.check) };
       const watch = bound && new Watch(bound, driver, timersSet, this.settings.ioGrace, native.now);
       let goal: Match = {
         kind: 'matcher',
@@ -148,22 +148,22 @@ export class VirtualTime extends ThreadClock implements Time {
         absence: absence && { ...absence, at: snap(absence.at) },
       };
       let openUntil = goal.startedAt;
-      const onMoment = ({ kind, startedAt, limit }: Goal): void => {
-        if (!coversInput || kind !== 'moment' || startedAt > goal.startedAt) return;
+      const onInputDelay = ({ kind, startedAt, limit }: Goal): void => {
+        if (!coversInput || kind !== 'input delay' || startedAt > goal.startedAt) return;
         openUntil = Math.max(openUntil, limit);
         goal = { ...goal, limit: Math.max(goal.limit, limit) };
       };
-      driver.goals.forEach(onMoment);
-      this.momentListeners.add(onMoment);
+      driver.goals.forEach(onInputDelay);
+      this.inputDelayListeners.add(onInputDelay);
       const unknown = new Set<string>();
       const owner: GoalOwner = {
         isMatcher: true,
-        goal: () => (watch ? { ...goal, looks: watch.looks() } : goal),
-        look: (isSettled) => watch?.look(isSettled),
+        goal: () => (watch ? { ...goal, checks: watch.checks() } : goal),
+        check: (isSettled) => watch?.check(isSettled),
         onUnknown: (names) => names.forEach((name) => unknown.add(name)),
         finish: () => {
           driver.remove(owner);
-          this.momentListeners.delete(onMoment);
+          this.inputDelayListeners.delete(onInputDelay);
           if (!this.ended) resolve({ longestStall: 0, openUntil, unfinished: [...unknown] });
         },
       };

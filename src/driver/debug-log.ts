@@ -18,7 +18,7 @@ export function createDebugLog(now: () => number): EngineHost['log'] {
     const names = [...new Set(work.map(({ what }) => oneLine(what)))].join(', ');
     const text =
       to === undefined
-        ? `stands: ${why}${names && `; waiting for: ${names}`}`
+        ? `is paused: ${why}${names && `; waiting for: ${names}`}`
         : `moves to ${formatDuration(to)}: ${why}${names && `; unknown: ${names}`}`;
     if (text === last) return;
     last = text;

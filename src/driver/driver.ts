@@ -29,7 +29,7 @@ export interface DriverOptions {
   /** Called after the stopped clock has moved. */
   readonly onMove: () => void;
   /** Called after the running clock has started, stopped, jumped or paused. */
-  readonly onPace: () => void;
+  readonly onOffsetChange: () => void;
 }
 
 /** The only thing that moves virtual time. It keeps the participants, goals and holds, and chooses the engine. */
@@ -79,7 +79,7 @@ export class Driver {
       () => this.engine === this.stoppedEngine,
       options.onMove,
     );
-    this.runningEngine = new RunningEngine(host, options.origin, options.onPace);
+    this.runningEngine = new RunningEngine(host, options.origin, options.onOffsetChange);
   }
 
   get now(): Virtual {
@@ -127,7 +127,7 @@ export class Driver {
     return this.owners.map((owner) => owner.goal());
   }
 
-  /** Call it once, when the listeners of `onPace` are ready. */
+  /** Call it once, when the listeners of `onOffsetChange` are ready. */
   start(): void {
     this.chooseEngine(true);
   }
@@ -198,8 +198,8 @@ export class Driver {
   }
 
   /** Time has passed by itself, as it does while code blocks. Timers that are due by then fire late. */
-  slipTo(time: Virtual): void {
-    this.stoppedEngine.slipTo(time);
+  noteTimePassedTo(time: Virtual): void {
+    this.stoppedEngine.noteTimePassedTo(time);
   }
 
   /** The test has done something, so it was not just waiting. */
@@ -251,7 +251,7 @@ export class Driver {
     if (engine === runningEngine) runningEngine.lead.start(stoppedEngine.now, keepsUp);
     else stoppedEngine.now = runningEngine.stop();
     this.engine = engine;
-    this.options.onPace();
+    this.options.onOffsetChange();
     this.wake();
   }
 
@@ -272,7 +272,7 @@ export class Driver {
         this.options.changes.note('event loop turn');
         return 'yield';
       case 'check':
-        owners[decision.goal]!.look!(!!decision.isSettled);
+        owners[decision.goal]!.check!(!!decision.isSettled);
         return 'again';
       case 'finish':
         for (const index of decision.goals) owners[index]!.finish(decision.how);

@@ -2,7 +2,7 @@ import type { Absence } from '../time/time';
 import type { Real, Virtual } from './units';
 
 /** When a goal next wants to check its condition. */
-export interface Looks {
+export interface CheckPlan {
   /** `page`: only changes to a document can meet the condition. `anything`: any timer can. */
   readonly watches: 'page' | 'anything' | 'nothing';
   /** `now` and `before a timer` also apply once everything has settled. Time waits for a check that is `in progress`. */
@@ -11,16 +11,16 @@ export interface Looks {
   readonly isDueWhileWaiting: boolean;
 }
 
-interface Common {
+interface GoalBase {
   /** How far time may go. The goal is reached when time is there and everything has settled. */
   readonly limit: Virtual;
   readonly startedAt: Virtual;
   readonly since: Real;
-  readonly looks?: Looks | undefined;
+  readonly checks?: CheckPlan | undefined;
 }
 
 /** A clock method that moves time to a limit. */
-export interface Advance extends Common {
+export interface Advance extends GoalBase {
   readonly kind: 'advance';
   /** `fast forward` goes straight to the limit, past any timers. `undecided` chooses its limit when it is checked. */
   readonly manner: 'step' | 'fast forward' | 'undecided';
@@ -29,37 +29,37 @@ export interface Advance extends Common {
 }
 
 /** `runAll`, which goes on for as long as any participant has timeouts. */
-export interface Drain extends Common {
+export interface Drain extends GoalBase {
   readonly kind: 'drain';
   readonly ownsWorkAfter: number;
   readonly firingsLeft: number;
 }
 
 /** A short time, such as the frame before an action. It waits for no work, and ends early if time is held. */
-export interface Moment extends Common {
-  readonly kind: 'moment';
+export interface InputDelay extends GoalBase {
+  readonly kind: 'input delay';
 }
 
 /** One of our matchers. */
-export interface Match extends Common {
+export interface Match extends GoalBase {
   readonly kind: 'matcher';
   readonly absence: Absence | undefined;
 }
 
 /** One of Playwright's waits. Its limit is its timeout, and is no reason to jump. */
-export interface PlaywrightWait extends Common {
+export interface PlaywrightWait extends GoalBase {
   readonly kind: 'wait';
   /** The wait has checked its condition, has not succeeded, and has time left. */
   readonly wantsTime: boolean;
   /** When the wait retries, if the retry could find something new. */
-  readonly looksAt: Virtual;
+  readonly retriesAt: Virtual;
 }
 
 export interface FlowWaitGoal extends PlaywrightWait {
   /** The wait has a timeout of its own, and not just the test's. */
   readonly isTimed: boolean;
   /** The wait retries in another process, where we cannot detect it, so time must pass at real speed. */
-  readonly isUnheard: boolean;
+  readonly hasUndetectedRetries: boolean;
 }
 
 export interface SkipWaitGoal extends PlaywrightWait {
@@ -68,7 +68,7 @@ export interface SkipWaitGoal extends PlaywrightWait {
 }
 
 /** A reason for time to move, as plain data. With several goals, time goes no further than the nearest limit. */
-export type Goal = Advance | Drain | Moment | Match | FlowWaitGoal | SkipWaitGoal;
+export type Goal = Advance | Drain | InputDelay | Match | FlowWaitGoal | SkipWaitGoal;
 
 export const isMethod = (goal: Goal): goal is Advance | Drain => goal.kind === 'advance' || goal.kind === 'drain';
 
@@ -79,7 +79,7 @@ export interface GoalOwner {
   /** Asking changes nothing. */
   goal(): Goal;
   /** Checks the condition. `isSettled`: nothing is left to do at this instant, and no work holds time. */
-  look?(isSettled: boolean): void;
+  check?(isSettled: boolean): void;
   /** Time has moved past this work, or the goal ends while the work is in flight. Called only for an `absence`. */
   onUnknown?(what: readonly string[]): void;
   /** A timer's callback has thrown. Only the clock's methods have this. */

@@ -33,8 +33,8 @@ export interface WorkFacts extends WorkTerms {
   readonly isReply?: boolean;
   /** While this work waits for the clock, nothing can run in the page. */
   readonly blocksPage?: boolean;
-  /** For work that sends no event when it changes. `parked` are the requests that wait for the clock. */
-  readonly check?: ((entry: Entry, parked: ReadonlySet<Entry>) => Finding) | undefined;
+  /** For work that sends no event when it changes. `waitingForClock` are the requests that wait for the clock. */
+  readonly check?: ((entry: Entry, waitingForClock: ReadonlySet<Entry>) => Finding) | undefined;
 }
 
 /** One piece of work in the ledger. */
@@ -50,10 +50,10 @@ export interface Entry {
 }
 
 /** Returns those of the requests whose handler is on the clock, and may be waiting for a timer. */
-export type Parker = (requests: readonly Entry[]) => Iterable<Entry>;
+export type WaitingRequestFinder = (requests: readonly Entry[]) => Iterable<Entry>;
 
 /** Where work is entered in the ledger. */
-export interface WorkBook {
+export interface WorkRegistry {
   begin(facts: WorkFacts): Entry;
   end(entry: Entry | undefined): void;
 }
@@ -64,25 +64,25 @@ const NO_WORK: readonly Work[] = [];
 export const ageOf = ({ realStart }: Entry): number => native.now() - realStart;
 
 /** What is blocked in the page by the requests that wait for the clock. */
-export const blockedBy = (parked: ReadonlySet<Entry>): string[] =>
-  [...parked].flatMap(({ facts }) => (facts.blocksPage ? 'the page' : (facts.request?.inPage?.blocks ?? [])));
+export const blockedBy = (waitingForClock: ReadonlySet<Entry>): string[] =>
+  [...waitingForClock].flatMap(({ facts }) => (facts.blocksPage ? 'the page' : (facts.request?.inPage?.blocks ?? [])));
 
 /** This runs for every file operation, and giving all work one object shape keeps it fast. */
 function workOf(terms: WorkTerms, serial: number, startedAt: number, since: Real, isTimeless: boolean): Work {
   const { what, peer, isReported, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs } = terms;
-  const { awaitsEvent, isCovered, seesEachTimer, runsInRealTime } = terms;
+  const { awaitsEvent, isCovered, seesEachTimer, hasRealTimers } = terms;
   // prettier-ignore
-  return { what, peer, isReported, isTimeless, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs, awaitsEvent, isCovered, seesEachTimer, runsInRealTime, serial, startedAt, since, state: 'busy' };
+  return { what, peer, isReported, isTimeless, longestMs, isBrief, holdsLaterAdvancesMs, chainMs, delayMs, awaitsEvent, isCovered, seesEachTimer, hasRealTimers, serial, startedAt, since, state: 'busy' };
 }
 
 /** The real work that is in flight. */
-export class Ledger implements WorkBook {
+export class Ledger implements WorkRegistry {
   readonly open = new Set<Entry>();
   /** The first few addresses that work has gone to. */
   readonly peers = new Set<Peer>();
   lastSerial = 0;
   private lastPeer: Peer | undefined;
-  private readonly parkers: Parker[] = [];
+  private readonly waitingRequestFinders: WaitingRequestFinder[] = [];
 
   constructor(
     private readonly virtualNow: () => number,
@@ -127,26 +127,28 @@ export class Ledger implements WorkBook {
   }
 
   /** Enters work for one participant, with `terms` as the defaults. */
-  bookOf(owner: object, terms: Partial<WorkTerms>): WorkBook {
+  registryOf(owner: object, terms: Partial<WorkTerms>): WorkRegistry {
     return { begin: (facts) => this.begin({ ...terms, ...facts }, owner), end: (entry) => this.end(entry) };
   }
 
   /** Each function is asked about the requests that the earlier functions did not return. */
-  addParker(parker: Parker): void {
-    this.parkers.push(parker);
+  addWaitingRequestFinder(findWaitingRequests: WaitingRequestFinder): void {
+    this.waitingRequestFinders.push(findWaitingRequests);
   }
 
   /** Finds the state of all work that sends no event when it changes. */
   update(): void {
     if (this.open.size === 0) return;
     const open = [...this.open];
-    const parked = new Set(open.filter(({ facts }) => facts.blocksPage));
-    for (const parker of this.parkers) {
-      const requests = open.filter((entry) => entry.facts.request && !parked.has(entry));
-      if (requests.length > 0) for (const entry of parker(requests)) parked.add(entry);
+    const waitingForClock = new Set(open.filter(({ facts }) => facts.blocksPage));
+    for (const findWaitingRequests of this.waitingRequestFinders) {
+      const requests = open.filter((entry) => entry.facts.request && !waitingForClock.has(entry));
+      if (requests.length > 0) for (const entry of findWaitingRequests(requests)) waitingForClock.add(entry);
     }
     for (const entry of open) {
-      const finding = parked.has(entry) ? 'waiting for the clock' : (entry.facts.check?.(entry, parked) ?? 'busy');
+      const finding = waitingForClock.has(entry)
+        ? 'waiting for the clock'
+        : (entry.facts.check?.(entry, waitingForClock) ?? 'busy');
       if (finding === 'over') this.end(entry);
       else this.setState(entry, finding);
     }

@@ -1,7 +1,7 @@
 // No protocol says which messages get a reply, so this file learns that from each channel's traffic. It runs in pages too.
 
 /** `answered`: an earlier message of this kind got a reply. `unawaited`: time does not wait for a reply. */
-export type Prospect = 'answered' | 'new' | 'unawaited';
+export type ReplyOutlook = 'answered' | 'new' | 'unawaited';
 
 /** What `OwedReplies` needs from Node or from the page. */
 export interface ReplyHost {
@@ -10,7 +10,7 @@ export interface ReplyHost {
   /** After this much real time with no reply, a message counts as unanswered. */
   graceMs(): number;
   /** Enters one message as work, until the returned function is called. */
-  hold(prospect: Prospect): () => void;
+  hold(prospect: ReplyOutlook): () => void;
 }
 
 interface Owed {

@@ -1,5 +1,5 @@
 import { inCleanScope } from '../time/clean-scope';
-import { native, setOwnTimeout, throwUncaught } from '../time/natives';
+import { native, setInternalTimeout, throwUncaught } from '../time/natives';
 import type { RealClocks } from '../time/pace';
 
 /** Everything that the driver takes from real time and the real event loop. Tests pass a scripted one. */
@@ -15,7 +15,7 @@ export const NODE_HOST: RealHost = {
   dateNow: native.dateNow,
   setImmediate: (callback) => void inCleanScope(() => native.setImmediate(callback)),
   setTimeout(callback, ms) {
-    const timer = setOwnTimeout(callback, ms);
+    const timer = setInternalTimeout(callback, ms);
     return () => native.clearTimeout(timer);
   },
   throwUncaught,

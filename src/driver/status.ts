@@ -2,7 +2,7 @@ import type { SyncState } from './sync';
 import type { Real, Virtual } from './units';
 
 /** A time that the clock may move to, and when the wait for that time began. */
-export interface Stop {
+export interface NextEvent {
   readonly at: Virtual;
   readonly startedAt: Virtual;
   readonly since: Real;
@@ -11,7 +11,7 @@ export interface Stop {
 /** What both engines need to know about a participant. A status is plain data, and asking for it changes nothing. */
 export interface Status {
   /** The participant's next event, as far as is known. */
-  readonly next: Stop | undefined;
+  readonly next: NextEvent | undefined;
   /** Whether it has timers that move time with no goal. `housekeeping` means unreferenced timers only. */
   readonly keepsAlive: 'timers' | 'housekeeping' | 'nothing';
   /** How many referenced timers it has set so far. */
@@ -33,7 +33,7 @@ export interface Outcome {
 }
 
 /** The next event of a participant that does not know when the wait for that event began. */
-export function eventAt(at: Virtual, now: Virtual): Stop | undefined {
+export function eventAt(at: Virtual, now: Virtual): NextEvent | undefined {
   return at === Infinity ? undefined : { at, startedAt: now, since: 0 };
 }
 

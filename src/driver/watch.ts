@@ -1,7 +1,7 @@
 import { LIMITS } from '../time/limits';
 import type { Observer } from '../time/time';
 import type { Driver } from './driver';
-import type { Looks } from './goal';
+import type { CheckPlan } from './goal';
 
 /** Says when a matcher checks its condition: after each change, and once more when everything has settled. */
 export class Watch {
@@ -28,17 +28,17 @@ export class Watch {
     return this.driver.changes.version('event loop turn');
   }
 
-  looks(): Looks {
+  checks(): CheckPlan {
     const age = this.realNow() - this.lastCheckAt;
     const isDueWhileWaiting = !this.checking && age >= LIMITS.recheckMs;
     return { watches: this.observer.watches, next: this.next(age), isDueWhileWaiting };
   }
 
-  look(isSettled: boolean): void {
+  check(isSettled: boolean): void {
     this.seen = { version: this.version, turns: this.turns, isSettled };
     this.lastCheckAt = this.realNow();
     const timersSet = this.timersSet();
-    const result = this.observer.look();
+    const result = this.observer.check();
     if (!result) return;
     this.isAsync = true;
     this.checking = { timersSet };
@@ -49,12 +49,12 @@ export class Watch {
     });
   }
 
-  private next(age: number): Looks['next'] {
+  private next(age: number): CheckPlan['next'] {
     const { checking, seen } = this;
     const isOfPage = this.observer.watches === 'page';
     if (checking) {
       // Time waits for a check, unless the check has set a timer and so may itself be waiting for time.
-      const limitMs = Math.max(this.ioGrace, LIMITS.noticeMs) * (isOfPage ? LIMITS.gracesPerChain : 1);
+      const limitMs = Math.max(this.ioGrace, LIMITS.uncertainResponseMs) * (isOfPage ? LIMITS.gracesPerChain : 1);
       return age < limitMs && (isOfPage || checking.timersSet === this.timersSet()) ? 'in progress' : 'not yet';
     }
     // An async check is costly, so it waits until everything has settled, unless another timer would fire first.

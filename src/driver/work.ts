@@ -26,7 +26,7 @@ export interface WorkTerms {
   /** Any timer may end the work, so no participant may fire several timers in one run. */
   readonly seesEachTimer?: boolean | undefined;
   /** The work has real timers of its own, so a jump is not the same as waiting. */
-  readonly runsInRealTime?: boolean | undefined;
+  readonly hasRealTimers?: boolean | undefined;
 }
 
 /** Real work in flight, as plain data. Only work that is `busy` holds time. */

@@ -1,4 +1,4 @@
-import { OneLook } from '../playwright/one-look';
+import { SingleCheck } from '../playwright/one-look';
 import { warn } from '../recordings/warning';
 import { currentSession } from '../session';
 import { show } from '../time/show';
@@ -62,9 +62,10 @@ export async function watchCondition(
     foundAt ??= time.now();
     onFound();
   };
-  const oneLook = wanted === 'failing' ? new OneLook((what) => onResult(`${what} in it had to try again`)) : undefined;
+  const singleCheck =
+    wanted === 'failing' ? new SingleCheck((what) => onResult(`${what} in it had to try again`)) : undefined;
   const checkOnce = (): void | Promise<void> =>
-    check(() => (oneLook ? oneLook.run(condition as Condition) : (condition as Condition)()), onResult, falsy);
+    check(() => (singleCheck ? singleCheck.run(condition as Condition) : (condition as Condition)()), onResult, falsy);
   const firings = (): number => session.virtual?.driver.firings ?? 0;
   let hasMissedTimers = false;
   let inProgress: { check: Promise<void>; start: number } | undefined;
@@ -81,7 +82,7 @@ export async function watchCondition(
     inProgress = pending ? { check: pending.then(onEnd), start: checkStart } : undefined;
     return inProgress?.check;
   };
-  const observer = { watches: 'anything', look: startCheck } as const;
+  const observer = { watches: 'anything', check: startCheck } as const;
   const wait = { deadline: start + limit, until, observer, absence: absence?.(start) };
   const waited = await (absence ? waitInWindow(time, wait) : time.wait(wait));
   const openFor = time.between(start, waited.openUntil ?? start);
@@ -93,7 +94,7 @@ export async function watchCondition(
     if (time.between(start, checkStart) < limit) void startCheck();
   }
 
-  oneLook?.stop();
+  singleCheck?.stop();
   if (falsy.size > 0) {
     warn(
       `The condition of ${matcher}() returned ${[...falsy].map(show).join(' and ')}, which passes: only false or an error fails. ` +

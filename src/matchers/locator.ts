@@ -88,7 +88,7 @@ export async function findVisibility(
     const limit = Math.max(maxMs + slack, time.between(start, waited?.openUntil ?? start));
     // A page that answers late was blocked, and may have been in any state meanwhile.
     const { answeredAt } = subscription;
-    const seenFrom = time.isExact || answeredAt - start <= LIMITS.promptAnswerMs ? start : answeredAt;
+    const seenFrom = time.isExact || answeredAt - start <= LIMITS.promptResponseMs ? start : answeredAt;
     if (seenFrom > deadline) subscription.addUnknownReason('noAnswer');
     const reasons = wasThere || log.length > 0 ? await log.collect().catch(() => []) : await collect();
     const at = wasThere ? seenFrom : log.entries[0]?.at;

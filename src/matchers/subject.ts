@@ -4,7 +4,7 @@ import { formatDuration } from '../time/duration';
 import { native } from '../time/natives';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
-import type { Time, Wait, Waited } from '../time/time';
+import type { Time, TimeWait, WaitResult } from '../time/time';
 import { type Trace, traceCall, tracePromise } from '../timeline/traces';
 import type { RestsOnAbsence } from './absence';
 import { wrongSubject } from './misuse';
@@ -67,7 +67,7 @@ export class Watched {
     return { ...outcome, ...this.work.read(outcome.elapsed, max, this.trace.ending?.realTo) };
   }
 
-  private waitFor(wait: Wait): Promise<Waited> {
+  private waitFor(wait: TimeWait): Promise<WaitResult> {
     const { time } = this.start;
     const waited = wait.absence?.at === wait.deadline ? waitInWindow(time, wait) : time.wait(wait);
     // The subject may need the fake clock's timers too.

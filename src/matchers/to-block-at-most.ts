@@ -19,7 +19,7 @@ export async function toBlockAtMost(
   const start = real.now();
   const meter = new StallMeter(real);
   const { trace } = traceCall(work, time);
-  const observer = { watches: 'anything', look: () => meter.giveTurn() } as const;
+  const observer = { watches: 'anything', check: () => meter.giveTurn() } as const;
   if (!trace.ending) await time.wait({ deadline: Infinity, until: trace.ended, observer });
   const elapsed = meter.stop();
 

@@ -1,7 +1,7 @@
 import type { ExpectMatcherState } from '@playwright/test';
 import { currentSession } from '../session';
 import { type Duration, toUpperBound } from '../time/duration';
-import type { Observer, Time, Wait, Waited } from '../time/time';
+import type { Observer, Time, TimeWait, WaitResult } from '../time/time';
 import type { EntryLog } from '../timeline/entry-log';
 import { absentFor, expectTimeoutOf } from './absence';
 import type { Decided, JudgeResult, Watching } from './judge';
@@ -23,19 +23,19 @@ export const withinIn = (state: ExpectMatcherState, { within }: WithinOption): n
 export function observerOf(logs: readonly EntryLog[]): Observer | undefined {
   const observers = logs.flatMap(({ source }) => source?.observer ?? []);
   const checkAll = (): void | Promise<void> => {
-    const checks = observers.flatMap((observer) => observer.look() ?? []);
+    const checks = observers.flatMap((observer) => observer.check() ?? []);
     return checks.length > 0 ? Promise.all(checks).then(() => {}) : undefined;
   };
-  return observers.length > 0 ? { watches: 'page', look: checkAll } : undefined;
+  return observers.length > 0 ? { watches: 'page', check: checkAll } : undefined;
 }
 
 /** Waits, and moves time, until the logs have `orEntries` entries in total or the deadline is reached. */
 export async function waitForEntries(
   logs: readonly EntryLog[],
   orEntries: number,
-  wait: Pick<Wait, 'deadline' | 'absence'>,
+  wait: Pick<TimeWait, 'deadline' | 'absence'>,
   coversCalls: boolean,
-): Promise<Waited & { readonly isWoken: boolean }> {
+): Promise<WaitResult & { readonly isWoken: boolean }> {
   const { time } = logs[0]!;
   const isEnough = (): boolean =>
     logs.some(({ error }) => error) || logs.reduce((sum, { length }) => sum + length, 0) >= orEntries;
@@ -44,7 +44,7 @@ export async function waitForEntries(
     stops = logs.map((log) => log.onChange(() => (isEnough() ? resolve() : undefined)));
     if (isEnough()) resolve();
   });
-  const whole: Wait = { ...wait, until, observer: observerOf(logs) };
+  const whole: TimeWait = { ...wait, until, observer: observerOf(logs) };
   const waited = await (coversCalls ? waitInWindow(time, whole) : time.wait(whole));
   for (const stop of stops) stop();
   return { ...waited, isWoken: isEnough() };

@@ -2,13 +2,13 @@ import { actionsInFlight } from '../playwright/calls-in-flight';
 import { currentSession } from '../session';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
-import type { Time, Wait, Waited } from '../time/time';
+import type { Time, TimeWait, WaitResult } from '../time/time';
 
 /**
  * Waits as `time.wait` does, but does not close the window before the Playwright actions that were in flight at its
  * start have reached the page. Otherwise a short window would pass only because the click had not happened yet.
  */
-export async function waitInWindow(time: Time, wait: Wait): Promise<Waited> {
+export async function waitInWindow(time: Time, wait: TimeWait): Promise<WaitResult> {
   // Where time is paused during real work, the driver waits for Playwright's calls by itself.
   if (time.isExact) return await time.wait({ ...wait, coversInput: true });
   const start = time.now();

@@ -3,7 +3,7 @@ import { snap } from '../time/duration';
 import type { Timeout } from './virtual-timeout';
 
 /** An entry of fake-timers' heap. The heap is not public API, so the version of fake-timers is pinned. */
-interface Entry {
+interface ScheduledTimer {
   readonly args: [Timeout];
 }
 
@@ -13,13 +13,13 @@ const neverCalled = (): void => {};
  * Keeps timers in firing order. It uses fake-timers only as a sorted queue of one-shot timers, and never lets it fire.
  * It avoids the `refresh()` of fake-timers, which can leave the heap out of order.
  */
-export class Agenda {
+export class TimerSchedule {
   private readonly queue = createClock(0);
   /** A timer that was the next to fire when it was set. Most timers are, and they never need to enter the heap. */
   private front: Timeout | undefined;
 
-  private get heap(): readonly Entry[] {
-    return (this.queue.timerHeap?.timers ?? []) as unknown as Entry[];
+  private get heap(): readonly ScheduledTimer[] {
+    return (this.queue.timerHeap?.timers ?? []) as unknown as ScheduledTimer[];
   }
 
   get first(): Timeout | undefined {

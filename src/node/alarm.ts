@@ -1,11 +1,11 @@
 import { inCleanScope } from '../time/clean-scope';
-import { MAX_DELAY_MS, native, setOwnTimeout } from '../time/natives';
-import type { Pace, RunningClock } from '../time/pace';
+import { MAX_DELAY_MS, native, setInternalTimeout } from '../time/natives';
+import type { ClockOffset, RunningClock } from '../time/pace';
 
 /** Calls back when the running clock reaches the next due time. It is off while the clock is stopped. */
 export class Alarm {
   private timer: NodeJS.Timeout | undefined;
-  private setFor: { readonly due: number; readonly pace: Pace } | undefined;
+  private setFor: { readonly due: number; readonly offset: ClockOffset } | undefined;
 
   constructor(
     private readonly clock: () => RunningClock | undefined,
@@ -18,12 +18,12 @@ export class Alarm {
     const clock = this.clock();
     if (!clock) return this.setFor && this.stop();
     const due = this.nextDue();
-    if (this.setFor?.pace === clock.pace && this.setFor.due <= due) return;
+    if (this.setFor?.offset === clock.offset && this.setFor.due <= due) return;
     this.stop();
-    if (clock.pace.isUnconfirmed || due === Infinity) return;
-    this.setFor = { due, pace: clock.pace };
+    if (clock.offset.isUnconfirmed || due === Infinity) return;
+    this.setFor = { due, offset: clock.offset };
     const ms = due <= clock.now() ? 0 : Math.min(Math.ceil(clock.realDelayUntil(due)), MAX_DELAY_MS);
-    this.timer = inCleanScope(() => setOwnTimeout(this.ring, ms)).unref();
+    this.timer = inCleanScope(() => setInternalTimeout(this.ring, ms)).unref();
   }
 
   stop(): void {

@@ -1,6 +1,6 @@
 import { inCleanScope } from '../time/clean-scope';
-import { MAX_DELAY_MS, native, setOwnTimeout } from '../time/natives';
-import { Agenda } from './agenda';
+import { MAX_DELAY_MS, native, setInternalTimeout } from '../time/natives';
+import { TimerSchedule } from './agenda';
 import { followedTime } from './globals/stand-in';
 import { drainJobs } from './internals';
 import type { ThreadClock } from './thread-clock';
@@ -12,7 +12,7 @@ import type { Timeout, TimeoutOwner } from './virtual-timeout';
  * clock of a test that borrows them. They share one real timer, so lending them costs the same for any number.
  */
 export class LeftoverTimers implements Leftovers, TimeoutOwner {
-  private readonly agenda = new Agenda();
+  private readonly agenda = new TimerSchedule();
   private borrower: ThreadClock | undefined;
   /** The agenda's time minus the borrower's time, or minus real time while there is no borrower. */
   private offset = 0;
@@ -87,7 +87,7 @@ export class LeftoverTimers implements Leftovers, TimeoutOwner {
     if (this.borrower || due >= (this.alarm?.due ?? Infinity)) return;
     this.stopAlarm();
     const delay = Math.min(Math.max(1, Math.ceil(due - this.now)), MAX_DELAY_MS);
-    this.alarm = { handle: inCleanScope(() => setOwnTimeout(() => this.fireDue(), delay)).unref(), due };
+    this.alarm = { handle: inCleanScope(() => setInternalTimeout(() => this.fireDue(), delay)).unref(), due };
   }
 
   private fireDue(): void {

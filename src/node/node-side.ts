@@ -16,7 +16,7 @@ export interface NodeHost {
 }
 
 /** This thread as a participant. It runs synchronously, and always knows the current time. */
-export class NodeSide implements Participant {
+export class NodeParticipant implements Participant {
   /** Callbacks of a faked `process.nextTick`. They are always due. */
   readonly ticks: (() => void)[] = [];
 

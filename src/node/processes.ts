@@ -39,13 +39,13 @@ export const descendantsOf = (pid: number): number[] =>
 export const isWorking = (pid: number): boolean =>
   threadsOf(pid).some((thread) => /^[RD]$/.test(statOf(`${pid}/task/${thread}`)[0] ?? ''));
 
-export interface Listener {
+export interface ListeningSocket {
   readonly place: Peer;
   readonly inode: string;
   readonly uid: string | undefined;
 }
 
-export function allListeners(): Listener[] {
+export function allListeners(): ListeningSocket[] {
   const rows = (table: string): string[][] =>
     (readProc(`net/${table}`) ?? '').split('\n').map((line) => line.trim().split(/\s+/));
   const [LISTENING, ACCEPTING] = ['0A', '00010000'];
@@ -67,7 +67,7 @@ export function allListeners(): Listener[] {
  * The sockets on which a process listens. The open files of another user's process cannot be read, so for such a
  * process this returns all of that user's sockets except the `older` ones.
  */
-export function listenersOf(pid: number, all: readonly Listener[], older: readonly string[]): Listener[] {
+export function listenersOf(pid: number, all: readonly ListeningSocket[], older: readonly string[]): ListeningSocket[] {
   const links = orNothing(() => readdirSync(`/proc/${pid}/fd`))?.map((fd) =>
     orNothing(() => readlinkSync(`/proc/${pid}/fd/${fd}`)),
   );

@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { inCleanScope } from '../time/clean-scope';
-import { native, setOwnTimeout } from '../time/natives';
+import { native, setInternalTimeout } from '../time/natives';
 import { descendantsOf, statOf } from './processes';
 
 /** Milliseconds of processor time, by pid. */
@@ -70,7 +70,7 @@ function runLister({ program, args }: Lister): Promise<string> {
     isStarting = true;
     try {
       const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'ignore'], windowsHide: true });
-      const limit = setOwnTimeout(() => child.kill('SIGKILL'), LISTING_LIMIT_MS).unref();
+      const limit = setInternalTimeout(() => child.kill('SIGKILL'), LISTING_LIMIT_MS).unref();
       let output = '';
       child.on('error', () => {});
       child.once('close', (status) => {

@@ -52,7 +52,7 @@ export class Programs {
     if (this.supervisors.length === 0) return undefined;
     const place = placeOf(peer);
     // A program may begin to listen at any time, but an external service must not cause a search for each message.
-    if (!this.places.has(place) && native.now() - (this.missedAt.get(place) ?? -Infinity) > LIMITS.promptAnswerMs) {
+    if (!this.places.has(place) && native.now() - (this.missedAt.get(place) ?? -Infinity) > LIMITS.promptResponseMs) {
       const all = allListeners();
       const found = this.supervisors.flatMap(({ pid, olderSockets }) =>
         processesUnder(pid).flatMap((each) =>

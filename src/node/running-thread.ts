@@ -34,12 +34,13 @@ export function runningThread(clock: RunningThreadHost): ThreadEngine {
     immediate,
     compareWithRealTime() {
       // Each jump, pause or stop replaces the offset with one of a higher version.
-      const { pace } = keeper.running!;
-      const isFirst = pace.version === 1;
-      const showsRealDate = (): boolean => clock.fixedDate === null && !pace.shift && clock.epochOffset === pace.origin;
+      const { offset } = keeper.running!;
+      const isFirst = offset.version === 1;
+      const showsRealDate = (): boolean =>
+        clock.fixedDate === null && !offset.shift && clock.epochOffset === offset.origin;
       return {
         elapsedMs: isFirst ? clock.now() : 0,
-        isStillReal: () => isFirst && keeper.running?.pace === pace && showsRealDate(),
+        isStillReal: () => isFirst && keeper.running?.offset === offset && showsRealDate(),
       };
     },
   };

@@ -6,7 +6,7 @@ import type { RunningClock } from '../time/pace';
 import type { Callback, TimerKind } from '../time/time';
 import type { TimerListener } from '../time/timer-events';
 import type { Alarm } from './alarm';
-import { type NodeHost, NodeSide } from './node-side';
+import { type NodeHost, NodeParticipant } from './node-side';
 import { type RunningThreadHost, runningThread, timerAlarm } from './running-thread';
 import { type StoppedThreadHost, stoppedThread } from './stopped-thread';
 import type { ThreadEngine } from './thread-engine';
@@ -19,7 +19,7 @@ export interface Timekeeper {
   /** Undefined while the clock is stopped. */
   readonly running: RunningClock | undefined;
   /** Advances past code that blocks the thread, and fires no timers. */
-  slipTo(time: number): void;
+  noteTimePassedTo(time: number): void;
   /** Receives what a callback has thrown. */
   report(error: unknown): void;
   wake(): void;
@@ -28,7 +28,7 @@ export interface Timekeeper {
 /** One virtual time as the code in this thread sees it: the date and the timers. */
 export class ThreadClock implements StoppedThreadHost, RunningThreadHost {
   readonly queue: TimerQueue;
-  readonly node: NodeSide;
+  readonly node: NodeParticipant;
   readonly moves = new MoveLog(native.now());
   /** Added to the virtual time to get the date. Setting the date changes it. */
   epochOffset: number;
@@ -49,7 +49,7 @@ export class ThreadClock implements StoppedThreadHost, RunningThreadHost {
   ) {
     this.epochOffset = startEpoch;
     this.queue = new TimerQueue(keeper, listener, onChange, () => this.alarm.update());
-    this.node = new NodeSide(this.queue, { ...host, onError: (error) => keeper.report(error) });
+    this.node = new NodeParticipant(this.queue, { ...host, onError: (error) => keeper.report(error) });
     this.engines = [stoppedThread(this), runningThread(this)];
     this.alarm = timerAlarm(this, () => {
       this.node.runUntil();

@@ -1,5 +1,5 @@
 import type { TimerListener } from '../time/timer-events';
-import { Agenda } from './agenda';
+import { TimerSchedule } from './agenda';
 import { coerceDelay, type Timeout, type TimeoutOwner } from './virtual-timeout';
 
 /** Timers from earlier tests. A queue takes each over only when it is the next to fire, since there may be thousands. */
@@ -19,7 +19,7 @@ export class TimerQueue implements TimeoutOwner {
   onKeepsAlive: ((keepsAlive: boolean) => void) | undefined;
   private leftovers: Leftovers | undefined;
   private referenced = 0;
-  private readonly agenda = new Agenda();
+  private readonly agenda = new TimerSchedule();
   /** Owns the handles once this queue has ended. */
   private successor: TimeoutOwner | undefined;
 

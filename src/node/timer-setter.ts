@@ -1,6 +1,6 @@
 import { type Callee, framesAbove } from '../time/call-site';
 import { type Owner, ownerOf, toPath } from '../time/file-owner';
-import { isSettingOwnTimeout } from '../time/natives';
+import { isSettingInternalTimeout } from '../time/natives';
 import { passedOnFor } from '../time/passed-calls';
 
 /** The line of the user's code, or of a library, that has set a real timer. */
@@ -26,7 +26,7 @@ let last: { readonly asyncId: number; readonly setter: TimerSetter | undefined }
 
 /** Call it from the `init` hook of a real timer. Returns nothing for a timer of Node, Playwright or this package. */
 export function setterOf(asyncId: number, hook: Callee): TimerSetter | undefined {
-  if (isSettingOwnTimeout()) return undefined;
+  if (isSettingInternalTimeout()) return undefined;
   if (last?.asyncId !== asyncId) last = { asyncId, setter: passedOnFor() ?? readFromStack(hook) };
   return last.setter?.owner === 'user' || last.setter?.owner === 'library' ? last.setter : undefined;
 }

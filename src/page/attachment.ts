@@ -93,7 +93,7 @@ export abstract class Attachment {
   /** Whether new documents would start with this reading. The list of origins only saves time, so it may be outdated. */
   isPublished(reading: Reading): boolean {
     const last = this.published?.reading ?? reading;
-    return isDeepStrictEqual({ ...last, insideOrigins: [] }, { ...reading, insideOrigins: [] });
+    return isDeepStrictEqual({ ...last, internalOrigins: [] }, { ...reading, internalOrigins: [] });
   }
 
   /** Makes new documents start with this reading. Returns the init script that does so. */

@@ -15,7 +15,7 @@ export class PageCalls implements CallHooks {
   ) {}
 
   beforeCall(call: PlaywrightCall): Promise<void> | undefined {
-    const page = call.looksAtPage && !call.leavesDocument ? call.page : undefined;
+    const page = call.readsPage && !call.leavesDocument ? call.page : undefined;
     const prepared = page && this.pages.contexts.prepareBlank(page);
     const next = (): Promise<void> | undefined => this.pages.engine().beforeCall(call);
     return prepared ? prepared.then(next) : next();

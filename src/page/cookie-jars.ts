@@ -1,6 +1,6 @@
 import type { BrowserContext, Cookie } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
-import type { WorkBook } from '../driver/ledger';
+import type { WorkRegistry } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { countCookieHeaders } from '../playwright/chromium-session';
 import { LIMITS } from '../time/limits';
@@ -53,7 +53,7 @@ export class CookieJars {
 
   constructor(
     private readonly time: VirtualTime,
-    private readonly ledger: WorkBook,
+    private readonly ledger: WorkRegistry,
     private readonly engine: () => CookieEngine,
   ) {}
 
@@ -113,7 +113,7 @@ export class CookieJars {
   }
 
   async holding(promise: Promise<void>): Promise<void> {
-    const work = this.ledger.begin({ what: "the page's cookies", longestMs: LIMITS.noticeMs });
+    const work = this.ledger.begin({ what: "the page's cookies", longestMs: LIMITS.uncertainResponseMs });
     // The context may have closed.
     await promise.catch(() => {});
     this.ledger.end(work);

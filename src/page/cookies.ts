@@ -1,6 +1,6 @@
 import type { BrowserContext, Request } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
-import type { WorkBook } from '../driver/ledger';
+import type { WorkRegistry } from '../driver/ledger';
 import { listenToAddedCookies } from '../playwright/added-cookies';
 import { native } from '../time/natives';
 import { type CookieNote, keyOf } from './cookie-header';
@@ -19,14 +19,14 @@ export class Cookies {
 
   constructor(
     private readonly time: VirtualTime,
-    ledger: WorkBook,
+    ledger: WorkRegistry,
   ) {
     const jars = (this.jars = new CookieJars(time, ledger, () => this.engine()));
     this.stopped = new StoppedCookies(time, jars, this.mocked);
     const engines = { stopped: this.stopped, running: new RunningCookies(time, jars) };
     this.engine = time.driver.byEngine<CookieEngine>(engines);
     time.driver.join(engines);
-    time.paceListeners.push(() => this.engine().onClockChange());
+    time.offsetListeners.push(() => this.engine().onClockChange());
     time.dateListeners.push(() => jars.nextDue <= time.now() && jars.reviewAll());
   }
 

@@ -1,6 +1,6 @@
 import type { Dialog, Frame, Page, Worker } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
-import type { Entry, Finding, WorkBook } from '../driver/ledger';
+import type { Entry, Finding, WorkRegistry } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { inCleanScope } from '../time/clean-scope';
@@ -39,7 +39,7 @@ export const nameOf = (target: FrameOrWorker): string =>
 interface DocumentsParts {
   readonly clockId: string;
   readonly time: VirtualTime;
-  readonly ledger: WorkBook;
+  readonly ledger: WorkRegistry;
   readonly traffic: Traffic;
   readonly workers: Workers;
   readonly hiddenPages: { hiddenAt(page: Page): number | null };
@@ -89,9 +89,9 @@ export class Documents {
   /** For a page that has not answered for `waited` ms: the state of what blocks it, if that may need time to move. */
   blockage(page: Page | undefined, waited: number): Extract<Finding, 'waiting for the clock' | 'unknown'> | undefined {
     // Pages may share a process, so a dialog in one page can block another.
-    const isShared = this.hasDialog && waited > LIMITS.promptAnswerMs;
+    const isShared = this.hasDialog && waited > LIMITS.promptResponseMs;
     if (isShared || [...this.dialogs.keys()].some((dialog) => dialog.page() === page)) return 'waiting for the clock';
-    if (waited < LIMITS.noticeMs) return undefined;
+    if (waited < LIMITS.uncertainResponseMs) return undefined;
     // A synchronous XHR blocks its page. Playwright does not say whether an XHR is synchronous, so this is a guess.
     this.pages.time.work.ledger.update();
     return this.pages.traffic.hasUnreportedWaitingXhr ? 'unknown' : undefined;
@@ -140,7 +140,7 @@ export class Documents {
 
   /** Sends the time to a frame or worker, and fires no timer. */
   async sendReading(target: FrameOrWorker, reading: Reading): Promise<void> {
-    await this.evaluate(target, callOfAgent(this.pages.clockId, 'tell', reading));
+    await this.evaluate(target, callOfAgent(this.pages.clockId, 'setReading', reading));
   }
 
   /** Runs a script at once. Where the browser allows, the message has been sent when this returns. */

@@ -10,7 +10,7 @@ export interface PageEngine {
   /** How long to wait for a new frame to get a URL, before a script is run there. */
   readonly newFrameDelayMs: number;
   /** What the engine adds to a reading. */
-  readingExtras(): Pick<Reading, 'pace' | 'insideOrigins'>;
+  readingExtras(): Pick<Reading, 'offset' | 'internalOrigins'>;
   attach(context: BrowserContext): Attachment;
   /** Takes a context off the clock, and waits at most `patienceMs` for its pages. */
   detach(attachment: Attachment, patienceMs: number): Promise<unknown>;

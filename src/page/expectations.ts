@@ -1,4 +1,4 @@
-import { addressOfUrl, ageOf, blockedBy, type Entry, type WorkBook, type WorkFacts } from '../driver/ledger';
+import { addressOfUrl, ageOf, blockedBy, type Entry, type WorkRegistry, type WorkFacts } from '../driver/ledger';
 import type { Servers } from '../node/real-work/servers';
 import { LIMITS } from '../time/limits';
 import type { Hold, RunReport } from './agent/protocol';
@@ -9,7 +9,7 @@ const portOf = (url = ''): number | undefined => addressOfUrl(url.replace(/^ws/,
 
 const realTimeWork = (what: string): WorkFacts => ({
   what,
-  runsInRealTime: true,
+  hasRealTimers: true,
   isReported: true,
   check: () => 'unknown',
 });
@@ -24,13 +24,13 @@ export class Expectations {
   private bytesRead = new Map<number | undefined, number | undefined>();
 
   constructor(
-    private readonly ledger: WorkBook,
+    private readonly ledger: WorkRegistry,
     private readonly traffic: Traffic,
     private readonly servers: Servers,
   ) {}
 
   get isEmpty(): boolean {
-    return [...this.entries.values()].every(({ facts }) => facts.runsInRealTime);
+    return [...this.entries.values()].every(({ facts }) => facts.hasRealTimers);
   }
 
   countAwaited(url: string): number {
@@ -76,7 +76,7 @@ export class Expectations {
   private expect(what: 'navigation' | 'popup', before: number): void {
     const check: WorkFacts['check'] = (entry, waitingForClock) => {
       // A popup gets longer: it needs a new process, and is reported only once its document has arrived.
-      if (this.traffic.reported[what] > before || (what === 'navigation' && ageOf(entry) > LIMITS.noticeMs))
+      if (this.traffic.reported[what] > before || (what === 'navigation' && ageOf(entry) > LIMITS.uncertainResponseMs))
         return 'over';
       return blockedBy(waitingForClock).includes('the page') ? 'waiting for the clock' : 'busy';
     };
@@ -97,8 +97,8 @@ export class Expectations {
       if (url !== undefined && this.traffic.countOpen(url) + this.servers.countOlderAnswers(url) >= count(this.urls))
         return 'idle';
       // A development server's reload socket gets pings that it never answers.
-      if (prospect && entry.work.isTimeless && ageOf(entry) > LIMITS.promptAnswerMs) return 'unknown';
-      return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.noticeMs) ? 'unknown' : 'busy';
+      if (prospect && entry.work.isTimeless && ageOf(entry) > LIMITS.promptResponseMs) return 'unknown';
+      return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.uncertainResponseMs) ? 'unknown' : 'busy';
     };
     return {
       what: `the page, waiting for ${what}`,

@@ -1,8 +1,8 @@
 import type { Frame } from '@playwright/test';
-import type { Finding, WorkBook } from '../driver/ledger';
+import type { Finding, WorkRegistry } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
-import { orGiveUp, setOwnTimeout } from '../time/natives';
+import { orGiveUp, setInternalTimeout } from '../time/natives';
 import type { Traffic } from './traffic';
 
 /**
@@ -13,7 +13,7 @@ export class NewFrames {
   private readonly answered = new WeakSet<Frame>();
 
   constructor(
-    private readonly ledger: WorkBook,
+    private readonly ledger: WorkRegistry,
     private readonly traffic: Traffic,
     private readonly onChange: () => void,
     /** How long to wait for a new frame to get a URL, before a script is run there. */
@@ -38,7 +38,7 @@ export class NewFrames {
         : quietly(frame, () => frame.evaluate('0')).then(onAnswer, () => {});
       void orGiveUp(asked, LIMITS.unseenEventMs).then(() => this.ledger.end(work));
     };
-    if (this.delayMs() > 0) setOwnTimeout(ask, this.delayMs()).unref();
+    if (this.delayMs() > 0) setInternalTimeout(ask, this.delayMs()).unref();
     else ask();
   }
 }

@@ -1,6 +1,6 @@
 import { TimerReports } from '../clock/timer-reports';
 import type { VirtualTime } from '../clock/virtual-time';
-import { ageOf, type Entry, type Finding, type WorkBook } from '../driver/ledger';
+import { ageOf, type Entry, type Finding, type WorkRegistry } from '../driver/ledger';
 import type { PendingTimers } from '../driver/participant';
 import { LIMITS } from '../time/limits';
 import type { Upcoming } from '../time/timer-events';
@@ -20,7 +20,7 @@ function timerError({ name, message, stack }: RunReport['errors'][number]): Erro
 export class PageReports {
   readonly sourceMaps = new SourceMaps();
   readonly lateRequests = new LateRequests();
-  byRealm: ReadonlyMap<FrameOrWorker, RunReport> = new Map();
+  byTarget: ReadonlyMap<FrameOrWorker, RunReport> = new Map();
   all: readonly RunReport[] = [];
   private readonly timers: TimerReports;
   private messagesOwed = 0;
@@ -28,10 +28,10 @@ export class PageReports {
 
   constructor(
     private readonly time: VirtualTime,
-    private readonly ledger: WorkBook,
+    private readonly ledger: WorkRegistry,
   ) {
     // A service worker that is answering a request may be waiting for a timer, in itself or in a page.
-    time.work.ledger.addParker((requests) =>
+    time.work.ledger.addWaitingRequestFinder((requests) =>
       requests.filter(({ facts }) =>
         this.all.some(({ answering }) => answering.includes(facts.request!.inPage?.url ?? '')),
       ),
@@ -53,9 +53,9 @@ export class PageReports {
     return { timers, lastDue: Math.max(0, ...this.all.map((report) => report.lastDue)) };
   }
 
-  replace(byRealm: ReadonlyMap<FrameOrWorker, RunReport>): void {
-    this.byRealm = byRealm;
-    this.all = [...byRealm.values()];
+  replace(byTarget: ReadonlyMap<FrameOrWorker, RunReport>): void {
+    this.byTarget = byTarget;
+    this.all = [...byTarget.values()];
     if (this.messagesOwed > 0) this.messageHold ??= this.holdForMessages();
     else this.endMessageHold();
   }
@@ -81,7 +81,7 @@ export class PageReports {
   /** The hold is limited, since a message never arrives if its document has gone or has no listener. */
   private holdForMessages(): Entry {
     const check = (entry: Entry): Finding => {
-      if (ageOf(entry) < LIMITS.noticeMs) return 'busy';
+      if (ageOf(entry) < LIMITS.uncertainResponseMs) return 'busy';
       [this.messagesOwed, this.messageHold] = [0, undefined];
       return 'over';
     };

@@ -13,13 +13,13 @@ import { nameOf, type FrameOrWorker } from './documents';
 import type { PageEngine } from './engine';
 import type { PageParts } from './parts';
 import { isFetchOrXhr } from './requests';
-import { DelayedRequests, type PagesOutside } from './running/delayed-requests';
+import { DelayedRequests, type ExternalAccess } from './running/delayed-requests';
 import { obstaclesIn } from './running/obstacles';
 import { RunningAttachment } from './running/running-attachment';
 import { callOfAgent } from './scripts';
 import { keepUnownedAgents } from './standby';
 
-export type { PagesOutside };
+export type { ExternalAccess };
 
 /** Asking pages that are never idle may take at most this share of real time. */
 const ASKING_SHARE = 0.2;
@@ -39,7 +39,7 @@ function revive(report: RunReport): RunReport {
 
 /** The pages on a running clock. They fire their own timers, and are asked for a report only while the test waits. */
 export class RunningPages implements PageEngine, RunningParticipant {
-  readonly newFrameDelayMs = LIMITS.noticeMs;
+  readonly newFrameDelayMs = LIMITS.uncertainResponseMs;
   readonly attach = (context: BrowserContext): Attachment => new RunningAttachment(context, this.pages);
   /** Each document works out the time by itself. */
   readonly sendTimeIfBehind = (): undefined => {};
@@ -64,19 +64,19 @@ export class RunningPages implements PageEngine, RunningParticipant {
 
   constructor(
     private readonly pages: PageParts,
-    private readonly external: PagesOutside,
+    private readonly external: ExternalAccess,
   ) {
     this.delayed = new DelayedRequests(pages, external);
   }
 
   /** The same until the clock's offset changes, since a document works out the present from that offset. */
   get startsAt(): number {
-    return this.pages.time.driver.lead.pace!.floor;
+    return this.pages.time.driver.lead.offset!.floor;
   }
 
-  readingExtras(): Pick<Reading, 'pace' | 'insideOrigins'> {
-    const { pace, hasSkipped } = this.pages.time.driver.lead;
-    return { pace, insideOrigins: hasSkipped ? [...this.pages.contacts.internalOrigins] : undefined };
+  readingExtras(): Pick<Reading, 'offset' | 'internalOrigins'> {
+    const { offset, hasJumped } = this.pages.time.driver.lead;
+    return { offset, internalOrigins: hasJumped ? [...this.pages.contacts.internalOrigins] : undefined };
   }
 
   /** Leaves the agents running, in case the context outlives the test. */
@@ -87,7 +87,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
     keepUnownedAgents(context, setup, reading, [Promise.resolve(installer), published]);
     attachment.stopWatching();
     // Playwright 1.64 throws an uncaught error if `addInitScript` is answered after its context has closed.
-    await orGiveUp(published, Math.min(patienceMs, LIMITS.noticeMs));
+    await orGiveUp(published, Math.min(patienceMs, LIMITS.uncertainResponseMs));
   }
 
   sendDate(): Promise<unknown> {
@@ -151,22 +151,17 @@ export class RunningPages implements PageEngine, RunningParticipant {
   /** Sends the clock's offset to the pages. The messages have been sent when this returns. */
   sendOffset(): void {
     const { contexts, documents, clockId } = this.pages;
-    const source = callOfAgent(clockId, 'tell', this.pages.reading());
+    const source = callOfAgent(clockId, 'setReading', this.pages.reading());
     [this.asksSinceJump, this.restsUntil] = [0, 0];
     // After a jump the pages would be asked next anyway, and the question carries the offset.
     const { lead, running } = this.pages.time.driver;
-    const isUnconfirmed = !!lead.pace?.isUnconfirmed;
+    const isUnconfirmed = !!lead.offset?.isUnconfirmed;
     const asksNow =
-      lead.hasSkipped &&
-      running &&
-      !isUnconfirmed &&
-      !running.isStanding &&
-      !this.isAsking &&
-      !this.pages.traffic.isOpen;
+      lead.hasJumped && running && !isUnconfirmed && !running.isPaused && !this.isAsking && !this.pages.traffic.isOpen;
     if (asksNow) return void this.whileAsking(this.whileSending(this.ask()));
     const sent = Promise.allSettled([...contexts.reachable().keys()].map((target) => documents.send(target, source)));
-    if (lead.hasSkipped) void this.whileSending(sent);
-    if (isUnconfirmed) void orGiveUp(sent, LIMITS.noticeMs).then(() => lead.confirm());
+    if (lead.hasJumped) void this.whileSending(sent);
+    if (isUnconfirmed) void orGiveUp(sent, LIMITS.uncertainResponseMs).then(() => lead.confirm());
     this.pages.markStale();
   }
 
@@ -174,7 +169,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
     const forget = (): void => {
       if (this.untilTold === until) this.untilTold = undefined;
     };
-    const until = (this.untilTold = orGiveUp(sent, LIMITS.noticeMs).then(forget, forget));
+    const until = (this.untilTold = orGiveUp(sent, LIMITS.uncertainResponseMs).then(forget, forget));
     return sent;
   }
 
@@ -223,25 +218,25 @@ export class RunningPages implements PageEngine, RunningParticipant {
     );
     if (time.ended) return;
 
-    const byRealm = new Map<FrameOrWorker, RunReport>();
+    const byTarget = new Map<FrameOrWorker, RunReport>();
     this.silent = targets.flatMap(([target], index) => (results[index] === 'silent' ? [target] : []));
     let [hasChanged, firings] = [false, 0];
     for (const [index, report] of results.entries()) {
       const [target, { context }] = targets[index]!;
       if (typeof report !== 'object') continue;
-      byRealm.set(target, report);
+      byTarget.set(target, report);
       reports.takeChanges(report);
       if (report.cookies.length > 0) void cookies.review(context, report.cookies);
       firings += report.firings;
-      hasChanged ||= report.firings > 0 || report.activity !== reports.byRealm.get(target)?.activity;
+      hasChanged ||= report.firings > 0 || report.activity !== reports.byTarget.get(target)?.activity;
     }
-    reports.replace(byRealm);
-    expectations.update(byRealm, reportedBefore);
+    reports.replace(byTarget);
+    expectations.update(byTarget, reportedBefore);
     if (hasChanged) time.driver.noteOwnRun(firings, 'in a page');
     // A document may have posted a message to another document that had already answered.
     if ((hasChanged && targets.length > 1) || reports.awaitsMessages || results.includes('lost')) sync.markStale();
     this.answeredAt = native.now();
     const rest = Math.max((this.answeredAt - start) / ASKING_SHARE, LIMITS.pollMs * this.asksSinceJump);
-    if (++this.asksSinceJump > QUICK_ASKS) this.restsUntil = this.answeredAt + Math.min(rest, LIMITS.promptAnswerMs);
+    if (++this.asksSinceJump > QUICK_ASKS) this.restsUntil = this.answeredAt + Math.min(rest, LIMITS.promptResponseMs);
   }
 }

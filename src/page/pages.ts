@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
-import type { WorkBook } from '../driver/ledger';
+import type { WorkRegistry } from '../driver/ledger';
 import { Sync } from '../driver/sync';
 import { notePageRequest } from '../node/outside/callers';
 import { LIMITS } from '../time/limits';
@@ -20,7 +20,7 @@ import { HiddenPages } from './hidden-pages';
 import { LateScripts } from './late-scripts';
 import { NewFrames } from './new-frames';
 import { PageReports } from './page-reports';
-import { type PagesOutside, RunningPages } from './page-watch';
+import { type ExternalAccess, RunningPages } from './page-watch';
 import { ExternalContacts } from './running/external-contacts';
 import { callOfAgent } from './scripts';
 import { RealTimeAnimations } from './stopped/real-time-animations';
@@ -32,7 +32,7 @@ import { Workers } from './workers';
 export class Pages {
   readonly clockId = randomUUID();
   readonly sync: Sync;
-  readonly ledger: WorkBook;
+  readonly ledger: WorkRegistry;
   readonly traffic: Traffic;
   readonly expectations: Expectations;
   readonly workers: Workers;
@@ -46,21 +46,25 @@ export class Pages {
   readonly reports: PageReports;
   readonly lateScripts: LateScripts;
   readonly animations: RealTimeAnimations;
-  readonly watch: RunningPages;
+  readonly runningPages: RunningPages;
   readonly engine: () => PageEngine;
   readonly participant = this;
   private dateVersion = 0;
 
   constructor(
     readonly time: VirtualTime,
-    external: PagesOutside,
+    external: ExternalAccess,
     requestLog: RequestLog,
   ) {
     const { driver, work, settings } = time;
     const markStale = (): void => this.markStale();
     // A page loads in a chain of requests, and a clock method waits for them even if they began before it.
     const chainMs = LIMITS.gracesPerChain * settings.ioGrace;
-    const ledger = (this.ledger = work.ledger.bookOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs }));
+    const ledger = (this.ledger = work.ledger.registryOf(this, {
+      isBrief: true,
+      holdsLaterAdvancesMs: Infinity,
+      chainMs,
+    }));
     this.sync = new Sync(driver);
     this.traffic = new Traffic(ledger, requestLog, {
       countAwaited: (url) => this.expectations.countAwaited(url),
@@ -76,14 +80,14 @@ export class Pages {
     this.expectations = new Expectations(ledger, this.traffic, work.servers);
     this.workers = new Workers(ledger, settings.workers, markStale);
     this.newFrames = new NewFrames(ledger, this.traffic, markStale, () => this.engine().newFrameDelayMs);
-    this.contacts = new ExternalContacts((peer) => external.isOutside(peer));
+    this.contacts = new ExternalContacts((peer) => external.isExternal(peer));
     this.reports = new PageReports(time, ledger);
     this.lateScripts = new LateScripts(time, this.reports.lateRequests);
     this.animations = new RealTimeAnimations(time, () => {
       for (const target of this.contexts.reachable().keys()) void this.documents.sendReading(target, this.reading());
     });
-    this.watch = new RunningPages(this, external);
-    const engines = { stopped: new StoppedPages(this, this.animations), running: this.watch };
+    this.runningPages = new RunningPages(this, external);
+    const engines = { stopped: new StoppedPages(this, this.animations), running: this.runningPages };
     this.engine = driver.byEngine<PageEngine>(engines);
     driver.join({ ...engines, pending: () => this.reports.pending() });
     // The cookies join later, so they expire before a page's timer of the same instant fires.
@@ -93,9 +97,9 @@ export class Pages {
       this.dateVersion++;
       return this.engine().sendDate();
     });
-    time.paceListeners.push(() => {
+    time.offsetListeners.push(() => {
       this.dateVersion++;
-      this.watch.sendOffset();
+      this.runningPages.sendOffset();
     });
   }
 
@@ -105,7 +109,7 @@ export class Pages {
 
   markStale(): void {
     this.sync.markStale();
-    this.watch.delayed.listen();
+    this.runningPages.delayed.listen();
     this.time.driver.wake();
   }
 
@@ -116,7 +120,7 @@ export class Pages {
       now: driver.now,
       epochOffset,
       fixedDate,
-      runsFreely: driver.traits.firesDueTimers,
+      firesDueTimers: driver.traits.firesDueTimers,
       dateVersion: this.dateVersion,
       animations: this.animations.state,
       deferredEvents: this.calls.deferredEvents,
@@ -163,7 +167,7 @@ export class Pages {
       return (await this.documents.send(frame, callOfAgent(this.clockId, 'read', url))) as string | undefined;
     };
     await this.time.driver.hold('the loading of source maps', () =>
-      orGiveUp(this.reports.sourceMaps.load(read), LIMITS.noticeMs),
+      orGiveUp(this.reports.sourceMaps.load(read), LIMITS.uncertainResponseMs),
     );
   }
 }

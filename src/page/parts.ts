@@ -1,4 +1,4 @@
-import type { WorkBook } from '../driver/ledger';
+import type { WorkRegistry } from '../driver/ledger';
 import type { Sync } from '../driver/sync';
 import type { Reading } from './agent/protocol';
 import type { AttachmentParts } from './attachment';
@@ -11,7 +11,7 @@ import type { ExternalContacts } from './running/external-contacts';
 
 /** `Pages` as its two engines see it. They cannot import `Pages` itself, which imports them. */
 export interface PageParts extends AttachmentParts {
-  readonly ledger: WorkBook;
+  readonly ledger: WorkRegistry;
   readonly sync: Sync;
   readonly contexts: Contexts;
   readonly calls: PageCalls;

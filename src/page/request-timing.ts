@@ -35,8 +35,8 @@ export function dateRequests(page: Page, time: VirtualTime): () => void {
   const offsetNow = (): number => {
     const { running, now } = time.driver;
     // The clock's offset is in whole milliseconds, and is exactly 0 until the first jump.
-    return running && !running.isStanding
-      ? time.epochOffset - running.pace.origin + running.pace.shift
+    return running && !running.isPaused
+      ? time.epochOffset - running.offset.origin + running.offset.shift
       : time.epochOffset + now - native.dateNow();
   };
   const onRequest = (request: Request): void => {

@@ -34,7 +34,7 @@ export function keepUnownedAgents(
   context.once('close', stop);
   unowned.set(context, {
     clockId: setup.clockId,
-    dateShift: reading.epochOffset + setup.dateAhead + reading.pace!.shift - reading.pace!.origin,
+    dateShift: reading.epochOffset + setup.dateAhead + reading.offset!.shift - reading.offset!.origin,
     async end() {
       stop();
       context.off('close', stop);
@@ -48,13 +48,13 @@ export function keepUnownedAgents(
 /** For a context that a hook has created, before any test has a clock. */
 export async function putOnStandby(context: BrowserContext): Promise<void> {
   const origin = native.dateNow();
-  const pace = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
+  const offset = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
   const reading: Reading = {
     now: 0,
     epochOffset: origin,
     fixedDate: null,
-    runsFreely: true,
-    pace,
+    firesDueTimers: true,
+    offset,
     dateVersion: 0,
     animations: 'follow',
   };

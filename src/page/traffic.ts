@@ -1,10 +1,10 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
-import { addressOfUrl, type Entry, type Finding, type WorkBook } from '../driver/ledger';
+import { addressOfUrl, type Entry, type Finding, type WorkRegistry } from '../driver/ledger';
 import { noteContact } from '../node/outside/callers';
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { LIMITS } from '../time/limits';
-import { native, setOwnTimeout } from '../time/natives';
+import { native, setInternalTimeout } from '../time/natives';
 import type { RequestLog } from '../timeline/request-log';
 import { firstRequestOf, frameOf, isFetchOrXhr, isRedirect } from './requests';
 import { RESTORE_NAME } from './scripts';
@@ -48,7 +48,7 @@ export class Traffic {
   private readonly idleWaits = new Set<object>();
 
   constructor(
-    private readonly ledger: WorkBook,
+    private readonly ledger: WorkRegistry,
     /** Keeps the requests for the picture of a failed test. */
     private readonly log: RequestLog,
     private readonly events: TrafficListener,
@@ -206,7 +206,7 @@ export class Traffic {
       this.events.onChange();
       this.ledger.end(work);
     };
-    setOwnTimeout(end, LIMITS.scriptStartMs).unref();
+    setInternalTimeout(end, LIMITS.scriptStartMs).unref();
   }
 
   private answer(response: Response): void {

@@ -1,5 +1,5 @@
 import type { Worker } from '@playwright/test';
-import type { Entry, Finding, WorkBook } from '../driver/ledger';
+import type { Entry, Finding, WorkRegistry } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
@@ -12,7 +12,7 @@ export class Workers {
   private readonly closed = new WeakSet<Worker>();
 
   constructor(
-    private readonly ledger: WorkBook,
+    private readonly ledger: WorkRegistry,
     private readonly areOnClock: boolean,
     private readonly onChange: () => void,
   ) {}
@@ -31,7 +31,7 @@ export class Workers {
     const started = quietly(worker, () => worker.evaluate('0')).catch(async () => {
       this.unreachable.add(worker);
       if (this.areOnClock) this.noteRealTimers(worker);
-      await new Promise((resolve) => native.setTimeout(resolve, LIMITS.noticeMs).unref());
+      await new Promise((resolve) => native.setTimeout(resolve, LIMITS.uncertainResponseMs).unref());
     });
     if (!this.areOnClock) this.noteRealTimers(worker);
     void this.whileBusy(worker, started);
@@ -48,7 +48,7 @@ export class Workers {
   async unlessBusy<T>(worker: Worker, call: Promise<T>): Promise<T | undefined> {
     const answer = await orGiveUp(
       call.then((result) => ({ result })),
-      LIMITS.promptAnswerMs,
+      LIMITS.promptResponseMs,
     );
     if (!answer) void this.whileBusy(worker, call);
     return answer?.result;
@@ -58,7 +58,7 @@ export class Workers {
   private noteRealTimers(worker: Worker): void {
     this.ledger.begin({
       what: `the worker ${worker.url().slice(0, 200)}, which may have real timers`,
-      runsInRealTime: this.areOnClock,
+      hasRealTimers: this.areOnClock,
       check: () => (this.closed.has(worker) ? 'over' : 'unknown'),
     });
   }

@@ -10,7 +10,7 @@ export interface AddedCookie {
   readonly path?: string;
 }
 
-interface Listener {
+interface CookieListener {
   /** Returns the expiry to send to the browser, in epoch seconds. `owner` is a context, or a context's `request`. */
   translate(owner: object, expires: number): number;
   /** Returns the cookies that the test will read, in place of the browser's. */
@@ -34,7 +34,7 @@ export function cookieHeadersIn(result: unknown): { url: string; lines: string[]
 }
 
 /** Reports the cookies that a test reads, or sets in any way. Returns the function that stops listening. */
-export function listenToAddedCookies(anyObject: object, listener: Listener): () => void {
+export function listenToAddedCookies(anyObject: object, listener: CookieListener): () => void {
   return intercept(anyObject, (message, send) => {
     const { target, method, params } = message;
     if (target._type === 'APIRequestContext' && method === 'fetch') {

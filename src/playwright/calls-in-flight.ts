@@ -2,7 +2,7 @@ import { selectors } from '@playwright/test';
 import { natureOf } from './calls';
 import { intercept } from './channel';
 
-interface Callback {
+interface PendingCall {
   readonly type?: string;
   readonly method?: string;
   resolve(result: unknown): void;
@@ -14,7 +14,7 @@ interface Callback {
  * without a fake clock we do not intercept calls.
  */
 export function actionsInFlight(): Promise<void>[] {
-  type Context = { _connection?: { _callbacks?: Map<number, Callback> } };
+  type Context = { _connection?: { _callbacks?: Map<number, PendingCall> } };
   const { _contextsForSelectors: contexts = [] } = selectors as { _contextsForSelectors?: Iterable<Context> };
   return [...new Set([...contexts].map((context) => context._connection?._callbacks))]
     .flatMap((callbacks) => [...(callbacks?.values() ?? [])])

@@ -16,7 +16,7 @@ export interface PlaywrightCall {
   /** The call runs code in a document, or may create a document. */
   readonly reachesPage: boolean;
   /** The call reads or acts on the current document. Other calls, such as a binding's result, only answer the page. */
-  readonly looksAtPage: boolean;
+  readonly readsPage: boolean;
   /** The call's page, if its target has one. */
   readonly page: Page | undefined;
   readonly leavesDocument: boolean;
@@ -53,7 +53,7 @@ export interface PlaywrightCall {
   /** For a call that only reads: a key that is equal for two calls that read the same thing. */
   readonly question: string | undefined;
   /** Set by the engine, which knows when the call has failed a check and is waiting to retry. */
-  waiting?: { readonly isParked: boolean };
+  waiting?: { readonly isWaitingForClock: boolean };
 }
 
 /** `waitForEvent` and similar methods wait in the client, and only notify the server of the wait's start, log and end. */
@@ -80,7 +80,7 @@ export interface PlaywrightListener {
 const PAGE_TYPES = /^(Frame|Page|BrowserContext|JSHandle|ElementHandle|BindingCall|CDPSession|WebSocketRoute)$/;
 const WAIT_MESSAGE = /^(__waitInfo__|waitForEventInfo)$/;
 const ROUTE_ENDING = /^(fulfill|abort|continue|redirectNavigationRequest)$/;
-const LOOKS_AT_PAGE =
+const READS_PAGE =
   /^(Frame|ElementHandle|JSHandle)\.(?!dispose)|^Page\.(mouse|keyboard|touchscreen|screenshot|expectScreenshot)/;
 const NEEDS_STABLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|scrollIntoViewIfNeeded)$/;
 const NATURES: [RegExp, PlaywrightCall['nature']][] = [
@@ -132,15 +132,15 @@ function describe(message: Message): PlaywrightCall {
   const { target, method, params } = message;
   const name = `${target._type}.${noticeIn(message) ? 'waitForEvent' : method}`;
   const nature = natureOf(name);
-  const looksAtPage = LOOKS_AT_PAGE.test(name);
-  const isQuestion = nature === 'api request' || (looksAtPage && nature !== 'action' && nature !== 'navigation');
+  const readsPage = READS_PAGE.test(name);
+  const isQuestion = nature === 'api request' || (readsPage && nature !== 'action' && nature !== 'navigation');
   const keepsOrder = PAGE_TYPES.test(target._type) && target._type !== 'BindingCall' && method !== 'updateSubscription';
   return {
     name,
     target,
     nature,
     reachesPage: PAGE_TYPES.test(target._type) && !/^(close|updateSubscription)$/.test(method),
-    looksAtPage,
+    readsPage,
     page: pageOf(target),
     leavesDocument: nature === 'navigation' && method !== 'setContent',
     keepsOrder,

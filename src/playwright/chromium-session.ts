@@ -9,10 +9,10 @@ import { implOf } from './impl';
 import { EVENT_SOURCE_FRAGMENT } from './in-page';
 import { SharedWorkerHandle } from './shared-worker';
 
-interface Session extends CdpSession {
-  _onMessage: (this: Session, message: { method?: string; params?: unknown }) => void;
+interface ChromiumSession extends CdpSession {
+  _onMessage: (this: ChromiumSession, message: { method?: string; params?: unknown }) => void;
   _sessionId: string;
-  createChildSession?(sessionId: string): Session;
+  createChildSession?(sessionId: string): ChromiumSession;
 }
 
 interface Attached {
@@ -29,7 +29,7 @@ interface RequestEvent {
 
 interface ContextImpl {
   _browserContextId?: string;
-  _browser?: { _session?: Session };
+  _browser?: { _session?: ChromiumSession };
 }
 
 const adapted = new Set<{
@@ -47,7 +47,7 @@ let cookieHeaders = 0;
 let restore: (() => void) | undefined;
 
 /** A worker's globals are not safe to touch until its script has loaded, so `prelude` runs at its first statement. */
-function stopAtFirstStatement(session: Session, prelude: () => string): void {
+function stopAtFirstStatement(session: ChromiumSession, prelude: () => string): void {
   const send = (method: string, params?: object): Promise<unknown> => session.send(method, params).catch(() => {});
   void send('Debugger.enable');
   void send('Debugger.setInstrumentationBreakpoint', { instrumentation: 'beforeScriptExecution' });
@@ -62,7 +62,7 @@ function stopAtFirstStatement(session: Session, prelude: () => string): void {
   });
 }
 
-function patch(prototype: Session): () => void {
+function patch(prototype: ChromiumSession): () => void {
   const { send, _onMessage: onMessage } = prototype;
   prototype._onMessage = function (message) {
     const attached = message.method === 'Target.attachedToTarget' ? (message.params as Attached) : undefined;
@@ -98,7 +98,7 @@ function patch(prototype: Session): () => void {
     if (extra && Object.keys(extra.headers).some((name) => /^set-cookie$/i.test(name))) cookieHeaders++;
     onMessage.call(this, message);
   };
-  prototype.send = function (this: Session, method, params) {
+  prototype.send = function (this: ChromiumSession, method, params) {
     const prelude = method === 'Runtime.runIfWaitingForDebugger' && waiting.get(this._sessionId);
     if (prelude && waiting.delete(this._sessionId)) stopAtFirstStatement(this, prelude);
     // Playwright runs each script as a user gesture, but the timers that we fire must not have user activation.
@@ -108,15 +108,17 @@ function patch(prototype: Session): () => void {
   return () => Object.assign(prototype, { send, _onMessage: onMessage });
 }
 
-function sessionPrototype(context: BrowserContext): Session | undefined {
+function sessionPrototype(context: BrowserContext): ChromiumSession | undefined {
   const session = /chrom/.test(browserNameOf(context)) && implOf<ContextImpl>(context)?._browser?._session;
   const isKnown = session && typeof session.send === 'function' && typeof session._onMessage === 'function';
-  return isKnown && typeof session._sessionId === 'string' ? (Object.getPrototypeOf(session) as Session) : undefined;
+  return isKnown && typeof session._sessionId === 'string'
+    ? (Object.getPrototypeOf(session) as ChromiumSession)
+    : undefined;
 }
 
 /** How many requests have recently begun in a page and have no response. Playwright may not have reported them yet. */
 export function countNewRequests(): number {
-  for (const [id, since] of unreported) if (native.now() - since > LIMITS.noticeMs) unreported.delete(id);
+  for (const [id, since] of unreported) if (native.now() - since > LIMITS.uncertainResponseMs) unreported.delete(id);
   return unreported.size;
 }
 

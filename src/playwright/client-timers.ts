@@ -3,7 +3,7 @@
 import { type AsyncHook, createHook } from 'node:async_hooks';
 import { type Callee, framesAbove, type Site } from '../time/call-site';
 import { ownerOf, toPath } from '../time/file-owner';
-import { isSettingOwnTimeout } from '../time/natives';
+import { isSettingInternalTimeout } from '../time/natives';
 import { passedOnFor } from '../time/passed-calls';
 
 /** The function that sets the timer, the function that called it (if that matters), and the purpose. The first match counts. */
@@ -41,7 +41,7 @@ export function clientTimersHook(
   report: (purpose: ClientPurpose, timeout: object) => void,
 ): AsyncHook {
   function init(_id: number, type: string, _trigger: number, resource: object): void {
-    if (type !== 'Timeout' || !('_idleStart' in resource) || isSettingOwnTimeout() || !isWanted()) return;
+    if (type !== 'Timeout' || !('_idleStart' in resource) || isSettingInternalTimeout() || !isWanted()) return;
     const purpose = purposeOfCaller(init);
     if (purpose) report(purpose, resource);
   }

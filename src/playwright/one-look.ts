@@ -2,10 +2,10 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { chromium } from '@playwright/test';
 import { callOf, isWaitForNavigation, noticeIn } from './calls';
 import { intercept, type Message, type Send, withTimeout } from './channel';
-import { listenToOwnTimers } from './own-timers';
+import { listenToPlaywrightTimers } from './own-timers';
 
-const running = new AsyncLocalStorage<OneLook | undefined>();
-const started = new Set<OneLook>();
+const running = new AsyncLocalStorage<SingleCheck | undefined>();
+const started = new Set<SingleCheck>();
 
 const FALSY = /^\{"(b":false|n":0|s":""|v":"(undefined|null|NaN|-0)")\}$/;
 
@@ -23,7 +23,7 @@ async function wouldWait(message: Message, send: Send): Promise<boolean> {
 }
 
 /** Runs checks in which Playwright's assertions do not retry. Other waits cannot be cut short, so `onWait` reports them. */
-export class OneLook {
+export class SingleCheck {
   private readonly stops: (() => void)[];
 
   constructor(onWait: (what: string) => void) {
@@ -39,7 +39,7 @@ export class OneLook {
         if (waits) onWait(callOf(message).name);
         return await send(message);
       }),
-      listenToOwnTimers(isInCheck, ({ purpose }) => {
+      listenToPlaywrightTimers(isInCheck, ({ purpose }) => {
         if (purpose === 'poll pause' || purpose === 'retry')
           queueMicrotask(() => onWait(purpose === 'retry' ? 'a Playwright call' : 'a poll'));
       }),

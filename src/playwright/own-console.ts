@@ -8,8 +8,8 @@ interface FrameManager {
   interceptConsoleMessage?: (this: FrameManager, message: { text(): string }) => boolean;
 }
 
-interface Connection {
-  dispatch?: (this: Connection, message: { method?: string; params?: { text?: unknown } }) => void;
+interface DispatchingConnection {
+  dispatch?: (this: DispatchingConnection, message: { method?: string; params?: { text?: unknown } }) => void;
 }
 
 /** Intercepts the console messages that begin with `prefix`. The filters are never removed, since a page may outlive its test. */
@@ -65,7 +65,7 @@ export class OwnConsole {
   }
 
   private filterInClient(context: BrowserContext): void {
-    const connection = (context as { _connection?: Connection })._connection;
+    const connection = (context as { _connection?: DispatchingConnection })._connection;
     if (typeof connection?.dispatch !== 'function') throw unsupported('Connection.dispatch');
     if (this.filtered.has(connection)) return;
     this.filtered.add(connection);
@@ -73,7 +73,7 @@ export class OwnConsole {
       const text = message.method === 'console' ? message.params?.text : undefined;
       if (this.isOwn(text)) this.onMessage(text.slice(this.prefix.length));
       // The fake clock wraps the prototype's method for each test, so it is looked up each time.
-      else (Object.getPrototypeOf(connection) as Connection).dispatch!.call(connection, message);
+      else (Object.getPrototypeOf(connection) as DispatchingConnection).dispatch!.call(connection, message);
     };
   }
 

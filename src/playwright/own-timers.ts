@@ -13,7 +13,7 @@ interface RealTimeout {
 }
 
 /** A real timer that Playwright has just set. */
-export class OwnTimer {
+export class PlaywrightTimer {
   readonly delay: number;
   private readonly callback: () => void;
 
@@ -63,19 +63,23 @@ export class OwnTimer {
   }
 }
 
-const listeners = new Set<{ isOfInterest(): boolean; onTimer(timer: OwnTimer): void }>();
+const listeners = new Set<{ isOfInterest(): boolean; onTimer(timer: PlaywrightTimer): void }>();
 const isWanted = (): boolean => [...listeners].some((each) => each.isOfInterest());
 const hook = clientTimersHook(isWanted, report);
 
 function report(purpose: Purpose, timeout: object): void {
-  for (const each of listeners) if (each.isOfInterest()) each.onTimer(new OwnTimer(purpose, timeout as RealTimeout));
+  for (const each of listeners)
+    if (each.isOfInterest()) each.onTimer(new PlaywrightTimer(purpose, timeout as RealTimeout));
 }
 
 /** Prepares Playwright's server for listeners, once. Throws if a method that sets timers is missing. */
 export const wrapTimerMethods = (): void => wrapServerTimers(isWanted, report);
 
 /** Reports each of Playwright's timers, in the async context that sets it. Returns the function that stops listening. */
-export function listenToOwnTimers(isOfInterest: () => boolean, onTimer: (timer: OwnTimer) => void): () => void {
+export function listenToPlaywrightTimers(
+  isOfInterest: () => boolean,
+  onTimer: (timer: PlaywrightTimer) => void,
+): () => void {
   const listener = { isOfInterest, onTimer };
   wrapTimerMethods();
   listeners.add(listener);

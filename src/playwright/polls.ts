@@ -1,12 +1,12 @@
 import { native } from '../time/natives';
-import type { OwnTimer } from './own-timers';
+import type { PlaywrightTimer } from './own-timers';
 
 /** Receives the events of one `expect.poll` or `toPass`. */
 export interface PollListener {
   /** An attempt has begun. `deadline` is the timer of the poll's timeout. */
-  onTry?(deadline: OwnTimer): void;
+  onTry?(deadline: PlaywrightTimer): void;
   /** A pause has begun. Call `beforeEnd` just before firing `pause`. */
-  onPause(pause: OwnTimer, beforeEnd: () => void): void;
+  onPause(pause: PlaywrightTimer, beforeEnd: () => void): void;
   onEnd(): void;
 }
 
@@ -25,7 +25,7 @@ export class PollTracker {
 
   constructor(private readonly begin: (timeout: number) => PollListener) {}
 
-  onTry(deadline: OwnTimer): void {
+  onTry(deadline: PlaywrightTimer): void {
     const [poll = { listener: this.begin(deadline.delay), steps: 0 }] = this.resuming;
     this.resuming.delete(poll);
     poll.steps++;
@@ -36,7 +36,7 @@ export class PollTracker {
     poll.listener.onTry?.(deadline);
   }
 
-  onPause(pause: OwnTimer): void {
+  onPause(pause: PlaywrightTimer): void {
     const poll = this.tried;
     this.tried = undefined;
     if (!poll) return;

@@ -6,7 +6,7 @@ import { unsupported } from './channel';
 import { implOf } from './impl';
 import { PLAYWRIGHT_GLOBALS } from './in-page';
 import { coreExport, loadedPlaywrightFiles } from './loaded-files';
-import { listenToOwnTimers, type Purpose, wrapTimerMethods } from './own-timers';
+import { listenToPlaywrightTimers, type Purpose, wrapTimerMethods } from './own-timers';
 import { createServerObjects } from './server-objects';
 
 /** These act only in an open page, which a test may never need, so Playwright's source is searched for them instead. */
@@ -59,7 +59,7 @@ async function retryAndPoll(): Promise<void> {
 
 async function checkTimers(): Promise<void> {
   const undetected = new Set<Purpose>(['retry', 'call timeout', 'poll pause', 'poll timeout']);
-  const stop = listenToOwnTimers(
+  const stop = listenToPlaywrightTimers(
     () => true,
     ({ purpose }) => undetected.delete(purpose),
   );

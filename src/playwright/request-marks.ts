@@ -11,7 +11,7 @@ export interface Marker {
   headerFor(url: string): Promise<HeaderEntry | undefined>;
 }
 
-interface ContextImpl {
+interface InterceptingContext {
   _options?: { userAgent?: string };
   _browser?: { userAgent?(): string };
   setUserAgent?(userAgent: string | undefined): Promise<void>;
@@ -20,7 +20,7 @@ interface ContextImpl {
 const defaults = new WeakMap<Browser, Promise<string>>();
 
 async function askUserAgent(browser: Browser): Promise<string> {
-  const known = implOf<ContextImpl['_browser']>(browser)?.userAgent?.();
+  const known = implOf<InterceptingContext['_browser']>(browser)?.userAgent?.();
   if (known) return known;
   const context = await browser.newContext();
   try {
@@ -63,7 +63,7 @@ export class RequestMarks {
   /** Marks a context that was made before the clock started, or not by `newContext`. */
   async markOlder(context: BrowserContext): Promise<void> {
     if (this.marked.has(context)) return;
-    const impl = implOf<ContextImpl>(context);
+    const impl = implOf<InterceptingContext>(context);
     const before = impl?._options?.userAgent;
     const own = before ?? impl?._browser?.userAgent?.();
     if (!impl?.setUserAgent || !own) {

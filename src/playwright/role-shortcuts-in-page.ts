@@ -1,7 +1,7 @@
 // Runs in the page. The recording script repeats a query after each change, so Playwright's role engine is spared
 // the work that cannot change its result. Playwright still decides what matches.
 
-export interface Engine {
+export interface SelectorEngine {
   queryAll(root: Node, body: unknown): Element[];
 }
 
@@ -56,7 +56,7 @@ function skipSearchForLabels(): () => void {
 }
 
 /** Finds the same elements as `engine`, in the same order. Only a search of the whole document is made faster. */
-export function withRoleShortcuts(engine: Engine): Engine {
+export function withRoleShortcuts(engine: SelectorEngine): SelectorEngine {
   return {
     queryAll(root, body) {
       const role = /^[a-z]+(?=\[|$)/.exec(String(body))?.[0];

@@ -1,5 +1,5 @@
 // Runs in the page. Resolves locators with Playwright's injected script, so that we find the same elements as Playwright.
-import { type Engine, withRoleShortcuts } from './role-shortcuts-in-page';
+import { type SelectorEngine, withRoleShortcuts } from './role-shortcuts-in-page';
 
 interface SelectorPart {
   readonly name: string;
@@ -58,7 +58,7 @@ function createInjectedScript(given: SelectorsInPage): InjectedScript {
   for (const name of ['_setupHitTargetInterceptors', '_setupGlobalListenersRemovalDetection'])
     Reflect.set(Script.prototype as object, name, () => {});
   const injected = new Script(window, given.options);
-  injected._engines.set('internal:role', withRoleShortcuts(injected._engines.get('internal:role') as Engine));
+  injected._engines.set('internal:role', withRoleShortcuts(injected._engines.get('internal:role') as SelectorEngine));
   for (const [name, make] of given.custom) injected._engines.set(name, make());
   return injected;
 }

@@ -1,7 +1,7 @@
 // Wraps the methods of Playwright's server that set timers. While such a method is about to set its timer, the global
 // `setTimeout` is replaced by one that reports the timer, so this takes no async hook and reads no stack frame.
 import type { Callee } from '../time/call-site';
-import { setOwnTimeout } from '../time/natives';
+import { setInternalTimeout } from '../time/natives';
 import { unsupported } from './channel';
 import { type Attempt, createServerObjects, type CallProgress } from './server-objects';
 
@@ -18,7 +18,7 @@ function expectTimer(purpose: ServerPurpose): void {
   restoreSetTimeout = () => Reflect.set(globalThis, 'setTimeout', setTimeout);
   Reflect.set(globalThis, 'setTimeout', (callback: () => void, ms: number) => {
     stopExpecting();
-    const timeout = setOwnTimeout(callback, ms);
+    const timeout = setInternalTimeout(callback, ms);
     receiver!.report(purpose, timeout);
     return timeout;
   });

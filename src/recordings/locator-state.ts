@@ -2,11 +2,11 @@ import type { LocatorMatch, PageReport } from '../page/watcher/protocol';
 import type { Occurrence } from '../timeline/occurrence';
 
 /** What was read from a locator's element, or `null` with no element. */
-export type State = string | boolean | null;
+export type MatchState = string | boolean | null;
 
 export interface LocatorListener {
   /** `before` is `undefined` if the page showed no state before. */
-  onChange?(state: State, before: State | undefined, when: Occurrence): unknown;
+  onChange?(state: MatchState, before: MatchState | undefined, when: Occurrence): unknown;
   onEvent?(when: Occurrence): unknown;
   onError(error: Error): void;
 }
@@ -30,14 +30,14 @@ interface Found {
 /** Combines the reports of a page's documents into the state of one locator. It needs no browser. */
 export class LocatorState {
   /** The state when the watching began, unless the page was between two documents. */
-  initial: State | undefined;
+  initial: MatchState | undefined;
   /** A document in which the locator is searched ran scripts before it could be watched. */
   hasMissedDocument = false;
   private readonly documents = new Map<string, KnownDocument>();
   /** The document that each frame shows. */
   private readonly shown = new Map<string, KnownDocument>();
   private searchesAllFrames = false;
-  private state: State | undefined;
+  private state: MatchState | undefined;
   private rootDocument: string | undefined;
 
   /** `rootFrame` is where the search begins. For any frame but the main frame, pass `undefined` and call `beginIn`. */

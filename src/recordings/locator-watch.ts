@@ -7,7 +7,7 @@ import { LIMITS } from '../time/limits';
 import { oneLine } from '../time/show';
 import type { Observer } from '../time/time';
 import type { LogSource } from '../timeline/entry-log';
-import { type LocatorListener, LocatorState, type State } from './locator-state';
+import { type LocatorListener, LocatorState, type MatchState } from './locator-state';
 import { Subscription } from './subscription';
 import { depthOf } from './targets';
 
@@ -32,7 +32,7 @@ export class LocatorWatch implements LogSource {
     return this.subscription.observer;
   }
 
-  get initial(): State | undefined {
+  get initial(): MatchState | undefined {
     return this.state.initial;
   }
 
@@ -67,6 +67,6 @@ export class LocatorWatch implements LogSource {
   }
 
   private untilPlaced(): Promise<boolean> {
-    return this.subscription.until(() => !this.state.hasUnplacedMatches, LIMITS.noticeMs);
+    return this.subscription.until(() => !this.state.hasUnplacedMatches, LIMITS.uncertainResponseMs);
   }
 }

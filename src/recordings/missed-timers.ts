@@ -28,7 +28,7 @@ export class MissedTimers {
   }
 
   list(): string[] {
-    const missed = this.frames().filter((frame) => this.pages.reports.byRealm.get(frame)?.lateArrival === 'missed');
+    const missed = this.frames().filter((frame) => this.pages.reports.byTarget.get(frame)?.lateArrival === 'missed');
     const reasons = missed.map(
       (frame) =>
         `the ${nameOf(frame)} ran scripts before the fake clock could reach it, as a sandboxed srcdoc frame does, so ` +
@@ -41,7 +41,7 @@ export class MissedTimers {
     const { time, traffic } = this.pages;
     if (this.hasPassedTimer || !traffic.hasNavigation || time.driver.now < this.leaving.nextTimerAt) return;
     // Flow mode lets one frame pass before each action. That frame could as well have passed after the navigation.
-    if (time.driver.goals.some(({ kind }) => kind === 'moment')) return;
+    if (time.driver.goals.some(({ kind }) => kind === 'input delay')) return;
     this.hasPassedTimer = this.frames().some((frame) => hasContent(frame) && traffic.isNavigating(frame));
   };
 }

@@ -105,7 +105,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
       const isCatchingUp = (): boolean => !!session.virtual?.driver.lead.isCatchingUp;
       for (let isLastTry = false; !isLastTry;) {
         isLastTry = !isCatchingUp();
-        if (await orGiveUp(reported, LIMITS.noticeMs)) return;
+        if (await orGiveUp(reported, LIMITS.uncertainResponseMs)) return;
         isLastTry &&= !isCatchingUp();
       }
       this.dates.markOverdue(unreported);
@@ -115,7 +115,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
   /** Until the page or the browser dates an event, we know only that it happened shortly before Node observed it. */
   private observedNow(): Occurrence {
     const observed = occurrenceNow(this.subscription.time);
-    return { ...observed, realFrom: observed.realTo - LIMITS.promptAnswerMs, context: this.context };
+    return { ...observed, realFrom: observed.realTo - LIMITS.promptResponseMs, context: this.context };
   }
 
   private redate(dated: Dated<T>, when: Occurrence): void {

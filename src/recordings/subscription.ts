@@ -77,7 +77,7 @@ export class Subscription implements LogSource, Receiver {
       if (!this.time.isExact) return undefined;
       return isLocalChromium(this.context) ? ownConsole.untilDelivered() : this.askAll(false).then(ignore);
     };
-    return { watches: 'page', look: check };
+    return { watches: 'page', check: check };
   }
 
   private get pages(): Pages | undefined {
@@ -123,7 +123,7 @@ export class Subscription implements LogSource, Receiver {
     if (!receivers.delete(this.id)) return;
     this.session.recordings.delete(this);
     const removals = this.frames().map((frame) => runInFrame(frame, removeScript(this.id)));
-    await orGiveUp(Promise.allSettled([...removals, ...this.stops.map((stop) => stop())]), LIMITS.promptAnswerMs);
+    await orGiveUp(Promise.allSettled([...removals, ...this.stops.map((stop) => stop())]), LIMITS.promptResponseMs);
   }
 
   take({ document, stamp }: ReportMessage, report: PageReport, observed: Map<Time, Occurrence>): void {
@@ -194,7 +194,7 @@ export class Subscription implements LogSource, Receiver {
     // If time is paused during real work, nothing has been missed yet. `MissedTimers` detects it if time moves on.
     if (isUnseen && !this.time.isExact) this.addUnknownReason('betweenDocuments');
     if (answers.includes('blocked') || answers.includes('navigating')) return;
-    if ((first ? await this.answerOf(first, scripts, LIMITS.noticeMs) : 'gone') === 'gone') await scripts;
+    if ((first ? await this.answerOf(first, scripts, LIMITS.uncertainResponseMs) : 'gone') === 'gone') await scripts;
     // A document that loaded meanwhile may have missed the init script.
     await this.addToAll();
     // A call fails when its document goes away, but also when the page has broken a built-in that our script needs.
@@ -225,7 +225,7 @@ export class Subscription implements LogSource, Receiver {
     const frames = this.frames();
     const answers: FrameAnswer<unknown>[] = [];
     // If time is paused during real work, the navigation may be waiting for the clock, which this call is holding.
-    const whileNavigatingMs = this.time.isExact ? LIMITS.noticeMs : LIMITS.stuckMs;
+    const whileNavigatingMs = this.time.isExact ? LIMITS.uncertainResponseMs : LIMITS.stuckMs;
     for (let depth = 0; answers.length < frames.length && depth <= frames.length; depth++) {
       const level = frames.filter((frame) => depthOf(frame) === depth);
       const add = (frame: Frame): Promise<FrameAnswer<unknown>> =>
@@ -252,7 +252,7 @@ export class Subscription implements LogSource, Receiver {
     if (receipt.needsSelectors) return receipt;
     this.answers.set(receipt.document, native.now());
     const hasAll = (): boolean => (this.documents.get(receipt.document)?.received ?? 0) >= receipt.sent;
-    const isComplete = await this.until(() => hasAll() || !receivers.has(this.id), LIMITS.noticeMs);
+    const isComplete = await this.until(() => hasAll() || !receivers.has(this.id), LIMITS.uncertainResponseMs);
     if (!isComplete) this.addUnknownReason('undelivered');
     this.topic.onDocument?.(frame, receipt.document);
     return receipt;
@@ -264,7 +264,7 @@ export class Subscription implements LogSource, Receiver {
       const receipt = await this.call(frame, collectScript(this.id, isFinal));
       if (!receipt && receivers.has(this.id)) await this.addTo(frame, 'late');
     };
-    const whileNavigatingMs = this.pages ? 0 : LIMITS.noticeMs;
+    const whileNavigatingMs = this.pages ? 0 : LIMITS.uncertainResponseMs;
     const answers = this.frames().map((frame) => this.answerOf(frame, ask(frame), whileNavigatingMs));
     return (await Promise.all(answers)).includes('blocked') ? ['noAnswer'] : [];
   }

@@ -4,15 +4,15 @@ import type { RunAhead, StoppedStatus } from '../driver/stopped/participant';
 import type { Work } from '../driver/work';
 import type { Unknown } from '../node/outside/unknowns';
 import type { Supervisor } from '../node/programs';
-import type { Connection, Exchange } from '../node/real-work/servers';
-import type { Pace } from '../time/pace';
+import type { SocketEnds, Exchange } from '../node/real-work/servers';
+import type { ClockOffset } from '../time/pace';
 import type { Peer } from '../time/places';
 import type { TimerReport } from '../time/timer-events';
 
 /** The test's clock, as it is sent to a server. */
 export interface ServerTime {
   readonly time:
-    { readonly engine: 'stopped'; readonly now: number } | { readonly engine: 'running'; readonly pace: Pace };
+    { readonly engine: 'stopped'; readonly now: number } | { readonly engine: 'running'; readonly offset: ClockOffset };
   readonly epochOffset: number;
   readonly fixedDate: number | null;
   /** Changes whenever the date jumps. */
@@ -71,7 +71,7 @@ export interface ServerReport
   /** Things in the process that the clock cannot control, and that forbid a jump. Only a `turn` reports them. */
   readonly unknowns: readonly Unknown[];
   readonly requests: readonly OpenRequest[];
-  readonly connections: readonly Connection[];
+  readonly connections: readonly SocketEnds[];
   readonly bytesSent: number;
   /** How far the server has advanced time by itself, to get past a busy wait. */
   readonly advancedTo: number;

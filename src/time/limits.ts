@@ -28,9 +28,9 @@ export const LIMITS = {
    */
   immediatesPerChain: 35_000,
   /** The wait for something that may get no response at all, such as a first message or a step through history. */
-  noticeMs: 1000,
+  uncertainResponseMs: 1000,
   /** A page, worker or call that takes longer to respond is busy or blocked, so the next step no longer waits for it. */
-  promptAnswerMs: 250,
+  promptResponseMs: 250,
   /** A page or server that is stuck must not block the test's calls or its teardown. After this long, they go ahead. */
   stuckMs: 5000,
   /** A matcher waits this long for an action that was in flight at its start. A slower action is waiting for its element. */

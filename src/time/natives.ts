@@ -28,11 +28,11 @@ export const MAX_DELAY_MS = 2 ** 31 - 1;
 
 let isSettingOwn = false;
 
-/** Whether `setOwnTimeout` is running, so that a hook on new timers need not read the stack. */
-export const isSettingOwnTimeout = (): boolean => isSettingOwn;
+/** Whether `setInternalTimeout` is running, so that a hook on new timers need not read the stack. */
+export const isSettingInternalTimeout = (): boolean => isSettingOwn;
 
 /** A real timeout, for the limits that we set with every step or call. */
-export function setOwnTimeout(callback: () => void, ms: number): NodeJS.Timeout {
+export function setInternalTimeout(callback: () => void, ms: number): NodeJS.Timeout {
   isSettingOwn = true;
   try {
     return native.setTimeout(callback, ms);
@@ -50,13 +50,13 @@ export function throwUncaught(error: unknown): void {
 
 /** Waits for real time. */
 export function pause(ms: number): Promise<void> {
-  return new Promise((resolve) => setOwnTimeout(resolve, ms));
+  return new Promise((resolve) => setInternalTimeout(resolve, ms));
 }
 
 /** Returns the promise's result, or `undefined` once `ms` of real time have passed. */
 export async function orGiveUp<T>(promise: Promise<T>, ms: number): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
-  const givenUp = new Promise<undefined>((resolve) => (timer = setOwnTimeout(() => resolve(undefined), ms)));
+  const givenUp = new Promise<undefined>((resolve) => (timer = setInternalTimeout(() => resolve(undefined), ms)));
   try {
     return await Promise.race([promise, givenUp]);
   } finally {

@@ -1,7 +1,7 @@
 // This runs in pages too.
 
 /** The running clock's offset from real time. Each process works out the present from this. */
-export interface Pace {
+export interface ClockOffset {
   /** The real epoch milliseconds at virtual time 0. */
   readonly origin: number;
   /** The whole milliseconds by which the clock is ahead of real time. */
@@ -40,20 +40,20 @@ export class RunningClock {
 
   constructor(
     private readonly real: RealClocks,
-    public pace: Pace,
-    notBefore = pace.floor,
+    public offset: ClockOffset,
+    notBefore = offset.floor,
   ) {
     this.base = epochAtZero(real);
-    this.floor = this.dateFloor = Math.max(notBefore, pace.floor);
+    this.floor = this.dateFloor = Math.max(notBefore, offset.floor);
   }
 
-  get isStanding(): boolean {
+  get isPaused(): boolean {
     return this.unfloored(this.real.now()) < this.floor;
   }
 
   /** Whether external services must not be contacted yet. */
   get isAhead(): boolean {
-    return this.pace.lead > 0 || this.unfloored(this.real.now()) < this.pace.floor;
+    return this.offset.lead > 0 || this.unfloored(this.real.now()) < this.offset.floor;
   }
 
   now(realNow = this.real.now()): number {
@@ -62,7 +62,7 @@ export class RunningClock {
 
   /** The present for `Date`, which with no shift agrees with other processes to the millisecond. */
   dateTime(): number {
-    return Math.max(this.dateFloor, this.real.dateNow() - this.pace.origin + this.pace.shift);
+    return Math.max(this.dateFloor, this.real.dateNow() - this.offset.origin + this.offset.shift);
   }
 
   /** The real time until the clock shows `time`, or goes on from there. */
@@ -71,17 +71,17 @@ export class RunningClock {
   }
 
   /** The real time until the pause ends. */
-  get standsFor(): number {
+  get pauseLeftMs(): number {
     return this.realDelayUntil(this.floor);
   }
 
-  set(pace: Pace): void {
-    this.floor = Math.max(this.now(), pace.floor);
-    this.dateFloor = Math.max(this.dateTime(), pace.floor);
-    this.pace = pace;
+  set(offset: ClockOffset): void {
+    this.floor = Math.max(this.now(), offset.floor);
+    this.dateFloor = Math.max(this.dateTime(), offset.floor);
+    this.offset = offset;
   }
 
   private unfloored(realNow: number): number {
-    return this.base - this.pace.origin + realNow + this.pace.shift;
+    return this.base - this.offset.origin + realNow + this.offset.shift;
   }
 }

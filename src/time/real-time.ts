@@ -1,7 +1,7 @@
 import type { Site } from './call-site';
 import { LIMITS } from './limits';
 import { native } from './natives';
-import type { Callback, Time, TimerKind, Wait, Waited } from './time';
+import type { Callback, Time, TimerKind, TimeWait, WaitResult } from './time';
 import type { TimerListener } from './timer-events';
 
 /** Real time, with timers that end when their test does. */
@@ -45,7 +45,7 @@ export class RealTime implements Time {
     return handle;
   }
 
-  wait({ deadline, until, observer }: Wait): Promise<Waited> {
+  wait({ deadline, until, observer }: TimeWait): Promise<WaitResult> {
     return new Promise((resolve) => {
       let timer: NodeJS.Timeout | undefined;
       let lastPoll = this.now();
@@ -65,7 +65,7 @@ export class RealTime implements Time {
         if (!this.ended) resolve({ longestStall });
       };
       const check = (): void => {
-        const result = isChecking ? undefined : observer?.look();
+        const result = isChecking ? undefined : observer?.check();
         if (!result) return;
         isChecking = true;
         void result.then(() => (isChecking = false));

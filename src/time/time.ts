@@ -15,7 +15,7 @@ export interface TimerSource {
 export interface Observer {
   /** `page`: only changes to a document matter. `anything`: every timer, in Node or a page, may matter. */
   readonly watches: 'page' | 'anything';
-  readonly look: () => void | Promise<void>;
+  readonly check: () => void | Promise<void>;
 }
 
 /** Marks a wait whose matcher may pass because nothing has happened by some time. */
@@ -27,7 +27,7 @@ export interface Absence {
 }
 
 /** What a matcher waits for. */
-export interface Wait {
+export interface TimeWait {
   /** In terms of `Time.now()`; may be `Infinity`. All that happens at the deadline is included. */
   deadline: number;
   /** Ends the wait early. The promise never rejects. */
@@ -39,7 +39,7 @@ export interface Wait {
 }
 
 /** The result of a wait. */
-export interface Waited {
+export interface WaitResult {
   /** The longest real stall of the event loop, where that affects the result. */
   longestStall: number;
   /** Until when the actions that were in flight at the start have kept the wait open. */
@@ -58,7 +58,7 @@ export interface Time extends TimerSource {
   /** The duration between two readings of `now()`, as it is compared and reported. */
   between(start: number, end: number): number;
   /** Lets time pass, or moves it, until the wait is over. Never settles if the test ends first. */
-  wait(wait: Wait): Promise<Waited>;
+  wait(wait: TimeWait): Promise<WaitResult>;
   /** One line for each of the next timers, where they are known. */
   describePending(): string[];
 }

@@ -33,14 +33,14 @@ export interface TimerReport {
   readonly upcoming: TimerSummary[];
   /** What has happened since the last report. */
   readonly changes: TimerChange[];
-  readonly untoldChanges: number;
+  readonly omittedChanges: number;
 }
 
 /** Is notified of what happens to virtual timers. One timer is always the same object. */
 export interface TimerListener {
   onTimer(change: 'set' | 'fired' | 'cleared', side: Side, timer: TimerFacts, at: number): void;
   /** Some changes happened too fast to be reported one by one. */
-  onUntold(changes: number): void;
+  onOmitted(changes: number): void;
 }
 
 /** A timer that has yet to fire. */

@@ -7,7 +7,7 @@ export const MOST_UPCOMING_TOLD = 20;
 /** Collects what happens to the timers of a document or a server between two reports. */
 export class TimerLog<Timer> {
   private changes: TimerChange[] = [];
-  private untoldChanges = 0;
+  private omittedChanges = 0;
 
   constructor(private readonly summarize: (timer: Timer) => TimerSummary) {}
 
@@ -17,12 +17,12 @@ export class TimerLog<Timer> {
 
   note(change: TimerChange['change'], timer: Timer, at: number): void {
     if (this.changes.length < MOST_CHANGES_TOLD) this.changes.push({ change, at, timer: this.summarize(timer) });
-    else this.untoldChanges++;
+    else this.omittedChanges++;
   }
 
   report(upcoming: readonly Timer[]): TimerReport {
-    const { changes, untoldChanges } = this;
-    [this.changes, this.untoldChanges] = [[], 0];
-    return { upcoming: upcoming.map(this.summarize), changes, untoldChanges };
+    const { changes, omittedChanges } = this;
+    [this.changes, this.omittedChanges] = [[], 0];
+    return { upcoming: upcoming.map(this.summarize), changes, omittedChanges };
   }
 }

@@ -2,13 +2,13 @@ import type { Side, TimerFacts, TimerListener } from '../time/timer-events';
 import { BoundedList } from './bounded-list';
 import { RequestLog } from './request-log';
 
-interface Recorded {
+interface LoggedEntry {
   readonly at: number;
   /** Orders what happened at one instant. */
   readonly order: number;
 }
 
-export interface NamedEvent extends Recorded {
+export interface NamedEvent extends LoggedEntry {
   readonly name: string;
   readonly what: 'called' | 'marked' | 'started' | 'resolved' | 'rejected';
   /** The same for the start and the end of a tracked promise. */
@@ -24,7 +24,7 @@ export interface RecordedEntry {
   readonly describe: () => string;
 }
 
-export interface TimerEvent extends Recorded {
+export interface TimerEvent extends LoggedEntry {
   readonly change: 'set' | 'fired' | 'cleared';
   readonly side: Side;
   readonly timer: TimerFacts;
@@ -34,14 +34,14 @@ export interface TimerEvent extends Recorded {
 }
 
 /** A Playwright call that acts or waits, or the jumps between two such calls. */
-export interface Step extends Recorded {
+export interface Step extends LoggedEntry {
   readonly kind: 'step' | 'jump';
   /** A function, because most titles are never shown. */
   readonly title: () => string;
 }
 
 /** An assertion that failed. `at` is the time of the failure. */
-export interface FailedBound extends Recorded {
+export interface FailedBound extends LoggedEntry {
   readonly start: number;
   readonly expected: string;
   readonly received: string;
@@ -55,7 +55,7 @@ export class TestRecord implements TimerListener {
   readonly steps = new BoundedList<Step>(25);
   readonly bounds = new BoundedList<FailedBound>(3);
   readonly requests = new RequestLog(() => ++this.order);
-  untoldChanges = 0;
+  omittedChanges = 0;
   private order = 0;
   private lastTimerEvent: TimerEvent | undefined;
 
@@ -70,8 +70,8 @@ export class TestRecord implements TimerListener {
     this.timers.add(this.lastTimerEvent);
   }
 
-  onUntold(changes: number): void {
-    this.untoldChanges += changes;
+  onOmitted(changes: number): void {
+    this.omittedChanges += changes;
   }
 
   addEvent(event: Omit<NamedEvent, 'order'>): void {

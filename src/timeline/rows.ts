@@ -139,6 +139,6 @@ export function rowsOf(record: TestRecord, ended: Ended): Row[] {
     ...noteLeftOut(ended.pending.length - MOST_PENDING, 'more pending timer'),
     ...noteLeftOut(leftOut, 'late request'),
     ...noteLeftOut(record.requests.leftOut, 'request'),
-    ...noteLeftOut(record.untoldChanges, 'other timer change'),
+    ...noteLeftOut(record.omittedChanges, 'other timer change'),
   ];
 }

@@ -1,5 +1,5 @@
 import { isSlowEvent, namesPlainNavigation, type PlaywrightCall, type WaitNotice } from '../playwright/calls';
-import type { OwnTimer } from '../playwright/own-timers';
+import type { PlaywrightTimer } from '../playwright/own-timers';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Policy } from './policy';
@@ -24,7 +24,7 @@ export class EventWaits {
     const letsTimeMove = (): boolean =>
       !isSlowEvent(event) || native.now() - Math.max(start, this.lastActionEndedAt) > LIMITS.unseenEventMs;
     call.waiting = {
-      get isParked() {
+      get isWaitingForClock() {
         return letsTimeMove();
       },
     };
@@ -46,7 +46,7 @@ export class EventWaits {
     this.open.delete(notice.waitId);
   }
 
-  onTimeout(timer: OwnTimer, policy: Policy): void {
+  onTimeout(timer: PlaywrightTimer, policy: Policy): void {
     const wait = this.justBegun ?? policy.createWait(0);
     this.justBegun = undefined;
     wait.timeout = timer.delay;

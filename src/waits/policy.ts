@@ -1,11 +1,11 @@
 import type { Message } from '../playwright/channel';
-import type { OwnTimer } from '../playwright/own-timers';
+import type { PlaywrightTimer } from '../playwright/own-timers';
 import type { PollTracker } from '../playwright/polls';
 import type { Site } from '../time/call-site';
 import type { Wait } from './wait';
 
 /** Sends a call to Playwright's server. `onTimer` gets each timer that Playwright sets while it works on the call. */
-export type SendCall = (message: Message, onTimer?: (timer: OwnTimer) => void) => Promise<unknown>;
+export type SendCall = (message: Message, onTimer?: (timer: PlaywrightTimer) => void) => Promise<unknown>;
 
 /** What a policy does with one Playwright call. */
 export interface CallHandler {
@@ -16,7 +16,7 @@ export interface CallHandler {
 
 /** Puts the half second of `networkidle` on the clock. */
 export interface NetworkIdle {
-  add(timer: OwnTimer): void;
+  add(timer: PlaywrightTimer): void;
   /** The half second moves time only while something waits for it. Returns the function that ends the wait. */
   beginWait(): () => void;
 }

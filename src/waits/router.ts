@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { CallOrder } from '../playwright/call-order';
 import { callOf, noticeIn, type PlaywrightCall } from '../playwright/calls';
 import { intercept, type Message, type Send } from '../playwright/channel';
-import { listenToOwnTimers, type OwnTimer } from '../playwright/own-timers';
+import { listenToPlaywrightTimers, type PlaywrightTimer } from '../playwright/own-timers';
 import type { ModeName } from '../time/modes';
 import { EventWaits } from './event-waits';
 import { FlowPolicy } from './flow/policy';
@@ -23,7 +23,7 @@ export class WaitRouter {
   private readonly policies = new Map<ModeName, Policy>();
   private current: Policy | undefined;
   /** Playwright's server sets a call's timers in the async context in which the call was sent. */
-  private readonly calls = new AsyncLocalStorage<{ policy: Policy; onTimer(timer: OwnTimer): void }>();
+  private readonly calls = new AsyncLocalStorage<{ policy: Policy; onTimer(timer: PlaywrightTimer): void }>();
   private readonly order = new CallOrder();
   private readonly events = new EventWaits();
   private stops: (() => void)[] | undefined;
@@ -47,7 +47,7 @@ export class WaitRouter {
     if (!this.current) return;
     this.stops ??= [
       intercept(host.playwright, (message, send) => this.onMessage(message, send)),
-      listenToOwnTimers(
+      listenToPlaywrightTimers(
         () => !!this.policy,
         (timer) => this.onTimer(timer, this.policy!),
       ),
@@ -80,7 +80,7 @@ export class WaitRouter {
     }
   }
 
-  private onTimer(timer: OwnTimer, policy: Policy): void {
+  private onTimer(timer: PlaywrightTimer, policy: Policy): void {
     const call = this.calls.getStore();
     if (timer.purpose === 'poll timeout') policy.polls.onTry(timer);
     else if (timer.purpose === 'poll pause') policy.polls.onPause(timer);

@@ -3,9 +3,9 @@ import type { FlowWaitGoal, GoalOwner, PlaywrightWait, SkipWaitGoal } from '../d
 import type { Real, Virtual } from '../driver/units';
 import type { ExternalHost } from '../external/running/catch-up-gate';
 import type { ExternalServices } from '../external/running/external-services';
-import type { OwnTimer } from '../playwright/own-timers';
+import type { PlaywrightTimer } from '../playwright/own-timers';
 import { ping } from '../playwright/probes';
-import { native, setOwnTimeout } from '../time/natives';
+import { native, setInternalTimeout } from '../time/natives';
 
 /** What the waits need to know about the test. It must be a plain object, since each policy extends a copy. */
 export interface WaitsHost extends Pick<ExternalHost, 'playwright' | 'pages' | 'adopt' | 'testTimeout'> {
@@ -55,7 +55,7 @@ export abstract class Wait<Host extends WaitsHost = WaitsHost> implements GoalOw
   abstract waitForEvent(onChange?: () => void): void;
   abstract resume(): void;
   /** Takes over the real timer with which Playwright would fail this wait. */
-  abstract takeTimeout(timer: OwnTimer): void;
+  abstract takeTimeout(timer: PlaywrightTimer): void;
   /** The driver calls this when the budget is used up. */
   abstract finish(): void;
 
@@ -68,7 +68,7 @@ export abstract class Wait<Host extends WaitsHost = WaitsHost> implements GoalOw
   }
 
   /** Makes this wait stand for the timeout of a `test.step`. */
-  limitStep(timeout: OwnTimer): void {
+  limitStep(timeout: PlaywrightTimer): void {
     this.takeTimeout(timeout);
     timeout.afterEnd(() => this.end());
     this.limitTime();
@@ -76,7 +76,7 @@ export abstract class Wait<Host extends WaitsHost = WaitsHost> implements GoalOw
 
   /** Calls back after `ms` of real time, unless the wait has ended by then. */
   afterRealTime(ms: number, callback: () => void): void {
-    const timer = setOwnTimeout(callback, ms);
+    const timer = setInternalTimeout(callback, ms);
     this.onEnd(() => native.clearTimeout(timer));
   }
 
@@ -97,7 +97,7 @@ export abstract class Wait<Host extends WaitsHost = WaitsHost> implements GoalOw
     if (!this.hasEnded) this.waitForEvent(() => void this.pauseIfScriptSleeps(target, PINGS.toReturn));
   }
 
-  protected goalUntil(deadline: Virtual): Omit<PlaywrightWait, 'looksAt'> {
+  protected goalUntil(deadline: Virtual): Omit<PlaywrightWait, 'retriesAt'> {
     const [{ startedAt, since }, isOpen] = [this, this.state === 'open'];
     return { kind: 'wait', limit: isOpen ? deadline : Infinity, startedAt, since, wantsTime: isOpen && this.isPaused };
   }

@@ -9,7 +9,7 @@ test('DEBUG says why time stood and moved', async ({ runSpec }) => {
     { preamble: `process.env.DEBUG = 'playwright-timers';` },
   );
   expect(output).toMatch(
-    /at 0ms, time stands: work is busy; waiting for: a child process.*at 0ms, time moves to 1m: only timers/s,
+    /at 0ms, time is paused: work is busy; waiting for: a child process.*at 0ms, time moves to 1m: only timers/s,
   );
 });
 

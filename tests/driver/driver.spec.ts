@@ -80,7 +80,7 @@ test.describe('the running clock', () => {
     ledger.begin({ what: 'a request', peer: 'http://localhost:3000/api' });
     setTimer('timer', 10_000);
     real.pass(10_000);
-    expect([log, driver.lead.hasSkipped]).toEqual([['timer at 10000, really 10000'], false]);
+    expect([log, driver.lead.hasJumped]).toEqual([['timer at 10000, really 10000'], false]);
     expect(driver.waited.list(real.now())).toEqual([['localhost:3000', 10_000]]);
   });
 

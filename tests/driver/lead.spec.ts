@@ -16,13 +16,13 @@ function after(script: string) {
 test('the lead grows with each jump, and shrinks while the clock is paused', () => {
   const rows = {
     'pass 100': 'at 100, lead 0, owed 0',
-    'skip 1000, pass 100': 'at 1100, lead 1000, owed 1000',
-    'skip 1000, catchUp, pass 400': 'at 1000, lead 0, owed 600',
-    'skip 1000, catchUp, pass 1100': 'at 1100, lead 0, owed 0',
-    'skip 1000, stand 300, pass 100': 'at 1000, lead 700, owed 900',
-    'skip 1000, stand 300, pass 100, resume, pass 50': 'at 1050, lead 900, owed 900',
-    'skip 1000, catchUp, pass 100, resume, pass 50': 'at 1000, lead 0, owed 850',
-    'skip 1000, catchUp, pass 100, drop, pass 50': 'at 1050, lead 0, owed 0',
+    'jump 1000, pass 100': 'at 1100, lead 1000, owed 1000',
+    'jump 1000, catchUp, pass 400': 'at 1000, lead 0, owed 600',
+    'jump 1000, catchUp, pass 1100': 'at 1100, lead 0, owed 0',
+    'jump 1000, pauseFor 300, pass 100': 'at 1000, lead 700, owed 900',
+    'jump 1000, pauseFor 300, pass 100, resume, pass 50': 'at 1050, lead 900, owed 900',
+    'jump 1000, catchUp, pass 100, resume, pass 50': 'at 1000, lead 0, owed 850',
+    'jump 1000, catchUp, pass 100, drop, pass 50': 'at 1050, lead 0, owed 0',
     'inherit 500, pass 10': 'at 10, lead 500, owed 500',
   };
   expect(Object.fromEntries(Object.keys(rows).map((script) => [script, after(script)]))).toEqual(rows);
@@ -31,11 +31,11 @@ test('the lead grows with each jump, and shrinks while the clock is paused', () 
 test('a jump that needs confirming stays unconfirmed until confirm()', () => {
   const lead = new Lead(scriptedRealTime(), ORIGIN, () => {});
   lead.start(0, true);
-  lead.skip(100, true);
-  const unconfirmed = lead.pace!;
+  lead.jump(100, true);
+  const unconfirmed = lead.offset!;
   lead.confirm();
-  expect([unconfirmed.isUnconfirmed, lead.pace!.isUnconfirmed]).toEqual([true, false]);
-  expect(lead.pace!.version).toBeGreaterThan(unconfirmed.version);
+  expect([unconfirmed.isUnconfirmed, lead.offset!.isUnconfirmed]).toEqual([true, false]);
+  expect(lead.offset!.version).toBeGreaterThan(unconfirmed.version);
 });
 
 test("a thread's running clock never goes back, even if a pause reaches it late", () => {

@@ -1,7 +1,7 @@
 import { expect, test } from '@playwright/test';
 import { IDLE_RUNNING } from '../../dist/driver/running/participant';
 import { chainSinceAfter, decide } from '../../dist/driver/running/rule';
-import { absence, looks, matcher, work } from './states';
+import { absence, checks, matcher, work } from './states';
 import { type Tables, testRule } from './tables';
 
 const state = (more = {}): any => ({
@@ -25,7 +25,7 @@ const wait = (limit, more = {}) => ({
   kind: 'wait',
   limit,
   wantsTime: true,
-  looksAt: Infinity,
+  retriesAt: Infinity,
   resumesAt: Infinity,
   ...more,
 });
@@ -39,10 +39,10 @@ const TABLES: Tables = {
     ['the wait for a timer in Node', sleeping, 'jump to 100'],
     ['a timer in a page only for a wait', { participants: [page(100)] }, 'rest'],
     ['which the timer may end', { participants: [page(100, { confirmsJumps: true })], goals: [wait(5000)] }, 'jump to 100'],
-    ['but not after its timeout', { participants: [page(9000)], goals: [wait(5000, { looksAt: 100 })] }, 'wait'],
+    ['but not after its timeout', { participants: [page(9000)], goals: [wait(5000, { retriesAt: 100 })] }, 'wait'],
     ['nor for a call that is not waiting', { participants: [page(100)], goals: [wait(5000, { wantsTime: false })] }, 'rest'],
-    ['a pause keeps its length', { participants: [page(900)], goals: [wait(5000, { looksAt: 100 })] }, 'jump to 100'],
-    ['and is skipped with no timer, if something has changed', { goals: [wait(5000, { looksAt: 100, resumesAt: 100 })] }, 'jump to 100'],
+    ['a pause keeps its length', { participants: [page(900)], goals: [wait(5000, { retriesAt: 100 })] }, 'jump to 100'],
+    ['and is skipped with no timer, if something has changed', { goals: [wait(5000, { retriesAt: 100, resumesAt: 100 })] }, 'jump to 100'],
     ["a matcher's wait", { goals: [absence(100)] }, 'jump to 100'],
     ['not a short gap', { ...sleeping, now: 96 }, 'wait'],
     ['not what the test left, in teardown', { ...sleeping, timersSetByTest: 1 }, 'rest'],
@@ -58,10 +58,10 @@ const TABLES: Tables = {
     ['timeless work for ioGrace', { ...busy({ isTimeless: true }), realNow: 1999 }, 'wait'],
     ['which the test sets', { ...busy({ isTimeless: true }), realNow: 1999, ioGrace: 1000 }, 'jump to 100'],
     ['a chain of it no longer', { ...busy({ isTimeless: true, since: 1999 }), realNow: 2000, chainSince: 0 }, 'jump to 100'],
-    ['a check that is running', { ...sleeping, goals: [matcher(500, looks('in progress'))] }, 'wait'],
+    ['a check that is running', { ...sleeping, goals: [matcher(500, checks('in progress'))] }, 'wait'],
   ],
   'what comes before a jump': [
-    ['a check of what has changed', { ...sleeping, goals: [matcher(500, looks('now'))] }, 'check'],
+    ['a check of what has changed', { ...sleeping, goals: [matcher(500, checks('now'))] }, 'check'],
     ['a due timer', { ...sleeping, now: 100 }, 'run 0'],
     ['unless its participant fires it', { participants: [page(0)] }, 'rest'],
     ['the end of a goal', { goals: [matcher(100)], now: 100 }, 'finish'],
@@ -69,8 +69,8 @@ const TABLES: Tables = {
     ['a stale participant', stale, 'run 0'],
     ['but not beside work', { ...stale, work: [work()] }, 'wait'],
     ['unless that work is known from a report only', { ...stale, work: [work({ isReported: true })] }, 'run 0'],
-    ['a check once all has settled', { ...sleeping, goals: [matcher(500, looks('when settled'))] }, 'check'],
-    ['a check while work is busy', { ...busy(), goals: [matcher(500, looks('not yet', { isDueWhileWaiting: true }))] }, 'check'],
+    ['a check once all has settled', { ...sleeping, goals: [matcher(500, checks('when settled'))] }, 'check'],
+    ['a check while work is busy', { ...busy(), goals: [matcher(500, checks('not yet', { isDueWhileWaiting: true }))] }, 'check'],
     ['a participant that must prepare', { participants: [participant({ needsPreparing: true }), node(100)] }, 'prepare 0'],
   ],
 };

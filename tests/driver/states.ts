@@ -43,13 +43,15 @@ export const advance = (limit, more = {}) =>
 
 export const drain = (more = {}) => goal('drain', Infinity, { ownsWorkAfter: Infinity, firingsLeft: 10, ...more });
 
-export const moment = (limit) => goal('moment', limit, {});
+export const inputDelay = (limit) => goal('input delay', limit, {});
 
 export const matcher = (limit, more = {}) => goal('matcher', limit, { absence: undefined, ...more });
 
 export const absence = (at) => matcher(at, { absence: { at, timeout: 5000 } });
 
 export const wait = (limit, more = {}) =>
-  goal('wait', limit, { wantsTime: true, isTimed: true, isUnheard: false, looksAt: Infinity, ...more });
+  goal('wait', limit, { wantsTime: true, isTimed: true, hasUndetectedRetries: false, retriesAt: Infinity, ...more });
 
-export const looks = (next, more = {}) => ({ looks: { watches: 'anything', next, isDueWhileWaiting: false, ...more } });
+export const checks = (next, more = {}) => ({
+  checks: { watches: 'anything', next, isDueWhileWaiting: false, ...more },
+});

@@ -1,4 +1,4 @@
-import { listenToOwnTimers } from '../../dist/playwright/own-timers';
+import { listenToPlaywrightTimers } from '../../dist/playwright/own-timers';
 import { expect, test } from '../support/test';
 
 const [, minor] = require('@playwright/test/package.json').version.split('.').map(Number);
@@ -6,7 +6,7 @@ const [, minor] = require('@playwright/test/package.json').version.split('.').ma
 /** Runs `work`, and returns the timers that were reported meanwhile, as `purpose delay`. */
 async function timersOf(work: () => Promise<unknown>) {
   const timers: string[] = [];
-  const stop = listenToOwnTimers(
+  const stop = listenToPlaywrightTimers(
     () => true,
     ({ purpose, delay }) => timers.push(`${purpose} ${Math.round(delay)}`),
   );
@@ -35,7 +35,7 @@ test("an action's retries are told apart from its input delay", async ({ page })
   test.skip(minor < 64, 'The action pauses in the page');
   await page.setContent('<button disabled>Go</button>');
   const pauses = await pausesOf(async () => {
-    const stop = listenToOwnTimers(
+    const stop = listenToPlaywrightTimers(
       () => true,
       ({ purpose }) => purpose === 'retry' && void page.evaluate('document.querySelector("button").disabled = false'),
     );

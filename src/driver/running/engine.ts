@@ -20,10 +20,10 @@ export class RunningEngine implements Engine {
   constructor(
     private readonly host: EngineHost,
     origin: number,
-    onPace: () => void,
+    onOffsetChange: () => void,
   ) {
     this.lead = new Lead(host.real, origin, () => {
-      onPace();
+      onOffsetChange();
       host.scheduler.wake();
     });
   }
@@ -49,7 +49,7 @@ export class RunningEngine implements Engine {
 
   step(isFirst: boolean): Next {
     const { host, lead } = this;
-    if (lead.pace!.isUnconfirmed) return 'idle';
+    if (lead.offset!.isUnconfirmed) return 'idle';
     host.ledger.update();
     const participants = host.participants().flatMap(({ running }) => running ?? []);
     const state = this.state(participants);
@@ -70,7 +70,7 @@ export class RunningEngine implements Engine {
     const state = {
       ...this.host.ruleInput(),
       participants: participants.map((each) => each.status()),
-      isPaused: this.lead.running!.isStanding,
+      isPaused: this.lead.running!.isPaused,
       chainSince: this.chainSince,
     };
     return { ...state, work: isWaiting(state) ? participants.flatMap((each) => each.work?.() ?? []) : [] };
@@ -110,6 +110,6 @@ export class RunningEngine implements Engine {
     if (time <= now) return;
     this.host.onJump(now, time);
     if (this.isMatching) this.jumpedForMatchersMs += time - now;
-    this.lead.skip(time - now, needsConfirming);
+    this.lead.jump(time - now, needsConfirming);
   }
 }

@@ -1,4 +1,4 @@
-import { type Pace, type RealClocks, RunningClock } from '../../time/pace';
+import { type ClockOffset, type RealClocks, RunningClock } from '../../time/pace';
 import type { Real, Virtual } from '../units';
 
 /** The running clock, and its lead: the time that it has jumped and that real time has not caught up with. */
@@ -7,7 +7,7 @@ export class Lead {
   /** The lead, in whole milliseconds. The part that a pause in progress will make up is not counted. */
   ms = 0;
   /** Whether the clock has ever jumped. */
-  hasSkipped = false;
+  hasJumped = false;
   /** How far the clock was ahead of real time when it last ran. */
   private shift = 0;
   private version = 0;
@@ -19,13 +19,13 @@ export class Lead {
     private readonly onChange: () => void,
   ) {}
 
-  get pace(): Pace | undefined {
-    return this.running?.pace;
+  get offset(): ClockOffset | undefined {
+    return this.running?.offset;
   }
 
   /** The real time until external services may be contacted, if the clock paused from now on. */
   get owedMs(): number {
-    return this.ms + Math.max(this.running?.isAhead ? this.running.standsFor : 0, this.catchUpEnd - this.real.now());
+    return this.ms + Math.max(this.running?.isAhead ? this.running.pauseLeftMs : 0, this.catchUpEnd - this.real.now());
   }
 
   get isCatchingUp(): boolean {
@@ -36,7 +36,7 @@ export class Lead {
   start(at: Virtual, keepsUp: boolean): void {
     const shift = Math.ceil(at - (this.real.dateNow() - this.origin));
     this.shift = keepsUp ? Math.max(shift, this.shift) : shift;
-    this.running = new RunningClock(this.real, this.paceFrom(at));
+    this.running = new RunningClock(this.real, this.offsetFrom(at));
   }
 
   /** Returns the time at which the clock has stopped. */
@@ -47,31 +47,31 @@ export class Lead {
     return at;
   }
 
-  skip(ms: number, needsConfirming: boolean): void {
-    this.hasSkipped = true;
+  jump(ms: number, needsConfirming: boolean): void {
+    this.hasJumped = true;
     this.change(Math.ceil(ms), needsConfirming);
   }
 
   /** Starts with a lead that an earlier test has left. The caller moves the date, since no timer is due any sooner. */
   inherit(ms: number): void {
-    this.hasSkipped = true;
+    this.hasJumped = true;
     this.ms += ms;
     this.change(0);
   }
 
   /** All participants have received the last jump, so timers may fire again. */
   confirm(): void {
-    if (this.pace?.isUnconfirmed) this.change(0);
+    if (this.offset?.isUnconfirmed) this.change(0);
   }
 
   /** Pauses the clock while real time catches up with this much of the lead. */
-  stand(ms: number): void {
+  pauseFor(ms: number): void {
     if (this.ms > 0 && ms > 0) this.change(-Math.min(this.ms, Math.ceil(ms)));
   }
 
   /** Ends a pause early, unless a request to an external service is waiting for the pause to end. */
   resume(): void {
-    const rest = Math.floor(this.running?.standsFor ?? 0);
+    const rest = Math.floor(this.running?.pauseLeftMs ?? 0);
     if (rest > 0 && !this.isCatchingUp) this.change(rest);
   }
 
@@ -79,7 +79,7 @@ export class Lead {
   catchUp(): number {
     const { owedMs } = this;
     this.catchUpEnd = this.real.now() + owedMs;
-    this.stand(Infinity);
+    this.pauseFor(Infinity);
     return owedMs;
   }
 
@@ -96,11 +96,11 @@ export class Lead {
   private change(ms: number, isUnconfirmed = false): void {
     this.shift += ms;
     this.ms += ms;
-    this.running?.set({ ...this.paceFrom(this.running.now()), isUnconfirmed });
+    this.running?.set({ ...this.offsetFrom(this.running.now()), isUnconfirmed });
     this.onChange();
   }
 
-  private paceFrom(floor: Virtual): Pace {
+  private offsetFrom(floor: Virtual): ClockOffset {
     return { origin: this.origin, shift: this.shift, floor, lead: this.ms, version: ++this.version };
   }
 }

@@ -57,13 +57,13 @@ function targetOf({ goals, participants }: RunningState): Virtual | undefined {
   );
   // A timeout is no reason to jump. Neither is a retry that could only find a change that the clock does not control.
   if (nextEvent > timeout || nextEvent === Infinity) return undefined;
-  return Math.min(nextEvent, ...waits.map(({ looksAt }) => looksAt));
+  return Math.min(nextEvent, ...waits.map(({ retriesAt }) => retriesAt));
 }
 
 /** Returns the first thing that is left to do. It reads no clock, and changes nothing. */
 export function decide(state: RunningState): RunningDecision {
   const { now, participants, goals, holds } = state;
-  const changed = goals.findIndex(({ looks }) => looks?.next === 'now' || looks?.next === 'before a timer');
+  const changed = goals.findIndex(({ checks }) => checks?.next === 'now' || checks?.next === 'before a timer');
   if (changed >= 0) return { action: 'check', goal: changed, why: 'something may have changed' };
   const due = participants.findIndex(({ next, firesOwnTimers }) => !firesOwnTimers && next && next.at <= now);
   if (due >= 0) return { action: 'run', participant: due, why: 'a timer is due' };
@@ -73,7 +73,7 @@ export function decide(state: RunningState): RunningDecision {
 
   const blocking = state.work.filter((work) => blocks(work, state));
   const wait = (why: string, { isObstacle = true, isShort = false } = {}): RunningDecision => {
-    const goal = goals.findIndex(({ looks }) => looks?.isDueWhileWaiting);
+    const goal = goals.findIndex(({ checks }) => checks?.isDueWhileWaiting);
     return { why, blocking, isObstacle, ...(goal >= 0 ? { action: 'check', goal } : { action: 'wait', isShort }) };
   };
   if (holds.length > 0) return wait(`time was held by ${holds[0]}`);
@@ -84,8 +84,8 @@ export function decide(state: RunningState): RunningDecision {
     return wait('work is busy or unknown', { isObstacle: false });
   if (state.hasQueuedWork) return { action: 'yield', why: 'the event loop was never idle', isObstacle: true, blocking };
   if (stale >= 0) return { action: 'run', participant: stale, why: 'a participant is stale' };
-  if (goals.some(({ looks }) => looks?.next === 'in progress')) return wait("a matcher's check was running");
-  const unchecked = goals.findIndex(({ looks }) => looks?.next === 'when settled');
+  if (goals.some(({ checks }) => checks?.next === 'in progress')) return wait("a matcher's check was running");
+  const unchecked = goals.findIndex(({ checks }) => checks?.next === 'when settled');
   if (unchecked >= 0) return { action: 'check', goal: unchecked, isSettled: true, why: 'all has settled', blocking };
 
   const to = targetOf(state);

@@ -2,9 +2,9 @@ import { nameOfPeer, type Peer } from '../../time/places';
 import type { Real } from '../units';
 import type { Work } from '../work';
 
-type Duration = [name: string, ms: number];
+type NamedDuration = [name: string, ms: number];
 
-const longestFirst = ([, a]: Duration, [, b]: Duration): number => b - a;
+const longestFirst = ([, a]: NamedDuration, [, b]: NamedDuration): number => b - a;
 
 /** Adds up for how long each name has been current. */
 class Durations {
@@ -20,14 +20,14 @@ class Durations {
     this.totals.set(name, (this.totals.get(name) ?? 0) + ms);
   }
 
-  list(): Duration[] {
+  list(): NamedDuration[] {
     return [...this.totals].sort(longestFirst);
   }
 }
 
 /** Adds up for how long the running clock could not jump, by the address or the unknown work that prevented it. */
 export class WaitedFor {
-  isOutside: (peer: Peer) => boolean = () => true;
+  isExternal: (peer: Peer) => boolean = () => true;
   /** For how long any work has prevented a jump, the test's own work included. */
   blockedMs = 0;
   private blockedSince: Real | undefined;
@@ -41,7 +41,7 @@ export class WaitedFor {
     this.blockedSince = blocking.length > 0 ? realNow : undefined;
     const [external, own]: [string[], string[]] = [[], []];
     for (const { peer, what, state } of blocking) {
-      if (peer && this.isOutside(peer)) external.push(nameOfPeer(peer));
+      if (peer && this.isExternal(peer)) external.push(nameOfPeer(peer));
       else if (state === 'unknown') external.push(what);
       else own.push(what.split('?', 1)[0]!);
     }
@@ -55,15 +55,15 @@ export class WaitedFor {
   }
 
   /** The external addresses and the unknown work, the longest first. */
-  list(realNow: Real): Duration[] {
+  list(realNow: Real): NamedDuration[] {
     this.follow([], realNow);
     return this.external.list();
   }
 
   /** Everything else that prevented a jump, as clauses such as "time was held by a file operation". The longest first. */
-  otherReasons(realNow: Real): Duration[] {
+  otherReasons(realNow: Real): NamedDuration[] {
     this.follow([], realNow);
-    const work = this.ownWork.list().map(([what, ms]): Duration => [`time was held by ${what}`, ms]);
+    const work = this.ownWork.list().map(([what, ms]): NamedDuration => [`time was held by ${what}`, ms]);
     return [...work, ...this.obstacles.list()].sort(longestFirst);
   }
 }

@@ -78,7 +78,7 @@ export class StoppedEngine implements Engine {
     const passed = Math.floor(host.real.now() - this.driftedUntil);
     if (passed < leastMs) return;
     this.driftedUntil += passed;
-    if (host.holds().length === 0) this.slipTo(this.now + passed);
+    if (host.holds().length === 0) this.noteTimePassedTo(this.now + passed);
   }
 
   /** The real time that has passed so far is not added to the clock. */
@@ -86,7 +86,7 @@ export class StoppedEngine implements Engine {
     this.driftedUntil = this.host.real.now();
   }
 
-  slipTo(time: Virtual): void {
+  noteTimePassedTo(time: Virtual): void {
     if (time <= this.now || !this.isInUse()) return;
     this.moveTo(time, false);
     this.host.scheduler.wake();
@@ -123,7 +123,7 @@ export class StoppedEngine implements Engine {
         this.instant = decision.to;
         this.moveTo(
           decision.to,
-          decision.manner !== 'real speed' && !state.goals.some(({ kind }) => kind === 'moment'),
+          decision.manner !== 'real speed' && !state.goals.some(({ kind }) => kind === 'input delay'),
         );
         return decision.run ? this.run(decision.run, state) : 'again';
       default:

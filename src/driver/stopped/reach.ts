@@ -2,7 +2,7 @@
 import { LIMITS } from '../../time/limits';
 import { hasTimers, timersSetIn } from '../status';
 import type { Virtual } from '../units';
-import type { NextStop, StoppedState } from './state';
+import type { NextEventOfAll, StoppedState } from './state';
 
 /** Unreferenced timers alone fire in bursts of this many, so that a housekeeping interval does not use a whole core. */
 const HOUSEKEEPING_BURST = 50;
@@ -20,7 +20,10 @@ export function hasReasonToRun({ goals, mode, participants }: StoppedState): boo
   return mode === 'auto' && participants.some(({ keepsAlive }) => keepsAlive !== 'nothing');
 }
 
-function jump(stop: NextStop, { now, realNow, goals, participants, history, timersSetByTest }: StoppedState): Reach {
+function jump(
+  stop: NextEventOfAll,
+  { now, realNow, goals, participants, history, timersSetByTest }: StoppedState,
+): Reach {
   if (goals.length > 0) return { to: stop.at, why: 'a goal waits, and nothing is busy' };
   // The timers that the test left may be leaks, and must not fire just because a hook pauses briefly.
   if (timersSetByTest === timersSetIn(participants) && !(realNow - history.teardownIdleSince >= LIMITS.unseenEventMs))
@@ -31,12 +34,12 @@ function jump(stop: NextStop, { now, realNow, goals, participants, history, time
 }
 
 /** Flow mode jumps too. But if no timer could end a wait, or something has real timers, time passes at real speed. */
-function flow(stop: NextStop, state: StoppedState): Reach {
+function flow(stop: NextEventOfAll, state: StoppedState): Reach {
   const { now, realNow, goals, participants, history } = state;
   const waits = goals.filter((goal) => goal.kind === 'wait');
   const isPartlyReal =
-    waits.some((wait) => 'isUnheard' in wait && wait.isUnheard) ||
-    participants.some(({ work }) => work.some((each) => each.runsInRealTime));
+    waits.some((wait) => 'hasUndetectedRetries' in wait && wait.hasUndetectedRetries) ||
+    participants.some(({ work }) => work.some((each) => each.hasRealTimers));
   // The next stop may be the end of a wait's budget. A timeout of the wait's own is no reason to jump.
   const expiring = stop.goal?.kind === 'wait' ? stop.goal : undefined;
   const isTimeout = !!expiring && 'isTimed' in expiring && expiring.isTimed;
@@ -54,7 +57,7 @@ function flow(stop: NextStop, state: StoppedState): Reach {
 }
 
 /** Returns how far time goes, once everything has settled and nothing holds time. */
-export function reach(stop: NextStop, state: StoppedState): Reach {
+export function reach(stop: NextEventOfAll, state: StoppedState): Reach {
   if (state.mode === 'flow') return flow(stop, state);
   if (state.mode === 'real' && state.goals.length === 0) return { to: state.now, why: 'time follows real time' };
   return jump(stop, state);

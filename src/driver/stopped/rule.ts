@@ -1,16 +1,16 @@
 // The rule of the stopped clock: time jumps only when no participant is busy. Work that the driver stops waiting for
 // becomes unknown, and never counts as finished. A result that says "nothing happened" names all unknown work.
 import { LIMITS } from '../../time/limits';
-import type { Goal, Looks } from '../goal';
+import type { Goal, CheckPlan } from '../goal';
 import { isBehind, isStale } from '../sync';
 import type { Work } from '../work';
 import type { StoppedStatus } from './participant';
 import { hasReasonToRun, reach } from './reach';
 import { horizonFor, planRunAhead } from './run-ahead';
-import type { BusyWork, NextStop, StoppedDecision, StoppedState } from './state';
+import type { BusyWork, NextEventOfAll, StoppedDecision, StoppedState } from './state';
 import { busyWorkBefore, NO_BUSY_WORK, unknownWorkAt } from './work-limits';
 
-const NO_STOP: NextStop = { at: Infinity, startedAt: 0, since: 0 };
+const NO_STOP: NextEventOfAll = { at: Infinity, startedAt: 0, since: 0 };
 
 const isDue = ({ next }: StoppedStatus, time: number): boolean => !!next && next.at <= time;
 
@@ -23,8 +23,12 @@ function run(participant: number, why: string, state: StoppedState, busy?: BusyW
   return { action: 'run', run: { participant, ahead }, why, busy };
 }
 
-function check(state: StoppedState, isWanted: (looks: Looks) => boolean, busy?: BusyWork): StoppedDecision | undefined {
-  const goal = state.goals.findIndex(({ looks }) => looks && isWanted(looks));
+function check(
+  state: StoppedState,
+  isWanted: (checks: CheckPlan) => boolean,
+  busy?: BusyWork,
+): StoppedDecision | undefined {
+  const goal = state.goals.findIndex(({ checks }) => checks && isWanted(checks));
   return goal < 0 ? undefined : { action: 'check', goal, why: 'something may have changed', busy };
 }
 
@@ -37,12 +41,12 @@ function endOfEndlessDrain(state: StoppedState): StoppedDecision | undefined {
 }
 
 /** The nearest event or limit. At one instant, an event comes before a limit. */
-function nextStop(state: StoppedState): NextStop {
+function nextStop(state: StoppedState): NextEventOfAll {
   let stop = NO_STOP;
   for (const { next } of state.participants) if (next && next.at <= stop.at) stop = next;
   for (const goal of state.goals) {
     const { startedAt, since } = goal;
-    if (goal.kind === 'wait' && goal.looksAt < stop.at) stop = { at: goal.looksAt, startedAt, since };
+    if (goal.kind === 'wait' && goal.retriesAt < stop.at) stop = { at: goal.retriesAt, startedAt, since };
     if (limitOf(goal, state) < stop.at) stop = { at: limitOf(goal, state), startedAt, since, goal };
   }
   return stop;
@@ -63,15 +67,16 @@ function settle(state: StoppedState): StoppedDecision | undefined {
 }
 
 /** Whether a stale participant is asked for its status now. */
-function shouldAsk(stale: StoppedStatus, stop: NextStop, { blocking }: BusyWork, state: StoppedState): boolean {
+function shouldAsk(stale: StoppedStatus, stop: NextEventOfAll, { blocking }: BusyWork, state: StoppedState): boolean {
   const { goals, participants, now, realNow, history, holds } = state;
   // Another participant's work may make this one stale again. But that work may also be waiting for a timer that this
   // participant has not reported yet, so ask from time to time.
   if (!blocking.every((work) => stale.work.includes(work)))
     return goals.length > 0 && realNow - history.askedAt > LIMITS.askAgainMs;
   // If only a frame is to pass, and no other participant has a timer in it, the run after the move asks as well.
-  const isOnlyMoment = goals.length > 0 && goals.every((goal) => goal.kind === 'moment' && goal.limit === stop.at);
-  if (!isOnlyMoment || !stale.catchesUpAlone || stop.at <= now || holds.length > 0) return true;
+  const isOnlyInputDelay =
+    goals.length > 0 && goals.every((goal) => goal.kind === 'input delay' && goal.limit === stop.at);
+  if (!isOnlyInputDelay || !stale.catchesUpAlone || stop.at <= now || holds.length > 0) return true;
   return participants.some((other) => other !== stale && (isStale(other.sync) || isDue(other, stop.at)));
 }
 
@@ -85,12 +90,12 @@ function wait(why: string, state: StoppedState, busy: BusyWork): StoppedDecision
       : sinceAskedMs > LIMITS.askAgainMs && state.goals.length > 0);
   const index = state.participants.findIndex(mayAsk);
   return (
-    check(state, (looks) => looks.isDueWhileWaiting, busy) ??
+    check(state, (checks) => checks.isDueWhileWaiting, busy) ??
     (index >= 0 ? run(index, 'a participant may have set a timer', state, busy) : { action: 'wait', why, busy })
   );
 }
 
-function move(stop: NextStop, work: readonly Work[], state: StoppedState, busy: BusyWork): StoppedDecision {
+function move(stop: NextEventOfAll, work: readonly Work[], state: StoppedState, busy: BusyWork): StoppedDecision {
   const { now, goals, participants } = state;
   const { to: reached, isAtRealSpeed, why } = reach(stop, state);
   if (reached <= now) return wait(why, state, busy);
@@ -115,14 +120,14 @@ function move(stop: NextStop, work: readonly Work[], state: StoppedState, busy: 
 export function decide(state: StoppedState): StoppedDecision {
   const { now, participants, goals, holds } = state;
   if (!hasReasonToRun(state)) return { action: 'rest', why: 'nothing asks for time' };
-  if (goals.some(({ looks }) => looks?.next === 'in progress')) return { action: 'wait', why: 'a check is running' };
+  if (goals.some(({ checks }) => checks?.next === 'in progress')) return { action: 'wait', why: 'a check is running' };
   const unsettled = settle(state);
   if (unsettled) return unsettled;
 
   const stop = nextStop(state);
   const work = participants.length === 1 ? participants[0]!.work : participants.flatMap((each) => each.work);
-  const hasMoment = goals.some((goal) => goal.kind === 'moment');
-  const busy = hasMoment || work.length === 0 ? NO_BUSY_WORK : busyWorkBefore(stop, work, state);
+  const hasInputDelay = goals.some((goal) => goal.kind === 'input delay');
+  const busy = hasInputDelay || work.length === 0 ? NO_BUSY_WORK : busyWorkBefore(stop, work, state);
   const stale = participants.findIndex(({ sync }) => isStale(sync));
   if (stale >= 0 && shouldAsk(participants[stale]!, stop, busy, state))
     return run(stale, 'a participant is stale', state, busy);
@@ -131,15 +136,15 @@ export function decide(state: StoppedState): StoppedDecision {
   if (busy.blocking.length > 0) return wait('work is busy', state, busy);
 
   const isReached = (goal: Goal): boolean =>
-    limitOf(goal, state) <= now || (goal.kind === 'moment' && holds.length > 0);
+    limitOf(goal, state) <= now || (goal.kind === 'input delay' && holds.length > 0);
   // A goal that waits for no work ends first and alone, because the Playwright call that follows is work for the others.
-  const endsNow = goals.some((goal) => goal.kind === 'moment' && isReached(goal))
-    ? (goal: Goal): boolean => goal.kind === 'moment' && isReached(goal)
+  const endsNow = goals.some((goal) => goal.kind === 'input delay' && isReached(goal))
+    ? (goal: Goal): boolean => goal.kind === 'input delay' && isReached(goal)
     : isReached;
   const reached = goals.some(endsNow) ? [...goals.keys()].filter((index) => endsNow(goals[index]!)) : undefined;
   const behind = reached ? participants.findIndex(({ sync }) => isBehind(sync)) : -1;
   if (behind >= 0) return run(behind, 'a goal is about to end', state, busy);
-  const unchecked = goals.findIndex(({ looks }) => looks && looks.next !== 'not yet');
+  const unchecked = goals.findIndex(({ checks }) => checks && checks.next !== 'not yet');
   if (unchecked >= 0) return { action: 'check', goal: unchecked, isSettled: true, why: 'all has settled', busy };
   if (reached) {
     const unknownWork = unknownWorkAt(now, work, state);

@@ -14,7 +14,7 @@ export function horizonFor(participant: number, state: StoppedState): Virtual {
   for (const [index, { next }] of state.participants.entries())
     if (next && index !== participant) horizon = Math.min(horizon, next.at);
   for (const goal of state.goals)
-    horizon = Math.min(horizon, goal.limit, goal.kind === 'wait' ? goal.looksAt : Infinity);
+    horizon = Math.min(horizon, goal.limit, goal.kind === 'wait' ? goal.retriesAt : Infinity);
   return horizon;
 }
 
@@ -25,11 +25,11 @@ export function planRunAhead(participant: number, from: Virtual, to: Virtual, st
   for (const goal of goals) {
     if (goal.kind === 'drain') maxFirings = Math.min(maxFirings, goal.firingsLeft);
     if (goal.kind === 'matcher' || goal.kind === 'wait') waited = Math.min(waited, from - goal.startedAt);
-    if (goal.looks?.watches === 'anything') stopAfter = 'timers';
-    else if (goal.looks?.watches === 'page' && stopAfter === 'nothing') stopAfter = 'changes';
+    if (goal.checks?.watches === 'anything') stopAfter = 'timers';
+    else if (goal.checks?.watches === 'page' && stopAfter === 'nothing') stopAfter = 'changes';
   }
   // A Playwright call that is not a goal cannot say what it is waiting for, so any timer may be the one that ends it.
-  const areCallsGoals = goals.some(({ kind }) => kind === 'wait' || kind === 'moment');
+  const areCallsGoals = goals.some(({ kind }) => kind === 'wait' || kind === 'input delay');
   if (!areCallsGoals && participants.some(({ work }) => work.some((each) => each.seesEachTimer))) stopAfter = 'timers';
   const others = participants.filter((_, index) => index !== participant);
   return {
@@ -40,7 +40,7 @@ export function planRunAhead(participant: number, from: Virtual, to: Virtual, st
     maxFirings,
     isAlone:
       goals.length > 0 &&
-      goals.every((goal) => (goal.kind === 'advance' || goal.kind === 'matcher') && !goal.looks) &&
+      goals.every((goal) => (goal.kind === 'advance' || goal.kind === 'matcher') && !goal.checks) &&
       others.every((other) => !other.isConnected && !isStale(other.sync) && other.work.length === 0),
   };
 }

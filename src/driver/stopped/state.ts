@@ -1,7 +1,7 @@
 import type { ModeName } from '../../time/modes';
 import type { CommonAction, RuleInput } from '../engine';
 import type { Goal } from '../goal';
-import type { Stop } from '../status';
+import type { NextEvent } from '../status';
 import type { Real, Virtual } from '../units';
 import type { Work } from '../work';
 import type { RunAhead, StoppedStatus } from './participant';
@@ -31,7 +31,7 @@ export interface StoppedState extends RuleInput {
 }
 
 /** Where time would go next. */
-export interface NextStop extends Stop {
+export interface NextEventOfAll extends NextEvent {
   /** Set if the stop is this goal's limit, and not an event. */
   readonly goal?: Goal;
 }

@@ -2,14 +2,14 @@ import type { Absence } from '../../time/time';
 import { type Goal, isMethod } from '../goal';
 import type { Virtual } from '../units';
 import type { Work } from '../work';
-import type { BusyWork, NextStop, StoppedState, UnknownWork } from './state';
+import type { BusyWork, NextEventOfAll, StoppedState, UnknownWork } from './state';
 
 export const NO_BUSY_WORK: BusyWork = { blocking: [], hasChain: false };
 
 const absenceOf = (goal: Goal): Absence | undefined => (goal.kind === 'matcher' ? goal.absence : undefined);
 
 /** For how much real time one piece of work keeps the clock from moving to `stop`. */
-function limitFor(work: Work, stop: NextStop, { goals, ioGrace, mode, history }: StoppedState): number {
+function limitFor(work: Work, stop: NextEventOfAll, { goals, ioGrace, mode, history }: StoppedState): number {
   const longest = Math.min(work.longestMs ?? Infinity, work.isBrief && mode !== 'flow' ? ioGrace : Infinity);
   if (goals.length > 0 && goals.every(isMethod)) {
     const isOwn = goals.some((goal) => work.serial > goal.ownsWorkAfter);
@@ -36,7 +36,7 @@ function limitFor(work: Work, stop: NextStop, { goals, ioGrace, mode, history }:
 }
 
 /** Returns the work in flight that the clock waits for before it moves to `stop`. */
-export function busyWorkBefore(stop: NextStop, work: readonly Work[], state: StoppedState): BusyWork {
+export function busyWorkBefore(stop: NextEventOfAll, work: readonly Work[], state: StoppedState): BusyWork {
   const { realNow, history } = state;
   const chainAge = realNow - Math.max(history.chainSince, stop.since);
   const blocking: Work[] = [];
@@ -58,11 +58,11 @@ export function unknownWorkAt(to: Virtual, work: readonly Work[], { goals, now, 
   const unknown = work.filter(
     (each) => each.state !== 'waiting for the clock' && !each.isCovered && each.startedAt + (each.delayMs ?? 0) <= to,
   );
-  const isMoment = goals.some((goal) => goal.kind === 'moment');
+  const isInputDelay = goals.some((goal) => goal.kind === 'input delay');
   return goals.map((goal) => {
     const absence = absenceOf(goal);
     if (!absence || absence.at < now) return [];
     if (absence.at <= to) return unknown;
-    return isMoment ? [] : unknown.filter((each) => to - each.startedAt > realNow - each.since);
+    return isInputDelay ? [] : unknown.filter((each) => to - each.startedAt > realNow - each.since);
   });
 }

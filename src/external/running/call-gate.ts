@@ -37,11 +37,11 @@ export class CallGate {
     // Nothing delays the requests of such a page, and a remote Playwright server does not know when the clock is paused.
     const isUngated = call.isRemote || (context && !pages?.contexts.isGated(context) && !host.isReleased(context));
     if (isUngated && call.reachesPage && gate.mustWait()) return gate.catchUp('a page that is not on the clock');
-    if (call.isInput) return pages?.watch.untilTold;
+    if (call.isInput) return pages?.runningPages.untilTold;
     if (!pages || !bringsDocument(message, call)) return undefined;
-    const needsGates = this.time.driver.lead.hasSkipped && !pages.contexts.areGatesClosed;
+    const needsGates = this.time.driver.lead.hasJumped && !pages.contexts.areGatesClosed;
     return needsGates || !pages.contexts.isPublished
-      ? Promise.all([pages.contexts.publish(), needsGates && pages.watch.closeGates()])
+      ? Promise.all([pages.contexts.publish(), needsGates && pages.runningPages.closeGates()])
       : undefined;
   }
 
@@ -72,7 +72,7 @@ export class CallGate {
     if (nature !== 'api request' && !leavesDocument) return undefined;
     const url = destinationOf(message);
     if (url === undefined) return isRemote ? 'a remote browser' : contact;
-    if (!url.startsWith('http') || !this.gate.isOutside(url)) return undefined;
+    if (!url.startsWith('http') || !this.gate.isExternal(url)) return undefined;
     const hasReachedServer = !!contact && placeOf(contact) === placeOf(url);
     return page && !hasReachedServer && mayBeMocked(page.context(), url) ? undefined : url;
   }

@@ -3,14 +3,14 @@ import type { VirtualTime } from '../../clock/virtual-time';
 import type { Real } from '../../driver/units';
 import { Patches } from '../../node/globals/patches';
 import { noteContacts } from '../../node/outside/callers';
-import { gateOutside, type Outside, passesGates, refuseLongBlock } from '../../node/outside/gate';
+import { installGates, type ExternalGate, passesGates, refuseLongBlock } from '../../node/outside/gate';
 import { isInThisThread, noteConnections } from '../../node/outside/peers';
 import { noteRealTimers } from '../../node/outside/real-timers';
-import type { PagesOutside } from '../../page/page-watch';
+import type { ExternalAccess } from '../../page/page-watch';
 import type { Pages } from '../../page/pages';
 import type { TimeoutSlots } from '../../playwright/timeout-slots';
 import { LIMITS } from '../../time/limits';
-import { block, MAX_DELAY_MS, native, orGiveUp, setOwnTimeout } from '../../time/natives';
+import { block, MAX_DELAY_MS, native, orGiveUp, setInternalTimeout } from '../../time/natives';
 import { isAmong, nameOfPeer, type Peer } from '../../time/places';
 import { LeadAccount } from './lead-account';
 
@@ -30,7 +30,7 @@ export interface ExternalHost {
 }
 
 /** Decides which addresses are external, and delays traffic to them until real time has caught up. */
-export class CatchUpGate implements Outside, PagesOutside {
+export class CatchUpGate implements ExternalGate, ExternalAccess {
   readonly account: LeadAccount;
   private readonly patches = new Patches();
   private readonly waiting = new Set<() => void>();
@@ -44,16 +44,16 @@ export class CatchUpGate implements Outside, PagesOutside {
     private readonly time: VirtualTime,
     private readonly host: ExternalHost,
   ) {
-    time.driver.waited.isOutside = (peer) => this.isOutside(peer);
+    time.driver.waited.isExternal = (peer) => this.isExternal(peer);
     this.account = new LeadAccount(time.driver.lead, host.timeoutSlots);
     noteConnections(this.patches);
     noteContacts(this.patches);
     this.patches.onUndo(noteRealTimers());
-    time.paceListeners.push(() => {
+    time.offsetListeners.push(() => {
       this.account.update();
       // Before the first jump there is nothing to delay.
-      if (time.driver.lead.hasSkipped && !this.isGated) this.patches.onUndo(gateOutside(() => this));
-      this.isGated = time.driver.lead.hasSkipped;
+      if (time.driver.lead.hasJumped && !this.isGated) this.patches.onUndo(installGates(() => this));
+      this.isGated = time.driver.lead.hasJumped;
     });
   }
 
@@ -61,7 +61,7 @@ export class CatchUpGate implements Outside, PagesOutside {
     return this.time.mode === 'skip' && !this.time.ended;
   }
 
-  isOutside(peer: Peer): boolean {
+  isExternal(peer: Peer): boolean {
     const { settings, work } = this.time;
     return (
       !isAmong(settings.timeless, peer) &&
@@ -72,7 +72,7 @@ export class CatchUpGate implements Outside, PagesOutside {
   }
 
   mustWait(peer?: Peer): boolean {
-    return this.isOn && this.time.driver.lead.owedMs >= 1 && !passesGates() && (!peer || this.isOutside(peer));
+    return this.isOn && this.time.driver.lead.owedMs >= 1 && !passesGates() && (!peer || this.isExternal(peer));
   }
 
   untilCaughtUp(peer: Peer, sent?: () => Promise<void>): Promise<void> | undefined {
@@ -93,13 +93,13 @@ export class CatchUpGate implements Outside, PagesOutside {
         this.waiting.delete(resume);
         resolve();
       };
-      const timer = setOwnTimeout(resume, Math.min(Math.ceil(this.pauseClock(peer)), MAX_DELAY_MS));
+      const timer = setInternalTimeout(resume, Math.min(Math.ceil(this.pauseClock(peer)), MAX_DELAY_MS));
       this.waiting.add(resume);
     });
     const isSent = sent?.();
     // Block jumps for one more turn of the event loop, until the delayed request is in the ledger.
     const done: Promise<unknown> = caughtUp
-      .then(() => isSent && orGiveUp(isSent, LIMITS.promptAnswerMs))
+      .then(() => isSent && orGiveUp(isSent, LIMITS.promptResponseMs))
       .then(() => native.promises.setImmediate())
       .then(() => this.delayed.delete(done));
     this.delayed.add(done);

@@ -2,7 +2,7 @@ import type { Lead } from '../../driver/running/lead';
 import type { Real } from '../../driver/units';
 import type { TimeoutSlot, TimeoutSlots } from '../../playwright/timeout-slots';
 import { LIMITS } from '../../time/limits';
-import { native, setOwnTimeout } from '../../time/natives';
+import { native, setInternalTimeout } from '../../time/natives';
 
 /** A part of the lead, and the timeout (of the test, a hook or a fixture) that was running when that part was skipped. */
 export interface Share {
@@ -74,7 +74,7 @@ export class LeadAccount {
     });
     if (this.lead.isCatchingUp) {
       this.chargedUntil = realNow;
-      this.timer = setOwnTimeout(() => this.charge(), LIMITS.recheckMs).unref();
+      this.timer = setInternalTimeout(() => this.charge(), LIMITS.recheckMs).unref();
     } else [this.chargedUntil, this.shares] = [undefined, []];
   }
 

@@ -15,7 +15,7 @@ export class RequestCookies {
   async during(requester: object, send: () => Promise<unknown>): Promise<unknown> {
     const { time, expiries } = this;
     const dated = (): StoredCookie[] => storedCookiesOf(requester).filter(({ expires }) => expires > 0);
-    for (const cookie of time.driver.lead.hasSkipped ? dated() : []) {
+    for (const cookie of time.driver.lead.hasJumped ? dated() : []) {
       // A cookie that was set before the test's first request has its expiry in real time.
       if (!expiries.has(cookie))
         expiries.set(cookie, cookie.expires * 1000 + time.epochOffset - time.settings.realStart);

@@ -28,7 +28,7 @@ const inOnePart = (name: string): string => oneLine(name).replaceAll(';', ',').r
 
 /** Why nothing was skipped, for a test in which nothing blocked a jump for long. */
 function plainReason({ driver }: VirtualTime): string {
-  if (driver.lead.hasSkipped) return 'Real time had to make up each jump before the test could go on.';
+  if (driver.lead.hasJumped) return 'Real time had to make up each jump before the test could go on.';
   if (driver.advancedByMethodsMs > 0) return "Only the clock's methods moved time.";
   return driver.mode === 'skip' ? 'The test did not wait for a timer.' : `The test changed to ${driver.mode} mode.`;
 }

@@ -62,7 +62,7 @@ export class UnknownActivity implements RunningParticipant {
 
   private find(): Unknown[] {
     const { host } = this;
-    const isExternal = (peer: Peer): boolean => this.gate.isOutside(peer);
+    const isExternal = (peer: Peer): boolean => this.gate.isExternal(peer);
     const contextsOffClock = knownContexts(host.playwright)
       .filter((context) => !host.pages()?.has(context) && !host.isReleased(context))
       .filter((context) => context.pages().length + context.serviceWorkers().length > 0);

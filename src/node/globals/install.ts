@@ -54,7 +54,7 @@ export function followingOf(time: ThreadClock, settings: Pick<ClockSettings, 'to
   const busyWaits = new BusyWaits(
     { now: native.now, afterTurn: (callback) => native.setTimeout(callback).unref() },
     LIMITS.busyWaitMs,
-    (ms) => time.keeper.slipTo(time.keeper.now + ms),
+    (ms) => time.keeper.noteTimePassedTo(time.keeper.now + ms),
   );
   const [hrtime, now, uptime] = [native.hrtime(), native.now(), native.uptime()];
   const isMonotonicReal = reached.performance <= now && reached.hrtime <= hrtime && reached.uptime <= uptime;

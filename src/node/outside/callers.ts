@@ -48,11 +48,11 @@ export function noteContacts(patches: Patches): void {
 }
 
 /** The servers in this thread whose address an external process can know, because it is fixed or may have been sent. */
-export function callableServers(isOutside: (peer: Peer) => boolean, timeless: readonly string[]): Unknown[] {
+export function callableServers(isExternal: (peer: Peer) => boolean, timeless: readonly string[]): Unknown[] {
   return listeningServers().flatMap((server) => {
     const place = placeOfServer(server);
     if (!place || isAmong(timeless, place)) return [];
-    const isKnown = hasFixedAddress(server) || [...(contacts.get(server) ?? [])].some(isOutside);
+    const isKnown = hasFixedAddress(server) || [...(contacts.get(server) ?? [])].some(isExternal);
     return isKnown ? { what: `a call that an outside process may make to the test's server at ${place}` } : [];
   });
 }

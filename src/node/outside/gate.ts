@@ -12,7 +12,7 @@ import { type UndiciRequest, urlOfUndici } from '../request-urls';
 import { peerInConnect, peerOfSocket } from './peers';
 
 /** What the gate needs of the clock, to hide its jumps from external processes. */
-export interface Outside {
+export interface ExternalGate {
   /** Whether real time must catch up before a message goes to `peer`. Without `peer`: before a program starts. */
   mustWait(peer?: Peer): boolean;
   /** Pauses the clock until real time has caught up. */
@@ -49,7 +49,7 @@ function urlOf(input: unknown): string {
 }
 
 /** Delays this thread's traffic to external processes while there is a lead. Returns a function that removes the gate. */
-export function gateOutside(current: () => Outside | undefined): () => void {
+export function installGates(current: () => ExternalGate | undefined): () => void {
   const patches = new Patches();
   /** Returns `undefined` if the message need not wait. */
   const waitFor = (peer: Peer | undefined): Promise<void> | undefined => {

@@ -12,7 +12,7 @@ import { isReferenced } from '../internals';
 import { descendantsOf } from '../processes';
 import { isEndAwaited, placesServedBy, processesOnClock } from '../real-work/child-processes';
 import { subscribeTo } from '../real-work/subscriptions';
-import type { Outside } from './gate';
+import type { ExternalGate } from './gate';
 import { isAlive, nameOfChild, type Unknown } from './unknowns';
 
 interface Program {
@@ -80,14 +80,14 @@ export class OlderPrograms {
 
   constructor(
     patches: Patches,
-    private readonly outside: Outside & { isOutside(peer: Peer): boolean },
+    private readonly outside: ExternalGate & { isExternal(peer: Peer): boolean },
   ) {
     forgetEnded();
     this.older = [...programs];
     for (const { child } of this.older) {
       // Blocking keeps the order of the messages, and what `write` and `send` return.
       const beforeMessage = (): void => {
-        if (outside.mustWait() && this.isOutside(child)) outside.catchUpNow(`a message to ${nameOfChild(child)}`);
+        if (outside.mustWait() && this.isExternal(child)) outside.catchUpNow(`a message to ${nameOfChild(child)}`);
       };
       if (child.connected) patches.spyBefore(child, 'send', beforeMessage);
       for (const pipe of pipesOf(child).filter(({ writable }) => writable))
@@ -98,12 +98,12 @@ export class OlderPrograms {
   unknowns(): Unknown[] {
     forgetEnded();
     return this.older
-      .filter((program) => programs.has(program) && isInUse(program) && this.isOutside(program.child))
+      .filter((program) => programs.has(program) && isInUse(program) && this.isExternal(program.child))
       .map(({ child }) => ({ what: `${nameOfChild(child)}, which was started before the test` }));
   }
 
   /** A program is not external if it is on the clock, or listens at an address that an option lists. */
-  private isOutside(child: ChildProcess): boolean {
-    return !isOnClock(child) && placesServedBy(child).every((place) => this.outside.isOutside(place));
+  private isExternal(child: ChildProcess): boolean {
+    return !isOnClock(child) && placesServedBy(child).every((place) => this.outside.isExternal(place));
   }
 }

@@ -22,10 +22,10 @@ const WATCHERS: Record<string, string | undefined> = {
 };
 
 /** The connections, file watchers and worker threads of this thread that the clock cannot control. */
-export function unknownsInThread(isOutside: (peer: Peer) => boolean): Unknown[] {
+export function unknownsInThread(isExternal: (peer: Peer) => boolean): Unknown[] {
   return [
     ...connectedPeers()
-      .filter(isOutside)
+      .filter(isExternal)
       .map((peer) => ({ what: `a connection to ${nameOfPeer(peer)}`, peer })),
     ...process.getActiveResourcesInfo().flatMap((name) => (WATCHERS[name] ? { what: WATCHERS[name] } : [])),
     ...[...liveWorkers].filter(isWorkerReferenced).map(() => ({ what: 'a worker thread', runsNode: true })),

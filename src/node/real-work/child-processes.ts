@@ -50,7 +50,7 @@ const lastChecks = new WeakMap<ChildProcess, { readonly at: number; readonly pla
 /** Where a child and its descendants listen. Only Linux reports it. Finding out is costly, so it is cached briefly. */
 export function placesServedBy(child: ChildProcess): readonly Peer[] {
   const last = lastChecks.get(child);
-  if (last && native.now() - last.at < LIMITS.promptAnswerMs) return last.places;
+  if (last && native.now() - last.at < LIMITS.promptResponseMs) return last.places;
   const all = allListeners();
   const listeners = [child.pid!, ...descendantsOf(child.pid!)].flatMap((pid) => listenersOf(pid, all, []));
   const places = listeners.map(({ place }) => place);

@@ -1,4 +1,4 @@
-import { ageOf, blockedBy, type Entry, type WorkBook, type WorkFacts } from '../../driver/ledger';
+import { ageOf, blockedBy, type Entry, type WorkRegistry, type WorkFacts } from '../../driver/ledger';
 import type { PlaywrightCall } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
 import type { Servers } from './servers';
@@ -13,7 +13,7 @@ export class PlaywrightCalls {
   private readonly apiRequests = new Set<Entry>();
 
   constructor(
-    private readonly ledger: WorkBook,
+    private readonly ledger: WorkRegistry,
     private readonly servers: Servers,
     private readonly ioGrace: number,
     private readonly requestsHoldAdvancesMs: number,
@@ -47,7 +47,7 @@ export class PlaywrightCalls {
   private isWaiting(call: PlaywrightCall, work: Entry, waitingForClock: ReadonlySet<Entry>): boolean {
     const { nature, waiting, endsBeforeLoad } = call;
     const { ioGrace } = this;
-    if (waiting?.isParked) return true;
+    if (waiting?.isWaitingForClock) return true;
     if (nature === 'sleep') return false;
     if (nature === 'api request') {
       // Redirects hide which request a server is answering, so it must be answering this one and every later one.
@@ -58,7 +58,7 @@ export class PlaywrightCalls {
     if (blocked.length === 0) return false;
     if (blocked.includes('the page')) return true;
     if (nature === 'navigation' && blocked.includes('loading'))
-      return !endsBeforeLoad || ageOf(work) >= Math.min(LIMITS.noticeMs, ioGrace);
+      return !endsBeforeLoad || ageOf(work) >= Math.min(LIMITS.uncertainResponseMs, ioGrace);
     if (waiting) return ageOf(work) >= ioGrace;
     const mayBeWaiting = nature === 'watch' || nature === 'script';
     return ageOf(work) >= (mayBeWaiting ? Math.min(LIMITS.unseenEventMs, ioGrace) : ioGrace);

@@ -86,10 +86,10 @@ export class RealWork {
     };
     const { loop, stop } = startTrackers(tracking, { watchesRealTimers: toFake.includes('timers'), hasDriver: true });
     this.loop = loop;
-    ledger.addParker((requests) =>
+    ledger.addWaitingRequestFinder((requests) =>
       requests.filter(({ facts: { request } }) => request!.inPage && this.routed.get(request!.inPage.identity)),
     );
-    ledger.addParker((requests) => {
+    ledger.addWaitingRequestFinder((requests) => {
       const answered = [...this.servers.beingAnswered(requests)];
       return [...answered, ...requests.filter((work) => isQueuedInBrowser(work, answered))];
     });

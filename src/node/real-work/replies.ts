@@ -6,7 +6,7 @@ import type { Peer } from '../../time/places';
 import type { Tracking } from './tracking';
 
 /** A socket, stream or port on which messages go out and replies come back. */
-export interface Channel {
+export interface ReplyChannel {
   /** For example, "the socket to 127.0.0.1:5432". */
   readonly name: string;
   readonly peer?: Peer | undefined;
@@ -23,7 +23,7 @@ export class Replies {
 
   constructor(
     private readonly tracking: Tracking,
-    private readonly channel: Channel,
+    private readonly channel: ReplyChannel,
   ) {
     const { ledger, ioGrace } = tracking;
     this.owed = new OwedReplies({

@@ -13,11 +13,11 @@ export interface Exchange {
   readonly hasArrived: boolean;
 }
 
-export type Connection = Pick<Socket, 'localPort' | 'remotePort' | 'bytesRead'>;
+export type SocketEnds = Pick<Socket, 'localPort' | 'remotePort' | 'bytesRead'>;
 
 /** What is known of the servers in one process. */
 export interface ServerFacts {
-  readonly connections: Iterable<Connection>;
+  readonly connections: Iterable<SocketEnds>;
   readonly bytesSent: number;
   answering(): readonly Exchange[];
   /** How many requests for this URL came before the clock started, and are still being answered. */
@@ -89,7 +89,7 @@ export class Servers {
     return this.processes.flatMap((each) => each.answering());
   }
 
-  private connections(): Connection[] {
+  private connections(): SocketEnds[] {
     return this.processes.flatMap((each) => [...each.connections]);
   }
 }

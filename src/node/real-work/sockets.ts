@@ -56,7 +56,7 @@ export function trackSockets(tracking: Tracking, patches: Patches): void {
     known.delete(socket);
     const replies = track(socket, callee);
     const hasSpoken = (): boolean => socket.bytesRead + socket.bytesWritten > 0 || !!httpUse(socket);
-    if (replies) socket.prependOnceListener('connect', () => replies.expectMore(LIMITS.noticeMs, hasSpoken));
+    if (replies) socket.prependOnceListener('connect', () => replies.expectMore(LIMITS.uncertainResponseMs, hasSpoken));
   });
   patches.spy(Socket.prototype, '_write', (socket: Socket, [chunk]: [string | Buffer], callee) => {
     if (chunk.length > 0) track(socket, callee)?.sent(messageOf(chunk));

@@ -57,7 +57,7 @@ export function trackThreads(tracking: Tracking, patches: Patches): ResourceList
     worker_threads({ worker }: { worker: Worker }) {
       const start = new Replies(tracking, { name: 'a new worker thread' });
       watch(worker);
-      start.expectMore(LIMITS.noticeMs);
+      start.expectMore(LIMITS.uncertainResponseMs);
       // A listener for messages would keep the worker's port open.
       new Patches().spyBefore(
         worker,

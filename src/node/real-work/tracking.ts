@@ -1,10 +1,10 @@
 import type { Socket } from 'node:net';
-import type { WorkBook } from '../../driver/ledger';
+import type { WorkRegistry } from '../../driver/ledger';
 import type { Programs } from '../programs';
 
 /** What the trackers of Node's real work share. */
 export interface Tracking {
-  readonly ledger: WorkBook;
+  readonly ledger: WorkRegistry;
   /** Whether a server on the clock is at the other end of a connection. `path` is that of a Unix socket. */
   readonly leadsToClock: (client: Pick<Socket, 'localPort' | 'remotePort'>, path?: string) => boolean;
   /** Called when a server in this process has read from a socket. */

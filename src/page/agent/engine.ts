@@ -57,7 +57,7 @@ export interface AgentEngine {
   canRender(): boolean;
   animationTiming(): Reading['animations'];
   /** Whether the browser's own times for an animation are right, apart from the clock's offset. */
-  trustsAnimationTimes(runsInRealTime: boolean): boolean;
+  trustsAnimationTimes(hasRealTimers: boolean): boolean;
   /** For messages: what may act in real time, and matters to this engine. */
   unknowns(): string[];
 }

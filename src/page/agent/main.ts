@@ -27,13 +27,13 @@ let handedVersion = -1;
 let lastRun: Promise<unknown> | undefined;
 
 /** The one place that chooses the engine. */
-const engineFor = (reading: Reading): AgentEngine => (reading.pace ? runningEngine : stoppedEngine);
+const engineFor = (reading: Reading): AgentEngine => (reading.offset ? runningEngine : stoppedEngine);
 
 /** Keeps the newer date and engine, if a newer reading has overtaken this one. */
 function applyReading(reading: Reading): void {
-  const { epochOffset, fixedDate, runsFreely, dateVersion, pace } = clock.reading;
+  const { epochOffset, fixedDate, firesDueTimers, dateVersion, offset } = clock.reading;
   const isOlder = reading.dateVersion < dateVersion;
-  clock.reading = isOlder ? { ...reading, epochOffset, fixedDate, runsFreely, dateVersion, pace } : reading;
+  clock.reading = isOlder ? { ...reading, epochOffset, fixedDate, firesDueTimers, dateVersion, offset } : reading;
   engineFor(clock.reading).follow(clock.reading, !hasNodeCalled && !isOlder);
 }
 
@@ -41,7 +41,7 @@ function onNodeCall(reading: Reading, since = reading.now): void {
   applyReading(reading);
   if (!hasNodeCalled) stoppedClock.correctStart(since);
   hasNodeCalled = true;
-  stoppedClock.nodeNow = Math.max(reading.now, state.slippedTo);
+  stoppedClock.nodeNow = Math.max(reading.now, state.advancedAloneTo);
   emit('node call');
 }
 
@@ -71,7 +71,7 @@ const agent: Agent = {
     clock.firstOffset = clock.reading.epochOffset;
     if (!hasNodeCalled) stoppedClock.correctStart(reading.now);
   },
-  tell(reading) {
+  setReading(reading) {
     if (runner.isInRun) return applyReading({ ...reading, notice: undefined, animations: clock.reading.animations });
     onNodeCall(reading);
     runner.setTime(reading);
@@ -98,7 +98,7 @@ const agent: Agent = {
   },
 
   read: async (url) => await (await real.fetch(url + OWN_FRAGMENT, { cache: 'force-cache' })).text(),
-  nextKeptBack: delayedRequests.next,
+  nextDelayedRequest: delayedRequests.next,
   inspect: () => ({ ...timers.report(), requests: latency.report() }),
   explainStreamFailure,
   runsScripts,

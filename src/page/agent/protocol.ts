@@ -1,8 +1,8 @@
 // The messages between Node and the agent in a document or worker.
-import type { Prospect } from '../../driver/owed-replies';
+import type { ReplyOutlook } from '../../driver/owed-replies';
 import type { RunAhead } from '../../driver/stopped/participant';
 import type { LatencySettings, LateRequest } from '../../time/draws';
-import type { Pace } from '../../time/pace';
+import type { ClockOffset } from '../../time/pace';
 import type { TimerReport } from '../../time/timer-events';
 import type { CookieNote } from '../cookie-header';
 
@@ -13,9 +13,9 @@ export interface Reading {
   /** The value of `Date.now()`, if the date is fixed. */
   readonly fixedDate: number | null;
   /** Outside manual and auto mode: due timers fire without waiting for Node, and their errors do not fail the test. */
-  readonly runsFreely: boolean;
+  readonly firesDueTimers: boolean;
   /** Set while the clock is running. This field chooses the agent's engine. */
-  readonly pace: Pace | undefined;
+  readonly offset: ClockOffset | undefined;
   /** Counts the changes of the date or the mode, since an older reading may arrive after a newer one. */
   readonly dateVersion: number;
   /** `follow`: only the clock moves animations. `run too`: real time does as well. `run alone`: only real time does. */
@@ -23,7 +23,7 @@ export interface Reading {
   /** Counts the Playwright calls that may have returned before their event, which comes with the next frame. */
   readonly deferredEvents?: number;
   /** Origins that are known not to be external, so that requests to them never wait at the gate. */
-  readonly insideOrigins?: readonly string[] | undefined;
+  readonly internalOrigins?: readonly string[] | undefined;
   /** Other documents are still getting this time, so nothing fires before the next reading. A `jump` passes due timers. */
   readonly notice?: 'step' | 'jump';
 }
@@ -69,7 +69,7 @@ export interface Hold {
   /** If the work makes a request, Node tracks that request by itself. */
   readonly isCovered?: boolean;
   /** Set for the reply to a message: whether a reply is to be expected. */
-  readonly prospect?: Prospect;
+  readonly prospect?: ReplyOutlook;
   readonly longestMs?: number;
 }
 
@@ -82,7 +82,7 @@ export interface RunReport extends Inspection {
   readonly documentId: number;
   readonly now: number;
   /** The document has advanced the clock to this time without Node, as in a busy wait. */
-  readonly slippedTo: number;
+  readonly advancedAloneTo: number;
   readonly firings: number;
   readonly nextDue: number;
   /** As `nextDue`, without the events of animations. */
@@ -133,12 +133,12 @@ export interface Agent {
   /** For init scripts: sets the time at which a new document starts. */
   start(reading: Reading): void;
   /** Moves the time, and fires nothing. */
-  tell(reading: Reading): void;
+  setReading(reading: Reading): void;
   run(request: RunRequest): Promise<RunReport>;
   /** For the running clock: lets due timers and queued tasks run, and reports. */
   watch(reading: Reading, expectData: boolean): Promise<RunReport>;
   /** Sends what waited for `answered`, and returns the URL of the next request or WebSocket that waits at the gate. */
-  nextKeptBack(answered?: string): Promise<string>;
+  nextDelayedRequest(answered?: string): Promise<string>;
   /** Goes on with the clock of another test, if both clocks are running. Returns whether it did. */
   join(setup: Setup): boolean;
   /** For init scripts: the virtual time at which the page was hidden, or `null` if it is visible. It sends no events. */

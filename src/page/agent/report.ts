@@ -26,7 +26,7 @@ export function report(): RunReport {
     requests: latency.report(),
     documentId,
     now: clock.now,
-    slippedTo: state.slippedTo,
+    advancedAloneTo: state.advancedAloneTo,
     firings: timers.firings,
     errors: state.errors.splice(0),
     nextDue: timers.next()?.due ?? Infinity,

@@ -8,7 +8,7 @@ type UnknownKind = 'worker' | 'other';
 /** What the patched APIs collect for the next report. `RunReport` describes the fields. */
 export const state = {
   errors: [] as RunReport['errors'],
-  slippedTo: 0,
+  advancedAloneTo: 0,
   isAnimating: false,
   keepsNavigation: false,
   cookies: [] as CookieNote[],

@@ -8,7 +8,7 @@ import type { PageTimer } from './page-timer';
 import { Throttling } from './throttling';
 import { byFiringOrder, TimerHeap } from './timer-heap';
 
-interface TimerOptions {
+interface PageTimerOptions {
   readonly source?: string;
   readonly answers?: string;
   readonly due?: number;
@@ -114,7 +114,7 @@ export const timers = {
     kind: PageTimer['kind'],
     delay: number,
     fire: () => void,
-    { source = '', answers = '', due = clock.now + delay, throttleAs }: TimerOptions = {},
+    { source = '', answers = '', due = clock.now + delay, throttleAs }: PageTimerOptions = {},
   ): PageTimer {
     const isDelay = heaps[kind] === delays;
     const history = answers ? { firings: 0 } : isDelay ? historyOf(source) : ROUTINE;

@@ -65,7 +65,7 @@ export const work = {
     // The browser still renders a page that `clock.hide()` has hidden.
     const isRendered = timers.isPageHidden() || document.visibilityState === 'visible';
     const getsFrames = engine.canRender() && window === window.top && isRendered;
-    const giveUp = real.setTimeout(() => finish(), getsFrames ? LIMITS.stuckMs : LIMITS.promptAnswerMs * own.left);
+    const giveUp = real.setTimeout(() => finish(), getsFrames ? LIMITS.stuckMs : LIMITS.promptResponseMs * own.left);
     const finish = (): void => {
       real.clearTimeout(giveUp);
       own.left = 0;

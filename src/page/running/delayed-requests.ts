@@ -1,7 +1,7 @@
 import type { BrowserContext } from '@playwright/test';
 import { mayBeMocked } from '../../playwright/destinations';
 import { LIMITS } from '../../time/limits';
-import { setOwnTimeout } from '../../time/natives';
+import { setInternalTimeout } from '../../time/natives';
 import type { Peer } from '../../time/places';
 import type { FrameOrWorker } from '../documents';
 import type { RequestDelay } from '../network-gate';
@@ -9,8 +9,8 @@ import type { PageParts } from '../parts';
 import { callOfAgent } from '../scripts';
 
 /** What the pages need to know about external services. */
-export interface PagesOutside {
-  isOutside(peer: Peer): boolean;
+export interface ExternalAccess {
+  isExternal(peer: Peer): boolean;
   /** Returns `undefined` if the service may be called at once. The test's calls wait for `sent`, to keep their order. */
   untilCaughtUp(peer: Peer, sent?: () => Promise<void>): Promise<void> | undefined;
 }
@@ -23,7 +23,7 @@ export class DelayedRequests {
 
   constructor(
     private readonly pages: PageParts,
-    private readonly external: PagesOutside,
+    private readonly external: ExternalAccess,
   ) {}
 
   /** From now on, requests wait while the clock has a lead. */
@@ -46,7 +46,7 @@ export class DelayedRequests {
   /** After a jump, an agent may delay a request or a WebSocket until Node releases it. Listens for these. */
   listen(): void {
     const { time, contexts } = this.pages;
-    if (!time.driver.lead.hasSkipped || time.ended) return;
+    if (!time.driver.lead.hasJumped || time.ended) return;
     for (const [target, { context }] of contexts.reachable())
       if (!this.listening.has(target)) void this.listenTo(target, context);
   }
@@ -55,13 +55,13 @@ export class DelayedRequests {
     const { documents, clockId, time } = this.pages;
     this.listening.add(target);
     const next = (answered = ''): Promise<unknown> =>
-      documents.send(target, callOfAgent(clockId, 'nextKeptBack', answered));
+      documents.send(target, callOfAgent(clockId, 'nextDelayedRequest', answered));
     try {
       for (let url = await next(); typeof url === 'string' && !time.ended; url = await next(url))
         await this.untilMaySend(url, context);
     } catch {
       // The document has gone, and Playwright may have reported its successor already.
-      setOwnTimeout(() => this.listen(), LIMITS.recheckMs).unref();
+      setInternalTimeout(() => this.listen(), LIMITS.recheckMs).unref();
     }
     this.listening.delete(target);
   }

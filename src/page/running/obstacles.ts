@@ -3,7 +3,7 @@ import { countNewRequests } from '../../playwright/chromium-session';
 import { nameOfPeer } from '../../time/places';
 import type { Attachment } from '../attachment';
 import type { PageParts } from '../parts';
-import type { PagesOutside } from './delayed-requests';
+import type { ExternalAccess } from './delayed-requests';
 
 /** Names what may act in a context without the clock's knowledge. */
 function unknownsIn(attachment: Attachment, { traffic, contacts }: PageParts): (string | false)[] {
@@ -17,7 +17,7 @@ function unknownsIn(attachment: Attachment, { traffic, contacts }: PageParts): (
 }
 
 /** Everything in the pages that prevents a jump: their work in the ledger, and what the clock cannot control. */
-export function obstaclesIn(pages: PageParts, external: PagesOutside): Work[] {
+export function obstaclesIn(pages: PageParts, external: ExternalAccess): Work[] {
   const { time, contexts, traffic, documents, reports } = pages;
   const hasServiceWorker = contexts.all().some(({ context }) => context.serviceWorkers().length > 0);
   // Only a service worker knows that it is answering a request, so such work must not stop the pages from being asked.
@@ -29,7 +29,7 @@ export function obstaclesIn(pages: PageParts, external: PagesOutside): Work[] {
     documents.hasDialog && 'an open dialog',
   ];
   const isRouting = countNewRequests() > traffic.unanswered + reports.all.flatMap(({ answering }) => answering).length;
-  const connections = traffic.openUrls().filter((url) => /^(http|ws)/.test(url) && external.isOutside(url));
+  const connections = traffic.openUrls().filter((url) => /^(http|ws)/.test(url) && external.isExternal(url));
   return [
     ...tracked,
     ...unknowns.flatMap((what) => (what ? plainWork(what, 'unknown') : [])),

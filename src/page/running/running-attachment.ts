@@ -32,7 +32,7 @@ export class RunningAttachment extends Attachment {
     this.blanks.add(frame);
     const setup = { ...this.setup, hiddenAt: this.pages.hiddenPages.hiddenAt(page) };
     const installed = this.pages.documents.send(frame, installScript(setup, this.pages.firstReading(), 'attached'));
-    return orGiveUp(Promise.allSettled([installed]), LIMITS.noticeMs);
+    return orGiveUp(Promise.allSettled([installed]), LIMITS.uncertainResponseMs);
   }
 
   protected async addAgents(reading: Reading, installInExisting: () => Promise<unknown>): Promise<void> {
@@ -40,7 +40,7 @@ export class RunningAttachment extends Attachment {
     // Most tests leave a page's blank document at once, so that document gets an agent only on demand.
     const unlessBlank = `if (location.href !== 'about:blank' || self !== top || opener) `;
     this.installer = await this.context.addInitScript(unlessBlank + installScript(this.setup, reading, 'first'));
-    await orGiveUp(installInExisting(), LIMITS.noticeMs);
+    await orGiveUp(installInExisting(), LIMITS.uncertainResponseMs);
     this.gate = await gate;
   }
 

@@ -49,12 +49,12 @@ export async function dateAfterJumps(
   context: BrowserContext,
   cookies: Cookie[],
 ): Promise<Cookie[]> {
-  if (time.mode !== 'skip' || !time.driver.lead.hasSkipped) return cookies;
+  if (time.mode !== 'skip' || !time.driver.lead.hasJumped) return cookies;
   await jars.reviewNow(context);
   return cookies.map((cookie) => {
     const expires = jars.expiryOf(context, cookie);
     // A small difference is only the delay of a report. Keep the browser's date then, which the test may have given.
-    const isOff = expires !== undefined && Math.abs(expires - cookie.expires * 1000) >= LIMITS.promptAnswerMs;
+    const isOff = expires !== undefined && Math.abs(expires - cookie.expires * 1000) >= LIMITS.promptResponseMs;
     return isOff ? { ...cookie, expires: expires / 1000 } : cookie;
   });
 }

@@ -2,7 +2,7 @@
 import type { BrowserContext, Request, Response, Route } from '@playwright/test';
 import { quietly } from '../../playwright/channel';
 import { LIMITS } from '../../time/limits';
-import { setOwnTimeout } from '../../time/natives';
+import { setInternalTimeout } from '../../time/natives';
 import { frameOf } from '../requests';
 import { callOfAgent } from '../scripts';
 
@@ -25,7 +25,7 @@ export async function answerPreflight(context: BrowserContext, url: string): Pro
     context.off('response', onAnswer).off('requestfailed', onAnswer);
     quietly(context, () => context.unroute(matches, pass)).catch(() => {});
   };
-  const giveUp = setOwnTimeout(stop, LIMITS.stuckMs).unref();
+  const giveUp = setInternalTimeout(stop, LIMITS.stuckMs).unref();
   context.on('response', onAnswer).on('requestfailed', onAnswer);
   await quietly(context, () => context.route(matches, pass)).catch(() => {});
 }

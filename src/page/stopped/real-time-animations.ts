@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../clock/virtual-time';
 import type { PlaywrightCall } from '../../playwright/calls';
-import { listenToOwnTimers } from '../../playwright/own-timers';
+import { listenToPlaywrightTimers } from '../../playwright/own-timers';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { Reading } from '../agent/protocol';
@@ -16,7 +16,7 @@ export class RealTimeAnimations {
     /** Sends `state` to the pages. Each call also releases the animations that have begun since the last call. */
     private readonly sendState: () => void,
   ) {
-    const stopListening = listenToOwnTimers(
+    const stopListening = listenToPlaywrightTimers(
       () => this.isNeeded,
       ({ purpose, delay }) =>
         purpose === 'poll pause' && queueMicrotask(() => native.setTimeout(this.begin(), delay).unref()),

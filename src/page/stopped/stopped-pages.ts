@@ -31,7 +31,7 @@ function limitFor(earliest: RunReport, ahead: RunAhead, known: readonly RunRepor
 /** The pages on a stopped clock. They learn the time lazily: when they are run, or just before a Playwright call. */
 export class StoppedPages implements PageEngine, StoppedParticipant {
   readonly newFrameDelayMs = 0;
-  readonly readingExtras = (): { pace: undefined } => ({ pace: undefined });
+  readonly readingExtras = (): { offset: undefined } => ({ offset: undefined });
   readonly attach = (context: BrowserContext): Attachment => new StoppedAttachment(context, this.pages);
   readonly detach = (attachment: Attachment, patienceMs: number): Promise<void> => attachment.removeAgents(patienceMs);
   readonly sendDate = (): Promise<void> => this.sendTime(true);
@@ -105,7 +105,7 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
     // A Playwright call that is waiting for the time was made first, so it must reach the page first.
     if (this.sending) await this.sending;
     const targets = contexts.reachable();
-    const known = [...targets.keys()].flatMap((target) => reports.byRealm.get(target) ?? []);
+    const known = [...targets.keys()].flatMap((target) => reports.byTarget.get(target) ?? []);
     const nextDue = reports.earliest('nextDue');
     const earliest = known.find((report) => report.nextDue === nextDue);
     const reportedBefore = { ...traffic.reported };
@@ -123,21 +123,22 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
 
     const results = await Promise.all(
       [...targets].map(async ([target, attachment]) => {
-        const own = earliest && reports.byRealm.get(target) === earliest ? limitFor(earliest, ahead, known) : undefined;
+        const own =
+          earliest && reports.byTarget.get(target) === earliest ? limitFor(earliest, ahead, known) : undefined;
         const onReport = (report: RunReport): Promise<void> => this.takeReport(report, attachment);
         return [target, await documents.run(target, { ...request, ahead: own }, attachment.setup, onReport)] as const;
       }),
     );
     if (time.ended) return { firings: 0 };
-    const byRealm = new Map(results.filter((each): each is [FrameOrWorker, RunReport] => typeof each[1] === 'object'));
-    reports.replace(byRealm);
-    expectations.update(byRealm, reportedBefore);
+    const byTarget = new Map(results.filter((each): each is [FrameOrWorker, RunReport] => typeof each[1] === 'object'));
+    reports.replace(byTarget);
+    expectations.update(byTarget, reportedBefore);
 
     const { all } = reports;
     const firings = all.reduce((sum, report) => sum + report.firings, 0);
     const mayHaveEffects = all.some((report) => report.begun) || (firings > 0 && targets.size > 1);
     if (mayHaveEffects || reports.awaitsMessages || results.some(([, result]) => result === 'lost')) sync.markStale();
-    time.driver.slipTo(Math.max(0, ...all.map((report) => report.slippedTo)));
+    time.driver.noteTimePassedTo(Math.max(0, ...all.map((report) => report.advancedAloneTo)));
     return { firings, lastAt: Math.max(0, ...all.map((report) => (report.firings > 0 ? report.now : 0))) };
   }
 
@@ -148,7 +149,7 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
     const targets = toPresent ? [...contexts.reachable().keys()] : [];
     sync.markTold();
     const send = async (): Promise<void> => {
-      if (reading.runsFreely && targets.length > 1) await this.announce(targets, reading, false);
+      if (reading.firesDueTimers && targets.length > 1) await this.announce(targets, reading, false);
       // A later reading may have been sent meanwhile, and this reading must not undo it.
       await Promise.all(
         targets.map((target) => documents.sendReading(target, { ...this.pages.reading(), now: sync.toldAt })),
@@ -172,7 +173,7 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
     const { sync, traffic, time } = this.pages;
     const { changes, goals, now } = time.driver;
     const { bytesSent } = time.work.servers;
-    const isTimePassing = goals.some((goal) => goal.kind === 'moment');
+    const isTimePassing = goals.some((goal) => goal.kind === 'input delay');
     const request = {
       ...this.pages.reading(),
       jump: changes.version('fast forward') !== this.seen.jumps,

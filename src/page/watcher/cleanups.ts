@@ -1,7 +1,7 @@
 type Method = (...args: unknown[]) => unknown;
 
 /** Runs in place of a method. `call` makes the original call. */
-type Wrapper = (call: () => unknown, self: never, args: never) => unknown;
+type MethodWrapper = (call: () => unknown, self: never, args: never) => unknown;
 
 /** Listeners and wrapped methods in the page, which are all removed together. */
 export class Cleanups {
@@ -28,7 +28,7 @@ export class Cleanups {
   }
 
   /** Wraps a method, or the setter of a property. A proxy keeps the name and length, and prints as native code. */
-  wrap(target: object | undefined, key: string, wrapper: Wrapper): void {
+  wrap(target: object | undefined, key: string, wrapper: MethodWrapper): void {
     const descriptor = target && (Object.getOwnPropertyDescriptor(target, key) as Record<string, unknown> | undefined);
     const slot = descriptor?.set ? 'set' : 'value';
     const original = descriptor?.[slot];

@@ -18,7 +18,7 @@ const nextFrame = (): Promise<void> =>
   new Promise((resolve) => {
     real.requestAnimationFrame(() => real.setTimeout(resolve));
     // An iframe that is out of sight gets no animation frames.
-    real.setTimeout(resolve, LIMITS.promptAnswerMs);
+    real.setTimeout(resolve, LIMITS.promptResponseMs);
   });
 
 function nameOf({ invoker, sourceFunctionName, sourceURL }: LongScript): string {
@@ -87,7 +87,7 @@ export function inputSensor(host: SensorHost): Sensor {
   return {
     async finish() {
       for (let count = 0; count < FRAMES_IN_FLIGHT; count++) await nextFrame();
-      const giveUpAt = real.now() + LIMITS.noticeMs;
+      const giveUpAt = real.now() + LIMITS.uncertainResponseMs;
       while (unreported().some(({ ms = 0 }) => ms > 2 * SHORTEST_INTERACTION_MS) && real.now() < giveUpAt)
         await nextFrame();
       reportInteractions();

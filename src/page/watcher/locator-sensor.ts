@@ -53,7 +53,7 @@ export function locatorSensor(query: LocatorQuery, engines: SelectorEngines, hos
       if (!isShown && document.readyState === 'loading' && cause !== 'final') return;
       // Firefox briefly shows a blank document between two others.
       if (!isShown && document.URL === 'about:blank' && cause === 'change') return;
-      if (!isShown || msBetween(start, stampNow()) > LIMITS.noticeMs) {
+      if (!isShown || msBetween(start, stampNow()) > LIMITS.uncertainResponseMs) {
         const before = isShown ? parts.map(() => null) : matches;
         host.add({ type: 'matches', matches: before, searchesAllFrames, isInitial: false, since: start });
       }

@@ -39,7 +39,7 @@ export const documentId = crypto.getRandomValues(new Uint32Array(2)).join('-');
 
 export function stampNow(): Stamp {
   const clock = agent();
-  return { real: timeOrigin + real.now(), virtual: clock && clock.now + (clock.reading.pace ? restartMs : 0) };
+  return { real: timeOrigin + real.now(), virtual: clock && clock.now + (clock.reading.offset ? restartMs : 0) };
 }
 
 const sent = new Map<number, number>();

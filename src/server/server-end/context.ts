@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import type { Entry } from '../../driver/ledger';
 import type { Followed } from '../../node/globals/stand-in';
-import type { Outside } from '../../node/outside/gate';
+import type { ExternalGate } from '../../node/outside/gate';
 import type { Timeout } from '../../node/virtual-timeout';
 
 /** What the code that serves a test's requests needs to know about that test. */
@@ -12,7 +12,7 @@ export interface TestInServer {
   readonly urls: readonly string[];
   readonly ioGrace: number;
   readonly followed: Followed;
-  readonly external: Outside;
+  readonly external: ExternalGate;
   /** Schedules a report to the test, because its timers, work or requests may have changed. */
   reportSoon(): void;
 }

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { type Address, addressOf, type Entry } from '../../driver/ledger';
 import { hasArrived, isAnswering } from '../../node/real-work/local-servers';
-import type { Connection } from '../../node/real-work/servers';
+import type { SocketEnds } from '../../node/real-work/servers';
 import { native } from '../../time/natives';
 import { type IncomingRequest, isUpgrade } from '../incoming';
 import type { OpenRequest } from '../protocol';
@@ -34,7 +34,7 @@ export class OpenRequests {
     return [...this.open].reduce((sum, each) => sum + bytesSentFor(each), this.bytesOfClosed);
   }
 
-  get connections(): Connection[] {
+  get connections(): SocketEnds[] {
     const sockets = [...this.open].map(({ socket }) => socket);
     return sockets.map(({ localPort, remotePort, bytesRead }) => ({ localPort, remotePort, bytesRead }));
   }

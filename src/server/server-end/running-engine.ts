@@ -1,5 +1,5 @@
 import { native } from '../../time/natives';
-import { type Pace, RunningClock } from '../../time/pace';
+import { type ClockOffset, RunningClock } from '../../time/pace';
 import type { ServedEngine } from './served-engine';
 
 /** The running clock in a server. Only the test makes it jump, by sending a new offset. */
@@ -9,17 +9,17 @@ export class RunningServedEngine extends RunningClock implements ServedEngine {
   readonly obstaclesIn: ServedEngine['obstaclesIn'] = (external) => external.unknowns();
 
   /** Returns the engine that continues from `previous` with this offset. Time never goes back. */
-  static after(previous: ServedEngine, pace: Pace): RunningServedEngine {
-    if (!(previous instanceof RunningServedEngine)) return new RunningServedEngine(native, pace, previous.now());
-    if (pace.version > previous.pace.version) previous.set(pace);
+  static after(previous: ServedEngine, offset: ClockOffset): RunningServedEngine {
+    if (!(previous instanceof RunningServedEngine)) return new RunningServedEngine(native, offset, previous.now());
+    if (offset.version > previous.offset.version) previous.set(offset);
     return previous;
   }
 
   pauseForLead(approve: (ms: number) => void): number {
-    const { pace } = this;
-    const ms = pace.lead + this.standsFor;
+    const { offset } = this;
+    const ms = offset.lead + this.pauseLeftMs;
     approve(ms);
-    this.set({ ...pace, shift: pace.shift - pace.lead, lead: 0 });
+    this.set({ ...offset, shift: offset.shift - offset.lead, lead: 0 });
     return ms;
   }
 }

@@ -1,4 +1,4 @@
-import type { WorkBook } from '../../driver/ledger';
+import type { WorkRegistry } from '../../driver/ledger';
 import { contentsOf, drainJobs } from '../../node/internals';
 import { handToRealTime } from '../../node/real-time-owner';
 import { ThreadClock, type Timekeeper } from '../../node/thread-clock';
@@ -32,7 +32,7 @@ class ServerTimekeeper implements Timekeeper {
     return this.engine instanceof RunningServedEngine ? this.engine : undefined;
   }
 
-  slipTo(time: number): void {
+  noteTimePassedTo(time: number): void {
     if (!this.engine.moveTo(time)) return;
     this.advancedTo = time;
     this.wake();
@@ -49,19 +49,19 @@ export class ServedClock extends ThreadClock {
   constructor(
     startEpoch: number,
     onTimer: TimerListener['onTimer'],
-    private readonly ledger: WorkBook,
+    private readonly ledger: WorkRegistry,
     private readonly ioGrace: number,
     onChange: () => void,
   ) {
     const host = { loop: { hasQueuedWork: false, hasChannels: false, drainJobs }, work: () => [], dispose() {} };
-    super(new ServerTimekeeper(onChange), startEpoch, host, { onTimer, onUntold() {} }, onChange);
+    super(new ServerTimekeeper(onChange), startEpoch, host, { onTimer, onOmitted() {} }, onChange);
   }
 
   set({ time, epochOffset, fixedDate }: Pick<ServerTime, 'time' | 'epochOffset' | 'fixedDate'>): void {
     const { keeper } = this;
     this.epochOffset = epochOffset;
     this.fixedDate = fixedDate;
-    if (time.engine === 'running') keeper.engine = RunningServedEngine.after(keeper.engine, time.pace);
+    if (time.engine === 'running') keeper.engine = RunningServedEngine.after(keeper.engine, time.offset);
     else {
       keeper.engine = new StoppedServedEngine(keeper.now);
       this.moveTo(time.now);

@@ -1,5 +1,5 @@
-import type { WorkBook } from '../../driver/ledger';
-import { type Outside, refuseLongBlock } from '../../node/outside/gate';
+import type { WorkRegistry } from '../../driver/ledger';
+import { type ExternalGate, refuseLongBlock } from '../../node/outside/gate';
 import { isInThisThread } from '../../node/outside/peers';
 import { type Unknown, unknownsInThread, watchChildren } from '../../node/outside/unknowns';
 import { Programs } from '../../node/programs';
@@ -10,7 +10,7 @@ import { currentTest, wholeProcess } from './context';
 import { ServedClock } from './served-clock';
 
 /** Decides when one test's requests in a server may contact external services. */
-export class ServedExternalServices implements Outside {
+export class ServedExternalServices implements ExternalGate {
   jumpId = '';
   /** For each follower's address: the last jump of which the follower was notified. */
   private readonly notifiedOf = new Map<Peer, string>();
@@ -20,7 +20,7 @@ export class ServedExternalServices implements Outside {
   constructor(
     private readonly clock: ServedClock,
     private readonly setup: ServerSetup,
-    private readonly ledger: WorkBook & { readonly programs: Programs },
+    private readonly ledger: WorkRegistry & { readonly programs: Programs },
     private readonly askToCatchUp: (peer: Peer) => void,
   ) {}
 

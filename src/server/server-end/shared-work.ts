@@ -1,8 +1,8 @@
 import { Socket } from 'node:net';
-import { ageOf, type Entry, Ledger, type WorkBook, type WorkFacts } from '../../driver/ledger';
+import { ageOf, type Entry, Ledger, type WorkRegistry, type WorkFacts } from '../../driver/ledger';
 import { Patches } from '../../node/globals/patches';
 import { follow } from '../../node/globals/stand-in';
-import { gateOutside } from '../../node/outside/gate';
+import { installGates } from '../../node/outside/gate';
 import { noteConnections } from '../../node/outside/peers';
 import { Programs } from '../../node/programs';
 import { ownChannels } from '../../node/real-work/local-servers';
@@ -21,7 +21,7 @@ export const newLedger = (): Ledger =>
   );
 
 /** Tracks the real work of the whole process, and which test it belongs to, while any test is served. */
-export class SharedWork implements WorkBook {
+export class SharedWork implements WorkRegistry {
   readonly programs = new Programs();
   private readonly tests = new Set<TestInServer>();
   private readonly owners = new WeakMap<Entry, Context>();
@@ -46,7 +46,7 @@ export class SharedWork implements WorkBook {
   installGate(): void {
     if (this.isGated) return;
     noteConnections(this.patches);
-    this.patches.onUndo(gateOutside(() => currentTest()?.external));
+    this.patches.onUndo(installGates(() => currentTest()?.external));
     this.isGated = true;
   }
 

@@ -3,12 +3,14 @@ import type { ClockView } from './clock-view';
 
 export const runningView = (time: VirtualTime, { driver, settings } = time): ClockView => ({
   startsAtRealDate: settings.now === settings.realStart,
-  time: () => ({ engine: 'running', pace: driver.running!.pace }),
-  position: () => `ahead by ${driver.running!.pace.shift}`,
+  time: () => ({ engine: 'running', offset: driver.running!.offset }),
+  position: () => `ahead by ${driver.running!.offset.shift}`,
   date() {
-    const { pace, standsFor } = driver.running!;
-    if (standsFor > 1) return { pausedForMs: standsFor };
-    return time.fixedDate === null ? { shift: time.epochOffset - pace.origin + pace.shift } : { pausedForMs: Infinity };
+    const { offset, pauseLeftMs } = driver.running!;
+    if (pauseLeftMs > 1) return { pausedForMs: pauseLeftMs };
+    return time.fixedDate === null
+      ? { shift: time.epochOffset - offset.origin + offset.shift }
+      : { pausedForMs: Infinity };
   },
   noteFirings: (count) => driver.noteOwnRun(count, 'in a server'),
 });

@@ -32,7 +32,7 @@ const EMPTY_REPORT: ServerReport = {
   advancedTo: 0,
   upcoming: [],
   changes: [],
-  untoldChanges: 0,
+  omittedChanges: 0,
 };
 
 /** What the server processes of one test share. */
@@ -102,7 +102,7 @@ export class ServerParticipant implements Participant {
     // Send the time at once, since a page may run first and send the server a message.
     time.moveListeners.push(() => this.isConnected && !this.blockedEntry && this.sendTime());
     time.dateListeners.push(() => this.sendTime());
-    time.paceListeners.push(() => {
+    time.offsetListeners.push(() => {
       this.sync.markStale();
       this.sendTime();
     });
@@ -131,7 +131,7 @@ export class ServerParticipant implements Participant {
     // A whole process must not run ahead: its timers may query another program, whose date would be behind.
     const mayRunAhead = driver.owners.length > 0 && !this.host.isWhole;
     this.wire.send({ type: 'turn', reading: this.reading(), ahead: mayRunAhead ? ahead : undefined });
-    const turn = await (this.host.isWhole ? orGiveUp(answer, LIMITS.promptAnswerMs) : answer);
+    const turn = await (this.host.isWhole ? orGiveUp(answer, LIMITS.promptResponseMs) : answer);
     if (!turn && this.isInUse) {
       const longestMs = LIMITS.gracesPerChain * this.host.setup.ioGrace;
       const facts = { what: `the process ${this.pid}, which is blocked`, longestMs, holdsLaterAdvancesMs: Infinity };
@@ -223,7 +223,7 @@ export class ServerParticipant implements Participant {
     this.timerReports.passChanges(report);
     if (hasSent) driver.noteMessage();
     viewOf(this.time).noteFirings(report.changes.filter(({ change }) => change === 'fired').length);
-    driver.slipTo(report.advancedTo);
+    driver.noteTimePassedTo(report.advancedTo);
     if (report.turn) this.onTurnEnd?.(report.turn);
     driver.wake();
   }

@@ -1,19 +1,19 @@
 import type { Entry, Ledger, WorkFacts } from '../../driver/ledger';
-import type { Connection, Exchange, ServerFacts } from '../../node/real-work/servers';
+import type { SocketEnds, Exchange, ServerFacts } from '../../node/real-work/servers';
 import { native } from '../../time/natives';
 import type { ReportedWork, ServerReport } from '../protocol';
 
-type Start = Pick<Exchange, 'afterSerial' | 'realStart'>;
+type ExchangeStart = Pick<Exchange, 'afterSerial' | 'realStart'>;
 
 /** Mirrors one server process's work and open requests in the test's ledger. */
 export class ServerWork implements ServerFacts {
-  connections: readonly Connection[] = [];
+  connections: readonly SocketEnds[] = [];
   bytesSent = 0;
   private exchanges = new Map<number, Exchange>();
   private readonly held = new Map<number, Entry>();
   private states = new Map<number, ReportedWork['state']>();
   /** Indexed by a request's id, which counts from 1. */
-  private readonly starts: Start[] = [{ afterSerial: 0, realStart: 0 }];
+  private readonly starts: ExchangeStart[] = [{ afterSerial: 0, realStart: 0 }];
   private unknowns: Entry[] = [];
   private name = 'the server';
 

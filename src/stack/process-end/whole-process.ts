@@ -58,8 +58,8 @@ export class WholeProcess {
     const origin = native.dateNow();
     const ignore = (): void => {};
     const clock = new ServedClock(origin + dateShift, ignore, newLedger(), 0, ignore);
-    const pace = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
-    clock.set({ time: { engine: 'running', pace }, epochOffset: origin + dateShift, fixedDate: null });
+    const offset = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
+    clock.set({ time: { engine: 'running', offset }, epochOffset: origin + dateShift, fixedDate: null });
     this.handOver(() => (wholeProcess.followed = followingOf(clock, { toFake: FAKED, keepReal: [] })));
   }
 

@@ -1,7 +1,7 @@
 import type { BrowserContext, Route } from '@playwright/test';
 import { VirtualTime } from '../../clock/virtual-time';
 import { Patches } from '../../node/globals/patches';
-import { gateOutside, type Outside, passesGates, withoutGates } from '../../node/outside/gate';
+import { installGates, type ExternalGate, passesGates, withoutGates } from '../../node/outside/gate';
 import { noteConnections } from '../../node/outside/peers';
 import { NetworkGate } from '../../page/network-gate';
 import { quietly } from '../../playwright/channel';
@@ -13,7 +13,7 @@ import type { Follower } from '../../time/options';
 import { isAmong, type Peer } from '../../time/places';
 import { show } from '../../time/show';
 
-interface State {
+interface FollowerState {
   readonly follower: Follower;
   /** The last jump of which the follower was notified. */
   notifiedOf: string | undefined;
@@ -21,15 +21,15 @@ interface State {
 }
 
 /** Sends each follower the date before anything else contacts it. */
-export class Followers implements Outside {
-  private readonly states: State[];
+export class Followers implements ExternalGate {
+  private readonly states: FollowerState[];
   private readonly patches = new Patches();
 
   constructor(private readonly time: VirtualTime) {
     const notifiedOf = viewOf(time).startsAtRealDate ? jumpIdOf(time) : undefined;
     this.states = time.settings.followers.map((follower) => ({ follower, notifiedOf, notifying: undefined }));
     noteConnections(this.patches);
-    this.patches.onUndo(gateOutside(() => this));
+    this.patches.onUndo(installGates(() => this));
   }
 
   has(peer: Peer): boolean {
@@ -69,7 +69,7 @@ export class Followers implements Outside {
   }
 
   /** A page's message on an open socket cannot be delayed, so the follower at its end is notified of each jump. */
-  tellConnected(urls: readonly string[]): void {
+  sendToConnected(urls: readonly string[]): void {
     for (const url of urls) if (this.mustWait(url)) void this.catchUp(url);
   }
 
@@ -85,11 +85,11 @@ export class Followers implements Outside {
     return results.flatMap((result) => (result.status === 'rejected' ? [result.reason as unknown] : []));
   }
 
-  private stateAt(peer: Peer): State | undefined {
+  private stateAt(peer: Peer): FollowerState | undefined {
     return this.states.find(({ follower }) => isAmong([follower.address], peer));
   }
 
-  private async notify(state: State): Promise<void> {
+  private async notify(state: FollowerState): Promise<void> {
     const { follower } = state;
     state.notifiedOf = jumpIdOf(this.time);
     const setTime = (): unknown => withoutGates(() => follower.setTime(new native.Date(this.time.epoch())));

@@ -6,7 +6,7 @@ import { Channel } from '../../server/test-end/channel';
 import { viewOf } from '../../server/test-end/current-view';
 import type { ServerHost } from '../../server/test-end/server-participant';
 import { LIMITS } from '../../time/limits';
-import { MAX_DELAY_MS, native, pause, setOwnTimeout, throwUncaught } from '../../time/natives';
+import { MAX_DELAY_MS, native, pause, setInternalTimeout, throwUncaught } from '../../time/natives';
 import { pausedDate, runningDate, writeDateFile } from '../date-file';
 import { type Claim, Claims } from './claims';
 
@@ -25,7 +25,7 @@ export class Stack {
     private readonly claims: Claims,
   ) {
     // Write the dates first, since a Node.js process that is notified of a move may query another program at once.
-    for (const listeners of [time.moveListeners, time.paceListeners, time.dateListeners])
+    for (const listeners of [time.moveListeners, time.offsetListeners, time.dateListeners])
       listeners.unshift(() => this.writeDates());
     this.add(claims.all);
     this.holdWhileProgramsWork();
@@ -76,7 +76,7 @@ export class Stack {
 
   private async start(claims: readonly Claim[]): Promise<void> {
     for (const { link } of claims) link.wire.send({ type: 'start', channel: this.channel.name });
-    const giveUpAt = native.now() + LIMITS.noticeMs;
+    const giveUpAt = native.now() + LIMITS.uncertainResponseMs;
     // The wait is limited, since a process that is blocked joins later, and one that has exited never does.
     const isMissing = (pid: number): boolean =>
       !this.channel.participants.some((participant) => participant.pid === pid);
@@ -96,7 +96,7 @@ export class Stack {
     const date = viewOf(time).date();
     native.clearTimeout(this.endOfPause);
     if ('pausedForMs' in date && date.pausedForMs < Infinity)
-      this.endOfPause = setOwnTimeout(() => this.writeDates(), Math.min(date.pausedForMs, MAX_DELAY_MS)).unref();
+      this.endOfPause = setInternalTimeout(() => this.writeDates(), Math.min(date.pausedForMs, MAX_DELAY_MS)).unref();
     const text = 'shift' in date ? runningDate(date.shift) : pausedDate(time.epoch());
     if (text !== this.written) this.write(text);
   }

@@ -2,7 +2,7 @@ import { termsOfCall } from '../../node/real-work/playwright-calls';
 import { callOf, contextOf, type PlaywrightCall, withoutSleep } from '../../playwright/calls';
 import type { Message } from '../../playwright/channel';
 import { type Keystrokes, keystrokesOf } from '../../playwright/keystrokes';
-import type { OwnTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/own-timers';
 import { boxOf, probeFor } from '../../playwright/probes';
 import type { Site } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
@@ -32,13 +32,13 @@ export class FlowCall implements CallHandler {
     this.keystrokes = keystrokesOf(message);
     this.message = this.keystrokes?.opening ?? message;
     this.call = callOf(this.message);
-    if (this.call.looksAtPage) host.time.driver.noteProgress();
+    if (this.call.readsPage) host.time.driver.noteProgress();
     this.wait = new FlowWait(host, this.call.timeout);
     this.call.waiting = this;
     if (this.call.watchesProperty) this.wait.watches = 'anything';
   }
 
-  get isParked(): boolean {
+  get isWaitingForClock(): boolean {
     return this.isInDelay || this.wait.isPaused;
   }
 
@@ -75,7 +75,7 @@ export class FlowCall implements CallHandler {
     const { host, call } = this;
     if (!this.isOnClock) return undefined;
     if (call.takesFrame && host.pages()) return this.asWork(() => host.time.pass(FRAME_MS));
-    if (!host.mayHaveDueTimers || !call.looksAtPage || call.nature === 'sleep') return undefined;
+    if (!host.mayHaveDueTimers || !call.readsPage || call.nature === 'sleep') return undefined;
     host.mayHaveDueTimers = false;
     return orGiveUp(host.time.pass(0), LIMITS.stuckMs);
   }
@@ -111,7 +111,7 @@ export class FlowCall implements CallHandler {
     } else if (call.waitsForIdleNetwork) wait.onEnd(this.host.networkIdle.beginWait(() => wait.pause()));
   }
 
-  private onTimer(timer: OwnTimer): void {
+  private onTimer(timer: PlaywrightTimer): void {
     if (this.wait.hasEnded) return;
     if (timer.purpose === 'call timeout') this.wait.takeTimeout(timer);
     else if (timer.purpose === 'retry') this.pauseUntilRetry(timer);
@@ -123,7 +123,7 @@ export class FlowCall implements CallHandler {
     const { ledger } = this.host.time.work;
     const entry = ledger.begin({
       ...termsOfCall(this.call),
-      check: () => (this.isParked ? 'waiting for the clock' : 'busy'),
+      check: () => (this.isWaitingForClock ? 'waiting for the clock' : 'busy'),
     });
     try {
       await work();
@@ -154,7 +154,7 @@ export class FlowCall implements CallHandler {
     this.wait.pause();
   }
 
-  private pauseUntilRetry(pause: OwnTimer): void {
+  private pauseUntilRetry(pause: PlaywrightTimer): void {
     const { wait, host } = this;
     const isOver = (): boolean => wait.hasEnded || host.time.ended;
     let isRetrying = false;
@@ -169,7 +169,7 @@ export class FlowCall implements CallHandler {
     wait.pause(retry);
   }
 
-  private delayOnClock(timer: OwnTimer): void {
+  private delayOnClock(timer: PlaywrightTimer): void {
     const { time } = this.host;
     const endDelay = (): void => {
       this.isInDelay = false;

@@ -1,13 +1,13 @@
 import { eventAt, type Outcome } from '../../driver/status';
 import { IDLE_STOPPED, type StoppedParticipant, type StoppedStatus } from '../../driver/stopped/participant';
-import type { OwnTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/own-timers';
 import type { NetworkIdle } from '../policy';
 import type { WaitsHost } from '../wait';
 
 /** The stopped clock fires the timers of `networkidle` itself, so they are a participant. */
 export class FlowNetworkIdle implements NetworkIdle, StoppedParticipant {
   private readonly waiters = new Set<() => void>();
-  private timers: { timer: OwnTimer; due: number }[] = [];
+  private timers: { timer: PlaywrightTimer; due: number }[] = [];
 
   constructor(private readonly host: WaitsHost) {}
 
@@ -30,7 +30,7 @@ export class FlowNetworkIdle implements NetworkIdle, StoppedParticipant {
     };
   }
 
-  add(timer: OwnTimer): void {
+  add(timer: PlaywrightTimer): void {
     if (!this.host.pages()) return;
     timer.take();
     this.timers = this.timers.filter((each) => !each.timer.isCleared);

@@ -1,8 +1,8 @@
-import type { FlowWaitGoal, Looks } from '../../driver/goal';
+import type { FlowWaitGoal, CheckPlan } from '../../driver/goal';
 import type { Real, Virtual } from '../../driver/units';
-import type { OwnTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/own-timers';
 import { LIMITS } from '../../time/limits';
-import { native, setOwnTimeout } from '../../time/natives';
+import { native, setInternalTimeout } from '../../time/natives';
 import { Wait, type WaitsHost } from '../wait';
 import type { FlowNetworkIdle } from './network-idle';
 
@@ -20,7 +20,7 @@ const MOST_RETRIES_PER_CHANGE = 3;
 
 /** A wait on the stopped clock. It retries when something may have changed, and not after Playwright's real pauses. */
 export class FlowWait extends Wait<FlowHost> {
-  watches: Looks['watches'] = 'page';
+  watches: CheckPlan['watches'] = 'page';
   private isStep = false;
   private hasPaused = false;
   private current: { retry: (() => void) | undefined; notBefore: Virtual; endings: number; since: Real } | undefined;
@@ -63,7 +63,7 @@ export class FlowWait extends Wait<FlowHost> {
     return !!current?.retry && (settledRetries === 0 || (hasWorkEnded && settledRetries < MOST_RETRIES_PER_CHANGE));
   }
 
-  override limitStep(timeout: OwnTimer): void {
+  override limitStep(timeout: PlaywrightTimer): void {
     this.isStep = true;
     super.limitStep(timeout);
   }
@@ -74,7 +74,7 @@ export class FlowWait extends Wait<FlowHost> {
     const { time } = this;
     this.current = { retry, notBefore, endings: time.driver.changes.version('work ended'), since: native.now() };
     this.hasPaused = true;
-    time.waitsParked++;
+    time.waitsForClock++;
     this.limitTime();
     time.driver.wake();
   }
@@ -92,7 +92,7 @@ export class FlowWait extends Wait<FlowHost> {
   untilChange(): Promise<void> {
     return new Promise((resolve) => {
       // Real events may change the page too.
-      const timer = setOwnTimeout(() => retry(), LIMITS.askAgainMs);
+      const timer = setInternalTimeout(() => retry(), LIMITS.askAgainMs);
       const retry = (): void => {
         native.clearTimeout(timer);
         this.resume();
@@ -104,11 +104,12 @@ export class FlowWait extends Wait<FlowHost> {
   }
 
   /** The real timeout is put off while the clock is slower than real time, but still moving. */
-  takeTimeout(timer: OwnTimer): void {
+  takeTimeout(timer: PlaywrightTimer): void {
     const { time } = this;
     const onDue = (): void => {
-      const hasMoved = time.moves.virtualAt(native.now() - LIMITS.promptAnswerMs) !== time.now();
-      if (this.hasPaused && this.hasBudget && hasMoved && !time.ended) setOwnTimeout(onDue, LIMITS.promptAnswerMs);
+      const hasMoved = time.moves.virtualAt(native.now() - LIMITS.promptResponseMs) !== time.now();
+      if (this.hasPaused && this.hasBudget && hasMoved && !time.ended)
+        setInternalTimeout(onDue, LIMITS.promptResponseMs);
       else timer.fire();
     };
     timer.take(onDue);
@@ -121,9 +122,9 @@ export class FlowWait extends Wait<FlowHost> {
     return {
       ...this.goalUntil(this.deadline),
       isTimed: this.timeout > 0,
-      isUnheard: this.mayUseRemoteTimer,
-      looksAt: isTooEarly && isWorthRetrying ? current.notBefore : Infinity,
-      looks: {
+      hasUndetectedRetries: this.mayUseRemoteTimer,
+      retriesAt: isTooEarly && isWorthRetrying ? current.notBefore : Infinity,
+      checks: {
         watches: isTooEarly && isWorthRetrying ? 'nothing' : this.watches,
         next: isWorthRetrying && !isTooEarly ? 'when settled' : 'not yet',
         isDueWhileWaiting: hasPausedLong && !isTooEarly && this.seen.version !== this.version,
@@ -131,7 +132,7 @@ export class FlowWait extends Wait<FlowHost> {
     };
   }
 
-  look(isSettled: boolean): void {
+  check(isSettled: boolean): void {
     const { current, version, settledRetries } = this;
     this.seen = { version, settledRetries: isSettled ? settledRetries + 1 : 0 };
     this.resume();

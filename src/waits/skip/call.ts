@@ -1,7 +1,7 @@
 import { callOf, contextOf } from '../../playwright/calls';
 import type { Message } from '../../playwright/channel';
 import { isHeaded } from '../../playwright/contexts';
-import type { OwnTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/own-timers';
 import { LIMITS } from '../../time/limits';
 import type { SendCall } from '../policy';
 import { type SkipHost, SkipWait } from './wait';
@@ -11,13 +11,13 @@ export async function sendAsWait(host: SkipHost, message: Message, send: SendCal
   const call = callOf(message);
   const wait = new SkipWait(host, call.timeout);
   call.waiting = {
-    get isParked() {
+    get isWaitingForClock() {
       // Once the timer of `networkidle` is set, only its half second is left to wait for.
       return wait.isPaused || (call.waitsForIdleNetwork && host.timers.nextDue('network idle') < Infinity);
     },
   };
 
-  function onTimer(timer: OwnTimer): void {
+  function onTimer(timer: PlaywrightTimer): void {
     // With a visible browser, `slowMo` is there for a person to watch.
     if (wait.hasEnded || (timer.purpose === 'slow motion' && isHeaded(contextOf(call.target)))) return;
     if (timer.purpose === 'call timeout') return wait.takeTimeout(timer);

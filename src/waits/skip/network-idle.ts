@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../clock/virtual-time';
 import type { GoalOwner, SkipWaitGoal } from '../../driver/goal';
-import type { OwnTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/own-timers';
 import type { NetworkIdle } from '../policy';
 import type { PlaywrightTimers } from './playwright-timers';
 
@@ -11,7 +11,7 @@ export class SkipNetworkIdle implements NetworkIdle {
     private readonly timers: PlaywrightTimers,
   ) {}
 
-  add(timer: OwnTimer): void {
+  add(timer: PlaywrightTimer): void {
     this.timers.add(timer, () => (this.time.work.loop.hasQueuedWork = true));
     this.time.driver.wake();
   }
@@ -25,6 +25,6 @@ export class SkipNetworkIdle implements NetworkIdle {
   private goal(): SkipWaitGoal {
     const due = this.time.driver.running ? this.timers.nextDue('network idle') : Infinity;
     const wantsTime = due < Infinity;
-    return { kind: 'wait', limit: Infinity, startedAt: 0, since: 0, wantsTime, looksAt: due, resumesAt: due };
+    return { kind: 'wait', limit: Infinity, startedAt: 0, since: 0, wantsTime, retriesAt: due, resumesAt: due };
   }
 }

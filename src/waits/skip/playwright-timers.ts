@@ -1,12 +1,12 @@
 import type { VirtualTime } from '../../clock/virtual-time';
 import type { Real, Virtual } from '../../driver/units';
 import { Alarm } from '../../node/alarm';
-import type { OwnTimer, Purpose } from '../../playwright/own-timers';
+import type { PlaywrightTimer, Purpose } from '../../playwright/own-timers';
 import { native } from '../../time/natives';
 
 /** One of Playwright's timers, with its due time on the clock. */
 export interface ClockedTimer {
-  readonly timer: OwnTimer;
+  readonly timer: PlaywrightTimer;
   due: Virtual;
   /** The timer does not fire before this real time, however far ahead the clock is. */
   readonly notBefore: Real;
@@ -32,7 +32,7 @@ export class PlaywrightTimers {
       nextDue,
       () => this.fireDue(),
     );
-    time.paceListeners.push(() => {
+    time.offsetListeners.push(() => {
       // The pages must be notified of a jump before Playwright checks them.
       queueMicrotask(() => this.fireDue());
       this.alarm.update();
@@ -40,16 +40,16 @@ export class PlaywrightTimers {
   }
 
   /** A timeout waits for real time too, since something that we cannot detect may still end its wait. */
-  addTimeout(timer: OwnTimer): ClockedTimer {
+  addTimeout(timer: PlaywrightTimer): ClockedTimer {
     return this.add(timer, undefined, native.now() + timer.delay - TOLERANCE_MS);
   }
 
-  add(timer: OwnTimer, onFire?: () => void, notBefore: Real = 0): ClockedTimer {
+  add(timer: PlaywrightTimer, onFire?: () => void, notBefore: Real = 0): ClockedTimer {
     const clocked = { timer, due: this.time.now() + timer.delay, notBefore, onFire };
     if (this.pending.size > PRUNED_FROM) this.firable();
     this.pending.add(clocked);
     timer.take(() => this.onRealDue(clocked));
-    if (this.time.driver.running?.isStanding) this.alarm.update();
+    if (this.time.driver.running?.isPaused) this.alarm.update();
     return clocked;
   }
 
@@ -80,7 +80,8 @@ export class PlaywrightTimers {
 
   private fireDue(): void {
     const now = this.time.now();
-    const { pace } = this.time.driver.lead;
-    if (pace && !pace.isUnconfirmed) for (const clocked of this.firable()) if (clocked.due <= now) this.fire(clocked);
+    const { offset } = this.time.driver.lead;
+    if (offset && !offset.isUnconfirmed)
+      for (const clocked of this.firable()) if (clocked.due <= now) this.fire(clocked);
   }
 }

@@ -10,7 +10,7 @@ export class SkipPolls extends PollTracker {
 
   constructor(private readonly host: SkipHost) {
     super((timeout) => this.follow(timeout));
-    host.time.paceListeners.push(() => this.discountCatchUp());
+    host.time.offsetListeners.push(() => this.discountCatchUp());
   }
 
   /** How much less time the polls have had on the clock than in real time. */
@@ -36,7 +36,7 @@ export class SkipPolls extends PollTracker {
         const left = wait.timeout - wait.elapsed;
         // Real time catches up before the last try, since something that we cannot detect may still satisfy the poll.
         const isLast = left < 2 * timer.delay && wait.lead >= 1;
-        if (isLast) time.driver.lead.stand(wait.lead);
+        if (isLast) time.driver.lead.pauseFor(wait.lead);
         const pause = wait.pauseFor(timer, beforeEnd);
         if (!isLast) return;
         pause.due = Math.min(pause.due, time.now() + Math.max(0, left - LIMITS.recheckMs));

@@ -1,6 +1,6 @@
-import type { Looks, SkipWaitGoal } from '../../driver/goal';
+import type { CheckPlan, SkipWaitGoal } from '../../driver/goal';
 import type { Virtual } from '../../driver/units';
-import type { OwnTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/own-timers';
 import { native } from '../../time/natives';
 import { Wait, type WaitsHost } from '../wait';
 import type { SkipNetworkIdle } from './network-idle';
@@ -14,7 +14,7 @@ export interface SkipHost extends WaitsHost {
 
 /** Playwright's pauses between two retries grow to this length, and then stay the same. */
 const STEADY_PAUSE_MS = 500;
-const CHECK_NOW: Looks = { watches: 'nothing', next: 'now', isDueWhileWaiting: false };
+const CHECK_NOW: CheckPlan = { watches: 'nothing', next: 'now', isDueWhileWaiting: false };
 
 /** A wait on the running clock. It keeps Playwright's own schedule of retries, measured on the clock. */
 export class SkipWait extends Wait<SkipHost> {
@@ -69,12 +69,12 @@ export class SkipWait extends Wait<SkipHost> {
     this.versionAtResume = this.time.driver.changes.version();
   }
 
-  takeTimeout(timer: OwnTimer): void {
+  takeTimeout(timer: PlaywrightTimer): void {
     this.host.timers.addTimeout(timer);
   }
 
   /** Playwright has begun a pause, which `timer` ends. */
-  pauseFor(timer: OwnTimer, beforeEnd?: () => void): ClockedTimer {
+  pauseFor(timer: PlaywrightTimer, beforeEnd?: () => void): ClockedTimer {
     const { time } = this;
     const pause = this.host.timers.add(timer, () => {
       if (this.pause === pause) this.pause = undefined;
@@ -85,7 +85,7 @@ export class SkipWait extends Wait<SkipHost> {
       beforeEnd?.();
     });
     this.pause = pause;
-    time.waitsParked++;
+    time.waitsForClock++;
     this.limitTime();
     time.driver.wake();
     return pause;
@@ -98,13 +98,13 @@ export class SkipWait extends Wait<SkipHost> {
     const isRetry = pause?.timer.purpose === 'retry' || pause?.timer.purpose === 'poll pause';
     return {
       ...this.goalUntil(driver.running ? driver.now - this.elapsed + this.budget : Infinity),
-      looks: this.listening?.onChange && this.versionAtResume !== driver.changes.version() ? CHECK_NOW : undefined,
-      looksAt: this.isRetryPointless || !driver.running ? Infinity : due,
+      checks: this.listening?.onChange && this.versionAtResume !== driver.changes.version() ? CHECK_NOW : undefined,
+      retriesAt: this.isRetryPointless || !driver.running ? Infinity : due,
       resumesAt: !isRetry || this.firingsAtRetry !== driver.firings ? due : Infinity,
     };
   }
 
-  look(): void {
+  check(): void {
     this.listening?.onChange?.();
   }
 
@@ -123,7 +123,7 @@ export class SkipWait extends Wait<SkipHost> {
     this.holdTimeUntilEnd();
     timers.waitsOutOfBudget++;
     this.onEnd(() => --timers.waitsOutOfBudget === 0 && !time.ended && time.driver.lead.resume());
-    if (this.timeout > 0) time.driver.lead.stand(this.lead);
+    if (this.timeout > 0) time.driver.lead.pauseFor(this.lead);
     if (this.pause?.timer.purpose === 'retry')
       this.pause.due = Math.min(this.pause.due, time.now() + this.pause.timer.delay);
   }

@@ -38,7 +38,7 @@ export function followAnimations(): void {
   };
 
   /** For each animation, the rate that the page has set, and whether it is playing in real time. */
-  const known = new WeakMap<Animation, { rate: number; runsInRealTime: boolean }>();
+  const known = new WeakMap<Animation, { rate: number; hasRealTimers: boolean }>();
   const active = new Set<Animation>();
   /** Paused and finished animations, which the page may play again after the agent has been removed. */
   let inactive: WeakRef<Animation>[] = [];
@@ -52,14 +52,14 @@ export function followAnimations(): void {
   /** While this is true, new animations need no adopting until the next jump. */
   const isLeftToBrowser = (): boolean => engine.trustsAnimationTimes(timing() === 'run alone');
   const hasBrowserTiming = (animation: Animation): boolean =>
-    engine.trustsAnimationTimes(known.get(animation)?.runsInRealTime !== false);
+    engine.trustsAnimationTimes(known.get(animation)?.hasRealTimers !== false);
 
   function setRate(animation: Animation, rate: number, wantsRealTime: boolean): void {
     // The browser computes from the start time whether an animation is over, so slowing a finished one would replay it.
-    const runsInRealTime =
-      wantsRealTime || (animation.playState === 'finished' && known.get(animation)?.runsInRealTime !== false);
-    known.set(animation, { rate, runsInRealTime });
-    const wanted = runsInRealTime ? rate : rate * SLOWED;
+    const hasRealTimers =
+      wantsRealTime || (animation.playState === 'finished' && known.get(animation)?.hasRealTimers !== false);
+    known.set(animation, { rate, hasRealTimers });
+    const wanted = hasRealTimers ? rate : rate * SLOWED;
     if (read(animation, 'playbackRate') !== wanted) write(animation, 'playbackRate', wanted);
   }
 
@@ -67,7 +67,7 @@ export function followAnimations(): void {
     if (!(animation.timeline instanceof DocumentTimeline)) return;
     const state = known.get(animation);
     if (state) {
-      if (state.runsInRealTime === (timing() === 'follow')) setRate(animation, state.rate, !state.runsInRealTime);
+      if (state.hasRealTimers === (timing() === 'follow')) setRate(animation, state.rate, !state.hasRealTimers);
       if (active.has(animation) || animation.playState !== 'running') return;
     } else {
       const isRealTime = timing() === 'run alone';
@@ -178,11 +178,11 @@ export function followAnimations(): void {
 
   function applyTiming(): void {
     seekedTo = clock.now;
-    const runsInRealTime = timing() !== 'follow';
-    if (runsInRealTime && !isLeftToBrowser()) search();
+    const hasRealTimers = timing() !== 'follow';
+    if (hasRealTimers && !isLeftToBrowser()) search();
     for (const animation of active) {
       const state = known.get(animation)!;
-      if (state.runsInRealTime !== runsInRealTime) setRate(animation, state.rate, runsInRealTime);
+      if (state.hasRealTimers !== hasRealTimers) setRate(animation, state.rate, hasRealTimers);
     }
   }
 
@@ -220,7 +220,7 @@ export function followAnimations(): void {
     adopt(animation);
     reverse();
     const state = known.get(animation);
-    if (state) setRate(animation, -state.rate, state.runsInRealTime);
+    if (state) setRate(animation, -state.rate, state.hasRealTimers);
     adopt(animation);
   });
 
@@ -236,7 +236,7 @@ export function followAnimations(): void {
 
   function changeRate(change: () => unknown, animation: Animation, [rate]: unknown[]): void {
     const state = known.get(animation);
-    if (state && Number.isFinite(Number(rate))) setRate(animation, Number(rate), state.runsInRealTime);
+    if (state && Number.isFinite(Number(rate))) setRate(animation, Number(rate), state.hasRealTimers);
     else change();
   }
   wrap(prototype, 'updatePlaybackRate', changeRate);

@@ -24,7 +24,7 @@ export function keepPlaywrightReal(): void {
   for (const key of ['requestAnimationFrame', 'setTimeout']) {
     const real = builtins[key] as ((callback: () => void, delay?: number) => number) | undefined;
     builtins[key] = (callback: () => void, delay?: number): number | undefined => {
-      if (!clock.reading.runsFreely || callback.name !== POLL_FUNCTION) return real?.(callback, delay);
+      if (!clock.reading.firesDueTimers || callback.name !== POLL_FUNCTION) return real?.(callback, delay);
       playwrightPolls.add(callback);
       const scheduleOnClock = engine.pollScheduler(key);
       if (scheduleOnClock) return scheduleOnClock(callback, delay) as number;

@@ -24,7 +24,7 @@ export function followRefresh(): void {
     if (seconds === 0) {
       // The browser begins this refresh by itself, in a task that is yet to come.
       planned.cancel = work.hold({ what: 'a refresh of the page', url: '' });
-      real.setTimeout(planned.cancel, LIMITS.noticeMs);
+      real.setTimeout(planned.cancel, LIMITS.uncertainResponseMs);
     } else planned.cancel = engine.scheduleRefresh(seconds, url);
   }
 

@@ -10,7 +10,7 @@ import { MAX_DELAY_MS, timers } from '../timers';
 export function handTimersToRealTime(): void {
   on('removed', () => {
     const left = timers.all().filter(({ kind }) => kind !== 'animation');
-    if (!clock.reading.runsFreely || left.length === 0) return;
+    if (!clock.reading.firesDueTimers || left.length === 0) return;
     const realIds = new Map<PageTimer | undefined, number>();
     const arm = (timer: PageTimer, ms: number): void => {
       const fire = (): void => {

@@ -33,7 +33,7 @@ export function holdForWebSocket(): void {
   wrap(globalThis, 'WebSocket', (make) => {
     const socket = make() as WebSocket;
     const { what, url } = holdFor(socket);
-    const owed = owedReplies({ what: `the reply of ${what}`, url }, LIMITS.noticeMs);
+    const owed = owedReplies({ what: `the reply of ${what}`, url }, LIMITS.uncertainResponseMs);
     replies.set(socket, owed);
     for (const type of ['open', 'message', 'error', 'close'])
       socket.addEventListener(type, () => work.noteStream('data'));

@@ -128,7 +128,7 @@ export function holdForWorkers(): void {
       if (link.queue) expectReplies(worker, what);
       onStart();
     };
-    real.setTimeout(onHelloTimeout, setup.workers ? LIMITS.noticeMs : LIMITS.greetingMs);
+    real.setTimeout(onHelloTimeout, setup.workers ? LIMITS.uncertainResponseMs : LIMITS.greetingMs);
     // A script that fails to load causes a plain event. A script that throws causes an `ErrorEvent`.
     worker.addEventListener('error', (event) => {
       if (setup.workers && event instanceof ErrorEvent) return;

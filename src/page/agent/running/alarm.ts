@@ -21,7 +21,7 @@ const ringAtOnce = taskQueue(ring);
 
 /** No timer fires while another participant has yet to learn of the last jump. */
 function nextForAlarm(): PageTimer | undefined {
-  if (!isRunningClock() || runningClock.pace.isUnconfirmed) return undefined;
+  if (!isRunningClock() || runningClock.offset.isUnconfirmed) return undefined;
   const heads = timers.heads().filter((timer) => !natives.has(timer));
   return heads.sort(byFiringOrder)[0];
 }
@@ -78,7 +78,7 @@ on('removal', giveAllToAlarm);
 export function delegate(timer: PageTimer, start: StartNative, cancel: (id: number) => void): number | undefined {
   // Between two jumps, a real frame would come on top of the frames that the jumps fire.
   const isBetweenJumps = timer.kind === 'frame' && real.now() - offsetChangedAt <= LIMITS.askAgainMs;
-  if (runningClock.isStanding || isBetweenJumps || timers.isThrottled(timer)) return undefined;
+  if (runningClock.isPaused || isBetweenJumps || timers.isThrottled(timer)) return undefined;
   const id = start(() => {
     const earlier = timers.nextDelay();
     if (timer.kind === 'frame' || !earlier || natives.has(earlier) || earlier.due > clock.now) return fire(timer);

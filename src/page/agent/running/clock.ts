@@ -1,6 +1,6 @@
 // The running clock follows real time, plus the offset that Node sends.
 import { MoveLog } from '../../../time/move-log';
-import { type Pace, RunningClock } from '../../../time/pace';
+import { type ClockOffset, RunningClock } from '../../../time/pace';
 import { clock } from '../clock';
 import { engine, type TimeSource } from '../engine';
 import { real } from '../environment';
@@ -32,7 +32,7 @@ export const isRunningClock = (): boolean => engine.time === runningTime;
 /** Whether the clock has a lead, so that nothing may be sent to an external service yet. */
 export const hasLead = (): boolean => isRunningClock() && runningClock.isAhead;
 
-export function createRunningClock(offset: Pace, notBefore?: number): void {
+export function createRunningClock(offset: ClockOffset, notBefore?: number): void {
   runningClock = new RunningClock(real, offset, notBefore);
 }
 
@@ -43,12 +43,12 @@ export function logOffsets(): void {
 
 /** A document may start while the clock is paused for real time to catch up. */
 export function announceFirstPause(): void {
-  if (isRunningClock() && runningClock.isStanding) emit('offset');
+  if (isRunningClock() && runningClock.isPaused) emit('offset');
 }
 
 // Node sends nothing when a pause ends.
 on('offset', () => {
   real.clearTimeout(endOfPause);
-  const pauseMs = isRunningClock() ? runningClock.standsFor : 0;
+  const pauseMs = isRunningClock() ? runningClock.pauseLeftMs : 0;
   if (pauseMs > 0) endOfPause = real.setTimeout(() => emit('offset'), Math.ceil(pauseMs));
 });

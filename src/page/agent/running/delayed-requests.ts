@@ -29,7 +29,7 @@ function release(isChosen: (request: DelayedRequest) => boolean = () => true): v
 export const delayedRequests = {
   /** Whether a request for this URL must wait for Node. Any other request still passes the browser's gate. */
   mustWait: (url: string): boolean =>
-    canWait && hasLead() && url.startsWith('http') && !clock.reading.insideOrigins?.includes(new URL(url).origin),
+    canWait && hasLead() && url.startsWith('http') && !clock.reading.internalOrigins?.includes(new URL(url).origin),
 
   /** Calls `go` once Node allows the URL. Returns a function that withdraws the request and says if it was waiting. */
   add(url: string, go: () => void): () => boolean {

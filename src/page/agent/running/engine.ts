@@ -1,4 +1,4 @@
-import type { Pace } from '../../../time/pace';
+import type { ClockOffset } from '../../../time/pace';
 import { FRAME_MS } from '../apis/frames';
 import { clock } from '../clock';
 import { type AgentEngine, engine, useEngine } from '../engine';
@@ -15,18 +15,18 @@ import { holdForEventSource } from './event-source';
 import { currentUnknowns } from './unknowns';
 
 /** Starts the clock anew at a reading's offset, if the reading has one. To the page, no time passes. */
-export function restartAt({ pace }: Reading): void {
-  if (!pace) return;
+export function restartAt({ offset }: Reading): void {
+  if (!offset) return;
   timers.rebase(() => {
-    createRunningClock(pace);
+    createRunningClock(offset);
     useEngine(runningEngine);
   });
   emit('offset');
 }
 
 /** Takes a newer offset, which the page sees as time passing. */
-function setOffset(offset: Pace): void {
-  if (offset.version <= (isRunningClock() ? runningClock.pace.version : 0)) return;
+function setOffset(offset: ClockOffset): void {
+  if (offset.version <= (isRunningClock() ? runningClock.offset.version : 0)) return;
   const realNow = real.now();
   const before = engine.time.now(realNow);
   if (isRunningClock()) runningClock.set(offset);
@@ -38,17 +38,17 @@ function setOffset(offset: Pace): void {
 /** The browser does the work, with its own timers, frames and animations. The agent steps in only after a jump. */
 export const runningEngine: AgentEngine = {
   time: runningTime,
-  start({ pace }) {
-    createRunningClock(pace!);
+  start({ offset }) {
+    createRunningClock(offset!);
     useEngine(runningEngine);
     const realNow = real.now();
     clock.origin = runningClock.now(realNow) - realNow;
   },
   follow(reading, isBeforeFirstCall) {
     // Node jumps only past documents that it has called, so this document has merely started with an older offset.
-    const startedBehind = isBeforeFirstCall && (!isRunningClock() || reading.pace!.shift > runningClock.pace.shift);
+    const startedBehind = isBeforeFirstCall && (!isRunningClock() || reading.offset!.shift > runningClock.offset.shift);
     if (startedBehind) restartAt(reading);
-    else setOffset(reading.pace!);
+    else setOffset(reading.offset!);
   },
 
   delegate,
@@ -65,7 +65,7 @@ export const runningEngine: AgentEngine = {
   scheduleRefresh: () => void state.unknowns.set('a refresh of the page', 'other'),
 
   canRender: () => true,
-  animationTiming: () => (runningClock.standsFor > FRAME_MS ? 'follow' : 'run alone'),
-  trustsAnimationTimes: (runsInRealTime) => runsInRealTime,
+  animationTiming: () => (runningClock.pauseLeftMs > FRAME_MS ? 'follow' : 'run alone'),
+  trustsAnimationTimes: (hasRealTimers) => hasRealTimers,
   unknowns: currentUnknowns,
 };

@@ -22,25 +22,28 @@ export function readingToHandOver(): HandedReading | undefined {
 
 /** A navigation that took as long as the lead may have waited for real time to catch up. Node corrects a wrong guess. */
 export function readingAfterNavigation({ reading, now, realDate }: HandedReading): Reading {
-  const pace = { ...reading.pace!, isUnconfirmed: false };
-  const hasCaughtUp = real.dateNow() - realDate >= pace.lead;
-  return { ...reading, pace: hasCaughtUp ? { ...pace, shift: pace.shift - pace.lead, floor: now, lead: 0 } : pace };
+  const offset = { ...reading.offset!, isUnconfirmed: false };
+  const hasCaughtUp = real.dateNow() - realDate >= offset.lead;
+  return {
+    ...reading,
+    offset: hasCaughtUp ? { ...offset, shift: offset.shift - offset.lead, floor: now, lead: 0 } : offset,
+  };
 }
 
 /** The opener or parent may know of a jump that this document's init script does not. */
 export function newerReadingOfCreator(): Reading | undefined {
   const reading = isDocument ? agentOf(window.opener ?? window.parent)?.reading : undefined;
-  return reading?.pace && reading.dateVersion > clock.reading.dateVersion ? reading : undefined;
+  return reading?.offset && reading.dateVersion > clock.reading.dateVersion ? reading : undefined;
 }
 
 export function joinNextTest(next: Setup): boolean {
-  if (!isRunningClock() || !next.reading.pace || !!next.latency !== !!setup.latency) return false;
+  if (!isRunningClock() || !next.reading.offset || !!next.latency !== !!setup.latency) return false;
   // The earlier test may have ended while this document was blocked, and so could not show it.
   setHiddenAt(null, true);
   const [origin, { dateAhead }] = [clock.origin, setup];
   Object.assign(setup, { ...next, arrival: setup.arrival });
   clock.reading = next.reading;
-  state.slippedTo = 0;
+  state.advancedAloneTo = 0;
   restartAt(next.reading);
   // A document that has run scripts keeps its time origin.
   if (next.arrival === 'first') clock.firstOffset = next.reading.epochOffset;

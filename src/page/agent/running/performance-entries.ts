@@ -44,7 +44,7 @@ export function translateEntryTimes(): void {
   const offsets: { realAt: number; elapsed: number; pauseMs: number }[] = [];
   on('offset', () => {
     const realAt = real.now();
-    const pauseMs = isRunningClock() ? runningClock.standsFor : Infinity;
+    const pauseMs = isRunningClock() ? runningClock.pauseLeftMs : Infinity;
     offsets.push({ realAt, elapsed: realAt + clock.ahead(realAt), pauseMs });
   });
 

@@ -23,7 +23,7 @@ export function reportUnknowns(): void {
   // Playwright reports a download a moment after its click.
   const onClick = (link: unknown): void => {
     if (isRunningClock() && link instanceof HTMLAnchorElement && link.hasAttribute('download'))
-      real.setTimeout(work.hold({ what: 'the start of a download', url: '' }), LIMITS.noticeMs);
+      real.setTimeout(work.hold({ what: 'the start of a download', url: '' }), LIMITS.uncertainResponseMs);
   };
   if (isDocument) listenForClicks(onClick);
 }

@@ -21,7 +21,7 @@ function stateOf(element: Element, withBox: boolean): string {
 }
 
 /** Whether the document looks different than at the last call, which it can without any mutation. */
-export function looksDifferent(withLayout: boolean): boolean {
+export function hasAppearanceChanged(withLayout: boolean): boolean {
   if (!isDocument) return false;
   elements ??= dom.findAll('*');
   const withBoxes = withLayout && elements.length <= MAX_BOXES;

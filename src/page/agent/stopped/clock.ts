@@ -50,7 +50,7 @@ export const stoppedClock = {
 
   /** Takes over from the running clock. */
   stopAt(time: number): void {
-    now = state.slippedTo = Math.ceil(time);
+    now = state.advancedAloneTo = Math.ceil(time);
   },
   /** A new document may have started with an older time than Node's. Its timers move along with its start. */
   correctStart(time: number): void {
@@ -64,7 +64,7 @@ export const stoppedClock = {
   },
   /** Lets time pass in a busy wait or between two input events. Node follows when it gets the next report. */
   advanceWithoutNode(ms: number): void {
-    if (now <= stoppedClock.nodeNow) state.slippedTo = stoppedClock.nodeNow = now + ms;
+    if (now <= stoppedClock.nodeNow) state.advancedAloneTo = stoppedClock.nodeNow = now + ms;
     now += ms;
     emit('time');
   },

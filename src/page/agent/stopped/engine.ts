@@ -15,7 +15,7 @@ let zeroDelays = { at: 0, count: 0 };
 function zeroDelay(lastFiredAt: number): number {
   if (zeroDelays.at !== clock.now) zeroDelays = { at: clock.now, count: 0 };
   if (clock.now === lastFiredAt && ++zeroDelays.count > MAX_ZERO_DELAYS_AT_ONCE) return 1;
-  return timers.isInCallback && !clock.reading.runsFreely ? 1 : 0;
+  return timers.isInCallback && !clock.reading.firesDueTimers ? 1 : 0;
 }
 
 /** The agent does the work: it fires every timer and frame, and seeks animations, as Node moves the time. */
@@ -37,7 +37,7 @@ export const stoppedEngine: AgentEngine = {
   undelegate() {},
   onTimersChanged: (mayBeDue) => mayBeDue && fireDueSoon(),
   zeroDelay,
-  clampsNestedTimers: () => clock.reading.runsFreely,
+  clampsNestedTimers: () => clock.reading.firesDueTimers,
   latenessOf: () => 0,
   pollScheduler: () => undefined,
 

@@ -24,7 +24,7 @@ const asHeader = (id: string): string =>
 function isRefused(url: string): Promise<boolean> {
   const answer = new Promise<boolean>((resolve) => {
     failed.set(url, resolve);
-    real.setTimeout(() => resolve(false), LIMITS.noticeMs);
+    real.setTimeout(() => resolve(false), LIMITS.uncertainResponseMs);
   });
   return work.holdFor({ what: 'the failure of an event source' }, answer);
 }

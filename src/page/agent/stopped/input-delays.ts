@@ -15,7 +15,7 @@ export function advanceOnInput(): void {
   for (const [type, gap] of Object.entries(GAPS_MS)) {
     let lastAt = -1;
     listen(type, ({ isTrusted }: Event) => {
-      if (!isTrusted || !clock.reading.runsFreely || !stoppedClock.isActive()) return;
+      if (!isTrusted || !clock.reading.firesDueTimers || !stoppedClock.isActive()) return;
       if (lastAt === clock.now) stoppedClock.advanceWithoutNode(gap);
       else if (renderedAt === clock.now && gap === 1) stoppedClock.advanceWithoutNode(gap);
       lastAt = clock.now;

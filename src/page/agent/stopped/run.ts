@@ -14,7 +14,7 @@ import { settle } from '../settle';
 import { state } from '../state';
 import { timers } from '../timers';
 import { work } from '../work';
-import { looksDifferent } from './appearance';
+import { hasAppearanceChanged } from './appearance';
 import { stoppedClock } from './clock';
 
 /** If no change is detected, a waiting assertion still retries after this many times the allowed lateness. */
@@ -28,13 +28,15 @@ function fireNext(): void {
   } catch (error) {
     real.reportError(error);
     const { name, message, stack = '' } = error instanceof Error ? error : { name: 'Error', message: String(error) };
-    if (!clock.reading.runsFreely) state.errors.push({ name, message, stack });
+    if (!clock.reading.firesDueTimers) state.errors.push({ name, message, stack });
   }
 }
 
 function isDueWithoutNode(): boolean {
-  const { runsFreely, notice } = clock.reading;
-  return !runner.isInRun && stoppedClock.isActive() && runsFreely && !notice && (next()?.due ?? Infinity) <= clock.now;
+  const { firesDueTimers, notice } = clock.reading;
+  return (
+    !runner.isInRun && stoppedClock.isActive() && firesDueTimers && !notice && (next()?.due ?? Infinity) <= clock.now
+  );
 }
 
 /** A zero delay fires without waiting for Node, since the page may need it between two keys of one Playwright call. */
@@ -60,7 +62,7 @@ function horizonAfter(timer: PageTimer, wasFresh: boolean, { stopAfter, lateness
   const isTimer = timer.kind !== 'frame';
   if (wasFresh || work.begun(false) || (isTimer && stopAfter === 'timers')) return clock.now;
   if (stopAfter === 'nothing') return clock.now + lateness;
-  if (change === 'novel' || (change && isTimer) || looksDifferent(isTimer)) return clock.now;
+  if (change === 'novel' || (change && isTimer) || hasAppearanceChanged(isTimer)) return clock.now;
   return clock.now + (change || stopAfter === 'timers' ? lateness : UNCHANGED_FACTOR * lateness);
 }
 
@@ -73,7 +75,7 @@ async function catchUp({ now, settlesAt, jump, stale, expectData, ahead, ignores
   if (stale) await settle(true, !ignoresRealWork);
   changes.take();
   if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing') {
-    for (const withLayout of [false, true]) looksDifferent(withLayout);
+    for (const withLayout of [false, true]) hasAppearanceChanged(withLayout);
   }
   // What began before this run has had time to reach Node, unless it is a navigation.
   if (!work.isLeaving()) work.begun(true);
