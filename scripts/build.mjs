@@ -19,11 +19,15 @@ const FOR_PAGES = { absWorkingDir: root, bundle: true, minify: true, format: 'ii
 // The libraries in the bundle are under the MIT licence, which asks that their notices go with them.
 const { metafile } = buildSync({
   ...FOR_PAGES,
-  entryPoints: ['src/page/agent/main.ts'],
+  entryPoints: ['src/agent/main.ts'],
   outfile: 'dist/page/agent.bundle.js',
   metafile: true,
 });
-buildSync({ ...FOR_PAGES, entryPoints: ['src/page/watcher/main.ts'], outfile: 'dist/page/watcher.bundle.js' });
+buildSync({
+  ...FOR_PAGES,
+  entryPoints: ['src/recordings/in-page/main.ts'],
+  outfile: 'dist/recordings/in-page.bundle.js',
+});
 const bundled = new Set(Object.keys(metafile.inputs).flatMap((file) => /^.*node_modules\/[^/]+/.exec(file) ?? []));
 const notices = [...bundled].map(
   (folder) => `${path.basename(folder)}\n\n${readFileSync(path.join(root, folder, 'LICENSE'), 'utf8')}`,
@@ -42,7 +46,7 @@ buildSync({
 chmodSync(path.join(root, 'dist/cli/main.js'), 0o755);
 
 // Node needs only the protocol of what tsc has made of the scripts for pages.
-for (const folder of ['agent', 'watcher'].map((name) => path.join(root, 'dist/page', name))) {
+for (const folder of ['agent', 'recordings/in-page'].map((name) => path.join(root, 'dist', name))) {
   for (const name of readdirSync(folder))
     if (!name.startsWith('protocol.')) rmSync(path.join(folder, name), { recursive: true });
 }

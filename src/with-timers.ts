@@ -8,7 +8,7 @@ import { clockLayer } from './fixtures/index';
 import type { TimerOptions } from './fixtures/types';
 import { installStandInsForGood } from './node/globals/install';
 import { addToEveryTest, checkOnePlaywright } from './playwright/test-type';
-import { isPreloaded, withPreload } from './server/node-options';
+import { isPreloaded, withPreload } from './processes/server/node-options';
 import { type FakeClockOptions, toSettings } from './time/options';
 import { show } from './time/show';
 import { isThenable } from './time/thenable';

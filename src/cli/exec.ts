@@ -2,8 +2,8 @@ import { spawn } from 'node:child_process';
 import { constants } from 'node:os';
 import { daemonsOf } from '../node/exec-processes';
 import { readProc } from '../node/processes';
-import { warn } from '../stack/exec-end/faketime';
-import { ClockSupervisor } from '../stack/exec-end/supervisor';
+import { warn } from '../processes/stack/exec-end/faketime';
+import { ClockSupervisor } from '../processes/stack/exec-end/supervisor';
 import { CannotRun } from './cannot-run';
 
 const HELP = `Usage: playwright-timers exec -- COMMAND [ARGUMENTS]

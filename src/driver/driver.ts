@@ -1,5 +1,5 @@
 import { MODE_TRAITS, type ModeName, type ModeTraits } from '../time/modes';
-import type { RunningClock } from '../time/pace';
+import type { RunningClock } from '../time/running-clock';
 import type { Changes, ReadonlyChanges } from './changes';
 import { createDebugLog } from './debug-log';
 import type { ByEngine, CommonAction, Engine, EngineHost, RuleInput } from './engine';

@@ -1,6 +1,6 @@
 import { inCleanScope } from '../time/clean-scope';
 import { native, setInternalTimeout, throwUncaught } from '../time/natives';
-import type { RealClocks } from '../time/pace';
+import type { RealClocks } from '../time/running-clock';
 
 /** Everything that the driver takes from real time and the real event loop. Tests pass a scripted one. */
 export interface RealHost extends RealClocks {

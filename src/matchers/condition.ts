@@ -1,4 +1,4 @@
-import { SingleCheck } from '../playwright/one-look';
+import { SingleCheck } from '../playwright/single-check';
 import { warn } from '../recordings/warning';
 import { currentSession } from '../session';
 import { show } from '../time/show';

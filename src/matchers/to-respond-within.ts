@@ -1,5 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType, Page } from '@playwright/test';
-import { SHORTEST_INTERACTION_MS } from '../page/watcher/protocol';
+import { SHORTEST_INTERACTION_MS } from '../recordings/in-page/protocol';
 import { loadSources } from '../recordings/load-sources';
 import { isPage } from '../recordings/targets';
 import { currentSession } from '../session';

@@ -1,6 +1,6 @@
 import { inCleanScope } from '../time/clean-scope';
 import { MAX_DELAY_MS, native, setInternalTimeout } from '../time/natives';
-import { TimerSchedule } from './agenda';
+import { TimerSchedule } from './timer-schedule';
 import { followedTime } from './globals/stand-in';
 import { drainJobs } from './internals';
 import type { ThreadClock } from './thread-clock';

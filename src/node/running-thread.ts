@@ -1,7 +1,7 @@
 import { native } from '../time/natives';
-import type { RunningClock } from '../time/pace';
+import type { RunningClock } from '../time/running-clock';
 import type { TimerSource } from '../time/time';
-import { Alarm } from './alarm';
+import { Alarm } from './running-alarm';
 import type { ThreadEngine } from './thread-engine';
 import type { TimerQueue } from './timer-queue';
 

@@ -1,5 +1,5 @@
 import type { TimerListener } from '../time/timer-events';
-import { TimerSchedule } from './agenda';
+import { TimerSchedule } from './timer-schedule';
 import { coerceDelay, type Timeout, type TimeoutOwner } from './virtual-timeout';
 
 /** Timers from earlier tests. A queue takes each over only when it is the next to fire, since there may be thousands. */

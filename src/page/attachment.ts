@@ -4,14 +4,14 @@ import type { VirtualTime } from '../clock/virtual-time';
 import { quietly } from '../playwright/channel';
 import { adaptSessions } from '../playwright/chromium-session';
 import { orGiveUp } from '../time/natives';
-import type { Reading } from './agent/protocol';
+import type { Reading } from '../agent/protocol';
 import type { Cookies } from './cookies';
 import type { Documents } from './documents';
 import type { LateScripts } from './late-scripts';
 import type { NetworkGate } from './network-gate';
 import type { NewFrames } from './new-frames';
 import { callOfAgent, type ClockSetup, installScript, type Script, setupFor } from './scripts';
-import { takeOffStandby } from './standby';
+import { takeOffStandby } from './running/standby';
 import type { Traffic } from './traffic';
 import type { Workers } from './workers';
 

@@ -6,7 +6,7 @@ import { runDirectly } from '../playwright/direct-script';
 import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
-import type { Inspection, Reading, RunReport, RunRequest } from './agent/protocol';
+import type { Inspection, Reading, RunReport, RunRequest } from '../agent/protocol';
 import { callOfAgent, callOfInspect, callOfRun, type ClockSetup, installScript, parseAnswer } from './scripts';
 import type { Traffic } from './traffic';
 import type { Workers } from './workers';

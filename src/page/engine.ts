@@ -1,6 +1,6 @@
 import type { BrowserContext, Request } from '@playwright/test';
 import type { PlaywrightCall } from '../playwright/calls';
-import type { Reading } from './agent/protocol';
+import type { Reading } from '../agent/protocol';
 import type { Attachment } from './attachment';
 
 /** All that differs for pages between the stopped clock (`StoppedPages`) and the running clock (`RunningPages`). */

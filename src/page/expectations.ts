@@ -1,7 +1,7 @@
 import { addressOfUrl, ageOf, blockedBy, type Entry, type WorkRegistry, type WorkFacts } from '../driver/ledger';
 import type { Servers } from '../node/real-work/servers';
 import { LIMITS } from '../time/limits';
-import type { Hold, RunReport } from './agent/protocol';
+import type { Hold, RunReport } from '../agent/protocol';
 import { nameOf, type FrameOrWorker } from './documents';
 import type { Traffic } from './traffic';
 

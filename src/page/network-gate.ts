@@ -2,7 +2,7 @@ import type { Browser, BrowserContext, CDPSession, Page } from '@playwright/test
 import { quietly } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
 import { browserOf } from '../playwright/contexts';
-import { OWN_FRAGMENT } from './agent/protocol';
+import { OWN_FRAGMENT } from '../agent/protocol';
 import { frameOf } from './requests';
 
 /**

@@ -4,7 +4,7 @@ import { ageOf, type Entry, type Finding, type WorkRegistry } from '../driver/le
 import type { PendingTimers } from '../driver/participant';
 import { LIMITS } from '../time/limits';
 import type { Upcoming } from '../time/timer-events';
-import type { Inspection, RunReport } from './agent/protocol';
+import type { Inspection, RunReport } from '../agent/protocol';
 import type { FrameOrWorker } from './documents';
 import { LateRequests } from './late-requests';
 import { SourceMaps } from './source-maps';

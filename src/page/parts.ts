@@ -1,6 +1,6 @@
 import type { WorkRegistry } from '../driver/ledger';
 import type { Sync } from '../driver/sync';
-import type { Reading } from './agent/protocol';
+import type { Reading } from '../agent/protocol';
 import type { AttachmentParts } from './attachment';
 import type { PageCalls } from './calls';
 import type { Contexts } from './contexts';

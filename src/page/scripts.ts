@@ -4,7 +4,7 @@ import path from 'node:path';
 import type { BrowserContext } from '@playwright/test';
 import { isLocalChromium } from '../playwright/chromium-session';
 import { browserNameOf } from '../playwright/contexts';
-import { type Agent, AGENT_NAME, type Inspection, type Reading, type RunRequest, type Setup } from './agent/protocol';
+import { type Agent, AGENT_NAME, type Inspection, type Reading, type RunRequest, type Setup } from '../agent/protocol';
 import { globalUnderSymbol, withOwnBuiltIns } from './built-ins';
 
 const SCRIPT_NAME = '\n//# sourceURL=playwright-timers\n';

@@ -1,6 +1,6 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
 import { addressOfUrl, type Entry, type Finding, type WorkRegistry } from '../driver/ledger';
-import { noteContact } from '../node/outside/callers';
+import { noteContact } from '../node/external/callers';
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { LIMITS } from '../time/limits';

@@ -1,5 +1,5 @@
 import { native } from '../time/natives';
-import type { PlaywrightTimer } from './own-timers';
+import type { PlaywrightTimer } from './timers';
 
 /** Receives the events of one `expect.poll` or `toPass`. */
 export interface PollListener {

@@ -6,7 +6,7 @@ import { unsupported } from './channel';
 import { implOf } from './impl';
 import { PLAYWRIGHT_GLOBALS } from './in-page';
 import { coreExport, loadedPlaywrightFiles } from './loaded-files';
-import { listenToPlaywrightTimers, type Purpose, wrapTimerMethods } from './own-timers';
+import { listenToPlaywrightTimers, type Purpose, wrapTimerMethods } from './timers';
 import { createServerObjects } from './server-objects';
 
 /** These act only in an open page, which a test may never need, so Playwright's source is searched for them instead. */

@@ -1,6 +1,6 @@
 import type { BrowserContext, Locator, Page, Request, Response } from '@playwright/test';
 import { section } from '../clock/describe-timers';
-import type { LocatorQuery } from '../page/watcher/protocol';
+import type { LocatorQuery } from './in-page/protocol';
 import { urlTest } from '../playwright/url-match';
 import type { Session } from '../session';
 import { checkKeys } from '../time/check-options';

@@ -1,5 +1,5 @@
 import type { Page } from '@playwright/test';
-import type { InputSpan } from '../page/watcher/protocol';
+import type { InputSpan } from './in-page/protocol';
 import type { Session } from '../session';
 import { Subscription } from './subscription';
 

@@ -1,4 +1,4 @@
-import type { LocatorMatch, PageReport } from '../page/watcher/protocol';
+import type { LocatorMatch, PageReport } from './in-page/protocol';
 import type { Occurrence } from '../timeline/occurrence';
 
 /** What was read from a locator's element, or `null` with no element. */

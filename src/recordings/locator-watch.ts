@@ -1,5 +1,5 @@
 import type { Frame, Locator } from '@playwright/test';
-import type { LocatorQuery } from '../page/watcher/protocol';
+import type { LocatorQuery } from './in-page/protocol';
 import { frameOfLocator } from '../playwright/channel';
 import { isOfOneDocument, selectorOf } from '../playwright/selector-engines';
 import type { Session } from '../session';

@@ -1,5 +1,5 @@
 import type { BrowserContext, Page } from '@playwright/test';
-import type { Stamp } from '../page/watcher/protocol';
+import type { Stamp } from './in-page/protocol';
 import type { Session } from '../session';
 import { native, realEpochAtZero } from '../time/natives';
 import type { Time } from '../time/time';

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Frame, Page } from '@playwright/test';
 import { globalUnderSymbol, withOwnBuiltIns } from '../page/built-ins';
-import type { Script } from '../page/standby';
-import { type Query, type QueryArrival, SELECTORS_NAME, WATCHER_NAME } from '../page/watcher/protocol';
+import type { Script } from '../page/running/standby';
+import { type Query, type QueryArrival, SELECTORS_NAME, WATCHER_NAME } from './in-page/protocol';
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { selectorsSource } from '../playwright/selector-engines';
@@ -16,7 +16,7 @@ let bundle: string | undefined;
 
 /** Adds a query, and installs the recording script if the document has none. Evaluates to a `Receipt`. */
 export function addScript(id: number, query: Query, arrival: QueryArrival): string {
-  bundle ??= withOwnBuiltIns(readFileSync(path.join(__dirname, '../page/watcher.bundle.js'), 'utf8'));
+  bundle ??= withOwnBuiltIns(readFileSync(path.join(__dirname, 'in-page.bundle.js'), 'utf8'));
   return `(() => { if (!${RECORDING_SCRIPT}) ${bundle} return ${RECORDING_SCRIPT}.add(${id}, ${JSON.stringify(query)}, '${arrival}'); })()`;
 }
 

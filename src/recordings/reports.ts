@@ -1,5 +1,5 @@
 // Passes each report of a recording script to the subscription that asked for it.
-import { MESSAGE_PREFIX, type PageReport, type ReportMessage } from '../page/watcher/protocol';
+import { MESSAGE_PREFIX, type PageReport, type ReportMessage } from './in-page/protocol';
 import { OwnConsole } from '../playwright/own-console';
 import type { Time } from '../time/time';
 import type { Occurrence } from '../timeline/occurrence';

@@ -1,5 +1,5 @@
 import type { Request } from '@playwright/test';
-import type { PageReport, RequestCall } from '../page/watcher/protocol';
+import type { PageReport, RequestCall } from './in-page/protocol';
 import type { Occurrence } from '../timeline/occurrence';
 
 /** What a document has reported of one call of `fetch`, `XMLHttpRequest.send` or `sendBeacon`. */

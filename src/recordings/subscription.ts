@@ -1,7 +1,7 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
 import { unlessStalled } from '../page/documents';
 import type { Pages } from '../page/pages';
-import type { PageReport, Query, QueryArrival, Receipt, ReportMessage } from '../page/watcher/protocol';
+import type { PageReport, Query, QueryArrival, Receipt, ReportMessage } from './in-page/protocol';
 import { delayCallsUntil } from '../playwright/calls-in-flight';
 import { isRemote } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';

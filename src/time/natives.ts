@@ -1,7 +1,7 @@
 import { performance as nodePerformance } from 'node:perf_hooks';
 import timers from 'node:timers';
 import timersPromises from 'node:timers/promises';
-import { epochAtZero } from './pace';
+import { epochAtZero } from './running-clock';
 
 /** The real functions, saved before anything is patched. Our own code uses no others. */
 export const native = {

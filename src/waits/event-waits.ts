@@ -1,5 +1,5 @@
 import { isSlowEvent, namesPlainNavigation, type PlaywrightCall, type WaitNotice } from '../playwright/calls';
-import type { PlaywrightTimer } from '../playwright/own-timers';
+import type { PlaywrightTimer } from '../playwright/timers';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
 import type { Policy } from './policy';

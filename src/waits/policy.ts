@@ -1,5 +1,5 @@
 import type { Message } from '../playwright/channel';
-import type { PlaywrightTimer } from '../playwright/own-timers';
+import type { PlaywrightTimer } from '../playwright/timers';
 import type { PollTracker } from '../playwright/polls';
 import type { Site } from '../time/call-site';
 import type { Wait } from './wait';

@@ -3,7 +3,7 @@ import type { FlowWaitGoal, GoalOwner, PlaywrightWait, SkipWaitGoal } from '../d
 import type { Real, Virtual } from '../driver/units';
 import type { ExternalHost } from '../external/running/catch-up-gate';
 import type { ExternalServices } from '../external/running/external-services';
-import type { PlaywrightTimer } from '../playwright/own-timers';
+import type { PlaywrightTimer } from '../playwright/timers';
 import { ping } from '../playwright/probes';
 import { native, setInternalTimeout } from '../time/natives';
 

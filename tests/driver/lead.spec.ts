@@ -1,6 +1,6 @@
 import { expect, test } from '@playwright/test';
 import { Lead } from '../../dist/driver/running/lead';
-import { RunningClock } from '../../dist/time/pace';
+import { RunningClock } from '../../dist/time/running-clock';
 import { ORIGIN, scriptedRealTime } from './script';
 
 /** Each step is `method` or `method ms`. `pass` lets real time pass. Returns the time, the lead and what is owed. */

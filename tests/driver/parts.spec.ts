@@ -2,7 +2,7 @@ import { expect, test } from '@playwright/test';
 import fc from 'fast-check';
 import { OwedReplies } from '../../dist/driver/owed-replies';
 import { readCookie } from '../../dist/page/cookie-header';
-import { byFiringOrder, TimerHeap } from '../../src/page/agent/timer-heap';
+import { byFiringOrder, TimerHeap } from '../../src/agent/timer-heap';
 
 /** `>x` sends, `<x` receives, and `...` lets the grace run out. Gives how each message that is still open is held. */
 function owedAfter(script: string) {

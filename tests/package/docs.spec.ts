@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { findLibrary } from '../../src/stack/exec-end/faketime';
+import { findLibrary } from '../../src/processes/stack/exec-end/faketime';
 import { root, runNode, runPlaywright, writeFiles } from '../support/child';
 import { sharedConfig } from '../support/config';
 import { ciUnless, expect, test } from '../support/test';

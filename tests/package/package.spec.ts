@@ -71,13 +71,12 @@ test('imports point one way', () => {
     timeline: ['time'],
     node: ['driver', 'playwright', 'time'],
     clock: ['driver', 'node', 'playwright', 'time'],
-    page: ['clock', 'driver', 'node', 'playwright', 'time', 'timeline'],
+    page: ['agent', 'clock', 'driver', 'node', 'playwright', 'time', 'timeline'],
     waits: ['clock', 'driver', 'external', 'node', 'playwright', 'time'],
     external: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],
-    stack: ['clock', 'driver', 'node', 'page', 'playwright', 'server', 'time'],
-    server: ['clock', 'driver', 'node', 'playwright', 'time'],
-    recordings: ['clock', 'page', 'playwright', 'session', 'time', 'timeline'],
-    matchers: ['clock', 'page', 'playwright', 'recordings', 'session', 'time', 'timeline'],
+    processes: ['clock', 'driver', 'node', 'page', 'playwright', 'time'],
+    recordings: ['agent', 'clock', 'page', 'playwright', 'session', 'time', 'timeline'],
+    matchers: ['clock', 'playwright', 'recordings', 'session', 'time', 'timeline'],
   };
   for (const [layer, below] of Object.entries(allowed)) {
     const directory = path.join(root, 'src', layer);

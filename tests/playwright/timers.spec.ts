@@ -1,4 +1,4 @@
-import { listenToPlaywrightTimers } from '../../dist/playwright/own-timers';
+import { listenToPlaywrightTimers } from '../../dist/playwright/timers';
 import { expect, test } from '../support/test';
 
 const [, minor] = require('@playwright/test/package.json').version.split('.').map(Number);

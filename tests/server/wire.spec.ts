@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import net from 'node:net';
-import { Wire } from '../../dist/server/wire';
+import { Wire } from '../../dist/processes/server/wire';
 import { expect, test } from '../support/test';
 
 /** Sends text to a wire whose handler throws for the message "bad". Returns what the wire did before it closed. */

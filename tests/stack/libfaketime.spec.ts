@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { findLibrary } from '../../dist/stack/exec-end/faketime';
+import { findLibrary } from '../../dist/processes/stack/exec-end/faketime';
 import { expect, test } from '../support/test';
 import { EXEC } from './support';
 

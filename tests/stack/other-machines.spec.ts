@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { processesUnder } from '../../dist/node/exec-processes';
-import { isPlaywrightCommand } from '../../dist/stack/ancestry';
+import { isPlaywrightCommand } from '../../dist/processes/stack/ancestry';
 import { writeFiles } from '../support/child';
 import { expect, test } from '../support/test';
 import { EXEC, PYTHON_DATE, underExec } from './support';
@@ -99,7 +99,7 @@ test('off Linux, a server below a Node.js launcher fails the test', async ({ run
 });
 
 test('on Windows, stack says what to use instead', () => {
-  const claims = JSON.stringify(require.resolve('../../dist/stack/test-end/claims'));
+  const claims = JSON.stringify(require.resolve('../../dist/processes/stack/test-end/claims'));
   const script = `const { Claims } = require(${claims}); Object.defineProperty(process, 'platform', { value: 'win32' }); new Claims();`;
   expect(String(spawnSync(process.execPath, ['-e', script]).stderr)).toMatch(
     /stack does not work on Windows.*fakeClock.server/,

@@ -1,4 +1,4 @@
-import { type ClockOffset, type RealClocks, RunningClock } from '../../time/pace';
+import { type ClockOffset, type RealClocks, RunningClock } from '../../time/running-clock';
 import type { Real, Virtual } from '../units';
 
 /** The running clock, and its lead: the time that it has jumped and that real time has not caught up with. */

@@ -1,6 +1,6 @@
 import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../../clock/virtual-time';
-import type { Unknown } from '../../node/outside/unknowns';
+import type { Unknown } from '../../node/external/unknowns';
 import { bringsDocument, callOf, contextOf, mockedBy, type PlaywrightCall } from '../../playwright/calls';
 import type { Message } from '../../playwright/channel';
 import { destinationOf, mayBeMocked } from '../../playwright/destinations';

@@ -1,7 +1,7 @@
 import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../../clock/virtual-time';
 import { inheritSurvivors } from '../../node/real-time-owner';
-import { isOnStandby, takeOffStandby } from '../../page/standby';
+import { isOnStandby, takeOffStandby } from '../../page/running/standby';
 import { listenToNewContexts } from '../../playwright/contexts';
 import { CallGate } from './call-gate';
 import { CatchUpGate, type ExternalHost } from './catch-up-gate';

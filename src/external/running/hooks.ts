@@ -2,10 +2,10 @@
 // them only if it has seen them being created.
 import { type BrowserContext, chromium } from '@playwright/test';
 import { Patches } from '../../node/globals/patches';
-import { noteContact, noteContacts } from '../../node/outside/callers';
-import { noteConnections } from '../../node/outside/peers';
-import { noteRealTimers } from '../../node/outside/real-timers';
-import { putOnStandby, removeStandby } from '../../page/standby';
+import { noteContact, noteContacts } from '../../node/external/callers';
+import { noteConnections } from '../../node/external/peers';
+import { noteRealTimers } from '../../node/external/real-timers';
+import { putOnStandby, removeStandby } from '../../page/running/standby';
 import { callOf, contextOf } from '../../playwright/calls';
 import { intercept } from '../../playwright/channel';
 import { listenToNewContexts, openContexts } from '../../playwright/contexts';

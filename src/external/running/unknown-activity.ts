@@ -3,11 +3,11 @@ import { IDLE_RUNNING, type RunningParticipant, type RunningStatus } from '../..
 import type { Outcome } from '../../driver/status';
 import { plainWork, type Work } from '../../driver/work';
 import { Patches } from '../../node/globals/patches';
-import { callableServers, notePageRequest } from '../../node/outside/callers';
-import { gateHttp2Fetches } from '../../node/outside/http2-gate';
-import { OlderPrograms } from '../../node/outside/older-programs';
-import { pendingRealTimers } from '../../node/outside/real-timers';
-import { type Unknown, unknownsInThread, watchChildren } from '../../node/outside/unknowns';
+import { callableServers, notePageRequest } from '../../node/external/callers';
+import { gateHttp2Fetches } from '../../node/external/http2-gate';
+import { OlderPrograms } from '../../node/external/older-programs';
+import { pendingRealTimers } from '../../node/external/real-timers';
+import { type Unknown, unknownsInThread, watchChildren } from '../../node/external/unknowns';
 import { listenToContinuedRoutes } from '../../playwright/route-endings';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';

@@ -4,7 +4,7 @@ import { type Callee, nearestCallerOutsideNode } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import type { Patches } from '../globals/patches';
 import { httpUseOf, isRealSocket, listenToHandshakes, serverOf } from '../internals';
-import { peerOfSocket } from '../outside/peers';
+import { peerOfSocket } from '../external/peers';
 import { ownChannels } from './local-servers';
 import { Replies } from './replies';
 import type { Tracking } from './tracking';

@@ -1,13 +1,13 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
 import { LIMITS } from '../../time/limits';
 import { native, orGiveUp } from '../../time/natives';
-import type { Reading } from '../agent/protocol';
+import type { Reading } from '../../agent/protocol';
 import { Attachment } from '../attachment';
 import { NetworkGate } from '../network-gate';
 import type { PageParts } from '../parts';
 import { dateRequests } from '../request-timing';
 import { installScript } from '../scripts';
-import { dateShiftOf } from '../standby';
+import { dateShiftOf } from './standby';
 
 /** An open page that an earlier test has taken into the future keeps its date, unless this test has set the date. */
 function dateAheadOf(context: BrowserContext, { time }: PageParts): number {

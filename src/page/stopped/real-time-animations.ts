@@ -1,9 +1,9 @@
 import type { VirtualTime } from '../../clock/virtual-time';
 import type { PlaywrightCall } from '../../playwright/calls';
-import { listenToPlaywrightTimers } from '../../playwright/own-timers';
+import { listenToPlaywrightTimers } from '../../playwright/timers';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
-import type { Reading } from '../agent/protocol';
+import type { Reading } from '../../agent/protocol';
 
 /** Lets animations run in real time while a Playwright call waits, in the modes where such a call does not move time. */
 export class RealTimeAnimations {

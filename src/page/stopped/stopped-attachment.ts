@@ -1,5 +1,5 @@
 import type { Request } from '@playwright/test';
-import type { Reading } from '../agent/protocol';
+import type { Reading } from '../../agent/protocol';
 import { Attachment } from '../attachment';
 import { installScript } from '../scripts';
 import { explainStreamFailure } from './event-sources';

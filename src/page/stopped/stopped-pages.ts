@@ -9,7 +9,7 @@ import {
 import type { PlaywrightCall } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
-import type { Reading, RunReport, RunRequest } from '../agent/protocol';
+import type { Reading, RunReport, RunRequest } from '../../agent/protocol';
 import type { Attachment } from '../attachment';
 import type { FrameOrWorker } from '../documents';
 import type { PageEngine } from '../engine';

@@ -2,7 +2,7 @@ import { termsOfCall } from '../../node/real-work/playwright-calls';
 import { callOf, contextOf, type PlaywrightCall, withoutSleep } from '../../playwright/calls';
 import type { Message } from '../../playwright/channel';
 import { type Keystrokes, keystrokesOf } from '../../playwright/keystrokes';
-import type { PlaywrightTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/timers';
 import { boxOf, probeFor } from '../../playwright/probes';
 import type { Site } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';

@@ -1,6 +1,6 @@
 import { eventAt, type Outcome } from '../../driver/status';
 import { IDLE_STOPPED, type StoppedParticipant, type StoppedStatus } from '../../driver/stopped/participant';
-import type { PlaywrightTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/timers';
 import type { NetworkIdle } from '../policy';
 import type { WaitsHost } from '../wait';
 

@@ -1,6 +1,6 @@
 import type { FlowWaitGoal, CheckPlan } from '../../driver/goal';
 import type { Real, Virtual } from '../../driver/units';
-import type { PlaywrightTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/timers';
 import { LIMITS } from '../../time/limits';
 import { native, setInternalTimeout } from '../../time/natives';
 import { Wait, type WaitsHost } from '../wait';

@@ -1,7 +1,7 @@
 import { callOf, contextOf } from '../../playwright/calls';
 import type { Message } from '../../playwright/channel';
 import { isHeaded } from '../../playwright/contexts';
-import type { PlaywrightTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/timers';
 import { LIMITS } from '../../time/limits';
 import type { SendCall } from '../policy';
 import { type SkipHost, SkipWait } from './wait';

@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../clock/virtual-time';
 import type { GoalOwner, SkipWaitGoal } from '../../driver/goal';
-import type { PlaywrightTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/timers';
 import type { NetworkIdle } from '../policy';
 import type { PlaywrightTimers } from './playwright-timers';
 

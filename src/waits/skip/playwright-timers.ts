@@ -1,7 +1,7 @@
 import type { VirtualTime } from '../../clock/virtual-time';
 import type { Real, Virtual } from '../../driver/units';
-import { Alarm } from '../../node/alarm';
-import type { PlaywrightTimer, Purpose } from '../../playwright/own-timers';
+import { Alarm } from '../../node/running-alarm';
+import type { PlaywrightTimer, Purpose } from '../../playwright/timers';
 import { native } from '../../time/natives';
 
 /** One of Playwright's timers, with its due time on the clock. */

@@ -1,6 +1,6 @@
 import type { CheckPlan, SkipWaitGoal } from '../../driver/goal';
 import type { Virtual } from '../../driver/units';
-import type { PlaywrightTimer } from '../../playwright/own-timers';
+import type { PlaywrightTimer } from '../../playwright/timers';
 import { native } from '../../time/natives';
 import { Wait, type WaitsHost } from '../wait';
 import type { SkipNetworkIdle } from './network-idle';

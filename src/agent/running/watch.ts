@@ -1,0 +1,32 @@
+import { LIMITS } from '../../time/limits';
+import { changes } from '../changes';
+import { real } from '../environment';
+import type { RunReport } from '../protocol';
+import { report } from '../report';
+import { settle } from '../settle';
+import { timers } from '../timers';
+import { work } from '../work';
+
+/** Waits until `deadline` for the requests that have just been made. Returns whether there were any, and all have ended. */
+async function untilAnswered(deadline: number): Promise<boolean> {
+  const areAnswered = (): boolean => !work.hasRequestSince(deadline - 2 * LIMITS.recheckMs);
+  if (areAnswered()) return false;
+  await work.waitUntil(areAnswered, deadline - real.now());
+  return areAnswered();
+}
+
+/** Lets the page's own tasks run until no timer is due, and reports. A page that is never idle is reported as it is. */
+export async function settleAndReport(expectData: boolean): Promise<RunReport> {
+  const start = real.now();
+  const awaitsData = (): boolean =>
+    expectData && work.awaitsData(false) && real.now() - start < LIMITS.promptResponseMs;
+  for (let firings = -1; firings !== timers.firings && real.now() - start < LIMITS.recheckMs && !work.isLeaving();) {
+    while (awaitsData()) await new Promise<void>((resolve) => real.setTimeout(resolve, 1));
+    firings = timers.firings;
+    await settle(true, true);
+    // Most requests end sooner than Node could ask again.
+    if (await untilAnswered(start + LIMITS.recheckMs)) firings = -1;
+  }
+  if (changes.take()) work.noteActivity();
+  return report();
+}
