@@ -1,7 +1,7 @@
 // The entry of the bundle. It puts this document or worker on the clock.
 import { APIS } from './apis';
 import { clock } from './clock';
-import type { AgentEngine } from './engine';
+import { type AgentEngine, engine } from './engine';
 import { AGENT, agentOf, real, runsScripts, setup, toText } from './environment';
 import { emit } from './events';
 import { handOver, restoreName } from './hand-over';
@@ -64,6 +64,7 @@ const agent: Agent = {
     return timers.nextDelay()?.due ?? Infinity;
   },
   realTimeOrigin: real.timeOrigin,
+  nowAfterRestart: (ms) => engine.time.now(real.now() + ms),
   start(reading) {
     if (reading.dateVersion <= handedVersion) return;
     if (reading.dateVersion >= clock.reading.dateVersion) restartAt(reading);

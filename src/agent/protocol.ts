@@ -130,6 +130,8 @@ export interface Agent {
   readonly nextTimerAt: number;
   /** The browser's own `performance.timeOrigin`. */
   readonly realTimeOrigin: number;
+  /** As `now`, in a document whose real `performance.now()` has restarted, and so has lost `ms`. */
+  nowAfterRestart(ms: number): number;
   /** For init scripts: sets the time at which a new document starts. */
   start(reading: Reading): void;
   /** Moves the time, and fires nothing. */

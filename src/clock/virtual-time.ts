@@ -22,8 +22,6 @@ export interface VirtualTimeHost {
   readonly playwright: object;
   readonly testFile: string;
   readonly listener: TimerListener;
-  /** Called before timers or real work change, so that the state at a test's timeout can still be read. */
-  readonly beforeChange: () => void;
 }
 
 /** One test's virtual time. */
@@ -46,12 +44,9 @@ export class VirtualTime extends ThreadClock implements Time {
 
   constructor(
     readonly settings: ClockSettings,
-    { playwright, testFile, listener, beforeChange }: VirtualTimeHost,
+    { playwright, testFile, listener }: VirtualTimeHost,
   ) {
-    const onChange = (): void => {
-      beforeChange();
-      driver.wake();
-    };
+    const onChange = (): void => driver.wake();
     const onMove = (): void => {
       this.moves.note(driver.now, native.now());
       for (const each of this.moveListeners) each();
@@ -69,13 +64,7 @@ export class VirtualTime extends ThreadClock implements Time {
     const { ioGrace, mode, realStart: origin } = settings;
     const changes = new Changes();
     const ledger = new Ledger(() => driver.now, onChange, settings.timeless, changes);
-    const work = new RealWork(
-      ledger,
-      playwright,
-      settings,
-      () => driver.now,
-      () => driver.wake(),
-    );
+    const work = new RealWork(ledger, playwright, settings, () => driver.now, onChange);
     const { loop } = work;
     const driver: Driver = new Driver({
       real: NODE_HOST,
@@ -85,7 +74,6 @@ export class VirtualTime extends ThreadClock implements Time {
       mode,
       ioGrace,
       origin,
-      beforeStep: beforeChange,
       onMove,
       onOffsetChange,
     });
@@ -100,7 +88,7 @@ export class VirtualTime extends ThreadClock implements Time {
   }
 
   get isExact(): boolean {
-    return this.driver.traits.engine === 'stopped';
+    return this.driver.isExact;
   }
 
   get mode(): ModeName {

@@ -25,7 +25,6 @@ export interface DriverOptions {
   readonly ioGrace: number;
   /** The real epoch milliseconds at time 0. */
   readonly origin: number;
-  readonly beforeStep: () => void;
   /** Called after the stopped clock has moved. */
   readonly onMove: () => void;
   /** Called after the running clock has started, stopped, jumped or paused. */
@@ -52,10 +51,7 @@ export class Driver {
     const { real, loop, ledger, changes, ioGrace } = options;
     this.mode = options.mode;
     this.changes = changes;
-    const step = (isFirst: boolean): Next => {
-      options.beforeStep();
-      return this.engine.step(isFirst);
-    };
+    const step = (isFirst: boolean): Next => this.engine.step(isFirst);
     const untilLastTimer = (): number =>
       Math.max(0, ...this.participants.map((each) => (each.pending?.().lastDue ?? 0) - this.now));
     const scheduler = (this.scheduler = new StepScheduler(real, loop, ledger, ioGrace, step, untilLastTimer));
@@ -88,6 +84,11 @@ export class Driver {
 
   get traits(): ModeTraits {
     return MODE_TRAITS[this.mode];
+  }
+
+  /** Whether timers fire at exactly their due time. */
+  get isExact(): boolean {
+    return this.traits.engine === 'stopped';
   }
 
   /** The running clock, while that is the engine. */
@@ -130,6 +131,12 @@ export class Driver {
   /** Call it once, when the listeners of `onOffsetChange` are ready. */
   start(): void {
     this.chooseEngine(true);
+  }
+
+  /** The clock's time less the real date. On the running clock this is in whole milliseconds, so it does not jitter. */
+  lessRealDate(realDate: number): number {
+    const { running } = this;
+    return running && !running.isPaused ? running.offset.shift - running.offset.origin : this.now - realDate;
   }
 
   /** Returns a function that returns the value for the present engine. */

@@ -28,6 +28,7 @@ export function runningThread(clock: RunningThreadHost): ThreadEngine {
           : clock.timer(kind, callback, delay, args, site, 'kept'),
       immediate,
     },
+    needsCallerOfImmediate: false,
     dateTime: () => keeper.running!.dateTime(),
     virtualAt: (realTime) => keeper.running!.now(realTime),
     ownershipFor: () => 'kept',

@@ -12,6 +12,7 @@ export interface StoppedThreadHost extends TimerSource {
 export function stoppedThread(clock: StoppedThreadHost): ThreadEngine {
   return {
     promiseTimers: clock,
+    needsCallerOfImmediate: true,
     dateTime: () => clock.now(),
     virtualAt: (realTime) => clock.moves.virtualAt(realTime),
     ownershipFor: ({ owner }) => (owner === 'library' ? 'library' : 'test'),

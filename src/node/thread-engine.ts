@@ -6,6 +6,8 @@ import type { Ownership } from './virtual-timeout';
 export interface ThreadEngine {
   /** The timers behind `node:timers/promises` and `AbortSignal.timeout`. */
   readonly promiseTimers: TimerSource;
+  /** False if every immediate is left to Node, so that reading the stack would be wasted. */
+  readonly needsCallerOfImmediate: boolean;
   /** The virtual time that `Date` shows. */
   dateTime(): number;
   /** The virtual time at a past reading of `native.now()`, if known. */

@@ -48,7 +48,6 @@ export class Pages {
   readonly animations: RealTimeAnimations;
   readonly runningPages: RunningPages;
   readonly engine: () => PageEngine;
-  readonly participant = this;
   private dateVersion = 0;
 
   constructor(
@@ -141,7 +140,9 @@ export class Pages {
   /** Takes every context off the clock. */
   async dispose(): Promise<void> {
     this.animations.stop();
-    await Promise.all(this.contexts.all().map(({ context }) => this.contexts.release(context)));
+    const released = this.contexts.all().map(({ context }) => this.contexts.release(context));
+    await Promise.all([...released, this.runningPages.dispose()]);
+    this.cookies.dispose();
   }
 
   /** Asks the pages for their timers, which may have changed since the last run. */

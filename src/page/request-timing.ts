@@ -32,13 +32,7 @@ export function timingOnClock(timing: Timing, { request, response, end }: Requir
 /** Puts the timing of a page's requests on the clock. Returns a function that stops this for new requests. */
 export function dateRequests(page: Page, time: VirtualTime): () => void {
   const offsets = new WeakMap<Request, Offsets>();
-  const offsetNow = (): number => {
-    const { running, now } = time.driver;
-    // The clock's offset is in whole milliseconds, and is exactly 0 until the first jump.
-    return running && !running.isPaused
-      ? time.epochOffset - running.offset.origin + running.offset.shift
-      : time.epochOffset + now - native.dateNow();
-  };
+  const offsetNow = (): number => time.epochOffset + time.driver.lessRealDate(native.dateNow());
   const onRequest = (request: Request): void => {
     const own: Offsets = { request: offsetNow() };
     offsets.set(request, own);

@@ -32,7 +32,8 @@ export class WaitRouter {
     host.time.work.callHooks.push(new ReadLoops(host.time));
   }
 
-  private get policy(): Policy | undefined {
+  /** Undefined while Playwright's waits do not move the clock. */
+  get policy(): Policy | undefined {
     return this.host.time.ended ? undefined : this.current;
   }
 

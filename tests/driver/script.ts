@@ -59,7 +59,7 @@ export function scriptedDriver(mode) {
     changes,
     real.now,
   );
-  const listeners = { beforeStep() {}, onMove() {}, onOffsetChange() {} };
+  const listeners = { onMove() {}, onOffsetChange() {} };
   const driver: Driver = new Driver({
     real,
     changes,

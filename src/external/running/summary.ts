@@ -14,7 +14,7 @@ const MOST_NAMED = 5;
 
 /** How much time skip mode saved in a test, and what kept it from saving more. */
 export interface Summary {
-  /** The text of the test's annotation. `compare` reads it. */
+  /** The text of the test's annotation. */
   readonly text: string;
   /** Shown if the test times out. */
   readonly remedies: readonly string[];
@@ -23,7 +23,7 @@ export interface Summary {
 
 const durationOf = (ms: number): string => formatDuration(Math.max(1, Math.round(ms)));
 
-/** `compare` reads what follows " Waited ", and splits it at semicolons. */
+/** In the annotation, the waits follow " Waited " and are separated by semicolons, so a name must contain neither. */
 const inOnePart = (name: string): string => oneLine(name).replaceAll(';', ',').replaceAll(' Waited ', ' waited ');
 
 /** Why nothing was skipped, for a test in which nothing blocked a jump for long. */

@@ -26,8 +26,7 @@ const promiseTimers = (call: VirtualCall): TimerSource => call.time.engine.promi
 function patchSetImmediate(patches: Patches): void {
   patches.wrap(globalThis, 'setImmediate', (real, _self, args: unknown[], callee) => {
     const followed = followedIn('timers');
-    // The running clock leaves every immediate to Node, so reading the stack would be wasted.
-    if (!followed || followed.time.keeper.running || typeof args[0] !== 'function') return real(...args);
+    if (!followed?.time.engine.needsCallerOfImmediate || typeof args[0] !== 'function') return real(...args);
     // A loop of `new Promise(setImmediate)` has its caller in the second frame.
     const call = callFrom(callerOf(callee, framesAbove(callee, 2)), followed, callee);
     return call ? call.time.immediate(args[0] as Callback, args.slice(1)) : real(...args);

@@ -38,8 +38,7 @@ export const timeOrigin = firstOrigin + restartMs;
 export const documentId = crypto.getRandomValues(new Uint32Array(2)).join('-');
 
 export function stampNow(): Stamp {
-  const clock = agent();
-  return { real: timeOrigin + real.now(), virtual: clock && clock.now + (clock.reading.offset ? restartMs : 0) };
+  return { real: timeOrigin + real.now(), virtual: agent()?.nowAfterRestart(restartMs) };
 }
 
 const sent = new Map<number, number>();
