@@ -74,8 +74,11 @@ export function followAnimations(): void {
       setRate(animation, read(animation, 'playbackRate')!, isRealTime);
       // Rewind, since the animation began at this instant. Rewinding into its delay would end one that has started.
       const [time, delay] = [read(animation, 'currentTime') ?? 0, animation.effect?.getTiming().delay ?? 0];
-      if (rewinds && !isRealTime && animation.playState === 'running')
+      if (rewinds && !isRealTime && animation.playState === 'running') {
+        // Chromium sends no events until the compositor has set a start time, which may take several frames.
+        if (animation.pending) write(animation, 'startTime', realTimeOf(animation.timeline));
         write(animation, 'currentTime', time < delay ? 0 : Math.max(0, delay));
+      }
     }
     active.add(animation);
     work.holdForFrame();
