@@ -23,7 +23,9 @@ for (const [from, to] of [
       await clock.setMode(to);
       await page.evaluate(`void setTimeout(() => console.log((document.title = 'Done')), 200)`);
       await Promise.all(waits);
-      await expectSkipped(() => page.waitForTimeout(HOUR));
+      // A page that was opened in flow mode has no gate, so skip mode would not jump beside that page.
+      await page.close();
+      await expectSkipped(() => new Promise((resolve) => setTimeout(resolve, HOUR)));
     });
   });
 }

@@ -29,7 +29,7 @@ const SPEC = String.raw`
   });`;
 
 test('a failed test gets a readable picture in the report', async ({ runSpec, page, serve }) => {
-  const { results, directory } = await runSpec(SPEC);
+  const { results, directory } = await runSpec(SPEC, { hasHtmlReport: true });
   const pictures = Object.fromEntries(results.map(({ title, picture }) => [title, picture]));
   expect([pictures.passes, pictures['uses neither']]).toEqual([undefined, undefined]);
 
