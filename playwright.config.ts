@@ -6,7 +6,7 @@ const UNIT = [
   'tests/driver/**/*.spec.ts',
   'tests/clock/{callbacks,fidelity,methods,random-programs}.spec.ts',
   'tests/matchers/{exact,judge,order}.spec.ts',
-  'tests/package/engines.spec.ts',
+  'tests/package/architecture.spec.ts',
   'tests/skip/places.spec.ts',
   'tests/timeline/timeline.spec.ts',
 ];

@@ -46,3 +46,11 @@ test(`at most ${MOST_ASKING_LINES} lines outside the engines ask for the engine 
     );
   expect(asking.length, asking.join('\n')).toBeLessThanOrEqual(MOST_ASKING_LINES);
 });
+
+test('each source file and folder that the architecture names exists', () => {
+  const text = fs.readFileSync(path.join(SRC, '../docs/architecture.md'), 'utf8');
+  const named = [...text.matchAll(/`([\w-]+\/[\w/-]*(?:\.ts|\/))`/g)].map(([, name]) => name);
+  const exists = (name: string) => [SRC, path.dirname(SRC)].some((folder) => fs.existsSync(path.join(folder, name)));
+  expect(named.length).toBeGreaterThan(40);
+  expect(named.filter((name) => !exists(name))).toEqual([]);
+});
