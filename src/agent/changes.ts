@@ -2,7 +2,7 @@
 import { WATCHER_NAME, type WatcherGlobal } from '../recordings/in-page/protocol';
 import { dom } from './dom';
 import { on } from './events';
-import { wrap } from './patches';
+import { beforeCall } from './patches';
 
 const NOVEL_CHANGES = 8;
 
@@ -29,12 +29,8 @@ dom.onMutations((records) => {
     else [changed, hasNewLayout] = ['novel', hasNewLayout || !isOfText(record)];
   }
 });
-for (const method of ['insertRule', 'deleteRule', 'replace', 'replaceSync']) {
-  wrap(globalThis.CSSStyleSheet?.prototype, method, (real, sheet: object) => {
-    note(sheet, method);
-    return real();
-  });
-}
+for (const method of ['insertRule', 'deleteRule', 'replace', 'replaceSync'])
+  beforeCall(globalThis.CSSStyleSheet?.prototype, method, (sheet: object) => note(sheet, method));
 
 // The recording script checks after each timer, since a timer may change what is shown without any mutation.
 on('settled', () => {

@@ -1,7 +1,7 @@
 // Observes the document and its shadow roots, with one `MutationObserver` for the whole agent.
 import { isDocument } from './environment';
 import { on } from './events';
-import { listen, wrap } from './patches';
+import { afterCall, listen } from './patches';
 
 const EVERYTHING = { subtree: true, childList: true, attributes: true, characterData: true };
 const listeners: ((records: MutationRecord[]) => void)[] = [];
@@ -38,11 +38,7 @@ function observe(): void {
 }
 
 if (observer) {
-  wrap(Element.prototype, 'attachShadow', (attach) => {
-    const root = attach() as ShadowRoot;
-    addShadow(root);
-    return root;
-  });
+  afterCall(Element.prototype, 'attachShadow', addShadow);
   listen('DOMContentLoaded', () => observed && observe());
   on('node call', observe);
   on('removal', () => observer.disconnect());

@@ -1,7 +1,7 @@
 // The files of this folder are bundled into one script, which runs once for each clock in each document and worker.
 import { type Agent, AGENT_NAME, type AgentGlobal, type Setup } from './protocol';
 
-/** Declared by the code around the bundle: see `installScript` in `../scripts.ts`. */
+/** Declared by the code around the bundle: see `installScript` in `../page/scripts.ts`. */
 declare const SETUP: Setup;
 
 /** Its fields change when the agent joins the clock of another test. */
@@ -72,9 +72,9 @@ export const prototypeOf = (name: string): object | undefined =>
 
 const { stringify } = JSON;
 
-/** The JSON of an answer to Node, which `parseAnswer` reads. It keeps infinities, and ignores a `toJSON` on a prototype. */
-export const toText = (answer: object): string =>
-  stringify(answer, function (this: Record<string, unknown>, key) {
+/** The JSON of a report, which `parseReport` reads. It keeps infinities, and ignores a `toJSON` on a prototype. */
+export const toText = (report: object): string =>
+  stringify(report, function (this: Record<string, unknown>, key) {
     const value = this[key];
     return value === Infinity || value === -Infinity ? { infinite: Math.sign(value) } : value;
   });

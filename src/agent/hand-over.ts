@@ -1,10 +1,9 @@
 import type { CookieNote } from '../page/cookie-header';
 import { clock } from './clock';
 import { engine } from './engine';
-import { agentOf, isDocument, setup } from './environment';
+import { agentOf, isDocument, readerOf, setup } from './environment';
 import { on } from './events';
-import { keepTargetsFindable } from './named-targets';
-import { listen, wrapGetter } from './patches';
+import { beforeCall, listen, listenForClicks, wrap, wrapGetter } from './patches';
 import type { Reading } from './protocol';
 import { type HandedReading, readingAfterNavigation, readingToHandOver } from './running/hand-over';
 import { state } from './state';
@@ -18,10 +17,43 @@ interface HandOver {
   readonly reading?: HandedReading;
 }
 
-let restoreOwnName = (): void => {};
-
 /** Removes the hand-over from `window.name`, if the page has named the window. */
-export const restoreName = (): void => restoreOwnName();
+export let restoreName = (): void => {};
+
+/**
+ * The browser finds the target of a link, a form or `open()` by `window.name`, which contains the hand-over during a
+ * navigation. So the target's name is restored first. The next navigation hands over again.
+ */
+function keepTargetsFindable(): void {
+  const popups = new Set<Window>();
+  const [readOpener, readParent] = [readerOf('opener'), readerOf('parent')];
+
+  function restoreNamed(target: string | null): void {
+    const name = target || document.querySelector<HTMLBaseElement>('base[target]')?.target;
+    if (!name || name.startsWith('_')) return;
+    const windows = [window, top, readParent(), readOpener() as Window | null, ...popups];
+    const related = new Set(windows.filter((each) => !!each));
+    for (const each of related) {
+      for (let index = 0; index < each.length; index++) if (each[index]) related.add(each[index]!);
+      const agent = agentOf(each);
+      if (agent && each.name === name) agent.restoreName();
+    }
+  }
+
+  const onClick = (node: unknown): unknown =>
+    node instanceof Element && node.hasAttribute('href') && restoreNamed(node.getAttribute('target'));
+  listenForClicks(onClick);
+  listen('submit', ({ target, submitter }: SubmitEvent) =>
+    restoreNamed(submitter?.getAttribute('formtarget') ?? (target as Element).getAttribute?.('target')),
+  );
+  beforeCall(HTMLFormElement.prototype, 'submit', (form: Element) => restoreNamed(form.getAttribute('target')));
+  wrap(window, 'open', (open, _self, [, target = '_blank']: unknown[]) => {
+    restoreNamed(String(target));
+    const popup = open() as Window | null;
+    if (popup) popups.add(popup);
+    return popup;
+  });
+}
 
 /** Passes the time and unreported cookies to the next document, as Node may be too late. Returns what this one got. */
 export function handOver(): { now: number; reading?: Reading } {
@@ -58,7 +90,7 @@ export function handOver(): { now: number; reading?: Reading } {
     takeFromName();
     leaveInName();
   });
-  restoreOwnName = () => {
+  restoreName = () => {
     if (wholeName().replace(PREFIX, '') !== '') takeFromName();
   };
   keepTargetsFindable();

@@ -25,48 +25,50 @@ const changed = new Set<LateRequest>();
 let waiting: { serial: number; due: number; arm(): void }[] = [];
 let lastSerial = 0;
 
-export const latency = {
-  /** Returns `undefined` for a request that gets no latency. */
-  begin(kind: 'request' | 'answer', method: string, url: string): RequestLatency | undefined {
-    const drawn = setup.latency && draws.next(setup.latency, kind, home, method, url);
-    if (!drawn) return undefined;
-    const serial = ++lastSerial;
-    const request: LateRequest = { ...drawn, key: `${documentId}/${serial}`, madeAt: clock.now };
+function begin(kind: 'request' | 'answer', method: string, url: string): RequestLatency | undefined {
+  const drawn = setup.latency && draws.next(setup.latency, kind, home, method, url);
+  if (!drawn) return undefined;
+  const serial = ++lastSerial;
+  const request: LateRequest = { ...drawn, key: `${documentId}/${serial}`, madeAt: clock.now };
+  changed.add(request);
+  let timer: PageTimer | undefined;
+
+  function end(how: NonNullable<LateRequest['end']>['how']): void {
+    if (request.end) return;
+    request.end = { at: clock.now, how };
     changed.add(request);
-    let timer: PageTimer | undefined;
+    if (timer === undefined) return;
+    timers.clear(timer);
+    waiting = waiting.filter((other) => other.serial !== serial);
+  }
 
-    function end(how: NonNullable<LateRequest['end']>['how']): void {
+  return {
+    drop: () => end('aborted'),
+    delay(how, deliver) {
       if (request.end) return;
-      request.end = { at: clock.now, how };
+      // A request that `only` leaves out must behave as it does without latency.
+      if (request.delay === 0 && setup.latency?.only) return (end(how), deliver());
+      const due = (request.due = clock.now + request.delay);
       changed.add(request);
-      if (timer === undefined) return;
-      timers.clear(timer);
-      waiting = waiting.filter((other) => other.serial !== serial);
-    }
+      const fire = (): void => {
+        end(how);
+        deliver();
+      };
+      const arm = (): void => {
+        timers.clear(timer);
+        timer = timers.add('timeout', due - clock.now, fire, { answers: request.what });
+      };
+      const place = waiting.findLastIndex((other) => other.serial < serial) + 1;
+      waiting.splice(place, 0, { serial, due, arm });
+      // Responses that are due at the same time are delivered in the order of their requests.
+      for (const each of waiting.slice(place)) if (each.due === due) each.arm();
+    },
+  };
+}
 
-    return {
-      drop: () => end('aborted'),
-      delay(how, deliver) {
-        if (request.end) return;
-        // A request that `only` leaves out must behave as it does without latency.
-        if (request.delay === 0 && setup.latency?.only) return (end(how), deliver());
-        const due = (request.due = clock.now + request.delay);
-        changed.add(request);
-        const fire = (): void => {
-          end(how);
-          deliver();
-        };
-        const arm = (): void => {
-          timers.clear(timer);
-          timer = timers.add('timeout', due - clock.now, fire, { answers: request.what });
-        };
-        const place = waiting.findLastIndex((other) => other.serial < serial) + 1;
-        waiting.splice(place, 0, { serial, due, arm });
-        // Responses that are due at the same time are delivered in the order of their requests.
-        for (const each of waiting.slice(place)) if (each.due === due) each.arm();
-      },
-    };
-  },
+export const latency = {
+  /** The delays of a request and of its response. Each is `undefined` if there is none. */
+  begin: (method: string, url: string) => [begin('request', method, url), begin('answer', method, url)] as const,
   /** The requests that have changed since the last call. */
   report(): LateRequest[] {
     const requests = [...changed];

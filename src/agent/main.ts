@@ -24,7 +24,7 @@ import { timers } from './timers';
 let hasNodeCalled = false;
 /** A reading that the previous document has handed over is newer than an init script of the same version. */
 let handedVersion = -1;
-let lastRun: Promise<unknown> | undefined;
+let lastRun: Promise<RunReport> | undefined;
 
 /** The one place that chooses the engine. */
 const engineFor = (reading: Reading): AgentEngine => (reading.offset ? runningEngine : stoppedEngine);
@@ -46,8 +46,8 @@ function onNodeCall(reading: Reading, since = reading.now): void {
 }
 
 /** Node stops waiting for a report when a navigation begins, and may ask again if the navigation is cancelled. */
-const afterLastRun = (start: () => Promise<RunReport>): Promise<RunReport> =>
-  (lastRun = lastRun ? lastRun.then(start, start) : start());
+const afterLastRun = (start: () => Promise<RunReport>): Promise<string> =>
+  (lastRun = lastRun ? lastRun.then(start, start) : start()).then(toText);
 
 const agent: Agent = {
   get clockId() {
@@ -77,11 +77,14 @@ const agent: Agent = {
     onNodeCall(reading);
     runner.setTime(reading);
   },
-  run: (request) =>
-    afterLastRun(() => {
+  run(request) {
+    // Where no listener is ever called, a run would never end. Nor are there any timers.
+    if (!runsScripts()) return undefined;
+    return afterLastRun(() => {
       onNodeCall(request, request.settlesAt);
       return runner.run(request);
-    }),
+    });
+  },
   watch(reading, expectData) {
     onNodeCall(reading);
     return afterLastRun(() => settleAndReport(expectData));
@@ -100,11 +103,9 @@ const agent: Agent = {
 
   read: async (url) => await (await real.fetch(url + OWN_FRAGMENT, { cache: 'force-cache' })).text(),
   nextDelayedRequest: delayedRequests.next,
-  inspect: () => ({ ...timers.report(), requests: latency.report() }),
+  inspect: () => toText({ ...timers.report(), requests: latency.report() }),
   explainStreamFailure,
-  runsScripts,
-  toText,
-  restoreName,
+  restoreName: () => restoreName(),
   remove: removeAll,
 };
 

@@ -52,14 +52,6 @@ function sendToFocusedElement(type: 'blur' | 'focus', bubblingType: 'focusout' |
   element?.dispatchEvent(new FocusEvent(bubblingType, { composed: true, bubbles: true }));
 }
 
-function sendHideEvents(wasFocusedFrame: boolean): void {
-  if (wasFocusedFrame) {
-    sendToFocusedElement('blur', 'focusout');
-    dispatchEvent(new FocusEvent('blur'));
-  }
-  sendVisibilityChange();
-}
-
 function sendShowEvents(): void {
   sendVisibilityChange();
   if (!isFocusedFrame()) return;
@@ -75,6 +67,10 @@ export function setHiddenAt(hiddenAt: number | null, sendsEvents: boolean): void
   const wasFocusedFrame = sendsEvents && isFocusedFrame();
   timers.setHiddenAt(hiddenAt);
   if (!sendsEvents || wasHidden === isHidden) return;
-  if (isHidden) sendHideEvents(wasFocusedFrame);
-  else sendShowEvents();
+  if (!isHidden) return sendShowEvents();
+  if (wasFocusedFrame) {
+    sendToFocusedElement('blur', 'focusout');
+    dispatchEvent(new FocusEvent('blur'));
+  }
+  sendVisibilityChange();
 }

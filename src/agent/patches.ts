@@ -6,8 +6,9 @@ import { emit, on } from './events';
 type Callable = (...args: unknown[]) => unknown;
 
 /** `builtIn` calls the wrapped function, with the original arguments unless others are passed. */
-export type Wrapper = (builtIn: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
+type Wrapper = (builtIn: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
 
+type Keys = string | readonly PropertyKey[];
 type Accessors = Partial<Record<'get' | 'set', Wrapper>>;
 
 const changes = new PropertyChanges();
@@ -55,7 +56,7 @@ export function patch(target: object, key: PropertyKey, value: unknown): void {
 }
 
 /** Wraps methods or constructors, on the object in the prototype chain that defines each. */
-export function wrap(object: object | undefined, keys: string | readonly PropertyKey[], wrapper: Wrapper): void {
+export function wrap(object: object | undefined, keys: Keys, wrapper: Wrapper): void {
   for (const key of typeof keys === 'string' ? [keys] : keys) wrapOne(object, key, wrapper);
 }
 
@@ -70,6 +71,24 @@ function wrapOne(object: object | undefined, key: PropertyKey, wrapper: Wrapper)
   changes.set(target, key, value);
   if (global) globalWrappers.set(key, value);
   if (prototype?.constructor === builtIn) changes.set(prototype, 'constructor', value);
+}
+
+/** Calls `hook` before each call of these methods or constructors. */
+export function beforeCall(object: object | undefined, keys: Keys, hook: (self: never, args: never) => unknown): void {
+  wrap(object, keys, (call, self, args) => (hook(self, args), call()));
+}
+
+/** Calls `hook` after each call of these methods or constructors that does not throw. */
+export function afterCall(
+  object: object | undefined,
+  keys: Keys,
+  hook: (result: never, self: never, args: never) => unknown,
+): void {
+  wrap(object, keys, (call, self, args) => {
+    const result = call();
+    hook(result as never, self, args);
+    return result;
+  });
 }
 
 export function wrapAccessor(target: object | undefined, key: string, wrappers: Accessors): void {
@@ -109,7 +128,7 @@ export function listen(types: string | readonly string[], listener: (event: neve
 export function listenForClicks(listener: (node: unknown) => void): void {
   listen('click', (event: Event) => event.composedPath().forEach(listener));
   // The window gets no event for an element that is in no document.
-  wrap(HTMLElement.prototype, 'click', (click, element: unknown) => (listener(element), click()));
+  beforeCall(HTMLElement.prototype, 'click', listener);
 }
 
 export function removeAll(): void {

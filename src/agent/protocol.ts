@@ -136,9 +136,10 @@ export interface Agent {
   start(reading: Reading): void;
   /** Moves the time, and fires nothing. */
   setReading(reading: Reading): void;
-  run(request: RunRequest): Promise<RunReport>;
-  /** For the running clock: lets due timers and queued tasks run, and reports. */
-  watch(reading: Reading, expectData: boolean): Promise<RunReport>;
+  /** Returns a `RunReport` for `parseReport`, or `undefined` in a sandbox that forbids scripts. */
+  run(request: RunRequest): Promise<string> | undefined;
+  /** For the running clock: lets due timers and queued tasks run, and returns a `RunReport` for `parseReport`. */
+  watch(reading: Reading, expectData: boolean): Promise<string>;
   /** Sends what waited for `answered`, and returns the URL of the next request or WebSocket that waits at the gate. */
   nextDelayedRequest(answered?: string): Promise<string>;
   /** Goes on with the clock of another test, if both clocks are running. Returns whether it did. */
@@ -149,14 +150,10 @@ export interface Agent {
   changeVisibility(hiddenAt: number | null, now: number): Promise<void>;
   /** Returns the text at a URL, with no latency and no hold. */
   read(url: string): Promise<string>;
-  /** Whether listeners are called here. In a sandbox that forbids scripts, they are not. */
-  runsScripts(): boolean;
-  /** The JSON of a report, for `parseAnswer`. */
-  readonly toText: (answer: object) => string;
   /** Removes the hand-over to the next document from `window.name`, if the page has named the window. */
   restoreName(): void;
-  /** Reports on the timers, and fires nothing. */
-  inspect(): Inspection;
+  /** Returns an `Inspection` for `parseReport`, and fires nothing. */
+  inspect(): string;
   /** Notifies the agent of whether CORS has refused the request of an event source. */
   explainStreamFailure(url: string, isRefused: boolean): void;
   /** The wrappers of the global functions, by name. */

@@ -18,7 +18,6 @@ let getsMessages = false;
 if (isDocument) listen('message', ({ source }: MessageEvent) => (getsMessages ||= source !== window));
 
 export function report(): RunReport {
-  work.awaitsData(true);
   emit('report');
   const nextTimer = timers.nextDelay();
   const result: RunReport = {
@@ -47,10 +46,11 @@ export function report(): RunReport {
     activity: work.activity(),
     isLoading: isDocument && document.readyState !== 'complete',
     keepsNavigation: state.keepsNavigation,
-    begun: work.begun(true),
+    begun: work.begun,
     getsMessages,
     lateArrival: hadScripts ? (arrival === 'attached' ? arrival : 'missed') : undefined,
   };
   timers.firings = state.messagesOwed = 0;
+  work.begun = undefined;
   return result;
 }

@@ -2,7 +2,7 @@
 import { LIMITS } from '../time/limits';
 import { isDocument, real, taskQueue } from './environment';
 import { emit } from './events';
-import { listen, wrap } from './patches';
+import { beforeCall, listen } from './patches';
 import { work } from './work';
 
 const THOROUGH_HOPS = 10;
@@ -14,12 +14,8 @@ let onHop: () => void;
 let endChain: (() => void) | undefined;
 const post = taskQueue(() => onHop());
 
-const count = (call: () => unknown): unknown => {
-  posted++;
-  return call();
-};
-wrap(MessagePort.prototype, 'postMessage', count);
-wrap(globalThis.scheduler, ['postTask', 'yield'], count);
+beforeCall(MessagePort.prototype, 'postMessage', () => posted++);
+beforeCall(globalThis.scheduler, ['postTask', 'yield'], () => posted++);
 if (isDocument) listen('message', () => posted++);
 
 const hop = (least: number): Promise<void> =>

@@ -2,9 +2,6 @@ import type { CookieNote } from '../page/cookie-header';
 import type { PageTimer } from './page-timer';
 import type { Hold, RunReport } from './protocol';
 
-/** A `worker` is a service or shared worker that has no agent. */
-type UnknownKind = 'worker' | 'other';
-
 /** What the patched APIs collect for the next report. `RunReport` describes the fields. */
 export const state = {
   errors: [] as RunReport['errors'],
@@ -17,14 +14,11 @@ export const state = {
   answering: new Set<Request>(),
   playing: [] as string[],
   /** What may act in real time for as long as the document lives. */
-  unknowns: new Map<string, UnknownKind>(),
+  unknowns: new Set<string>(),
+  /** The unknowns that matter to the stopped clock too: service and shared workers that have no agent. */
+  unknownWorkers: new Set<string>(),
   resumingStreams: [] as string[],
 };
-
-/** Returns a wrapper for a call that starts something which may act in real time. */
-export function notingUnknown(what: string, kind: UnknownKind = 'other'): (call: () => unknown) => unknown {
-  return (call) => (state.unknowns.set(what, kind), call());
-}
 
 /** The hold for a read of each stream. A reader or a derived stream inherits the hold. */
 export const sources = new WeakMap<object, Hold>();

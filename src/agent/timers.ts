@@ -60,7 +60,7 @@ function note(change: 'set' | 'fired' | 'cleared', timer: PageTimer): void {
   if (heaps[timer.kind] === delays && !timer.answers) log.note(change, timer, clock.now);
 }
 
-function arm(timer: PageTimer, due = clock.now + timer.delay): void {
+function arm(timer: PageTimer, due: number): void {
   timer.order = ++lastOrder;
   enqueue(timer, due);
 }

@@ -13,7 +13,6 @@ import { timers } from './timers';
 const URGENCY = [undefined, 'a call', 'popup', 'navigation'];
 const open = new Map<Hold & { id: number }, number>();
 const delayedCalls: (() => void)[] = [];
-let begun: RunReport['begun'];
 let lastId = 0;
 let receipts = 0;
 let hasStreams = false;
@@ -29,6 +28,8 @@ function localWaitMs(): number {
 }
 
 export const work = {
+  /** The most urgent thing that the document has begun since the last report. */
+  begun: undefined as RunReport['begun'],
   /** Holds time. Returns the function that ends the hold. */
   hold(hold: Hold): () => void {
     const entry = { ...hold, id: ++lastId };
@@ -40,9 +41,7 @@ export const work = {
       onEnd?.();
     };
   },
-  holdFor<T>(hold: Hold, promise: Promise<T>): Promise<T> {
-    return promise.finally(work.hold(hold));
-  },
+  holdFor: <T>(hold: Hold, promise: Promise<T>): Promise<T> => promise.finally(work.hold(hold)),
   /** Holds time until the first of these events. */
   holdUntil(hold: Hold, target: EventTarget, types: readonly string[]): () => void {
     const endHold = work.hold(hold);
@@ -119,26 +118,16 @@ export const work = {
     }
   },
   note(what: NonNullable<RunReport['begun']>): void {
-    if (URGENCY.indexOf(what) > URGENCY.indexOf(begun)) begun = what;
+    if (URGENCY.indexOf(what) > URGENCY.indexOf(work.begun)) work.begun = what;
   },
-  /** What the document has begun since the last call with `forget`. */
-  begun(forget: boolean): RunReport['begun'] {
-    const result = begun;
-    if (forget) begun = undefined;
-    return result;
-  },
-  isLeaving: (): boolean => begun === 'navigation',
+  isLeaving: (): boolean => work.begun === 'navigation',
   noteStream(event: 'opened' | 'data'): void {
     hasStreams = true;
     receipts++;
     hasReceived ||= event === 'data';
   },
-  /** Whether a stream, socket or request is open, and no data has come since the last call with `forget`. */
-  awaitsData(forget: boolean): boolean {
-    const result = (hasStreams || [...open.keys()].some(({ url }) => url !== undefined)) && !hasReceived;
-    if (forget) hasReceived = false;
-    return result;
-  },
+  /** Whether a stream, socket or request is open, and no data has come since the last report. */
+  awaitsData: (): boolean => (hasStreams || work.hasRequestSince(-Infinity)) && !hasReceived,
   absolute(url: unknown): string {
     try {
       const base = isDocument ? document.baseURI : location.href;
@@ -148,6 +137,7 @@ export const work = {
     }
   },
 };
+on('report', () => (hasReceived = false));
 on('removal', () => work.release());
 
 /** Holds time for each promise that these methods of a global interface return. The default is all its methods. */

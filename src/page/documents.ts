@@ -7,7 +7,7 @@ import { inCleanScope } from '../time/clean-scope';
 import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
 import type { Inspection, Reading, RunReport, RunRequest } from '../agent/protocol';
-import { callOfAgent, callOfInspect, callOfRun, type ClockSetup, installScript, parseAnswer } from './scripts';
+import { callOfAgent, type ClockSetup, installScript, parseReport } from './scripts';
 import type { Traffic } from './traffic';
 import type { Workers } from './workers';
 
@@ -149,7 +149,7 @@ export class Documents {
   }
 
   async inspect(target: FrameOrWorker): Promise<Inspection | undefined> {
-    return parseAnswer(await this.evaluate(target, callOfInspect(this.pages.clockId)));
+    return parseReport(await this.evaluate(target, callOfAgent(this.pages.clockId, 'inspect')));
   }
 
   /** Puts an agent in a document that the init script has missed, such as a popup's first blank document. */
@@ -167,11 +167,11 @@ export class Documents {
     onReport: (report: RunReport) => Promise<void>,
   ): Promise<RunReport | 'lost' | undefined> {
     const { clockId, time } = this.pages;
-    const source = callOfRun(clockId, request);
+    const source = callOfAgent(clockId, 'run', request);
     const run = (): Promise<RunReport | undefined> => {
       // A direct script is faster than `evaluate`, and would overtake a call of the test that is in flight.
       const direct = time.work.hasCalls ? undefined : runDirectly(target, source);
-      return (direct ?? (target as Frame).evaluate(source)).then(parseAnswer<RunReport>);
+      return (direct ?? (target as Frame).evaluate(source)).then(parseReport<RunReport>);
     };
     try {
       const result = await this.unlessStalled(target, async () => {

@@ -1,11 +1,11 @@
 // The scripts that Node sends to documents and workers.
 import { readFileSync } from 'node:fs';
-import path from 'node:path';
 import type { BrowserContext } from '@playwright/test';
 import { isLocalChromium } from '../playwright/chromium-session';
 import { browserNameOf } from '../playwright/contexts';
-import { type Agent, AGENT_NAME, type Inspection, type Reading, type RunRequest, type Setup } from '../agent/protocol';
+import { type Agent, AGENT_NAME, type Inspection, type Reading, type Setup } from '../agent/protocol';
 import { globalUnderSymbol, withOwnBuiltIns } from './built-ins';
+import path from 'node:path';
 
 const SCRIPT_NAME = '\n//# sourceURL=playwright-timers\n';
 const AGENT = globalUnderSymbol(AGENT_NAME);
@@ -42,34 +42,18 @@ export function installScript(clock: ClockSetup, reading: Reading, arrival: Setu
   })(${JSON.stringify(setup)}, ${AGENT})${clock.namesScript ? SCRIPT_NAME : ''}`;
 }
 
-/** An expression that calls `run` with this clock's agent. Its value is `undefined` where there is no such agent. */
-function withAgent(clockId: string, run: string, args: readonly unknown[]): string {
+type Methods = { [Name in keyof Agent]: Agent[Name] extends (...args: infer Args) => unknown ? Args : never };
+
+/** An expression that calls a method of this clock's agent. Its value is `undefined` where there is no such agent. */
+export function callOfAgent<Name extends keyof Agent>(clockId: string, name: Name, ...args: Methods[Name]): string {
   // JSON has no `Infinity`, but a number that is too large becomes one.
   const json = JSON.stringify(args, (_, value: unknown) => (value === Infinity ? INFINITE : value));
-  const call = `(${run})(agent, ${json.replaceAll(`"${INFINITE}"`, '1e999')})`;
+  const call = `agent.${name}(...${json.replaceAll(`"${INFINITE}"`, '1e999')})`;
   return `((agent) => (agent?.clockId === '${clockId}' ? ${call} : undefined))(${AGENT})`;
 }
 
-type Methods = { [Name in keyof Agent]: Agent[Name] extends (...args: infer Args) => unknown ? Args : never };
-
-/** An expression that calls a method of this clock's agent. */
-export const callOfAgent = <Name extends keyof Agent>(clockId: string, name: Name, ...args: Methods[Name]): string =>
-  withAgent(clockId, `(agent, args) => agent.${name}(...args)`, args);
-
-export function callOfRun(clockId: string, request: RunRequest): string {
-  // In a sandbox that forbids scripts no listener is ever called, so a run would never end. Nor are there any timers.
-  const run = (agent: Agent, [given]: [RunRequest]): Promise<string> | undefined =>
-    agent.runsScripts() ? agent.run(given).then(agent.toText) : undefined;
-  return withAgent(clockId, String(run), [request]);
-}
-
-export function callOfInspect(clockId: string): string {
-  const inspect = (agent: Agent): string => agent.toText(agent.inspect());
-  return withAgent(clockId, String(inspect), []);
-}
-
-/** Parses a run's or an inspection's result. It is text, since Playwright loses an object in a page that redeclares `Map`. */
-export function parseAnswer<T extends Inspection>(text: unknown): T | undefined {
+/** Parses an agent's report. It is text, since Playwright loses an object in a page that redeclares `Map`. */
+export function parseReport<T extends Inspection>(text: unknown): T | undefined {
   const revive = (_: string, value: { infinite?: number } | null): unknown =>
     value?.infinite ? value.infinite * Infinity : value;
   return typeof text === 'string' ? (JSON.parse(text, revive) as T) : undefined;

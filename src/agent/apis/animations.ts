@@ -4,7 +4,7 @@ import { engine } from '../engine';
 import { real, setup } from '../environment';
 import { on } from '../events';
 import type { PageTimer } from '../page-timer';
-import { listen, wrap, wrapAccessor, wrapGetter } from '../patches';
+import { afterCall, beforeCall, listen, wrap, wrapAccessor, wrapGetter } from '../patches';
 import type { Reading } from '../protocol';
 import { state } from '../state';
 import { timers } from '../timers';
@@ -25,17 +25,15 @@ export function followAnimations(): void {
 
   const { prototype } = Animation;
   const original = Object.getOwnPropertyDescriptors(prototype);
-  const read = <Key extends 'currentTime' | 'playbackRate'>(animation: Animation, key: Key): number | null =>
+  const read = (animation: Animation, key: 'currentTime' | 'playbackRate'): number | null =>
     original[key].get!.call(animation) as number | null;
   const write = (animation: Animation, key: 'currentTime' | 'playbackRate' | 'startTime', value: number): void =>
     original[key].set!.call(animation, value);
   const progressOf = (animation: Animation): number => rounded(read(animation, 'currentTime') ?? 0);
   const readTimeline = Object.getOwnPropertyDescriptor(AnimationTimeline.prototype, 'currentTime')!;
   const realTimeOf = (timeline: AnimationTimeline): number => Number(readTimeline.get!.call(timeline));
-  const finders = {
-    document: Reflect.get(Document.prototype, 'getAnimations'),
-    shadow: Reflect.get(ShadowRoot.prototype, 'getAnimations'),
-  };
+  const findInDocument = Reflect.get(Document.prototype, 'getAnimations');
+  const findInShadow = Reflect.get(ShadowRoot.prototype, 'getAnimations');
 
   /** For each animation, the rate that the page has set, and whether it is playing in real time. */
   const known = new WeakMap<Animation, { rate: number; hasRealTimers: boolean }>();
@@ -84,11 +82,12 @@ export function followAnimations(): void {
     work.holdForFrame();
   }
 
+  function adoptFound(animations: Animation[]): void {
+    for (const animation of animations) adopt(animation, !areOlderThanClock);
+  }
+
   function search(): void {
-    for (const root of dom.roots()) {
-      const found = root instanceof ShadowRoot ? finders.shadow.call(root) : finders.document.call(root);
-      for (const animation of found) adopt(animation, !areOlderThanClock);
-    }
+    for (const root of dom.roots()) adoptFound((root instanceof ShadowRoot ? findInShadow : findInDocument).call(root));
     areOlderThanClock = false;
   }
 
@@ -199,26 +198,12 @@ export function followAnimations(): void {
   listen(['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded'], planSearch);
   listen(['animationstart', 'transitionrun'], () => isLeftToBrowser() || search());
 
-  wrap(EventTarget.prototype, 'addEventListener', (add, target: EventTarget | undefined, [type]: unknown[]) => {
+  beforeCall(EventTarget.prototype, 'addEventListener', (target: EventTarget | undefined, [type]: unknown[]) => {
     if (type === 'animationiteration' || type === 'webkitAnimationIteration') iterationListeners.add(target ?? window);
-    return add();
   });
-  wrap(Element.prototype, 'animate', (animate) => {
-    const animation = animate() as Animation;
-    adopt(animation);
-    return animation;
-  });
-  for (const owner of [Element, Document, ShadowRoot]) {
-    wrap(owner.prototype, 'getAnimations', (get) => {
-      const animations = get() as Animation[];
-      for (const animation of animations) adopt(animation, !areOlderThanClock);
-      return animations;
-    });
-  }
-  wrap(prototype, 'play', (play, animation: Animation) => {
-    play();
-    adopt(animation);
-  });
+  afterCall(Element.prototype, 'animate', (animation: Animation) => adopt(animation));
+  for (const { prototype } of [Element, Document, ShadowRoot]) afterCall(prototype, 'getAnimations', adoptFound);
+  afterCall(prototype, 'play', (_, animation: Animation) => adopt(animation));
   wrap(prototype, 'reverse', (reverse, animation: Animation) => {
     adopt(animation);
     reverse();

@@ -1,14 +1,15 @@
 import { isDocument, prototypeOf, setup } from '../environment';
-import { wrap, wrapGetter } from '../patches';
-import { notingUnknown, state } from '../state';
+import { afterCall, beforeCall, wrap, wrapGetter } from '../patches';
+import { state } from '../state';
 import { holdForMethods, work } from '../work';
 import { otherEndsOf, type PostArguments, transferOf } from './workers';
 
 /** A service or shared worker has no single owner to confirm its messages. Each end counts them, and Node adds up. */
 export function countBackgroundMessages(): void {
   if (setup.workers !== 'first') {
-    wrap(prototypeOf('ServiceWorkerContainer'), 'register', notingUnknown('a service worker', 'worker'));
-    wrap(globalThis, 'SharedWorker', notingUnknown('a shared worker', 'worker'));
+    const report = (what: string) => () => [state.unknowns, state.unknownWorkers].forEach((set) => set.add(what));
+    beforeCall(prototypeOf('ServiceWorkerContainer'), 'register', report('a service worker'));
+    beforeCall(globalThis, 'SharedWorker', report('a shared worker'));
     return;
   }
   const counted = new WeakSet<object>();
@@ -35,11 +36,9 @@ export function countBackgroundMessages(): void {
     counted.has(port) ? post(send, port, args) : send(),
   );
   for (const name of ['ServiceWorker', 'Client']) wrap(prototypeOf(name), 'postMessage', post);
-  wrap(globalThis, 'SharedWorker', (make) => {
-    const worker = make() as SharedWorker;
+  afterCall(globalThis, 'SharedWorker', (worker: SharedWorker) => {
     state.messagesOwed++;
     count(worker.port);
-    return worker;
   });
 
   if (!isDocument) {
@@ -47,12 +46,10 @@ export function countBackgroundMessages(): void {
     if (!prototypeOf('Client')) return;
     addEventListener('message', onMessage);
     holdForMethods('Clients', 'the clients of a service worker');
-    const fetchEvent = prototypeOf('FetchEvent');
-    wrap(fetchEvent, 'respondWith', (respond, { request }: { request: Request }, [answer]: unknown[]) => {
+    beforeCall(prototypeOf('FetchEvent'), 'respondWith', ({ request }: { request: Request }, [answer]: unknown[]) => {
       state.answering.add(request);
       const end = (): unknown => state.answering.delete(request);
       Promise.resolve(answer).then(end, end);
-      return respond();
     });
     return;
   }

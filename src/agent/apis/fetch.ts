@@ -1,11 +1,13 @@
 import { engine } from '../engine';
+import { setup } from '../environment';
+import { latency } from '../latency';
 import { wrap } from '../patches';
 import type { Hold } from '../protocol';
 import { sources } from '../state';
 import { work } from '../work';
 
 /** Firefox heeds `keepalive` only among the options, and any option resets the referrer. */
-export function copyOfRequest(args: ConstructorParameters<typeof Request>): unknown[] {
+function copyOfRequest(args: ConstructorParameters<typeof Request>): unknown[] {
   const request = new Request(...args);
   const { keepalive, referrer, referrerPolicy } = request;
   return keepalive ? [request, { keepalive, referrer, referrerPolicy }] : [request];
@@ -36,4 +38,40 @@ export function holdForFetch(): void {
     work.holdFor(sources.get(body) ?? { what: 'the reading of a body', isUnsure: true }, read() as Promise<unknown>);
   for (const { prototype } of [Response, Request])
     wrap(prototype, ['arrayBuffer', 'blob', 'bytes', 'formData', 'json', 'text'], holdForBody);
+}
+
+/** With `latency`, a `fetch` is sent late or settles late. An abort takes effect at once. */
+export function delayFetch(): void {
+  // A service worker's fetches are not delayed, since the page's own request already has been.
+  if (!setup.latency || 'clients' in globalThis) return;
+  wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
+    const [input, init] = args;
+    const request = input instanceof Request ? input : undefined;
+    const [method, url] = [String(init?.method ?? request?.method ?? 'GET'), work.absolute(input)];
+    const [outbound, inbound] = latency.begin(method, url);
+    if (!outbound && !inbound) return real();
+    const given = init?.signal === undefined ? request?.signal : init.signal;
+    const signal = given instanceof AbortSignal ? given : undefined;
+    return new Promise<Response>((resolve, reject) => {
+      const onAbort = (): void => {
+        outbound?.drop();
+        inbound?.drop();
+        reject(signal!.reason);
+      };
+      const send = (snapshot: readonly unknown[]): void => {
+        const response = real(snapshot) as Promise<Response>;
+        const deliver = (): void => {
+          signal?.removeEventListener('abort', onAbort);
+          resolve(response);
+        };
+        const onEnd = (how: 'answered' | 'failed') => (): void => (inbound ? inbound.delay(how, deliver) : deliver());
+        response.then(onEnd('answered'), onEnd('failed'));
+      };
+      if (signal?.aborted) onAbort();
+      else signal?.addEventListener('abort', onAbort, { once: true });
+      if (!outbound) return send(args);
+      const snapshot = copyOfRequest(args);
+      outbound.delay('sent', () => send(snapshot));
+    });
+  });
 }

@@ -1,5 +1,5 @@
 import { dom } from '../dom';
-import { wrap } from '../patches';
+import { afterCall, beforeCall } from '../patches';
 import { work } from '../work';
 
 /** Elements that load something hold time, and beacons and popups are reported to Node. */
@@ -23,18 +23,13 @@ export function holdForLoads(): void {
       for (const node of addedNodes) holdFor(node, true);
     }
   });
-  wrap(Navigator.prototype, 'sendBeacon', (real) => {
-    work.note('a call');
-    return real();
-  });
+  beforeCall(Navigator.prototype, 'sendBeacon', () => work.note('a call'));
   const opened = new WeakSet<Window>();
-  wrap(window, 'open', (real) => {
-    const popup = real() as Window | null;
+  afterCall(window, 'open', (popup: Window | null) => {
     // A name may lead to a frame or a window that is open already. Playwright then reports no popup to wait for.
     const isOld =
       !!popup && (popup.parent !== popup || [window.top, window.opener].includes(popup) || opened.has(popup));
     if (popup) opened.add(popup);
     work.note(isOld ? 'a call' : 'popup');
-    return popup;
   });
 }

@@ -1,6 +1,7 @@
 import { dom } from '../dom';
+import { prototypeOf } from '../environment';
 import { on } from '../events';
-import { wrap } from '../patches';
+import { afterCall } from '../patches';
 import { state } from '../state';
 import { work } from '../work';
 
@@ -33,21 +34,15 @@ export function reportPlayback(): void {
     work.note('a call');
   }
 
-  wrap(HTMLMediaElement.prototype, 'play', (play, media: HTMLMediaElement) => {
-    const result = play();
+  afterCall(HTMLMediaElement.prototype, 'play', (_, media: HTMLMediaElement) => {
     if (media instanceof HTMLMediaElement) played.add(media);
     // The browser chooses among the element's sources in a later task.
     work.holdForFrame();
-    return result;
   });
-  wrap(globalThis.AudioBufferSourceNode?.prototype, 'start', (start, source: AudioBufferSourceNode) => {
-    start();
+  afterCall(prototypeOf('AudioBufferSourceNode'), 'start', (_, source: AudioBufferSourceNode) => {
     if (source.buffer && !source.loop) addSound(source);
   });
-  wrap(globalThis.AudioScheduledSourceNode?.prototype, 'stop', (stop, source: AudioScheduledSourceNode) => {
-    stop();
-    addSound(source);
-  });
+  afterCall(prototypeOf('AudioScheduledSourceNode'), 'stop', (_, source: AudioScheduledSourceNode) => addSound(source));
 
   on('report', () => {
     for (const media of played) if (media.paused) played.delete(media);

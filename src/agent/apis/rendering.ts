@@ -1,7 +1,7 @@
 import { clock } from '../clock';
 import { readerOf } from '../environment';
 import { on } from '../events';
-import { listen } from '../patches';
+import { afterCall, listen } from '../patches';
 import { work } from '../work';
 
 /** If layout during a frame scrolls, the event comes only in the frame after. So layout is forced first. */
@@ -31,5 +31,40 @@ export function holdForRendering(): void {
   on('settled', () => {
     if (hasToggledDialog) holdForFrameAfterLayout();
     hasToggledDialog = false;
+  });
+}
+
+/** Resize and intersection observers report in a real frame, so time waits for a frame when a target has changed. */
+export function holdForObservers(): void {
+  const watched = new Map<object, Set<Element>>();
+  let lastLayout = '';
+
+  for (const { prototype } of [ResizeObserver, IntersectionObserver]) {
+    afterCall(prototype, 'observe', (_, observer: object, [target]: [Element]) => {
+      watched.set(observer, (watched.get(observer) ?? new Set<Element>()).add(target));
+      work.holdForFrame();
+    });
+    afterCall(prototype, 'unobserve', (_, observer: object, [target]: [Element]) =>
+      watched.get(observer)?.delete(target),
+    );
+    afterCall(prototype, 'disconnect', (_, observer: object) => watched.delete(observer));
+  }
+
+  on('settled', () => {
+    if (watched.size === 0) return;
+    let layout = '';
+    for (const [observer, targets] of watched) {
+      for (const target of targets) {
+        if (observer instanceof ResizeObserver) {
+          const { offsetWidth, offsetHeight, clientWidth, clientHeight } = target as HTMLElement;
+          layout += `${offsetWidth},${offsetHeight},${clientWidth},${clientHeight};`;
+        } else {
+          const { x, y, width, height } = target.getBoundingClientRect();
+          layout += `${x},${y},${width},${height};`;
+        }
+      }
+    }
+    if (layout !== lastLayout) work.holdForFrame();
+    lastLayout = layout;
   });
 }

@@ -1,4 +1,4 @@
-import { wrap } from '../patches';
+import { afterCall } from '../patches';
 import { sources } from '../state';
 import { holdForMethods, work } from '../work';
 
@@ -6,16 +6,12 @@ import { holdForMethods, work } from '../work';
 function holdForIndexedDb(): void {
   const OPENING = { what: 'the opening of an IndexedDB database' };
 
-  wrap(IDBFactory.prototype, ['open', 'deleteDatabase'], (real) => {
-    const request = real() as IDBOpenDBRequest;
+  afterCall(IDBFactory.prototype, ['open', 'deleteDatabase'], (request: IDBOpenDBRequest) => {
     work.holdUntil(OPENING, request, ['success', 'error', 'blocked']);
     request.addEventListener('upgradeneeded', () => work.holdUntil(OPENING, request, ['success', 'error']));
-    return request;
   });
-  wrap(IDBDatabase.prototype, 'transaction', (real) => {
-    const transaction = real() as IDBTransaction;
+  afterCall(IDBDatabase.prototype, 'transaction', (transaction: IDBTransaction) => {
     work.holdUntil({ what: 'an IndexedDB transaction' }, transaction, ['complete', 'abort']);
-    return transaction;
   });
   holdForMethods('IDBFactory', 'a listing of IndexedDB databases', ['databases']);
 }
@@ -24,13 +20,8 @@ function holdForBlobs(): void {
   const what = 'the reading of a blob';
   const reads = ['readAsArrayBuffer', 'readAsBinaryString', 'readAsDataURL', 'readAsText'];
   holdForMethods('Blob', what, ['arrayBuffer', 'bytes', 'text']);
-  wrap(Blob.prototype, 'stream', (real) => {
-    const stream = real() as ReadableStream;
-    sources.set(stream, { what });
-    return stream;
-  });
-  wrap(FileReader.prototype, reads, (real, reader: FileReader) => {
-    real();
+  afterCall(Blob.prototype, 'stream', (stream: object) => sources.set(stream, { what }));
+  afterCall(FileReader.prototype, reads, (_, reader: FileReader) => {
     work.holdUntil({ what }, reader, ['load', 'error', 'abort']);
   });
 }

@@ -1,4 +1,4 @@
-import { wrap, wrapGetter } from '../patches';
+import { afterCall, wrap, wrapGetter } from '../patches';
 import { sources } from '../state';
 import { work } from '../work';
 
@@ -32,9 +32,7 @@ export function holdForStreams(): void {
     return Object.assign(iterator, { next: () => read(next, stream) });
   });
 
-  wrap(globalThis, ['CompressionStream', 'DecompressionStream'], (real) => {
-    const transform = real() as CompressionStream;
+  afterCall(globalThis, ['CompressionStream', 'DecompressionStream'], (transform: CompressionStream) => {
     sources.set(transform.readable, { what: 'a compression stream', isUnsure: true });
-    return transform;
   });
 }

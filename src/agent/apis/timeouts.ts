@@ -1,9 +1,12 @@
 import { clock } from '../clock';
 import { engine } from '../engine';
 import { real } from '../environment';
+import { on } from '../events';
+import type { PageTimer } from '../page-timer';
 import { wrap } from '../patches';
 import { playwrightPolls, timersById } from '../state';
-import { assignId, delay, timers } from '../timers';
+import { byFiringOrder } from '../timer-heap';
+import { assignId, delay, MAX_DELAY_MS, timers } from '../timers';
 import { work } from '../work';
 
 export function fakeTimeouts(): void {
@@ -51,5 +54,54 @@ export function fakeTimeouts(): void {
     const controller = new AbortController();
     delay(ms, () => controller.abort(new DOMException('signal timed out', 'TimeoutError')));
     return controller.signal;
+  });
+}
+
+/** The delay of `scheduler.postTask` is virtual, and a task that is due holds time until it starts. */
+export function followPostTask(): void {
+  wrap(globalThis.scheduler, 'postTask', (real, _self, [callback, options]: [unknown, SchedulerPostTaskOptions?]) => {
+    const ms = Number(options?.delay ?? 0);
+    const signal = options?.signal;
+    if (typeof callback !== 'function' || !(ms >= 0 && ms < Infinity) || signal?.aborted) return real();
+    const post = (): Promise<unknown> => {
+      const end = work.hold({ what: 'a posted task' });
+      const task = (): unknown => {
+        end();
+        return callback();
+      };
+      return (real([task, { priority: options?.priority, signal }]) as Promise<unknown>).finally(end);
+    };
+    if (ms < 1) return post();
+    return new Promise((resolve, reject) => {
+      const cancel = delay(Math.trunc(ms), () => resolve(post()));
+      signal?.addEventListener('abort', () => {
+        cancel();
+        reject(signal.reason);
+      });
+    });
+  });
+}
+
+/** Outside manual and auto mode a test may share its page with the next, so the page's timers go on in real time. */
+export function handTimersToRealTime(): void {
+  on('removed', () => {
+    const left = timers.all().filter(({ kind }) => kind !== 'animation');
+    if (!clock.reading.firesDueTimers || left.length === 0) return;
+    const realIds = new Map<PageTimer | undefined, number>();
+    const arm = (timer: PageTimer, ms: number): void => {
+      const fire = (): void => {
+        if (timer.kind === 'interval') arm(timer, timer.delay);
+        timer.fire();
+      };
+      realIds.set(timer, real.setTimeout(fire, Math.min(ms, MAX_DELAY_MS)));
+    };
+    for (const timer of left.sort(byFiringOrder)) arm(timer, timer.due - clock.now);
+
+    for (const [name, byId] of Object.entries({ ...timersById, clearInterval: timersById.clearTimeout })) {
+      const cancel = Reflect.get(globalThis, name) as ((id: unknown) => void) | undefined;
+      const cancelEither = (id: number): void =>
+        byId.has(id) ? real.clearTimeout(realIds.get(byId.get(id))) : cancel!(id);
+      if (cancel) Reflect.set(globalThis, name, cancelEither);
+    }
   });
 }

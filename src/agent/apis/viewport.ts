@@ -1,5 +1,5 @@
 import { on } from '../events';
-import { listen, wrap, wrapAccessor } from '../patches';
+import { afterCall, beforeCall, listen, wrap, wrapAccessor } from '../patches';
 import { work } from '../work';
 
 /** Scrolling, full screen, a step through history and the start of a view transition take real frames, and hold time. */
@@ -31,9 +31,8 @@ export function holdForViewport(): void {
     work.holdForFrame(SMOOTH_FRAMES);
   });
 
-  wrap(History.prototype, ['back', 'forward', 'go'], (real) => {
+  beforeCall(History.prototype, ['back', 'forward', 'go'], () => {
     work.holdUntil({ what: 'a step through history', isUnsure: true }, window, ['popstate']);
-    return real();
   });
   const onFullScreen = (real: () => unknown): unknown => {
     const changed = (real() as Promise<void>).finally(() => work.holdForFrame());
@@ -41,10 +40,8 @@ export function holdForViewport(): void {
   };
   wrap(Element.prototype, 'requestFullscreen', onFullScreen);
   wrap(Document.prototype, 'exitFullscreen', onFullScreen);
-  wrap(Document.prototype, 'startViewTransition', (real) => {
-    const transition = real() as ViewTransition;
+  afterCall(Document.prototype, 'startViewTransition', (transition: ViewTransition) => {
     const end = work.hold({ what: 'the start of a view transition', isUnsure: true });
     transition.ready.then(end, end);
-    return transition;
   });
 }

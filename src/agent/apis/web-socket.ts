@@ -2,17 +2,15 @@ import type { OwedReplies } from '../../driver/owed-replies';
 import { LIMITS } from '../../time/limits';
 import { engine } from '../engine';
 import { real, setup } from '../environment';
-import { wrap } from '../patches';
+import { afterCall, wrap } from '../patches';
+import type { Hold } from '../protocol';
 import { state } from '../state';
 import { owedReplies, work } from '../work';
 
 /** A `WebSocket` holds time while it opens or closes, and while it owes a reply. */
 export function holdForWebSocket(): void {
   const replies = new WeakMap<WebSocket, OwedReplies>();
-  const holdFor = ({ url }: WebSocket): { what: string; url: string } => ({
-    what: `a WebSocket to ${url.split('?', 1)[0]}`,
-    url,
-  });
+  const holdFor = ({ url }: WebSocket): Hold => ({ what: `a WebSocket to ${url.split('?', 1)[0]}`, url });
 
   wrap(WebSocket.prototype, 'send', (real, socket: WebSocket, [data]: unknown[]) => {
     if (socket.readyState !== socket.OPEN) return real();
@@ -30,8 +28,7 @@ export function holdForWebSocket(): void {
     replies.get(socket)?.close();
     if (wasOpen) work.holdUntil({ ...holdFor(socket), isUnsure: true }, socket, ['close']);
   });
-  wrap(globalThis, 'WebSocket', (make) => {
-    const socket = make() as WebSocket;
+  afterCall(globalThis, 'WebSocket', (socket: WebSocket) => {
     const { what, url } = holdFor(socket);
     const owed = owedReplies({ what: `the reply of ${what}`, url }, LIMITS.uncertainResponseMs);
     replies.set(socket, owed);
@@ -50,6 +47,5 @@ export function holdForWebSocket(): void {
     });
     work.noteStream('opened');
     work.holdUntil({ what, url, longestMs: setup.ioGrace }, socket, ['open', 'error', 'close']);
-    return socket;
   });
 }

@@ -3,7 +3,7 @@ import { LIMITS } from '../../time/limits';
 import { engine } from '../engine';
 import { isDocument, real, setup } from '../environment';
 import { on } from '../events';
-import { wrap } from '../patches';
+import { afterCall, beforeCall, wrap } from '../patches';
 import { owedReplies, work } from '../work';
 
 export type PostArguments = [unknown, (Transferable[] | StructuredSerializeOptions)?];
@@ -32,10 +32,8 @@ export function holdForWorkers(): void {
   const links = new WeakMap<object, Link>();
   /** For each worker, the function that ends the wait for its start. */
   const starts = new WeakMap<object, () => void>();
-  const realPosts = {
-    onPort: Reflect.get(MessagePort.prototype, 'postMessage'),
-    toOwner: Reflect.get(globalThis, 'postMessage'),
-  };
+  const postOnPort = Reflect.get(MessagePort.prototype, 'postMessage');
+  const postToOwner = Reflect.get(globalThis, 'postMessage');
   let isLive = true;
   on('removal', () => (isLive = false));
 
@@ -52,7 +50,7 @@ export function holdForWorkers(): void {
   /** Confirmations use a port sent with the `hello`: an agent installed late could not hide them from older listeners. */
   function expectConfirmations(end: End, what: string, port?: MessagePort): Link {
     const holds: (() => void)[] = [];
-    const confirm = (): unknown => isLive && Reflect.apply(realPosts.onPort, port, [undefined]);
+    const confirm = (): unknown => isLive && Reflect.apply(postOnPort, port, [undefined]);
     const listen = (): void => {
       port!.onmessage = () => {
         work.note('a call');
@@ -70,28 +68,25 @@ export function holdForWorkers(): void {
         for (const each of holds.splice(0)) each();
       },
     };
-    end.addEventListener(
-      'message',
-      ((event: MessageEvent<Record<string, Signal> | undefined>) => {
-        const value = event.data?.[KEY];
-        if (!value) {
-          if (end !== globalThis) for (const port of event.ports) expectReplies(port, what);
-          // Confirm after the app's listeners have run, when the work that they began is known.
-          if (state === 'open') real.setTimeout(confirm);
-          return;
-        }
-        event.stopImmediatePropagation();
-        work.note('a call');
-        if (value === 'hello') {
-          state = 'open';
-          [port] = event.ports;
-          listen();
-          starts.get(end)?.();
-          links.set(end, link);
-        } else link.close();
-      }) as EventListener,
-      true,
-    );
+    function onMessage(event: MessageEvent<Record<string, Signal> | undefined>): void {
+      const value = event.data?.[KEY];
+      if (!value) {
+        if (end !== globalThis) for (const port of event.ports) expectReplies(port, what);
+        // Confirm after the app's listeners have run, when the work that they began is known.
+        if (state === 'open') real.setTimeout(confirm);
+        return;
+      }
+      event.stopImmediatePropagation();
+      work.note('a call');
+      if (value === 'hello') {
+        state = 'open';
+        [port] = event.ports;
+        listen();
+        starts.get(end)?.();
+        links.set(end, link);
+      } else link.close();
+    }
+    end.addEventListener('message', onMessage as EventListener, true);
     links.set(end, link);
     return link;
   }
@@ -110,8 +105,7 @@ export function holdForWorkers(): void {
     return link.queue ? void link.queue.push(go) : work.send(go);
   }
 
-  wrap(globalThis, 'Worker', (make, _self, [url]: unknown[]) => {
-    const worker = make() as Worker;
+  afterCall(globalThis, 'Worker', (worker: Worker, _self, [url]: unknown[]) => {
     const what = `the worker ${work.absolute(url).slice(0, 200)}`;
     const endStart = work.hold({ what: `the start of ${what}`, url: '' });
     const link: Link = setup.workers ? expectConfirmations(worker, what) : expectReplies(worker, what);
@@ -135,34 +129,29 @@ export function holdForWorkers(): void {
       onStart();
       link.close();
     });
-    return worker;
   });
   wrap(globalThis.Worker?.prototype, 'postMessage', post);
   wrap(MessagePort.prototype, 'postMessage', post);
-  function close(stop: () => unknown, end: object): unknown {
+  function onClose(end: object): void {
     starts.get(end)?.();
     work.release();
     links.get(end)?.close();
-    return stop();
   }
-  wrap(globalThis.Worker?.prototype, 'terminate', close);
-  wrap(MessagePort.prototype, 'close', close);
-  wrap(globalThis, 'MessageChannel', (make) => {
-    const channel = make() as MessageChannel;
-    otherEnds.set(channel.port1, channel.port2).set(channel.port2, channel.port1);
-    return channel;
+  beforeCall(globalThis.Worker?.prototype, 'terminate', onClose);
+  beforeCall(MessagePort.prototype, 'close', onClose);
+  afterCall(globalThis, 'MessageChannel', ({ port1, port2 }: MessageChannel) => {
+    otherEnds.set(port1, port2).set(port2, port1);
   });
 
-  if (isDocument || setup.arrival === 'attached' || !realPosts.toOwner) return;
+  if (isDocument || setup.arrival === 'attached' || !postToOwner) return;
   const signal = (value: Signal, ...ports: MessagePort[]): unknown =>
-    Reflect.apply(realPosts.toOwner, globalThis, [{ [KEY]: value }, ports]);
+    Reflect.apply(postToOwner, globalThis, [{ [KEY]: value }, ports]);
   const { port1, port2 } = new MessageChannel();
   expectConfirmations(globalThis, "the worker's owner", port1);
   signal('hello', port2);
   wrap(globalThis, 'postMessage', post);
-  wrap(globalThis, 'close', (close) => {
+  beforeCall(globalThis, 'close', () => {
     work.release();
     signal('bye');
-    return close();
   });
 }

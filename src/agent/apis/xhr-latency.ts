@@ -1,7 +1,7 @@
 import { clock } from '../clock';
 import { setup } from '../environment';
 import { delayedXhrs, latency, type RequestLatency } from '../latency';
-import { wrap, wrapGetter } from '../patches';
+import { afterCall, wrap, wrapGetter } from '../patches';
 import { delay } from '../timers';
 import { work } from '../work';
 import { copyOfBody } from './xhr';
@@ -77,11 +77,9 @@ export function delayXhr(): void {
   }
 
   // The listeners are added in the constructor, so that they come before the page's own.
-  wrap(globalThis, 'XMLHttpRequest', (make) => {
-    const request = make() as XMLHttpRequest;
+  afterCall(globalThis, 'XMLHttpRequest', (request: XMLHttpRequest) => {
     for (const type of EVENTS) request.addEventListener(type, intercept, true);
     intercepted.add(request);
-    return request;
   });
   wrap(prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
     const view = views.get(request);
@@ -98,9 +96,7 @@ export function delayXhr(): void {
   wrap(prototype, 'send', (real, request: XMLHttpRequest, [body]: unknown[]) => {
     const { method, url } = opened.get(request) ?? { method: '', url: '' };
     opened.delete(request);
-    const [outbound, inbound] = (['request', 'answer'] as const).map((kind) =>
-      intercepted.has(request) ? latency.begin(kind, method, url) : undefined,
-    );
+    const [outbound, inbound] = intercepted.has(request) ? latency.begin(method, url) : [];
     if (!outbound && !inbound) return real();
     const view: View = { outbound, inbound, queued: [], readyState: OPENED };
     views.set(request, view);

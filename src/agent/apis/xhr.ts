@@ -2,7 +2,7 @@ import { clock } from '../clock';
 import { engine } from '../engine';
 import { isDocument } from '../environment';
 import { delayedXhrs } from '../latency';
-import { wrap, wrapAccessor } from '../patches';
+import { beforeCall, wrap, wrapAccessor } from '../patches';
 import { delay } from '../timers';
 import { work } from '../work';
 
@@ -59,20 +59,16 @@ export function holdForXhr(): void {
     },
   });
 
-  wrap(XMLHttpRequest.prototype, 'open', (real, request: XMLHttpRequest, args: unknown[]) => {
+  beforeCall(XMLHttpRequest.prototype, 'open', (request: XMLHttpRequest, args: unknown[]) => {
     const isAsync = args.length < 3 || !!args[2];
     sendAtOnce.get(request)?.();
     // Opening a request again ends it with no event.
     endFlight(request);
     if (isAsync) urls.set(request, work.absolute(args[1]));
     else urls.delete(request);
-    return real();
   });
   // Only a request that has been passed to the browser can end with the browser's own events.
-  wrap(XMLHttpRequest.prototype, 'abort', (real, request: XMLHttpRequest) => {
-    sendAtOnce.get(request)?.();
-    return real();
-  });
+  beforeCall(XMLHttpRequest.prototype, 'abort', (request: XMLHttpRequest) => sendAtOnce.get(request)?.());
   wrap(XMLHttpRequest.prototype, 'send', (real, request: XMLHttpRequest, [body]: unknown[]) => {
     sendAtOnce.get(request)?.();
     const url = urls.get(request);

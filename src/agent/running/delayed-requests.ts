@@ -6,20 +6,15 @@ import { on } from '../events';
 import { listen } from '../patches';
 import { hasLead } from './clock';
 
-interface DelayedRequest {
-  readonly url: string;
-  readonly go: () => void;
-}
-
-const waiting = new Set<DelayedRequest>();
+const waiting = new Set<{ readonly url: string; readonly go: () => void }>();
 let onWaiting: (() => void) | undefined;
 /** False until Node first calls, since Node is not listening yet, and again once the document is unloading. */
 let canWait = false;
 
-function release(isChosen: (request: DelayedRequest) => boolean = () => true): void {
+function release(isChosen: (url: string) => boolean = () => true): void {
   for (const request of waiting) {
     try {
-      if (isChosen(request) && waiting.delete(request)) request.go();
+      if (isChosen(request.url) && waiting.delete(request)) request.go();
     } catch {
       // The page has since aborted the request.
     }
@@ -41,7 +36,7 @@ export const delayedRequests = {
 
   /** Sends the requests for `answered`, and returns the next URL that waits. */
   async next(this: void, answered?: string): Promise<string> {
-    if (answered) release(({ url }) => url === answered);
+    if (answered) release((url) => url === answered);
     while (waiting.size === 0) await new Promise<void>((resolve) => (onWaiting = resolve));
     return [...waiting][0]!.url;
   },
@@ -53,5 +48,5 @@ on('removal', () => release());
 listen(isDocument ? ['beforeunload', 'pagehide'] : [], () => {
   canWait = false;
   // The browser's gate takes over the requests. It cannot delay a WebSocket.
-  release(({ url }) => url.startsWith('http'));
+  release((url) => url.startsWith('http'));
 });

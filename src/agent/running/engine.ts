@@ -4,14 +4,14 @@ import { clock } from '../clock';
 import { type AgentEngine, engine, useEngine } from '../engine';
 import { real } from '../environment';
 import { emit } from '../events';
-import { globalWrappers } from '../patches';
+import { afterCall, beforeCall, globalWrappers } from '../patches';
 import type { Reading } from '../protocol';
 import { state } from '../state';
 import { timers } from '../timers';
+import { work } from '../work';
 import { delegate, planSoon, undelegate } from './alarm';
 import { createRunningClock, isRunningClock, runningClock, runningTime } from './clock';
 import { delayedRequests } from './delayed-requests';
-import { holdForEventSource } from './event-source';
 import { currentUnknowns } from './unknowns';
 
 /** Starts the clock anew at a reading's offset, if the reading has one. To the page, no time passes. */
@@ -33,6 +33,22 @@ function setOffset(offset: ClockOffset): void {
   else createRunningClock(offset, before);
   useEngine(runningEngine);
   emit('offset', Math.max(0, runningClock.now(realNow) - before));
+}
+
+/** The page keeps the browser's own `EventSource`, which holds time while it connects or waits to retry. */
+function holdForEventSource(): void {
+  const endHolds = new WeakMap<object, () => void>();
+  afterCall(globalThis, 'EventSource', (source: EventSource) => {
+    const follow = (): void => {
+      work.noteStream('data');
+      endHolds.get(source)?.();
+      if (source.readyState === source.CONNECTING)
+        endHolds.set(source, work.hold({ what: 'an event source', url: source.url }));
+    };
+    for (const type of ['open', 'message', 'error']) source.addEventListener(type, follow);
+    follow();
+  });
+  beforeCall(globalThis.EventSource?.prototype, 'close', (source: object) => endHolds.get(source)?.());
 }
 
 /** The browser does the work, with its own timers, frames and animations. The agent steps in only after a jump. */
@@ -62,7 +78,7 @@ export const runningEngine: AgentEngine = {
   isAheadOfNode: () => false,
   gateFor: (url) => (delayedRequests.mustWait(url) ? (send) => delayedRequests.add(url, send) : undefined),
   patchEventSource: holdForEventSource,
-  scheduleRefresh: () => void state.unknowns.set('a refresh of the page', 'other'),
+  scheduleRefresh: () => void state.unknowns.add('a refresh of the page'),
 
   canRender: () => true,
   animationTiming: () => (runningClock.pauseLeftMs > FRAME_MS ? 'follow' : 'run alone'),

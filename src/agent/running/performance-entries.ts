@@ -1,7 +1,7 @@
 import { clock } from '../clock';
 import { prototypeOf, real } from '../environment';
 import { on } from '../events';
-import { wrap, wrapGetter } from '../patches';
+import { afterCall, beforeCall, wrap, wrapGetter } from '../patches';
 import { isRunningClock, runningClock } from './clock';
 
 /** The page makes these entries, with the clock's times. */
@@ -30,12 +30,11 @@ export const entryObservers = (): string[] =>
 /** A jump drops frames and shortens the gaps between entries, so no jump is made while a page observes entries. */
 export function reportEntryObservers(): void {
   const prototype = globalThis.PerformanceObserver?.prototype;
-  wrap(prototype, 'observe', (observe, observer: object, [options]: [PerformanceObserverInit]) => {
-    observe();
+  afterCall(prototype, 'observe', (_, observer: object, [options]: [PerformanceObserverInit]) => {
     const types = [...(options.entryTypes ?? [options.type!])];
     if (types.some((type) => !MADE_BY_PAGE.includes(type))) observers.add(observer);
   });
-  wrap(prototype, 'disconnect', (disconnect, observer: object) => (observers.delete(observer), disconnect()));
+  beforeCall(prototype, 'disconnect', (observer: object) => observers.delete(observer));
 }
 
 /** A page may also read entries after a jump. Their times are converted to what `performance.now()` was then. */

@@ -4,18 +4,16 @@ import { state } from '../state';
 import { hasLead, isRunningClock } from './clock';
 import { delayedRequests } from './delayed-requests';
 
-const RULES = 'script[type=speculationrules i]';
-
 /** Fetches by speculation rules bypass the gate. So no jump is made while there are rules, and new rules are delayed. */
 export function followSpeculationRules(): void {
   const waited = new WeakSet<Element>();
-  const findRules = (): Element[] => dom.findAll(RULES);
+  const findRules = (): Element[] => dom.findAll('script[type=speculationrules i]');
 
   /** The browser acts on a new script a few microtasks later, and only if the script is still in the document. */
   function takeOutUntilCaughtUp(script: Element, url: string): void {
     const placeholder = document.createComment('');
     waited.add(script);
-    state.unknowns.set('speculation rules', 'other');
+    state.unknowns.add('speculation rules');
     script.replaceWith(placeholder);
     // The browser reads a script element only once, so a copy is inserted next to the page's own element.
     const copy = document.createElement('script');
@@ -26,7 +24,7 @@ export function followSpeculationRules(): void {
     delayedRequests.add(url, () => placeholder.replaceWith(script, copy));
   }
 
-  on('node call', () => isRunningClock() && findRules().length > 0 && state.unknowns.set('speculation rules', 'other'));
+  on('node call', () => isRunningClock() && findRules().length > 0 && state.unknowns.add('speculation rules'));
   dom.onMutations((records) => {
     if (!hasLead() || !records.some(({ addedNodes }) => addedNodes.length > 0)) return;
     for (const script of findRules().filter((each) => !waited.has(each))) {

@@ -1,8 +1,8 @@
 import { LIMITS } from '../../time/limits';
 import { dom } from '../dom';
 import { isDocument, real } from '../environment';
-import { listenForClicks, wrap } from '../patches';
-import { notingUnknown, state } from '../state';
+import { beforeCall, listenForClicks } from '../patches';
+import { state } from '../state';
 import { work } from '../work';
 import { isRunningClock } from './clock';
 import { runningInputTimers } from './input-timers';
@@ -12,14 +12,16 @@ const SMIL = ':is(animate, animateMotion, animateTransform, set):not([repeatCoun
 
 /** Reports what may act in real time. No jump is made while any such thing is active. */
 export function reportUnknowns(): void {
-  wrap(globalThis, 'RTCPeerConnection', notingUnknown('a WebRTC connection'));
-  wrap(globalThis, 'WebTransport', notingUnknown('a WebTransport session'));
-  wrap(globalThis, 'WebSocketStream', notingUnknown('a WebSocket stream'));
-  wrap(globalThis, 'MediaRecorder', notingUnknown('a media recorder'));
-  wrap(globalThis.Worklet?.prototype, 'addModule', notingUnknown('a worklet'));
-  wrap(globalThis.SpeechSynthesis?.prototype, 'speak', notingUnknown('speech'));
-  wrap(globalThis.Geolocation?.prototype, ['getCurrentPosition', 'watchPosition'], notingUnknown('geolocation'));
-  wrap(globalThis.MediaDevices?.prototype, 'getUserMedia', notingUnknown('a camera or microphone'));
+  const reportCalls = (owner: object | undefined, keys: string | string[], what: string): void =>
+    beforeCall(owner, keys, () => state.unknowns.add(what));
+  reportCalls(globalThis, 'RTCPeerConnection', 'a WebRTC connection');
+  reportCalls(globalThis, 'WebTransport', 'a WebTransport session');
+  reportCalls(globalThis, 'WebSocketStream', 'a WebSocket stream');
+  reportCalls(globalThis, 'MediaRecorder', 'a media recorder');
+  reportCalls(globalThis.Worklet?.prototype, 'addModule', 'a worklet');
+  reportCalls(globalThis.SpeechSynthesis?.prototype, 'speak', 'speech');
+  reportCalls(globalThis.Geolocation?.prototype, ['getCurrentPosition', 'watchPosition'], 'geolocation');
+  reportCalls(globalThis.MediaDevices?.prototype, 'getUserMedia', 'a camera or microphone');
   // Playwright reports a download a moment after its click.
   const onClick = (link: unknown): void => {
     if (isRunningClock() && link instanceof HTMLAnchorElement && link.hasAttribute('download'))
@@ -29,10 +31,9 @@ export function reportUnknowns(): void {
 }
 
 export function currentUnknowns(): string[] {
-  if (!isDocument) return [...state.unknowns.keys(), ...entryObservers()];
-  const found = dom.findAll(`audio, video, marquee, ${SMIL}`);
+  const found = isDocument ? dom.findAll(`audio, video, marquee, ${SMIL}`) : [];
   return [
-    ...state.unknowns.keys(),
+    ...state.unknowns,
     ...entryObservers(),
     ...runningInputTimers(),
     ...(found.some((each) => each instanceof HTMLMediaElement && !each.paused) ? ['sound or video'] : []),

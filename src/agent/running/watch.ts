@@ -18,8 +18,7 @@ async function untilAnswered(deadline: number): Promise<boolean> {
 /** Lets the page's own tasks run until no timer is due, and reports. A page that is never idle is reported as it is. */
 export async function settleAndReport(expectData: boolean): Promise<RunReport> {
   const start = real.now();
-  const awaitsData = (): boolean =>
-    expectData && work.awaitsData(false) && real.now() - start < LIMITS.promptResponseMs;
+  const awaitsData = (): boolean => expectData && work.awaitsData() && real.now() - start < LIMITS.promptResponseMs;
   for (let firings = -1; firings !== timers.firings && real.now() - start < LIMITS.recheckMs && !work.isLeaving();) {
     while (awaitsData()) await new Promise<void>((resolve) => real.setTimeout(resolve, 1));
     firings = timers.firings;

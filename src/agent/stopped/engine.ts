@@ -53,5 +53,5 @@ export const stoppedEngine: AgentEngine = {
   canRender: () => document.readyState === 'complete',
   animationTiming: () => clock.reading.animations,
   trustsAnimationTimes: () => false,
-  unknowns: () => [...state.unknowns].flatMap(([what, kind]) => (kind === 'worker' ? what : [])),
+  unknowns: () => [...state.unknownWorkers],
 };

@@ -16,8 +16,7 @@ export function advanceOnInput(): void {
     let lastAt = -1;
     listen(type, ({ isTrusted }: Event) => {
       if (!isTrusted || !clock.reading.firesDueTimers || !stoppedClock.isActive()) return;
-      if (lastAt === clock.now) stoppedClock.advanceWithoutNode(gap);
-      else if (renderedAt === clock.now && gap === 1) stoppedClock.advanceWithoutNode(gap);
+      if (lastAt === clock.now || (renderedAt === clock.now && gap === 1)) stoppedClock.advanceWithoutNode(gap);
       lastAt = clock.now;
     });
   }

@@ -60,7 +60,7 @@ function mayRunAhead(timer: PageTimer, ahead: RunAhead): boolean {
 function horizonAfter(timer: PageTimer, wasFresh: boolean, { stopAfter, lateness }: RunAhead): number {
   const change = changes.take();
   const isTimer = timer.kind !== 'frame';
-  if (wasFresh || work.begun(false) || (isTimer && stopAfter === 'timers')) return clock.now;
+  if (wasFresh || work.begun || (isTimer && stopAfter === 'timers')) return clock.now;
   if (stopAfter === 'nothing') return clock.now + lateness;
   if (change === 'novel' || (change && isTimer) || hasAppearanceChanged(isTimer)) return clock.now;
   return clock.now + (change || stopAfter === 'timers' ? lateness : UNCHANGED_FACTOR * lateness);
@@ -71,14 +71,13 @@ async function catchUp({ now, settlesAt, jump, stale, expectData, ahead, ignores
   if (!engine.isAheadOfNode()) work.release();
   const giveUpAt = real.now() + LIMITS.dataOnItsWayMs;
   if (expectData && !ignoresRealWork)
-    while (work.awaitsData(false) && real.now() < giveUpAt) await settle(true, !ignoresRealWork);
+    while (work.awaitsData() && real.now() < giveUpAt) await settle(true, !ignoresRealWork);
   if (stale) await settle(true, !ignoresRealWork);
   changes.take();
-  if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing') {
+  if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing')
     for (const withLayout of [false, true]) hasAppearanceChanged(withLayout);
-  }
   // What began before this run has had time to reach Node, unless it is a navigation.
-  if (!work.isLeaving()) work.begun(true);
+  if (!work.isLeaving()) work.begun = undefined;
 }
 
 async function runDue({ now, ahead, ignoresRealWork }: RunRequest): Promise<void> {
@@ -109,8 +108,7 @@ export const runner = {
   isInRun: false,
   /** Moves to the time of a reading, but not past a timer, and fires only what needs no run. */
   setTime({ now, notice }: Reading): void {
-    const nextDue = next()?.due ?? Infinity;
-    stoppedClock.moveTo(notice === 'jump' ? now : Math.min(now, nextDue));
+    stoppedClock.moveTo(notice === 'jump' ? now : Math.min(now, next()?.due ?? now));
     // An earlier reading may have moved the time already.
     fireDueSoon();
   },

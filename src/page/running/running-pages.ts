@@ -9,14 +9,14 @@ import { LIMITS } from '../../time/limits';
 import { native, orGiveUp } from '../../time/natives';
 import type { Reading, RunReport } from '../../agent/protocol';
 import type { Attachment } from '../attachment';
-import { nameOf, type FrameOrWorker } from '../documents';
+import { type FrameOrWorker, nameOf } from '../documents';
 import type { PageEngine } from '../engine';
 import type { PageParts } from '../parts';
 import { isFetchOrXhr } from '../requests';
 import { DelayedRequests, type ExternalAccess } from './delayed-requests';
 import { obstaclesIn } from './obstacles';
 import { RunningAttachment } from './running-attachment';
-import { callOfAgent } from '../scripts';
+import { callOfAgent, parseReport } from '../scripts';
 import { keepUnownedAgents } from './standby';
 
 export type { ExternalAccess };
@@ -25,17 +25,6 @@ export type { ExternalAccess };
 const ASKING_SHARE = 0.2;
 /** After a jump the pages are asked this many times with no pause, since one event may cause a request and messages. */
 const QUICK_ASKS = 4;
-
-/** Restores each `Infinity` that JSON has turned into `null`. */
-function revive(report: RunReport): RunReport {
-  const { nextDue, nextCallbackDue, nextTimerDue } = report;
-  return {
-    ...report,
-    nextDue: nextDue ?? Infinity,
-    nextCallbackDue: nextCallbackDue ?? Infinity,
-    nextTimerDue: nextTimerDue ?? Infinity,
-  };
-}
 
 /** The pages on a running clock. They fire their own timers, and are asked for a report only while the test waits. */
 export class RunningPages implements PageEngine, RunningParticipant {
@@ -199,7 +188,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
         watch().then((first) => first ?? install().then(watch)),
         LIMITS.stuckMs,
       );
-      return report ? revive(report as RunReport) : 'silent';
+      return parseReport<RunReport>(report) ?? 'silent';
     } catch {
       return 'lost';
     }
