@@ -1,34 +1,27 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { BrowserContext, Frame, Page, WebSocket, Worker } from '@playwright/test';
-import type { VirtualTime } from '../clock/virtual-time';
 import { quietly } from '../playwright/channel';
 import { adaptSessions } from '../playwright/chromium-session';
 import { orGiveUp } from '../time/natives';
 import type { Reading } from '../agent/protocol';
 import type { Cookies } from './cookies';
-import type { Documents } from './documents';
-import type { LateScripts } from './late-scripts';
+import type { Documents, DocumentsParts } from './documents';
+import type { LateScripts } from './late-requests';
 import type { NetworkGate } from './network-gate';
 import type { NewFrames } from './new-frames';
 import { callOfAgent, type ClockSetup, installScript, type Script, setupFor } from './scripts';
 import { takeOffStandby } from './running/standby';
-import type { Traffic } from './traffic';
-import type { Workers } from './workers';
+import { listenTo } from './requests';
 
 const ignore = (): void => {};
 
 /** The parts of `Pages` that an attachment passes a context's events to. */
-export interface AttachmentParts {
-  readonly clockId: string;
-  readonly time: VirtualTime;
-  readonly traffic: Traffic;
-  readonly workers: Workers;
+export interface AttachmentParts extends DocumentsParts {
   readonly documents: Documents;
   readonly newFrames: NewFrames;
   readonly cookies: Cookies;
   readonly lateScripts: LateScripts;
   firstReading(): Reading;
-  markStale(): void;
 }
 
 /** One context on the clock: its init scripts and listeners. The engine at the time of attaching picks the subclass. */
@@ -56,7 +49,7 @@ export abstract class Attachment {
   protected abstract addAgents(reading: Reading, installInExisting: () => Promise<unknown>): Promise<void>;
 
   /** Gives a blank page its agent before a script can run there. Returns `undefined` if there is no need. */
-  abstract prepareBlank(page: Page): Promise<unknown> | undefined;
+  prepareBlank?(page: Page): Promise<unknown> | undefined;
 
   /** The frames that have a document. */
   frames(): Frame[] {
@@ -146,34 +139,34 @@ export abstract class Attachment {
       void worker.evaluate('0').then(() => pages.traffic.forgetScript(worker.url()), ignore);
     };
     const prelude = (): string => installScript(setup, pages.firstReading(), 'first');
-    if (setup.workers === 'first') context.on('serviceworker', onWorker).serviceWorkers().forEach(onWorker);
-    context.on('page', onPage);
+    const hasOwnWorkers = setup.workers === 'first';
+    if (hasOwnWorkers) context.serviceWorkers().forEach(onWorker);
     this.stops.push(
-      () => context.off('page', onPage).off('serviceworker', onWorker),
+      listenTo(context, { ...(hasOwnWorkers && { serviceworker: onWorker }), page: onPage }),
       pages.cookies.watch(context),
-      adaptSessions(context, setup.workers === 'first' ? prelude : undefined, onSharedWorker),
+      adaptSessions(context, hasOwnWorkers ? prelude : undefined, onSharedWorker),
     );
   }
 
   protected watchPage(page: Page): void {
     const { traffic, workers, newFrames } = this.pages;
-    const onFrameChange = (frame: Frame): void => this.onFrameChange(frame);
-    const onWorker = (worker: Worker): void => workers.add(worker);
-    page.on('worker', onWorker).workers().forEach(onWorker);
-    const onFrame = (frame: Frame): void => newFrames.add(frame);
-    page.on('frameattached', onFrame).frames().forEach(onFrame);
     const onGone = (frame: Frame): void => {
       traffic.forgetFrame(frame);
-      onFrameChange(frame);
+      this.onFrameChange(frame);
     };
-    const onClose = (): void => onGone(page.mainFrame());
-    const onSocket = (socket: WebSocket): void => traffic.addSocket(socket, page);
-    page.on('framenavigated', onFrameChange).on('framedetached', onGone).on('close', onClose).on('websocket', onSocket);
-    this.stops.push(() => {
-      page.off('framenavigated', onFrameChange).off('frameattached', onFrame).off('framedetached', onGone);
-      page.off('close', onClose).off('websocket', onSocket).off('worker', onWorker);
-    });
-    onFrameChange(page.mainFrame());
+    this.stops.push(
+      listenTo(page, {
+        worker: (worker: Worker) => workers.add(worker),
+        frameattached: (frame: Frame) => newFrames.add(frame),
+        framenavigated: (frame: Frame) => this.onFrameChange(frame),
+        framedetached: onGone,
+        close: () => onGone(page.mainFrame()),
+        websocket: (socket: WebSocket) => traffic.addSocket(socket, page),
+      }),
+    );
+    for (const worker of page.workers()) workers.add(worker);
+    for (const frame of page.frames()) newFrames.add(frame);
+    this.onFrameChange(page.mainFrame());
   }
 
   protected onFrameChange(frame: Frame): void {

@@ -1,18 +1,14 @@
 import type { Dialog } from '@playwright/test';
 import type { CallHooks } from '../node/real-work/real-work';
 import type { PlaywrightCall } from '../playwright/calls';
-import type { Contexts } from './contexts';
-import type { Documents } from './documents';
-import type { PageEngine } from './engine';
+import type { Contexts, ContextsParts } from './contexts';
 
 /** Observes the test's Playwright calls, and lets the engine prepare the pages for each. */
 export class PageCalls implements CallHooks {
   actionsInFlight = 0;
   deferredEvents = 0;
 
-  constructor(
-    private readonly pages: { contexts: Contexts; documents: Documents; engine(): PageEngine; markStale(): void },
-  ) {}
+  constructor(private readonly pages: ContextsParts & { readonly contexts: Contexts }) {}
 
   beforeCall(call: PlaywrightCall): Promise<void> | undefined {
     const page = call.readsPage && !call.leavesDocument ? call.page : undefined;

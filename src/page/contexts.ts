@@ -5,10 +5,8 @@ import { type FrameOrWorker, untilAnswered } from './documents';
 import type { PageEngine } from './engine';
 import type { NetworkGate } from './network-gate';
 
-interface ContextsParts extends Pick<AttachmentParts, 'time' | 'traffic' | 'workers' | 'documents' | 'firstReading'> {
-  readonly hiddenPages: { release(context: BrowserContext): Promise<void> };
+export interface ContextsParts extends AttachmentParts {
   engine(): PageEngine;
-  markStale(): void;
 }
 
 /** The browser contexts that are on the clock. */
@@ -29,7 +27,7 @@ export class Contexts {
   }
 
   prepareBlank(page: Page): Promise<unknown> | undefined {
-    return this.attachments.get(page.context())?.attachment.prepareBlank(page);
+    return this.attachments.get(page.context())?.attachment.prepareBlank?.(page);
   }
 
   get areGatesClosed(): boolean {
@@ -48,7 +46,7 @@ export class Contexts {
   async attach(context: BrowserContext): Promise<void> {
     if (!this.has(context)) {
       const attachment = this.pages.engine().attach(context);
-      this.pages.documents.noteOlder([...attachment.frames(), ...attachment.workers()]);
+      for (const target of [...attachment.frames(), ...attachment.workers()]) this.pages.documents.older.add(target);
       const installed = this.pages.time.driver.hold('a context that was being put on the clock', () =>
         attachment.install(),
       );

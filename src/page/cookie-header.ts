@@ -23,7 +23,6 @@ export interface ParsedCookie extends CookieKey {
   readonly httpOnly?: boolean;
   readonly secure?: boolean;
   readonly sameSite?: string;
-  readonly partitioned?: boolean;
 }
 
 /** RFC 6265 requires the name of a month, and a time with seconds. */

@@ -13,7 +13,7 @@ import { StoppedCookies } from './stopped/stopped-cookies';
 export class Cookies {
   private readonly stopped: StoppedCookies;
   private readonly engine: () => CookieEngine;
-  private readonly jars: CookieJars;
+  readonly jars: CookieJars;
   /** The cookies that mocks have set, which a browser does not report in the response. */
   private readonly mocked = new WeakMap<Request, CookieNote[]>();
 
@@ -45,11 +45,11 @@ export class Cookies {
           ...(url ? keyOf({ name, path: new URL('.', url).pathname }, url) : { name, domain: domain!, path: path! }),
           expires: this.time.epoch() + this.lifetime(expires),
         }));
-        if (isOwn(target)) await this.review(context, notes);
+        if (isOwn(target)) await this.jars.review(context, notes);
       },
       afterRequest: async (requester, url, headers, date) => {
         const notes = headers.flatMap((header) => expiryIn(header, url, date, this.time.epoch()) ?? []);
-        if (requester === context.request) await this.review(context, notes);
+        if (requester === context.request) await this.jars.review(context, notes);
       },
     });
     this.jars.add(context);
@@ -59,14 +59,6 @@ export class Cookies {
       this.stopped.unwatch(context);
       this.jars.remove(context);
     };
-  }
-
-  review(context: BrowserContext, notes?: readonly CookieNote[]): Promise<void> {
-    return this.jars.review(context, notes);
-  }
-
-  dispose(): void {
-    this.jars.dispose();
   }
 
   /** Both dates are in epoch seconds. */

@@ -1,4 +1,4 @@
-import type { Dialog, Frame, Page, Worker } from '@playwright/test';
+import type { BrowserContext, Dialog, Frame, Page, Worker } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { Entry, Finding, WorkRegistry } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
@@ -36,13 +36,14 @@ export const isFrame = (target: FrameOrWorker): target is Frame => 'parentFrame'
 export const nameOf = (target: FrameOrWorker): string =>
   `${isFrame(target) ? 'frame' : 'worker'} ${target.url() || 'without a URL'}`;
 
-interface DocumentsParts {
+/** The parts of `Pages` that `Documents` uses. Later parts extend this, since importing `Pages` would be a cycle. */
+export interface DocumentsParts {
   readonly clockId: string;
   readonly time: VirtualTime;
   readonly ledger: WorkRegistry;
   readonly traffic: Traffic;
   readonly workers: Workers;
-  readonly hiddenPages: { hiddenAt(page: Page): number | null };
+  readonly hiddenPages: { hiddenAt(page: Page): number | null; release(context: BrowserContext): Promise<void> };
   markStale(): void;
 }
 
@@ -59,7 +60,8 @@ export async function untilAnswered(call: Promise<unknown>, isBlocked: (waited: 
 export class Documents {
   private readonly failures = new WeakMap<FrameOrWorker, number>();
   private readonly answered = new WeakSet<FrameOrWorker>();
-  private readonly older = new WeakSet<FrameOrWorker>();
+  /** The frames and workers that existed before their context was put on the clock. */
+  readonly older = new WeakSet<FrameOrWorker>();
   /** The frames that have not answered a call. They get no other call until they answer. */
   private readonly blocked = new WeakSet<FrameOrWorker>();
   private readonly dialogs = new Map<Dialog, Entry>();
@@ -100,11 +102,6 @@ export class Documents {
   /** The frame has a new document, so its earlier failures no longer count. */
   reset(frame: Frame): void {
     this.failures.delete(frame);
-  }
-
-  /** Records the frames and workers that existed before their context was put on the clock. */
-  noteOlder(targets: readonly FrameOrWorker[]): void {
-    for (const target of targets) this.older.add(target);
   }
 
   /** Returns the result of a call to a frame or worker, or `undefined` if the call stalls. */

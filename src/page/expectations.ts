@@ -1,11 +1,13 @@
-import { addressOfUrl, ageOf, blockedBy, type Entry, type WorkRegistry, type WorkFacts } from '../driver/ledger';
+import { addressOfUrl, ageOf, blockedBy, type Entry, type WorkFacts, type WorkRegistry } from '../driver/ledger';
 import type { Servers } from '../node/real-work/servers';
 import { LIMITS } from '../time/limits';
 import type { Hold, RunReport } from '../agent/protocol';
-import { nameOf, type FrameOrWorker } from './documents';
+import { type FrameOrWorker, nameOf } from './documents';
 import type { Traffic } from './traffic';
 
 const portOf = (url = ''): number | undefined => addressOfUrl(url.replace(/^ws/, 'http'))?.port;
+
+const countOf = (url: string, urls: string[]): number => urls.filter((other) => other === url).length;
 
 const realTimeWork = (what: string): WorkFacts => ({
   what,
@@ -34,7 +36,7 @@ export class Expectations {
   }
 
   countAwaited(url: string): number {
-    return this.urls.filter((other) => other === url).length;
+    return countOf(url, this.urls);
   }
 
   beforeRun(): void {
@@ -89,24 +91,20 @@ export class Expectations {
     const isForServerOnClock = prospect && url && this.servers.bytesReadAt(port) !== undefined;
     const check: WorkFacts['check'] = (entry) => {
       // A service worker's own request for the same URL is in `urls` too, but not in `answered`.
-      const count = (urls: string[]): number => urls.filter((other) => other === url).length;
-      if (url && count(this.answered) >= count(this.urls)) return 'waiting for the clock';
+      if (url && countOf(url, this.answered) >= this.countAwaited(url)) return 'waiting for the clock';
       // The server is on the clock, so time is held only until the message has reached the server.
       if (isForServerOnClock)
         return this.servers.bytesReadAt(port) !== before || ageOf(entry) > LIMITS.arrivalMs ? 'idle' : 'busy';
-      if (url !== undefined && this.traffic.countOpen(url) + this.servers.countOlderAnswers(url) >= count(this.urls))
+      if (
+        url !== undefined &&
+        this.traffic.countOpen(url) + this.servers.countOlderAnswers(url) >= this.countAwaited(url)
+      )
         return 'idle';
       // A development server's reload socket gets pings that it never answers.
       if (prospect && entry.work.isTimeless && ageOf(entry) > LIMITS.promptResponseMs) return 'unknown';
       return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.uncertainResponseMs) ? 'unknown' : 'busy';
     };
-    return {
-      what: `the page, waiting for ${what}`,
-      peer: /^(http|ws)/.test(url ?? '') ? url : undefined,
-      isReported: true,
-      longestMs,
-      isCovered,
-      check,
-    };
+    const peer = /^(http|ws)/.test(url ?? '') ? url : undefined;
+    return { what: `the page, waiting for ${what}`, peer, isReported: true, longestMs, isCovered, check };
   }
 }

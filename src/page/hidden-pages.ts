@@ -2,19 +2,9 @@ import type { BrowserContext, Frame, Page } from '@playwright/test';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
-import type { AttachmentParts } from './attachment';
-import type { Contexts } from './contexts';
+import type { Contexts, ContextsParts } from './contexts';
 import { untilAnswered } from './documents';
-import type { PageEngine } from './engine';
 import { callOfAgent, type Script } from './scripts';
-
-const ignore = (): void => {};
-
-interface HiddenPagesParts extends Pick<AttachmentParts, 'clockId' | 'time' | 'traffic' | 'documents' | 'newFrames'> {
-  readonly contexts: Contexts;
-  engine(): PageEngine;
-  markStale(): void;
-}
 
 /** The state of a page that has been hidden at least once. */
 interface PageState {
@@ -23,9 +13,9 @@ interface PageState {
   /** The virtual time of the latest call of `clock.hide()` or `clock.show()` that changed the state. */
   changedAt: number;
   /** The init script that gives `hiddenAt` to the page's new documents. */
-  initScript: Promise<Script> | undefined;
+  initScript?: Promise<Script>;
   /** Settles when the latest change has reached the page's documents. */
-  updated: Promise<void> | undefined;
+  updated?: Promise<void>;
   readonly onFrameNavigated: (frame: Frame) => void;
 }
 
@@ -33,7 +23,7 @@ interface PageState {
 export class HiddenPages {
   private readonly states = new Map<Page, PageState>();
 
-  constructor(private readonly pages: HiddenPagesParts) {}
+  constructor(private readonly pages: ContextsParts & { readonly contexts: Contexts }) {}
 
   /** The virtual time at which the page was hidden, or `null` if it is visible. */
   hiddenAt(page: Page): number | null {
@@ -74,16 +64,11 @@ export class HiddenPages {
   }
 
   private track(page: Page): PageState {
-    const state: PageState = {
-      hiddenAt: null,
-      changedAt: 0,
-      initScript: undefined,
-      updated: undefined,
-      // A navigation that was under way during a change may have missed the new init script.
-      onFrameNavigated: (frame) => void this.updateFrame(frame, state),
-    };
+    // A navigation that was under way during a change may have missed the new init script.
+    const onFrameNavigated = (frame: Frame): void => void this.updateFrame(frame, state);
+    const state: PageState = { hiddenAt: null, changedAt: 0, onFrameNavigated };
     this.states.set(page, state);
-    page.on('framenavigated', state.onFrameNavigated);
+    page.on('framenavigated', onFrameNavigated);
     return state;
   }
 
@@ -116,7 +101,7 @@ export class HiddenPages {
       return script;
     };
     // The calls fail if the page closes, and a closed page has no more documents.
-    state.initScript = quietly(page, replace).catch(ignore);
+    state.initScript = quietly(page, replace).catch(() => {});
     await state.initScript;
   }
 }

@@ -1,5 +1,12 @@
-import type { LateRequest } from '../time/draws';
+import type { BrowserContext, Request, Route } from '@playwright/test';
+import type { VirtualTime } from '../clock/virtual-time';
+import { quietly } from '../playwright/channel';
+import { delayRouteEndings } from '../playwright/route-endings';
+import type { Site } from '../time/call-site';
+import { Draws, type LatencySettings, type LateRequest } from '../time/draws';
+import { sleep } from '../time/promise-timers';
 import { BoundedList } from '../timeline/bounded-list';
+import { frameOf } from './requests';
 
 const MOST_KEPT = 5000;
 
@@ -28,5 +35,48 @@ export class LateRequests {
         this.lastEnd = Math.max(this.lastEnd, request.end.at);
       }
     }
+  }
+}
+
+/** With `latency.scripts`, delays each script of a context on the clock, whether a mock or the network serves it. */
+export class LateScripts {
+  private readonly draws = new Draws();
+  private count = 0;
+
+  constructor(
+    private readonly time: VirtualTime,
+    private readonly requests: LateRequests,
+  ) {}
+
+  /** Returns a function that stops the delays. */
+  async watch(context: BrowserContext): Promise<() => void> {
+    const { latency } = this.time.settings;
+    if (!latency || latency.ranges.script[1] === 0) return () => {};
+    const isOwn = (request: Request): boolean =>
+      request.resourceType() === 'script' && frameOf(request)?.page().context() === context;
+    const stop = delayRouteEndings(context, (request) => (isOwn(request) ? this.delay(latency, request) : undefined));
+    // Only routed requests can be delayed, so route them all.
+    const [all, pass] = [(): boolean => true, (route: Route): Promise<void> => route.fallback().catch(() => {})];
+    await quietly(context, () => context.route(all, pass));
+    return () => {
+      stop();
+      quietly(context, () => context.unroute(all, pass)).catch(() => {});
+    };
+  }
+
+  private async delay(latency: LatencySettings, request: Request): Promise<void> {
+    const { time } = this;
+    const drawn = this.draws.next(latency, 'script', '', 'GET', request.url());
+    if (!drawn) return;
+    const late: LateRequest = {
+      ...drawn,
+      key: `script/${++this.count}`,
+      madeAt: time.now(),
+      due: time.now() + drawn.delay,
+    };
+    this.requests.take([late]);
+    const site: Site = { file: '', owner: 'runtime', location: `the latency of ${late.what}` };
+    if (late.delay > 0) await sleep(time, site, late.delay, undefined, undefined);
+    this.requests.take([{ ...late, end: { at: time.now(), how: 'answered' } }]);
   }
 }

@@ -72,12 +72,9 @@ export class NetworkGate {
       await session.send('Fetch.enable', { patterns: NOTHING });
       return gate;
     };
-    if (!gates.has(browser))
-      gates.set(
-        browser,
-        quietly(browser, open).catch(() => undefined),
-      );
-    return gates.get(browser)!;
+    const opened = gates.get(browser) ?? quietly(browser, open).catch(() => undefined);
+    gates.set(browser, opened);
+    return opened;
   }
 
   hasDelay(owner: object): boolean {
@@ -85,7 +82,7 @@ export class NetworkGate {
   }
 
   /** Makes each request wait for `delay`. `undefined` removes the owner's delay. */
-  async setKeeper(owner: object, delay: RequestDelay | undefined): Promise<void> {
+  async setDelay(owner: object, delay: RequestDelay | undefined): Promise<void> {
     if (delay) this.delays.set(owner, delay);
     else if (!this.delays.delete(owner)) return;
     await this.send('Fetch.enable', { patterns: this.delays.size > 0 ? PATTERNS : NOTHING });

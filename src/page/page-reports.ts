@@ -57,7 +57,10 @@ export class PageReports {
     this.byTarget = byTarget;
     this.all = [...byTarget.values()];
     if (this.messagesOwed > 0) this.messageHold ??= this.holdForMessages();
-    else this.endMessageHold();
+    else {
+      this.ledger.end(this.messageHold);
+      this.messageHold = undefined;
+    }
   }
 
   /** Passes what has happened since the last report to the test's record and the driver. */
@@ -86,10 +89,5 @@ export class PageReports {
       return 'over';
     };
     return this.ledger.begin({ what: 'a message to or from a service or shared worker', isReported: true, check });
-  }
-
-  private endMessageHold(): void {
-    this.ledger.end(this.messageHold);
-    this.messageHold = undefined;
   }
 }

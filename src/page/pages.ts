@@ -17,7 +17,7 @@ import { Documents, isFrame } from './documents';
 import type { PageEngine } from './engine';
 import { Expectations } from './expectations';
 import { HiddenPages } from './hidden-pages';
-import { LateScripts } from './late-scripts';
+import { LateScripts } from './late-requests';
 import { NewFrames } from './new-frames';
 import { PageReports } from './page-reports';
 import { type ExternalAccess, RunningPages } from './running/running-pages';
@@ -59,11 +59,8 @@ export class Pages {
     const markStale = (): void => this.markStale();
     // A page loads in a chain of requests, and a clock method waits for them even if they began before it.
     const chainMs = LIMITS.gracesPerChain * settings.ioGrace;
-    const ledger = (this.ledger = work.ledger.registryOf(this, {
-      isBrief: true,
-      holdsLaterAdvancesMs: Infinity,
-      chainMs,
-    }));
+    const ledger = work.ledger.registryOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs });
+    this.ledger = ledger;
     this.sync = new Sync(driver);
     this.traffic = new Traffic(ledger, requestLog, {
       countAwaited: (url) => this.expectations.countAwaited(url),
@@ -86,7 +83,7 @@ export class Pages {
       for (const target of this.contexts.reachable().keys()) void this.documents.sendReading(target, this.reading());
     });
     this.runningPages = new RunningPages(this, external);
-    const engines = { stopped: new StoppedPages(this, this.animations), running: this.runningPages };
+    const engines = { stopped: new StoppedPages(this), running: this.runningPages };
     this.engine = driver.byEngine<PageEngine>(engines);
     driver.join({ ...engines, pending: () => this.reports.pending() });
     // The cookies join later, so they expire before a page's timer of the same instant fires.
@@ -129,20 +126,16 @@ export class Pages {
 
   /** The reading with which a new document starts. */
   firstReading(): Reading {
-    return {
-      ...this.reading(),
-      now: this.engine().startsAt,
-      deferredEvents: 0,
-      animations: this.animations.initialState,
-    };
+    const [now, animations] = [this.engine().startsAt, this.animations.initialState];
+    return { ...this.reading(), now, animations, deferredEvents: 0 };
   }
 
   /** Takes every context off the clock. */
   async dispose(): Promise<void> {
     this.animations.stop();
     const released = this.contexts.all().map(({ context }) => this.contexts.release(context));
-    await Promise.all([...released, this.runningPages.dispose()]);
-    this.cookies.dispose();
+    await Promise.all([...released, this.runningPages.delayed.openGates()]);
+    this.cookies.jars.dispose();
   }
 
   /** Asks the pages for their timers, which may have changed since the last run. */

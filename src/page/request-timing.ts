@@ -2,6 +2,7 @@
 import type { Page, Request, Response } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import { native } from '../time/natives';
+import { listenTo } from './requests';
 
 type Timing = ReturnType<Request['timing']>;
 
@@ -51,10 +52,5 @@ export function dateRequests(page: Page, time: VirtualTime): () => void {
     own.end = offsetNow();
     own.response ??= own.end;
   };
-  const turn = (how: 'on' | 'off'): void => {
-    page[how]('request', onRequest)[how]('response', onResponse);
-    page[how]('requestfinished', onEnd)[how]('requestfailed', onEnd);
-  };
-  turn('on');
-  return () => turn('off');
+  return listenTo(page, { request: onRequest, response: onResponse, requestfinished: onEnd, requestfailed: onEnd });
 }

@@ -1,4 +1,4 @@
-import type { Frame, Request, Response } from '@playwright/test';
+import type { BrowserContext, Frame, Page, Request, Response } from '@playwright/test';
 
 export function frameOf(request: Request): Frame | undefined {
   try {
@@ -18,4 +18,16 @@ export const isRedirect = (response: Response): boolean =>
 export function firstRequestOf(request: Request): Request {
   const earlier = request.redirectedFrom();
   return earlier ? firstRequestOf(earlier) : request;
+}
+
+/** Adds a listener for each of these events. Returns a function that removes the listeners. */
+export function listenTo(
+  source: Page | BrowserContext,
+  listeners: Record<string, (value: never) => unknown>,
+): () => void {
+  const turn = (how: 'on' | 'off'): void => {
+    for (const [event, listener] of Object.entries(listeners)) (source as Page)[how](event as never, listener as never);
+  };
+  turn('on');
+  return () => turn('off');
 }

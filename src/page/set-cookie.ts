@@ -2,10 +2,10 @@ import type { BrowserContext } from '@playwright/test';
 import { native } from '../time/natives';
 import { type CookieNote, DELETION_MS, readCookie } from './cookie-header';
 
-export type NewCookie = Parameters<BrowserContext['addCookies']>[0][number];
+type NewCookie = Parameters<BrowserContext['addCookies']>[0][number];
 
 /** When a `Set-Cookie` header says that its cookie expires. */
-export interface Expiry extends CookieNote {
+interface Expiry extends CookieNote {
   /** The cookie, if the browser has dropped it for a date that has passed only in real time. */
   readonly dropped?: NewCookie | undefined;
 }

@@ -43,10 +43,8 @@ export class SourceMaps {
     const [, url = '', line, column] = FRAME.exec(frame) ?? [];
     const map = this.maps.get(url);
     if (typeof map !== 'object') return `${url}:${line}`;
-    const { originalSource, originalLine = 0 }: Partial<SourceMapping> = map.findEntry(
-      Number(line) - 1,
-      Number(column) - 1,
-    );
+    const entry: Partial<SourceMapping> = map.findEntry(Number(line) - 1, Number(column) - 1);
+    const { originalSource, originalLine = 0 } = entry;
     return originalSource ? `${oneLine(tidy(originalSource))}:${originalLine + 1}` : `${url}:${line}`;
   }
 }

@@ -11,7 +11,7 @@ import { RESTORE_NAME } from './scripts';
 
 export { frameOf };
 
-export interface TrackedRequest {
+interface TrackedRequest {
   readonly work: Entry;
   readonly frame: Frame | undefined;
   /** The URL that the page asked for, before any redirect. */
@@ -59,13 +59,13 @@ export class Traffic {
   }
 
   get hasNavigation(): boolean {
-    return this.some((request, { response }) => request.isNavigationRequest() && !response);
+    return this.navigations().length > 0;
   }
 
   /** Whether an XHR that no document has reported is waiting for a mock or a server on the clock. */
   get hasUnreportedWaitingXhr(): boolean {
-    return this.some(
-      (request, { work, url }) =>
+    return [...this.requests].some(
+      ([request, { work, url }]) =>
         request.resourceType() === 'xhr' &&
         !work.isIdle &&
         work.work.state === 'waiting for the clock' &&
@@ -76,9 +76,7 @@ export class Traffic {
   /** While a frame waits for its next document, the browser answers no call to it. */
   isNavigating(frame: Frame): boolean {
     const frames = [frame, frame.page().mainFrame()];
-    return this.some(
-      (request, each) => request.isNavigationRequest() && !each.response && frames.includes(each.frame!),
-    );
+    return this.navigations().some((each) => frames.includes(each.frame!));
   }
 
   socketUrls(): string[] {
@@ -152,9 +150,11 @@ export class Traffic {
     );
   }
 
-  private some(test: (request: Request, tracked: TrackedRequest) => boolean): boolean {
-    for (const [request, tracked] of this.requests) if (test(request, tracked)) return true;
-    return false;
+  /** The navigations that have no response yet. */
+  private navigations(): TrackedRequest[] {
+    return [...this.requests.values()].filter(
+      ({ inPage, response }) => !response && inPage.identity.isNavigationRequest(),
+    );
   }
 
   /**

@@ -35,12 +35,13 @@ export class DelayedRequests {
       const ready = this.external.untilCaughtUp(url, () => passed);
       return isDocument ? Promise.resolve(ready).then(() => contexts.publish()) : ready;
     };
-    await Promise.all([...contexts.gates].map((gate) => gate.setKeeper(contexts, delay)));
+    await Promise.all([...contexts.gates].map((gate) => gate.setDelay(contexts, delay)));
   }
 
+  /** Releases the requests that the gates are delaying. */
   async openGates(): Promise<void> {
     const { contexts } = this.pages;
-    await Promise.all([...contexts.gates].map((gate) => gate.setKeeper(contexts, undefined)));
+    await Promise.all([...contexts.gates].map((gate) => gate.setDelay(contexts, undefined)));
   }
 
   /** After a jump, an agent may delay a request or a WebSocket until Node releases it. Listens for these. */

@@ -1,6 +1,6 @@
 import type { Page, Request, Response } from '@playwright/test';
 import type { Peer } from '../../time/places';
-import { frameOf } from '../requests';
+import { frameOf, listenTo } from '../requests';
 
 const CARRIES_DATA = /^(document|fetch|xhr|eventsource|ping)$/;
 
@@ -33,8 +33,7 @@ export class ExternalContacts {
       if (CARRIES_DATA.test(request.resourceType()) && !this.mocked.has(request)) this.note(page, request.url());
     };
     for (const frame of page.frames()) this.note(page, frame.url());
-    page.on('response', onResponse);
-    return () => page.off('response', onResponse);
+    return listenTo(page, { response: onResponse });
   }
 
   private note(page: Page, url: string): void {

@@ -26,7 +26,7 @@ export class RunningAttachment extends Attachment {
     super(context, pages, dateAheadOf(context, pages));
   }
 
-  prepareBlank(page: Page): Promise<unknown> | undefined {
+  override prepareBlank(page: Page): Promise<unknown> | undefined {
     const frame = page.mainFrame();
     if (frame.url() !== 'about:blank' || this.blanks.has(frame)) return undefined;
     this.blanks.add(frame);
@@ -55,7 +55,7 @@ export class RunningAttachment extends Attachment {
 
   protected override onFrameChange(frame: Frame): void {
     this.blanks.delete(frame);
-    if (!frame.parentFrame()) void this.pages.cookies.review(this.context);
+    if (!frame.parentFrame()) void this.pages.cookies.jars.review(this.context);
     super.onFrameChange(frame);
   }
 }

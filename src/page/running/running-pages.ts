@@ -16,7 +16,7 @@ import { isFetchOrXhr } from '../requests';
 import { DelayedRequests, type ExternalAccess } from './delayed-requests';
 import { obstaclesIn } from './obstacles';
 import { RunningAttachment } from './running-attachment';
-import { callOfAgent, parseReport } from '../scripts';
+import { callOfAgent, type ClockSetup, parseReport } from '../scripts';
 import { keepUnownedAgents } from './standby';
 
 export type { ExternalAccess };
@@ -25,6 +25,9 @@ export type { ExternalAccess };
 const ASKING_SHARE = 0.2;
 /** After a jump the pages are asked this many times with no pause, since one event may cause a request and messages. */
 const QUICK_ASKS = 4;
+
+/** A `lost` document has gone away, and a `silent` one has not responded in time. */
+type AskResult = RunReport | 'lost' | 'silent';
 
 /** The pages on a running clock. They fire their own timers, and are asked for a report only while the test waits. */
 export class RunningPages implements PageEngine, RunningParticipant {
@@ -132,11 +135,6 @@ export class RunningPages implements PageEngine, RunningParticipant {
     );
   }
 
-  /** Releases the requests that the gates are delaying. */
-  dispose(): Promise<void> {
-    return this.delayed.openGates();
-  }
-
   /** Sends the clock's offset to the pages. The messages have been sent when this returns. */
   sendOffset(): void {
     const { contexts, documents, clockId } = this.pages;
@@ -173,22 +171,15 @@ export class RunningPages implements PageEngine, RunningParticipant {
     return { firings: 0, isUneventful: true };
   }
 
-  private async askOne(
-    target: FrameOrWorker,
-    { setup }: Attachment,
-    expectData: boolean,
-  ): Promise<RunReport | 'lost' | 'silent'> {
+  private async askOne(target: FrameOrWorker, setup: ClockSetup, expectData: boolean): Promise<AskResult> {
     const { documents, clockId } = this.pages;
     const watch = (): Promise<unknown> =>
       documents.send(target, callOfAgent(clockId, 'watch', this.pages.reading(), expectData));
     const install = (): Promise<void> => quietly(target, () => documents.install(target, setup, this.pages.reading()));
     try {
       // A sandbox that forbids scripts never answers.
-      const report = await orGiveUp(
-        watch().then((first) => first ?? install().then(watch)),
-        LIMITS.stuckMs,
-      );
-      return parseReport<RunReport>(report) ?? 'silent';
+      const report = watch().then((first) => first ?? install().then(watch));
+      return parseReport<RunReport>(await orGiveUp(report, LIMITS.stuckMs)) ?? 'silent';
     } catch {
       return 'lost';
     }
@@ -202,9 +193,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
     sync.markRun();
     expectations.beforeRun();
     const targets = [...contexts.reachable()];
-    const results = await Promise.all(
-      targets.map(([target, attachment]) => this.askOne(target, attachment, expectData)),
-    );
+    const results = await Promise.all(targets.map(([target, { setup }]) => this.askOne(target, setup, expectData)));
     if (time.ended) return;
 
     const byTarget = new Map<FrameOrWorker, RunReport>();
@@ -215,7 +204,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
       if (typeof report !== 'object') continue;
       byTarget.set(target, report);
       reports.takeChanges(report);
-      if (report.cookies.length > 0) void cookies.review(context, report.cookies);
+      if (report.cookies.length > 0) void cookies.jars.review(context, report.cookies);
       firings += report.firings;
       hasChanged ||= report.firings > 0 || report.activity !== reports.byTarget.get(target)?.activity;
     }

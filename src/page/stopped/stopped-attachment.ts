@@ -1,13 +1,40 @@
-import type { Request } from '@playwright/test';
+import type { BrowserContext, Request, Response, Route } from '@playwright/test';
 import type { Reading } from '../../agent/protocol';
+import { quietly } from '../../playwright/channel';
+import { LIMITS } from '../../time/limits';
+import { setInternalTimeout } from '../../time/natives';
 import { Attachment } from '../attachment';
-import { installScript } from '../scripts';
-import { explainStreamFailure } from './event-sources';
+import { frameOf, listenTo } from '../requests';
+import { callOfAgent, installScript } from '../scripts';
+
+// The agent replaces `EventSource` with one that uses `fetch`. The next two functions do what a script cannot.
+
+/** A script cannot tell a refusal by CORS, which closes the source, from a broken connection, which does not. */
+function explainStreamFailure(request: Request, clockId: string, wasRouted: boolean): void {
+  const frame = frameOf(request);
+  if (!frame || request.headers().accept !== 'text/event-stream') return;
+  const isRefused = request.failure()?.errorText === 'net::ERR_FAILED' && !wasRouted;
+  const source = callOfAgent(clockId, 'explainStreamFailure', request.url(), isRefused);
+  quietly(frame, () => frame.evaluate(source)).catch(() => {});
+}
+
+/** A native `EventSource` resumes with no preflight. So add a route: Playwright then answers preflights itself. */
+export async function answerPreflight(context: BrowserContext, url: string): Promise<void> {
+  const matches = ({ href }: URL): boolean => href === url;
+  const pass = (route: Route): Promise<void> => quietly(context, () => route.fallback()).catch(() => {});
+  const onAnswer = (answered: Response | Request): unknown => answered.url() === url && stop();
+  const stop = (): void => {
+    giveUp.close();
+    context.off('response', onAnswer).off('requestfailed', onAnswer);
+    quietly(context, () => context.unroute(matches, pass)).catch(() => {});
+  };
+  const giveUp = setInternalTimeout(stop, LIMITS.stuckMs).unref();
+  context.on('response', onAnswer).on('requestfailed', onAnswer);
+  await quietly(context, () => context.route(matches, pass)).catch(() => {});
+}
 
 /** A context that was attached to a stopped clock. Every document gets an agent, and every request is tracked. */
 export class StoppedAttachment extends Attachment {
-  prepareBlank(): undefined {}
-
   protected async addAgents(reading: Reading, installInExisting: () => Promise<unknown>): Promise<void> {
     this.installer = await this.context.addInitScript(installScript(this.setup, reading, 'first'));
     await installInExisting();
@@ -16,8 +43,7 @@ export class StoppedAttachment extends Attachment {
   protected override watchContext(): void {
     const { clockId, time, traffic } = this.pages;
     const onFailure = (request: Request): void => explainStreamFailure(request, clockId, time.work.wasRouted(request));
-    this.context.on('requestfailed', onFailure);
-    this.stops.push(() => this.context.off('requestfailed', onFailure), traffic.watch(this.context));
+    this.stops.push(listenTo(this.context, { requestfailed: onFailure }), traffic.watch(this.context));
     super.watchContext();
   }
 }

@@ -1,4 +1,6 @@
 import type { BrowserContext, Request } from '@playwright/test';
+import type { Reading, RunReport, RunRequest } from '../../agent/protocol';
+import { ageOf, type Entry, type Finding, type WorkRegistry } from '../../driver/ledger';
 import { eventAt, type Outcome } from '../../driver/status';
 import {
   IDLE_STOPPED,
@@ -9,15 +11,12 @@ import {
 import type { PlaywrightCall } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
-import type { Reading, RunReport, RunRequest } from '../../agent/protocol';
 import type { Attachment } from '../attachment';
 import type { FrameOrWorker } from '../documents';
 import type { PageEngine } from '../engine';
 import type { PageParts } from '../parts';
-import { answerPreflight } from './event-sources';
-import { awaitLongPolls } from './long-polls';
-import type { RealTimeAnimations } from './real-time-animations';
-import { StoppedAttachment } from './stopped-attachment';
+import type { Traffic } from '../traffic';
+import { answerPreflight, StoppedAttachment } from './stopped-attachment';
 
 /** Only the document with the earliest event runs ahead, and only until another document needs to run. */
 function limitFor(earliest: RunReport, ahead: RunAhead, known: readonly RunReport[]): RunAhead {
@@ -28,6 +27,26 @@ function limitFor(earliest: RunReport, ahead: RunAhead, known: readonly RunRepor
   return { ...ahead, to: Math.min(ahead.to, ...limits), stopAfter: isTalking ? 'timers' : ahead.stopAfter };
 }
 
+const portOf = ({ facts }: Entry): number | undefined => facts.request!.address?.port;
+
+/** The reply to a request that sent data may come on an older request to that server, which no longer holds time. */
+function awaitLongPolls(sent: Request, { requests }: Traffic, ledger: WorkRegistry): void {
+  const own = requests.get(sent)?.work;
+  if (!own || sent.method() === 'GET') return;
+  const polls = [...requests].filter(
+    ([, { work, response }]) => !response && work.serial < own.serial && portOf(work) === portOf(own),
+  );
+  if (polls.length === 0) return;
+  // Each poll is in the ledger itself, so this entry can end without leaving unknown work.
+  const check = (entry: Entry, waitingForClock: ReadonlySet<Entry>): Finding => {
+    const hasEnded = polls.some(
+      ([poll, { work, response }]) => !!response || waitingForClock.has(work) || !requests.has(poll),
+    );
+    return hasEnded || ageOf(entry) > LIMITS.uncertainResponseMs ? 'over' : 'busy';
+  };
+  ledger.begin({ what: 'an answer by a long poll', check });
+}
+
 /** The pages on a stopped clock. They learn the time lazily: when they are run, or just before a Playwright call. */
 export class StoppedPages implements PageEngine, StoppedParticipant {
   readonly newFrameDelayMs = 0;
@@ -36,7 +55,7 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
   readonly detach = (attachment: Attachment, patienceMs: number): Promise<void> => attachment.removeAgents(patienceMs);
   readonly sendDate = (): Promise<void> => this.sendTime(true);
   readonly sendTimeIfBehind = (): Promise<void> => this.sendTime(this.isBehind);
-  readonly onCall = (call: PlaywrightCall): (() => void) | undefined => this.animations.during(call);
+  readonly onCall = (call: PlaywrightCall): (() => void) | undefined => this.pages.animations.during(call);
   readonly defersEvent = (call: PlaywrightCall): boolean => call.defersEvent;
   readonly makesStale = (): boolean => true;
   readonly beforeRequestEnd = (request: Request): void =>
@@ -46,10 +65,7 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
   /** The driver's versions, and how much the servers on the clock had sent, at the last run. */
   private seen: { messages: number; jumps: number; bytesSent: number };
 
-  constructor(
-    private readonly pages: PageParts,
-    private readonly animations: RealTimeAnimations,
-  ) {
+  constructor(private readonly pages: PageParts) {
     this.seen = this.versions(0);
   }
 
@@ -191,7 +207,7 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
     const { time, reports, cookies } = this.pages;
     if (time.ended) return;
     reports.takeChanges(report);
-    if (report.cookies.length > 0) void cookies.review(context, report.cookies);
+    if (report.cookies.length > 0) void cookies.jars.review(context, report.cookies);
     for (const url of report.resumingStreams) await answerPreflight(context, url);
   }
 }

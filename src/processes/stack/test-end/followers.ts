@@ -56,8 +56,8 @@ export class Followers implements ExternalGate {
     const delay = (url: string): Promise<void> | undefined => (this.mustWait(url) ? this.catchUp(url) : undefined);
     const gate = await NetworkGate.of(context);
     if (gate) {
-      this.patches.onUndo(() => gate.setKeeper(this, undefined));
-      return await gate.setKeeper(this, delay);
+      this.patches.onUndo(() => gate.setDelay(this, undefined));
+      return await gate.setDelay(this, delay);
     }
     const matches = ({ href }: URL): boolean => this.has(href);
     const pass = (route: Route): Promise<void> =>
