@@ -62,7 +62,6 @@ export interface AgentEngine {
   unknowns(): string[];
 }
 
-/** The present engine. */
 export let engine: AgentEngine;
 
 export function useEngine(next: AgentEngine): void {

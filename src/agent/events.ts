@@ -1,4 +1,4 @@
-export type AgentEvent =
+type AgentEvent =
   | 'time' // The stopped clock has moved.
   | 'offset' // The engine has changed, or the running clock has jumped, paused or resumed. Hooks get the jump's length.
   | 'settled' // All queued tasks have run.

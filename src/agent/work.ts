@@ -107,7 +107,6 @@ export const work = {
     work.release();
     call();
   },
-  /** Makes the delayed calls. */
   release(): void {
     for (const call of delayedCalls.splice(0)) {
       try {
@@ -139,6 +138,9 @@ export const work = {
 };
 on('report', () => (hasReceived = false));
 on('removal', () => work.release());
+
+export const requestHold = (url: string): Hold => ({ what: `a request for ${url.slice(0, 200)}`, url });
+export const socketHold = (url: string): Hold => ({ what: `a WebSocket to ${url.split('?', 1)[0]}`, url });
 
 /** Holds time for each promise that these methods of a global interface return. The default is all its methods. */
 export function holdForMethods(interfaceName: string, what: string, methods?: readonly string[]): void {

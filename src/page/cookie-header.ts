@@ -16,7 +16,7 @@ export interface CookieNote extends CookieKey {
 }
 
 /** The parser's own type cannot be used here: the parser is bundled, so users do not have its declarations. */
-export interface ParsedCookie extends CookieKey {
+interface ParsedCookie extends CookieKey {
   readonly value: string;
   readonly expires?: Date;
   readonly maxAge?: number;

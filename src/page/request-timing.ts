@@ -18,7 +18,7 @@ export const realTimingOf = (request: Request): Timing =>
   (Object.getPrototypeOf(request) as Request).timing.call(request);
 
 /** Adds the jumps during a request to its timing, and subtracts the time for which the gate delayed the request. */
-export function timingOnClock(timing: Timing, { request, response, end }: Required<Offsets>): Timing {
+function timingOnClock(timing: Timing, { request, response, end }: Required<Offsets>): Timing {
   // Only `responseEnd` includes the wait at the gate. The browser starts the other timings when the request leaves.
   const startOffset = Math.min(request, response);
   const responseStart = timing.responseStart < 0 ? -1 : timing.responseStart + response - startOffset;

@@ -4,7 +4,7 @@ import { clock } from '../clock';
 import { isDocument, real } from '../environment';
 import { listen, wrap, wrapGetter } from '../patches';
 
-export function fakeDates(): void {
+function fakeDateObjects(): void {
   for (const [owner, name, reader] of dateReaders())
     wrap(owner, name, (call, _self, args: unknown[]) => reader(clock.epoch, args, (...other) => call(other)));
   wrap(globalThis, 'Date', (make, newTarget: unknown, args: unknown[]) => {
@@ -75,8 +75,9 @@ function dateDocuments(): void {
   });
 }
 
-/** Files, documents, notifications and positions get the clock's date where the browser would stamp the real date. */
-export function fakeDateStamps(): void {
+/** `Date` and `Intl` read the clock. Files, documents, notifications and positions are stamped with its date. */
+export function fakeDates(): void {
+  fakeDateObjects();
   dateFiles();
   dateDocuments();
   const notify = (call: (args: unknown[]) => unknown, _self: unknown, args: unknown[]): unknown =>

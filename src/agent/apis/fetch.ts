@@ -2,9 +2,8 @@ import { engine } from '../engine';
 import { setup } from '../environment';
 import { latency } from '../latency';
 import { wrap } from '../patches';
-import type { Hold } from '../protocol';
 import { sources } from '../state';
-import { work } from '../work';
+import { requestHold, work } from '../work';
 
 /** Firefox heeds `keepalive` only among the options, and any option resets the referrer. */
 function copyOfRequest(args: ConstructorParameters<typeof Request>): unknown[] {
@@ -15,8 +14,6 @@ function copyOfRequest(args: ConstructorParameters<typeof Request>): unknown[] {
 
 /** A `fetch` holds time until it is answered, and so does each read of its body. */
 export function holdForFetch(): void {
-  const awaiting = (url: string): Hold => ({ what: `a request for ${url.slice(0, 200)}`, url });
-
   wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const url = work.absolute(args[0]);
     const response = new Promise<Response>((resolve) => {
@@ -28,8 +25,8 @@ export function holdForFetch(): void {
       if (gate && !(snapshot[0] as Request).keepalive) gate(send);
       else send();
     });
-    return work.holdFor(awaiting(url), response).then((result) => {
-      sources.set(result, awaiting(url));
+    return work.holdFor(requestHold(url), response).then((result) => {
+      sources.set(result, requestHold(url));
       return result;
     });
   });

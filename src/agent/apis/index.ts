@@ -14,19 +14,19 @@ import { followAnimations } from './animations';
 import { countBackgroundMessages } from './background-workers';
 import { holdForComputation } from './computation';
 import { followCookies } from './cookies';
-import { fakeDates, fakeDateStamps } from './dates';
+import { fakeDates } from './dates';
 import { delayFetch, holdForFetch } from './fetch';
 import { fakeFrames } from './frames';
 import { holdForLoads } from './loads';
-import { hideMark, holdForLocks, holdForServices } from './services';
-import { holdForObservers, holdForRendering } from './rendering';
 import { fakePerformance } from './performance';
 import { reportPlayback } from './playback';
 import { keepPlaywrightReal } from './playwright-builtins';
-import { fakeTimeouts, followPostTask, handTimersToRealTime } from './timeouts';
 import { followRefresh } from './refresh';
+import { holdForObservers, holdForRendering } from './rendering';
+import { hideMark, holdForLocks, holdForServices } from './services';
 import { holdForStorage } from './storage';
 import { holdForStreams } from './streams';
+import { fakeTimeouts, followPostTask, handTimersToRealTime } from './timeouts';
 import { holdForViewport } from './viewport';
 import { holdForWebSocket } from './web-socket';
 import { holdForWorkers } from './workers';
@@ -43,7 +43,6 @@ export const APIS: readonly (() => void)[] = [
   fakeFrames,
   handTimersToRealTime,
   fakeDates,
-  fakeDateStamps,
   fakePerformance,
   logMoves,
   logOffsets,

@@ -2,16 +2,16 @@ import { wrap, wrapGetter } from '../patches';
 import type { Hold } from '../protocol';
 import { holdForMethods, holdForPromises, work } from '../work';
 
-/** Services that the browser answers by itself. */
-const ALWAYS_ANSWER = /^(clipboard|permissions|storage|storageBuckets|mediaCapabilities|userAgentData|gpu|wakeLock)$/;
-/** Services that may wait for a user or a device, and so may never answer. */
-const MAY_NEVER_ANSWER = /^(mediaDevices|credentials|keyboard|usb|hid|serial|bluetooth|xr)$/;
+/** Services to which the browser responds by itself. */
+const ALWAYS_RESPOND = /^(clipboard|permissions|storage|storageBuckets|mediaCapabilities|userAgentData|gpu|wakeLock)$/;
+/** Services that may wait for a user or a device, and so may never respond. */
+const MAY_NEVER_RESPOND = /^(mediaDevices|credentials|keyboard|usb|hid|serial|bluetooth|xr)$/;
 
 /** Each call to a service of `navigator` holds time. A service is patched when the page first reads it. */
 export function holdForServices(): void {
   const prototype = Object.getPrototypeOf(navigator) as object;
-  for (const name of Object.keys(prototype).filter((key) => ALWAYS_ANSWER.test(key) || MAY_NEVER_ANSWER.test(key))) {
-    const hold: Hold = { what: `an answer of navigator.${name}`, isUnsure: MAY_NEVER_ANSWER.test(name) };
+  for (const name of Object.keys(prototype).filter((key) => ALWAYS_RESPOND.test(key) || MAY_NEVER_RESPOND.test(key))) {
+    const hold: Hold = { what: `an answer of navigator.${name}`, isUnsure: MAY_NEVER_RESPOND.test(name) };
     let isPatched = false;
     wrapGetter(prototype, name, (get) => {
       const service = get();

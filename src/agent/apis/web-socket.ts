@@ -3,14 +3,12 @@ import { LIMITS } from '../../time/limits';
 import { engine } from '../engine';
 import { real, setup } from '../environment';
 import { afterCall, wrap } from '../patches';
-import type { Hold } from '../protocol';
 import { state } from '../state';
-import { owedReplies, work } from '../work';
+import { owedReplies, socketHold, work } from '../work';
 
 /** A `WebSocket` holds time while it opens or closes, and while it owes a reply. */
 export function holdForWebSocket(): void {
   const replies = new WeakMap<WebSocket, OwedReplies>();
-  const holdFor = ({ url }: WebSocket): Hold => ({ what: `a WebSocket to ${url.split('?', 1)[0]}`, url });
 
   wrap(WebSocket.prototype, 'send', (real, socket: WebSocket, [data]: unknown[]) => {
     if (socket.readyState !== socket.OPEN) return real();
@@ -26,10 +24,10 @@ export function holdForWebSocket(): void {
     work.release();
     real();
     replies.get(socket)?.close();
-    if (wasOpen) work.holdUntil({ ...holdFor(socket), isUnsure: true }, socket, ['close']);
+    if (wasOpen) work.holdUntil({ ...socketHold(socket.url), isUnsure: true }, socket, ['close']);
   });
   afterCall(globalThis, 'WebSocket', (socket: WebSocket) => {
-    const { what, url } = holdFor(socket);
+    const { what, url } = socketHold(socket.url);
     const owed = owedReplies({ what: `the reply of ${what}`, url }, LIMITS.uncertainResponseMs);
     replies.set(socket, owed);
     for (const type of ['open', 'message', 'error', 'close'])

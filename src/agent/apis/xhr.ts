@@ -4,7 +4,7 @@ import { isDocument } from '../environment';
 import { delayedXhrs } from '../latency';
 import { beforeCall, wrap, wrapAccessor } from '../patches';
 import { delay } from '../timers';
-import { work } from '../work';
+import { requestHold, work } from '../work';
 
 /** Copies the body of a delayed request, which the page may change before the request is sent. */
 export function copyOfBody(body: unknown): unknown {
@@ -74,7 +74,7 @@ export function holdForXhr(): void {
     const url = urls.get(request);
     if (url === undefined || request.readyState !== request.OPENED) return real();
     request.addEventListener('progress', onProgress);
-    endHolds.set(request, work.holdUntil({ what: `a request for ${url.slice(0, 200)}`, url }, request, ['loadend']));
+    endHolds.set(request, work.holdUntil(requestHold(url), request, ['loadend']));
     const delayed = delayedXhrs.get(request);
     if (delayed) delayed.onLoadEnd = endHolds.get(request)!;
     flights.set(request, { start: delayed?.sentAt ?? clock.now });

@@ -1,6 +1,6 @@
 import { real } from '../environment';
 import { wrap, wrapAccessor } from '../patches';
-import { work } from '../work';
+import { socketHold, work } from '../work';
 import { hasLead } from './clock';
 import { delayedRequests } from './delayed-requests';
 
@@ -27,7 +27,7 @@ export function delayWebSocket(): void {
     const url = work.absolute(given).replace(/^http/, 'ws');
     if (!hasLead() || !/^wss?:/.test(url) || !newTarget) return make();
     const wrapper = Reflect.construct(EventTarget, [], newTarget) as EventTarget;
-    const endHold = work.hold({ what: `a WebSocket to ${url.split('?', 1)[0]}`, url });
+    const endHold = work.hold(socketHold(url));
     const delayed: DelayedSocket = {
       url,
       real: undefined,

@@ -8,11 +8,11 @@ import { timers } from '../timers';
 import { work } from '../work';
 
 /** Waits until `deadline` for the requests that have just been made. Returns whether there were any, and all have ended. */
-async function untilAnswered(deadline: number): Promise<boolean> {
-  const areAnswered = (): boolean => !work.hasRequestSince(deadline - 2 * LIMITS.recheckMs);
-  if (areAnswered()) return false;
-  await work.waitUntil(areAnswered, deadline - real.now());
-  return areAnswered();
+async function untilRequestsEnd(deadline: number): Promise<boolean> {
+  const haveEnded = (): boolean => !work.hasRequestSince(deadline - 2 * LIMITS.recheckMs);
+  if (haveEnded()) return false;
+  await work.waitUntil(haveEnded, deadline - real.now());
+  return haveEnded();
 }
 
 /** Lets the page's own tasks run until no timer is due, and reports. A page that is never idle is reported as it is. */
@@ -24,7 +24,7 @@ export async function settleAndReport(expectData: boolean): Promise<RunReport> {
     firings = timers.firings;
     await settle(true, true);
     // Most requests end sooner than Node could ask again.
-    if (await untilAnswered(start + LIMITS.recheckMs)) firings = -1;
+    if (await untilRequestsEnd(start + LIMITS.recheckMs)) firings = -1;
   }
   if (changes.take()) work.noteActivity();
   return report();

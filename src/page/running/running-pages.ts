@@ -51,7 +51,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
   private restsUntil: Real = 0;
   private asksSinceJump = 0;
   private bytesSent = 0;
-  /** The frames and workers that did not answer when they were last asked. */
+  /** The frames and workers that did not respond when they were last asked. */
   private silent: FrameOrWorker[] = [];
 
   constructor(
@@ -140,7 +140,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
     const { contexts, documents, clockId } = this.pages;
     const source = callOfAgent(clockId, 'setReading', this.pages.reading());
     [this.asksSinceJump, this.restsUntil] = [0, 0];
-    // After a jump the pages would be asked next anyway, and the question carries the offset.
+    // After a jump the pages would be asked next anyway, and that call carries the offset.
     const { lead, running } = this.pages.time.driver;
     const isUnconfirmed = !!lead.offset?.isUnconfirmed;
     const asksNow =

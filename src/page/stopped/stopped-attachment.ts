@@ -7,9 +7,7 @@ import { Attachment } from '../attachment';
 import { frameOf, listenTo } from '../requests';
 import { callOfAgent, installScript } from '../scripts';
 
-// The agent replaces `EventSource` with one that uses `fetch`. The next two functions do what a script cannot.
-
-/** A script cannot tell a refusal by CORS, which closes the source, from a broken connection, which does not. */
+/** The agent's `EventSource` uses `fetch`, and cannot tell a refusal by CORS, which is final, from a broken connection. */
 function explainStreamFailure(request: Request, clockId: string, wasRouted: boolean): void {
   const frame = frameOf(request);
   if (!frame || request.headers().accept !== 'text/event-stream') return;
@@ -22,14 +20,14 @@ function explainStreamFailure(request: Request, clockId: string, wasRouted: bool
 export async function answerPreflight(context: BrowserContext, url: string): Promise<void> {
   const matches = ({ href }: URL): boolean => href === url;
   const pass = (route: Route): Promise<void> => quietly(context, () => route.fallback()).catch(() => {});
-  const onAnswer = (answered: Response | Request): unknown => answered.url() === url && stop();
+  const onAnswer = (ended: Response | Request): unknown => ended.url() === url && stop();
   const stop = (): void => {
     giveUp.close();
-    context.off('response', onAnswer).off('requestfailed', onAnswer);
+    stopListening();
     quietly(context, () => context.unroute(matches, pass)).catch(() => {});
   };
   const giveUp = setInternalTimeout(stop, LIMITS.stuckMs).unref();
-  context.on('response', onAnswer).on('requestfailed', onAnswer);
+  const stopListening = listenTo(context, { response: onAnswer, requestfailed: onAnswer });
   await quietly(context, () => context.route(matches, pass)).catch(() => {});
 }
 
