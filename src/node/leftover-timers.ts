@@ -4,17 +4,16 @@ import { TimerSchedule } from './timer-schedule';
 import { followedTime } from './globals/stand-in';
 import { drainJobs } from './internals';
 import type { ThreadClock } from './thread-clock';
-import type { Leftovers } from './timer-queue';
 import type { Timeout, TimeoutOwner } from './virtual-timeout';
 
 /**
  * The timers that have outlived their tests. They run in real time, where they never keep the process alive, or on the
  * clock of a test that borrows them. They share one real timer, so lending them costs the same for any number.
  */
-export class LeftoverTimers implements Leftovers, TimeoutOwner {
-  private readonly agenda = new TimerSchedule();
+export class LeftoverTimers implements TimeoutOwner {
+  private readonly schedule = new TimerSchedule();
   private borrower: ThreadClock | undefined;
-  /** The agenda's time minus the borrower's time, or minus real time while there is no borrower. */
+  /** The schedule's time minus the borrower's time, or minus real time while there is no borrower. */
   private offset = 0;
   private alarm: { readonly handle: NodeJS.Timeout; readonly due: number } | undefined;
 
@@ -26,7 +25,7 @@ export class LeftoverTimers implements Leftovers, TimeoutOwner {
     timeout.owner = this;
     timeout._destroyed = false;
     timeout.listId();
-    this.agenda.put(timeout, this.now + dueIn - timeout.delay);
+    this.schedule.put(timeout, this.now + dueIn - timeout.delay);
     if (this.borrower) this.borrower.queue.borrow(this);
     else this.setAlarm();
   }
@@ -35,7 +34,7 @@ export class LeftoverTimers implements Leftovers, TimeoutOwner {
   arm(timeout: Timeout): void {
     const time = followedTime();
     if (!time || time.ended) return this.add(timeout, timeout.delay);
-    this.agenda.remove(timeout);
+    this.schedule.remove(timeout);
     timeout.owner = time.queue;
     timeout.isInherited = false;
     time.queue.arm(timeout);
@@ -43,7 +42,7 @@ export class LeftoverTimers implements Leftovers, TimeoutOwner {
   }
 
   cancel(timeout: Timeout): void {
-    this.agenda.remove(timeout);
+    this.schedule.remove(timeout);
   }
 
   setRef(timeout: Timeout, ref: boolean): void {
@@ -63,10 +62,11 @@ export class LeftoverTimers implements Leftovers, TimeoutOwner {
     this.setAlarm();
   }
 
+  /** Removes and returns the first timer, if it is due before this time on the borrower's clock. */
   takeBefore(time: number): { timeout: Timeout; due: number } | undefined {
-    const timeout = this.agenda.first;
+    const timeout = this.schedule.first;
     if (!timeout || timeout.due - this.offset >= time) return undefined;
-    this.agenda.remove(timeout);
+    this.schedule.remove(timeout);
     return { timeout, due: timeout.due - this.offset };
   }
 
@@ -83,7 +83,7 @@ export class LeftoverTimers implements Leftovers, TimeoutOwner {
   }
 
   private setAlarm(): void {
-    const due = this.agenda.first?.due ?? Infinity;
+    const due = this.schedule.first?.due ?? Infinity;
     if (this.borrower || due >= (this.alarm?.due ?? Infinity)) return;
     this.stopAlarm();
     const delay = Math.min(Math.max(1, Math.ceil(due - this.now)), MAX_DELAY_MS);
@@ -94,8 +94,8 @@ export class LeftoverTimers implements Leftovers, TimeoutOwner {
     const { now } = this;
     this.alarm = undefined;
     try {
-      for (let next = this.agenda.first; next && next.due <= now && !this.borrower; next = this.agenda.first) {
-        this.agenda.remove(next);
+      for (let next = this.schedule.first; next && next.due <= now && !this.borrower; next = this.schedule.first) {
+        this.schedule.remove(next);
         if (next.repeats) this.add(next, next._repeat!);
         else next.retire();
         next.runInAsyncScope(next.callback, next, ...next.args);

@@ -4,6 +4,7 @@ import type { Outcome, Status } from '../driver/status';
 import type { EventLoop } from '../driver/step-scheduler';
 import type { StoppedParticipant } from '../driver/stopped/participant';
 import type { Work } from '../driver/work';
+import type { Timekeeper } from './thread-clock';
 import type { TimerQueue } from './timer-queue';
 
 const MOST_TICK_ROUNDS = 1000;
@@ -11,7 +12,6 @@ const MOST_TICK_ROUNDS = 1000;
 export interface NodeHost {
   readonly loop: Pick<EventLoop, 'hasQueuedWork' | 'hasChannels' | 'drainJobs'>;
   work(): readonly Work[];
-  onError(error: unknown): void;
   dispose(): void;
 }
 
@@ -23,12 +23,13 @@ export class NodeParticipant implements Participant {
   constructor(
     private readonly queue: TimerQueue,
     private readonly host: NodeHost,
+    private readonly keeper: Timekeeper,
   ) {}
 
   readonly stopped: StoppedParticipant = {
     status: () => {
       const { next, keepsAlive, timersSet, sync } = this.status();
-      const [nextTimerAt, hasTimeouts] = [this.queue.next?.due ?? Infinity, this.queue.referencedTimeouts > 0];
+      const [nextTimerAt, hasTimeouts] = [this.queue.nextDue, this.queue.referencedTimeouts > 0];
       const work = this.host.work();
       // prettier-ignore
       return { next, keepsAlive, timersSet, sync, nextTimerAt, hasTimeouts, work, isConnected: false, catchesUpAlone: false, firesUnasked: false };
@@ -58,7 +59,7 @@ export class NodeParticipant implements Participant {
       try {
         this.queue.fireNext();
       } catch (error) {
-        this.host.onError(error);
+        this.keeper.report(error);
       }
       if (loop.hasChannels) loop.hasQueuedWork = true;
     }

@@ -4,6 +4,7 @@ export interface UndiciRequest {
   readonly origin: string | URL;
   readonly path?: string;
   readonly upgrade?: string | null;
+  addHeader(name: string, value: string): void;
 }
 
 export const urlOfUndici = ({ origin, path = '' }: UndiciRequest): string => String(origin).replace(/\/$/, '') + path;

@@ -1,15 +1,8 @@
-import type { MoveLog } from '../time/move-log';
 import { native } from '../time/natives';
-import type { TimerSource } from '../time/time';
+import type { ThreadClock } from './thread-clock';
 import type { ThreadEngine } from './thread-engine';
 
-export interface StoppedThreadHost extends TimerSource {
-  readonly moves: MoveLog;
-  now(): number;
-  runCallback(callback: () => unknown): void;
-}
-
-export function stoppedThread(clock: StoppedThreadHost): ThreadEngine {
+export function stoppedThread(clock: ThreadClock): ThreadEngine {
   return {
     promiseTimers: clock,
     needsCallerOfImmediate: true,

@@ -1,12 +1,7 @@
 import type { TimerListener } from '../time/timer-events';
+import type { LeftoverTimers } from './leftover-timers';
 import { TimerSchedule } from './timer-schedule';
 import { coerceDelay, type Timeout, type TimeoutOwner } from './virtual-timeout';
-
-/** Timers from earlier tests. A queue takes each over only when it is the next to fire, since there may be thousands. */
-export interface Leftovers {
-  /** Removes and returns the first timer, if it is due before this time on the queue's clock. */
-  takeBefore(time: number): { timeout: Timeout; due: number } | undefined;
-}
 
 /** Node's virtual timers. A timer fires only when `fireNext` is called. */
 export class TimerQueue implements TimeoutOwner {
@@ -17,9 +12,10 @@ export class TimerQueue implements TimeoutOwner {
   timersSet = 0;
   /** Called when the number of referenced timers leaves zero or returns to zero. */
   onKeepsAlive: ((keepsAlive: boolean) => void) | undefined;
-  private leftovers: Leftovers | undefined;
+  /** Timers from earlier tests. Each is taken over only when it is the next to fire, since there may be thousands. */
+  private leftovers: LeftoverTimers | undefined;
   private referenced = 0;
-  private readonly agenda = new TimerSchedule();
+  private readonly schedule = new TimerSchedule();
   /** Owns the handles once this queue has ended. */
   private successor: TimeoutOwner | undefined;
 
@@ -32,22 +28,25 @@ export class TimerQueue implements TimeoutOwner {
   ) {}
 
   get next(): Timeout | undefined {
-    return this.agenda.first;
+    return this.schedule.first;
+  }
+
+  get nextDue(): number {
+    return this.next?.due ?? Infinity;
   }
 
   /** All pending timers, soonest first. It takes over all leftover timers, so that `due` is on this clock. */
   pending(): Timeout[] {
     while (this.takeOverLeftover(Infinity));
-    return this.agenda.all();
+    return this.schedule.all();
   }
 
   arm(timeout: Timeout): void {
-    // Once the queue has ended, a refresh still works. A new timer is from code that has outlived its test, and is
-    // dropped.
+    // Once the queue has ended, a refresh still works. A new timer is dropped, since its code has outlived the test.
     if (this.successor) return timeout.due > 0 ? this.successor.arm(timeout) : undefined;
     this.onChange();
     if (!timeout.isPending) this.count(timeout, 1);
-    this.agenda.put(timeout, this.clock.now);
+    this.schedule.put(timeout, this.clock.now);
     timeout._destroyed = false;
     this.timersSet++;
     this.listener.onTimer('set', 'Node', timeout, this.clock.now);
@@ -56,7 +55,7 @@ export class TimerQueue implements TimeoutOwner {
   }
 
   /** Call it again when a timer has been added to `leftovers`. */
-  borrow(leftovers: Leftovers | undefined): void {
+  borrow(leftovers: LeftoverTimers | undefined): void {
     this.leftovers = leftovers;
     this.takeOverLeftover();
     this.afterArming();
@@ -99,14 +98,14 @@ export class TimerQueue implements TimeoutOwner {
     this.successor = successor;
     const pending = this.pending();
     for (const timeout of pending) {
-      this.agenda.remove(timeout);
+      this.schedule.remove(timeout);
       timeout.unlistId();
     }
     return pending;
   }
 
   /** Call it whenever the first timer may have become a later one, so that no leftover timer is due before `next`. */
-  private takeOverLeftover(before = this.next?.due ?? Infinity): boolean {
+  private takeOverLeftover(before = this.nextDue): boolean {
     const leftover = this.leftovers?.takeBefore(before);
     if (leftover) this.takeOver(leftover.timeout, leftover.due);
     return !!leftover;
@@ -116,7 +115,7 @@ export class TimerQueue implements TimeoutOwner {
     timeout.owner = this;
     timeout.isInherited = true;
     this.count(timeout, 1);
-    this.agenda.put(timeout, Math.max(0, due) - timeout.delay);
+    this.schedule.put(timeout, Math.max(0, due) - timeout.delay);
     timeout.listId();
   }
 
@@ -125,7 +124,7 @@ export class TimerQueue implements TimeoutOwner {
     if (timeout.repeats && !this.successor) {
       if (!timeout.isPending) this.count(timeout, 1);
       timeout.delay = timeout._idleTimeout = coerceDelay(timeout._repeat);
-      this.agenda.put(timeout, this.clock.now);
+      this.schedule.put(timeout, this.clock.now);
     } else if (timeout.kind === 'interval' || !timeout.isPending) {
       this.remove(timeout);
       timeout.retire();
@@ -135,7 +134,7 @@ export class TimerQueue implements TimeoutOwner {
 
   private remove(timeout: Timeout): void {
     if (timeout.isPending) this.count(timeout, -1);
-    this.agenda.remove(timeout);
+    this.schedule.remove(timeout);
   }
 
   private count({ kind, referenced, isInherited }: Timeout, change: number): void {

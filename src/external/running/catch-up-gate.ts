@@ -48,11 +48,11 @@ export class CatchUpGate implements ExternalGate, ExternalAccess {
     this.account = new LeadAccount(time.driver.lead, host.timeoutSlots);
     noteConnections(this.patches);
     noteContacts(this.patches);
-    this.patches.onUndo(noteRealTimers());
+    noteRealTimers(this.patches);
     time.offsetListeners.push(() => {
       this.account.update();
       // Before the first jump there is nothing to delay.
-      if (time.driver.lead.hasJumped && !this.isGated) this.patches.onUndo(installGates(() => this));
+      if (time.driver.lead.hasJumped && !this.isGated) installGates(this.patches, () => this);
       this.isGated = time.driver.lead.hasJumped;
     });
   }

@@ -1,5 +1,6 @@
 import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../../clock/virtual-time';
+import { Patches } from '../../node/globals/patches';
 import { inheritSurvivors } from '../../node/real-time-owner';
 import { isOnStandby, takeOffStandby } from '../../page/running/standby';
 import { listenToNewContexts } from '../../playwright/contexts';
@@ -8,7 +9,7 @@ import { CatchUpGate, type ExternalHost } from './catch-up-gate';
 import { knownContexts, rememberContext } from './hooks';
 import type { Share } from './lead-account';
 import { summarize, type Summary } from './summary';
-import { UnknownActivity } from './unknown-activity';
+import { watchUnknownActivity } from './unknown-activity';
 
 /** For each context that has outlived a test, the lead that the test ended with. */
 const leftLeads = new WeakMap<BrowserContext, readonly Share[]>();
@@ -17,8 +18,7 @@ const leftLeads = new WeakMap<BrowserContext, readonly Share[]>();
 export class ExternalServices {
   readonly gate: CatchUpGate;
   readonly calls: CallGate;
-  private readonly unknown: UnknownActivity;
-  private readonly stopListening: () => void;
+  private readonly patches = new Patches();
   /** The lead when it was dropped, less the lead that an earlier test had left. */
   private skippedMs = 0;
 
@@ -28,14 +28,14 @@ export class ExternalServices {
   ) {
     this.gate = new CatchUpGate(time, host);
     this.calls = new CallGate(time, host, this.gate);
-    this.unknown = new UnknownActivity(time, host, this.gate, this.calls);
-    time.driver.join({ running: this.unknown });
+    time.driver.join({ running: watchUnknownActivity(time, host, this.gate, this.calls, this.patches) });
     inheritSurvivors(time);
-    this.stopListening = listenToNewContexts(host.playwright, async (context, isReused) => {
+    const stopListening = listenToNewContexts(host.playwright, async (context, isReused) => {
       if (isReused) void takeOffStandby(context)?.end();
       rememberContext(context);
       if (this.gate.isOn) await host.adopt(context);
     });
+    this.patches.onUndo(stopListening);
   }
 
   /** A page that an earlier test has left open is ahead by that test's lead, so this test starts with the same lead. */
@@ -68,8 +68,7 @@ export class ExternalServices {
     for (const { context } of this.host.pages()?.contexts.all() ?? []) leftLeads.set(context, shares);
     this.keepSavedTime();
     const summary = summarize(this.time, this.skippedMs);
-    this.unknown.dispose();
-    this.stopListening();
+    this.patches.undo();
     this.gate.dispose();
     return summary;
   }

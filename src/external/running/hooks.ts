@@ -37,9 +37,9 @@ export function followHook(): (() => void) | undefined {
   const patches = new Patches();
   noteConnections(patches);
   noteContacts(patches);
+  noteRealTimers(patches);
   const stops = [
     () => patches.undo(),
-    noteRealTimers(),
     listenToNewContexts(chromium, async (context) => {
       rememberContext(context);
       await putOnStandby(context);

@@ -2,10 +2,11 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { Socket as UdpSocket } from 'node:dgram';
 import { Agent, type ClientRequest } from 'node:http';
 import { Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
 import { isCalledByPlaywright } from '../../time/call-site';
 import { formatDuration } from '../../time/duration';
 import { type Peer, peerAt } from '../../time/places';
-import { Patches } from '../globals/patches';
+import type { Patches } from '../globals/patches';
 import { listenToSpawns } from '../internals';
 import { ownChannels } from '../real-work/local-servers';
 import { type UndiciRequest, urlOfUndici } from '../request-urls';
@@ -48,13 +49,12 @@ function urlOf(input: unknown): string {
   return typeof input === 'object' && input && 'url' in input ? String(input.url) : String(input);
 }
 
-/** Delays this thread's traffic to external processes while there is a lead. Returns a function that removes the gate. */
-export function installGates(current: () => ExternalGate | undefined): () => void {
-  const patches = new Patches();
+/** Delays this thread's traffic to external processes while there is a lead. */
+export function installGates(patches: Patches, current: () => ExternalGate | undefined): void {
   /** Returns `undefined` if the message need not wait. */
   const waitFor = (peer: Peer | undefined): Promise<void> | undefined => {
-    const outside = current();
-    return peer && outside?.mustWait(peer) ? outside.catchUp(peer) : undefined;
+    const gate = current();
+    return peer && gate?.mustWait(peer) ? gate.catchUp(peer) : undefined;
   };
 
   // A request waits before it gets a connection, since the server may close an idle one meanwhile.
@@ -101,7 +101,18 @@ export function installGates(current: () => ExternalGate | undefined): () => voi
   listenToSpawns(patches, (callee) => {
     if (current()?.mustWait() && !isCalledByPlaywright(callee)) current()!.catchUpNow('a child process');
   });
-  return () => patches.undo();
+}
+
+/**
+ * An idle HTTP/2 connection of undici does not prevent jumps, and its writes bypass the socket's patched methods. The
+ * global `fetch` is delayed before it gets here. Any other request on it blocks until real time has caught up.
+ */
+export function gateHttp2Fetches(patches: Patches, gate: ExternalGate): void {
+  patches.subscribe({
+    'undici:client:sendHeaders'({ request, socket }: { request: UndiciRequest; socket: TLSSocket }) {
+      if (socket.alpnProtocol === 'h2' && gate.mustWait(urlOfUndici(request))) gate.catchUpNow('an HTTP/2 request');
+    },
+  });
 }
 
 /** Throws if blocking would outlast the test's timeout, which cannot interrupt a blocked thread. */

@@ -1,18 +1,16 @@
-// A test can talk through pipes, with no address, to a program that a hook, a worker fixture or an earlier test
-// started.
+// A test can use pipes, which have no address, to talk to a program that a hook, a fixture or an earlier test started.
 import type { ChildProcess } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
+import type { CatchUpGate } from '../../external/running/catch-up-gate';
 import { nearestCallerOutsideNode } from '../../time/call-site';
 import { native } from '../../time/natives';
-import type { Peer } from '../../time/places';
 import { Patches } from '../globals/patches';
 import { followedTime } from '../globals/stand-in';
 import { isReferenced } from '../internals';
 import { descendantsOf } from '../processes';
 import { isEndAwaited, placesServedBy, processesOnClock } from '../real-work/child-processes';
 import { subscribeTo } from '../real-work/subscriptions';
-import type { ExternalGate } from './gate';
 import { isAlive, nameOfChild, type Unknown } from './unknowns';
 
 interface Program {
@@ -75,35 +73,25 @@ function isOnClock({ pid }: ChildProcess): boolean {
 }
 
 /** The programs started before a test. Each prevents jumps while in use, and gets no message while there is a lead. */
-export class OlderPrograms {
-  private readonly older: readonly Program[];
-
-  constructor(
-    patches: Patches,
-    private readonly outside: ExternalGate & { isExternal(peer: Peer): boolean },
-  ) {
-    forgetEnded();
-    this.older = [...programs];
-    for (const { child } of this.older) {
-      // Blocking keeps the order of the messages, and what `write` and `send` return.
-      const beforeMessage = (): void => {
-        if (outside.mustWait() && this.isExternal(child)) outside.catchUpNow(`a message to ${nameOfChild(child)}`);
-      };
-      if (child.connected) patches.spyBefore(child, 'send', beforeMessage);
-      for (const pipe of pipesOf(child).filter(({ writable }) => writable))
-        for (const method of ['write', 'end']) patches.spyBefore(pipe, method, beforeMessage);
-    }
+export function watchOlderPrograms(patches: Patches, gate: CatchUpGate): () => Unknown[] {
+  // A program is not external if it is on the clock, or listens at an address that an option lists.
+  const isExternal = (child: ChildProcess): boolean =>
+    !isOnClock(child) && placesServedBy(child).every((place) => gate.isExternal(place));
+  forgetEnded();
+  const older = [...programs];
+  for (const { child } of older) {
+    // Blocking keeps the order of the messages, and what `write` and `send` return.
+    const beforeMessage = (): void => {
+      if (gate.mustWait() && isExternal(child)) gate.catchUpNow(`a message to ${nameOfChild(child)}`);
+    };
+    if (child.connected) patches.spyBefore(child, 'send', beforeMessage);
+    for (const pipe of pipesOf(child).filter(({ writable }) => writable))
+      for (const method of ['write', 'end']) patches.spyBefore(pipe, method, beforeMessage);
   }
-
-  unknowns(): Unknown[] {
+  return () => {
     forgetEnded();
-    return this.older
-      .filter((program) => programs.has(program) && isInUse(program) && this.isExternal(program.child))
+    return older
+      .filter((program) => programs.has(program) && isInUse(program) && isExternal(program.child))
       .map(({ child }) => ({ what: `${nameOfChild(child)}, which was started before the test` }));
-  }
-
-  /** A program is not external if it is on the clock, or listens at an address that an option lists. */
-  private isExternal(child: ChildProcess): boolean {
-    return !isOnClock(child) && placesServedBy(child).every((place) => this.outside.isExternal(place));
-  }
+  };
 }

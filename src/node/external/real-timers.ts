@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { Patches } from '../globals/patches';
 import { contentsOf, isRealTimer } from '../internals';
 import { hookWithoutPromises } from '../real-work/loop-monitor';
 import { setterOf, type TimerSetter } from '../timer-setter';
@@ -15,8 +16,8 @@ function prune(): void {
   pruneAt = Math.max(PRUNED_FROM, 2 * timers.size);
 }
 
-/** Remembers the real timers that are set from now on. Returns a function that stops this. */
-export function noteRealTimers(): () => void {
+/** Remembers the real timers that are set until the patches are undone. */
+export function noteRealTimers(patches: Patches): void {
   function init(id: number, type: string, _trigger: number, resource: object): void {
     if (!isRealTimer(type, resource)) return;
     const setter = setterOf(id, init);
@@ -24,7 +25,7 @@ export function noteRealTimers(): () => void {
     if (setter) timers.set(resource, setter);
   }
   const hook = hookWithoutPromises({ init }).enable();
-  return () => void hook.disable();
+  patches.onUndo(() => hook.disable());
 }
 
 /** One entry for each line with a pending real timer. A library's unreferenced timer is ignored as housekeeping. */

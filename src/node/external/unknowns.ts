@@ -38,7 +38,7 @@ export const isAlive = ({ pid, exitCode, signalCode }: ChildProcess): boolean =>
 export const nameOfChild = ({ spawnfile }: ChildProcess): string => `the child process ${path.basename(spawnfile)}`;
 
 /** Tracks the child processes that start from now on, except Playwright's. */
-export function watchChildren(isOfInterest: () => boolean): { running(): Unknown[]; stop(): void } {
+export function watchChildren(isOfInterest: () => boolean): { running(): Unknown[]; stop: () => void } {
   const children = new Set<ChildProcess>();
   function onChild({ process: child }: { process: ChildProcess }): void {
     if (isOfInterest() && !isCalledByPlaywright(onChild)) children.add(child);

@@ -8,7 +8,7 @@ import { keepRealTest } from '../keep-real';
 import { Programs } from '../programs';
 import { LocalServers } from './local-servers';
 import type { LoopMonitor } from './loop-monitor';
-import { PlaywrightCalls } from './playwright-calls';
+import { trackPlaywrightCalls } from './playwright-calls';
 import { Servers } from './servers';
 import { startTrackers } from './trackers';
 import type { Tracking } from './tracking';
@@ -48,7 +48,7 @@ export class RealWork {
   ) {
     // A server on the clock must receive a request before a later advance, or it would set its timers too late.
     const requestsHoldAdvancesMs = server || stack ? ioGrace : 0;
-    const calls = new PlaywrightCalls(ledger, this.servers, ioGrace, requestsHoldAdvancesMs);
+    const beginCall = trackPlaywrightCalls(ledger, this.servers, ioGrace, requestsHoldAdvancesMs);
     // These two steps can throw, so they come before any patch that would need undoing.
     checkPrivateNames();
     const stopListening = listenToPlaywright(playwright, {
@@ -58,12 +58,8 @@ export class RealWork {
           undefined,
         ),
       onCall: (call) => {
-        const work = calls.begin(call);
-        const ends = this.callHooks.map((hooks) => hooks.onCall?.(call));
-        return () => {
-          calls.end(work);
-          for (const end of ends) end?.();
-        };
+        const ends = [beginCall(call), ...this.callHooks.map((hooks) => hooks.onCall?.(call))];
+        return () => ends.forEach((end) => end?.());
       },
       onDialog: (dialog, isOpen) => this.callHooks.forEach((hooks) => hooks.onDialog?.(dialog, isOpen)),
       onRoute: (request, handling) => {
@@ -72,7 +68,7 @@ export class RealWork {
       },
     });
     const local = (this.local = new LocalServers(ledger, this.servers.portsServed, this.patches));
-    this.servers.add(local);
+    this.servers.processes.push(local);
     const tracking: Tracking = {
       ledger,
       now,
@@ -84,8 +80,10 @@ export class RealWork {
       leadsToClock: (client, path) => (path ? local.listensAt(path) : this.servers.isPeerOf(client)),
       onServerSocket: (socket) => local.addSocket(socket),
     };
-    const { loop, stop } = startTrackers(tracking, { watchesRealTimers: toFake.includes('timers'), hasDriver: true });
-    this.loop = loop;
+    this.loop = startTrackers(tracking, this.patches, {
+      watchesRealTimers: toFake.includes('timers'),
+      hasDriver: true,
+    });
     ledger.addWaitingRequestFinder((requests) =>
       requests.filter(({ facts: { request } }) => request!.inPage && this.routed.get(request!.inPage.identity)),
     );
@@ -93,7 +91,6 @@ export class RealWork {
       const answered = [...this.servers.beingAnswered(requests)];
       return [...answered, ...requests.filter((work) => isQueuedInBrowser(work, answered))];
     });
-    this.patches.onUndo(stop);
     this.patches.onUndo(stopListening);
   }
 

@@ -28,11 +28,7 @@ export interface ServerFacts {
 export class Servers {
   /** The ports at which these servers have had a request. */
   readonly portsServed = new Set<number>();
-  private readonly processes: ServerFacts[] = [];
-
-  add(process: ServerFacts): void {
-    this.processes.push(process);
-  }
+  readonly processes: ServerFacts[] = [];
 
   get bytesSent(): number {
     return this.processes.reduce((sum, { bytesSent }) => sum + bytesSent, 0);

@@ -1,4 +1,4 @@
-import { Patches } from '../globals/patches';
+import type { Patches } from '../globals/patches';
 import { trackChildProcesses } from './child-processes';
 import { trackFetch, trackHttp } from './http-clients';
 import { trackHttp2 } from './http2-streams';
@@ -11,9 +11,9 @@ import type { Tracking } from './tracking';
 
 export function startTrackers(
   tracking: Tracking,
+  patches: Patches,
   { watchesRealTimers = false, hasDriver = false } = {},
-): { loop: LoopMonitor; stop: () => void } {
-  const patches = new Patches();
+): LoopMonitor {
   const requests = trackHttp(tracking, patches);
   const listeners = [
     trackNativeOperations(tracking, patches),
@@ -24,7 +24,7 @@ export function startTrackers(
   if (watchesRealTimers) listeners.push(trackRealTimeouts(tracking, requests.hasMocked));
   const loop = new LoopMonitor(listeners, hasDriver, patches);
   for (const track of [trackChildProcesses, trackFetch, trackSockets, trackWebAssembly]) track(tracking, patches);
-  return { loop, stop: () => patches.undo() };
+  return loop;
 }
 
 /** V8 compiles on threads of its own, which no async hook detects. */

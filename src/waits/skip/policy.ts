@@ -1,25 +1,46 @@
+import type { VirtualTime } from '../../clock/virtual-time';
+import type { SkipWaitGoal } from '../../driver/goal';
 import type { ExternalServices } from '../../external/running/external-services';
 import { callOf, withoutSleep } from '../../playwright/calls';
 import type { Message } from '../../playwright/channel';
 import { sleep } from '../../time/promise-timers';
-import { type CallHandler, type Policy, type SendCall, SLEEP } from '../policy';
+import { type CallHandler, type NetworkIdle, type Policy, type SendCall, SLEEP } from '../policy';
 import type { WaitsHost } from '../wait';
 import { sendAsWait } from './call';
-import { SkipNetworkIdle } from './network-idle';
 import { PlaywrightTimers } from './playwright-timers';
 import { SkipPolls } from './polls';
 import { type SkipHost, SkipWait } from './wait';
 
+/** The timers of `networkidle` fire by themselves. A wait for them is a goal, which lets the driver jump to them. */
+function skipNetworkIdle({ driver, work }: VirtualTime, timers: PlaywrightTimers): NetworkIdle {
+  function goal(): SkipWaitGoal {
+    const due = driver.running ? timers.nextDue('network idle') : Infinity;
+    const wantsTime = due < Infinity;
+    return { kind: 'wait', limit: Infinity, startedAt: 0, since: 0, wantsTime, retriesAt: due, resumesAt: due };
+  }
+  return {
+    add(timer) {
+      timers.add(timer, () => (work.loop.hasQueuedWork = true));
+      driver.wake();
+    },
+    beginWait() {
+      const owner = { goal, finish() {} };
+      driver.add(owner);
+      return () => driver.remove(owner);
+    },
+  };
+}
+
 /** Skip mode: the clock runs at real speed, and jumps over the idle gaps in Playwright's waits. */
 export class SkipPolicy implements Policy {
-  readonly networkIdle: SkipNetworkIdle;
+  readonly networkIdle: NetworkIdle;
   readonly polls: SkipPolls;
   private readonly host: SkipHost;
   private readonly external: ExternalServices;
 
   constructor(host: WaitsHost) {
     const timers = new PlaywrightTimers(host.time);
-    this.networkIdle = new SkipNetworkIdle(host.time, timers);
+    this.networkIdle = skipNetworkIdle(host.time, timers);
     this.host = { ...host, timers, networkIdle: this.networkIdle };
     this.polls = new SkipPolls(this.host);
     this.external = host.startExternalServices();

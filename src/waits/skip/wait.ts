@@ -2,14 +2,14 @@ import type { CheckPlan, SkipWaitGoal } from '../../driver/goal';
 import type { Virtual } from '../../driver/units';
 import type { PlaywrightTimer } from '../../playwright/timers';
 import { native } from '../../time/natives';
+import type { NetworkIdle } from '../policy';
 import { Wait, type WaitsHost } from '../wait';
-import type { SkipNetworkIdle } from './network-idle';
 import type { ClockedTimer, PlaywrightTimers } from './playwright-timers';
 
 /** What all the waits of a test share in skip mode. */
 export interface SkipHost extends WaitsHost {
   readonly timers: PlaywrightTimers;
-  readonly networkIdle: SkipNetworkIdle;
+  readonly networkIdle: NetworkIdle;
 }
 
 /** Playwright's pauses between two retries grow to this length, and then stay the same. */

@@ -14,6 +14,8 @@ import type { ServedEngine } from './served-engine';
 import { StoppedServedEngine } from './stopped-engine';
 
 export const FAKED = ['timers', 'Date', 'performance'] as const;
+/** A longer chain of immediates is reported as real work. */
+const MOST_TURNS = 64;
 
 /** A server's copy of the test's time. `advancedTo` is how far the server has moved it to get past a busy wait. */
 class ServerTimekeeper implements Timekeeper {
@@ -43,7 +45,7 @@ class ServerTimekeeper implements Timekeeper {
 export class ServedClock extends ThreadClock {
   declare readonly keeper: ServerTimekeeper;
   /** How many immediates the test's requests have queued. */
-  immediates = 0;
+  private immediates = 0;
   private isReal = false;
 
   constructor(
@@ -87,6 +89,31 @@ export class ServedClock extends ThreadClock {
     this.immediates++;
     this.keeper.wake();
     return native.setImmediate(callback, ...args);
+  }
+
+  /** Lets the ticks, microtasks and immediates of the test's requests run. Returns whether they have all finished. */
+  async settle(): Promise<boolean> {
+    for (let turns = 0; turns < MOST_TURNS; turns++) {
+      const before = this.immediates;
+      await new Promise((resolve) => native.setImmediate(resolve));
+      if (this.immediates === before) return true;
+    }
+    return false;
+  }
+
+  /** Fires the due timers, and returns how many. As in Node, ticks and microtasks run between them, immediates after. */
+  fireDue(): Promise<number> {
+    const now = this.now();
+    let firings = 0;
+    native.setImmediate(() => {
+      while (this.queue.nextDue <= now) {
+        firings++;
+        this.node.runUntil();
+        if (!drainJobs()) break;
+      }
+    });
+    // A separate immediate, since a tick that throws would abort the one above.
+    return new Promise((resolve) => native.setImmediate(() => resolve(firings)));
   }
 
   /** Moves every pending timer to real time, since a framework may depend on any of them. */

@@ -1,4 +1,5 @@
 import type { Unknown } from '../../../node/external/unknowns';
+import type { SharedWork } from './shared-work';
 
 /** What the stopped clock and the running clock do differently in a server. */
 export interface ServedEngine {
@@ -10,7 +11,7 @@ export interface ServedEngine {
   /** Pauses until real time has caught up, and returns how long that takes. `approve` may first throw to refuse. */
   pauseForLead(approve: (ms: number) => void): number;
   /** Installs the gate, if this engine can have a lead. */
-  guard(work: { installGate(): void }): void;
+  guard(work: SharedWork): void;
   /** Returns what the test must know before a jump: the things in this process that the clock cannot control. */
   obstaclesIn(external: { unknowns(): Unknown[] }): Unknown[];
 }

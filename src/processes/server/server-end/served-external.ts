@@ -1,13 +1,12 @@
-import type { WorkRegistry } from '../../../driver/ledger';
 import { type ExternalGate, refuseLongBlock } from '../../../node/external/gate';
 import { isInThisThread } from '../../../node/external/peers';
 import { type Unknown, unknownsInThread, watchChildren } from '../../../node/external/unknowns';
-import { Programs } from '../../../node/programs';
 import { block, native } from '../../../time/natives';
 import { findListed, isAmong, nameOfPeer, type Peer, placeOf } from '../../../time/places';
 import type { ServerSetup } from '../protocol';
 import { currentTest, wholeProcess } from './context';
-import { ServedClock } from './served-clock';
+import type { ServedClock } from './served-clock';
+import type { SharedWork } from './shared-work';
 
 /** Decides when one test's requests in a server may contact external services. */
 export class ServedExternalServices implements ExternalGate {
@@ -20,7 +19,7 @@ export class ServedExternalServices implements ExternalGate {
   constructor(
     private readonly clock: ServedClock,
     private readonly setup: ServerSetup,
-    private readonly ledger: WorkRegistry & { readonly programs: Programs },
+    private readonly ledger: SharedWork,
     private readonly askToCatchUp: (peer: Peer) => void,
   ) {}
 
@@ -54,7 +53,7 @@ export class ServedExternalServices implements ExternalGate {
     const all = [...unknownsInThread((peer) => this.isExternal(peer)), ...this.children.running()];
     if (process.getActiveResourcesInfo().includes('Timeout'))
       all.push({ what: 'a timer that no request of this test has set' });
-    return wholeProcess.context ? all.filter((each) => !('runsNode' in each && each.runsNode)) : all;
+    return wholeProcess.context ? all.filter((each) => !each.runsNode) : all;
   }
 
   end(): void {

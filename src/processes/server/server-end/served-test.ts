@@ -12,21 +12,18 @@ import type { TimerListener } from '../../../time/timer-events';
 import { MOST_UPCOMING_TOLD, TimerLog } from '../../../time/timer-log';
 import { type IncomingRequest, isUpgrade } from '../incoming';
 import type { ReportedWork, ServerTime, ServerReport, ServerSetup, ToTest } from '../protocol';
-import { type Context, inContext, type TestInServer } from './context';
+import { type Context, inContext } from './context';
 import { OpenRequests } from './open-requests';
 import { FAKED, ServedClock } from './served-clock';
 import { ServedExternalServices } from './served-external';
 import type { SharedWork } from './shared-work';
-import { fireDue, settle } from './turns';
 
 function describe({ serial, work: { what, peer, state, longestMs, delayMs }, facts }: Entry): ReportedWork {
   return { id: serial, what, peer, state, longestMs, delayMs, address: facts.request?.address };
 }
 
 /** One test in a server. Runs the test's requests and timers on the test's clock, and reports their state. */
-export class ServedTest implements TestInServer {
-  readonly urls: readonly string[];
-  readonly ioGrace: number;
+export class ServedTest {
   followed: Followed;
   /** Rebuilds `followed`, so that the monotonic clocks continue from the highest value that this thread has seen. */
   readonly followAgain: () => Followed;
@@ -45,15 +42,13 @@ export class ServedTest implements TestInServer {
 
   constructor(
     readonly mark: string,
-    setup: ServerSetup,
+    readonly setup: ServerSetup,
     private readonly work: SharedWork,
     private readonly send: (message: ToTest) => void,
   ) {
     const keepReal = setup.keepReal.map((each) =>
       typeof each === 'string' ? each : new RegExp(each.source, each.flags),
     );
-    this.urls = setup.urls;
-    this.ioGrace = setup.ioGrace;
     const onTimer: TimerListener['onTimer'] = (change, _side, timer, at) => this.log.note(change, timer as Timeout, at);
     this.clock = new ServedClock(setup.startEpoch, onTimer, work, setup.ioGrace, () => this.reportSoon());
     this.followAgain = () => (this.followed = followingOf(this.clock, { toFake: FAKED, keepReal }));
@@ -81,37 +76,38 @@ export class ServedTest implements TestInServer {
   /** Fires the timers that are due, and then later ones for as long as nothing happens that the test could observe. */
   async takeTurn(ahead: RunAhead | undefined, isAsked: () => boolean): Promise<void> {
     const { clock, requests } = this;
+    const { queue } = clock;
     this.isInTurn = true;
-    let isSettled = await settle(clock);
+    let isSettled = await clock.settle();
     const [{ bytesSent }, sliceEnd] = [requests, native.now() + LIMITS.sliceMs];
     const turn = { firings: 0, lastAt: 0 };
-    const nextDue = (): number => clock.queue.next?.due ?? Infinity;
     const mayGoOn = ({ to, stopAfter, maxFirings, onlyWhileTimeouts }: RunAhead): boolean =>
-      nextDue() <= to &&
-      nextDue() < Infinity &&
+      queue.nextDue <= to &&
+      queue.nextDue < Infinity &&
       stopAfter !== 'timers' &&
       turn.firings < maxFirings &&
-      (!onlyWhileTimeouts || clock.queue.referencedTimeouts > 0);
+      (!onlyWhileTimeouts || queue.referencedTimeouts > 0);
     const isUnobserved = (): boolean =>
       isSettled &&
       !isAsked() &&
       requests.bytesSent === bytesSent &&
       !this.holding().some(({ work }) => work.state === 'busy');
-    while (this.owner.test && nextDue() <= clock.now()) {
+    while (this.owner.test && queue.nextDue <= clock.now()) {
       turn.lastAt = clock.now();
-      turn.firings += await fireDue(clock);
-      isSettled = await settle(clock);
-      if (ahead && mayGoOn(ahead) && isUnobserved() && native.now() < sliceEnd) clock.moveTo(nextDue());
+      turn.firings += await clock.fireDue();
+      isSettled = await clock.settle();
+      if (ahead && mayGoOn(ahead) && isUnobserved() && native.now() < sliceEnd) clock.moveTo(queue.nextDue);
     }
     this.isInTurn = false;
     this.report(isSettled, turn);
   }
 
+  /** Schedules a report to the test, because its timers, work or requests may have changed. */
   reportSoon(): void {
     if (this.isReportPlanned || this.isInTurn) return;
     this.isReportPlanned = true;
     void inCleanScope(async () => {
-      const isSettled = await settle(this.clock);
+      const isSettled = await this.clock.settle();
       this.isReportPlanned = false;
       if (!this.isInTurn) this.report(isSettled);
     });
@@ -135,7 +131,7 @@ export class ServedTest implements TestInServer {
     if (!this.owner.test) return;
     const { nextTimerAt, hasTimeouts, keepsAlive, timersSet } = clock.node.stopped.status();
     const holding = this.holding();
-    const longestMs = LIMITS.gracesPerChain * this.ioGrace;
+    const longestMs = LIMITS.gracesPerChain * this.setup.ioGrace;
     const chain: ReportedWork = { id: 0, what: 'a chain of immediates', state: 'busy', longestMs, address: undefined };
     const state = {
       nextTimerAt,
@@ -144,7 +140,7 @@ export class ServedTest implements TestInServer {
       timersSet,
       work: [...holding.map(describe), ...(isSettled ? [] : [chain])],
       unknowns: turn ? clock.keeper.engine.obstaclesIn(this.external) : [],
-      requests: requests.accountedFor(holding, nextTimerAt < Infinity ? this.ioGrace : Infinity),
+      requests: requests.accountedFor(holding, nextTimerAt < Infinity ? this.setup.ioGrace : Infinity),
       connections: requests.connections,
       bytesSent: requests.bytesSent,
       advancedTo: clock.keeper.advancedTo,

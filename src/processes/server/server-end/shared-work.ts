@@ -7,11 +7,12 @@ import { noteConnections } from '../../../node/external/peers';
 import { Programs } from '../../../node/programs';
 import { ownChannels } from '../../../node/real-work/local-servers';
 import { startTrackers } from '../../../node/real-work/trackers';
+import type { Tracking } from '../../../node/real-work/tracking';
 import { findListed } from '../../../time/places';
 import { markOutgoing } from '../outgoing';
 import { type Context, contexts, currentContext, currentFollowed, currentTest, wholeProcess } from './context';
-import type { TestInServer } from './context';
 import { followWriters } from './pooled-sockets';
+import type { ServedTest } from './served-test';
 
 /** A ledger that no driver reads directly, so it needs no virtual time and wakes nothing. */
 export const newLedger = (): Ledger =>
@@ -23,18 +24,18 @@ export const newLedger = (): Ledger =>
 /** Tracks the real work of the whole process, and which test it belongs to, while any test is served. */
 export class SharedWork implements WorkRegistry {
   readonly programs = new Programs();
-  private readonly tests = new Set<TestInServer>();
+  private readonly tests = new Set<ServedTest>();
   private readonly owners = new WeakMap<Entry, Context>();
   private readonly ledger = newLedger();
   private readonly patches = new Patches();
   private isGated = false;
 
-  add(test: TestInServer): void {
+  add(test: ServedTest): void {
     if (this.tests.size === 0) this.start();
     this.tests.add(test);
   }
 
-  remove(test: TestInServer): void {
+  remove(test: ServedTest): void {
     if (!this.tests.delete(test) || this.tests.size > 0) return;
     this.patches.undo();
     this.isGated = false;
@@ -46,7 +47,7 @@ export class SharedWork implements WorkRegistry {
   installGate(): void {
     if (this.isGated) return;
     noteConnections(this.patches);
-    this.patches.onUndo(installGates(() => currentTest()?.external));
+    installGates(this.patches, () => currentTest()?.external);
     this.isGated = true;
   }
 
@@ -68,44 +69,42 @@ export class SharedWork implements WorkRegistry {
   }
 
   /** The test's own work and, while a request is unanswered, anyone's recent queries, which may be ahead of it. */
-  holding(test: TestInServer, isWaiting: boolean): Entry[] {
+  holding(test: ServedTest, isWaiting: boolean): Entry[] {
     const mayBeAhead = (entry: Entry): boolean =>
-      isWaiting && !!entry.facts.isReply && entry.work.state === 'busy' && ageOf(entry) < test.ioGrace;
+      isWaiting && !!entry.facts.isReply && entry.work.state === 'busy' && ageOf(entry) < test.setup.ioGrace;
     this.ledger.update();
     return [...this.ledger.open].filter((entry) => !entry.isIdle && (this.isOwn(entry, test) || mayBeAhead(entry)));
   }
 
   /** Whether the test has work, busy or idle, whose state may change with no event. */
-  hasWork(test: TestInServer): boolean {
+  hasWork(test: ServedTest): boolean {
     return [...this.ledger.open].some(
       (entry) => this.isOwn(entry, test) && (entry.isIdle || entry.work.state !== 'waiting for the clock'),
     );
   }
 
-  private isOwn(work: Entry, test: TestInServer): boolean {
+  private isOwn(work: Entry, test: ServedTest): boolean {
     return this.owners.get(work)?.owner.test === test;
   }
 
   private start(): void {
-    const trackers = startTrackers({
+    const tracking: Tracking = {
       ledger: this,
       now: () => 0,
       programs: this.programs,
       recheck: () => this.tests.forEach((test) => test.reportSoon()),
-      ioGrace: () => (currentTest() ?? [...this.tests][0])?.ioGrace ?? 0,
+      ioGrace: () => (currentTest() ?? [...this.tests][0])?.setup.ioGrace ?? 0,
       keepsReal: () => true,
       leadsToClock: () => false,
       onServerSocket() {},
       requestsHoldAdvancesMs: 0,
-    });
+    };
     const { patches } = this;
-    patches.onUndo(() => trackers.stop());
+    startTrackers(tracking, patches);
     const onData = (socket: Socket): unknown => ownChannels.has(socket) || currentTest()?.reportSoon();
     if (wholeProcess.followed) patches.spyBefore(Socket.prototype, 'push', onData);
     else followWriters(patches);
-    const markFor = (origin: string, test = currentTest()): string | undefined =>
-      test && findListed(test.urls, origin) && test.mark;
-    patches.onUndo(markOutgoing(markFor));
+    markOutgoing(patches, (origin, test = currentTest()) => test && findListed(test.setup.urls, origin) && test.mark);
     follow(currentFollowed);
   }
 }

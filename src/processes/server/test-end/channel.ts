@@ -1,5 +1,5 @@
 import { createServer, type Server } from 'node:net';
-import { VirtualTime } from '../../../clock/virtual-time';
+import type { VirtualTime } from '../../../clock/virtual-time';
 import { ownChannels } from '../../../node/real-work/local-servers';
 import { inCleanScope } from '../../../time/clean-scope';
 import { prepareChannel } from '../channel-folder';

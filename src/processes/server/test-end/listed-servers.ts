@@ -54,7 +54,7 @@ export class ListedServers {
         return listed.length > 0 ? { name: MARK_HEADER, value: this.mark } : undefined;
       },
     });
-    this.patches.onUndo(markOutgoing((origin) => (this.noteRequest(origin) ? this.mark : undefined)));
+    markOutgoing(this.patches, (origin) => (this.noteRequest(origin) ? this.mark : undefined));
   }
 
   /** Throws if a listed server is running but cannot follow the clock. */

@@ -15,7 +15,7 @@ import type { Peer } from '../../../time/places';
 import { VERSION } from '../mark';
 import type { ServerTime, ServerReport, ServerSetup, ToServer, ToTest } from '../protocol';
 import { Wire } from '../wire';
-import { jumpIdOf, viewOf } from './current-view';
+import { jumpIdOf, viewOf } from './clock-view';
 import { ServerWork } from './server-work';
 
 const EMPTY_REPORT: ServerReport = {
@@ -80,7 +80,7 @@ export class ServerParticipant implements Participant {
     status: () => {
       // A server lists what the clock cannot control only in a turn, so it must have had one just before a jump.
       const isOld = native.now() - this.askedAt > LIMITS.askAgainMs;
-      return { ...IDLE_RUNNING, ...this.status(isOld || (!this.report.turn && !this.work.hasUnknowns)) };
+      return { ...IDLE_RUNNING, ...this.status(isOld || (!this.report.turn && this.work.unknowns.length === 0)) };
     },
     work: () => this.workInFlight(),
     run: () => this.runUntil(undefined),
@@ -97,7 +97,7 @@ export class ServerParticipant implements Participant {
     // A server that left the clock unnoticed could let the test pass wrongly, so an error fails the test.
     this.wire = new Wire(socket, this.onMessage.bind(this), this.onClose.bind(this), throwUncaught);
     this.wire.send({ type: 'setup', setup: host.setup });
-    time.work.servers.add(this.work);
+    time.work.servers.processes.push(this.work);
     time.driver.join(this);
     // Send the time at once, since a page may run first and send the server a message.
     time.moveListeners.push(() => this.isConnected && !this.blockedEntry && this.sendTime());

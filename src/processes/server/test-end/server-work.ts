@@ -3,25 +3,19 @@ import type { SocketEnds, Exchange, ServerFacts } from '../../../node/real-work/
 import { native } from '../../../time/natives';
 import type { ReportedWork, ServerReport } from '../protocol';
 
-type ExchangeStart = Pick<Exchange, 'afterSerial' | 'realStart'>;
-
 /** Mirrors one server process's work and open requests in the test's ledger. */
 export class ServerWork implements ServerFacts {
   connections: readonly SocketEnds[] = [];
   bytesSent = 0;
+  unknowns: Entry[] = [];
   private exchanges = new Map<number, Exchange>();
   private readonly held = new Map<number, Entry>();
   private states = new Map<number, ReportedWork['state']>();
   /** Indexed by a request's id, which counts from 1. */
-  private readonly starts: ExchangeStart[] = [{ afterSerial: 0, realStart: 0 }];
-  private unknowns: Entry[] = [];
+  private readonly starts: Pick<Exchange, 'afterSerial' | 'realStart'>[] = [{ afterSerial: 0, realStart: 0 }];
   private name = 'the server';
 
   constructor(private readonly ledger: Ledger) {}
-
-  get hasUnknowns(): boolean {
-    return this.unknowns.length > 0;
-  }
 
   answering(): Exchange[] {
     return [...this.exchanges.values()];

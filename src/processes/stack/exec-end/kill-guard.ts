@@ -16,28 +16,15 @@ done
 /**
  * Playwright ends a `webServer` by sending SIGKILL to its process group, so `exec` can neither forward the signal nor
  * clean up. A shell outside that group does both when its input closes, which happens when `exec` dies.
+ * Returns that input, which takes the lines `kill <pid>`, `remove <file>` and `dismiss`.
  */
-export class KillGuard {
-  private readonly input: Writable;
-
-  constructor(files: readonly string[]) {
-    // The shell keeps standard error open, so whoever waits for the output of `exec` to end waits for the clean-up too.
-    const shell = spawn('/bin/sh', ['-c', SCRIPT, 'sh', ...files], {
-      detached: true,
-      env: { PATH: `${process.env.PATH}:/bin:/usr/bin` },
-      stdio: ['pipe', 'ignore', 'inherit'],
-    });
-    // Without a shell, `exec` still works.
-    this.input = shell.on('error', () => {}).stdin.on('error', () => {});
-  }
-
-  /** Adds a process to kill, or a file to remove. */
-  add(action: 'kill' | 'remove', target: number | string): void {
-    this.input.write(`${action} ${target}\n`);
-  }
-
-  /** Call this once `exec` has cleaned up by itself. */
-  dismiss(): void {
-    this.input.end('dismiss\n');
-  }
+export function startKillGuard(files: readonly string[]): Writable {
+  // The shell keeps standard error open, so whoever waits for the output of `exec` to end waits for the clean-up too.
+  const shell = spawn('/bin/sh', ['-c', SCRIPT, 'sh', ...files], {
+    detached: true,
+    env: { PATH: `${process.env.PATH}:/bin:/usr/bin` },
+    stdio: ['pipe', 'ignore', 'inherit'],
+  });
+  // Without a shell, `exec` still works.
+  return shell.on('error', () => {}).stdin.on('error', () => {});
 }

@@ -16,7 +16,7 @@ import { readShift, runningDate, writeDateFile } from '../date-file';
 import { EXEC_PREFIX, type ExecEnvironment, type FromExec, type Hello, flagFileOf, type ToExec } from '../protocol';
 import { copyLibrary, environmentFor, findLibrary, makeSharedMemory, sharedMemoryOf } from './faketime';
 import { findFaults } from './faults';
-import { KillGuard } from './kill-guard';
+import { startKillGuard } from './kill-guard';
 
 type Link = Wire<ToExec, FromExec>;
 
@@ -32,7 +32,7 @@ export class ClockSupervisor {
   private readonly hello: Hello;
   private readonly processes = new Map<Link, number>();
   private test: { readonly link: Link; readonly worker: number; channel?: string } | undefined;
-  private readonly guard = new KillGuard([this.socket, this.folder]);
+  private readonly guard = startKillGuard([this.socket, this.folder]);
   private readonly sharedMemory = new Set<string>();
   private onStart: (() => void) | undefined;
 
@@ -75,7 +75,7 @@ export class ClockSupervisor {
 
   setProgram(pid: number): void {
     this.programPid = pid;
-    this.guard.add('kill', pid);
+    this.guard.write(`kill ${pid}\n`);
     this.noteSharedMemory(pid);
   }
 
@@ -86,14 +86,14 @@ export class ClockSupervisor {
     const old = `${this.folder}.old`;
     if (existsSync(this.folder)) renameSync(this.folder, old);
     rmSync(old, { recursive: true, force: true, maxRetries: 3 });
-    this.guard.dismiss();
+    this.guard.end('dismiss\n');
   }
 
   private noteSharedMemory(pid: number | string | undefined): void {
     if (pid === undefined || !this.library) return;
     for (const file of sharedMemoryOf(pid).filter((each) => !this.sharedMemory.has(each))) {
       this.sharedMemory.add(file);
-      this.guard.add('remove', file);
+      this.guard.write(`remove ${file}\n`);
     }
   }
 

@@ -1,11 +1,11 @@
 import type { BrowserContext, Route } from '@playwright/test';
-import { VirtualTime } from '../../../clock/virtual-time';
+import type { VirtualTime } from '../../../clock/virtual-time';
 import { Patches } from '../../../node/globals/patches';
 import { installGates, type ExternalGate, passesGates, withoutGates } from '../../../node/external/gate';
 import { noteConnections } from '../../../node/external/peers';
 import { NetworkGate } from '../../../page/network-gate';
 import { quietly } from '../../../playwright/channel';
-import { jumpIdOf, viewOf } from '../../server/test-end/current-view';
+import { jumpIdOf, viewOf } from '../../server/test-end/clock-view';
 import { formatDuration } from '../../../time/duration';
 import { LIMITS } from '../../../time/limits';
 import { native, orGiveUp, throwUncaught } from '../../../time/natives';
@@ -17,7 +17,7 @@ interface FollowerState {
   readonly follower: Follower;
   /** The last jump of which the follower was notified. */
   notifiedOf: string | undefined;
-  notifying: Promise<void> | undefined;
+  notifying?: Promise<void> | undefined;
 }
 
 /** Sends each follower the date before anything else contacts it. */
@@ -27,9 +27,9 @@ export class Followers implements ExternalGate {
 
   constructor(private readonly time: VirtualTime) {
     const notifiedOf = viewOf(time).startsAtRealDate ? jumpIdOf(time) : undefined;
-    this.states = time.settings.followers.map((follower) => ({ follower, notifiedOf, notifying: undefined }));
+    this.states = time.settings.followers.map((follower) => ({ follower, notifiedOf }));
     noteConnections(this.patches);
-    this.patches.onUndo(installGates(() => this));
+    installGates(this.patches, () => this);
   }
 
   has(peer: Peer): boolean {

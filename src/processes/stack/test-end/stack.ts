@@ -1,9 +1,9 @@
-import { VirtualTime } from '../../../clock/virtual-time';
+import type { VirtualTime } from '../../../clock/virtual-time';
 import { ageOf, type Entry, type Finding } from '../../../driver/ledger';
 import { processesOnClock } from '../../../node/real-work/child-processes';
 import { newMark } from '../../server/mark';
 import { Channel } from '../../server/test-end/channel';
-import { viewOf } from '../../server/test-end/current-view';
+import { viewOf } from '../../server/test-end/clock-view';
 import type { ServerHost } from '../../server/test-end/server-participant';
 import { LIMITS } from '../../../time/limits';
 import { MAX_DELAY_MS, native, pause, setInternalTimeout, throwUncaught } from '../../../time/natives';
