@@ -1,18 +1,12 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import { toPath } from '../time/file-owner';
+import { orNothing } from './or-nothing';
 
-type Manifest = Partial<Record<'dependencies' | 'optionalDependencies' | 'devDependencies', object>> & {
-  name?: unknown;
-};
+type Manifest = { name?: unknown; dependencies?: object; optionalDependencies?: object; devDependencies?: object };
 
-export function manifestIn(directory: string): Manifest | undefined {
-  try {
-    return JSON.parse(readFileSync(path.join(directory, 'package.json'), 'utf8')) as Manifest;
-  } catch {
-    return undefined;
-  }
-}
+export const manifestIn = (directory: string): Manifest | undefined =>
+  orNothing(() => JSON.parse(readFileSync(path.join(directory, 'package.json'), 'utf8')) as Manifest);
 
 /** Finds a package's directory as `require` does, but ignores the package's `exports`. */
 function locate(name: string, from: string): string | undefined {

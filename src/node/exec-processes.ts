@@ -1,7 +1,6 @@
 // Finds the processes that one `playwright-timers exec` has started, on Linux.
 import { allPids, descendantsOf, readProc, statOf } from './processes';
 
-/** The start of the name of the folder that belongs to the `exec` with this pid. */
 export const folderPrefixOf = (execPid: number): string => `playwright-timers-date-${execPid}-`;
 
 /** Fields of `statOf`. */

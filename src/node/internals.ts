@@ -7,6 +7,7 @@ import { TLSSocket } from 'node:tls';
 import type { Worker } from 'node:worker_threads';
 import type { Callee } from '../time/call-site';
 import { native } from '../time/natives';
+import type { Callback } from '../time/time';
 import type { Patches } from './globals/patches';
 
 const NEWEST_TESTED = 26;
@@ -48,13 +49,11 @@ export function setAutomaticDate(response: ServerResponse, date: (headers: strin
 
 /** Adds the header line that `lineFor` returns, if any, to each `node:http` request as its headers are written. */
 export function addRequestHeader(patches: Patches, lineFor: (request: ClientRequest) => string | undefined): void {
-  if (!('_storeHeader' in ClientRequest.prototype))
+  const { prototype } = ClientRequest;
+  if (!('_storeHeader' in prototype))
     return warnOfMissing('ClientRequest._storeHeader', 'its requests do not carry the clock to a server');
-  patches.wrap(
-    ClientRequest.prototype,
-    '_storeHeader',
-    (real, request: ClientRequest, [firstLine, headers]: [string, unknown]) =>
-      real(firstLine + (lineFor(request) ?? ''), headers),
+  patches.wrap(prototype, '_storeHeader', (real, request: ClientRequest, [line, headers]: [string, unknown]) =>
+    real(line + (lineFor(request) ?? ''), headers),
   );
 }
 
@@ -164,8 +163,8 @@ export function replaceIdleTimer(socket: Socket, make: (callback: () => void, de
   Reflect.set(socket, key, make(onTimeout.bind(socket), socket.timeout));
 }
 
-export interface TimerContents {
-  readonly callback: ((...args: unknown[]) => unknown) | null;
+interface TimerContents {
+  readonly callback: Callback | null;
   readonly delay: number;
   readonly args: unknown[];
   readonly repeats: boolean;
@@ -178,15 +177,9 @@ export const isRealTimer = (type: string, resource: object): resource is NodeJS.
   type === 'Timeout' && '_idleStart' in resource;
 
 export function contentsOf(timer: object): TimerContents | undefined {
-  const {
-    _onTimeout: callback,
-    _idleTimeout: delay,
-    _timerArgs: args,
-    _repeat: repeat,
-    _destroyed: isOver,
-  } = timer as Record<string, never>;
+  const { _onTimeout, _idleTimeout: delay, _timerArgs, _repeat, _destroyed } = timer as Record<string, never>;
   if ('_onTimeout' in timer && typeof delay === 'number')
-    return { callback: callback ?? null, delay, args: args ?? [], repeats: !!repeat, isOver: !!isOver };
+    return { callback: _onTimeout ?? null, delay, args: _timerArgs ?? [], repeats: !!_repeat, isOver: !!_destroyed };
   warnOfMissing('readable fields in its timers', 'a real timer stays real when it is refreshed');
   return undefined;
 }
@@ -194,12 +187,9 @@ export function contentsOf(timer: object): TimerContents | undefined {
 /** Clears a real timer, and forwards all later use of its handle to `virtual`. */
 export function forwardHandle(timer: NodeJS.Timeout, virtual: NodeJS.Timeout): void {
   native.clearTimeout(timer);
-  const own = virtual as unknown as { _onTimeout: unknown };
   Object.defineProperty(timer, '_onTimeout', {
-    get: () => own._onTimeout,
-    set(value) {
-      own._onTimeout = value;
-    },
+    get: (): unknown => Reflect.get(virtual, '_onTimeout'),
+    set: (value) => Reflect.set(virtual, '_onTimeout', value),
   });
   for (const method of ['refresh', 'ref', 'unref'] as const) timer[method] = () => (virtual[method](), timer);
   timer.hasRef = () => virtual.hasRef();

@@ -1,15 +1,8 @@
 // Reads about other processes from Linux's `/proc`. On other systems each function returns an empty result.
+// Any read can fail, because a process may end at any moment or belong to another user.
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import type { Peer } from '../time/places';
-
-/** A read can fail, because a process may end at any moment or belong to another user. */
-function orNothing<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
+import { orNothing } from './or-nothing';
 
 export const readProc = (file: string): string | undefined => orNothing(() => readFileSync(`/proc/${file}`, 'latin1'));
 
@@ -39,7 +32,7 @@ export const descendantsOf = (pid: number): number[] =>
 export const isWorking = (pid: number): boolean =>
   threadsOf(pid).some((thread) => /^[RD]$/.test(statOf(`${pid}/task/${thread}`)[0] ?? ''));
 
-export interface ListeningSocket {
+interface ListeningSocket {
   readonly place: Peer;
   readonly inode: string;
   readonly uid: string | undefined;
@@ -49,17 +42,12 @@ export function allListeners(): ListeningSocket[] {
   const rows = (table: string): string[][] =>
     (readProc(`net/${table}`) ?? '').split('\n').map((line) => line.trim().split(/\s+/));
   const [LISTENING, ACCEPTING] = ['0A', '00010000'];
+  const placeOf = (hexAddress: string): Peer => `localhost:${Number.parseInt(hexAddress.split(':')[1]!, 16)}`;
+  const tcp = [...rows('tcp'), ...rows('tcp6')].filter((row) => row[3] === LISTENING);
+  const unix = rows('unix').filter((row) => row[3] === ACCEPTING && row[7]);
   return [
-    ...[...rows('tcp'), ...rows('tcp6')]
-      .filter((row) => row[3] === LISTENING)
-      .map((row) => ({
-        place: `localhost:${Number.parseInt(row[1]!.split(':')[1]!, 16)}`,
-        inode: row[9]!,
-        uid: row[7],
-      })),
-    ...rows('unix').flatMap((row) =>
-      row[3] === ACCEPTING && row[7] ? { place: row[7], inode: row[6]!, uid: undefined } : [],
-    ),
+    ...tcp.map((row) => ({ place: placeOf(row[1]!), inode: row[9]!, uid: row[7] })),
+    ...unix.map((row) => ({ place: row[7]!, inode: row[6]!, uid: undefined })),
   ];
 }
 

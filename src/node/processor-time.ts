@@ -9,7 +9,7 @@ import { descendantsOf, statOf } from './processes';
 export type ProcessorTimes = ReadonlyMap<number, number>;
 
 /** A program that prints a line for each process: the pid, the parent's pid, and the processor time. */
-export interface Lister {
+interface Lister {
   readonly program: string;
   readonly args: readonly string[];
   /** Returns NaN for text that is not a time. */

@@ -33,8 +33,7 @@ export class Programs {
 
   /**
    * Returns a check of whether the reply to a message to `peer` is waiting for the clock, as that of a blocking read
-   * is. That is so once the program is idle, and the event loop has had the two turns in which a reply would have
-   * arrived.
+   * is. That is so once the program is idle, and no reply has arrived in two turns of the event loop.
    */
   checkForSleep(peer: Peer | undefined, onFound: () => void): (ageMs: number) => boolean {
     let state: 'working' | 'resting' | 'asleep' = 'working';

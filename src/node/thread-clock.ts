@@ -20,7 +20,6 @@ export interface Timekeeper {
   readonly running: RunningClock | undefined;
   /** Advances past code that blocks the thread, and fires no timers. */
   noteTimePassedTo(time: number): void;
-  /** Receives what a callback has thrown. */
   report(error: unknown): void;
   wake(): void;
 }
@@ -32,7 +31,6 @@ export class ThreadClock {
   readonly moves = new MoveLog(native.now());
   /** Added to the virtual time to get the date. Setting the date changes it. */
   epochOffset: number;
-  /** What `Date` shows while it is fixed. */
   fixedDate: number | null = null;
   ended = false;
   readonly alarm: Alarm;

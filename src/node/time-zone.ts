@@ -1,14 +1,12 @@
 import { keepEnvOfBrowsers } from '../playwright/launch-env';
 import { show } from '../time/show';
+import { orNothing } from './or-nothing';
 
 /** Sets Node's time zone. Returns a function that restores the host's zone. */
 export function useTimeZone(zone: string, playwright: object): () => void {
-  let canonical: string;
-  try {
-    canonical = new Intl.DateTimeFormat('en', { timeZone: zone }).resolvedOptions().timeZone;
-  } catch {
+  const canonical = orNothing(() => new Intl.DateTimeFormat('en', { timeZone: zone }).resolvedOptions().timeZone);
+  if (!canonical)
     throw new RangeError(`timezoneId must be a time zone, but is ${show(zone)}. Give a name such as 'Europe/Berlin'.`);
-  }
   const { TZ: before } = process.env;
   const hostZone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
   // A browser that is launched during this test outlives the test, so it must not inherit the zone.

@@ -7,7 +7,6 @@ import type { Wait } from './wait';
 /** Sends a call to Playwright's server. `onTimer` gets each timer that Playwright sets while it works on the call. */
 export type SendCall = (message: Message, onTimer?: (timer: PlaywrightTimer) => void) => Promise<unknown>;
 
-/** What a policy does with one Playwright call. */
 export interface CallHandler {
   /** If this returns a promise, the call waits for it, and so do later calls that must keep their order. */
   prepare(): Promise<unknown> | undefined;

@@ -67,7 +67,7 @@ export abstract class Wait<Host extends WaitsHost = WaitsHost> implements GoalOw
     this.onEnd(() => this.time.driver.remove(this));
   }
 
-  /** Makes this wait stand for the timeout of a `test.step`. */
+  /** Makes this wait represent the timeout of a `test.step`. */
   limitStep(timeout: PlaywrightTimer): void {
     this.takeTimeout(timeout);
     timeout.afterEnd(() => this.end());

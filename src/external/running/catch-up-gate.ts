@@ -14,7 +14,6 @@ import { block, MAX_DELAY_MS, native, orGiveUp, setInternalTimeout } from '../..
 import { isAmong, nameOfPeer, type Peer } from '../../time/places';
 import { LeadAccount } from './lead-account';
 
-/** What this folder needs to know about the test. */
 export interface ExternalHost {
   readonly playwright: object;
   readonly timeoutSlots: TimeoutSlots;

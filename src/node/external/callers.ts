@@ -33,7 +33,6 @@ export function notePageRequest(request: { url(): string; resourceType(): string
   if (!isLoad && request.url().startsWith('http')) noteContact(request.url());
 }
 
-/** Notes this thread's requests, connections and programs as contacts, until the patches are undone. */
 export function noteContacts(patches: Patches): void {
   listenToSpawns(patches, (callee) => isCalledByPlaywright(callee) || noteContact(A_PROGRAM));
   patches.spy(Socket.prototype, 'connect', (socket: Socket) => {

@@ -14,6 +14,9 @@ const secured = new Set<Socket>();
 /** The servers that began to listen during a test or a hook. Node lists only referenced ones. */
 const started = new Set<Server>();
 
+/** Playwright's sockets and servers, and the sockets of our own channels. */
+const exempt = new WeakSet<Socket | Server>();
+
 /** The address in the arguments of `socket.connect`. */
 export function peerInConnect(args: readonly unknown[]): Peer {
   const [first, second] = args.flat();
@@ -40,8 +43,6 @@ export function noteConnections(patches: Patches): void {
     started.add(server);
   });
 }
-
-const exempt = new WeakSet<Socket | Server>();
 
 /** The remote address of a client's socket. A server's socket, a pipe, and our or Playwright's sockets have none. */
 export function peerOfSocket(socket: Socket): Peer | undefined {

@@ -5,7 +5,6 @@ import { hookWithoutPromises } from '../real-work/loop-monitor';
 import { setterOf, type TimerSetter } from '../timer-setter';
 import type { Unknown } from './unknowns';
 
-/** The real timers that the user's code or a library has set. */
 const timers = new Map<NodeJS.Timeout, TimerSetter>();
 const PRUNED_FROM = 1000;
 /** The list is pruned each time it has doubled, so that setting a timer costs the same however many are pending. */

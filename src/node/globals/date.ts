@@ -38,7 +38,6 @@ function patchIntl(patches: Patches): void {
   });
 }
 
-/** `Date`, `Intl.DateTimeFormat` and, where Node has it, `Temporal.Now`. */
 export function patchDate(patches: Patches): void {
   for (const [owner, name, reader] of dateReaders()) patches.serve(owner, name, 'Date', serving(reader));
   patchConstructor(patches);

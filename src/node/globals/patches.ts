@@ -48,7 +48,6 @@ export class Patches extends PropertyChanges {
     this.set(target, key, withPropertiesOf(real, spied));
   }
 
-  /** Calls `wrapper` in place of a method. */
   wrap<Self>(
     target: object,
     key: string,

@@ -34,7 +34,6 @@ function patchEventTimes(patches: Patches): void {
   patches.define(Event.prototype, 'timeStamp', { get: wrapperOf(realStamp, 'performance', translate) });
 }
 
-/** `performance.now`, marks and measures, the time stamps of events, `process.hrtime` and `process.uptime`. */
 export function patchPerformance(patches: Patches): void {
   const { timeOrigin } = performance;
   const virtualOrigin: Serve = ({ time, followed }) => time.startEpoch - followed.origin.performance;

@@ -6,6 +6,9 @@ import { replaceIdleTimer } from '../internals';
 import type { Patches } from './patches';
 import { type VirtualCall, virtualCallOf } from './stand-in';
 
+type TimedAgent = http.Agent & { options?: http.AgentOptions };
+type TimedRequest = ClientRequest & { timeout?: number };
+
 const PASSES_ON = /^node:(net|tls|_tls_wrap|internal\/tls\/wrap|_http_incoming|_http_outgoing)$/;
 
 /** Puts the idle timeouts that code sets on sockets and requests on the clock. Node's default timeouts stay real. */
@@ -44,15 +47,10 @@ export function patchSocketTimeouts(patches: Patches): void {
     const call = virtualCallOf(callee, 'timers');
     if (call) follow(request, call, ms);
   });
-  patches.spy(
-    http.Agent.prototype,
-    'addRequest',
-    (agent: http.Agent, [request]: [ClientRequest & { timeout?: number }], callee) => {
-      const isGlobal = agent === http.globalAgent || agent === https.globalAgent;
-      const ms =
-        request.timeout ?? (isGlobal ? undefined : (agent as { options?: http.AgentOptions }).options?.timeout);
-      const call = ms && callOutside(callee, (file) => file.startsWith('node:'));
-      if (call) follow(request, call, ms);
-    },
-  );
+  patches.spy(http.Agent.prototype, 'addRequest', (agent: TimedAgent, [request]: [TimedRequest], callee) => {
+    const isGlobal = agent === http.globalAgent || agent === https.globalAgent;
+    const ms = request.timeout ?? (isGlobal ? undefined : agent.options?.timeout);
+    const call = ms && callOutside(callee, (file) => file.startsWith('node:'));
+    if (call) follow(request, call, ms);
+  });
 }

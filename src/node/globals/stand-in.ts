@@ -79,7 +79,6 @@ export function virtualCallOf(
   return followed && callFrom(findCaller(callee), followed, callee);
 }
 
-/** Copies the name, length and other properties of `real` to `wrapper`. */
 export function withPropertiesOf<F extends Callee>(real: F, wrapper: Callee): F {
   const { prototype: _, ...properties } = Object.getOwnPropertyDescriptors(real) as PropertyDescriptorMap;
   for (const key of Reflect.ownKeys(properties)) {

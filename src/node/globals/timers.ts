@@ -69,7 +69,6 @@ function clearById(real: (handle: unknown) => unknown, _self: unknown, [handle]:
   else real(handle);
 }
 
-/** The global timer functions, `node:timers`, `node:timers/promises` and `AbortSignal.timeout`. */
 export function patchTimers(patches: Patches): void {
   const serve = (target: object, key: string, how: Serve): object => patches.serve(target, key, 'timers', how);
 

@@ -1,6 +1,6 @@
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { addressOf, addressOfUrl, type Entry } from '../../driver/ledger';
+import { addressOf, addressOfUrl, type Entry, type Finding } from '../../driver/ledger';
 import type { Patches } from '../globals/patches';
 import { isRealSocket, requestOf } from '../internals';
 import { type UndiciRequest, urlOfHttp, urlOfUndici } from '../request-urls';
@@ -24,20 +24,14 @@ export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking, patches
   patches.subscribe({
     'undici:request:create'({ request }: { request: UndiciRequest }) {
       const url = urlOfUndici(request);
-      const fetch: Fetch = {
-        work: ledger.begin({
-          what: `a fetch of ${url.split('?', 1)[0]}`,
-          peer: url,
-          request: { address: addressOfUrl(url) },
-          holdsLaterAdvancesMs: requestsHoldAdvancesMs,
-          check() {
-            const { socket, answered, bytesBefore = 0 } = fetch;
-            const isWaiting =
-              socket && (request.upgrade ? socket.bytesRead > bytesBefore : answered && socket.readableLength > 0);
-            return isWaiting ? 'idle' : 'busy';
-          },
-        }),
+      const check = (): Finding => {
+        const { socket, answered, bytesBefore = 0 } = fetch;
+        const isWaiting =
+          socket && (request.upgrade ? socket.bytesRead > bytesBefore : answered && socket.readableLength > 0);
+        return isWaiting ? 'idle' : 'busy';
       };
+      const facts = { what: `a fetch of ${url.split('?', 1)[0]}`, peer: url, request: { address: addressOfUrl(url) } };
+      const fetch: Fetch = { work: ledger.begin({ ...facts, holdsLaterAdvancesMs: requestsHoldAdvancesMs, check }) };
       fetches.set(request, fetch);
     },
     'undici:client:sendHeaders'({ request, socket }: { request: UndiciRequest; socket: Socket }) {

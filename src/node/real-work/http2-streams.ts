@@ -5,7 +5,7 @@ import { peerAt } from '../../time/places';
 import { Patches } from '../globals/patches';
 import { http2OwnerOf } from '../internals';
 import { Replies } from './replies';
-import type { ResourceListener, Tracking } from './tracking';
+import { holdUntilEvent, type ResourceListener, type Tracking } from './tracking';
 
 const isClient = (session: Http2Session | undefined): session is Http2Session =>
   session?.type === constants.NGHTTP2_SESSION_CLIENT && !session.destroyed;
@@ -16,13 +16,7 @@ const isClient = (session: Http2Session | undefined): session is Http2Session =>
  */
 export function trackHttp2(tracking: Tracking): ResourceListener {
   function trackSession(session: Http2Session | undefined): void {
-    if (!isClient(session)) return;
-    const work = tracking.ledger.begin({
-      what: 'the start of an HTTP/2 session',
-      longestMs: LIMITS.gracesPerChain * tracking.ioGrace(),
-      check: () => (session.destroyed ? 'over' : 'busy'),
-    });
-    session.once('remoteSettings', () => tracking.ledger.end(work));
+    if (isClient(session)) holdUntilEvent(tracking, 'the start of an HTTP/2 session', session, 'remoteSettings');
   }
 
   function trackStream(stream: ClientHttp2Stream | undefined): void {
@@ -41,8 +35,7 @@ export function trackHttp2(tracking: Tracking): ResourceListener {
     patches.spyBefore(stream, 'push', (_, [chunk]: [Buffer | null]) => {
       if (!chunk) return replies.close();
       replies.received('all');
-      // The first data may be a whole answer that the client accepts only with its trailers, which a busy server sends
-      // late.
+      // The first data may be a whole response that counts only with its trailers, which a busy server sends late.
       replies.expectMore(hasData ? LIMITS.greetingMs : Math.min(tracking.ioGrace(), LIMITS.stuckMs));
       hasData = true;
     });

@@ -16,7 +16,6 @@ export function hasArrived(request: IncomingMessage): boolean {
 
 export const isAnswering = (response: ServerResponse): boolean => !response.writableEnded && !response.destroyed;
 
-/** Tracks the connections and requests of the servers in this process. */
 export class LocalServers implements ServerFacts {
   readonly connections = new Set<Socket>();
   private readonly exchanges = new Map<ServerResponse, () => Exchange>();

@@ -2,7 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { ageOf, type Entry, type Finding } from '../../driver/ledger';
 import { isCalledByModuleLoader } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
-import type { Patches } from '../globals/patches';
+import { Patches } from '../globals/patches';
 import type { ResourceListener, Tracking } from './tracking';
 
 /** Async resources that stand for one operation each, and call back once. */
@@ -32,16 +32,11 @@ function isOfAddOn(type: string, resource: object): boolean {
 
 /** Shadows a method on one resource, and passes the result of each call to `listener`. */
 function afterEachCall(resource: object, method: string, listener: (result: unknown) => unknown): void {
-  const real: unknown = Reflect.get(resource, method);
-  if (typeof real !== 'function') return;
-  Reflect.defineProperty(resource, method, {
-    configurable: true,
-    writable: true,
-    value(this: unknown, ...args: unknown[]): unknown {
-      const result: unknown = Reflect.apply(real, this, args);
-      listener(result);
-      return result;
-    },
+  if (typeof Reflect.get(resource, method) !== 'function') return;
+  new Patches().wrap(resource, method, (real, _self, args: unknown[]) => {
+    const result = real(...args);
+    listener(result);
+    return result;
   });
 }
 

@@ -6,7 +6,7 @@ import type { Peer } from '../../time/places';
 import type { Tracking } from './tracking';
 
 /** A socket, stream or port on which messages go out and replies come back. */
-export interface ReplyChannel {
+interface ReplyChannel {
   /** For example, "the socket to 127.0.0.1:5432". */
   readonly name: string;
   readonly peer?: Peer | undefined;
@@ -18,7 +18,7 @@ export interface ReplyChannel {
 
 /** Holds time while a reply is expected on one socket, stream or port. */
 export class Replies {
-  private readonly owed: OwedReplies;
+  readonly owed: OwedReplies;
   private pause: Entry | undefined;
 
   constructor(
@@ -41,23 +41,13 @@ export class Replies {
           check(entry) {
             if (channel.isAccountedFor?.()) return 'idle';
             if (isAsleep(ageOf(entry))) return 'waiting for the clock';
-            return prospect === 'unawaited' && !(channel.peer && tracking.programs.has(channel.peer))
-              ? 'unknown'
-              : 'busy';
+            if (prospect !== 'unawaited') return 'busy';
+            return channel.peer && tracking.programs.has(channel.peer) ? 'busy' : 'unknown';
           },
         });
         return () => ledger.end(work);
       },
     });
-  }
-
-  get awaited(): number {
-    return this.owed.awaited;
-  }
-
-  /** No message is waiting for a reply. */
-  get isSettled(): boolean {
-    return this.awaited === 0 && !this.owed.hasUnanswered;
   }
 
   sent(message: unknown): void {

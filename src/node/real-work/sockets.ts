@@ -1,5 +1,4 @@
 import { Socket } from 'node:net';
-import type { TLSSocket } from 'node:tls';
 import { type Callee, nearestCallerOutsideNode } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import type { Patches } from '../globals/patches';
@@ -7,7 +6,7 @@ import { httpUseOf, isRealSocket, listenToHandshakes, serverOf } from '../intern
 import { peerOfSocket } from '../external/peers';
 import { ownChannels } from './local-servers';
 import { Replies } from './replies';
-import type { Tracking } from './tracking';
+import { holdUntilEvent, type Tracking } from './tracking';
 
 /** A server sends a long reply in pieces of at least this many bytes. */
 const LIKELY_PART = 4096;
@@ -21,7 +20,6 @@ function messageOf(chunk: string | Buffer): unknown {
 
 /** Tracks the replies expected on TCP, TLS and Unix sockets, including those opened before the clock started. */
 export function trackSockets(tracking: Tracking, patches: Patches): void {
-  const { ledger } = tracking;
   /** `false` for a socket that never holds time. */
   const known = new WeakMap<Socket, Replies | false>();
   const paths = new WeakMap<Socket, string>();
@@ -70,19 +68,12 @@ export function trackSockets(tracking: Tracking, patches: Patches): void {
     const replies = known.get(socket);
     if (serverOf(socket)) tracking.onServerSocket(socket);
     if (!replies) return;
-    const mayBePart = replies.awaited > 1 || (chunk?.length ?? 0) >= LIKELY_PART;
+    const mayBePart = replies.owed.awaited > 1 || (chunk?.length ?? 0) >= LIKELY_PART;
     if (!chunk) return replies.close();
     replies.received('all');
     if (mayBePart) replies.expectMore(LIMITS.greetingMs);
   });
-  listenToHandshakes(patches, (socket: TLSSocket) => {
-    const work = ledger.begin({
-      what: 'a TLS handshake',
-      longestMs: LIMITS.gracesPerChain * tracking.ioGrace(),
-      check: () => (socket.destroyed ? 'over' : 'busy'),
-    });
-    socket.once('secure', () => ledger.end(work));
-  });
+  listenToHandshakes(patches, (socket) => holdUntilEvent(tracking, 'a TLS handshake', socket, 'secure'));
 
   patches.subscribe({
     'undici:client:connected': ({ socket }: { socket: Socket }) => usedByFetch.set(socket, 'now'),

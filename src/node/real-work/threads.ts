@@ -35,8 +35,7 @@ export function trackThreads(tracking: Tracking, patches: Patches): ResourceList
   function repliesOf(port: MessagePort, callee: Callee): Replies | false {
     if (!ports.has(port)) {
       const [first, second] = sitesAbove(callee);
-      // `Worker` forwards its owner's messages to the port. The messages of its constructor are Node's, and get no
-      // reply.
+      // `Worker` forwards its owner's messages to the port. Its constructor's messages are Node's, and get no reply.
       const isPassedOn = first?.file === 'node:internal/worker' && !framesAbove(callee, 1)[0]?.isConstructor();
       const caller = isPassedOn ? second : first;
       const channel = { name: 'the port to a worker thread', isAccountedFor: () => liveWorkers.size === 0 };
@@ -59,11 +58,8 @@ export function trackThreads(tracking: Tracking, patches: Patches): ResourceList
       watch(worker);
       start.expectMore(LIMITS.uncertainResponseMs);
       // A listener for messages would keep the worker's port open.
-      new Patches().spyBefore(
-        worker,
-        'emit',
-        (_, [event]: [string]) => /^(message|exit)$/.test(event) && start.close(),
-      );
+      const onEmit = (_: unknown, [event]: [string]): unknown => /^(message|exit)$/.test(event) && start.close();
+      new Patches().spyBefore(worker, 'emit', onEmit);
     },
   });
 
@@ -72,7 +68,7 @@ export function trackThreads(tracking: Tracking, patches: Patches): ResourceList
       const replies = owing.size > 0 && ports.get(executionAsyncResource());
       if (!replies) return;
       replies.received('oldest');
-      if (replies.isSettled) owing.delete(replies);
+      if (replies.owed.awaited === 0 && !replies.owed.hasUnanswered) owing.delete(replies);
     },
   };
 }

@@ -1,8 +1,9 @@
+import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import type { WorkRegistry } from '../../driver/ledger';
+import { LIMITS } from '../../time/limits';
 import type { Programs } from '../programs';
 
-/** What the trackers of Node's real work share. */
 export interface Tracking {
   readonly ledger: WorkRegistry;
   /** Whether a server on the clock is at the other end of a connection. `path` is that of a Unix socket. */
@@ -26,4 +27,13 @@ export interface ResourceListener {
   onCallback?(id: number): void;
   /** Whether it needs `onCallback` for a real timer. */
   awaitsTimer?(): boolean;
+}
+
+type Connection = EventEmitter & { readonly destroyed: boolean };
+
+/** Holds time until a socket or an HTTP/2 session emits `event`, or is destroyed. */
+export function holdUntilEvent(tracking: Tracking, what: string, socket: Connection, event: string): void {
+  const longestMs = LIMITS.gracesPerChain * tracking.ioGrace();
+  const work = tracking.ledger.begin({ what, longestMs, check: () => (socket.destroyed ? 'over' : 'busy') });
+  socket.once(event, () => tracking.ledger.end(work));
 }

@@ -7,11 +7,13 @@ import type { ProbeAnswer } from './protocol';
 
 const REQUEST_EVENTS = new Set<unknown>(['request', 'checkContinue', 'checkExpectation', 'upgrade']);
 
+/** An upgrade has its socket in place of a response. */
+type ResponseOrSocket = ServerResponse | Duplex;
+
 /** A request that has arrived, and that the app has not seen yet. */
 export interface IncomingRequest {
   readonly request: IncomingMessage;
-  /** For an upgrade, this is the socket. */
-  readonly response: ServerResponse | Duplex;
+  readonly response: ResponseOrSocket;
   readonly mark: string | undefined;
   /** Passes the request to the app. */
   deliver(): void;
@@ -19,20 +21,16 @@ export interface IncomingRequest {
 
 /** Passes the requests of every HTTP, HTTPS and HTTP/2 server in this thread through `listener`. */
 export function listenToRequests(patches: Patches, listener: (arrival: IncomingRequest) => void): void {
-  patches.wrap(
-    Server.prototype,
-    'emit',
-    (emit, _server, args: [unknown, IncomingMessage?, IncomingRequest['response']?]) => {
-      const [event, request, response] = args;
-      if (!REQUEST_EVENTS.has(event) || !request?.headers || !request.rawHeaders || !response) return emit(...args);
-      let hadListeners: unknown = true;
-      listener({ request, response, mark: markOf(request), deliver: () => void (hadListeners = emit(...args)) });
-      return hadListeners;
-    },
-  );
+  patches.wrap(Server.prototype, 'emit', (emit, _server, args: [unknown, IncomingMessage?, ResponseOrSocket?]) => {
+    const [event, request, response] = args;
+    if (!REQUEST_EVENTS.has(event) || !request?.headers || !request.rawHeaders || !response) return emit(...args);
+    let hadListeners: unknown = true;
+    listener({ request, response, mark: markOf(request), deliver: () => void (hadListeners = emit(...args)) });
+    return hadListeners;
+  });
 }
 
-export const isUpgrade = (response: IncomingRequest['response']): response is Duplex => !('writeHead' in response);
+export const isUpgrade = (response: ResponseOrSocket): response is Duplex => !('writeHead' in response);
 
 export const isProbe = ({ request, response, mark }: IncomingRequest): boolean =>
   !!mark && PROBE_HEADER in request.headers && !isUpgrade(response);

@@ -1,4 +1,5 @@
 import { Socket } from 'node:net';
+import { orNothing } from '../../node/or-nothing';
 import { ownChannels } from '../../node/real-work/local-servers';
 import { inCleanScope } from '../../time/clean-scope';
 
@@ -6,14 +7,7 @@ import { inCleanScope } from '../../time/clean-scope';
 const INFINITY = { written: '"\\u0000Infinity"', read: '1e999' };
 const keepInfinity = (_: string, value: unknown): unknown => (value === Infinity ? '\0Infinity' : value);
 
-/** Returns `undefined` if the text is not JSON. */
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
+export const parseJson = (text: string): unknown => orNothing<unknown>(() => JSON.parse(text));
 
 /**
  * One end of a connection between our processes, with one line of JSON for each message. A line that is not JSON closes
@@ -44,9 +38,8 @@ export class Wire<Incoming, Outgoing> {
           onMessage(message as Incoming);
         } catch (cause) {
           this.close();
-          onError(
-            new Error(`playwright-timers failed to handle a message from another process: ${String(cause)}`, { cause }),
-          );
+          const problem = `playwright-timers failed to handle a message from another process: ${String(cause)}`;
+          onError(new Error(problem, { cause }));
         }
       }
     });

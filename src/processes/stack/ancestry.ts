@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { orNothing } from '../../node/or-nothing';
 import { readProc, statOf } from '../../node/processes';
 
 const PLAYWRIGHT = /node_modules\/(@playwright\/[^/]+|playwright|\.bin)\/(playwright( |$)|cli\.js|lib\/)/;
@@ -18,13 +19,9 @@ function describe(pid: number): [parent: number, command: string] {
     const [program = '', ...args] = readProc(`${pid}/cmdline`)?.split('\0') ?? [];
     return [Number(statOf(pid)[1]), [path.basename(program), ...args].join(' ')];
   }
-  try {
-    const row = execFileSync('ps', ['-ww', '-o', 'ppid=,command=', '-p', String(pid)]);
-    const [, parent, command = ''] = /(\d+) (.*)/.exec(String(row)) ?? [];
-    return [Number(parent), command];
-  } catch {
-    return [0, ''];
-  }
+  const row = orNothing(() => execFileSync('ps', ['-ww', '-o', 'ppid=,command=', '-p', String(pid)]));
+  const [, parent = 0, command = ''] = /(\d+) (.*)/.exec(String(row)) ?? [];
+  return [Number(parent), command];
 }
 
 /** This process's ancestors, nearest first. */

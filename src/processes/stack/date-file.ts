@@ -1,5 +1,6 @@
 // The file from which libfaketime reads the date at each call.
 import { chmodSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { orNothing } from '../../node/or-nothing';
 import { native } from '../../time/natives';
 
 /** Replaces the file atomically, so that no program reads half of it. */
@@ -17,13 +18,8 @@ export const runningDate = (ms: number): string => `${ms < 0 ? '-' : '+'}${(Math
 /** Pauses the date. The extra half microsecond keeps a program that truncates from reading the millisecond before. */
 export const pausedDate = (epoch: number): string => `${(Math.max(0, epoch) / 1000).toFixed(3)}0005`;
 
-/** How far the file's date is ahead of the real date, in milliseconds. */
+/** How far the file's date is ahead of the real date, in milliseconds. It is 0 once `exec` has removed the file. */
 export function readShift(file: string): number {
-  try {
-    const text = readFileSync(file, 'latin1');
-    return Math.round(Number(text) * 1000) - (/^[+-]/.test(text) ? 0 : native.dateNow());
-  } catch {
-    // `exec` has ended.
-    return 0;
-  }
+  const text = orNothing(() => readFileSync(file, 'latin1')) ?? runningDate(0);
+  return Math.round(Number(text) * 1000) - (/^[+-]/.test(text) ? 0 : native.dateNow());
 }

@@ -1,7 +1,6 @@
 // The messages between `exec`, tests, and the Node.js processes under `exec`.
 import type { Supervisor } from '../../node/programs';
 
-/** The prefix of each `exec`'s socket file. */
 export const EXEC_PREFIX = 'exec-';
 
 /** While a test with `stack` runs, its worker keeps this file in the channels' folder, so that a new `exec` waits. */

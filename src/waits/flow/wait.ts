@@ -6,7 +6,6 @@ import { native, setInternalTimeout } from '../../time/natives';
 import { Wait, type WaitsHost } from '../wait';
 import type { FlowNetworkIdle } from './network-idle';
 
-/** What all the waits of a test share in flow mode. */
 export interface FlowHost extends WaitsHost {
   readonly networkIdle: FlowNetworkIdle;
   /** Counts the actions and navigations that have ended. */

@@ -27,11 +27,7 @@ export class PlaywrightTimers {
 
   constructor(private readonly time: VirtualTime) {
     const nextDue = (): number => Math.min(...this.firable().map(({ due }) => due));
-    this.alarm = new Alarm(
-      () => time.driver.running,
-      nextDue,
-      () => this.fireDue(),
-    );
+    this.alarm = new Alarm(() => time.driver.running, nextDue, this.fireDue.bind(this));
     time.offsetListeners.push(() => {
       // The pages must be notified of a jump before Playwright checks them.
       queueMicrotask(() => this.fireDue());
@@ -53,7 +49,6 @@ export class PlaywrightTimers {
     return clocked;
   }
 
-  /** When the next timer with this purpose is due. */
   nextDue(purpose: Purpose): Virtual {
     const timers = [...this.pending].filter(({ timer }) => timer.purpose === purpose && !timer.isCleared);
     return Math.min(...timers.map(({ due }) => due));

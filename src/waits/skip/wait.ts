@@ -6,7 +6,6 @@ import type { NetworkIdle } from '../policy';
 import { Wait, type WaitsHost } from '../wait';
 import type { ClockedTimer, PlaywrightTimers } from './playwright-timers';
 
-/** What all the waits of a test share in skip mode. */
 export interface SkipHost extends WaitsHost {
   readonly timers: PlaywrightTimers;
   readonly networkIdle: NetworkIdle;

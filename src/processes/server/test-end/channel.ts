@@ -6,11 +6,8 @@ import { prepareChannel } from '../channel-folder';
 import type { ServerSetup } from '../protocol';
 import { type ServerHost, ServerParticipant } from './server-participant';
 
-export function setupOf(
-  { settings, startEpoch }: VirtualTime,
-  urls: readonly string[],
-  testTimeout: number,
-): ServerSetup {
+export function setupOf(time: VirtualTime, urls: readonly string[], testTimeout: number): ServerSetup {
+  const { settings, startEpoch } = time;
   const { ioGrace, timeless } = settings;
   const keepReal = settings.keepReal.map((each) =>
     typeof each === 'string' ? each : { source: each.source, flags: each.flags },

@@ -35,7 +35,6 @@ const EMPTY_REPORT: ServerReport = {
   omittedChanges: 0,
 };
 
-/** What the server processes of one test share. */
 export interface ServerHost {
   readonly setup: ServerSetup;
   /** The ports of the listed servers. A probe adds the port of a server behind a proxy. */

@@ -4,6 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { daemonsOf } from '../../../node/exec-processes';
 import { allListeners, childrenOf, descendantsOf, executableOf, listenersOf, readProc } from '../../../node/processes';
+import type { Hello } from '../protocol';
 import { LIBRARY, NODE_NAMES, PATH_VARIABLE, warn } from './faketime';
 
 interface ProcessTable {
@@ -92,10 +93,9 @@ function findFaultsWithoutProc(root: number, command: string, joined: readonly n
 /** Explains each program under `root`, or daemon, that is on real time. `joined` has the Node.js pids that follow. */
 export function findFaults(
   root: number | undefined,
-  command: string,
+  { command, olderSockets }: Hello,
   library: string | undefined,
   joined: readonly number[],
-  olderSockets: readonly string[],
 ): string[] {
   if (!root) return [];
   if (process.platform !== 'linux') return findFaultsWithoutProc(root, command, joined);

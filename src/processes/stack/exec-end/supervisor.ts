@@ -113,11 +113,10 @@ export class ClockSupervisor {
       this.test = { link, worker: message.worker };
       link.send({ type: 'claimed', processes: [...this.processes.values()] });
     } else if (message.type === 'check') {
-      const { command, olderSockets } = this.hello;
       // A process that has changed user creates shared memory of its own.
       for (const pid of processesUnder(process.pid))
         if (sharedMemoryOf(pid).some(existsSync)) this.noteSharedMemory(pid);
-      const faults = findFaults(this.programPid, command, this.library, [...this.processes.values()], olderSockets);
+      const faults = findFaults(this.programPid, this.hello, this.library, [...this.processes.values()]);
       link.send({ type: 'faults', faults });
     } else if (link === this.test?.link) {
       this.test.channel = message.channel;

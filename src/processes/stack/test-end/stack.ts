@@ -1,5 +1,6 @@
 import type { VirtualTime } from '../../../clock/virtual-time';
 import { ageOf, type Entry, type Finding } from '../../../driver/ledger';
+import { orNothing } from '../../../node/or-nothing';
 import { processesOnClock } from '../../../node/real-work/child-processes';
 import { newMark } from '../../server/mark';
 import { Channel } from '../../server/test-end/channel';
@@ -103,13 +104,8 @@ export class Stack {
 
   private write(text: string): void {
     this.written = text;
-    for (const { hello } of this.claims.all) {
-      try {
-        writeDateFile(hello.dateFile, text);
-      } catch {
-        // That `exec` has ended.
-      }
-    }
+    // Writing fails if that `exec` has ended.
+    for (const { hello } of this.claims.all) orNothing(() => writeDateFile(hello.dateFile, text));
   }
 
   /** Holds time while a program uses the CPU, since it may be relaying a message. That costly check comes last. */
