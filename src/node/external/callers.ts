@@ -9,7 +9,7 @@ import { type UndiciRequest, urlOfHttp, urlOfUndici } from '../request-urls';
 import { isInThisThread, listeningServers, peerOfSocket, placeOfServer } from './peers';
 import type { Unknown } from './unknowns';
 
-/** Takes the place of an address for a program that has been started. No option can list it. */
+/** Used as the address of a program that has been started. No option can list this address. */
 const A_PROGRAM: Peer = 'a child process';
 /** Beyond this many URLs, a contact is stored without its path. Paths are stored because `timeless` may match them. */
 const MOST_URLS = 1000;

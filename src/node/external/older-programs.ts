@@ -15,7 +15,7 @@ import { isAlive, nameOfChild, type Unknown } from './unknowns';
 
 interface Program {
   readonly child: ChildProcess;
-  /** The user's code has started it, and not a library. */
+  /** The user's code, and not a library, has started the program. */
   readonly isUsers: boolean;
   /** How many of its `close` listeners are ours: 1 if it was started under a fake clock. */
   readonly ownCloseListeners: number;

@@ -33,7 +33,7 @@ function patchSetImmediate(patches: Patches): void {
   });
 }
 
-/** It avoids `patches.serve`, with which `setterOf` would attribute Node's internal timer to the caller. */
+/** Avoids `patches.serve`, with which `setterOf` would attribute Node's internal timer to the caller. */
 function patchSignalTimeout(patches: Patches): void {
   patches.wrap(AbortSignal, 'timeout', (real, _self, [delay]: unknown[], callee) => {
     const call = virtualCallOf(callee, 'timers');

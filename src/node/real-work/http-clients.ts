@@ -10,7 +10,7 @@ interface Fetch {
   work: Entry;
   socket?: Socket;
   bytesBefore?: number;
-  answered?: boolean;
+  hasResponse?: boolean;
 }
 
 const EVENT_STREAM = /text\/event-stream/i;
@@ -25,9 +25,9 @@ export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking, patches
     'undici:request:create'({ request }: { request: UndiciRequest }) {
       const url = urlOfUndici(request);
       const check = (): Finding => {
-        const { socket, answered, bytesBefore = 0 } = fetch;
+        const { socket, hasResponse, bytesBefore = 0 } = fetch;
         const isWaiting =
-          socket && (request.upgrade ? socket.bytesRead > bytesBefore : answered && socket.readableLength > 0);
+          socket && (request.upgrade ? socket.bytesRead > bytesBefore : hasResponse && socket.readableLength > 0);
         return isWaiting ? 'idle' : 'busy';
       };
       const facts = { what: `a fetch of ${url.split('?', 1)[0]}`, peer: url, request: { address: addressOfUrl(url) } };
@@ -38,7 +38,7 @@ export function trackFetch({ ledger, requestsHoldAdvancesMs }: Tracking, patches
       Object.assign(fetches.get(request) ?? {}, { socket, bytesBefore: socket.bytesRead });
     },
     'undici:request:headers'({ request, response }: { request: UndiciRequest; response: { headers: unknown } }) {
-      Object.assign(fetches.get(request) ?? {}, { answered: true });
+      Object.assign(fetches.get(request) ?? {}, { hasResponse: true });
       const { headers } = response;
       const isStream = (header: unknown, index: number, all: unknown[]): boolean =>
         /^content-type$/i.test(String(header)) && EVENT_STREAM.test(String(all[index + 1]));

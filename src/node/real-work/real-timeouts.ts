@@ -37,11 +37,11 @@ export function trackRealTimeouts(tracking: Tracking, hasMockedRequest: () => bo
     inFlight.set(id, ledger.begin({ what: `a real timer at ${line}`, ...terms, check }));
   }
 
-  function end(id: number): void {
+  function onCallback(id: number): void {
     if (inFlight.size === 0) return;
     ledger.end(inFlight.get(id));
     inFlight.delete(id);
   }
 
-  return { onInit, onCallback: end, awaitsTimer: () => inFlight.size > 0 };
+  return { onInit, onCallback, awaitsTimer: () => inFlight.size > 0 };
 }

@@ -17,7 +17,7 @@ const ANSWER_HEADER = new RegExp(`^${PROBE_HEADER}: (.*)`, 'im');
 const HOW_TO_START = `NODE_OPTIONS: '--require playwright-timers/server'`;
 
 /** Uses a bare socket, which HTTP mocks do not intercept. Returns the response's head, or `undefined` if refused. */
-function ask(url: URL, mark: string, signal: AbortSignal): Promise<string | undefined> {
+function fetchHead(url: URL, mark: string, signal: AbortSignal): Promise<string | undefined> {
   const [host, port] = [url.hostname.replace(/^\[|\]$/g, ''), portOf(url)];
   const socket = new net.Socket();
   ownChannels.add(socket);
@@ -55,7 +55,7 @@ export function missingPreload(url: string, symptom: string): Error {
 
 /** Checks whether a listed server can follow the clock. Returns an error that explains why if it cannot. */
 export async function probe(url: string, mark: string, signal: AbortSignal): Promise<ProbeResult> {
-  const head = await inCleanScope(() => ask(new URL(url), mark, signal));
+  const head = await inCleanScope(() => fetchHead(new URL(url), mark, signal));
   if (head === undefined) return 'absent';
   if (head === '') return 'cut off';
   const json = parseJson(ANSWER_HEADER.exec(head)?.[1] ?? '');
