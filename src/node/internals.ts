@@ -189,7 +189,9 @@ export function forwardHandle(timer: NodeJS.Timeout, virtual: NodeJS.Timeout): v
   native.clearTimeout(timer);
   Object.defineProperty(timer, '_onTimeout', {
     get: (): unknown => Reflect.get(virtual, '_onTimeout'),
-    set: (value) => Reflect.set(virtual, '_onTimeout', value),
+    set(value) {
+      Reflect.set(virtual, '_onTimeout', value);
+    },
   });
   for (const method of ['refresh', 'ref', 'unref'] as const) timer[method] = () => (virtual[method](), timer);
   timer.hasRef = () => virtual.hasRef();

@@ -1,5 +1,6 @@
 import { inCleanScope } from '../time/clean-scope';
 import { MAX_DELAY_MS, native, setInternalTimeout } from '../time/natives';
+import type { Leftovers } from './timer-queue';
 import { TimerSchedule } from './timer-schedule';
 import { followedTime } from './globals/stand-in';
 import { drainJobs } from './internals';
@@ -10,7 +11,7 @@ import type { Timeout, TimeoutOwner } from './virtual-timeout';
  * The timers that have outlived their tests. They run in real time, where they never keep the process alive, or on the
  * clock of a test that borrows them. They share one real timer, so lending them costs the same for any number.
  */
-export class LeftoverTimers implements TimeoutOwner {
+export class LeftoverTimers implements Leftovers, TimeoutOwner {
   private readonly schedule = new TimerSchedule();
   private borrower: ThreadClock | undefined;
   /** The schedule's time minus the borrower's time, or minus real time while there is no borrower. */
@@ -62,7 +63,6 @@ export class LeftoverTimers implements TimeoutOwner {
     this.setAlarm();
   }
 
-  /** Removes and returns the first timer, if it is due before this time on the borrower's clock. */
   takeBefore(time: number): { timeout: Timeout; due: number } | undefined {
     const timeout = this.schedule.first;
     if (!timeout || timeout.due - this.offset >= time) return undefined;

@@ -4,7 +4,6 @@ import type { Outcome, Status } from '../driver/status';
 import type { EventLoop } from '../driver/step-scheduler';
 import type { StoppedParticipant } from '../driver/stopped/participant';
 import type { Work } from '../driver/work';
-import type { Timekeeper } from './thread-clock';
 import type { TimerQueue } from './timer-queue';
 
 const MOST_TICK_ROUNDS = 1000;
@@ -12,6 +11,7 @@ const MOST_TICK_ROUNDS = 1000;
 export interface NodeHost {
   readonly loop: Pick<EventLoop, 'hasQueuedWork' | 'hasChannels' | 'drainJobs'>;
   work(): readonly Work[];
+  onError(error: unknown): void;
   dispose(): void;
 }
 
@@ -23,7 +23,6 @@ export class NodeParticipant implements Participant {
   constructor(
     private readonly queue: TimerQueue,
     private readonly host: NodeHost,
-    private readonly keeper: Timekeeper,
   ) {}
 
   readonly stopped: StoppedParticipant = {
@@ -59,7 +58,7 @@ export class NodeParticipant implements Participant {
       try {
         this.queue.fireNext();
       } catch (error) {
-        this.keeper.report(error);
+        this.host.onError(error);
       }
       if (loop.hasChannels) loop.hasQueuedWork = true;
     }

@@ -1,8 +1,15 @@
+import type { MoveLog } from '../time/move-log';
 import { native } from '../time/natives';
-import type { ThreadClock } from './thread-clock';
+import type { TimerSource } from '../time/time';
 import type { ThreadEngine } from './thread-engine';
 
-export function stoppedThread(clock: ThreadClock): ThreadEngine {
+export interface StoppedThreadHost extends TimerSource {
+  readonly moves: MoveLog;
+  now(): number;
+  runCallback(callback: () => unknown): void;
+}
+
+export function stoppedThread(clock: StoppedThreadHost): ThreadEngine {
   return {
     promiseTimers: clock,
     needsCallerOfImmediate: true,

@@ -7,8 +7,8 @@ import type { Callback, TimerKind } from '../time/time';
 import type { TimerListener } from '../time/timer-events';
 import type { Alarm } from './running-alarm';
 import { type NodeHost, NodeParticipant } from './node-participant';
-import { runningThread, timerAlarm } from './running-thread';
-import { stoppedThread } from './stopped-thread';
+import { type RunningThreadHost, runningThread, timerAlarm } from './running-thread';
+import { type StoppedThreadHost, stoppedThread } from './stopped-thread';
 import type { ThreadEngine } from './thread-engine';
 import { TimerQueue } from './timer-queue';
 import { type Ownership, Timeout } from './virtual-timeout';
@@ -20,17 +20,19 @@ export interface Timekeeper {
   readonly running: RunningClock | undefined;
   /** Advances past code that blocks the thread, and fires no timers. */
   noteTimePassedTo(time: number): void;
+  /** Receives what a callback has thrown. */
   report(error: unknown): void;
   wake(): void;
 }
 
 /** One virtual time as the code in this thread sees it: the date and the timers. */
-export class ThreadClock {
+export class ThreadClock implements StoppedThreadHost, RunningThreadHost {
   readonly queue: TimerQueue;
   readonly node: NodeParticipant;
   readonly moves = new MoveLog(native.now());
   /** Added to the virtual time to get the date. Setting the date changes it. */
   epochOffset: number;
+  /** What `Date` shows while it is fixed. */
   fixedDate: number | null = null;
   ended = false;
   readonly alarm: Alarm;
@@ -40,14 +42,14 @@ export class ThreadClock {
     readonly keeper: Timekeeper,
     /** What `Date` said at time 0. */
     readonly startEpoch: number,
-    host: NodeHost,
+    host: Omit<NodeHost, 'onError'>,
     readonly listener: TimerListener,
     /** Called before a timer is armed or cleared. */
     onChange: () => void,
   ) {
     this.epochOffset = startEpoch;
     this.queue = new TimerQueue(keeper, listener, onChange, () => this.alarm.update());
-    this.node = new NodeParticipant(this.queue, host, keeper);
+    this.node = new NodeParticipant(this.queue, { ...host, onError: (error) => keeper.report(error) });
     this.engines = [stoppedThread(this), runningThread(this)];
     this.alarm = timerAlarm(this, () => {
       this.node.runUntil();

@@ -1,7 +1,12 @@
 import type { TimerListener } from '../time/timer-events';
-import type { LeftoverTimers } from './leftover-timers';
 import { TimerSchedule } from './timer-schedule';
 import { coerceDelay, type Timeout, type TimeoutOwner } from './virtual-timeout';
+
+/** Timers from earlier tests. A queue takes each over only when it is the next to fire, since there may be thousands. */
+export interface Leftovers {
+  /** Removes and returns the first timer, if it is due before this time on the queue's clock. */
+  takeBefore(time: number): { timeout: Timeout; due: number } | undefined;
+}
 
 /** Node's virtual timers. A timer fires only when `fireNext` is called. */
 export class TimerQueue implements TimeoutOwner {
@@ -12,8 +17,7 @@ export class TimerQueue implements TimeoutOwner {
   timersSet = 0;
   /** Called when the number of referenced timers leaves zero or returns to zero. */
   onKeepsAlive: ((keepsAlive: boolean) => void) | undefined;
-  /** Timers from earlier tests. Each is taken over only when it is the next to fire, since there may be thousands. */
-  private leftovers: LeftoverTimers | undefined;
+  private leftovers: Leftovers | undefined;
   private referenced = 0;
   private readonly schedule = new TimerSchedule();
   /** Owns the handles once this queue has ended. */
@@ -55,7 +59,7 @@ export class TimerQueue implements TimeoutOwner {
   }
 
   /** Call it again when a timer has been added to `leftovers`. */
-  borrow(leftovers: LeftoverTimers | undefined): void {
+  borrow(leftovers: Leftovers | undefined): void {
     this.leftovers = leftovers;
     this.takeOverLeftover();
     this.afterArming();

@@ -2,15 +2,16 @@
 import type { ChildProcess } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import type { CatchUpGate } from '../../external/running/catch-up-gate';
 import { nearestCallerOutsideNode } from '../../time/call-site';
 import { native } from '../../time/natives';
+import type { Peer } from '../../time/places';
 import { Patches } from '../globals/patches';
 import { followedTime } from '../globals/stand-in';
 import { isReferenced } from '../internals';
 import { descendantsOf } from '../processes';
 import { isEndAwaited, placesServedBy, processesOnClock } from '../real-work/child-processes';
 import { subscribeTo } from '../real-work/subscriptions';
+import type { ExternalGate } from './gate';
 import { isAlive, nameOfChild, type Unknown } from './unknowns';
 
 interface Program {
@@ -73,7 +74,10 @@ function isOnClock({ pid }: ChildProcess): boolean {
 }
 
 /** The programs started before a test. Each prevents jumps while in use, and gets no message while there is a lead. */
-export function watchOlderPrograms(patches: Patches, gate: CatchUpGate): () => Unknown[] {
+export function watchOlderPrograms(
+  patches: Patches,
+  gate: ExternalGate & { isExternal(peer: Peer): boolean },
+): () => Unknown[] {
   // A program is not external if it is on the clock, or listens at an address that an option lists.
   const isExternal = (child: ChildProcess): boolean =>
     !isOnClock(child) && placesServedBy(child).every((place) => gate.isExternal(place));

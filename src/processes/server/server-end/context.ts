@@ -2,13 +2,24 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import type { Entry } from '../../../driver/ledger';
 import type { Followed } from '../../../node/globals/stand-in';
+import type { ExternalGate } from '../../../node/external/gate';
 import type { Timeout } from '../../../node/virtual-timeout';
-import type { ServedTest } from './served-test';
+import type { ServerSetup } from '../protocol';
+
+/** What the code that serves a test's requests needs to know about that test. */
+export interface TestInServer {
+  readonly mark: string;
+  readonly setup: ServerSetup;
+  readonly followed: Followed;
+  readonly external: ExternalGate;
+  /** Schedules a report to the test, because its timers, work or requests may have changed. */
+  reportSoon(): void;
+}
 
 /** The async context of one marked request, and of all that it starts. */
 export interface Context {
   /** `test` is cleared when the test ends, since code that the request started may keep this context forever. */
-  readonly owner: { test: ServedTest | undefined };
+  readonly owner: { test: TestInServer | undefined };
   /** The timers and work that the request has started, and may be waiting for. Unset once it is answered. */
   started?: { readonly timers: Set<Timeout>; readonly work: Set<Entry> } | undefined;
 }
@@ -23,7 +34,7 @@ export function currentContext(): Context | undefined {
   return own?.owner.test ? own : wholeProcess.context;
 }
 
-export const currentTest = (): ServedTest | undefined => currentContext()?.owner.test;
+export const currentTest = (): TestInServer | undefined => currentContext()?.owner.test;
 
 export const currentFollowed = (): Followed | undefined => currentTest()?.followed ?? wholeProcess.followed;
 

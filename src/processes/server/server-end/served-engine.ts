@@ -1,5 +1,4 @@
 import type { Unknown } from '../../../node/external/unknowns';
-import type { SharedWork } from './shared-work';
 
 /** What the stopped clock and the running clock do differently in a server. */
 export interface ServedEngine {
@@ -11,7 +10,7 @@ export interface ServedEngine {
   /** Pauses until real time has caught up, and returns how long that takes. `approve` may first throw to refuse. */
   pauseForLead(approve: (ms: number) => void): number;
   /** Installs the gate, if this engine can have a lead. */
-  guard(work: SharedWork): void;
+  guard(work: { installGate(): void }): void;
   /** Returns what the test must know before a jump: the things in this process that the clock cannot control. */
   obstaclesIn(external: { unknowns(): Unknown[] }): Unknown[];
 }

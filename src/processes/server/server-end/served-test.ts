@@ -12,7 +12,7 @@ import type { TimerListener } from '../../../time/timer-events';
 import { MOST_UPCOMING_TOLD, TimerLog } from '../../../time/timer-log';
 import { type IncomingRequest, isUpgrade } from '../incoming';
 import type { ReportedWork, ServerTime, ServerReport, ServerSetup, ToTest } from '../protocol';
-import { type Context, inContext } from './context';
+import { type Context, inContext, type TestInServer } from './context';
 import { OpenRequests } from './open-requests';
 import { FAKED, ServedClock } from './served-clock';
 import { ServedExternalServices } from './served-external';
@@ -23,7 +23,7 @@ function describe({ serial, work: { what, peer, state, longestMs, delayMs }, fac
 }
 
 /** One test in a server. Runs the test's requests and timers on the test's clock, and reports their state. */
-export class ServedTest {
+export class ServedTest implements TestInServer {
   followed: Followed;
   /** Rebuilds `followed`, so that the monotonic clocks continue from the highest value that this thread has seen. */
   readonly followAgain: () => Followed;
@@ -102,7 +102,6 @@ export class ServedTest {
     this.report(isSettled, turn);
   }
 
-  /** Schedules a report to the test, because its timers, work or requests may have changed. */
   reportSoon(): void {
     if (this.isReportPlanned || this.isInTurn) return;
     this.isReportPlanned = true;

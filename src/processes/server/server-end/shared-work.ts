@@ -11,8 +11,8 @@ import type { Tracking } from '../../../node/real-work/tracking';
 import { findListed } from '../../../time/places';
 import { markOutgoing } from '../outgoing';
 import { type Context, contexts, currentContext, currentFollowed, currentTest, wholeProcess } from './context';
+import type { TestInServer } from './context';
 import { followWriters } from './pooled-sockets';
-import type { ServedTest } from './served-test';
 
 /** A ledger that no driver reads directly, so it needs no virtual time and wakes nothing. */
 export const newLedger = (): Ledger =>
@@ -24,18 +24,18 @@ export const newLedger = (): Ledger =>
 /** Tracks the real work of the whole process, and which test it belongs to, while any test is served. */
 export class SharedWork implements WorkRegistry {
   readonly programs = new Programs();
-  private readonly tests = new Set<ServedTest>();
+  private readonly tests = new Set<TestInServer>();
   private readonly owners = new WeakMap<Entry, Context>();
   private readonly ledger = newLedger();
   private readonly patches = new Patches();
   private isGated = false;
 
-  add(test: ServedTest): void {
+  add(test: TestInServer): void {
     if (this.tests.size === 0) this.start();
     this.tests.add(test);
   }
 
-  remove(test: ServedTest): void {
+  remove(test: TestInServer): void {
     if (!this.tests.delete(test) || this.tests.size > 0) return;
     this.patches.undo();
     this.isGated = false;
@@ -69,7 +69,7 @@ export class SharedWork implements WorkRegistry {
   }
 
   /** The test's own work and, while a request is unanswered, anyone's recent queries, which may be ahead of it. */
-  holding(test: ServedTest, isWaiting: boolean): Entry[] {
+  holding(test: TestInServer, isWaiting: boolean): Entry[] {
     const mayBeAhead = (entry: Entry): boolean =>
       isWaiting && !!entry.facts.isReply && entry.work.state === 'busy' && ageOf(entry) < test.setup.ioGrace;
     this.ledger.update();
@@ -77,13 +77,13 @@ export class SharedWork implements WorkRegistry {
   }
 
   /** Whether the test has work, busy or idle, whose state may change with no event. */
-  hasWork(test: ServedTest): boolean {
+  hasWork(test: TestInServer): boolean {
     return [...this.ledger.open].some(
       (entry) => this.isOwn(entry, test) && (entry.isIdle || entry.work.state !== 'waiting for the clock'),
     );
   }
 
-  private isOwn(work: Entry, test: ServedTest): boolean {
+  private isOwn(work: Entry, test: TestInServer): boolean {
     return this.owners.get(work)?.owner.test === test;
   }
 

@@ -1,7 +1,4 @@
-import type { VirtualTime } from '../../../clock/virtual-time';
 import type { ServerTime } from '../protocol';
-import { runningView } from './running-view';
-import { stoppedView } from './stopped-view';
 
 /** What servers, followers and the stack need from the test's clock, where the two engines differ. */
 export interface ClockView {
@@ -15,10 +12,3 @@ export interface ClockView {
   /** A server has reported that this many of its timers have fired. */
   noteFirings(count: number): void;
 }
-
-export const viewOf = (time: VirtualTime): ClockView =>
-  time.driver.byEngine({ stopped: stoppedView(time), running: runningView(time) })();
-
-/** Changes whenever the date jumps. */
-export const jumpIdOf = (time: VirtualTime): string =>
-  `${viewOf(time).position()} ${time.epochOffset} ${time.fixedDate}`;

@@ -15,7 +15,7 @@ import type { Peer } from '../../../time/places';
 import { VERSION } from '../mark';
 import type { ServerTime, ServerReport, ServerSetup, ToServer, ToTest } from '../protocol';
 import { Wire } from '../wire';
-import { jumpIdOf, viewOf } from './clock-view';
+import { jumpIdOf, viewOf } from './current-view';
 import { ServerWork } from './server-work';
 
 const EMPTY_REPORT: ServerReport = {

@@ -5,7 +5,7 @@ import { installGates, type ExternalGate, passesGates, withoutGates } from '../.
 import { noteConnections } from '../../../node/external/peers';
 import { NetworkGate } from '../../../page/network-gate';
 import { quietly } from '../../../playwright/channel';
-import { jumpIdOf, viewOf } from '../../server/test-end/clock-view';
+import { jumpIdOf, viewOf } from '../../server/test-end/current-view';
 import { formatDuration } from '../../../time/duration';
 import { LIMITS } from '../../../time/limits';
 import { native, orGiveUp, throwUncaught } from '../../../time/natives';

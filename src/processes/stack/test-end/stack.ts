@@ -4,7 +4,7 @@ import { orNothing } from '../../../node/or-nothing';
 import { processesOnClock } from '../../../node/real-work/child-processes';
 import { newMark } from '../../server/mark';
 import { Channel } from '../../server/test-end/channel';
-import { viewOf } from '../../server/test-end/clock-view';
+import { viewOf } from '../../server/test-end/current-view';
 import type { ServerHost } from '../../server/test-end/server-participant';
 import { LIMITS } from '../../../time/limits';
 import { MAX_DELAY_MS, native, pause, setInternalTimeout, throwUncaught } from '../../../time/natives';
