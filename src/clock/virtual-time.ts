@@ -126,7 +126,7 @@ export class VirtualTime extends ThreadClock implements Time {
       const { driver, queue } = this;
       const timersSet = (): number => queue.timersSet + this.waitsForClock;
       // The observer keeps the async context of its assertion.
-      const bound = observer && { ...observer, look: AsyncResource.bind(observer.check) };
+      const bound = observer && { ...observer, check: AsyncResource.bind(observer.check) };
       const watch = bound && new Watch(bound, driver, timersSet, this.settings.ioGrace, native.now);
       let goal: Match = {
         kind: 'matcher',
