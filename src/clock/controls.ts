@@ -1,4 +1,4 @@
-import type { Goal, GoalOwner } from '../driver/goal';
+import type { Advance, Goal, GoalOwner } from '../driver/goal';
 import type { Participant } from '../driver/participant';
 import { oneOf } from '../time/check-options';
 import { formatDuration, snap, toMilliseconds } from '../time/duration';
@@ -15,11 +15,7 @@ import type { VirtualTime } from './virtual-time';
 type Destination = number | (() => number) | 'until no timeout is left';
 
 /** Moves time to the target, then throws what callbacks threw on the way. */
-async function advance(
-  time: VirtualTime,
-  target: Destination,
-  manner: 'step' | 'fast forward' = 'step',
-): Promise<void> {
+async function advance(time: VirtualTime, target: Destination, manner: Advance['manner'] = 'step'): Promise<void> {
   const { driver } = time;
   time.checkRunning();
   const errors: unknown[] = [];

@@ -14,7 +14,6 @@ export function describeTimer({ side, timer, due }: Upcoming, now: number): stri
   return `${name}, due in ${formatDuration(Math.max(0, due - now))}, at ${timer.site.location}`;
 }
 
-/** One line for each of the first few timers. */
 export function describeTimers(timers: readonly Upcoming[], now: number): string[] {
   const lines = timers.slice(0, MOST_LINES).map((timer) => describeTimer(timer, now));
   return timers.length > MOST_LINES ? [...lines, `and ${count(timers.length - MOST_LINES, 'more timer')}`] : lines;

@@ -10,13 +10,10 @@ export const USER_HOLD = 'clock.hold(), whose promise has not settled';
 export function explainLeaks({ queue, driver }: VirtualTime): string | undefined {
   const leaked = queue.pending().filter((timer) => timer.referenced);
   if (leaked.length === 0) return undefined;
+  const lines = leaked.slice(0, 100).map((timer) => describeTimer({ side: 'Node', timer, due: timer.due }, driver.now));
   return [
     `The test leaked ${count(leaked.length, 'timer')}: still pending at its end, with fakeClock.leaks set to 'fail'.`,
-    ...section('Pending timers', [
-      ...new Set(
-        leaked.slice(0, 100).map((timer) => describeTimer({ side: 'Node', timer, due: timer.due }, driver.now)),
-      ),
-    ]),
+    ...section('Pending timers', [...new Set(lines)]),
     ...section('What to do', ['Clear them, unref() them, or let them fire with clock.runAll().']),
   ].join('\n');
 }

@@ -6,7 +6,6 @@ import type { VirtualTime } from './virtual-time';
 
 const MOST_NAMED = 3;
 
-/** What the fixtures know about a test's time and its other processes. */
 export interface ExternalFacts {
   /** The sum of the clock's jumps. */
   readonly jumpedMs: number;

@@ -1,7 +1,7 @@
 import type { Driver } from '../driver/driver';
 import { formatDuration } from '../time/duration';
 import { native } from '../time/natives';
-import type { Adviser, FailureFacts } from './advice';
+import type { Adviser } from './advice';
 import { USER_HOLD } from './explain';
 import type { VirtualTime } from './virtual-time';
 
@@ -23,12 +23,7 @@ function whatHoldsTime(driver: Driver): string[] {
   ].slice(0, MOST_HOLDS);
 }
 
-function remediesForTimeout(
-  time: VirtualTime,
-  { hasTimers }: FailureFacts,
-  isHeld: boolean,
-  wasMoving: boolean,
-): string[] {
+function remediesForTimeout(time: VirtualTime, hasTimers: boolean, isHeld: boolean, wasMoving: boolean): string[] {
   const { driver } = time;
   const mayMove = driver.traits.jumpsToTimers || wasMoving;
   const realTimer = [...time.work.ledger.open].find(({ facts }) => facts.delayMs !== undefined);
@@ -68,7 +63,7 @@ export const adviseOnStoppedClock: Adviser = (time, facts) => {
   const { driver } = time;
   const holds = facts.hasTimedOut ? whatHoldsTime(driver) : [];
   const wasMoving = driver.owners.length > 0 || driver.traits.firesDueTimers;
-  const forTimeout = facts.hasTimedOut ? remediesForTimeout(time, facts, holds.length > 0, wasMoving) : [];
+  const forTimeout = facts.hasTimedOut ? remediesForTimeout(time, facts.hasTimers, holds.length > 0, wasMoving) : [];
   const hasOtherDate = Math.abs(time.epoch() - native.dateNow()) >= NOTABLE_DATE_SHIFT_MS;
   return {
     holds,

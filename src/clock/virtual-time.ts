@@ -16,14 +16,6 @@ import type { Time, TimeWait, WaitResult } from '../time/time';
 import { soonestFirst, type TimerListener, type Upcoming } from '../time/timer-events';
 import { describeTimers } from './describe-timers';
 
-/** What virtual time needs from its test. */
-export interface VirtualTimeHost {
-  /** The `playwright` fixture. */
-  readonly playwright: object;
-  readonly testFile: string;
-  readonly listener: TimerListener;
-}
-
 /** One test's virtual time. */
 export class VirtualTime extends ThreadClock implements Time {
   readonly kind = 'fake';
@@ -44,7 +36,7 @@ export class VirtualTime extends ThreadClock implements Time {
 
   constructor(
     readonly settings: ClockSettings,
-    { playwright, testFile, listener }: VirtualTimeHost,
+    { playwright, testFile, listener }: { playwright: object; testFile: string; listener: TimerListener },
   ) {
     const onChange = (): void => driver.wake();
     const onMove = (): void => {
@@ -66,17 +58,8 @@ export class VirtualTime extends ThreadClock implements Time {
     const ledger = new Ledger(() => driver.now, onChange, settings.timeless, changes);
     const work = new RealWork(ledger, playwright, settings, () => driver.now, onChange);
     const { loop } = work;
-    const driver: Driver = new Driver({
-      real: NODE_HOST,
-      changes,
-      ledger,
-      loop,
-      mode,
-      ioGrace,
-      origin,
-      onMove,
-      onOffsetChange,
-    });
+    const options = { real: NODE_HOST, changes, ledger, loop, mode, ioGrace, origin, onMove, onOffsetChange };
+    const driver: Driver = new Driver(options);
     super(driver, settings.now, { loop, work: () => ledger.workOf(), dispose }, listener, () => {
       changes.note('timer set');
       onChange();
@@ -127,7 +110,7 @@ export class VirtualTime extends ThreadClock implements Time {
       const timersSet = (): number => queue.timersSet + this.waitsForClock;
       // The observer keeps the async context of its assertion.
       const bound = observer && { ...observer, check: AsyncResource.bind(observer.check) };
-      const watch = bound && new Watch(bound, driver, timersSet, this.settings.ioGrace, native.now);
+      const watch = bound && new Watch(bound, driver, timersSet, this.settings.ioGrace);
       let goal: Match = {
         kind: 'matcher',
         limit: snap(deadline),

@@ -12,29 +12,16 @@ export type ChangeKind = (typeof GENERAL_KINDS)[number] | 'remote run' | 'messag
 
 /** Answers "has anything changed?". Save a version, and compare it with a later one. */
 export class Changes {
-  private readonly counts: Record<ChangeKind, number> = {
-    'timer set': 0,
-    'timer fired': 0,
-    step: 0,
-    'work began': 0,
-    'work ended': 0,
-    'remote run': 0,
-    message: 0,
-    'event loop turn': 0,
-    'fast forward': 0,
-  };
+  private readonly counts: Partial<Record<ChangeKind, number>> = {};
 
   /** Returns how many changes of these kinds there have been. The default is any change of timers, time or real work. */
   version(...kinds: ChangeKind[]): number {
     let sum = 0;
-    for (const kind of kinds.length > 0 ? kinds : GENERAL_KINDS) sum += this.counts[kind];
+    for (const kind of kinds.length > 0 ? kinds : GENERAL_KINDS) sum += this.counts[kind] ?? 0;
     return sum;
   }
 
   note(kind: ChangeKind, count = 1): void {
-    this.counts[kind] += count;
+    this.counts[kind] = (this.counts[kind] ?? 0) + count;
   }
 }
-
-/** Outside `driver/`, changes can only be read. */
-export type ReadonlyChanges = Pick<Changes, 'version'>;

@@ -3,10 +3,10 @@ import { formatDuration } from '../time/duration';
 import { oneLine } from '../time/show';
 import type { EngineHost } from './engine';
 
-function isSelected(names = process.env.DEBUG ?? ''): boolean {
+function isSelected(): boolean {
   const matches = (pattern: string): boolean =>
     pattern === 'playwright-timers' || (pattern.endsWith('*') && 'playwright-timers'.startsWith(pattern.slice(0, -1)));
-  const patterns = names.split(/[\s,]+/);
+  const patterns = (process.env.DEBUG ?? '').split(/[\s,]+/);
   return patterns.some(matches) && !patterns.some((each) => each.startsWith('-') && matches(each.slice(1)));
 }
 

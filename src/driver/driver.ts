@@ -1,43 +1,28 @@
 import { MODE_TRAITS, type ModeName, type ModeTraits } from '../time/modes';
 import type { RunningClock } from '../time/running-clock';
-import type { Changes, ReadonlyChanges } from './changes';
+import type { Changes } from './changes';
 import { createDebugLog } from './debug-log';
-import type { ByEngine, CommonAction, Engine, EngineHost, RuleInput } from './engine';
+import type { CommonAction, DriverOptions, Engine, EngineHost, JumpListener, RuleInput } from './engine';
 import { type Goal, type GoalOwner, isMethodOwner } from './goal';
-import type { Ledger } from './ledger';
 import type { Participant } from './participant';
-import type { RealHost } from './real-host';
 import { RunningEngine } from './running/engine';
 import type { Lead } from './running/lead';
 import type { WaitedFor } from './running/waited-for';
 import { type Outcome, timersSetIn } from './status';
-import { type EventLoop, type Next, StepScheduler } from './step-scheduler';
+import { type Next, StepScheduler } from './step-scheduler';
 import { StoppedEngine } from './stopped/engine';
 import { isStale } from './sync';
 import type { Virtual } from './units';
-
-export interface DriverOptions {
-  readonly real: RealHost;
-  readonly changes: Changes;
-  readonly ledger: Ledger;
-  readonly loop: EventLoop;
-  readonly mode: ModeName;
-  readonly ioGrace: number;
-  /** The real epoch milliseconds at time 0. */
-  readonly origin: number;
-  /** Called after the stopped clock has moved. */
-  readonly onMove: () => void;
-  /** Called after the running clock has started, stopped, jumped or paused. */
-  readonly onOffsetChange: () => void;
-}
 
 /** The only thing that moves virtual time. It keeps the participants, goals and holds, and chooses the engine. */
 export class Driver {
   readonly stoppedEngine: StoppedEngine;
   readonly runningEngine: RunningEngine;
-  readonly changes: ReadonlyChanges;
-  /** `flush` is called when the goal or timer that caused the last jumps has been satisfied. */
-  jumpListener: { onJump(from: Virtual, to: Virtual): void; flush(): void } | undefined;
+  readonly lead: Lead;
+  readonly waited: WaitedFor;
+  /** Outside `driver/`, changes can only be read. */
+  readonly changes: Pick<Changes, 'version'>;
+  jumpListener: JumpListener | undefined;
   mode: ModeName;
   participants: readonly Participant[] = [];
   owners: readonly GoalOwner[] = [];
@@ -56,26 +41,19 @@ export class Driver {
       Math.max(0, ...this.participants.map((each) => (each.pending?.().lastDue ?? 0) - this.now));
     const scheduler = (this.scheduler = new StepScheduler(real, loop, ledger, ioGrace, step, untilLastTimer));
     const host: EngineHost = {
-      real,
-      ledger,
-      changes,
+      ...options,
       scheduler,
-      mode: () => this.mode,
-      participants: () => this.participants,
-      owners: () => this.owners,
-      holds: () => this.holds,
+      driver: this,
+      isInUse: (engine) => engine === this.engine,
       ruleInput: () => this.ruleInput(),
       carryOut: (decision) => this.carryOut(decision),
       afterRun: (outcome, afterRemoteRun) => this.afterRun(outcome, afterRemoteRun),
-      onJump: (from, to) => this.jumpListener?.onJump(from, to),
       log: createDebugLog(() => this.now),
     };
-    this.engine = this.stoppedEngine = new StoppedEngine(
-      host,
-      () => this.engine === this.stoppedEngine,
-      options.onMove,
-    );
-    this.runningEngine = new RunningEngine(host, options.origin, options.onOffsetChange);
+    this.engine = this.stoppedEngine = new StoppedEngine(host);
+    this.runningEngine = new RunningEngine(host);
+    this.lead = this.runningEngine.lead;
+    this.waited = this.runningEngine.waited;
   }
 
   get now(): Virtual {
@@ -93,15 +71,7 @@ export class Driver {
 
   /** The running clock, while that is the engine. */
   get running(): RunningClock | undefined {
-    return this.runningEngine.lead.running;
-  }
-
-  get lead(): Lead {
-    return this.runningEngine.lead;
-  }
-
-  get waited(): WaitedFor {
-    return this.runningEngine.waited;
+    return this.lead.running;
   }
 
   /** How many timers have fired, in all participants. */
@@ -133,14 +103,14 @@ export class Driver {
     this.chooseEngine(true);
   }
 
-  /** The clock's time less the real date. On the running clock this is in whole milliseconds, so it does not jitter. */
+  /** The clock's time minus the real date. On the running clock this is in whole milliseconds, so it does not jitter. */
   lessRealDate(realDate: number): number {
     const { running } = this;
     return running && !running.isPaused ? running.offset.shift - running.offset.origin : this.now - realDate;
   }
 
   /** Returns a function that returns the value for the present engine. */
-  byEngine<T>({ stopped, running }: ByEngine<T>): () => T {
+  byEngine<T>({ stopped, running }: { stopped: T; running: T }): () => T {
     return () => (this.engine === this.stoppedEngine ? stopped : running);
   }
 

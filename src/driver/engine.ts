@@ -5,14 +5,29 @@ import type { Ledger } from './ledger';
 import type { Participant } from './participant';
 import type { RealHost } from './real-host';
 import type { Outcome, Status } from './status';
-import type { Next, StepScheduler } from './step-scheduler';
+import type { EventLoop, Next, StepScheduler } from './step-scheduler';
 import type { Real, Virtual } from './units';
 import type { Work } from './work';
 
-/** One value for each engine. */
-export interface ByEngine<T> {
-  readonly stopped: T;
-  readonly running: T;
+export interface DriverOptions {
+  readonly real: RealHost;
+  readonly changes: Changes;
+  readonly ledger: Ledger;
+  readonly loop: EventLoop;
+  readonly mode: ModeName;
+  readonly ioGrace: number;
+  /** The real epoch milliseconds at time 0. */
+  readonly origin: number;
+  /** Called after the stopped clock has moved. */
+  readonly onMove: () => void;
+  /** Called after the running clock has started, stopped, jumped or paused. */
+  readonly onOffsetChange: () => void;
+}
+
+export interface JumpListener {
+  onJump(from: Virtual, to: Virtual): void;
+  /** The goal or timer that caused the last jumps has been satisfied. */
+  flush(): void;
 }
 
 /** Keeps the time, and takes the driver's steps. There are two: `stopped/engine.ts` and `running/engine.ts`. */
@@ -43,21 +58,20 @@ export type CommonAction =
   | { readonly action: 'check'; readonly goal: number; readonly isSettled?: boolean }
   | { readonly action: 'finish'; readonly goals: readonly number[]; readonly how: 'reached' | 'endless' };
 
-/** What an engine gets from the driver. */
-export interface EngineHost {
-  readonly real: RealHost;
-  readonly ledger: Ledger;
-  readonly changes: Changes;
+export interface EngineHost extends Omit<DriverOptions, 'mode'> {
   readonly scheduler: StepScheduler;
-  mode(): ModeName;
-  participants(): readonly Participant[];
-  owners(): readonly GoalOwner[];
-  holds(): readonly string[];
+  readonly driver: Readonly<{
+    mode: ModeName;
+    participants: readonly Participant[];
+    owners: readonly GoalOwner[];
+    holds: readonly string[];
+    jumpListener: JumpListener | undefined;
+  }>;
+  isInUse(engine: Engine): boolean;
   ruleInput(): RuleInput;
   carryOut(decision: CommonAction): Next;
   /** Counts the outcome of a run, and returns when to take the next step. */
   afterRun(outcome: Outcome | Promise<Outcome>, afterRemoteRun?: (outcome: Outcome) => void): Next;
-  onJump(from: Virtual, to: Virtual): void;
   /** For the debug log. `to` is where time moves, if it does. */
   log: ((why: string, work: readonly Work[], to?: Virtual) => void) | undefined;
 }

@@ -36,9 +36,7 @@ export interface Drain extends GoalBase {
 }
 
 /** A short time, such as the frame before an action. It waits for no work, and ends early if time is held. */
-export interface InputDelay extends GoalBase {
-  readonly kind: 'input delay';
-}
+type InputDelay = GoalBase & { readonly kind: 'input delay' };
 
 /** One of our matchers. */
 export interface Match extends GoalBase {
@@ -76,7 +74,7 @@ export const isMethod = (goal: Goal): goal is Advance | Drain => goal.kind === '
 export interface GoalOwner {
   /** The goal is a `Match`. Other owners need to know that while they work out their own goals. */
   readonly isMatcher?: boolean;
-  /** Asking changes nothing. */
+  /** Has no side effects. */
   goal(): Goal;
   /** Checks the condition. `isSettled`: nothing is left to do at this instant, and no work holds time. */
   check?(isSettled: boolean): void;

@@ -4,7 +4,6 @@ import { Changes } from './changes';
 import type { Real } from './units';
 import type { Work, WorkTerms } from './work';
 
-/** Where a request goes. */
 export interface Address {
   readonly port: number;
   readonly path: string;
@@ -26,7 +25,6 @@ export interface RequestFacts {
 /** The result of checking a piece of work. `idle`: nothing is in flight just now. `over`: the work has ended. */
 export type Finding = Work['state'] | 'idle' | 'over';
 
-/** The description of real work that has begun. */
 export interface WorkFacts extends WorkTerms {
   readonly request?: RequestFacts | undefined;
   /** The work is the reply to a message on a connection or port, which other code may share. */
@@ -37,7 +35,6 @@ export interface WorkFacts extends WorkTerms {
   readonly check?: ((entry: Entry, waitingForClock: ReadonlySet<Entry>) => Finding) | undefined;
 }
 
-/** One piece of work in the ledger. */
 export interface Entry {
   readonly facts: WorkFacts;
   /** The participant that reports the work. Work in Node has none. */
@@ -52,7 +49,6 @@ export interface Entry {
 /** Returns those of the requests whose handler is on the clock, and may be waiting for a timer. */
 export type WaitingRequestFinder = (requests: readonly Entry[]) => Iterable<Entry>;
 
-/** Where work is entered in the ledger. */
 export interface WorkRegistry {
   begin(facts: WorkFacts): Entry;
   end(entry: Entry | undefined): void;
@@ -96,13 +92,8 @@ export class Ledger implements WorkRegistry {
   begin(facts: WorkFacts, owner?: object): Entry {
     const [serial, realStart] = [++this.lastSerial, this.realNow()];
     this.changes.note('work began');
-    const work = workOf(
-      facts,
-      serial,
-      this.virtualNow(),
-      realStart,
-      !!facts.peer && isAmong(this.timeless, facts.peer),
-    );
+    const isTimeless = !!facts.peer && isAmong(this.timeless, facts.peer);
+    const work = workOf(facts, serial, this.virtualNow(), realStart, isTimeless);
     const entry: Entry = { facts, owner, serial, realStart, work, isIdle: false };
     this.open.add(entry);
     // A page's request may yet go to a mock.

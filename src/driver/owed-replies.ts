@@ -3,14 +3,13 @@
 /** `answered`: an earlier message of this kind got a reply. `unawaited`: time does not wait for a reply. */
 export type ReplyOutlook = 'answered' | 'new' | 'unawaited';
 
-/** What `OwedReplies` needs from Node or from the page. */
 export interface ReplyHost {
   now(): number;
   realNow(): number;
   /** After this much real time with no reply, a message counts as unanswered. */
   graceMs(): number;
   /** Enters one message as work, until the returned function is called. */
-  hold(prospect: ReplyOutlook): () => void;
+  hold(outlook: ReplyOutlook): () => void;
 }
 
 interface Owed {

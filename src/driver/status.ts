@@ -8,7 +8,7 @@ export interface NextEvent {
   readonly since: Real;
 }
 
-/** What both engines need to know about a participant. A status is plain data, and asking for it changes nothing. */
+/** What both engines need to know about a participant. A status is plain data, and reading it has no side effects. */
 export interface Status {
   /** The participant's next event, as far as is known. */
   readonly next: NextEvent | undefined;
@@ -21,7 +21,6 @@ export interface Status {
 
 export const EMPTY_STATUS: Status = { next: undefined, keepsAlive: 'nothing', timersSet: 0, sync: 'current' };
 
-/** The result of running a participant. */
 export interface Outcome {
   readonly firings: number;
   /** When the last timer fired, if the participant ran ahead of the present. */

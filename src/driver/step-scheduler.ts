@@ -70,7 +70,7 @@ export class StepScheduler {
     return realNow >= this.sliceEnd;
   }
 
-  /** Runs the jobs that a timer has queued. Returns whether the step may go on, because nothing has asked for another. */
+  /** Runs the jobs that a timer has queued. Returns true if none of them woke the driver or queued real work. */
   staysUndisturbed(): boolean {
     // A tick may throw, which must not be the end of the steps.
     this.next = 'again';

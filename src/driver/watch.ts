@@ -1,4 +1,5 @@
 import { LIMITS } from '../time/limits';
+import { native } from '../time/natives';
 import type { Observer } from '../time/time';
 import type { Driver } from './driver';
 import type { CheckPlan } from './goal';
@@ -17,26 +18,21 @@ export class Watch {
     /** Counts the timers and the Playwright waits that have begun. */
     private readonly timersSet: () => number,
     private readonly ioGrace: number,
-    private readonly realNow: () => number,
   ) {}
 
   private get version(): number {
     return this.driver.changes.version(this.observer.watches === 'page' ? 'remote run' : 'step');
   }
 
-  private get turns(): number {
-    return this.driver.changes.version('event loop turn');
-  }
-
   checks(): CheckPlan {
-    const age = this.realNow() - this.lastCheckAt;
+    const age = native.now() - this.lastCheckAt;
     const isDueWhileWaiting = !this.checking && age >= LIMITS.recheckMs;
     return { watches: this.observer.watches, next: this.next(age), isDueWhileWaiting };
   }
 
   check(isSettled: boolean): void {
-    this.seen = { version: this.version, turns: this.turns, isSettled };
-    this.lastCheckAt = this.realNow();
+    this.seen = { version: this.version, turns: this.driver.changes.version('event loop turn'), isSettled };
+    this.lastCheckAt = native.now();
     const timersSet = this.timersSet();
     const result = this.observer.check();
     if (!result) return;
@@ -44,7 +40,7 @@ export class Watch {
     this.checking = { timersSet };
     void result.then(() => {
       this.checking = undefined;
-      this.lastCheckAt = this.realNow();
+      this.lastCheckAt = native.now();
       this.driver.wake();
     });
   }
@@ -59,6 +55,8 @@ export class Watch {
     }
     // An async check is costly, so it waits until everything has settled, unless another timer would fire first.
     if (seen.version !== this.version) return this.isAsync && !isOfPage ? 'before a timer' : 'now';
-    return !isOfPage && seen.turns !== this.turns && !seen.isSettled ? 'when settled' : 'not yet';
+    return !isOfPage && seen.turns !== this.driver.changes.version('event loop turn') && !seen.isSettled
+      ? 'when settled'
+      : 'not yet';
   }
 }

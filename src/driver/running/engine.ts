@@ -17,13 +17,9 @@ export class RunningEngine implements Engine {
   /** The timers that are due by this time fire with no turn of the event loop in between, as in Node. */
   private instant: Virtual = 0;
 
-  constructor(
-    private readonly host: EngineHost,
-    origin: number,
-    onOffsetChange: () => void,
-  ) {
-    this.lead = new Lead(host.real, origin, () => {
-      onOffsetChange();
+  constructor(private readonly host: EngineHost) {
+    this.lead = new Lead(host.real, host.origin, () => {
+      host.onOffsetChange();
       host.scheduler.wake();
     });
   }
@@ -32,9 +28,8 @@ export class RunningEngine implements Engine {
     return this.lead.running!.now();
   }
 
-  /** One of our matchers is waiting. */
   get isMatching(): boolean {
-    return this.host.owners().some((owner) => owner.isMatcher);
+    return this.host.driver.owners.some((owner) => owner.isMatcher);
   }
 
   statusOf({ running }: Participant): RunningStatus | undefined {
@@ -51,7 +46,7 @@ export class RunningEngine implements Engine {
     const { host, lead } = this;
     if (lead.offset!.isUnconfirmed) return 'idle';
     host.ledger.update();
-    const participants = host.participants().flatMap(({ running }) => running ?? []);
+    const participants = host.driver.participants.flatMap(({ running }) => running ?? []);
     const state = this.state(participants);
     const decision = decide(state);
     const { why, blocking } = decision;
@@ -89,27 +84,22 @@ export class RunningEngine implements Engine {
       case 'prepare':
         return host.afterRun(participants[decision.participant]!.prepareJump!());
       case 'jump':
-        host.log?.(
-          decision.why,
-          state.work.filter((work) => work.state !== 'waiting for the clock'),
-          decision.to,
-        );
-        this.jumpTo(
-          decision.to,
-          state.participants.some(({ confirmsJumps }) => confirmsJumps),
-        );
+        this.jumpTo(decision.to, decision.why, state);
         return 'turn';
       default:
         return host.carryOut(decision);
     }
   }
 
-  private jumpTo(time: Virtual, needsConfirming: boolean): void {
-    for (const owner of this.host.owners()) owner.onSkip?.(time);
+  private jumpTo(time: Virtual, why: string, { work, participants }: RunningState): void {
+    const unknown = work.filter(({ state }) => state !== 'waiting for the clock');
+    this.host.log?.(why, unknown, time);
+    for (const owner of this.host.driver.owners) owner.onSkip?.(time);
     const { now } = this;
     if (time <= now) return;
-    this.host.onJump(now, time);
+    this.host.driver.jumpListener?.onJump(now, time);
     if (this.isMatching) this.jumpedForMatchersMs += time - now;
+    const needsConfirming = participants.some(({ confirmsJumps }) => confirmsJumps);
     this.lead.jump(time - now, needsConfirming);
   }
 }

@@ -6,7 +6,6 @@ export class Lead {
   running: RunningClock | undefined;
   /** The lead, in whole milliseconds. The part that a pause in progress will make up is not counted. */
   ms = 0;
-  /** Whether the clock has ever jumped. */
   hasJumped = false;
   /** How far the clock was ahead of real time when it last ran. */
   private shift = 0;

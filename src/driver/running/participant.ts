@@ -1,7 +1,6 @@
 import { EMPTY_STATUS, type Outcome, type Status } from '../status';
 import type { Work } from '../work';
 
-/** A participant's state under the running clock. */
 export interface RunningStatus extends Status {
   /** It fires its timers when they are due, so the driver does not have to run it for them. */
   readonly firesOwnTimers: boolean;

@@ -96,7 +96,6 @@ export function decide(state: RunningState): RunningDecision {
   return { action: 'jump', to, why: 'the test waits, and all is idle', blocking };
 }
 
-/** Returns the next `chainSince`. */
 export function chainSinceAfter({ work, chainSince, realNow }: RunningState, decision: RunningDecision): Real {
   if (!decision.blocking) return chainSince;
   const hasChain = work.some(({ isTimeless, state }) => isTimeless && state === 'busy');

@@ -14,7 +14,6 @@ import type { Run, StoppedDecision, StoppedState } from './state';
 /** The stopped clock: time does not move unless `rule.ts` moves it, and a timer fires only when its participant is run. */
 export class StoppedEngine implements Engine {
   now: Virtual = 0;
-  /** How far the clock's methods have moved time. */
   advancedByMethodsMs = 0;
   private history = NO_HISTORY;
   /** The timers that are due by this time fire with no turn of the event loop in between, as in Node. */
@@ -25,16 +24,12 @@ export class StoppedEngine implements Engine {
   private readonly firstFirings = new WeakMap<GoalOwner, number>();
   private joined: { readonly all: readonly Participant[]; readonly stopped: StoppedParticipant[] } | undefined;
 
-  constructor(
-    private readonly host: EngineHost,
-    private readonly isInUse: () => boolean,
-    private readonly onMove: () => void,
-  ) {
+  constructor(private readonly host: EngineHost) {
     this.driftedUntil = host.real.now();
   }
 
   private get participants(): StoppedParticipant[] {
-    const all = this.host.participants();
+    const all = this.host.driver.participants;
     if (this.joined?.all !== all) this.joined = { all, stopped: all.flatMap(({ stopped }) => stopped ?? []) };
     return this.joined.stopped;
   }
@@ -74,11 +69,11 @@ export class StoppedEngine implements Engine {
   /** In real mode, moves the clock by the real time that has passed, if that is `leastMs` or more. */
   followDrift(leastMs = 1): void {
     const { host } = this;
-    if (host.mode() !== 'real' || host.owners().length > 0) return;
+    if (host.driver.mode !== 'real' || host.driver.owners.length > 0) return;
     const passed = Math.floor(host.real.now() - this.driftedUntil);
     if (passed < leastMs) return;
     this.driftedUntil += passed;
-    if (host.holds().length === 0) this.noteTimePassedTo(this.now + passed);
+    if (host.driver.holds.length === 0) this.noteTimePassedTo(this.now + passed);
   }
 
   /** The real time that has passed so far is not added to the clock. */
@@ -87,7 +82,7 @@ export class StoppedEngine implements Engine {
   }
 
   noteTimePassedTo(time: Virtual): void {
-    if (time <= this.now || !this.isInUse()) return;
+    if (time <= this.now || !this.host.isInUse(this)) return;
     this.moveTo(time, false);
     this.host.scheduler.wake();
   }
@@ -102,14 +97,14 @@ export class StoppedEngine implements Engine {
 
   private state(): StoppedState {
     const { now, realNow, ioGrace, goals, holds, hasQueuedWork, timersSetByTest } = this.host.ruleInput();
-    const [mode, participants, { history }] = [this.host.mode(), this.statuses(), this];
+    const [mode, participants, { history }] = [this.host.driver.mode, this.statuses(), this];
     return { now, realNow, ioGrace, goals, holds, hasQueuedWork, timersSetByTest, mode, participants, history };
   }
 
   private carryOut(decision: StoppedDecision, state: StoppedState): Next {
     const { host } = this;
     for (const [index, work] of decision.unknownWork?.entries() ?? [])
-      host.owners()[index]!.onUnknown?.(work.map(({ what }) => what));
+      host.driver.owners[index]!.onUnknown?.(work.map(({ what }) => what));
     switch (decision.action) {
       case 'wait':
         if (decision.busy) host.changes.note('event loop turn');
@@ -118,14 +113,13 @@ export class StoppedEngine implements Engine {
         return 'poll';
       case 'run':
         return this.run(decision.run, state);
-      case 'move':
+      case 'move': {
         if (decision.manner === 'fast forward') host.changes.note('fast forward');
+        const isJump = decision.manner !== 'real speed' && !state.goals.some(({ kind }) => kind === 'input delay');
         this.instant = decision.to;
-        this.moveTo(
-          decision.to,
-          decision.manner !== 'real speed' && !state.goals.some(({ kind }) => kind === 'input delay'),
-        );
+        this.moveTo(decision.to, isJump);
         return decision.run ? this.run(decision.run, state) : 'again';
+      }
       default:
         return host.carryOut(decision);
     }
@@ -134,26 +128,26 @@ export class StoppedEngine implements Engine {
   private moveTo(time: Virtual, isJump = true): void {
     const { host, now } = this;
     if (time < now) throw new Error(`The fake clock was about to go back from ${now} to ${time}.`);
-    if (isJump) host.onJump(now, time);
-    if (host.owners().some(isMethodOwner)) this.advancedByMethodsMs += time - now;
+    if (isJump) host.driver.jumpListener?.onJump(now, time);
+    if (host.driver.owners.some(isMethodOwner)) this.advancedByMethodsMs += time - now;
     host.changes.note('step');
     this.now = time;
-    this.onMove();
+    host.onMove();
   }
 
   private run({ participant: index, ahead }: Run, state: StoppedState): Next {
     const { host, firstFirings } = this;
     const participant = this.participants[index]!;
     if ((state.participants[index]!.next?.at ?? Infinity) <= this.now) {
-      for (const owner of host.owners())
+      for (const owner of host.driver.owners)
         if (isMethodOwner(owner) && !firstFirings.has(owner)) firstFirings.set(owner, host.ledger.lastSerial);
     }
     const afterRemoteRun = (outcome: Outcome): void => this.afterRemoteRun(participant, outcome);
     for (;;) {
       const next = host.afterRun(participant.runUntil(ahead), afterRemoteRun);
       // A participant in this thread runs ahead in this loop, until something happens that the rule has to consider.
-      if (next !== 'again' || !ahead.isAlone || !this.isInUse()) return next;
-      if (!host.scheduler.staysUndisturbed() || host.holds().length > 0) return next;
+      if (next !== 'again' || !ahead.isAlone || !this.host.isInUse(this)) return next;
+      if (!host.scheduler.staysUndisturbed() || host.driver.holds.length > 0) return next;
       const { next: event, work } = participant.status();
       if (!event || event.at >= ahead.to || work.length > 0 || host.scheduler.isSliceOver(host.real.now())) return next;
       if (event.at > this.now) this.moveTo((this.instant = event.at));
@@ -162,7 +156,7 @@ export class StoppedEngine implements Engine {
 
   private afterRemoteRun(participant: StoppedParticipant, { lastAt = 0 }: Outcome): void {
     this.history = { ...this.history, askedAt: this.host.real.now() };
-    if (lastAt <= this.now || !this.isInUse()) return;
+    if (lastAt <= this.now || !this.host.isInUse(this)) return;
     // During the run, another participant may have set an earlier timer, or a goal may have begun that ends earlier.
     const to = Math.min(lastAt, horizonFor(this.participants.indexOf(participant), this.state()));
     if (to > this.now) this.moveTo(to);

@@ -22,8 +22,7 @@ export function remember(state: StoppedState, decision: StoppedDecision): Histor
   const isWorking = isBlocked && goals.length === 0 && !idle.isAtRealSpeed;
   const isIdleInTeardown = timersSetByTest !== undefined && !isBlocked;
   return {
-    advancedTo: history.advancedTo,
-    askedAt: history.askedAt,
+    ...history,
     chainSince: busy.hasChain && !hasJumped ? Math.min(history.chainSince, realNow) : Infinity,
     idle: hasJumped || isWorking ? undefined : isAtRealSpeed ? { ...idle, isAtRealSpeed } : idle,
     teardownIdleSince: isIdleInTeardown ? Math.min(history.teardownIdleSince, realNow) : Infinity,

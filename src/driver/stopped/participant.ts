@@ -2,7 +2,6 @@ import { EMPTY_STATUS, type Outcome, type Status } from '../status';
 import type { Virtual } from '../units';
 import type { Work } from '../work';
 
-/** A participant's state under the stopped clock. */
 export interface StoppedStatus extends Status {
   /** When its next timer is due. The end of an animation, for example, is an event but not a timer. */
   readonly nextTimerAt: Virtual;

@@ -20,10 +20,8 @@ export function hasReasonToRun({ goals, mode, participants }: StoppedState): boo
   return mode === 'auto' && participants.some(({ keepsAlive }) => keepsAlive !== 'nothing');
 }
 
-function jump(
-  stop: NextEventOfAll,
-  { now, realNow, goals, participants, history, timersSetByTest }: StoppedState,
-): Reach {
+function jump(stop: NextEventOfAll, state: StoppedState): Reach {
+  const { now, realNow, goals, participants, history, timersSetByTest } = state;
   if (goals.length > 0) return { to: stop.at, why: 'a goal waits, and nothing is busy' };
   // The timers that the test left may be leaks, and must not fire just because a hook pauses briefly.
   if (timersSetByTest === timersSetIn(participants) && !(realNow - history.teardownIdleSince >= LIMITS.unseenEventMs))

@@ -137,11 +137,10 @@ export function decide(state: StoppedState): StoppedDecision {
 
   const isReached = (goal: Goal): boolean =>
     limitOf(goal, state) <= now || (goal.kind === 'input delay' && holds.length > 0);
-  // A goal that waits for no work ends first and alone, because the Playwright call that follows is work for the others.
-  const endsNow = goals.some((goal) => goal.kind === 'input delay' && isReached(goal))
-    ? (goal: Goal): boolean => goal.kind === 'input delay' && isReached(goal)
-    : isReached;
-  const reached = goals.some(endsNow) ? [...goals.keys()].filter((index) => endsNow(goals[index]!)) : undefined;
+  const allReached = goals.some(isReached) ? [...goals.keys()].filter((index) => isReached(goals[index]!)) : undefined;
+  // An input delay ends first and alone, because the Playwright call that follows it is work for the other goals.
+  const inputDelays = allReached?.filter((index) => goals[index]!.kind === 'input delay');
+  const reached = inputDelays?.length ? inputDelays : allReached;
   const behind = reached ? participants.findIndex(({ sync }) => isBehind(sync)) : -1;
   if (behind >= 0) return run(behind, 'a goal is about to end', state, busy);
   const unchecked = goals.findIndex(({ checks }) => checks && checks.next !== 'not yet');

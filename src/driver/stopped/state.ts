@@ -50,11 +50,13 @@ export interface Run {
   readonly ahead: RunAhead;
 }
 
-/** For each goal, by its index, the unknown work that the goal's result must name. */
-export type UnknownWork = readonly (readonly Work[])[];
-
 /** The one thing to do next. `busy` is set if the rule got as far as considering the work in flight. */
-export type StoppedDecision = { readonly why: string; readonly busy?: BusyWork; readonly unknownWork?: UnknownWork } & (
+export type StoppedDecision = {
+  readonly why: string;
+  readonly busy?: BusyWork;
+  /** For each goal, by its index, the unknown work that the goal's result must name. */
+  readonly unknownWork?: readonly Work[][];
+} & (
   | CommonAction
   | { readonly action: 'wait' }
   | { readonly action: 'run'; readonly run: Run }

@@ -2,7 +2,7 @@ import type { Absence } from '../../time/time';
 import { type Goal, isMethod } from '../goal';
 import type { Virtual } from '../units';
 import type { Work } from '../work';
-import type { BusyWork, NextEventOfAll, StoppedState, UnknownWork } from './state';
+import type { BusyWork, NextEventOfAll, StoppedState } from './state';
 
 export const NO_BUSY_WORK: BusyWork = { blocking: [], hasChain: false };
 
@@ -54,7 +54,7 @@ export function busyWorkBefore(stop: NextEventOfAll, work: readonly Work[], stat
  * The clock moves to `to` without waiting for this work. A matcher that passes because nothing happened must name the
  * work if the matcher ends at `to`, or if the work has had less real time than the clock then shows.
  */
-export function unknownWorkAt(to: Virtual, work: readonly Work[], { goals, now, realNow }: StoppedState): UnknownWork {
+export function unknownWorkAt(to: Virtual, work: readonly Work[], { goals, now, realNow }: StoppedState): Work[][] {
   const unknown = work.filter(
     (each) => each.state !== 'waiting for the clock' && !each.isCovered && each.startedAt + (each.delayMs ?? 0) <= to,
   );
