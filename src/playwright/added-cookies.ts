@@ -1,5 +1,5 @@
-import type { Cookie, Request, Route } from '@playwright/test';
-import { type HeaderEntry, intercept } from './channel';
+import type { Cookie, Request } from '@playwright/test';
+import { type HeaderEntry, intercept, routedBy, withParams } from './channel';
 
 /** A cookie as `addCookies` takes it. */
 export interface AddedCookie {
@@ -44,16 +44,14 @@ export function listenToAddedCookies(anyObject: object, listener: CookieListener
         return result;
       });
     }
-    if (target._type === 'Route' && method === 'fulfill') {
-      const given = (params.headers ?? []) as HeaderEntry[];
-      if (!given.some(isCookie)) return send(message);
-      const [request, date] = [(target as unknown as Route).request(), dateIn(given)];
-      const translate = (lines: string): string =>
-        lines.replace(/.+/g, (line) => listener.onMocked(request, line, date));
-      const headers = given.map((header) =>
-        isCookie(header) ? { ...header, value: translate(header.value) } : header,
-      );
-      return send({ ...message, params: { ...params, headers } });
+    const mocked = routedBy(message, 'fulfill');
+    const given = (params.headers ?? []) as HeaderEntry[];
+    if (mocked && given.some(isCookie)) {
+      const translate = ({ name, value }: HeaderEntry): HeaderEntry => ({
+        name,
+        value: value.replace(/.+/g, (line) => listener.onMocked(mocked, line, dateIn(given))),
+      });
+      return send(withParams(message, { headers: given.map((each) => (isCookie(each) ? translate(each) : each)) }));
     }
     if (method === 'cookies') {
       return send(message).then(async (result) => ({
@@ -68,7 +66,7 @@ export function listenToAddedCookies(anyObject: object, listener: CookieListener
       hasDate(cookie) ? { ...cookie, expires: listener.translate(target, cookie.expires) } : cookie,
     );
     const translated = method === 'addCookies' ? { cookies } : { storageState: { ...state, cookies } };
-    return send({ ...message, params: { ...params, ...translated } }).then(async (result) => {
+    return send(withParams(message, translated)).then(async (result) => {
       await listener.afterAdding(target, added.filter(hasDate));
       return result;
     });

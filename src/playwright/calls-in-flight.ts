@@ -1,22 +1,14 @@
 import { selectors } from '@playwright/test';
 import { natureOf } from './calls';
-import { intercept } from './channel';
-
-interface PendingCall {
-  readonly type?: string;
-  readonly method?: string;
-  resolve(result: unknown): void;
-  reject(error: unknown): void;
-}
+import { connectionOf, intercept } from './channel';
 
 /**
  * Returns a promise for the end of each action that Playwright has sent and not finished. It reads the connection, since
  * without a fake clock we do not intercept calls.
  */
 export function actionsInFlight(): Promise<void>[] {
-  type Context = { _connection?: { _callbacks?: Map<number, PendingCall> } };
-  const { _contextsForSelectors: contexts = [] } = selectors as { _contextsForSelectors?: Iterable<Context> };
-  return [...new Set([...contexts].map((context) => context._connection?._callbacks))]
+  const { _contextsForSelectors: contexts = [] } = selectors as { _contextsForSelectors?: Iterable<object> };
+  return [...new Set([...contexts].map((context) => connectionOf(context)?._callbacks))]
     .flatMap((callbacks) => [...(callbacks?.values() ?? [])])
     .filter(({ type, method }) => natureOf(`${type}.${method}`) === 'action')
     .map(

@@ -1,57 +1,24 @@
-import type { BrowserContext, Dialog, Frame, Page, Request, Route } from '@playwright/test';
+import type { BrowserContext, Dialog, Frame, Page, Request } from '@playwright/test';
 import { CallOrder } from './call-order';
-import { type ChannelOwner, intercept, isRemote, listenToHandlers, type Message, timeoutOf } from './channel';
+import {
+  type ChannelOwner,
+  intercept,
+  isRemote,
+  listenToHandlers,
+  type Message,
+  routedBy,
+  timeoutOf,
+  withParams,
+} from './channel';
 
-/** A message from the test, or from Playwright Test, to Playwright's server. */
-export interface PlaywrightCall {
-  /** `Frame.click` */
-  readonly name: string;
-  readonly target: object;
-  /**
-   * `navigation` and `api request` wait for the network; `watch` waits for something to happen in the page;
-   * `script` runs code there, which may wait too; `action` is input;
-   * `page.clock` moves the page's clock; `sleep` is `waitForTimeout`.
-   */
-  readonly nature: 'navigation' | 'api request' | 'watch' | 'script' | 'action' | 'page.clock' | 'sleep' | 'other';
-  /** The call runs code in a document, or may create a document. */
-  readonly reachesPage: boolean;
-  /** The call reads or acts on the current document. Other calls, such as a binding's result, only answer the page. */
-  readonly readsPage: boolean;
-  /** The call's page, if its target has one. */
-  readonly page: Page | undefined;
-  readonly leavesDocument: boolean;
-  /** The page handles such calls in the order in which they are sent, and each ends without help. */
-  readonly keepsOrder: boolean;
-  /** The call is a step of the test, and not an answer that a page is waiting for, such as a route's or a binding's. */
-  readonly isOfTest: boolean;
-  /** The call causes an event in the page, and that event can overtake a script that was sent earlier. */
-  readonly isInput: boolean;
-  /** The call returns before the page gets its event, which comes with the next animation frame. */
-  readonly defersEvent: boolean;
-  /** A bare `evaluate`, which goes to the page in one message. */
-  readonly isPlainScript: boolean;
-  /** The call runs the test's code in the page, and that code may sleep. */
-  readonly maySleep: boolean;
-  /** On the real clock the call takes at least one animation frame. */
-  readonly takesFrame: boolean;
-  /** The call waits for its element to stop moving. */
-  readonly needsStableElement: boolean;
-  readonly waitsForIdleNetwork: boolean;
-  /** A navigation that may end while scripts are still loading. */
-  readonly endsBeforeLoad: boolean;
-  readonly hasInputDelay: boolean;
-  /** The call waits for a JavaScript property, which can change without a DOM mutation. */
-  readonly watchesProperty: boolean;
-  /** Playwright's server is in another process. */
-  readonly isRemote: boolean;
-  /** In milliseconds; 0 is none. */
-  readonly timeout: number;
-  /** The name of the step, such as `click getByRole('button')`. Only a call that acts or waits has one. */
-  readonly label: (() => string) | undefined;
-  /** The duration, if the call is a `sleep`. */
-  readonly sleepMs: number;
-  /** For a call that only reads: a key that is equal for two calls that read the same thing. */
-  readonly question: string | undefined;
+/**
+ * `navigation` and `api request` wait for the network; `watch` waits for something to happen in the page; `script` runs
+ * code there, which may wait too; `action` is input; `page.clock` moves the page's clock; `sleep` is `waitForTimeout`.
+ */
+type Nature = 'navigation' | 'api request' | 'watch' | 'script' | 'action' | 'page.clock' | 'sleep' | 'other';
+
+/** A message from the test, or from Playwright Test, to Playwright's server. `describe` explains each field. */
+export interface PlaywrightCall extends Readonly<ReturnType<typeof describe>> {
   /** Set by the engine, which knows when the call has failed a check and is waiting to retry. */
   waiting?: { readonly isWaitingForClock: boolean };
 }
@@ -79,11 +46,10 @@ export interface PlaywrightListener {
 
 const PAGE_TYPES = /^(Frame|Page|BrowserContext|JSHandle|ElementHandle|BindingCall|CDPSession|WebSocketRoute)$/;
 const WAIT_MESSAGE = /^(__waitInfo__|waitForEventInfo)$/;
-const ROUTE_ENDING = /^(fulfill|abort|continue|redirectNavigationRequest)$/;
 const READS_PAGE =
   /^(Frame|ElementHandle|JSHandle)\.(?!dispose)|^Page\.(mouse|keyboard|touchscreen|screenshot|expectScreenshot)/;
 const NEEDS_STABLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|scrollIntoViewIfNeeded)$/;
-const NATURES: [RegExp, PlaywrightCall['nature']][] = [
+const NATURES: [RegExp, Nature][] = [
   [/^APIRequestContext\.fetch$/, 'api request'],
   [/\.(goto|reload|goBack|goForward|setContent)$/, 'navigation'],
   [
@@ -99,8 +65,7 @@ const NATURES: [RegExp, PlaywrightCall['nature']][] = [
 const calls = new WeakMap<Message, PlaywrightCall>();
 
 /** `name` is like `Frame.click`. */
-export const natureOf = (name: string): PlaywrightCall['nature'] =>
-  NATURES.find(([names]) => names.test(name))?.[1] ?? 'other';
+export const natureOf = (name: string): Nature => NATURES.find(([names]) => names.test(name))?.[1] ?? 'other';
 
 export function noticeIn({ method, params }: Message): WaitNotice | undefined {
   return WAIT_MESSAGE.test(method) ? ((params.info ?? params) as unknown as WaitNotice) : undefined;
@@ -128,44 +93,59 @@ function labelOf(message: Message): string {
   return [method, locator ?? url ?? waitTimeout, key, method === 'expect' && expression].filter(Boolean).join(' ');
 }
 
-function describe(message: Message): PlaywrightCall {
+function describe(message: Message) {
   const { target, method, params } = message;
   const name = `${target._type}.${noticeIn(message) ? 'waitForEvent' : method}`;
   const nature = natureOf(name);
   const readsPage = READS_PAGE.test(name);
   const isQuestion = nature === 'api request' || (readsPage && nature !== 'action' && nature !== 'navigation');
+  const isStep = /^(action|navigation|watch|sleep|api request)$/.test(nature) || noticeIn(message);
   const keepsOrder = PAGE_TYPES.test(target._type) && target._type !== 'BindingCall' && method !== 'updateSubscription';
   return {
+    /** `Frame.click` */
     name,
-    target,
+    target: target as object,
     nature,
+    /** The call runs code in a document, or may create a document. */
     reachesPage: PAGE_TYPES.test(target._type) && !/^(close|updateSubscription)$/.test(method),
+    /** The call reads or acts on the current document. Other calls, such as a binding's result, only answer the page. */
     readsPage,
     page: pageOf(target),
     leavesDocument: nature === 'navigation' && method !== 'setContent',
+    /** The page handles such calls in the order in which they are sent, and each ends without help. */
     keepsOrder,
+    /** The call is a step of the test, and not an answer that a page is waiting for, such as a route's or a binding's. */
     isOfTest: keepsOrder || nature === 'api request' || name === 'Browser.close',
+    /** A bare `evaluate`, which goes to the page in one message. */
     isPlainScript: name.startsWith('Frame.evaluate'),
+    /** The call runs the test's code in the page, and that code may sleep. */
     maySleep: /^(waitForFunction|evaluateExpression|evalOnSelector)/.test(method),
+    /** The call causes an event in the page, and that event can overtake a script that was sent earlier. */
     isInput:
       nature === 'action' || /^(setViewportSize|emulateMedia|bringToFront|setOffline|setGeolocation)$/.test(method),
+    /** The call returns before the page gets its event, which comes with the next animation frame. */
     defersEvent: /^(mouseWheel|setViewportSize|emulateMedia)$/.test(method),
+    /** On the real clock the call takes at least one animation frame. */
     takesFrame: nature === 'action' || /screenshot$/i.test(method),
+    /** The call waits for its element to stop moving. */
     needsStableElement:
       (NEEDS_STABLE.test(method) && !params.force) ||
       (name === 'ElementHandle.screenshot' && params.animations !== 'disabled') ||
       (method === 'waitForElementState' && params.state === 'stable'),
     waitsForIdleNetwork: params.waitUntil === 'networkidle',
+    /** A navigation that may end while scripts are still loading. */
     endsBeforeLoad: params.waitUntil === 'domcontentloaded' || params.waitUntil === 'commit',
     hasInputDelay: Number(params.delay) > 0,
+    /** The call waits for a JavaScript property, which can change without a DOM mutation. */
     watchesProperty: params.expression === 'to.have.property',
     isRemote: isRemote(target),
+    /** In milliseconds; 0 is none. */
     timeout: timeoutOf(message),
-    label:
-      /^(action|navigation|watch|sleep|api request)$/.test(nature) || noticeIn(message)
-        ? () => labelOf(message)
-        : undefined,
+    /** The name of the step, such as `click getByRole('button')`. Only a call that acts or waits has one. */
+    label: isStep ? () => labelOf(message) : undefined,
+    /** The duration, if the call is a `sleep`. */
     sleepMs: Number(params.waitTimeout),
+    /** For a call that only reads: a key that is equal for two calls that read the same thing. */
     question: isQuestion ? [name, params.selector, params.expression, params.url].join() : undefined,
   };
 }
@@ -177,29 +157,22 @@ export function callOf(message: Message): PlaywrightCall {
 }
 
 /** A copy of a `waitForTimeout` message that returns at once, for when the time has passed on the clock. */
-export const withoutSleep = (message: Message): Message => ({
-  ...message,
-  params: { ...message.params, waitTimeout: 0 },
-});
+export const withoutSleep = (message: Message): Message => withParams(message, { waitTimeout: 0 });
 
 /** The request that the message fulfills, if it is a `route.fulfill`. */
-export function mockedBy({ target, method }: Message): Request | undefined {
-  return target._type === 'Route' && method === 'fulfill' ? (target as unknown as Route).request() : undefined;
-}
+export const mockedBy = (message: Message): Request | undefined => routedBy(message, 'fulfill');
 
 /** Whether the call loads a document into a page, or makes a page request one. */
 export function bringsDocument(message: Message, { nature }: PlaywrightCall): boolean {
   return mockedBy(message)?.isNavigationRequest() ?? (nature === 'navigation' || message.method === 'newPage');
 }
 
-/** The page of a call's target, if it has one. */
 export function pageOf(target: ChannelOwner): Page | undefined {
   if (target._type === 'Frame') return (target as unknown as Frame).page();
   if (target._type === 'ElementHandle') return (target as { _frame?: Frame })._frame?.page();
   return target._type === 'Page' ? (target as unknown as Page) : undefined;
 }
 
-/** The context of a call's target, if it has one. */
 export function contextOf(anyTarget: object): BrowserContext | undefined {
   const target = anyTarget as ChannelOwner;
   return target._type === 'BrowserContext' ? (target as unknown as BrowserContext) : pageOf(target)?.context();
@@ -210,7 +183,7 @@ export function listenToPlaywright(playwright: object, listener: PlaywrightListe
   const waits = new Map<string, () => void>();
   const order = new CallOrder();
   const stopIntercepting = intercept(playwright, async (message, send) => {
-    const { target, method } = message;
+    const { target } = message;
     const call = callOf(message);
     const notice = noticeIn(message);
     if (notice) {
@@ -222,8 +195,8 @@ export function listenToPlaywright(playwright: object, listener: PlaywrightListe
       return await send(message);
     }
     const end = listener.onCall(call);
-    if (target._type === 'Route' && ROUTE_ENDING.test(method))
-      listener.onRoute((target as unknown as Route).request(), false);
+    const routed = routedBy(message, 'fulfill', 'abort', 'continue', 'redirectNavigationRequest');
+    if (routed) listener.onRoute(routed, false);
     if (target._type === 'Dialog') listener.onDialog(target as unknown as Dialog, false);
     try {
       const prepare = (): Promise<void> | undefined => listener.beforeCall(call);

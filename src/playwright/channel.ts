@@ -1,7 +1,7 @@
 // This directory holds every use of Playwright's private API. Nothing public tells when a call is in flight or is
 // waiting, or when a route handler has a request, and nothing public lets a call stay out of the report.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Dialog, Frame, Locator } from '@playwright/test';
+import type { BrowserContext, Dialog, Frame, Locator, Page, Request, Route } from '@playwright/test';
 import { inCleanScope } from '../time/clean-scope';
 
 /** A client object, such as a `Page`, that has a counterpart in Playwright's server. */
@@ -19,7 +19,6 @@ export interface Message {
   readonly options: Readonly<Record<string, unknown>>;
 }
 
-/** An HTTP header in a message. */
 export type HeaderEntry = Readonly<{ name: string; value: string }>;
 
 export type Send = (message: Message) => Promise<unknown>;
@@ -27,13 +26,19 @@ export type Send = (message: Message) => Promise<unknown>;
 /** May change, delay or answer a message. `send` passes the message on. */
 export type Interceptor = (message: Message, send: Send) => Promise<unknown>;
 
+/** A call that the server has not answered yet. */
+interface PendingCall extends Record<'resolve' | 'reject', (result: unknown) => void> {
+  readonly type?: string;
+  readonly method?: string;
+}
+
 interface Connection {
+  _callbacks?: Map<number, PendingCall>;
+  isRemote?(): boolean;
+  toImpl?(object: object): unknown;
   _objects: Map<string, ChannelOwner & { request?(): object }>;
   sendMessageToServer: (this: Connection, ...message: [ChannelOwner, string, unknown, unknown]) => Promise<unknown>;
-  dispatch: (
-    this: Connection,
-    message: { method?: string; params?: Record<string, { guid?: string } | undefined> },
-  ) => void;
+  dispatch: (this: Connection, message: { method?: string; params?: Record<string, unknown> }) => void;
 }
 
 /** Messages to these types are part of another call. A call to a remote browser travels through a `JsonPipe`. */
@@ -42,6 +47,9 @@ const ownZones = new WeakSet<object>();
 const ownCalls = new AsyncLocalStorage<true>();
 let interceptors: readonly Interceptor[] = [];
 let restoreSending: (() => void) | undefined;
+
+export const connectionOf = (anyObject: object): Connection | undefined =>
+  (anyObject as { _connection?: Connection })._connection;
 
 export function unsupported(missing: string): Error {
   return new Error(
@@ -63,6 +71,19 @@ export function quietly<T>(anyObject: object, calls: () => Promise<T>): Promise<
   return inCleanScope(() => ownCalls.run(true, () => owner._wrapApiCall!(inOwnZone, { internal: true })));
 }
 
+/** Adds listeners without adding steps to the test's report. Returns a function that removes them. */
+export function listenQuietly(
+  target: Page | BrowserContext,
+  listeners: Record<string, (argument: never) => void>,
+): () => unknown {
+  const turn = (how: 'on' | 'off'): Promise<void> =>
+    quietly(target, async () => {
+      for (const [event, listener] of Object.entries(listeners)) target[how](event as never, listener as never);
+    });
+  void turn('on');
+  return () => turn('off');
+}
+
 /** Whether Playwright's server, if it is in this process, is now handling a call that `quietly` made. */
 export const isForOwnCall = (): boolean => !!ownCalls.getStore();
 
@@ -75,12 +96,12 @@ function isOwnCall(target: ChannelOwner): boolean {
 
 /** The prototype of all connections in this process. Throws if a member that we use is missing. */
 function connectionPrototype(anyObject: object): Connection {
-  const { _connection: connection, _wrapApiCall: wrap } = anyObject as { _connection?: object; _wrapApiCall?: unknown };
+  const connection = connectionOf(anyObject);
   const prototype = Object.getPrototypeOf(connection ?? {}) as Connection;
   if (typeof prototype.sendMessageToServer !== 'function') throw unsupported('Connection.sendMessageToServer');
   if (typeof prototype.dispatch !== 'function') throw unsupported('Connection.dispatch');
-  if (!((connection as Connection)._objects instanceof Map)) throw unsupported('Connection._objects');
-  if (typeof wrap !== 'function') throw unsupported('ChannelOwner._wrapApiCall');
+  if (!(connection?._objects instanceof Map)) throw unsupported('Connection._objects');
+  if (typeof (anyObject as ChannelOwner)._wrapApiCall !== 'function') throw unsupported('ChannelOwner._wrapApiCall');
   return prototype;
 }
 
@@ -118,7 +139,8 @@ export function listenToHandlers(
   const { dispatch } = prototype;
   prototype.dispatch = function (message) {
     const { method, params } = message;
-    const subject = (method === 'route' || method === 'dialog') && this._objects.get(params?.[method]?.guid ?? '');
+    const reference = (method === 'route' || method === 'dialog') && (params?.[method] as { guid: string } | undefined);
+    const subject = reference && this._objects.get(reference.guid);
     if (subject && subject.request) listener.onRoute(subject.request());
     else if (subject) listener.onDialog(subject as unknown as Dialog);
     dispatch.call(this, message);
@@ -131,10 +153,18 @@ export function timeoutOf({ params, options }: Message): number {
   return Number(options.timeout ?? params.timeout ?? 0);
 }
 
+export function withParams(message: Message, params: Message['params']): Message {
+  return { ...message, params: { ...message.params, ...params } };
+}
+
 export function withTimeout(message: Message, timeout: number): Message {
-  return 'timeout' in message.params
-    ? { ...message, params: { ...message.params, timeout } }
-    : { ...message, options: { ...message.options, timeout } };
+  if ('timeout' in message.params) return withParams(message, { timeout });
+  return { ...message, options: { ...message.options, timeout } };
+}
+
+/** The route's request, if the message is a call of one of these methods of a `Route`. */
+export function routedBy({ target, method }: Message, ...methods: string[]): Request | undefined {
+  return target._type === 'Route' && methods.includes(method) ? (target as unknown as Route).request() : undefined;
 }
 
 /** The frame in which a locator's search begins. */
@@ -147,5 +177,5 @@ export const IN_ALL_HOOKS = 'all-hooks-included' as unknown as true;
 
 /** Whether Playwright's server is in another process, where we cannot detect its timers. */
 export function isRemote(target: object): boolean {
-  return !!(target as { _connection?: { isRemote?(): boolean } })._connection?.isRemote?.();
+  return !!connectionOf(target)?.isRemote?.();
 }

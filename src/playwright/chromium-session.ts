@@ -110,10 +110,8 @@ function patch(prototype: ChromiumSession): () => void {
 
 function sessionPrototype(context: BrowserContext): ChromiumSession | undefined {
   const session = /chrom/.test(browserNameOf(context)) && implOf<ContextImpl>(context)?._browser?._session;
-  const isKnown = session && typeof session.send === 'function' && typeof session._onMessage === 'function';
-  return isKnown && typeof session._sessionId === 'string'
-    ? (Object.getPrototypeOf(session) as ChromiumSession)
-    : undefined;
+  if (!session || typeof session.send !== 'function' || typeof session._onMessage !== 'function') return undefined;
+  return typeof session._sessionId === 'string' ? (Object.getPrototypeOf(session) as ChromiumSession) : undefined;
 }
 
 /** How many requests have recently begun in a page and have no response. Playwright may not have reported them yet. */

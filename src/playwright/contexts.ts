@@ -1,13 +1,11 @@
 import type { Browser, BrowserContext } from '@playwright/test';
-import { type ChannelOwner, intercept } from './channel';
+import { type ChannelOwner, connectionOf, intercept } from './channel';
 import { implOf } from './impl';
 
 /** The browser contexts that are open on the connection of `anyObject`. */
 export function openContexts(anyObject: object): BrowserContext[] {
-  const objects = (anyObject as { _connection?: { _objects?: Map<string, ChannelOwner> } })._connection?._objects;
-  return [...(objects?.values() ?? [])].filter(
-    ({ _type }) => _type === 'BrowserContext',
-  ) as unknown as BrowserContext[];
+  const objects = [...(connectionOf(anyObject)?._objects?.values() ?? [])];
+  return objects.filter(({ _type }) => _type === 'BrowserContext') as unknown as BrowserContext[];
 }
 
 /** Lets `listener` prepare each new context before the caller receives it. Returns the function that stops listening. */
@@ -39,7 +37,6 @@ export function browserNameOf(context: BrowserContext): string {
 
 /** Whether a person may be watching the browser. True if that is unknown. */
 export function isHeaded(context: BrowserContext | undefined): boolean {
-  return (
-    implOf<{ _browser?: { options?: { headful?: boolean } } }>(context ?? {})?._browser?.options?.headful !== false
-  );
+  const impl = implOf<{ _browser?: { options?: { headful?: boolean } } }>(context ?? {});
+  return impl?._browser?.options?.headful !== false;
 }

@@ -1,6 +1,6 @@
-import type { ElementHandle } from '@playwright/test';
+import type { ElementHandle, Frame } from '@playwright/test';
 import { pageOf } from './calls';
-import { type ChannelOwner, isRemote, type Message, type Send, quietly, timeoutOf } from './channel';
+import { type ChannelOwner, isRemote, type Message, quietly, type Send, timeoutOf, withParams } from './channel';
 import { isUnknownKey } from './test-errors';
 
 /** Typing with a delay, split into single keys so that the pauses between them can be on the clock. */
@@ -8,10 +8,6 @@ export interface Keystrokes {
   /** The original call with no text, which only waits for the element and focuses it. */
   readonly opening: Message;
   type(send: Send, pause: (ms: number) => Promise<unknown>): Promise<void>;
-}
-
-async function pageOfElement(handle: ChannelOwner): Promise<unknown> {
-  return (await quietly(handle, () => (handle as unknown as ElementHandle).ownerFrame()))?.page();
 }
 
 /** Splits slow typing in a remote browser, where we cannot detect Playwright's pauses between keys. */
@@ -24,9 +20,10 @@ export function keystrokesOf(message: Message): Keystrokes | undefined {
   // Typing that would exceed its timeout is not split, so that it fails with Playwright's usual error.
   if (characters.length * delay >= (timeoutOf(message) || Infinity)) return undefined;
   return {
-    opening: { ...message, params: { ...params, text: '', delay: 0 } },
+    opening: withParams(message, { text: '', delay: 0 }),
     async type(send, pause) {
-      const page = (pageOf(target) ?? (await pageOfElement(target))) as ChannelOwner;
+      const ownerFrame = (): Promise<Frame | null> => (target as unknown as ElementHandle).ownerFrame();
+      const page = (pageOf(target) ?? (await quietly(target, ownerFrame))?.page()) as unknown as ChannelOwner;
       const keyboard = (what: string, details: Message['params']): Promise<unknown> =>
         send({ target: page, method: `keyboard${what}`, params: details, options: { internal: true } });
       for (const key of characters) {

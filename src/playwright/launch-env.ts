@@ -1,4 +1,4 @@
-import { intercept } from './channel';
+import { intercept, withParams } from './channel';
 
 /** Sets one variable for browsers that would inherit this process's environment. Returns the function that stops it. */
 export function keepEnvOfBrowsers(playwright: object, variable: string, value: string | undefined): () => void {
@@ -6,6 +6,6 @@ export function keepEnvOfBrowsers(playwright: object, variable: string, value: s
     const { target, method, params } = message;
     if (target._type !== 'BrowserType' || !method.startsWith('launch') || params.env) return send(message);
     const entries = Object.entries({ ...process.env, [variable]: value }).filter(([, each]) => each !== undefined);
-    return send({ ...message, params: { ...params, env: entries.map(([name, each]) => ({ name, value: each })) } });
+    return send(withParams(message, { env: entries.map(([name, each]) => ({ name, value: each })) }));
   });
 }

@@ -1,15 +1,11 @@
 // Takes our own messages out of a page's console, so that neither the test nor its trace sees them.
 import type { BrowserContext, Page } from '@playwright/test';
 import { native } from '../time/natives';
-import { intercept, quietly, unsupported } from './channel';
+import { connectionOf, intercept, listenQuietly, unsupported } from './channel';
 import { implOf } from './impl';
 
 interface FrameManager {
   interceptConsoleMessage?: (this: FrameManager, message: { text(): string }) => boolean;
-}
-
-interface DispatchingConnection {
-  dispatch?: (this: DispatchingConnection, message: { method?: string; params?: { text?: unknown } }) => void;
 }
 
 /** Intercepts the console messages that begin with `prefix`. The filters are never removed, since a page may outlive its test. */
@@ -31,11 +27,9 @@ export class OwnConsole {
   listen(context: BrowserContext): () => void {
     if (context.pages().some((page) => this.filterInServer(page))) return () => {};
     this.filterInClient(context);
-    const [onPage, subscribe] = [(page: Page): void => void this.filterInServer(page), (): void => {}];
-    const turn = (how: 'on' | 'off'): void =>
-      void quietly(context, async () => void context[how]('page', onPage)[how]('console', subscribe));
-    turn('on');
-    return () => turn('off');
+    // The server sends console messages only while the client has a listener for them.
+    const stop = listenQuietly(context, { page: (page: Page) => void this.filterInServer(page), console: () => {} });
+    return () => void stop();
   }
 
   /** If Playwright's server is in this process, a message is removed before the server stores or traces it. */
@@ -65,7 +59,7 @@ export class OwnConsole {
   }
 
   private filterInClient(context: BrowserContext): void {
-    const connection = (context as { _connection?: DispatchingConnection })._connection;
+    const connection = connectionOf(context);
     if (typeof connection?.dispatch !== 'function') throw unsupported('Connection.dispatch');
     if (this.filtered.has(connection)) return;
     this.filtered.add(connection);
@@ -73,7 +67,7 @@ export class OwnConsole {
       const text = message.method === 'console' ? message.params?.text : undefined;
       if (this.isOwn(text)) this.onMessage(text.slice(this.prefix.length));
       // The fake clock wraps the prototype's method for each test, so it is looked up each time.
-      else (Object.getPrototypeOf(connection) as DispatchingConnection).dispatch!.call(connection, message);
+      else (Object.getPrototypeOf(connection) as typeof connection).dispatch.call(connection, message);
     };
   }
 

@@ -9,10 +9,8 @@ export function delayTimeOfPolls(lagMs: () => number): () => void {
   function now(): number {
     const lag = lagMs();
     const names = lag > 0 ? framesAbove(now, DEEP_ENOUGH).map((frame) => frame.getFunctionName() ?? '') : [];
-    return (
-      read() -
-      (names[0]?.endsWith('monotonicTime') && names.some((name) => name.endsWith('pollAgainstDeadline')) ? lag : 0)
-    );
+    const isPoll = names[0]?.endsWith('monotonicTime') && names.some((name) => name.endsWith('pollAgainstDeadline'));
+    return isPoll ? read() - lag : read();
   }
   changes.set(performance, 'now', now);
   return () => changes.undo();

@@ -29,7 +29,9 @@ export class PollTracker {
     const [poll = { listener: this.begin(deadline.delay), steps: 0 }] = this.resuming;
     this.resuming.delete(poll);
     poll.steps++;
-    deadline.onEnded(() => {
+    // Node does not clear a timer that fires by itself, but `fire` does.
+    deadline.take(() => deadline.fire());
+    deadline.afterEnd(() => {
       this.tried = poll;
       this.endUnlessContinued(poll);
     });

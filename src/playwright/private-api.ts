@@ -47,10 +47,8 @@ export function checkPrivateNames(): void {
 /** Runs Playwright's retry loop and its poll loop, with no browser. Each makes two attempts, 1 ms apart. */
 async function retryAndPoll(): Promise<void> {
   const { controller, frame } = createServerObjects();
-  const poll =
-    coreExport<(attempt: () => Promise<object>, deadline: number, pauses: number[]) => Promise<unknown>>(
-      'pollAgainstDeadline',
-    );
+  type Poll = (attempt: () => Promise<object>, deadline: number, pauses: number[]) => Promise<unknown>;
+  const poll = coreExport<Poll>('pollAgainstDeadline');
   let [retries, polls] = [0, 0];
   const attempt = async (...args: unknown[]): Promise<unknown> => retries++ === 0 && args.at(-1);
   await controller.run((progress) => frame.retryWithProgressAndTimeouts(progress, [1], attempt), MAX_DELAY_MS);

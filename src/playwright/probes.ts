@@ -4,14 +4,13 @@ import { isRemote, type Message, type Send, quietly, withTimeout } from './chann
 /** Checks once whether a call would go ahead without waiting. */
 export type Probe = () => Promise<boolean>;
 
-/** Before this version, an action may pause inside the page between its attempts, where we cannot detect the timer. */
-const FIRST_WITH_DETECTED_ACTIONS = [1, 66] as const;
 const NEEDS_VISIBLE = /^(click|dblclick|tap|hover|check|uncheck|dragAndDrop|fill|selectOption)$/;
 const NEEDS_ATTACHED =
   /^(textContent|inner(Text|HTML)|getAttribute|inputValue|is(Checked|Disabled|Enabled|Editable)|focus|blur|type|press|dispatchEvent|setInputFiles)$/;
 
 const [major, minor] = (require('@playwright/test/package.json') as { version: string }).version.split('.').map(Number);
-const areActionRetriesDetected = major! > FIRST_WITH_DETECTED_ACTIONS[0] || minor! >= FIRST_WITH_DETECTED_ACTIONS[1];
+/** Before 1.66, an action may pause inside the page between its attempts, where we cannot detect the timer. */
+const areActionRetriesDetected = major! > 1 || minor! >= 66;
 
 function elementOf({ target, params }: Message): Locator | ElementHandle | undefined {
   if (target._type === 'ElementHandle') return target as unknown as ElementHandle;

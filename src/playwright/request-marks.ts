@@ -1,7 +1,7 @@
 import type { Browser, BrowserContext } from '@playwright/test';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
-import { type HeaderEntry, intercept, isRemote, type Message, type Send, quietly } from './channel';
+import { type HeaderEntry, intercept, isRemote, type Message, quietly, type Send, withParams } from './channel';
 import { implOf } from './impl';
 
 /** Supplies the marks by which a server recognises this test's requests. */
@@ -31,12 +31,9 @@ async function askUserAgent(browser: Browser): Promise<string> {
 }
 
 function defaultUserAgent(browser: Browser): Promise<string> {
-  if (!defaults.has(browser))
-    defaults.set(
-      browser,
-      quietly(browser, () => askUserAgent(browser)),
-    );
-  return defaults.get(browser)!;
+  const userAgent = defaults.get(browser) ?? quietly(browser, () => askUserAgent(browser));
+  defaults.set(browser, userAgent);
+  return userAgent;
 }
 
 /** Marks the requests of new browser contexts, by their user agent, and those of API request contexts, by a header. */
@@ -87,23 +84,21 @@ export class RequestMarks {
     const mark = (header: HeaderEntry): HeaderEntry =>
       /^user-agent$/i.test(header.name) ? { ...header, value: this.marker.userAgent(header.value) } : header;
     const headers = message.params[key] as HeaderEntry[] | undefined;
-    return headers ? { ...message, params: { ...message.params, [key]: headers.map(mark) } } : message;
+    return headers ? withParams(message, { [key]: headers.map(mark) }) : message;
   }
 
   private async withHeader(message: Message): Promise<Message> {
     const { params } = message;
     const header = await this.marker.headerFor(String(params.url));
     // A local request is marked as Node sends it, so that a redirect does not carry the mark to another server.
-    return header && isRemote(message.target)
-      ? { ...message, params: { ...params, headers: [...((params.headers ?? []) as HeaderEntry[]), header] } }
-      : message;
+    if (!header || !isRemote(message.target)) return message;
+    return withParams(message, { headers: [...((params.headers ?? []) as HeaderEntry[]), header] });
   }
 
   private async makeContext(message: Message, send: Send): Promise<unknown> {
-    const own =
-      (message.params.userAgent as string | undefined) ??
-      (await defaultUserAgent(message.target as unknown as Browser));
-    const result = await send({ ...message, params: { ...message.params, userAgent: this.marker.userAgent(own) } });
+    const browser = message.target as unknown as Browser;
+    const own = (message.params.userAgent as string | undefined) ?? (await defaultUserAgent(browser));
+    const result = await send(withParams(message, { userAgent: this.marker.userAgent(own) }));
     this.marked.add((result as { context: { _object?: object } }).context._object ?? {});
     return result;
   }

@@ -40,18 +40,17 @@ function narrowedDocument(role: string): Node {
  */
 function skipSearchForLabels(): () => void {
   const labelled = new Set<unknown>(Array.from(document.querySelectorAll('label'), ({ control }) => control));
-  const restores = [HTMLButtonElement, HTMLInputElement, HTMLSelectElement, HTMLTextAreaElement].map(
-    ({ prototype }) => {
-      const original = Object.getOwnPropertyDescriptor(prototype, 'labels');
-      if (!original?.get) return () => {};
-      Reflect.defineProperty(prototype, 'labels', {
-        get(this: Element): unknown {
-          return labelled.has(this) || this.getRootNode() !== document ? original.get!.call(this) : [];
-        },
-      });
-      return () => void Reflect.defineProperty(prototype, 'labels', original);
-    },
-  );
+  const controls = [HTMLButtonElement, HTMLInputElement, HTMLSelectElement, HTMLTextAreaElement];
+  const restores = controls.map(({ prototype }) => {
+    const original = Object.getOwnPropertyDescriptor(prototype, 'labels');
+    if (!original?.get) return () => {};
+    Reflect.defineProperty(prototype, 'labels', {
+      get(this: Element): unknown {
+        return labelled.has(this) || this.getRootNode() !== document ? original.get!.call(this) : [];
+      },
+    });
+    return () => void Reflect.defineProperty(prototype, 'labels', original);
+  });
   return () => restores.forEach((restore) => restore());
 }
 

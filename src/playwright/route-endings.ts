@@ -1,5 +1,5 @@
-import type { Request, Route } from '@playwright/test';
-import { intercept } from './channel';
+import type { Request } from '@playwright/test';
+import { intercept, routedBy } from './channel';
 
 /** Lets `listener` delay a route's `fulfill`, `continue` or `abort`. Returns the function that stops it. */
 export function delayRouteEndings(
@@ -7,8 +7,8 @@ export function delayRouteEndings(
   listener: (request: Request) => Promise<unknown> | undefined,
 ): () => void {
   return intercept(anyObject, (message, send) => {
-    const isEnding = message.target._type === 'Route' && /^(fulfill|continue|abort)$/.test(message.method);
-    const ready = isEnding ? listener((message.target as unknown as Route).request()) : undefined;
+    const request = routedBy(message, 'fulfill', 'continue', 'abort');
+    const ready = request && listener(request);
     return ready ? ready.then(() => send(message)) : send(message);
   });
 }
@@ -16,8 +16,8 @@ export function delayRouteEndings(
 /** Reports each request that a route continues to the network. Returns the function that stops listening. */
 export function listenToContinuedRoutes(anyObject: object, listener: (request: Request) => void): () => void {
   return intercept(anyObject, (message, send) => {
-    if (message.target._type === 'Route' && message.method === 'continue')
-      listener((message.target as unknown as Route).request());
+    const request = routedBy(message, 'continue');
+    if (request) listener(request);
     return send(message);
   });
 }

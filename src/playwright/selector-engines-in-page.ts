@@ -37,17 +37,7 @@ export interface SelectorsInPage {
   readonly custom: readonly (readonly [name: string, make: () => unknown])[];
 }
 
-export interface SelectorEngines {
-  /** Splits a selector at each point where it enters a frame. */
-  parse(selector: string): { readonly parts: ParsedSelector[]; readonly searchesAllFrames: boolean };
-  query(selector: ParsedSelector): Element[];
-  isVisible(element: Element): boolean;
-  /** The element's text, as `toHaveText` reads it. */
-  textOf(element: Element): string;
-  /** Texts are cached between queries, so each mutation must be passed here. */
-  forgetChanged(records: readonly MutationRecord[]): void;
-  forgetAll(): void;
-}
+export type SelectorEngines = ReturnType<typeof selectorEngines>;
 
 const isControl = ({ name, body }: SelectorPart, which: string): boolean =>
   name === 'internal:control' && body === which;
@@ -64,7 +54,7 @@ function createInjectedScript(given: SelectorsInPage): InjectedScript {
 }
 
 /** `name` is the key of the global symbol under which the document has its `SelectorsInPage`. */
-export function selectorEngines(name: string): SelectorEngines {
+export function selectorEngines(name: string) {
   const injected = createInjectedScript(Reflect.get(globalThis, Symbol.for(name)) as SelectorsInPage);
   let texts = new WeakMap<Node, unknown>();
   // Playwright reads the text of every element anew for each query, which is most of what a text locator costs.
@@ -82,7 +72,8 @@ export function selectorEngines(name: string): SelectorEngines {
   }
 
   return {
-    parse(selector) {
+    /** Splits a selector at each point where it enters a frame. */
+    parse(selector: string): { parts: ParsedSelector[]; searchesAllFrames: boolean } {
       const { parts: all, capture } = injected.parseSelector(selector);
       const parts: ParsedSelector[] = [{ parts: [] }];
       for (const [index, part] of all.entries()) {
@@ -92,10 +83,12 @@ export function selectorEngines(name: string): SelectorEngines {
       }
       return { parts, searchesAllFrames: isControl(all[0]!, 'any-frame') };
     },
-    query: (selector) => injected.querySelectorAll(selector, document),
-    isVisible: (element) => injected.utils.isElementVisible(element),
-    textOf: (element) => injected.utils.elementText(cache, element).normalized,
-    forgetChanged(records) {
+    query: (selector: ParsedSelector): Element[] => injected.querySelectorAll(selector, document),
+    isVisible: (element: Element): boolean => injected.utils.isElementVisible(element),
+    /** The element's text, as `toHaveText` reads it. */
+    textOf: (element: Element): string => injected.utils.elementText(cache, element).normalized,
+    /** Texts are cached between queries, so each mutation must be passed here. */
+    forgetChanged(records: readonly MutationRecord[]): void {
       for (const { target, addedNodes, attributeName } of records) {
         if (attributeName && !(target instanceof HTMLInputElement)) continue;
         for (let node: Node | null = target; node; node = node instanceof ShadowRoot ? node.host : node.parentNode)

@@ -12,13 +12,8 @@ const FALSY = /^\{"(b":false|n":0|s":""|v":"(undefined|null|NaN|-0)")\}$/;
 /** `waitForFunction` polls inside the page, where we cannot detect a retry, so its function is run once beforehand. */
 async function wouldWait(message: Message, send: Send): Promise<boolean> {
   const { expression, isFunction, arg } = message.params;
-  const once = {
-    ...message,
-    method: 'evaluateExpression',
-    params: { expression, isFunction, arg },
-    options: { internal: true },
-  };
-  const result = (await send(once).catch(() => undefined)) as { value?: unknown } | undefined;
+  const once = { method: 'evaluateExpression', params: { expression, isFunction, arg }, options: { internal: true } };
+  const result = (await send({ ...message, ...once }).catch(() => undefined)) as { value?: unknown } | undefined;
   return FALSY.test(JSON.stringify(result?.value));
 }
 

@@ -26,11 +26,11 @@ export function listenToUse(listener: (fixtures: Record<string, unknown>) => voi
   };
 }
 
-let addedLayer: object | undefined;
+let hasAddedFixtures = false;
 
 /** Adds fixtures directly after Playwright's built-in ones, in every `test`, including those that exist already. */
 export function addToEveryTest(fixtures: object): void {
-  if (addedLayer) return;
+  if (hasAddedFixtures) return;
   const base = typeBehind(test);
   const prototype = Object.getPrototypeOf(base ?? {}) as Partial<TestType>;
   const { _currentSuite: currentSuite } = prototype;
@@ -38,7 +38,7 @@ export function addToEveryTest(fixtures: object): void {
     throw unsupported('list of fixtures behind its `test` that withTimers() can reach');
   const builtIn = base.fixtures.at(-1)?.fixtures;
   const layer = { fixtures, location: { file: __filename, line: 1, column: 1 } };
-  addedLayer = layer;
+  hasAddedFixtures = true;
   // Playwright calls this method first whenever a test or a hook is declared.
   prototype._currentSuite = function (...args) {
     const index = this.fixtures.findIndex((each) => each.fixtures === builtIn);
@@ -49,11 +49,8 @@ export function addToEveryTest(fixtures: object): void {
 
 /** Throws if this process has loaded Playwright from two places, since only one of them would get the clock. */
 export function checkOnePlaywright(): void {
-  const folders = new Set(
-    Object.keys(createRequire(__filename).cache).flatMap(
-      (file) => /^.*\/node_modules\/playwright(?=\/)/.exec(toPath(file)) ?? [],
-    ),
-  );
+  const files = Object.keys(createRequire(__filename).cache).map(toPath);
+  const folders = new Set(files.flatMap((file) => /^.*\/node_modules\/playwright(?=\/)/.exec(file) ?? []));
   if (folders.size <= 1) return;
   throw new Error(
     `withTimers() has found two copies of Playwright:\n${[...folders].map((folder) => `  ${folder}\n`).join('')}` +

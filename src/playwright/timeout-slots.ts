@@ -18,7 +18,6 @@ interface TimeoutManager {
   _updateTimeout?(running: Running): void;
 }
 
-/** The timeouts of one test. */
 export interface TimeoutSlots {
   /** The slot that is counting now. Returns `undefined` between two slots, or if Playwright's internals have changed. */
   running(): TimeoutSlot | undefined;

@@ -36,14 +36,7 @@ export class PlaywrightTimer {
     return !this.real._onTimeout;
   }
 
-  /** Calls `listener` when the timer fires, or when Playwright clears it. */
-  onEnded(listener: () => void): void {
-    // Node does not clear a timer that fires by itself, but `fire` does.
-    this.take(() => this.fire());
-    this.afterEnd(listener);
-  }
-
-  /** Like `onEnded`, for a timer on which `take` has been called. */
+  /** Calls `listener` when `fire` is called, or when Playwright clears the timer. Call `take` first. */
   afterEnd(listener: () => void): void {
     let callback = this.real._onTimeout;
     Object.defineProperty(this.real, '_onTimeout', {

@@ -36,8 +36,9 @@ function nameIn(options: RecordingOptions, method: string, otherwise: string): s
   return brief(name);
 }
 
-function checkLocator(locator: unknown, method: string): asserts locator is Locator {
-  if (isLocator(locator)) return;
+/** Checks the arguments of a method that records a locator, and returns the recording's name. */
+function nameForLocator(locator: unknown, options: RecordingOptions, method: string): string {
+  if (isLocator(locator)) return nameIn(options, method, `${method} of ${String(locator)}`);
   const given = describeValue(locator) || 'undefined';
   throw new TypeError(
     `timeline.${method}() needs a Locator, but got ${given}. Make one with page.getByRole() or similar.`,
@@ -111,8 +112,7 @@ export function createRecorders(session: Session): Recorders {
   const recordVisibility =
     (method: 'appearances' | 'disappearances') =>
     async (locator: Locator, options: RecordingOptions = {}): Promise<Recording<undefined>> => {
-      checkLocator(locator, method);
-      const name = nameIn(options, method, `${method} of ${String(locator)}`);
+      const name = nameForLocator(locator, options, method);
       return await recordLocator<undefined>(locator, name, 'visibility', (log) => ({
         onChange: (state, before, when) =>
           !!state !== !!before && !!state === (method === 'appearances') && log.add(undefined, when),
@@ -126,8 +126,7 @@ export function createRecorders(session: Session): Recorders {
     disappearances: recordVisibility('disappearances'),
 
     async texts(locator, options = {}) {
-      checkLocator(locator, 'texts');
-      const name = nameIn(options, 'texts', `texts of ${String(locator)}`);
+      const name = nameForLocator(locator, options, 'texts');
       return await recordLocator<string | null>(locator, name, 'text', (log) => ({
         onChange: (text, before, when) => text !== (before ?? null) && log.add(text as string | null, when),
       }));

@@ -3,24 +3,15 @@ import type { InputSpan } from './in-page/protocol';
 import type { Session } from '../session';
 import { Subscription } from './subscription';
 
-/** A click, tap or key, and how long the page took to paint after it. */
-export interface Interaction {
-  /** The type of the event. */
-  readonly name: string;
-  readonly ms: number;
-  /** The longest script in that time, if the browser reports one. */
-  readonly script?: string | undefined;
-}
-
 interface Interactions {
   readonly inputs: number;
-  /** `undefined` if every input was too quick for the browser to report. */
-  readonly slowest: Interaction | undefined;
+  /** The event that took longest to be painted, and the longest script meanwhile. None if all were too quick to report. */
+  readonly slowest: { readonly name: string; readonly ms: number; readonly script: string | undefined } | undefined;
   readonly unknownReasons: readonly string[];
 }
 
 /** The events of one input are painted together, so the result is named after the event with the slowest listeners. */
-function slowestOf(events: readonly InputSpan[], scripts: readonly InputSpan[]): Interaction | undefined {
+function slowestOf(events: readonly InputSpan[], scripts: readonly InputSpan[]): Interactions['slowest'] {
   const [slowest] = events.toSorted((a, b) => b.ms - a.ms);
   if (!slowest) return undefined;
   const overlaps = ({ from, ms }: InputSpan): boolean => from < slowest.from + slowest.ms && slowest.from < from + ms;
@@ -39,7 +30,6 @@ export async function measureInteractions(session: Session, page: Page, action: 
   const subscription = new Subscription(session, {
     target: page,
     query: { kind: 'inputs' },
-    isOfMainFrame: false,
     onReport(report) {
       if (report.type === 'error') error = report.message;
       else if (report.type === 'script') scripts.push(report);

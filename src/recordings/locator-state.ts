@@ -2,7 +2,7 @@ import type { LocatorMatch, PageReport } from './in-page/protocol';
 import type { Occurrence } from '../timeline/occurrence';
 
 /** What was read from a locator's element, or `null` with no element. */
-export type MatchState = string | boolean | null;
+type MatchState = string | boolean | null;
 
 export interface LocatorListener {
   /** `before` is `undefined` if the page showed no state before. */

@@ -7,7 +7,7 @@ import { LIMITS } from '../time/limits';
 import { oneLine } from '../time/show';
 import type { Observer } from '../time/time';
 import type { LogSource } from '../timeline/entry-log';
-import { type LocatorListener, LocatorState, type MatchState } from './locator-state';
+import { type LocatorListener, LocatorState } from './locator-state';
 import { Subscription } from './subscription';
 import { depthOf } from './targets';
 
@@ -15,7 +15,7 @@ export class LocatorWatch implements LogSource {
   subscription!: Subscription;
   private readonly name: string;
   private readonly frame: Frame;
-  private readonly state: LocatorState;
+  readonly state: LocatorState;
 
   constructor(
     private readonly session: Session,
@@ -30,10 +30,6 @@ export class LocatorWatch implements LogSource {
 
   get observer(): Observer {
     return this.subscription.observer;
-  }
-
-  get initial(): MatchState | undefined {
-    return this.state.initial;
   }
 
   async start(): Promise<void> {

@@ -1,5 +1,6 @@
 import type { BrowserContext, Request, Response } from '@playwright/test';
 import { realTimingOf } from '../page/request-timing';
+import { listenQuietly } from '../playwright/channel';
 import { startTimeOf } from '../playwright/request-start';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';
@@ -11,7 +12,7 @@ import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { occurrenceOf } from './page-dates';
 import { RequestDates, type ScriptRequest } from './request-dates';
 import { Subscription } from './subscription';
-import { contextOfTarget, listenQuietly, type Target } from './targets';
+import { contextOfTarget, type Target } from './targets';
 
 const MOST_UNMATCHED = 5;
 
@@ -59,7 +60,6 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     this.subscription = new Subscription(session, {
       target,
       query: { kind: 'network' },
-      isOfMainFrame: false,
       onReport: (report, when) => this.dates.takeReport(report, when),
     });
   }
@@ -130,15 +130,15 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
   }
 
   /** Calls `listener`, now or later, when the script that began this request (or its chain of redirects) gets the response. */
-  private onAnswer(request: Request, listener: (when: Occurrence) => void): void {
+  private onResponseInPage(request: Request, listener: (when: Occurrence) => void): void {
     const call = this.calls.get(firstOf(request));
     if (call?.answered) listener(call.answered);
-    else call?.answerListeners.push(listener);
+    else call?.responseListeners.push(listener);
   }
 
   /** Dates a redirect before the final response. Scripts do not see redirects, and Playwright may report them late. */
-  private keepBeforeAnswer(request: Request, dated: Dated<T>): void {
-    this.onAnswer(request, (when) => {
+  private keepBeforeResponse(request: Request, dated: Dated<T>): void {
+    this.onResponseInPage(request, (when) => {
       if (dated.when.at > when.at || dated.when.sequence > when.sequence)
         this.redate(dated, { ...when, sequence: when.sequence - 0.5 });
     });
@@ -154,7 +154,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     if (this.records !== 'request') return;
     this.requests.set(request, dated);
     this.dateByBrowser(dated, startTimeOf(request));
-    if (request.redirectedFrom()) this.keepBeforeAnswer(request, dated);
+    if (request.redirectedFrom()) this.keepBeforeResponse(request, dated);
     this.addIfMatching(request as T, dated);
   }
 
@@ -164,8 +164,8 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     if (this.records === 'request') return this.dateByBrowser(this.requests.get(request), startTime);
     const dated: Dated<T> = { when: this.observedNow() };
     if (responseStart >= 0) this.dateByBrowser(dated, startTime + responseStart);
-    if (isRedirect(response)) this.keepBeforeAnswer(request, dated);
-    else this.onAnswer(request, (when) => this.redate(dated, when));
+    if (isRedirect(response)) this.keepBeforeResponse(request, dated);
+    else this.onResponseInPage(request, (when) => this.redate(dated, when));
     this.addIfMatching(response as T, dated);
   }
 

@@ -1,6 +1,6 @@
 import type { Page, Request, Response } from '@playwright/test';
 import { frameOf } from '../page/traffic';
-import { quietly } from '../playwright/channel';
+import { listenQuietly, quietly } from '../playwright/channel';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';
@@ -9,9 +9,7 @@ import type { EntryLog, LogSource } from '../timeline/entry-log';
 import type { Occurrence } from '../timeline/occurrence';
 import { describeRequest } from '../timeline/describe';
 import { Subscription } from './subscription';
-import { listenQuietly } from './targets';
 
-/** Something that a page has done. */
 export interface Activity {
   readonly what: string;
   /** A request or an animation is still in progress afterwards. */
@@ -47,7 +45,6 @@ export class PageActivity implements LogSource {
     this.subscription = new Subscription(session, {
       target: page,
       query: { kind: 'activity' },
-      isOfMainFrame: false,
       onReport: (report, when) => {
         if (report.type === 'error') log.fail(new Error(`The page cannot be watched: ${report.message}.`));
         if (report.type === 'document' && report.isTop) this.animating.clear();

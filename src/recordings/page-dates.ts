@@ -31,17 +31,12 @@ export function calibrate(context: BrowserContext, askedAt: number, browserEpoch
 }
 
 /** Converts a browser's timestamp to an occurrence. `observed` is when the event reached Node. */
-export function occurrenceOf(
-  observed: Occurrence,
-  context: BrowserContext,
-  stamp: Stamp,
-  document?: string,
-): Occurrence {
+export function occurrenceOf(observed: Occurrence, context: BrowserContext, stamp: Stamp): Occurrence {
   const { ms = 0, error = SAME_MACHINE_ERROR_MS } = offsets.get(context) ?? {};
   const { time, sequence } = observed;
   const real = Math.min(stamp.real - realEpochAtZero() - ms, observed.realTo);
   const byRealTime = time.isExact ? observed.at : observed.at - (observed.realTo - real);
   const at = time.kind === 'fake' ? (stamp.virtual ?? byRealTime) : byRealTime;
   const realTo = Math.min(real + error, observed.realTo);
-  return { time, at, sequence, realFrom: real - error, realTo, context, document };
+  return { time, at, sequence, realFrom: real - error, realTo, context, document: undefined };
 }

@@ -11,7 +11,7 @@ export interface ScriptRequest extends RequestCall {
   /** An assertion has waited for Playwright's report in vain, so later assertions do not wait again. */
   isOverdue?: boolean;
   answered?: Occurrence;
-  readonly answerListeners: ((when: Occurrence) => void)[];
+  readonly responseListeners: ((when: Occurrence) => void)[];
 }
 
 interface Unpaired {
@@ -62,7 +62,7 @@ export class RequestDates {
       const line = lineOf(report.method, report.url);
       let onReported!: () => void;
       const reported = new Promise<void>((resolve) => (onReported = resolve));
-      const call = { ...report, made: when, reported, onReported, answerListeners: [] };
+      const call = { ...report, made: when, reported, onReported, responseListeners: [] };
       this.open.set(key, call);
       const request = takeFrom(this.requests, line, ({ observed }) => observed.realTo >= when.realFrom);
       if (request) request.onPaired(call);
@@ -76,7 +76,7 @@ export class RequestDates {
     if (report.type === 'failure') return this.forget(call);
     if (call.isOverdue) this.forget(call);
     call.answered = when;
-    for (const listener of call.answerListeners) listener(when);
+    for (const listener of call.responseListeners) listener(when);
   }
 
   /** Calls `onPaired`, now or later, if a script of a document has made the request. */

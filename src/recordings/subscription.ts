@@ -1,7 +1,15 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
 import { unlessStalled } from '../page/documents';
 import type { Pages } from '../page/pages';
-import type { PageReport, Query, QueryArrival, Receipt, ReportMessage } from './in-page/protocol';
+import { OwnConsole } from '../playwright/own-console';
+import {
+  MESSAGE_PREFIX,
+  type PageReport,
+  type Query,
+  type QueryArrival,
+  type Receipt,
+  type ReportMessage,
+} from './in-page/protocol';
 import { delayCallsUntil } from '../playwright/calls-in-flight';
 import { isRemote } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
@@ -13,7 +21,6 @@ import type { LogSource } from '../timeline/entry-log';
 import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { BETWEEN_DOCUMENTS, hasContent, MissedTimers } from './missed-timers';
 import { calibrate, occurrenceOf, timeOfContext } from './page-dates';
-import { ownConsole, type Receiver, receivers } from './reports';
 import { contextOfTarget, depthOf, framesOf, isPage, type Target } from './targets';
 import { addInitScripts, addScript, collectScript, removeScript, runInFrame, selectorsScript } from './page-scripts';
 
@@ -31,7 +38,7 @@ export interface Topic {
   readonly target: Target;
   readonly query: Query;
   /** Only the main frame needs to run the query. */
-  readonly isOfMainFrame: boolean;
+  readonly isOfMainFrame?: boolean;
   onReport(report: PageReport, when: Occurrence): void;
   /** A document has answered a call, so it is known to be in this frame. */
   onDocument?(frame: Frame, document: string): void;
@@ -43,8 +50,24 @@ type FrameAnswer<T> = { readonly value: T } | 'navigating' | 'blocked' | 'gone';
 const ignore = (): void => {};
 let lastId = 0;
 
+/** The subscriptions that are running, by the id of their query. */
+const receivers = new Map<number, Subscription>();
+
+/** Passes each report of a recording script to the subscription that asked for it. */
+const ownConsole = new OwnConsole(MESSAGE_PREFIX, (text) => {
+  let message: ReportMessage;
+  try {
+    message = JSON.parse(text) as ReportMessage;
+  } catch {
+    // The page has logged something that only looks like a report.
+    return;
+  }
+  const observed = new Map<Time, Occurrence>();
+  for (const [id, report] of message.reports ?? []) receivers.get(id)?.take(message, report, observed);
+});
+
 /** Keeps one query running in the documents of a page or context, present and future, until it is stopped. */
-export class Subscription implements LogSource, Receiver {
+export class Subscription implements LogSource {
   /** When the main frame first answered, on its clock. */
   answeredAt = Infinity;
   private readonly id = ++lastId;
@@ -77,7 +100,7 @@ export class Subscription implements LogSource, Receiver {
       if (!this.time.isExact) return undefined;
       return isLocalChromium(this.context) ? ownConsole.untilDelivered() : this.askAll(false).then(ignore);
     };
-    return { watches: 'page', check: check };
+    return { watches: 'page', check };
   }
 
   private get pages(): Pages | undefined {
@@ -126,6 +149,7 @@ export class Subscription implements LogSource, Receiver {
     await orGiveUp(Promise.allSettled([...removals, ...this.stops.map((stop) => stop())]), LIMITS.promptResponseMs);
   }
 
+  /** `observed` caches, for each clock, when the message reached Node. All reports of the message share that occurrence. */
   take({ document, stamp }: ReportMessage, report: PageReport, observed: Map<Time, Occurrence>): void {
     const { time } = this;
     if (!observed.has(time)) observed.set(time, occurrenceNow(time));
@@ -134,8 +158,8 @@ export class Subscription implements LogSource, Receiver {
       this.documents.set(document, { received: 0, notBefore: time.isExact ? time.now() : -Infinity });
     const known = this.documents.get(document)!;
     known.received++;
-    const own = occurrenceOf(observed.get(time)!, this.context, ('since' in report && report.since) || stamp, document);
-    const when = own.at < known.notBefore ? { ...own, at: known.notBefore } : own;
+    const own = occurrenceOf(observed.get(time)!, this.context, ('since' in report && report.since) || stamp);
+    const when = { ...own, at: Math.max(own.at, known.notBefore), document };
     if (time.isExact) this.latestAt = Math.max(this.latestAt, when.at);
     if (report.type === 'leaving') this.trackMissedTimers()?.noteLeaving(when.at, report.nextTimerAt ?? Infinity);
     if (report.type === 'leaving' || report.type === 'document') this.isLeaving = report.type === 'leaving';
@@ -160,7 +184,7 @@ export class Subscription implements LogSource, Receiver {
   }
 
   private frames(): Frame[] {
-    return framesOf(this.topic.target, this.topic.isOfMainFrame);
+    return framesOf(this.topic.target, !!this.topic.isOfMainFrame);
   }
 
   private trackMissedTimers(): MissedTimers | undefined {
@@ -184,7 +208,7 @@ export class Subscription implements LogSource, Receiver {
   private async install(): Promise<void> {
     this.listen();
     this.trackMissedTimers();
-    const { target, query, isOfMainFrame } = this.topic;
+    const { target, query, isOfMainFrame = false } = this.topic;
     const { added: scripts, remove } = addInitScripts(target, this.id, query, isOfMainFrame);
     this.stops.push(remove);
     const [first] = this.frames();

@@ -1,21 +1,10 @@
 import type { BrowserContext, Frame, Locator, Page } from '@playwright/test';
-import { quietly } from '../playwright/channel';
 
 export type Target = Page | BrowserContext;
 
 export function isPage(subject: unknown): subject is Page {
   const { mainFrame, isClosed } = Object(subject) as Record<string, unknown>;
   return typeof mainFrame === 'function' && typeof isClosed === 'function';
-}
-
-/** Adds listeners without adding steps to the test's report. Returns a function that removes them. */
-export function listenQuietly(target: Target, listeners: Record<string, (argument: never) => void>): () => unknown {
-  const turn = (how: 'on' | 'off'): Promise<void> =>
-    quietly(target, async () => {
-      for (const [event, listener] of Object.entries(listeners)) target[how](event as never, listener as never);
-    });
-  void turn('on');
-  return () => turn('off');
 }
 
 export function isLocator(subject: unknown): subject is Locator {

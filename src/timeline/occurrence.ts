@@ -20,7 +20,7 @@ let lastSequence = 0;
 
 export const nextSequence = (): number => ++lastSequence;
 
-/** For something that is happening in Node. */
+/** Dates an event that is happening in Node. */
 export function occurrenceNow(time: Time, sequence = nextSequence()): Occurrence {
   const real = native.now();
   return { time, at: time.now(), sequence, realFrom: real, realTo: real };

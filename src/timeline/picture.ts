@@ -1,5 +1,5 @@
 import { formatDuration } from '../time/duration';
-import type { Row } from './row';
+import type { Row } from './rows';
 import { element, escape, plainText, shorten } from './svg';
 
 // Time runs down the page, one row for each event, so that simultaneous events and a 1 ms gap inside an hour stay

@@ -1,4 +1,4 @@
-import type { Side, TimerFacts, TimerListener } from '../time/timer-events';
+import type { Side, TimerChange, TimerFacts, TimerListener } from '../time/timer-events';
 import { BoundedList } from './bounded-list';
 import { RequestLog } from './request-log';
 
@@ -25,7 +25,7 @@ export interface RecordedEntry {
 }
 
 export interface TimerEvent extends LoggedEntry {
-  readonly change: 'set' | 'fired' | 'cleared';
+  readonly change: TimerChange['change'];
   readonly side: Side;
   readonly timer: TimerFacts;
   /** An interval that fires repeatedly, with no other event in between, is recorded once with a count. */

@@ -4,8 +4,23 @@ import { count } from '../time/show';
 import type { Side, TimerFacts, Upcoming } from '../time/timer-events';
 import type { BoundedList } from './bounded-list';
 import type { FailedBound, NamedEvent, RecordedEntry, Step, TestRecord, TimerEvent } from './record';
-import { pageRequestRows } from './request-rows';
-import type { Row } from './row';
+import type { LoggedRequest } from './request-log';
+
+/** One line of the picture. */
+export interface Row {
+  readonly at: number;
+  readonly order: number;
+  readonly category: 'event' | 'step' | Side | 'request' | 'bound' | 'note';
+  readonly shape: 'dot' | 'ring' | 'cross' | 'none';
+  readonly title: string;
+  readonly detail: string;
+  /** Rows with the same span are joined by a line. */
+  readonly span?: object | undefined;
+  /** The event had not happened yet when the test ended. */
+  readonly isFuture?: boolean;
+  /** For a row that sums up repeats: the time of the last repeat. */
+  readonly until?: number;
+}
 
 export interface Ended {
   readonly at: number;
@@ -79,7 +94,25 @@ function pendingRow({ side, timer, due }: Upcoming): Row {
   return { at: due, order: Infinity, category: side, shape: 'ring', title, detail, span: timer, isFuture: true };
 }
 
-function requestRows(request: LateRequest, endOfTest: number): Row[] {
+function requestRows(logged: LoggedRequest, endOfTest: number): Row[] {
+  const { request, at, order, end } = logged;
+  const { host, pathname, search } = new URL(request.url());
+  const row = { category: 'request', title: `${request.method()} ${pathname}${search}`, span: logged } as const;
+  const sent: Row = { ...row, at, order, shape: 'ring', detail: `sent to ${host}` };
+  if (!end) {
+    const pendingAt = Math.max(at, endOfTest);
+    return [sent, { ...row, at: pendingAt, order: Infinity, shape: 'ring', detail: 'pending', isFuture: true }];
+  }
+
+  const failure = request.failure()?.errorText;
+  const result = end.status ? `answered ${end.status}` : failure ? `failed with ${failure}` : 'cancelled';
+  const shape = end.status && end.status < 400 ? 'dot' : 'cross';
+  if (end.at === at) return [{ ...sent, shape, detail: `${sent.detail}, ${result}` }];
+  const detail = `${result} after ${formatDuration(end.at - at)}`;
+  return [sent, { ...row, at: end.at, order: end.order, shape, detail }];
+}
+
+function lateRequestRows(request: LateRequest, endOfTest: number): Row[] {
   const { delay, madeAt, due, end } = request;
   const row = { category: 'request', title: nameOfDelay(request), span: request } as const;
   const made: Row = { ...row, at: madeAt, order: -0.5, shape: 'ring', detail: `made, ${formatDuration(delay)} late` };
@@ -120,14 +153,17 @@ function rowsOfList<T extends { at: number; order: number }>(
 export function rowsOf(record: TestRecord, ended: Ended): Row[] {
   const pending = ended.pending.slice(0, MOST_PENDING).map(pendingRow);
   const { first = [], last = [], leftOut = 0 } = ended.requests ?? {};
+  const late = [...first, ...last];
+  // A request that `latency` has delayed has rows of its own.
+  const others = record.requests.shown().filter(({ request }) => !late.some(({ url }) => url === request.url()));
   const rows = [
     ...rowsOfList(record.events, 'event', eventRow),
     ...entryRows(record),
     ...rowsOfList(record.steps, 'step', stepRow),
     ...foldRepeats(rowsOfList(record.timers, 'timer change', timerRow)),
     ...rowsOfList(record.bounds, 'failed assertion', boundRows),
-    ...[...first, ...last].flatMap((request) => requestRows(request, ended.at)),
-    ...pageRequestRows(record.requests, [...first, ...last], ended.at),
+    ...late.flatMap((request) => lateRequestRows(request, ended.at)),
+    ...others.flatMap((logged) => requestRows(logged, ended.at)),
     note(ended.at, LAST, 'the test ended'),
     ...pending,
   ].sort((a, b) => a.at - b.at || (a.order === b.order ? 0 : a.order - b.order));

@@ -26,7 +26,6 @@ export type Query = LocatorQuery | { readonly kind: 'network' | 'activity' | 'in
 /** How a query reached a document. `late`: the document began after the query, but ran no init script. */
 export type QueryArrival = 'existing document' | 'init script' | 'late';
 
-/** When something happened in a document. */
 export interface Stamp {
   /** Real epoch milliseconds. */
   readonly real: number;
