@@ -14,7 +14,7 @@ import { meterWork } from './real-work';
 import type { MatcherResult } from './report';
 import { waitForEntries } from './watch-entries';
 
-export interface WatchedLocator {
+interface WatchedLocator {
   /** One entry for each time that the locator entered the state. */
   readonly log: EntryLog;
   /** The locator was already in the state when the watching began. */
@@ -46,13 +46,13 @@ export async function withWatchedLocator(
     onChange: (state, _, when) => isWanted(state) && log.add(undefined, when),
     onError(error) {
       // An error no longer matters once the state has been reached.
-      if (log.length === 0 && !isWanted(watch.initial)) log.fail(error);
+      if (log.length === 0 && !isWanted(watch.state.initial)) log.fail(error);
     },
   });
   log.source = watch;
   await watch.start();
   try {
-    const wasThere = isWanted(watch.initial);
+    const wasThere = isWanted(watch.state.initial);
     const collect = async (): Promise<string[]> => {
       const reasons = await log.collect();
       if (log.length === 0 && !wasThere) checkOpen(locator.page(), matcher);

@@ -43,7 +43,8 @@ export function warnOfUncountedWork(assertion: string, { uncountedWork }: WorkMe
 }
 
 /** Mentions real work if the missed upper bound could have been met without that work. */
-export function countedWorkNote({ countedWorkMs = 0 }: WorkMeasures, elapsed: number, limit: number): string[] {
+export function countedWorkNote(measured: WorkMeasures & { elapsed: number; limit?: number }): string[] {
+  const { countedWorkMs = 0, elapsed, limit = Infinity } = measured;
   if (elapsed < limit || countedWorkMs < Math.max(NOTABLE_WORK_MS, elapsed - limit, limit / 4)) return [];
   return [
     '',

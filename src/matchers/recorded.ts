@@ -12,11 +12,9 @@ export type Recorded = AsyncSource | ((...args: never[]) => unknown) | Mark;
 export interface Opened {
   readonly log: EntryLog;
   /** Starts to read at most `most` values, if the subject is an iterator. */
-  start(most: number): void;
-  stop(): void;
+  start?(most: number): void;
+  stop?(): void;
 }
-
-export const openLog = (log: EntryLog): Opened => ({ log, start() {}, stop() {} });
 
 function recordIterator(iterator: AsyncIterator<unknown>): Opened {
   const session = currentSession();
@@ -46,7 +44,7 @@ function recordIterator(iterator: AsyncIterator<unknown>): Opened {
 /** Validates a subject and returns its entries. An iterator is not read until `start` is called. */
 export function open(subject: unknown, matcher: string, alsoTakes = ''): Opened {
   const log = logOf(subject);
-  if (log) return openLog(log);
+  if (log) return { log };
   if (isAsyncSource(subject)) return recordIterator(iteratorOf(subject, matcher));
   const remedy =
     subject instanceof Promise

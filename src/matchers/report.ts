@@ -1,10 +1,10 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { section } from '../clock/describe-timers';
+import { warn } from '../recordings/warning';
 import { currentSession } from '../session';
 import { formatDuration } from '../time/duration';
-import { show } from '../time/show';
+import { oneLine, show } from '../time/show';
 import type { Time } from '../time/time';
-import { reportUnfinished } from './absence';
 import { countedWorkNote, warnOfUncountedWork, type WorkMeasures } from './real-work';
 
 export interface Measurement extends WorkMeasures {
@@ -65,6 +65,19 @@ function recordBound({ measured, received }: MatcherResult, expected: string): v
   record.addBound({ start, at, expected, received });
 }
 
+/** Warns, or throws, because an assertion has passed while real work that could change its result is still in flight. */
+function reportUnfinished(assertion: string, unfinished: readonly string[]): void {
+  const names = [...new Set(unfinished)].map(oneLine);
+  if (currentSession().virtual?.settings.unfinished !== 'fail')
+    return warn(`${assertion} passed while real work was still going, which could change that: ${names.join('; ')}.`);
+  const lines = [
+    `${assertion} cannot be decided: real work is still going, and fakeClock.unfinished is 'fail'.`,
+    ...section('Still going', names),
+    ...section('What to do', ['Mock or await that work, or raise the expect timeout, which it gets to finish in.']),
+  ];
+  throw new Error(lines.join('\n'));
+}
+
 /** Builds a matcher's result, with the message layout that all failures share. */
 export async function report(
   state: ExpectMatcherState,
@@ -89,8 +102,7 @@ export async function report(
       `Received: ${received}`,
       `Clock:    ${clockLine(time, measured)}`,
       ...(typeof details === 'function' ? details() : details),
-      ...(measured && !isNot ? stallNote(measured) : []),
-      ...(measured && !isNot ? countedWorkNote(measured, measured.elapsed, measured.limit ?? Infinity) : []),
+      ...(measured && !isNot ? [...stallNote(measured), ...countedWorkNote(measured)] : []),
       ...section('Pending timers', time.describePending()),
     ].join('\n');
   return { name, pass, message, ...(measured && { actual: measured.elapsed }) };

@@ -4,12 +4,12 @@ import { formatDuration } from '../time/duration';
 import { native } from '../time/natives';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
-import type { Time, TimeWait, WaitResult } from '../time/time';
+import type { Time } from '../time/time';
 import { type Trace, traceCall, tracePromise } from '../timeline/traces';
 import type { RestsOnAbsence } from './absence';
 import { wrongSubject } from './misuse';
 import { meterWork } from './real-work';
-import type { Measurement } from './report';
+import type { MatcherResult, Measurement } from './report';
 import { waitInWindow } from './window';
 
 /** A promise or thenable, or a function, which the matcher calls so that its synchronous part is timed too. */
@@ -67,21 +67,17 @@ export class Watched {
     return { ...outcome, ...this.work.read(outcome.elapsed, max, this.trace.ending?.realTo) };
   }
 
-  private waitFor(wait: TimeWait): Promise<WaitResult> {
-    const { time } = this.start;
-    const waited = wait.absence?.at === wait.deadline ? waitInWindow(time, wait) : time.wait(wait);
-    // The subject may need the fake clock's timers too.
-    if (this.ignoresFakeClock) void currentSession().time.wait({ deadline: Infinity, until: waited });
-    return waited;
-  }
-
   /** Waits until the subject settles, for at most `limit`. `slack` is the part of `limit` that `timingSlack` has added. */
   async wait(limit: number, absence: RestsOnAbsence, slack = 0): Promise<SubjectOutcome> {
     const { trace } = this;
     const { time, at: start, real, countedFrom } = this.start;
     const settledBefore = !!trace.ending;
     const wait = { deadline: start + limit, until: trace.ended, absence: absence?.(start) };
-    const waited = settledBefore ? undefined : await this.waitFor(wait);
+    const isWindow = wait.absence?.at === wait.deadline;
+    const waiting = settledBefore ? undefined : isWindow ? waitInWindow(time, wait) : time.wait(wait);
+    // The subject may need the fake clock's timers too.
+    if (waiting && this.ignoresFakeClock) void currentSession().time.wait({ deadline: Infinity, until: waiting });
+    const waited = waiting && (await waiting);
 
     const { ending } = trace;
     // A promise from before the fake clock started was timed on the real clock.
@@ -117,8 +113,14 @@ export function watch(subject: unknown, matcher: string, options: ClockOption = 
   return new Watched(trace, start, time.now() - start.at, work, time !== session.time);
 }
 
-/** What the first line of a message calls a subject. */
-export const kindOf = (subject: unknown): string => (isThenable(subject) ? 'promise' : 'function');
+/** The parts of a result that all matchers for promises share. */
+export function resultOf(subject: unknown, outcome: SubjectOutcome): Omit<MatcherResult, 'pass' | 'expected'> {
+  return {
+    subject: isThenable(subject) ? 'promise' : 'function',
+    received: describeOutcome(outcome),
+    measured: outcome,
+  };
+}
 
 export function describeOutcome({ state, value, elapsed, limit = Infinity, isDuringAction }: SubjectOutcome): string {
   const after = `after ${formatDuration(elapsed)}`;

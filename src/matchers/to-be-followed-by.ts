@@ -18,7 +18,7 @@ export async function toBeFollowedBy(
   let soFar = 0;
   const judge: Judge = (watching) =>
     judgeFollowed(subject.log.entries, (soFar ||= subject.log.length), effects.log.entries, range, within, watching);
-  const answer = await watchEntries(this, [subject, effects], judge);
+  const result = await watchEntries(this, [subject, effects], judge);
   const expected = `get "${effects.log.name}" ${describeRange(range)} after each entry`;
-  return report(this, 'toBeFollowedBy', { ...answer, subject: 'recording', expected });
+  return report(this, 'toBeFollowedBy', { ...result, expected });
 }

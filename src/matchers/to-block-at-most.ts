@@ -2,7 +2,7 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { currentSession } from '../session';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { show } from '../time/show';
-import { StallMeter } from '../time/stall-meter';
+import { meterStalls } from '../time/stall-meter';
 import { traceCall } from '../timeline/traces';
 import { wrongSubject } from './misuse';
 import { report } from './report';
@@ -17,7 +17,7 @@ export async function toBlockAtMost(
     throw wrongSubject('toBlockAtMost', 'a function', work, 'Work that has begun may have blocked already.');
   const { time, real, slack } = currentSession();
   const start = real.now();
-  const meter = new StallMeter(real);
+  const meter = meterStalls(real);
   const { trace } = traceCall(work, time);
   const observer = { watches: 'anything', check: () => meter.giveTurn() } as const;
   if (!trace.ending) await time.wait({ deadline: Infinity, until: trace.ended, observer });

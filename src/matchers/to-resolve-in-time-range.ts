@@ -3,7 +3,7 @@ import { type Duration, formatDuration } from '../time/duration';
 import { ifNegated, unlessNegated } from './absence';
 import { toRange } from './range';
 import { report } from './report';
-import { type ClockOption, describeOutcome, isAtLeast, kindOf, type Subject, watch } from './subject';
+import { type ClockOption, isAtLeast, resultOf, type Subject, watch } from './subject';
 
 export async function toResolveInTimeRange(
   this: ExpectMatcherState,
@@ -15,12 +15,7 @@ export async function toResolveInTimeRange(
   const { min: minMs, max: maxMs } = toRange(min, max);
   const absence = ifNegated(this, maxMs) ?? unlessNegated(this, minMs);
   const outcome = await watch(subject, 'toResolveInTimeRange', options).fromItsStart().until(maxMs, absence);
-  const isLongEnough = isAtLeast(outcome, minMs);
-  return report(this, 'toResolveInTimeRange', {
-    pass: outcome.state === 'resolved' && outcome.inTime && isLongEnough,
-    subject: kindOf(subject),
-    expected: `resolve after ${formatDuration(minMs)} to ${formatDuration(maxMs)}`,
-    received: describeOutcome(outcome),
-    measured: outcome,
-  });
+  const pass = outcome.state === 'resolved' && outcome.inTime && isAtLeast(outcome, minMs);
+  const expected = `resolve after ${formatDuration(minMs)} to ${formatDuration(maxMs)}`;
+  return report(this, 'toResolveInTimeRange', { ...resultOf(subject, outcome), pass, expected });
 }

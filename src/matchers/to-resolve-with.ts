@@ -1,7 +1,7 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { show } from '../time/show';
 import { identityNote, report } from './report';
-import { type ClockOption, describeOutcome, kindOf, type Subject, watch } from './subject';
+import { type ClockOption, describeOutcome, resultOf, type Subject, watch } from './subject';
 
 export async function toResolveWith(
   this: ExpectMatcherState,
@@ -12,11 +12,10 @@ export async function toResolveWith(
   const outcome = await watch(subject, 'toResolveWith', options).until(Infinity);
   const isResolved = outcome.state === 'resolved';
   return report(this, 'toResolveWith', {
+    ...resultOf(subject, outcome),
     pass: isResolved && outcome.value === value,
-    subject: kindOf(subject),
     expected: `resolve with ${show(value)}`,
     received: describeOutcome(outcome) + (isResolved ? `, with ${show(outcome.value)}` : ''),
-    measured: outcome,
     details: isResolved ? identityNote(outcome.value, value) : [],
   });
 }

@@ -2,7 +2,7 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { ifNegated } from './absence';
 import { report } from './report';
-import { type ClockOption, describeOutcome, kindOf, type Subject, watch } from './subject';
+import { type ClockOption, resultOf, type Subject, watch } from './subject';
 
 export async function toResolveWithin(
   this: ExpectMatcherState,
@@ -12,11 +12,7 @@ export async function toResolveWithin(
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
   const outcome = await watch(subject, 'toResolveWithin', options).until(maxMs, ifNegated(this, maxMs));
-  return report(this, 'toResolveWithin', {
-    pass: outcome.state === 'resolved' && outcome.inTime,
-    subject: kindOf(subject),
-    expected: `resolve within ${formatDuration(maxMs)}`,
-    received: describeOutcome(outcome),
-    measured: outcome,
-  });
+  const pass = outcome.state === 'resolved' && outcome.inTime;
+  const expected = `resolve within ${formatDuration(maxMs)}`;
+  return report(this, 'toResolveWithin', { ...resultOf(subject, outcome), pass, expected });
 }

@@ -14,7 +14,7 @@ export async function toRunAfter(
   const { range, within } = readRangeOptions(this, options, 'toRunAfter');
   const [subject, causes] = [open(recording, 'toRunAfter'), open(cause, 'toRunAfter')];
   const judge: Judge = (watching) => judgeAfter(subject.log.entries, causes.log.entries, range, within, watching);
-  const answer = await watchEntries(this, [subject, causes], judge);
+  const result = await watchEntries(this, [subject, causes], judge);
   const expected = `run ${describeRange(range)} after "${causes.log.name}"`;
-  return report(this, 'toRunAfter', { ...answer, subject: 'recording', expected });
+  return report(this, 'toRunAfter', { ...result, expected });
 }

@@ -30,7 +30,7 @@ export async function toRunAtMost(
   if (perMs === 0) throw new RangeError(`per must be more than 0, but is ${show(per)}. Give a span such as '1s'.`);
   const subject = open(recording, 'toRunAtMost');
   const judge: Judge = (watching) => judgeRate(subject.log.entries, most, perMs, withinMs, watching);
-  const answer = await watchEntries(this, [subject], judge);
+  const result = await watchEntries(this, [subject], judge);
   const expected = `run at most ${count(most, 'time')} per ${formatDuration(perMs)}`;
-  return report(this, 'toRunAtMost', { ...answer, subject: 'recording', expected });
+  return report(this, 'toRunAtMost', { ...result, expected });
 }

@@ -25,7 +25,7 @@ export async function toRunTimes(
   const withinMs = toMilliseconds(within, 'within');
   const subject = open(recording, 'toRunTimes');
   const judge: Judge = (watching) => judgeTimes(subject.log.entries, times, withinMs, watching);
-  const answer = await watchEntries(this, [subject], judge, times + 1);
+  const result = await watchEntries(this, [subject], judge, times + 1);
   const expected = `run ${count(times, 'time')}${withinMs > 0 ? `, watched for ${formatDuration(withinMs)} more` : ''}`;
-  return report(this, 'toRunTimes', { ...answer, subject: 'recording', expected });
+  return report(this, 'toRunTimes', { ...result, expected });
 }

@@ -42,7 +42,7 @@ export async function toRunWithGaps(
   const subject = open(recording, 'toRunWithGaps');
   const ranges = Array.from(gaps, (gap) => rangeOf(gap, tolerance, subject.log.time.isExact));
   const judge: Judge = (watching) => judgeGaps(subject.log.entries, ranges, within, watching);
-  const answer = await watchEntries(this, [subject], judge, ranges.length + 1);
+  const result = await watchEntries(this, [subject], judge, ranges.length + 1);
   const listed = ranges.slice(0, 10).map(describeRange).join(', ') + (ranges.length > 10 ? ', …' : '');
-  return report(this, 'toRunWithGaps', { ...answer, subject: 'recording', expected: `run with gaps of ${listed}` });
+  return report(this, 'toRunWithGaps', { ...result, expected: `run with gaps of ${listed}` });
 }

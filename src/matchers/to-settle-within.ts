@@ -11,7 +11,7 @@ import { brief } from '../timeline/describe';
 import type { EntryLog } from '../timeline/entry-log';
 import { judgeRecordingSettled, judgeSettled } from './judge';
 import { checkOpen } from './misuse';
-import { open, openLog, type Recorded } from './recorded';
+import { open, type Recorded } from './recorded';
 import { type MatcherResult, report } from './report';
 import { type Judge, watchEntries } from './watch-entries';
 
@@ -43,12 +43,12 @@ async function watchPage(
   try {
     const judge: Judge = (watching) =>
       judgeSettled(log.entries, (index) => log.entries[index]!.value.isBusy, max, quietFor, watching);
-    const answer = await watchEntries(state, [openLog(log as EntryLog)], judge);
+    const result = await watchEntries(state, [{ log: log as EntryLog }], judge);
     checkOpen(page, 'toSettleWithin');
     // A locator that never finds an element may be the wrong locator, so the result is unknown.
-    const isMissing = source instanceof LocatorWatch && !source.initial && log.length === 0;
+    const isMissing = source instanceof LocatorWatch && !source.state.initial && log.length === 0;
     const missing = isMissing && ({ pass: 'unknown', received: 'no element, which proves nothing' } as const);
-    return { ...answer, ...missing, subject: isLocator(subject) ? 'locator' : 'page' };
+    return { ...result, ...missing, subject: isLocator(subject) ? 'locator' : 'page' };
   } finally {
     await source.stop();
   }
@@ -71,6 +71,5 @@ export async function toSettleWithin(
     return report(this, 'toSettleWithin', { ...(await watchPage(this, subject, maxMs, quietMs)), expected });
   const recording = open(subject, 'toSettleWithin', 'a Page, a Locator, ');
   const judge: Judge = (watching) => judgeRecordingSettled(recording.log.entries, maxMs, quietMs, watching);
-  const answer = await watchEntries(this, [recording], judge);
-  return report(this, 'toSettleWithin', { ...answer, subject: 'recording', expected });
+  return report(this, 'toSettleWithin', { ...(await watchEntries(this, [recording], judge)), expected });
 }

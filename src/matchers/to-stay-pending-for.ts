@@ -2,7 +2,7 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
 import { absentFor } from './absence';
 import { report } from './report';
-import { type ClockOption, describeOutcome, isAtLeast, kindOf, type Subject, watch } from './subject';
+import { type ClockOption, isAtLeast, resultOf, type Subject, watch } from './subject';
 
 export async function toStayPendingFor(
   this: ExpectMatcherState,
@@ -16,11 +16,7 @@ export async function toStayPendingFor(
   // On the real clock the end is not a sharp instant, and a timer must always count as pending for its own delay.
   const lastedRealTime =
     !outcome.time.isExact && !outcome.isDuringAction && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);
-  return report(this, 'toStayPendingFor', {
-    pass: !outcome.inTime || lastedRealTime,
-    subject: kindOf(subject),
-    expected: `stay pending for ${formatDuration(durationMs)}`,
-    received: describeOutcome(outcome),
-    measured: outcome,
-  });
+  const pass = !outcome.inTime || lastedRealTime;
+  const expected = `stay pending for ${formatDuration(durationMs)}`;
+  return report(this, 'toStayPendingFor', { ...resultOf(subject, outcome), pass, expected });
 }

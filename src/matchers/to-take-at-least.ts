@@ -2,7 +2,7 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
 import { unlessNegated } from './absence';
 import { report } from './report';
-import { type ClockOption, describeOutcome, isAtLeast, kindOf, type Subject, watch } from './subject';
+import { type ClockOption, isAtLeast, resultOf, type Subject, watch } from './subject';
 
 export async function toTakeAtLeast(
   this: ExpectMatcherState,
@@ -13,11 +13,7 @@ export async function toTakeAtLeast(
   const minMs = toMilliseconds(min, 'min');
   const absence = unlessNegated(this, minMs);
   const outcome = await watch(subject, 'toTakeAtLeast', options).fromItsStart().until(Infinity, absence);
-  return report(this, 'toTakeAtLeast', {
-    pass: outcome.state === 'resolved' && isAtLeast(outcome, minMs),
-    subject: kindOf(subject),
-    expected: `take at least ${formatDuration(minMs)} to resolve`,
-    received: describeOutcome(outcome),
-    measured: outcome,
-  });
+  const pass = outcome.state === 'resolved' && isAtLeast(outcome, minMs);
+  const expected = `take at least ${formatDuration(minMs)} to resolve`;
+  return report(this, 'toTakeAtLeast', { ...resultOf(subject, outcome), pass, expected });
 }

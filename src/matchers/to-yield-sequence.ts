@@ -34,6 +34,6 @@ export async function toYieldSequence(
   const isExpected = (index: number): boolean =>
     (results[index] ??= isEqual(subject.log.entries[index]!.value, values[index]));
   const judge: Judge = (watching) => judgeSequence(subject.log.entries, values.length, isExpected, within, watching);
-  const answer = await watchEntries(this, [subject], judge, values.length);
-  return report(this, 'toYieldSequence', { ...answer, subject: 'recording', expected: `yield ${show(values)}` });
+  const result = await watchEntries(this, [subject], judge, values.length);
+  return report(this, 'toYieldSequence', { ...result, expected: `yield ${show(values)}` });
 }

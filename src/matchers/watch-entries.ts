@@ -3,7 +3,7 @@ import { currentSession } from '../session';
 import { type Duration, toUpperBound } from '../time/duration';
 import type { Observer, Time, TimeWait, WaitResult } from '../time/time';
 import type { EntryLog } from '../timeline/entry-log';
-import { absentFor, expectTimeoutOf } from './absence';
+import { expectTimeoutOf } from './absence';
 import type { Decided, JudgeResult, Watching } from './judge';
 import { listEntries } from './list-entries';
 import type { Opened } from './recorded';
@@ -65,7 +65,7 @@ function sharedTime([first, ...others]: readonly EntryLog[]): Time {
 }
 
 export type Judge = (watching: Watching) => JudgeResult;
-type Answer = Omit<MatcherResult, 'expected' | 'subject'>;
+type EntriesResult = Omit<MatcherResult, 'expected'>;
 
 /** Watches until `judge` has decided. If the first subject is an iterator, at most `most` values are read from it. */
 export async function watchEntries(
@@ -73,19 +73,19 @@ export async function watchEntries(
   subjects: readonly Opened[],
   judge: Judge,
   most = Infinity,
-): Promise<Answer> {
+): Promise<EntriesResult> {
   const logs = subjects.map(({ log }) => log);
   const time = sharedTime(logs);
   const start = time.now();
   const slack = currentSession().slackOn(time);
   const unfinished = new Set<string>();
-  subjects.forEach((subject, index) => subject.start(index === 0 ? most : Infinity));
+  subjects.forEach((subject, index) => subject.start?.(index === 0 ? most : Infinity));
   try {
     // The first wait moves no time. It lets calls and work that are in flight add their entries.
     let next = { until: start, orEntries: Infinity, restsOnAbsence: false };
     let [seenUntil, openUntil] = [-Infinity, -Infinity];
     for (let isFirst = true; ; isFirst = false) {
-      const absence = next.restsOnAbsence ? absentFor(state, 0)!(next.until) : undefined;
+      const absence = next.restsOnAbsence ? { at: next.until, timeout: expectTimeoutOf(state) } : undefined;
       const waited = await waitForEntries(logs, next.orEntries, { deadline: next.until, absence }, isFirst);
       for (const what of waited.unfinished ?? []) unfinished.add(what);
       const reasons = await collectAll(logs);
@@ -94,19 +94,25 @@ export async function watchEntries(
       const watching = { start, seenUntil, openUntil, slack, between: time.between.bind(time) };
       const result = judge(watching);
       const measured = { time, start, elapsed: time.between(start, time.now()), slack, unfinished: [...unfinished] };
-      if (result.state !== 'waiting') return answerOf(result, reasons, logs, measured);
+      if (result.state !== 'waiting') return resultOf(result, reasons, logs, measured);
       const ifNothingHappens = judge({ ...watching, seenUntil: result.until }).state;
       next = { ...result, restsOnAbsence: ifNothingHappens === (state.isNot ? 'failed' : 'passed') };
     }
   } finally {
-    for (const subject of subjects) subject.stop();
+    for (const subject of subjects) subject.stop?.();
   }
 }
 
-function answerOf(decided: Decided, reasons: string[], logs: readonly EntryLog[], measured: Measurement): Answer {
+function resultOf(
+  decided: Decided,
+  reasons: string[],
+  logs: readonly EntryLog[],
+  measured: Measurement,
+): EntriesResult {
   const { state, received, culprit, isSure, realGap } = decided;
   const isUnknown = reasons.length > 0 && !isSure;
   return {
+    subject: 'recording',
     pass: state === 'unknown' || isUnknown ? 'unknown' : state === 'passed',
     received: isUnknown ? `${received}, but something may have been missed: ${reasons.join('; ')}` : received,
     measured: { ...measured, ...(realGap && { uncountedWork: realGap }) },

@@ -2,7 +2,6 @@
 
 const SUSPICIOUS_READS = 10_000;
 
-/** The real clock of the thread. */
 export interface RealThread {
   now(): number;
   /** Calls back once the thread has had a turn of its event loop. */

@@ -15,7 +15,7 @@ export interface Site {
   readonly library?: { readonly file: string; readonly isMethodCall: boolean };
 }
 
-/** A function handed straight to a promise or an event has no caller; only users do that with timers. */
+/** A timer function that is passed directly to a promise or an event has no caller. Only user code does that. */
 const UNKNOWN: Site = { file: '', owner: 'user', location: 'an unknown line' };
 const DEEP_ENOUGH = 16;
 
@@ -100,7 +100,6 @@ export function lineToBlame(caller: Site, callee: Callee): Site {
   return Object.assign(Object.create(siteOf(frames[index])!) as Site, { library });
 }
 
-/** The nearest code outside Node that led to `callee`. */
 export function nearestCallerOutsideNode(callee: Callee): Site | undefined {
   return sitesAbove(callee).find((site) => !site.file.startsWith('node:'));
 }
@@ -110,10 +109,7 @@ export function isCalledByPlaywright(callee: Callee): boolean {
   return nearestCallerOutsideNode(callee)?.owner === 'runtime';
 }
 
-/** Whether Node's module loader led to `callee`. */
 export function isCalledByModuleLoader(callee: Callee): boolean {
-  return (
-    sitesAbove(callee).find((site) => site.file !== 'node:internal/async_hooks')?.file ===
-    'node:internal/modules/esm/hooks'
-  );
+  const nearest = sitesAbove(callee).find((site) => site.file !== 'node:internal/async_hooks');
+  return nearest?.file === 'node:internal/modules/esm/hooks';
 }

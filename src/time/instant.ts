@@ -29,7 +29,6 @@ export function toEpoch(value: unknown, name: string): number {
   return Math.floor(epoch);
 }
 
-/** Prints a point in time. */
 export function formatEpoch(epoch: number): string {
   return new native.Date(epoch).toISOString();
 }

@@ -10,7 +10,7 @@ export function defaultSeed(titlePath: readonly string[], repeatIndex: number): 
   return createHash('sha256').update(title).digest().readUIntBE(0, 3) + repeatIndex;
 }
 
-function toRange(latency: unknown, name: string): [number, number] {
+function toRange(name: string, latency: unknown = 0): [number, number] {
   if (Array.isArray(latency) && latency.length !== 2) {
     throw new TypeError(`${name} must be a duration or [min, max], but is ${show(latency)}.`);
   }
@@ -25,15 +25,11 @@ function toRange(latency: unknown, name: string): [number, number] {
 export function toLatency(latency: unknown, seed: unknown): LatencySettings | undefined {
   const isByKind = typeof latency === 'object' && latency !== null && !Array.isArray(latency);
   if (isByKind) checkKeys(latency, ['requests', 'answers', 'scripts'], 'fakeClock.latency');
-  const {
-    requests = 0,
-    answers = 0,
-    scripts = 0,
-  } = (isByKind ? latency : { answers: latency }) as Record<string, unknown>;
+  const byKind = (isByKind ? latency : { answers: latency }) as Record<string, unknown>;
   const ranges = {
-    request: toRange(requests, 'fakeClock.latency.requests'),
-    answer: toRange(answers, isByKind ? 'fakeClock.latency.answers' : 'fakeClock.latency'),
-    script: toRange(scripts, 'fakeClock.latency.scripts'),
+    request: toRange('fakeClock.latency.requests', byKind.requests),
+    answer: toRange(isByKind ? 'fakeClock.latency.answers' : 'fakeClock.latency', byKind.answers),
+    script: toRange('fakeClock.latency.scripts', byKind.scripts),
   };
   if (!Number.isSafeInteger(seed)) {
     throw new TypeError(`fakeClock.seed must be an integer, such as one that a failure printed, but is ${show(seed)}.`);

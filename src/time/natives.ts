@@ -26,18 +26,18 @@ export const native = {
 /** Node runs a timer with a longer delay after 1 ms. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
 
-let isSettingOwn = false;
+let isSettingInternal = false;
 
 /** Whether `setInternalTimeout` is running, so that a hook on new timers need not read the stack. */
-export const isSettingInternalTimeout = (): boolean => isSettingOwn;
+export const isSettingInternalTimeout = (): boolean => isSettingInternal;
 
-/** A real timeout, for the limits that we set with every step or call. */
+/** A real timeout that the hook on new timers ignores. Use it for limits that are set with every step or call. */
 export function setInternalTimeout(callback: () => void, ms: number): NodeJS.Timeout {
-  isSettingOwn = true;
+  isSettingInternal = true;
   try {
     return native.setTimeout(callback, ms);
   } finally {
-    isSettingOwn = false;
+    isSettingInternal = false;
   }
 }
 

@@ -25,11 +25,9 @@ function abortError(signal: AbortSignal): unknown {
   }
 }
 
-function promiseOf<T>(
-  source: TimerSource,
-  { signal, ref = true }: TimerOptions,
-  start: (resolve: (value: T) => void) => { unref(): unknown; cancel(): void },
-): Promise<T> {
+type Start<T> = (resolve: (value: T) => void) => { unref(): unknown; cancel(): void };
+
+function promiseOf<T>(source: TimerSource, { signal, ref = true }: TimerOptions, start: Start<T>): Promise<T> {
   let onAbort: () => void;
   const promise = new Promise<T>((resolve, reject) => {
     const timer = start(resolve);

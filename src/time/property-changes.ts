@@ -1,6 +1,6 @@
 // This runs in pages too.
 
-/** Changes to properties that can all be taken back. A change that an object refuses is left out. */
+/** Changes to properties that can all be undone. A change that an object refuses is left out. */
 export class PropertyChanges {
   private readonly undos = new Set<() => unknown>();
 

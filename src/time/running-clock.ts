@@ -35,8 +35,8 @@ export function epochAtZero({ now, dateNow, timeOrigin = Infinity }: RealClocks)
 export class RunningClock {
   private readonly base: number;
   /** This thread's clock may have passed the offset's `floor` before the offset arrived. */
-  private floor = 0;
-  private dateFloor = 0;
+  private floor: number;
+  private dateFloor: number;
 
   constructor(
     private readonly real: RealClocks,

@@ -1,34 +1,24 @@
 import { native } from './natives';
 import type { Time } from './time';
 
-/** Measures the longest stretch of real time in which the event loop could not get to a timer. */
-export class StallMeter {
-  private longest = 0;
-  private lastSample = this.busyTime();
-  private readonly timer = native.setInterval(() => (this.test.ended ? this.stop() : this.sample()), 1);
+/** Time spent waiting for events is no stall, however late a busy machine ends the wait. */
+const busyTime = (): number => native.now() - native.idleTime();
 
-  constructor(private readonly test: Pick<Time, 'ended'>) {}
-
-  /** Makes the loop turn. Virtual timers otherwise fire back to back, which would look like one long stall. */
-  giveTurn(): void {
-    native.setImmediate(() => this.sample());
+/** Measures the longest stretch of real time in which the event loop could not get to a timer. `stop` returns it. */
+export function meterStalls(test: Pick<Time, 'ended'>): { giveTurn(): void; stop(): number } {
+  let longest = 0;
+  let lastSample = busyTime();
+  const timer = native.setInterval(() => (test.ended ? stop() : sample()), 1);
+  function sample(): void {
+    const now = busyTime();
+    longest = Math.max(longest, now - lastSample);
+    lastSample = now;
   }
-
-  /** Returns the longest stall, in milliseconds. */
-  stop(): number {
-    native.clearInterval(this.timer);
-    this.sample();
-    return Math.round(this.longest * 10) / 10;
+  function stop(): number {
+    native.clearInterval(timer);
+    sample();
+    return Math.round(longest * 10) / 10;
   }
-
-  private sample(): void {
-    const now = this.busyTime();
-    this.longest = Math.max(this.longest, now - this.lastSample);
-    this.lastSample = now;
-  }
-
-  /** Time spent waiting for events is no stall, however late a busy machine ends the wait. */
-  private busyTime(): number {
-    return native.now() - native.idleTime();
-  }
+  // Without a turn of the loop, virtual timers fire back to back, which would look like one long stall.
+  return { giveTurn: () => void native.setImmediate(sample), stop };
 }

@@ -38,7 +38,6 @@ export interface TimeWait {
   absence?: Absence | undefined;
 }
 
-/** The result of a wait. */
 export interface WaitResult {
   /** The longest real stall of the event loop, where that affects the result. */
   longestStall: number;

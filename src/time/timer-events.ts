@@ -38,7 +38,7 @@ export interface TimerReport {
 
 /** Is notified of what happens to virtual timers. One timer is always the same object. */
 export interface TimerListener {
-  onTimer(change: 'set' | 'fired' | 'cleared', side: Side, timer: TimerFacts, at: number): void;
+  onTimer(change: TimerChange['change'], side: Side, timer: TimerFacts, at: number): void;
   /** Some changes happened too fast to be reported one by one. */
   onOmitted(changes: number): void;
 }

@@ -1,7 +1,7 @@
 // This runs in pages too.
 import type { TimerChange, TimerReport, TimerSummary } from './timer-events';
 
-const MOST_CHANGES_TOLD = 100;
+const MOST_CHANGES_REPORTED = 100;
 export const MOST_UPCOMING_TOLD = 20;
 
 /** Collects what happens to the timers of a document or a server between two reports. */
@@ -16,7 +16,7 @@ export class TimerLog<Timer> {
   }
 
   note(change: TimerChange['change'], timer: Timer, at: number): void {
-    if (this.changes.length < MOST_CHANGES_TOLD) this.changes.push({ change, at, timer: this.summarize(timer) });
+    if (this.changes.length < MOST_CHANGES_REPORTED) this.changes.push({ change, at, timer: this.summarize(timer) });
     else this.omittedChanges++;
   }
 
