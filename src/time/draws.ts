@@ -67,4 +67,4 @@ export class Draws {
 
 /** How messages and the picture name a delay. */
 export const nameOfDelay = ({ kind, what }: LateRequest): string =>
-  kind === 'request' ? `${what} (its way out)` : kind === 'script' ? `${what} (script)` : what;
+  kind === 'request' ? `${what} (request)` : kind === 'script' ? `${what} (script)` : what;

@@ -85,7 +85,7 @@ inSkipMode('a call to a server of the test is not passed', {}, () => {
   });
 });
 
-inSkipMode('a server that no outside process can know of', {}, () => {
+inSkipMode('a server that no external process can know of', {}, () => {
   test('does not block jumps', { tag: ['@chromium', '@local'] }, async ({ page, serve }) => {
     await fetch(outside);
     await page.route('**/mock', (route) => route.fulfill({ headers: { 'access-control-allow-origin': '*' } }));

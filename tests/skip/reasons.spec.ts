@@ -38,6 +38,6 @@ test('"Skipped nothing" always says why', async ({ runSpec }) => {
     'Skipped nothing. For N, time was held by clock.hold(), whose promise has not settled.',
     'Skipped nothing. For N, time was held by a crypto operation.',
     'Skipped nothing. For N, no timer was due before the end of the wait.',
-    "Skipped nothing. Waited N for a call that an outside process may make to the test's server at localhost:N.",
+    "Skipped nothing. Waited N for a call that an external process may make to the test's server at localhost:N.",
   ]);
 });

@@ -22,7 +22,8 @@ export function hasReasonToRun({ goals, mode, participants }: StoppedState): boo
 
 function jump(stop: NextEventOfAll, state: StoppedState): Reach {
   const { now, realNow, goals, participants, history, timersSetByTest } = state;
-  if (goals.length > 0) return { to: stop.at, why: 'a goal waits, and nothing is busy' };
+  if (goals.length > 0)
+    return { to: stop.at, why: 'a clock method, matcher or Playwright call is waiting, and nothing is busy' };
   // The timers that the test left may be leaks, and must not fire just because a hook pauses briefly.
   if (timersSetByTest === timersSetIn(participants) && !(realNow - history.teardownIdleSince >= LIMITS.unseenEventMs))
     return { to: now, why: 'teardown has set no timer' };

@@ -52,6 +52,6 @@ export function callableServers(isExternal: (peer: Peer) => boolean, timeless: r
     const place = placeOfServer(server);
     if (!place || isAmong(timeless, place)) return [];
     const isKnown = hasFixedAddress(server) || [...(contacts.get(server) ?? [])].some(isExternal);
-    return isKnown ? { what: `a call that an outside process may make to the test's server at ${place}` } : [];
+    return isKnown ? { what: `a call that an external process may make to the test's server at ${place}` } : [];
   });
 }
