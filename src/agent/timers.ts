@@ -1,6 +1,5 @@
 // The queue of all the document's virtual delays.
-import type { TimerReport, TimerSummary } from '../time/timer-events';
-import { MOST_UPCOMING_TOLD, TimerLog } from '../time/timer-log';
+import { MOST_UPCOMING_TOLD, TimerLog, type TimerReport, type TimerSummary } from '../time/timer-events';
 import { clock } from './clock';
 import { engine, type StartNative } from './engine';
 import { documentId, isDocument, real, taskQueue } from './environment';

@@ -3,9 +3,9 @@ import { Changes } from '../driver/changes';
 import { Driver } from '../driver/driver';
 import type { Goal, GoalOwner, Match } from '../driver/goal';
 import { Ledger } from '../driver/ledger';
-import { NODE_HOST } from '../driver/real-host';
+import { NODE_HOST } from '../driver/step-scheduler';
 import { Watch } from '../driver/watch';
-import { handToRealTime, outlivesTest } from '../node/real-time-owner';
+import { handToRealTime, outlivesTest } from '../node/leftover-timers';
 import { RealWork } from '../node/real-work/real-work';
 import { ThreadClock } from '../node/thread-clock';
 import { snap } from '../time/duration';
@@ -32,6 +32,7 @@ export class VirtualTime extends ThreadClock implements Time {
   readonly offsetListeners: (() => void)[] = [];
   /** Called when `Date` or the mode has been set. A listener must not fire timers. */
   readonly dateListeners: (() => unknown)[] = [];
+  private readonly testFile: string;
   private readonly inputDelayListeners = new Set<(delay: Goal) => void>();
 
   constructor(
@@ -42,10 +43,6 @@ export class VirtualTime extends ThreadClock implements Time {
     const onMove = (): void => {
       this.moves.note(driver.now, native.now());
       for (const each of this.moveListeners) each();
-    };
-    const dispose = (): void => {
-      handToRealTime(this, (timeout) => outlivesTest(timeout, testFile));
-      work.stop();
     };
     const onOffsetChange = (): void => {
       if (this.ended) return;
@@ -60,11 +57,12 @@ export class VirtualTime extends ThreadClock implements Time {
     const { loop } = work;
     const options = { real: NODE_HOST, changes, ledger, loop, mode, ioGrace, origin, onMove, onOffsetChange };
     const driver: Driver = new Driver(options);
-    super(driver, settings.now, { loop, work: () => ledger.workOf(), dispose }, listener, () => {
+    super(driver, settings.now, { loop, work: () => ledger.workOf() }, listener, () => {
       changes.note('timer set');
       onChange();
     });
     this.work = work;
+    this.testFile = testFile;
     this.driver = driver;
     driver.join(this.node);
     driver.start();
@@ -177,6 +175,7 @@ export class VirtualTime extends ThreadClock implements Time {
     this.ended = true;
     this.driver.end();
     this.alarm.stop();
-    this.node.dispose();
+    handToRealTime(this, (timeout) => outlivesTest(timeout, this.testFile));
+    this.work.stop();
   }
 }

@@ -8,10 +8,9 @@ import type { Participant } from './participant';
 import { RunningEngine } from './running/engine';
 import type { Lead } from './running/lead';
 import type { WaitedFor } from './running/waited-for';
-import { type Outcome, timersSetIn } from './status';
+import { isStale, type Outcome, timersSetIn } from './status';
 import { type Next, StepScheduler } from './step-scheduler';
 import { StoppedEngine } from './stopped/engine';
-import { isStale } from './sync';
 import type { Virtual } from './units';
 
 /** The only thing that moves virtual time. It keeps the participants, goals and holds, and chooses the engine. */
@@ -179,11 +178,6 @@ export class Driver {
     this.stoppedEngine.noteTimePassedTo(time);
   }
 
-  /** The test has done something, so it was not just waiting. */
-  noteProgress(): void {
-    this.stoppedEngine.noteProgress();
-  }
-
   noteEndOfTestBody(): void {
     this.timersSetByTest ??= timersSetIn(this.participants.flatMap((each) => this.engine.statusOf(each) ?? []));
   }
@@ -216,7 +210,7 @@ export class Driver {
     if (this.owners.length > 0) this.stoppedEngine.restartDrift();
     this.owners = owners;
     this.chooseEngine(true);
-    this.noteProgress();
+    this.stoppedEngine.noteProgress();
     this.wake();
   }
 

@@ -3,9 +3,8 @@ import type { Changes } from './changes';
 import type { Goal, GoalOwner } from './goal';
 import type { Ledger } from './ledger';
 import type { Participant } from './participant';
-import type { RealHost } from './real-host';
+import type { EventLoop, Next, RealHost, StepScheduler } from './step-scheduler';
 import type { Outcome, Status } from './status';
-import type { EventLoop, Next, StepScheduler } from './step-scheduler';
 import type { Real, Virtual } from './units';
 import type { Work } from './work';
 

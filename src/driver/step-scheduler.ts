@@ -1,6 +1,7 @@
+import { inCleanScope, native, setInternalTimeout, throwUncaught } from '../time/natives';
 import { LIMITS } from '../time/limits';
+import type { RealClocks } from '../time/running-clock';
 import type { Entry, Finding, Ledger } from './ledger';
-import type { RealHost } from './real-host';
 
 /**
  * When to take the next step.
@@ -25,6 +26,25 @@ export interface EventLoop {
   /** Runs all ticks and promise jobs, as Node does between two timers. Returns false if that is not possible here. */
   drainJobs(): boolean;
 }
+
+/** Everything that the driver takes from real time and the real event loop. Tests pass a scripted one. */
+export interface RealHost extends RealClocks {
+  setImmediate(callback: () => void): void;
+  /** Returns a function that clears the timer. */
+  setTimeout(callback: () => void, ms: number): () => void;
+  throwUncaught(error: unknown): void;
+}
+
+export const NODE_HOST: RealHost = {
+  now: native.now,
+  dateNow: native.dateNow,
+  setImmediate: (callback) => void inCleanScope(() => native.setImmediate(callback)),
+  setTimeout(callback, ms) {
+    const timer = setInternalTimeout(callback, ms);
+    return () => native.clearTimeout(timer);
+  },
+  throwUncaught,
+};
 
 /** A chain of immediates this long is real work, so it holds time only within the limits of real work. */
 const LONG_CHAIN_TURNS = 64;

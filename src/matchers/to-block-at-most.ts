@@ -2,7 +2,7 @@ import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { currentSession } from '../session';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import { show } from '../time/show';
-import { meterStalls } from '../time/stall-meter';
+import { meterStalls } from '../time/real-time';
 import { traceCall } from '../timeline/traces';
 import { wrongSubject } from './misuse';
 import { report } from './report';

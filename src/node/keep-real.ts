@@ -1,17 +1,51 @@
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import picomatch from 'picomatch';
 import { type Callee, sitesAbove } from '../time/call-site';
 import { installedPackageOf, toPath } from '../time/file-owner';
-import { dependenciesOf, isDirectDependency, manifestIn } from './dependencies';
+import { orNothing } from './or-nothing';
 
 const PACKAGE_NAME = /^(@[\w.-]+\/)?[\w-][\w.-]*$/;
 
+type Manifest = { name?: unknown; dependencies?: object; optionalDependencies?: object; devDependencies?: object };
+
+const manifestIn = (directory: string): Manifest | undefined =>
+  orNothing(() => JSON.parse(readFileSync(path.join(directory, 'package.json'), 'utf8')) as Manifest);
+
+/** Finds a package's directory as `require` does, but ignores the package's `exports`. */
+function locate(name: string, from: string): string | undefined {
+  const directory = path.join(from, 'node_modules', name);
+  if (existsSync(path.join(directory, 'package.json'))) return toPath(realpathSync(directory));
+  return path.dirname(from) === from ? undefined : locate(name, path.dirname(from));
+}
+
+const closures = new Map<string, ReadonlySet<string>>();
+
+/** The directories of a package and of all its direct and indirect dependencies. The search starts at `from`. */
+function dependenciesOf(name: string, from: string): ReadonlySet<string> {
+  const root = locate(name, from);
+  if (root && !closures.has(root)) {
+    const found = new Set([root]);
+    for (const directory of found) {
+      const { dependencies, optionalDependencies } = manifestIn(directory) ?? {};
+      for (const each of Object.keys({ ...dependencies, ...optionalDependencies }))
+        found.add(locate(each, directory) ?? root);
+    }
+    closures.set(root, found);
+  }
+  return closures.get(root ?? '') ?? new Set();
+}
+
+function isDirectDependency(name: string): boolean {
+  const { dependencies, devDependencies } = manifestIn('.') ?? {};
+  return name in { ...dependencies, ...devDependencies };
+}
+
 /** A linked or workspace package is known by its real path, which has no `node_modules` in it. */
 function nearestPackageName(directory: string): unknown {
-  const name = manifestIn(directory)?.name;
-  if (name !== undefined) return name;
   const parent = path.dirname(directory);
-  return parent === directory ? undefined : nearestPackageName(parent);
+  const name = manifestIn(directory)?.name;
+  return name !== undefined || parent === directory ? name : nearestPackageName(parent);
 }
 
 /** A glob matches whole path segments, anywhere in a path. The file's extension may be left out. */

@@ -11,8 +11,6 @@ const MOST_TICK_ROUNDS = 1000;
 export interface NodeHost {
   readonly loop: Pick<EventLoop, 'hasQueuedWork' | 'hasChannels' | 'drainJobs'>;
   work(): readonly Work[];
-  onError(error: unknown): void;
-  dispose(): void;
 }
 
 /** This thread as a participant. It runs synchronously, and always knows the current time. */
@@ -23,6 +21,7 @@ export class NodeParticipant implements Participant {
   constructor(
     private readonly queue: TimerQueue,
     private readonly host: NodeHost,
+    private readonly onError: (error: unknown) => void,
   ) {}
 
   readonly stopped: StoppedParticipant = {
@@ -58,7 +57,7 @@ export class NodeParticipant implements Participant {
       try {
         this.queue.fireNext();
       } catch (error) {
-        this.host.onError(error);
+        this.onError(error);
       }
       if (loop.hasChannels) loop.hasQueuedWork = true;
     }
@@ -73,9 +72,5 @@ export class NodeParticipant implements Participant {
   pending(): PendingTimers {
     const timers = this.queue.pending().map((timer) => ({ side: 'Node' as const, timer, due: timer.due }));
     return { timers, lastDue: timers.at(-1)?.due ?? 0 };
-  }
-
-  dispose(): void {
-    this.host.dispose();
   }
 }

@@ -1,8 +1,7 @@
 // The processor time of a process and its descendants. Linux has it in files. Elsewhere a system program lists it.
 import { spawn } from 'node:child_process';
 import path from 'node:path';
-import { inCleanScope } from '../time/clean-scope';
-import { native, setInternalTimeout } from '../time/natives';
+import { inCleanScope, native, setInternalTimeout } from '../time/natives';
 import { descendantsOf, statOf } from './processes';
 
 /** Milliseconds of processor time, by pid. */
@@ -94,10 +93,7 @@ export const IS_READING_COSTLY = process.platform !== 'linux';
  * Calls back with the times of `root` and its descendants, or with `undefined` if the system does not report them. They
  * were read no earlier than the real time `at`. On Linux it calls back synchronously.
  */
-export function readProcessorTimes(
-  root: number,
-  onRead: (times: ProcessorTimes | undefined, at: number) => void,
-): void {
+function readProcessorTimes(root: number, onRead: (times: ProcessorTimes | undefined, at: number) => void): void {
   if (IS_READING_COSTLY) {
     const lister = process.platform === 'win32' ? POWERSHELL : PS;
     inCleanScope(() => {
@@ -115,4 +111,29 @@ export function readProcessorTimes(
 /** The processor time used between two readings. A process that has ended does not reduce the sum. */
 export function usedBetween(before: ProcessorTimes, after: ProcessorTimes): number {
   return [...after].reduce((sum, [pid, usedMs]) => sum + Math.max(0, usedMs - (before.get(pid) ?? 0)), 0);
+}
+
+/** A process that uses less than this share of a core counts as asleep. It allows for start-up and housekeeping. */
+const BUSY_SHARE = 0.2;
+
+/** What the readings of processor time have shown about a child process and its descendants. */
+export class ProcessorUse {
+  /** When the last reading was taken. Nothing is known of the time since. */
+  readAt = native.now();
+  computedAt = this.readAt;
+  unreadableAt = -Infinity;
+  private times: ProcessorTimes = new Map();
+  private isReading = false;
+
+  read(pid: number): void {
+    if (this.isReading) return;
+    this.isReading = true;
+    readProcessorTimes(pid, (times, at) => {
+      if (!times) this.unreadableAt = at;
+      else if (usedBetween(this.times, times) > BUSY_SHARE * (at - this.readAt)) this.computedAt = at;
+      this.times = times ?? this.times;
+      this.readAt = at;
+      this.isReading = false;
+    });
+  }
 }

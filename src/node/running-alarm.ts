@@ -1,5 +1,4 @@
-import { inCleanScope } from '../time/clean-scope';
-import { MAX_DELAY_MS, native, setInternalTimeout } from '../time/natives';
+import { inCleanScope, MAX_DELAY_MS, native, setInternalTimeout } from '../time/natives';
 import type { ClockOffset, RunningClock } from '../time/running-clock';
 
 /** Calls back when the running clock reaches the next due time. It is off while the clock is stopped. */

@@ -1,22 +1,10 @@
 import { native } from '../time/natives';
 import type { RunningClock } from '../time/running-clock';
-import type { TimerSource } from '../time/time';
 import { Alarm } from './running-alarm';
-import type { ThreadEngine } from './thread-engine';
-import type { TimerQueue } from './timer-queue';
-
-export interface RunningThreadHost {
-  readonly keeper: { readonly running: RunningClock | undefined };
-  readonly queue: TimerQueue;
-  readonly epochOffset: number;
-  readonly fixedDate: number | null;
-  readonly ended: boolean;
-  now(): number;
-  timer(...args: [...Parameters<TimerSource['timer']>, ownership: 'kept']): NodeJS.Timeout;
-}
+import type { ThreadEngine, ThreadHost } from './thread-engine';
 
 /** The running clock serves suites that were written for real time, so their timers go on after the test. */
-export function runningThread(clock: RunningThreadHost): ThreadEngine {
+export function runningThread(clock: ThreadHost): ThreadEngine {
   const { keeper } = clock;
   const immediate: ThreadEngine['immediate'] = (callback, args) => native.setImmediate(callback, ...args);
   return {
@@ -48,7 +36,7 @@ export function runningThread(clock: RunningThreadHost): ThreadEngine {
 }
 
 /** Fires the thread's timers as the running clock reaches them. `fireNext` returns whether another may fire at once. */
-export function timerAlarm(clock: RunningThreadHost, fireNext: () => boolean): Alarm {
+export function timerAlarm(clock: ThreadHost, fireNext: () => boolean): Alarm {
   const runningClock = (): RunningClock | undefined => (clock.ended ? undefined : clock.keeper.running);
   const nextDue = (): number => clock.queue.nextDue;
   return new Alarm(runningClock, nextDue, () => {

@@ -1,15 +1,7 @@
-import type { MoveLog } from '../time/move-log';
 import { native } from '../time/natives';
-import type { TimerSource } from '../time/time';
-import type { ThreadEngine } from './thread-engine';
+import type { ThreadEngine, ThreadHost } from './thread-engine';
 
-export interface StoppedThreadHost extends TimerSource {
-  readonly moves: MoveLog;
-  now(): number;
-  runCallback(callback: () => unknown): void;
-}
-
-export function stoppedThread(clock: StoppedThreadHost): ThreadEngine {
+export function stoppedThread(clock: ThreadHost): ThreadEngine {
   return {
     promiseTimers: clock,
     needsCallerOfImmediate: true,

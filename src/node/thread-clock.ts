@@ -7,9 +7,9 @@ import type { Callback, TimerKind } from '../time/time';
 import type { TimerListener } from '../time/timer-events';
 import type { Alarm } from './running-alarm';
 import { type NodeHost, NodeParticipant } from './node-participant';
-import { type RunningThreadHost, runningThread, timerAlarm } from './running-thread';
-import { type StoppedThreadHost, stoppedThread } from './stopped-thread';
-import type { ThreadEngine } from './thread-engine';
+import { runningThread, timerAlarm } from './running-thread';
+import { stoppedThread } from './stopped-thread';
+import type { ThreadEngine, ThreadHost } from './thread-engine';
 import { TimerQueue } from './timer-queue';
 import { type Ownership, Timeout } from './virtual-timeout';
 
@@ -26,7 +26,7 @@ export interface Timekeeper {
 }
 
 /** One virtual time as the code in this thread sees it: the date and the timers. */
-export class ThreadClock implements StoppedThreadHost, RunningThreadHost {
+export class ThreadClock implements ThreadHost {
   readonly queue: TimerQueue;
   readonly node: NodeParticipant;
   readonly moves = new MoveLog(native.now());
@@ -42,14 +42,14 @@ export class ThreadClock implements StoppedThreadHost, RunningThreadHost {
     readonly keeper: Timekeeper,
     /** What `Date` said at time 0. */
     readonly startEpoch: number,
-    host: Omit<NodeHost, 'onError'>,
+    host: NodeHost,
     readonly listener: TimerListener,
     /** Called before a timer is armed or cleared. */
     onChange: () => void,
   ) {
     this.epochOffset = startEpoch;
     this.queue = new TimerQueue(keeper, listener, onChange, () => this.alarm.update());
-    this.node = new NodeParticipant(this.queue, { ...host, onError: (error) => keeper.report(error) });
+    this.node = new NodeParticipant(this.queue, host, (error) => keeper.report(error));
     this.engines = [stoppedThread(this), runningThread(this)];
     this.alarm = timerAlarm(this, () => {
       this.node.runUntil();

@@ -1,6 +1,20 @@
 import type { Site } from '../time/call-site';
+import type { MoveLog } from '../time/move-log';
+import type { RunningClock } from '../time/running-clock';
 import type { Callback, TimerSource } from '../time/time';
 import type { Ownership } from './virtual-timeout';
+
+/** What the engines need of the `ThreadClock`. */
+export interface ThreadHost extends TimerSource {
+  readonly keeper: { readonly running: RunningClock | undefined };
+  readonly queue: { readonly nextDue: number };
+  readonly moves: MoveLog;
+  readonly epochOffset: number;
+  readonly fixedDate: number | null;
+  now(): number;
+  timer(...args: [...Parameters<TimerSource['timer']>, ownership?: Ownership]): NodeJS.Timeout;
+  runCallback(callback: () => unknown): void;
+}
 
 /** What this thread's globals do differently on the stopped clock and on the running clock. */
 export interface ThreadEngine {

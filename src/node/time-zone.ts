@@ -1,4 +1,4 @@
-import { keepEnvOfBrowsers } from '../playwright/launch-env';
+import { keepEnvOfBrowsers } from '../playwright/contexts';
 import { show } from '../time/show';
 import { orNothing } from './or-nothing';
 

@@ -2,11 +2,6 @@ import { createClock } from '@sinonjs/fake-timers';
 import { snap } from '../time/duration';
 import type { Timeout } from './virtual-timeout';
 
-/** An entry of fake-timers' heap. The heap is not public API, so the version of fake-timers is pinned. */
-interface ScheduledTimer {
-  readonly args: [Timeout];
-}
-
 const neverCalled = (): void => {};
 
 /**
@@ -18,8 +13,9 @@ export class TimerSchedule {
   /** A timer that was the next to fire when it was set. Most timers are, and they never need to enter the heap. */
   private front: Timeout | undefined;
 
-  private get heap(): readonly ScheduledTimer[] {
-    return (this.queue.timerHeap?.timers ?? []) as unknown as ScheduledTimer[];
+  /** The heap of fake-timers is not public API, so the version of fake-timers is pinned. */
+  private get heap(): readonly { args: [Timeout] }[] {
+    return (this.queue.timerHeap?.timers ?? []) as unknown as { args: [Timeout] }[];
   }
 
   get first(): Timeout | undefined {

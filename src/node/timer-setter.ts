@@ -1,19 +1,11 @@
-import { type Callee, framesAbove } from '../time/call-site';
-import { type Owner, ownerOf, toPath } from '../time/file-owner';
+import { type Callee, framesAbove, passedOnFor, type Site } from '../time/call-site';
+import { ownerOf, toPath } from '../time/file-owner';
 import { isSettingInternalTimeout } from '../time/natives';
-import { passedOnFor } from '../time/passed-calls';
-
-/** The line of the user's code, or of a library, that has set a real timer. */
-export interface TimerSetter {
-  readonly file: string;
-  readonly location: string;
-  readonly owner: Owner;
-}
 
 const MOST_FRAMES = 14;
 const SETS_TIMERS = /^node:(timers|internal\/(timers|async_hooks))/;
 
-function readFromStack(hook: Callee): TimerSetter | undefined {
+function readFromStack(hook: Callee): Site | undefined {
   const frames = framesAbove(hook, MOST_FRAMES).filter((frame) => frame.getFileName());
   const start = frames.findIndex((frame) => SETS_TIMERS.test(frame.getFileName()!));
   const setter = frames.slice(start).find((frame) => !SETS_TIMERS.test(frame.getFileName()!));
@@ -22,10 +14,10 @@ function readFromStack(hook: Callee): TimerSetter | undefined {
 }
 
 /** Two async hooks may ask about each timer, and reading the stack is costly. */
-let last: { readonly asyncId: number; readonly setter: TimerSetter | undefined } | undefined;
+let last: { readonly asyncId: number; readonly setter: Site | undefined } | undefined;
 
-/** Call it from the `init` hook of a real timer. Returns nothing for a timer of Node, Playwright or this package. */
-export function setterOf(asyncId: number, hook: Callee): TimerSetter | undefined {
+/** The line of the user's code, or of a library, that has set a real timer. Call it from the timer's `init` hook. */
+export function setterOf(asyncId: number, hook: Callee): Site | undefined {
   if (isSettingInternalTimeout()) return undefined;
   if (last?.asyncId !== asyncId) last = { asyncId, setter: passedOnFor() ?? readFromStack(hook) };
   return last.setter?.owner === 'user' || last.setter?.owner === 'library' ? last.setter : undefined;

@@ -1,7 +1,7 @@
 import type { BrowserContext, Request, Route } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import { quietly } from '../playwright/channel';
-import { delayRouteEndings } from '../playwright/route-endings';
+import { listenToRouteEndings } from '../playwright/destinations';
 import type { Site } from '../time/call-site';
 import { Draws, type LatencySettings, type LateRequest } from '../time/draws';
 import { sleep } from '../time/promise-timers';
@@ -54,7 +54,9 @@ export class LateScripts {
     if (!latency || latency.ranges.script[1] === 0) return () => {};
     const isOwn = (request: Request): boolean =>
       request.resourceType() === 'script' && frameOf(request)?.page().context() === context;
-    const stop = delayRouteEndings(context, (request) => (isOwn(request) ? this.delay(latency, request) : undefined));
+    const stop = listenToRouteEndings(context, ['fulfill', 'continue', 'abort'], (request) =>
+      isOwn(request) ? this.delay(latency, request) : undefined,
+    );
     // Only routed requests can be delayed, so route them all.
     const [all, pass] = [(): boolean => true, (route: Route): Promise<void> => route.fallback().catch(() => {})];
     await quietly(context, () => context.route(all, pass));

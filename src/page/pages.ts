@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { WorkRegistry } from '../driver/ledger';
-import { Sync } from '../driver/sync';
+import { Sync } from '../driver/status';
 import { notePageRequest } from '../node/external/callers';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';

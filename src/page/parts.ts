@@ -1,4 +1,4 @@
-import type { Sync } from '../driver/sync';
+import type { Sync } from '../driver/status';
 import type { Reading } from '../agent/protocol';
 import type { AttachmentParts } from './attachment';
 import type { PageCalls } from './calls';

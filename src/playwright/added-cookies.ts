@@ -1,13 +1,9 @@
 import type { Cookie, Request } from '@playwright/test';
-import { type HeaderEntry, intercept, routedBy, withParams } from './channel';
+import { type HeaderEntry, implOf, intercept, routedBy, withParams } from './channel';
 
 /** A cookie as `addCookies` takes it. */
-export interface AddedCookie {
-  readonly name: string;
-  readonly expires: number;
+export interface AddedCookie extends Pick<Cookie, 'name' | 'expires'>, Partial<Pick<Cookie, 'domain' | 'path'>> {
   readonly url?: string;
-  readonly domain?: string;
-  readonly path?: string;
 }
 
 interface CookieListener {
@@ -71,4 +67,15 @@ export function listenToAddedCookies(anyObject: object, listener: CookieListener
       return result;
     });
   });
+}
+
+/**
+ * The `request` fixture keeps its cookies in a store in Playwright's server, which reads the real date. A change of a
+ * cookie's `expires`, in real epoch seconds, takes effect at once.
+ */
+export type StoredCookie = Pick<Cookie, 'name' | 'expires'>;
+
+/** The cookies of an API request context. The list is empty for `context.request`, which uses the browser's cookies. */
+export function storedCookiesOf(requester: object): StoredCookie[] {
+  return implOf<{ _cookieStore?: { allCookies?(): StoredCookie[] } }>(requester)?._cookieStore?.allCookies?.() ?? [];
 }

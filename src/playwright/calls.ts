@@ -1,5 +1,4 @@
 import type { BrowserContext, Dialog, Frame, Page, Request } from '@playwright/test';
-import { CallOrder } from './call-order';
 import {
   type ChannelOwner,
   intercept,
@@ -178,6 +177,23 @@ export function contextOf(anyTarget: object): BrowserContext | undefined {
   return target._type === 'BrowserContext' ? (target as unknown as BrowserContext) : pageOf(target)?.context();
 }
 
+/** Sends calls in the order in which they were made, even if some of them are delayed. */
+export class CallOrder {
+  private last: Promise<void> | undefined;
+
+  /** Calls `prepare` once all earlier calls are sent, and then `send`. If nothing is delayed, both run synchronously. */
+  send<T>(prepare: () => Promise<unknown> | undefined, send: () => Promise<T>): Promise<T> {
+    const ready = this.last ? this.last.then(prepare) : prepare();
+    if (!ready) return send();
+    const result = ready.then(send);
+    const forget = (): void => {
+      if (this.last === last) this.last = undefined;
+    };
+    const last = (this.last = ready.then(forget, forget));
+    return result;
+  }
+}
+
 /** Reports every call in this process to `listener`. Returns the function that stops listening. */
 export function listenToPlaywright(playwright: object, listener: PlaywrightListener): () => void {
   const waits = new Map<string, () => void>();
@@ -208,10 +224,7 @@ export function listenToPlaywright(playwright: object, listener: PlaywrightListe
       end();
     }
   });
-  const stopListening = listenToHandlers(playwright, {
-    onRoute: (request) => listener.onRoute(request, true),
-    onDialog: (dialog) => listener.onDialog(dialog, true),
-  });
+  const stopListening = listenToHandlers(playwright, listener);
   return () => {
     stopIntercepting();
     stopListening();

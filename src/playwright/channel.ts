@@ -2,7 +2,7 @@
 // waiting, or when a route handler has a request, and nothing public lets a call stay out of the report.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { BrowserContext, Dialog, Frame, Locator, Page, Request, Route } from '@playwright/test';
-import { inCleanScope } from '../time/clean-scope';
+import { inCleanScope } from '../time/natives';
 
 /** A client object, such as a `Page`, that has a counterpart in Playwright's server. */
 export interface ChannelOwner {
@@ -50,6 +50,15 @@ let restoreSending: (() => void) | undefined;
 
 export const connectionOf = (anyObject: object): Connection | undefined =>
   (anyObject as { _connection?: Connection })._connection;
+
+/** The counterpart of a client object in Playwright's server, if that server is in this process. */
+export function implOf<Impl>(object: object): Impl | undefined {
+  try {
+    return connectionOf(object)?.toImpl?.(object) as Impl | undefined;
+  } catch {
+    return undefined;
+  }
+}
 
 export function unsupported(missing: string): Error {
   return new Error(
@@ -133,7 +142,7 @@ export function intercept(anyObject: object, interceptor: Interceptor): () => vo
 /** Reports when a handler receives a request or a dialog. Returns the function that stops listening. */
 export function listenToHandlers(
   anyObject: object,
-  listener: { onRoute(request: object): void; onDialog(dialog: Dialog): void },
+  listener: { onRoute(request: object, handling: true): void; onDialog(dialog: Dialog, isOpen: true): void },
 ): () => void {
   const prototype = connectionPrototype(anyObject);
   const { dispatch } = prototype;
@@ -141,8 +150,8 @@ export function listenToHandlers(
     const { method, params } = message;
     const reference = (method === 'route' || method === 'dialog') && (params?.[method] as { guid: string } | undefined);
     const subject = reference && this._objects.get(reference.guid);
-    if (subject && subject.request) listener.onRoute(subject.request());
-    else if (subject) listener.onDialog(subject as unknown as Dialog);
+    if (subject && subject.request) listener.onRoute(subject.request(), true);
+    else if (subject) listener.onDialog(subject as unknown as Dialog, true);
     dispatch.call(this, message);
   };
   return () => Object.assign(prototype, { dispatch });

@@ -2,12 +2,10 @@
 import type { BrowserContext } from '@playwright/test';
 import { LIMITS } from '../time/limits';
 import { native } from '../time/natives';
-import { isForOwnCall } from './channel';
+import { implOf, isForOwnCall } from './channel';
 import { browserNameOf } from './contexts';
-import type { CdpSession } from './direct-script';
-import { implOf } from './impl';
+import { type CdpSession, SharedWorkerHandle } from './direct-script';
 import { EVENT_SOURCE_FRAGMENT } from './in-page';
-import { SharedWorkerHandle } from './shared-worker';
 
 interface ChromiumSession extends CdpSession {
   _onMessage: (this: ChromiumSession, message: { method?: string; params?: unknown }) => void;
@@ -124,9 +122,7 @@ export function countNewRequests(): number {
 export const countCookieHeaders = (): number => cookieHeaders;
 
 /** Whether the context is in Chromium, and Playwright's server is in this process. */
-export function isLocalChromium(context: BrowserContext): boolean {
-  return !!sessionPrototype(context);
-}
+export const isLocalChromium = (context: BrowserContext): boolean => !!sessionPrototype(context);
 
 /** Patches the sessions for a context on the clock. `prelude` runs first in its workers. Returns the function that undoes it. */
 export function adaptSessions(

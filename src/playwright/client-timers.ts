@@ -1,10 +1,9 @@
 // The timers of polls, steps and `waitForEvent` are set by functions that Playwright's modules bind as they load, so
 // there is no method to wrap. They can be recognised only by the function names on the stack.
 import { type AsyncHook, createHook } from 'node:async_hooks';
-import { type Callee, framesAbove, type Site } from '../time/call-site';
+import { type Callee, framesAbove, passedOnFor, type Site } from '../time/call-site';
 import { ownerOf, toPath } from '../time/file-owner';
 import { isSettingInternalTimeout } from '../time/natives';
-import { passedOnFor } from '../time/passed-calls';
 
 /** The function that sets the timer, the function that called it (if that matters), and the purpose. The first match counts. */
 const SETTERS = [

@@ -1,6 +1,5 @@
 import type { Browser, BrowserContext } from '@playwright/test';
-import { type ChannelOwner, connectionOf, intercept } from './channel';
-import { implOf } from './impl';
+import { type ChannelOwner, connectionOf, implOf, intercept, withParams } from './channel';
 
 /** The browser contexts that are open on the connection of `anyObject`. */
 export function openContexts(anyObject: object): BrowserContext[] {
@@ -39,4 +38,14 @@ export function browserNameOf(context: BrowserContext): string {
 export function isHeaded(context: BrowserContext | undefined): boolean {
   const impl = implOf<{ _browser?: { options?: { headful?: boolean } } }>(context ?? {});
   return impl?._browser?.options?.headful !== false;
+}
+
+/** Sets one variable for browsers that would inherit this process's environment. Returns the function that stops it. */
+export function keepEnvOfBrowsers(playwright: object, variable: string, value: string | undefined): () => void {
+  return intercept(playwright, (message, send) => {
+    const { target, method, params } = message;
+    if (target._type !== 'BrowserType' || !method.startsWith('launch') || params.env) return send(message);
+    const entries = Object.entries({ ...process.env, [variable]: value }).filter(([, each]) => each !== undefined);
+    return send(withParams(message, { env: entries.map(([name, each]) => ({ name, value: each })) }));
+  });
 }

@@ -1,8 +1,7 @@
 // Takes our own messages out of a page's console, so that neither the test nor its trace sees them.
 import type { BrowserContext, Page } from '@playwright/test';
 import { native } from '../time/natives';
-import { connectionOf, intercept, listenQuietly, unsupported } from './channel';
-import { implOf } from './impl';
+import { connectionOf, implOf, intercept, listenQuietly, unsupported } from './channel';
 
 interface FrameManager {
   interceptConsoleMessage?: (this: FrameManager, message: { text(): string }) => boolean;

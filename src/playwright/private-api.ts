@@ -2,8 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { chromium } from '@playwright/test';
 import { MAX_DELAY_MS } from '../time/natives';
-import { unsupported } from './channel';
-import { implOf } from './impl';
+import { implOf, unsupported } from './channel';
 import { PLAYWRIGHT_GLOBALS } from './in-page';
 import { coreExport, loadedPlaywrightFiles } from './loaded-files';
 import { listenToPlaywrightTimers, type Purpose, wrapTimerMethods } from './timers';
@@ -13,7 +12,7 @@ import { createServerObjects } from './server-objects';
 const NEEDS_A_PAGE: (readonly [name: string, inSource: RegExp])[] = [
   ['function rejectOnTimeout', /\srejectOnTimeout\(.*\) \{$/m],
   ...Object.values(PLAYWRIGHT_GLOBALS).map((name) => [`global ${name}`, new RegExp(`${name}\\b`)] as const),
-  ['notice of a wait', /__waitInfo__|waitForEventInfo/],
+  ['message that reports the start of waitForEvent', /__waitInfo__|waitForEventInfo/],
 ];
 
 let missingNames: string[] | undefined;

@@ -19,22 +19,18 @@ function elementOf({ target, params }: Message): Locator | ElementHandle | undef
   return (target as unknown as Frame).locator(selector).first();
 }
 
-/** Runs `read` on a call's element. Returns `undefined` if there is no element. */
-async function ask<T>(message: Message, read: (elements: Element | Element[]) => T): Promise<T | undefined> {
+/** The bounding box of an action's element, as text that can be compared. Returns `undefined` if there is no element. */
+export async function boxOf(message: Message): Promise<string | undefined> {
   const element = elementOf(message);
-  const question = async (): Promise<T | undefined> =>
-    element && 'evaluateAll' in element
-      ? await element.evaluateAll(read)
-      : await element?.evaluate(read as (node: Node) => T);
-  return await quietly(message.target, question).catch(() => undefined);
-}
-
-/** The bounding box of an action's element, as text that can be compared. */
-export function boxOf(message: Message): Promise<string | undefined> {
-  return ask(message, (elements) => {
+  const read = (elements: Element | Element[]): string | undefined => {
     const box = [elements].flat()[0]?.getBoundingClientRect();
     return box && [box.x, box.y, box.width, box.height].map((length) => length.toFixed(2)).join();
-  });
+  };
+  const readInPage = async (): Promise<string | undefined> =>
+    element && 'evaluateAll' in element
+      ? await element.evaluateAll(read)
+      : await element?.evaluate(read as (node: Node) => string | undefined);
+  return await quietly(message.target, readInPage).catch(() => undefined);
 }
 
 function probeElement(message: Message): Probe | undefined {

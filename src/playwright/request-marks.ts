@@ -1,8 +1,7 @@
 import type { Browser, BrowserContext } from '@playwright/test';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
-import { type HeaderEntry, intercept, isRemote, type Message, quietly, type Send, withParams } from './channel';
-import { implOf } from './impl';
+import { type HeaderEntry, implOf, intercept, isRemote, type Message, quietly, type Send, withParams } from './channel';
 
 /** Supplies the marks by which a server recognises this test's requests. */
 export interface Marker {
@@ -65,7 +64,7 @@ export class RequestMarks {
     const own = before ?? impl?._browser?.userAgent?.();
     if (!impl?.setUserAgent || !own) {
       throw new Error(
-        'fakeClock.server cannot mark the requests of this context, which was made before the test in a remote browser. Make it in the test, or in a test-scoped fixture.',
+        'fakeClock.server cannot tell the server which test the requests of this context belong to, because the context was created before the test in a remote browser. Create it in the test, or in a test-scoped fixture.',
       );
     }
     this.marked.add(context);

@@ -12,10 +12,7 @@ export interface ParsedSelector {
   capture?: number;
 }
 
-interface TextCache {
-  get(node: Node): unknown;
-  set(node: Node, text: unknown): unknown;
-}
+type TextCache = Pick<WeakMap<Node, unknown>, 'get' | 'set'>;
 
 interface InjectedScript {
   readonly utils: {

@@ -1,7 +1,7 @@
 import type { BrowserContext, Locator, Page, Request, Response } from '@playwright/test';
 import { section } from '../clock/describe-timers';
 import type { LocatorQuery } from './in-page/protocol';
-import { urlTest } from '../playwright/url-match';
+import { urlTest } from '../playwright/destinations';
 import type { Session } from '../session';
 import { checkKeys } from '../time/check-options';
 import { show } from '../time/show';

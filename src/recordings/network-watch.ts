@@ -1,7 +1,7 @@
 import type { BrowserContext, Request, Response } from '@playwright/test';
 import { realTimingOf } from '../page/request-timing';
 import { listenQuietly } from '../playwright/channel';
-import { startTimeOf } from '../playwright/request-start';
+import { startTimeOf } from '../playwright/destinations';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';
 import { native, orGiveUp } from '../time/natives';

@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { performance as nodePerformance } from 'node:perf_hooks';
 import timers from 'node:timers';
 import timersPromises from 'node:timers/promises';
@@ -39,6 +40,14 @@ export function setInternalTimeout(callback: () => void, ms: number): NodeJS.Tim
   } finally {
     isSettingInternal = false;
   }
+}
+
+/** Made at load, so it is inside no Playwright call, test step or request. */
+const cleanScope = new AsyncResource('playwright-timers');
+
+/** Runs `work` outside the async context of whatever called it. */
+export function inCleanScope<T>(work: () => T): T {
+  return cleanScope.runInAsyncScope(work);
 }
 
 /** Makes an uncaught exception of an error, without stopping the caller. */

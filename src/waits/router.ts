@@ -1,6 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { CallOrder } from '../playwright/call-order';
-import { callOf, noticeIn, type PlaywrightCall } from '../playwright/calls';
+import { callOf, CallOrder, noticeIn, type PlaywrightCall } from '../playwright/calls';
 import { intercept, type Message, type Send } from '../playwright/channel';
 import { listenToPlaywrightTimers, type PlaywrightTimer } from '../playwright/timers';
 import type { ModeName } from '../time/modes';

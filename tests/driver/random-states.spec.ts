@@ -1,6 +1,6 @@
 import { expect, test } from '@playwright/test';
 import fc from 'fast-check';
-import { NO_HISTORY, remember } from '../../dist/driver/stopped/history';
+import { NO_HISTORY, remember } from '../../dist/driver/stopped/state';
 import { decide } from '../../dist/driver/stopped/rule';
 import { absence, advance, matcher, node, page, state, wait, work } from './states';
 import { deepFreeze } from './tables';

@@ -1,5 +1,5 @@
 // Plain states for the rules, with only what a row is about spelled out.
-import { NO_HISTORY } from '../../dist/driver/stopped/history';
+import { NO_HISTORY } from '../../dist/driver/stopped/state';
 import { IDLE_STOPPED } from '../../dist/driver/stopped/participant';
 
 export const state = (more = {}): any => ({

@@ -2,8 +2,7 @@
 // gap may be skipped. The answer is no while any work is busy or unknown.
 import { LIMITS } from '../../time/limits';
 import type { CommonAction, RuleInput } from '../engine';
-import { hasTimers, timersSetIn } from '../status';
-import { isStale } from '../sync';
+import { hasTimers, isStale, timersSetIn } from '../status';
 import type { Real, Virtual } from '../units';
 import type { Work } from '../work';
 import type { RunningStatus } from './participant';

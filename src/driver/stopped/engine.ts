@@ -5,11 +5,10 @@ import type { Participant } from '../participant';
 import type { Outcome } from '../status';
 import type { Next } from '../step-scheduler';
 import type { Real, Virtual } from '../units';
-import { NO_HISTORY, remember } from './history';
+import { NO_HISTORY, remember, type Run, type StoppedDecision, type StoppedState } from './state';
 import type { StoppedParticipant, StoppedStatus } from './participant';
 import { decide } from './rule';
 import { horizonFor } from './run-ahead';
-import type { Run, StoppedDecision, StoppedState } from './state';
 
 /** The stopped clock: time does not move unless `rule.ts` moves it, and a timer fires only when its participant is run. */
 export class StoppedEngine implements Engine {
@@ -87,6 +86,7 @@ export class StoppedEngine implements Engine {
     this.host.scheduler.wake();
   }
 
+  /** The test has done something, so it was not just waiting. */
   noteProgress(): void {
     if (this.history.idle) this.history = { ...this.history, idle: undefined };
   }

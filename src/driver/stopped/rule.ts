@@ -2,7 +2,7 @@
 // becomes unknown, and never counts as finished. A result that says "nothing happened" names all unknown work.
 import { LIMITS } from '../../time/limits';
 import type { Goal, CheckPlan } from '../goal';
-import { isBehind, isStale } from '../sync';
+import { isBehind, isStale } from '../status';
 import type { Work } from '../work';
 import type { StoppedStatus } from './participant';
 import { hasReasonToRun, reach } from './reach';
@@ -59,7 +59,9 @@ function settle(state: StoppedState): StoppedDecision | undefined {
   const hasDue = index >= 0 && isDue(participants[index]!, now);
   return (
     (hasDue ? endOfEndlessDrain(state) : undefined) ??
-    (index >= 0 && isBehind(participants[index]!.sync) ? run(index, 'a participant is behind', state) : undefined) ??
+    (index >= 0 && isBehind(participants[index]!.sync)
+      ? run(index, 'a page or server has not been sent the current time', state)
+      : undefined) ??
     check(state, ({ next }) => next === 'now' || (hasDue && next === 'before a timer')) ??
     (hasDue ? run(index, 'a timer is due', state) : undefined) ??
     (state.hasQueuedWork ? { action: 'yield', why: 'the event loop has work queued' } : undefined)
@@ -119,7 +121,7 @@ function move(stop: NextEventOfAll, work: readonly Work[], state: StoppedState, 
 /** Returns the first thing that is left to do. It reads no clock, and changes nothing. */
 export function decide(state: StoppedState): StoppedDecision {
   const { now, participants, goals, holds } = state;
-  if (!hasReasonToRun(state)) return { action: 'rest', why: 'nothing asks for time' };
+  if (!hasReasonToRun(state)) return { action: 'rest', why: 'no clock method, matcher or timer needs time to move' };
   if (goals.some(({ checks }) => checks?.next === 'in progress')) return { action: 'wait', why: 'a check is running' };
   const unsettled = settle(state);
   if (unsettled) return unsettled;
@@ -130,7 +132,7 @@ export function decide(state: StoppedState): StoppedDecision {
   const busy = hasInputDelay || work.length === 0 ? NO_BUSY_WORK : busyWorkBefore(stop, work, state);
   const stale = participants.findIndex(({ sync }) => isStale(sync));
   if (stale >= 0 && shouldAsk(participants[stale]!, stop, busy, state))
-    return run(stale, 'a participant is stale', state, busy);
+    return run(stale, 'a page or server may have changed since its last report', state, busy);
   const undecided = goals.findIndex((goal) => goal.kind === 'advance' && goal.manner === 'undecided');
   if (undecided >= 0 && stale < 0) return { action: 'check', goal: undecided, why: 'all timers are known', busy };
   if (busy.blocking.length > 0) return wait('work is busy', state, busy);

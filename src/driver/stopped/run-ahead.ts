@@ -1,4 +1,4 @@
-import { isStale } from '../sync';
+import { isStale } from '../status';
 import type { Virtual } from '../units';
 import type { RunAhead } from './participant';
 import { hasReasonToRun } from './reach';

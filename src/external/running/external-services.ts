@@ -1,7 +1,7 @@
 import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../../clock/virtual-time';
 import { Patches } from '../../node/globals/patches';
-import { inheritSurvivors } from '../../node/real-time-owner';
+import { inheritSurvivors } from '../../node/leftover-timers';
 import { isOnStandby, takeOffStandby } from '../../page/running/standby';
 import { listenToNewContexts } from '../../playwright/contexts';
 import { CallGate } from './call-gate';

@@ -1,7 +1,6 @@
 import type { VirtualTime } from '../../clock/virtual-time';
 import { expiryIn } from '../../page/set-cookie';
-import { cookieHeadersIn } from '../../playwright/added-cookies';
-import { type StoredCookie, storedCookiesOf } from '../../playwright/request-cookies';
+import { cookieHeadersIn, type StoredCookie, storedCookiesOf } from '../../playwright/added-cookies';
 import { native } from '../../time/natives';
 
 /** Expires the `request` fixture's cookies by the clock, since real time does not catch up for a server on the clock. */

@@ -7,7 +7,7 @@ import { gateHttp2Fetches } from '../../node/external/gate';
 import { watchOlderPrograms } from '../../node/external/older-programs';
 import { pendingRealTimers } from '../../node/external/real-timers';
 import { type Unknown, unknownsInThread, watchChildren } from '../../node/external/unknowns';
-import { listenToContinuedRoutes } from '../../playwright/route-endings';
+import { listenToRouteEndings } from '../../playwright/destinations';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { Peer } from '../../time/places';
@@ -32,7 +32,7 @@ export function watchUnknownActivity(
   const olderPrograms = watchOlderPrograms(patches, gate);
   gateHttp2Fetches(patches, gate);
   patches.onUndo(children.stop);
-  patches.onUndo(listenToContinuedRoutes(host.playwright, notePageRequest));
+  patches.onUndo(listenToRouteEndings(host.playwright, ['continue'], notePageRequest));
 
   function find(): Unknown[] {
     const isExternal = (peer: Peer): boolean => gate.isExternal(peer);

@@ -45,10 +45,6 @@ export async function withoutGates(work: () => unknown): Promise<void> {
 
 export const passesGates = (): boolean => !!passes.getStore()?.isValid;
 
-function urlOf(input: unknown): string {
-  return typeof input === 'object' && input && 'url' in input ? String(input.url) : String(input);
-}
-
 /** Delays this thread's traffic to external processes while there is a lead. */
 export function installGates(patches: Patches, current: () => ExternalGate | undefined): void {
   /** Returns `undefined` if the message need not wait. */
@@ -59,7 +55,8 @@ export function installGates(patches: Patches, current: () => ExternalGate | und
 
   // A request waits before it gets a connection, since the server may close an idle one meanwhile.
   patches.wrap(globalThis, 'fetch', (fetch, _self, args: unknown[]) => {
-    const url = urlOf(args[0]);
+    const [input] = args;
+    const url = String(typeof input === 'object' && input && 'url' in input ? input.url : input);
     return (/^https?:/i.test(url) ? waitFor(url) : undefined)?.then(() => fetch(...args)) ?? fetch(...args);
   });
   // A client may have saved the unpatched `fetch`. Node creates the dispatcher when a global of undici is first read.
@@ -120,6 +117,6 @@ export function refuseLongBlock(ms: number, what: string, testTimeout: number): 
   if (ms <= (testTimeout || Infinity)) return;
   throw new Error(
     `The clock has skipped ${formatDuration(Math.round(ms))}, which real time must make up before ${what} can start, ` +
-      `and that is longer than the test's timeout. If it need not see that time pass, wait with clock.fastForward().`,
+      `and that is longer than the test's timeout. If it does not depend on the skipped time, wait with clock.fastForward().`,
   );
 }

@@ -1,11 +1,12 @@
 import path from 'node:path';
+import type { Site } from '../../time/call-site';
 import type { Patches } from '../globals/patches';
 import { contentsOf, isRealTimer } from '../internals';
 import { hookWithoutPromises } from '../real-work/loop-monitor';
-import { setterOf, type TimerSetter } from '../timer-setter';
+import { setterOf } from '../timer-setter';
 import type { Unknown } from './unknowns';
 
-const timers = new Map<NodeJS.Timeout, TimerSetter>();
+const timers = new Map<NodeJS.Timeout, Site>();
 const PRUNED_FROM = 1000;
 /** The list is pruned each time it has doubled, so that setting a timer costs the same however many are pending. */
 let pruneAt = PRUNED_FROM;

@@ -1,6 +1,5 @@
-import { type Callee, callerOf, framesAbove, lineToBlame, type Site } from '../../time/call-site';
+import { type Callee, callerOf, framesAbove, lineToBlame, passOn, type Site } from '../../time/call-site';
 import type { Fakeable } from '../../time/options';
-import { passOn } from '../../time/passed-calls';
 import type { ThreadClock } from '../thread-clock';
 
 /** The clock that the globals follow, and for which callers they follow it. */

@@ -8,42 +8,11 @@ import type { Peer } from '../../time/places';
 import type { Patches } from '../globals/patches';
 import { isReferenced } from '../internals';
 import { allListeners, descendantsOf, listenersOf } from '../processes';
-import {
-  IS_READING_COSTLY,
-  isStartingLister,
-  type ProcessorTimes,
-  readProcessorTimes,
-  usedBetween,
-} from '../processor-time';
+import { IS_READING_COSTLY, isStartingLister, ProcessorUse } from '../processor-time';
 import type { Tracking } from './tracking';
 
 /** The processes that are on the clock themselves, by pid. */
 export const processesOnClock = new Set<number>();
-
-/** A process that uses less than this share of a core counts as asleep. It allows for start-up and housekeeping. */
-const BUSY_SHARE = 0.2;
-
-/** What the readings of processor time have shown about a child process and its descendants. */
-class ProcessorUse {
-  /** When the last reading was taken. Nothing is known of the time since. */
-  readAt = native.now();
-  computedAt = this.readAt;
-  unreadableAt = -Infinity;
-  private times: ProcessorTimes = new Map();
-  private isReading = false;
-
-  read(pid: number): void {
-    if (this.isReading) return;
-    this.isReading = true;
-    readProcessorTimes(pid, (times, at) => {
-      if (!times) this.unreadableAt = at;
-      else if (usedBetween(this.times, times) > BUSY_SHARE * (at - this.readAt)) this.computedAt = at;
-      this.times = times ?? this.times;
-      this.readAt = at;
-      this.isReading = false;
-    });
-  }
-}
 
 const lastChecks = new WeakMap<ChildProcess, { readonly at: number; readonly places: readonly Peer[] }>();
 

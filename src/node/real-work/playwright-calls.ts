@@ -1,7 +1,8 @@
-import { ageOf, blockedBy, type Entry, type WorkRegistry, type WorkFacts } from '../../driver/ledger';
+import { ageOf, blockedBy, type Entry, type WorkFacts } from '../../driver/ledger';
 import type { PlaywrightCall } from '../../playwright/calls';
 import { LIMITS } from '../../time/limits';
 import type { Servers } from './servers';
+import type { Tracking } from './tracking';
 
 /** A test is one Playwright call after another, so a chain of calls may hold time without limit. */
 export function termsOfCall({ name }: PlaywrightCall): WorkFacts {
@@ -12,12 +13,8 @@ export function termsOfCall({ name }: PlaywrightCall): WorkFacts {
  * A Playwright call holds time, unless it is waiting for a request that in turn waits for the clock. Returns a function
  * to call as each call begins, which returns the function that ends the hold.
  */
-export function trackPlaywrightCalls(
-  ledger: WorkRegistry,
-  servers: Servers,
-  ioGrace: number,
-  requestsHoldAdvancesMs: number,
-): (call: PlaywrightCall) => () => void {
+export function trackPlaywrightCalls(tracking: Tracking, servers: Servers): (call: PlaywrightCall) => () => void {
+  const { ledger, ioGrace, requestsHoldAdvancesMs } = tracking;
   const apiRequests = new Set<Entry>();
 
   /** A call must take effect before a later advance. A plain evaluate needs no hold, since a page runs calls in order. */
@@ -40,10 +37,10 @@ export function trackPlaywrightCalls(
     if (blocked.length === 0) return false;
     if (blocked.includes('the page')) return true;
     if (nature === 'navigation' && blocked.includes('loading'))
-      return !endsBeforeLoad || ageOf(work) >= Math.min(LIMITS.uncertainResponseMs, ioGrace);
-    if (waiting) return ageOf(work) >= ioGrace;
+      return !endsBeforeLoad || ageOf(work) >= Math.min(LIMITS.uncertainResponseMs, ioGrace());
+    if (waiting) return ageOf(work) >= ioGrace();
     const mayBeWaiting = nature === 'watch' || nature === 'script';
-    return ageOf(work) >= (mayBeWaiting ? Math.min(LIMITS.unseenEventMs, ioGrace) : ioGrace);
+    return ageOf(work) >= (mayBeWaiting ? Math.min(LIMITS.unseenEventMs, ioGrace()) : ioGrace());
   }
 
   return (call) => {

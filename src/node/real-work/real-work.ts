@@ -46,9 +46,19 @@ export class RealWork {
     now: () => number,
     recheck: () => void,
   ) {
-    // A server on the clock must receive a request before a later advance, or it would set its timers too late.
-    const requestsHoldAdvancesMs = server || stack ? ioGrace : 0;
-    const beginCall = trackPlaywrightCalls(ledger, this.servers, ioGrace, requestsHoldAdvancesMs);
+    const tracking: Tracking = {
+      ledger,
+      now,
+      recheck,
+      programs: this.programs,
+      // A server on the clock must receive a request before a later advance, or it would set its timers too late.
+      requestsHoldAdvancesMs: server || stack ? ioGrace : 0,
+      ioGrace: () => ioGrace,
+      keepsReal: keepRealTest(keepReal),
+      leadsToClock: (client, path) => (path ? this.local.listensAt(path) : this.servers.isPeerOf(client)),
+      onServerSocket: (socket) => this.local.addSocket(socket),
+    };
+    const beginCall = trackPlaywrightCalls(tracking, this.servers);
     // These two steps can throw, so they come before any patch that would need undoing.
     checkPrivateNames();
     const stopListening = listenToPlaywright(playwright, {
@@ -67,23 +77,10 @@ export class RealWork {
         ledger.resume(({ inPage }) => inPage?.identity === request);
       },
     });
-    const local = (this.local = new LocalServers(ledger, this.servers.portsServed, this.patches));
-    this.servers.processes.push(local);
-    const tracking: Tracking = {
-      ledger,
-      now,
-      recheck,
-      programs: this.programs,
-      requestsHoldAdvancesMs,
-      ioGrace: () => ioGrace,
-      keepsReal: keepRealTest(keepReal),
-      leadsToClock: (client, path) => (path ? local.listensAt(path) : this.servers.isPeerOf(client)),
-      onServerSocket: (socket) => local.addSocket(socket),
-    };
-    this.loop = startTrackers(tracking, this.patches, {
-      watchesRealTimers: toFake.includes('timers'),
-      hasDriver: true,
-    });
+    this.local = new LocalServers(ledger, this.servers.portsServed, this.patches);
+    this.servers.processes.push(this.local);
+    const watchesRealTimers = toFake.includes('timers');
+    this.loop = startTrackers(tracking, this.patches, { watchesRealTimers, hasDriver: true });
     ledger.addWaitingRequestFinder((requests) =>
       requests.filter(({ facts: { request } }) => request!.inPage && this.routed.get(request!.inPage.identity)),
     );

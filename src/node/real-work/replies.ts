@@ -30,8 +30,8 @@ export class Replies {
       now: tracking.now,
       realNow: native.now,
       graceMs: ioGrace,
-      hold: (prospect) => {
-        const isLikely = prospect === 'answered' || (!!channel.expectsReplies?.() && !this.owed.hasUnanswered);
+      hold: (outlook) => {
+        const isLikely = outlook === 'answered' || (!!channel.expectsReplies?.() && !this.owed.hasUnanswered);
         const isAsleep = tracking.programs.checkForSleep(channel.peer, tracking.recheck);
         const work = ledger.begin({
           what: `a reply on ${channel.name}`,
@@ -41,7 +41,7 @@ export class Replies {
           check(entry) {
             if (channel.isAccountedFor?.()) return 'idle';
             if (isAsleep(ageOf(entry))) return 'waiting for the clock';
-            if (prospect !== 'unawaited') return 'busy';
+            if (outlook !== 'unawaited') return 'busy';
             return channel.peer && tracking.programs.has(channel.peer) ? 'busy' : 'unknown';
           },
         });

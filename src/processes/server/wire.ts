@@ -1,7 +1,7 @@
 import { Socket } from 'node:net';
 import { orNothing } from '../../node/or-nothing';
 import { ownChannels } from '../../node/real-work/local-servers';
-import { inCleanScope } from '../../time/clean-scope';
+import { inCleanScope } from '../../time/natives';
 
 /** JSON has no Infinity, but parses 1e999 as Infinity. */
 const INFINITY = { written: '"\\u0000Infinity"', read: '1e999' };

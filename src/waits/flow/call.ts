@@ -32,7 +32,7 @@ export class FlowCall implements CallHandler {
     this.keystrokes = keystrokesOf(message);
     this.message = this.keystrokes?.opening ?? message;
     this.call = callOf(this.message);
-    if (this.call.readsPage) host.time.driver.noteProgress();
+    if (this.call.readsPage) host.time.driver.stoppedEngine.noteProgress();
     this.wait = new FlowWait(host, this.call.timeout);
     this.call.waiting = this;
     if (this.call.watchesProperty) this.wait.watches = 'anything';

@@ -1,5 +1,4 @@
-import { delayTimeOfPolls } from '../../playwright/poll-time';
-import { type PollListener, PollTracker } from '../../playwright/polls';
+import { delayTimeOfPolls, type PollListener, PollTracker } from '../../playwright/polls';
 import { LIMITS } from '../../time/limits';
 import { type SkipHost, SkipWait } from './wait';
 

@@ -1,6 +1,6 @@
 import type { WorkRegistry } from '../../../driver/ledger';
 import { contentsOf, drainJobs } from '../../../node/internals';
-import { handToRealTime } from '../../../node/real-time-owner';
+import { handToRealTime } from '../../../node/leftover-timers';
 import { ThreadClock, type Timekeeper } from '../../../node/thread-clock';
 import type { Timeout } from '../../../node/virtual-timeout';
 import { LIMITS } from '../../../time/limits';
@@ -55,7 +55,7 @@ export class ServedClock extends ThreadClock {
     private readonly ioGrace: number,
     onChange: () => void,
   ) {
-    const host = { loop: { hasQueuedWork: false, hasChannels: false, drainJobs }, work: () => [], dispose() {} };
+    const host = { loop: { hasQueuedWork: false, hasChannels: false, drainJobs }, work: () => [] };
     super(new ServerTimekeeper(onChange), startEpoch, host, { onTimer, onOmitted() {} }, onChange);
   }
 

@@ -1,6 +1,5 @@
 import { listeningPorts } from '../../../node/external/peers';
-import { inCleanScope } from '../../../time/clean-scope';
-import { throwUncaught } from '../../../time/natives';
+import { inCleanScope, throwUncaught } from '../../../time/natives';
 import { channelPath } from '../channel-folder';
 import { answerProbe, type IncomingRequest, isProbe, isUpgrade } from '../incoming';
 import { removeMark, VERSION } from '../mark';

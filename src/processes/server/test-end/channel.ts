@@ -1,7 +1,7 @@
 import { createServer, type Server } from 'node:net';
 import type { VirtualTime } from '../../../clock/virtual-time';
 import { ownChannels } from '../../../node/real-work/local-servers';
-import { inCleanScope } from '../../../time/clean-scope';
+import { inCleanScope } from '../../../time/natives';
 import { prepareChannel } from '../channel-folder';
 import type { ServerSetup } from '../protocol';
 import { type ServerHost, ServerParticipant } from './server-participant';

@@ -2,7 +2,7 @@ import net from 'node:net';
 import tls from 'node:tls';
 import { section } from '../../../clock/describe-timers';
 import { ownChannels } from '../../../node/real-work/local-servers';
-import { inCleanScope } from '../../../time/clean-scope';
+import { inCleanScope } from '../../../time/natives';
 import { portOf } from '../../../time/places';
 import { show } from '../../../time/show';
 import { MARK_HEADER, PROBE_HEADER, VERSION } from '../mark';

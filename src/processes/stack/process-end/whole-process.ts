@@ -3,7 +3,7 @@ import { followingOf, installStandInsForGood, noteReached } from '../../../node/
 import { Patches } from '../../../node/globals/patches';
 import { follow, type Followed } from '../../../node/globals/stand-in';
 import { noteConnections } from '../../../node/external/peers';
-import { handToRealTime } from '../../../node/real-time-owner';
+import { handToRealTime } from '../../../node/leftover-timers';
 import { channelPath } from '../../server/channel-folder';
 import { listenToRequests } from '../../server/incoming';
 import { currentFollowed, wholeProcess } from '../../server/server-end/context';

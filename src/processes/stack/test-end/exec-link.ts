@@ -1,7 +1,6 @@
 import { Wire } from '../../server/wire';
-import { inCleanScope } from '../../../time/clean-scope';
+import { inCleanScope, orGiveUp } from '../../../time/natives';
 import { LIMITS } from '../../../time/limits';
-import { orGiveUp } from '../../../time/natives';
 import type { FromExec, Hello, ToExec } from '../protocol';
 
 /** A test's connection to one `exec`, which answers messages in order. */
