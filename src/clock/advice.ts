@@ -1,12 +1,17 @@
+import { formatDuration } from '../time/duration';
+import { isAmong, nameOfPeer, type Peer } from '../time/places';
+import { oneLine } from '../time/show';
 import type { VirtualTime } from './virtual-time';
 
-/** What is known about a test at the moment at which it fails. */
-export interface FailureFacts {
-  readonly hasTimedOut: boolean;
-  /** Node or a server has pending timers. */
-  readonly hasTimers: boolean;
+const MOST_NAMED = 3;
+
+export interface ExternalFacts {
   /** The sum of the clock's jumps. */
   readonly jumpedMs: number;
+  /** The URLs of the pages' open WebSockets. */
+  readonly socketsOfPages: readonly string[];
+  /** Whether the address is in `fakeClock.server` or `fakeClock.followers`. */
+  isListed(peer: Peer): boolean;
 }
 
 /** What is known once the pages have been asked for their timers, and the clock has ended. */
@@ -30,4 +35,35 @@ export interface Advice {
   remedies(later: LaterFacts): readonly string[];
 }
 
-export type Adviser = (time: VirtualTime, facts: FailureFacts) => Advice;
+export type Adviser = (time: VirtualTime, hasTimedOut: boolean, facts: ExternalFacts) => Advice;
+
+/** The services that the test has talked to, or is still waiting for, and that are neither on the clock nor `timeless`. */
+function externalServices({ work, settings }: VirtualTime, facts: ExternalFacts): string[] {
+  // The ledger notes the address of a page's request only with the response, since the request may yet go to a mock.
+  const unanswered = [...work.ledger.open].flatMap(({ facts: { peer, request } }) =>
+    peer && request?.inPage && !work.wasRouted(request.inPage.identity) ? peer : [],
+  );
+  const peers = [...work.ledger.peers, ...unanswered, ...facts.socketsOfPages];
+  // A `timeless` entry for one path, such as a reload socket, must not hide the rest of that server.
+  const isTimeless = (peer: Peer): boolean =>
+    isAmong(settings.timeless, peer.includes('://') ? peer : `http://${peer}/`);
+  const external = peers.filter((peer) => !isTimeless(peer) && !facts.isListed(peer));
+  return [...new Set(external.map(nameOfPeer))].filter((name) => !work.isOnClock(name));
+}
+
+/** Returns the remedy for a failed test whose clock had left an external service behind, and nothing for any other test. */
+export function adviseOnExternalServices(time: VirtualTime, facts: ExternalFacts, advice: Advice): string[] {
+  const { jumpedMs, hasOtherDate } = advice.missedByServices;
+  const services = jumpedMs > 0 || hasOtherDate ? externalServices(time, facts) : [];
+  if (services.length === 0) return [];
+
+  const more = services.length > MOST_NAMED ? ` and ${services.length - MOST_NAMED} more` : '';
+  const names = services.slice(0, MOST_NAMED).map(oneLine).join(', ') + more;
+  const missed =
+    jumpedMs > 0 ? `the ${formatDuration(Math.round(jumpedMs))} that the clock jumped` : "the clock's date";
+  return [
+    `${names} ${services.length === 1 ? 'is' : 'are'} not on the clock, and did not see ${missed}. ` +
+      'If the test depends on the time there, set fakeClock.server for a Node.js server, or fakeClock.stack for any other program.',
+    ...(jumpedMs > 0 ? advice.remediesForJumps : []),
+  ];
+}

@@ -2,9 +2,8 @@ import { isStrictModeViolation } from '../playwright/test-errors';
 import { formatDuration } from '../time/duration';
 import { count } from '../time/show';
 import { soonestFirst, type Upcoming } from '../time/timer-events';
-import type { Advice } from './advice';
+import { type Advice, adviseOnExternalServices, type ExternalFacts } from './advice';
 import { describeTimers, section } from './describe-timers';
-import { adviseOnExternalServices, type ExternalFacts } from './external-advice';
 import { adviseOnRunningClock } from './running-advice';
 import { adviseOnStoppedClock } from './stopped-advice';
 import type { VirtualTime } from './virtual-time';
@@ -30,9 +29,8 @@ export class FailureNote {
     const { driver, mode } = time;
     this.at = time.now();
     this.offPage = time.upcomingOffPage();
-    const hasTimers = this.offPage.length + time.node.ticks.length > 0;
     const advise = { stopped: adviseOnStoppedClock, running: adviseOnRunningClock }[driver.traits.engine];
-    this.advice = advise(time, { hasTimedOut, hasTimers, jumpedMs: external.jumpedMs });
+    this.advice = advise(time, hasTimedOut, external);
     this.externalAdvice = adviseOnExternalServices(time, external, this.advice);
     this.summary =
       `Time was virtual when the test ${hasTimedOut ? 'timed out' : 'failed'}: the fake clock, in ${mode} mode, ` +

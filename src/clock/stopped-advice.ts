@@ -23,8 +23,9 @@ function whatHoldsTime(driver: Driver): string[] {
   ].slice(0, MOST_HOLDS);
 }
 
-function remediesForTimeout(time: VirtualTime, hasTimers: boolean, isHeld: boolean, wasMoving: boolean): string[] {
+function remediesForTimeout(time: VirtualTime, isHeld: boolean, wasMoving: boolean): string[] {
   const { driver } = time;
+  const hasTimers = time.upcomingOffPage().length + time.node.ticks.length > 0;
   const mayMove = driver.traits.jumpsToTimers || wasMoving;
   const realTimer = [...time.work.ledger.open].find(({ facts }) => facts.delayMs !== undefined);
   const remedies: [applies: boolean, text: string][] = [
@@ -59,15 +60,15 @@ function remediesForTimeout(time: VirtualTime, hasTimers: boolean, isHeld: boole
 }
 
 /** Under the stopped clock, a test may time out because nothing moved time, or because something held time. */
-export const adviseOnStoppedClock: Adviser = (time, facts) => {
+export const adviseOnStoppedClock: Adviser = (time, hasTimedOut, { jumpedMs }) => {
   const { driver } = time;
-  const holds = facts.hasTimedOut ? whatHoldsTime(driver) : [];
+  const holds = hasTimedOut ? whatHoldsTime(driver) : [];
   const wasMoving = driver.owners.length > 0 || driver.traits.firesDueTimers;
-  const forTimeout = facts.hasTimedOut ? remediesForTimeout(time, facts.hasTimers, holds.length > 0, wasMoving) : [];
+  const forTimeout = hasTimedOut ? remediesForTimeout(time, holds.length > 0, wasMoving) : [];
   const hasOtherDate = Math.abs(time.epoch() - native.dateNow()) >= NOTABLE_DATE_SHIFT_MS;
   return {
     holds,
-    missedByServices: { jumpedMs: facts.jumpedMs, hasOtherDate },
+    missedByServices: { jumpedMs, hasOtherDate },
     remediesForJumps: [
       "If the test passes on the real clock, use mode: 'skip', whose waits never jump past such a service.",
     ],

@@ -24,7 +24,7 @@ interface ConditionResult {
 function check(condition: Condition, onResult: (failure?: string) => void, falsy: Set<unknown>): void | Promise<void> {
   const onValue = (value: unknown): void => {
     if (!value && value !== false && value !== undefined) falsy.add(value);
-    onResult(value === false ? 'it gave false' : undefined);
+    onResult(value === false ? 'it returned false' : undefined);
   };
   const onError = (error: unknown): void => onResult(`it threw ${show(error).replace(/\n(?=.)/g, '\n          ')}`);
   try {

@@ -19,7 +19,7 @@ interface WatchedLocator {
   readonly log: EntryLog;
   /** The locator was already in the state when the watching began. */
   readonly wasThere: boolean;
-  readonly subscription: Pick<Subscription, 'answeredAt' | 'addUnknownReason'>;
+  readonly subscription: Pick<Subscription, 'answeredAt' | 'noteNoResponse'>;
   /** Resolves once the page has reported. Returns why the state could have been missed. */
   readonly collect: () => Promise<string[]>;
 }
@@ -86,10 +86,10 @@ export async function findVisibility(
     // Where time passes during an action, the app may be what makes the action slow. So only `.not` waits for it.
     const waited = wasThere ? undefined : await waitForEntries([log], 1, wait, state.isNot || time.isExact);
     const limit = Math.max(maxMs + slack, time.between(start, waited?.openUntil ?? start));
-    // A page that answers late was blocked, and may have been in any state meanwhile.
+    // A page that responds late was blocked, and may have been in any state meanwhile.
     const { answeredAt } = subscription;
     const seenFrom = time.isExact || answeredAt - start <= LIMITS.promptResponseMs ? start : answeredAt;
-    if (seenFrom > deadline) subscription.addUnknownReason('noAnswer');
+    if (seenFrom > deadline) subscription.noteNoResponse();
     const reasons = wasThere || log.length > 0 ? await log.collect().catch(() => []) : await collect();
     const at = wasThere ? seenFrom : log.entries[0]?.at;
     const elapsed = at === undefined ? limit : Math.max(0, time.between(start, at));

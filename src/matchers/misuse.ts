@@ -13,5 +13,10 @@ export function checkOpen(page: Page, matcher: string): void {
 
 export function checkStep(step: unknown, matcher: string): asserts step is () => unknown {
   if (typeof step === 'function') return;
-  throw wrongSubject(matcher, 'a function to run', step, 'Wrap the step in one, so that the watching begins first.');
+  throw wrongSubject(
+    matcher,
+    'a function to run',
+    step,
+    'Wrap the step in one, so that the matcher can watch from before it runs.',
+  );
 }

@@ -73,7 +73,7 @@ function reportUnfinished(assertion: string, unfinished: readonly string[]): voi
   const lines = [
     `${assertion} cannot be decided: real work is still going, and fakeClock.unfinished is 'fail'.`,
     ...section('Still going', names),
-    ...section('What to do', ['Mock or await that work, or raise the expect timeout, which it gets to finish in.']),
+    ...section('What to do', ['Mock or await that work, or raise the expect timeout to give it more time.']),
   ];
   throw new Error(lines.join('\n'));
 }

@@ -1,4 +1,4 @@
-import type { BrowserContext, Locator, Page, Request, Response } from '@playwright/test';
+import type { Locator, Request, Response } from '@playwright/test';
 import { section } from '../clock/describe-timers';
 import type { LocatorQuery } from './in-page/protocol';
 import { urlTest } from '../playwright/destinations';
@@ -6,21 +6,35 @@ import type { Session } from '../session';
 import { checkKeys } from '../time/check-options';
 import { show } from '../time/show';
 import type { Time } from '../time/time';
-import { EntryLog, type LogOptions } from '../timeline/entry-log';
+import { EntryLog, type LogEntry, type LogOptions } from '../timeline/entry-log';
 import { asRecording, type Recording } from '../timeline/recording';
 import { brief, describeRequest, describeResponse, describeValue } from '../timeline/describe';
-import { listenToSource } from './emitters';
 import { loadSources } from './load-sources';
 import type { LocatorListener } from './locator-state';
 import type { NetworkWatch } from './network-watch';
 import { timeOfContext } from './page-dates';
 import type { Recorders, RecordingOptions } from './recorders';
-import { contextOfTarget, isLocator } from './targets';
+import { contextOfTarget, isLocator, isPageOrContext } from './targets';
 import { warnOrThrow } from './warning';
 
-function isPageOrContext(source: unknown): source is Page | BrowserContext {
-  const { addInitScript, route } = Object(source) as Record<string, unknown>;
-  return typeof addInitScript === 'function' && typeof route === 'function';
+type Listener = (first?: unknown) => void;
+
+/** Adds a listener, and returns the function that removes it. Returns nothing for a source that sends no events. */
+function listenToSource(source: unknown, name: string | symbol, listener: Listener): (() => void) | undefined {
+  type Method = (name: string | symbol, listener: Listener) => unknown;
+  const methods = Object(source) as Record<string, Method | undefined>;
+  // Prefer `prependListener`, so that the event is recorded before whatever the other listeners do.
+  const add = ['prependListener', 'on', 'addEventListener'].find((key) => typeof methods[key] === 'function');
+  if (!add) return undefined;
+  const removers = add === 'addEventListener' ? ['removeEventListener'] : ['off', 'removeListener'];
+  const remove = removers.find((key) => typeof methods[key] === 'function');
+  let isListening = true;
+  const own: Listener = (first) => (isListening ? listener(first) : undefined);
+  methods[add]!(name, own);
+  return () => {
+    isListening = false;
+    if (remove) methods[remove]!(name, own);
+  };
 }
 
 const isOptions = (value: unknown): value is RecordingOptions =>
@@ -50,11 +64,10 @@ export function createRecorders(session: Session): Recorders {
   function newLog<T>(options: LogOptions<T>): EntryLog<T> {
     if (session.real.ended)
       throw new Error('This timeline belongs to a test that has ended. Use that of the running test.');
-    const log: EntryLog<T> = new EntryLog({
-      ...options,
-      onEntry: (entry) => session.record.addEntry(log.name, entry, () => options.describe(entry.value)),
-    });
-    return log;
+    const { name, describe } = options;
+    const onEntry = (entry: LogEntry<T>): void =>
+      session.record.addEntry({ name, entry, describe: () => describe(entry.value) });
+    return new EntryLog({ ...options, onEntry });
   }
 
   function recordingOf<T>(log: EntryLog<T>): Recording<T> {

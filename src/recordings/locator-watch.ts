@@ -13,6 +13,7 @@ import { depthOf } from './targets';
 
 export class LocatorWatch implements LogSource {
   subscription!: Subscription;
+  observer: Observer | undefined;
   private readonly name: string;
   private readonly frame: Frame;
   readonly state: LocatorState;
@@ -26,10 +27,6 @@ export class LocatorWatch implements LogSource {
     this.name = oneLine(String(locator));
     this.frame = frameOfLocator(locator);
     this.state = new LocatorState(this.name, listener, this.frame.parentFrame() ? undefined : 'top');
-  }
-
-  get observer(): Observer {
-    return this.subscription.observer;
   }
 
   async start(): Promise<void> {
@@ -47,6 +44,7 @@ export class LocatorWatch implements LogSource {
       onReport: (report, when) => (report.type === 'error' ? fail(report.message) : state.take(report, when)),
       onDocument: (each, document) => (each === frame ? state.beginIn(document) : undefined),
     });
+    this.observer = this.subscription.observer;
     await this.subscription.start();
     await this.untilPlaced();
   }

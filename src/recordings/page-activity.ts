@@ -32,6 +32,7 @@ async function untilEnded(request: Request): Promise<void> {
 
 /** Fills a log with a page's DOM changes, its finite animations, and its requests other than streams. */
 export class PageActivity implements LogSource {
+  readonly observer: Observer;
   private readonly subscription: Subscription;
   private readonly open = new Set<Request>();
   private readonly animating = new Set<string>();
@@ -53,10 +54,7 @@ export class PageActivity implements LogSource {
         this.add(report.what, when);
       },
     });
-  }
-
-  get observer(): Observer {
-    return this.subscription.observer;
+    this.observer = this.subscription.observer;
   }
 
   async start(): Promise<void> {

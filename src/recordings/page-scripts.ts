@@ -54,12 +54,10 @@ export function addInitScripts(
   const added = Promise.all([selectors, script]);
   // The caller does not await this if the page is navigating, and the page may close before it answers.
   added.catch(() => {});
-  return {
-    added,
-    async remove() {
-      const handle = await script;
-      // Older versions of Playwright cannot remove an init script.
-      await (handle?.dispose ? quietly(target, () => handle.dispose!()) : add(removeScript(id)));
-    },
-  };
+  async function remove(): Promise<void> {
+    const handle = await script;
+    // Older versions of Playwright cannot remove an init script.
+    await (handle?.dispose ? quietly(target, () => handle.dispose!()) : add(removeScript(id)));
+  }
+  return { added, remove };
 }

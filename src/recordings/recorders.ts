@@ -1,7 +1,10 @@
 import type { BrowserContext, Locator, Page, Request, Response } from '@playwright/test';
 import type { Recording } from '../timeline/recording';
 import type { NamedEvents } from '../timeline/timeline';
-import type { EventSource } from './emitters';
+
+/** Anything in Node that sends events by name: an `EventEmitter`, an `EventTarget`, or one of Playwright's objects. */
+export type EventSource =
+  { on(name: never, listener: never): unknown } | { addEventListener(name: never, listener: never): unknown };
 
 /** The last argument of each method that starts a recording. */
 export interface RecordingOptions {

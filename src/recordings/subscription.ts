@@ -1,15 +1,10 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
+import { orNothing } from '../node/or-nothing';
 import { unlessStalled } from '../page/documents';
 import type { Pages } from '../page/pages';
+import { listenTo } from '../page/requests';
 import { OwnConsole } from '../playwright/own-console';
-import {
-  MESSAGE_PREFIX,
-  type PageReport,
-  type Query,
-  type QueryArrival,
-  type Receipt,
-  type ReportMessage,
-} from './in-page/protocol';
+import { MESSAGE_PREFIX, type PageReport, type Query, type Receipt, type ReportMessage } from './in-page/protocol';
 import { delayCallsUntil } from '../playwright/calls-in-flight';
 import { isRemote } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
@@ -24,15 +19,8 @@ import { calibrate, occurrenceOf, timeOfContext } from './page-dates';
 import { contextOfTarget, depthOf, framesOf, isPage, type Target } from './targets';
 import { addInitScripts, addScript, collectScript, removeScript, runInFrame, selectorsScript } from './page-scripts';
 
-/** The kinds of reason why a report may have been missed, with the text that a failure shows for each. */
-const UNKNOWN_REASONS = {
-  noAnswer: 'the page gave no answer, being blocked or between two documents',
-  betweenDocuments: BETWEEN_DOCUMENTS,
-  scriptFailed: 'the page could not run the script that watches it',
-  crashed: 'the page crashed',
-  undelivered: "the browser did not deliver all console messages that carry the page's reports",
-};
-type UnknownReason = keyof typeof UNKNOWN_REASONS;
+const NO_RESPONSE = 'the page did not respond, because it was blocked or between two documents';
+const UNDELIVERED = "the browser did not deliver all console messages that carry the page's reports";
 
 export interface Topic {
   readonly target: Target;
@@ -50,20 +38,15 @@ type FrameAnswer<T> = { readonly value: T } | 'navigating' | 'blocked' | 'gone';
 const ignore = (): void => {};
 let lastId = 0;
 
-/** The subscriptions that are running, by the id of their query. */
+/** The running subscriptions, by the id of their query. */
 const receivers = new Map<number, Subscription>();
 
 /** Passes each report of a recording script to the subscription that asked for it. */
 const ownConsole = new OwnConsole(MESSAGE_PREFIX, (text) => {
-  let message: ReportMessage;
-  try {
-    message = JSON.parse(text) as ReportMessage;
-  } catch {
-    // The page has logged something that only looks like a report.
-    return;
-  }
+  // The page may log something that only looks like a report.
+  const message = orNothing(() => JSON.parse(text) as ReportMessage);
   const observed = new Map<Time, Occurrence>();
-  for (const [id, report] of message.reports ?? []) receivers.get(id)?.take(message, report, observed);
+  for (const [id, report] of message?.reports ?? []) receivers.get(id)?.take(message!, report, observed);
 });
 
 /** Keeps one query running in the documents of a page or context, present and future, until it is stopped. */
@@ -76,7 +59,8 @@ export class Subscription implements LogSource {
   private readonly documents = new Map<string, { received: number; readonly notBefore: number }>();
   /** By document: the real time of its latest answer to a call. */
   private readonly answers = new Map<string, number>();
-  private readonly unknownReasons = new Set<UnknownReason>();
+  /** Why a report may have been missed. */
+  private readonly unknownReasons = new Set<string>();
   private readonly stops: (() => unknown)[] = [];
   private readonly waiting = new Set<() => void>();
   private missedTimers: MissedTimers | undefined;
@@ -95,13 +79,13 @@ export class Subscription implements LogSource {
   }
 
   /** Only a Chromium in this process is known to deliver a page's reports before the result of the call that caused them. */
-  get observer(): Observer {
-    const check = (): void | Promise<void> => {
+  readonly observer: Observer = {
+    watches: 'page',
+    check: () => {
       if (!this.time.isExact) return undefined;
       return isLocalChromium(this.context) ? ownConsole.untilDelivered() : this.askAll(false).then(ignore);
-    };
-    return { watches: 'page', check };
-  }
+    },
+  };
 
   private get pages(): Pages | undefined {
     return this.session.pages?.has(this.context) ? this.session.pages : undefined;
@@ -134,12 +118,11 @@ export class Subscription implements LogSource {
     const unanswered = receivers.has(this.id)
       ? await this.session.hold('a recording that was asking its pages for reports', () => this.askAll(true))
       : [];
-    const kinds = new Set([...this.unknownReasons, ...unanswered]);
-    return [...[...kinds].map((kind) => UNKNOWN_REASONS[kind]), ...(this.missedTimers?.list() ?? [])];
+    return [...new Set([...this.unknownReasons, ...unanswered]), ...(this.missedTimers?.list() ?? [])];
   }
 
-  addUnknownReason(reason: UnknownReason): void {
-    this.unknownReasons.add(reason);
+  noteNoResponse(): void {
+    this.unknownReasons.add(NO_RESPONSE);
   }
 
   async stop(): Promise<void> {
@@ -213,10 +196,10 @@ export class Subscription implements LogSource {
     this.stops.push(remove);
     const [first] = this.frames();
     const answers = await this.addToAll();
-    if (answers.includes('blocked')) this.addUnknownReason('noAnswer');
+    if (answers.includes('blocked')) this.noteNoResponse();
     const isUnseen = answers.includes('navigating') && this.frames().some(hasContent);
     // If time is paused during real work, nothing has been missed yet. `MissedTimers` detects it if time moves on.
-    if (isUnseen && !this.time.isExact) this.addUnknownReason('betweenDocuments');
+    if (isUnseen && !this.time.isExact) this.unknownReasons.add(BETWEEN_DOCUMENTS);
     if (answers.includes('blocked') || answers.includes('navigating')) return;
     if ((first ? await this.answerOf(first, scripts, LIMITS.uncertainResponseMs) : 'gone') === 'gone') await scripts;
     // A document that loaded meanwhile may have missed the init script.
@@ -224,24 +207,20 @@ export class Subscription implements LogSource {
     // A call fails when its document goes away, but also when the page has broken a built-in that our script needs.
     const isSilent = this.documents.size === 0;
     if (isSilent && this.frames().some((frame) => !frame.parentFrame() && !frame.page().isClosed()))
-      this.addUnknownReason('scriptFailed');
+      this.unknownReasons.add('the page could not run the script that watches it');
   }
 
   private listen(): void {
     const { context } = this;
-    const onCrash = (): void => this.addUnknownReason('crashed');
+    const crash = (): unknown => this.unknownReasons.add('the page crashed');
     // Where JavaScript is disabled, the recording script detects no change by itself, so ask it after each load.
     const onLoad = (): void => void this.askAll(false);
-    const listenTo = (page: Page): void => {
-      page.on('crash', onCrash).on('domcontentloaded', onLoad);
-      this.stops.push(() => page.off('crash', onCrash).off('domcontentloaded', onLoad));
-    };
+    const follow = (page: Page): void => void this.stops.push(listenTo(page, { crash, domcontentloaded: onLoad }));
     this.stops.push(ownConsole.listen(context));
     if (isRemote(context)) this.session.recordings.add({ stop: ownConsole.hideFromHistory(context) });
-    if (isPage(this.topic.target)) return listenTo(this.topic.target);
-    const onPage = (page: Page): void => (listenTo(page), onLoad());
-    context.on('page', onPage).pages().forEach(listenTo);
-    this.stops.push(() => context.off('page', onPage));
+    if (isPage(this.topic.target)) return follow(this.topic.target);
+    this.stops.push(listenTo(context, { page: (page: Page) => (follow(page), onLoad()) }));
+    context.pages().forEach(follow);
   }
 
   /** Adds the query to parents before their child frames, because a child registers with its parent. */
@@ -259,7 +238,7 @@ export class Subscription implements LogSource {
     return answers;
   }
 
-  private async addTo(frame: Frame, arrival: QueryArrival): Promise<void> {
+  private async addTo(frame: Frame, arrival: 'existing document' | 'late'): Promise<void> {
     const source = addScript(this.id, this.topic.query, arrival);
     const receipt = await this.call(frame, source);
     if (receipt?.needsSelectors) await this.call(frame, `${selectorsScript(frame.page())};${source}`);
@@ -277,19 +256,19 @@ export class Subscription implements LogSource {
     this.answers.set(receipt.document, native.now());
     const hasAll = (): boolean => (this.documents.get(receipt.document)?.received ?? 0) >= receipt.sent;
     const isComplete = await this.until(() => hasAll() || !receivers.has(this.id), LIMITS.uncertainResponseMs);
-    if (!isComplete) this.addUnknownReason('undelivered');
+    if (!isComplete) this.unknownReasons.add(UNDELIVERED);
     this.topic.onDocument?.(frame, receipt.document);
     return receipt;
   }
 
   /** Asks every frame for its reports. A document that is navigating has already sent its reports, and need not answer. */
-  private async askAll(isFinal: boolean): Promise<UnknownReason[]> {
+  private async askAll(isFinal: boolean): Promise<string[]> {
     const ask = async (frame: Frame): Promise<void> => {
       const receipt = await this.call(frame, collectScript(this.id, isFinal));
       if (!receipt && receivers.has(this.id)) await this.addTo(frame, 'late');
     };
     const whileNavigatingMs = this.pages ? 0 : LIMITS.uncertainResponseMs;
     const answers = this.frames().map((frame) => this.answerOf(frame, ask(frame), whileNavigatingMs));
-    return (await Promise.all(answers)).includes('blocked') ? ['noAnswer'] : [];
+    return (await Promise.all(answers)).includes('blocked') ? [NO_RESPONSE] : [];
   }
 }

@@ -2,15 +2,12 @@ import type { BrowserContext, Frame, Locator, Page } from '@playwright/test';
 
 export type Target = Page | BrowserContext;
 
-export function isPage(subject: unknown): subject is Page {
-  const { mainFrame, isClosed } = Object(subject) as Record<string, unknown>;
-  return typeof mainFrame === 'function' && typeof isClosed === 'function';
-}
+const hasMethods = (subject: unknown, ...names: string[]): boolean =>
+  names.every((name) => typeof Reflect.get(Object(subject) as object, name) === 'function');
 
-export function isLocator(subject: unknown): subject is Locator {
-  const { isVisible, page, waitFor } = Object(subject) as Record<string, unknown>;
-  return [isVisible, page, waitFor].every((method) => typeof method === 'function');
-}
+export const isPage = (subject: unknown): subject is Page => hasMethods(subject, 'mainFrame', 'isClosed');
+export const isLocator = (subject: unknown): subject is Locator => hasMethods(subject, 'isVisible', 'page', 'waitFor');
+export const isPageOrContext = (subject: unknown): subject is Target => hasMethods(subject, 'addInitScript', 'route');
 
 export const contextOfTarget = (target: Target): BrowserContext => (isPage(target) ? target.context() : target);
 

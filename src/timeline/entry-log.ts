@@ -5,8 +5,8 @@ import { type Occurrence, occurrenceNow } from './occurrence';
 /** A recording keeps each value, so one that never stops growing would use up the worker's memory. */
 export const MOST_ENTRIES = 2_000_000;
 
-/** One entry of a recording. It is mutable, because a request may get a more exact date later. */
-export type LogEntry<T = unknown> = { -readonly [Key in keyof Occurrence]: Occurrence[Key] } & { readonly value: T };
+/** One entry of a recording. A request may get a more exact date later. */
+export type LogEntry<T = unknown> = Occurrence & { readonly value: T };
 
 /** What fills a log from a page. */
 export interface LogSource {

@@ -1,6 +1,7 @@
+import { stripVTControlCharacters } from 'node:util';
 import { formatDuration } from '../time/duration';
+import { oneLine } from '../time/show';
 import type { Row } from './rows';
-import { element, escape, plainText, shorten } from './svg';
 
 // Time runs down the page, one row for each event, so that simultaneous events and a 1 ms gap inside an hour stay
 // readable.
@@ -34,6 +35,30 @@ interface Placed extends Row {
   lane: number;
 }
 
+/** Removes a terminal's colour codes, which Playwright puts in its messages, and shows other control characters. */
+const plainText = (text: string): string => oneLine(stripVTControlCharacters(text));
+
+function escape(text: string): string {
+  const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+  return plainText(text).replace(/[&<>"]/g, (character) => entities[character]!);
+}
+
+/** `markup` must already be escaped. */
+function element(name: string, attributes: Record<string, string | number | undefined>, markup?: string): string {
+  const printed = Object.entries(attributes).flatMap(([key, value]) =>
+    value === undefined ? [] : ` ${key}="${escape(String(value))}"`,
+  );
+  return markup === undefined ? `<${name}${printed.join('')}/>` : `<${name}${printed.join('')}>${markup}</${name}>`;
+}
+
+/** Shortens text in the middle, since both ends of a name or a path tend to matter. */
+function shorten(text: string, most: number): string {
+  const characters = Array.from(plainText(text));
+  if (characters.length <= most) return characters.join('');
+  const half = Math.max(1, Math.floor((most - 1) / 2));
+  return `${characters.slice(0, half).join('')}…${characters.slice(-half).join('')}`;
+}
+
 function place(rows: readonly Row[]): Placed[] {
   let y = TOP;
   return rows.map((row, index) => {
@@ -47,7 +72,7 @@ function place(rows: readonly Row[]): Placed[] {
 
 /** Assigns each span a lane beside the axis, as long as a lane is free, and draws its line. */
 function drawSpans(rows: readonly Placed[]): string[] {
-  const spans = new Map<object, Placed[]>();
+  const spans = new Map<Row['span'], Placed[]>();
   for (const row of rows) if (row.span) spans.set(row.span, [...(spans.get(row.span) ?? []), row]);
   const busyUntil: number[] = Array.from({ length: MOST_LANES }, () => 0);
   return [...spans.values()].flatMap((members) => {

@@ -55,6 +55,10 @@ export class TestRecord implements TimerListener {
   readonly steps = new BoundedList<Step>(25);
   readonly bounds = new BoundedList<FailedBound>(3);
   readonly requests = new RequestLog(() => ++this.order);
+  readonly addEvent = this.numberedAdd(this.events);
+  readonly addEntry = this.numberedAdd(this.entries);
+  readonly addStep = this.numberedAdd(this.steps);
+  readonly addBound = this.numberedAdd(this.bounds);
   omittedChanges = 0;
   private order = 0;
   private lastTimerEvent: TimerEvent | undefined;
@@ -74,19 +78,7 @@ export class TestRecord implements TimerListener {
     this.omittedChanges += changes;
   }
 
-  addEvent(event: Omit<NamedEvent, 'order'>): void {
-    this.events.add({ ...event, order: ++this.order });
-  }
-
-  addEntry(name: string, entry: { readonly at: number }, describe: () => string): void {
-    this.entries.add({ name, entry, describe, order: ++this.order });
-  }
-
-  addStep(step: Omit<Step, 'order'>): void {
-    this.steps.add({ ...step, order: ++this.order });
-  }
-
-  addBound(bound: Omit<FailedBound, 'order'>): void {
-    this.bounds.add({ ...bound, order: ++this.order });
+  private numberedAdd<T>(list: BoundedList<T>): (item: Omit<T, 'order'>) => void {
+    return (item) => list.add({ ...item, order: ++this.order } as T);
   }
 }

@@ -15,7 +15,7 @@ export interface Row {
   readonly title: string;
   readonly detail: string;
   /** Rows with the same span are joined by a line. */
-  readonly span?: object | undefined;
+  readonly span?: object | string | undefined;
   /** The event had not happened yet when the test ended. */
   readonly isFuture?: boolean;
   /** For a row that sums up repeats: the time of the last repeat. */
@@ -31,6 +31,7 @@ export interface Ended {
 const MOST_PENDING = 20;
 const FOLDED_FROM = 4;
 const LAST = Number.MAX_SAFE_INTEGER;
+const PENDING = { order: Infinity, shape: 'ring', detail: 'pending', isFuture: true } as const;
 
 function eventRow({ at, order, name, what, span, duration }: NamedEvent): Row {
   const shape = what === 'started' ? 'ring' : what === 'rejected' ? 'cross' : 'dot';
@@ -39,16 +40,8 @@ function eventRow({ at, order, name, what, span, duration }: NamedEvent): Row {
 }
 
 /** The entries of one recording are joined by a line. */
-function entryRows(record: TestRecord): Row[] {
-  const spans = new Map<string, object>();
-  const dated = (list: RecordedEntry[]): (RecordedEntry & { at: number })[] =>
-    list.map((recorded) => ({ ...recorded, at: recorded.entry.at }));
-  const { first, last, leftOut } = record.entries;
-  const entries = { first: dated(first), last: dated(last), leftOut };
-  return rowsOfList(entries, 'recorded change', ({ at, order, name, describe }) => {
-    if (!spans.has(name)) spans.set(name, {});
-    return { at, order, category: 'event', shape: 'dot', title: name, detail: describe(), span: spans.get(name) };
-  });
+function entryRow({ entry: { at }, order, name, describe }: RecordedEntry): Row {
+  return { at, order, category: 'event', shape: 'dot', title: name, detail: describe(), span: `recording ${name}` };
 }
 
 function stepRow({ at, order, kind, title }: Step): Row {
@@ -91,7 +84,7 @@ function timerRow({ at, order, change, side, timer, times, lastAt }: TimerEvent)
 
 function pendingRow({ side, timer, due }: Upcoming): Row {
   const [title, detail] = [`${timerName(side, timer)} pending`, timer.site.location];
-  return { at: due, order: Infinity, category: side, shape: 'ring', title, detail, span: timer, isFuture: true };
+  return { ...PENDING, at: due, category: side, title, detail, span: timer };
 }
 
 function requestRows(logged: LoggedRequest, endOfTest: number): Row[] {
@@ -99,13 +92,9 @@ function requestRows(logged: LoggedRequest, endOfTest: number): Row[] {
   const { host, pathname, search } = new URL(request.url());
   const row = { category: 'request', title: `${request.method()} ${pathname}${search}`, span: logged } as const;
   const sent: Row = { ...row, at, order, shape: 'ring', detail: `sent to ${host}` };
-  if (!end) {
-    const pendingAt = Math.max(at, endOfTest);
-    return [sent, { ...row, at: pendingAt, order: Infinity, shape: 'ring', detail: 'pending', isFuture: true }];
-  }
-
+  if (!end) return [sent, { ...row, ...PENDING, at: Math.max(at, endOfTest) }];
   const failure = request.failure()?.errorText;
-  const result = end.status ? `answered ${end.status}` : failure ? `failed with ${failure}` : 'cancelled';
+  const result = end.status ? `status ${end.status}` : failure ? `failed with ${failure}` : 'cancelled';
   const shape = end.status && end.status < 400 ? 'dot' : 'cross';
   if (end.at === at) return [{ ...sent, shape, detail: `${sent.detail}, ${result}` }];
   const detail = `${result} after ${formatDuration(end.at - at)}`;
@@ -116,10 +105,7 @@ function lateRequestRows(request: LateRequest, endOfTest: number): Row[] {
   const { delay, madeAt, due, end } = request;
   const row = { category: 'request', title: nameOfDelay(request), span: request } as const;
   const made: Row = { ...row, at: madeAt, order: -0.5, shape: 'ring', detail: `made, ${formatDuration(delay)} late` };
-  if (!end) {
-    const at = Math.max(endOfTest, due ?? 0);
-    return [made, { ...row, at, order: Infinity, shape: 'ring', detail: 'pending', isFuture: true }];
-  }
+  if (!end) return [made, { ...row, ...PENDING, at: Math.max(endOfTest, due ?? 0) }];
   const shape = end.how === 'answered' || end.how === 'sent' ? 'dot' : 'cross';
   return [made, { ...row, at: end.at, order: end.at > madeAt ? -1 : -0.5, shape, detail: end.how }];
 }
@@ -139,14 +125,15 @@ function note(at: number, order: number, title: string): Row {
 }
 
 /** The rows of a bounded list, with a note where its middle was dropped. */
-function rowsOfList<T extends { at: number; order: number }>(
-  { first, last, leftOut }: Pick<BoundedList<T>, 'first' | 'last' | 'leftOut'>,
+function rowsOfList<T extends { order: number }>(
+  list: BoundedList<T>,
   noun: string,
   toRows: (item: T) => Row | Row[],
 ): Row[] {
-  const edge = leftOut > 0 ? first.at(-1) : undefined;
-  const gap = edge ? [note(edge.at, edge.order + 0.5, `${count(leftOut, noun)} left out from here on`)] : [];
-  return [...first.flatMap(toRows), ...gap, ...last.flatMap(toRows)];
+  const [first, last] = [list.first.flatMap(toRows), list.last.flatMap(toRows)];
+  if (list.leftOut === 0) return [...first, ...last];
+  const title = `${count(list.leftOut, noun)} left out from here on`;
+  return [...first, note(first.at(-1)!.at, list.first.at(-1)!.order + 0.5, title), ...last];
 }
 
 /** All rows of the picture, sorted by time. */
@@ -158,7 +145,7 @@ export function rowsOf(record: TestRecord, ended: Ended): Row[] {
   const others = record.requests.shown().filter(({ request }) => !late.some(({ url }) => url === request.url()));
   const rows = [
     ...rowsOfList(record.events, 'event', eventRow),
-    ...entryRows(record),
+    ...rowsOfList(record.entries, 'recorded change', entryRow),
     ...rowsOfList(record.steps, 'step', stepRow),
     ...foldRepeats(rowsOfList(record.timers, 'timer change', timerRow)),
     ...rowsOfList(record.bounds, 'failed assertion', boundRows),

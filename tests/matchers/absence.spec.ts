@@ -167,7 +167,7 @@ test('on the real clock, a blocked page fails an assertion and its negation', as
   const messages = await Promise.all(
     [expect(done), expect(done).not].map((each) => messageOf(() => each.toAppearWithin(300))),
   );
-  expect(messages).toEqual(Array(2).fill(expect.stringContaining('gave no answer')));
+  expect(messages).toEqual(Array(2).fill(expect.stringContaining('did not respond')));
 });
 
 test("a suite's own context is on the clock, any failure has a note, and hooks have the slack", async ({ runSpec }) => {

@@ -138,7 +138,7 @@ const cases: Record<string, { passes; fails; says: RegExp; misuses: [unknown[], 
   toKeepPassingFor: {
     passes: () => [async () => {}, 20],
     fails: (_, isReady = trueAfter(10)) => [() => !isReady(), '30s'],
-    says: /Received: failed after \d+ms: it gave false/,
+    says: /Received: failed after \d+ms: it returned false/,
     misuses: [
       [[never(), 10], /needs a function/],
       [[() => true, Infinity], /must be finite/],

@@ -75,16 +75,16 @@ test("the picture shows the pages' requests", async ({ runSpec }) => {
     rowsIn(picture).filter((row) => /GET|POST|request/.test(row)),
   );
   expect(eachKind).toEqual([
-    '0ms | GET / sent to localhost, answered 200',
-    '0ms | GET /missing.js sent to localhost, answered 404',
+    '0ms | GET / sent to localhost, status 200',
+    '0ms | GET /missing.js sent to localhost, status 404',
     expect.stringMatching(/^0ms \| GET \/refused sent to localhost, failed with /),
     '100ms | POST /slow?q=a&amp;b sent to localhost',
     '200ms | GET /never sent to localhost',
-    '1000ms | POST /slow?q=a&amp;b answered 200 after 900ms',
+    '1000ms | POST /slow?q=a&amp;b status 200 after 900ms',
     '2000ms | GET /never pending',
   ]);
   expect(many).toHaveLength(51);
-  expect(many.slice(-2)).toEqual(['0ms | GET /poll/59 sent to localhost, answered 200', '0ms | 12 requests left out']);
+  expect(many.slice(-2)).toEqual(['0ms | GET /poll/59 sent to localhost, status 200', '0ms | 12 requests left out']);
   expect(late.filter((row) => row.includes('/late'))).toEqual([
     '0ms | GET /late made, 50ms late',
     '50ms | GET /late answered',

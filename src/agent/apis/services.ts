@@ -11,7 +11,7 @@ const MAY_NEVER_RESPOND = /^(mediaDevices|credentials|keyboard|usb|hid|serial|bl
 export function holdForServices(): void {
   const prototype = Object.getPrototypeOf(navigator) as object;
   for (const name of Object.keys(prototype).filter((key) => ALWAYS_RESPOND.test(key) || MAY_NEVER_RESPOND.test(key))) {
-    const hold: Hold = { what: `an answer of navigator.${name}`, isUnsure: MAY_NEVER_RESPOND.test(name) };
+    const hold: Hold = { what: `a call to navigator.${name}`, isUnsure: MAY_NEVER_RESPOND.test(name) };
     let isPatched = false;
     wrapGetter(prototype, name, (get) => {
       const service = get();

@@ -36,9 +36,10 @@ export interface ChangeListener {
   check(): void;
 }
 
-/** Follows the document and its open shadow roots, until it is stopped. */
+/** Follows the document and its open shadow roots. */
 export class ChangeDetector {
-  private readonly cleanups = new Cleanups();
+  /** Running these stops the detector. */
+  readonly cleanups = new Cleanups();
   private readonly observer = new MutationObserver((records) => {
     this.take(records);
     this.listener.check();
@@ -67,10 +68,6 @@ export class ChangeDetector {
     // If a script has read a frame's initial blank window, the frame's real document reuses that window with this
     // script in it, and runs no init script. A task that is queued now runs before that document's parser.
     cleanups.listen(window, 'pagehide', () => real.setTimeout(() => this.listener.check()));
-  }
-
-  stop(): void {
-    this.cleanups.run();
   }
 
   roots(): (Document | ShadowRoot)[] {

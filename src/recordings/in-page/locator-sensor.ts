@@ -1,12 +1,31 @@
 import type { SelectorEngines } from '../../playwright/selector-engines-in-page';
 import { LIMITS } from '../../time/limits';
 import { depthOfFrame, Frames } from './frames';
-import { followFirstStyles } from './loading';
 import type { LocatorMatch, LocatorQuery, Stamp } from './protocol';
-import { stampNow } from './reporter';
+import { real, stampNow } from './reporter';
 import type { CheckCause, Sensor, SensorHost } from './sensor';
 
 const msBetween = (from: Stamp, to: Stamp): number => (to.virtual ?? to.real) - (from.virtual ?? from.real);
+
+/**
+ * Returns a test of whether a new document is still waiting for a style sheet in its head. The browser paints
+ * nothing until then, so an element that the style sheet hides is never visible.
+ */
+function followFirstStyles({ cleanups }: SensorHost): () => boolean {
+  const loaded = new WeakSet<object>();
+  let hasRendered = false;
+  for (const type of ['load', 'error']) cleanups.listen(document, type, ({ target }: Event) => loaded.add(target!));
+  real.requestAnimationFrame(function onFrame() {
+    if (document.body) hasRendered = true;
+    else if (cleanups.isActive) real.requestAnimationFrame(onFrame);
+  });
+  const isPending = (link: HTMLLinkElement): boolean =>
+    !loaded.has(link) && !link.disabled && !link.relList.contains('alternate') && matchMedia(link.media).matches;
+  return () =>
+    !hasRendered &&
+    document.readyState !== 'complete' &&
+    [...(document.head?.querySelectorAll<HTMLLinkElement>('link[rel~=stylesheet i][href]') ?? [])].some(isPending);
+}
 
 /** Reports what a locator finds in this document, each time that it changes. */
 export function locatorSensor(query: LocatorQuery, engines: SelectorEngines, host: SensorHost): Sensor {
@@ -16,7 +35,7 @@ export function locatorSensor(query: LocatorQuery, engines: SelectorEngines, hos
   const appliesHere = (part: number): boolean => part === ownPart || (searchesAllFrames && part <= ownPart);
   const lastPart = parts.length - 1;
   const isNew = host.arrival === 'init script';
-  const awaitsStyles = isNew ? followFirstStyles(host.cleanups) : () => false;
+  const awaitsStyles = isNew ? followFirstStyles(host) : () => false;
   const frames = new Frames(host);
   let reported: string | undefined;
   /** When the parser began. It is set at the first check, since a later init script may still set the document's time. */

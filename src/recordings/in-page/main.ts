@@ -6,15 +6,8 @@ import { Cleanups } from './cleanups';
 import { inputSensor } from './input-sensor';
 import { locatorSensor } from './locator-sensor';
 import { networkSensor } from './network-sensor';
-import {
-  type Query,
-  type QueryArrival,
-  type Receipt,
-  type RecordingScript,
-  SELECTORS_NAME,
-  WATCHER_NAME,
-} from './protocol';
-import { agent, documentId, real, reporter, stampNow } from './reporter';
+import { type Query, type QueryArrival, type RecordingScript, SELECTORS_NAME, WATCHER_NAME } from './protocol';
+import { agent, real, receipt, reporter, stampNow } from './reporter';
 import type { CheckCause, Sensor, SensorHost } from './sensor';
 
 const queries = new Map<number, { readonly cleanups: Cleanups; sensor: Sensor }>();
@@ -102,11 +95,6 @@ function hostFor(id: number, arrival: QueryArrival, cleanups: Cleanups): SensorH
   };
 }
 
-function receipt(id: number, needsSelectors = false): string {
-  const answer: Receipt = { document: documentId, real: stampNow().real, sent: reporter.sentFor(id), needsSelectors };
-  return JSON.stringify(answer);
-}
-
 const recordingScript: RecordingScript = {
   add(id, query, arrival) {
     if (queries.has(id)) return receipt(id);
@@ -140,7 +128,7 @@ const recordingScript: RecordingScript = {
     queries.get(id)?.cleanups.run();
     queries.delete(id);
     if ([...queries.values()].some(({ sensor }) => 'check' in sensor)) return;
-    changes?.stop();
+    changes?.cleanups.run();
     changes = undefined;
   },
 

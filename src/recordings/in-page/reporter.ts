@@ -2,7 +2,7 @@
 // that delivers a message even if its document navigates right after.
 import { AGENT_NAME, type AgentGlobal } from '../../agent/protocol';
 import { PLAYWRIGHT_GLOBALS } from '../../playwright/in-page';
-import { MESSAGE_PREFIX, type PageReport, type ReportMessage, type Stamp } from './protocol';
+import { MESSAGE_PREFIX, type PageReport, type Receipt, type ReportMessage, type Stamp } from './protocol';
 
 /** Browsers round their clocks, so two readings of one instant may differ by this much. */
 const ROUNDING_MS = 5;
@@ -45,11 +45,16 @@ const sent = new Map<number, number>();
 let queued: ReportMessage['reports'][number][] = [];
 let hasSent = false;
 
+export function receipt(query: number, needsSelectors = false): string {
+  const value: Receipt = { document: documentId, real: stampNow().real, sent: sent.get(query) ?? 0, needsSelectors };
+  return JSON.stringify(value);
+}
+
 export const reporter = {
   /** Adds a report to the next message. */
   add(query: number, report: PageReport): void {
     queued.push([query, report]);
-    sent.set(query, reporter.sentFor(query) + 1);
+    sent.set(query, (sent.get(query) ?? 0) + 1);
   },
 
   send(stamp: Stamp = stampNow()): void {
@@ -59,8 +64,6 @@ export const reporter = {
     hasSent = true;
     log(MESSAGE_PREFIX + stringify(message));
   },
-
-  sentFor: (query: number): number => sent.get(query) ?? 0,
 
   /** Whether a message has been sent since the last call. */
   takeHasSent(): boolean {
