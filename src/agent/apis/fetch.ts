@@ -12,7 +12,7 @@ function copyOfRequest(args: ConstructorParameters<typeof Request>): unknown[] {
   return keepalive ? [request, { keepalive, referrer, referrerPolicy }] : [request];
 }
 
-/** A `fetch` holds time until it is answered, and so does each read of its body. */
+/** A `fetch` holds time until its response arrives, and so does each read of its body. */
 export function holdForFetch(): void {
   wrap(globalThis, 'fetch', (real, _self, args: ConstructorParameters<typeof Request>) => {
     const url = work.absolute(args[0]);

@@ -1,5 +1,7 @@
-import { wrap, wrapGetter } from '../patches';
+// The browser's own services, whose work holds time.
+import { afterCall, wrap, wrapGetter } from '../patches';
 import type { Hold } from '../protocol';
+import { sources } from '../state';
 import { holdForMethods, holdForPromises, work } from '../work';
 
 /** Services to which the browser responds by itself. */
@@ -65,4 +67,61 @@ export function holdForLocks(): void {
     return (real([...args.slice(0, -1), onGranted]) as Promise<unknown>).finally(() => count(name, -1, 0));
   });
   holdForMethods('LockManager', 'a query of locks', ['query']);
+}
+
+/** Cryptography, the decoding and encoding of images, fonts and sound, and the compiling of WebAssembly hold time. */
+export function holdForComputation(): void {
+  holdForMethods('SubtleCrypto', 'a crypto operation');
+  holdForPromises(globalThis, { what: 'the decoding of an image' }, ['createImageBitmap']);
+  wrap(globalThis.HTMLImageElement?.prototype, 'decode', (real, image: HTMLImageElement) => {
+    const hold = { what: 'the decoding of an image', ...(!image.complete && { url: work.absolute(image.src) }) };
+    return work.holdFor(hold, real() as Promise<void>);
+  });
+  wrap(globalThis.HTMLCanvasElement?.prototype, 'toBlob', (real, _canvas, [callback, ...rest]: unknown[]) => {
+    if (typeof callback !== 'function') return real();
+    const onBlob = (blob: Blob | null): void => {
+      end();
+      callback(blob);
+    };
+    real([onBlob, ...rest]);
+    const end = work.hold({ what: 'the encoding of an image' });
+    return undefined;
+  });
+  holdForMethods('OffscreenCanvas', 'the encoding of an image', ['convertToBlob']);
+  holdForMethods('BaseAudioContext', 'the decoding of sound', ['decodeAudioData']);
+  holdForMethods('OfflineAudioContext', 'the rendering of sound', ['startRendering']);
+  holdForMethods('ImageDecoder', 'the decoding of an image', ['decode']);
+  holdForMethods('FontFace', 'the loading of a font', ['load']);
+  holdForPromises(globalThis.document?.fonts, { what: 'the loading of a font' }, ['load']);
+  const compilers = ['compile', 'instantiate', 'compileStreaming', 'instantiateStreaming'];
+  holdForPromises(globalThis.WebAssembly, { what: 'the compiling of WebAssembly' }, compilers);
+}
+
+/** Opening a database, an upgrade and a transaction hold time. An open database and a blocked request do not. */
+function holdForIndexedDb(): void {
+  const OPENING = { what: 'the opening of an IndexedDB database' };
+
+  afterCall(IDBFactory.prototype, ['open', 'deleteDatabase'], (request: IDBOpenDBRequest) => {
+    work.holdUntil(OPENING, request, ['success', 'error', 'blocked']);
+    request.addEventListener('upgradeneeded', () => work.holdUntil(OPENING, request, ['success', 'error']));
+  });
+  afterCall(IDBDatabase.prototype, 'transaction', (transaction: IDBTransaction) => {
+    work.holdUntil({ what: 'an IndexedDB transaction' }, transaction, ['complete', 'abort']);
+  });
+  holdForMethods('IDBFactory', 'a listing of IndexedDB databases', ['databases']);
+}
+
+/** IndexedDB, reads of blobs and files, Cache Storage and the origin's file system hold time. */
+export function holdForStorage(): void {
+  const what = 'the reading of a blob';
+  const reads = ['readAsArrayBuffer', 'readAsBinaryString', 'readAsDataURL', 'readAsText'];
+  holdForMethods('Blob', what, ['arrayBuffer', 'bytes', 'text']);
+  afterCall(Blob.prototype, 'stream', (stream: object) => sources.set(stream, { what }));
+  afterCall(FileReader.prototype, reads, (_, reader: FileReader) => {
+    work.holdUntil({ what }, reader, ['load', 'error', 'abort']);
+  });
+  holdForIndexedDb();
+  for (const name of ['CacheStorage', 'Cache']) holdForMethods(name, 'Cache Storage');
+  for (const name of ['FileSystemDirectoryHandle', 'FileSystemFileHandle', 'FileSystemWritableFileStream'])
+    holdForMethods(name, "the origin's storage");
 }
