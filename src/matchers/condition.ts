@@ -3,11 +3,10 @@ import { warn } from '../recordings/warning';
 import { currentSession } from '../session';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
-import type { RestsOnAbsence } from './absence';
+import { type RestsOnAbsence, waitInWindow } from './absence';
 import { wrongSubject } from './misuse';
 import { meterWork } from './real-work';
 import type { Measurement } from './report';
-import { waitInWindow } from './window';
 
 /** A function, sync or async. It passes when it neither throws nor returns `false`. */
 export type Condition = () => unknown;

@@ -3,17 +3,15 @@ import { formatDuration } from '../time/duration';
 import { show } from '../time/show';
 import { type EntryLog, logOf } from '../timeline/entry-log';
 import type { RestsOnAbsence } from './absence';
-import { askNext, iteratorOf, putBack } from './async-source';
 import { wrongSubject } from './misuse';
 import { meterWork } from './real-work';
+import { askNext, iteratorOf, putBack } from './recorded';
 import { describeOutcome, type SubjectOutcome, watch } from './subject';
 import { waitForEntries } from './watch-entries';
 
-interface NextValue {
-  readonly outcome: SubjectOutcome;
+interface NextValue extends SubjectOutcome {
   /** A value was yielded, in time or not. */
   readonly yielded: boolean;
-  readonly value: unknown;
   /** How a message shows the value, if not in the usual way. */
   readonly text?: string | undefined;
 }
@@ -46,8 +44,8 @@ async function nextEntry(log: EntryLog, { max, absence, isFromLast }: NextValueW
   else if (reasons.length > 0) throw new Error(`"${log.name}" may have missed an entry: ${reasons.join('; ')}.`);
   const measures = { time, start, elapsed, limit, slack, unfinished: waited.unfinished };
   const state = entry ? 'resolved' : 'pending';
-  const outcome = { ...measures, ...work.read(elapsed, max, entry?.realTo), state, value: undefined, inTime } as const;
-  return { outcome, yielded: !!entry, value: entry?.value, text: entry && log.options.describe(entry.value) };
+  const next = { yielded: !!entry, value: entry?.value, text: entry && log.options.describe(entry.value) };
+  return { ...measures, ...work.read(elapsed, max, entry?.realTo), ...next, state, inTime };
 }
 
 /** Asks an iterator or a recording for its next value, and waits up to `wait.max` for it. */
@@ -59,16 +57,16 @@ export async function nextOf(source: unknown, matcher: string, wait: NextValueWa
   const ask = (): unknown => (asked = askNext(iterator));
   const outcome = await watch(ask, matcher).until(wait.max, wait.absence);
   if (!outcome.inTime && asked !== undefined) putBack(iterator, asked);
-  if (outcome.state !== 'resolved') return { outcome, yielded: false, value: undefined };
+  if (outcome.state !== 'resolved') return { ...outcome, yielded: false };
   if (typeof outcome.value !== 'object' || outcome.value === null)
     throw wrongSubject(matcher, 'an iterator whose next() returns { value, done }', outcome.value);
   const { done, value } = outcome.value as { done?: boolean; value?: unknown };
-  return { outcome, yielded: !done, value };
+  return { ...outcome, yielded: !done, value };
 }
 
-export function describeNext({ outcome, yielded, value, text }: NextValue): string {
-  const after = `after ${formatDuration(outcome.elapsed)}`;
-  if (outcome.state === 'pending') return `no value ${after}`;
-  if (outcome.state === 'rejected') return describeOutcome(outcome);
-  return yielded ? `yielded ${text || show(value)} ${after}` : `ended ${after}, with no value`;
+export function describeNext(next: NextValue): string {
+  const after = `after ${formatDuration(next.elapsed)}`;
+  if (next.state === 'pending') return `no value ${after}`;
+  if (next.state === 'rejected') return describeOutcome(next);
+  return next.yielded ? `yielded ${next.text || show(next.value)} ${after}` : `ended ${after}, with no value`;
 }

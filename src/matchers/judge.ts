@@ -10,8 +10,11 @@ export interface Point {
   readonly realTo: number;
 }
 
-/** How far an assertion has watched. */
+/** What an assertion has seen, and how far it has watched. */
 export interface Watching {
+  readonly entries: readonly Point[];
+  /** The entries of the cause or the effect, for a matcher that takes one. */
+  readonly others: readonly Point[];
   readonly start: number;
   /** Everything that happened up to this time is in the lists. */
   readonly seenUntil: number;
@@ -50,7 +53,7 @@ export interface Decided {
 
 export type JudgeResult = Waiting | Decided;
 
-type Points = readonly Point[];
+type IndexTest = (index: number) => boolean;
 
 const waiting = (until: number, orEntries: number): Waiting => ({ state: 'waiting', until, orEntries });
 const passed = (received: string, more?: Partial<Decided>): Decided => ({ state: 'passed', received, ...more });
@@ -74,7 +77,7 @@ const isAfter = (a: Point, b: Point): boolean => a.at > b.at || (a.at === b.at &
 const fits = (gap: number, { min, max }: Range, { slack }: Watching): boolean => min <= gap && gap <= max + slack;
 
 /** How many entries are dated `time` or earlier. */
-const countUntil = (entries: Points, time: number): number => entries.findLastIndex(({ at }) => at <= time) + 1;
+const countUntil = ({ entries }: Watching, time: number): number => entries.findLastIndex(({ at }) => at <= time) + 1;
 
 function realGapOf(from: Point, to: Point, { max }: Range): Decided['realGap'] {
   const ms = to.realTo - from.realTo;
@@ -82,28 +85,29 @@ function realGapOf(from: Point, to: Point, { max }: Range): Decided['realGap'] {
 }
 
 /** Returns `undefined` if there is an entry. Otherwise asks to wait for one, until `within` has passed. */
-function untilFirst(entries: Points, within: number, watching: Watching, others = 0): JudgeResult | undefined {
-  if (entries.length > 0) return undefined;
+function untilFirst(watching: Watching, within: number): JudgeResult | undefined {
+  if (watching.entries.length > 0) return undefined;
   const end = endOf(watching, within + watching.slack);
-  return watching.seenUntil < end ? waiting(end, others + 1) : empty('the recording');
+  return watching.seenUntil < end ? waiting(end, watching.others.length + 1) : empty('the recording');
 }
 
 /** Passes if there are exactly `times` entries when `within` has passed. */
-export function judgeTimes(entries: Points, times: number, within: number, watching: Watching): JudgeResult {
+export function judgeTimes(watching: Watching, times: number, within: number): JudgeResult {
   const end = endOf(watching, within);
-  const amount = countUntil(entries, end);
+  const amount = countUntil(watching, end);
   if (amount > times) return failed(`ran ${count(amount, 'time')}`, { culprit: times, isSure: true });
-  if (watching.seenUntil < end) return waiting(end, Math.max(times, entries.length) + 1);
+  if (watching.seenUntil < end) return waiting(end, Math.max(times, watching.entries.length) + 1);
   const latest = end + watching.slack;
-  if (amount === times || countUntil(entries, latest) >= times) return passed(`ran ${count(times, 'time')}`);
-  if (watching.seenUntil < latest) return waiting(latest, Math.max(times, entries.length + 1));
+  if (amount === times || countUntil(watching, latest) >= times) return passed(`ran ${count(times, 'time')}`);
+  if (watching.seenUntil < latest) return waiting(latest, Math.max(times, watching.entries.length + 1));
   return failed(`ran ${count(amount, 'time')}`);
 }
 
 /** Passes if any `most + 1` entries in a row span at least `per`. */
-export function judgeRate(entries: Points, most: number, per: number, within: number, watching: Watching): JudgeResult {
+export function judgeRate(watching: Watching, most: number, per: number, within: number): JudgeResult {
+  const { entries } = watching;
   const end = endOf(watching, within);
-  const amount = countUntil(entries, end);
+  const amount = countUntil(watching, end);
   for (let index = most; index < amount; index++) {
     const span = watching.between(entries[index - most]!.at, entries[index]!.at);
     if (span < per)
@@ -115,12 +119,12 @@ export function judgeRate(entries: Points, most: number, per: number, within: nu
 }
 
 /** Passes if the first entries are these gaps apart. */
-export function judgeGaps(entries: Points, gaps: readonly Range[], within: number, watching: Watching): JudgeResult {
-  const first = untilFirst(entries, within, watching);
+export function judgeGaps(watching: Watching, gaps: readonly Range[], within: number): JudgeResult {
+  const first = untilFirst(watching, within);
   if (first) return first;
   let realGap: Decided['realGap'];
   for (const [index, range] of gaps.entries()) {
-    const [before, entry] = [entries[index]!, entries[index + 1]];
+    const [before, entry] = [watching.entries[index]!, watching.entries[index + 1]];
     const wanted = `gap ${index + 1} should be ${describeRange(range)}`;
     if (!entry) {
       const end = before.at + range.max + watching.slack;
@@ -135,14 +139,9 @@ export function judgeGaps(entries: Points, gaps: readonly Range[], within: numbe
 }
 
 /** Passes if each entry comes `range` after the latest cause before it. Changes that a page makes together are 0 ms apart. */
-export function judgeAfter(
-  entries: Points,
-  causes: Points,
-  range: Range,
-  within: number,
-  watching: Watching,
-): JudgeResult {
-  const first = untilFirst(entries, within, watching, causes.length);
+export function judgeAfter(watching: Watching, range: Range, within: number): JudgeResult {
+  const { entries, others: causes } = watching;
+  const first = untilFirst(watching, within);
   if (first) return first;
   if (causes.length === 0) return empty('the cause');
   let realGap: Decided['realGap'];
@@ -160,15 +159,9 @@ export function judgeAfter(
 }
 
 /** Passes if each of the first `amount` entries has an effect `range` later. With no upper bound, waits for `within`. */
-export function judgeFollowed(
-  entries: Points,
-  amount: number,
-  effects: Points,
-  range: Range,
-  within: number,
-  watching: Watching,
-): JudgeResult {
-  const first = untilFirst(entries, within, watching, effects.length);
+export function judgeFollowed(watching: Watching, amount: number, range: Range, within: number): JudgeResult {
+  const { entries, others: effects } = watching;
+  const first = untilFirst(watching, within);
   if (first) return first;
   let realGap: Decided['realGap'];
   let next = 0;
@@ -196,33 +189,21 @@ export function judgeFollowed(
 }
 
 /** Passes if `isExpected` is true for each of the first `length` entries. */
-export function judgeSequence(
-  entries: Points,
-  length: number,
-  isExpected: (index: number) => boolean,
-  within: number,
-  watching: Watching,
-): JudgeResult {
+export function judgeSequence(watching: Watching, length: number, isExpected: IndexTest, within: number): JudgeResult {
   const end = endOf(watching, within + watching.slack);
-  const amount = Math.min(length, countUntil(entries, end));
+  const amount = Math.min(length, countUntil(watching, end));
   for (let index = 0; index < amount; index++)
     if (!isExpected(index)) return failed(`value ${index + 1} differs`, { culprit: index });
   if (amount === length) return passed('yielded these values');
-  if (watching.seenUntil < end) return waiting(end, entries.length + 1);
+  if (watching.seenUntil < end) return waiting(end, watching.entries.length + 1);
   return amount === 0 ? empty('the recording') : failed(`only ${count(amount, 'value')} after ${format(within)}`);
 }
 
 /** Passes if a span of `quietFor` with no entry begins within `max`. No span begins at an entry that `isBusy`. */
-export function judgeSettled(
-  entries: Points,
-  isBusy: (index: number) => boolean,
-  max: number,
-  quietFor: number,
-  watching: Watching,
-): JudgeResult {
-  const { start, seenUntil, openUntil, slack } = watching;
+export function judgeSettled(watching: Watching, isBusy: IndexTest, max: number, quietFor: number): JudgeResult {
+  const { entries, start, seenUntil, openUntil, slack } = watching;
   const latestBeginning = start + max + slack;
-  for (let index = countUntil(entries, start) - 1; index < entries.length; index++) {
+  for (let index = countUntil(watching, start) - 1; index < entries.length; index++) {
     const from = Math.max(start, entries[index]?.at ?? start);
     if (watching.between(start, from) > max + slack)
       return failed(`still changing after ${format(watching.between(start, from))}`, { culprit: index, isSure: true });
@@ -244,8 +225,8 @@ export function judgeSettled(
 }
 
 /** As `judgeSettled`, for a recording, which proves nothing while it is empty. */
-export function judgeRecordingSettled(entries: Points, max: number, quietFor: number, watching: Watching): JudgeResult {
-  const result = judgeSettled(entries, () => false, max, quietFor, watching);
+export function judgeRecordingSettled(watching: Watching, max: number, quietFor: number): JudgeResult {
+  const result = judgeSettled(watching, () => false, max, quietFor);
   if (result.state !== 'passed') return result;
-  return entries.length === 0 ? empty('the recording') : passed(result.received);
+  return watching.entries.length === 0 ? empty('the recording') : passed(result.received);
 }

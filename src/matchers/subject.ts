@@ -6,11 +6,10 @@ import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
 import type { Time } from '../time/time';
 import { type Trace, traceCall, tracePromise } from '../timeline/traces';
-import type { RestsOnAbsence } from './absence';
+import { type RestsOnAbsence, waitInWindow } from './absence';
 import { wrongSubject } from './misuse';
 import { meterWork } from './real-work';
 import type { MatcherResult, Measurement } from './report';
-import { waitInWindow } from './window';
 
 /** A promise or thenable, or a function, which the matcher calls so that its synchronous part is timed too. */
 export type Subject<T = unknown> = PromiseLike<T> | (() => T | PromiseLike<T>);
@@ -30,24 +29,23 @@ export interface SubjectOutcome extends Measurement {
   readonly isDuringAction?: boolean;
 }
 
-interface Start {
-  readonly time: Time;
-  readonly at: number;
-  /** On Node's real monotonic clock. */
-  readonly real: number;
-  readonly countedFrom?: string;
-}
-
 export class Watched {
-  constructor(
-    private readonly trace: Trace,
-    private start: Start,
-    /** How long the synchronous part of a function took. */
-    private readonly blocked: number,
-    private readonly work: ReturnType<typeof meterWork>,
-    /** The test has a fake clock, but this subject is measured in real time. */
-    private readonly ignoresFakeClock: boolean,
-  ) {}
+  private readonly trace: Trace;
+  /** `real` is on Node's real monotonic clock. */
+  private start: { time: Time; at: number; real: number; countedFrom?: string };
+  /** How long the synchronous part of a function took. */
+  private readonly blocked: number;
+  private readonly work: ReturnType<typeof meterWork>;
+  /** The test has a fake clock, but this subject is measured in real time. */
+  private readonly ignoresFakeClock: boolean;
+
+  constructor(subject: Subject, time: Time, testTime: Time) {
+    this.ignoresFakeClock = time !== testTime;
+    this.start = { time, at: time.now(), real: native.now() };
+    this.work = meterWork(time);
+    this.trace = isThenable(subject) ? tracePromise(subject, testTime) : traceCall(subject, testTime).trace;
+    this.blocked = time.now() - this.start.at;
+  }
 
   /** Counts from the subject's own start, where that is known. */
   fromItsStart(): this {
@@ -104,13 +102,8 @@ export function watch(subject: unknown, matcher: string, options: ClockOption = 
     throw new TypeError(`clock must be 'real', but is ${show(options.clock)}. For the test's own clock, leave it out.`);
   if (!isThenable(subject) && typeof subject !== 'function')
     throw wrongSubject(matcher, 'a promise or a function', subject, 'Pass the promise itself, without awaiting it.');
-  const session = currentSession();
-  const time = options.clock === 'real' ? session.real : session.time;
-  const [start, work] = [{ time, at: time.now(), real: native.now() }, meterWork(time)];
-  const trace = isThenable(subject)
-    ? tracePromise(subject, session.time)
-    : traceCall(subject as () => unknown, session.time).trace;
-  return new Watched(trace, start, time.now() - start.at, work, time !== session.time);
+  const { time, real } = currentSession();
+  return new Watched(subject as Subject, options.clock === 'real' ? real : time, time);
 }
 
 /** The parts of a result that all matchers for promises share. */

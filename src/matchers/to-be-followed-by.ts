@@ -3,7 +3,7 @@ import { describeRange, judgeFollowed } from './judge';
 import { type RangeOptions, readRangeOptions } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { type Judge, watchEntries } from './watch-entries';
+import { watchEntries } from './watch-entries';
 
 export async function toBeFollowedBy(
   this: ExpectMatcherState,
@@ -16,9 +16,9 @@ export async function toBeFollowedBy(
   // Entries that arrive during the wait for an effect are ignored. Otherwise a steady source would keep it waiting
   // forever.
   let soFar = 0;
-  const judge: Judge = (watching) =>
-    judgeFollowed(subject.log.entries, (soFar ||= subject.log.length), effects.log.entries, range, within, watching);
-  const result = await watchEntries(this, [subject, effects], judge);
+  const result = await watchEntries(this, [subject, effects], (watching) =>
+    judgeFollowed(watching, (soFar ||= watching.entries.length), range, within),
+  );
   const expected = `get "${effects.log.name}" ${describeRange(range)} after each entry`;
   return report(this, 'toBeFollowedBy', { ...result, expected });
 }

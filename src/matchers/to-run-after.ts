@@ -3,7 +3,7 @@ import { describeRange, judgeAfter } from './judge';
 import { type RangeOptions, readRangeOptions } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { type Judge, watchEntries } from './watch-entries';
+import { watchEntries } from './watch-entries';
 
 export async function toRunAfter(
   this: ExpectMatcherState,
@@ -13,8 +13,7 @@ export async function toRunAfter(
 ): Promise<MatcherReturnType> {
   const { range, within } = readRangeOptions(this, options, 'toRunAfter');
   const [subject, causes] = [open(recording, 'toRunAfter'), open(cause, 'toRunAfter')];
-  const judge: Judge = (watching) => judgeAfter(subject.log.entries, causes.log.entries, range, within, watching);
-  const result = await watchEntries(this, [subject, causes], judge);
+  const result = await watchEntries(this, [subject, causes], (watching) => judgeAfter(watching, range, within));
   const expected = `run ${describeRange(range)} after "${causes.log.name}"`;
   return report(this, 'toRunAfter', { ...result, expected });
 }

@@ -6,7 +6,7 @@ import { judgeRate } from './judge';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
 import type { TimesOptions } from './to-run-times';
-import { type Judge, watchEntries } from './watch-entries';
+import { watchEntries } from './watch-entries';
 
 export interface RateOptions extends TimesOptions {
   /** The span of time in which there may be that many entries. */
@@ -29,8 +29,7 @@ export async function toRunAtMost(
   const [perMs, withinMs] = [toMilliseconds(per, 'per'), toMilliseconds(within, 'within')];
   if (perMs === 0) throw new RangeError(`per must be more than 0, but is ${show(per)}. Give a span such as '1s'.`);
   const subject = open(recording, 'toRunAtMost');
-  const judge: Judge = (watching) => judgeRate(subject.log.entries, most, perMs, withinMs, watching);
-  const result = await watchEntries(this, [subject], judge);
+  const result = await watchEntries(this, [subject], (watching) => judgeRate(watching, most, perMs, withinMs));
   const expected = `run at most ${count(most, 'time')} per ${formatDuration(perMs)}`;
   return report(this, 'toRunAtMost', { ...result, expected });
 }

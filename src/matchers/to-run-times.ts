@@ -5,7 +5,7 @@ import { count, show } from '../time/show';
 import { judgeTimes } from './judge';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { type Judge, watchEntries } from './watch-entries';
+import { watchEntries } from './watch-entries';
 
 export interface TimesOptions {
   /** How much longer to watch, on the test's clock. Default: 0. */
@@ -24,8 +24,7 @@ export async function toRunTimes(
   const { within = 0 } = options;
   const withinMs = toMilliseconds(within, 'within');
   const subject = open(recording, 'toRunTimes');
-  const judge: Judge = (watching) => judgeTimes(subject.log.entries, times, withinMs, watching);
-  const result = await watchEntries(this, [subject], judge, times + 1);
+  const result = await watchEntries(this, [subject], (watching) => judgeTimes(watching, times, withinMs), times + 1);
   const expected = `run ${count(times, 'time')}${withinMs > 0 ? `, watched for ${formatDuration(withinMs)} more` : ''}`;
   return report(this, 'toRunTimes', { ...result, expected });
 }

@@ -7,7 +7,7 @@ import { wrongSubject } from './misuse';
 import { defaultTolerance, toRange } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { type Judge, watchEntries, withinIn, type WithinOption } from './watch-entries';
+import { watchEntries, withinIn, type WithinOption } from './watch-entries';
 
 /** A duration, or the shortest and the longest one. */
 export type Gap = Duration | readonly [min: Duration, max: Duration];
@@ -41,8 +41,7 @@ export async function toRunWithGaps(
   const within = withinIn(this, options);
   const subject = open(recording, 'toRunWithGaps');
   const ranges = Array.from(gaps, (gap) => rangeOf(gap, tolerance, subject.log.time.isExact));
-  const judge: Judge = (watching) => judgeGaps(subject.log.entries, ranges, within, watching);
-  const result = await watchEntries(this, [subject], judge, ranges.length + 1);
+  const result = await watchEntries(this, [subject], (seen) => judgeGaps(seen, ranges, within), gaps.length + 1);
   const listed = ranges.slice(0, 10).map(describeRange).join(', ') + (ranges.length > 10 ? ', …' : '');
   return report(this, 'toRunWithGaps', { ...result, expected: `run with gaps of ${listed}` });
 }

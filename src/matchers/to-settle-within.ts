@@ -42,7 +42,7 @@ async function watchPage(
   await source.start();
   try {
     const judge: Judge = (watching) =>
-      judgeSettled(log.entries, (index) => log.entries[index]!.value.isBusy, max, quietFor, watching);
+      judgeSettled(watching, (index) => log.entries[index]!.value.isBusy, max, quietFor);
     const result = await watchEntries(state, [{ log: log as EntryLog }], judge);
     checkOpen(page, 'toSettleWithin');
     // A locator that never finds an element may be the wrong locator, so the result is unknown.
@@ -70,6 +70,6 @@ export async function toSettleWithin(
   if (isLocator(subject) || isPage(subject))
     return report(this, 'toSettleWithin', { ...(await watchPage(this, subject, maxMs, quietMs)), expected });
   const recording = open(subject, 'toSettleWithin', 'a Page, a Locator, ');
-  const judge: Judge = (watching) => judgeRecordingSettled(recording.log.entries, maxMs, quietMs, watching);
+  const judge: Judge = (watching) => judgeRecordingSettled(watching, maxMs, quietMs);
   return report(this, 'toSettleWithin', { ...(await watchEntries(this, [recording], judge)), expected });
 }

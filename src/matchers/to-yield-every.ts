@@ -35,7 +35,7 @@ export async function toYieldEvery(
 
   for (let index = 1; ; index++) {
     const next = await nextOf(source, 'toYieldEvery', { max, absence, isFromLast: index > 1 });
-    const pass = next.yielded && next.outcome.inTime && isAtLeast(next.outcome, min);
+    const pass = next.yielded && next.inTime && isAtLeast(next, min);
     if (pass && index < times) continue;
     const margin = toleranceMs > 0 ? ` ± ${formatDuration(toleranceMs)}` : '';
     return report(this, 'toYieldEvery', {
@@ -43,7 +43,7 @@ export async function toYieldEvery(
       subject: 'iterator',
       expected: `yield every ${formatDuration(periodMs)}${margin}, ${count(times, 'time')}`,
       received: pass ? `${count(times, 'value')} on time` : `for value ${index}, ${describeNext(next)}`,
-      measured: { ...next.outcome, countedFrom: index === 1 ? 'the assertion' : 'the value before' },
+      measured: { ...next, countedFrom: index === 1 ? 'the assertion' : 'the value before' },
     });
   }
 }

@@ -33,7 +33,7 @@ export async function toYieldSequence(
   const results: boolean[] = [];
   const isExpected = (index: number): boolean =>
     (results[index] ??= isEqual(subject.log.entries[index]!.value, values[index]));
-  const judge: Judge = (watching) => judgeSequence(subject.log.entries, values.length, isExpected, within, watching);
+  const judge: Judge = (watching) => judgeSequence(watching, values.length, isExpected, within);
   const result = await watchEntries(this, [subject], judge, values.length);
   return report(this, 'toYieldSequence', { ...result, expected: `yield ${show(values)}` });
 }

@@ -13,10 +13,10 @@ export async function toYieldWithin(
   const maxMs = toUpperBound(max, 'max');
   const next = await nextOf(source, 'toYieldWithin', { max: maxMs, absence: ifNegated(this, maxMs) });
   return report(this, 'toYieldWithin', {
-    pass: next.yielded && next.outcome.inTime,
+    pass: next.yielded && next.inTime,
     subject: 'iterator',
     expected: `yield within ${formatDuration(maxMs)}`,
     received: describeNext(next),
-    measured: next.outcome,
+    measured: next,
   });
 }

@@ -16,7 +16,7 @@ export async function toYield(
     subject: 'iterator',
     expected: `yield ${isCompared ? show(value[0]) : 'a value'}`,
     received: describeNext(next),
-    measured: next.outcome,
+    measured: next,
     details: next.yielded && isCompared ? identityNote(next.value, value[0]) : [],
   });
 }

@@ -1,14 +1,15 @@
 import type { ExpectMatcherState } from '@playwright/test';
 import { currentSession } from '../session';
-import { type Duration, toUpperBound } from '../time/duration';
+import { type Duration, formatDuration, toUpperBound } from '../time/duration';
 import type { Observer, Time, TimeWait, WaitResult } from '../time/time';
 import type { EntryLog } from '../timeline/entry-log';
-import { expectTimeoutOf } from './absence';
-import type { Decided, JudgeResult, Watching } from './judge';
-import { listEntries } from './list-entries';
+import { expectTimeoutOf, waitInWindow } from './absence';
+import { countEntries, type JudgeResult, type Watching } from './judge';
 import type { Opened } from './recorded';
-import type { MatcherResult, Measurement } from './report';
-import { waitInWindow } from './window';
+import type { MatcherResult } from './report';
+
+/** A long list shows this many entries at each end, and around the entry that broke the rule. */
+const SHOWN = 4;
 
 /** For the matchers that first wait for an entry. */
 export interface WithinOption {
@@ -64,8 +65,26 @@ function sharedTime([first, ...others]: readonly EntryLog[]): Time {
   );
 }
 
+/** Lists a log's entries with their gaps, for a failure's message. The entry at index `culprit` is marked. */
+function listEntries(log: EntryLog, culprit: number | undefined): string[] {
+  const { entries, name, options, time } = log;
+  const around = (index: number): number[] =>
+    Array.from({ length: 2 * SHOWN - 1 }, (_, step) => index - SHOWN + 1 + step);
+  const near = [0, culprit ?? 0, entries.length - 1].flatMap(around);
+  const shown = [...new Set(near)].filter((index) => index in entries).sort((a, b) => a - b);
+  const lines = shown.flatMap((index, place) => {
+    const { at, value } = entries[index]!;
+    const leftOut = index - (shown[place - 1] ?? -1) - 1;
+    const gap = index > 0 ? ` (+${formatDuration(time.between(entries[index - 1]!.at, at))})` : '';
+    const text = options.describe(value);
+    const line = `${index === culprit ? '>' : ' '} ${index + 1}. at ${formatDuration(time.between(0, at))}${gap}${text && `: ${text}`}`;
+    return leftOut > 0 ? [`  … ${countEntries(leftOut)} left out`, line] : line;
+  });
+  const heading = entries.length > 0 ? `Entries of "${name}":` : `"${name}" has no entries.`;
+  return ['', heading, ...lines, ...(culprit === undefined || entries.length === 0 ? (options.hints?.() ?? []) : [])];
+}
+
 export type Judge = (watching: Watching) => JudgeResult;
-type EntriesResult = Omit<MatcherResult, 'expected'>;
 
 /** Watches until `judge` has decided. If the first subject is an iterator, at most `most` values are read from it. */
 export async function watchEntries(
@@ -73,7 +92,7 @@ export async function watchEntries(
   subjects: readonly Opened[],
   judge: Judge,
   most = Infinity,
-): Promise<EntriesResult> {
+): Promise<Omit<MatcherResult, 'expected'>> {
   const logs = subjects.map(({ log }) => log);
   const time = sharedTime(logs);
   const start = time.now();
@@ -91,31 +110,26 @@ export async function watchEntries(
       const reasons = await collectAll(logs);
       if (isFirst) openUntil = Math.max(waited.openUntil ?? start, time.isExact ? start : time.now());
       else if (!waited.isWoken) seenUntil = Math.max(seenUntil, next.until);
-      const watching = { start, seenUntil, openUntil, slack, between: time.between.bind(time) };
+      const [entries, others] = [logs[0]!.entries, logs[1]?.entries ?? []];
+      const watching = { entries, others, start, seenUntil, openUntil, slack, between: time.between.bind(time) };
       const result = judge(watching);
+      if (result.state === 'waiting') {
+        const ifNothingHappens = judge({ ...watching, seenUntil: result.until }).state;
+        next = { ...result, restsOnAbsence: ifNothingHappens === (state.isNot ? 'failed' : 'passed') };
+        continue;
+      }
+      const { received, culprit, isSure, realGap } = result;
       const measured = { time, start, elapsed: time.between(start, time.now()), slack, unfinished: [...unfinished] };
-      if (result.state !== 'waiting') return resultOf(result, reasons, logs, measured);
-      const ifNothingHappens = judge({ ...watching, seenUntil: result.until }).state;
-      next = { ...result, restsOnAbsence: ifNothingHappens === (state.isNot ? 'failed' : 'passed') };
+      const isUnknown = reasons.length > 0 && !isSure;
+      return {
+        subject: 'recording',
+        pass: result.state === 'unknown' || isUnknown ? 'unknown' : result.state === 'passed',
+        received: isUnknown ? `${received}, but something may have been missed: ${reasons.join('; ')}` : received,
+        measured: { ...measured, ...(realGap && { uncountedWork: realGap }) },
+        details: () => logs.flatMap((log, index) => listEntries(log, index === 0 ? culprit : undefined)),
+      };
     }
   } finally {
     for (const subject of subjects) subject.stop?.();
   }
-}
-
-function resultOf(
-  decided: Decided,
-  reasons: string[],
-  logs: readonly EntryLog[],
-  measured: Measurement,
-): EntriesResult {
-  const { state, received, culprit, isSure, realGap } = decided;
-  const isUnknown = reasons.length > 0 && !isSure;
-  return {
-    subject: 'recording',
-    pass: state === 'unknown' || isUnknown ? 'unknown' : state === 'passed',
-    received: isUnknown ? `${received}, but something may have been missed: ${reasons.join('; ')}` : received,
-    measured: { ...measured, ...(realGap && { uncountedWork: realGap }) },
-    details: () => logs.flatMap((log, index) => listEntries(log, index === 0 ? culprit : undefined)),
-  };
 }

@@ -14,6 +14,7 @@ const seen = (seenUntil, more = {}) => ({
   ...more,
 });
 const [nothing, all] = [seen(-Infinity), seen(1e9)];
+const having = (watching, entries, others: unknown[] = []) => ({ ...watching, entries, others });
 const range = (min, max = min) => ({ min, max });
 const brief = (verdict) =>
   verdict.state === 'waiting'
@@ -29,55 +30,55 @@ const busyAt =
 
 // prettier-ignore
 const rows: Record<string, [judge.Verdict, string]> = {
-  'times: exact': [judge.judgeTimes(at(1, 2), 2, 10, all), 'passed'],
-  'times: none is a number too': [judge.judgeTimes([], 0, 10, all), 'passed'],
-  'times: too few': [judge.judgeTimes(at(1), 2, 10, all), 'failed'],
-  'times: one too many ends it early': [judge.judgeTimes(at(1, 2, 3), 2, 10, nothing), 'failed at 2'],
-  'times: enough is not the end': [judge.judgeTimes(at(1, 2), 2, 10, seen(9)), 'waits until 10 or 3'],
-  'times: the end is included': [judge.judgeTimes(at(10), 0, 10, all), 'failed at 0'],
-  'times: what is later is not': [judge.judgeTimes(at(11), 0, 10, all), 'passed'],
-  'times: an action keeps the window open': [judge.judgeTimes(at(16), 0, 10, seen(16, { openUntil: 16 })), 'failed at 0'],
-  'times: slack helps one that is late': [judge.judgeTimes(at(14), 1, 10, seen(14, { slack: 5 })), 'passed'],
-  'times: and is waited for': [judge.judgeTimes([], 1, 10, seen(10, { slack: 5 })), 'waits until 15 or 1'],
-  'rate: a span of just per': [judge.judgeRate(at(0, 1, 10, 11), 2, 10, 20, all), 'passed'],
-  'rate: a shorter one, across any boundary': [judge.judgeRate(at(0, 9, 11, 12), 2, 10, 20, nothing), 'failed at 3'],
-  'rate: it watches on': [judge.judgeRate(at(0), 1, 10, 20, nothing), 'waits until 20 or 2'],
-  'rate: empty': [judge.judgeRate([], 1, 10, 20, all), 'unknown'],
-  'gaps: later entries do not matter': [judge.judgeGaps(at(5, 15, 35, 36), [range(10), range(20)], 9, nothing), 'passed'],
-  'gaps: early': [judge.judgeGaps(at(0, 9), [range(10, 20)], 9, nothing), 'failed at 1'],
-  'gaps: late': [judge.judgeGaps(at(0, 21), [range(10, 20)], 9, nothing), 'failed at 1'],
-  'gaps: slack is for late only': [judge.judgeGaps(at(0, 21, 30), [range(10, 20), range(10)], 9, seen(0, { slack: 5 })), 'failed at 2'],
-  'gaps: it waits from the entry before': [judge.judgeGaps(at(7), [range(10, 20)], 9, seen(9)), 'waits until 27 or 2'],
-  'gaps: missing': [judge.judgeGaps(at(7), [range(10, 20)], 9, seen(27)), 'failed'],
-  'gaps: it waits for a first': [judge.judgeGaps([], [range(1)], 9, nothing), 'waits until 9 or 1'],
-  'gaps: empty': [judge.judgeGaps([], [range(1)], 9, all), 'unknown'],
-  'after: the latest cause counts': [judge.judgeAfter(at(40), at(0, 10, 50), range(30), 9, all), 'passed'],
-  'after: each entry counts': [judge.judgeAfter(at(30, 70), at(0, 50), range(30), 9, all), 'failed at 1'],
-  'after: no cause before it': [judge.judgeAfter(at(5), at(5), range(0, 9), 9, all), 'failed at 0'],
-  'after: one task is no gap': [judge.judgeAfter(together, structuredClone(together), range(0), 9, all), 'passed'],
-  'after: an entry is not its own cause': [judge.judgeAfter(same, same, range(0, 999), 9, all), 'failed at 0'],
-  'after: an empty cause': [judge.judgeAfter(at(5), [], range(0, 9), 9, all), 'unknown'],
-  'after: causes do not wake it': [judge.judgeAfter([], at(1, 2), range(0, 9), 9, nothing), 'waits until 9 or 3'],
-  'followed: two may share an effect': [judge.judgeFollowed(at(0, 5), 2, at(10), range(0, 10), 9, nothing), 'passed'],
-  'followed: one that is too early is passed over': [judge.judgeFollowed(at(0), 1, at(1, 10), range(5, 10), 9, all), 'passed'],
-  'followed: too late': [judge.judgeFollowed(at(0), 1, at(11), range(0, 10), 9, nothing), 'failed at 0'],
-  'followed: it waits for the last': [judge.judgeFollowed(at(0, 20), 2, at(5), range(0, 10), 9, seen(29)), 'waits until 30 or 4'],
-  'followed: in vain': [judge.judgeFollowed(at(0, 20), 2, at(5), range(0, 10), 9, seen(30)), 'failed at 1'],
-  'followed: later entries are left out': [judge.judgeFollowed(at(0, 20), 1, at(5), range(0, 10), 9, all), 'passed'],
-  'followed: an empty effect': [judge.judgeFollowed(at(0), 1, [], range(0, 10), 9, all), 'unknown at 0'],
-  'followed: with no max it may yet come': [judge.judgeFollowed(at(5), 1, at(1), range(0, Infinity), 9, all), 'unknown at 0'],
-  'sequence: the first values': [judge.judgeSequence(at(1, 2, 3), 2, (index) => index < 2, 9, nothing), 'passed'],
-  'sequence: a wrong one ends it early': [judge.judgeSequence(at(1), 2, () => false, 9, nothing), 'failed at 0'],
-  'sequence: too few': [judge.judgeSequence(at(1, 10), 2, () => true, 9, all), 'failed'],
-  'sequence: empty': [judge.judgeSequence([], 2, () => true, 9, all), 'unknown'],
-  'settled: from the start': [judge.judgeSettled([], busyAt(), 0, 5, seen(5)), 'passed'],
-  'settled: it waits out the span': [judge.judgeSettled(at(3), busyAt(), 9, 5, seen(7)), 'waits until 8 or Infinity'],
-  'settled: the span may begin at max': [judge.judgeSettled(at(4, 9), busyAt(), 9, 5, all), 'passed'],
-  'settled: but no later': [judge.judgeSettled(at(5, 10), busyAt(), 9, 5, all), 'failed at 1'],
-  'settled: what follows the span does not matter': [judge.judgeSettled(at(1, 7, 11), busyAt(), 9, 5, nothing), 'passed'],
-  'settled: a long request is not quiet': [judge.judgeSettled(at(1, 20), busyAt(0), 9, 5, all), 'failed at 1'],
-  'settled: nor one from before the start': [judge.judgeSettled(at(-1), busyAt(0), 9, 5, seen(8)), 'waits until 9 or 2'],
-  'settled: an empty recording': [judge.judgeRecordingSettled([], 9, 5, all), 'unknown'],
+  'times: exact': [judge.judgeTimes(having(all, at(1, 2)), 2, 10), 'passed'],
+  'times: none is a number too': [judge.judgeTimes(having(all, []), 0, 10), 'passed'],
+  'times: too few': [judge.judgeTimes(having(all, at(1)), 2, 10), 'failed'],
+  'times: one too many ends it early': [judge.judgeTimes(having(nothing, at(1, 2, 3)), 2, 10), 'failed at 2'],
+  'times: enough is not the end': [judge.judgeTimes(having(seen(9), at(1, 2)), 2, 10), 'waits until 10 or 3'],
+  'times: the end is included': [judge.judgeTimes(having(all, at(10)), 0, 10), 'failed at 0'],
+  'times: what is later is not': [judge.judgeTimes(having(all, at(11)), 0, 10), 'passed'],
+  'times: an action keeps the window open': [judge.judgeTimes(having(seen(16, { openUntil: 16 }), at(16)), 0, 10), 'failed at 0'],
+  'times: slack helps one that is late': [judge.judgeTimes(having(seen(14, { slack: 5 }), at(14)), 1, 10), 'passed'],
+  'times: and is waited for': [judge.judgeTimes(having(seen(10, { slack: 5 }), []), 1, 10), 'waits until 15 or 1'],
+  'rate: a span of just per': [judge.judgeRate(having(all, at(0, 1, 10, 11)), 2, 10, 20), 'passed'],
+  'rate: a shorter one, across any boundary': [judge.judgeRate(having(nothing, at(0, 9, 11, 12)), 2, 10, 20), 'failed at 3'],
+  'rate: it watches on': [judge.judgeRate(having(nothing, at(0)), 1, 10, 20), 'waits until 20 or 2'],
+  'rate: empty': [judge.judgeRate(having(all, []), 1, 10, 20), 'unknown'],
+  'gaps: later entries do not matter': [judge.judgeGaps(having(nothing, at(5, 15, 35, 36)), [range(10), range(20)], 9), 'passed'],
+  'gaps: early': [judge.judgeGaps(having(nothing, at(0, 9)), [range(10, 20)], 9), 'failed at 1'],
+  'gaps: late': [judge.judgeGaps(having(nothing, at(0, 21)), [range(10, 20)], 9), 'failed at 1'],
+  'gaps: slack is for late only': [judge.judgeGaps(having(seen(0, { slack: 5 }), at(0, 21, 30)), [range(10, 20), range(10)], 9), 'failed at 2'],
+  'gaps: it waits from the entry before': [judge.judgeGaps(having(seen(9), at(7)), [range(10, 20)], 9), 'waits until 27 or 2'],
+  'gaps: missing': [judge.judgeGaps(having(seen(27), at(7)), [range(10, 20)], 9), 'failed'],
+  'gaps: it waits for a first': [judge.judgeGaps(having(nothing, []), [range(1)], 9), 'waits until 9 or 1'],
+  'gaps: empty': [judge.judgeGaps(having(all, []), [range(1)], 9), 'unknown'],
+  'after: the latest cause counts': [judge.judgeAfter(having(all, at(40), at(0, 10, 50)), range(30), 9), 'passed'],
+  'after: each entry counts': [judge.judgeAfter(having(all, at(30, 70), at(0, 50)), range(30), 9), 'failed at 1'],
+  'after: no cause before it': [judge.judgeAfter(having(all, at(5), at(5)), range(0, 9), 9), 'failed at 0'],
+  'after: one task is no gap': [judge.judgeAfter(having(all, together, structuredClone(together)), range(0), 9), 'passed'],
+  'after: an entry is not its own cause': [judge.judgeAfter(having(all, same, same), range(0, 999), 9), 'failed at 0'],
+  'after: an empty cause': [judge.judgeAfter(having(all, at(5), []), range(0, 9), 9), 'unknown'],
+  'after: causes do not wake it': [judge.judgeAfter(having(nothing, [], at(1, 2)), range(0, 9), 9), 'waits until 9 or 3'],
+  'followed: two may share an effect': [judge.judgeFollowed(having(nothing, at(0, 5), at(10)), 2, range(0, 10), 9), 'passed'],
+  'followed: one that is too early is passed over': [judge.judgeFollowed(having(all, at(0), at(1, 10)), 1, range(5, 10), 9), 'passed'],
+  'followed: too late': [judge.judgeFollowed(having(nothing, at(0), at(11)), 1, range(0, 10), 9), 'failed at 0'],
+  'followed: it waits for the last': [judge.judgeFollowed(having(seen(29), at(0, 20), at(5)), 2, range(0, 10), 9), 'waits until 30 or 4'],
+  'followed: in vain': [judge.judgeFollowed(having(seen(30), at(0, 20), at(5)), 2, range(0, 10), 9), 'failed at 1'],
+  'followed: later entries are left out': [judge.judgeFollowed(having(all, at(0, 20), at(5)), 1, range(0, 10), 9), 'passed'],
+  'followed: an empty effect': [judge.judgeFollowed(having(all, at(0), []), 1, range(0, 10), 9), 'unknown at 0'],
+  'followed: with no max it may yet come': [judge.judgeFollowed(having(all, at(5), at(1)), 1, range(0, Infinity), 9), 'unknown at 0'],
+  'sequence: the first values': [judge.judgeSequence(having(nothing, at(1, 2, 3)), 2, (index) => index < 2, 9), 'passed'],
+  'sequence: a wrong one ends it early': [judge.judgeSequence(having(nothing, at(1)), 2, () => false, 9), 'failed at 0'],
+  'sequence: too few': [judge.judgeSequence(having(all, at(1, 10)), 2, () => true, 9), 'failed'],
+  'sequence: empty': [judge.judgeSequence(having(all, []), 2, () => true, 9), 'unknown'],
+  'settled: from the start': [judge.judgeSettled(having(seen(5), []), busyAt(), 0, 5), 'passed'],
+  'settled: it waits out the span': [judge.judgeSettled(having(seen(7), at(3)), busyAt(), 9, 5), 'waits until 8 or Infinity'],
+  'settled: the span may begin at max': [judge.judgeSettled(having(all, at(4, 9)), busyAt(), 9, 5), 'passed'],
+  'settled: but no later': [judge.judgeSettled(having(all, at(5, 10)), busyAt(), 9, 5), 'failed at 1'],
+  'settled: what follows the span does not matter': [judge.judgeSettled(having(nothing, at(1, 7, 11)), busyAt(), 9, 5), 'passed'],
+  'settled: a long request is not quiet': [judge.judgeSettled(having(all, at(1, 20)), busyAt(0), 9, 5), 'failed at 1'],
+  'settled: nor one from before the start': [judge.judgeSettled(having(seen(8), at(-1)), busyAt(0), 9, 5), 'waits until 9 or 2'],
+  'settled: an empty recording': [judge.judgeRecordingSettled(having(all, []), 9, 5), 'unknown'],
 };
 
 test('each row has its result', () => {
@@ -92,8 +93,12 @@ test('a gap in which the clock stood still tells of its real time', () => {
     { at: 5, sequence: 1, realTo: 0 },
     { at: 5, sequence: 2, realTo: 900 },
   ];
-  expect(judge.judgeAfter([entry], [cause], range(0, 200), 9, all)).toMatchObject({ realGap: { ms: 900, max: 200 } });
-  expect(judge.judgeAfter([{ ...entry, at: 6 }], [cause], range(0, 200), 9, all)).toMatchObject({ realGap: undefined });
+  expect(judge.judgeAfter(having(all, [entry], [cause]), range(0, 200), 9)).toMatchObject({
+    realGap: { ms: 900, max: 200 },
+  });
+  expect(judge.judgeAfter(having(all, [{ ...entry, at: 6 }], [cause]), range(0, 200), 9)).toMatchObject({
+    realGap: undefined,
+  });
 });
 
 test.describe('on random lists', () => {
@@ -110,7 +115,7 @@ test.describe('on random lists', () => {
   const rules = {
     times: {
       holds: ({ a, n, within }) => a.filter((entry) => entry.at <= within).length === n,
-      judge: ({ a, n, within }, watching) => judge.judgeTimes(a, n, within, watching),
+      judge: ({ a, n, within }, watching) => judge.judgeTimes(having(watching, a), n, within),
     },
     rate: {
       holds: ({ a, n, min, within }) => {
@@ -120,7 +125,7 @@ test.describe('on random lists', () => {
           early.every(({ at: from }) => early.filter(({ at: to }) => from <= to && to <= from + min).length <= n)
         );
       },
-      judge: ({ a, n, min, within }, watching) => judge.judgeRate(a, n, min + 1, within, watching),
+      judge: ({ a, n, min, within }, watching) => judge.judgeRate(having(watching, a), n, min + 1, within),
     },
     gaps: {
       holds: ({ a, n, min, max, within }) =>
@@ -128,13 +133,14 @@ test.describe('on random lists', () => {
         a[0].at <= within &&
         a.slice(1, n + 1).every((entry, i) => entry.at - a[i].at >= min && entry.at - a[i].at <= max),
       judge: ({ a, n, min, max, within }, watching) =>
-        judge.judgeGaps(a, Array(n).fill({ min, max }), within, watching),
+        judge.judgeGaps(having(watching, a), Array(n).fill({ min, max }), within),
     },
     followed: {
       holds: ({ a, b, min, max, within }) =>
         a[0]?.at <= within &&
         b.some((effect) => effect.sequence > a[0].sequence && effect.at - a[0].at >= min && effect.at - a[0].at <= max),
-      judge: ({ a, b, min, max, within }, watching) => judge.judgeFollowed(a, 1, b, { min, max }, within, watching),
+      judge: ({ a, b, min, max, within }, watching) =>
+        judge.judgeFollowed(having(watching, a, b), 1, { min, max }, within),
       usesBoth: true,
     },
     settled: {
@@ -142,7 +148,7 @@ test.describe('on random lists', () => {
         [0, ...a.map((entry) => entry.at)].some(
           (from) => from <= within && !a.some(({ at: time }) => from < time && time <= from + min + 1),
         ),
-      judge: ({ a, min, within }, watching) => judge.judgeSettled(a, () => false, within, min + 1, watching),
+      judge: ({ a, min, within }, watching) => judge.judgeSettled(having(watching, a), () => false, within, min + 1),
     },
   };
 
@@ -190,7 +196,7 @@ test.describe('on random lists', () => {
       const { a, b, min, max } = listsOf(drawn);
       const gaps = a.map((entry) => entry.at - (b.findLast((cause) => cause.sequence < entry.sequence)?.at ?? NaN));
       const holds = a.length > 0 && gaps.every((gap) => min <= gap && gap <= max);
-      return (judge.judgeAfter(a, b, { min, max }, 0, all).state === 'passed') === holds;
+      return (judge.judgeAfter(having(all, a, b), { min, max }, 0).state === 'passed') === holds;
     });
     fc.assert(property, { seed: 1, numRuns: 2000 });
   });
