@@ -97,20 +97,6 @@ export function holdForComputation(): void {
   holdForPromises(globalThis.WebAssembly, { what: 'the compiling of WebAssembly' }, compilers);
 }
 
-/** Opening a database, an upgrade and a transaction hold time. An open database and a blocked request do not. */
-function holdForIndexedDb(): void {
-  const OPENING = { what: 'the opening of an IndexedDB database' };
-
-  afterCall(IDBFactory.prototype, ['open', 'deleteDatabase'], (request: IDBOpenDBRequest) => {
-    work.holdUntil(OPENING, request, ['success', 'error', 'blocked']);
-    request.addEventListener('upgradeneeded', () => work.holdUntil(OPENING, request, ['success', 'error']));
-  });
-  afterCall(IDBDatabase.prototype, 'transaction', (transaction: IDBTransaction) => {
-    work.holdUntil({ what: 'an IndexedDB transaction' }, transaction, ['complete', 'abort']);
-  });
-  holdForMethods('IDBFactory', 'a listing of IndexedDB databases', ['databases']);
-}
-
 /** IndexedDB, reads of blobs and files, Cache Storage and the origin's file system hold time. */
 export function holdForStorage(): void {
   const what = 'the reading of a blob';
@@ -120,7 +106,17 @@ export function holdForStorage(): void {
   afterCall(FileReader.prototype, reads, (_, reader: FileReader) => {
     work.holdUntil({ what }, reader, ['load', 'error', 'abort']);
   });
-  holdForIndexedDb();
+
+  // Opening a database, an upgrade and a transaction hold time. An open database and a blocked request do not.
+  const OPENING = { what: 'the opening of an IndexedDB database' };
+  afterCall(IDBFactory.prototype, ['open', 'deleteDatabase'], (request: IDBOpenDBRequest) => {
+    work.holdUntil(OPENING, request, ['success', 'error', 'blocked']);
+    request.addEventListener('upgradeneeded', () => work.holdUntil(OPENING, request, ['success', 'error']));
+  });
+  afterCall(IDBDatabase.prototype, 'transaction', (transaction: IDBTransaction) => {
+    work.holdUntil({ what: 'an IndexedDB transaction' }, transaction, ['complete', 'abort']);
+  });
+  holdForMethods('IDBFactory', 'a listing of IndexedDB databases', ['databases']);
   for (const name of ['CacheStorage', 'Cache']) holdForMethods(name, 'Cache Storage');
   for (const name of ['FileSystemDirectoryHandle', 'FileSystemFileHandle', 'FileSystemWritableFileStream'])
     holdForMethods(name, "the origin's storage");
