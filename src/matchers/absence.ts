@@ -10,20 +10,20 @@ const DEFAULT_TIMEOUT_MS = 5000;
 
 export const expectTimeoutOf = (state: ExpectMatcherState): number => state.timeout || DEFAULT_TIMEOUT_MS;
 
-/** Set if an assertion passes when nothing happens for a duration. Takes the time at which the duration starts. */
-export type RestsOnAbsence = ((start: number) => Absence) | undefined;
-
-export function absentFor(state: ExpectMatcherState, duration: number): RestsOnAbsence {
-  return (start) => ({ at: start + duration, timeout: expectTimeoutOf(state) });
+/** What an assertion demands of the time until something happens. */
+export interface Bounds {
+  readonly state: ExpectMatcherState;
+  readonly min?: number;
+  readonly max?: number;
+  /** How long a state must last. Unlike `min`, this is a demand even if it is 0. */
+  readonly duration?: number;
 }
 
-/** For an upper bound. It asserts that nothing happens only under `.not`. */
-export const ifNegated = (state: ExpectMatcherState, max: number): RestsOnAbsence =>
-  state.isNot ? absentFor(state, max) : undefined;
-
-/** For a lower bound, or a state that must last. It asserts that nothing happens, except under `.not`. */
-export const unlessNegated = (state: ExpectMatcherState, min: number): RestsOnAbsence =>
-  state.isNot || min <= 0 ? undefined : absentFor(state, min);
+/** Until when nothing may happen for the assertion to pass. That is the lower bound, or under `.not` the upper bound. */
+export function absenceOf({ state, min = 0, max, duration }: Bounds, start: number): Absence | undefined {
+  const ms = state.isNot ? max : min > 0 ? min : duration;
+  return ms === undefined ? undefined : { at: start + ms, timeout: expectTimeoutOf(state) };
+}
 
 /**
  * Waits as `time.wait` does, but does not close the window before the Playwright actions that were in flight at its

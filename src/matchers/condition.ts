@@ -1,9 +1,10 @@
+import type { ExpectMatcherState } from '@playwright/test';
 import { SingleCheck } from '../playwright/single-check';
 import { warn } from '../recordings/warning';
 import { currentSession } from '../session';
 import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
-import { type RestsOnAbsence, waitInWindow } from './absence';
+import { absenceOf, waitInWindow } from './absence';
 import { wrongSubject } from './misuse';
 import { meterWork } from './real-work';
 import type { Measurement } from './report';
@@ -36,11 +37,11 @@ function check(condition: Condition, onResult: (failure?: string) => void, falsy
 
 /** Checks a condition repeatedly, until it is in the `wanted` state or `duration` has passed. */
 export async function watchCondition(
+  state: ExpectMatcherState,
   condition: unknown,
   wanted: 'passing' | 'failing',
   duration: number,
   matcher: string,
-  absence: RestsOnAbsence,
 ): Promise<ConditionResult> {
   if (typeof condition !== 'function')
     throw wrongSubject(matcher, 'a function', condition, 'Wrap the check in one, so that it can be repeated.');
@@ -49,7 +50,8 @@ export async function watchCondition(
   const slack = wanted === 'passing' ? session.slackOn(time) : 0;
   const limit = duration + slack;
   const start = time.now();
-  const [work, falsy] = [meterWork(time), new Set<unknown>()];
+  const absence = absenceOf(wanted === 'passing' ? { state, max: duration } : { state, duration }, start);
+  const [readWork, falsy] = [meterWork(time), new Set<unknown>()];
   let failure = 'its first check has not finished';
   let foundAt: number | undefined;
   let onFound: () => void;
@@ -82,7 +84,7 @@ export async function watchCondition(
     return inProgress?.check;
   };
   const observer = { watches: 'anything', check: startCheck } as const;
-  const wait = { deadline: start + limit, until, observer, absence: absence?.(start) };
+  const wait = { deadline: start + limit, until, observer, absence };
   const waited = await (absence ? waitInWindow(time, wait) : time.wait(wait));
   const openFor = time.between(start, waited.openUntil ?? start);
 
@@ -106,7 +108,7 @@ export async function watchCondition(
   const unfinished = [...(waited.unfinished ?? [])];
   if (hasMissedTimers && foundAt === undefined)
     unfinished.push('the condition, which was still running while timers fired');
-  const ofWork = wanted === 'passing' ? work.read(elapsed, limit) : {};
+  const ofWork = wanted === 'passing' ? readWork(elapsed, limit) : {};
   const measured = { time, start, elapsed, limit: Math.max(limit, openFor), slack, ...waited, ...ofWork, unfinished };
   return { found: foundAt !== undefined, failure, measured };
 }

@@ -2,7 +2,7 @@ import { currentSession } from '../session';
 import { formatDuration } from '../time/duration';
 import { show } from '../time/show';
 import { type EntryLog, logOf } from '../timeline/entry-log';
-import type { RestsOnAbsence } from './absence';
+import { absenceOf, type Bounds } from './absence';
 import { wrongSubject } from './misuse';
 import { meterWork } from './real-work';
 import { askNext, iteratorOf, putBack } from './recorded';
@@ -19,21 +19,20 @@ interface NextValue extends SubjectOutcome {
 /** For each log, how many entries `toYield`, `toYieldWithin` and `toYieldEvery` have consumed. */
 const taken = new WeakMap<EntryLog, number>();
 
-interface NextValueWait {
-  readonly max: number;
-  readonly absence?: RestsOnAbsence;
+interface NextValueWait extends Bounds {
   /** For a recording: `max` counts from the previous entry, and not from now. */
   readonly isFromLast?: boolean;
 }
 
 /** Takes a recording's next entry. The entry is timed by its own date, and not by when Node received it. */
-async function nextEntry(log: EntryLog, { max, absence, isFromLast }: NextValueWait): Promise<NextValue> {
+async function nextEntry(log: EntryLog, bounds: NextValueWait): Promise<NextValue> {
+  const { max = Infinity, isFromLast } = bounds;
   const { time } = log;
   const index = taken.get(log) ?? 0;
   const start = isFromLast ? log.entries[index - 1]!.at : time.now();
   const slack = max === Infinity ? 0 : currentSession().slackOn(time);
-  const work = meterWork(time);
-  const wait = { deadline: start + max + slack, absence: absence?.(start) };
+  const readWork = meterWork(time);
+  const wait = { deadline: start + max + slack, absence: absenceOf(bounds, start) };
   const waited = await waitForEntries([log], index + 1, wait, wait.absence?.at === wait.deadline);
   const reasons = await log.collect();
   const entry = log.entries[index];
@@ -45,7 +44,7 @@ async function nextEntry(log: EntryLog, { max, absence, isFromLast }: NextValueW
   const measures = { time, start, elapsed, limit, slack, unfinished: waited.unfinished };
   const state = entry ? 'resolved' : 'pending';
   const next = { yielded: !!entry, value: entry?.value, text: entry && log.options.describe(entry.value) };
-  return { ...measures, ...work.read(elapsed, max, entry?.realTo), ...next, state, inTime };
+  return { ...measures, ...readWork(elapsed, max, entry?.realTo), ...next, state, inTime };
 }
 
 /** Asks an iterator or a recording for its next value, and waits up to `wait.max` for it. */
@@ -55,7 +54,7 @@ export async function nextOf(source: unknown, matcher: string, wait: NextValueWa
   const iterator = iteratorOf(source, matcher);
   let asked: unknown;
   const ask = (): unknown => (asked = askNext(iterator));
-  const outcome = await watch(ask, matcher).until(wait.max, wait.absence);
+  const outcome = await watch(ask, matcher).until(wait);
   if (!outcome.inTime && asked !== undefined) putBack(iterator, asked);
   if (outcome.state !== 'resolved') return { ...outcome, yielded: false };
   if (typeof outcome.value !== 'object' || outcome.value === null)

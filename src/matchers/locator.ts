@@ -8,7 +8,7 @@ import { formatDuration, toUpperBound } from '../time/duration';
 import { LIMITS } from '../time/limits';
 import { brief } from '../timeline/describe';
 import type { EntryLog } from '../timeline/entry-log';
-import { ifNegated } from './absence';
+import { absenceOf } from './absence';
 import { checkOpen, wrongSubject } from './misuse';
 import { meterWork } from './real-work';
 import type { MatcherResult } from './report';
@@ -80,9 +80,9 @@ export async function findVisibility(
   const starts = new Map([session.real, session.time].map((time) => [time, time.now()]));
   return await withWatchedLocator(locator, visible, matcher, async ({ log, wasThere, subscription, collect }) => {
     const { time } = log;
-    const [start, slack, work] = [starts.get(time)!, session.slackOn(time), meterWork(time)];
+    const [start, slack, readWork] = [starts.get(time)!, session.slackOn(time), meterWork(time)];
     const deadline = start + maxMs + slack;
-    const wait = { deadline, absence: ifNegated(state, maxMs + slack)?.(start) };
+    const wait = { deadline, absence: absenceOf({ state, max: maxMs + slack }, start) };
     // Where time passes during an action, the app may be what makes the action slow. So only `.not` waits for it.
     const waited = wasThere ? undefined : await waitForEntries([log], 1, wait, state.isNot || time.isExact);
     const limit = Math.max(maxMs + slack, time.between(start, waited?.openUntil ?? start));
@@ -98,7 +98,7 @@ export async function findVisibility(
     const [wanted, other] = visible ? ['visible', 'hidden'] : ['hidden', 'visible'];
     const seen = at !== undefined ? wanted : isUnknown ? `not seen ${wanted}` : `still ${other}`;
     const why = isUnknown ? `, and it is not known what came before: ${reasons.join('; ')}` : '';
-    const ofWork = wasThere ? {} : work.read(elapsed, limit, log.entries[0]?.realTo);
+    const ofWork = wasThere ? {} : readWork(elapsed, limit, log.entries[0]?.realTo);
     return {
       pass: isUnknown ? 'unknown' : isInTime,
       subject: 'locator',

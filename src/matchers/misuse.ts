@@ -13,10 +13,5 @@ export function checkOpen(page: Page, matcher: string): void {
 
 export function checkStep(step: unknown, matcher: string): asserts step is () => unknown {
   if (typeof step === 'function') return;
-  throw wrongSubject(
-    matcher,
-    'a function to run',
-    step,
-    'Wrap the step in one, so that the matcher can watch from before it runs.',
-  );
+  throw wrongSubject(matcher, 'a function to run', step, 'Wrap the step in one, so that the matcher starts first.');
 }

@@ -45,7 +45,6 @@ function checkSubjects(subjects: readonly unknown[], matcher: string): void {
 
 const recordingIn = (subject: unknown): EntryLog | undefined => (traceOf(subject) ? undefined : logOf(subject));
 
-/** Returns a trace that ends with the recording's first entry. */
 function traceFirstEntry(log: EntryLog): Trace {
   const trace = Object.assign(new Trace(log.time, undefined), { name: log.name });
   const onChange = (): void => {
@@ -111,7 +110,6 @@ function describeRunner({ name, trace: { ending } }: Runner): string {
   return `${name} ${ending.state === 'rejected' ? `rejected ${when}, with ${show(ending.value)}` : when}`;
 }
 
-/** Finds out whether the subjects run in the order given. */
 export async function findOrder(
   subjects: readonly unknown[],
   options: OrderOptions,

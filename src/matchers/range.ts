@@ -1,8 +1,7 @@
-import type { ExpectMatcherState } from '@playwright/test';
 import { checkKeys } from '../time/check-options';
 import { type Duration, formatDuration, toMilliseconds, toUpperBound } from '../time/duration';
 import type { Range } from './judge';
-import { withinIn, type WithinOption } from './watch-entries';
+import type { WithinOption } from './watch-entries';
 
 /** Inclusive bounds on the gap between two entries. */
 export interface RangeOptions extends WithinOption {
@@ -20,14 +19,10 @@ export function toRange(min: unknown, max: unknown): Range {
   );
 }
 
-export function readRangeOptions(
-  state: ExpectMatcherState,
-  options: RangeOptions,
-  matcher: string,
-): { range: Range; within: number } {
+export function rangeIn(options: RangeOptions, matcher: string): Range {
   checkKeys(options, ['min', 'max', 'within'], `${matcher}()`);
   const { min = 0, max = Infinity } = options;
-  return { range: toRange(min, max), within: withinIn(state, options) };
+  return toRange(min, max);
 }
 
 export const defaultTolerance = (gap: number, isExact: boolean): number => (isExact ? 0 : Math.max(20, gap / 4));

@@ -16,19 +16,17 @@ export interface WorkMeasures {
 /** Shorter real work is taken for the overhead of the test itself. */
 const NOTABLE_WORK_MS = 20;
 
-/** Begins to measure. `realEnd` is when the subject ended, on Node's real monotonic clock. */
-export function meterWork(time: Time): { read(elapsed: number, max: number, realEnd?: number): WorkMeasures } {
+/** Begins to measure, and returns the reader. `realEnd` is when the subject ended, on Node's real monotonic clock. */
+export function meterWork(time: Time): (elapsed: number, max: number, realEnd?: number) => WorkMeasures {
   const { virtual } = currentSession();
-  if (time !== virtual) return { read: () => ({}) };
+  if (time !== virtual) return () => ({});
   const { driver } = virtual;
   const before = { real: native.now(), firings: driver.firings, blockedMs: driver.waited.blockedMs };
-  return {
-    read(elapsed, max, realEnd = native.now()) {
-      const ms = realEnd - before.real;
-      const neededNoTimer = elapsed === 0 || driver.firings === before.firings;
-      if (time.isExact && neededNoTimer && ms > max) return { uncountedWork: { ms, max } };
-      return { countedWorkMs: driver.waited.blockedMs - before.blockedMs };
-    },
+  return (elapsed, max, realEnd = native.now()) => {
+    const ms = realEnd - before.real;
+    const neededNoTimer = elapsed === 0 || driver.firings === before.firings;
+    if (time.isExact && neededNoTimer && ms > max) return { uncountedWork: { ms, max } };
+    return { countedWorkMs: driver.waited.blockedMs - before.blockedMs };
   };
 }
 

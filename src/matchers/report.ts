@@ -40,11 +40,6 @@ function conjugate(phrase: string, isNot: boolean): string {
   return phrase.replace(/^\w+/, (verb) => (verb.endsWith('s') ? `${verb}es` : `${verb}s`));
 }
 
-function clockLine(time: Time, measured: Measurement | undefined): string {
-  const slack = measured?.slack ? `, with ${formatDuration(measured.slack)} of timingSlack` : '';
-  return `${time.kind}${measured ? `, counted from ${measured.countedFrom ?? 'the assertion'}` : ''}${slack}`;
-}
-
 /** Mentions a stall of the event loop if the bound could have been met without the stall. */
 function stallNote({ elapsed, limit = Infinity, longestStall = 0 }: Measurement): string[] {
   const explains = longestStall >= Math.max(NOTABLE_STALL_MS, elapsed - limit - NOTABLE_STALL_MS, limit / 10);
@@ -94,13 +89,15 @@ export async function report(
   else if (measured?.unfinished?.length) reportUnfinished(assertion, measured.unfinished);
   if (pass && !isNot && measured) warnOfUncountedWork(assertion, measured);
   if (pass === isNot) await currentSession().pages?.loadSourceMaps();
+  const origin = measured ? `, counted from ${measured.countedFrom ?? 'the assertion'}` : '';
+  const slack = measured?.slack ? `, with ${formatDuration(measured.slack)} of timingSlack` : '';
   const message = (): string =>
     [
       `${assertion} failed`,
       '',
       `Expected: ${expected}`,
       `Received: ${received}`,
-      `Clock:    ${clockLine(time, measured)}`,
+      `Clock:    ${time.kind}${origin}${slack}`,
       ...(typeof details === 'function' ? details() : details),
       ...(measured && !isNot ? [...stallNote(measured), ...countedWorkNote(measured)] : []),
       ...section('Pending timers', time.describePending()),

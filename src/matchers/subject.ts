@@ -6,7 +6,7 @@ import { show } from '../time/show';
 import { isThenable } from '../time/thenable';
 import type { Time } from '../time/time';
 import { type Trace, traceCall, tracePromise } from '../timeline/traces';
-import { type RestsOnAbsence, waitInWindow } from './absence';
+import { absenceOf, type Bounds, waitInWindow } from './absence';
 import { wrongSubject } from './misuse';
 import { meterWork } from './real-work';
 import type { MatcherResult, Measurement } from './report';
@@ -35,14 +35,14 @@ export class Watched {
   private start: { time: Time; at: number; real: number; countedFrom?: string };
   /** How long the synchronous part of a function took. */
   private readonly blocked: number;
-  private readonly work: ReturnType<typeof meterWork>;
+  private readonly readWork: ReturnType<typeof meterWork>;
   /** The test has a fake clock, but this subject is measured in real time. */
   private readonly ignoresFakeClock: boolean;
 
   constructor(subject: Subject, time: Time, testTime: Time) {
     this.ignoresFakeClock = time !== testTime;
     this.start = { time, at: time.now(), real: native.now() };
-    this.work = meterWork(time);
+    this.readWork = meterWork(time);
     this.trace = isThenable(subject) ? tracePromise(subject, testTime) : traceCall(subject, testTime).trace;
     this.blocked = time.now() - this.start.at;
   }
@@ -59,18 +59,19 @@ export class Watched {
   }
 
   /** Waits until the subject settles, for at most `max` plus the slack. */
-  async until(max: number, absence?: RestsOnAbsence): Promise<SubjectOutcome> {
+  async until(bounds: Bounds): Promise<SubjectOutcome> {
+    const { max = Infinity } = bounds;
     const slack = max === Infinity ? 0 : currentSession().slackOn(this.start.time);
-    const outcome = await this.wait(max + slack, absence, slack);
-    return { ...outcome, ...this.work.read(outcome.elapsed, max, this.trace.ending?.realTo) };
+    const outcome = await this.wait(max + slack, bounds, slack);
+    return { ...outcome, ...this.readWork(outcome.elapsed, max, this.trace.ending?.realTo) };
   }
 
   /** Waits until the subject settles, for at most `limit`. `slack` is the part of `limit` that `timingSlack` has added. */
-  async wait(limit: number, absence: RestsOnAbsence, slack = 0): Promise<SubjectOutcome> {
+  async wait(limit: number, bounds: Bounds, slack = 0): Promise<SubjectOutcome> {
     const { trace } = this;
     const { time, at: start, real, countedFrom } = this.start;
     const settledBefore = !!trace.ending;
-    const wait = { deadline: start + limit, until: trace.ended, absence: absence?.(start) };
+    const wait = { deadline: start + limit, until: trace.ended, absence: absenceOf(bounds, start) };
     const isWindow = wait.absence?.at === wait.deadline;
     const waiting = settledBefore ? undefined : isWindow ? waitInWindow(time, wait) : time.wait(wait);
     // The subject may need the fake clock's timers too.

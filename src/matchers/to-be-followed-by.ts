@@ -1,9 +1,9 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { describeRange, judgeFollowed } from './judge';
-import { type RangeOptions, readRangeOptions } from './range';
+import { rangeIn, type RangeOptions } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { watchEntries } from './watch-entries';
+import { type Judge, watchEntries, withinIn } from './watch-entries';
 
 export async function toBeFollowedBy(
   this: ExpectMatcherState,
@@ -11,14 +11,12 @@ export async function toBeFollowedBy(
   effect: Recorded,
   options: RangeOptions = {},
 ): Promise<MatcherReturnType> {
-  const { range, within } = readRangeOptions(this, options, 'toBeFollowedBy');
+  const [range, within] = [rangeIn(options, 'toBeFollowedBy'), withinIn(this, options)];
   const [subject, effects] = [open(recording, 'toBeFollowedBy'), open(effect, 'toBeFollowedBy')];
-  // Entries that arrive during the wait for an effect are ignored. Otherwise a steady source would keep it waiting
-  // forever.
+  // Entries that arrive during the wait for an effect are ignored, or a steady source would keep the wait going forever.
   let soFar = 0;
-  const result = await watchEntries(this, [subject, effects], (watching) =>
-    judgeFollowed(watching, (soFar ||= watching.entries.length), range, within),
-  );
+  const judge: Judge = (watching) => judgeFollowed(watching, (soFar ||= watching.entries.length), range, within);
+  const result = await watchEntries(this, [subject, effects], judge);
   const expected = `get "${effects.log.name}" ${describeRange(range)} after each entry`;
   return report(this, 'toBeFollowedBy', { ...result, expected });
 }

@@ -1,6 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
-import { absentFor } from './absence';
 import { type Condition, watchCondition } from './condition';
 import { report } from './report';
 
@@ -10,9 +9,7 @@ export async function toKeepPassingFor(
   duration: Duration,
 ): Promise<MatcherReturnType> {
   const durationMs = toMilliseconds(duration, 'duration');
-  const absence = this.isNot ? undefined : absentFor(this, durationMs);
-  const watched = await watchCondition(condition, 'failing', durationMs, 'toKeepPassingFor', absence);
-  const { found, failure, measured } = watched;
+  const { found, failure, measured } = await watchCondition(this, condition, 'failing', durationMs, 'toKeepPassingFor');
   const after = formatDuration(measured.elapsed);
   return report(this, 'toKeepPassingFor', {
     pass: !found,

@@ -1,6 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
-import { ifNegated } from './absence';
 import { type Condition, watchCondition } from './condition';
 import { report } from './report';
 
@@ -10,8 +9,7 @@ export async function toPassWithin(
   max: Duration,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const absence = ifNegated(this, maxMs);
-  const { found, failure, measured } = await watchCondition(condition, 'passing', maxMs, 'toPassWithin', absence);
+  const { found, failure, measured } = await watchCondition(this, condition, 'passing', maxMs, 'toPassWithin');
   const after = formatDuration(measured.elapsed);
   return report(this, 'toPassWithin', {
     pass: found && measured.elapsed <= measured.limit,

@@ -1,6 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
-import { ifNegated } from './absence';
 import { report } from './report';
 import { type ClockOption, resultOf, type Subject, watch } from './subject';
 
@@ -11,7 +10,7 @@ export async function toRejectWithin(
   options?: ClockOption,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const outcome = await watch(subject, 'toRejectWithin', options).until(maxMs, ifNegated(this, maxMs));
+  const outcome = await watch(subject, 'toRejectWithin', options).until({ state: this, max: maxMs });
   const pass = outcome.state === 'rejected' && outcome.inTime;
   const expected = `reject within ${formatDuration(maxMs)}`;
   return report(this, 'toRejectWithin', { ...resultOf(subject, outcome), pass, expected });

@@ -9,7 +9,7 @@ export async function toResolveWith(
   value: unknown,
   options?: ClockOption,
 ): Promise<MatcherReturnType> {
-  const outcome = await watch(subject, 'toResolveWith', options).until(Infinity);
+  const outcome = await watch(subject, 'toResolveWith', options).until({ state: this });
   const isResolved = outcome.state === 'resolved';
   return report(this, 'toResolveWith', {
     ...resultOf(subject, outcome),

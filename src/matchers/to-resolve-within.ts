@@ -1,6 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
-import { ifNegated } from './absence';
 import { report } from './report';
 import { type ClockOption, resultOf, type Subject, watch } from './subject';
 
@@ -11,7 +10,7 @@ export async function toResolveWithin(
   options?: ClockOption,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const outcome = await watch(subject, 'toResolveWithin', options).until(maxMs, ifNegated(this, maxMs));
+  const outcome = await watch(subject, 'toResolveWithin', options).until({ state: this, max: maxMs });
   const pass = outcome.state === 'resolved' && outcome.inTime;
   const expected = `resolve within ${formatDuration(maxMs)}`;
   return report(this, 'toResolveWithin', { ...resultOf(subject, outcome), pass, expected });

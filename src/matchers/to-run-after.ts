@@ -1,9 +1,9 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { describeRange, judgeAfter } from './judge';
-import { type RangeOptions, readRangeOptions } from './range';
+import { rangeIn, type RangeOptions } from './range';
 import { open, type Recorded } from './recorded';
 import { report } from './report';
-import { watchEntries } from './watch-entries';
+import { watchEntries, withinIn } from './watch-entries';
 
 export async function toRunAfter(
   this: ExpectMatcherState,
@@ -11,7 +11,7 @@ export async function toRunAfter(
   cause: Recorded,
   options: RangeOptions = {},
 ): Promise<MatcherReturnType> {
-  const { range, within } = readRangeOptions(this, options, 'toRunAfter');
+  const [range, within] = [rangeIn(options, 'toRunAfter'), withinIn(this, options)];
   const [subject, causes] = [open(recording, 'toRunAfter'), open(cause, 'toRunAfter')];
   const result = await watchEntries(this, [subject, causes], (watching) => judgeAfter(watching, range, within));
   const expected = `run ${describeRange(range)} after "${causes.log.name}"`;

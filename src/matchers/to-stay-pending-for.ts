@@ -1,6 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
-import { absentFor } from './absence';
 import { report } from './report';
 import { type ClockOption, isAtLeast, resultOf, type Subject, watch } from './subject';
 
@@ -11,8 +10,8 @@ export async function toStayPendingFor(
   options?: ClockOption,
 ): Promise<MatcherReturnType> {
   const durationMs = toMilliseconds(duration, 'duration');
-  const absence = this.isNot ? undefined : absentFor(this, durationMs);
-  const outcome = await watch(subject, 'toStayPendingFor', options).wait(durationMs, absence);
+  const bounds = { state: this, duration: durationMs };
+  const outcome = await watch(subject, 'toStayPendingFor', options).wait(durationMs, bounds);
   // On the real clock the end is not a sharp instant, and a timer must always count as pending for its own delay.
   const lastedRealTime =
     !outcome.time.isExact && !outcome.isDuringAction && outcome.elapsed > 0 && isAtLeast(outcome, durationMs);

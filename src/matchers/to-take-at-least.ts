@@ -1,6 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toMilliseconds } from '../time/duration';
-import { unlessNegated } from './absence';
 import { report } from './report';
 import { type ClockOption, isAtLeast, resultOf, type Subject, watch } from './subject';
 
@@ -11,8 +10,7 @@ export async function toTakeAtLeast(
   options?: ClockOption,
 ): Promise<MatcherReturnType> {
   const minMs = toMilliseconds(min, 'min');
-  const absence = unlessNegated(this, minMs);
-  const outcome = await watch(subject, 'toTakeAtLeast', options).fromItsStart().until(Infinity, absence);
+  const outcome = await watch(subject, 'toTakeAtLeast', options).fromItsStart().until({ state: this, min: minMs });
   const pass = outcome.state === 'resolved' && isAtLeast(outcome, minMs);
   const expected = `take at least ${formatDuration(minMs)} to resolve`;
   return report(this, 'toTakeAtLeast', { ...resultOf(subject, outcome), pass, expected });

@@ -4,7 +4,6 @@ import { checkKeys, positiveInteger } from '../time/check-options';
 import { type Duration, formatDuration, snap, toMilliseconds } from '../time/duration';
 import { count } from '../time/show';
 import { logOf } from '../timeline/entry-log';
-import { ifNegated, unlessNegated } from './absence';
 import { describeNext, nextOf } from './iterator';
 import { defaultTolerance } from './range';
 import type { Recorded } from './recorded';
@@ -31,10 +30,9 @@ export async function toYieldEvery(
   positiveInteger(times, 'times');
   const toleranceMs = toMilliseconds(tolerance, 'tolerance');
   const [min, max] = [snap(periodMs - toleranceMs), snap(periodMs + toleranceMs)];
-  const absence = ifNegated(this, max) ?? unlessNegated(this, min);
 
   for (let index = 1; ; index++) {
-    const next = await nextOf(source, 'toYieldEvery', { max, absence, isFromLast: index > 1 });
+    const next = await nextOf(source, 'toYieldEvery', { state: this, min, max, isFromLast: index > 1 });
     const pass = next.yielded && next.inTime && isAtLeast(next, min);
     if (pass && index < times) continue;
     const margin = toleranceMs > 0 ? ` ± ${formatDuration(toleranceMs)}` : '';

@@ -1,6 +1,5 @@
 import type { ExpectMatcherState, MatcherReturnType } from '@playwright/test';
 import { type Duration, formatDuration, toUpperBound } from '../time/duration';
-import { ifNegated } from './absence';
 import { describeNext, nextOf } from './iterator';
 import type { Recorded } from './recorded';
 import { report } from './report';
@@ -11,7 +10,7 @@ export async function toYieldWithin(
   max: Duration,
 ): Promise<MatcherReturnType> {
   const maxMs = toUpperBound(max, 'max');
-  const next = await nextOf(source, 'toYieldWithin', { max: maxMs, absence: ifNegated(this, maxMs) });
+  const next = await nextOf(source, 'toYieldWithin', { state: this, max: maxMs });
   return report(this, 'toYieldWithin', {
     pass: next.yielded && next.inTime,
     subject: 'iterator',

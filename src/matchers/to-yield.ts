@@ -9,7 +9,7 @@ export async function toYield(
   source: Recorded,
   ...value: [value?: unknown]
 ): Promise<MatcherReturnType> {
-  const next = await nextOf(source, 'toYield', { max: Infinity });
+  const next = await nextOf(source, 'toYield', { state: this });
   const isCompared = value.length > 0;
   return report(this, 'toYield', {
     pass: next.yielded && (!isCompared || next.value === value[0]),
