@@ -43,7 +43,6 @@ async function advance(time: VirtualTime, target: Destination, manner: Advance['
   if (errors.length > 0) throw combine(errors);
 }
 
-/** Returns one error unchanged, and several as an `AggregateError`. */
 export function combine(errors: unknown[]): unknown {
   if (errors.length === 1) return errors[0];
   return new AggregateError(errors, `${errors.length} errors:\n${errors.slice(0, 5).map(show).join('\n')}`);

@@ -18,7 +18,6 @@ export function explainLeaks({ queue, driver }: VirtualTime): string | undefined
   ].join('\n');
 }
 
-/** Names the timer that kept `runAll` from ending. */
 export function explainEndlessChain(time: VirtualTime): string {
   const keepsRunAllGoing = ({ timer }: Upcoming): boolean =>
     timer.kind === 'timeout' && (timer as { referenced?: boolean }).referenced !== false;

@@ -122,28 +122,21 @@ export function createRecorders(session: Session): Recorders {
     return recordingOf(log);
   }
 
-  const recordVisibility =
-    (method: 'appearances' | 'disappearances') =>
-    async (locator: Locator, options: RecordingOptions = {}): Promise<Recording<undefined>> => {
-      const name = nameForLocator(locator, options, method);
-      return await recordLocator<undefined>(locator, name, 'visibility', (log) => ({
+  /** Makes a method that records the changes of a locator that pass `isEntry`. */
+  const recordChanges =
+    <T>(method: string, reads: 'text' | 'visibility', isEntry: (state: unknown, before: unknown) => boolean) =>
+    async (locator: Locator, options: RecordingOptions = {}): Promise<Recording<T>> =>
+      await recordLocator<T>(locator, nameForLocator(locator, options, method), reads, (log) => ({
         onChange: (state, before, when) =>
-          !!state !== !!before && !!state === (method === 'appearances') && log.add(undefined, when),
+          isEntry(state, before) && log.add((reads === 'text' ? state : undefined) as T, when),
       }));
-    };
 
   return {
     requests: (...args: unknown[]) => recordNetwork('request', describeRequest, args),
     responses: (...args: unknown[]) => recordNetwork('response', describeResponse, args),
-    appearances: recordVisibility('appearances'),
-    disappearances: recordVisibility('disappearances'),
-
-    async texts(locator, options = {}) {
-      const name = nameForLocator(locator, options, 'texts');
-      return await recordLocator<string | null>(locator, name, 'text', (log) => ({
-        onChange: (text, before, when) => text !== (before ?? null) && log.add(text as string | null, when),
-      }));
-    },
+    appearances: recordChanges('appearances', 'visibility', (visible, before) => !!visible && !before),
+    disappearances: recordChanges('disappearances', 'visibility', (visible, before) => !visible && !!before),
+    texts: recordChanges('texts', 'text', (text, before) => text !== (before ?? null)),
 
     async events(source: unknown, event: string | symbol, options: RecordingOptions = {}): Promise<Recording<never>> {
       if (!(typeof event === 'string' && event !== '') && (typeof event !== 'symbol' || isLocator(source)))

@@ -42,7 +42,7 @@ export class LocatorState {
 
   /** `rootFrame` is where the search begins. For any frame but the main frame, pass `undefined` and call `beginIn`. */
   constructor(
-    private readonly name: string,
+    readonly name: string,
     private readonly listener: LocatorListener,
     private rootFrame: string | undefined,
   ) {}

@@ -14,7 +14,6 @@ import { depthOf } from './targets';
 export class LocatorWatch implements LogSource {
   subscription!: Subscription;
   observer: Observer | undefined;
-  private readonly name: string;
   private readonly frame: Frame;
   readonly state: LocatorState;
 
@@ -24,9 +23,8 @@ export class LocatorWatch implements LogSource {
     private readonly reads: LocatorQuery['reads'],
     private readonly listener: LocatorListener,
   ) {
-    this.name = oneLine(String(locator));
     this.frame = frameOfLocator(locator);
-    this.state = new LocatorState(this.name, listener, this.frame.parentFrame() ? undefined : 'top');
+    this.state = new LocatorState(oneLine(String(locator)), listener, this.frame.parentFrame() ? undefined : 'top');
   }
 
   async start(): Promise<void> {
@@ -36,7 +34,7 @@ export class LocatorWatch implements LogSource {
     const selector = typeof named === 'string' ? named : await named;
     const depth = depthOf(frame);
     const fail = (reason: string): void =>
-      this.listener.onError(new Error(`${this.name} cannot be watched: ${oneLine(reason)}.`));
+      this.listener.onError(new Error(`${state.name} cannot be watched: ${oneLine(reason)}.`));
     this.subscription = new Subscription(session, {
       target: locator.page(),
       query: { kind: 'locator', selector, depth, reads },

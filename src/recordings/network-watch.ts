@@ -1,4 +1,4 @@
-import type { BrowserContext, Request, Response } from '@playwright/test';
+import type { Request, Response } from '@playwright/test';
 import { realTimingOf } from '../page/request-timing';
 import { listenQuietly } from '../playwright/channel';
 import { startTimeOf } from '../playwright/destinations';
@@ -12,7 +12,7 @@ import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { occurrenceOf } from './page-dates';
 import { RequestDates, type ScriptRequest } from './request-dates';
 import { Subscription } from './subscription';
-import { contextOfTarget, type Target } from './targets';
+import type { Target } from './targets';
 
 const MOST_UNMATCHED = 5;
 
@@ -43,7 +43,6 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
   /** The latest requests or responses that did not match, for a failure's message. */
   readonly unmatched: T[] = [];
   private readonly subscription: Subscription;
-  private readonly context: BrowserContext;
   private readonly dates = new RequestDates();
   private readonly calls = new WeakMap<Request, ScriptRequest>();
   private readonly requests = new WeakMap<Request, Dated<T>>();
@@ -56,7 +55,6 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
     private readonly filter: NetworkFilter<T>,
     private readonly log: EntryLog<T>,
   ) {
-    this.context = contextOfTarget(target);
     this.subscription = new Subscription(session, {
       target,
       query: { kind: 'network' },
@@ -115,7 +113,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
   /** Until the page or the browser dates an event, we know only that it happened shortly before Node observed it. */
   private observedNow(): Occurrence {
     const observed = occurrenceNow(this.subscription.time);
-    return { ...observed, realFrom: observed.realTo - LIMITS.promptResponseMs, context: this.context };
+    return { ...observed, realFrom: observed.realTo - LIMITS.promptResponseMs, context: this.subscription.context };
   }
 
   private redate(dated: Dated<T>, when: Occurrence): void {
@@ -126,7 +124,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
   /** Uses the browser's timing for an event that no document has dated. */
   private dateByBrowser(dated: Dated<T> | undefined, epoch: number | undefined): void {
     if (dated && !dated.hasOwnDate && epoch)
-      this.redate(dated, occurrenceOf(dated.when, this.context, { real: epoch }));
+      this.redate(dated, occurrenceOf(dated.when, this.subscription.context, { real: epoch }));
   }
 
   /** Calls `listener`, now or later, when the script that began this request (or its chain of redirects) gets the response. */

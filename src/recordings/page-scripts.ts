@@ -8,7 +8,7 @@ import { type Query, type QueryArrival, SELECTORS_NAME, WATCHER_NAME } from './i
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { selectorsSource } from '../playwright/selector-engines';
-import type { Target } from './targets';
+import type { Target, Topic } from './targets';
 
 const RECORDING_SCRIPT = globalUnderSymbol(WATCHER_NAME);
 
@@ -40,17 +40,13 @@ export const runInFrame = (frame: Frame, source: string): Promise<unknown> =>
 const pagesWithSelectors = new WeakSet<Target>();
 
 /** Runs a query in future documents. Returns a promise for when the scripts are added, and a function to remove them. */
-export function addInitScripts(
-  target: Target,
-  id: number,
-  query: Query,
-  onlyMainFrames: boolean,
-): { added: Promise<unknown>; remove: () => Promise<void> } {
+export function addInitScripts(id: number, topic: Topic): { added: Promise<unknown>; remove: () => Promise<void> } {
+  const { target, query, isOfMainFrame } = topic;
   const add = (source: string): Promise<Script> => quietly(target, () => target.addInitScript(source));
   const needsSelectors = query.kind === 'locator' && !pagesWithSelectors.has(target);
   const selectors = needsSelectors ? add(selectorsScript(target as Page)) : undefined;
   if (needsSelectors) pagesWithSelectors.add(target);
-  const script = add(`if (${!onlyMainFrames} || self === top) ${addScript(id, query, 'init script')}`);
+  const script = add(`if (${!isOfMainFrame} || self === top) ${addScript(id, query, 'init script')}`);
   const added = Promise.all([selectors, script]);
   // The caller does not await this if the page is navigating, and the page may close before it answers.
   added.catch(() => {});

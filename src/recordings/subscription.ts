@@ -4,7 +4,7 @@ import { unlessStalled } from '../page/documents';
 import type { Pages } from '../page/pages';
 import { listenTo } from '../page/requests';
 import { OwnConsole } from '../playwright/own-console';
-import { MESSAGE_PREFIX, type PageReport, type Query, type Receipt, type ReportMessage } from './in-page/protocol';
+import { MESSAGE_PREFIX, type PageReport, type Receipt, type ReportMessage } from './in-page/protocol';
 import { delayCallsUntil } from '../playwright/calls-in-flight';
 import { isRemote } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
@@ -16,21 +16,11 @@ import type { LogSource } from '../timeline/entry-log';
 import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { BETWEEN_DOCUMENTS, hasContent, MissedTimers } from './missed-timers';
 import { calibrate, occurrenceOf, timeOfContext } from './page-dates';
-import { contextOfTarget, depthOf, framesOf, isPage, type Target } from './targets';
+import { contextOfTarget, depthOf, isPage, type Topic } from './targets';
 import { addInitScripts, addScript, collectScript, removeScript, runInFrame, selectorsScript } from './page-scripts';
 
 const NO_RESPONSE = 'the page did not respond, because it was blocked or between two documents';
 const UNDELIVERED = "the browser did not deliver all console messages that carry the page's reports";
-
-export interface Topic {
-  readonly target: Target;
-  readonly query: Query;
-  /** Only the main frame needs to run the query. */
-  readonly isOfMainFrame?: boolean;
-  onReport(report: PageReport, when: Occurrence): void;
-  /** A document has answered a call, so it is known to be in this frame. */
-  onDocument?(frame: Frame, document: string): void;
-}
 
 /** `navigating` and `blocked`: the frame has not answered. `gone`: its document went away during the call. */
 type FrameAnswer<T> = { readonly value: T } | 'navigating' | 'blocked' | 'gone';
@@ -53,8 +43,8 @@ const ownConsole = new OwnConsole(MESSAGE_PREFIX, (text) => {
 export class Subscription implements LogSource {
   /** When the main frame first answered, on its clock. */
   answeredAt = Infinity;
+  readonly context: BrowserContext;
   private readonly id = ++lastId;
-  private readonly context: BrowserContext;
   /** By document: how many reports have arrived, and the earliest time at which the document can have started. */
   private readonly documents = new Map<string, { received: number; readonly notBefore: number }>();
   /** By document: the real time of its latest answer to a call. */
@@ -167,7 +157,11 @@ export class Subscription implements LogSource {
   }
 
   private frames(): Frame[] {
-    return framesOf(this.topic.target, !!this.topic.isOfMainFrame);
+    const { target, isOfMainFrame } = this.topic;
+    const pages = (isPage(target) ? [target] : target.pages()).filter((page) => !page.isClosed());
+    // A frame with no URL has no document yet, and would not respond until it has one.
+    const hasDocument = (frame: Frame): boolean => !frame.parentFrame() || frame.url() !== '';
+    return pages.flatMap((page) => (isOfMainFrame ? page.mainFrame() : page.frames().filter(hasDocument)));
   }
 
   private trackMissedTimers(): MissedTimers | undefined {
@@ -191,8 +185,7 @@ export class Subscription implements LogSource {
   private async install(): Promise<void> {
     this.listen();
     this.trackMissedTimers();
-    const { target, query, isOfMainFrame = false } = this.topic;
-    const { added: scripts, remove } = addInitScripts(target, this.id, query, isOfMainFrame);
+    const { added: scripts, remove } = addInitScripts(this.id, this.topic);
     this.stops.push(remove);
     const [first] = this.frames();
     const answers = await this.addToAll();

@@ -1,6 +1,19 @@
 import type { BrowserContext, Frame, Locator, Page } from '@playwright/test';
+import type { Occurrence } from '../timeline/occurrence';
+import type { PageReport, Query } from './in-page/protocol';
 
 export type Target = Page | BrowserContext;
+
+/** What a subscription asks, and where. */
+export interface Topic {
+  readonly target: Target;
+  readonly query: Query;
+  /** Only the main frame needs to run the query. */
+  readonly isOfMainFrame?: boolean;
+  onReport(report: PageReport, when: Occurrence): void;
+  /** A document has answered a call, so it is known to be in this frame. */
+  onDocument?(frame: Frame, document: string): void;
+}
 
 const hasMethods = (subject: unknown, ...names: string[]): boolean =>
   names.every((name) => typeof Reflect.get(Object(subject) as object, name) === 'function');
@@ -14,12 +27,4 @@ export const contextOfTarget = (target: Target): BrowserContext => (isPage(targe
 export function depthOf(frame: Frame): number {
   const parent = frame.parentFrame();
   return parent ? depthOf(parent) + 1 : 0;
-}
-
-/** A frame with no URL has no document yet, and would not answer until it has one. */
-const hasDocument = (frame: Frame): boolean => !frame.parentFrame() || frame.url() !== '';
-
-export function framesOf(target: Target, onlyMainFrames: boolean): Frame[] {
-  const pages = (isPage(target) ? [target] : target.pages()).filter((page) => !page.isClosed());
-  return pages.flatMap((page) => (onlyMainFrames ? page.mainFrame() : page.frames().filter(hasDocument)));
 }

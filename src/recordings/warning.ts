@@ -1,14 +1,12 @@
 import { test } from '@playwright/test';
+import { orNothing } from '../node/or-nothing';
 import type { Session } from '../session';
 
 /** Adds a warning to the test's report, and prints it. */
 export function warn(description: string): void {
   console.warn(`playwright-timers: ${description}`);
-  try {
-    test.info().annotations.push({ type: 'warning', description });
-  } catch {
-    // The matchers also work outside a test, where there is no report.
-  }
+  // The matchers also work outside a test, where there is no report.
+  orNothing(() => test.info().annotations.push({ type: 'warning', description }));
 }
 
 /** Reports a result that may be wrong: with a warning, or under `unfinished: 'fail'` with an error. */

@@ -21,8 +21,8 @@ export class Frames {
 
   constructor(private readonly host: SensorHost) {}
 
-  /** Receives the messages by which cross-origin frames register, and hides them from the page. */
-  listen(onChild: (child: string, frame: Element | null) => void): void {
+  /** Registers with the parent. Also receives the messages by which cross-origin frames register, unseen by the page. */
+  connect(onChild: (child: string, frame: Element | null) => void): void {
     const { id, cleanups } = this.host;
     cleanups.listen(window, 'message', (event: MessageEvent) => {
       const prefix = `${REGISTRATION}${id}:`;
@@ -30,10 +30,6 @@ export class Frames {
       event.stopImmediatePropagation();
       onChild(event.data.slice(prefix.length), event.source && this.elementOf(event.source));
     });
-  }
-
-  registerWithParent(): void {
-    const { id } = this.host;
     if (window === parent) return;
     try {
       (parent as unknown as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.registerChild(id, documentId, frameElement);

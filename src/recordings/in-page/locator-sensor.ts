@@ -99,10 +99,7 @@ export function locatorSensor(query: LocatorQuery, engines: SelectorEngines, hos
 
   const recordsEvents = typeof reads === 'object' && appliesHere(lastPart);
   if (recordsEvents) host.cleanups.listen(window, reads.event, onEvent);
-  if (depth > 0 || lastPart > 0 || searchesAllFrames) {
-    frames.listen(registerChild);
-    frames.registerWithParent();
-  }
+  if (depth > 0 || lastPart > 0 || searchesAllFrames) frames.connect(registerChild);
   return {
     check,
     registerChild,

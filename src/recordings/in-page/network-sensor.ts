@@ -16,7 +16,6 @@ export function networkSensor(host: SensorHost): Sensor {
   let lastId = 0;
   const fail = (id: number): void => host.send({ type: 'failure', id });
 
-  /** Reports a request, and then makes the page's call. */
   function begin<T>(request: RequestCall, call: (id: number) => T): T {
     const id = ++lastId;
     host.send({ type: 'request', id, ...request });
