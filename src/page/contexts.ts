@@ -12,7 +12,6 @@ export interface ContextsParts extends AttachmentParts {
 /** The browser contexts that are on the clock. */
 export class Contexts {
   private readonly attachments = new Map<object, { attachment: Attachment; installed: Promise<void> }>();
-
   /** The gates of all contexts that are, or have been, on the clock. */
   readonly gates = new Set<NetworkGate>();
 
@@ -44,12 +43,11 @@ export class Contexts {
   }
 
   async attach(context: BrowserContext): Promise<void> {
+    const { time, documents } = this.pages;
     if (!this.has(context)) {
       const attachment = this.pages.engine().attach(context);
-      for (const target of [...attachment.frames(), ...attachment.workers()]) this.pages.documents.older.add(target);
-      const installed = this.pages.time.driver.hold('a context that was being put on the clock', () =>
-        attachment.install(),
-      );
+      for (const target of [...attachment.frames(), ...attachment.workers()]) documents.older.add(target);
+      const installed = time.driver.hold('a context that was being put on the clock', () => attachment.install());
       this.attachments.set(context, { attachment, installed });
       installed.catch(() => this.attachments.delete(context));
     }
@@ -88,7 +86,7 @@ export class Contexts {
 
   /**
    * Updates each context's init script, so that new documents start at the present time. A page that is navigating or
-   * blocked accepts the script but answers only later, so it is not waited for.
+   * blocked accepts the script but responds only later, so it is not waited for.
    */
   async publish(): Promise<void> {
     const { time, traffic, documents } = this.pages;

@@ -52,7 +52,7 @@ export class CookieJars {
   private renewal: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly time: VirtualTime,
+    readonly time: VirtualTime,
     private readonly ledger: WorkRegistry,
     private readonly engine: () => CookieEngine,
   ) {}

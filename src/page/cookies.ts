@@ -3,7 +3,7 @@ import type { VirtualTime } from '../clock/virtual-time';
 import type { WorkRegistry } from '../driver/ledger';
 import { listenToAddedCookies } from '../playwright/added-cookies';
 import { native } from '../time/natives';
-import { type CookieNote, keyOf } from './cookie-header';
+import { keyOf } from './cookie-header';
 import { type CookieEngine, CookieJars, LONG_AGO } from './cookie-jars';
 import { dateAfterJumps, RunningCookies } from './running/running-cookies';
 import { expiryIn, lifetimeOf } from './set-cookie';
@@ -14,29 +14,25 @@ export class Cookies {
   private readonly stopped: StoppedCookies;
   private readonly engine: () => CookieEngine;
   readonly jars: CookieJars;
-  /** The cookies that mocks have set, which a browser does not report in the response. */
-  private readonly mocked = new WeakMap<Request, CookieNote[]>();
 
   constructor(
     private readonly time: VirtualTime,
     ledger: WorkRegistry,
   ) {
     const jars = (this.jars = new CookieJars(time, ledger, () => this.engine()));
-    this.stopped = new StoppedCookies(time, jars, this.mocked);
-    const engines = { stopped: this.stopped, running: new RunningCookies(time, jars) };
+    this.stopped = new StoppedCookies(jars);
+    const engines = { stopped: this.stopped, running: new RunningCookies(jars) };
     this.engine = time.driver.byEngine<CookieEngine>(engines);
     time.driver.join(engines);
     time.offsetListeners.push(() => this.engine().onClockChange());
     time.dateListeners.push(() => jars.nextDue <= time.now() && jars.reviewAll());
   }
 
-  /** Returns a function that stops the watching. */
   watch(context: BrowserContext): () => void {
     const isOwn = (owner: object): boolean => owner === context || owner === context.request;
     const stopListening = listenToAddedCookies(context, {
       translate: (target, expires) => (isOwn(target) ? this.dateForBrowser(expires) : expires),
-      onRead: async (target, cookies) =>
-        isOwn(target) ? await dateAfterJumps(this.time, this.jars, context, cookies) : cookies,
+      onRead: async (target, cookies) => (isOwn(target) ? await dateAfterJumps(this.jars, context, cookies) : cookies),
       onMocked: (request, header, date) => this.noteMocked(request, header, date),
       // Firefox reports a cookie's expiry only to the second, so the date is taken from the call that set it.
       afterAdding: async (target, cookies) => {
@@ -78,7 +74,8 @@ export class Cookies {
     const now = this.time.epoch();
     const expiry = expiryIn(header, request.url(), date, now);
     if (!expiry) return header;
-    this.mocked.set(request, [...(this.mocked.get(request) ?? []), expiry]);
+    const { mocked } = this.stopped;
+    mocked.set(request, [...(mocked.get(request) ?? []), expiry]);
     const needsMaxAge = this.engine().noteMocked(expiry, now) && !/;\s*max-age/i.test(header);
     return needsMaxAge ? `${header}; Max-Age=${Math.ceil((expiry.expires - now) / 1000)}` : header;
   }

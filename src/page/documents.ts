@@ -5,7 +5,7 @@ import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { inCleanScope, native, orGiveUp } from '../time/natives';
 import { LIMITS } from '../time/limits';
-import type { Inspection, Reading, RunReport, RunRequest } from '../agent/protocol';
+import type { Reading, RunReport, RunRequest } from '../agent/protocol';
 import { callOfAgent, type ClockSetup, installScript, parseReport } from './scripts';
 import type { Traffic } from './traffic';
 import type { Workers } from './workers';
@@ -61,7 +61,7 @@ export class Documents {
   private readonly answered = new WeakSet<FrameOrWorker>();
   /** The frames and workers that existed before their context was put on the clock. */
   readonly older = new WeakSet<FrameOrWorker>();
-  /** The frames that have not answered a call. They get no other call until they answer. */
+  /** The frames that have not responded to a call. They get no other call until they do. */
   private readonly blocked = new WeakSet<FrameOrWorker>();
   private readonly dialogs = new Map<Dialog, Entry>();
 
@@ -87,7 +87,7 @@ export class Documents {
     time.driver.wake();
   }
 
-  /** For a page that has not answered for `waited` ms: the state of what blocks it, if that may need time to move. */
+  /** For a page that has not responded for `waited` ms: the state of what blocks it, if that may need time to move. */
   blockage(page: Page | undefined, waited: number): Extract<Finding, 'waiting for the clock' | 'unknown'> | undefined {
     // Pages may share a process, so a dialog in one page can block another.
     const isShared = this.hasDialog && waited > LIMITS.promptResponseMs;
@@ -105,25 +105,25 @@ export class Documents {
 
   /** Returns the result of a call to a frame or worker, or `undefined` if the call stalls. */
   private async unlessStalled<T>(target: FrameOrWorker, call: () => Promise<T>): Promise<T | undefined> {
-    const answer = quietly(target, call);
-    if (!isFrame(target)) return await this.pages.workers.unlessBusy(target, answer);
+    const response = quietly(target, call);
+    if (!isFrame(target)) return await this.pages.workers.unlessBusy(target, response);
     let isBlocked = false;
-    const result = await unlessStalled(answer, (waited) => {
+    const result = await unlessStalled(response, (waited) => {
       const neverAnswers = !!target.parentFrame() && !this.answered.has(target) && waited > LIMITS.stuckMs;
       if (neverAnswers) this.failures.set(target, MOST_FAILURES);
       isBlocked = !!this.blockage(target.page(), waited);
       return neverAnswers || isBlocked || this.pages.traffic.isNavigating(target);
     });
-    if (isBlocked && result === undefined) void this.whileBlocked(target, answer);
+    if (isBlocked && result === undefined) void this.whileBlocked(target, response);
     return result;
   }
 
-  private async whileBlocked(frame: Frame, answer: Promise<unknown>): Promise<void> {
+  private async whileBlocked(frame: Frame, response: Promise<unknown>): Promise<void> {
     const check = (): Finding =>
       this.blockage(frame.page(), 0) ?? (this.pages.traffic.hasUnreportedWaitingXhr ? 'unknown' : 'busy');
     const work = this.pages.ledger.begin({ what: `the ${nameOf(frame)}, which is blocked`, check });
     this.blocked.add(frame);
-    await answer.catch(() => {});
+    await response.catch(() => {});
     this.blocked.delete(frame);
     this.pages.markStale();
     this.pages.ledger.end(work);
@@ -142,10 +142,6 @@ export class Documents {
   /** Runs a script at once. Where the browser allows, the message has been sent when this returns. */
   send(target: FrameOrWorker, source: string): Promise<unknown> {
     return runDirectly(target, source) ?? quietly(target, () => (target as Frame).evaluate(source));
-  }
-
-  async inspect(target: FrameOrWorker): Promise<Inspection | undefined> {
-    return parseReport(await this.evaluate(target, callOfAgent(this.pages.clockId, 'inspect')));
   }
 
   /** Puts an agent in a document that the init script has missed, such as a popup's first blank document. */

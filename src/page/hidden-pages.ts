@@ -25,7 +25,6 @@ export class HiddenPages {
 
   constructor(private readonly pages: ContextsParts & { readonly contexts: Contexts }) {}
 
-  /** The virtual time at which the page was hidden, or `null` if it is visible. */
   hiddenAt(page: Page): number | null {
     return this.states.get(page)?.hiddenAt ?? null;
   }

@@ -1,10 +1,13 @@
 import type { BrowserContext, Request, Route } from '@playwright/test';
+import { section } from '../clock/describe-timers';
 import type { VirtualTime } from '../clock/virtual-time';
 import { quietly } from '../playwright/channel';
 import { listenToRouteEndings } from '../playwright/destinations';
 import type { Site } from '../time/call-site';
-import { Draws, type LatencySettings, type LateRequest } from '../time/draws';
+import { Draws, type LatencySettings, type LateRequest, nameOfDelay } from '../time/draws';
+import { formatDuration } from '../time/duration';
 import { sleep } from '../time/promise-timers';
+import { count, oneLine } from '../time/show';
 import { BoundedList } from '../timeline/bounded-list';
 import { frameOf } from './requests';
 
@@ -38,19 +41,38 @@ export class LateRequests {
   }
 }
 
+function describeRequest(request: LateRequest): string {
+  const { delay, madeAt, end } = request;
+  const outcome = end ? `${end.how} at ${formatDuration(end.at)}` : 'no response yet';
+  return `${oneLine(nameOfDelay(request))}: ${formatDuration(delay)} late, made at ${formatDuration(madeAt)}, ${outcome}`;
+}
+
+/** The lines of a failure message that list the delays, and say how to get the same delays again. */
+export function explainLatency({ ranges, seed }: LatencySettings, requests: LateRequests | undefined): string[] {
+  const { first = [], last = [], leftOut = 0 } = requests?.all ?? {};
+  const gap = leftOut > 0 ? [`${count(leftOut, 'request')} left out`] : [];
+  const used = Object.values(ranges).filter(([, most]) => most > 0);
+  const [min, max] = [Math.min(...used.map(([least]) => least)), Math.max(...used.map(([, most]) => most))];
+  const summary =
+    min === max
+      ? `Latency was ${formatDuration(min)} for every request, whatever the seed (${seed}).`
+      : used.every(([least, most]) => least === most)
+        ? `Latency was fixed for each kind of request, whatever the seed (${seed}).`
+        : `Latency was drawn from ${formatDuration(min)} to ${formatDuration(max)}. ` +
+          `For the same delays again, add seed: ${seed} to fakeClock.`;
+  return ['', summary, ...section('Requests', [...first.map(describeRequest), ...gap, ...last.map(describeRequest)])];
+}
+
 /** With `latency.scripts`, delays each script of a context on the clock, whether a mock or the network serves it. */
 export class LateScripts {
   private readonly draws = new Draws();
   private count = 0;
 
-  constructor(
-    private readonly time: VirtualTime,
-    private readonly requests: LateRequests,
-  ) {}
+  constructor(private readonly pages: { time: VirtualTime; reports: { lateRequests: LateRequests } }) {}
 
   /** Returns a function that stops the delays. */
   async watch(context: BrowserContext): Promise<() => void> {
-    const { latency } = this.time.settings;
+    const { latency } = this.pages.time.settings;
     if (!latency || latency.ranges.script[1] === 0) return () => {};
     const isOwn = (request: Request): boolean =>
       request.resourceType() === 'script' && frameOf(request)?.page().context() === context;
@@ -67,18 +89,14 @@ export class LateScripts {
   }
 
   private async delay(latency: LatencySettings, request: Request): Promise<void> {
-    const { time } = this;
+    const { time, reports } = this.pages;
     const drawn = this.draws.next(latency, 'script', '', 'GET', request.url());
     if (!drawn) return;
-    const late: LateRequest = {
-      ...drawn,
-      key: `script/${++this.count}`,
-      madeAt: time.now(),
-      due: time.now() + drawn.delay,
-    };
-    this.requests.take([late]);
+    const madeAt = time.now();
+    const late: LateRequest = { ...drawn, key: `script/${++this.count}`, madeAt, due: madeAt + drawn.delay };
+    reports.lateRequests.take([late]);
     const site: Site = { file: '', owner: 'runtime', location: `the latency of ${late.what}` };
     if (late.delay > 0) await sleep(time, site, late.delay, undefined, undefined);
-    this.requests.take([{ ...late, end: { at: time.now(), how: 'answered' } }]);
+    reports.lateRequests.take([{ ...late, end: { at: time.now(), how: 'answered' } }]);
   }
 }

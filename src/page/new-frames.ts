@@ -1,9 +1,9 @@
 import type { Frame } from '@playwright/test';
-import type { Finding, WorkRegistry } from '../driver/ledger';
+import type { Finding } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { orGiveUp, setInternalTimeout } from '../time/natives';
-import type { Traffic } from './traffic';
+import type { DocumentsParts } from './documents';
 
 /**
  * Knows which subframes have a document. A frame with a URL has one, but older versions of Playwright never learn the
@@ -12,13 +12,7 @@ import type { Traffic } from './traffic';
 export class NewFrames {
   private readonly answered = new WeakSet<Frame>();
 
-  constructor(
-    private readonly ledger: WorkRegistry,
-    private readonly traffic: Traffic,
-    private readonly onChange: () => void,
-    /** How long to wait for a new frame to get a URL, before a script is run there. */
-    private readonly delayMs: () => number,
-  ) {}
+  constructor(private readonly pages: DocumentsParts & { engine(): { readonly newFrameDelayMs: number } }) {}
 
   hasDocument(frame: Frame): boolean {
     return frame.url() !== '' || !frame.parentFrame() || this.answered.has(frame);
@@ -26,19 +20,19 @@ export class NewFrames {
 
   add(frame: Frame): void {
     if (this.hasDocument(frame)) return;
-    const check = (): Finding => (this.hasDocument(frame) || this.traffic.isNavigating(frame) ? 'idle' : 'busy');
-    const work = this.ledger.begin({ what: 'a new frame', check });
-    const onAnswer = (): void => {
+    const { ledger, traffic } = this.pages;
+    const check = (): Finding => (this.hasDocument(frame) || traffic.isNavigating(frame) ? 'idle' : 'busy');
+    const work = ledger.begin({ what: 'a new frame', check });
+    const runScript = async (): Promise<void> => {
+      if (this.hasDocument(frame)) return;
+      await quietly(frame, () => frame.evaluate('0'));
       this.answered.add(frame);
-      this.onChange();
+      this.pages.markStale();
     };
-    const ask = (): void => {
-      const asked = this.hasDocument(frame)
-        ? Promise.resolve()
-        : quietly(frame, () => frame.evaluate('0')).then(onAnswer, () => {});
-      void orGiveUp(asked, LIMITS.unseenEventMs).then(() => this.ledger.end(work));
-    };
-    if (this.delayMs() > 0) setInternalTimeout(ask, this.delayMs()).unref();
+    const ask = (): void =>
+      void orGiveUp(Promise.allSettled([runScript()]), LIMITS.unseenEventMs).then(() => ledger.end(work));
+    const { newFrameDelayMs } = this.pages.engine();
+    if (newFrameDelayMs > 0) setInternalTimeout(ask, newFrameDelayMs).unref();
     else ask();
   }
 }

@@ -31,11 +31,9 @@ export class PageReports {
     private readonly ledger: WorkRegistry,
   ) {
     // A service worker that is answering a request may be waiting for a timer, in itself or in a page.
-    time.work.ledger.addWaitingRequestFinder((requests) =>
-      requests.filter(({ facts }) =>
-        this.all.some(({ answering }) => answering.includes(facts.request!.inPage?.url ?? '')),
-      ),
-    );
+    const isInServiceWorker = ({ facts }: Entry): boolean =>
+      this.all.some(({ answering }) => answering.includes(facts.request!.inPage?.url ?? ''));
+    time.work.ledger.addWaitingRequestFinder((requests) => requests.filter(isInServiceWorker));
     this.timers = new TimerReports('page', time.listener, (frames) => this.sourceMaps.locate(frames));
   }
 

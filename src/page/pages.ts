@@ -20,9 +20,9 @@ import { HiddenPages } from './hidden-pages';
 import { LateScripts } from './late-requests';
 import { NewFrames } from './new-frames';
 import { PageReports } from './page-reports';
-import { type ExternalAccess, RunningPages } from './running/running-pages';
-import { ExternalContacts } from './running/external-contacts';
-import { callOfAgent } from './scripts';
+import { RunningPages } from './running/running-pages';
+import { type ExternalAccess, ExternalContacts } from './running/external-contacts';
+import { callOfAgent, parseReport } from './scripts';
 import { RealTimeAnimations } from './stopped/real-time-animations';
 import { StoppedPages } from './stopped/stopped-pages';
 import { Traffic } from './traffic';
@@ -35,8 +35,8 @@ export class Pages {
   readonly ledger: WorkRegistry;
   readonly traffic: Traffic;
   readonly expectations: Expectations;
-  readonly workers: Workers;
-  readonly newFrames: NewFrames;
+  readonly workers: Workers = new Workers(this);
+  readonly newFrames: NewFrames = new NewFrames(this);
   readonly cookies: Cookies;
   readonly documents: Documents = new Documents(this);
   readonly contexts: Contexts = new Contexts(this);
@@ -44,7 +44,7 @@ export class Pages {
   readonly hiddenPages: HiddenPages = new HiddenPages(this);
   readonly contacts: ExternalContacts;
   readonly reports: PageReports;
-  readonly lateScripts: LateScripts;
+  readonly lateScripts: LateScripts = new LateScripts(this);
   readonly animations: RealTimeAnimations;
   readonly runningPages: RunningPages;
   readonly engine: () => PageEngine;
@@ -52,11 +52,10 @@ export class Pages {
 
   constructor(
     readonly time: VirtualTime,
-    external: ExternalAccess,
+    readonly external: ExternalAccess,
     requestLog: RequestLog,
   ) {
     const { driver, work, settings } = time;
-    const markStale = (): void => this.markStale();
     // A page loads in a chain of requests, and a clock method waits for them even if they began before it.
     const chainMs = LIMITS.gracesPerChain * settings.ioGrace;
     const ledger = work.ledger.registryOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs });
@@ -64,25 +63,22 @@ export class Pages {
     this.sync = new Sync(driver);
     this.traffic = new Traffic(ledger, requestLog, {
       countAwaited: (url) => this.expectations.countAwaited(url),
-      onAnswer: (request) => {
+      onResponse: (request) => {
         if (work.wasRouted(request) || !request.url().startsWith('http')) return;
         work.ledger.notePeer(request.url());
         notePageRequest(request);
       },
       beforeEnd: (request) => this.engine().beforeRequestEnd(request),
-      onChange: (request) => (!request || this.engine().makesStale(request) ? markStale() : driver.wake()),
+      onChange: (request) => (!request || this.engine().makesStale(request) ? this.markStale() : driver.wake()),
       now: () => time.now(),
     });
     this.expectations = new Expectations(ledger, this.traffic, work.servers);
-    this.workers = new Workers(ledger, settings.workers, markStale);
-    this.newFrames = new NewFrames(ledger, this.traffic, markStale, () => this.engine().newFrameDelayMs);
-    this.contacts = new ExternalContacts((peer) => external.isExternal(peer));
+    this.contacts = new ExternalContacts(external);
     this.reports = new PageReports(time, ledger);
-    this.lateScripts = new LateScripts(time, this.reports.lateRequests);
     this.animations = new RealTimeAnimations(time, () => {
       for (const target of this.contexts.reachable().keys()) void this.documents.sendReading(target, this.reading());
     });
-    this.runningPages = new RunningPages(this, external);
+    this.runningPages = new RunningPages(this);
     const engines = { stopped: new StoppedPages(this), running: this.runningPages };
     this.engine = driver.byEngine<PageEngine>(engines);
     driver.join({ ...engines, pending: () => this.reports.pending() });
@@ -140,12 +136,12 @@ export class Pages {
 
   /** Asks the pages for their timers, which may have changed since the last run. */
   async inspect(): Promise<Upcoming[]> {
-    const asked = Promise.all([...this.contexts.reachable().keys()].map((target) => this.documents.inspect(target)));
-    const answers = await this.time.driver.hold('a page that was listing its timers', () =>
-      orGiveUp(asked, LIMITS.stuckMs),
-    );
-    const timers =
-      answers?.flatMap((each) => (each ? this.reports.takeInspection(each) : [])) ?? this.reports.pending().timers;
+    const { contexts, documents, reports, time } = this;
+    const source = callOfAgent(this.clockId, 'inspect');
+    const asked = Promise.all([...contexts.reachable().keys()].map((target) => documents.evaluate(target, source)));
+    const texts = await time.driver.hold('a page that was listing its timers', () => orGiveUp(asked, LIMITS.stuckMs));
+    const inspections = texts?.flatMap((text) => parseReport(text) ?? []);
+    const timers = inspections?.flatMap((each) => reports.takeInspection(each)) ?? reports.pending().timers;
     await this.loadSourceMaps();
     return timers;
   }

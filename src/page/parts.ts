@@ -5,7 +5,7 @@ import type { PageCalls } from './calls';
 import type { Contexts } from './contexts';
 import type { Expectations } from './expectations';
 import type { PageReports } from './page-reports';
-import type { ExternalContacts } from './running/external-contacts';
+import type { ExternalAccess, ExternalContacts } from './running/external-contacts';
 import type { RealTimeAnimations } from './stopped/real-time-animations';
 
 /** `Pages` as its two engines see it. They cannot import `Pages` itself, which imports them. */
@@ -15,6 +15,7 @@ export interface PageParts extends AttachmentParts {
   readonly calls: PageCalls;
   readonly reports: PageReports;
   readonly expectations: Expectations;
+  readonly external: ExternalAccess;
   readonly contacts: ExternalContacts;
   readonly animations: RealTimeAnimations;
   reading(): Reading;

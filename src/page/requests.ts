@@ -21,10 +21,7 @@ export function firstRequestOf(request: Request): Request {
 }
 
 /** Adds a listener for each of these events. Returns a function that removes the listeners. */
-export function listenTo(
-  source: Page | BrowserContext,
-  listeners: Record<string, (value: never) => unknown>,
-): () => void {
+export function listenTo(source: Page | BrowserContext, listeners: Record<string, (value: never) => void>): () => void {
   const turn = (how: 'on' | 'off'): void => {
     for (const [event, listener] of Object.entries(listeners)) (source as Page)[how](event as never, listener as never);
   };

@@ -1,11 +1,11 @@
 // The scripts that Node sends to documents and workers.
 import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import type { BrowserContext } from '@playwright/test';
 import { isLocalChromium } from '../playwright/chromium-session';
 import { browserNameOf } from '../playwright/contexts';
 import { type Agent, AGENT_NAME, type Inspection, type Reading, type Setup } from '../agent/protocol';
 import { globalUnderSymbol, withOwnBuiltIns } from './built-ins';
-import path from 'node:path';
 
 const SCRIPT_NAME = '\n//# sourceURL=playwright-timers\n';
 const AGENT = globalUnderSymbol(AGENT_NAME);

@@ -2,6 +2,7 @@ import type { BrowserContext } from '@playwright/test';
 import { native } from '../time/natives';
 import { type CookieNote, DELETION_MS, readCookie } from './cookie-header';
 
+const SAME_SITE = ['Strict', 'Lax', 'None'] as const;
 type NewCookie = Parameters<BrowserContext['addCookies']>[0][number];
 
 /** When a `Set-Cookie` header says that its cookie expires. */
@@ -32,13 +33,8 @@ export function expiryIn(header: string, url: string, date: string | undefined, 
   if (lifetimeOf(expires, now, expires - inBrowser) <= 0) return undefined;
 
   if (!`.${new URL(url).hostname}`.endsWith(domain)) return undefined;
-  const sameSite = (['Strict', 'Lax', 'None'] as const).find(
-    (each) => each.toLowerCase() === cookie.sameSite?.toLowerCase(),
-  );
+  const sameSite = SAME_SITE.find((each) => each.toLowerCase() === cookie.sameSite?.toLowerCase());
   const realExpires = (native.dateNow() + expires - now) / 1000;
-  return {
-    ...key,
-    expires,
-    dropped: { ...key, value, httpOnly, secure, expires: realExpires, ...(sameSite && { sameSite }) },
-  };
+  const dropped = { ...key, value, httpOnly, secure, expires: realExpires, ...(sameSite && { sameSite }) };
+  return { ...key, expires, dropped };
 }

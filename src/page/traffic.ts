@@ -1,15 +1,13 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
 import { addressOfUrl, type Entry, type Finding, type WorkRegistry } from '../driver/ledger';
 import { noteContact } from '../node/external/callers';
-import { quietly } from '../playwright/channel';
+import { listenQuietly, quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { LIMITS } from '../time/limits';
 import { native, setInternalTimeout } from '../time/natives';
 import type { RequestLog } from '../timeline/request-log';
 import { firstRequestOf, frameOf, isFetchOrXhr, isRedirect } from './requests';
 import { RESTORE_NAME } from './scripts';
-
-export { frameOf };
 
 interface TrackedRequest {
   readonly work: Entry;
@@ -27,7 +25,7 @@ const OPEN_ENDED = new Set(['fetch', 'xhr', 'eventsource', 'media', 'ping', 'oth
 interface TrafficListener {
   /** How many responses from a URL, or bodies of responses, the pages' scripts are waiting for. */
   countAwaited(url: string): number;
-  onAnswer(request: Request): void;
+  onResponse(request: Request): void;
   /** The request is still in `requests`. */
   beforeEnd(request: Request): void;
   /** `request` has begun, been answered or ended. Without it, something else has changed. */
@@ -73,7 +71,7 @@ export class Traffic {
     );
   }
 
-  /** While a frame waits for its next document, the browser answers no call to it. */
+  /** While a frame waits for its next document, no call to that frame returns. */
   isNavigating(frame: Frame): boolean {
     const frames = [frame, frame.page().mainFrame()];
     return this.navigations().some((each) => frames.includes(each.frame!));
@@ -85,14 +83,13 @@ export class Traffic {
 
   /** The URLs of the WebSockets, and of the responses whose bodies are still open. */
   openUrls(): string[] {
-    return [
-      ...this.socketUrls(),
-      ...[...this.requests].flatMap(([request, { response }]) => (response ? request.url() : [])),
-    ];
+    const bodies = [...this.requests].flatMap(([request, { response }]) => (response ? request.url() : []));
+    return [...this.socketUrls(), ...bodies];
   }
 
-  get unanswered(): number {
-    return [...this.requests.values()].filter(({ response }) => !response).length;
+  /** The requests that have no response yet. */
+  unanswered(): TrackedRequest[] {
+    return [...this.requests.values()].filter(({ response }) => !response);
   }
 
   countOpen(url: string): number {
@@ -106,28 +103,15 @@ export class Traffic {
     return () => void this.idleWaits.delete(wait);
   }
 
-  /** Returns a function that stops the watching. */
+  /** Each listener costs a Playwright call with its own stack trace, unless all are added inside one call. */
   watch(source: BrowserContext | Page): () => void {
-    const context = source as BrowserContext;
-    const onRequest = (request: Request): void => this.begin(request);
-    const onResponse = (response: Response): void => this.answer(response);
-    const onEnd = (request: Request): void => {
-      this.log.end(request, this.events.now());
-      if (request.resourceType() === 'script') this.awaitScriptStart();
-      this.events.beforeEnd(request);
-      this.ledger.end(this.requests.get(request)?.work);
-      this.requests.delete(request);
-      if (request.isNavigationRequest() && request.failure()) this.restoreName(frameOf(request));
-      this.events.onChange(request);
-    };
-    // Each listener costs a Playwright call with its own stack trace, unless all are added inside one call.
-    const turn = (how: 'on' | 'off'): void =>
-      void quietly(source, async () => {
-        context[how]('request', onRequest)[how]('response', onResponse);
-        context[how]('requestfinished', onEnd)[how]('requestfailed', onEnd);
-      });
-    turn('on');
-    return () => turn('off');
+    const onEnd = (request: Request): void => this.end(request);
+    return listenQuietly(source, {
+      request: (request: Request) => this.begin(request),
+      response: (response: Response) => this.onResponse(response),
+      requestfinished: onEnd,
+      requestfailed: onEnd,
+    });
   }
 
   addSocket(socket: WebSocket, page: Page): void {
@@ -150,11 +134,8 @@ export class Traffic {
     );
   }
 
-  /** The navigations that have no response yet. */
   private navigations(): TrackedRequest[] {
-    return [...this.requests.values()].filter(
-      ({ inPage, response }) => !response && inPage.identity.isNavigationRequest(),
-    );
+    return this.unanswered().filter(({ inPage }) => inPage.identity.isNavigationRequest());
   }
 
   /**
@@ -200,16 +181,23 @@ export class Traffic {
     (runDirectly(frame, RESTORE_NAME) ?? quietly(frame, () => frame.evaluate(RESTORE_NAME))).catch(() => {});
   }
 
-  private awaitScriptStart(): void {
-    const work = this.ledger.begin({ what: 'a script that is starting' });
-    const end = (): void => {
-      this.events.onChange();
-      this.ledger.end(work);
-    };
-    setInternalTimeout(end, LIMITS.scriptStartMs).unref();
+  private end(request: Request): void {
+    this.log.end(request, this.events.now());
+    if (request.resourceType() === 'script') {
+      const work = this.ledger.begin({ what: 'a script that is starting' });
+      setInternalTimeout(() => {
+        this.events.onChange();
+        this.ledger.end(work);
+      }, LIMITS.scriptStartMs).unref();
+    }
+    this.events.beforeEnd(request);
+    this.ledger.end(this.requests.get(request)?.work);
+    this.requests.delete(request);
+    if (request.isNavigationRequest() && request.failure()) this.restoreName(frameOf(request));
+    this.events.onChange(request);
   }
 
-  private answer(response: Response): void {
+  private onResponse(response: Response): void {
     const request = response.request();
     const tracked = this.requests.get(request);
     if (!tracked) return;
@@ -219,7 +207,7 @@ export class Traffic {
       tracked.inPage.answeredAt = native.now();
       tracked.inPage.blocks = OPEN_ENDED.has(request.resourceType()) ? 'script' : 'loading';
     }
-    this.events.onAnswer(request);
+    this.events.onResponse(request);
     if (request.isNavigationRequest() && tracked.frame) {
       this.refreshing['refresh' in response.headers() ? 'add' : 'delete'](tracked.frame);
       if (response.status() === 200) this.forgetFrame(tracked.frame, request);

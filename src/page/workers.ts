@@ -1,4 +1,5 @@
 import type { Worker } from '@playwright/test';
+import type { VirtualTime } from '../clock/virtual-time';
 import type { Entry, Finding, WorkRegistry } from '../driver/ledger';
 import { quietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
@@ -11,29 +12,26 @@ export class Workers {
   private readonly ready = new Set<Worker>();
   private readonly closed = new WeakSet<Worker>();
 
-  constructor(
-    private readonly ledger: WorkRegistry,
-    private readonly areOnClock: boolean,
-    private readonly onChange: () => void,
-  ) {}
+  constructor(private readonly pages: { time: VirtualTime; ledger: WorkRegistry; markStale(): void }) {}
 
-  /** Whether the worker can answer a call. */
+  /** Whether the worker can respond to a call. */
   isReady(worker: Worker): boolean {
     return this.ready.has(worker);
   }
 
   add(worker: Worker): void {
+    const areOnClock = this.pages.time.settings.workers;
     worker.once('close', () => {
       this.drop([worker]);
-      this.onChange();
+      this.pages.markStale();
     });
-    // A worker answers once its script has loaded and run.
+    // A worker responds once its script has loaded and run.
     const started = quietly(worker, () => worker.evaluate('0')).catch(async () => {
       this.unreachable.add(worker);
-      if (this.areOnClock) this.noteRealTimers(worker);
+      if (areOnClock) this.noteRealTimers(worker);
       await new Promise((resolve) => native.setTimeout(resolve, LIMITS.uncertainResponseMs).unref());
     });
-    if (!this.areOnClock) this.noteRealTimers(worker);
+    if (!areOnClock) this.noteRealTimers(worker);
     void this.whileBusy(worker, started);
   }
 
@@ -46,19 +44,17 @@ export class Workers {
 
   /** Returns the result of a call to a worker, or `undefined` if the worker is busy. */
   async unlessBusy<T>(worker: Worker, call: Promise<T>): Promise<T | undefined> {
-    const answer = await orGiveUp(
-      call.then((result) => ({ result })),
-      LIMITS.promptResponseMs,
-    );
-    if (!answer) void this.whileBusy(worker, call);
-    return answer?.result;
+    const returned = call.then((result) => ({ result }));
+    const response = await orGiveUp(returned, LIMITS.promptResponseMs);
+    if (!response) void this.whileBusy(worker, call);
+    return response?.result;
   }
 
   /** Records a worker with no agent. If the worker should have one, flow mode lets time pass at real speed meanwhile. */
   private noteRealTimers(worker: Worker): void {
-    this.ledger.begin({
+    this.pages.ledger.begin({
       what: `the worker ${worker.url().slice(0, 200)}, which may have real timers`,
-      hasRealTimers: this.areOnClock,
+      hasRealTimers: this.pages.time.settings.workers,
       check: () => (this.closed.has(worker) ? 'over' : 'unknown'),
     });
   }
@@ -66,15 +62,14 @@ export class Workers {
   private async whileBusy(worker: Worker, call: Promise<unknown>): Promise<void> {
     const check = (_: Entry, waitingForClock: ReadonlySet<Entry>): Finding => {
       if (this.closed.has(worker)) return 'over';
-      return [...waitingForClock].some(({ facts }) => facts.request?.inPage?.url === worker.url())
-        ? 'waiting for the clock'
-        : 'busy';
+      const isScriptDelayed = [...waitingForClock].some(({ facts }) => facts.request?.inPage?.url === worker.url());
+      return isScriptDelayed ? 'waiting for the clock' : 'busy';
     };
-    const work = this.ledger.begin({ what: `the worker ${worker.url().slice(0, 200)}, which is busy`, check });
+    const work = this.pages.ledger.begin({ what: `the worker ${worker.url().slice(0, 200)}, which is busy`, check });
     this.ready.delete(worker);
     await call.catch(() => {});
     if (!this.closed.has(worker) && !this.unreachable.has(worker)) this.ready.add(worker);
-    this.onChange();
-    this.ledger.end(work);
+    this.pages.markStale();
+    this.pages.ledger.end(work);
   }
 }

@@ -19,7 +19,7 @@ type Nature = 'navigation' | 'api request' | 'watch' | 'script' | 'action' | 'pa
 /** A message from the test, or from Playwright Test, to Playwright's server. `describe` explains each field. */
 export interface PlaywrightCall extends Readonly<ReturnType<typeof describe>> {
   /** Set by the engine, which knows when the call has failed a check and is waiting to retry. */
-  waiting?: { readonly isWaitingForClock: boolean };
+  isWaitingForClock?: () => boolean;
 }
 
 /** `waitForEvent` and similar methods wait in the client, and only notify the server of the wait's start, log and end. */

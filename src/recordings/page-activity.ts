@@ -1,5 +1,5 @@
 import type { Page, Request, Response } from '@playwright/test';
-import { frameOf } from '../page/traffic';
+import { frameOf } from '../page/requests';
 import { listenQuietly, quietly } from '../playwright/channel';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { Frame, Page } from '@playwright/test';
 import { globalUnderSymbol, withOwnBuiltIns } from '../page/built-ins';
-import type { Script } from '../page/running/standby';
+import type { Script } from '../page/scripts';
 import { type Query, type QueryArrival, SELECTORS_NAME, WATCHER_NAME } from './in-page/protocol';
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';

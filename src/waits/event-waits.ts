@@ -21,13 +21,8 @@ export class EventWaits {
     const wait = (this.justBegun = policy.createWait(0));
     const start = native.now();
     // An event that the browser reports late may be on its way already, so time waits for it at first.
-    const letsTimeMove = (): boolean =>
+    call.isWaitingForClock = () =>
       !isSlowEvent(event) || native.now() - Math.max(start, this.lastActionEndedAt) > LIMITS.unseenEventMs;
-    call.waiting = {
-      get isWaitingForClock() {
-        return letsTimeMove();
-      },
-    };
     const mayBeForIdle = event === '';
     wait.mayUseRemoteTimer = mayBeForIdle && call.isRemote;
     wait.waitForEvent();

@@ -47,10 +47,7 @@ export class WaitRouter {
     if (!this.current) return;
     this.stops ??= [
       intercept(host.playwright, (message, send) => this.onMessage(message, send)),
-      listenToPlaywrightTimers(
-        () => !!this.policy,
-        (timer) => this.onTimer(timer, this.policy!),
-      ),
+      listenToPlaywrightTimers(() => !!this.policy, this.onTimer.bind(this)),
     ];
   }
 
@@ -80,8 +77,8 @@ export class WaitRouter {
     }
   }
 
-  private onTimer(timer: PlaywrightTimer, policy: Policy): void {
-    const call = this.calls.getStore();
+  private onTimer(timer: PlaywrightTimer): void {
+    const [policy, call] = [this.policy!, this.calls.getStore()];
     if (timer.purpose === 'poll timeout') policy.polls.onTry(timer);
     else if (timer.purpose === 'poll pause') policy.polls.onPause(timer);
     else if (timer.purpose === 'step timeout') policy.createWait(timer.delay).limitStep(timer);

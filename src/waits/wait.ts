@@ -90,7 +90,7 @@ export abstract class Wait<Host extends WaitsHost = WaitsHost> implements GoalOw
     for (const cleanUp of this.cleanUps.splice(0)) cleanUp();
   }
 
-  /** A page answers in order. So a script that has still not returned after some pings is asleep, and time may move. */
+  /** A page responds in order. So a script that has still not returned after some pings is asleep, and time may move. */
   async pauseIfScriptSleeps(target: object, pings = PINGS.toStart): Promise<void> {
     this.resume();
     for (let count = 0; count < pings && !this.hasEnded; count++) await ping(target);

@@ -1,11 +1,10 @@
 import type { BrowserContext } from '@playwright/test';
-import type { VirtualTime } from '../../clock/virtual-time';
 import type { Unknown } from '../../node/external/unknowns';
 import { bringsDocument, callOf, contextOf, mockedBy, type PlaywrightCall } from '../../playwright/calls';
 import type { Message } from '../../playwright/channel';
 import { destinationOf, mayBeMocked } from '../../playwright/destinations';
 import { type Peer, placeOf } from '../../time/places';
-import type { CatchUpGate, ExternalHost } from './catch-up-gate';
+import type { CatchUpGate } from './catch-up-gate';
 import { leftToPageClock } from './hooks';
 import { RequestCookies } from './request-cookies';
 
@@ -14,17 +13,14 @@ export class CallGate {
   private readonly actions = new Set<PlaywrightCall>();
   private readonly requestCookies: RequestCookies;
 
-  constructor(
-    private readonly time: VirtualTime,
-    private readonly host: ExternalHost,
-    private readonly gate: CatchUpGate,
-  ) {
-    this.requestCookies = new RequestCookies(time);
+  constructor(private readonly gate: CatchUpGate) {
+    this.requestCookies = new RequestCookies(gate.time);
   }
 
   /** Returns nothing for a call that may be sent at once, as all calls may before the first jump. */
   untilSendable(message: Message): Promise<unknown> | undefined {
-    const { gate, host } = this;
+    const { gate } = this;
+    const { host, time } = gate;
     const [call, pages, context] = [callOf(message), host.pages(), contextOf(message.target)];
     const mocked = mockedBy(message);
     // A request that a route answers does not count as contact with an external service.
@@ -39,9 +35,9 @@ export class CallGate {
     if (isUngated && call.reachesPage && gate.mustWait()) return gate.catchUp('a page that is not on the clock');
     if (call.isInput) return pages?.runningPages.untilTold;
     if (!pages || !bringsDocument(message, call)) return undefined;
-    const needsGates = this.time.driver.lead.hasJumped && !pages.contexts.areGatesClosed;
+    const needsGates = time.driver.lead.hasJumped && !pages.contexts.areGatesClosed;
     return needsGates || !pages.contexts.isPublished
-      ? Promise.all([pages.contexts.publish(), needsGates && pages.runningPages.closeGates()])
+      ? Promise.all([pages.contexts.publish(), needsGates && pages.runningPages.delayed.closeGates()])
       : undefined;
   }
 
@@ -60,14 +56,15 @@ export class CallGate {
 
   /** An action sends its input as soon as its element is ready. Real time could not catch up first, so jumps must wait. */
   unknowns(): Unknown[] {
-    const peers = [...this.actions].flatMap(({ page }) => (page && this.host.pages()?.contacts.peerOf(page)) ?? []);
+    const { host } = this.gate;
+    const peers = [...this.actions].flatMap(({ page }) => (page && host.pages()?.contacts.peerOf(page)) ?? []);
     return peers.map((peer) => ({ what: 'an action on a page that uses an external service', peer }));
   }
 
   /** The external service that a call sends a request to, or may make its page send a request to. */
   private serviceReachedBy(message: Message): Peer | undefined {
     const { nature, page, leavesDocument, isRemote } = callOf(message);
-    const contact = page && this.host.pages()?.contacts.peerOf(page);
+    const contact = page && this.gate.host.pages()?.contacts.peerOf(page);
     if (nature === 'action') return contact;
     if (nature !== 'api request' && !leavesDocument) return undefined;
     const url = destinationOf(message);
@@ -80,6 +77,6 @@ export class CallGate {
   private async leaveToPageClock(context: BrowserContext): Promise<void> {
     await this.gate.catchUp('page.clock');
     leftToPageClock.add(context);
-    await this.host.pages()?.contexts.release(context, false);
+    await this.gate.host.pages()?.contexts.release(context, false);
   }
 }

@@ -6,7 +6,7 @@ import { noteContacts } from '../../node/external/callers';
 import { installGates, type ExternalGate, passesGates, refuseLongBlock } from '../../node/external/gate';
 import { isInThisThread, noteConnections } from '../../node/external/peers';
 import { noteRealTimers } from '../../node/external/real-timers';
-import type { ExternalAccess } from '../../page/running/running-pages';
+import type { ExternalAccess } from '../../page/running/external-contacts';
 import type { Pages } from '../../page/pages';
 import type { TimeoutSlots } from '../../playwright/timeout-slots';
 import { LIMITS } from '../../time/limits';
@@ -31,7 +31,7 @@ export interface ExternalHost {
 /** Decides which addresses are external, and delays traffic to them until real time has caught up. */
 export class CatchUpGate implements ExternalGate, ExternalAccess {
   readonly account: LeadAccount;
-  private readonly patches = new Patches();
+  readonly patches = new Patches();
   private readonly waiting = new Set<() => void>();
   /** One promise for each delayed request or call, which resolves once that has been sent. */
   private readonly delayed = new Set<Promise<unknown>>();
@@ -40,8 +40,8 @@ export class CatchUpGate implements ExternalGate, ExternalAccess {
   private countedUntil: Real = 0;
 
   constructor(
-    private readonly time: VirtualTime,
-    private readonly host: ExternalHost,
+    readonly time: VirtualTime,
+    readonly host: ExternalHost,
   ) {
     time.driver.waited.isExternal = (peer) => this.isExternal(peer);
     this.account = new LeadAccount(time.driver.lead, host.timeoutSlots);
@@ -116,11 +116,6 @@ export class CatchUpGate implements ExternalGate, ExternalAccess {
   dropLead(): void {
     this.time.driver.lead.drop();
     for (const resume of this.waiting) resume();
-  }
-
-  dispose(): void {
-    this.dropLead();
-    this.patches.undo();
   }
 
   /** Pauses the clock until real time has caught up. Returns how long that will take. */

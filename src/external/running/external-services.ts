@@ -1,6 +1,5 @@
 import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../../clock/virtual-time';
-import { Patches } from '../../node/globals/patches';
 import { inheritSurvivors } from '../../node/leftover-timers';
 import { isOnStandby, takeOffStandby } from '../../page/running/standby';
 import { listenToNewContexts } from '../../playwright/contexts';
@@ -18,30 +17,26 @@ const leftLeads = new WeakMap<BrowserContext, readonly Share[]>();
 export class ExternalServices {
   readonly gate: CatchUpGate;
   readonly calls: CallGate;
-  private readonly patches = new Patches();
   /** The lead when it was dropped, less the lead that an earlier test had left. */
   private skippedMs = 0;
 
-  constructor(
-    private readonly time: VirtualTime,
-    private readonly host: ExternalHost,
-  ) {
+  constructor(time: VirtualTime, host: ExternalHost) {
     this.gate = new CatchUpGate(time, host);
-    this.calls = new CallGate(time, host, this.gate);
-    time.driver.join({ running: watchUnknownActivity(time, host, this.gate, this.calls, this.patches) });
+    this.calls = new CallGate(this.gate);
+    time.driver.join({ running: watchUnknownActivity(this.gate, this.calls) });
     inheritSurvivors(time);
     const stopListening = listenToNewContexts(host.playwright, async (context, isReused) => {
       if (isReused) void takeOffStandby(context)?.end();
       rememberContext(context);
       if (this.gate.isOn) await host.adopt(context);
     });
-    this.patches.onUndo(stopListening);
+    this.gate.patches.onUndo(stopListening);
   }
 
   /** A page that an earlier test has left open is ahead by that test's lead, so this test starts with the same lead. */
   inheritLead(): void {
-    const { time } = this;
-    const contexts = knownContexts(this.host.playwright);
+    const { time, host } = this.gate;
+    const contexts = knownContexts(host.playwright);
     const shared = contexts.filter((context) => isOnStandby(context) && context.pages().length > 0);
     const shares = shared.map((context) => leftLeads.get(context)).find((each) => each?.length);
     for (const context of contexts) leftLeads.delete(context);
@@ -54,22 +49,22 @@ export class ExternalServices {
 
   /** Puts the contexts that hooks and earlier tests have left open on the clock. */
   async adoptOpenContexts(): Promise<void> {
-    await Promise.all(knownContexts(this.host.playwright).map(async (context) => await this.host.adopt(context)));
+    const { host } = this.gate;
+    await Promise.all(knownContexts(host.playwright).map(async (context) => await host.adopt(context)));
   }
 
   /** The test's result is decided, so real time need not catch up any more. The lead counts as time saved. */
   keepSavedTime(): void {
-    this.skippedMs += this.time.driver.lead.ms;
+    this.skippedMs += this.gate.time.driver.lead.ms;
     this.gate.dropLead();
   }
 
   end(): Summary {
     const shares = this.gate.account.payableShares();
-    for (const { context } of this.host.pages()?.contexts.all() ?? []) leftLeads.set(context, shares);
+    for (const { context } of this.gate.host.pages()?.contexts.all() ?? []) leftLeads.set(context, shares);
     this.keepSavedTime();
-    const summary = summarize(this.time, this.skippedMs);
-    this.patches.undo();
-    this.gate.dispose();
+    const summary = summarize(this.gate.time, this.skippedMs);
+    this.gate.patches.undo();
     return summary;
   }
 }

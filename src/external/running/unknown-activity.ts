@@ -1,7 +1,5 @@
-import type { VirtualTime } from '../../clock/virtual-time';
 import { IDLE_RUNNING, type RunningParticipant } from '../../driver/running/participant';
 import { plainWork, type Work } from '../../driver/work';
-import type { Patches } from '../../node/globals/patches';
 import { callableServers, notePageRequest } from '../../node/external/callers';
 import { gateHttp2Fetches } from '../../node/external/gate';
 import { watchOlderPrograms } from '../../node/external/older-programs';
@@ -12,20 +10,15 @@ import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
 import type { Peer } from '../../time/places';
 import type { CallGate } from './call-gate';
-import type { CatchUpGate, ExternalHost } from './catch-up-gate';
+import type { CatchUpGate } from './catch-up-gate';
 import { knownContexts } from './hooks';
 
 /**
  * Reports what the clock cannot control, such as an open connection or a child process, so that no jump passes it.
  * The search is too slow for every `status()`, so it runs only when the driver finds this participant stale.
  */
-export function watchUnknownActivity(
-  time: VirtualTime,
-  host: ExternalHost,
-  gate: CatchUpGate,
-  calls: CallGate,
-  patches: Patches,
-): RunningParticipant {
+export function watchUnknownActivity(gate: CatchUpGate, calls: CallGate): RunningParticipant {
+  const { time, host, patches } = gate;
   let found: readonly Work[] = [];
   let seen = { version: -1, at: 0 };
   const children = watchChildren(() => true);

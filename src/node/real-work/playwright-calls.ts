@@ -25,8 +25,8 @@ export function trackPlaywrightCalls(tracking: Tracking, servers: Servers): (cal
   }
 
   function isWaiting(call: PlaywrightCall, work: Entry, waitingForClock: ReadonlySet<Entry>): boolean {
-    const { nature, waiting, endsBeforeLoad } = call;
-    if (waiting?.isWaitingForClock) return true;
+    const { nature, isWaitingForClock, endsBeforeLoad } = call;
+    if (isWaitingForClock?.()) return true;
     if (nature === 'sleep') return false;
     if (nature === 'api request') {
       // Redirects hide which request a server is answering, so it must be answering this one and every later one.
@@ -38,7 +38,8 @@ export function trackPlaywrightCalls(tracking: Tracking, servers: Servers): (cal
     if (blocked.includes('the page')) return true;
     if (nature === 'navigation' && blocked.includes('loading'))
       return !endsBeforeLoad || ageOf(work) >= Math.min(LIMITS.uncertainResponseMs, ioGrace());
-    if (waiting) return ageOf(work) >= ioGrace();
+    // The engine follows this call, and would have said above that the call is waiting.
+    if (isWaitingForClock !== undefined) return ageOf(work) >= ioGrace();
     const mayBeWaiting = nature === 'watch' || nature === 'script';
     return ageOf(work) >= (mayBeWaiting ? Math.min(LIMITS.unseenEventMs, ioGrace()) : ioGrace());
   }

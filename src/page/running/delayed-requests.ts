@@ -2,18 +2,10 @@ import type { BrowserContext } from '@playwright/test';
 import { mayBeMocked } from '../../playwright/destinations';
 import { LIMITS } from '../../time/limits';
 import { setInternalTimeout } from '../../time/natives';
-import type { Peer } from '../../time/places';
 import type { FrameOrWorker } from '../documents';
 import type { RequestDelay } from '../network-gate';
 import type { PageParts } from '../parts';
 import { callOfAgent } from '../scripts';
-
-/** What the pages need to know about external services. */
-export interface ExternalAccess {
-  isExternal(peer: Peer): boolean;
-  /** Returns `undefined` if the service may be called at once. The test's calls wait for `sent`, to keep their order. */
-  untilCaughtUp(peer: Peer, sent?: () => Promise<void>): Promise<void> | undefined;
-}
 
 /** Delays the pages' requests to external services while the clock has a lead: in the agent, or else at the gate. */
 export class DelayedRequests {
@@ -21,18 +13,15 @@ export class DelayedRequests {
   /** By URL, the requests that an agent has delayed and that have yet to pass the gate. */
   private readonly onPassed = new Map<string, () => void>();
 
-  constructor(
-    private readonly pages: PageParts,
-    private readonly external: ExternalAccess,
-  ) {}
+  constructor(private readonly pages: PageParts) {}
 
   /** From now on, requests wait while the clock has a lead. */
   async closeGates(): Promise<void> {
-    const { contexts } = this.pages;
+    const { contexts, external } = this.pages;
     const delay: RequestDelay = (url, isDocument, passed) => {
       void passed.then(this.onPassed.get(url));
       this.onPassed.delete(url);
-      const ready = this.external.untilCaughtUp(url, () => passed);
+      const ready = external.untilCaughtUp(url, () => passed);
       return isDocument ? Promise.resolve(ready).then(() => contexts.publish()) : ready;
     };
     await Promise.all([...contexts.gates].map((gate) => gate.setDelay(contexts, delay)));
@@ -68,9 +57,10 @@ export class DelayedRequests {
   }
 
   private untilMaySend(url: string, context: BrowserContext): Promise<void> | undefined {
-    if (url.startsWith('ws')) return this.external.untilCaughtUp(url);
+    const { external } = this.pages;
+    if (url.startsWith('ws')) return external.untilCaughtUp(url);
     // A mock is on the clock. If the request goes on to the network after all, the gate delays it.
     if (mayBeMocked(context, url)) return undefined;
-    return this.external.untilCaughtUp(url, () => new Promise((resolve) => this.onPassed.set(url, resolve)));
+    return external.untilCaughtUp(url, () => new Promise((resolve) => this.onPassed.set(url, resolve)));
   }
 }

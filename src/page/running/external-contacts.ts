@@ -2,6 +2,13 @@ import type { Page, Request, Response } from '@playwright/test';
 import type { Peer } from '../../time/places';
 import { frameOf, listenTo } from '../requests';
 
+/** What the pages need to know about external services. */
+export interface ExternalAccess {
+  isExternal(peer: Peer): boolean;
+  /** Returns `undefined` if the service may be called at once. The test's calls wait for `sent`, to keep their order. */
+  untilCaughtUp(peer: Peer, sent?: () => Promise<void>): Promise<void> | undefined;
+}
+
 const CARRIES_DATA = /^(document|fetch|xhr|eventsource|ping)$/;
 
 /** Knows which pages got their document, or data, from an external service. Input may make such a page call it again. */
@@ -14,14 +21,13 @@ export class ExternalContacts {
   readonly speculating = new WeakSet<Page>();
   private readonly peers = new WeakMap<Page, Peer>();
 
-  constructor(private readonly isExternal: (peer: Peer) => boolean) {}
+  constructor(private readonly external: ExternalAccess) {}
 
   /** An external service that the page's present document has called. */
   peerOf(page: Page): Peer | undefined {
     return this.peers.get(page);
   }
 
-  /** Returns a function that stops the watching. */
   watch(page: Page): () => void {
     const onResponse = (response: Response): void => {
       const request = response.request();
@@ -39,7 +45,7 @@ export class ExternalContacts {
   private note(page: Page, url: string): void {
     const origin = url.startsWith('http') && new URL(url).origin;
     if (!origin || this.internalOrigins.has(origin)) return;
-    if (!this.isExternal(origin)) this.internalOrigins.add(origin);
-    else if (this.isExternal(url)) this.peers.set(page, url);
+    if (!this.external.isExternal(origin)) this.internalOrigins.add(origin);
+    else if (this.external.isExternal(url)) this.peers.set(page, url);
   }
 }

@@ -3,7 +3,6 @@ import { countNewRequests } from '../../playwright/chromium-session';
 import { nameOfPeer } from '../../time/places';
 import type { Attachment } from '../attachment';
 import type { PageParts } from '../parts';
-import type { ExternalAccess } from './delayed-requests';
 
 /** Names what may act in a context without the clock's knowledge. */
 function unknownsIn(attachment: Attachment, { traffic, contacts }: PageParts): (string | false)[] {
@@ -17,8 +16,8 @@ function unknownsIn(attachment: Attachment, { traffic, contacts }: PageParts): (
 }
 
 /** Everything in the pages that prevents a jump: their work in the ledger, and what the clock cannot control. */
-export function obstaclesIn(pages: PageParts, external: ExternalAccess): Work[] {
-  const { time, contexts, traffic, documents, reports } = pages;
+export function obstaclesIn(pages: PageParts): Work[] {
+  const { time, contexts, traffic, documents, reports, external } = pages;
   const hasServiceWorker = contexts.all().some(({ context }) => context.serviceWorkers().length > 0);
   // Only a service worker knows that it is answering a request, so such work must not stop the pages from being asked.
   const tracked = time.work.ledger
@@ -28,7 +27,8 @@ export function obstaclesIn(pages: PageParts, external: ExternalAccess): Work[] 
     ...contexts.all().flatMap((each) => unknownsIn(each, pages)),
     documents.hasDialog && 'an open dialog',
   ];
-  const isRouting = countNewRequests() > traffic.unanswered + reports.all.flatMap(({ answering }) => answering).length;
+  const inServiceWorkers = reports.all.flatMap(({ answering }) => answering);
+  const isRouting = countNewRequests() > traffic.unanswered().length + inServiceWorkers.length;
   const connections = traffic.openUrls().filter((url) => /^(http|ws)/.test(url) && external.isExternal(url));
   return [
     ...tracked,

@@ -1,5 +1,4 @@
 import type { BrowserContext, Cookie } from '@playwright/test';
-import type { VirtualTime } from '../../clock/virtual-time';
 import { IDLE_RUNNING, type RunningParticipant, type RunningStatus } from '../../driver/running/participant';
 import { eventAt, type Outcome } from '../../driver/status';
 import { countCookieHeaders } from '../../playwright/chromium-session';
@@ -20,20 +19,17 @@ export class RunningCookies implements CookieEngine, RunningParticipant {
   readonly run = (): Promise<Outcome> => this.jars.reviewAll().then(() => ({ firings: 0 }));
   readonly prepareJump = this.run;
 
-  constructor(
-    private readonly time: VirtualTime,
-    private readonly jars: CookieJars,
-  ) {}
+  constructor(private readonly jars: CookieJars) {}
 
   status(): RunningStatus {
     const { hasUnreviewed, headersSeen, nextDue } = this.jars;
     const needsPreparing = hasUnreviewed || headersSeen !== countCookieHeaders();
-    return { ...IDLE_RUNNING, next: eventAt(nextDue, this.time.driver.now), needsPreparing };
+    return { ...IDLE_RUNNING, next: eventAt(nextDue, this.jars.time.driver.now), needsPreparing };
   }
 
   onClockChange(): void {
     // While real time catches up, a cookie ages in the browser but not on the clock.
-    if (this.time.driver.lead.isCatchingUp) void this.jars.reviewAll();
+    if (this.jars.time.driver.lead.isCatchingUp) void this.jars.reviewAll();
   }
 
   noteMocked(note: CookieNote, now: number): boolean {
@@ -43,13 +39,8 @@ export class RunningCookies implements CookieEngine, RunningParticipant {
 }
 
 /** After a jump in skip mode, the test reads the date at which each cookie expires on the clock. */
-export async function dateAfterJumps(
-  time: VirtualTime,
-  jars: CookieJars,
-  context: BrowserContext,
-  cookies: Cookie[],
-): Promise<Cookie[]> {
-  if (time.mode !== 'skip' || !time.driver.lead.hasJumped) return cookies;
+export async function dateAfterJumps(jars: CookieJars, context: BrowserContext, cookies: Cookie[]): Promise<Cookie[]> {
+  if (jars.time.mode !== 'skip' || !jars.time.driver.lead.hasJumped) return cookies;
   await jars.reviewNow(context);
   return cookies.map((cookie) => {
     const expires = jars.expiryOf(context, cookie);

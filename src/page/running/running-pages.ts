@@ -13,13 +13,11 @@ import { type FrameOrWorker, nameOf } from '../documents';
 import type { PageEngine } from '../engine';
 import type { PageParts } from '../parts';
 import { isFetchOrXhr } from '../requests';
-import { DelayedRequests, type ExternalAccess } from './delayed-requests';
+import { DelayedRequests } from './delayed-requests';
 import { obstaclesIn } from './obstacles';
 import { RunningAttachment } from './running-attachment';
 import { callOfAgent, type ClockSetup, parseReport } from '../scripts';
 import { keepUnownedAgents } from './standby';
-
-export type { ExternalAccess };
 
 /** Asking pages that are never idle may take at most this share of real time. */
 const ASKING_SHARE = 0.2;
@@ -41,7 +39,6 @@ export class RunningPages implements PageEngine, RunningParticipant {
   readonly defersEvent = (call: PlaywrightCall): boolean => call.defersEvent || call.nature === 'action';
   /** A document that is asked waits briefly for its scripts' requests, and reports those that take longer. */
   readonly makesStale = (request: Request): boolean => !isFetchOrXhr(request) || !this.pages.expectations.isEmpty;
-  readonly closeGates = (): Promise<void> => this.delayed.closeGates();
   readonly delayed: DelayedRequests;
   /** Set while a jump is being sent to the pages. Input reaches a page by another route, and would overtake the jump. */
   untilTold: Promise<unknown> | undefined;
@@ -51,14 +48,10 @@ export class RunningPages implements PageEngine, RunningParticipant {
   private restsUntil: Real = 0;
   private asksSinceJump = 0;
   private bytesSent = 0;
-  /** The frames and workers that did not respond when they were last asked. */
   private silent: FrameOrWorker[] = [];
 
-  constructor(
-    private readonly pages: PageParts,
-    private readonly external: ExternalAccess,
-  ) {
-    this.delayed = new DelayedRequests(pages, external);
+  constructor(private readonly pages: PageParts) {
+    this.delayed = new DelayedRequests(pages);
   }
 
   /** The same until the clock's offset changes, since a document works out the present from that offset. */
@@ -105,9 +98,9 @@ export class RunningPages implements PageEngine, RunningParticipant {
   work(): Work[] {
     if (!this.hasPages()) return [];
     const isResting = this.isStale() && native.now() < this.restsUntil;
-    const own = this.isAsking ? 'a page that has not answered' : isResting && 'a page that is seldom idle';
+    const own = this.isAsking ? 'a page that has not responded' : isResting && 'a page that keeps changing';
     return [
-      ...obstaclesIn(this.pages, this.external),
+      ...obstaclesIn(this.pages),
       ...this.silent.map((target) => ({ ...plainWork(`the ${nameOf(target)}`, 'unknown'), isReported: true })),
       ...(own ? [plainWork(own, 'busy')] : []),
     ];
@@ -118,7 +111,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
   }
 
   prepareJump(): Outcome {
-    return this.whileAsking(this.closeGates());
+    return this.whileAsking(this.delayed.closeGates());
   }
 
   private hasPages(): boolean {
@@ -160,10 +153,10 @@ export class RunningPages implements PageEngine, RunningParticipant {
     return sent;
   }
 
-  /** The driver does not wait for the answer, since a page may be blocked for any length of time. */
-  private whileAsking(answer: Promise<void>): Outcome {
+  /** The driver does not wait for the response, since a page may be blocked for any length of time. */
+  private whileAsking(asked: Promise<void>): Outcome {
     this.isAsking = true;
-    void answer.finally(() => {
+    void asked.finally(() => {
       this.isAsking = false;
       this.delayed.listen();
       this.pages.time.driver.wake();
@@ -177,7 +170,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
       documents.send(target, callOfAgent(clockId, 'watch', this.pages.reading(), expectData));
     const install = (): Promise<void> => quietly(target, () => documents.install(target, setup, this.pages.reading()));
     try {
-      // A sandbox that forbids scripts never answers.
+      // A sandbox that forbids scripts never responds.
       const report = watch().then((first) => first ?? install().then(watch));
       return parseReport<RunReport>(await orGiveUp(report, LIMITS.stuckMs)) ?? 'silent';
     } catch {
@@ -211,7 +204,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
     reports.replace(byTarget);
     expectations.update(byTarget, reportedBefore);
     if (hasChanged) time.driver.noteOwnRun(firings, 'in a page');
-    // A document may have posted a message to another document that had already answered.
+    // A document may have posted a message to another document that had already responded.
     if ((hasChanged && targets.length > 1) || reports.awaitsMessages || results.includes('lost')) sync.markStale();
     this.answeredAt = native.now();
     const rest = Math.max((this.answeredAt - start) / ASKING_SHARE, LIMITS.pollMs * this.asksSinceJump);

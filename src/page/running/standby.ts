@@ -10,8 +10,6 @@ import { toSettings } from '../../time/options';
 import { NetworkGate } from '../network-gate';
 import { type ClockSetup, callOfAgent, installScript, type Script, setupFor } from '../scripts';
 
-export type { Script };
-
 interface UnownedAgents {
   /** By how many milliseconds the agents' date is ahead of the real date. */
   readonly dateShift: number;
@@ -38,9 +36,7 @@ export function keepUnownedAgents(
     async end() {
       stop();
       context.off('close', stop);
-      await quietly(context, () =>
-        Promise.allSettled(scripts.map(async (script) => await (await script)?.dispose?.())),
-      );
+      await quietly(context, () => Promise.allSettled(scripts.map(async (script) => (await script)?.dispose?.())));
     },
   });
 }

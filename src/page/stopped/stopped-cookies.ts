@@ -1,5 +1,4 @@
 import type { BrowserContext, Request, Response } from '@playwright/test';
-import type { VirtualTime } from '../../clock/virtual-time';
 import { eventAt, type Outcome } from '../../driver/status';
 import { IDLE_STOPPED, type StoppedParticipant, type StoppedStatus } from '../../driver/stopped/participant';
 import { quietly } from '../../playwright/channel';
@@ -16,16 +15,14 @@ export class StoppedCookies implements CookieEngine, StoppedParticipant {
   readonly estimateLifetime = (realLeftMs: number): number => Math.ceil(realLeftMs / 1000) * 1000;
   readonly needsRenewal = (): boolean => true;
   readonly renewalDelay = (untilDueMs: number): number => Math.max(1, untilDueMs);
+  /** The cookies that mocks have set, which a browser does not report in the response. */
+  readonly mocked = new WeakMap<Request, CookieNote[]>();
   private readonly listeners = new WeakMap<BrowserContext, (response: Response) => void>();
 
-  constructor(
-    private readonly time: VirtualTime,
-    private readonly jars: CookieJars,
-    private readonly mocked: WeakMap<Request, CookieNote[]>,
-  ) {}
+  constructor(private readonly jars: CookieJars) {}
 
   status(): StoppedStatus {
-    const { now } = this.time.driver;
+    const { now } = this.jars.time.driver;
     // Changes that the running clock left unreviewed are due at once, so that a clock method starts with a fresh list.
     const next = eventAt(this.jars.hasUnreviewed ? now : this.jars.nextDue, now);
     return next ? { ...IDLE_STOPPED, next } : IDLE_STOPPED;
@@ -52,7 +49,7 @@ export class StoppedCookies implements CookieEngine, StoppedParticipant {
 
   private readHeaders(context: BrowserContext, response: Response): void {
     if (/^(script|stylesheet|font)$/.test(response.request().resourceType())) return;
-    const now = this.time.epoch();
+    const now = this.jars.time.epoch();
     const read = async (): Promise<void> => {
       const mocked = this.mocked.get(response.request());
       if (mocked) return await this.jars.review(context, mocked);

@@ -1,6 +1,6 @@
 import type { BrowserContext, Request } from '@playwright/test';
 import type { Reading, RunReport, RunRequest } from '../../agent/protocol';
-import { ageOf, type Entry, type Finding, type WorkRegistry } from '../../driver/ledger';
+import { ageOf, type Entry, type Finding } from '../../driver/ledger';
 import { eventAt, type Outcome } from '../../driver/status';
 import {
   IDLE_STOPPED,
@@ -15,7 +15,6 @@ import type { Attachment } from '../attachment';
 import type { FrameOrWorker } from '../documents';
 import type { PageEngine } from '../engine';
 import type { PageParts } from '../parts';
-import type { Traffic } from '../traffic';
 import { answerPreflight, StoppedAttachment } from './stopped-attachment';
 
 /** Only the document with the earliest event runs ahead, and only until another document needs to run. */
@@ -30,21 +29,19 @@ function limitFor(earliest: RunReport, ahead: RunAhead, known: readonly RunRepor
 const portOf = ({ facts }: Entry): number | undefined => facts.request!.address?.port;
 
 /** The reply to a request that sent data may come on an older request to that server, which no longer holds time. */
-function awaitLongPolls(sent: Request, { requests }: Traffic, ledger: WorkRegistry): void {
-  const own = requests.get(sent)?.work;
+function awaitLongPolls(sent: Request, { traffic, ledger }: PageParts): void {
+  const own = traffic.requests.get(sent)?.work;
   if (!own || sent.method() === 'GET') return;
-  const polls = [...requests].filter(
-    ([, { work, response }]) => !response && work.serial < own.serial && portOf(work) === portOf(own),
-  );
+  const polls = traffic.unanswered().filter(({ work }) => work.serial < own.serial && portOf(work) === portOf(own));
   if (polls.length === 0) return;
   // Each poll is in the ledger itself, so this entry can end without leaving unknown work.
   const check = (entry: Entry, waitingForClock: ReadonlySet<Entry>): Finding => {
     const hasEnded = polls.some(
-      ([poll, { work, response }]) => !!response || waitingForClock.has(work) || !requests.has(poll),
+      ({ work, response, inPage }) => !!response || waitingForClock.has(work) || !traffic.requests.has(inPage.identity),
     );
     return hasEnded || ageOf(entry) > LIMITS.uncertainResponseMs ? 'over' : 'busy';
   };
-  ledger.begin({ what: 'an answer by a long poll', check });
+  ledger.begin({ what: 'the response to a long poll', check });
 }
 
 /** The pages on a stopped clock. They learn the time lazily: when they are run, or just before a Playwright call. */
@@ -58,8 +55,7 @@ export class StoppedPages implements PageEngine, StoppedParticipant {
   readonly onCall = (call: PlaywrightCall): (() => void) | undefined => this.pages.animations.during(call);
   readonly defersEvent = (call: PlaywrightCall): boolean => call.defersEvent;
   readonly makesStale = (): boolean => true;
-  readonly beforeRequestEnd = (request: Request): void =>
-    awaitLongPolls(request, this.pages.traffic, this.pages.ledger);
+  readonly beforeRequestEnd = (request: Request): void => awaitLongPolls(request, this.pages);
   /** Set while the time is being sent ahead of a Playwright call. */
   private sending: Promise<void> | undefined;
   /** The driver's versions, and how much the servers on the clock had sent, at the last run. */

@@ -1,3 +1,4 @@
+import type { Finding } from '../../driver/ledger';
 import { termsOfCall } from '../../node/real-work/playwright-calls';
 import { callOf, contextOf, type PlaywrightCall, withoutSleep } from '../../playwright/calls';
 import type { Message } from '../../playwright/channel';
@@ -23,6 +24,7 @@ export class FlowCall implements CallHandler {
   private readonly call: PlaywrightCall;
   private readonly wait: FlowWait;
   private isInDelay = false;
+  private readonly isWaitingForClock = (): boolean => this.isInDelay || this.wait.isPaused;
 
   constructor(
     private readonly host: FlowHost,
@@ -34,12 +36,8 @@ export class FlowCall implements CallHandler {
     this.call = callOf(this.message);
     if (this.call.readsPage) host.time.driver.stoppedEngine.noteProgress();
     this.wait = new FlowWait(host, this.call.timeout);
-    this.call.waiting = this;
+    this.call.isWaitingForClock = this.isWaitingForClock;
     if (this.call.watchesProperty) this.wait.watches = 'anything';
-  }
-
-  get isWaitingForClock(): boolean {
-    return this.isInDelay || this.wait.isPaused;
   }
 
   private get isOnClock(): boolean {
@@ -95,12 +93,6 @@ export class FlowCall implements CallHandler {
         await this.untilStable();
       });
     const result = this.sendCall(message, (timer) => this.onTimer(timer));
-    this.onSent();
-    return await result;
-  }
-
-  private onSent(): void {
-    const { call, wait } = this;
     // Whatever the call waits for, such as a sleeping mock or its own delay, counts towards its timeout.
     if (call.timeout > 0) wait.limitTime();
     if (call.maySleep) wait.afterRealTime(LIMITS.pollMs, () => void wait.pauseIfScriptSleeps(call.target));
@@ -108,7 +100,8 @@ export class FlowCall implements CallHandler {
       if (call.waitsForIdleNetwork || call.hasInputDelay) this.pauseForRemoteTimer();
       else if (call.nature === 'action' || call.nature === 'watch')
         wait.afterRealTime(LIMITS.unseenEventMs, () => this.pauseForRemoteTimer());
-    } else if (call.waitsForIdleNetwork) wait.onEnd(this.host.networkIdle.beginWait(() => wait.pause()));
+    } else if (call.waitsForIdleNetwork) wait.onEnd(host.networkIdle.beginWait(() => wait.pause()));
+    return await result;
   }
 
   private onTimer(timer: PlaywrightTimer): void {
@@ -121,15 +114,9 @@ export class FlowCall implements CallHandler {
   /** Puts the call in the ledger while `work` runs, though the call has not been sent yet. */
   private async asWork(work: () => Promise<void>): Promise<void> {
     const { ledger } = this.host.time.work;
-    const entry = ledger.begin({
-      ...termsOfCall(this.call),
-      check: () => (this.isWaitingForClock ? 'waiting for the clock' : 'busy'),
-    });
-    try {
-      await work();
-    } finally {
-      ledger.end(entry);
-    }
+    const check = (): Finding => (this.isWaitingForClock() ? 'waiting for the clock' : 'busy');
+    const entry = ledger.begin({ ...termsOfCall(this.call), check });
+    await work().finally(() => ledger.end(entry));
   }
 
   /**

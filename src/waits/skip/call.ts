@@ -10,12 +10,9 @@ import { type SkipHost, SkipWait } from './wait';
 export async function sendAsWait(host: SkipHost, message: Message, send: SendCall): Promise<unknown> {
   const call = callOf(message);
   const wait = new SkipWait(host, call.timeout);
-  call.waiting = {
-    get isWaitingForClock() {
-      // Once the timer of `networkidle` is set, only its half second is left to wait for.
-      return wait.isPaused || (call.waitsForIdleNetwork && host.timers.nextDue('network idle') < Infinity);
-    },
-  };
+  // Once the timer of `networkidle` is set, only its half second is left to wait for.
+  call.isWaitingForClock = () =>
+    wait.isPaused || (call.waitsForIdleNetwork && host.timers.nextDue('network idle') < Infinity);
 
   function onTimer(timer: PlaywrightTimer): void {
     // With a visible browser, `slowMo` is there for a person to watch.

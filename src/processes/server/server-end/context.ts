@@ -1,8 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
+import { Socket } from 'node:net';
 import type { Entry } from '../../../driver/ledger';
+import type { Patches } from '../../../node/globals/patches';
 import type { Followed } from '../../../node/globals/stand-in';
 import type { ExternalGate } from '../../../node/external/gate';
+import { serverOf } from '../../../node/internals';
+import { ownChannels } from '../../../node/real-work/local-servers';
 import type { Timeout } from '../../../node/virtual-timeout';
 import type { ServerSetup } from '../protocol';
 
@@ -52,4 +56,26 @@ export function bindEvents(emitter: EventEmitter, context: Context): void {
     return inContext(context, () => emit(...args));
   };
   Object.defineProperty(emitter, 'emit', { value, configurable: true, writable: true });
+}
+
+/**
+ * Node runs a socket's callbacks in the context that opened it, which in a pool is another request's. So incoming data
+ * gets the context of the last writer, or no context if two tests have written since the last data.
+ */
+export function followWriters(patches: Patches): void {
+  const writers = new WeakMap<Socket, { context: Context | undefined; isAnswered: boolean }>();
+  patches.spyBefore(Socket.prototype, 'write', (socket: Socket) => {
+    if (serverOf(socket) || ownChannels.has(socket)) return;
+    const [last, context] = [writers.get(socket), contexts.getStore()];
+    const isContested =
+      last?.isAnswered === false && !!last.context?.owner.test && last.context.owner !== context?.owner;
+    writers.set(socket, { context: isContested ? undefined : context, isAnswered: false });
+  });
+  patches.wrap(Socket.prototype, 'push', (push, socket: Socket, args: unknown[]) => {
+    const last = writers.get(socket);
+    if (!last) return push(...args);
+    last.isAnswered = true;
+    last.context?.owner.test?.reportSoon();
+    return inContext(last.context, () => push(...args));
+  });
 }

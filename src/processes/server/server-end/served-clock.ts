@@ -9,9 +9,7 @@ import type { Callback } from '../../../time/time';
 import type { TimerListener } from '../../../time/timer-events';
 import type { ServerTime } from '../protocol';
 import { contexts } from './context';
-import { RunningServedEngine } from './running-engine';
-import type { ServedEngine } from './served-engine';
-import { StoppedServedEngine } from './stopped-engine';
+import { RunningServedEngine, type ServedEngine, StoppedServedEngine } from './served-engine';
 
 export const FAKED = ['timers', 'Date', 'performance'] as const;
 /** A longer chain of immediates is reported as real work. */

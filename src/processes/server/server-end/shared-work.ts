@@ -10,9 +10,8 @@ import { startTrackers } from '../../../node/real-work/trackers';
 import type { Tracking } from '../../../node/real-work/tracking';
 import { findListed } from '../../../time/places';
 import { markOutgoing } from '../outgoing';
-import { type Context, contexts, currentContext, currentFollowed, currentTest, wholeProcess } from './context';
-import type { TestInServer } from './context';
-import { followWriters } from './pooled-sockets';
+import { contexts, currentContext, currentFollowed, currentTest, followWriters, wholeProcess } from './context';
+import type { Context, TestInServer } from './context';
 
 /** A ledger that no driver reads directly, so it needs no virtual time and wakes nothing. */
 export const newLedger = (): Ledger =>

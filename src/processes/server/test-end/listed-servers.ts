@@ -1,6 +1,7 @@
 import type { BrowserContext, Response } from '@playwright/test';
 import type { VirtualTime } from '../../../clock/virtual-time';
 import { Patches } from '../../../node/globals/patches';
+import { listenTo } from '../../../page/requests';
 import { quietly } from '../../../playwright/channel';
 import { RequestMarks } from '../../../playwright/request-marks';
 import { LIMITS } from '../../../time/limits';
@@ -86,8 +87,7 @@ export class ListedServers {
       const asked = quietly(context, () => response.serverAddr());
       asked.then((address) => address?.port && this.seenRunning.add(url)).catch(() => {});
     };
-    context.on('request', onRequest).on('response', onResponse);
-    this.patches.onUndo(() => context.off('request', onRequest).off('response', onResponse));
+    this.patches.onUndo(listenTo(context, { request: onRequest, response: onResponse }));
     await this.marks.markOlder(context);
   }
 
@@ -98,7 +98,7 @@ export class ListedServers {
   /** Lines to add to a failed test's message. */
   notes(): string[] {
     if (!this.hasLostTimers) return [];
-    return ['', 'A listed server ended during the test, and its pending timers went with it.'];
+    return ['', 'A listed server ended during the test, so its pending timers never fired.'];
   }
 
   /** Returns the servers to real time. Returns an error for each server that could not follow the clock. */
@@ -111,7 +111,7 @@ export class ListedServers {
     const silent = [...new Set([...this.unanswered, ...unproven])];
     this.ending.abort();
     this.channel.close();
-    const explain = (url: string): Error => missingPreload(url, 'gave no answer when asked for its preload');
+    const explain = (url: string): Error => missingPreload(url, 'did not respond to the check for its preload');
     return [...this.faults.values(), ...silent.map(explain)];
   }
 

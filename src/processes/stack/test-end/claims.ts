@@ -2,13 +2,44 @@ import { type FSWatcher, readdirSync, rmSync, watch, writeFileSync } from 'node:
 import path from 'node:path';
 import { prepareChannel } from '../../server/channel-folder';
 import { VERSION } from '../../server/mark';
+import { Wire } from '../../server/wire';
 import { LIMITS } from '../../../time/limits';
-import { pause } from '../../../time/natives';
+import { inCleanScope, orGiveUp, pause } from '../../../time/natives';
 import { show } from '../../../time/show';
 import { ancestors, repositoryOf } from '../ancestry';
 import { readShift } from '../date-file';
-import { EXEC_PREFIX, type Hello, flagFileOf } from '../protocol';
-import { ExecLink } from './exec-link';
+import { EXEC_PREFIX, flagFileOf, type FromExec, type Hello, type ToExec } from '../protocol';
+
+/** A test's connection to one `exec`, which responds to messages in order. */
+class ExecLink {
+  readonly wire: Wire<FromExec, ToExec>;
+  private readonly waiting: ((message?: FromExec) => void)[] = [];
+  private isOpen = true;
+
+  constructor(socket: string) {
+    const onClose = (): void => {
+      this.isOpen = false;
+      for (const resolve of this.waiting.splice(0)) resolve();
+    };
+    this.wire = new Wire(socket, (message: FromExec) => this.waiting.shift()?.(message), onClose);
+  }
+
+  /** Returns the next message, or `undefined` if the `exec` has ended or is stuck. */
+  async ask(question?: ToExec): Promise<FromExec | undefined> {
+    if (!this.isOpen) return undefined;
+    if (question) this.wire.send(question);
+    return await orGiveUp(new Promise<FromExec | undefined>((resolve) => this.waiting.push(resolve)), LIMITS.stuckMs);
+  }
+}
+
+/** Returns `undefined` if no `exec` listens at the path. */
+async function connect(socket: string): Promise<Pick<Claim, 'link' | 'hello'> | undefined> {
+  const link = inCleanScope(() => new ExecLink(socket));
+  const hello = await link.ask();
+  if (hello?.type === 'hello') return { link, hello };
+  link.wire.close();
+  return undefined;
+}
 
 /** An `exec` whose clock this test controls. */
 export interface Claim {
@@ -74,11 +105,11 @@ export class Claims {
   }
 
   private async claim(socket: string): Promise<Claim | undefined> {
-    let connected = await ExecLink.to(socket);
+    let connected = await connect(socket);
     // The socket file of an `exec` that is starting appears a moment before it listens.
-    if (!connected && this.watcher) connected = await pause(LIMITS.askAgainMs).then(() => ExecLink.to(socket));
+    if (!connected && this.watcher) connected = await pause(LIMITS.askAgainMs).then(() => connect(socket));
     if (!connected) return undefined;
-    const [link, hello] = connected;
+    const { link, hello } = connected;
     const isWanted = isOfThisRun(hello) && !this.isClosed;
     const answer =
       isWanted && hello.version === VERSION ? await link.ask({ type: 'claim', worker: process.pid }) : undefined;
