@@ -68,6 +68,8 @@ export interface Hold {
   readonly isUnsure?: boolean;
   /** If the work makes a request, Node tracks that request by itself. */
   readonly isCovered?: boolean;
+  /** The work is the opening of a development server's reload socket. */
+  readonly isTimeless?: boolean;
   /** Set for the reply to a message: whether a reply is to be expected. */
   readonly prospect?: ReplyOutlook;
   readonly longestMs?: number;
@@ -101,6 +103,8 @@ export interface RunReport extends Inspection {
   readonly resumingStreams: string[];
   /** The URLs of the open WebSockets, which Playwright does not report from every browser. */
   readonly sockets: string[];
+  /** The URLs of the reload sockets, which are not in `sockets`. */
+  readonly reloadSockets: string[];
   /** For messages: the sound and video that are playing and will end. */
   readonly playing: string[];
   /** For messages: everything else that may act in real time. */

@@ -39,6 +39,7 @@ export function report(): RunReport {
     cookies: state.cookies.splice(0),
     resumingStreams: state.resumingStreams.splice(0),
     sockets: [...state.sockets].map(({ url }) => url),
+    reloadSockets: [...state.reloadSockets],
     playing: state.playing,
     unknowns: engine.unknowns(),
     messagesOwed: state.messagesOwed,

@@ -10,6 +10,7 @@ export const state = {
   keepsNavigation: false,
   cookies: [] as CookieNote[],
   sockets: new Set<WebSocket>(),
+  reloadSockets: new Set<string>(),
   messagesOwed: 0,
   answering: new Set<Request>(),
   playing: [] as string[],

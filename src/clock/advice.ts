@@ -1,5 +1,5 @@
 import { formatDuration } from '../time/duration';
-import { isAmong, nameOfPeer, type Peer } from '../time/places';
+import { isTimeless, nameOfPeer, type Peer } from '../time/places';
 import { oneLine } from '../time/show';
 import type { VirtualTime } from './virtual-time';
 
@@ -43,11 +43,8 @@ function externalServices({ work, settings }: VirtualTime, facts: ExternalFacts)
   const unanswered = [...work.ledger.open].flatMap(({ facts: { peer, request } }) =>
     peer && request?.inPage && !work.wasRouted(request.inPage.identity) ? peer : [],
   );
-  const peers = [...work.ledger.peers, ...unanswered, ...facts.socketsOfPages];
-  // A `timeless` entry for one path, such as a reload socket, must not hide the rest of that server.
-  const isTimeless = (peer: Peer): boolean =>
-    isAmong(settings.timeless, peer.includes('://') ? peer : `http://${peer}/`);
-  const external = peers.filter((peer) => !isTimeless(peer) && !facts.isListed(peer));
+  const open = [...unanswered, ...facts.socketsOfPages].filter((peer) => !isTimeless(settings.timeless, peer));
+  const external = [...work.ledger.peers, ...open].filter((peer) => !facts.isListed(peer));
   return [...new Set(external.map(nameOfPeer))].filter((name) => !work.isOnClock(name));
 }
 

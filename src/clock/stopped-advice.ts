@@ -15,7 +15,9 @@ const FOR_PAGE_TIMERS =
 
 function whatHoldsTime(driver: Driver): string[] {
   const age = (since: number): string => formatDuration(Math.round(native.now() - since));
-  const busy = driver.stoppedEngine.statuses().flatMap(({ work }) => work.filter(({ state }) => state === 'busy'));
+  const busy = driver.stoppedEngine
+    .statuses()
+    .flatMap(({ work }) => work.filter(({ state, isTimeless }) => state === 'busy' && !isTimeless));
   return [
     ...new Set(driver.holds),
     ...(driver.runInProgress ? ['a page or a server that is running its timers'] : []),

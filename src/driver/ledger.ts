@@ -1,5 +1,5 @@
 import { native } from '../time/natives';
-import { isAmong, nameOfPeer, type Peer } from '../time/places';
+import { isTimeless, nameOfPeer, type Peer } from '../time/places';
 import { Changes } from './changes';
 import type { Real } from './units';
 import type { Work, WorkTerms } from './work';
@@ -29,6 +29,8 @@ export interface WorkFacts extends WorkTerms {
   readonly request?: RequestFacts | undefined;
   /** The work is the reply to a message on a connection or port, which other code may share. */
   readonly isReply?: boolean;
+  /** The work is for a reload socket that its address does not reveal. */
+  readonly isTimeless?: boolean | undefined;
   /** While this work waits for the clock, nothing can run in the page. */
   readonly blocksPage?: boolean;
   /** For work that sends no event when it changes. `waitingForClock` are the requests that wait for the clock. */
@@ -74,7 +76,7 @@ function workOf(terms: WorkTerms, serial: number, startedAt: number, since: Real
 /** The real work that is in flight. */
 export class Ledger implements WorkRegistry {
   readonly open = new Set<Entry>();
-  /** The first few addresses that work has gone to. */
+  /** The first few addresses that work has gone to, except the timeless ones. */
   readonly peers = new Set<Peer>();
   lastSerial = 0;
   private lastPeer: Peer | undefined;
@@ -92,8 +94,8 @@ export class Ledger implements WorkRegistry {
   begin(facts: WorkFacts, owner?: object): Entry {
     const [serial, realStart] = [++this.lastSerial, this.realNow()];
     this.changes.note('work began');
-    const isTimeless = !!facts.peer && isAmong(this.timeless, facts.peer);
-    const work = workOf(facts, serial, this.virtualNow(), realStart, isTimeless);
+    const isExempt = facts.isTimeless || (!!facts.peer && isTimeless(this.timeless, facts.peer));
+    const work = workOf(facts, serial, this.virtualNow(), realStart, isExempt);
     const entry: Entry = { facts, owner, serial, realStart, work, isIdle: false };
     this.open.add(entry);
     // A page's request may yet go to a mock.
@@ -102,7 +104,8 @@ export class Ledger implements WorkRegistry {
   }
 
   notePeer(peer: Peer): void {
-    if (this.peers.size < MOST_PEERS && peer !== this.lastPeer) this.peers.add(nameOfPeer((this.lastPeer = peer)));
+    if (this.peers.size >= MOST_PEERS || peer === this.lastPeer) return;
+    if (!isTimeless(this.timeless, (this.lastPeer = peer))) this.peers.add(nameOfPeer(peer));
   }
 
   end(entry: Entry | undefined): void {

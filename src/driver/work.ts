@@ -32,7 +32,7 @@ export interface WorkTerms {
 /** Real work in flight, as plain data. Only work that is `busy` holds time. */
 export interface Work extends WorkTerms {
   readonly state: 'busy' | 'waiting for the clock' | 'unknown';
-  /** The address is in `timeless`. */
+  /** The address is in `timeless`, or is that of a reload socket. */
   readonly isTimeless: boolean;
   /** Counts up from 1. */
   readonly serial: number;

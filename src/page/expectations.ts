@@ -50,6 +50,7 @@ export class Expectations {
     this.urls = [...reports.values()].flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
     this.answered = [...reports.values()].flatMap(({ answering }) => answering);
     this.traffic.reportedSockets = [...reports.values()].flatMap(({ sockets }) => sockets);
+    for (const { reloadSockets } of reports.values()) for (const url of reloadSockets) this.traffic.reloadUrls.add(url);
     for (const [target, { documentId, holds, isLoading, begun, playing, unknowns, lateArrival }] of reports) {
       for (const what of unknowns) wanted.set(`${documentId}/${what}`, realTimeWork(what));
       for (const hold of holds) wanted.set(`${documentId}/${hold.id}`, this.factsOf(hold));
@@ -85,7 +86,7 @@ export class Expectations {
     this.ledger.begin({ what: `a ${what} that the page has begun`, check });
   }
 
-  private factsOf({ what, url, isUnsure, isCovered, prospect, longestMs }: Hold): WorkFacts {
+  private factsOf({ what, url, isUnsure, isCovered, isTimeless, prospect, longestMs }: Hold): WorkFacts {
     const port = portOf(url);
     const before = this.bytesRead.get(port);
     const isForServerOnClock = prospect && url && this.servers.bytesReadAt(port) !== undefined;
@@ -100,11 +101,11 @@ export class Expectations {
         this.traffic.countOpen(url) + this.servers.countOlderAnswers(url) >= this.countAwaited(url)
       )
         return 'idle';
-      // A development server's reload socket gets pings that it never answers.
+      // A timeless socket may get pings that it never answers.
       if (prospect && entry.work.isTimeless && ageOf(entry) > LIMITS.promptResponseMs) return 'unknown';
       return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.uncertainResponseMs) ? 'unknown' : 'busy';
     };
     const peer = /^(http|ws)/.test(url ?? '') ? url : undefined;
-    return { what: `the page, waiting for ${what}`, peer, isReported: true, longestMs, isCovered, check };
+    return { what: `the page, waiting for ${what}`, peer, isReported: true, longestMs, isCovered, isTimeless, check };
   }
 }

@@ -39,6 +39,8 @@ export class Traffic {
   readonly reported = { navigation: 0, popup: 0 };
   /** The URLs of the WebSockets that the documents have reported. */
   reportedSockets: readonly string[] = [];
+  /** The URLs at which the documents have found a reload socket. */
+  readonly reloadUrls = new Set<string>();
   readonly requests = new Map<Request, TrackedRequest>();
   private readonly sockets = new Map<WebSocket, Page>();
   /** The frames whose document had a `Refresh` header. */
@@ -77,8 +79,10 @@ export class Traffic {
     return this.navigations().some((each) => frames.includes(each.frame!));
   }
 
+  /** Leaves out reload sockets. An app's own socket at the same URL is still listed, since its document reports it. */
   socketUrls(): string[] {
-    return [...[...this.sockets.keys()].map((socket) => socket.url()), ...this.reportedSockets];
+    const urls = [...this.sockets.keys()].map((socket) => socket.url());
+    return [...urls.filter((url) => !this.reloadUrls.has(url)), ...this.reportedSockets];
   }
 
   /** The URLs of the WebSockets, and of the responses whose bodies are still open. */

@@ -1,3 +1,4 @@
+import { isReloadSocket } from './dev-servers';
 import { show } from './show';
 
 const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\]|\[::ffff:7f.*\])$/;
@@ -49,6 +50,10 @@ export function isAmong(entries: readonly string[], peer: Peer): boolean {
     (entry) => placeOf(entry) === placeOf(peer) && (!WEB_URL.test(peer) || pathOf(peer).startsWith(pathOf(entry))),
   );
 }
+
+/** Whether time does not matter to an address: `timeless` lists it, or its path alone shows a reload socket. */
+export const isTimeless = (timeless: readonly string[], peer: Peer): boolean =>
+  isAmong(timeless, peer) || isReloadSocket(peer);
 
 /** Refuses anything but an address that an option may list. */
 export function addressEntry(value: unknown, name: string): string {

@@ -1,4 +1,5 @@
 import type { OwedReplies } from '../../driver/owed-replies';
+import { GREETING_LENGTH, GREETING_MESSAGES, isReloadSocket } from '../../time/dev-servers';
 import { LIMITS } from '../../time/limits';
 import { engine } from '../engine';
 import { real, setup } from '../environment';
@@ -6,7 +7,10 @@ import { afterCall, wrap } from '../patches';
 import { state } from '../state';
 import { owedReplies, socketHold, work } from '../work';
 
-/** A `WebSocket` holds time while it opens or closes, and while it owes a reply. */
+/**
+ * A `WebSocket` holds time while it opens or closes, and while it owes a reply. A reload socket holds time only while
+ * it opens, since a page may need the server's first messages in order to start.
+ */
 export function holdForWebSocket(): void {
   const replies = new WeakMap<WebSocket, OwedReplies>();
 
@@ -24,26 +28,44 @@ export function holdForWebSocket(): void {
     work.release();
     real();
     replies.get(socket)?.close();
-    if (wasOpen) work.holdUntil({ ...socketHold(socket.url), isUnsure: true }, socket, ['close']);
+    if (wasOpen && replies.has(socket))
+      work.holdUntil({ ...socketHold(socket.url), isUnsure: true }, socket, ['close']);
   });
-  afterCall(globalThis, 'WebSocket', (socket: WebSocket) => {
-    const { what, url } = socketHold(socket.url);
+  afterCall(globalThis, 'WebSocket', (socket: WebSocket, _newTarget, [, protocols]: unknown[]) => {
+    const { what, url = '' } = socketHold(socket.url);
     const owed = owedReplies({ what: `the reply of ${what}`, url }, LIMITS.uncertainResponseMs);
     replies.set(socket, owed);
     for (const type of ['open', 'message', 'error', 'close'])
       socket.addEventListener(type, () => work.noteStream('data'));
     socket.addEventListener('message', ({ data }) => owed.received('oldest', data));
     state.sockets.add(socket);
+    const messages: string[] = [];
+    const recognize = (): boolean => {
+      if (!isReloadSocket(url, protocols, messages.join(''))) return false;
+      owed.close();
+      replies.delete(socket);
+      state.sockets.delete(socket);
+      state.reloadSockets.add(url);
+      return true;
+    };
+    const isTimeless = recognize();
+    socket.addEventListener('message', function onGreeting({ data }) {
+      const count = messages.push(typeof data === 'string' ? data.slice(0, GREETING_LENGTH) : '');
+      if (recognize() || count === GREETING_MESSAGES) socket.removeEventListener('message', onGreeting);
+    });
     socket.addEventListener('close', () => {
       owed.close();
       state.sockets.delete(socket);
     });
     // Many servers send the first message.
     socket.addEventListener('open', () => {
-      const end = work.holdUntil({ what: `the greeting of ${what}`, url }, socket, ['message', 'close']);
+      const end = work.holdUntil({ what: `the first message of ${what}`, url, isTimeless }, socket, [
+        'message',
+        'close',
+      ]);
       real.setTimeout(end, LIMITS.greetingMs);
     });
     work.noteStream('opened');
-    work.holdUntil({ what, url, longestMs: setup.ioGrace }, socket, ['open', 'error', 'close']);
+    work.holdUntil({ what, url, isTimeless, longestMs: setup.ioGrace }, socket, ['open', 'error', 'close']);
   });
 }

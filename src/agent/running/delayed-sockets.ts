@@ -1,3 +1,4 @@
+import { isReloadSocket } from '../../time/dev-servers';
 import { real } from '../environment';
 import { wrap, wrapAccessor } from '../patches';
 import { socketHold, work } from '../work';
@@ -23,9 +24,9 @@ export function delayWebSocket(): void {
   const { prototype, CONNECTING, CLOSED } = WebSocket;
   const BEFORE_OPEN = { bufferedAmount: 0, extensions: '', protocol: '' };
 
-  wrap(globalThis, 'WebSocket', (make, newTarget: () => void, [given]: unknown[]) => {
+  wrap(globalThis, 'WebSocket', (make, newTarget: () => void, [given, protocols]: unknown[]) => {
     const url = work.absolute(given).replace(/^http/, 'ws');
-    if (!hasLead() || !/^wss?:/.test(url) || !newTarget) return make();
+    if (!hasLead() || !/^wss?:/.test(url) || !newTarget || isReloadSocket(url, protocols)) return make();
     const wrapper = Reflect.construct(EventTarget, [], newTarget) as EventTarget;
     const endHold = work.hold(socketHold(url));
     const delayed: DelayedSocket = {

@@ -54,8 +54,9 @@ export class RunningEngine implements Engine {
     const next = decision.action === 'run' ? state.participants[decision.participant]!.next : undefined;
     if (!isFirst && !(next && next.at <= this.instant) && host.scheduler.isSliceOver(state.realNow)) return 'turn';
     if (decision.action === 'wait' || decision.action === 'rest') host.log?.(why, blocking ?? []);
+    const named = blocking?.filter(({ isTimeless }) => !isTimeless) ?? [];
     if (lead.isCatchingUp) this.waited.follow([], state.realNow);
-    else this.waited.follow(blocking ?? [], state.realNow, decision.isObstacle ? why : undefined);
+    else this.waited.follow(named, state.realNow, decision.isObstacle ? why : undefined);
     this.chainSince = chainSinceAfter(state, decision);
     if (blocking) host.scheduler.noteSettled();
     return this.carryOut(decision, state, participants);

@@ -16,6 +16,7 @@ function limitFor(work: Work, stop: NextEventOfAll, { goals, ioGrace, mode, hist
     return work.delayMs ? 0 : Math.min(ioGrace, longest, isOwn ? Infinity : (work.holdsLaterAdvancesMs ?? 0));
   }
   if (work.delayMs) return work.startedAt + work.delayMs <= stop.at ? longest : 0;
+  if (work.isTimeless) return Math.min(ioGrace, longest);
 
   // Work gets as long as it would have on the real clock. That is counted from when the work began, so that short
   // timers in between do not use up a long timeout.
@@ -56,7 +57,7 @@ export function busyWorkBefore(stop: NextEventOfAll, work: readonly Work[], stat
  */
 export function unknownWorkAt(to: Virtual, work: readonly Work[], { goals, now, realNow }: StoppedState): Work[][] {
   const unknown = work.filter(
-    (each) => each.state !== 'waiting for the clock' && !each.isCovered && each.startedAt + (each.delayMs ?? 0) <= to,
+    (each) => each.state !== 'waiting for the clock' && !each.isCovered && !each.isTimeless && each.startedAt + (each.delayMs ?? 0) <= to,
   );
   const isInputDelay = goals.some((goal) => goal.kind === 'input delay');
   return goals.map((goal) => {

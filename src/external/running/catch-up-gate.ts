@@ -11,7 +11,7 @@ import type { Pages } from '../../page/pages';
 import type { TimeoutSlots } from '../../playwright/timeout-slots';
 import { LIMITS } from '../../time/limits';
 import { block, MAX_DELAY_MS, native, orGiveUp, setInternalTimeout } from '../../time/natives';
-import { isAmong, nameOfPeer, type Peer } from '../../time/places';
+import { isTimeless, nameOfPeer, type Peer } from '../../time/places';
 import { LeadAccount } from './lead-account';
 
 export interface ExternalHost {
@@ -63,7 +63,7 @@ export class CatchUpGate implements ExternalGate, ExternalAccess {
   isExternal(peer: Peer): boolean {
     const { settings, work } = this.time;
     return (
-      !isAmong(settings.timeless, peer) &&
+      !isTimeless(settings.timeless, peer) &&
       !this.host.isListed(peer) &&
       !isInThisThread(peer, work.local.connections) &&
       !work.programs.has(peer)

@@ -4,6 +4,7 @@ import { type Peer, peerAt, placeOf } from '../../time/places';
 import type { Patches } from '../globals/patches';
 import { activeHandles, baseHandleOf, isIdleHttp, isRealSocket, listenToHandshakes, serverOf } from '../internals';
 import { ownChannels } from '../real-work/local-servers';
+import { noteWatchers } from './dev-resources';
 
 /** The open connections that were made during a test or a hook, with the address of each. */
 const opened = new Map<Socket, Peer>();
@@ -26,8 +27,9 @@ export function peerInConnect(args: readonly unknown[]): Peer {
   return typeof path === 'string' && path ? path : peerAt(typeof host === 'string' && host ? host : 'localhost', port);
 }
 
-/** Remembers the address of each new connection, and each new server, except Playwright's. */
+/** Remembers the address of each new connection, and each new server, except Playwright's, and who owns each file watcher. */
 export function noteConnections(patches: Patches): void {
+  noteWatchers(patches);
   patches.spy(Socket.prototype, 'connect', (socket: Socket, args: unknown[], callee) => {
     if (ownChannels.has(socket) || isCalledByPlaywright(callee)) return void exempt.add(socket);
     if (!opened.has(socket)) socket.once('close', () => opened.delete(socket));

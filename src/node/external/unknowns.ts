@@ -3,10 +3,11 @@ import path from 'node:path';
 import type { Work } from '../../driver/work';
 import { isCalledByPlaywright } from '../../time/call-site';
 import { nameOfPeer, type Peer } from '../../time/places';
-import { isWorkerReferenced } from '../internals';
+import { isReferenced, isWorkerReferenced } from '../internals';
 import { processesOnClock } from '../real-work/child-processes';
 import { liveWorkers } from '../real-work/running-threads';
 import { subscribeTo } from '../real-work/subscriptions';
+import { countIdleWatchers, isCalledByDevServer } from './dev-resources';
 import { connectedPeers } from './peers';
 
 /** Something that the clock cannot control, and that could send a message or act at any moment. */
@@ -15,19 +16,19 @@ export interface Unknown extends Pick<Work, 'what' | 'peer'> {
   readonly runsNode?: boolean;
 }
 
-const WATCHERS: Record<string, string | undefined> = {
-  UDPWrap: 'a UDP socket',
-  FSEventWrap: 'a file watcher',
-  StatWatcher: 'a file watcher',
-};
+/** How many resources of these types keep this thread alive. */
+export const countActive = (...types: string[]): number =>
+  process.getActiveResourcesInfo().filter((type) => types.includes(type)).length;
 
 /** The connections, file watchers and worker threads of this thread that the clock cannot control. */
 export function unknownsInThread(isExternal: (peer: Peer) => boolean): Unknown[] {
+  const watchers = countActive('FSEventWrap', 'StatWatcher');
   return [
     ...connectedPeers()
       .filter(isExternal)
       .map((peer) => ({ what: `a connection to ${nameOfPeer(peer)}`, peer })),
-    ...process.getActiveResourcesInfo().flatMap((name) => (WATCHERS[name] ? { what: WATCHERS[name] } : [])),
+    ...(countActive('UDPWrap') > 0 ? [{ what: 'a UDP socket' }] : []),
+    ...(watchers > 0 && watchers > countIdleWatchers() ? [{ what: 'a file watcher' }] : []),
     ...[...liveWorkers].filter(isWorkerReferenced).map(() => ({ what: 'a worker thread', runsNode: true })),
   ];
 }
@@ -40,13 +41,17 @@ export const nameOfChild = ({ spawnfile }: ChildProcess): string => `the child p
 /** Tracks the child processes that start from now on, except Playwright's. */
 export function watchChildren(isOfInterest: () => boolean): { running(): Unknown[]; stop: () => void } {
   const children = new Set<ChildProcess>();
+  /** A development server unreferences its helper process while that has no job. */
+  const helpers = new Set<ChildProcess>();
   function onChild({ process: child }: { process: ChildProcess }): void {
-    if (isOfInterest() && !isCalledByPlaywright(onChild)) children.add(child);
+    if (!isOfInterest() || isCalledByPlaywright(onChild)) return;
+    children.add(child);
+    if (isCalledByDevServer(onChild)) helpers.add(child);
   }
   return {
     running: () =>
       [...children]
-        .filter((child) => isAlive(child) && !processesOnClock.has(child.pid!))
+        .filter((child) => isAlive(child) && !processesOnClock.has(child.pid!) && (!helpers.has(child) || isReferenced(child)))
         .map((child) => ({ what: nameOfChild(child), runsNode: path.basename(child.spawnfile) === 'node' })),
     stop: subscribeTo({ child_process: onChild }),
   };

@@ -1,5 +1,6 @@
 import { installStandInsForGood } from '../../../node/globals/install';
 import { Patches } from '../../../node/globals/patches';
+import { noteIntervals } from '../../../node/external/dev-resources';
 import { noteConnections } from '../../../node/external/peers';
 import { EXEC_VARIABLE } from '../channel-folder';
 import { listenToRequests } from '../incoming';
@@ -13,6 +14,7 @@ export function preload(): void {
   // `exec` has its own preload, which does all of this.
   if (process.env[EXEC_VARIABLE]) return;
   let connections: typeof TestConnections | undefined;
+  noteIntervals(new Patches());
   installStandInsForGood();
   // A Unix socket does not expose its path after it has connected, so record the path now.
   noteConnections(new Patches());

@@ -1,6 +1,7 @@
+import { countDevIntervals } from '../../../node/external/dev-resources';
 import { type ExternalGate, refuseLongBlock } from '../../../node/external/gate';
 import { isInThisThread } from '../../../node/external/peers';
-import { type Unknown, unknownsInThread, watchChildren } from '../../../node/external/unknowns';
+import { countActive, type Unknown, unknownsInThread, watchChildren } from '../../../node/external/unknowns';
 import { block, native } from '../../../time/natives';
 import { findListed, isAmong, nameOfPeer, type Peer, placeOf } from '../../../time/places';
 import type { ServerSetup } from '../protocol';
@@ -51,7 +52,7 @@ export class ServedExternalServices implements ExternalGate {
   /** Only this test's timers are on its clock. A real timer that keeps the process alive may be a job of the app. */
   unknowns(): Unknown[] {
     const all = [...unknownsInThread((peer) => this.isExternal(peer)), ...this.children.running()];
-    if (process.getActiveResourcesInfo().includes('Timeout'))
+    if (countActive('Timeout') > countDevIntervals())
       all.push({ what: 'a timer that no request of this test has set' });
     return wholeProcess.context ? all.filter((each) => !each.runsNode) : all;
   }
