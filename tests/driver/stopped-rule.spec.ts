@@ -98,6 +98,7 @@ const TABLES: Tables = {
     ['and what time overtakes on the way', { ...busy(50, { state: 'unknown' }), goals: [absence(100)] }, 'move to 50, naming a query'],
     ['but not what waits for the clock', { ...busy(Infinity, { state: 'waiting for the clock' }), now: 100, goals: [absence(100)] }, 'finish'],
     ['nor what is tracked by itself', { ...busy(Infinity, { state: 'unknown', isCovered: true }), now: 100, goals: [absence(100)] }, 'finish'],
+    ['nor what is timeless, which holds time for ioGrace only', { ...busy(Infinity, { isTimeless: true }), goals: [absence(100)], realNow: 2000 }, 'move to 100'],
   ],
   'flow mode': [
     ['a wait moves time to the next timer', { ...flow, participants: [page(100)], goals: [wait(5000)] }, 'move to 100'],

@@ -57,7 +57,11 @@ export function busyWorkBefore(stop: NextEventOfAll, work: readonly Work[], stat
  */
 export function unknownWorkAt(to: Virtual, work: readonly Work[], { goals, now, realNow }: StoppedState): Work[][] {
   const unknown = work.filter(
-    (each) => each.state !== 'waiting for the clock' && !each.isCovered && !each.isTimeless && each.startedAt + (each.delayMs ?? 0) <= to,
+    (each) =>
+      each.state !== 'waiting for the clock' &&
+      !each.isCovered &&
+      !each.isTimeless &&
+      each.startedAt + (each.delayMs ?? 0) <= to,
   );
   const isInputDelay = goals.some((goal) => goal.kind === 'input delay');
   return goals.map((goal) => {

@@ -13,7 +13,7 @@ const idleFrom = new WeakMap<object, number>();
 const intervals = new Set<NodeJS.Timeout>();
 
 export function isCalledByDevServer(callee: Callee): boolean {
-  const [caller, command] = [nearestCallerOutsideNode(callee)?.file, require.main?.filename].map(
+  const [caller, command] = [nearestCallerOutsideNode(callee)?.file, process.mainModule?.filename].map(
     (file) => installedPackageOf(toPath(file ?? '')) ?? '',
   );
   return DEV_PACKAGES.test(caller!) || (!!caller && DEV_COMMANDS.test(command!));

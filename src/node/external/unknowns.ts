@@ -51,7 +51,10 @@ export function watchChildren(isOfInterest: () => boolean): { running(): Unknown
   return {
     running: () =>
       [...children]
-        .filter((child) => isAlive(child) && !processesOnClock.has(child.pid!) && (!helpers.has(child) || isReferenced(child)))
+        .filter(
+          (child) =>
+            isAlive(child) && !processesOnClock.has(child.pid!) && (!helpers.has(child) || isReferenced(child)),
+        )
         .map((child) => ({ what: nameOfChild(child), runsNode: path.basename(child.spawnfile) === 'node' })),
     stop: subscribeTo({ child_process: onChild }),
   };

@@ -2,6 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { ageOf, type Entry, type Finding } from '../../driver/ledger';
 import { isCalledByModuleLoader } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
+import { countIdleWatchers, isCalledByDevServer } from '../external/dev-resources';
 import { Patches } from '../globals/patches';
 import type { ResourceListener, Tracking } from './tracking';
 
@@ -63,8 +64,12 @@ export function trackNativeOperations({ ledger, ioGrace }: Tracking, patches: Pa
     else if (CRYPTO_JOB.test(type))
       afterEachCall(resource, 'run', (result) => Array.isArray(result) || begin('a crypto operation'));
     // An add-on's job looks the same as a callback that the add-on keeps for later, and may never call.
-    else if (isOfAddOn(type, resource))
-      begin(`a job of an add-on (${type})`, (work) => (ageOf(work) > ioGrace() ? 'unknown' : 'busy'));
+    else if (isOfAddOn(type, resource)) {
+      const mayBeKept = isCalledByDevServer(onInit);
+      // A bundler keeps callbacks for the next rebuild, but only while files are being watched.
+      const afterGrace = (): Finding => (mayBeKept && countIdleWatchers() > 0 ? 'over' : 'unknown');
+      begin(`a job of an add-on (${type})`, (work) => (ageOf(work) > ioGrace() ? afterGrace() : 'busy'));
+    }
   }
 
   function onCallback(id: number): void {
