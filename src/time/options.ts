@@ -58,8 +58,8 @@ export interface FakeClockOptions {
   /** Services whose date the test sets, such as a container or an app with a test endpoint. They do not prevent a jump. */
   followers?: readonly Follower[];
   /**
-   * For skip mode: addresses to which time does not matter, such as a development server's reload socket. Each is a URL
-   * prefix or `host:port`, and `http:` covers `ws:`. They do not prevent a jump, and requests to them are not delayed.
+   * Addresses to which time does not matter. Each is a URL prefix or `host:port`, and `http:` covers `ws:`. They do not
+   * prevent a jump or cause a warning, and requests to them are not delayed. A known reload socket needs no entry.
    */
   timeless?: readonly string[];
   /**

@@ -32,7 +32,7 @@ export function holdForWebSocket(): void {
       work.holdUntil({ ...socketHold(socket.url), isUnsure: true }, socket, ['close']);
   });
   afterCall(globalThis, 'WebSocket', (socket: WebSocket, _newTarget, [, protocols]: unknown[]) => {
-    const { what, url = '' } = socketHold(socket.url);
+    const [{ url }, { what }] = [socket, socketHold(socket.url)];
     const owed = owedReplies({ what: `the reply of ${what}`, url }, LIMITS.uncertainResponseMs);
     replies.set(socket, owed);
     for (const type of ['open', 'message', 'error', 'close'])
