@@ -46,3 +46,6 @@ export const DEV_PACKAGES =
 
 /** The commands that run none of the app's code, so that a library which apps use too is working for the command. */
 export const DEV_COMMANDS = /^(webpack(-cli|-dev-server)?)$/;
+
+/** Under `exec`, these files stay on real time, since they ping each reload socket and close it if the reply is late. */
+export const PINGING_FILES = /\/node_modules\/webpack-dev-server\/lib\/servers\//;

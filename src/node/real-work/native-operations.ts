@@ -2,7 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { ageOf, type Entry, type Finding } from '../../driver/ledger';
 import { isCalledByModuleLoader } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
-import { countIdleWatchers, isCalledByDevServer } from '../external/dev-resources';
+import { countIdleWatchers, isCalledByDevServer, noteWatchers } from '../external/dev-resources';
 import { Patches } from '../globals/patches';
 import type { ResourceListener, Tracking } from './tracking';
 
@@ -47,6 +47,7 @@ export function trackNativeOperations({ ledger, ioGrace }: Tracking, patches: Pa
   // The methods that `afterEachCall` shadows stay in place after the tracking has stopped.
   let isStopped = false;
   patches.onUndo(() => (isStopped = true));
+  noteWatchers(patches);
 
   function onInit(id: number, type: string, resource: object): void {
     const begin = (what: string, check?: (work: Entry) => Finding): void => {

@@ -2,6 +2,7 @@ import { MessageChannel } from 'node:worker_threads';
 import { followingOf, installStandInsForGood, noteReached } from '../../../node/globals/install';
 import { Patches } from '../../../node/globals/patches';
 import { follow, type Followed } from '../../../node/globals/stand-in';
+import { noteIntervals } from '../../../node/external/dev-resources';
 import { noteConnections } from '../../../node/external/peers';
 import { handToRealTime } from '../../../node/leftover-timers';
 import { channelPath } from '../../server/channel-folder';
@@ -11,6 +12,7 @@ import { FAKED, ServedClock } from '../../server/server-end/served-clock';
 import { newLedger } from '../../server/server-end/shared-work';
 import { receive, TestConnection } from '../../server/server-end/test-connections';
 import { Wire } from '../../server/wire';
+import { PINGING_FILES } from '../../../time/dev-servers';
 import { native } from '../../../time/natives';
 import { readShift } from '../date-file';
 import type { ExecEnvironment, FromExec, ToExec } from '../protocol';
@@ -43,7 +45,7 @@ function runAtRealSpeed(dateShift: number): void {
   const clock = new ServedClock(origin + dateShift, ignore, newLedger(), 0, ignore);
   const offset = { origin, shift: 0, floor: 0, lead: 0, version: 1 };
   clock.set({ time: { engine: 'running', offset }, epochOffset: origin + dateShift, fixedDate: null });
-  handOver(() => (wholeProcess.followed = followingOf(clock, { toFake: FAKED, keepReal: [] })));
+  handOver(() => (wholeProcess.followed = followingOf(clock, { toFake: FAKED, keepReal: [PINGING_FILES] })));
 }
 
 function join(channel: string): void {
@@ -66,6 +68,7 @@ function join(channel: string): void {
 
 /** Keeps the whole thread on one clock: the test's during a test, and between tests a clock at real speed. */
 export function putWholeProcessOnClock({ dateFile, socket }: ExecEnvironment): void {
+  noteIntervals(new Patches());
   installStandInsForGood();
   runAtRealSpeed(readShift(dateFile));
   follow(currentFollowed);
