@@ -1,13 +1,12 @@
-import type { RealWait } from '../time/real-waits';
-import { type Comparison, type Pair, outcomeOf } from './comparison';
+import { gainOf, NOTABLE_MS } from './candidates';
+import { type Comparison, differs, type Pair, outcomeOf } from './comparison';
 import type { Result, RunError } from './events';
-import { count, detail, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
+import type { Suggestion } from './suggest';
+import { codeOf, count, detail, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
 
 /** The default of `withTimers`, and so of `compare`. */
 export const DEFAULT_MODE = 'skip';
 const MOST = { verdicts: 20, gains: 5, waits: 5, errors: 5 };
-/** A smaller difference may be noise. */
-const NOTABLE_MS = 200;
 
 function statusOf(result: Result): string {
   const { status } = result;
@@ -63,11 +62,13 @@ function errorsOutsideTests({ errors: { real, fake, finding } }: Comparison): st
   return [headline, ...list('real', real), ...list('fake', fake)];
 }
 
+const gainsMuch = (pair: Pair): boolean =>
+  pair.finding === 'same' && gainOf([pair]) > Math.max(NOTABLE_MS, pair.real.ms / 5);
+
 function times({ pairs, mode, realMs, fakeMs }: Comparison): string[] {
-  const gain = ({ real, fake }: Pair): number => real.ms - fake.ms;
   const rows = pairs
-    .filter((pair) => pair.finding === 'same' && gain(pair) > Math.max(NOTABLE_MS, pair.real.ms / 5))
-    .sort((a, b) => gain(b) - gain(a))
+    .filter(gainsMuch)
+    .sort((a, b) => gainOf([b]) - gainOf([a]))
     .slice(0, MOST.gains)
     .map(({ real, fake }) => {
       return `${seconds(real.ms).padStart(8)} → ${seconds(fake.ms).padEnd(6)} ${fit(plain(real.title), WIDTH - 19)}`;
@@ -81,50 +82,67 @@ function times({ pairs, mode, realMs, fakeMs }: Comparison): string[] {
   ];
 }
 
-function remedyFor(wait: RealWait): string[] {
-  if (wait.kind === 'service worker') return [`If the tests do not need it:         use: { serviceWorkers: 'block' }`];
-  if (wait.kind !== 'address') return [];
-  return [
-    `If it is a Node.js server of yours:   server: ['http://${wait.address}']`,
-    `If you start it with \`exec\`:          stack: true`,
-    `If time does not matter to it:        timeless: ['${wait.address}']`,
-  ];
-}
-
-function waits({ pairs }: Comparison): string[] {
-  const totals = new Map<string, RealWait & { tests: number }>();
-  for (const wait of pairs.flatMap(({ fake }) => fake.waits ?? [])) {
-    const { ms = 0, tests = 0 } = totals.get(wait.what) ?? {};
-    totals.set(wait.what, { ...wait, ms: ms + wait.ms, tests: tests + 1 });
+function idleTime({ pairs }: Comparison): string[] {
+  const totals = new Map<string, { ms: number; tests: number }>();
+  for (const { what, idleMs } of pairs.flatMap(({ fake }) => fake.waits ?? [])) {
+    const { ms = 0, tests = 0 } = totals.get(what) ?? {};
+    if (idleMs > 0) totals.set(what, { ms: ms + idleMs, tests: tests + 1 });
   }
-  const rows = [...totals.values()]
-    .filter(({ ms }) => ms >= NOTABLE_MS)
-    .sort((a, b) => b.ms - a.ms)
+  const rows = [...totals]
+    .filter(([, { ms }]) => ms >= NOTABLE_MS)
+    .sort(([, a], [, b]) => b.ms - a.ms)
     .slice(0, MOST.waits)
-    .flatMap((total) => [
-      ...wrap(`${seconds(total.ms)} for ${plain(total.what)}, in ${count(total.tests, 'test')}`, '  '),
-      ...remedyFor(total).map((line) => `    ${plain(line)}`),
-    ]);
-  return rows.length > 0 ? ['Still waited, in real time:', ...rows] : [];
+    .flatMap(([what, { ms, tests }]) => wrap(`${seconds(ms)} for ${plain(what)}, in ${count(tests, 'test')}`, '  '));
+  return rows.length > 0 ? ['Idle time that was not skipped:', ...rows] : [];
 }
 
-function nextStep({ pairs, errors, mode }: Comparison): string[] {
-  const optOut = '  test.use({ fakeClock: false });';
-  if (errors.finding === 'differs') {
-    const advice =
-      'To leave the tests that lead to such an error on the real clock, put this in their files, and compare again:';
-    return [...wrap(advice), optOut];
+export const optionsOf = ({ options }: Suggestion, mode: string): object => ({
+  ...(mode !== DEFAULT_MODE && { mode }),
+  ...options,
+});
+
+/** Does not name the wrapper, which a reader who skims would take for a recommendation. */
+function adviseAgainst(comparison: Comparison): string[] {
+  const headline = paint('bold', 'Recommendation: stay on the real clock.');
+  const unwrap = 'If your config turns the fake clock on already, take that out.';
+  if (differs(comparison)) {
+    const advice = `${unwrap} Or put this in the files of the tests that lead to a difference, and compare again:`;
+    return [headline, ...wrap(advice), '  test.use({ fakeClock: false });'];
   }
-  const adopt = [
-    'To keep the fake clock, wrap your config, unless it is wrapped already:',
-    `  import { withTimers } from 'playwright-timers';`,
-    `  export default withTimers(defineConfig({ … })${mode === DEFAULT_MODE ? '' : `, { mode: '${mode}' }`});`,
+  const only = 'The `only` option puts just the tests that gain on the clock: see docs/speed-up.md.';
+  return [
+    headline,
+    ...wrap(`The suite would gain less than a tenth. ${unwrap} ${comparison.pairs.some(gainsMuch) ? only : ''}`.trim()),
   ];
-  if (!pairs.some(({ finding }) => finding === 'differs')) return adopt;
-  return ['To leave a test that differs on the real clock, put this in its file:', optOut, ...adopt];
 }
 
-export function reportOf(comparison: Comparison): string {
-  const parts = [verdicts, errorsOutsideTests, times, waits, nextStep].map((part) => part(comparison).join('\n'));
-  return `\n${parts.filter(Boolean).join('\n\n')}`;
+function recommend(comparison: Comparison, suggestion: Suggestion): string[] {
+  const {
+    options: { timeless },
+    share,
+    tuned,
+  } = suggestion;
+  const code = codeOf(optionsOf(suggestion, comparison.mode));
+  const notes = [
+    tuned.size > 0 &&
+      `With these options, ${count(tuned.size, 'test')} ran again, with the same results as on the real clock.`,
+    timeless &&
+      `With \`timeless\` you vouch that nothing at or behind ${timeless.join(' or ')} depends on the time that a test waits, unless it is in \`server\`: no expiry, rate limit or background job. Otherwise a test can pass wrongly, which no trial shows.`,
+    `If your config is wrapped already, ${code === '{}' ? 'keep it as it is' : 'set these options there'}.`,
+  ];
+  return [
+    paint('bold', `Recommendation: wrap your config, to save about ${Math.round(share * 100)}% of the time.`),
+    `  import { withTimers } from 'playwright-timers';`,
+    `  export default withTimers(defineConfig({ … })${code === '{}' ? '' : `, ${code}`});`,
+    ...notes.flatMap((note) => (note ? wrap(note) : [])),
+  ];
+}
+
+export function reportOf(comparison: Comparison, suggestion?: Suggestion): string {
+  const parts = [verdicts, errorsOutsideTests, times, idleTime].map((part) => part(comparison));
+  parts.push(suggestion ? recommend(comparison, suggestion) : adviseAgainst(comparison));
+  return `\n${parts
+    .map((lines) => lines.join('\n'))
+    .filter(Boolean)
+    .join('\n\n')}`;
 }

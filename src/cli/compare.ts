@@ -1,39 +1,49 @@
 import { stripVTControlCharacters } from 'node:util';
-import { checkWritable, readArguments, writeJson } from './arguments';
+import { checkWritable, readArguments, splitOptions, writeJson } from './arguments';
 import { CannotRun } from './cannot-run';
-import { DEFAULT_MODE, reportOf } from './compare-report';
-import { compareRuns, type Comparison } from './comparison';
+import { DEFAULT_MODE, optionsOf, reportOf } from './compare-report';
+import { compareRuns, type Comparison, differs } from './comparison';
 import { confirm } from './confirm';
+import { type Suggestion, suggestionFor, tune } from './suggest';
 import { SuiteRunner } from './suite-runner';
 
-const HELP = `Usage: playwright-timers compare [--mode=skip] [--json=FILE] [ARGUMENTS]
+const HELP = `Usage: playwright-timers compare [--mode=skip] [--json=FILE] [--no-tune]
+                                 [ARGUMENTS]
 
 Runs the suite on the real clock and on the fake one, and prints the verdicts
-that differ, the time saved, and what the tests still waited for. It needs no
-edit, and leaves no file behind. ARGUMENTS go to \`playwright test\`.
+that differ, the time saved, and one recommendation, which it has tried. It
+needs no edit, and leaves no file behind. ARGUMENTS go to \`playwright test\`.
 
   --mode=MODE  skip (default), flow, auto, manual or real.
   --json=FILE  Also writes each test's verdicts and times there.
+  --no-tune    Tries no options on the tests that waited most.
 
 Exit status: 0 if the clocks agree, 1 if a verdict or an error outside tests
 differs, 2 if it could not run.`;
 
 const MODES = ['skip', 'flow', 'auto', 'manual', 'real'] as const;
 
-function toJson({ pairs, errors }: Comparison): object {
+function toJson({ pairs, errors, mode }: Comparison, suggestion: Suggestion | undefined): object {
   const tests = pairs.map(({ real, fake, finding }) => ({
     title: real.title,
     file: real.file,
     project: real.project,
     real: { status: real.status, ms: real.ms },
     fake: { status: fake.status, ms: fake.ms },
+    ...(finding !== 'flaky' && suggestion?.tuned.has(real.id) && { tuned: { ms: suggestion.tuned.get(real.id)!.ms } }),
+    skippedMs: fake.skippedMs ?? 0,
+    idleMs: Object.fromEntries((fake.waits ?? []).map(({ what, idleMs }) => [what, idleMs])),
     waitedFor: (fake.waits ?? []).map(({ what }) => what),
     finding,
   }));
   const [real, fake] = [errors.real, errors.fake].map((all) =>
     all.map(({ message }) => stripVTControlCharacters(message)),
   );
-  return { tests, errors: { real, fake, finding: errors.finding } };
+  return {
+    tests,
+    errors: { real, fake, finding: errors.finding },
+    suggested: suggestion ? optionsOf(suggestion, mode) : null,
+  };
 }
 
 export async function compare(args: string[]): Promise<number> {
@@ -42,14 +52,17 @@ export async function compare(args: string[]): Promise<number> {
   const mode = MODES.find((each) => each === (values.mode ?? DEFAULT_MODE));
   if (!mode) throw new CannotRun(`--mode must be one of ${MODES.join(', ')}, but is ${JSON.stringify(values.mode)}.`);
   checkWritable(values.json);
+  const { taken: noTune, rest: forPlaywright } = splitOptions(rest, { withValue: [], flags: ['--no-tune'] });
 
-  return await SuiteRunner.use(rest, async (runner) => {
+  return await SuiteRunner.use(forPlaywright, async (runner) => {
     const real = await runner.run({ label: 'On the real clock', clock: false });
     const fake = await runner.run({ label: `In ${mode} mode`, clock: { mode } });
     const comparison = compareRuns(real, fake, mode);
     await confirm(runner, comparison, { mode });
-    writeJson(values.json, toJson(comparison));
-    console.log(reportOf(comparison));
-    return [...comparison.pairs, comparison.errors].some(({ finding }) => finding === 'differs') ? 1 : 0;
+    const trial = noTune.length > 0 ? undefined : await tune(runner, comparison, { mode });
+    const suggestion = suggestionFor(comparison, trial);
+    writeJson(values.json, toJson(comparison, suggestion));
+    console.log(reportOf(comparison, suggestion));
+    return differs(comparison) ? 1 : 0;
   });
 }

@@ -15,6 +15,7 @@ export interface Comparison {
   readonly pairs: readonly Pair[];
   /** The errors outside tests. */
   readonly errors: { readonly real: readonly RunError[]; readonly fake: readonly RunError[]; finding: Agreement };
+  readonly webServers: SuiteRun['webServers'];
   readonly mode: string;
   readonly realMs: number;
   readonly fakeMs: number;
@@ -28,13 +29,16 @@ export const outcomeOf = ({ status, isExpected }: Result): 'passed' | 'failed' |
 export const errorPlacesOf = (errors: readonly RunError[]): string =>
   JSON.stringify([...new Set(errors.map(({ place }) => place))].sort());
 
+export const differs = ({ pairs, errors }: Comparison): boolean =>
+  [...pairs, errors].some(({ finding }) => finding === 'differs');
+
 export function compareRuns(real: SuiteRun, fake: SuiteRun, mode: string): Comparison {
   const pairs = [...new Map([...real.results, ...fake.results]).values()].map((known): Pair => {
-    const notRun: Result = { ...known, status: 'skipped', ms: 0, error: undefined, waits: [] };
+    const notRun: Result = { ...known, status: 'skipped', ms: 0, error: undefined, skippedMs: 0, waits: [] };
     const pair = { real: real.results.get(known.id) ?? notRun, fake: fake.results.get(known.id) ?? notRun };
     return { ...pair, finding: outcomeOf(pair.real) === outcomeOf(pair.fake) ? 'same' : 'differs' };
   });
   const finding = errorPlacesOf(real.errors) === errorPlacesOf(fake.errors) ? 'same' : 'differs';
   const errors = { real: real.errors, fake: fake.errors, finding } as const;
-  return { pairs, errors, mode, realMs: real.ms, fakeMs: fake.ms };
+  return { pairs, errors, webServers: real.webServers, mode, realMs: real.ms, fakeMs: fake.ms };
 }

@@ -1,11 +1,12 @@
 // What the reporter in Playwright's process sends to the command, as lines of JSON.
-import type { RealWait } from '../time/real-waits';
+import type { WebServer } from '../playwright/web-servers';
+import type { TimeUse } from '../time/real-waits';
 import type { PlannedDelay } from './race-plan';
 
 export const EVENTS_FD = 3;
 
 /** One test, as it ended in one run. */
-export interface Result {
+export interface Result extends Partial<TimeUse> {
   readonly id: string;
   /** Unlike `id`, the key is the same for each repeat of a test. */
   readonly key: string;
@@ -26,7 +27,6 @@ export interface Result {
   readonly isExpected: boolean;
   readonly ms: number;
   readonly error: string | undefined;
-  readonly waits?: readonly RealWait[] | undefined;
 }
 
 export type ListedTest = Pick<Result, 'id' | 'key'>;
@@ -41,11 +41,12 @@ export interface RunError {
 export interface SuiteRun {
   readonly results: ReadonlyMap<string, Result>;
   readonly errors: readonly RunError[];
+  readonly webServers: readonly WebServer[];
   readonly ms: number;
 }
 
 export type RunEvent =
-  | { readonly type: 'begin'; readonly tests: readonly ListedTest[] }
+  | { readonly type: 'begin'; readonly tests: readonly ListedTest[]; readonly webServers: readonly WebServer[] }
   | { readonly type: 'result'; readonly result: Result }
   /** After `'missing browser'`, no result of the run means anything. */
   | { readonly type: 'error' | 'missing browser'; readonly error: RunError }

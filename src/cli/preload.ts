@@ -1,3 +1,4 @@
+import childProcess, { type SpawnOptions } from 'node:child_process';
 import { isMainThread } from 'node:worker_threads';
 import { listenForStopRequests } from './stop-request';
 
@@ -8,4 +9,12 @@ if (/[\\/]node_modules[\\/](@playwright[\\/]test|playwright)[\\/]/.test(process.
   if (isRunner) listenForStopRequests();
   const { withTimers } = require('../index') as typeof import('../index');
   withTimers({});
+  // With `server`, `withTimers` adds its preload to each `webServer`. Those are what the runner starts in a shell.
+  if (isRunner && JSON.parse(process.env.PLAYWRIGHT_TIMERS_OVERRIDE ?? '{}').server) {
+    const { spawn } = childProcess;
+    childProcess.spawn = ((...args: [command: string, args: string[], options?: SpawnOptions]) => {
+      if (args[2]?.shell) args[2] = withTimers({ webServer: args[2] }, { server: true }).webServer;
+      return Reflect.apply(spawn, childProcess, args);
+    }) as typeof spawn;
+  }
 }

@@ -1,7 +1,8 @@
 import { writeSync } from 'node:fs';
 import path from 'node:path';
 import type * as pw from '@playwright/test/reporter';
-import { type RealWait, WAITS_ATTACHMENT } from '../time/real-waits';
+import { webServersOf } from '../playwright/web-servers';
+import { type TimeUse, WAITS_ATTACHMENT } from '../time/real-waits';
 import { EVENTS_FD, type Result, type RunEvent } from './events';
 import { type PlannedDelay, DELAYS_ATTACHMENT, isDependency, testKey } from './race-plan';
 
@@ -39,7 +40,8 @@ class EventReporter implements pw.Reporter {
 
   onBegin(config: pw.FullConfig, suite: pw.Suite): void {
     this.config = config;
-    send({ type: 'begin', tests: suite.allTests().map((test) => ({ id: test.id, key: keyOf(test) })) });
+    const tests = suite.allTests().map((test) => ({ id: test.id, key: keyOf(test) }));
+    send({ type: 'begin', tests, webServers: webServersOf(config) });
   }
 
   onTestEnd(test: pw.TestCase, { status, retry, duration, errors, attachments }: pw.TestResult): void {
@@ -66,7 +68,7 @@ class EventReporter implements pw.Reporter {
       isExpected: status === test.expectedStatus,
       ms: Math.max(0, Math.round(duration)),
       error,
-      waits: attached(WAITS_ATTACHMENT) as RealWait[],
+      ...(attached(WAITS_ATTACHMENT) as Partial<TimeUse>),
     };
     send({ type: 'result', result });
     if (error && MISSING_BROWSER.test(error)) send({ type: 'missing browser', error: { message: error, place: '' } });

@@ -31,6 +31,7 @@ export interface SuiteRunOptions {
 /** Everything that one Playwright process has reported. */
 interface Report {
   tests: readonly ListedTest[];
+  webServers?: SuiteRun['webServers'];
   readonly results: Map<string, Result>;
   readonly errors: RunError[];
   /** The status of the run, or `''` if it did not reach its end. */
@@ -141,13 +142,13 @@ export class SuiteRunner {
     progress?.end(ms);
 
     this.throwIfInterrupted();
-    const { results, errors, ending, lacksBrowser } = report;
+    const { results, errors, ending, lacksBrowser, webServers = [] } = report;
     if (results.size === 0 || (ending !== 'passed' && ending !== 'failed') || lacksBrowser)
       throw cannotRun(label, report);
     const hasFailure = errors.length > 0 || [...results.values()].some((each) => outcomeOf(each) === 'failed');
     if (ending === 'failed' && !hasFailure)
       errors.push({ message: 'Playwright failed the run, though no test failed.', place: '' });
-    return { results, errors, ms };
+    return { results, errors, webServers, ms };
   }
 
   /** The tests of all shards, each as often as it would be repeated. */
@@ -186,7 +187,7 @@ export class SuiteRunner {
       stream.on('data', (text) => (report.output = (report.output + String(text)).slice(-KEPT_OUTPUT)));
     const lines = createInterface(child.stdio[EVENTS_FD] as Readable).on('line', (line) => {
       const event = JSON.parse(line) as RunEvent;
-      if (event.type === 'begin') report.tests = event.tests;
+      if (event.type === 'begin') [report.tests, report.webServers] = [event.tests, event.webServers];
       else if (event.type === 'error') report.errors.push(event.error);
       else if (event.type === 'end') report.ending = event.status;
       else if (event.type === 'result') {

@@ -1,4 +1,4 @@
-import { stripVTControlCharacters } from 'node:util';
+import { inspect, stripVTControlCharacters } from 'node:util';
 import type { Result } from './events';
 
 export const WIDTH = 80;
@@ -42,6 +42,9 @@ export function seconds(ms: number): string {
 
 export const count = (amount: number, noun: string): string =>
   `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
+
+/** Options as they are written in a config. */
+export const codeOf = (options: object): string => inspect(options, { breakLength: Infinity, compact: true });
 
 export function nameOf({ project, file, line, title }: Result): string {
   return plain(`${project ? `[${project}] ` : ''}${file}:${line} › ${title}`);

@@ -20,13 +20,14 @@ test('the same verdicts, the gain and what was waited for, with or without withT
         test('is broken', () => expect('a').toMatchSnapshot());`,
     },
     'compare',
+    '--no-tune',
     '--json',
     'out.json',
   );
   expect([status, files]).toEqual([0, ['a.spec.mjs', 'out.json', 'playwright.config.mjs']]);
   expect(stdout).toMatch(
     new RegExp(
-      `^\nNo verdict differs: 2 passed, 1 failed on both clocks.*Gains most:.*shop › gains.*timeless: \\['${host}'\\].*withTimers`,
+      `^\nNo verdict differs: 2 passed, 1 failed on both clocks.*Gains most:.*shop › gains.*Idle time.* for ${host}.*Recommendation`,
       's',
     ),
   );
@@ -38,6 +39,8 @@ test('the same verdicts, the gain and what was waited for, with or without withT
     project: '',
     real: side(status),
     fake: side(status),
+    skippedMs: expect.any(Number),
+    idleMs: Object.fromEntries(waitedFor.map((what) => [what, expect.any(Number)])),
     waitedFor,
     finding: 'same',
   });
@@ -142,12 +145,13 @@ test('the report of 10,000 tests is short, fits 80 columns, and keeps titles as 
       annotations: [],
     };
     return n % 2
-      ? { real, fake: { ...real, ms: 10 }, finding: 'same' }
+      ? { real, fake: { ...real, ms: 10, skippedMs: 8990 }, finding: 'same' }
       : { real, fake: { ...real, status: 'failed', isExpected: false }, finding: 'differs' };
   });
   const lines = reportOf({
     pairs: pairs as any,
     errors: { real: [], fake: [], finding: 'same' },
+    webServers: [],
     mode: 'skip',
     realMs: 9e7,
     fakeMs: 1e6,

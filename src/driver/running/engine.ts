@@ -4,7 +4,7 @@ import type { Next } from '../step-scheduler';
 import type { Real, Virtual } from '../units';
 import { Lead } from './lead';
 import type { RunningParticipant, RunningStatus } from './participant';
-import { chainSinceAfter, decide, isWaiting, type RunningDecision, type RunningState } from './rule';
+import { chainSinceAfter, decide, isIdle, isWaiting, type RunningDecision, type RunningState } from './rule';
 import { WaitedFor } from './waited-for';
 
 /** The running clock: time passes with real time, and `rule.ts` jumps over the gaps in which everything is idle. */
@@ -56,7 +56,7 @@ export class RunningEngine implements Engine {
     if (decision.action === 'wait' || decision.action === 'rest') host.log?.(why, blocking ?? []);
     const named = blocking?.filter(({ isTimeless }) => !isTimeless) ?? [];
     if (lead.isCatchingUp) this.waited.follow([], state.realNow);
-    else this.waited.follow(named, state.realNow, decision.isObstacle ? why : undefined);
+    else this.waited.follow(named, state.realNow, decision.isObstacle ? why : undefined, isIdle(state, decision));
     this.chainSince = chainSinceAfter(state, decision);
     if (blocking) host.scheduler.noteSettled();
     return this.carryOut(decision, state, participants);

@@ -95,6 +95,13 @@ export function decide(state: RunningState): RunningDecision {
   return { action: 'jump', to, why: 'the test waits, and all is idle', blocking };
 }
 
+/** Whether only open connections and other unknown work prevent a jump, with no request or other work in flight. */
+export function isIdle(state: RunningState, { blocking = [], isObstacle }: RunningDecision): boolean {
+  if (isObstacle || blocking.length === 0 || blocking.some((work) => work.state === 'busy')) return false;
+  // Beside such work a stale participant is not asked for its timers, so it may have one.
+  return state.participants.some(({ sync }) => isStale(sync)) || targetOf(state) !== undefined;
+}
+
 export function chainSinceAfter({ work, chainSince, realNow }: RunningState, decision: RunningDecision): Real {
   if (!decision.blocking) return chainSince;
   const hasChain = work.some(({ isTimeless, state }) => isTimeless && state === 'busy');

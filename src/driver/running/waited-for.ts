@@ -8,7 +8,7 @@ const longestFirst = ([, a]: NamedDuration, [, b]: NamedDuration): number => b -
 
 /** Adds up for how long each name has been current. */
 class Durations {
-  private readonly totals = new Map<string, number>();
+  readonly totals = new Map<string, number>();
   private current: { readonly names: readonly string[]; readonly since: Real } = { names: [], since: 0 };
 
   follow(names: readonly string[], realNow: Real): void {
@@ -32,11 +32,13 @@ export class WaitedFor {
   blockedMs = 0;
   private blockedSince: Real | undefined;
   private readonly external = new Durations();
+  /** The part of `external` in which the clock would otherwise have jumped. */
+  private readonly idle = new Durations();
   private readonly ownWork = new Durations();
   private readonly obstacles = new Durations();
 
   /** From now on, this work prevents a jump. With no work, `obstacle` says what else does. */
-  follow(blocking: readonly Work[], realNow: Real, obstacle?: string): void {
+  follow(blocking: readonly Work[], realNow: Real, obstacle?: string, isIdle = false): void {
     this.blockedMs += realNow - (this.blockedSince ?? realNow);
     this.blockedSince = blocking.length > 0 ? realNow : undefined;
     const [external, own]: [string[], string[]] = [[], []];
@@ -46,12 +48,19 @@ export class WaitedFor {
       else own.push(what.split('?', 1)[0]!);
     }
     this.external.follow(external, realNow);
+    this.idle.follow(isIdle ? external : [], realNow);
     this.ownWork.follow(own, realNow);
     this.obstacles.follow(obstacle && blocking.length === 0 ? [obstacle] : [], realNow);
   }
 
+  /** Real time has to catch up for `name`, which undoes that much of the jumps. */
   add(name: string, ms: number): void {
     this.external.add(name, ms);
+    this.idle.add(name, ms);
+  }
+
+  idleMs(name: string): number {
+    return this.idle.totals.get(name) ?? 0;
   }
 
   /** The external addresses and the unknown work, the longest first. */

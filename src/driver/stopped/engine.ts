@@ -14,6 +14,8 @@ import { horizonFor } from './run-ahead';
 export class StoppedEngine implements Engine {
   now: Virtual = 0;
   advancedByMethodsMs = 0;
+  /** The sum of all jumps. */
+  jumpedMs = 0;
   private history = NO_HISTORY;
   /** The timers that are due by this time fire with no turn of the event loop in between, as in Node. */
   private instant = 0;
@@ -129,6 +131,7 @@ export class StoppedEngine implements Engine {
     const { host, now } = this;
     if (time < now) throw new Error(`The fake clock was about to go back from ${now} to ${time}.`);
     if (isJump) host.driver.jumpListener?.onJump(now, time);
+    if (isJump) this.jumpedMs += time - now;
     if (host.driver.owners.some(isMethodOwner)) this.advancedByMethodsMs += time - now;
     host.changes.note('step');
     this.now = time;

@@ -2,6 +2,7 @@ import type { VirtualTime } from '../../clock/virtual-time';
 import { formatDuration } from '../../time/duration';
 import { LIMITS } from '../../time/limits';
 import { native } from '../../time/natives';
+import type { TimeUse } from '../../time/real-waits';
 import { oneLine } from '../../time/show';
 
 const REMEDIES = [
@@ -13,12 +14,11 @@ const REMEDIES = [
 const MOST_NAMED = 5;
 
 /** How much time skip mode saved in a test, and what kept it from saving more. */
-export interface Summary {
+export interface Summary extends TimeUse {
   /** The text of the test's annotation. */
   readonly text: string;
   /** Shown if the test times out. */
   readonly remedies: readonly string[];
-  readonly waits: readonly [what: string, ms: number][];
 }
 
 const durationOf = (ms: number): string => formatDuration(Math.max(1, Math.round(ms)));
@@ -50,6 +50,6 @@ export function summarize(time: VirtualTime, skippedMs: number): Summary {
   else if (isNothing && waits.length === 0) sentences.push(plainReason(time));
   if (waits.length > 0)
     sentences.push(`Waited ${waits.map(([name, ms]) => `${durationOf(ms)} for ${inOnePart(name)}`).join('; ')}.`);
-  const named = waits.map(([name, ms]): [string, number] => [inOnePart(name), Math.max(1, Math.round(ms))]);
-  return { text: sentences.join(' '), remedies: waits.length > 0 ? REMEDIES : [], waits: named };
+  const named = waits.map(([name, ms]) => ({ what: inOnePart(name), ms, idleMs: Math.round(waited.idleMs(name)) }));
+  return { text: sentences.join(' '), remedies: waits.length > 0 ? REMEDIES : [], skippedMs, waits: named };
 }
