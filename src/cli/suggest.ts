@@ -26,18 +26,25 @@ export interface Suggestion {
   readonly tuned: ReadonlyMap<string, Result>;
 }
 
-/** Returns what to suggest, given a trial that kept its results, or none. A trial must improve on having no option. */
+/** With several workers, the tests' times add up to more than the run's. */
+const suiteMs = ({ pairs, realMs }: Comparison): number => Math.max(realMs, sum(pairs.map(({ real }) => real.ms)));
+const isEnough = (comparison: Comparison, gainMs: number): boolean => gainMs >= suiteMs(comparison) * LEAST_GAIN;
+
+/** Whether options are worth their gain. If the suite gains with no option, they must save a tenth of what is left. */
+function isWorthOptions(comparison: Comparison, gainMs: number): boolean {
+  const plainMs = gainOf(comparison.pairs);
+  const fromMs = !differs(comparison) && isEnough(comparison, plainMs) ? plainMs : 0;
+  return gainMs - fromMs >= (suiteMs(comparison) - fromMs) * LEAST_GAIN;
+}
+
+/** Returns the options of the trial, or no options, or nothing if the suite should stay on the real clock. */
 export function suggestionFor(comparison: Comparison, trial?: Trial): Suggestion | undefined {
-  const { pairs, realMs } = comparison;
-  // With several workers, the tests' times add up to more than the run's.
-  const totalMs = Math.max(realMs, sum(pairs.map(({ real }) => real.ms)));
-  const share = gainOf(pairs) / totalMs;
-  const plain = !differs(comparison) && share >= LEAST_GAIN ? { options: {}, share, tuned: new Map() } : undefined;
-  if (!trial || trial.ms === Infinity) return plain;
-  const tuned = new Map(trial.results.map((result) => [result.id, result]));
-  const tunedShare = gainOf(withResults(pairs, tuned)) / totalMs;
-  const least = plain ? share + (1 - share) * LEAST_GAIN : LEAST_GAIN;
-  return tunedShare >= least ? { options: trial.options, share: tunedShare, tuned } : plain;
+  const { options = {}, results = [] } = trial && trial.ms < Infinity ? trial : {};
+  const tuned = new Map(results.map((result) => [result.id, result]));
+  const gainMs = gainOf(withResults(comparison.pairs, tuned));
+  if (trial && !(tuned.size > 0 && isWorthOptions(comparison, gainMs))) return suggestionFor(comparison);
+  if (!trial && (differs(comparison) || !isEnough(comparison, gainMs))) return undefined;
+  return { options, share: gainMs / suiteMs(comparison), tuned };
 }
 
 const withResults = (pairs: readonly Pair[], results: ReadonlyMap<string, Result>): Pair[] =>
@@ -64,29 +71,17 @@ export async function tune(
       return finding === 'flaky' || (result ? outcomeOf(result) : 'skipped') === outcomeOf(real);
     };
     const hasSameErrors = errorPlacesOf([...run.errors, ...(only ? errors.real : [])]) === errorPlacesOf(errors.real);
-    const ms =
-      hasSameErrors && [...chosen, ...pairs.filter(({ real }) => run.results.has(real.id))].every(keepsResult)
-        ? timeOf(withResults(chosen, run.results))
-        : Infinity;
+    // A set-up project's tests run too, though they were not chosen.
+    const ran = [...chosen, ...pairs.filter(({ real }) => run.results.has(real.id))];
+    const ms = hasSameErrors && ran.every(keepsResult) ? timeOf(withResults(chosen, run.results)) : Infinity;
     return { options, results: [...run.results.values()], ms };
   };
 
   const [sample, isBroken] = [testsToTry(pairs), differs(comparison)];
-  // No trial is needed if the suite would gain too little even with no wait left.
-  const ideal = pairs.map(({ fake }) => ({
-    ...fake,
-    ms: Math.max(0, fake.ms - waitedMs(fake)),
-    skippedMs: (fake.skippedMs ?? 0) + waitedMs(fake),
-  }));
-  if (
-    sample.length === 0 ||
-    !(isBroken || suggestionFor(comparison, { options: {}, results: ideal, ms: 0 })?.tuned.size)
-  )
-    return undefined;
-
-  const trials: Trial[] = [
-    { options: {}, results: sample.map(({ fake }) => fake), ms: isBroken ? Infinity : timeOf(sample) },
-  ];
+  const mostGainMs = gainOf(pairs) + sum(pairs.map(({ fake }) => waitedMs(fake)));
+  if (sample.length === 0 || !(isBroken || isWorthOptions(comparison, mostGainMs))) return undefined;
+  const results = sample.map(({ fake }) => fake);
+  const trials: Trial[] = [{ options: {}, results, ms: isBroken ? Infinity : timeOf(sample) }];
   while (trials.length <= TRIAL_LIMITS.trials) {
     const best = winnerOf(trials);
     const leastMs = best.ms - sum(best.results.map(waitedMs));
