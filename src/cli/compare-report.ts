@@ -75,6 +75,7 @@ function times({ pairs, mode, realMs, fakeMs }: Comparison): string[] {
     });
   let change = 'about as fast';
   if (realMs / fakeMs >= 1.05) change = `${(realMs / fakeMs).toFixed(1)} times as fast`;
+  if (realMs / fakeMs >= 1.05 && gainOf(pairs) < NOTABLE_MS) change = 'not from skipped time';
   if (realMs / fakeMs <= 0.95) change = `${(fakeMs / realMs).toFixed(2)} times as long`;
   return [
     paint('bold', `${seconds(realMs)} on the real clock, ${seconds(fakeMs)} in ${mode} mode: ${change}.`),

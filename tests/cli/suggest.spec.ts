@@ -96,7 +96,7 @@ const withServer = (ms, skippedMs) => trial(OPTIONS[1], { skippedMs }, ms);
 // prettier-ignore
 const SUGGESTIONS: Record<string, [comparison: any, trial: any, expected: object | undefined, says: RegExp]> = {
   'a suite that gains': [suite([gaining]), undefined, {}, /save about 49%.*withTimers\(defineConfig\(\{ … \}\)\);/s],
-  'a first run that was merely cold': [suite([pair(5000, 100)]), undefined, undefined, /less than a tenth(?!.*`only`)/s],
+  'a first run that was merely cold': [suite([pair(5000, 100)]), undefined, undefined, /not from skipped time.*less than a tenth(?!.*`only`)/s],
   'one test that gains in a long suite': [suite([gaining], 100_000), undefined, undefined, /less than a tenth.*`only`/s],
   'a result that differs': [suite([gaining, pair(1, 1, FAILED, 'b', 'differs')]), undefined, undefined, /fakeClock: false/],
   'errors that differ': [suite([gaining], 10_000, 'differs'), undefined, undefined, /fakeClock: false/],
@@ -115,7 +115,7 @@ for (const [name, [comparison, tried, expected, says]] of Object.entries(SUGGEST
 }
 
 test('the winner of a few tests must keep the results of all that waited', async () => {
-  const pairs = [...'abcdefg'].map((id) => pair(2000, 2000, { waits: [wait(WEB, 1900)] }, id));
+  const pairs = 'a b c d e f g'.split(' ').map((id) => pair(2000, 2000, { waits: [wait(WEB, 1900)] }, id));
   for (const failing of ['g', 'none']) {
     const sizes: number[] = [];
     const run = async ({ only }) => {
