@@ -2,9 +2,10 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import type { Fixtures, PlaywrightTestConfig } from '@playwright/test';
-import { setDefaults } from './fixtures/defaults';
+import { isRunByCommand, setDefaults } from './fixtures/defaults';
 import { followOutsideTests } from './fixtures/hooks';
 import { clockLayer } from './fixtures/index';
+import { setOnly } from './fixtures/only';
 import type { TimerOptions } from './fixtures/types';
 import { installStandInsForGood } from './node/globals/install';
 import { addToEveryTest, checkOnePlaywright } from './playwright/test-type';
@@ -18,8 +19,14 @@ type WebServer = Exclude<NonNullable<PlaywrightTestConfig['webServer']>, unknown
 /** The parts of a config that are read here. */
 interface Config {
   use?: { fakeClock?: unknown };
+  globalSetup?: string | string[];
   projects?: Config[];
   webServer?: WebServer | WebServer[];
+}
+
+interface Options extends FakeClockOptions {
+  /** A file of `compare --json`, relative to the config file. Only the tests that gained there go on the clock. */
+  only?: string | undefined;
 }
 
 /** The folder lasts as long as this process, and so as long as the servers that Playwright starts from it. */
@@ -52,7 +59,8 @@ function preloadServers(config: Config): Config {
  * Puts every test of a config on the clock, wherever it imports `test` from, and returns the config.
  *
  * `options` are those of `fakeClock`, with `mode: 'skip'` by default. `test.use({ fakeClock })` adds to them, and
- * `fakeClock: false` turns the clock off. With `server`, each `webServer` gets the preload.
+ * `fakeClock: false` turns the clock off. With `server`, each `webServer` gets the preload. With `only`,
+ * tests that did not gain stay on the real clock, unless they ask for `clock` or set `fakeClock`.
  *
  * @example
  * export default withTimers(defineConfig({ testDir: 'tests' }));
@@ -61,7 +69,7 @@ export function withTimers<Given extends object>(
   // From the second member, TypeScript infers that an inner `defineConfig()` call takes `TimerOptions`. Adding the
   // options to `PlaywrightTestOptions` instead would clash with a suite that declares the same names.
   config: Given | PlaywrightTestConfig<TimerOptions>,
-  options: FakeClockOptions = {},
+  options: Options = {},
 ): Given {
   if (typeof config !== 'object' || config === null || Array.isArray(config) || isThenable(config)) {
     throw new TypeError(
@@ -70,12 +78,22 @@ export function withTimers<Given extends object>(
   }
   if (typeof options === 'boolean')
     throw new TypeError(`withTimers() takes an object of options, but got ${show(options)}.`);
-  toSettings(options, 0);
+  const { only, ...clock } = options ?? {};
+  if (only !== undefined && (typeof only !== 'string' || only === ''))
+    throw new TypeError(`only must be the path of a file of \`compare --json\`, but is ${show(only)}.`);
+  toSettings(Object.hasOwn(options ?? {}, 'only') ? clock : options, 0);
   checkOnePlaywright();
   addToEveryTest(clockLayer);
-  setDefaults(options);
+  setDefaults(clock);
   installStandInsForGood();
-  if (process.env.TEST_WORKER_INDEX !== undefined) followOutsideTests();
+  // The commands ignore `only`, so that `compare` can write the file with the same config.
+  if (only && !isRunByCommand()) {
+    setOnly(only);
+    config = {
+      ...config,
+      globalSetup: [require.resolve('./fixtures/only'), (config as Config).globalSetup ?? []].flat(),
+    };
+  } else if (process.env.TEST_WORKER_INDEX !== undefined) followOutsideTests();
 
   const levels = [config as Config, ...((config as Config).projects ?? [])];
   const all = [options, ...levels.map(({ use }) => use?.fakeClock)];
