@@ -4,9 +4,11 @@ import { sharedConfig } from './tests/support/config';
 /** The specs of `npm run test:unit`, which need no browser, database or child run. */
 const UNIT = [
   'tests/driver/**/*.spec.ts',
+  'tests/cli/only-file.spec.ts',
   'tests/clock/{callbacks,fidelity,methods,random-programs}.spec.ts',
   'tests/matchers/{exact,judge,order}.spec.ts',
   'tests/package/architecture.spec.ts',
+  'tests/server/protocol.spec.ts',
   'tests/skip/places.spec.ts',
   'tests/timeline/timeline.spec.ts',
 ];

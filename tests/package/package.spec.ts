@@ -47,12 +47,30 @@ test('no public type is any', () => {
   expect(files.filter((file) => file.endsWith('.d.ts') && /\bany\b/.test(code(file)))).toEqual([]);
 });
 
-test('publint and Are the Types Wrong find nothing', { tag: '@posix' }, async ({ scratch }) => {
-  // Packing a copy keeps `prepare` from rebuilding dist under the other tests.
+/** Returns the tarball's name. Packing a copy keeps `prepare` from rebuilding dist under the other tests. */
+function pack(scratch: string) {
   const { scripts: _, ...manifest } = require('playwright-timers/package.json');
-  fs.cpSync(path.join(root, 'dist'), path.join(scratch, 'dist'), { recursive: true });
+  for (const name of ['README.md', 'LICENSE', ...manifest.files])
+    fs.cpSync(path.join(root, name), path.join(scratch, name), { recursive: true });
   writeFiles(scratch, { 'package.json': JSON.stringify(manifest) });
-  const tarball = execFileSync('npm', ['pack', '--silent'], { cwd: scratch, encoding: 'utf8' }).trim();
+  return execFileSync('npm', ['pack', '--silent'], { cwd: scratch, encoding: 'utf8' }).trim();
+}
+
+test('each relative link in the packed pages leads to a packed file', { tag: '@posix' }, async ({ scratch }) => {
+  execFileSync('tar', ['-xzf', pack(scratch)], { cwd: scratch });
+  const folder = path.join(scratch, 'package');
+  const pages = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.md'));
+  const targets = pages.flatMap((page) =>
+    [...fs.readFileSync(path.join(folder, page), 'utf8').matchAll(/\]\((?!https?:)([^)#\s]+)(#\S*)?\)/g)].map(
+      ([, link]) => path.join(path.dirname(page), link),
+    ),
+  );
+  expect(targets).toContain('docs/reference.md');
+  expect(targets.filter((target) => !fs.existsSync(path.join(folder, target)))).toEqual([]);
+});
+
+test('publint and Are the Types Wrong find nothing', { tag: '@posix' }, async ({ scratch }) => {
+  const tarball = pack(scratch);
   expect(await runNode([bin('publint'), '--strict', tarball], scratch)).toEqual({
     ok: true,
     output: expect.stringContaining('All good'),

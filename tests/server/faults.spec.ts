@@ -36,7 +36,13 @@ test(
 
 test('a server without the preload, or with that of another version, fails the test', async ({ runSpec, scratch }) => {
   fs.cpSync(path.join(root, 'dist'), path.join(scratch, 'older/dist'), { recursive: true });
-  writeFiles(scratch, { 'older/package.json': '{ "version": "0.0.1" }' });
+  // The package's version is the same, and only the protocol differs.
+  const mark = fs.readFileSync(path.join(root, 'dist/processes/server/mark.js'), 'utf8');
+  const { version } = require('playwright-timers/package.json');
+  writeFiles(scratch, {
+    'older/package.json': JSON.stringify({ version }),
+    'older/dist/processes/server/mark.js': mark.replace(/PROTOCOL = \d+/, 'PROTOCOL = 0'),
+  });
   const [bare, older] = await Promise.all(
     ['', `--require ${JSON.stringify(`${scratch}/older/dist/server.js`)}`].map((preload) => startApp({ preload })),
   );
@@ -57,7 +63,9 @@ test('a server without the preload, or with that of another version, fails the t
     `The server at ${bare.url} is in fakeClock.server, but does not have the preload`,
   );
   expect(results[0].message).toMatch(/What to do:\n {2}- Restart the server/);
-  expect(results[1].message).toContain(`has the preload of playwright-timers '0.0.1', but the tests have version`);
+  expect(results[1].message).toContain(
+    `has the preload of playwright-timers '${version}+protocol.0', but the tests have version`,
+  );
 });
 
 test('a wrong option is refused by name', async ({ runSpec }) => {

@@ -6,7 +6,11 @@ export const MARK_HEADER = 'playwright-timers';
 /** The header of a probe, which asks whether a server has the preload, and of the answer. */
 export const PROBE_HEADER = 'playwright-timers-probe';
 
-export const VERSION = (require('../../../package.json') as { version: string }).version;
+/** Raise it with any change to the messages between tests, servers and `exec`, since two builds may share a version. */
+const PROTOCOL = 4;
+
+/** Both ends of a handshake must have the same. The number is inside the version, which is all that older ends compare. */
+export const VERSION = `${(require('../../../package.json') as { version: string }).version}+protocol.${PROTOCOL}`;
 
 // A mark becomes a file name, so only hex digits are accepted. A request that is sent again after a redirect may have
 // the mark twice.

@@ -120,7 +120,8 @@ export class Claims {
     link.wire.close();
     if (isWanted && hello.version !== VERSION) {
       throw new Error(
-        `${hello.command} runs under playwright-timers ${show(hello.version)}, but the tests have ${show(VERSION)}. Use the same version for both.`,
+        `${hello.command} runs under playwright-timers ${show(hello.version)}, but the tests have ${show(VERSION)}. ` +
+          'Restart it if it was running before the upgrade. Otherwise install the same version for both.',
       );
     }
     if (answer?.type !== 'refused') return undefined;
