@@ -1,6 +1,7 @@
 // The entry of the npm scripts: it sets up whatever is missing, then runs one task.
 import { existsSync, readFileSync } from 'node:fs';
 import path from 'node:path';
+import { browserTests } from './browser-tests.mjs';
 import { findChromium } from './chromium.mjs';
 import { provideOrStop } from './databases.mjs';
 import { allBut, canRunStack, findUnmetNeeds, leaveOut, printLeftOut } from './needs.mjs';
@@ -77,6 +78,13 @@ const tasks = {
     provideOrStop('PostgreSQL', 'Redis');
     return import('../tests/compat/run.mjs');
   },
+  /** The browser tests in one of Playwright's own builds, which `npx playwright install` must have installed. */
+  browser() {
+    const [name, ...rest] = args;
+    if (!['firefox', 'webkit'].includes(name)) stop('Name a browser: npm run test:browser -- firefox, or webkit.');
+    const filters = [...leaveOut(findUnmetNeeds(), ['@chromium', '@slow']), ...browserTests(rest)];
+    conclude([runSuite(TESTS, filters, { reporter: 'dot', env: { BROWSER_UNDER_TEST: name } })]);
+  },
   firefox: () => import('./firefox.mjs'),
   windows: async () => (await import('./windows/run.mjs')).runUnderWine(args),
   remote: () => import('./remote.mjs'),
@@ -91,7 +99,7 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   if (!installed) stop('The dependencies could not be installed: `npm ci` failed.');
 }
 if (!succeeds(process.execPath, ['scripts/build.mjs'])) stop('The package could not be built.');
-if (task !== 'unit') {
+if (task !== 'unit' && task !== 'browser') {
   const prefersShell = ['test', 'ci', 'windows'].includes(task) || args[0] === 'smoke';
   process.env.CHROMIUM_PATH = await findChromium({ prefersShell });
 }

@@ -1,4 +1,5 @@
-const { CHROMIUM_PATH, FIREFOX_UNDER_TEST, PLAYWRIGHT_SERVER_URL, WINE_BROWSER_RELAY } = process.env;
+const { BROWSER_UNDER_TEST, CHROMIUM_PATH, FIREFOX_UNDER_TEST, PLAYWRIGHT_SERVER_URL, WINE_BROWSER_RELAY } =
+  process.env;
 
 const chromium = {
   launchOptions: {
@@ -31,6 +32,7 @@ export const sharedConfig = {
   retries: 0,
   use: {
     ...(FIREFOX_UNDER_TEST ? firefox : WINE_BROWSER_RELAY ? chromiumUnderWine : chromium),
+    ...(BROWSER_UNDER_TEST && { browserName: BROWSER_UNDER_TEST as 'firefox' | 'webkit', launchOptions: {} }),
     ...(PLAYWRIGHT_SERVER_URL && { connectOptions: { wsEndpoint: PLAYWRIGHT_SERVER_URL } }),
   },
 };
