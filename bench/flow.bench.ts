@@ -1,18 +1,5 @@
 import { expect, test } from 'playwright-timers';
-import { onEachClock, realNow, rounds, sample, timed } from './measure';
-import { useToDoList } from './to-do-list';
-
-const TESTS = 6;
-
-// From the first body to the last, so that fixtures count too.
-rounds('no timers', 5, () =>
-  onEachClock({ mode: 'flow' }, (clock) => {
-    let start: number;
-    test('first', ({ browser: _ }) => void (start = realNow()));
-    for (let n = 1; n <= TESTS; n++) test(`to-do list ${n}`, ({ page }) => useToDoList(page));
-    test('last', () => sample(`no timers ${clock}`, realNow() - start));
-  }),
-);
+import { onEachClock, rounds, sample, timed } from './measure';
 
 rounds('long wait', 3, () => {
   test.use({ fakeClock: { mode: 'flow' } });

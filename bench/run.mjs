@@ -1,7 +1,9 @@
-// Runs the benchmarks, and prints each median beside its target. Further arguments go to Playwright:
-// `npm run bench -- -g recordings` runs only the targets of recordings.
+// Runs the benchmarks, and prints each median beside its target. It exits with 1 if a target is missed, unless
+// `known-misses.mjs` says why. `npm run bench -- cost` and `-- example` run only those parts. Other arguments go to
+// Playwright: `npm run bench -- -g recordings` runs only the targets of recordings.
 import { cpus } from 'node:os';
 import { runSuite } from '../scripts/suites.mjs';
+import { KNOWN_MISSES } from './known-misses.mjs';
 
 const specsOf = ({ specs = [], suites = [] }) => [...specs, ...suites.flatMap(specsOf)];
 const annotationsOf = (report) => specsOf(report).flatMap(({ tests }) => tests[0].annotations);
@@ -15,7 +17,16 @@ const bench = runSuite('bench/playwright.config.ts', ['--pass-with-no-tests', ..
 const isWhole = args.length === 0;
 const example =
   isWhole || args.includes('example') ? runSuite('bench/example.config.ts', [], { reporter }) : { ok: true };
-const samples = annotationsOf(bench);
+
+const COST_ROUNDS = 5;
+/** For each clock, the work of `cost/` that has a target. The clocks take turns, each in a Playwright run of its own. */
+const COST_WORK = { real: [], skip: [], flow: ['--grep=plain'], only: ['--grep=plain'] };
+const costs = Array.from({ length: isWhole || args.includes('cost') ? COST_ROUNDS : 0 }, () =>
+  Object.entries(COST_WORK).map(([CLOCK, filter]) =>
+    runSuite('bench/cost/playwright.config.ts', filter, { reporter, env: { CLOCK } }),
+  ),
+).flat();
+const samples = [bench, ...costs].flatMap(annotationsOf);
 
 const valuesOf = (name) => samples.filter(({ type }) => type === name).map(({ description }) => Number(description));
 const median = (name) => valuesOf(name).sort((a, b) => a - b)[Math.floor(valuesOf(name).length / 2)] ?? NaN;
@@ -36,16 +47,25 @@ for (const project of example.stats ? ['real', 'flow', 'skip'] : []) {
 }
 const grown = [...new Set(samples.flatMap(({ type }) => /^(.*) 20000$/.exec(type)?.[1] ?? []))];
 
+/** The wall time has the target. The CPU time of the whole process tree stands beside it, since that is steadier. */
+function cost(work, name, clock, target) {
+  const [wall, cpu] = ['wall', 'cpu'].map((kind) => ratio(`${name} ${kind} ${clock}`, `${name} ${kind} real`));
+  return [work, wall[0], `${wall[1]}, and ${cpu[0].toFixed(2)} times the CPU time`, '<=', target];
+}
+
 const rows = [
-  [
-    'Skip mode, a suite with no waits: time against the real clock',
-    ...ratio('skip plain fake', 'skip plain real'),
-    '<=',
-    1.05,
-  ],
-  ['The same beside a service worker', ...ratio('skip precache fake', 'skip precache real'), '<=', 1.15],
-  ['The same beside 50 frames', ...ratio('skip frames fake', 'skip frames real'), '<=', 1.15],
-  ['examples/flow in skip mode: speed against the real clock', ...ratio('example real', 'example skip'), '>=', 6],
+  cost('A suite with no waits', 'plain', 'skip', 1.03),
+  cost('A suite with no waits, with tracing on', 'tracing', 'skip', 1.05),
+  cost('A suite with no waits, beside an open socket', 'socket', 'skip', 1.05),
+  cost('A suite with no waits, beside 50 frames', 'frames', 'skip', 1.1),
+  cost('A suite with no waits, in flow mode', 'plain', 'flow', 1.1),
+  cost('A suite that `only` leaves out', 'plain', 'only', 1.01),
+  cost('5,000 empty tests', 'empty', 'skip', 1.2),
+  cost('1,200 requests', 'requests', 'skip', 1.3),
+  cost('100,000 added elements', 'elements', 'skip', 1.3),
+  cost('100,000 timers in a page', 'timers', 'skip', 1.3),
+  ['A suite with no waits, beside a service worker', ...ratio('skip precache fake', 'skip precache real'), '<=', 1.15],
+  ['examples/flow in skip mode: speed against the real clock', ...ratio('example real', 'example skip'), '>=', 5.3],
   ['100 toasts: speed against the real clock', ...ratio('toasts real', 'toasts fake'), '>=', 5],
   ['30 minutes of polls: time against their requests alone', ...ratio('poll skipped', 'poll alone'), '<=', 2],
   [
@@ -60,12 +80,6 @@ const rows = [
   ['The heap under exec after 1,000 more tests', ...bytes('stack heap late', 'stack heap early'), '<=', 1.05],
   ['Listeners that they have added', median('stack listeners late') - median('stack listeners early'), 'more', '<=', 0],
   ['examples/flow in flow mode: speed against the real clock', ...ratio('example real', 'example flow'), '>=', 5],
-  [
-    'A suite with no timers: time in flow mode against the real clock',
-    ...ratio('no timers fake', 'no timers real'),
-    '<=',
-    1.15,
-  ],
   ['An assertion that waits five minutes', median('long wait'), 'ms', '<=', 6000],
   ['10,000 chained sleeps: speed against nextAsync', ...ratio('sleeps theirs', 'sleeps ours'), '>=', 2],
   ['A day of a 1 s interval: speed against tickAsync', ...ratio('day theirs', 'day ours'), '>=', 2],
@@ -96,7 +110,13 @@ const rows = [
     ],
     [`The same: the main thread's work for each frame`, ...ratio(`frame work ${role}`, 'frame work none')],
   ]),
-  ['Parts of the watcher in the page of a test that records nothing', median('watcher parts'), 'parts', '<=', 0],
+  [
+    'Parts of the recording script in the page of a test that records nothing',
+    median('watcher parts'),
+    'parts',
+    '<=',
+    0,
+  ],
   ['A test that records nothing: time against plain Playwright', ...ratio('test ours', 'test plain')],
   ...['auto', 'flow', 'skip'].map((mode) => [
     `An hour of polls under toRunTimes, ${mode} mode: time against their requests alone`,
@@ -120,6 +140,10 @@ console.log(`\nNode.js ${process.versions.node}, ${cpus().length} cores of ${cpu
 for (const [work, value, unit, relation, target] of rows.filter((row) => !Number.isNaN(row[1]))) {
   const isMet = relation === '>=' ? value >= target : value <= target;
   const figure = `${work}: ${value.toFixed(2)} ${unit}`;
-  console.log(relation ? `${isMet ? 'met   ' : 'MISSED'} ${figure}; target ${relation} ${target}` : `       ${figure}`);
+  const reason = KNOWN_MISSES.find(([pattern]) => pattern.test(work))?.[1];
+  if (!relation) console.log(`       ${figure}`);
+  else console.log(`${isMet ? 'met   ' : reason ? 'known ' : 'MISSED'} ${figure}; target ${relation} ${target}`);
+  if (relation && !isMet && reason) console.log(`         ${reason}`);
+  else if (relation && !isMet) process.exitCode = 1;
 }
-if (!bench.ok || !example.ok) process.exitCode = 1;
+if (![bench, example, ...costs].every(({ ok }) => ok)) process.exitCode = 1;

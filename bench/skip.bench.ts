@@ -22,27 +22,17 @@ test.beforeAll(
 );
 test.afterAll(() => server.stop());
 
-const BESIDE = {
-  plain: '',
-  precache: `<script>navigator.serviceWorker.register('/worker.js')</script>`,
-  frames: Array.from(
-    { length: 50 },
-    (_, n) => `<iframe width=9 height=9 srcdoc="<script>setInterval(() => {}, ${1000 + n})</script>"></iframe>`,
-  ).join(''),
-};
+const PRECACHE = `<script>navigator.serviceWorker.register('/worker.js')</script>`;
 
 // From the first body to the last, so that fixtures count too.
-for (const [name, html] of Object.entries(BESIDE)) {
-  rounds(`skip, no waits, ${name}`, name === 'plain' ? 9 : 5, () =>
-    onEachClock(skip, (clock) => {
-      let start: number;
-      test('first', ({ browser: _ }) => void (start = realNow()));
-      for (let n = 1; n <= (name === 'plain' ? 6 : 2); n++)
-        test(`to-do list ${n}`, ({ page }) => useToDoList(page, server.line, html));
-      test('last', () => sample(`skip ${name} ${clock}`, realNow() - start));
-    }),
-  );
-}
+rounds('skip, no waits, precache', 5, () =>
+  onEachClock(skip, (clock) => {
+    let start: number;
+    test('first', ({ browser: _ }) => void (start = realNow()));
+    for (const n of [1, 2]) test(`to-do list ${n}`, ({ page }) => useToDoList(page, server.line, PRECACHE));
+    test('last', () => sample(`skip precache ${clock}`, realNow() - start));
+  }),
+);
 
 rounds('skip, toasts', 1, () =>
   onEachClock(skip, (clock) => {

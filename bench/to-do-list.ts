@@ -1,4 +1,4 @@
-import { expect } from 'playwright-timers';
+import { expect } from '@playwright/test';
 
 const TO_DO = `<form><input aria-label="Task"><button>Add</button></form><ul></ul><script>
   document.forms[0].onsubmit = async (event) => {

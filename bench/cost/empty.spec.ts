@@ -1,0 +1,3 @@
+import { measure } from './work';
+
+measure('empty', 5000, () => {});

@@ -1,0 +1,7 @@
+import { test } from '@playwright/test';
+import { useToDoList } from '../to-do-list';
+import { measure } from './work';
+
+test.use({ trace: 'on' });
+
+measure('tracing', 6, ({ page }) => useToDoList(page));
