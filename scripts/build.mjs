@@ -14,20 +14,19 @@ const tsc = path.join(path.dirname(manifest), 'bin', 'tsc');
 const { status } = spawnSync(process.execPath, [tsc], { cwd: root, stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 
-const FOR_PAGES = { absWorkingDir: root, bundle: true, minify: true, format: 'iife', target: 'es2022' };
+const FOR_PAGES = { absWorkingDir: root, bundle: true, minify: true, format: 'esm', target: 'es2022' };
+
+/** As a file of this CommonJS package, an entry would make esbuild wrap each module in a function, which starts slower. */
+function bundleForPages(folder, outfile) {
+  const resolveDir = path.join(root, folder);
+  const stdin = { contents: readFileSync(path.join(resolveDir, 'main.ts')), loader: 'ts', resolveDir };
+  const strict = { banner: { js: `(()=>{'use strict';` }, footer: { js: '})();' } };
+  return buildSync({ ...FOR_PAGES, ...strict, stdin, outfile, metafile: true });
+}
 
 // The libraries in the bundle are under the MIT licence, which asks that their notices go with them.
-const { metafile } = buildSync({
-  ...FOR_PAGES,
-  entryPoints: ['src/agent/main.ts'],
-  outfile: 'dist/page/agent.bundle.js',
-  metafile: true,
-});
-buildSync({
-  ...FOR_PAGES,
-  entryPoints: ['src/recordings/in-page/main.ts'],
-  outfile: 'dist/recordings/in-page.bundle.js',
-});
+const { metafile } = bundleForPages('src/agent', 'dist/page/agent.bundle.js');
+bundleForPages('src/recordings/in-page', 'dist/recordings/in-page.bundle.js');
 const bundled = new Set(Object.keys(metafile.inputs).flatMap((file) => /^.*node_modules\/[^/]+/.exec(file) ?? []));
 const notices = [...bundled].map(
   (folder) => `${path.basename(folder)}\n\n${readFileSync(path.join(root, folder, 'LICENSE'), 'utf8')}`,

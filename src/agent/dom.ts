@@ -53,6 +53,18 @@ export const dom = {
     const records = observer?.takeRecords() ?? [];
     if (records.length > 0) notify(records);
   },
+  /** The elements that a record has added, with their descendants, that match `selector`. */
+  findAdded({ addedNodes }: MutationRecord, selector: string): Element[] {
+    const found: Element[] = [];
+    // This runs for every node that a page adds, and an index is several times as fast as the list's iterator.
+    for (let index = 0, { length } = addedNodes; index < length; index++) {
+      const node = addedNodes[index];
+      if (!(node instanceof Element)) continue;
+      if (node.matches(selector)) found.push(node);
+      if (node.firstElementChild) for (const each of node.querySelectorAll(selector)) found.push(each);
+    }
+    return found;
+  },
   findAll: (selector: string): Element[] => dom.roots().flatMap((root) => [...root.querySelectorAll(selector)]),
   roots(): (Document | ShadowRoot)[] {
     if (shadows.length === 0) return [document];

@@ -8,7 +8,7 @@ export interface PageTimer extends Queued, Throttleable {
   readonly fire: () => void;
   readonly serial: number;
   /** Shared by all timers with the same callback. */
-  readonly history: { firings: number };
+  readonly history: { firings: number; trace?: Error };
   readonly trace: { stack?: string; frames?: string[] };
   /** The request whose delayed response this timer delivers. */
   readonly answers: string | undefined;

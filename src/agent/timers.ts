@@ -17,6 +17,8 @@ interface PageTimerOptions {
 /** The longest delay that the browser's timers accept. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
 const FRESH_FIRINGS = 8;
+/** A stack is most of a timer's cost. Beyond this many pending timers, those with one callback share a stack. */
+const MOST_OWN_STACKS = 1000;
 /** As in the HTML standard. */
 const [DEEPLY_NESTED, NESTED_DELAY_MS] = [5, 4];
 const ROUTINE = { firings: Infinity };
@@ -116,11 +118,25 @@ export const timers = {
     { source = '', answers = '', due = clock.now + delay, throttleAs }: PageTimerOptions = {},
   ): PageTimer {
     const isDelay = heaps[kind] === delays;
-    const history = answers ? { firings: 0 } : isDelay ? historyOf(source) : ROUTINE;
-    const [trace, depth] = isDelay ? [new Error(), taskDepth] : [{}, -1];
-    const fresh = { serial: lastOrder, due: 0, postponedBy: 0, order: 0, place: -1, isCleared: false };
-    const chainCount = isDelay && throttleAs ? taskChainCount + 1 : 0;
-    const timer: PageTimer = { kind, delay, fire, history, trace, answers, depth, throttleAs, chainCount, ...fresh };
+    const history: PageTimer['history'] = answers ? { firings: 0 } : isDelay ? historyOf(source) : ROUTINE;
+    if (isDelay && (!history.trace || delays.all.length < MOST_OWN_STACKS)) history.trace = new Error();
+    const timer: PageTimer = {
+      kind,
+      delay,
+      fire,
+      history,
+      answers,
+      throttleAs,
+      trace: history.trace ?? {},
+      depth: isDelay ? taskDepth : -1,
+      chainCount: isDelay && throttleAs ? taskChainCount + 1 : 0,
+      serial: lastOrder,
+      due,
+      postponedBy: 0,
+      order: 0,
+      place: -1,
+      isCleared: false,
+    };
     arm(timer, due);
     if (kind === 'timeout') timeouts++;
     note('set', timer);

@@ -6,21 +6,18 @@ import { work } from '../work';
 export function holdForLoads(): void {
   const LOADS = `:is(img, iframe)[src]:not([loading=lazy]), script[src], link[rel=stylesheet][href]`;
 
-  function holdFor(node: Node, isWholeTree: boolean): void {
-    // Elements that the parser adds are covered by the hold for the loading document.
-    if (!(node instanceof Element) || document.readyState === 'loading') return;
-    for (const element of [node, ...(isWholeTree ? node.querySelectorAll(LOADS) : [])]) {
-      if (!element.matches(LOADS) || (element instanceof HTMLImageElement && element.complete)) continue;
-      const url = work.absolute(element.getAttribute('src') ?? element.getAttribute('href'));
-      const hold = { what: `the loading of ${url.slice(0, 200)}`, url, isUnsure: true, isCovered: true };
-      work.holdUntil(hold, element, ['load', 'error']);
-    }
+  function holdFor(element: Element): void {
+    if (element instanceof HTMLImageElement && element.complete) return;
+    const url = work.absolute(element.getAttribute('src') ?? element.getAttribute('href'));
+    const hold = { what: `the loading of ${url.slice(0, 200)}`, url, isUnsure: true, isCovered: true };
+    work.holdUntil(hold, element, ['load', 'error']);
   }
 
   dom.onMutations((records) => {
-    for (const { target, attributeName, addedNodes } of records) {
-      if (attributeName === 'src') holdFor(target, false);
-      for (const node of addedNodes) holdFor(node, true);
+    // Elements that the parser adds are covered by the hold for the loading document.
+    for (const record of document.readyState === 'loading' ? [] : records) {
+      if (record.attributeName !== 'src') dom.findAdded(record, LOADS).forEach(holdFor);
+      else if ((record.target as Element).matches(LOADS)) holdFor(record.target as Element);
     }
   });
   beforeCall(Navigator.prototype, 'sendBeacon', () => work.note('a call'));

@@ -30,8 +30,8 @@ export function followRefresh(): void {
 
   /** As in Chromium, a refresh replaces an earlier one unless its delay is longer, and outlives its element. */
   function plan(meta: Element): void {
-    const content = meta.getAttribute('content') ?? '';
-    if (!meta.matches(META) || contents.get(meta) === content) return;
+    const content = meta.matches(META) && meta.getAttribute('content');
+    if (!content || contents.get(meta) === content) return;
     contents.set(meta, content);
     const [, seconds, , target] = CONTENT.exec(content) ?? [];
     if (seconds === undefined || Number(seconds) > (planned?.seconds ?? Infinity)) return;
@@ -40,9 +40,7 @@ export function followRefresh(): void {
     planned = { seconds: Number(seconds), url };
   }
 
-  function search(root: Element | Document): void {
-    for (const meta of root.querySelectorAll(META)) plan(meta);
-  }
+  const search = (root: Document): void => root.querySelectorAll(META).forEach(plan);
 
   listen('pageshow', () => (search(document), start()));
   // On the running clock, mutations are not observed until Node first calls.
@@ -53,13 +51,9 @@ export function followRefresh(): void {
   });
   dom.onMutations((records) => {
     // An added element counts even if a script has removed the element again.
-    for (const { target, type, addedNodes } of records) {
-      if (target.getRootNode() !== document) continue;
-      if (type === 'attributes' && target instanceof HTMLMetaElement) plan(target);
-      for (const node of addedNodes) {
-        if (node instanceof HTMLMetaElement) plan(node);
-        else if (node instanceof Element) search(node);
-      }
+    for (const record of records) {
+      for (const meta of record.attributeName ? [record.target as Element] : dom.findAdded(record, META))
+        if (record.target.getRootNode() === document) plan(meta);
     }
     start();
   });
