@@ -1,6 +1,6 @@
 import { expect, test } from '../support/test';
 
-test('a hang explains itself', async ({ runSpec }) => {
+test('a hang explains itself', { tag: '@ci' }, async ({ runSpec }) => {
   const { results, statuses } = await runSpec(
     `
     import { spawn } from 'node:child_process';

@@ -158,7 +158,7 @@ test('register reaches what a library saved at load, and leaves other tests real
   expect(results.map(({ message }) => message)).toEqual(['', '', '']);
 });
 
-test('bad options fail the test, by name', async ({ runSpec }) => {
+test('bad options fail the test, by name', { tag: '@ci' }, async ({ runSpec }) => {
   const bad = {
     [`fakeClock: { mod: 'manual' }`]: `has no option 'mod'`,
     [`fakeClock: { mode: 'fast' }`]: `fakeClock.mode must be 'auto', 'manual', 'flow', 'real' or 'skip', but is 'fast'`,

@@ -203,7 +203,7 @@ test('a test that asks for no page starts no browser', async ({ runSpec }) => {
   expect(statuses).toEqual(['passed']);
 });
 
-test('a context that outlives a test goes back to real time', async ({ runSpec }) => {
+test('a context that outlives a test goes back to real time', { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`
     const check = async (page, clock) => {
       for (const load of [() => {}, () => page.goto('data:text/html,Hi')]) {

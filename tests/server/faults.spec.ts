@@ -34,20 +34,23 @@ test(
   },
 );
 
-test('a server without the preload, or with that of another version, fails the test', async ({ runSpec, scratch }) => {
-  fs.cpSync(path.join(root, 'dist'), path.join(scratch, 'older/dist'), { recursive: true });
-  // The package's version is the same, and only the protocol differs.
-  const mark = fs.readFileSync(path.join(root, 'dist/processes/server/mark.js'), 'utf8');
-  const { version } = require('playwright-timers/package.json');
-  writeFiles(scratch, {
-    'older/package.json': JSON.stringify({ version }),
-    'older/dist/processes/server/mark.js': mark.replace(/PROTOCOL = \d+/, 'PROTOCOL = 0'),
-  });
-  const [bare, older] = await Promise.all(
-    ['', `--require ${JSON.stringify(`${scratch}/older/dist/server.js`)}`].map((preload) => startApp({ preload })),
-  );
-  const late = await freePort();
-  const { results, statuses } = await runSpec(`
+test(
+  'a server without the preload, or with that of another version, fails the test',
+  { tag: '@ci' },
+  async ({ runSpec, scratch }) => {
+    fs.cpSync(path.join(root, 'dist'), path.join(scratch, 'older/dist'), { recursive: true });
+    // The package's version is the same, and only the protocol differs.
+    const mark = fs.readFileSync(path.join(root, 'dist/processes/server/mark.js'), 'utf8');
+    const { version } = require('playwright-timers/package.json');
+    writeFiles(scratch, {
+      'older/package.json': JSON.stringify({ version }),
+      'older/dist/processes/server/mark.js': mark.replace(/PROTOCOL = \d+/, 'PROTOCOL = 0'),
+    });
+    const [bare, older] = await Promise.all(
+      ['', `--require ${JSON.stringify(`${scratch}/older/dist/server.js`)}`].map((preload) => startApp({ preload })),
+    );
+    const late = await freePort();
+    const { results, statuses } = await runSpec(`
     import { startApp } from ${JSON.stringify(path.join(__dirname, 'app'))};
     test.describe(() => { ${listing(bare.url)} test('bare', () => {}); });
     test.describe(() => { ${listing(older.url)} test('older', () => {}); });
@@ -56,17 +59,18 @@ test('a server without the preload, or with that of another version, fails the t
       await page.goto(app.url);
       await app.stop();
     }); });`);
-  await Promise.all([bare.stop(), older.stop()]);
-  expect(statuses).toEqual(['failed', 'failed', 'failed']);
-  for (const { message } of results) expect(message).toContain(`NODE_OPTIONS: '${PRELOAD}'`);
-  expect(results[0].message).toContain(
-    `The server at ${bare.url} is in fakeClock.server, but does not have the preload`,
-  );
-  expect(results[0].message).toMatch(/What to do:\n {2}- Restart the server/);
-  expect(results[1].message).toContain(
-    `has the preload of playwright-timers '${version}+protocol.0', but the tests have version`,
-  );
-});
+    await Promise.all([bare.stop(), older.stop()]);
+    expect(statuses).toEqual(['failed', 'failed', 'failed']);
+    for (const { message } of results) expect(message).toContain(`NODE_OPTIONS: '${PRELOAD}'`);
+    expect(results[0].message).toContain(
+      `The server at ${bare.url} is in fakeClock.server, but does not have the preload`,
+    );
+    expect(results[0].message).toMatch(/What to do:\n {2}- Restart the server/);
+    expect(results[1].message).toContain(
+      `has the preload of playwright-timers '${version}+protocol.0', but the tests have version`,
+    );
+  },
+);
 
 test('a wrong option is refused by name', async ({ runSpec }) => {
   const { results } = await runSpec(`for (const server of [true, 'http://localhost', ['localhost:3000']])

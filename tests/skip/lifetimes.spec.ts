@@ -75,7 +75,7 @@ test('each test says what it skipped and waited for, and a timeout what to do', 
   expect(results[6].message).toContain("use mode: 'skip'");
 });
 
-test('catching up is charged to the timeout under which the time was skipped', async ({ runSpec }) => {
+test('catching up is charged to the timeout under which the time was skipped', { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`${SKIP}
     const withFixtures = test.extend({
       cleanUp: [async ({}, use) => { await use(); await fetch('${outside}'); }, { timeout: 2000 }],

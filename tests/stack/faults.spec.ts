@@ -37,8 +37,11 @@ test('exec passes on input, output, the status and a signal, and says nothing it
   await expect.poll(() => isAlive(killed.line)).toBe(false);
 });
 
-test('a program that cannot follow fails the test, and one that starts or ends in it does not', async ({ runSpec }) => {
-  const { results } = await runSpec(`${SPEC}
+test(
+  'a program that cannot follow fails the test, and one that starts or ends in it does not',
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(`${SPEC}
     const withProgram = (title, command, env) => test.describe(() => {
       let program;
       test.beforeAll(async () => void (program = await underExec(command, env)));
@@ -60,13 +63,14 @@ test('a program that cannot follow fails the test, and one that starts or ends i
         await Promise.all([python.stop(signal), node.stop(signal), advance]);
       }
     }); });`);
-  expect(results.map(({ message }) => message)).toEqual([
-    expect.stringMatching(/python.* needs libfaketime.*apt-get install libfaketime/),
-    expect.stringMatching(/python.* cannot be preloaded.*fakeClock.followers/),
-    expect.stringContaining('no program ran under `playwright-timers exec`'),
-    '',
-  ]);
-});
+    expect(results.map(({ message }) => message)).toEqual([
+      expect.stringMatching(/python.* needs libfaketime.*apt-get install libfaketime/),
+      expect.stringMatching(/python.* cannot be preloaded.*fakeClock.followers/),
+      expect.stringContaining('no program ran under `playwright-timers exec`'),
+      '',
+    ]);
+  },
+);
 
 test('after a worker is killed during a jump, the next goes on from its date', async ({ runSpec }) => {
   const [python, node] = [

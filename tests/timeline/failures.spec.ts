@@ -10,8 +10,11 @@ function rowsIn(picture: string) {
   });
 }
 
-test('a failed assertion is drawn at the time of its failure, without colour codes', async ({ runSpec }) => {
-  const { results } = await runSpec(String.raw`
+test(
+  'a failed assertion is drawn at the time of its failure, without colour codes',
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(String.raw`
     test.use({ fakeClock: true });
     test('\x1b[31mred\x1b[39m', async ({ timeline }) => {
       let state = 'open';
@@ -26,17 +29,18 @@ test('a failed assertion is drawn at the time of its failure, without colour cod
     test('resolves', ({ setTimeout }) => expect(setTimeout(3000)).toRejectWithin('1m'));
     test('early value', ({ setInterval }) => expect(setInterval(3000)).toYieldEvery('1m'));
     test('at its bound', ({ setTimeout }) => expect(setTimeout(60_000)).toResolveWithin('3s'));`);
-  expect(results).toHaveLength(8);
-  for (const { title, picture } of results) {
-    const ending = rowsIn(picture).filter((row) => /Failed:|the test ended/.test(row));
-    expect(ending, title).toEqual([expect.stringMatching(/^3000ms \| Failed: /), '3000ms | the test ended']);
-    expect(picture, title).not.toMatch(/\\u001b|\\n|\[\d+m/);
-  }
-  expect(results[0].picture).toContain('<title>red (fake clock)</title>');
-  expect(rowsIn(results[0].picture)).toContain('0ms | bold marked');
-});
+    expect(results).toHaveLength(8);
+    for (const { title, picture } of results) {
+      const ending = rowsIn(picture).filter((row) => /Failed:|the test ended/.test(row));
+      expect(ending, title).toEqual([expect.stringMatching(/^3000ms \| Failed: /), '3000ms | the test ended']);
+      expect(picture, title).not.toMatch(/\\u001b|\\n|\[\d+m/);
+    }
+    expect(results[0].picture).toContain('<title>red (fake clock)</title>');
+    expect(rowsIn(results[0].picture)).toContain('0ms | bold marked');
+  },
+);
 
-test("the picture shows the pages' requests", async ({ runSpec }) => {
+test("the picture shows the pages' requests", { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`
     test.use({ fakeClock: { mode: 'manual' } });
     test.beforeEach(async ({ page, setTimeout }) => {

@@ -28,7 +28,7 @@ const SPEC = String.raw`
     expect(1).toBe(2);
   });`;
 
-test('a failed test gets a readable picture in the report', async ({ runSpec, page, serve }) => {
+test('a failed test gets a readable picture in the report', { tag: '@ci' }, async ({ runSpec, page, serve }) => {
   const { results, directory } = await runSpec(SPEC, { hasHtmlReport: true });
   const pictures = Object.fromEntries(results.map(({ title, picture }) => [title, picture]));
   expect([pictures.passes, pictures['uses neither']]).toEqual([undefined, undefined]);
