@@ -7,7 +7,7 @@ import { timers } from './timers';
 
 export interface RequestLatency {
   /** The request is ready to be sent, or its response has come. `deliver` is called once the delay is over. */
-  delay(how: 'sent' | 'answered' | 'failed', deliver: () => void): void;
+  delay(how: 'sent' | 'received' | 'failed', deliver: () => void): void;
   /** The page has aborted the request. */
   drop(): void;
 }

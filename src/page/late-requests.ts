@@ -97,6 +97,6 @@ export class LateScripts {
     reports.lateRequests.take([late]);
     const site: Site = { file: '', owner: 'runtime', location: `the latency of ${late.what}` };
     if (late.delay > 0) await sleep(time, site, late.delay, undefined, undefined);
-    reports.lateRequests.take([{ ...late, end: { at: time.now(), how: 'answered' } }]);
+    reports.lateRequests.take([{ ...late, end: { at: time.now(), how: 'received' } }]);
   }
 }

@@ -25,7 +25,7 @@ export interface LateRequest {
   readonly madeAt: number;
   /** When the delay ends. It is set once the delay has begun. */
   due?: number;
-  end?: { readonly at: number; readonly how: 'sent' | 'answered' | 'failed' | 'aborted' };
+  end?: { readonly at: number; readonly how: 'sent' | 'received' | 'failed' | 'aborted' };
 }
 
 /** Ids, tokens and dates differ from run to run, so they must not decide a delay. */

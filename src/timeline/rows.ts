@@ -106,7 +106,7 @@ function lateRequestRows(request: LateRequest, endOfTest: number): Row[] {
   const row = { category: 'request', title: nameOfDelay(request), span: request } as const;
   const made: Row = { ...row, at: madeAt, order: -0.5, shape: 'ring', detail: `made, ${formatDuration(delay)} late` };
   if (!end) return [made, { ...row, ...PENDING, at: Math.max(endOfTest, due ?? 0) }];
-  const shape = end.how === 'answered' || end.how === 'sent' ? 'dot' : 'cross';
+  const shape = end.how === 'received' || end.how === 'sent' ? 'dot' : 'cross';
   return [made, { ...row, at: end.at, order: end.at > madeAt ? -1 : -0.5, shape, detail: end.how }];
 }
 

@@ -153,7 +153,7 @@ test('a failure lists the seed and the delays, and its picture has bars', async 
     });`);
   const [{ message, picture }] = results;
   expect(message).toContain('Latency was drawn from 100ms to 900ms. For the same delays again, add seed: 48151');
-  expect(message).toMatch(/POST \/first: (\d+)ms late, made at 0ms, answered at \1ms/);
+  expect(message).toMatch(/POST \/first: (\d+)ms late, made at 0ms, received at \1ms/);
   expect(message).toMatch(/GET \/second\?%3Cb%3E: \d+ms late, made at 900ms, no response yet/);
   expect(message).toContain('at the latency of GET /second');
   expect(picture.match(/<rect [^>]*width="7"/g)).toHaveLength(2);

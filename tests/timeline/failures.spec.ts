@@ -91,6 +91,6 @@ test("the picture shows the pages' requests", { tag: '@ci' }, async ({ runSpec }
   expect(many.slice(-2)).toEqual(['0ms | GET /poll/59 sent to localhost, status 200', '0ms | 12 requests left out']);
   expect(late.filter((row) => row.includes('/late'))).toEqual([
     '0ms | GET /late made, 50ms late',
-    '50ms | GET /late answered',
+    '50ms | GET /late received',
   ]);
 });

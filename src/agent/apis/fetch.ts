@@ -61,8 +61,8 @@ export function delayFetch(): void {
           signal?.removeEventListener('abort', onAbort);
           resolve(response);
         };
-        const onEnd = (how: 'answered' | 'failed') => (): void => (inbound ? inbound.delay(how, deliver) : deliver());
-        response.then(onEnd('answered'), onEnd('failed'));
+        const onEnd = (how: 'received' | 'failed') => (): void => (inbound ? inbound.delay(how, deliver) : deliver());
+        response.then(onEnd('received'), onEnd('failed'));
       };
       if (signal?.aborted) onAbort();
       else signal?.addEventListener('abort', onAbort, { once: true });

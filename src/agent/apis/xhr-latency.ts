@@ -53,7 +53,7 @@ export function delayXhr(): void {
     if (event.type === 'loadend') delayedXhrs.get(this)?.onLoadEnd?.();
     if (view.queued.push({ event, readyState }) > 1) return;
     if (view.inbound)
-      view.inbound.delay(readyState === HEADERS_RECEIVED ? 'answered' : 'failed', () => deliver(this, view));
+      view.inbound.delay(readyState === HEADERS_RECEIVED ? 'received' : 'failed', () => deliver(this, view));
     else deliver(this, view);
   }
 
