@@ -1,5 +1,5 @@
 // Detects changes of the document that a locator or an assertion could notice.
-import { WATCHER_NAME, type WatcherGlobal } from '../recordings/in-page/protocol';
+import { SCRIPT_NAME, type ScriptGlobal } from '../recordings/in-page/protocol';
 import { dom } from './dom';
 import { on } from './events';
 import { beforeCall } from './patches';
@@ -34,7 +34,7 @@ for (const method of ['insertRule', 'deleteRule', 'replace', 'replaceSync'])
 
 // The recording script checks after each timer, since a timer may change what is shown without any mutation.
 on('settled', () => {
-  if ((globalThis as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.check()) changed = 'novel';
+  if ((globalThis as ScriptGlobal)[Symbol.for(SCRIPT_NAME)]?.check()) changed = 'novel';
 });
 
 export const changes = {

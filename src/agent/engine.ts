@@ -1,7 +1,7 @@
 // What the shared code needs from the stopped clock (`stopped/`) and from the running clock (`running/`).
 // `main.ts` chooses the engine for each reading from Node, so the engine can change during a document's life.
-import type { PageTimer } from './page-timer';
 import type { Reading } from './protocol';
+import type { PageTimer } from './timer-heap';
 
 export interface TimeSource {
   /** The clock's time, at the real monotonic time `realNow` if that is passed. */

@@ -2,7 +2,7 @@
 import { Draws, type LateRequest } from '../time/draws';
 import { clock } from './clock';
 import { documentId, setup } from './environment';
-import type { PageTimer } from './page-timer';
+import type { PageTimer } from './timer-heap';
 import { timers } from './timers';
 
 export interface RequestLatency {
@@ -13,10 +13,7 @@ export interface RequestLatency {
 }
 
 /** Each delayed `XMLHttpRequest`. `timeOut` ends the request if the browser no longer can, and returns whether it did. */
-export const delayedXhrs = new WeakMap<
-  XMLHttpRequest,
-  { sentAt?: number; onLoadEnd?: () => void; timeOut(): boolean }
->();
+export const delayedXhrs = new WeakMap<object, { sentAt?: number; onLoadEnd?: () => void; timeOut(): boolean }>();
 
 const home = location.pathname;
 const draws = new Draws();
@@ -46,17 +43,14 @@ function begin(kind: 'request' | 'answer', method: string, url: string): Request
     drop: () => end('aborted'),
     delay(how, deliver) {
       if (request.end) return;
+      const finish = (): void => (end(how), deliver());
       // A request that `only` leaves out must behave as it does without latency.
-      if (request.delay === 0 && setup.latency?.only) return (end(how), deliver());
+      if (request.delay === 0 && setup.latency?.only) return finish();
       const due = (request.due = clock.now + request.delay);
       changed.add(request);
-      const fire = (): void => {
-        end(how);
-        deliver();
-      };
       const arm = (): void => {
         timers.clear(timer);
-        timer = timers.add('timeout', due - clock.now, fire, { answers: request.what });
+        timer = timers.add('timeout', due - clock.now, finish, { request: request.what });
       };
       const place = waiting.findLastIndex((other) => other.serial < serial) + 1;
       waiting.splice(place, 0, { serial, due, arm });

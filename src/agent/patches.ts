@@ -8,6 +8,7 @@ type Callable = (...args: unknown[]) => unknown;
 /** `builtIn` calls the wrapped function, with the original arguments unless others are passed. */
 type Wrapper = (builtIn: (args?: readonly unknown[]) => unknown, self: never, args: never) => unknown;
 
+type AfterHook = (result: never, self: never, args: never) => unknown;
 type Keys = string | readonly PropertyKey[];
 type Accessors = Partial<Record<'get' | 'set', Wrapper>>;
 
@@ -18,12 +19,7 @@ export const globalWrappers = new Map<PropertyKey, Callable>();
 let isLive = true;
 
 /** A page may save the proxy. Once the agent is removed, the proxy calls `successor`, which may be a later agent's. */
-function proxyOf(
-  builtIn: Callable,
-  wrapper: Wrapper,
-  successor: () => Callable = () => builtIn,
-  global?: PropertyKey,
-): Callable {
+function proxyOf(builtIn: Callable, wrapper: Wrapper, successor = () => builtIn, global?: PropertyKey): Callable {
   let isForwarding = false;
   const proxy: Callable = new Proxy(builtIn, {
     apply(_, self: unknown, args: unknown[]) {
@@ -57,20 +53,18 @@ export function patch(target: object, key: PropertyKey, value: unknown): void {
 
 /** Wraps methods or constructors, on the object in the prototype chain that defines each. */
 export function wrap(object: object | undefined, keys: Keys, wrapper: Wrapper): void {
-  for (const key of typeof keys === 'string' ? [keys] : keys) wrapOne(object, key, wrapper);
-}
-
-function wrapOne(object: object | undefined, key: PropertyKey, wrapper: Wrapper): void {
-  const builtIn: unknown = object && Reflect.get(object, key);
-  if (!object || typeof builtIn !== 'function') return;
-  let target = object;
-  while (!Object.hasOwn(target, key)) target = Object.getPrototypeOf(target) as object;
-  const prototype = builtIn.prototype as object | undefined;
-  const global = object === globalThis && !prototype ? key : undefined;
-  const value = proxyOf(builtIn as Callable, wrapper, () => Reflect.get(object, key) as Callable, global);
-  changes.set(target, key, value);
-  if (global) globalWrappers.set(key, value);
-  if (prototype?.constructor === builtIn) changes.set(prototype, 'constructor', value);
+  for (const key of typeof keys === 'string' ? [keys] : keys) {
+    const builtIn: unknown = object && Reflect.get(object, key);
+    if (!object || typeof builtIn !== 'function') continue;
+    let target = object;
+    while (!Object.hasOwn(target, key)) target = Object.getPrototypeOf(target) as object;
+    const prototype = builtIn.prototype as object | undefined;
+    const global = object === globalThis && !prototype ? key : undefined;
+    const value = proxyOf(builtIn as Callable, wrapper, () => Reflect.get(object, key) as Callable, global);
+    changes.set(target, key, value);
+    if (global) globalWrappers.set(key, value);
+    if (prototype?.constructor === builtIn) changes.set(prototype, 'constructor', value);
+  }
 }
 
 /** Calls `hook` before each call of these methods or constructors. */
@@ -79,11 +73,7 @@ export function beforeCall(object: object | undefined, keys: Keys, hook: (self: 
 }
 
 /** Calls `hook` after each call of these methods or constructors that does not throw. */
-export function afterCall(
-  object: object | undefined,
-  keys: Keys,
-  hook: (result: never, self: never, args: never) => unknown,
-): void {
+export function afterCall(object: object | undefined, keys: Keys, hook: AfterHook): void {
   wrap(object, keys, (call, self, args) => {
     const result = call();
     hook(result as never, self, args);

@@ -111,7 +111,7 @@ export interface RunReport extends Inspection {
   readonly unknowns: string[];
   /** The messages to or from service and shared workers that were sent since the last report, less those received. */
   readonly messagesOwed: number;
-  /** For a service worker: the URLs of the requests that it is answering. */
+  /** For a service worker: the URLs of the requests to which it is responding. */
   readonly answering: string[];
   /** Counts everything but timers that has happened in the document. */
   readonly activity: number;
@@ -144,8 +144,8 @@ export interface Agent {
   run(request: RunRequest): Promise<string> | undefined;
   /** For the running clock: lets due timers and queued tasks run, and returns a `RunReport` for `parseReport`. */
   watch(reading: Reading, expectData: boolean): Promise<string>;
-  /** Sends what waited for `answered`, and returns the URL of the next request or WebSocket that waits at the gate. */
-  nextDelayedRequest(answered?: string): Promise<string>;
+  /** Sends what waited for `allowed`, and returns the URL of the next request or WebSocket that waits at the gate. */
+  nextDelayedRequest(allowed?: string): Promise<string>;
   /** Goes on with the clock of another test, if both clocks are running. Returns whether it did. */
   join(setup: Setup): boolean;
   /** For init scripts: the virtual time at which the page was hidden, or `null` if it is visible. It sends no events. */

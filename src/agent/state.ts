@@ -1,6 +1,6 @@
 import type { CookieNote } from '../page/cookie-header';
-import type { PageTimer } from './page-timer';
 import type { Hold, RunReport } from './protocol';
+import type { PageTimer } from './timer-heap';
 
 /** What the patched APIs collect for the next report. `RunReport` describes the fields. */
 export const state = {

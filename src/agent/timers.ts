@@ -3,13 +3,12 @@ import { MOST_UPCOMING_TOLD, TimerLog, type TimerReport, type TimerSummary } fro
 import { clock } from './clock';
 import { engine, type StartNative } from './engine';
 import { documentId, isDocument, real, taskQueue } from './environment';
-import type { PageTimer } from './page-timer';
 import { Throttling } from './throttling';
-import { byFiringOrder, TimerHeap } from './timer-heap';
+import { byFiringOrder, type PageTimer, TimerHeap } from './timer-heap';
 
 interface PageTimerOptions {
   readonly source?: string;
-  readonly answers?: string;
+  readonly request?: string;
   readonly due?: number;
   readonly throttleAs?: PageTimer['throttleAs'];
 }
@@ -23,9 +22,9 @@ const MOST_OWN_STACKS = 1000;
 const [DEEPLY_NESTED, NESTED_DELAY_MS] = [5, 4];
 const ROUTINE = { firings: Infinity };
 
-const delays = new TimerHeap<PageTimer>();
-const frames = new TimerHeap<PageTimer>();
-const animations = new TimerHeap<PageTimer>();
+const delays = new TimerHeap();
+const frames = new TimerHeap();
+const animations = new TimerHeap();
 const heaps = { timeout: delays, interval: delays, frame: frames, animation: animations };
 const histories = new Map<string, PageTimer['history']>();
 const log = new TimerLog(summarize);
@@ -41,24 +40,18 @@ let throttling: Throttling | undefined;
 /** The animation frames that wait for the page to be shown. They are in no heap, so that time does not move for them. */
 const suspendedFrames = new Set<PageTimer>();
 
-function summarize({ serial, kind, delay, due, trace, answers }: PageTimer): TimerSummary {
+function summarize({ serial, kind, delay, due, trace, request }: PageTimer): TimerSummary {
   const frames = (trace.frames ??=
     trace.stack?.match(/(?:blob:)?(?:https?|file):\/\/[^\s()]+?:\d+:\d+(?!\S*:\d)/g) ?? []);
-  const location = answers
-    ? `the latency of ${answers}`
+  const location = request
+    ? `the latency of ${request}`
     : (frames[0]?.replace(/:\d+$/, '') ?? `a script in the ${isDocument ? 'page' : 'worker'}`);
-  return {
-    key: `${documentId}/${serial}`,
-    kind: kind === 'interval' ? kind : 'timeout',
-    delay,
-    due,
-    location,
-    frames: answers ? [] : frames,
-  };
+  const key = `${documentId}/${serial}`;
+  return { key, kind: kind === 'interval' ? kind : 'timeout', delay, due, location, frames: request ? [] : frames };
 }
 
 function note(change: 'set' | 'fired' | 'cleared', timer: PageTimer): void {
-  if (heaps[timer.kind] === delays && !timer.answers) log.note(change, timer, clock.now);
+  if (heaps[timer.kind] === delays && !timer.request) log.note(change, timer, clock.now);
 }
 
 function arm(timer: PageTimer, due: number): void {
@@ -101,7 +94,7 @@ function historyOf(source: string): PageTimer['history'] {
   return histories.get(source)!;
 }
 
-const firstOf = (...some: TimerHeap<PageTimer>[]): PageTimer | undefined =>
+const firstOf = (...some: TimerHeap[]): PageTimer | undefined =>
   some.flatMap(({ all }) => all[0] ?? []).sort(byFiringOrder)[0];
 
 export const timers = {
@@ -110,22 +103,22 @@ export const timers = {
   /** How many timers have fired since the last report. */
   firings: 0,
 
-  /** Timers with the same `source` share a count of firings. A timer that `answers` a request is never routine. */
+  /** Timers with the same `source` share a count of firings. The timer of a delayed `request` is never routine. */
   add(
     kind: PageTimer['kind'],
     delay: number,
     fire: () => void,
-    { source = '', answers = '', due = clock.now + delay, throttleAs }: PageTimerOptions = {},
+    { source = '', request = '', due = clock.now + delay, throttleAs }: PageTimerOptions = {},
   ): PageTimer {
     const isDelay = heaps[kind] === delays;
-    const history: PageTimer['history'] = answers ? { firings: 0 } : isDelay ? historyOf(source) : ROUTINE;
+    const history: PageTimer['history'] = request ? { firings: 0 } : isDelay ? historyOf(source) : ROUTINE;
     if (isDelay && (!history.trace || delays.all.length < MOST_OWN_STACKS)) history.trace = new Error();
     const timer: PageTimer = {
       kind,
       delay,
       fire,
       history,
-      answers,
+      request,
       throttleAs,
       trace: history.trace ?? {},
       depth: isDelay ? taskDepth : -1,

@@ -4,13 +4,13 @@ import path from 'node:path';
 import type { Frame, Page } from '@playwright/test';
 import { globalUnderSymbol, withOwnBuiltIns } from '../page/built-ins';
 import type { Script } from '../page/scripts';
-import { type Query, type QueryArrival, SELECTORS_NAME, WATCHER_NAME } from './in-page/protocol';
+import { type Query, type QueryArrival, SELECTORS_NAME, SCRIPT_NAME } from './in-page/protocol';
 import { quietly } from '../playwright/channel';
 import { runDirectly } from '../playwright/direct-script';
 import { selectorsSource } from '../playwright/selector-engines';
 import type { Target, Topic } from './targets';
 
-const RECORDING_SCRIPT = globalUnderSymbol(WATCHER_NAME);
+const RECORDING_SCRIPT = globalUnderSymbol(SCRIPT_NAME);
 
 let bundle: string | undefined;
 

@@ -3,10 +3,10 @@ import { dom } from '../dom';
 import { engine } from '../engine';
 import { real, setup } from '../environment';
 import { on } from '../events';
-import type { PageTimer } from '../page-timer';
 import { afterCall, beforeCall, listen, wrap, wrapAccessor, wrapGetter } from '../patches';
 import type { Reading } from '../protocol';
 import { state } from '../state';
+import type { PageTimer } from '../timer-heap';
 import { timers } from '../timers';
 import { work } from '../work';
 
@@ -82,9 +82,7 @@ export function followAnimations(): void {
     work.holdForFrame();
   }
 
-  function adoptFound(animations: Animation[]): void {
-    for (const animation of animations) adopt(animation, !areOlderThanClock);
-  }
+  const adoptFound = (found: Animation[]): void => found.forEach((animation) => adopt(animation, !areOlderThanClock));
 
   function search(): void {
     for (const root of dom.roots()) adoptFound((root instanceof ShadowRoot ? findInShadow : findInDocument).call(root));
@@ -137,19 +135,17 @@ export function followAnimations(): void {
     }
   }
 
-  function deactivate(animation: Animation): void {
-    active.delete(animation);
-    inactive = [...inactive.slice(-MAX_INACTIVE), new WeakRef(animation)];
-    work.holdForFrame();
-  }
-
   function plan(): void {
     let wait = Infinity;
     state.isAnimating = false;
     for (const animation of active) {
       wait = Math.min(wait, untilNextEvent(animation));
       if (animation.playState === 'running') state.isAnimating = true;
-      else deactivate(animation);
+      else {
+        active.delete(animation);
+        inactive = [...inactive.slice(-MAX_INACTIVE), new WeakRef(animation)];
+        work.holdForFrame();
+      }
     }
     const due = eventTimer?.due ?? Infinity;
     if (Math.abs(due - clock.now - wait) < 1e-6 || due <= clock.now) return;
@@ -190,9 +186,8 @@ export function followAnimations(): void {
 
   on('removal', () => {
     isSearchPlanned = false;
-    for (const animation of [...active, ...inactive].map((each) => (each instanceof WeakRef ? each.deref() : each))) {
-      if (animation) write(animation, 'playbackRate', known.get(animation)!.rate);
-    }
+    for (const animation of [...active, ...inactive.flatMap((each) => each.deref() ?? [])])
+      write(animation, 'playbackRate', known.get(animation)!.rate);
   });
   dom.onMutations(planSearch);
   listen(['pointerover', 'pointerdown', 'focusin', 'change', 'DOMContentLoaded'], planSearch);
@@ -234,9 +229,8 @@ export function followAnimations(): void {
   });
   wrapGetter(prototype, 'currentTime', (get, animation: Animation) => {
     const time = get() as number | null;
-    return time !== null && known.has(animation) && !hasBrowserTiming(animation) && animation.playState === 'running'
-      ? rounded(time)
-      : time;
+    const isSlowed = known.has(animation) && !hasBrowserTiming(animation) && animation.playState === 'running';
+    return time !== null && isSlowed ? rounded(time) : time;
   });
 
   const timeOf = (timeline: AnimationTimeline): number =>

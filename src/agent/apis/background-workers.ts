@@ -46,10 +46,10 @@ export function countBackgroundMessages(): void {
     if (!prototypeOf('Client')) return;
     addEventListener('message', onMessage);
     holdForMethods('Clients', 'the clients of a service worker');
-    beforeCall(prototypeOf('FetchEvent'), 'respondWith', ({ request }: { request: Request }, [answer]: unknown[]) => {
+    beforeCall(prototypeOf('FetchEvent'), 'respondWith', ({ request }: { request: Request }, [response]: unknown[]) => {
       state.answering.add(request);
       const end = (): unknown => state.answering.delete(request);
-      Promise.resolve(answer).then(end, end);
+      Promise.resolve(response).then(end, end);
     });
     return;
   }

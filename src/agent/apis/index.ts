@@ -4,12 +4,11 @@ import { logOffsets } from '../running/clock';
 import { delayWebSocket } from '../running/delayed-sockets';
 import { followInputTimers } from '../running/input-timers';
 import { holdForLayoutEvents } from '../running/layout-events';
-import { reportEntryObservers, translateEntryTimes } from '../running/performance-entries';
+import { translateEntryTimes } from '../running/performance-entries';
 import { followSpeculationRules } from '../running/speculation-rules';
 import { reportUnknowns } from '../running/unknowns';
-import { logMoves } from '../stopped/clock';
+import { advanceOnInput, logMoves } from '../stopped/clock';
 import { followDocument } from '../stopped/documents';
-import { advanceOnInput } from '../stopped/input-delays';
 import { followAnimations } from './animations';
 import { countBackgroundMessages } from './background-workers';
 import { followCookies } from './cookies';
@@ -42,7 +41,6 @@ export const APIS: readonly (() => void)[] = [
   fakePerformance,
   logMoves,
   logOffsets,
-  reportEntryObservers,
   translateEntryTimes,
   ...inDocuments(followAnimations, advanceOnInput, followInputTimers),
   holdForFetch,

@@ -31,9 +31,8 @@ export function holdForServices(): void {
 export function hideMark(): void {
   const MARK = / playwright-timers\/[\da-f]{32}$/;
   if (!MARK.test(navigator.userAgent)) return;
-  for (const key of ['userAgent', 'appVersion']) {
+  for (const key of ['userAgent', 'appVersion'])
     wrapGetter(Object.getPrototypeOf(navigator) as object, key, (get) => String(get()).replace(MARK, ''));
-  }
 }
 
 /** A lock request holds time until it is granted, unless this document has the lock: the holder may be sleeping. */

@@ -7,20 +7,6 @@ import { isDocument, real, setup } from '../environment';
 import { on } from '../events';
 import { listen, wrap, wrapGetter } from '../patches';
 
-function fakeDateObjects(): void {
-  for (const [owner, name, reader] of dateReaders())
-    wrap(owner, name, (call, _self, args: unknown[]) => reader(clock.epoch, args, (...other) => call(other)));
-  wrap(globalThis, 'Date', (make, newTarget: unknown, args: unknown[]) => {
-    const isCalledAsFunction = typeof newTarget !== 'function';
-    if (isCalledAsFunction) return new real.Date(clock.epoch()).toString();
-    return make(args.length === 0 ? [clock.epoch()] : args);
-  });
-  wrapGetter(Intl.DateTimeFormat.prototype, 'format', (getBound) => {
-    const format = getBound() as (date: unknown) => string;
-    return (date: unknown) => formatNowByDefault(clock.epoch, [date], format);
-  });
-}
-
 /** Converts a very recent real date to the clock. */
 const onClock = (realDate: number): number => realDate + clock.epoch() - real.dateNow();
 
@@ -80,7 +66,17 @@ function dateDocuments(): void {
 
 /** `Date` and `Intl` read the clock. Files, documents, notifications and positions are stamped with its date. */
 export function fakeDates(): void {
-  fakeDateObjects();
+  for (const [owner, name, reader] of dateReaders())
+    wrap(owner, name, (call, _self, args: unknown[]) => reader(clock.epoch, args, (...other) => call(other)));
+  wrap(globalThis, 'Date', (make, newTarget: unknown, args: unknown[]) => {
+    const isCalledAsFunction = typeof newTarget !== 'function';
+    if (isCalledAsFunction) return new real.Date(clock.epoch()).toString();
+    return make(args.length === 0 ? [clock.epoch()] : args);
+  });
+  wrapGetter(Intl.DateTimeFormat.prototype, 'format', (getBound) => {
+    const format = getBound() as (date: unknown) => string;
+    return (date: unknown) => formatNowByDefault(clock.epoch, [date], format);
+  });
   dateFiles();
   dateDocuments();
   const notify = (call: (args: unknown[]) => unknown, _self: unknown, args: unknown[]): unknown =>

@@ -2,10 +2,9 @@ import { clock } from '../clock';
 import { engine } from '../engine';
 import { real } from '../environment';
 import { on } from '../events';
-import type { PageTimer } from '../page-timer';
 import { wrap } from '../patches';
 import { playwrightPolls, timersById } from '../state';
-import { byFiringOrder } from '../timer-heap';
+import { byFiringOrder, type PageTimer } from '../timer-heap';
 import { assignId, delay, MAX_DELAY_MS, timers } from '../timers';
 import { work } from '../work';
 

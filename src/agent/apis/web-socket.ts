@@ -59,11 +59,8 @@ export function holdForWebSocket(): void {
     });
     // Many servers send the first message.
     socket.addEventListener('open', () => {
-      const end = work.holdUntil({ what: `the first message of ${what}`, url, isTimeless }, socket, [
-        'message',
-        'close',
-      ]);
-      real.setTimeout(end, LIMITS.greetingMs);
+      const hold = { what: `the first message of ${what}`, url, isTimeless };
+      real.setTimeout(work.holdUntil(hold, socket, ['message', 'close']), LIMITS.greetingMs);
     });
     work.noteStream('opened');
     work.holdUntil({ what, url, isTimeless, longestMs: setup.ioGrace }, socket, ['open', 'error', 'close']);

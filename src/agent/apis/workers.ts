@@ -51,13 +51,11 @@ export function holdForWorkers(): void {
   function expectConfirmations(end: End, what: string, port?: MessagePort): Link {
     const holds: (() => void)[] = [];
     const confirm = (): unknown => isLive && Reflect.apply(postOnPort, port, [undefined]);
-    const listen = (): void => {
-      port!.onmessage = () => {
-        work.note('a call');
-        holds.shift()?.();
-      };
+    const onConfirmation = (): void => {
+      work.note('a call');
+      holds.shift()?.();
     };
-    if (port) listen();
+    if (port) port.onmessage = onConfirmation;
     let state: 'starting' | 'open' | 'closed' = end === globalThis ? 'open' : 'starting';
     const link: Link = {
       sent() {
@@ -81,7 +79,7 @@ export function holdForWorkers(): void {
       if (value === 'hello') {
         state = 'open';
         [port] = event.ports;
-        listen();
+        port!.onmessage = onConfirmation;
         starts.get(end)?.();
         links.set(end, link);
       } else link.close();

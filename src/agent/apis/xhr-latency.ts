@@ -6,12 +6,12 @@ import { delay } from '../timers';
 import { work } from '../work';
 import { copyOfBody } from './xhr';
 
-/** With `latency`, an `XMLHttpRequest` seems unanswered until its delay is over. Its events are then replayed. */
+/** With `latency`, an `XMLHttpRequest` seems to have no response until its delay is over. Its events are then replayed. */
 export function delayXhr(): void {
   if (!setup.latency || !globalThis.XMLHttpRequest) return;
   const { prototype, OPENED, HEADERS_RECEIVED, DONE } = XMLHttpRequest;
   const EVENTS = ['readystatechange', 'progress', 'load', 'error', 'timeout', 'loadend'];
-  const UNANSWERED = { status: 0, statusText: '', responseURL: '', responseXML: null, responseText: '' };
+  const NO_RESPONSE = { status: 0, statusText: '', responseURL: '', responseXML: null, responseText: '' };
   const realState = Object.getOwnPropertyDescriptor(prototype, 'readyState')!;
   const realAbort = Reflect.get(prototype, 'abort');
 
@@ -28,7 +28,7 @@ export function delayXhr(): void {
   const intercepted = new WeakSet<XMLHttpRequest>();
   /** Requests that we have aborted. Firefox would still show the headers of their responses. */
   const ended = new WeakSet<XMLHttpRequest>();
-  const isUnanswered = (request: XMLHttpRequest): boolean =>
+  const hidesResponse = (request: XMLHttpRequest): boolean =>
     views.get(request)?.readyState === OPENED || ended.has(request);
 
   function replay(request: XMLHttpRequest, type: string, progress?: ProgressEventInit): void {
@@ -119,13 +119,13 @@ export function delayXhr(): void {
     real();
   });
 
-  const whileUnanswered = (value: unknown) => (real: () => unknown, request: XMLHttpRequest) =>
-    isUnanswered(request) ? value : real();
+  const whileHidden = (value: unknown) => (real: () => unknown, request: XMLHttpRequest) =>
+    hidesResponse(request) ? value : real();
   wrapGetter(prototype, 'readyState', (get, request: XMLHttpRequest) => views.get(request)?.readyState ?? get());
-  for (const [key, value] of Object.entries(UNANSWERED)) wrapGetter(prototype, key, whileUnanswered(value));
+  for (const [key, value] of Object.entries(NO_RESPONSE)) wrapGetter(prototype, key, whileHidden(value));
   wrapGetter(prototype, 'response', (get, request: XMLHttpRequest) =>
-    isUnanswered(request) ? (['', 'text'].includes(request.responseType) ? '' : null) : get(),
+    hidesResponse(request) ? (['', 'text'].includes(request.responseType) ? '' : null) : get(),
   );
-  wrap(prototype, 'getResponseHeader', whileUnanswered(null));
-  wrap(prototype, 'getAllResponseHeaders', whileUnanswered(''));
+  wrap(prototype, 'getResponseHeader', whileHidden(null));
+  wrap(prototype, 'getAllResponseHeaders', whileHidden(''));
 }

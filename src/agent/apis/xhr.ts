@@ -22,13 +22,12 @@ export function holdForXhr(): void {
   // A service worker has no `XMLHttpRequest`.
   if (!globalThis.XMLHttpRequest) return;
   const urls = new WeakMap<XMLHttpRequest, string>();
-  const endHolds = new WeakMap<XMLHttpRequest, () => void>();
   /** For each request that waits at the gate, the function that passes it to the browser at once. */
   const sendAtOnce = new WeakMap<XMLHttpRequest, () => void>();
   const onProgress = (): void => work.noteStream('data');
 
   const timeouts = new WeakMap<XMLHttpRequest, number>();
-  const flights = new WeakMap<XMLHttpRequest, { start: number; cancel?: () => void }>();
+  const flights = new WeakMap<XMLHttpRequest, { start: number; endHold(): void; cancel?: () => void }>();
   const realTimeout = Object.getOwnPropertyDescriptor(XMLHttpRequest.prototype, 'timeout')!;
 
   /** When the virtual timeout is due, a real timeout of 1 ms makes the browser end the request with its own events. */
@@ -44,7 +43,7 @@ export function holdForXhr(): void {
   }
 
   function endFlight(request: XMLHttpRequest): void {
-    endHolds.get(request)?.();
+    flights.get(request)?.endHold();
     flights.get(request)?.cancel?.();
     if (flights.delete(request)) realTimeout.set!.call(request, 0);
   }
@@ -74,10 +73,10 @@ export function holdForXhr(): void {
     const url = urls.get(request);
     if (url === undefined || request.readyState !== request.OPENED) return real();
     request.addEventListener('progress', onProgress);
-    endHolds.set(request, work.holdUntil(requestHold(url), request, ['loadend']));
+    const endHold = work.holdUntil(requestHold(url), request, ['loadend']);
     const delayed = delayedXhrs.get(request);
-    if (delayed) delayed.onLoadEnd = endHolds.get(request)!;
-    flights.set(request, { start: delayed?.sentAt ?? clock.now });
+    if (delayed) delayed.onLoadEnd = endHold;
+    flights.set(request, { start: delayed?.sentAt ?? clock.now, endHold });
     armTimeout(request);
     const onState = (): unknown => request.readyState === request.DONE && flights.get(request)?.cancel?.();
     request.addEventListener('readystatechange', onState);

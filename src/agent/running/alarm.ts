@@ -3,8 +3,7 @@ import { clock } from '../clock';
 import type { StartNative } from '../engine';
 import { real, taskQueue } from '../environment';
 import { on } from '../events';
-import type { PageTimer } from '../page-timer';
-import { byFiringOrder } from '../timer-heap';
+import { byFiringOrder, type PageTimer } from '../timer-heap';
 import { MAX_DELAY_MS, timers } from '../timers';
 import { isRunningClock, runningClock } from './clock';
 

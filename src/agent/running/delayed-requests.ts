@@ -34,9 +34,9 @@ export const delayedRequests = {
     return () => waiting.delete(request);
   },
 
-  /** Sends the requests for `answered`, and returns the next URL that waits. */
-  async next(this: void, answered?: string): Promise<string> {
-    if (answered) release((url) => url === answered);
+  /** Sends the requests for `allowed`, and returns the next URL that waits. */
+  async next(this: void, allowed?: string): Promise<string> {
+    if (allowed) release((url) => url === allowed);
     while (waiting.size === 0) await new Promise<void>((resolve) => (onWaiting = resolve));
     return [...waiting][0]!.url;
   },

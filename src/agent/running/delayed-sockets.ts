@@ -9,8 +9,7 @@ import { delayedRequests } from './delayed-requests';
 // is created once Node allows it.
 
 interface DelayedSocket {
-  readonly url: string;
-  real: WebSocket | undefined;
+  real?: WebSocket;
   readonly own: { binaryType: string; readyState: number } & Record<string, unknown>;
   readonly open: () => void;
   /** Returns whether the socket was still waiting. */
@@ -18,6 +17,7 @@ interface DelayedSocket {
 }
 
 const EVENTS = ['open', 'message', 'error', 'close'];
+const NOT_OPEN_YET = "Failed to execute 'send' on 'WebSocket': Still in CONNECTING state.";
 const sockets = new WeakMap<object, DelayedSocket>();
 
 export function delayWebSocket(): void {
@@ -30,8 +30,6 @@ export function delayWebSocket(): void {
     const wrapper = Reflect.construct(EventTarget, [], newTarget) as EventTarget;
     const endHold = work.hold(socketHold(url));
     const delayed: DelayedSocket = {
-      url,
-      real: undefined,
       own: { ...BEFORE_OPEN, url, binaryType: 'blob', readyState: CONNECTING },
       stopWaiting: delayedRequests.add(url, () => delayed.open()),
       open() {
@@ -74,10 +72,7 @@ export function delayWebSocket(): void {
       const delayed = sockets.get(self);
       if (!delayed || delayed.real) return delayed ? Reflect.apply(own, delayed.real, args) : call();
       if (method === 'send' && delayed.own.readyState === CONNECTING)
-        throw new DOMException(
-          `Failed to execute 'send' on 'WebSocket': Still in CONNECTING state.`,
-          'InvalidStateError',
-        );
+        throw new DOMException(NOT_OPEN_YET, 'InvalidStateError');
       delayed.own.readyState = CLOSED;
       return delayed.stopWaiting() ? void real.setTimeout(delayed.open) : undefined;
     });

@@ -1,11 +1,11 @@
 import { clock } from '../clock';
 import { prototypeOf, real } from '../environment';
 import { on } from '../events';
-import { afterCall, beforeCall, wrap, wrapGetter } from '../patches';
+import { wrap, wrapGetter } from '../patches';
 import { isRunningClock, runningClock } from './clock';
 
 /** The page makes these entries, with the clock's times. */
-const MADE_BY_PAGE = ['mark', 'measure'];
+export const MADE_BY_PAGE = ['mark', 'measure'];
 /** These measure the page's own work in real time, and `toRespondWithin` reads them. */
 const IN_REAL_TIME = ['event', 'long-animation-frame', 'script'];
 /** The interfaces with times that count from the time origin, and the names of such times. */
@@ -21,23 +21,7 @@ const INTERFACES = [
 ];
 const TIME = /(Time|Start|End)$|^dom(Interactive|Complete)$/;
 
-const observers = new Set<object>();
-
-/** For messages: whether the page is observing entries that the browser makes. */
-export const entryObservers = (): string[] =>
-  observers.size > 0 ? ["an observer of the browser's performance entries"] : [];
-
-/** A jump drops frames and shortens the gaps between entries, so no jump is made while a page observes entries. */
-export function reportEntryObservers(): void {
-  const prototype = globalThis.PerformanceObserver?.prototype;
-  afterCall(prototype, 'observe', (_, observer: object, [options]: [PerformanceObserverInit]) => {
-    const types = [...(options.entryTypes ?? [options.type!])];
-    if (types.some((type) => !MADE_BY_PAGE.includes(type))) observers.add(observer);
-  });
-  beforeCall(prototype, 'disconnect', (observer: object) => observers.delete(observer));
-}
-
-/** A page may also read entries after a jump. Their times are converted to what `performance.now()` was then. */
+/** A page may read entries after a jump. Their times are converted to what `performance.now()` was then. */
 export function translateEntryTimes(): void {
   /** From `realAt`, `performance.now()` was paused at `elapsed` for `pauseMs` milliseconds, and then ran on. */
   const offsets: { realAt: number; elapsed: number; pauseMs: number }[] = [];

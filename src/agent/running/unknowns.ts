@@ -1,14 +1,15 @@
 import { LIMITS } from '../../time/limits';
 import { dom } from '../dom';
 import { isDocument, real } from '../environment';
-import { beforeCall, listenForClicks } from '../patches';
+import { afterCall, beforeCall, listenForClicks } from '../patches';
 import { state } from '../state';
 import { work } from '../work';
 import { isRunningClock } from './clock';
 import { runningInputTimers } from './input-timers';
-import { entryObservers } from './performance-entries';
+import { MADE_BY_PAGE } from './performance-entries';
 
 const SMIL = ':is(animate, animateMotion, animateTransform, set):not([repeatCount=indefinite])';
+const entryObservers = new Set<object>();
 
 /** Reports what may act in real time. No jump is made while any such thing is active. */
 export function reportUnknowns(): void {
@@ -22,6 +23,13 @@ export function reportUnknowns(): void {
   reportCalls(globalThis.SpeechSynthesis?.prototype, 'speak', 'speech');
   reportCalls(globalThis.Geolocation?.prototype, ['getCurrentPosition', 'watchPosition'], 'geolocation');
   reportCalls(globalThis.MediaDevices?.prototype, 'getUserMedia', 'a camera or microphone');
+  // A jump drops frames and shortens the gaps between the performance entries that the browser makes.
+  const prototype = globalThis.PerformanceObserver?.prototype;
+  afterCall(prototype, 'observe', (_, observer: object, [options]: [PerformanceObserverInit]) => {
+    const types = [...(options.entryTypes ?? [options.type!])];
+    if (types.some((type) => !MADE_BY_PAGE.includes(type))) entryObservers.add(observer);
+  });
+  beforeCall(prototype, 'disconnect', (observer: object) => entryObservers.delete(observer));
   // Playwright reports a download a moment after its click.
   const onClick = (link: unknown): void => {
     if (isRunningClock() && link instanceof HTMLAnchorElement && link.hasAttribute('download'))
@@ -34,7 +42,7 @@ export function currentUnknowns(): string[] {
   const found = isDocument ? dom.findAll(`audio, video, marquee, ${SMIL}`) : [];
   return [
     ...state.unknowns,
-    ...entryObservers(),
+    ...(entryObservers.size > 0 ? ["an observer of the browser's performance entries"] : []),
     ...runningInputTimers(),
     ...(found.some((each) => each instanceof HTMLMediaElement && !each.paused) ? ['sound or video'] : []),
     ...(found.some((each) => !(each instanceof HTMLMediaElement)) ? ['an animation in markup'] : []),

@@ -3,9 +3,11 @@ import { BusyWaits } from '../../time/busy-waits';
 import { LIMITS } from '../../time/limits';
 import { MoveLog } from '../../time/move-log';
 import { clock } from '../clock';
+import { dom } from '../dom';
 import { engine, type TimeSource } from '../engine';
 import { real, setup } from '../environment';
 import { emit, on } from '../events';
+import { listen } from '../patches';
 import { state } from '../state';
 import { timers } from '../timers';
 
@@ -69,3 +71,22 @@ export const stoppedClock = {
     emit('time');
   },
 };
+
+/**
+ * Outside manual and auto mode, input takes time, even within one Playwright call. Apps divide by the time between two
+ * moves, and drop an event that is no later than the render before it.
+ */
+export function advanceOnInput(): void {
+  const GAPS_MS = { pointermove: 16, dragover: 16, keydown: 1, pointerdown: 1 };
+
+  let renderedAt = -1;
+  dom.onMutations(() => (renderedAt = clock.now));
+  for (const [type, gap] of Object.entries(GAPS_MS)) {
+    let lastAt = -1;
+    listen(type, ({ isTrusted }: Event) => {
+      if (!isTrusted || !clock.reading.firesDueTimers || !stoppedClock.isActive()) return;
+      if (lastAt === clock.now || (renderedAt === clock.now && gap === 1)) stoppedClock.advanceWithoutNode(gap);
+      lastAt = clock.now;
+    });
+  }
+}

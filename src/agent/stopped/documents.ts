@@ -10,12 +10,6 @@ import { stoppedClock } from './clock';
 
 /** Observes a new document at once, and keeps its navigations from losing the time or the delayed calls. */
 export function followDocument(): void {
-  /** Calls that wait for Node would be lost with the document. */
-  function stopDelaying(): void {
-    stoppedClock.nodeNow = clock.now;
-    work.release();
-  }
-
   /** If the browser loses `window.name` between origins, a script's navigation waits for Node, as its requests do. */
   function delayNavigation(event: NavigateEvent): void {
     const { destination, cancelable, sourceElement, navigationType } = event;
@@ -33,6 +27,10 @@ export function followDocument(): void {
     navigation.addEventListener('navigate', delayNavigation);
     on('removal', () => navigation.removeEventListener('navigate', delayNavigation));
   }
-  listen(['beforeunload', 'pagehide'], stopDelaying);
+  // Calls that wait for Node would be lost with the document.
+  listen(['beforeunload', 'pagehide'], () => {
+    stoppedClock.nodeNow = clock.now;
+    work.release();
+  });
   listen('DOMContentLoaded', () => stoppedClock.isActive() && dom.observe());
 }

@@ -22,11 +22,11 @@ const asHeader = (id: string): string =>
 
 /** Only Node can distinguish a refusal by CORS from a broken connection. */
 function isRefused(url: string): Promise<boolean> {
-  const answer = new Promise<boolean>((resolve) => {
+  const explained = new Promise<boolean>((resolve) => {
     failed.set(url, resolve);
     real.setTimeout(() => resolve(false), LIMITS.uncertainResponseMs);
   });
-  return work.holdFor({ what: 'the failure of an event source' }, answer);
+  return work.holdFor({ what: 'the failure of an event source' }, explained);
 }
 
 /** Waits for a report and the next run, in which time Node sees to it that `Last-Event-ID` causes no real preflight. */

@@ -7,11 +7,11 @@ import { clock } from '../clock';
 import { engine } from '../engine';
 import { real } from '../environment';
 import { emit, on } from '../events';
-import type { PageTimer } from '../page-timer';
 import type { Reading, RunReport, RunRequest } from '../protocol';
 import { report } from '../report';
 import { settle } from '../settle';
 import { state } from '../state';
+import type { PageTimer } from '../timer-heap';
 import { timers } from '../timers';
 import { work } from '../work';
 import { hasAppearanceChanged } from './appearance';
@@ -33,10 +33,8 @@ function fireNext(): void {
 }
 
 function isDueWithoutNode(): boolean {
-  const { firesDueTimers, notice } = clock.reading;
-  return (
-    !runner.isInRun && stoppedClock.isActive() && firesDueTimers && !notice && (next()?.due ?? Infinity) <= clock.now
-  );
+  if (runner.isInRun || !stoppedClock.isActive()) return false;
+  return clock.reading.firesDueTimers && !clock.reading.notice && (next()?.due ?? Infinity) <= clock.now;
 }
 
 /** A zero delay fires without waiting for Node, since the page may need it between two keys of one Playwright call. */
@@ -70,8 +68,7 @@ async function catchUp({ now, settlesAt, jump, stale, expectData, ahead, ignores
   stoppedClock.moveTo(jump ? now : Math.min(settlesAt, next()?.due ?? now));
   if (!engine.isAheadOfNode()) work.release();
   const giveUpAt = real.now() + LIMITS.dataOnItsWayMs;
-  if (expectData && !ignoresRealWork)
-    while (work.awaitsData() && real.now() < giveUpAt) await settle(true, !ignoresRealWork);
+  if (expectData && !ignoresRealWork) while (work.awaitsData() && real.now() < giveUpAt) await settle(true, true);
   if (stale) await settle(true, !ignoresRealWork);
   changes.take();
   if (ahead && ahead.to > now && ahead.stopAfter !== 'nothing')

@@ -48,9 +48,7 @@ export class ChangeDetector {
   private isCheckQueued = false;
   private nextFrameCheckAt = 0;
 
-  constructor(private readonly listener: ChangeListener) {}
-
-  start(): void {
+  constructor(private readonly listener: ChangeListener) {
     const { cleanups } = this;
     cleanups.add(() => this.observer.disconnect());
     this.followDocument();

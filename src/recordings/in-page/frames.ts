@@ -1,7 +1,7 @@
 // A console message does not say which frame it is from. So each document in a frame registers with its parent, which
 // reports to Node the number that it has given to that frame.
 import { documentId } from './reporter';
-import { WATCHER_NAME, type WatcherGlobal } from './protocol';
+import { SCRIPT_NAME, type ScriptGlobal } from './protocol';
 import type { SensorHost } from './sensor';
 
 const REGISTRATION = 'playwright-timers:frame:';
@@ -32,7 +32,7 @@ export class Frames {
     });
     if (window === parent) return;
     try {
-      (parent as unknown as WatcherGlobal)[Symbol.for(WATCHER_NAME)]?.registerChild(id, documentId, frameElement);
+      (parent as unknown as ScriptGlobal)[Symbol.for(SCRIPT_NAME)]?.registerChild(id, documentId, frameElement);
     } catch {
       parent.postMessage(`${REGISTRATION}${id}:${documentId}`, '*');
     }

@@ -1,12 +1,12 @@
 // The entry point of the recording script, which runs once in each document where a test records something.
 import { type SelectorEngines, selectorEngines } from '../../playwright/selector-engines-in-page';
 import { activitySensor } from './activity-sensor';
-import { ChangeDetector } from './changes';
+import { ChangeDetector, type ChangeListener } from './changes';
 import { Cleanups } from './cleanups';
 import { inputSensor } from './input-sensor';
 import { locatorSensor } from './locator-sensor';
 import { networkSensor } from './network-sensor';
-import { type Query, type QueryArrival, type RecordingScript, SELECTORS_NAME, WATCHER_NAME } from './protocol';
+import { type Query, type QueryArrival, type RecordingScript, SELECTORS_NAME, SCRIPT_NAME } from './protocol';
 import { agent, real, receipt, reporter, stampNow } from './reporter';
 import type { CheckCause, Sensor, SensorHost } from './sensor';
 
@@ -55,22 +55,19 @@ function checkChanges(): void {
   if (changes?.flush()) check();
 }
 
-function startChanges(): void {
-  changes = new ChangeDetector({
-    check,
-    onMutations(records) {
-      engines?.forgetChanged(records);
-      forEachSensor((sensor) => sensor.onMutations?.(records));
-    },
-    onRoot(root) {
-      engines?.forgetAll();
-      forEachSensor((sensor) => sensor.onRoot?.(root));
-    },
-    onMissed: () => queries.forEach((_, id) => reporter.add(id, { type: 'missed' })),
-    onNewContent: () => queries.forEach(({ cleanups }) => cleanups.listenAgain()),
-  });
-  changes.start();
-}
+const changeListener: ChangeListener = {
+  check,
+  onMutations(records) {
+    engines?.forgetChanged(records);
+    forEachSensor((sensor) => sensor.onMutations?.(records));
+  },
+  onRoot(root) {
+    engines?.forgetAll();
+    forEachSensor((sensor) => sensor.onRoot?.(root));
+  },
+  onMissed: () => queries.forEach((_, id) => reporter.add(id, { type: 'missed' })),
+  onNewContent: () => queries.forEach(({ cleanups }) => cleanups.listenAgain()),
+};
 
 function sensorFor(query: Query, host: SensorHost): Sensor {
   if (query.kind === 'locator') return locatorSensor(query, (engines ??= selectorEngines(SELECTORS_NAME)), host);
@@ -113,7 +110,7 @@ const recordingScript: RecordingScript = {
     });
     guarded(id, () => (entry.sensor = sensorFor(query, hostFor(id, arrival, entry.cleanups))));
     if (changes) for (const root of changes.roots()) entry.sensor.onRoot?.(root);
-    else if (entry.sensor.check) startChanges();
+    else if (entry.sensor.check) changes = new ChangeDetector(changeListener);
     check();
     return receipt(id);
   },
@@ -143,4 +140,4 @@ const recordingScript: RecordingScript = {
   },
 };
 
-Object.defineProperty(globalThis, Symbol.for(WATCHER_NAME), { value: recordingScript, configurable: true });
+Object.defineProperty(globalThis, Symbol.for(SCRIPT_NAME), { value: recordingScript, configurable: true });

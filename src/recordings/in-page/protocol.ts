@@ -1,7 +1,7 @@
 // The messages between Node and the recording script in a document.
 
 /** The recording script is a global under `Symbol.for()` of this name, so the page does not see it among its names. */
-export const WATCHER_NAME = 'playwright-timers watcher';
+export const SCRIPT_NAME = 'playwright-timers watcher';
 
 /** Playwright's selector engines are a global in the same way, since they are too large to send with each query. */
 export const SELECTORS_NAME = 'playwright-timers selectors';
@@ -96,7 +96,7 @@ export interface ReportMessage {
   readonly reports: readonly (readonly [query: number, report: PageReport])[];
 }
 
-/** A document's answer to Node. It is sent as JSON: Playwright returns no object from a page that redefines `Map`. */
+/** What a document returns to Node. It is sent as JSON: Playwright returns no object from a page that redefines `Map`. */
 export interface Receipt {
   readonly document: string;
   /** Real epoch milliseconds. */
@@ -119,7 +119,7 @@ export interface RecordingScript {
   registerChild(id: number, child: string, frame: Element | null): void;
 }
 
-export type WatcherGlobal = Record<symbol, RecordingScript | undefined>;
+export type ScriptGlobal = Record<symbol, RecordingScript | undefined>;
 
 /** Event Timing reports no interaction that is shorter. */
 export const SHORTEST_INTERACTION_MS = 16;

@@ -19,7 +19,7 @@ export interface SensorHost {
   send(report: PageReport): void;
 }
 
-/** Answers one query in one document. */
+/** Reports on one query in one document. */
 export interface Sensor {
   /** Reports what has changed. A sensor that has this method is called whenever the document may have changed. */
   check?(cause: CheckCause): void;
