@@ -10,12 +10,8 @@ export class EventWaits {
   private readonly open = new Map<string, { wait: Wait; endIdleWait: (() => void) | undefined }>();
   /** Playwright sets a wait's timeout just after it has announced the wait. */
   private justBegun: Wait | undefined;
-  private lastActionEndedAt = 0;
-
-  /** An action or a navigation has ended, and may still cause an event. */
-  onActionEnd(): void {
-    this.lastActionEndedAt = native.now();
-  }
+  /** When an action or a navigation last ended, since either may still cause an event. */
+  lastActionEndedAt = 0;
 
   begin({ waitId, event = '' }: WaitNotice, call: PlaywrightCall, policy: Policy): void {
     const wait = (this.justBegun = policy.createWait(0));

@@ -3,6 +3,7 @@ import { callOf, CallOrder, noticeIn, type PlaywrightCall } from '../playwright/
 import { intercept, type Message, type Send } from '../playwright/channel';
 import { listenToPlaywrightTimers, type PlaywrightTimer } from '../playwright/timers';
 import type { ModeName } from '../time/modes';
+import { native } from '../time/natives';
 import { EventWaits } from './event-waits';
 import { FlowPolicy } from './flow/policy';
 import { ReadLoops } from './flow/read-loops';
@@ -11,10 +12,7 @@ import { SkipPolicy } from './skip/policy';
 import type { WaitsHost } from './wait';
 
 /** In the other modes, Playwright's waits do not move the clock. */
-const POLICIES: Partial<Record<ModeName, new (host: WaitsHost) => Policy>> = {
-  flow: FlowPolicy,
-  skip: SkipPolicy,
-};
+const POLICIES: Partial<Record<ModeName, new (host: WaitsHost) => Policy>> = { flow: FlowPolicy, skip: SkipPolicy };
 
 /** Intercepts Playwright's calls and timers, and passes each to the policy of the test's present mode. */
 export class WaitRouter {
@@ -73,7 +71,7 @@ export class WaitRouter {
     try {
       return await (keepsOrder ? this.order.send(prepare, send) : (prepare()?.then(send) ?? send()));
     } finally {
-      if (nature === 'action' || nature === 'navigation') this.events.onActionEnd();
+      if (nature === 'action' || nature === 'navigation') this.events.lastActionEndedAt = native.now();
     }
   }
 

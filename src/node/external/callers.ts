@@ -27,7 +27,7 @@ export function noteContact(peer: Peer): void {
   }
 }
 
-/** Notes a page's request that no mock has answered. Loading a script, style, image or font passes on no address. */
+/** Notes a page's request that no route has fulfilled. Loading a script, style, image or font passes on no address. */
 export function notePageRequest(request: { url(): string; resourceType(): string }): void {
   const isLoad = /^(script|stylesheet|image|font)$/.test(request.resourceType());
   if (!isLoad && request.url().startsWith('http')) noteContact(request.url());

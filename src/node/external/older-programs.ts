@@ -27,9 +27,7 @@ interface Program {
 const programs = new Set<Program>();
 
 const pipesOf = (child: ChildProcess): Socket[] =>
-  ((child.stdio as unknown[] | undefined) ?? []).filter(
-    (pipe): pipe is Socket => !!pipe && !(pipe as Socket).destroyed,
-  );
+  ((child.stdio ?? []) as (Socket | null)[]).filter((pipe): pipe is Socket => !!pipe && !pipe.destroyed);
 
 /** A program is kept while its pipes are open, since it may have handed them to another process before it ended. */
 function forgetEnded(): void {

@@ -56,12 +56,9 @@ export function peerOfSocket(socket: Socket): Peer | undefined {
 /** The remote addresses of this thread's open connections, except idle HTTP connections. */
 export function connectedPeers(): Peer[] {
   const sockets = new Set([...opened.keys(), ...activeHandles().filter((handle) => handle instanceof Socket)]);
-  const idle = new Set(
-    [...sockets, ...secured].flatMap((socket) => (isIdleHttp(socket) && baseHandleOf(socket)) || []),
-  );
-  return [...sockets].flatMap((socket) =>
-    socket.destroyed || idle.has(baseHandleOf(socket)!) ? [] : (peerOfSocket(socket) ?? []),
-  );
+  const idle = new Set([...sockets, ...secured].filter(isIdleHttp).flatMap((socket) => baseHandleOf(socket) || []));
+  const inUse = [...sockets].filter((socket) => !socket.destroyed && !idle.has(baseHandleOf(socket)!));
+  return inUse.flatMap((socket) => peerOfSocket(socket) ?? []);
 }
 
 const referencedServers = (): Server[] => activeHandles().filter((each) => each instanceof Server);

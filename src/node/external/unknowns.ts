@@ -43,6 +43,8 @@ export function watchChildren(isOfInterest: () => boolean): { running(): Unknown
   const children = new Set<ChildProcess>();
   /** A development server unreferences its helper process while that has no job. */
   const helpers = new Set<ChildProcess>();
+  const isActive = (child: ChildProcess): boolean =>
+    isAlive(child) && !processesOnClock.has(child.pid!) && (!helpers.has(child) || isReferenced(child));
   function onChild({ process: child }: { process: ChildProcess }): void {
     if (!isOfInterest() || isCalledByPlaywright(onChild)) return;
     children.add(child);
@@ -51,10 +53,7 @@ export function watchChildren(isOfInterest: () => boolean): { running(): Unknown
   return {
     running: () =>
       [...children]
-        .filter(
-          (child) =>
-            isAlive(child) && !processesOnClock.has(child.pid!) && (!helpers.has(child) || isReferenced(child)),
-        )
+        .filter(isActive)
         .map((child) => ({ what: nameOfChild(child), runsNode: path.basename(child.spawnfile) === 'node' })),
     stop: subscribeTo({ child_process: onChild }),
   };

@@ -1,12 +1,14 @@
 import type { VirtualTime } from '../../clock/virtual-time';
 import type { SkipWaitGoal } from '../../driver/goal';
 import type { ExternalServices } from '../../external/running/external-services';
-import { callOf, withoutSleep } from '../../playwright/calls';
+import { callOf, contextOf, withoutSleep } from '../../playwright/calls';
 import type { Message } from '../../playwright/channel';
+import { isHeaded } from '../../playwright/contexts';
+import type { PlaywrightTimer } from '../../playwright/timers';
+import { LIMITS } from '../../time/limits';
 import { sleep } from '../../time/promise-timers';
 import { type CallHandler, type NetworkIdle, type Policy, type SendCall, SLEEP } from '../policy';
 import type { WaitsHost } from '../wait';
-import { sendAsWait } from './call';
 import { PlaywrightTimers } from './playwright-timers';
 import { SkipPolls } from './polls';
 import { type SkipHost, SkipWait } from './wait';
@@ -67,7 +69,41 @@ export class SkipPolicy implements Policy {
     const call = callOf(message);
     if (call.nature === 'sleep' && call.sleepMs >= 1) return this.sleepOnClock(message, send);
     if (!call.reachesPage && call.nature !== 'api request') return send(message);
-    return this.external.calls.during(call, () => sendAsWait(this.host, message, send));
+    return this.external.calls.during(call, () => this.sendAsWait(message, send));
+  }
+
+  /** Sends a call that may turn out to be a wait. */
+  private async sendAsWait(message: Message, send: SendCall): Promise<unknown> {
+    const [{ host }, call] = [this, callOf(message)];
+    const wait = this.createWait(call.timeout);
+    // Once the timer of `networkidle` is set, only its half second is left to wait for.
+    call.isWaitingForClock = () =>
+      wait.isPaused || (call.waitsForIdleNetwork && host.timers.nextDue('network idle') < Infinity);
+
+    function onTimer(timer: PlaywrightTimer): void {
+      // With a visible browser, `slowMo` is there for a person to watch.
+      if (wait.hasEnded || (timer.purpose === 'slow motion' && isHeaded(contextOf(call.target)))) return;
+      if (timer.purpose === 'call timeout') return wait.takeTimeout(timer);
+      // A screenshot needs real frames, which a jump does not render.
+      if (timer.purpose === 'screenshot pause') return void host.timers.add(timer);
+      // The pause of `slowMo` comes after the call's timeout has ended.
+      if (timer.purpose === 'slow motion') wait.timeout = Infinity;
+      // An action goes on after its pause, and its input so far may have set a timer in the page.
+      if (timer.purpose !== 'retry' || call.nature === 'action') host.pages()?.markStale();
+      wait.pauseFor(timer);
+    }
+
+    try {
+      const result = send(message, onTimer);
+      // Whatever the call waits for, such as a sleeping mock, counts towards its timeout.
+      if (call.timeout > 0) wait.limitTime();
+      if (call.waitsForIdleNetwork) wait.onEnd(host.networkIdle.beginWait());
+      if (call.maySleep && !call.isRemote)
+        wait.afterRealTime(LIMITS.recheckMs, () => void wait.pauseIfScriptSleeps(call.target));
+      return await result;
+    } finally {
+      wait.end();
+    }
   }
 
   private async sleepOnClock(message: Message, send: SendCall): Promise<unknown> {
