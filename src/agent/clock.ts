@@ -1,5 +1,9 @@
-import { engine } from './engine';
+import type { AgentEngine } from './engine';
 import { real, setup } from './environment';
+
+/** The engine that the clock has at present. */
+export let engine: AgentEngine;
+export const useEngine = (next: AgentEngine): void => void (engine = next);
 
 /** Removes the noise of binary fractions, so that before the first jump a time is exactly the browser's own. */
 const rounded = (ms: number): number => Math.round(ms * 1000) / 1000;

@@ -61,9 +61,3 @@ export interface AgentEngine {
   /** For messages: what may act in real time, and matters to this engine. */
   unknowns(): string[];
 }
-
-export let engine: AgentEngine;
-
-export function useEngine(next: AgentEngine): void {
-  engine = next;
-}

@@ -1,6 +1,5 @@
 import type { CookieNote } from '../page/cookie-header';
-import { clock } from './clock';
-import { engine } from './engine';
+import { clock, engine } from './clock';
 import { agentOf, isDocument, readerOf, setup } from './environment';
 import { on } from './events';
 import { beforeCall, listen, listenForClicks, wrap, wrapGetter } from './patches';

@@ -1,7 +1,7 @@
 // The entry of the bundle. It puts this document or worker on the clock.
 import { APIS } from './apis';
-import { clock } from './clock';
-import { type AgentEngine, engine } from './engine';
+import { clock, engine } from './clock';
+import type { AgentEngine } from './engine';
 import { AGENT, agentOf, real, runsScripts, setup, toText } from './environment';
 import { emit } from './events';
 import { handOver, restoreName } from './hand-over';

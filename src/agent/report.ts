@@ -1,5 +1,4 @@
-import { clock } from './clock';
-import { engine } from './engine';
+import { clock, engine } from './clock';
 import { documentId, isDocument, real, setup } from './environment';
 import { emit } from './events';
 import { latency } from './latency';

@@ -1,7 +1,7 @@
 // The queue of all the document's virtual delays.
 import { MOST_UPCOMING_TOLD, TimerLog, type TimerReport, type TimerSummary } from '../time/timer-events';
-import { clock } from './clock';
-import { engine, type StartNative } from './engine';
+import { clock, engine } from './clock';
+import type { StartNative } from './engine';
 import { documentId, isDocument, real, taskQueue } from './environment';
 import { Throttling } from './throttling';
 import { byFiringOrder, type PageTimer, TimerHeap } from './timer-heap';
@@ -39,6 +39,16 @@ const endTask = taskQueue(() => (taskDepth = taskChainCount = 0));
 let throttling: Throttling | undefined;
 /** The animation frames that wait for the page to be shown. They are in no heap, so that time does not move for them. */
 const suspendedFrames = new Set<PageTimer>();
+
+/** The callbacks with which `waitForFunction` polls. They are not throttled while the page is hidden. */
+export const playwrightPolls = new WeakSet<object>();
+
+/** For each function that cancels timers, the pending timers by the ids that the page has. */
+export const timersById = {
+  clearTimeout: new Map<number, PageTimer>(),
+  cancelAnimationFrame: new Map<number, PageTimer>(),
+  cancelIdleCallback: new Map<number, PageTimer>(),
+};
 
 function summarize({ serial, kind, delay, due, trace, request }: PageTimer): TimerSummary {
   const frames = (trace.frames ??=

@@ -2,8 +2,7 @@
 import { OwedReplies } from '../driver/owed-replies';
 import { LIMITS } from '../time/limits';
 import { isThenable } from '../time/thenable';
-import { clock } from './clock';
-import { engine } from './engine';
+import { clock, engine } from './clock';
 import { isDocument, prototypeOf, real, setup } from './environment';
 import { on } from './events';
 import { wrap } from './patches';
@@ -138,6 +137,9 @@ export const work = {
 };
 on('report', () => (hasReceived = false));
 on('removal', () => work.release());
+
+/** The hold for a read of each stream. A reader or a derived stream inherits the hold. */
+export const sources = new WeakMap<object, Hold>();
 
 export const requestHold = (url: string): Hold => ({ what: `a request for ${url.slice(0, 200)}`, url });
 export const socketHold = (url: string): Hold => ({ what: `a WebSocket to ${url.split('?', 1)[0]}`, url });

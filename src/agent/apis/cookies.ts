@@ -1,6 +1,5 @@
 import { type CookieKey, DELETION_MS, keyOf, readCookie } from '../../page/cookie-header';
-import { clock } from '../clock';
-import { engine } from '../engine';
+import { clock, engine } from '../clock';
 import { real } from '../environment';
 import { wrap, wrapAccessor } from '../patches';
 import { state } from '../state';

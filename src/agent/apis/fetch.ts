@@ -1,9 +1,8 @@
-import { engine } from '../engine';
+import { engine } from '../clock';
 import { setup } from '../environment';
 import { latency } from '../latency';
 import { wrap } from '../patches';
-import { sources } from '../state';
-import { requestHold, work } from '../work';
+import { requestHold, sources, work } from '../work';
 
 /** Firefox heeds `keepalive` only among the options, and any option resets the referrer. */
 function copyOfRequest(args: ConstructorParameters<typeof Request>): unknown[] {

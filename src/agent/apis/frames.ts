@@ -1,9 +1,7 @@
-import { clock } from '../clock';
-import { engine } from '../engine';
+import { clock, engine } from '../clock';
 import { real } from '../environment';
 import { wrap, wrapGetter } from '../patches';
-import { playwrightPolls, timersById } from '../state';
-import { assignId, timers } from '../timers';
+import { assignId, playwrightPolls, timers, timersById } from '../timers';
 
 export const FRAME_MS = 16;
 

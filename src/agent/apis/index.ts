@@ -1,4 +1,4 @@
-import { engine } from '../engine';
+import { engine } from '../clock';
 import { isDocument } from '../environment';
 import { logOffsets } from '../running/clock';
 import { delayWebSocket } from '../running/delayed-sockets';

@@ -1,10 +1,9 @@
 import { PLAYWRIGHT_GLOBALS, POLL_FUNCTION } from '../../playwright/in-page';
-import { clock } from '../clock';
-import { engine } from '../engine';
+import { clock, engine } from '../clock';
 import { real } from '../environment';
 import { on } from '../events';
 import { patch, wrap } from '../patches';
-import { playwrightPolls } from '../state';
+import { playwrightPolls } from '../timers';
 import { work } from '../work';
 
 /** Playwright's own scripts in the page keep real time. They find the built-ins where `page.clock` would save them. */

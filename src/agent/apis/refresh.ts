@@ -1,6 +1,6 @@
 import { LIMITS } from '../../time/limits';
+import { engine } from '../clock';
 import { dom } from '../dom';
-import { engine } from '../engine';
 import { real } from '../environment';
 import { on } from '../events';
 import { listen } from '../patches';

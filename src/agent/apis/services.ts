@@ -1,8 +1,7 @@
 // The browser's own services, whose work holds time.
 import { afterCall, wrap, wrapGetter } from '../patches';
 import type { Hold } from '../protocol';
-import { sources } from '../state';
-import { holdForMethods, holdForPromises, work } from '../work';
+import { holdForMethods, holdForPromises, sources, work } from '../work';
 
 /** Services to which the browser responds by itself. */
 const ALWAYS_RESPOND = /^(clipboard|permissions|storage|storageBuckets|mediaCapabilities|userAgentData|gpu|wakeLock)$/;

@@ -1,6 +1,5 @@
 import { afterCall, wrap, wrapGetter } from '../patches';
-import { sources } from '../state';
-import { work } from '../work';
+import { sources, work } from '../work';
 
 /** A read holds time if the stream's source is real work: a response, a blob, or compression. */
 export function holdForStreams(): void {

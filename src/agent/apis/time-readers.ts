@@ -1,8 +1,7 @@
 // The APIs that read the time.
 import { LIMITS } from '../../time/limits';
 import { dateReaders, formatNowByDefault, PERFORMANCE_READERS } from '../../time/time-readers';
-import { clock } from '../clock';
-import { engine } from '../engine';
+import { clock, engine } from '../clock';
 import { isDocument, real, setup } from '../environment';
 import { on } from '../events';
 import { listen, wrap, wrapGetter } from '../patches';

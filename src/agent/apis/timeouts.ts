@@ -1,11 +1,9 @@
-import { clock } from '../clock';
-import { engine } from '../engine';
+import { clock, engine } from '../clock';
 import { real } from '../environment';
 import { on } from '../events';
 import { wrap } from '../patches';
-import { playwrightPolls, timersById } from '../state';
 import { byFiringOrder, type PageTimer } from '../timer-heap';
-import { assignId, delay, MAX_DELAY_MS, timers } from '../timers';
+import { assignId, delay, MAX_DELAY_MS, playwrightPolls, timers, timersById } from '../timers';
 import { work } from '../work';
 
 export function fakeTimeouts(): void {

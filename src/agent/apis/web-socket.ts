@@ -1,7 +1,7 @@
 import type { OwedReplies } from '../../driver/owed-replies';
 import { GREETING_LENGTH, GREETING_MESSAGES, isReloadSocket } from '../../time/dev-servers';
 import { LIMITS } from '../../time/limits';
-import { engine } from '../engine';
+import { engine } from '../clock';
 import { real, setup } from '../environment';
 import { afterCall, wrap } from '../patches';
 import { state } from '../state';

@@ -1,6 +1,6 @@
 import type { OwedReplies } from '../../driver/owed-replies';
 import { LIMITS } from '../../time/limits';
-import { engine } from '../engine';
+import { engine } from '../clock';
 import { isDocument, real, setup } from '../environment';
 import { on } from '../events';
 import { afterCall, beforeCall, wrap } from '../patches';

@@ -1,5 +1,4 @@
-import { clock } from '../clock';
-import { engine } from '../engine';
+import { clock, engine } from '../clock';
 import { isDocument } from '../environment';
 import { delayedXhrs } from '../latency';
 import { beforeCall, wrap, wrapAccessor } from '../patches';

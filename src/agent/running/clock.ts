@@ -1,8 +1,8 @@
 // The running clock follows real time, plus the offset that Node sends.
 import { MoveLog } from '../../time/move-log';
 import { type ClockOffset, RunningClock } from '../../time/running-clock';
-import { clock } from '../clock';
-import { engine, type TimeSource } from '../engine';
+import { clock, engine } from '../clock';
+import type { TimeSource } from '../engine';
 import { real } from '../environment';
 import { emit, on } from '../events';
 

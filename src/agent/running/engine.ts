@@ -1,7 +1,7 @@
 import type { ClockOffset } from '../../time/running-clock';
 import { FRAME_MS } from '../apis/frames';
-import { clock } from '../clock';
-import { type AgentEngine, engine, useEngine } from '../engine';
+import { clock, engine, useEngine } from '../clock';
+import type { AgentEngine } from '../engine';
 import { real } from '../environment';
 import { emit } from '../events';
 import { afterCall, beforeCall, globalWrappers } from '../patches';

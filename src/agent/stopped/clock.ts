@@ -2,9 +2,9 @@
 import { BusyWaits } from '../../time/busy-waits';
 import { LIMITS } from '../../time/limits';
 import { MoveLog } from '../../time/move-log';
-import { clock } from '../clock';
+import { clock, engine } from '../clock';
 import { dom } from '../dom';
-import { engine, type TimeSource } from '../engine';
+import type { TimeSource } from '../engine';
 import { real, setup } from '../environment';
 import { emit, on } from '../events';
 import { listen } from '../patches';

@@ -1,6 +1,5 @@
-import { clock } from '../clock';
+import { clock, engine } from '../clock';
 import { dom } from '../dom';
-import { engine } from '../engine';
 import { setup } from '../environment';
 import { on } from '../events';
 import { listen } from '../patches';

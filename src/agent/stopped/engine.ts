@@ -1,5 +1,5 @@
-import { clock } from '../clock';
-import { type AgentEngine, useEngine } from '../engine';
+import { clock, useEngine } from '../clock';
+import type { AgentEngine } from '../engine';
 import { real, setup } from '../environment';
 import { emit } from '../events';
 import { state } from '../state';

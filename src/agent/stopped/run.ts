@@ -3,8 +3,7 @@
 import type { RunAhead } from '../../driver/stopped/participant';
 import { LIMITS } from '../../time/limits';
 import { changes } from '../changes';
-import { clock } from '../clock';
-import { engine } from '../engine';
+import { clock, engine } from '../clock';
 import { real } from '../environment';
 import { emit, on } from '../events';
 import type { Reading, RunReport, RunRequest } from '../protocol';
