@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { checkWritable, readArguments, splitOptions, writeJson } from './arguments';
 import { CannotRun } from './cannot-run';
 import { DEFAULT_MODE, optionsOf, reportOf } from './compare-report';
-import { compareRuns, type Comparison, differs } from './comparison';
+import { compareRuns, type Comparison, differs, type Pair } from './comparison';
 import { confirm } from './confirm';
 import { type Suggestion, suggestionFor, tune } from './suggest';
 import { SuiteRunner } from './suite-runner';
@@ -24,13 +24,17 @@ differs, 2 if it could not run.`;
 const MODES = ['skip', 'flow', 'auto', 'manual', 'real'] as const;
 
 function toJson({ pairs, errors, mode }: Comparison, suggestion: Suggestion | undefined): object {
+  const tunedOf = ({ real, finding }: Pair): object | undefined => {
+    const result = finding === 'flaky' ? undefined : suggestion?.tuned.get(real.id);
+    return result && { ms: result.ms, skippedMs: result.skippedMs ?? 0 };
+  };
   const tests = pairs.map(({ real, fake, finding }) => ({
     title: real.title,
     file: real.file,
     project: real.project,
     real: { status: real.status, ms: real.ms },
     fake: { status: fake.status, ms: fake.ms },
-    ...(finding !== 'flaky' && suggestion?.tuned.has(real.id) && { tuned: { ms: suggestion.tuned.get(real.id)!.ms } }),
+    tuned: tunedOf({ real, fake, finding }),
     skippedMs: fake.skippedMs ?? 0,
     idleMs: Object.fromEntries((fake.waits ?? []).map(({ what, idleMs }) => [what, idleMs])),
     waitedFor: (fake.waits ?? []).map(({ what }) => what),

@@ -34,6 +34,10 @@ const CHOICES: [string, object[], string | undefined][] = [
   ['a loss', [{ fake: run(2000) }], 'level'],
   ['a gain only when tuned', [{ fake: run(900), tuned: { ms: 9 } }], 'gains'],
   ['a loss only when tuned', [{ tuned: { ms: 2000 } }], 'gains'],
+  ['a first run that was merely cold', [{ skippedMs: 99 }], 'level'],
+  ['a cold first run, and enough skipped time', [{ skippedMs: 100 }], 'gains'],
+  ['a cold first run, and nothing skipped when tuned', [{ skippedMs: 0, tuned: { ms: 9, skippedMs: 0 } }], 'level'],
+  ['time that was skipped only when tuned', [{ skippedMs: 0, tuned: { ms: 9, skippedMs: 800 } }], 'gains'],
   ['another result', [{ fake: run(9, 'failed'), finding: 'differs', tuned: { ms: 9 } }], 'differs'],
   ['a flaky result', [{ finding: 'flaky' }], 'differs'],
   ['another result in an older file', [{ fake: run(0, 'skipped') }], 'differs'],
@@ -69,6 +73,7 @@ const FAULTS: [string | Buffer | undefined, string][] = [
     fileOf(entry({ real: { status: 'passed', ms: '9' } })),
     "tests[0].real.ms must be a number of milliseconds, but is '9'",
   ],
+  [fileOf(entry({ skippedMs: 'all' })), "tests[0].skippedMs must be a number of milliseconds, but is 'all'"],
   [fileOf(entry({ tuned: { ms: -1 } })), 'tests[0].tuned.ms must be a number of milliseconds, but is -1'],
 ];
 for (const [content, fault] of FAULTS) {

@@ -42,7 +42,10 @@ const test = base.extend<{
 test('`server` is tried and suggested for a Node.js server in a list', { tag: '@ci' }, async ({ compare, address }) => {
   const { suggested, tests, stdout } = await compare('webServer: [server]', TALKS);
   expect(suggested).toEqual({ server: [`http://${address}`] });
-  expect(tests.map(({ tuned }) => tuned)).toEqual([{ ms: expect.any(Number) }, undefined]);
+  expect(tests.map(({ tuned }) => tuned)).toEqual([
+    { ms: expect.any(Number), skippedMs: expect.any(Number) },
+    undefined,
+  ]);
   expect(tests[0].tuned.ms).toBeLessThan(tests[0].real.ms - 1000);
   expect(stdout).not.toContain('timeless');
 });
