@@ -6,7 +6,7 @@ import { codeOf, count, detail, firstLineOf, fit, nameOf, paint, plain, seconds,
 
 /** The default of `withTimers`, and so of `compare`. */
 export const DEFAULT_MODE = 'skip';
-const MOST = { verdicts: 20, gains: 5, waits: 5, errors: 5 };
+const MOST = { results: 20, gains: 5, waits: 5, errors: 5 };
 
 function statusOf(result: Result): string {
   const { status } = result;
@@ -15,28 +15,28 @@ function statusOf(result: Result): string {
 }
 
 function listResults(pairs: readonly Pair[]): string[] {
-  const lines = pairs.slice(0, MOST.verdicts).flatMap(({ real, fake }) => {
+  const lines = pairs.slice(0, MOST.results).flatMap(({ real, fake }) => {
     const error = firstLineOf(fake.error ?? real.error);
-    const verdicts = `    real clock: ${statusOf(real)}; fake clock: ${statusOf(fake)}`;
-    return [...wrap(nameOf(real), '  '), verdicts, ...(error ? [detail(error)] : [])];
+    const statuses = `    real clock: ${statusOf(real)}; fake clock: ${statusOf(fake)}`;
+    return [...wrap(nameOf(real), '  '), statuses, ...(error ? [detail(error)] : [])];
   });
-  const hidden = pairs.length - MOST.verdicts;
+  const hidden = pairs.length - MOST.results;
   return hidden > 0 ? [...lines, `  and ${hidden} more, which --json=FILE lists`] : lines;
 }
 
 function headlineOf({ pairs, errors }: Comparison, differing: number): string {
   const total = pairs.length.toLocaleString('en-US');
   if (differing > 0)
-    return paint('red', `${count(differing, 'verdict')} of ${total} differ${differing === 1 ? 's' : ''}.`);
-  if (errors.finding === 'differs') return paint('red', 'The runs differ, though each test has the same verdict.');
-  const counts = ['passed', 'failed', 'skipped'].flatMap((verdict) => {
-    const { length } = pairs.filter(({ finding, real }) => finding === 'same' && outcomeOf(real) === verdict);
-    return length > 0 ? `${length.toLocaleString('en-US')} ${verdict}` : [];
+    return paint('red', `${count(differing, 'result')} of ${total} differ${differing === 1 ? 's' : ''}.`);
+  if (errors.finding === 'differs') return paint('red', 'The runs differ, though each test has the same result.');
+  const counts = ['passed', 'failed', 'skipped'].flatMap((outcome) => {
+    const { length } = pairs.filter(({ finding, real }) => finding === 'same' && outcomeOf(real) === outcome);
+    return length > 0 ? `${length.toLocaleString('en-US')} ${outcome}` : [];
   });
   return paint('green', `No verdict differs${counts.length > 0 ? `: ${counts.join(', ')} on both clocks` : ''}.`);
 }
 
-function verdicts(comparison: Comparison): string[] {
+function results(comparison: Comparison): string[] {
   const differing = comparison.pairs.filter(({ finding }) => finding === 'differs');
   const flaky = comparison.pairs.filter(({ finding }) => finding === 'flaky');
   const lines = [headlineOf(comparison, differing.length), ...listResults(differing)];
@@ -140,7 +140,7 @@ function recommend(comparison: Comparison, suggestion: Suggestion): string[] {
 }
 
 export function reportOf(comparison: Comparison, suggestion?: Suggestion): string {
-  const parts = [verdicts, errorsOutsideTests, times, idleTime].map((part) => part(comparison));
+  const parts = [results, errorsOutsideTests, times, idleTime].map((part) => part(comparison));
   parts.push(suggestion ? recommend(comparison, suggestion) : adviseAgainst(comparison));
   return `\n${parts
     .map((lines) => lines.join('\n'))

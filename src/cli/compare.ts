@@ -10,15 +10,15 @@ import { SuiteRunner } from './suite-runner';
 const HELP = `Usage: playwright-timers compare [--mode=skip] [--json=FILE] [--no-tune]
                                  [ARGUMENTS]
 
-Runs the suite on the real clock and on the fake one, and prints the verdicts
+Runs the suite on the real clock and on the fake one, and prints the results
 that differ, the time saved, and one recommendation, which it has tried. It
 needs no edit, and leaves no file behind. ARGUMENTS go to \`playwright test\`.
 
   --mode=MODE  skip (default), flow, auto, manual or real.
-  --json=FILE  Also writes each test's verdicts and times there.
+  --json=FILE  Also writes each test's results and times there.
   --no-tune    Tries no options on the tests that waited most.
 
-Exit status: 0 if the clocks agree, 1 if a verdict or an error outside tests
+Exit status: 0 if the clocks agree, 1 if a result or an error outside tests
 differs, 2 if it could not run.`;
 
 const MODES = ['skip', 'flow', 'auto', 'manual', 'real'] as const;

@@ -5,9 +5,9 @@ const HELP = `Usage: playwright-timers COMMAND
 
 Commands:
   compare   Runs a suite on the real clock and on the fake one, with no edit.
-            Are the verdicts the same, and how much time is saved?
+            Are the results the same, and how much time is saved?
   exec      Runs a database, a server or a job worker on the tests' clock.
-  races     Finds which late request, answer or script breaks which test.
+  races     Finds which late request, response or script breaks which test.
 
 Options:
   --help     Prints this, or after a command, that command's options.

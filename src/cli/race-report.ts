@@ -16,7 +16,7 @@ export interface Race {
 export interface Findings {
   readonly races: readonly Race[];
   /** The tests that fail even with no latency. */
-  readonly setAside: readonly Result[];
+  readonly failingAnyway: readonly Result[];
   /** The tests that failed with latency, but not when the same delays were repeated. */
   readonly flaky: readonly Result[];
   readonly tried: number;
@@ -50,7 +50,7 @@ function overtakerOf(
 
 function inWords(late: PlannedDelay, allRequests: readonly PlannedDelay[]): string {
   const { kind, what, delay } = late;
-  // For a GET that is sent late, what matters is when its answer arrives.
+  // For a GET that is sent late, what matters is when its response arrives.
   const isWrite = kind === 'request' && !what.startsWith('GET ');
   const other = overtakerOf(late, kind === 'request' && !isWrite ? 'answer' : kind, allRequests);
   const name = ({ what: each }: PlannedDelay): string =>
@@ -60,7 +60,7 @@ function inWords(late: PlannedDelay, allRequests: readonly PlannedDelay[]): stri
   if (kind === 'script')
     return `${name(late)} loads ${lateness}${second ? '' : ', and the test has gone on without it'}`;
   if (isWrite) return `${what} reaches the server ${lateness}`;
-  return `the answer to ${what} comes ${second ? `after the answer to ${second}` : lateness}`;
+  return `the response to ${what} comes ${second ? `after the response to ${second}` : lateness}`;
 }
 
 function describe({ result, seed, delays, allRequests }: Race, args: readonly string[]): string[] {
@@ -86,7 +86,7 @@ function list(title: string, results: readonly Result[], remedy: readonly string
 }
 
 const REMEDIES = {
-  setAside: [
+  failingAnyway: [
     'To see whether they pass on the real clock, run:',
     '  npx playwright-timers compare --mode=flow',
     'If they fail there too, fix them first. If not, debug them with:',
@@ -95,7 +95,7 @@ const REMEDIES = {
   flaky: ['They may depend on other tests, or on something that is not on the clock.'],
 };
 
-export function reportOfRaces({ races, setAside, flaky, tried, seeds, args }: Findings): string {
+export function reportOfRaces({ races, failingAnyway, flaky, tried, seeds, args }: Findings): string {
   const scope = `in ${count(tried, 'test')}, with ${count(seeds, 'seed')}.`;
   const noRace =
     tried > 0 ? paint('green', `No race ${scope}`) : paint('yellow', 'No test could be tried with latency.');
@@ -104,7 +104,7 @@ export function reportOfRaces({ races, setAside, flaky, tried, seeds, args }: Fi
     races.length > 0 ? paint('red', `${count(races.length, 'race')} ${scope}`) : noRace,
     ...races.slice(0, MOST.races).flatMap((race) => describe(race, args)),
     ...(races.length > MOST.races ? ['', `  and ${races.length - MOST.races} more, which --json=FILE lists`] : []),
-    ...list('Set aside, since they fail in flow mode with no latency', setAside, REMEDIES.setAside),
+    ...list('Not tried, since they fail in flow mode with no latency', failingAnyway, REMEDIES.failingAnyway),
     ...list('Flaky: they failed with latency, but not when it was repeated', flaky, REMEDIES.flaky),
   ].join('\n');
 }

@@ -11,12 +11,12 @@ import { count, fit, plain } from './text';
 
 const HELP = `Usage: playwright-timers races [--seeds=20] [--seed=N] [--json=FILE] [ARGUMENTS]
 
-Runs each test in flow mode with late requests, answers and scripts, and names
-the fewest delays that make it fail. It needs no edit, and leaves no file
+Runs each test in flow mode with late requests, responses and scripts, and
+names the fewest delays that make it fail. It needs no edit, and leaves no file
 behind. ARGUMENTS go to \`playwright test\`.
 
   --seeds=N    How many orders to try for each test. Default: 20.
-  --seed=N     Tries this one alone.
+  --seed=N     Tries only this seed.
   --json=FILE  Also writes the races there.
 
 Exit status: 0 if no race is found, 1 if one is, 2 if it could not run.`;
@@ -74,7 +74,7 @@ export async function races(args: string[]): Promise<number> {
 
   return await SuiteRunner.use(rest, async (runner) => {
     const plainRun = [...(await runner.run({ label: 'With no latency', clock, plan: { seeds: [] } })).results.values()];
-    const setAside = plainRun.filter(hasFailed);
+    const failingAnyway = plainRun.filter(hasFailed);
     // The tests of set-up and teardown projects get no latency.
     const passing = plainRun.filter((each) => each.status === 'passed' && each.isExpected && !each.isDependency);
     const late = passing.length > 0 ? await runWithSeeds(runner, passing, seeds) : [];
@@ -89,7 +89,7 @@ export async function races(args: string[]): Promise<number> {
       else flaky.push(failure);
     }
     writeJson(values.json, { races: races.map(toJson) });
-    console.log(reportOfRaces({ races, setAside, flaky, tried: passing.length, seeds: seeds.length, args: rest }));
+    console.log(reportOfRaces({ races, failingAnyway, flaky, tried: passing.length, seeds: seeds.length, args: rest }));
     return races.length > 0 ? 1 : 0;
   });
 }

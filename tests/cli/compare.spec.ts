@@ -7,10 +7,7 @@ import { IMPORTS, test } from './support';
 
 useOutside();
 
-test('the same verdicts, the gain and what was waited for, with or without withTimers', async ({
-  command,
-  scratch,
-}) => {
+test('the same results, the gain and what was waited for, with or without withTimers', async ({ command, scratch }) => {
   const { host } = new URL(outside);
   const { status, stdout, files } = await command(
     {
@@ -51,7 +48,7 @@ test('the same verdicts, the gain and what was waited for, with or without withT
   expect(tests[0].real.ms).toBeGreaterThan(1900);
 });
 
-test('a verdict that differs twice gives 1, and one that does not is flaky', { tag: '@ci' }, async ({ command }) => {
+test('a result that differs twice gives 1, and one that does not is flaky', async ({ command }) => {
   const { status, stdout } = await command(
     {
       'a.spec.mjs': `${IMPORTS} test('reads the system', async () => { const start = os.uptime(); await sleep(1500); expect(os.uptime() - start).toBeGreaterThan(1.2); });
@@ -60,7 +57,7 @@ test('a verdict that differs twice gives 1, and one that does not is flaky', { t
     'compare',
   );
   expect(stdout).toMatch(
-    /1 verdict of 2 differs.\n {2}a.spec.mjs:2 › reads the system\n {4}real clock: passed; fake clock: failed.*1 flaky test.*fails once/s,
+    /1 result of 2 differs.\n {2}a.spec.mjs:2 › reads the system\n {4}real clock: passed; fake clock: failed.*1 flaky test.*fails once/s,
   );
   expect(status).toBe(1);
 });
@@ -156,7 +153,7 @@ test('the report of 10,000 tests is short, fits 80 columns, and keeps titles as 
     realMs: 9e7,
     fakeMs: 1e6,
   }).split('\n');
-  expect(lines[1]).toBe('5,000 verdicts of 10,000 differ.');
+  expect(lines[1]).toBe('5,000 results of 10,000 differ.');
   expect(lines.filter((line) => line.length > 80 || /\p{Cc}/u.test(line))).toEqual([]);
   expect(lines.length).toBeLessThan(150);
 });

@@ -17,7 +17,7 @@ const RUNS: Record<string, [files: Record<string, string>, status: number, says:
       'b.spec.mjs': `${HEAD} test('second', () => expect(globalThis.isSpoiled).toBeFalsy());`,
     },
     1,
-    /1 verdict of 2 differs.\n.*second/,
+    /1 result of 2 differs.\n.*second/,
   ],
   'an error outside tests on one clock': [
     { 'a.spec.mjs': withTeardown(`if (isFake) throw new Error('too soon');`) },
@@ -58,7 +58,7 @@ const RUNS: Record<string, [files: Record<string, string>, status: number, says:
       'a.spec.mjs': `${HEAD} test('a', () => {});`,
     },
     1,
-    /1 verdict of 2 differs.\n.*signs in/,
+    /1 result of 2 differs.\n.*signs in/,
   ],
 };
 
@@ -129,7 +129,7 @@ test('races gives the error and a remedy for a test that it sets aside', { tag: 
     { 'a.spec.mjs': `${IMPORTS} test('a', () => { throw new Error('no menu'); });` },
     'races',
   );
-  expect(stdout).toMatch(/No test could be tried.*Set aside.*Error: no menu.*compare --mode=flow/s);
+  expect(stdout).toMatch(/No test could be tried.*Not tried.*Error: no menu.*compare --mode=flow/s);
 });
 
 test('a run that is stopped reaches globalTeardown, where a signal would kill it', async ({ command }) => {

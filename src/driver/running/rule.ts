@@ -1,5 +1,5 @@
 // The rule of the running clock. Nothing has to wait for a clock that runs, so the only question is whether an idle
-// gap may be skipped. The answer is no while any work is busy or unknown.
+// gap may be skipped. Nothing is skipped while any work is busy or unknown.
 import { LIMITS } from '../../time/limits';
 import type { CommonAction, RuleInput } from '../engine';
 import { hasTimers, isStale, timersSetIn } from '../status';
@@ -82,7 +82,7 @@ export function decide(state: RunningState): RunningDecision {
   if (blocking.some((work) => !work.isReported || stale < 0))
     return wait('work is busy or unknown', { isObstacle: false });
   if (state.hasQueuedWork) return { action: 'yield', why: 'the event loop was never idle', isObstacle: true, blocking };
-  if (stale >= 0) return { action: 'run', participant: stale, why: 'a participant is stale' };
+  if (stale >= 0) return { action: 'run', participant: stale, why: "a participant's last report is out of date" };
   if (goals.some(({ checks }) => checks?.next === 'in progress')) return wait("a matcher's check was running");
   const unchecked = goals.findIndex(({ checks }) => checks?.next === 'when settled');
   if (unchecked >= 0) return { action: 'check', goal: unchecked, isSettled: true, why: 'all has settled', blocking };
