@@ -3,11 +3,11 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { CannotRun } from './cannot-run';
 
+type Arguments<Name extends string> = { values: Partial<Record<Name, string>>; wantsHelp: boolean; rest: string[] };
+type OptionNames = { readonly withValue: readonly string[]; readonly flags: readonly string[] };
+
 /** Takes a command's own options, each of which has a value. The `rest` of the arguments are for Playwright. */
-export function readArguments<const Name extends string>(
-  args: string[],
-  names: readonly Name[],
-): { values: Partial<Record<Name, string>>; wantsHelp: boolean; rest: string[] } {
+export function readArguments<const Name extends string>(args: string[], names: readonly Name[]): Arguments<Name> {
   const options = Object.fromEntries(names.map((name) => [name, { type: 'string' } as const]));
   const { tokens } = parseArgs({ args, options, strict: false, tokens: true });
   const values: Partial<Record<string, string>> = {};
@@ -26,15 +26,19 @@ export function readArguments<const Name extends string>(
   return { values, wantsHelp: rest.includes('--help') || rest.includes('-h'), rest };
 }
 
-export function splitOptions(
-  args: readonly string[],
-  { withValue, flags }: { readonly withValue: readonly string[]; readonly flags: readonly string[] },
-): { taken: string[]; rest: string[] } {
+export function splitOptions(args: readonly string[], names: OptionNames): { taken: string[]; rest: string[] } {
+  const { withValue, flags } = names;
   const hasInlineValue = (arg: string): boolean =>
     withValue.some((name) => arg.startsWith(name.startsWith('--') ? `${name}=` : name));
   const isTaken = (arg: string, index: number): boolean =>
     flags.includes(arg) || withValue.includes(arg) || hasInlineValue(arg) || withValue.includes(args[index - 1] ?? '');
   return { taken: args.filter(isTaken), rest: args.filter((arg, index) => !isTaken(arg, index)) };
+}
+
+/** Prints a command's help, and returns the exit status. */
+export function printHelp(help: string): number {
+  console.log(help);
+  return 0;
 }
 
 /** Refuses a file that could not be written, before any test has run. */

@@ -1,17 +1,17 @@
-import { gainOf, NOTABLE_MS } from './candidates';
+import { count } from '../time/show';
 import { type Comparison, differs, type Pair, outcomeOf } from './comparison';
 import type { Result, RunError } from './events';
+import { gainOf, NOTABLE_MS } from './gain';
 import type { Suggestion } from './suggest';
-import { codeOf, count, detail, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
+import { codeOf, detail, firstLineOf, fit, nameOf, paint, plain, seconds, WIDTH, wrap } from './text';
 
 /** The default of `withTimers`, and so of `compare`. */
 export const DEFAULT_MODE = 'skip';
 const MOST = { results: 20, gains: 5, waits: 5, errors: 5 };
 
-function statusOf(result: Result): string {
-  const { status } = result;
-  if (status === 'failed' && result.isExpected) return 'failed as expected';
-  return status === 'passed' && !result.isExpected ? 'passed unexpectedly' : status;
+function statusOf({ status, isExpected }: Result): string {
+  if (status === 'failed' && isExpected) return 'failed as expected';
+  return status === 'passed' && !isExpected ? 'passed unexpectedly' : status;
 }
 
 function listResults(pairs: readonly Pair[]): string[] {
@@ -40,11 +40,8 @@ function results(comparison: Comparison): string[] {
   const differing = comparison.pairs.filter(({ finding }) => finding === 'differs');
   const flaky = comparison.pairs.filter(({ finding }) => finding === 'flaky');
   const lines = [headlineOf(comparison, differing.length), ...listResults(differing)];
-  const aboutFlaky = paint(
-    'yellow',
-    `${count(flaky.length, 'flaky test')}, where two runs on the same clock differed:`,
-  );
-  return flaky.length > 0 ? [...lines, '', aboutFlaky, ...listResults(flaky)] : lines;
+  const aboutFlaky = `${count(flaky.length, 'flaky test')}, where two runs on the same clock differed:`;
+  return flaky.length > 0 ? [...lines, '', paint('yellow', aboutFlaky), ...listResults(flaky)] : lines;
 }
 
 function errorsOutsideTests({ errors: { real, fake, finding } }: Comparison): string[] {
@@ -66,21 +63,16 @@ const gainsMuch = (pair: Pair): boolean =>
   pair.finding === 'same' && gainOf([pair]) > Math.max(NOTABLE_MS, pair.real.ms / 5);
 
 function times({ pairs, mode, realMs, fakeMs }: Comparison): string[] {
-  const rows = pairs
-    .filter(gainsMuch)
-    .sort((a, b) => gainOf([b]) - gainOf([a]))
-    .slice(0, MOST.gains)
-    .map(({ real, fake }) => {
-      return `${seconds(real.ms).padStart(8)} → ${seconds(fake.ms).padEnd(6)} ${fit(plain(real.title), WIDTH - 19)}`;
-    });
+  const gaining = pairs.filter(gainsMuch).sort((a, b) => gainOf([b]) - gainOf([a]));
+  const rowOf = ({ real, fake }: Pair): string =>
+    `${seconds(real.ms).padStart(8)} → ${seconds(fake.ms).padEnd(6)} ${fit(plain(real.title), WIDTH - 19)}`;
   let change = 'about as fast';
   if (realMs / fakeMs >= 1.05) change = `${(realMs / fakeMs).toFixed(1)} times as fast`;
   if (realMs / fakeMs >= 1.05 && gainOf(pairs) < NOTABLE_MS) change = 'not from skipped time';
   if (realMs / fakeMs <= 0.95) change = `${(fakeMs / realMs).toFixed(2)} times as long`;
-  return [
-    paint('bold', `${seconds(realMs)} on the real clock, ${seconds(fakeMs)} in ${mode} mode: ${change}.`),
-    ...(rows.length > 0 ? ['', 'Gains most:', ...rows] : []),
-  ];
+  const both = `${seconds(realMs)} on the real clock, ${seconds(fakeMs)} in ${mode} mode`;
+  const headline = paint('bold', `${both}: ${change}.`);
+  return gaining.length > 0 ? [headline, '', 'Gains most:', ...gaining.slice(0, MOST.gains).map(rowOf)] : [headline];
 }
 
 function idleTime({ pairs }: Comparison): string[] {
@@ -97,10 +89,8 @@ function idleTime({ pairs }: Comparison): string[] {
   return rows.length > 0 ? ['Idle time that was not skipped:', ...rows] : [];
 }
 
-export const optionsOf = ({ options }: Suggestion, mode: string): object => ({
-  ...(mode !== DEFAULT_MODE && { mode }),
-  ...options,
-});
+export const optionsOf = ({ options }: Suggestion, mode: string): object =>
+  mode === DEFAULT_MODE ? options : { mode, ...options };
 
 /** Does not name the wrapper, which a reader who skims would take for a recommendation. */
 function adviseAgainst(comparison: Comparison): string[] {
@@ -111,18 +101,13 @@ function adviseAgainst(comparison: Comparison): string[] {
     return [headline, ...wrap(advice), '  test.use({ fakeClock: false });'];
   }
   const only = 'The `only` option puts just the tests that gain on the clock: see docs/speed-up.md.';
-  return [
-    headline,
-    ...wrap(`The suite would gain less than a tenth. ${unwrap} ${comparison.pairs.some(gainsMuch) ? only : ''}`.trim()),
-  ];
+  const advice = `The suite would gain less than a tenth. ${unwrap}`;
+  return [headline, ...wrap(comparison.pairs.some(gainsMuch) ? `${advice} ${only}` : advice)];
 }
 
 function recommend(comparison: Comparison, suggestion: Suggestion): string[] {
-  const {
-    options: { timeless },
-    share,
-    tuned,
-  } = suggestion;
+  const { options, share, tuned } = suggestion;
+  const { timeless } = options;
   const code = codeOf(optionsOf(suggestion, comparison.mode));
   const notes = [
     tuned.size > 0 &&
@@ -142,8 +127,6 @@ function recommend(comparison: Comparison, suggestion: Suggestion): string[] {
 export function reportOf(comparison: Comparison, suggestion?: Suggestion): string {
   const parts = [results, errorsOutsideTests, times, idleTime].map((part) => part(comparison));
   parts.push(suggestion ? recommend(comparison, suggestion) : adviseAgainst(comparison));
-  return `\n${parts
-    .map((lines) => lines.join('\n'))
-    .filter(Boolean)
-    .join('\n\n')}`;
+  const paragraphs = parts.filter((lines) => lines.length > 0).map((lines) => lines.join('\n'));
+  return `\n${paragraphs.join('\n\n')}`;
 }

@@ -1,9 +1,10 @@
 import { stripVTControlCharacters } from 'node:util';
-import { checkWritable, readArguments, splitOptions, writeJson } from './arguments';
+import { checkWritable, printHelp, readArguments, splitOptions, writeJson } from './arguments';
 import { CannotRun } from './cannot-run';
 import { DEFAULT_MODE, optionsOf, reportOf } from './compare-report';
-import { compareRuns, type Comparison, differs, type Pair } from './comparison';
+import { compareRuns, type Comparison, differs } from './comparison';
 import { confirm } from './confirm';
+import type { Result } from './events';
 import { type Suggestion, suggestionFor, tune } from './suggest';
 import { SuiteRunner } from './suite-runner';
 
@@ -24,35 +25,28 @@ differs, 2 if it could not run.`;
 const MODES = ['skip', 'flow', 'auto', 'manual', 'real'] as const;
 
 function toJson({ pairs, errors, mode }: Comparison, suggestion: Suggestion | undefined): object {
-  const tunedOf = ({ real, finding }: Pair): object | undefined => {
-    const result = finding === 'flaky' ? undefined : suggestion?.tuned.get(real.id);
-    return result && { ms: result.ms, skippedMs: result.skippedMs ?? 0 };
-  };
+  const timesOf = (test?: Result): object | undefined => test && { ms: test.ms, skippedMs: test.skippedMs ?? 0 };
   const tests = pairs.map(({ real, fake, finding }) => ({
     title: real.title,
     file: real.file,
     project: real.project,
     real: { status: real.status, ms: real.ms },
     fake: { status: fake.status, ms: fake.ms },
-    tuned: tunedOf({ real, fake, finding }),
+    tuned: finding === 'flaky' ? undefined : timesOf(suggestion?.tuned.get(real.id)),
     skippedMs: fake.skippedMs ?? 0,
     idleMs: Object.fromEntries((fake.waits ?? []).map(({ what, idleMs }) => [what, idleMs])),
     waitedFor: (fake.waits ?? []).map(({ what }) => what),
     finding,
   }));
-  const [real, fake] = [errors.real, errors.fake].map((all) =>
-    all.map(({ message }) => stripVTControlCharacters(message)),
-  );
-  return {
-    tests,
-    errors: { real, fake, finding: errors.finding },
-    suggested: suggestion ? optionsOf(suggestion, mode) : null,
-  };
+  const messagesOf = (clock: 'real' | 'fake'): string[] =>
+    errors[clock].map(({ message }) => stripVTControlCharacters(message));
+  const suggested = suggestion ? optionsOf(suggestion, mode) : null;
+  return { tests, errors: { real: messagesOf('real'), fake: messagesOf('fake'), finding: errors.finding }, suggested };
 }
 
 export async function compare(args: string[]): Promise<number> {
   const { values, wantsHelp, rest } = readArguments(args, ['mode', 'json']);
-  if (wantsHelp) return (console.log(HELP), 0);
+  if (wantsHelp) return printHelp(HELP);
   const mode = MODES.find((each) => each === (values.mode ?? DEFAULT_MODE));
   if (!mode) throw new CannotRun(`--mode must be one of ${MODES.join(', ')}, but is ${JSON.stringify(values.mode)}.`);
   checkWritable(values.json);
@@ -62,8 +56,8 @@ export async function compare(args: string[]): Promise<number> {
     const real = await runner.run({ label: 'On the real clock', clock: false });
     const fake = await runner.run({ label: `In ${mode} mode`, clock: { mode } });
     const comparison = compareRuns(real, fake, mode);
-    await confirm(runner, comparison, { mode });
-    const trial = noTune.length > 0 ? undefined : await tune(runner, comparison, { mode });
+    await confirm(runner, comparison);
+    const trial = noTune.length > 0 ? undefined : await tune(runner, comparison);
     const suggestion = suggestionFor(comparison, trial);
     writeJson(values.json, toJson(comparison, suggestion));
     console.log(reportOf(comparison, suggestion));

@@ -1,7 +1,16 @@
-import type { Result, SuiteRun, RunError } from './events';
+import type { WebServer } from '../playwright/web-servers';
+import type { ModeName } from '../time/modes';
+import type { Result, RunError } from './events';
+
+export interface SuiteRun {
+  readonly results: ReadonlyMap<string, Result>;
+  readonly errors: readonly RunError[];
+  readonly webServers: readonly WebServer[];
+  readonly ms: number;
+}
 
 /** `flaky`: the clocks gave different results, but a second run on the same clock gave a different result too. */
-export type Agreement = 'same' | 'differs' | 'flaky';
+type Agreement = 'same' | 'differs' | 'flaky';
 
 /** One test on both clocks. */
 export interface Pair {
@@ -15,8 +24,8 @@ export interface Comparison {
   readonly pairs: readonly Pair[];
   /** The errors outside tests. */
   readonly errors: { readonly real: readonly RunError[]; readonly fake: readonly RunError[]; finding: Agreement };
-  readonly webServers: SuiteRun['webServers'];
-  readonly mode: string;
+  readonly webServers: readonly WebServer[];
+  readonly mode: ModeName;
   readonly realMs: number;
   readonly fakeMs: number;
 }
@@ -25,6 +34,12 @@ export interface Comparison {
 export const outcomeOf = ({ status, isExpected }: Result): 'passed' | 'failed' | 'skipped' =>
   status === 'skipped' ? 'skipped' : isExpected ? 'passed' : 'failed';
 
+/** Whether the test of `result` has the same outcome in `run`. A test that did not run counts as skipped. */
+export function isRepeatedIn(run: SuiteRun, result: Result): boolean {
+  const again = run.results.get(result.id);
+  return (again ? outcomeOf(again) : 'skipped') === outcomeOf(result);
+}
+
 /** Errors are compared by where they were thrown, since messages contain times, and each worker may repeat an error. */
 export const errorPlacesOf = (errors: readonly RunError[]): string =>
   JSON.stringify([...new Set(errors.map(({ place }) => place))].sort());
@@ -32,7 +47,7 @@ export const errorPlacesOf = (errors: readonly RunError[]): string =>
 export const differs = ({ pairs, errors }: Comparison): boolean =>
   [...pairs, errors].some(({ finding }) => finding === 'differs');
 
-export function compareRuns(real: SuiteRun, fake: SuiteRun, mode: string): Comparison {
+export function compareRuns(real: SuiteRun, fake: SuiteRun, mode: ModeName): Comparison {
   const pairs = [...new Map([...real.results, ...fake.results]).values()].map((known): Pair => {
     const notRun: Result = { ...known, status: 'skipped', ms: 0, error: undefined, skippedMs: 0, waits: [] };
     const pair = { real: real.results.get(known.id) ?? notRun, fake: fake.results.get(known.id) ?? notRun };

@@ -1,9 +1,12 @@
-// What the reporter in Playwright's process sends to the command, as lines of JSON.
+// What passes between a command and the Playwright process that it runs.
 import type { WebServer } from '../playwright/web-servers';
 import type { TimeUse } from '../time/real-waits';
 import type { PlannedDelay } from './race-plan';
 
+/** The reporter writes each `RunEvent` to this pipe, as a line of JSON. */
 export const EVENTS_FD = 3;
+/** The command writes to this pipe to stop the run. On Windows, a signal would end the runner before its teardown. */
+export const STOP_FD = 4;
 
 /** One test, as it ended in one run. */
 export interface Result extends Partial<TimeUse> {
@@ -38,16 +41,8 @@ export interface RunError {
   readonly place: string;
 }
 
-export interface SuiteRun {
-  readonly results: ReadonlyMap<string, Result>;
-  readonly errors: readonly RunError[];
-  readonly webServers: readonly WebServer[];
-  readonly ms: number;
-}
-
 export type RunEvent =
   | { readonly type: 'begin'; readonly tests: readonly ListedTest[]; readonly webServers: readonly WebServer[] }
   | { readonly type: 'result'; readonly result: Result }
-  /** After `'missing browser'`, no result of the run means anything. */
-  | { readonly type: 'error' | 'missing browser'; readonly error: RunError }
+  | { readonly type: 'error'; readonly error: RunError }
   | { readonly type: 'end'; readonly status: string };

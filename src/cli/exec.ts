@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { constants } from 'node:os';
 import { daemonsOf } from '../node/exec-processes';
 import { readProc } from '../node/processes';
 import { warn } from '../processes/stack/exec-end/faketime';
 import { ClockSupervisor } from '../processes/stack/exec-end/supervisor';
+import { printHelp } from './arguments';
 import { CannotRun } from './cannot-run';
 
 const HELP = `Usage: playwright-timers exec -- COMMAND [ARGUMENTS]
@@ -19,7 +21,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2',
 const STATUS = { notFound: 127, notRunnable: 126, ofSignals: 128 };
 
 export async function exec(args: string[]): Promise<number> {
-  if (args[0] === '--help' || args[0] === '-h') return (console.log(HELP), 0);
+  if (args[0] === '--help' || args[0] === '-h') return printHelp(HELP);
   const [program, ...rest] = args[0] === '--' ? args.slice(1) : args;
   if (!program) throw new CannotRun(`exec needs a command.\n\n${HELP}`);
   if (args[0] !== '--' && program.startsWith('-'))
@@ -50,9 +52,7 @@ async function runProgram(program: string, args: string[], supervisor: ClockSupe
   const child = spawn(program, args, { stdio: 'inherit', env });
   if (child.pid !== undefined) supervisor.setProgram(child.pid);
   try {
-    const [status, signal] = await new Promise<[number | null, NodeJS.Signals | null]>((resolve, reject) =>
-      child.once('exit', (...ending) => resolve(ending)).once('error', reject),
-    );
+    const [status, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals | null];
     if (status === 0 && !child.killed) warnOfDaemons(program);
     if (!signal) return status!;
     // End by the same signal, so that the parent process sees how the program ended.

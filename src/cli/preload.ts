@@ -1,6 +1,17 @@
 import childProcess, { type SpawnOptions } from 'node:child_process';
+import { Socket } from 'node:net';
 import { isMainThread } from 'node:worker_threads';
-import { listenForStopRequests } from './stop-request';
+import { STOP_FD } from './events';
+
+/** Treats a stop request, or the death of the command's process, as Ctrl-C. */
+function listenForStopRequests(): void {
+  const stop = (): void => {
+    // Playwright listens only while it has something to tear down.
+    if (!process.emit('SIGINT', 'SIGINT')) process.exit(130);
+  };
+  const pipe = new Socket({ fd: STOP_FD, readable: true, writable: false }).unref();
+  for (const event of ['data', 'end', 'error']) pipe.on(event, stop);
+}
 
 // Puts the tests of a run on the clock, with no edit to the config. Playwright's workers inherit this preload from the
 // runner. So does any process that a test forks, which the condition leaves out.

@@ -1,4 +1,5 @@
-import { count, seconds } from './text';
+import { count } from '../time/show';
+import { seconds } from './text';
 
 /** Without a terminal, a line is printed this often: enough to show progress, and keep the log short. */
 const LOG_EVERY_MS = 10_000;

@@ -4,7 +4,7 @@ import type { FullConfig } from '@playwright/test';
 /** The path of a file with a `RacePlan`. */
 export const PLAN_VARIABLE = 'PLAYWRIGHT_TIMERS_RACES';
 
-/** The name of the attachment in which a test that has failed lists its `Delay`s. */
+/** The name of the attachment in which a test that has failed lists its `PlannedDelay`s. */
 export const DELAYS_ATTACHMENT = 'playwright-timers delays';
 
 export interface RacePlan {
@@ -13,10 +13,6 @@ export interface RacePlan {
   /** The ids of the only delays that apply. */
   readonly only?: readonly string[];
 }
-
-/** Identifies a test across its repeats. */
-export const testKey = (project: string, titlePath: readonly string[]): string =>
-  JSON.stringify([project, ...titlePath.filter(Boolean)]);
 
 /** Whether a project is the set-up or the teardown of another. */
 export const isDependency = (project: string, { projects }: FullConfig): boolean =>

@@ -1,7 +1,8 @@
+import { count } from '../time/show';
 import type { Result } from './events';
 import type { PlannedDelay } from './race-plan';
 import { repeatCommand } from './repeat-command';
-import { count, detail, firstLineOf, fit, nameOf, paint, plain, WIDTH, wrap } from './text';
+import { detail, firstLineOf, fit, nameOf, paint, plain, WIDTH, wrap } from './text';
 
 /** A failure that latency causes. */
 export interface Race {
@@ -33,11 +34,7 @@ function sharedStart(a: string, b: string): number {
 }
 
 /** Among the requests that started after `late` and ended before it, the most similar. In a tie, the last to end. */
-function overtakerOf(
-  late: PlannedDelay,
-  kind: PlannedDelay['kind'],
-  allRequests: readonly PlannedDelay[],
-): PlannedDelay | undefined {
+function overtakerOf(late: PlannedDelay, kind: string, allRequests: readonly PlannedDelay[]): PlannedDelay | undefined {
   const endOf = ({ end }: PlannedDelay): number => end?.at ?? Infinity;
   const index = allRequests.findIndex(({ id }) => id === late.id);
   const own = allRequests.slice(index).find((each) => each.kind === kind && each.url === late.url) ?? late;
@@ -79,9 +76,8 @@ function list(title: string, results: readonly Result[], remedy: readonly string
   if (results.length === 0) return [];
   const more = results.length > MOST.others ? [`  and ${results.length - MOST.others} more`] : [];
   const errorOf = ({ error }: Result): string => firstLineOf(error) || 'Expected to fail, but passed.';
-  const rows = results
-    .slice(0, MOST.others)
-    .flatMap((each) => [`  ${fit(nameOf(each), WIDTH - 2)}`, detail(errorOf(each))]);
+  const rowsOf = (result: Result): string[] => [`  ${fit(nameOf(result), WIDTH - 2)}`, detail(errorOf(result))];
+  const rows = results.slice(0, MOST.others).flatMap(rowsOf);
   return ['', paint('yellow', `${title} (${results.length}):`), ...rows, ...more, ...remedy.map((line) => `  ${line}`)];
 }
 

@@ -1,4 +1,5 @@
-import { checkWritable, readArguments, writeJson } from './arguments';
+import { count } from '../time/show';
+import { checkWritable, printHelp, readArguments, writeJson } from './arguments';
 import { CannotRun } from './cannot-run';
 import { outcomeOf } from './comparison';
 import type { Result } from './events';
@@ -7,7 +8,7 @@ import type { PlannedDelay } from './race-plan';
 import { type Race, reportOfRaces } from './race-report';
 import { shrink } from './shrink';
 import { SuiteRunner } from './suite-runner';
-import { count, fit, plain } from './text';
+import { fit, plain } from './text';
 
 const HELP = `Usage: playwright-timers races [--seeds=20] [--seed=N] [--json=FILE] [ARGUMENTS]
 
@@ -38,7 +39,9 @@ function seedsFrom({ seed, seeds = '20' }: { seed?: string; seeds?: string }): n
 /** Returns `undefined` if the failure does not repeat. `id` is the test's id in a run with no repeats. */
 async function explain(runner: SuiteRunner, id: string, found: Result, seed: number): Promise<Race | undefined> {
   const progress = new Progress(`Narrowing down ${fit(plain(found.title), 40)}`, 'run');
-  let [runs, last] = [0, undefined as Result | undefined];
+  const start = performance.now();
+  let runs = 0;
+  let last: Result | undefined;
   const fails = async (delays: readonly PlannedDelay[]): Promise<boolean> => {
     const plan = { seeds: [seed], only: delays.map((delay) => delay.id) };
     const { results } = await runner.run({ label: 'Narrowing down', clock, only: [id], plan, isQuiet: true });
@@ -47,7 +50,7 @@ async function explain(runner: SuiteRunner, id: string, found: Result, seed: num
     if (hasFailed(result)) last = result;
     return hasFailed(result);
   };
-  const [start, all] = [performance.now(), (found.delays ?? []).filter(({ delay }) => delay > 0)];
+  const all = (found.delays ?? []).filter(({ delay }) => delay > 0);
   const delays =
     all.length > 0 && (await fails(all)) && !(await fails([])) ? await shrink(all, fails, MOST_RUNS - 2) : undefined;
   progress.end(performance.now() - start);
@@ -56,9 +59,9 @@ async function explain(runner: SuiteRunner, id: string, found: Result, seed: num
 
 /** Runs one repeat for each seed. The repeats are selected by id, since `--shard` would split up a test's repeats. */
 async function runWithSeeds(runner: SuiteRunner, tests: readonly Result[], seeds: number[]): Promise<Result[]> {
-  const [plan, keys] = [{ seeds }, new Set(tests.map(({ key }) => key))];
+  const keys = new Set(tests.map(({ key }) => key));
   const only = (await runner.listRepeats(seeds.length)).filter(({ key }) => keys.has(key)).map(({ id }) => id);
-  const { results } = await runner.run({ label: `With ${count(seeds.length, 'seed')}`, clock, plan, only });
+  const { results } = await runner.run({ label: `With ${count(seeds.length, 'seed')}`, clock, plan: { seeds }, only });
   return [...results.values()];
 }
 
@@ -68,7 +71,7 @@ function toJson({ result: { title, file }, seed, delays }: Race): object {
 
 export async function races(args: string[]): Promise<number> {
   const { values, wantsHelp, rest } = readArguments(args, ['seeds', 'seed', 'json']);
-  if (wantsHelp) return (console.log(HELP), 0);
+  if (wantsHelp) return printHelp(HELP);
   const seeds = seedsFrom(values);
   checkWritable(values.json);
 
@@ -80,7 +83,8 @@ export async function races(args: string[]): Promise<number> {
     const late = passing.length > 0 ? await runWithSeeds(runner, passing, seeds) : [];
     const lowestSeedFirst = late.filter(hasFailed).sort((a, b) => a.repeat - b.repeat);
 
-    const [races, flaky] = [[] as Race[], [] as Result[]];
+    const races: Race[] = [];
+    const flaky: Result[] = [];
     for (const { id, key } of passing) {
       const failure = lowestSeedFirst.find((each) => each.key === key);
       if (!failure) continue;

@@ -4,12 +4,9 @@ import type * as pw from '@playwright/test/reporter';
 import { webServersOf } from '../playwright/web-servers';
 import { type TimeUse, WAITS_ATTACHMENT } from '../time/real-waits';
 import { EVENTS_FD, type Result, type RunEvent } from './events';
-import { type PlannedDelay, DELAYS_ATTACHMENT, isDependency, testKey } from './race-plan';
+import { type PlannedDelay, DELAYS_ATTACHMENT, isDependency } from './race-plan';
 
 const LONGEST_ERROR = 4000;
-/** These are Playwright's own words. No code or class distinguishes this error from other launch failures. */
-const MISSING_BROWSER =
-  /browserType\.launch\w*: (Executable doesn't exist|Failed to launch .* executable doesn't exist|Chromium distribution .* is not found)/;
 
 function send(event: RunEvent): void {
   const bytes = Buffer.from(`${JSON.stringify(event)}\n`);
@@ -21,10 +18,7 @@ function send(event: RunEvent): void {
   }
 }
 
-function keyOf(test: pw.TestCase): string {
-  const [, project = '', ...titlePath] = test.titlePath();
-  return testKey(project, titlePath);
-}
+const keyOf = (test: pw.TestCase): string => JSON.stringify(test.titlePath());
 
 const fileOf = (suite: pw.Suite | undefined): string | undefined =>
   !suite || suite.type === 'file' ? suite?.location?.file : fileOf(suite.parent);
@@ -52,7 +46,6 @@ class EventReporter implements pw.Reporter {
     const [, project = '', file = '', ...titles] = test.titlePath();
     const attached = (wanted: string): unknown =>
       JSON.parse(String(attachments.find(({ name }) => name === wanted)?.body ?? '[]'));
-    const error = (errors[0]?.message ?? errors[0]?.value)?.slice(0, LONGEST_ERROR);
     const result: Result = {
       id: test.id,
       key: keyOf(test),
@@ -67,11 +60,10 @@ class EventReporter implements pw.Reporter {
       status,
       isExpected: status === test.expectedStatus,
       ms: Math.max(0, Math.round(duration)),
-      error,
+      error: (errors[0]?.message ?? errors[0]?.value)?.slice(0, LONGEST_ERROR),
       ...(attached(WAITS_ATTACHMENT) as Partial<TimeUse>),
     };
     send({ type: 'result', result });
-    if (error && MISSING_BROWSER.test(error)) send({ type: 'missing browser', error: { message: error, place: '' } });
   }
 
   /** Forwards the output of a `webServer`, which explains why it did not start. */

@@ -7,18 +7,25 @@ export async function shrink<Item>(
   fails: (items: Item[]) => Promise<boolean>,
   mostTries: number,
 ): Promise<Item[]> {
-  let [needed, candidates, tries] = [[] as Item[], [...failing], 0];
-  const tryWith = (count: number): Promise<boolean> => (tries++, fails([...candidates.slice(0, count), ...needed]));
+  const needed: Item[] = [];
+  let candidates = [...failing];
+  let tries = 0;
+  const tryWith = (count: number): Promise<boolean> => {
+    tries++;
+    return fails([...candidates.slice(0, count), ...needed]);
+  };
   // Invariant: `candidates` and `needed` together are known to fail.
   while (candidates.length > 0 && tries < mostTries) {
     if (needed.length > 0 && (await tryWith(0))) return needed;
-    let [passing, high] = [0, candidates.length];
+    let passing = 0;
+    let high = candidates.length;
     while (high - passing > 1 && tries < mostTries) {
       const middle = (passing + high) >> 1;
       if (await tryWith(middle)) high = middle;
       else passing = middle;
     }
-    [needed, candidates] = [[candidates[high - 1]!, ...needed], candidates.slice(0, high - 1)];
+    needed.unshift(candidates[high - 1]!);
+    candidates = candidates.slice(0, high - 1);
   }
   return [...candidates, ...needed];
 }

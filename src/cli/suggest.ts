@@ -1,20 +1,7 @@
-import type { FakeClockOptions } from '../index';
-import { CannotRun } from './cannot-run';
-import {
-  type Candidate,
-  candidatesFor,
-  gainOf,
-  LEAST_GAIN,
-  msToBeat,
-  sum,
-  testsToTry,
-  type Trial,
-  TRIAL_LIMITS,
-  waitedMs,
-  winnerOf,
-} from './candidates';
-import { type Comparison, differs, errorPlacesOf, outcomeOf, type Pair } from './comparison';
+import { type Candidate, candidatesFor, msToBeat, testsToTry, type Trial, TRIAL_LIMITS, winnerOf } from './candidates';
+import { type Comparison, differs, errorPlacesOf, isRepeatedIn, type Pair } from './comparison';
 import type { Result } from './events';
+import { gainOf, LEAST_GAIN, sum, waitedMs } from './gain';
 import type { SuiteRunner } from './suite-runner';
 import { codeOf } from './text';
 
@@ -52,24 +39,14 @@ const withResults = (pairs: readonly Pair[], results: ReadonlyMap<string, Result
 const timeOf = (pairs: readonly Pair[]): number => sum(pairs.map(({ real }) => real.ms)) - gainOf(pairs);
 
 /** Tries the candidates on a few tests. Returns the winner's trial on all the tests that it may change. */
-export async function tune(
-  runner: SuiteRunner,
-  comparison: Comparison,
-  clock: FakeClockOptions,
-): Promise<Trial | undefined> {
-  const { pairs, errors, webServers } = comparison;
+export async function tune(runner: SuiteRunner, comparison: Comparison): Promise<Trial | undefined> {
+  const { pairs, errors, webServers, mode } = comparison;
   const attempt = async (options: Candidate, chosen: readonly Pair[]): Promise<Trial> => {
     const only = chosen === pairs ? undefined : chosen.map(({ real }) => real.id);
-    const request = { label: `Trying ${codeOf(options)}`, clock: { ...clock, ...options }, ...(only && { only }) };
-    const run = await runner.run(request).catch((error: unknown) => {
-      // The options may keep a server from starting.
-      if (!(error instanceof CannotRun) || runner.isInterrupted) throw error;
-    });
+    // The options may keep a server from starting.
+    const run = await runner.tryRun({ label: `Trying ${codeOf(options)}`, clock: { mode, ...options }, only });
     if (!run) return { options, results: [], ms: Infinity };
-    const keepsResult = ({ real, finding }: Pair): boolean => {
-      const result = run.results.get(real.id);
-      return finding === 'flaky' || (result ? outcomeOf(result) : 'skipped') === outcomeOf(real);
-    };
+    const keepsResult = ({ real, finding }: Pair): boolean => finding === 'flaky' || isRepeatedIn(run, real);
     const hasSameErrors = errorPlacesOf([...run.errors, ...(only ? errors.real : [])]) === errorPlacesOf(errors.real);
     // A set-up project's tests run too, though they were not chosen.
     const ran = [...chosen, ...pairs.filter(({ real }) => run.results.has(real.id))];
@@ -77,7 +54,8 @@ export async function tune(
     return { options, results: [...run.results.values()], ms };
   };
 
-  const [sample, isBroken] = [testsToTry(pairs), differs(comparison)];
+  const sample = testsToTry(pairs);
+  const isBroken = differs(comparison);
   const mostGainMs = gainOf(pairs) + sum(pairs.map(({ fake }) => waitedMs(fake)));
   if (sample.length === 0 || !(isBroken || isWorthOptions(comparison, mostGainMs))) return undefined;
   const results = sample.map(({ fake }) => fake);

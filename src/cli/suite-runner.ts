@@ -10,34 +10,34 @@ import type { FakeClockOptions } from '../index';
 import { WAITS_VARIABLE } from '../time/real-waits';
 import { splitOptions } from './arguments';
 import { CannotRun } from './cannot-run';
-import { outcomeOf } from './comparison';
-import { EVENTS_FD, type ListedTest, type Result, type SuiteRun, type RunError, type RunEvent } from './events';
+import { outcomeOf, type SuiteRun } from './comparison';
+import { EVENTS_FD, type ListedTest, type Result, type RunError, type RunEvent, STOP_FD } from './events';
 import { Progress } from './progress';
 import { PLAN_VARIABLE, type RacePlan } from './race-plan';
-import { STOP_FD } from './stop-request';
 
-export interface SuiteRunOptions {
+interface SuiteRunOptions {
   /** For the progress line. */
   readonly label: string;
   /** Options for the ordinary tests, or `false` for the real clock. */
   readonly clock: FakeClockOptions | false;
   /** Only the tests with these ids, and what they depend on. */
-  readonly only?: readonly string[];
+  readonly only?: readonly string[] | undefined;
   readonly plan?: RacePlan;
   /** Shows no progress, because the caller does so for many short runs. */
   readonly isQuiet?: boolean;
 }
 
 /** Everything that one Playwright process has reported. */
-interface Report {
-  tests: readonly ListedTest[];
-  webServers?: SuiteRun['webServers'];
-  readonly results: Map<string, Result>;
-  readonly errors: RunError[];
+class Report {
+  tests: readonly ListedTest[] = [];
+  webServers: SuiteRun['webServers'] = [];
+  readonly results = new Map<string, Result>();
+  readonly errors: RunError[] = [];
   /** The status of the run, or `''` if it did not reach its end. */
-  ending: string;
-  output: string;
-  lacksBrowser: boolean;
+  ending = '';
+  output = '';
+  /** If true, no result of the run means anything. */
+  lacksBrowser = false;
 }
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK'] as const;
@@ -45,6 +45,9 @@ const LAST_FAILED = { withValue: ['--last-failed-file'], flags: ['--last-failed'
 /** Overrides the user's `--shard`, and the config's. */
 const NO_SHARDS = '--shard=1/1';
 const KEPT_OUTPUT = 20_000;
+/** These are Playwright's own words. No code or class distinguishes this error from other launch failures. */
+const MISSING_BROWSER =
+  /browserType\.launch\w*: (Executable doesn't exist|Failed to launch .* executable doesn't exist|Chromium distribution .* is not found)/;
 
 function findPlaywright(): string {
   try {
@@ -70,7 +73,8 @@ function makeTemporaryFolder(): string {
 
 /** Playwright splits `--reporter` at commas, so this returns a path to the reporter that has no comma. */
 function reporterPath(folder: string): string {
-  const [reporter, forwarder] = [require.resolve('./reporter'), path.join(folder, 'reporter.cjs')];
+  const reporter = require.resolve('./reporter');
+  const forwarder = path.join(folder, 'reporter.cjs');
   const found = [reporter, path.relative('', reporter), forwarder].find((each) => !each.includes(','));
   if (!found) {
     throw new CannotRun(
@@ -89,7 +93,7 @@ function cannotRun(label: string, { output, errors }: Report): CannotRun {
 
 /** Runs `playwright test` as often as a command needs, and leaves nothing behind. */
 export class SuiteRunner {
-  isInterrupted = false;
+  private isInterrupted = false;
   private readonly cli = findPlaywright();
   private readonly folder = makeTemporaryFolder();
   private readonly output = path.join(this.folder, 'results');
@@ -117,7 +121,8 @@ export class SuiteRunner {
 
   async run({ label, clock, only: chosen, plan, isQuiet }: SuiteRunOptions): Promise<SuiteRun> {
     const only = chosen ?? (await this.findLastFailed());
-    const [planFile, lastRunFile] = [path.join(this.folder, 'plan.json'), path.join(this.output, '.last-run.json')];
+    const planFile = path.join(this.folder, 'plan.json');
+    const lastRunFile = path.join(this.output, '.last-run.json');
     if (plan) writeFileSync(planFile, JSON.stringify(plan));
     if (only) {
       mkdirSync(this.output, { recursive: true });
@@ -136,19 +141,28 @@ export class SuiteRunner {
       // The user's own file must be neither read nor written.
       PLAYWRIGHT_LAST_RUN_OUTPUT_FILE: lastRunFile,
     };
-    const [start, progress] = [performance.now(), isQuiet ? undefined : new Progress(label)];
-    const report = await this.spawnPlaywright(this.args, options, env, progress);
+    const start = performance.now();
+    const progress = isQuiet ? undefined : new Progress(label);
+    const report = await this.spawnPlaywright(this.argumentsFor(this.args, options), env, progress);
     const ms = performance.now() - start;
     progress?.end(ms);
 
     this.throwIfInterrupted();
-    const { results, errors, ending, lacksBrowser, webServers = [] } = report;
+    const { results, errors, ending, lacksBrowser, webServers } = report;
     if (results.size === 0 || (ending !== 'passed' && ending !== 'failed') || lacksBrowser)
       throw cannotRun(label, report);
     const hasFailure = errors.length > 0 || [...results.values()].some((each) => outcomeOf(each) === 'failed');
     if (ending === 'failed' && !hasFailure)
       errors.push({ message: 'Playwright failed the run, though no test failed.', place: '' });
     return { results, errors, webServers, ms };
+  }
+
+  /** Like `run`, but returns nothing if the suite could not be run. */
+  async tryRun(options: SuiteRunOptions): Promise<SuiteRun | undefined> {
+    return await this.run(options).catch((error: unknown) => {
+      if (!(error instanceof CannotRun) || this.isInterrupted) throw error;
+      return undefined;
+    });
   }
 
   /** The tests of all shards, each as often as it would be repeated. */
@@ -163,41 +177,36 @@ export class SuiteRunner {
   }
 
   private async list(args: readonly string[], options: readonly string[]): Promise<readonly ListedTest[]> {
-    const report = await this.spawnPlaywright(args, ['--list', ...options], {});
+    const report = await this.spawnPlaywright(this.argumentsFor(args, ['--list', ...options]));
     this.throwIfInterrupted();
     if (report.ending !== 'passed') throw cannotRun('Listing the tests', report);
     return report.tests;
   }
 
-  private async spawnPlaywright(
-    args: readonly string[],
-    options: readonly string[],
-    env: NodeJS.ProcessEnv,
-    progress?: Progress,
-  ): Promise<Report> {
+  private async spawnPlaywright(args: string[], env: NodeJS.ProcessEnv = {}, progress?: Progress): Promise<Report> {
     this.throwIfInterrupted();
-    const child = (this.child = spawn(process.execPath, this.argumentsFor(args, options), {
+    const child = (this.child = spawn(process.execPath, args, {
       env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', 'pipe', 'pipe', 'overlapped'],
     }));
     // The runner may end before it has read a request to stop.
     child.stdio[STOP_FD]!.on('error', () => {});
-    const report: Report = { tests: [], results: new Map(), errors: [], ending: '', output: '', lacksBrowser: false };
+    const report = new Report();
     for (const stream of [child.stdout!, child.stderr!])
       stream.on('data', (text) => (report.output = (report.output + String(text)).slice(-KEPT_OUTPUT)));
     const lines = createInterface(child.stdio[EVENTS_FD] as Readable).on('line', (line) => {
       const event = JSON.parse(line) as RunEvent;
-      if (event.type === 'begin') [report.tests, report.webServers] = [event.tests, event.webServers];
-      else if (event.type === 'error') report.errors.push(event.error);
-      else if (event.type === 'end') report.ending = event.status;
-      else if (event.type === 'result') {
-        report.results.set(event.result.id, event.result);
-        progress?.show(report.results.size, report.tests.length);
-      } else if (!report.lacksBrowser) {
-        report.lacksBrowser = true;
-        report.errors.push(event.error);
-        this.stopPlaywright();
-      }
+      if (event.type === 'begin') Object.assign(report, { tests: event.tests, webServers: event.webServers });
+      if (event.type === 'error') report.errors.push(event.error);
+      if (event.type === 'end') report.ending = event.status;
+      if (event.type !== 'result') return;
+      const { id, error = '' } = event.result;
+      report.results.set(id, event.result);
+      progress?.show(report.results.size, report.tests.length);
+      if (report.lacksBrowser || !MISSING_BROWSER.test(error)) return;
+      report.lacksBrowser = true;
+      report.errors.push({ message: error, place: '' });
+      this.stopPlaywright();
     });
     // A process that the suite has left running may keep the other streams open.
     await Promise.all([once(child, 'exit'), once(lines, 'close')]);

@@ -40,9 +40,6 @@ export function seconds(ms: number): string {
   return whole < 60 ? `${whole}s` : `${Math.floor(whole / 60)}m ${String(whole % 60).padStart(2, '0')}s`;
 }
 
-export const count = (amount: number, noun: string): string =>
-  `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
-
 /** Options as they are written in a config. */
 export const codeOf = (options: object): string => inspect(options, { breakLength: Infinity, compact: true });
 

@@ -1,5 +1,6 @@
-import { candidatesFor, gainOf, testsToTry, TRIAL_LIMITS, winnerOf } from '../../dist/cli/candidates';
+import { candidatesFor, testsToTry, TRIAL_LIMITS, winnerOf } from '../../dist/cli/candidates';
 import { reportOf } from '../../dist/cli/compare-report';
+import { gainOf } from '../../dist/cli/gain';
 import { suggestionFor, tune } from '../../dist/cli/suggest';
 import { isIdle } from '../../dist/driver/running/rule';
 import { expect, test } from '../support/test';
@@ -118,13 +119,13 @@ test('the winner of a few tests must keep the results of all that waited', async
   const pairs = 'a b c d e f g'.split(' ').map((id) => pair(2000, 2000, { waits: [wait(WEB, 1900)] }, id));
   for (const failing of ['g', 'none']) {
     const sizes: number[] = [];
-    const run = async ({ only }) => {
+    const tryRun = async ({ only }) => {
       sizes.push(only.length);
       const results = only.map((id) => [id, result(100, { id, skippedMs: 1900, ...(id === failing && FAILED) })]);
       return { results: new Map(results), errors: [] };
     };
     const comparison = suite([...pairs, pair(1, 1, {}, 'h')]);
-    const suggestion = suggestionFor(comparison, await tune({ run } as any, comparison, {}));
+    const suggestion = suggestionFor(comparison, await tune({ tryRun } as any, comparison));
     expect([sizes, suggestion?.tuned.size]).toEqual([[TRIAL_LIMITS.tests, 7], failing === 'g' ? undefined : 7]);
   }
 });
