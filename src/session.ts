@@ -31,10 +31,6 @@ export class Session {
     return this.virtual ? this.virtual.driver.hold(reason, work) : work();
   }
 
-  async stopRecordings(): Promise<void> {
-    await Promise.allSettled([...this.recordings].map(async (recording) => await recording.stop()));
-  }
-
   /** What is added to an upper bound on `time`. */
   slackOn(time: Time): number {
     return time.isExact ? 0 : this.slack;

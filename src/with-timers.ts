@@ -89,10 +89,8 @@ export function withTimers<Given extends object>(
   // The commands ignore `only`, so that `compare` can write the file with the same config.
   if (only && !isRunByCommand()) {
     setOnly(only);
-    config = {
-      ...config,
-      globalSetup: [require.resolve('./fixtures/only'), (config as Config).globalSetup ?? []].flat(),
-    };
+    const { globalSetup } = config as Config;
+    config = { ...config, globalSetup: [require.resolve('./fixtures/only'), globalSetup ?? []].flat() };
   } else if (process.env.TEST_WORKER_INDEX !== undefined) followOutsideTests();
 
   const levels = [config as Config, ...((config as Config).projects ?? [])];

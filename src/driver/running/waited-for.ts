@@ -41,7 +41,8 @@ export class WaitedFor {
   follow(blocking: readonly Work[], realNow: Real, obstacle?: string, isIdle = false): void {
     this.blockedMs += realNow - (this.blockedSince ?? realNow);
     this.blockedSince = blocking.length > 0 ? realNow : undefined;
-    const [external, own]: [string[], string[]] = [[], []];
+    const external: string[] = [];
+    const own: string[] = [];
     for (const { peer, what, state } of blocking) {
       if (peer && this.isExternal(peer)) external.push(nameOfPeer(peer));
       else if (state === 'unknown') external.push(what);
