@@ -88,7 +88,7 @@ export function withTimers<Given extends object>(
   installStandInsForGood();
   // The commands ignore `only`, so that `compare` can write the file with the same config.
   if (only && !isRunByCommand()) {
-    setOnly(only);
+    setOnly(only, clock);
     const { globalSetup } = config as Config;
     config = { ...config, globalSetup: [require.resolve('./fixtures/only'), globalSetup ?? []].flat() };
   } else if (process.env.TEST_WORKER_INDEX !== undefined) followOutsideTests();

@@ -15,11 +15,11 @@ const entry = (fields = {}) => ({
 });
 const fileOf = (...tests: unknown[]) => JSON.stringify({ version: 1, tests }, undefined, 2);
 
-function read(content?: string | Buffer) {
+function read(content?: string | Buffer, options?: object) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'only-'));
   try {
     if (content !== undefined) fs.writeFileSync(path.join(folder, 'gains.json'), content);
-    return readEffects('../gains.json', path.join(folder, 'e2e/playwright.config.ts')).get(
+    return readEffects('../gains.json', path.join(folder, 'e2e/playwright.config.ts'), options).get(
       keyOf('', 'x/a.ts', 'é › b'),
     );
   } finally {
@@ -50,6 +50,19 @@ const CHOICES: [string, object[], string | undefined][] = [
 ];
 for (const [name, entries, effect] of CHOICES)
   test(`the effect of ${name}`, () => expect(read(fileOf(...entries.map(entry)))).toBe(effect));
+
+const SUGGESTED = { server: ['http://localhost:4000'], timeless: ['localhost:5173'] };
+const OPTIONS: [string, object, string][] = [
+  ['none', {}, 'level'],
+  ['some', { server: SUGGESTED.server, timeless: undefined }, 'level'],
+  ['all', SUGGESTED, 'gains'],
+];
+for (const [name, options, effect] of OPTIONS) {
+  test(`the effect of a gain only when tuned, with ${name} of the suggested options`, () => {
+    const tests = [entry({ fake: run(900), tuned: { ms: 9 } })];
+    expect(read(JSON.stringify({ version: 1, tests, suggested: SUGGESTED }), options)).toBe(effect);
+  });
+}
 
 const SAVED = `\uFEFF${fileOf(entry()).replaceAll('\n', '\r\n')}`;
 const ENCODINGS = {
