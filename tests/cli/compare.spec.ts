@@ -48,7 +48,7 @@ test('the same results, the gain and what was waited for, with or without withTi
   expect(tests[0].real.ms).toBeGreaterThan(1900);
 });
 
-test('a result that differs twice gives 1, and one that does not is flaky', async ({ command }) => {
+test('a result that differs twice gives 1, and one that does not is flaky', { tag: '@ci' }, async ({ command }) => {
   const { status, stdout } = await command(
     {
       'a.spec.mjs': `${IMPORTS} test('reads the system', async () => { const start = os.uptime(); await sleep(1500); expect(os.uptime() - start).toBeGreaterThan(1.2); });

@@ -27,8 +27,11 @@ test('one, two or three delays among those of 50 requests are found within 28 ru
   expect(await shrink(all, async (some) => some.length > 50, 9)).toEqual(all.slice(0, 51));
 });
 
-test('a race is named, a broken test is not tried, and the file is written', async ({ command, scratch }) => {
-  const spec = `${IMPORTS} test.use({ fakeClock: { latency: { requests: 300 } } });
+test(
+  'a race is named, a broken test is not tried, and the file is written',
+  { tag: '@ci' },
+  async ({ command, scratch }) => {
+    const spec = `${IMPORTS} test.use({ fakeClock: { latency: { requests: 300 } } });
     test('is broken', () => expect(1).toBe(2));
     test('saves at once', async ({ page }) => {
       let isSaved = false;
@@ -38,26 +41,27 @@ test('a race is named, a broken test is not tried, and the file is written', asy
       await sleep(100);
       expect(isSaved).toBe(true);
     });`;
-  const { status, stdout } = await command(
-    { ...configWith(''), 'a.spec.mjs': spec },
-    'races',
-    '--seed=7',
-    '--json=out.json',
-  );
-  expect(stdout).toMatch(
-    /1 race in 1 test.*fails when PUT \/note reaches the server 300 ms late.*races --seed=7 a.spec.mjs:4.*Not tried.*is broken/s,
-  );
-  const race = {
-    title: 'saves at once',
-    file: 'a.spec.mjs',
-    seed: 7,
-    delays: [{ kind: 'request', url: 'http://localhost/note', ms: 300 }],
-  };
-  expect([status, JSON.parse(fs.readFileSync(path.join(scratch, 'out.json'), 'utf8'))]).toEqual([
-    1,
-    { version: 1, races: [race] },
-  ]);
-});
+    const { status, stdout } = await command(
+      { ...configWith(''), 'a.spec.mjs': spec },
+      'races',
+      '--seed=7',
+      '--json=out.json',
+    );
+    expect(stdout).toMatch(
+      /1 race in 1 test.*fails when PUT \/note reaches the server 300 ms late.*races --seed=7 a.spec.mjs:4.*Not tried.*is broken/s,
+    );
+    const race = {
+      title: 'saves at once',
+      file: 'a.spec.mjs',
+      seed: 7,
+      delays: [{ kind: 'request', url: 'http://localhost/note', ms: 300 }],
+    };
+    expect([status, JSON.parse(fs.readFileSync(path.join(scratch, 'out.json'), 'utf8'))]).toEqual([
+      1,
+      { version: 1, races: [race] },
+    ]);
+  },
+);
 
 test('a bad seed gives 2', async ({ command }) => {
   expect(await command({}, 'races', '--seeds=0')).toMatchObject({
