@@ -3,7 +3,7 @@ import path from 'node:path';
 import picomatch from 'picomatch';
 import { type Callee, sitesAbove } from '../time/call-site';
 import { installedPackageOf, toPath } from '../time/file-owner';
-import { orNothing } from './or-nothing';
+import { orNothing } from '../time/or-nothing';
 
 const PACKAGE_NAME = /^(@[\w.-]+\/)?[\w-][\w.-]*$/;
 

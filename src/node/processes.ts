@@ -2,7 +2,7 @@
 // Any read can fail, because a process may end at any moment or belong to another user.
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import type { Peer } from '../time/places';
-import { orNothing } from './or-nothing';
+import { orNothing } from '../time/or-nothing';
 
 export const readProc = (file: string): string | undefined => orNothing(() => readFileSync(`/proc/${file}`, 'latin1'));
 

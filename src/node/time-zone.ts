@@ -1,6 +1,6 @@
 import { keepEnvOfBrowsers } from '../playwright/contexts';
 import { show } from '../time/show';
-import { orNothing } from './or-nothing';
+import { orNothing } from '../time/or-nothing';
 
 /** Sets Node's time zone. Returns a function that restores the host's zone. */
 export function useTimeZone(zone: string, playwright: object): () => void {

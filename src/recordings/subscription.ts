@@ -1,5 +1,5 @@
 import type { BrowserContext, Frame, Page } from '@playwright/test';
-import { orNothing } from '../node/or-nothing';
+import { orNothing } from '../time/or-nothing';
 import { unlessStalled } from '../page/documents';
 import type { Pages } from '../page/pages';
 import { listenTo } from '../page/requests';

@@ -1,5 +1,5 @@
 import { test } from '@playwright/test';
-import { orNothing } from '../node/or-nothing';
+import { orNothing } from '../time/or-nothing';
 import type { Session } from '../session';
 
 /** Adds a warning to the test's report, and prints it. */

@@ -1,5 +1,5 @@
 import { Socket } from 'node:net';
-import { orNothing } from '../../node/or-nothing';
+import { orNothing } from '../../time/or-nothing';
 import { ownChannels } from '../../node/real-work/local-servers';
 import { inCleanScope } from '../../time/natives';
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { orNothing } from '../../node/or-nothing';
+import { orNothing } from '../../time/or-nothing';
 import { readProc, statOf } from '../../node/processes';
 
 const PLAYWRIGHT = /node_modules\/(@playwright\/[^/]+|playwright|\.bin)\/(playwright( |$)|cli\.js|lib\/)/;

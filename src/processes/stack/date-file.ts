@@ -1,6 +1,6 @@
 // The file from which libfaketime reads the date at each call.
 import { chmodSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { orNothing } from '../../node/or-nothing';
+import { orNothing } from '../../time/or-nothing';
 import { native } from '../../time/natives';
 
 /** Replaces the file atomically, so that no program reads half of it. */

@@ -1,6 +1,6 @@
 import type { VirtualTime } from '../../../clock/virtual-time';
 import { ageOf, type Entry, type Finding } from '../../../driver/ledger';
-import { orNothing } from '../../../node/or-nothing';
+import { orNothing } from '../../../time/or-nothing';
 import { processesOnClock } from '../../../node/real-work/child-processes';
 import { newMark } from '../../server/mark';
 import { Channel } from '../../server/test-end/channel';
