@@ -37,8 +37,6 @@ measure('frames', 3, ({ page }) => useToDoList(page, server.line, FRAMES));
 for (const [name, script] of Object.entries(SCRIPTS)) {
   measure(name, 1, async ({ page }) => {
     await page.goto(server.line);
-    // An ordinary test has waited for something before its page gets busy.
-    await page.waitForTimeout(20);
     await page.evaluate(script);
   });
 }
