@@ -13,7 +13,8 @@ export interface SkipHost extends WaitsHost {
 
 /** Playwright's pauses between two retries grow to this length, and then stay the same. */
 const STEADY_PAUSE_MS = 500;
-const CHECK_NOW: CheckPlan = { watches: 'nothing', next: 'now', isDueWhileWaiting: false };
+/** A check costs round trips to the page, and only a jump needs its result. */
+const BEFORE_A_JUMP: CheckPlan = { watches: 'nothing', next: 'when settled', isDueWhileWaiting: false };
 
 /** A wait on the running clock. It keeps Playwright's own schedule of retries, measured on the clock. */
 export class SkipWait extends Wait<SkipHost> {
@@ -97,7 +98,7 @@ export class SkipWait extends Wait<SkipHost> {
     const isRetry = pause?.timer.purpose === 'retry' || pause?.timer.purpose === 'poll pause';
     return {
       ...this.goalUntil(driver.running ? driver.now - this.elapsed + this.budget : Infinity),
-      checks: this.listening?.onChange && this.versionAtResume !== driver.changes.version() ? CHECK_NOW : undefined,
+      checks: this.listening?.onChange && this.versionAtResume !== driver.changes.version() ? BEFORE_A_JUMP : undefined,
       retriesAt: this.isRetryPointless || !driver.running ? Infinity : due,
       resumesAt: !isRetry || this.firingsAtRetry !== driver.firings ? due : Infinity,
     };
