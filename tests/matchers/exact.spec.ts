@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import fs from 'node:fs/promises';
 import { failure, messageOf, never, rejectAfter, sleep } from '../support/helpers';
 import { expect, onFakeClock, test } from '../support/test';
@@ -109,6 +110,15 @@ for (const mode of ['auto', 'manual']) {
       };
       await expect(manySleeps).toBlockAtMost('5s');
       expect(Date.now()).toBe(2_000_000);
+    });
+
+    test("each check of a condition runs in its assertion's async context", async () => {
+      const storage = new AsyncLocalStorage();
+      const seen = new Set();
+      let isDone = false;
+      setTimeout(() => (isDone = true), 50);
+      await storage.run('assertion', () => expect(() => seen.add(storage.getStore()) && isDone).toPassWithin(50));
+      expect([...seen]).toEqual(['assertion']);
     });
 
     test.describe('with slack', () => {

@@ -37,7 +37,12 @@ onFakeClock('where time is paused during real work', { mode: 'manual' }, () => {
 
   test('a condition that returns a falsy value passes with a warning', async ({}, testInfo) => {
     for (const value of [undefined, true, 0, '', null, NaN]) await expect(() => value).toKeepPassingFor(10);
-    expect(warningsOf(testInfo).map((text) => /returned (.*), which/.exec(text)![1])).toEqual(['0', "''", 'null', 'NaN']);
+    expect(warningsOf(testInfo).map((text) => /returned (.*), which/.exec(text)![1])).toEqual([
+      '0',
+      "''",
+      'null',
+      'NaN',
+    ]);
   });
 });
 

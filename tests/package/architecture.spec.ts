@@ -47,8 +47,10 @@ test(`at most ${MOST_ASKING_LINES} lines outside the engines ask for the engine 
   expect(asking.length, asking.join('\n')).toBeLessThanOrEqual(MOST_ASKING_LINES);
 });
 
-test('each source file and folder that the architecture names exists', () => {
-  const text = fs.readFileSync(path.join(SRC, '../docs/architecture.md'), 'utf8');
+test('each source file and folder that the architecture and CONTRIBUTING.md name exists', () => {
+  const text = ['docs/architecture.md', 'CONTRIBUTING.md']
+    .map((file) => fs.readFileSync(path.join(SRC, '..', file), 'utf8'))
+    .join();
   const named = [...text.matchAll(/`([\w-]+\/[\w/-]*(?:\.ts|\/))`/g)].map(([, name]) => name);
   const exists = (name: string) => [SRC, path.dirname(SRC)].some((folder) => fs.existsSync(path.join(folder, name)));
   expect(named.length).toBeGreaterThan(40);
