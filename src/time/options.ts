@@ -91,30 +91,17 @@ export type ClockSettings = Required<Omit<FakeClockOptions, 'latency' | 'seed'>>
   latency: LatencySettings | undefined;
 };
 
+/** One value for each option. `seed` is checked with `latency`, and kept there. */
+type Checked = Omit<ClockSettings, 'realStart'> & { seed: unknown };
+
 export const FAKEABLE: readonly Fakeable[] = ['timers', 'Date', 'performance', 'nextTick'];
-const KEYS = [
-  'now',
-  'mode',
-  'toFake',
-  'keepReal',
-  'page',
-  'workers',
-  'server',
-  'stack',
-  'followers',
-  'timeless',
-  'latency',
-  'seed',
-  'leaks',
-  'ioGrace',
-  'loopLimit',
-  'unfinished',
-];
 
 function listOf<T>(value: unknown, name: string, readItem: (item: unknown, name: string) => T): T[] {
   if (!Array.isArray(value)) throw new TypeError(`${name} must be an array, but is ${show(value)}.`);
   return Array.from(value, (item, index) => readItem(item, `${name}[${index}]`));
 }
+
+const fakeable = (value: unknown, name: string): Fakeable => oneOf(value, FAKEABLE, name);
 
 function pattern(value: unknown, name: string): string | RegExp {
   if ((typeof value === 'string' && value !== '') || types.isRegExp(value)) return value;
@@ -147,42 +134,29 @@ function follower(value: unknown, name: string): Follower {
 /** Checks the `fakeClock` option, and fills in the defaults. With no `now`, the date is `dateShift` ahead of the real one. */
 export function toSettings(option: unknown, defaultSeed: number, dateShift = 0): ClockSettings {
   if (typeof option === 'boolean') return toSettings({}, defaultSeed);
-  checkKeys(option, KEYS, 'fakeClock, if not true or false,');
+  const given = Object(option) as Record<string, unknown>;
+  const { seed = defaultSeed } = given;
   const realStart = native.dateNow();
-  const {
-    now = realStart + dateShift,
-    mode = 'auto',
-    toFake = ['timers', 'Date', 'performance'],
-    keepReal = [],
-    page = true,
-    workers = traitsOf(mode).followsPlaywrightWaits,
-    server = false,
-    stack = false,
-    followers = [],
-    timeless = [],
-    latency = 0,
-    seed = defaultSeed,
-    leaks = 'ignore',
-    ioGrace = 2000,
-    loopLimit = 100_000,
-    unfinished = 'warn',
-  } = option as Record<string, unknown>;
-  return {
-    now: toEpoch(now, 'fakeClock.now'),
-    realStart,
-    mode: oneOf(mode, MODE_NAMES, 'fakeClock.mode'),
-    toFake: listOf(toFake, 'fakeClock.toFake', (item, name) => oneOf(item, FAKEABLE, name)),
-    keepReal: listOf(keepReal, 'fakeClock.keepReal', pattern),
-    page: oneOf(page, [true, false], 'fakeClock.page'),
-    workers: oneOf(workers, [true, false], 'fakeClock.workers'),
-    server: servers(server, 'fakeClock.server'),
-    stack: oneOf(stack, [true, false], 'fakeClock.stack'),
-    followers: listOf(followers, 'fakeClock.followers', follower),
-    timeless: listOf(timeless, 'fakeClock.timeless', addressEntry),
-    latency: toLatency(latency, seed),
-    leaks: oneOf(leaks, ['ignore', 'fail'], 'fakeClock.leaks'),
-    ioGrace: toMilliseconds(ioGrace, 'fakeClock.ioGrace'),
-    loopLimit: positiveInteger(loopLimit, 'fakeClock.loopLimit'),
-    unfinished: oneOf(unfinished, ['warn', 'fail'], 'fakeClock.unfinished'),
+  const readers: { [Key in keyof Checked]: (value: unknown, name: string) => Checked[Key] } = {
+    now: (value = realStart + dateShift, name) => toEpoch(value, name),
+    mode: (value = 'auto', name) => oneOf(value, MODE_NAMES, name),
+    toFake: (value = ['timers', 'Date', 'performance'], name) => listOf(value, name, fakeable),
+    keepReal: (value = [], name) => listOf(value, name, pattern),
+    page: (value = true, name) => oneOf(value, [true, false], name),
+    workers: (value = traitsOf(given.mode).followsPlaywrightWaits, name) => oneOf(value, [true, false], name),
+    server: (value = false, name) => servers(value, name),
+    stack: (value = false, name) => oneOf(value, [true, false], name),
+    followers: (value = [], name) => listOf(value, name, follower),
+    timeless: (value = [], name) => listOf(value, name, addressEntry),
+    latency: (value = 0) => toLatency(value, seed),
+    seed: () => seed,
+    leaks: (value = 'ignore', name) => oneOf(value, ['ignore', 'fail'], name),
+    ioGrace: (value = 2000, name) => toMilliseconds(value, name),
+    loopLimit: (value = 100_000, name) => positiveInteger(value, name),
+    unfinished: (value = 'warn', name) => oneOf(value, ['warn', 'fail'], name),
   };
+  checkKeys(option, Object.keys(readers), 'fakeClock, if not true or false,');
+  const entries = Object.entries(readers).map(([key, read]) => [key, read(given[key], `fakeClock.${key}`)]);
+  const { seed: _, ...settings } = Object.fromEntries(entries) as Checked;
+  return { ...settings, realStart };
 }

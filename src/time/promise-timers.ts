@@ -67,10 +67,8 @@ export async function* ticks<T>(
   value: T,
   options: unknown,
 ): AsyncGenerator<T, void, undefined> {
-  if (!startsATimer(delay, options)) {
-    yield* native.promises.setInterval(delay as number, value, options as TimerOptions);
-    return;
-  }
+  if (!startsATimer(delay, options))
+    return yield* native.promises.setInterval(delay as number, value, options as TimerOptions);
   const { signal, ref = true } = options ?? {};
   let backlog = 0;
   let wake: (() => void) | undefined;
