@@ -109,8 +109,8 @@ export class Driver {
   }
 
   /** Returns a function that returns the value for the present engine. */
-  byEngine<T>({ stopped, running }: { stopped: T; running: T }): () => T {
-    return () => (this.engine === this.stoppedEngine ? stopped : running);
+  byEngine<T>(values: Record<Engine['name'], T>): () => T {
+    return () => values[this.engine.name];
   }
 
   /** At one instant, the timers of a participant that joined later fire first. */
@@ -120,7 +120,7 @@ export class Driver {
 
   /** Whether something may have happened in the participant that it has not reported. */
   isStale(participant: Participant): boolean {
-    return isStale(this.engine.statusOf(participant)?.sync ?? 'current');
+    return isStale(participant[this.engine.name]?.status().sync ?? 'current');
   }
 
   setMode(mode: ModeName): void {
@@ -179,7 +179,8 @@ export class Driver {
   }
 
   noteEndOfTestBody(): void {
-    this.timersSetByTest ??= timersSetIn(this.participants.flatMap((each) => this.engine.statusOf(each) ?? []));
+    const { name } = this.engine;
+    this.timersSetByTest ??= timersSetIn(this.participants.flatMap((each) => each[name]?.status() ?? []));
   }
 
   /** A participant has fired timers, or changed otherwise, while the driver was not running it. */

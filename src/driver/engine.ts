@@ -4,7 +4,7 @@ import type { Goal, GoalOwner } from './goal';
 import type { Ledger } from './ledger';
 import type { Participant } from './participant';
 import type { EventLoop, Next, RealHost, StepScheduler } from './step-scheduler';
-import type { Outcome, Status } from './status';
+import type { Outcome } from './status';
 import type { Real, Virtual } from './units';
 import type { Work } from './work';
 
@@ -31,10 +31,10 @@ export interface JumpListener {
 
 /** Keeps the time, and takes the driver's steps. There are two: `stopped/engine.ts` and `running/engine.ts`. */
 export interface Engine {
+  readonly name: 'stopped' | 'running';
   readonly now: Virtual;
   /** Gathers the state, asks the engine's rule what to do, and does it. `isFirst`: the event loop has just had a turn. */
   step(isFirst: boolean): Next;
-  statusOf(participant: Participant): Status | undefined;
 }
 
 /** The input that both rules have. It is plain data. */

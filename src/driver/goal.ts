@@ -29,9 +29,8 @@ export interface Advance extends GoalBase {
 }
 
 /** `runAll`, which goes on for as long as any participant has timeouts. */
-export interface Drain extends GoalBase {
+export interface Drain extends GoalBase, Pick<Advance, 'ownsWorkAfter'> {
   readonly kind: 'drain';
-  readonly ownsWorkAfter: number;
   readonly firingsLeft: number;
 }
 

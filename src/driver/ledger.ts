@@ -78,9 +78,10 @@ export class Ledger implements WorkRegistry {
   readonly open = new Set<Entry>();
   /** The first few addresses that work has gone to, except the timeless ones. */
   readonly peers = new Set<Peer>();
+  /** Each is asked about the requests that the earlier ones did not return. */
+  readonly waitingRequestFinders: WaitingRequestFinder[] = [];
   lastSerial = 0;
   private lastPeer: Peer | undefined;
-  private readonly waitingRequestFinders: WaitingRequestFinder[] = [];
 
   constructor(
     private readonly virtualNow: () => number,
@@ -123,11 +124,6 @@ export class Ledger implements WorkRegistry {
   /** Enters work for one participant, with `terms` as the defaults. */
   registryOf(owner: object, terms: Partial<WorkTerms>): WorkRegistry {
     return { begin: (facts) => this.begin({ ...terms, ...facts }, owner), end: (entry) => this.end(entry) };
-  }
-
-  /** Each function is asked about the requests that the earlier functions did not return. */
-  addWaitingRequestFinder(findWaitingRequests: WaitingRequestFinder): void {
-    this.waitingRequestFinders.push(findWaitingRequests);
   }
 
   /** Finds the state of all work that sends no event when it changes. */

@@ -33,7 +33,7 @@ export class PageReports {
     // A service worker that is answering a request may be waiting for a timer, in itself or in a page.
     const isInServiceWorker = ({ facts }: Entry): boolean =>
       this.all.some(({ answering }) => answering.includes(facts.request!.inPage?.url ?? ''));
-    time.work.ledger.addWaitingRequestFinder((requests) => requests.filter(isInServiceWorker));
+    time.work.ledger.waitingRequestFinders.push((requests) => requests.filter(isInServiceWorker));
     this.timers = new TimerReports('page', time.listener, (frames) => this.sourceMaps.locate(frames));
   }
 

@@ -1,14 +1,14 @@
 import type { Engine, EngineHost } from '../engine';
-import type { Participant } from '../participant';
 import type { Next } from '../step-scheduler';
 import type { Real, Virtual } from '../units';
 import { Lead } from './lead';
-import type { RunningParticipant, RunningStatus } from './participant';
+import type { RunningParticipant } from './participant';
 import { chainSinceAfter, decide, isIdle, isWaiting, type RunningDecision, type RunningState } from './rule';
 import { WaitedFor } from './waited-for';
 
 /** The running clock: time passes with real time, and `rule.ts` jumps over the gaps in which everything is idle. */
 export class RunningEngine implements Engine {
+  readonly name = 'running';
   readonly lead: Lead;
   readonly waited = new WaitedFor();
   /** How far the clock has jumped while one of our matchers was waiting. */
@@ -30,10 +30,6 @@ export class RunningEngine implements Engine {
 
   get isMatching(): boolean {
     return this.host.driver.owners.some((owner) => owner.isMatcher);
-  }
-
-  statusOf({ running }: Participant): RunningStatus | undefined {
-    return running?.status();
   }
 
   /** Returns the time at which the clock has stopped. */

@@ -19,10 +19,6 @@ class Durations {
   add(name: string, ms: number): void {
     this.totals.set(name, (this.totals.get(name) ?? 0) + ms);
   }
-
-  list(): NamedDuration[] {
-    return [...this.totals].sort(longestFirst);
-  }
 }
 
 /** Adds up for how long the running clock could not jump, by the address or the unknown work that prevented it. */
@@ -67,13 +63,13 @@ export class WaitedFor {
   /** The external addresses and the unknown work, the longest first. */
   list(realNow: Real): NamedDuration[] {
     this.follow([], realNow);
-    return this.external.list();
+    return [...this.external.totals].sort(longestFirst);
   }
 
   /** Everything else that prevented a jump, as clauses such as "time was held by a file operation". The longest first. */
   otherReasons(realNow: Real): NamedDuration[] {
     this.follow([], realNow);
-    const work = this.ownWork.list().map(([what, ms]): NamedDuration => [`time was held by ${what}`, ms]);
-    return [...work, ...this.obstacles.list()].sort(longestFirst);
+    const work = [...this.ownWork.totals].map(([what, ms]): NamedDuration => [`time was held by ${what}`, ms]);
+    return [...work, ...this.obstacles.totals].sort(longestFirst);
   }
 }

@@ -12,9 +12,9 @@ import { horizonFor } from './run-ahead';
 
 /** The stopped clock: time does not move unless `rule.ts` moves it, and a timer fires only when its participant is run. */
 export class StoppedEngine implements Engine {
+  readonly name = 'stopped';
   now: Virtual = 0;
   advancedByMethodsMs = 0;
-  /** The sum of all jumps. */
   jumpedMs = 0;
   private history = NO_HISTORY;
   /** The timers that are due by this time fire with no turn of the event loop in between, as in Node. */
@@ -33,10 +33,6 @@ export class StoppedEngine implements Engine {
     const all = this.host.driver.participants;
     if (this.joined?.all !== all) this.joined = { all, stopped: all.flatMap(({ stopped }) => stopped ?? []) };
     return this.joined.stopped;
-  }
-
-  statusOf({ stopped }: Participant): StoppedStatus | undefined {
-    return stopped?.status();
   }
 
   statuses(): StoppedStatus[] {

@@ -81,10 +81,10 @@ export class RealWork {
     this.servers.processes.push(this.local);
     const watchesRealTimers = toFake.includes('timers');
     this.loop = startTrackers(tracking, this.patches, { watchesRealTimers, hasDriver: true });
-    ledger.addWaitingRequestFinder((requests) =>
+    ledger.waitingRequestFinders.push((requests) =>
       requests.filter(({ facts: { request } }) => request!.inPage && this.routed.get(request!.inPage.identity)),
     );
-    ledger.addWaitingRequestFinder((requests) => {
+    ledger.waitingRequestFinders.push((requests) => {
       const answered = [...this.servers.beingAnswered(requests)];
       return [...answered, ...requests.filter((work) => isQueuedInBrowser(work, answered))];
     });
