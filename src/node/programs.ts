@@ -17,7 +17,7 @@ export class Programs {
   /** The pids of the Node.js processes, which report their own work and their ports. */
   readonly reporting = new Set<number>();
   readonly toldPlaces = new Set<Peer>();
-  private places = new Map<Peer, number>();
+  private readonly places = new Map<Peer, number>();
   private readonly missedAt = new Map<Peer, number>();
 
   has(peer: Peer): boolean {
@@ -53,13 +53,10 @@ export class Programs {
     // A program may begin to listen at any time, but an external service must not cause a search for each message.
     if (!this.places.has(place) && native.now() - (this.missedAt.get(place) ?? -Infinity) > LIMITS.promptResponseMs) {
       const all = allListeners();
-      const found = this.supervisors.flatMap(({ pid, olderSockets }) =>
-        processesUnder(pid).flatMap((each) =>
-          listenersOf(each, all, olderSockets).map(({ place }) => [place, pid] as const),
-        ),
-      );
-      // Keep the old addresses: a program that has ended still does not count as an external service.
-      this.places = new Map([...this.places, ...found]);
+      // The old addresses stay: a program that has ended still does not count as an external service.
+      for (const { pid, olderSockets } of this.supervisors)
+        for (const each of processesUnder(pid))
+          for (const listener of listenersOf(each, all, olderSockets)) this.places.set(listener.place, pid);
       this.missedAt.set(place, native.now());
     }
     return this.places.get(place);

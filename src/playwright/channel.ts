@@ -3,11 +3,11 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { BrowserContext, Dialog, Frame, Locator, Page, Request, Route } from '@playwright/test';
 import { inCleanScope } from '../time/natives';
+import { orNothing } from '../time/or-nothing';
 
 /** A client object, such as a `Page`, that has a counterpart in Playwright's server. */
 export interface ChannelOwner {
   _type: string;
-  _guid: string;
   _wrapApiCall<T>(call: (zone: object) => Promise<T>, options: { internal: boolean }): Promise<T>;
 }
 
@@ -53,12 +53,12 @@ export const connectionOf = (anyObject: object): Connection | undefined =>
 
 /** The counterpart of a client object in Playwright's server, if that server is in this process. */
 export function implOf<Impl>(object: object): Impl | undefined {
-  try {
-    return connectionOf(object)?.toImpl?.(object) as Impl | undefined;
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => connectionOf(object)?.toImpl?.(object) as Impl | undefined);
 }
+
+/** The value that `owner` keeps under a private symbol with this description. */
+export const bySymbol = (owner: object, name: string): unknown =>
+  Reflect.get(owner, Object.getOwnPropertySymbols(owner).find(({ description }) => description === name) ?? '');
 
 export function unsupported(missing: string): Error {
   return new Error(

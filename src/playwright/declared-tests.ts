@@ -1,5 +1,6 @@
 // No public API tells a fixture about the other tests of its file, or about a test's serial group.
 import { type BrowserContext, test } from '@playwright/test';
+import { bySymbol } from './channel';
 
 interface Suite {
   readonly title: string;
@@ -11,8 +12,6 @@ interface Suite {
 
 const files = new Map<string, Suite>();
 const ancestorsOf = (suite?: Suite): Suite[] => (suite ? [...ancestorsOf(suite.parent), suite] : []);
-const bySymbol = (owner: object, name: string): unknown =>
-  Reflect.get(owner, Object.getOwnPropertySymbols(owner).find(({ description }) => description === name) ?? '');
 
 /** Remembers each test file that loads from now on. `addToEveryTest` has checked that the method exists. */
 export function rememberTestFiles(): void {

@@ -1,5 +1,6 @@
 // Where and when a call or a request is sent, and which URL patterns and routes apply to it.
 import type { BrowserContext, Page, Request } from '@playwright/test';
+import { orNothing } from '../time/or-nothing';
 import { contextOf, pageOf } from './calls';
 import { implOf, intercept, type Message, routedBy } from './channel';
 import { coreExport } from './loaded-files';
@@ -21,13 +22,9 @@ export function destinationOf({ target, method, params }: Message): string | und
 export function mayBeMocked(context: BrowserContext, url: string): boolean {
   const routesOf = (owner: BrowserContext | Page): { matches(url: string): boolean }[] =>
     (owner as { _routes?: { matches(url: string): boolean }[] })._routes ?? [];
-  if (context.serviceWorkers().length > 0) return true;
-  try {
-    return [context, ...context.pages()].flatMap(routesOf).some((route) => route.matches(url));
-  } catch {
-    // Playwright reports the error of a route's predicate when the request comes.
-    return true;
-  }
+  const routes = [context, ...context.pages()].flatMap(routesOf);
+  // A route's predicate may throw. Playwright reports that error when the request comes.
+  return context.serviceWorkers().length > 0 || (orNothing(() => routes.some((route) => route.matches(url))) ?? true);
 }
 
 /** The real epoch milliseconds at which the browser began a request. `request.timing()` has them only after the response. */

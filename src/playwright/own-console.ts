@@ -39,21 +39,19 @@ export class OwnConsole {
     if (typeof interceptConsoleMessage !== 'function') return false;
     if (this.filtered.has(prototype)) return true;
     this.filtered.add(prototype);
-    const take = (text: string): boolean => this.takeFromServer(text);
+    // Each event of the server reaches the client in a `setImmediate`. Our messages do too, to keep their order.
+    const take = (text: string): boolean => {
+      if (!this.isOwn(text)) return false;
+      this.undelivered++;
+      native.setImmediate(() => {
+        this.undelivered--;
+        this.onMessage(text.slice(this.prefix.length));
+      });
+      return true;
+    };
     prototype.interceptConsoleMessage = function (message) {
       return take(message.text()) || interceptConsoleMessage.call(this, message);
     };
-    return true;
-  }
-
-  /** Each event of the server reaches the client in a `setImmediate`. Our messages do too, to keep their order. */
-  private takeFromServer(text: string): boolean {
-    if (!this.isOwn(text)) return false;
-    this.undelivered++;
-    native.setImmediate(() => {
-      this.undelivered--;
-      this.onMessage(text.slice(this.prefix.length));
-    });
     return true;
   }
 

@@ -18,7 +18,6 @@ interface InjectedScript {
   readonly utils: {
     isElementVisible(element: Element): boolean;
     elementText(cache: TextCache, element: Element): { normalized: string };
-    getAriaRole(element: Element): string | null;
   };
   readonly _engines: Map<string, unknown>;
   readonly _evaluator: { _cacheText: TextCache };

@@ -8,7 +8,9 @@ import { type Attempt, createServerObjects, type CallProgress } from './server-o
 export type ServerPurpose =
   'retry' | 'input delay' | 'screenshot pause' | 'slow motion' | 'call timeout' | 'network idle';
 
-let receiver: { isWanted(): boolean; report(purpose: ServerPurpose, timeout: object): void } | undefined;
+type Report = (purpose: ServerPurpose, timeout: object) => void;
+
+let receiver: { isWanted(): boolean; report: Report } | undefined;
 let restoreSetTimeout: (() => void) | undefined;
 
 /** The next call of `setTimeout`, if it comes before `stopExpecting`, is for this purpose. An earlier purpose wins. */
@@ -72,10 +74,7 @@ function wrap<Name extends string, Example extends Record<Name, Callee>>(
 }
 
 /** Wraps the methods, once and for good. They act as the originals whenever `isWanted` returns false. */
-export function wrapServerTimers(
-  isWanted: () => boolean,
-  report: (purpose: ServerPurpose, timeout: object) => void,
-): void {
+export function wrapServerTimers(isWanted: () => boolean, report: Report): void {
   if (receiver) return;
   const { controller, connection, keyboard, mouse, frame } = createServerObjects();
   const pausesFor =

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { test } from '@playwright/test';
 import { toPath } from '../time/file-owner';
-import { unsupported } from './channel';
+import { bySymbol, unsupported } from './channel';
 
 /** Playwright's internal object for a `test` function. */
 interface TestType {
@@ -10,14 +10,11 @@ interface TestType {
   _use: (this: TestType, location: object, fixtures: Record<string, unknown> | undefined) => void;
 }
 
-function typeBehind(anyTest: object): TestType | undefined {
-  const key = Object.getOwnPropertySymbols(anyTest).find(({ description }) => description === 'testType');
-  return key && (Reflect.get(anyTest, key) as TestType);
-}
+const base = bySymbol(test, 'testType') as TestType | undefined;
+const prototype = Object.getPrototypeOf(base ?? {}) as Partial<TestType>;
 
 /** Reports the argument of each `test.use` from now on. No public API lets a `beforeAll` hook read a test's options. */
 export function listenToUse(listener: (fixtures: Record<string, unknown>) => void): void {
-  const prototype = Object.getPrototypeOf(typeBehind(test) ?? {}) as Partial<TestType>;
   const { _use: use } = prototype;
   if (!use) return;
   prototype._use = function (location, fixtures) {
@@ -31,8 +28,6 @@ let hasAddedFixtures = false;
 /** Adds fixtures directly after Playwright's built-in ones, in every `test`, including those that exist already. */
 export function addToEveryTest(fixtures: object): void {
   if (hasAddedFixtures) return;
-  const base = typeBehind(test);
-  const prototype = Object.getPrototypeOf(base ?? {}) as Partial<TestType>;
   const { _currentSuite: currentSuite } = prototype;
   if (!currentSuite || !Array.isArray(base?.fixtures))
     throw unsupported('list of fixtures behind its `test` that withTimers() can reach');

@@ -40,19 +40,16 @@ export const nameOfChild = ({ spawnfile }: ChildProcess): string => `the child p
 
 /** Tracks the child processes that start from now on, except Playwright's. */
 export function watchChildren(isOfInterest: () => boolean): { running(): Unknown[]; stop: () => void } {
-  const children = new Set<ChildProcess>();
-  /** A development server unreferences its helper process while that has no job. */
-  const helpers = new Set<ChildProcess>();
+  /** For each child, whether it is a development server's helper, which is unreferenced while it has no job. */
+  const children = new Map<ChildProcess, boolean>();
   const isActive = (child: ChildProcess): boolean =>
-    isAlive(child) && !processesOnClock.has(child.pid!) && (!helpers.has(child) || isReferenced(child));
+    isAlive(child) && !processesOnClock.has(child.pid!) && (!children.get(child) || isReferenced(child));
   function onChild({ process: child }: { process: ChildProcess }): void {
-    if (!isOfInterest() || isCalledByPlaywright(onChild)) return;
-    children.add(child);
-    if (isCalledByDevServer(onChild)) helpers.add(child);
+    if (isOfInterest() && !isCalledByPlaywright(onChild)) children.set(child, isCalledByDevServer(onChild));
   }
   return {
     running: () =>
-      [...children]
+      [...children.keys()]
         .filter(isActive)
         .map((child) => ({ what: nameOfChild(child), runsNode: path.basename(child.spawnfile) === 'node' })),
     stop: subscribeTo({ child_process: onChild }),

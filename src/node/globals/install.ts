@@ -29,14 +29,13 @@ for (const module of [timers, timersPromises]) {
   Reflect.defineProperty(module, '__esModule', { value: true, writable: true, configurable: true });
 }
 
-function patch(groups: Iterable<Fakeable>): () => void {
+function patch(groups: Iterable<Fakeable>): Patches {
   const patches = new Patches();
+  // Patches are undone in reverse, so this runs last.
+  patches.onUndo(syncBuiltinESMExports);
   for (const group of groups) if (!permanent.has(group)) PATCHERS[group](patches);
   syncBuiltinESMExports();
-  return () => {
-    patches.undo();
-    syncBuiltinESMExports();
-  };
+  return patches;
 }
 
 /** Installs the wrappers permanently. They act as the real functions whenever no test has a fake clock. */
@@ -85,11 +84,11 @@ export function noteReached({ origin, time, isAsReal }: Followed): void {
 /** Makes the globals in `toFake` follow `time`. Returns a function that restores the original objects. */
 export function putGlobalsOn(time: ThreadClock, settings: Pick<ClockSettings, 'toFake' | 'keepReal'>): () => void {
   const followed = followingOf(time, settings);
-  const restore = patch(followed.groups);
+  const patches = patch(followed.groups);
   follow(() => followed);
   return () => {
     noteReached(followed);
     follow(() => undefined);
-    restore();
+    patches.undo();
   };
 }

@@ -5,6 +5,9 @@ import { PropertyChanges } from '../../time/property-changes';
 import { subscribeTo } from '../real-work/subscriptions';
 import { withPropertiesOf, type Serve, wrapperOf } from './stand-in';
 
+type Listener<Self> = (self: Self, args: never, callee: Callee) => unknown;
+type Wrapper<Self> = (real: (...args: unknown[]) => unknown, ...call: Parameters<Listener<Self>>) => unknown;
+
 /** Changes to Node's functions, own or inherited, and listeners. `undo` takes them all back. */
 export class Patches extends PropertyChanges {
   /** Listens once. `undo` removes the listener, since a socket or a thread may outlive many tests. */
@@ -29,7 +32,7 @@ export class Patches extends PropertyChanges {
   }
 
   /** Calls `listener` after each call of a method. `callee` is the patched method, at which to cut a stack trace. */
-  spy<Self>(target: object, key: string, listener: (self: Self, args: never, callee: Callee) => void): void {
+  spy<Self>(target: object, key: string, listener: Listener<Self>): void {
     const real = Reflect.get(target, key) as Callee;
     function spied(this: Self, ...args: unknown[]): unknown {
       const result: unknown = Reflect.apply(real, this, args);
@@ -39,7 +42,7 @@ export class Patches extends PropertyChanges {
     this.set(target, key, withPropertiesOf(real, spied));
   }
 
-  spyBefore<Self>(target: object, key: string, listener: (self: Self, args: never, callee: Callee) => void): void {
+  spyBefore<Self>(target: object, key: string, listener: Listener<Self>): void {
     const real = Reflect.get(target, key) as Callee;
     function spied(this: Self, ...args: unknown[]): unknown {
       listener(this, args as never, spied);
@@ -48,11 +51,7 @@ export class Patches extends PropertyChanges {
     this.set(target, key, withPropertiesOf(real, spied));
   }
 
-  wrap<Self>(
-    target: object,
-    key: string,
-    wrapper: (real: (...args: unknown[]) => unknown, self: Self, args: never, callee: Callee) => unknown,
-  ): void {
+  wrap<Self>(target: object, key: string, wrapper: Wrapper<Self>): void {
     const real = Reflect.get(target, key) as Callee;
     function wrapped(this: Self, ...args: unknown[]): unknown {
       return wrapper((...realArgs) => Reflect.apply(real, this, realArgs), this, args as never, wrapped);

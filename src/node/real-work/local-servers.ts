@@ -51,9 +51,7 @@ export class LocalServers implements ServerFacts {
   }
 
   get bytesSent(): number {
-    let bytes = this.bytesOfClosedSockets;
-    for (const socket of this.connections) bytes += socket.bytesWritten || 0;
-    return bytes;
+    return [...this.connections].reduce((sum, socket) => sum + (socket.bytesWritten || 0), this.bytesOfClosedSockets);
   }
 
   answering(): Exchange[] {

@@ -4,7 +4,7 @@ import { isCalledByModuleLoader } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { countIdleWatchers, isCalledByDevServer, noteWatchers } from '../external/dev-resources';
 import { Patches } from '../globals/patches';
-import type { ResourceListener, Tracking } from './tracking';
+import { endOnCallback, type ResourceListener, type Tracking } from './tracking';
 
 /** Async resources that stand for one operation each, and call back once. */
 const ONE_SHOT: Record<string, string | undefined> = {
@@ -73,11 +73,5 @@ export function trackNativeOperations({ ledger, ioGrace }: Tracking, patches: Pa
     }
   }
 
-  function onCallback(id: number): void {
-    if (inFlight.size === 0) return;
-    ledger.end(inFlight.get(id));
-    inFlight.delete(id);
-  }
-
-  return { onInit, onCallback };
+  return { onInit, onCallback: endOnCallback(ledger, inFlight) };
 }

@@ -2,7 +2,7 @@ import type { Entry, Finding } from '../../driver/ledger';
 import { LIMITS } from '../../time/limits';
 import { contentsOf, isRealTimer } from '../internals';
 import { setterOf } from '../timer-setter';
-import type { ResourceListener, Tracking } from './tracking';
+import { endOnCallback, type ResourceListener, type Tracking } from './tracking';
 
 /**
  * A mock that has saved the real `setTimeout` sleeps in real time, and must still answer before a later virtual
@@ -37,11 +37,5 @@ export function trackRealTimeouts(tracking: Tracking, hasMockedRequest: () => bo
     inFlight.set(id, ledger.begin({ what: `a real timer at ${line}`, ...terms, check }));
   }
 
-  function onCallback(id: number): void {
-    if (inFlight.size === 0) return;
-    ledger.end(inFlight.get(id));
-    inFlight.delete(id);
-  }
-
-  return { onInit, onCallback, awaitsTimer: () => inFlight.size > 0 };
+  return { onInit, onCallback: endOnCallback(ledger, inFlight), awaitsTimer: () => inFlight.size > 0 };
 }

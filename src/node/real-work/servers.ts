@@ -46,10 +46,8 @@ export class Servers {
 
   /** Whether a server on the clock is at the other end of a client's connection. */
   isPeerOf(client: Pick<Socket, 'localPort' | 'remotePort'>): boolean {
-    return (
-      !!client.remotePort &&
-      this.connections().some((own) => own.remotePort === client.localPort && own.localPort === client.remotePort)
-    );
+    const connections = client.remotePort ? this.connections() : [];
+    return connections.some((own) => own.remotePort === client.localPort && own.localPort === client.remotePort);
   }
 
   /** How many requests that came after `work` began are still being answered. */

@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
-import type { WorkRegistry } from '../../driver/ledger';
+import type { Entry, WorkRegistry } from '../../driver/ledger';
 import { LIMITS } from '../../time/limits';
 import type { Programs } from '../programs';
 
@@ -27,6 +27,15 @@ export interface ResourceListener {
   onCallback?(id: number): void;
   /** Whether it needs `onCallback` for a real timer. */
   awaitsTimer?(): boolean;
+}
+
+/** Returns an `onCallback` that ends the work of the resource that has called back. `inFlight` has the work by async id. */
+export function endOnCallback(ledger: WorkRegistry, inFlight: Map<number, Entry>): (id: number) => void {
+  return (id) => {
+    if (inFlight.size === 0) return;
+    ledger.end(inFlight.get(id));
+    inFlight.delete(id);
+  };
 }
 
 type Connection = EventEmitter & { readonly destroyed: boolean };
