@@ -13,7 +13,7 @@ export interface Status {
   readonly next: NextEvent | undefined;
   /** Whether it has timers that move time with no goal. `housekeeping` means unreferenced timers only. */
   readonly keepsAlive: 'timers' | 'housekeeping' | 'nothing';
-  /** How many referenced timers it has set so far. */
+  /** How many timers it has set so far. */
   readonly timersSet: number;
   readonly sync: SyncState;
 }
