@@ -109,11 +109,8 @@ export function watch(subject: unknown, matcher: string, options: ClockOption = 
 
 /** The parts of a result that all matchers for promises share. */
 export function resultOf(subject: unknown, outcome: SubjectOutcome): Omit<MatcherResult, 'pass' | 'expected'> {
-  return {
-    subject: isThenable(subject) ? 'promise' : 'function',
-    received: describeOutcome(outcome),
-    measured: outcome,
-  };
+  const kind = isThenable(subject) ? 'promise' : 'function';
+  return { subject: kind, received: describeOutcome(outcome), measured: outcome };
 }
 
 export function describeOutcome({ state, value, elapsed, limit = Infinity, isDuringAction }: SubjectOutcome): string {

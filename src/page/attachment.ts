@@ -51,7 +51,6 @@ export abstract class Attachment {
   /** Gives a blank page its agent before a script can run there. Returns `undefined` if there is no need. */
   prepareBlank?(page: Page): Promise<unknown> | undefined;
 
-  /** The frames that have a document. */
   frames(): Frame[] {
     const all = this.context.pages().flatMap((page) => page.frames());
     return all.filter((frame) => this.pages.newFrames.hasDocument(frame));

@@ -139,11 +139,6 @@ export class Documents {
     await this.evaluate(target, callOfAgent(this.pages.clockId, 'setReading', reading));
   }
 
-  /** Runs a script at once. Where the browser allows, the message has been sent when this returns. */
-  send(target: FrameOrWorker, source: string): Promise<unknown> {
-    return runDirectly(target, source) ?? quietly(target, () => (target as Frame).evaluate(source));
-  }
-
   /** Puts an agent in a document that the init script has missed, such as a popup's first blank document. */
   async install(target: FrameOrWorker, setup: ClockSetup, reading: Reading): Promise<void> {
     const hiddenAt = isFrame(target) ? this.pages.hiddenPages.hiddenAt(target.page()) : null;

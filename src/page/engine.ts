@@ -9,7 +9,6 @@ export interface PageEngine {
   readonly startsAt: number;
   /** How long to wait for a new frame to get a URL, before a script is run there. */
   readonly newFrameDelayMs: number;
-  /** What the engine adds to a reading. */
   readingExtras(): Pick<Reading, 'offset' | 'internalOrigins'>;
   attach(context: BrowserContext): Attachment;
   /** Takes a context off the clock, and waits at most `patienceMs` for its pages. */

@@ -9,13 +9,6 @@ const portOf = (url = ''): number | undefined => addressOfUrl(url.replace(/^ws/,
 
 const countOf = (url: string, urls: string[]): number => urls.filter((other) => other === url).length;
 
-const realTimeWork = (what: string): WorkFacts => ({
-  what,
-  hasRealTimers: true,
-  isReported: true,
-  check: () => 'unknown',
-});
-
 /** Enters the work that documents report in the ledger, unless a request that Node tracks already accounts for it. */
 export class Expectations {
   private readonly entries = new Map<string, Entry>();
@@ -47,17 +40,17 @@ export class Expectations {
   /** Takes every document's latest report. `before` counts Playwright's events up to the start of that run. */
   update(reports: ReadonlyMap<FrameOrWorker, RunReport>, before: Traffic['reported']): void {
     const wanted = new Map<string, WorkFacts>();
+    const addRealTimeWork = (key: string, what: string): unknown =>
+      wanted.set(key, { what, hasRealTimers: true, isReported: true, check: () => 'unknown' });
     this.urls = [...reports.values()].flatMap(({ holds }) => holds.flatMap(({ url }) => url ?? []));
     this.answered = [...reports.values()].flatMap(({ answering }) => answering);
     this.traffic.reportedSockets = [...reports.values()].flatMap(({ sockets }) => sockets);
     for (const { reloadSockets } of reports.values()) for (const url of reloadSockets) this.traffic.reloadUrls.add(url);
     for (const [target, { documentId, holds, isLoading, begun, playing, unknowns, lateArrival }] of reports) {
-      for (const what of unknowns) wanted.set(`${documentId}/${what}`, realTimeWork(what));
+      for (const what of unknowns) addRealTimeWork(`${documentId}/${what}`, what);
       for (const hold of holds) wanted.set(`${documentId}/${hold.id}`, this.factsOf(hold));
-      for (const what of playing)
-        wanted.set(`${documentId}/${what}`, realTimeWork(`${what}, which plays in real time`));
-      if (lateArrival)
-        wanted.set(`${documentId}/late`, realTimeWork(`the ${nameOf(target)}, which may have real timers`));
+      for (const what of playing) addRealTimeWork(`${documentId}/${what}`, `${what}, which plays in real time`);
+      if (lateArrival) addRealTimeWork(`${documentId}/late`, `the ${nameOf(target)}, which may have real timers`);
       if (begun === 'navigation' || begun === 'popup') this.expect(begun, before[begun]);
       if (!isLoading) continue;
       wanted.set(`${documentId}`, {
@@ -90,17 +83,14 @@ export class Expectations {
     const port = portOf(url);
     const before = this.bytesRead.get(port);
     const isForServerOnClock = prospect && url && this.servers.bytesReadAt(port) !== undefined;
+    const countTracked = (url: string): number => this.traffic.countOpen(url) + this.servers.countOlderAnswers(url);
     const check: WorkFacts['check'] = (entry) => {
       // A service worker's own request for the same URL is in `urls` too, but not in `answered`.
       if (url && countOf(url, this.answered) >= this.countAwaited(url)) return 'waiting for the clock';
       // The server is on the clock, so time is held only until the message has reached the server.
       if (isForServerOnClock)
         return this.servers.bytesReadAt(port) !== before || ageOf(entry) > LIMITS.arrivalMs ? 'idle' : 'busy';
-      if (
-        url !== undefined &&
-        this.traffic.countOpen(url) + this.servers.countOlderAnswers(url) >= this.countAwaited(url)
-      )
-        return 'idle';
+      if (url !== undefined && countTracked(url) >= this.countAwaited(url)) return 'idle';
       // A timeless socket may get pings that it never answers.
       if (prospect && entry.work.isTimeless && ageOf(entry) > LIMITS.promptResponseMs) return 'unknown';
       return prospect === 'unawaited' || (isUnsure && ageOf(entry) > LIMITS.uncertainResponseMs) ? 'unknown' : 'busy';

@@ -4,6 +4,7 @@ import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import type { Contexts, ContextsParts } from './contexts';
 import { untilAnswered } from './documents';
+import { listenTo } from './requests';
 import { callOfAgent, type Script } from './scripts';
 
 /** The state of a page that has been hidden at least once. */
@@ -16,7 +17,7 @@ interface PageState {
   initScript?: Promise<Script>;
   /** Settles when the latest change has reached the page's documents. */
   updated?: Promise<void>;
-  readonly onFrameNavigated: (frame: Frame) => void;
+  readonly stopListening: () => void;
 }
 
 /** Remembers which pages the test has hidden, and keeps their present and future documents informed. */
@@ -53,7 +54,7 @@ export class HiddenPages {
     if (released.length === 0) return;
     const shown = released.map(async ([page, state]) => {
       this.states.delete(page);
-      page.off('framenavigated', state.onFrameNavigated);
+      state.stopListening();
       if (state.hiddenAt === null || page.isClosed()) return;
       state.hiddenAt = null;
       await this.updateDocuments(page, state);
@@ -64,10 +65,9 @@ export class HiddenPages {
 
   private track(page: Page): PageState {
     // A navigation that was under way during a change may have missed the new init script.
-    const onFrameNavigated = (frame: Frame): void => void this.updateFrame(frame, state);
-    const state: PageState = { hiddenAt: null, changedAt: 0, onFrameNavigated };
+    const stopListening = listenTo(page, { framenavigated: (frame: Frame) => void this.updateFrame(frame, state) });
+    const state: PageState = { hiddenAt: null, changedAt: 0, stopListening };
     this.states.set(page, state);
-    page.on('framenavigated', onFrameNavigated);
     return state;
   }
 

@@ -32,11 +32,9 @@ export class LateRequests {
       if (known) Object.assign(known, request);
       else this.all.add(request);
       if (!known && this.first.length < MOST_KEPT) this.first.push(request);
-      if (!request.end) this.open.set(request.key, known ?? request);
-      else {
-        this.open.delete(request.key);
-        this.lastEnd = Math.max(this.lastEnd, request.end.at);
-      }
+      if (request.end) this.open.delete(request.key);
+      else this.open.set(request.key, known ?? request);
+      this.lastEnd = Math.max(this.lastEnd, request.end?.at ?? -Infinity);
     }
   }
 }

@@ -54,11 +54,8 @@ export class PageReports {
   replace(byTarget: ReadonlyMap<FrameOrWorker, RunReport>): void {
     this.byTarget = byTarget;
     this.all = [...byTarget.values()];
-    if (this.messagesOwed > 0) this.messageHold ??= this.holdForMessages();
-    else {
-      this.ledger.end(this.messageHold);
-      this.messageHold = undefined;
-    }
+    if (this.messagesOwed <= 0) this.ledger.end(this.messageHold);
+    this.messageHold = this.messagesOwed > 0 ? (this.messageHold ?? this.holdForMessages()) : undefined;
   }
 
   /** Passes what has happened since the last report to the test's record and the driver. */

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import type { BrowserContext } from '@playwright/test';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { WorkRegistry } from '../driver/ledger';
 import { Sync } from '../driver/status';
@@ -22,7 +21,7 @@ import { NewFrames } from './new-frames';
 import { PageReports } from './page-reports';
 import { RunningPages } from './running/running-pages';
 import { type ExternalAccess, ExternalContacts } from './running/external-contacts';
-import { callOfAgent, parseReport } from './scripts';
+import { callOfAgent, parseReport, sendScript } from './scripts';
 import { RealTimeAnimations } from './stopped/real-time-animations';
 import { StoppedPages } from './stopped/stopped-pages';
 import { Traffic } from './traffic';
@@ -58,10 +57,9 @@ export class Pages {
     const { driver, work, settings } = time;
     // A page loads in a chain of requests, and a clock method waits for them even if they began before it.
     const chainMs = LIMITS.gracesPerChain * settings.ioGrace;
-    const ledger = work.ledger.registryOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs });
-    this.ledger = ledger;
+    this.ledger = work.ledger.registryOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs });
     this.sync = new Sync(driver);
-    this.traffic = new Traffic(ledger, requestLog, {
+    this.traffic = new Traffic(this.ledger, requestLog, {
       countAwaited: (url) => this.expectations.countAwaited(url),
       onResponse: (request) => {
         if (work.wasRouted(request) || !request.url().startsWith('http')) return;
@@ -72,9 +70,9 @@ export class Pages {
       onChange: (request) => (!request || this.engine().makesStale(request) ? this.markStale() : driver.wake()),
       now: () => time.now(),
     });
-    this.expectations = new Expectations(ledger, this.traffic, work.servers);
+    this.expectations = new Expectations(this.ledger, this.traffic, work.servers);
     this.contacts = new ExternalContacts(external);
-    this.reports = new PageReports(time, ledger);
+    this.reports = new PageReports(time, this.ledger);
     this.animations = new RealTimeAnimations(time, () => {
       for (const target of this.contexts.reachable().keys()) void this.documents.sendReading(target, this.reading());
     });
@@ -83,7 +81,7 @@ export class Pages {
     this.engine = driver.byEngine<PageEngine>(engines);
     driver.join({ ...engines, pending: () => this.reports.pending() });
     // The cookies join later, so they expire before a page's timer of the same instant fires.
-    this.cookies = new Cookies(time, ledger);
+    this.cookies = new Cookies(time, this.ledger);
     work.callHooks.push(this.calls);
     time.dateListeners.push(() => {
       this.dateVersion++;
@@ -93,10 +91,6 @@ export class Pages {
       this.dateVersion++;
       this.runningPages.sendOffset();
     });
-  }
-
-  has(context: BrowserContext): boolean {
-    return this.contexts.has(context);
   }
 
   markStale(): void {
@@ -154,7 +148,7 @@ export class Pages {
       // Requesting a document's own URL again may have side effects.
       const isDocument = frames.some((each) => each.url().split('#')[0] === url);
       if (!frame || isDocument || !/\.([cm]?[jt]sx?|vue|svelte|map)($|\?)/.test(url)) return undefined;
-      return (await this.documents.send(frame, callOfAgent(this.clockId, 'read', url))) as string | undefined;
+      return (await sendScript(frame, callOfAgent(this.clockId, 'read', url))) as string | undefined;
     };
     await this.time.driver.hold('the loading of source maps', () =>
       orGiveUp(this.reports.sourceMaps.load(read), LIMITS.uncertainResponseMs),

@@ -1,13 +1,8 @@
 import type { BrowserContext, Frame, Page, Request, Response } from '@playwright/test';
+import { orNothing } from '../time/or-nothing';
 
-export function frameOf(request: Request): Frame | undefined {
-  try {
-    return request.frame();
-  } catch {
-    // A service worker's request, and the first request of a popup, have no frame.
-    return undefined;
-  }
-}
+/** A service worker's request, and the first request of a popup, have no frame. */
+export const frameOf = (request: Request): Frame | undefined => orNothing(() => request.frame());
 
 export const isFetchOrXhr = (request: Request): boolean => /^(fetch|xhr)$/.test(request.resourceType());
 

@@ -1,9 +1,11 @@
 // The scripts that Node sends to documents and workers.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import type { BrowserContext } from '@playwright/test';
+import type { BrowserContext, Frame, Worker } from '@playwright/test';
+import { quietly } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
 import { browserNameOf } from '../playwright/contexts';
+import { runDirectly } from '../playwright/direct-script';
 import { type Agent, AGENT_NAME, type Inspection, type Reading, type Setup } from '../agent/protocol';
 import { globalUnderSymbol, withOwnBuiltIns } from './built-ins';
 
@@ -51,6 +53,10 @@ export function callOfAgent<Name extends keyof Agent>(clockId: string, name: Nam
   const call = `agent.${name}(...${json.replaceAll(`"${INFINITE}"`, '1e999')})`;
   return `((agent) => (agent?.clockId === '${clockId}' ? ${call} : undefined))(${AGENT})`;
 }
+
+/** Runs a script at once, with no step in the report. Where the browser allows, it has been sent when this returns. */
+export const sendScript = (target: Frame | Worker, source: string): Promise<unknown> =>
+  runDirectly(target, source) ?? quietly(target, () => (target as Frame).evaluate(source));
 
 /** Parses an agent's report. It is text, since Playwright loses an object in a page that redeclares `Map`. */
 export function parseReport<T extends Inspection>(text: unknown): T | undefined {

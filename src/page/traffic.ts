@@ -1,13 +1,12 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
 import { addressOfUrl, type Entry, type Finding, type WorkRegistry } from '../driver/ledger';
 import { noteContact } from '../node/external/callers';
-import { listenQuietly, quietly } from '../playwright/channel';
-import { runDirectly } from '../playwright/direct-script';
+import { listenQuietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { native, setInternalTimeout } from '../time/natives';
 import type { RequestLog } from '../timeline/request-log';
 import { firstRequestOf, frameOf, isFetchOrXhr, isRedirect } from './requests';
-import { RESTORE_NAME } from './scripts';
+import { RESTORE_NAME, sendScript } from './scripts';
 
 interface TrackedRequest {
   readonly work: Entry;
@@ -18,6 +17,8 @@ interface TrackedRequest {
   /** What the ledger knows of the request. It is updated when the response arrives. */
   readonly inPage: { identity: Request; url: string; blocks: 'the page' | 'loading' | 'script'; answeredAt?: number };
 }
+
+const isNavigation = ({ inPage }: TrackedRequest): boolean => inPage.identity.isNavigationRequest();
 
 /** These may stay open indefinitely. After their response they hold time only while a script waits for the whole body. */
 const OPEN_ENDED = new Set(['fetch', 'xhr', 'eventsource', 'media', 'ping', 'other']);
@@ -59,7 +60,7 @@ export class Traffic {
   }
 
   get hasNavigation(): boolean {
-    return this.navigations().length > 0;
+    return this.unanswered().some(isNavigation);
   }
 
   /** Whether an XHR that no document has reported is waiting for a mock or a server on the clock. */
@@ -76,7 +77,7 @@ export class Traffic {
   /** While a frame waits for its next document, no call to that frame returns. */
   isNavigating(frame: Frame): boolean {
     const frames = [frame, frame.page().mainFrame()];
-    return this.navigations().some((each) => frames.includes(each.frame!));
+    return this.unanswered().some((each) => isNavigation(each) && frames.includes(each.frame!));
   }
 
   /** Leaves out reload sockets. An app's own socket at the same URL is still listed, since its document reports it. */
@@ -91,7 +92,6 @@ export class Traffic {
     return [...this.socketUrls(), ...bodies];
   }
 
-  /** The requests that have no response yet. */
   unanswered(): TrackedRequest[] {
     return [...this.requests.values()].filter(({ response }) => !response);
   }
@@ -138,10 +138,6 @@ export class Traffic {
     );
   }
 
-  private navigations(): TrackedRequest[] {
-    return this.unanswered().filter(({ inPage }) => inPage.identity.isNavigationRequest());
-  }
-
   /**
    * The browser never finishes a `no-store` response that no script reads. So the scripts that wait for a URL are
    * matched with its unanswered requests first, and then with its newest responses. Older responses do not hold time.
@@ -182,7 +178,7 @@ export class Traffic {
   /** A leaving document puts the time in `window.name`, and cannot see that a navigation failed or became a download. */
   private restoreName(frame: Frame | undefined): void {
     if (!frame || frame.isDetached() || this.isNavigating(frame)) return;
-    (runDirectly(frame, RESTORE_NAME) ?? quietly(frame, () => frame.evaluate(RESTORE_NAME))).catch(() => {});
+    sendScript(frame, RESTORE_NAME).catch(() => {});
   }
 
   private end(request: Request): void {

@@ -1,5 +1,6 @@
 import type { Request, Response } from '@playwright/test';
 import { realTimingOf } from '../page/request-timing';
+import { firstRequestOf, isRedirect } from '../page/requests';
 import { listenQuietly } from '../playwright/channel';
 import { startTimeOf } from '../playwright/destinations';
 import type { Session } from '../session';
@@ -23,14 +24,6 @@ interface Dated<T> {
   hasOwnDate?: boolean;
   entry?: LogEntry<T> | undefined;
 }
-
-const firstOf = (request: Request): Request => {
-  const earlier = request.redirectedFrom();
-  return earlier ? firstOf(earlier) : request;
-};
-
-const isRedirect = (response: Response): boolean =>
-  response.status() >= 300 && response.status() < 400 && 'location' in response.headers();
 
 export interface NetworkFilter<T> {
   matches(subject: T): unknown;
@@ -129,7 +122,7 @@ export class NetworkWatch<T extends Request | Response> implements LogSource {
 
   /** Calls `listener`, now or later, when the script that began this request (or its chain of redirects) gets the response. */
   private onResponseInPage(request: Request, listener: (when: Occurrence) => void): void {
-    const call = this.calls.get(firstOf(request));
+    const call = this.calls.get(firstRequestOf(request));
     if (call?.answered) listener(call.answered);
     else call?.responseListeners.push(listener);
   }

@@ -1,5 +1,5 @@
 import type { Page, Request, Response } from '@playwright/test';
-import { frameOf } from '../page/requests';
+import { frameOf, isFetchOrXhr } from '../page/requests';
 import { listenQuietly, quietly } from '../playwright/channel';
 import type { Session } from '../session';
 import { LIMITS } from '../time/limits';
@@ -22,7 +22,7 @@ const isLongLived = (request: Request): boolean => /^(eventsource|websocket|medi
 /** The body of such a response may stay open for as long as the page likes. */
 function isStream(response: Response): boolean {
   const { 'content-type': type = '', 'content-length': length } = response.headers();
-  return type.includes('text/event-stream') || (!length && /^(fetch|xhr)$/.test(response.request().resourceType()));
+  return type.includes('text/event-stream') || (!length && isFetchOrXhr(response.request()));
 }
 
 async function untilEnded(request: Request): Promise<void> {
@@ -96,9 +96,7 @@ export class PageActivity implements LogSource {
       request.isNavigationRequest() && frameOf(request) === this.page.mainFrame();
     const current = all.slice(Math.max(0, all.findLastIndex(isOfPage)));
     const unended = new Set(current.filter((request) => !frameOf(request)?.isDetached() && !request.failure()));
-    for (const request of unended) {
-      void untilEnded(request).then(() => (unended.delete(request), this.end(request)));
-    }
+    for (const request of unended) void untilEnded(request).then(() => (unended.delete(request), this.end(request)));
     // For a request that has ended, `response()` and `sizes()` answer at once. These round trips queue behind both.
     for (let trips = 0; trips < 3; trips++) await this.page.requests();
     for (const request of unended) this.begin(request);

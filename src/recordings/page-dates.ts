@@ -14,7 +14,7 @@ const ROUNDING_MS = 2;
 const offsets = new WeakMap<BrowserContext, { readonly ms: number; readonly error: number }>();
 
 export const timeOfContext = (session: Session, context: BrowserContext): Time =>
-  session.pages?.has(context) ? session.time : session.real;
+  session.pages?.contexts.has(context) ? session.time : session.real;
 
 /** A log whose entries are dated on the clock that the page is on. */
 export function pageLog<T>(session: Session, page: Page, options: Omit<LogOptions<T>, 'time'>): EntryLog<T> {

@@ -1,12 +1,11 @@
 // The source text of the calls that Node makes to the recording script in a document.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import type { Frame, Page } from '@playwright/test';
+import type { Page } from '@playwright/test';
 import { globalUnderSymbol, withOwnBuiltIns } from '../page/built-ins';
 import type { Script } from '../page/scripts';
 import { type Query, type QueryArrival, SELECTORS_NAME, SCRIPT_NAME } from './in-page/protocol';
 import { quietly } from '../playwright/channel';
-import { runDirectly } from '../playwright/direct-script';
 import { selectorsSource } from '../playwright/selector-engines';
 import type { Target, Topic } from './targets';
 
@@ -31,10 +30,6 @@ export const selectorsScript = (page: Page): string =>
   `(({ Map, Set, WeakMap, Node, Element, Symbol }) => {
     Object.defineProperty(globalThis, Symbol.for('${SELECTORS_NAME}'), { configurable: true, value: ${selectorsSource(page)} });
   })(globalThis)`;
-
-/** Runs a script in a frame, without adding a step to the test's report. */
-export const runInFrame = (frame: Frame, source: string): Promise<unknown> =>
-  runDirectly(frame, source) ?? quietly(frame, () => frame.evaluate(source));
 
 /** The script with the selector engines is added to a page once, and serves all later queries. */
 const pagesWithSelectors = new WeakSet<Target>();

@@ -3,6 +3,7 @@ import { orNothing } from '../time/or-nothing';
 import { unlessStalled } from '../page/documents';
 import type { Pages } from '../page/pages';
 import { listenTo } from '../page/requests';
+import { sendScript } from '../page/scripts';
 import { OwnConsole } from '../playwright/own-console';
 import { MESSAGE_PREFIX, type PageReport, type Receipt, type ReportMessage } from './in-page/protocol';
 import { delayCallsUntil } from '../playwright/calls-in-flight';
@@ -17,7 +18,7 @@ import { type Occurrence, occurrenceNow } from '../timeline/occurrence';
 import { BETWEEN_DOCUMENTS, hasContent, MissedTimers } from './missed-timers';
 import { calibrate, occurrenceOf, timeOfContext } from './page-dates';
 import { contextOfTarget, depthOf, isPage, type Topic } from './targets';
-import { addInitScripts, addScript, collectScript, removeScript, runInFrame, selectorsScript } from './page-scripts';
+import { addInitScripts, addScript, collectScript, removeScript, selectorsScript } from './page-scripts';
 
 const NO_RESPONSE = 'the page did not respond, because it was blocked or between two documents';
 const UNDELIVERED = "the browser did not deliver all console messages that carry the page's reports";
@@ -78,7 +79,7 @@ export class Subscription implements LogSource {
   };
 
   private get pages(): Pages | undefined {
-    return this.session.pages?.has(this.context) ? this.session.pages : undefined;
+    return this.session.pages?.contexts.has(this.context) ? this.session.pages : undefined;
   }
 
   /** Resolves once the query is running. Until then, the clock is held and the test's calls are delayed. */
@@ -118,7 +119,7 @@ export class Subscription implements LogSource {
   async stop(): Promise<void> {
     if (!receivers.delete(this.id)) return;
     this.session.recordings.delete(this);
-    const removals = this.frames().map((frame) => runInFrame(frame, removeScript(this.id)));
+    const removals = this.frames().map((frame) => sendScript(frame, removeScript(this.id)));
     await orGiveUp(Promise.allSettled([...removals, ...this.stops.map((stop) => stop())]), LIMITS.promptResponseMs);
   }
 
@@ -165,9 +166,8 @@ export class Subscription implements LogSource {
   }
 
   private trackMissedTimers(): MissedTimers | undefined {
-    const { pages } = this;
-    if (this.missedTimers || !pages) return this.missedTimers;
-    this.missedTimers = new MissedTimers(pages, () => this.frames());
+    if (this.missedTimers || !this.pages) return this.missedTimers;
+    this.missedTimers = new MissedTimers(this.pages, () => this.frames());
     this.stops.push(this.missedTimers.stop);
     return this.missedTimers;
   }
@@ -240,7 +240,7 @@ export class Subscription implements LogSource {
   /** Runs a script in a frame, and waits for all reports that the document had sent by the time it answered. */
   private async call(frame: Frame, source: string): Promise<Receipt | undefined> {
     const askedAt = native.now();
-    const json = await runInFrame(frame, source);
+    const json = await sendScript(frame, source);
     if (typeof json !== 'string') return undefined;
     const receipt = JSON.parse(json) as Receipt;
     calibrate(this.context, askedAt, receipt.real);

@@ -1,10 +1,8 @@
 import type { Request, Response } from '@playwright/test';
 import { oneLine, show } from '../time/show';
 
-const MOST_CHARACTERS = 100;
-
 /** Shortens a user's or a page's text, which may be of any length, to one readable line. */
-export function brief(text: string, most = MOST_CHARACTERS): string {
+export function brief(text: string, most = 100): string {
   return oneLine(text.length > most ? `${text.slice(0, most - 1)}…` : text);
 }
 

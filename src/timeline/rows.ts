@@ -138,7 +138,6 @@ function rowsOfList<T extends { order: number }>(
 
 /** All rows of the picture, sorted by time. */
 export function rowsOf(record: TestRecord, ended: Ended): Row[] {
-  const pending = ended.pending.slice(0, MOST_PENDING).map(pendingRow);
   const { first = [], last = [], leftOut = 0 } = ended.requests ?? {};
   const late = [...first, ...last];
   // A request that `latency` has delayed has rows of its own.
@@ -152,7 +151,7 @@ export function rowsOf(record: TestRecord, ended: Ended): Row[] {
     ...late.flatMap((request) => lateRequestRows(request, ended.at)),
     ...others.flatMap((logged) => requestRows(logged, ended.at)),
     note(ended.at, LAST, 'the test ended'),
-    ...pending,
+    ...ended.pending.slice(0, MOST_PENDING).map(pendingRow),
   ].sort((a, b) => a.at - b.at || (a.order === b.order ? 0 : a.order - b.order));
   const end = rows.at(-1)!.at;
   const noteLeftOut = (amount: number, noun: string): Row[] =>

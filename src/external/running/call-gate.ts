@@ -57,14 +57,14 @@ export class CallGate {
   /** An action sends its input as soon as its element is ready. Real time could not catch up first, so jumps must wait. */
   unknowns(): Unknown[] {
     const { host } = this.gate;
-    const peers = [...this.actions].flatMap(({ page }) => (page && host.pages()?.contacts.peerOf(page)) ?? []);
+    const peers = [...this.actions].flatMap(({ page }) => (page && host.pages()?.contacts.peers.get(page)) ?? []);
     return peers.map((peer) => ({ what: 'an action on a page that uses an external service', peer }));
   }
 
   /** The external service that a call sends a request to, or may make its page send a request to. */
   private serviceReachedBy(message: Message): Peer | undefined {
     const { nature, page, leavesDocument, isRemote } = callOf(message);
-    const contact = page && this.gate.host.pages()?.contacts.peerOf(page);
+    const contact = page && this.gate.host.pages()?.contacts.peers.get(page);
     if (nature === 'action') return contact;
     if (nature !== 'api request' && !leavesDocument) return undefined;
     const url = destinationOf(message);

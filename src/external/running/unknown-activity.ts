@@ -30,7 +30,7 @@ export function watchUnknownActivity(gate: CatchUpGate, calls: CallGate): Runnin
   function find(): Unknown[] {
     const isExternal = (peer: Peer): boolean => gate.isExternal(peer);
     const contextsOffClock = knownContexts(host.playwright)
-      .filter((context) => !host.pages()?.has(context) && !host.isReleased(context))
+      .filter((context) => !host.pages()?.contexts.has(context) && !host.isReleased(context))
       .filter((context) => context.pages().length + context.serviceWorkers().length > 0);
     return [
       ...unknownsInThread(isExternal),

@@ -5,7 +5,7 @@ import { setInternalTimeout } from '../../time/natives';
 import type { FrameOrWorker } from '../documents';
 import type { RequestDelay } from '../network-gate';
 import type { PageParts } from '../parts';
-import { callOfAgent } from '../scripts';
+import { callOfAgent, sendScript } from '../scripts';
 
 /** Delays the pages' requests to external services while the clock has a lead: in the agent, or else at the gate. */
 export class DelayedRequests {
@@ -42,10 +42,10 @@ export class DelayedRequests {
   }
 
   private async listenTo(target: FrameOrWorker, context: BrowserContext): Promise<void> {
-    const { documents, clockId, time } = this.pages;
+    const { clockId, time } = this.pages;
     this.listening.add(target);
     const next = (answered = ''): Promise<unknown> =>
-      documents.send(target, callOfAgent(clockId, 'nextDelayedRequest', answered));
+      sendScript(target, callOfAgent(clockId, 'nextDelayedRequest', answered));
     try {
       for (let url = await next(); typeof url === 'string' && !time.ended; url = await next(url))
         await this.untilMaySend(url, context);

@@ -19,14 +19,10 @@ export class ExternalContacts {
   readonly mocked = new WeakSet<Request>();
   /** The pages with a document that had a `Speculation-Rules` header. */
   readonly speculating = new WeakSet<Page>();
-  private readonly peers = new WeakMap<Page, Peer>();
+  /** For each page, an external service that its present document has called. */
+  readonly peers = new WeakMap<Page, Peer>();
 
   constructor(private readonly external: ExternalAccess) {}
-
-  /** An external service that the page's present document has called. */
-  peerOf(page: Page): Peer | undefined {
-    return this.peers.get(page);
-  }
 
   watch(page: Page): () => void {
     const onResponse = (response: Response): void => {

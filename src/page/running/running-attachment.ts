@@ -6,7 +6,7 @@ import { Attachment } from '../attachment';
 import { NetworkGate } from '../network-gate';
 import type { PageParts } from '../parts';
 import { dateRequests } from '../request-timing';
-import { installScript } from '../scripts';
+import { installScript, sendScript } from '../scripts';
 import { dateShiftOf } from './standby';
 
 /** An open page that an earlier test has taken into the future keeps its date, unless this test has set the date. */
@@ -31,7 +31,7 @@ export class RunningAttachment extends Attachment {
     if (frame.url() !== 'about:blank' || this.blanks.has(frame)) return undefined;
     this.blanks.add(frame);
     const setup = { ...this.setup, hiddenAt: this.pages.hiddenPages.hiddenAt(page) };
-    const installed = this.pages.documents.send(frame, installScript(setup, this.pages.firstReading(), 'attached'));
+    const installed = sendScript(frame, installScript(setup, this.pages.firstReading(), 'attached'));
     return orGiveUp(Promise.allSettled([installed]), LIMITS.uncertainResponseMs);
   }
 

@@ -16,7 +16,7 @@ import { isFetchOrXhr } from '../requests';
 import { DelayedRequests } from './delayed-requests';
 import { obstaclesIn } from './obstacles';
 import { RunningAttachment } from './running-attachment';
-import { callOfAgent, type ClockSetup, parseReport } from '../scripts';
+import { callOfAgent, type ClockSetup, parseReport, sendScript } from '../scripts';
 import { keepUnownedAgents } from './standby';
 
 /** Asking pages that are never idle may take at most this share of real time. */
@@ -130,16 +130,16 @@ export class RunningPages implements PageEngine, RunningParticipant {
 
   /** Sends the clock's offset to the pages. The messages have been sent when this returns. */
   sendOffset(): void {
-    const { contexts, documents, clockId } = this.pages;
+    const { contexts, clockId, time, traffic } = this.pages;
     const source = callOfAgent(clockId, 'setReading', this.pages.reading());
     [this.asksSinceJump, this.restsUntil] = [0, 0];
     // After a jump the pages would be asked next anyway, and that call carries the offset.
-    const { lead, running } = this.pages.time.driver;
+    const { lead, running } = time.driver;
     const isUnconfirmed = !!lead.offset?.isUnconfirmed;
     const asksNow =
-      lead.hasJumped && running && !isUnconfirmed && !running.isPaused && !this.isAsking && !this.pages.traffic.isOpen;
+      lead.hasJumped && running && !isUnconfirmed && !running.isPaused && !this.isAsking && !traffic.isOpen;
     if (asksNow) return void this.whileAsking(this.whileSending(this.ask()));
-    const sent = Promise.allSettled([...contexts.reachable().keys()].map((target) => documents.send(target, source)));
+    const sent = Promise.allSettled([...contexts.reachable().keys()].map((target) => sendScript(target, source)));
     if (lead.hasJumped) void this.whileSending(sent);
     if (isUnconfirmed) void orGiveUp(sent, LIMITS.uncertainResponseMs).then(() => lead.confirm());
     this.pages.markStale();
@@ -167,7 +167,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
   private async askOne(target: FrameOrWorker, setup: ClockSetup, expectData: boolean): Promise<AskResult> {
     const { documents, clockId } = this.pages;
     const watch = (): Promise<unknown> =>
-      documents.send(target, callOfAgent(clockId, 'watch', this.pages.reading(), expectData));
+      sendScript(target, callOfAgent(clockId, 'watch', this.pages.reading(), expectData));
     const install = (): Promise<void> => quietly(target, () => documents.install(target, setup, this.pages.reading()));
     try {
       // A sandbox that forbids scripts never responds.

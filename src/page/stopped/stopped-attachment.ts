@@ -20,14 +20,14 @@ function explainStreamFailure(request: Request, clockId: string, wasRouted: bool
 export async function answerPreflight(context: BrowserContext, url: string): Promise<void> {
   const matches = ({ href }: URL): boolean => href === url;
   const pass = (route: Route): Promise<void> => quietly(context, () => route.fallback()).catch(() => {});
-  const onAnswer = (ended: Response | Request): unknown => ended.url() === url && stop();
+  const onEnd = (ended: Response | Request): unknown => ended.url() === url && stop();
   const stop = (): void => {
     giveUp.close();
     stopListening();
     quietly(context, () => context.unroute(matches, pass)).catch(() => {});
   };
   const giveUp = setInternalTimeout(stop, LIMITS.stuckMs).unref();
-  const stopListening = listenTo(context, { response: onAnswer, requestfailed: onAnswer });
+  const stopListening = listenTo(context, { response: onEnd, requestfailed: onEnd });
   await quietly(context, () => context.route(matches, pass)).catch(() => {});
 }
 

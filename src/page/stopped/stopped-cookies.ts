@@ -15,6 +15,7 @@ export class StoppedCookies implements CookieEngine, StoppedParticipant {
   readonly estimateLifetime = (realLeftMs: number): number => Math.ceil(realLeftMs / 1000) * 1000;
   readonly needsRenewal = (): boolean => true;
   readonly renewalDelay = (untilDueMs: number): number => Math.max(1, untilDueMs);
+  readonly runUntil = (): Promise<Outcome> => this.jars.reviewAll().then(() => ({ firings: 0 }));
   /** The cookies that mocks have set, which a browser does not report in the response. */
   readonly mocked = new WeakMap<Request, CookieNote[]>();
   private readonly listeners = new WeakMap<BrowserContext, (response: Response) => void>();
@@ -26,10 +27,6 @@ export class StoppedCookies implements CookieEngine, StoppedParticipant {
     // Changes that the running clock left unreviewed are due at once, so that a clock method starts with a fresh list.
     const next = eventAt(this.jars.hasUnreviewed ? now : this.jars.nextDue, now);
     return next ? { ...IDLE_STOPPED, next } : IDLE_STOPPED;
-  }
-
-  runUntil(): Promise<Outcome> {
-    return this.jars.reviewAll().then(() => ({ firings: 0 }));
   }
 
   watch(context: BrowserContext): void {

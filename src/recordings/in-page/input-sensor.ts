@@ -61,7 +61,7 @@ export function inputSensor(host: SensorHost): Sensor {
     eventEntries().some((entry) => entry.name === name && entry.startTime <= at + 1 && at <= entry.processingEnd + 1);
   const unreported = (): typeof inputs => inputs.filter((input) => !hasEntry(input));
 
-  function reportInteractions(): void {
+  function reportAll(): void {
     for (const { name, startTime, duration, processingStart, processingEnd, interactionId } of eventEntries()) {
       const listenersMs = processingEnd - processingStart;
       if (interactionId)
@@ -69,6 +69,7 @@ export function inputSensor(host: SensorHost): Sensor {
     }
     for (const script of entries.flatMap((entry) => (entry as { scripts?: LongScript[] }).scripts ?? []))
       host.send({ type: 'script', name: nameOf(script), from: timeOrigin + script.startTime, ms: script.duration });
+    reportOwnMeasures();
   }
 
   function reportOwnMeasures(): void {
@@ -78,8 +79,7 @@ export function inputSensor(host: SensorHost): Sensor {
   let isLeaving = false;
   host.cleanups.listen(window, 'beforeunload', () => {
     isLeaving = true;
-    reportInteractions();
-    reportOwnMeasures();
+    reportAll();
     // The handler that has begun the navigation may go on working.
     real.setTimeout(reportOwnMeasures);
   });
@@ -90,8 +90,7 @@ export function inputSensor(host: SensorHost): Sensor {
       const giveUpAt = real.now() + LIMITS.uncertainResponseMs;
       while (unreported().some(({ ms = 0 }) => ms > 2 * SHORTEST_INTERACTION_MS) && real.now() < giveUpAt)
         await nextFrame();
-      reportInteractions();
-      reportOwnMeasures();
+      reportAll();
     },
   };
 }

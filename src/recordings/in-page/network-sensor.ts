@@ -1,13 +1,11 @@
+import { orNothing } from '../../time/or-nothing';
 import type { RequestCall } from './protocol';
 import type { Sensor, SensorHost } from './sensor';
 
 /** Returns the URL in the form that Playwright's `request.url()` has. */
 function absolute(url: unknown): string {
-  try {
-    return new URL(url instanceof Request ? url.url : String(url), document.baseURI).href.split('#', 1)[0]!;
-  } catch {
-    return '';
-  }
+  const parsed = orNothing(() => new URL(url instanceof Request ? url.url : String(url), document.baseURI));
+  return parsed?.href.split('#', 1)[0] ?? '';
 }
 
 /** Dates the requests that scripts make, and their responses. Node pairs these dates with Playwright's requests. */

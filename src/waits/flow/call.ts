@@ -42,7 +42,7 @@ export class FlowCall implements CallHandler {
 
   private get isOnClock(): boolean {
     const context = contextOf(this.call.target);
-    return !context || !!this.host.pages()?.has(context);
+    return !context || !!this.host.pages()?.contexts.has(context);
   }
 
   prepare(): Promise<unknown> | undefined {

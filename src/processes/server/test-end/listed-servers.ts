@@ -39,11 +39,10 @@ export class ListedServers {
   ) {
     // A server in the test's own process is on the clock already.
     listenToRequests(this.patches, (arrival) => {
-      if (arrival.mark === this.mark && isProbe(arrival)) return answerProbe(arrival, true);
-      if (arrival.mark === this.mark) {
-        removeMark(arrival.request);
-        this.joinedPorts.add(arrival.request.socket.localPort ?? 0);
-      }
+      if (arrival.mark !== this.mark) return arrival.deliver();
+      if (isProbe(arrival)) return answerProbe(arrival, true);
+      removeMark(arrival.request);
+      this.joinedPorts.add(arrival.request.socket.localPort ?? 0);
       arrival.deliver();
     });
     this.marks = new RequestMarks(playwright, {
