@@ -1,14 +1,10 @@
 // Pure functions that judge lists of entries. They read no clock, wait for nothing and change nothing.
 import { formatDuration as format } from '../time/duration';
 import { count } from '../time/show';
+import type { Occurrence } from '../timeline/occurrence';
 
 /** The part of an entry that is judged. Lists are sorted by `at`, and then by `sequence`. */
-export interface Point {
-  readonly at: number;
-  readonly sequence: number;
-  /** The entry's real time. Only differences are used. */
-  readonly realTo: number;
-}
+export type Point = Pick<Occurrence, 'at' | 'sequence' | 'realTo'>;
 
 /** What an assertion has seen, and how far it has watched. */
 export interface Watching {
@@ -216,9 +212,8 @@ export function judgeSettled(watching: Watching, isBusy: IndexTest, max: number,
     const end = Math.max(from + quietFor, openUntil);
     if (next && next.at <= end) continue;
     if (!next && seenUntil < end) return waiting(end, Infinity);
-    const hasEntryAtStart = entries[index]?.at === start;
-    const first = { ...entries[0]!, at: start };
-    const realGap = hasEntryAtStart ? realGapOf(first, entries[index]!, { min: 0, max }) : undefined;
+    const last = entries[index];
+    const realGap = last?.at === start ? realGapOf({ ...entries[0]!, at: start }, last, { min: 0, max }) : undefined;
     return passed(`was quiet from ${format(watching.between(start, from))} on`, { realGap });
   }
   throw new Error('The last entry always ends the loop.');

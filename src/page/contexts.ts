@@ -68,7 +68,6 @@ export class Contexts {
     await this.pages.hiddenPages.release(context);
   }
 
-  /** The frames and workers that can be reached, each with its context. */
   reachable(): Map<FrameOrWorker, Attachment> {
     const { workers, documents } = this.pages;
     const targets = this.all().flatMap((attachment) => {

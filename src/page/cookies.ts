@@ -1,10 +1,9 @@
 import type { BrowserContext, Request } from '@playwright/test';
-import type { VirtualTime } from '../clock/virtual-time';
-import type { WorkRegistry } from '../driver/ledger';
 import { listenToAddedCookies } from '../playwright/added-cookies';
 import { native } from '../time/natives';
 import { keyOf } from './cookie-header';
 import { type CookieEngine, CookieJars, LONG_AGO } from './cookie-jars';
+import type { DocumentsParts } from './documents';
 import { dateAfterJumps, RunningCookies } from './running/running-cookies';
 import { expiryIn, lifetimeOf } from './set-cookie';
 import { StoppedCookies } from './stopped/stopped-cookies';
@@ -15,10 +14,8 @@ export class Cookies {
   private readonly engine: () => CookieEngine;
   readonly jars: CookieJars;
 
-  constructor(
-    private readonly time: VirtualTime,
-    ledger: WorkRegistry,
-  ) {
+  constructor(private readonly pages: Pick<DocumentsParts, 'time' | 'ledger'>) {
+    const { time, ledger } = pages;
     const jars = (this.jars = new CookieJars(time, ledger, () => this.engine()));
     this.stopped = new StoppedCookies(jars);
     const engines = { stopped: this.stopped, running: new RunningCookies(jars) };
@@ -39,12 +36,12 @@ export class Cookies {
         const notes = cookies.map(({ name, domain, path, url, expires }) => ({
           // Playwright keeps the last slash of a URL's path.
           ...(url ? keyOf({ name, path: new URL('.', url).pathname }, url) : { name, domain: domain!, path: path! }),
-          expires: this.time.epoch() + this.lifetime(expires),
+          expires: this.pages.time.epoch() + this.lifetime(expires),
         }));
         if (isOwn(target)) await this.jars.review(context, notes);
       },
       afterRequest: async (requester, url, headers, date) => {
-        const notes = headers.flatMap((header) => expiryIn(header, url, date, this.time.epoch()) ?? []);
+        const notes = headers.flatMap((header) => expiryIn(header, url, date, this.pages.time.epoch()) ?? []);
         if (requester === context.request) await this.jars.review(context, notes);
       },
     });
@@ -66,12 +63,12 @@ export class Cookies {
 
   /** The milliseconds until a date in epoch seconds. */
   private lifetime(expires: number): number {
-    return Math.round(lifetimeOf(expires * 1000, this.time.epoch(), native.dateNow()));
+    return Math.round(lifetimeOf(expires * 1000, this.pages.time.epoch(), native.dateNow()));
   }
 
   /** Returns the `Set-Cookie` header that the browser is to get from the mock. */
   private noteMocked(request: Request, header: string, date: string | undefined): string {
-    const now = this.time.epoch();
+    const now = this.pages.time.epoch();
     const expiry = expiryIn(header, request.url(), date, now);
     if (!expiry) return header;
     const { mocked } = this.stopped;

@@ -1,11 +1,10 @@
 import { TimerReports } from '../clock/timer-reports';
-import type { VirtualTime } from '../clock/virtual-time';
-import { ageOf, type Entry, type Finding, type WorkRegistry } from '../driver/ledger';
+import { ageOf, type Entry, type Finding } from '../driver/ledger';
 import type { PendingTimers } from '../driver/participant';
 import { LIMITS } from '../time/limits';
 import type { Upcoming } from '../time/timer-events';
 import type { Inspection, RunReport } from '../agent/protocol';
-import type { FrameOrWorker } from './documents';
+import type { DocumentsParts, FrameOrWorker } from './documents';
 import { LateRequests } from './late-requests';
 import { SourceMaps } from './source-maps';
 
@@ -26,15 +25,12 @@ export class PageReports {
   private messagesOwed = 0;
   private messageHold: Entry | undefined;
 
-  constructor(
-    private readonly time: VirtualTime,
-    private readonly ledger: WorkRegistry,
-  ) {
+  constructor(private readonly pages: Pick<DocumentsParts, 'time' | 'ledger'>) {
     // A service worker that is answering a request may be waiting for a timer, in itself or in a page.
     const isInServiceWorker = ({ facts }: Entry): boolean =>
       this.all.some(({ answering }) => answering.includes(facts.request!.inPage?.url ?? ''));
-    time.work.ledger.waitingRequestFinders.push((requests) => requests.filter(isInServiceWorker));
-    this.timers = new TimerReports('page', time.listener, (frames) => this.sourceMaps.locate(frames));
+    pages.time.work.ledger.waitingRequestFinders.push((requests) => requests.filter(isInServiceWorker));
+    this.timers = new TimerReports('page', pages.time.listener, (frames) => this.sourceMaps.locate(frames));
   }
 
   /** Whether an element may be moving between animation frames. */
@@ -54,7 +50,7 @@ export class PageReports {
   replace(byTarget: ReadonlyMap<FrameOrWorker, RunReport>): void {
     this.byTarget = byTarget;
     this.all = [...byTarget.values()];
-    if (this.messagesOwed <= 0) this.ledger.end(this.messageHold);
+    if (this.messagesOwed <= 0) this.pages.ledger.end(this.messageHold);
     this.messageHold = this.messagesOwed > 0 ? (this.messageHold ?? this.holdForMessages()) : undefined;
   }
 
@@ -62,7 +58,7 @@ export class PageReports {
   takeChanges(report: RunReport): void {
     this.takeInspection(report);
     this.messagesOwed += report.messagesOwed;
-    for (const error of report.errors) this.time.driver.report(timerError(error));
+    for (const error of report.errors) this.pages.time.driver.report(timerError(error));
   }
 
   /** Records the changes to timers and delayed requests, and returns the pending timers. */
@@ -83,6 +79,7 @@ export class PageReports {
       [this.messagesOwed, this.messageHold] = [0, undefined];
       return 'over';
     };
-    return this.ledger.begin({ what: 'a message to or from a service or shared worker', isReported: true, check });
+    const what = 'a message to or from a service or shared worker';
+    return this.pages.ledger.begin({ what, isReported: true, check });
   }
 }

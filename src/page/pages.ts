@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import type { VirtualTime } from '../clock/virtual-time';
 import type { WorkRegistry } from '../driver/ledger';
 import { Sync } from '../driver/status';
-import { notePageRequest } from '../node/external/callers';
 import { LIMITS } from '../time/limits';
 import { orGiveUp } from '../time/natives';
 import { placeOf } from '../time/places';
@@ -32,8 +31,8 @@ export class Pages {
   readonly clockId = randomUUID();
   readonly sync: Sync;
   readonly ledger: WorkRegistry;
-  readonly traffic: Traffic;
-  readonly expectations: Expectations;
+  readonly traffic: Traffic = new Traffic(this);
+  readonly expectations: Expectations = new Expectations(this);
   readonly workers: Workers = new Workers(this);
   readonly newFrames: NewFrames = new NewFrames(this);
   readonly cookies: Cookies;
@@ -52,27 +51,15 @@ export class Pages {
   constructor(
     readonly time: VirtualTime,
     readonly external: ExternalAccess,
-    requestLog: RequestLog,
+    readonly requestLog: RequestLog,
   ) {
     const { driver, work, settings } = time;
     // A page loads in a chain of requests, and a clock method waits for them even if they began before it.
     const chainMs = LIMITS.gracesPerChain * settings.ioGrace;
     this.ledger = work.ledger.registryOf(this, { isBrief: true, holdsLaterAdvancesMs: Infinity, chainMs });
     this.sync = new Sync(driver);
-    this.traffic = new Traffic(this.ledger, requestLog, {
-      countAwaited: (url) => this.expectations.countAwaited(url),
-      onResponse: (request) => {
-        if (work.wasRouted(request) || !request.url().startsWith('http')) return;
-        work.ledger.notePeer(request.url());
-        notePageRequest(request);
-      },
-      beforeEnd: (request) => this.engine().beforeRequestEnd(request),
-      onChange: (request) => (!request || this.engine().makesStale(request) ? this.markStale() : driver.wake()),
-      now: () => time.now(),
-    });
-    this.expectations = new Expectations(this.ledger, this.traffic, work.servers);
     this.contacts = new ExternalContacts(external);
-    this.reports = new PageReports(time, this.ledger);
+    this.reports = new PageReports(this);
     this.animations = new RealTimeAnimations(time, () => {
       for (const target of this.contexts.reachable().keys()) void this.documents.sendReading(target, this.reading());
     });
@@ -81,7 +68,7 @@ export class Pages {
     this.engine = driver.byEngine<PageEngine>(engines);
     driver.join({ ...engines, pending: () => this.reports.pending() });
     // The cookies join later, so they expire before a page's timer of the same instant fires.
-    this.cookies = new Cookies(time, this.ledger);
+    this.cookies = new Cookies(this);
     work.callHooks.push(this.calls);
     time.dateListeners.push(() => {
       this.dateVersion++;

@@ -1,6 +1,7 @@
 import type { BrowserContext, Frame, Page, Request, Response, WebSocket } from '@playwright/test';
+import type { VirtualTime } from '../clock/virtual-time';
 import { addressOfUrl, type Entry, type Finding, type WorkRegistry } from '../driver/ledger';
-import { noteContact } from '../node/external/callers';
+import { noteContact, notePageRequest } from '../node/external/callers';
 import { listenQuietly } from '../playwright/channel';
 import { LIMITS } from '../time/limits';
 import { native, setInternalTimeout } from '../time/natives';
@@ -23,15 +24,15 @@ const isNavigation = ({ inPage }: TrackedRequest): boolean => inPage.identity.is
 /** These may stay open indefinitely. After their response they hold time only while a script waits for the whole body. */
 const OPEN_ENDED = new Set(['fetch', 'xhr', 'eventsource', 'media', 'ping', 'other']);
 
-interface TrafficListener {
-  /** How many responses from a URL, or bodies of responses, the pages' scripts are waiting for. */
-  countAwaited(url: string): number;
-  onResponse(request: Request): void;
-  /** The request is still in `requests`. */
-  beforeEnd(request: Request): void;
-  /** `request` has begun, been answered or ended. Without it, something else has changed. */
-  onChange(request?: Request): void;
-  now(): number;
+/** The parts of `Pages` that `Traffic` uses. */
+interface TrafficParts {
+  readonly time: VirtualTime;
+  readonly ledger: WorkRegistry;
+  /** Keeps the requests for the picture of a failed test. */
+  readonly requestLog: RequestLog;
+  readonly expectations: { countAwaited(url: string): number };
+  engine(): { beforeRequestEnd(request: Request): void; makesStale(request: Request): boolean };
+  markStale(): void;
 }
 
 /** Tracks the requests and sockets of the contexts on the clock. */
@@ -48,12 +49,7 @@ export class Traffic {
   readonly refreshing = new WeakSet<Frame>();
   private readonly idleWaits = new Set<object>();
 
-  constructor(
-    private readonly ledger: WorkRegistry,
-    /** Keeps the requests for the picture of a failed test. */
-    private readonly log: RequestLog,
-    private readonly events: TrafficListener,
-  ) {}
+  constructor(private readonly pages: TrafficParts) {}
 
   get isOpen(): boolean {
     return this.requests.size > 0 || this.sockets.size > 0 || this.reportedSockets.length > 0;
@@ -70,7 +66,7 @@ export class Traffic {
         request.resourceType() === 'xhr' &&
         !work.isIdle &&
         work.work.state === 'waiting for the clock' &&
-        this.events.countAwaited(url) === 0,
+        this.pages.expectations.countAwaited(url) === 0,
     );
   }
 
@@ -143,7 +139,7 @@ export class Traffic {
    * matched with its unanswered requests first, and then with its newest responses. Older responses do not hold time.
    */
   private isBodyAwaited({ url, work }: TrackedRequest): boolean {
-    const waits = this.events.countAwaited(url);
+    const waits = this.pages.expectations.countAwaited(url);
     if (waits === 0) return false;
     const comesFirst = (other: TrackedRequest): boolean =>
       other.url === url && (!other.response || other.work.serial > work.serial);
@@ -151,7 +147,7 @@ export class Traffic {
   }
 
   private begin(request: Request): void {
-    this.log.begin(request, this.events.now());
+    this.pages.requestLog.begin(request, this.pages.time.now());
     const frame = frameOf(request);
     const isOpenEnded = OPEN_ENDED.has(request.resourceType());
     const isOfWholePage = request.isNavigationRequest() && !frame?.parentFrame();
@@ -163,7 +159,7 @@ export class Traffic {
       const isEventStream = tracked.response.headers()['content-type']?.includes('text/event-stream');
       return isEventStream || !(this.idleWaits.size > 0 || this.isBodyAwaited(tracked)) ? 'idle' : 'busy';
     };
-    const work = this.ledger.begin({
+    const work = this.pages.ledger.begin({
       what: `the page's request for ${url.split('?', 1)[0]!.slice(0, 200)}`,
       peer: url.startsWith('http') ? url : undefined,
       request: { address: addressOfUrl(url), inPage },
@@ -172,7 +168,7 @@ export class Traffic {
     const tracked: TrackedRequest = { frame, url: firstRequestOf(request).url(), work, inPage };
     this.requests.set(request, tracked);
     if (request.isNavigationRequest()) this.reported.navigation++;
-    this.events.onChange(request);
+    this.onChange(request);
   }
 
   /** A leaving document puts the time in `window.name`, and cannot see that a navigation failed or became a download. */
@@ -182,46 +178,54 @@ export class Traffic {
   }
 
   private end(request: Request): void {
-    this.log.end(request, this.events.now());
+    this.pages.requestLog.end(request, this.pages.time.now());
     if (request.resourceType() === 'script') {
-      const work = this.ledger.begin({ what: 'a script that is starting' });
+      const work = this.pages.ledger.begin({ what: 'a script that is starting' });
       setInternalTimeout(() => {
-        this.events.onChange();
-        this.ledger.end(work);
+        this.pages.markStale();
+        this.pages.ledger.end(work);
       }, LIMITS.scriptStartMs).unref();
     }
-    this.events.beforeEnd(request);
-    this.ledger.end(this.requests.get(request)?.work);
+    this.pages.engine().beforeRequestEnd(request);
+    this.pages.ledger.end(this.requests.get(request)?.work);
     this.requests.delete(request);
     if (request.isNavigationRequest() && request.failure()) this.restoreName(frameOf(request));
-    this.events.onChange(request);
+    this.onChange(request);
   }
 
   private onResponse(response: Response): void {
     const request = response.request();
     const tracked = this.requests.get(request);
     if (!tracked) return;
-    this.log.end(request, this.events.now(), response.status());
+    this.pages.requestLog.end(request, this.pages.time.now(), response.status());
     if (!isRedirect(response)) {
       tracked.response = response;
       tracked.inPage.answeredAt = native.now();
       tracked.inPage.blocks = OPEN_ENDED.has(request.resourceType()) ? 'script' : 'loading';
     }
-    this.events.onResponse(request);
+    if (!this.pages.time.work.wasRouted(request) && request.url().startsWith('http')) {
+      this.pages.time.work.ledger.notePeer(request.url());
+      notePageRequest(request);
+    }
     if (request.isNavigationRequest() && tracked.frame) {
       this.refreshing['refresh' in response.headers() ? 'add' : 'delete'](tracked.frame);
       if (response.status() === 200) this.forgetFrame(tracked.frame, request);
     }
-    this.events.onChange(request);
+    this.onChange(request);
+  }
+
+  private onChange(request: Request): void {
+    if (this.pages.engine().makesStale(request)) this.pages.markStale();
+    else this.pages.time.driver.wake();
   }
 
   private drop(test: (request: Request, tracked: TrackedRequest) => boolean): void {
     for (const [request, tracked] of this.requests) {
       if (!test(request, tracked)) continue;
       this.requests.delete(request);
-      this.log.end(request, this.events.now());
-      this.ledger.end(tracked.work);
+      this.pages.requestLog.end(request, this.pages.time.now());
+      this.pages.ledger.end(tracked.work);
     }
-    this.events.onChange();
+    this.pages.markStale();
   }
 }

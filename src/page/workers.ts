@@ -9,14 +9,14 @@ import { native, orGiveUp } from '../time/natives';
 export class Workers {
   /** The workers in which Playwright cannot run scripts, as in a Firefox that it drives over WebDriver BiDi. */
   private readonly unreachable = new WeakSet<Worker>();
-  private readonly ready = new Set<Worker>();
+  private readonly ready = new WeakSet<Worker>();
   private readonly closed = new WeakSet<Worker>();
 
   constructor(private readonly pages: { time: VirtualTime; ledger: WorkRegistry; markStale(): void }) {}
 
   /** Whether the worker can respond to a call. */
   isReady(worker: Worker): boolean {
-    return this.ready.has(worker);
+    return this.ready.has(worker) && !this.closed.has(worker);
   }
 
   add(worker: Worker): void {
@@ -36,10 +36,7 @@ export class Workers {
   }
 
   drop(workers: readonly Worker[]): void {
-    for (const worker of workers) {
-      this.closed.add(worker);
-      this.ready.delete(worker);
-    }
+    for (const worker of workers) this.closed.add(worker);
   }
 
   /** Returns the result of a call to a worker, or `undefined` if the worker is busy. */
@@ -68,7 +65,7 @@ export class Workers {
     const work = this.pages.ledger.begin({ what: `the worker ${worker.url().slice(0, 200)}, which is busy`, check });
     this.ready.delete(worker);
     await call.catch(() => {});
-    if (!this.closed.has(worker) && !this.unreachable.has(worker)) this.ready.add(worker);
+    if (!this.unreachable.has(worker)) this.ready.add(worker);
     this.pages.markStale();
     this.pages.ledger.end(work);
   }

@@ -128,9 +128,8 @@ export class Subscription implements LogSource {
     const { time } = this;
     if (!observed.has(time)) observed.set(time, occurrenceNow(time));
     // A new document may start with an older time than Node's, and correct it only later.
-    if (!this.documents.has(document))
-      this.documents.set(document, { received: 0, notBefore: time.isExact ? time.now() : -Infinity });
-    const known = this.documents.get(document)!;
+    const known = this.documents.get(document) ?? { received: 0, notBefore: time.isExact ? time.now() : -Infinity };
+    this.documents.set(document, known);
     known.received++;
     const own = occurrenceOf(observed.get(time)!, this.context, ('since' in report && report.since) || stamp);
     const when = { ...own, at: Math.max(own.at, known.notBefore), document };

@@ -2,7 +2,7 @@ import type { Side, TimerChange, TimerFacts, TimerListener } from '../time/timer
 import { BoundedList } from './bounded-list';
 import { RequestLog } from './request-log';
 
-interface LoggedEntry {
+export interface LoggedEntry {
   readonly at: number;
   /** Orders what happened at one instant. */
   readonly order: number;

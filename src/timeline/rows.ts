@@ -3,13 +3,11 @@ import { formatDuration } from '../time/duration';
 import { count } from '../time/show';
 import type { Side, TimerFacts, Upcoming } from '../time/timer-events';
 import type { BoundedList } from './bounded-list';
-import type { FailedBound, NamedEvent, RecordedEntry, Step, TestRecord, TimerEvent } from './record';
+import type { FailedBound, LoggedEntry, NamedEvent, RecordedEntry, Step, TestRecord, TimerEvent } from './record';
 import type { LoggedRequest } from './request-log';
 
 /** One line of the picture. */
-export interface Row {
-  readonly at: number;
-  readonly order: number;
+export interface Row extends LoggedEntry {
   readonly category: 'event' | 'step' | Side | 'request' | 'bound' | 'note';
   readonly shape: 'dot' | 'ring' | 'cross' | 'none';
   readonly title: string;

@@ -23,10 +23,8 @@ export function obstaclesIn(pages: PageParts): Work[] {
   const tracked = time.work.ledger
     .workOf(pages)
     .map((each) => (hasServiceWorker && each.peer ? { ...each, isReported: true } : each));
-  const unknowns = [
-    ...contexts.all().flatMap((each) => unknownsIn(each, pages)),
-    documents.hasDialog && 'an open dialog',
-  ];
+  const unknowns = contexts.all().flatMap((each) => unknownsIn(each, pages));
+  if (documents.hasDialog) unknowns.push('an open dialog');
   const inServiceWorkers = reports.all.flatMap(({ answering }) => answering);
   const isRouting = countNewRequests() > traffic.unanswered().length + inServiceWorkers.length;
   const connections = traffic.openUrls().filter((url) => /^(http|ws)/.test(url) && external.isExternal(url));

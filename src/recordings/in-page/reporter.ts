@@ -51,7 +51,6 @@ export function receipt(query: number, needsSelectors = false): string {
 }
 
 export const reporter = {
-  /** Adds a report to the next message. */
   add(query: number, report: PageReport): void {
     queued.push([query, report]);
     sent.set(query, (sent.get(query) ?? 0) + 1);

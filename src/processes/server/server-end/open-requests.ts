@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { type Address, addressOf, type Entry } from '../../../driver/ledger';
+import { addressOf, type Entry } from '../../../driver/ledger';
 import { hasArrived, isAnswering } from '../../../node/real-work/local-servers';
 import type { SocketEnds } from '../../../node/real-work/servers';
 import { native } from '../../../time/natives';
@@ -8,9 +8,7 @@ import { type IncomingRequest, isUpgrade } from '../incoming';
 import type { OpenRequest } from '../protocol';
 import { bindEvents, type Context } from './context';
 
-interface Open extends Pick<IncomingRequest, 'request' | 'response'> {
-  readonly id: number;
-  readonly address: Address;
+interface Open extends Pick<IncomingRequest, 'request' | 'response'>, Pick<OpenRequest, 'id' | 'address'> {
   readonly socket: Socket;
   readonly bytesBefore: number;
   readonly context: Context;

@@ -36,7 +36,7 @@ export class Channel {
 
   /** Disconnects the processes that have joined, which then continue in real time. */
   dismiss(): void {
-    for (const participant of this.participants) participant.dispose();
+    for (const { wire } of this.participants) wire.close();
   }
 
   close(): void {

@@ -50,7 +50,7 @@ export interface ServerHost {
 /** One server process as a participant. The server asks for the time with each request, and reports each change. */
 export class ServerParticipant implements Participant {
   private readonly sync: Sync;
-  private readonly wire: Wire<ToTest, ToServer>;
+  readonly wire: Wire<ToTest, ToServer>;
   private readonly work: ServerWork;
   private readonly timerReports: TimerReports;
   private report = EMPTY_REPORT;
@@ -149,10 +149,6 @@ export class ServerParticipant implements Participant {
     return { timers: this.timerReports.upcomingIn(this.report), lastDue: this.report.lastDue };
   }
 
-  dispose(): void {
-    this.wire.close();
-  }
-
   private get isConnected(): boolean {
     const { connections, work } = this.report;
     return !!this.host.isWhole || this.sync.staleAt !== undefined || connections.length + work.length > 0;
@@ -178,7 +174,7 @@ export class ServerParticipant implements Participant {
     else if (message.type === 'request') this.admit(message.port, message.isProbe);
     else if (message.type === 'catch up') this.catchUp(message.peer);
     else if (message.version === VERSION) this.onHello(message.pid, message.ports);
-    else this.dispose();
+    else this.wire.close();
   }
 
   private onHello(pid: number, ports: readonly number[]): void {

@@ -85,10 +85,9 @@ export class Stack {
   }
 
   private async check(): Promise<void> {
-    for (const answer of await Promise.all(this.claims.all.map(({ link }) => link.ask({ type: 'check' })))) {
-      for (const fault of answer?.type === 'faults' ? answer.faults : [])
-        this.faults.add(`A program under playwright-timers exec is on real time. ${fault}`);
-    }
+    const responses = await Promise.all(this.claims.all.map(({ link }) => link.ask({ type: 'check' })));
+    const faults = responses.flatMap((response) => (response?.type === 'faults' ? response.faults : []));
+    for (const fault of faults) this.faults.add(`A program under playwright-timers exec is on real time. ${fault}`);
   }
 
   private writeDates(): void {
