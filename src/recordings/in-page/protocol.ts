@@ -1,7 +1,7 @@
 // The messages between Node and the recording script in a document.
 
 /** The recording script is a global under `Symbol.for()` of this name, so the page does not see it among its names. */
-export const SCRIPT_NAME = 'playwright-timers watcher';
+export const SCRIPT_NAME = 'playwright-timers recording script';
 
 /** Playwright's selector engines are a global in the same way, since they are too large to send with each query. */
 export const SELECTORS_NAME = 'playwright-timers selectors';
