@@ -1,8 +1,11 @@
 import { addressOfUrl, ageOf, blockedBy, type Entry, type WorkFacts } from '../driver/ledger';
+import { countNewRequests } from '../playwright/chromium-session';
 import { LIMITS } from '../time/limits';
 import type { Hold, RunReport } from '../agent/protocol';
 import { type DocumentsParts, type FrameOrWorker, nameOf } from './documents';
 import type { Traffic } from './traffic';
+
+export const ROUTING = 'a request that is being routed';
 
 const portOf = (url = ''): number | undefined => addressOfUrl(url.replace(/^ws/, 'http'))?.port;
 
@@ -22,6 +25,10 @@ export class Expectations {
   get isEmpty(): boolean {
     return [...this.entries.values()].every(({ facts }) => facts.hasRealTimers);
   }
+
+  /** With routes, Playwright reports a request only once it is paused. An agent cannot report a dynamic import at all. */
+  readonly isRouting = (): boolean =>
+    countNewRequests() > this.pages.traffic.unanswered().length + this.answered.length;
 
   /** How many responses from a URL, or bodies of responses, the pages' scripts are waiting for. */
   countAwaited(url: string): number {
@@ -57,6 +64,7 @@ export class Expectations {
           blockedBy(waitingForClock).some((part) => part !== 'script') ? 'waiting for the clock' : 'busy',
       });
     }
+    if (this.isRouting()) wanted.set(ROUTING, { what: ROUTING, check: () => (this.isRouting() ? 'busy' : 'idle') });
     for (const [key, entry] of this.entries) {
       if (wanted.has(key)) continue;
       ledger.end(entry);

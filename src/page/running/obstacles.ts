@@ -1,7 +1,7 @@
 import { plainWork, type Work } from '../../driver/work';
-import { countNewRequests } from '../../playwright/chromium-session';
 import { nameOfPeer } from '../../time/places';
 import type { Attachment } from '../attachment';
+import { ROUTING } from '../expectations';
 import type { PageParts } from '../parts';
 
 /** Names what may act in a context without the clock's knowledge. */
@@ -17,7 +17,7 @@ function unknownsIn(attachment: Attachment, { traffic, contacts }: PageParts): (
 
 /** Everything in the pages that prevents a jump: their work in the ledger, and what the clock cannot control. */
 export function obstaclesIn(pages: PageParts): Work[] {
-  const { time, contexts, traffic, documents, reports, external } = pages;
+  const { time, contexts, traffic, documents, expectations, external } = pages;
   const hasServiceWorker = contexts.all().some(({ context }) => context.serviceWorkers().length > 0);
   // Only a service worker knows that it is answering a request, so such work must not stop the pages from being asked.
   const tracked = time.work.ledger
@@ -25,15 +25,13 @@ export function obstaclesIn(pages: PageParts): Work[] {
     .map((each) => (hasServiceWorker && each.peer ? { ...each, isReported: true } : each));
   const unknowns = contexts.all().flatMap((each) => unknownsIn(each, pages));
   if (documents.hasDialog) unknowns.push('an open dialog');
-  const inServiceWorkers = reports.all.flatMap(({ answering }) => answering);
-  const isRouting = countNewRequests() > traffic.unanswered().length + inServiceWorkers.length;
   const connections = traffic.openUrls().filter((url) => /^(http|ws)/.test(url) && external.isExternal(url));
   return [
     ...tracked,
     ...unknowns.flatMap((what) => (what ? plainWork(what, 'unknown') : [])),
     // The next document would learn of a jump too late, and the present document cannot be reached.
     ...(traffic.hasNavigation ? [plainWork('a navigation', 'busy')] : []),
-    ...(isRouting ? [plainWork('a request that is being routed', 'busy')] : []),
+    ...(expectations.isRouting() ? [plainWork(ROUTING, 'busy')] : []),
     ...connections.map((url) => ({
       ...plainWork(`the page's connection to ${nameOfPeer(url)}`, 'unknown', url),
       isReported: url.startsWith('ws'),
