@@ -6,9 +6,9 @@ import type { TimeUse } from '../../time/real-waits';
 import { oneLine } from '../../time/show';
 
 const REMEDIES = [
-  'If what it waited for is a Node.js server of yours, put it on the clock with fakeClock.server.',
+  'If what the test waited for is a Node.js server of yours, put it on the clock with fakeClock.server.',
   'If it is a database or another program, start it with `playwright-timers exec`, and set fakeClock.stack.',
-  'If time does not matter to it, list its address in fakeClock.timeless.',
+  'If time does not matter to that service, list its address in fakeClock.timeless.',
   'If only the test and its pages need to see the time pass, wait with clock.fastForward().',
 ];
 const MOST_NAMED = 5;
@@ -22,9 +22,6 @@ export interface Summary extends TimeUse {
 }
 
 const durationOf = (ms: number): string => formatDuration(Math.max(1, Math.round(ms)));
-
-/** In the annotation, the waits follow " Waited " and are separated by semicolons, so a name must contain neither. */
-const inOnePart = (name: string): string => oneLine(name).replaceAll(';', ',').replaceAll(' Waited ', ' waited ');
 
 /** Why nothing was skipped, for a test in which nothing blocked a jump for long. */
 function plainReason({ driver }: VirtualTime): string {
@@ -46,10 +43,10 @@ export function summarize(time: VirtualTime, skippedMs: number): Summary {
   const waits = allWaits.filter(([, ms]) => ms >= leastMs).slice(0, MOST_NAMED);
 
   const sentences = [`Skipped ${isNothing ? 'nothing' : durationOf(skippedMs)}.`];
-  if (reason && showsReason) sentences.push(`For ${durationOf(reasonMs)}, ${inOnePart(reason)}.`);
+  if (reason && showsReason) sentences.push(`For ${durationOf(reasonMs)}, ${oneLine(reason)}.`);
   else if (isNothing && waits.length === 0) sentences.push(plainReason(time));
   if (waits.length > 0)
-    sentences.push(`Waited ${waits.map(([name, ms]) => `${durationOf(ms)} for ${inOnePart(name)}`).join('; ')}.`);
-  const named = waits.map(([name, ms]) => ({ what: inOnePart(name), ms, idleMs: Math.round(waited.idleMs(name)) }));
+    sentences.push(`Waited ${waits.map(([name, ms]) => `${durationOf(ms)} for ${oneLine(name)}`).join('; ')}.`);
+  const named = waits.map(([name, ms]) => ({ what: oneLine(name), ms, idleMs: Math.round(waited.idleMs(name)) }));
   return { text: sentences.join(' '), remedies: waits.length > 0 ? REMEDIES : [], skippedMs, waits: named };
 }
