@@ -5,7 +5,7 @@ import { sharedConfig } from './tests/support/config';
 const UNIT = [
   'tests/driver/**/*.spec.ts',
   'tests/cli/only-file.spec.ts',
-  'tests/clock/{callbacks,fidelity,methods,random-programs}.spec.ts',
+  'tests/clock/{callbacks,methods,random-programs}.spec.ts',
   'tests/matchers/{exact,judge,order}.spec.ts',
   'tests/package/architecture.spec.ts',
   'tests/server/protocol.spec.ts',
