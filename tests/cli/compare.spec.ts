@@ -87,7 +87,7 @@ const CANNOT_RUN: Record<string, [files: Record<string, string>, args: string[],
 };
 
 for (const [name, [files, args, says]] of Object.entries(CANNOT_RUN)) {
-  test(`${name} gives 2`, async ({ command }) => {
+  test(`${name} gives 2`, { tag: '@ci' }, async ({ command }) => {
     expect(await command(files, 'compare', ...args)).toMatchObject({
       status: 2,
       stdout: '',

@@ -132,20 +132,24 @@ test('races gives the error and a remedy for a test that it sets aside', { tag: 
   expect(stdout).toMatch(/No test could be tried.*Not tried.*Error: no menu.*compare --mode=flow/s);
 });
 
-test('a run that is stopped reaches globalTeardown, where a signal would kill it', async ({ command }) => {
-  const { status, files } = await command.withEnv({ NODE_OPTIONS: '--require ./windows.cjs' })(
-    {
-      // As on Windows: the console's Ctrl-C reaches the command as an event, and `kill` ends a process outright.
-      'windows.cjs': `if (process.argv[2] === 'compare') {
+test(
+  'a run that is stopped reaches globalTeardown, where a signal would kill it',
+  { tag: '@ci' },
+  async ({ command }) => {
+    const { status, files } = await command.withEnv({ NODE_OPTIONS: '--require ./windows.cjs' })(
+      {
+        // As on Windows: the console's Ctrl-C reaches the command as an event, and `kill` ends a process outright.
+        'windows.cjs': `if (process.argv[2] === 'compare') {
           const { prototype } = require('child_process').ChildProcess, { kill } = prototype;
           prototype.kill = function () { return kill.call(this, 'SIGKILL'); };
           const timer = setInterval(() => require('fs').existsSync('begun') && (clearInterval(timer), process.emit('SIGINT')), 20).unref();
         }`,
-      'teardown.cjs': `module.exports = () => require('fs').writeFileSync('torn-down', '');`,
-      'playwright.config.mjs': `export default { timeout: 0, globalTeardown: './teardown.cjs' };`,
-      'a.spec.mjs': `${IMPORTS} test('waits', () => { fs.writeFileSync('begun', ''); return sleep(600_000); });`,
-    },
-    'compare',
-  );
-  expect([status, files]).toEqual([130, expect.arrayContaining(['torn-down'])]);
-});
+        'teardown.cjs': `module.exports = () => require('fs').writeFileSync('torn-down', '');`,
+        'playwright.config.mjs': `export default { timeout: 0, globalTeardown: './teardown.cjs' };`,
+        'a.spec.mjs': `${IMPORTS} test('waits', () => { fs.writeFileSync('begun', ''); return sleep(600_000); });`,
+      },
+      'compare',
+    );
+    expect([status, files]).toEqual([130, expect.arrayContaining(['torn-down'])]);
+  },
+);

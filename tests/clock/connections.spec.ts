@@ -114,7 +114,7 @@ onFakeClock('what is idle', { ioGrace: '60s' }, () => {
     expect(realNow() - start).toBeLessThan(30_000);
   });
 
-  test('sockets, a feed and a thread do not hold time', async () => {
+  test('sockets, a feed and a thread do not hold time', { tag: '@ci' }, async () => {
     olderThread.postMessage(0);
     closing(net.connect(ports.tcp, host)).resume();
     const feed = closing(http2.connect(`http://${host}:${ports.http2}`))

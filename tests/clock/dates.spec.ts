@@ -69,8 +69,11 @@ onFakeClock('dates', {}, () => {
   });
 });
 
-test("timezoneId is Node's zone for the test, and not for a later test or a browser", async ({ runSpec }) => {
-  const { results } = await runSpec(`
+test(
+  "timezoneId is Node's zone for the test, and not for a later test or a browser",
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(`
     const offset = () => new Date(0).getTimezoneOffset();
     const host = offset();
     test.describe(() => {
@@ -82,9 +85,10 @@ test("timezoneId is Node's zone for the test, and not for a later test or a brow
       test.use({ timezoneId: 'Mars/Olympus', fakeClock: true });
       test('wrong', () => {});
     });`);
-  expect(results.map(({ message }) => message)).toEqual([
-    '',
-    '',
-    expect.stringContaining("timezoneId must be a time zone, but is 'Mars/Olympus'"),
-  ]);
-});
+    expect(results.map(({ message }) => message)).toEqual([
+      '',
+      '',
+      expect.stringContaining("timezoneId must be a time zone, but is 'Mars/Olympus'"),
+    ]);
+  },
+);

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from '../support/test';
 
-test('DEBUG says why time stood and moved', async ({ runSpec }) => {
+test('DEBUG says why time stood and moved', { tag: '@ci' }, async ({ runSpec }) => {
   const { output } = await runSpec(
     `import { execFile } from 'node:child_process';
     test('waits', async ({ clock, setTimeout }) => { execFile(process.execPath, ['-e', '']); await setTimeout(60_000); });`,

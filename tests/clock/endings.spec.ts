@@ -39,7 +39,7 @@ test('a hang names the timers of the page', { tag: '@ci' }, async ({ runSpec }) 
   expect(results[0].message).toMatch(/page timeout of 750ms.*Page timers never move time/s);
 });
 
-test('leaks fail the test when asked to, each with its line', async ({ runSpec }) => {
+test('leaks fail the test when asked to, each with its line', { tag: '@ci' }, async ({ runSpec }) => {
   const { results, statuses } = await runSpec(`
     test.use({ fakeClock: { leaks: 'fail' } });
     test('leaks', () => {
@@ -72,7 +72,7 @@ test('leaks fail the test when asked to, each with its line', async ({ runSpec }
   expect(results[0].message).toMatch(/leaked 2 timers.*child\.spec\.ts:4\n.*child\.spec\.ts:5\n.*Clear them/s);
 });
 
-test('a callback that throws outside an advance fails the test', async ({ runSpec }) => {
+test('a callback that throws outside an advance fails the test', { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`
     const boom = () => { throw new Error('boom'); };
     test('auto', async ({ clock, setTimeout }) => { setTimeout(boom, 5); await setTimeout(10); });

@@ -3,7 +3,7 @@ import { expect, test } from '../support/test';
 const messagesByTitle = (results): Record<string, string> =>
   Object.fromEntries(results.map(({ title, message }) => [title, message]));
 
-test('a failure stays one error, which lists the pending timers once', async ({ runSpec }) => {
+test('a failure stays one error, which lists the pending timers once', { tag: '@ci' }, async ({ runSpec }) => {
   const { results, output } = await runSpec(`
     test.use({ fakeClock: true });
     test.beforeEach(() => void setTimeout(() => {}, 700).unref());
@@ -30,9 +30,12 @@ test('a timing matcher that failed gets no advice on moving time', { tag: '@ci' 
   expect(results[0].message).not.toContain('What to do');
 });
 
-test('a service is blamed only if the clock has left the service behind', async ({ runSpec, backend }) => {
-  const { host } = new URL(backend);
-  const { results } = await runSpec(`
+test(
+  'a service is blamed only if the clock has left the service behind',
+  { tag: '@ci' },
+  async ({ runSpec, backend }) => {
+    const { host } = new URL(backend);
+    const { results } = await runSpec(`
     import http from 'node:http';
     // An expected failure keeps its worker, and so its browser.
     test.beforeEach(() => test.fail());
@@ -70,17 +73,18 @@ test('a service is blamed only if the clock has left the service behind', async 
       await clock.fastForward('1h');
       expect(1).toBe(2);
     });`);
-  const said = messagesByTitle(results);
-  expect(results).toHaveLength(12);
-  for (const [title, message] of Object.entries(said)) {
-    expect(message, title).toContain('Time was virtual when the test failed');
-    if (title.startsWith('not: ')) expect.soft(message, title).not.toContain('What to do');
-    else expect.soft(message, title).toMatch(new RegExp(`- ${host} is not on the clock, .*fakeClock.server`));
-  }
-  expect(said.flow).toMatch(/did not see the 1h that the clock jumped.*use mode: 'skip'/s);
-  expect(said.skip).not.toContain("use mode: 'skip'");
-  expect(said['another date']).toContain("did not see the clock's date");
-});
+    const said = messagesByTitle(results);
+    expect(results).toHaveLength(12);
+    for (const [title, message] of Object.entries(said)) {
+      expect(message, title).toContain('Time was virtual when the test failed');
+      if (title.startsWith('not: ')) expect.soft(message, title).not.toContain('What to do');
+      else expect.soft(message, title).toMatch(new RegExp(`- ${host} is not on the clock, .*fakeClock.server`));
+    }
+    expect(said.flow).toMatch(/did not see the 1h that the clock jumped.*use mode: 'skip'/s);
+    expect(said.skip).not.toContain("use mode: 'skip'");
+    expect(said['another date']).toContain("did not see the clock's date");
+  },
+);
 
 test("an error from a matcher's own Playwright call names no private method", { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`

@@ -87,7 +87,7 @@ onFakeClock('toFake with nextTick', { toFake: ['timers', 'nextTick'], mode: 'man
   });
 });
 
-test('every style of import follows the clock, in native ESM and in CommonJS', async ({ runSpec }) => {
+test('every style of import follows the clock, in native ESM and in CommonJS', { tag: '@ci' }, async ({ runSpec }) => {
   const source = `
     import timers, { setTimeout as named } from 'node:timers';
     import promises, { setTimeout as wait, scheduler } from 'timers/promises';
@@ -105,7 +105,7 @@ test('every style of import follows the clock, in native ESM and in CommonJS', a
   expect((await runSpec(source, { name: 'native.spec.mjs', files })).statuses).toEqual(['passed', 'passed']);
 });
 
-test('keepReal takes package names and path patterns, in any layout', async ({ runSpec }) => {
+test('keepReal takes package names and path patterns, in any layout', { tag: '@ci' }, async ({ runSpec }) => {
   const library = 'exports.now = () => Date.now();';
   const paths = {
     real: [
@@ -134,9 +134,12 @@ test('keepReal takes package names and path patterns, in any layout', async ({ r
   expect(results).toMatchObject([{ status: 'passed', message: '' }]);
 });
 
-test('register reaches what a library saved at load, and leaves other tests real', async ({ runSpec }) => {
-  const { results } = await runSpec(
-    `const { saved } = require('./node_modules/saver');
+test(
+  'register reaches what a library saved at load, and leaves other tests real',
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(
+      `const { saved } = require('./node_modules/saver');
      test('fake', async ({ clock }) => {
        const start = saved.now();
        await saved.sleep(1e6);
@@ -147,16 +150,17 @@ test('register reaches what a library saved at load, and leaves other tests real
        expect(clock.pending()[0].location).toBe('child.spec.ts:8');
      });
      test('real', () => expect(() => saved.sleep(20)).toTakeAtLeast(20));`,
-    {
-      preamble: `import 'playwright-timers/register';`,
-      files: {
-        'node_modules/saver/index.js': `const [set, now] = [setTimeout, Date.now];
+      {
+        preamble: `import 'playwright-timers/register';`,
+        files: {
+          'node_modules/saver/index.js': `const [set, now] = [setTimeout, Date.now];
           exports.saved = { now: () => now(), sleep: (ms) => new Promise((resolve) => set(resolve, ms)) };`,
+        },
       },
-    },
-  );
-  expect(results.map(({ message }) => message)).toEqual(['', '', '']);
-});
+    );
+    expect(results.map(({ message }) => message)).toEqual(['', '', '']);
+  },
+);
 
 test('bad options fail the test, by name', { tag: '@ci' }, async ({ runSpec }) => {
   const bad = {

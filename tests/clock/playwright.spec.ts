@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { strFromU8, unzipSync } from 'fflate';
 import { expect, test } from '../support/test';
 
-test('Playwright keeps real time', async ({ runSpec }) => {
+test('Playwright keeps real time', { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`
     test.use({ fakeClock: { mode: 'manual', now: 0 } });
     test('polls', async ({ clock, page }) => {
@@ -23,7 +23,7 @@ test('Playwright keeps real time', async ({ runSpec }) => {
   expect(Date.now() - Date.parse(results[0].startTime)).toBeLessThan(600_000);
 });
 
-test('a trace has real timestamps, and none of our calls', async ({ runSpec }) => {
+test('a trace has real timestamps, and none of our calls', { tag: '@ci' }, async ({ runSpec }) => {
   const start = Date.now();
   const { results } = await runSpec(`
     test.use({ fakeClock: { now: 0 }, trace: 'on' });
@@ -43,8 +43,11 @@ test('a trace has real timestamps, and none of our calls', async ({ runSpec }) =
   expect(valuesOf('method').filter((method) => /clock|evaluate|addInitScript/.test(method))).toEqual([]);
 });
 
-test('without the private API that it needs, the clock fails clearly and patches nothing', async ({ runSpec }) => {
-  const { results } = await runSpec(`
+test(
+  'without the private API that it needs, the clock fails clearly and patches nothing',
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(`
     const before = setTimeout;
     let restore;
     test.beforeEach(({ playwright }) => {
@@ -55,6 +58,7 @@ test('without the private API that it needs, the clock fails clearly and patches
     });
     test.afterEach(() => { restore(); console.log(String(setTimeout === before)); });
     test('fails', ({ clock }) => {});`);
-  expect(results[0].message).toContain('this version of Playwright, which has no Connection.dispatch');
-  expect(results[0].stdout).toEqual([{ text: 'true\n' }]);
-});
+    expect(results[0].message).toContain('this version of Playwright, which has no Connection.dispatch');
+    expect(results[0].stdout).toEqual([{ text: 'true\n' }]);
+  },
+);

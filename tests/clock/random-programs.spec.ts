@@ -70,7 +70,7 @@ function oracle(program) {
 }
 
 onFakeClock('random programs', { mode: 'manual' }, () => {
-  test('run as on the oracle, however the advance is cut', async ({ clock }) => {
+  test('run as on the oracle, however the advance is cut', { tag: '@ci' }, async ({ clock }) => {
     const cuts = fc.array(fc.nat(END), { maxLength: 6 });
     const property = fc.asyncProperty(actions, cuts, async (program, stops) => {
       const origin = clock.now();

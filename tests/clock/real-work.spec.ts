@@ -73,7 +73,7 @@ onFakeClock('auto mode', {}, () => {
     await expect(sleep(600_000)).toResolveWithin(600_000);
   });
 
-  test('a server in this process may sleep, for every client', async ({ serve, request }) => {
+  test('a server in this process may sleep, for every client', { tag: '@ci' }, async ({ serve, request }) => {
     const url = await serve((_, response) => void sleep(600_000).then(() => response.end('late')));
     for (const get of [() => fetch(url), () => httpGet(url), () => request.get(url)]) {
       await expect(get).toResolveInTimeRange(600_000, 600_000);
@@ -196,7 +196,7 @@ test('an idle clock does not spin', async ({ clock }) => {
   expect(await clock.hold(stepsPerMs)).toBeLessThan(2);
 });
 
-test('an import holds time, though in ESM another thread does the work', async ({ runSpec }) => {
+test('an import holds time, though in ESM another thread does the work', { tag: '@ci' }, async ({ runSpec }) => {
   const source = `test('imports', async ({ clock, setTimeout }) => {
     expect(await Promise.race([import('./lazy.mjs'), setTimeout(600_000)])).toMatchObject({ default: 'loaded' });
     await setTimeout(600_000);

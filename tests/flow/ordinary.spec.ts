@@ -18,14 +18,21 @@ onBothClocks({ mode: 'flow' }, () => {
     expect(await logged).toBe('Logged');
   });
 
-  test('the handler of a dialog, and the server of a synchronous XHR, may sleep', async ({ page, serve }) => {
-    page.on('dialog', (dialog) => sleep(200).then(() => dialog.accept('Ada')));
-    const code = `const name = prompt(), xhr = new XMLHttpRequest(); xhr.open('GET', '/slow', false); xhr.send(); document.title = xhr.response + name`;
-    await page.goto(
-      await serve({ '/': after(200, code), '/slow': (_, response) => setTimeout(() => response.end('Hello, '), 200) }),
-    );
-    await expect(page).toHaveTitle('Hello, Ada');
-  });
+  test(
+    'the handler of a dialog, and the server of a synchronous XHR, may sleep',
+    { tag: '@ci' },
+    async ({ page, serve }) => {
+      page.on('dialog', (dialog) => sleep(200).then(() => dialog.accept('Ada')));
+      const code = `const name = prompt(), xhr = new XMLHttpRequest(); xhr.open('GET', '/slow', false); xhr.send(); document.title = xhr.response + name`;
+      await page.goto(
+        await serve({
+          '/': after(200, code),
+          '/slow': (_, response) => setTimeout(() => response.end('Hello, '), 200),
+        }),
+      );
+      await expect(page).toHaveTitle('Hello, Ada');
+    },
+  );
 
   test('a screenshot waits for its element to come to rest', async ({ page }) => {
     await page.setContent(

@@ -70,21 +70,25 @@ onFakeClock('each kind of wait moves time as far as it must', { mode: 'flow' }, 
     expect(up - down).toBe(HOUR);
   });
 
-  test('waits in a frame, a popup and a second context share the time', async ({ page, browser, clock, serve }) => {
-    const url = await serve({
-      '/': '<iframe src="/late?1000"></iframe><script>popup = open("/late?2000")</script>',
-      '/late': `<body><script>setTimeout(() => document.body.append('At ' + Date.now()), location.search.slice(1))</script>`,
-    });
-    const other = await browser.newPage();
-    await other.goto(`${url}/late?3000`);
-    const [popup] = await Promise.all([page.waitForEvent('popup'), page.goto(url)]);
-    const bodies = [page.frameLocator('iframe'), popup, other].map((each) => each.locator('body'));
-    await Promise.all(
-      bodies.map((body, index) => expect(body).toHaveText(`At ${1000 * (index + 1)}`, { useInnerText: true })),
-    );
-    expect(clock.now()).toBe(3000);
-    await other.close();
-  });
+  test(
+    'waits in a frame, a popup and a second context share the time',
+    { tag: '@ci' },
+    async ({ page, browser, clock, serve }) => {
+      const url = await serve({
+        '/': '<iframe src="/late?1000"></iframe><script>popup = open("/late?2000")</script>',
+        '/late': `<body><script>setTimeout(() => document.body.append('At ' + Date.now()), location.search.slice(1))</script>`,
+      });
+      const other = await browser.newPage();
+      await other.goto(`${url}/late?3000`);
+      const [popup] = await Promise.all([page.waitForEvent('popup'), page.goto(url)]);
+      const bodies = [page.frameLocator('iframe'), popup, other].map((each) => each.locator('body'));
+      await Promise.all(
+        bodies.map((body, index) => expect(body).toHaveText(`At ${1000 * (index + 1)}`, { useInnerText: true })),
+      );
+      expect(clock.now()).toBe(3000);
+      await other.close();
+    },
+  );
 
   test('networkidle is half a virtual second', { tag: '@local' }, async ({ page, clock, serve }) => {
     await page.goto(await serve(after(300, `await fetch('/more'); document.title = 'More'`)), {
@@ -93,15 +97,19 @@ onFakeClock('each kind of wait moves time as far as it must', { mode: 'flow' }, 
     expect([await page.title(), clock.now()]).toEqual(['More', 800]);
   });
 
-  test('a wait that is met at once moves nothing, and one that fails uses its timeout', async ({ page, clock }) => {
-    await page.setContent(after(3001, 'p.remove()', '<p id="p">Hi</p><script>setInterval(() => {}, 300)</script>'));
-    await expect(page.getByText('Hi')).toBeVisible();
-    expect(clock.now()).toBe(0);
-    const start = realNow();
-    const message = await messageOf(() => expect(page.getByText('Hi')).toBeHidden({ timeout: 3000 }));
-    expect(message).toMatch(/toBeHidden[^]*3000ms[^]*Call log/);
-    expect([clock.now(), realNow() - start > 2900]).toEqual([3000, true]);
-  });
+  test(
+    'a wait that is met at once moves nothing, and one that fails uses its timeout',
+    { tag: '@ci' },
+    async ({ page, clock }) => {
+      await page.setContent(after(3001, 'p.remove()', '<p id="p">Hi</p><script>setInterval(() => {}, 300)</script>'));
+      await expect(page.getByText('Hi')).toBeVisible();
+      expect(clock.now()).toBe(0);
+      const start = realNow();
+      const message = await messageOf(() => expect(page.getByText('Hi')).toBeHidden({ timeout: 3000 }));
+      expect(message).toMatch(/toBeHidden[^]*3000ms[^]*Call log/);
+      expect([clock.now(), realNow() - start > 2900]).toEqual([3000, true]);
+    },
+  );
 
   test('a poll keeps to its timeout, though an assertion in it has more', async ({ page, clock }) => {
     await page.setContent(after(3000, 'p.remove()', '<p id="p">Hi</p>'));
@@ -111,7 +119,7 @@ onFakeClock('each kind of wait moves time as far as it must', { mode: 'flow' }, 
     expect(clock.now()).toBeLessThanOrEqual(500);
   });
 
-  test('a request to another process holds time for longer than ioGrace', async ({ page, backend }) => {
+  test('a request to another process holds time for longer than ioGrace', { tag: '@ci' }, async ({ page, backend }) => {
     await page.setContent(
       after(
         0,
@@ -181,7 +189,7 @@ onBothClocks({ mode: 'flow' }, () => {
     expect(await page.evaluate('seen.join(" ")')).toBe('a a a B B B + + + é 😀 Enter - Enter');
   });
 
-  test('slow input that outlasts its timeout fails', async ({ page }) => {
+  test('slow input that outlasts its timeout fails', { tag: '@ci' }, async ({ page }) => {
     await page.setContent('<input>');
     const input = page.getByRole('textbox');
     expect(await messageOf(() => input.pressSequentially('abcdef', { delay: 600, timeout: 2000 }))).toContain(
@@ -213,7 +221,7 @@ onBothClocks({ mode: 'flow' }, () => {
     expect(await page.title()).toBe('Early');
   });
 
-  test('a click fails on an element that never comes to rest', async ({ page }) => {
+  test('a click fails on an element that never comes to rest', { tag: '@ci' }, async ({ page }) => {
     await page.setContent(
       '<style>@keyframes go { to { translate: 500px } }</style><button style="animation: go 1s linear infinite">Go</button>',
     );
@@ -251,7 +259,7 @@ onBothClocks({ mode: 'flow' }, () => {
   });
 });
 
-test('a page from beforeAll keeps its results, and a failure keeps its trace', async ({ runSpec }) => {
+test('a page from beforeAll keeps its results, and a failure keeps its trace', { tag: '@ci' }, async ({ runSpec }) => {
   const config = { use: { ...test.info().project.use, fakeClock: { mode: 'flow' }, trace: 'retain-on-failure' } };
   const { results } = await runSpec(
     `

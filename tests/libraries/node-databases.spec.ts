@@ -51,7 +51,7 @@ onBothClocks({}, ({ isFake }) => {
     expect(await winner(Promise.all([many(), many(), many()]))).toBe('work');
   });
 
-  test('a query that is slower than ioGrace beats a long timeout', async () => {
+  test('a query that is slower than ioGrace beats a long timeout', { tag: '@ci' }, async () => {
     expect(await winner(pool.query('select pg_sleep(2.5)'))).toBe('work');
   });
 

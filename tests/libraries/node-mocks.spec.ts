@@ -24,12 +24,12 @@ for (const [name, setUp] of Object.entries(MOCKS)) {
     test(name + ' beats a timeout ' + fakeClock, async () => { mock(200); expect(await race(get(URL))).toBe('mocked'); });
   });`;
 
-  test(`${name}'s delay beats a long timeout on both clocks`, async ({ runSpec }) => {
+  test(`${name}'s delay beats a long timeout on both clocks`, { tag: '@ci' }, async ({ runSpec }) => {
     const { results } = await runSpec(`${COMMON} ${setUp} ${beatsTimeout}`);
     expect(results).toMatchObject(Array(4).fill({ status: 'passed', message: '' }));
   });
 
-  test(`with register, ${name}'s delay is exact and takes no real time`, async ({ runSpec }) => {
+  test(`with register, ${name}'s delay is exact and takes no real time`, { tag: '@ci' }, async ({ runSpec }) => {
     const { results } = await runSpec(
       `${COMMON} ${setUp} for (const [name, get] of Object.entries(clients)) test(name, async ({ clock }) => {
         mock(600_000); await expect(() => get(URL)).toResolveInTimeRange(600_000, 600_002); });`,

@@ -50,13 +50,17 @@ onBothClocks({ workers: true }, ({ isFake }) => {
   });
 
   for (const transport of ['websocket', 'polling']) {
-    test(`socket.io by ${transport} gets its answers before their timeouts`, async ({ page, serve }) => {
-      const { line, stop } = await inOtherProcess(chatServer, transport === 'websocket' ? [300] : []);
-      const code = `const socket = io('${line}', { transports: ['${transport}'] }), seen = []; socket.on('disconnect', (why) => seen.push(why));
+    test(
+      `socket.io by ${transport} gets its answers before their timeouts`,
+      { tag: '@ci' },
+      async ({ page, serve }) => {
+        const { line, stop } = await inOtherProcess(chatServer, transport === 'websocket' ? [300] : []);
+        const code = `const socket = io('${line}', { transports: ['${transport}'] }), seen = []; socket.on('disconnect', (why) => seen.push(why));
         await new Promise((resolve) => socket.once('connect', resolve));
         for (const n of [1, 2, 3]) { await wait(${transport === 'polling' ? 200 : LONG}); seen.push(await socket.timeout(10000).emitWithAck('ask', n)); } return seen`;
-      expect((await run(page, serve, code).finally(stop)).value).toEqual([2, 4, 6]);
-    });
+        expect((await run(page, serve, code).finally(stop)).value).toEqual([2, 4, 6]);
+      },
+    );
   }
 
   test('comlink calls a worker that sleeps and calls back', { tag: '@chromium' }, async ({ page, serve }) => {

@@ -64,7 +64,7 @@ onFakeClock('chains of immediates', { ioGrace: '30s' }, () => {
     expect(await winner(chain())).toBe('work');
   });
 
-  test('slow chunks do not stay pending', async () => {
+  test('slow chunks do not stay pending', { tag: '@ci' }, async () => {
     const chunks = async () => {
       for (let n = 0; n < 220; n++) await turn().then(() => block(10));
     };
@@ -111,7 +111,7 @@ onFakeClock('a flash that no node of the document shows', { mode: 'manual' }, ()
 });
 
 onFakeClock('what cannot be seen', { mode: 'manual' }, () => {
-  test('a page between documents is neither visible nor hidden', async ({ page, serve }) => {
+  test('a page between documents is neither visible nor hidden', { tag: '@ci' }, async ({ page, serve }) => {
     const next = (_, response) => void sleep(5000).then(() => response.end());
     await page.goto(
       await serve({
@@ -156,7 +156,7 @@ onEveryClock(() => {
   }
 });
 
-test('on the real clock, a blocked page fails an assertion and its negation', async ({ page }) => {
+test('on the real clock, a blocked page fails an assertion and its negation', { tag: '@ci' }, async ({ page }) => {
   await page.setContent('<p id="p" hidden>Done</p>');
   const started = page.waitForEvent('console');
   await page.evaluate(
@@ -170,9 +170,12 @@ test('on the real clock, a blocked page fails an assertion and its negation', as
   expect(messages).toEqual(Array(2).fill(expect.stringContaining('did not respond')));
 });
 
-test("a suite's own context is on the clock, any failure has a note, and hooks have the slack", async ({ runSpec }) => {
-  const { results } = await runSpec(
-    `
+test(
+  "a suite's own context is on the clock, any failure has a note, and hooks have the slack",
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(
+      `
     const own = test.extend({ context: async ({ browser }, use) => use(await browser.newContext()) });
     own('own context', async ({ page, clock }) => expect(await page.evaluate(() => Date.now())).toBe(clock.now()));
     test('a failed wait', async ({ page, clock }) => {
@@ -186,11 +189,12 @@ test("a suite's own context is on the clock, any failure has a note, and hooks h
       test.beforeAll(() => expect(new Promise((resolve) => setTimeout(resolve, 100))).toResolveWithin(1));
       test('slack', () => {});
     });`,
-    { config: { use: { ...test.info().project.use, timingSlack: '30s' } } },
-  );
-  expect(results.map(({ status }) => status)).toEqual(['passed', 'failed', 'failed', 'passed']);
-  expect(results[1].message).toMatch(/toBeVisible[^]*Time was virtual[^]*page timeout of 1h/);
-  expect(results[2].message).toMatch(
-    /Time was virtual when the test failed[^]*timeout of 700ms, due in 700ms, at child.spec.ts:10/,
-  );
-});
+      { config: { use: { ...test.info().project.use, timingSlack: '30s' } } },
+    );
+    expect(results.map(({ status }) => status)).toEqual(['passed', 'failed', 'failed', 'passed']);
+    expect(results[1].message).toMatch(/toBeVisible[^]*Time was virtual[^]*page timeout of 1h/);
+    expect(results[2].message).toMatch(
+      /Time was virtual when the test failed[^]*timeout of 700ms, due in 700ms, at child.spec.ts:10/,
+    );
+  },
+);

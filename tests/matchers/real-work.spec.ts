@@ -3,7 +3,7 @@ import { block, messageOf, never, realNow, sleep } from '../support/helpers';
 import { expect, onFakeClock, test } from '../support/test';
 
 onFakeClock('where time is paused during real work', { mode: 'manual' }, () => {
-  test('real work does not pass a bound in silence', async ({ page, backend, timeline }, testInfo) => {
+  test('real work does not pass a bound in silence', { tag: '@ci' }, async ({ page, backend, timeline }, testInfo) => {
     await expect(() => sleep(100).then(() => block(150))).toResolveWithin(100);
     await expect(() => block(1)).toResolveWithin('1m');
     expect(warningsOf(testInfo)).toEqual([]);

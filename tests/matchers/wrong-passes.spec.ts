@@ -22,7 +22,7 @@ onFakeClock('an absence does not pass in silence', { unfinished: 'fail' }, () =>
   });
 });
 
-test('on the real clock, a popover is not dated by an earlier mutation', async ({ page }) => {
+test('on the real clock, a popover is not dated by an earlier mutation', { tag: '@ci' }, async ({ page }) => {
   await page.setContent('<p popover id="p">Tip</p>');
   await page.evaluate(
     `setTimeout(() => { document.title = 'Busy'; for (const end = Date.now() + 2500; Date.now() < end; ); p.showPopover(); }, 300)`,

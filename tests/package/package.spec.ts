@@ -34,7 +34,7 @@ test('importing the main entry changes no global', async ({ scratch }) => {
   expect((await runNode(['--no-warnings', 'check.cjs'], scratch)).output).toBe('changed:\n');
 });
 
-test('the types work, and refuse wrong calls, in CommonJS and in ESM', async ({ scratch }) => {
+test('the types work, and refuse wrong calls, in CommonJS and in ESM', { tag: '@ci' }, async ({ scratch }) => {
   const source = fs.readFileSync(path.join(__dirname, 'types/consumer.ts'), 'utf8');
   const compilerOptions = { strict: true, noEmit: true, module: 'nodenext', target: 'es2022', types: ['node'] };
   writeFiles(scratch, { 'a.cts': source, 'b.mts': source, 'tsconfig.json': JSON.stringify({ compilerOptions }) });

@@ -71,7 +71,7 @@ onFakeClock('animations', { mode: 'manual' }, () => {
     expect(clock.now()).toBe(5000);
   });
 
-  test('animations play on in real time while Playwright waits', async ({ page, clock }) => {
+  test('animations play on in real time while Playwright waits', { tag: '@ci' }, async ({ page, clock }) => {
     const start = (ms) =>
       page.evaluate(`p.style.animation = 'none'; p.offsetWidth; p.style.animation = 'grow ${ms}ms linear forwards'`);
     await page.setContent(`${KEYFRAMES}<button id="p" onclick="this.textContent = this.offsetWidth">Hi</button>`);

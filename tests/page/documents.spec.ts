@@ -98,7 +98,7 @@ onFakeClock('documents', {}, () => {
     });
   }
 
-  test('frames and popups that a timer opens are exact', async ({ page, context, clock, serve }) => {
+  test('frames and popups that a timer opens are exact', { tag: '@ci' }, async ({ page, context, clock, serve }) => {
     const elsewhere = (await serve(STAMP)).replace('127.0.0.1', 'localhost');
     const url = await serve({
       '/stamp': STAMP,
@@ -197,7 +197,7 @@ onFakeClock('page: false', { page: false }, () => {
   });
 });
 
-test('a test that asks for no page starts no browser', async ({ runSpec }) => {
+test('a test that asks for no page starts no browser', { tag: '@ci' }, async ({ runSpec }) => {
   const config = { use: { launchOptions: { executablePath: '/no/such/browser' } } };
   const { statuses } = await runSpec(`test('no page', ({ clock }) => clock.runFor(1));`, { config });
   expect(statuses).toEqual(['passed']);

@@ -43,27 +43,31 @@ for (const mode of ['manual', 'auto', 'flow', 'real', 'skip'])
       for (const frame of frames) expect(await frame.evaluate('seen.changes')).toEqual([HIDDEN, VISIBLE]);
     });
 
-    test('new documents and frames are hidden from their first script', async ({ page, serve, clock }) => {
-      const url = await serve(WATCHER);
-      await clock.hide(page);
-      expect(await page.evaluate('document.hidden')).toBe(true);
-      const startedHidden = { first: HIDDEN, changes: [], frames: 0 };
-      for (const navigate of [() => page.goto(url), () => page.reload(), () => page.goto(otherOrigin(url))]) {
-        await navigate();
-        await clock.runFor(100);
-        expect(await page.evaluate('seen')).toMatchObject(startedHidden);
-      }
-      for (const frame of [await addFrame(page, url), await addFrame(page, otherOrigin(url))])
-        expect(await frame.evaluate('seen')).toMatchObject(startedHidden);
-      await page.goto('about:blank');
-      expect(await page.evaluate('document.hidden')).toBe(true);
+    test(
+      'new documents and frames are hidden from their first script',
+      { tag: '@ci' },
+      async ({ page, serve, clock }) => {
+        const url = await serve(WATCHER);
+        await clock.hide(page);
+        expect(await page.evaluate('document.hidden')).toBe(true);
+        const startedHidden = { first: HIDDEN, changes: [], frames: 0 };
+        for (const navigate of [() => page.goto(url), () => page.reload(), () => page.goto(otherOrigin(url))]) {
+          await navigate();
+          await clock.runFor(100);
+          expect(await page.evaluate('seen')).toMatchObject(startedHidden);
+        }
+        for (const frame of [await addFrame(page, url), await addFrame(page, otherOrigin(url))])
+          expect(await frame.evaluate('seen')).toMatchObject(startedHidden);
+        await page.goto('about:blank');
+        expect(await page.evaluate('document.hidden')).toBe(true);
 
-      await clock.show(page);
-      await page.goto(url);
-      expect(await page.evaluate('seen')).toMatchObject({ first: VISIBLE, changes: [] });
-    });
+        await clock.show(page);
+        await page.goto(url);
+        expect(await page.evaluate('seen')).toMatchObject({ first: VISIBLE, changes: [] });
+      },
+    );
 
-    test('other pages and popups stay visible', async ({ page, context, serve, clock }) => {
+    test('other pages and popups stay visible', { tag: '@ci' }, async ({ page, context, serve, clock }) => {
       const url = await serve(WATCHER);
       await page.goto(url);
       await clock.hide(page);

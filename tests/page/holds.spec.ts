@@ -67,7 +67,7 @@ onFakeClock('what is idle', { ioGrace: '60s' }, () => {
 });
 
 onFakeClock('messages that get no reply', { ioGrace: 1000 }, () => {
-  test('share one short wait', async ({ page, serve }) => {
+  test('share one short wait', { tag: '@ci' }, async ({ page, serve }) => {
     await page.goto(await serve(ROUTES));
     const start = realNow();
     const code = `const worker = new Worker('/idle.js'); for (let n = 0; n < 60; n++) await wait(1000, worker.postMessage({ type: 'beat', n }))`;

@@ -120,14 +120,18 @@ onFakeClock('a range of latencies', { latency: [1, 1000], seed: -7 }, () => {
     const time = async (url) => [url.split('&')[0], await fetch(url).then(() => performance.now() - start)];
     return Object.fromEntries(await Promise.all(${JSON.stringify(urls)}.map(time)))`;
 
-  test('a delay depends neither on the order of requests, nor on ports or ids', async ({ page, serve }) => {
-    const urls = () => Array.from({ length: 30 }, (_, n) => `/a?q=${n}&id=${crypto.randomUUID()}`);
-    await page.goto(await serve(PAGES));
-    const { value } = await runInPage(page, delaysOf(urls()));
-    await page.goto(await serve(PAGES));
-    expect((await runInPage(page, delaysOf(urls().reverse()))).value).toEqual(value);
-    expect(new Set(Object.values(value)).size).toBeGreaterThan(25);
-  });
+  test(
+    'a delay depends neither on the order of requests, nor on ports or ids',
+    { tag: '@ci' },
+    async ({ page, serve }) => {
+      const urls = () => Array.from({ length: 30 }, (_, n) => `/a?q=${n}&id=${crypto.randomUUID()}`);
+      await page.goto(await serve(PAGES));
+      const { value } = await runInPage(page, delaysOf(urls()));
+      await page.goto(await serve(PAGES));
+      expect((await runInPage(page, delaysOf(urls().reverse()))).value).toEqual(value);
+      expect(new Set(Object.values(value)).size).toBeGreaterThan(25);
+    },
+  );
 });
 
 onFakeClock('a narrow range', { latency: ['1ms', 3] }, () => {
@@ -139,7 +143,7 @@ onFakeClock('a narrow range', { latency: ['1ms', 3] }, () => {
   });
 });
 
-test('a failure lists the seed and the delays, and its picture has bars', async ({ runSpec }) => {
+test('a failure lists the seed and the delays, and its picture has bars', { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`
     test.use({ fakeClock: { latency: [100, 900], seed: 48151 } });
     test('fails', async ({ page, clock }) => {
@@ -159,7 +163,7 @@ test('a failure lists the seed and the delays, and its picture has bars', async 
   expect(picture.match(/<rect [^>]*width="7"/g)).toHaveLength(2);
 });
 
-test('each repeat has its own seed, and a retry keeps it', async ({ runSpec }) => {
+test('each repeat has its own seed, and a retry keeps it', { tag: '@ci' }, async ({ runSpec }) => {
   const source = `test.use({ fakeClock: { latency: [1, 9] } }); test('fails', () => expect(1).toBe(2));`;
   const { output } = await runSpec(source, { config: { repeatEach: 2, retries: 1 } });
   const [first, retry, second, secondRetry] = [...output.matchAll(/add seed: (\d+)/g)].map(([, seed]) => seed);
@@ -167,7 +171,7 @@ test('each repeat has its own seed, and a retry keeps it', async ({ runSpec }) =
   expect(second).not.toBe(first);
 });
 
-test('a bad range or seed is refused by name', async ({ runSpec }) => {
+test('a bad range or seed is refused by name', { tag: '@ci' }, async ({ runSpec }) => {
   const refusals = {
     'latency: [9, 1]': 'fakeClock.latency must be [min, max], but is [ 9, 1 ]. Put the shorter delay first.',
     'latency: [1, 2, 3]': 'fakeClock.latency must be a duration or [min, max], but is [ 1, 2, 3 ].',

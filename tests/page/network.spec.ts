@@ -150,7 +150,7 @@ onFakeClock('with a short ioGrace', { mode: 'manual', ioGrace: '3s' }, () => {
     },
   );
 
-  test('a matcher may wait for a Playwright call that a page timer ends', async ({ page }) => {
+  test('a matcher may wait for a Playwright call that a page timer ends', { tag: '@ci' }, async ({ page }) => {
     await page.evaluate(`setTimeout(() => console.log('late'), 600000)`);
     await expect(() => page.waitForEvent('console')).toResolveInTimeRange('10m', '10m');
   });

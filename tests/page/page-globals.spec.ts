@@ -98,7 +98,7 @@ onFakeClock('flow mode', { mode: 'flow' }, () => {
 onFakeClock('flow mode', { mode: 'flow' }, () => {
   const READS = { 'never read': 'false', 'read every other time': 'answers % 2' };
   for (const [name, reads] of Object.entries(READS)) {
-    test(`no-store answers that are ${name} do not stall the clock`, async ({ page, serve }) => {
+    test(`no-store answers that are ${name} do not stall the clock`, { tag: '@ci' }, async ({ page, serve }) => {
       const arrivals: number[] = [];
       async function ping(_, response) {
         arrivals.push(realNow());

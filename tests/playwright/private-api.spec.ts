@@ -8,8 +8,11 @@ test('the check passes where a retry and a poll are detected', async () => {
   await require('../../dist/playwright/private-api').checkTimersAreDetected();
 });
 
-test('the check fails where the retry loop has its name, but pauses in another way', async ({ runSpec }) => {
-  const { results } = await runSpec(`
+test(
+  'the check fails where the retry loop has its name, but pauses in another way',
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(`
     test('checks', async () => {
       const { frame } = ${ours('server-objects')}.createServerObjects();
       Object.getPrototypeOf(frame).retryWithProgressAndTimeouts = async (progress, [ms], attempt) => {
@@ -17,10 +20,11 @@ test('the check fails where the retry loop has its name, but pauses in another w
       };
       await ${ours('private-api')}.checkTimersAreDetected();
     });`);
-  expect(results[0].message).toContain('which has no timer that we can detect for a retry.');
-});
+    expect(results[0].message).toContain('which has no timer that we can detect for a retry.');
+  },
+);
 
-test('without toImpl, tests pass, and one warning names what is lost', async ({ runSpec }) => {
+test('without toImpl, tests pass, and one warning names what is lost', { tag: '@ci' }, async ({ runSpec }) => {
   const { statuses, output } = await runSpec(`
     test.use({ fakeClock: { mode: 'skip' } });
     delete require('@playwright/test').chromium._connection.toImpl;
@@ -33,8 +37,11 @@ test('without toImpl, tests pass, and one warning names what is lost', async ({ 
   expect(output.match(/has no Connection\.toImpl, so skip mode cannot skip time/g)).toHaveLength(1);
 });
 
-test("the end of a test's body is reported once, before afterEach, however the body ends", async ({ runSpec }) => {
-  const { results } = await runSpec(`
+test(
+  "the end of a test's body is reported once, before afterEach, however the body ends",
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(`
     test.beforeEach(async ({}, info) => {
       ${ours('test-body')}.onEndOfTestBody(info, () => console.log(['end', info.status, info.duration > 0].join(' ')));
       await new Promise((resolve) => setTimeout(resolve, 5));
@@ -45,7 +52,8 @@ test("the end of a test's body is reported once, before afterEach, however the b
     test('throws', () => { throw new Error('body'); });
     test('times out', () => { test.setTimeout(1000); return new Promise(() => {}); });
     test('hook throws', () => {});`);
-  expect(results.map(({ stdout }) => stdout.map(({ text }) => text).join(''))).toEqual(
-    ['passed', 'failed', 'timedOut', 'failed'].map((status) => `end ${status} true\nafterEach\n`),
-  );
-});
+    expect(results.map(({ stdout }) => stdout.map(({ text }) => text).join(''))).toEqual(
+      ['passed', 'failed', 'timedOut', 'failed'].map((status) => `end ${status} true\nafterEach\n`),
+    );
+  },
+);

@@ -21,7 +21,7 @@ const pausesOf = async (work: () => Promise<unknown>) =>
 
 test.skip(!!process.env.PLAYWRIGHT_SERVER_URL, 'The timers of a remote browser are in another process');
 
-test("an assertion's retries and timeout are reported, and no timer of the test", async ({ page }) => {
+test("an assertion's retries and timeout are reported, and no timer of the test", { tag: '@ci' }, async ({ page }) => {
   await page.setContent('<script>setTimeout(() => (document.title = "late"), 1500)</script>');
   const ownTimers = setInterval(() => void Promise.resolve().then(() => setTimeout(() => {}, 7)), 1);
   const timers = await timersOf(() => expect(page).toHaveTitle('late', { timeout: 50_000 }));

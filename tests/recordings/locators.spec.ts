@@ -6,7 +6,7 @@ const FLASHING = `<p id=p hidden>Flash</p><script>${NEXT_TASK}
   flash = () => new Promise((resolve) => { p.hidden = false; nextTask(() => { p.hidden = true; nextTask(resolve); }); });</script>`;
 
 onAllClocks(({ isExact }) => {
-  test('a flash of one task is seen 1,000 times of 1,000', async ({ page, timeline }) => {
+  test('a flash of one task is seen 1,000 times of 1,000', { tag: '@ci' }, async ({ page, timeline }) => {
     await page.setContent(FLASHING);
     const flash = page.getByText('Flash');
     const [shown, hidden] = [await timeline.appearances(flash), await timeline.disappearances(flash)];
@@ -295,7 +295,7 @@ test.describe(() => {
   });
 });
 
-test('a page that outlives its test is left alone, and can be recorded again', async ({ runSpec }) => {
+test('a page that outlives its test is left alone, and can be recorded again', { tag: '@ci' }, async ({ runSpec }) => {
   const { statuses, output } = await runSpec(
     `let page, fetchBefore;
     test.beforeAll(async ({ browser }) => { page = await browser.newPage(); await page.setContent('<p id=p></p><script>own = fetch</script>'); });
@@ -311,7 +311,7 @@ test('a page that outlives its test is left alone, and can be recorded again', a
   expect(statuses, output).toEqual(['passed', 'passed']);
 });
 
-test("a page's text stays text in the message and the picture, and is cut", async ({ runSpec }) => {
+test("a page's text stays text in the message and the picture, and is cut", { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`test('fails', async ({ page, timeline }) => {
     const texts = await timeline.texts(page.locator('body'), { name: '<name>' });
     await page.evaluate(() => void (document.body.textContent = '<script>\\u001b[31m' + 'x'.repeat(5000)));

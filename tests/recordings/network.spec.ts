@@ -74,20 +74,24 @@ onEachEngine(() => {
     ]);
   });
 
-  test('a request that Playwright has not reported leaves the result unknown', async ({ page, serve, timeline }) => {
-    await page.goto(await serve({ '/': '', '/api': ok }));
-    await page.evaluate(`const send = fetch, released = new Promise((resolve) => (window.release = resolve));
+  test(
+    'a request that Playwright has not reported leaves the result unknown',
+    { tag: '@ci' },
+    async ({ page, serve, timeline }) => {
+      await page.goto(await serve({ '/': '', '/api': ok }));
+      await page.evaluate(`const send = fetch, released = new Promise((resolve) => (window.release = resolve));
       window.fetch = (url) => released.then(() => send(url)); 0`);
-    const [requests, others] = [await timeline.requests(page, '**/api'), await timeline.requests(page, '**/other')];
-    await page.evaluate(`void (window.reply = fetch('/api').then((reply) => reply.text()))`);
-    for (const assertion of [() => expect(requests).toRunTimes(0), () => expect(requests).not.toRunTimes(1)])
-      expect(await messageOf(assertion)).toMatch(/Playwright has not reported the page's request for http.*\/api/);
-    await expect(others).toRunTimes(0);
-    await page.evaluate('release(), reply');
-    await expect(requests).toRunTimes(1);
-  });
+      const [requests, others] = [await timeline.requests(page, '**/api'), await timeline.requests(page, '**/other')];
+      await page.evaluate(`void (window.reply = fetch('/api').then((reply) => reply.text()))`);
+      for (const assertion of [() => expect(requests).toRunTimes(0), () => expect(requests).not.toRunTimes(1)])
+        expect(await messageOf(assertion)).toMatch(/Playwright has not reported the page's request for http.*\/api/);
+      await expect(others).toRunTimes(0);
+      await page.evaluate('release(), reply');
+      await expect(requests).toRunTimes(1);
+    },
+  );
 
-  test('a call that sends no request leaves the result known', async ({ page, serve, timeline }) => {
+  test('a call that sends no request leaves the result known', { tag: '@ci' }, async ({ page, serve, timeline }) => {
     const policy = `<meta http-equiv=Content-Security-Policy content="connect-src data: blob:">`;
     await page.goto(await serve({ '/': policy, '/next': '' }));
     await page.evaluate(`const send = fetch; window.fetch = (url, options) =>
@@ -193,7 +197,7 @@ onFakeClock('with latency', { mode: 'flow', latency: { requests: [500, 500] } },
 test.describe('in skip mode', () => {
   test.use({ fakeClock: { mode: 'skip' } });
 
-  test('a request that waits for real time to catch up counts', async ({ page, backend, timeline }) => {
+  test('a request that waits for real time to catch up counts', { tag: '@ci' }, async ({ page, backend, timeline }) => {
     const requests = await timeline.requests(page, /ms=0/);
     await page.waitForTimeout(2500);
     await page.evaluate(`void fetch('${backend}/?ms=0')`);

@@ -24,7 +24,7 @@ const CASES: [role: Role, html: string][] = [
   ['gridcell', '<table role="grid"><tr><td>Save</td></tr></table>'],
 ];
 
-test('a recording finds by role what Playwright finds', async ({ page, timeline }) => {
+test('a recording finds by role what Playwright finds', { tag: '@ci' }, async ({ page, timeline }) => {
   for (const [role, html] of CASES) {
     await page.evaluate(() => document.body.replaceChildren());
     const locator = page.getByRole(role, { name: 'Save' });

@@ -72,7 +72,7 @@ test(
   },
 );
 
-test('a wrong option is refused by name', async ({ runSpec }) => {
+test('a wrong option is refused by name', { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`for (const server of [true, 'http://localhost', ['localhost:3000']])
     test.describe(() => { test.use({ fakeClock: { server } }); test(String(server), () => {}); });`);
   expect(results.map(({ message }) => message.split('\n')[0])).toEqual([
@@ -82,15 +82,19 @@ test('a wrong option is refused by name', async ({ runSpec }) => {
   ]);
 });
 
-test('a failure lists the server’s timers by line, and the picture shows them', async ({ runSpec, baseURL }) => {
-  const { results } = await runSpec(`${listing(baseURL)} test('t', async ({ request }) => {
+test(
+  'a failure lists the server’s timers by line, and the picture shows them',
+  { tag: '@ci' },
+  async ({ runSpec, baseURL }) => {
+    const { results } = await runSpec(`${listing(baseURL)} test('t', async ({ request }) => {
     await expect(request.get('${baseURL}/sleep?ms=90000')).toResolveWithin('1m');
   });`);
-  expect(results[0].message).toMatch(/server timeout of 1m 30s, due in 30s, at apps\/routes\.cjs:\d+/);
-  expect(results[0].picture).toContain('server timeout of 1m 30s pending');
-});
+    expect(results[0].message).toMatch(/server timeout of 1m 30s, due in 30s, at apps\/routes\.cjs:\d+/);
+    expect(results[0].picture).toContain('server timeout of 1m 30s pending');
+  },
+);
 
-test('a worker that is killed leaves no request stuck', async ({ runSpec, baseURL }) => {
+test('a worker that is killed leaves no request stuck', { tag: '@ci' }, async ({ runSpec, baseURL }) => {
   await runSpec(`${listing(baseURL, `mode: 'manual'`)} test('t', async ({ request }) => {
     await request.get('${baseURL}/start?id=orphan&ms=100');
     process.kill(process.pid, 'SIGKILL');

@@ -21,18 +21,22 @@ asOnRealClock("the browser's timers of input", ({ long }) => {
     expect(await page.inputValue('select')).toBe('Belgium');
   });
 
-  test('a spin button repeats while it is held, and time is skipped after its release', async ({ page }) => {
-    await page.setContent(
-      '<input type="number" value="0" style="font-size: 40px; width: 200px; border: 0; padding: 0">',
-    );
-    const { x, y, width, height } = await page.locator('input').boundingBox();
-    await page.mouse.move(x + width - 5, y + height / 3);
-    await page.mouse.down();
-    await page.waitForTimeout(1500);
-    await page.mouse.up();
-    expect(Number(await page.inputValue('input'))).toBeGreaterThan(5);
-    await expectSkipped(() => page.waitForTimeout(long));
-  });
+  test(
+    'a spin button repeats while it is held, and time is skipped after its release',
+    { tag: '@ci' },
+    async ({ page }) => {
+      await page.setContent(
+        '<input type="number" value="0" style="font-size: 40px; width: 200px; border: 0; padding: 0">',
+      );
+      const { x, y, width, height } = await page.locator('input').boundingBox();
+      await page.mouse.move(x + width - 5, y + height / 3);
+      await page.mouse.down();
+      await page.waitForTimeout(1500);
+      await page.mouse.up();
+      expect(Number(await page.inputValue('input'))).toBeGreaterThan(5);
+      await expectSkipped(() => page.waitForTimeout(long));
+    },
+  );
 
   test('time is skipped after a drag', async ({ page }) => {
     await page.setContent(`<p draggable="true" ondragend="document.title = 'Moved'">From</p><h1>To</h1>`);

@@ -18,7 +18,7 @@ const SENDS = {
 };
 
 onBothClocks({ mode: 'skip', now: undefined }, () => {
-  test('a navigation is no slower for a sleep before it', async ({ page }) => {
+  test('a navigation is no slower for a sleep before it', { tag: '@ci' }, async ({ page }) => {
     const next = pageAt('Next');
     await page.goto(pageAt(`<a href="${next}">Next</a>`));
     const click = () => Promise.all([page.waitForURL(next), page.getByRole('link').click()]);
@@ -30,7 +30,7 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
   });
 
   for (const [name, send] of Object.entries(SENDS)) {
-    test(`a timer's ${name} is no slower for the jump to its timer`, async ({ page }) => {
+    test(`a timer's ${name} is no slower for the jump to its timer`, { tag: '@ci' }, async ({ page }) => {
       await page.goto(pageAt(after(WAIT, send('/date'))));
       const request = await page.waitForEvent('requestfinished', (each) => each.url().endsWith('/date'));
       expect(request.timing().responseEnd).toBeLessThan(WAIT / 2);
@@ -39,7 +39,7 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     });
   }
 
-  test("a timer's write is not lost when its page closes", async ({ page }) => {
+  test("a timer's write is not lost when its page closes", { tag: '@ci' }, async ({ page }) => {
     const [id, start] = [randomUUID(), realDate()];
     await page.goto(pageAt(after(WAIT, `fetch('/?id=${id}'); document.title = 'Saved'`)));
     await expect(page).toHaveTitle('Saved');
@@ -48,20 +48,28 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     expect(await dateSeen(id)).toBeGreaterThan(start + WAIT - 20);
   });
 
-  test('a click that has waited for its button still has its user activation for the answer', async ({ page }) => {
-    const onclick = `fetch('/').then(() => (document.title = navigator.userActivation.isActive))`;
-    await page.goto(
-      pageAt(`<button id=b disabled onclick="${onclick}">Go</button>${after(5500, 'b.disabled = false')}`),
-    );
-    await page.getByRole('button').click();
-    await expect.poll(() => page.title()).toBe('true');
-  });
+  test(
+    'a click that has waited for its button still has its user activation for the answer',
+    { tag: '@ci' },
+    async ({ page }) => {
+      const onclick = `fetch('/').then(() => (document.title = navigator.userActivation.isActive))`;
+      await page.goto(
+        pageAt(`<button id=b disabled onclick="${onclick}">Go</button>${after(5500, 'b.disabled = false')}`),
+      );
+      await page.getByRole('button').click();
+      await expect.poll(() => page.title()).toBe('true');
+    },
+  );
 
-  test('a client that has saved fetch asks again after the server has closed its connection', async () => {
-    await (await savedFetch(outside)).text();
-    await sleep(7000);
-    expect((await savedFetch(outside)).status).toBe(200);
-  });
+  test(
+    'a client that has saved fetch asks again after the server has closed its connection',
+    { tag: '@ci' },
+    async () => {
+      await (await savedFetch(outside)).text();
+      await sleep(7000);
+      expect((await savedFetch(outside)).status).toBe(200);
+    },
+  );
 
   const EARLY_FETCHES = {
     'a preload': (url) =>

@@ -2,10 +2,11 @@ import { expect, test } from '../support/test';
 
 const SKIP = `const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms)); test.use({ fakeClock: { mode: 'skip' } });`;
 
-test('the timers that tests leave keep their order, their ids and what is left of their delays', async ({
-  runSpec,
-}) => {
-  const { results } = await runSpec(`${SKIP}
+test(
+  'the timers that tests leave keep their order, their ids and what is left of their delays',
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(`${SKIP}
     const fired = [];
     let id, refreshed;
     test('leaves', () => {
@@ -21,11 +22,15 @@ test('the timers that tests leave keep their order, their ids and what is left o
       test.use({ fakeClock: false });
       test('which fires in real time', () => expect.poll(() => fired).toContain('real'));
     });`);
-  expect(results).toMatchObject(Array(6).fill({ status: 'passed', message: '' }));
-});
+    expect(results).toMatchObject(Array(6).fill({ status: 'passed', message: '' }));
+  },
+);
 
-test('a test does not touch the timers that hooks and earlier tests have left for later', async ({ runSpec }) => {
-  const { results } = await runSpec(`${SKIP}
+test(
+  'a test does not touch the timers that hooks and earlier tests have left for later',
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results } = await runSpec(`${SKIP}
     let reads = 0;
     const countReads = (timer, key) => {
       let value = timer[key];
@@ -41,5 +46,6 @@ test('a test does not touch the timers that hooks and earlier tests have left fo
     test('starts to count', () => void (reads = 0));
     test('sleeps', () => sleep(1000));
     test('a later test', () => expect(reads).toBeLessThan(3000));`);
-  expect(results).toMatchObject(Array(5).fill({ status: 'passed', message: '' }));
-});
+    expect(results).toMatchObject(Array(5).fill({ status: 'passed', message: '' }));
+  },
+);

@@ -45,7 +45,7 @@ test(
   },
 );
 
-test('each test says what it skipped and waited for, and a timeout what to do', async ({ runSpec }) => {
+test('each test says what it skipped and waited for, and a timeout what to do', { tag: '@ci' }, async ({ runSpec }) => {
   const { results, statuses } = await runSpec(
     `${SKIP}
     import { execSync } from 'node:child_process';

@@ -83,7 +83,7 @@ function pusher(times, ms) {
 
 inSkipMode('a timer is not skipped over', {}, () => {
   for (const [name, cause] of Object.entries(CAUSES)) {
-    test(`after ${name}`, async ({ page, serve }) => {
+    test(`after ${name}`, { tag: '@ci' }, async ({ page, serve }) => {
       await page.goto(await serve(PAGE));
       await cause(page, serve);
       await expectNoneSkippedOver(page);

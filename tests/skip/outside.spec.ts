@@ -71,21 +71,21 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     });
   }
 
-  test('a sleep in Node is as long for an external service, however the service is reached', async ({
-    page,
-    request,
-    serve,
-  }) => {
-    for (const [name, speak] of Object.entries(FROM_NODE)) {
-      const [id, start] = [randomUUID(), realDate()];
-      await sleep(WAIT);
-      await speak(`${outside}/?id=${id}`, { page, request, serve });
-      expect.soft(await dateSeen(id), name).toBeGreaterThan(start + WAIT - 20);
-      expect.soft(Math.abs(Date.now() - realDate()), name).toBeLessThan(WAIT / 2);
-    }
-  });
+  test(
+    'a sleep in Node is as long for an external service, however the service is reached',
+    { tag: '@ci' },
+    async ({ page, request, serve }) => {
+      for (const [name, speak] of Object.entries(FROM_NODE)) {
+        const [id, start] = [randomUUID(), realDate()];
+        await sleep(WAIT);
+        await speak(`${outside}/?id=${id}`, { page, request, serve });
+        expect.soft(await dateSeen(id), name).toBeGreaterThan(start + WAIT - 20);
+        expect.soft(Math.abs(Date.now() - realDate()), name).toBeLessThan(WAIT / 2);
+      }
+    },
+  );
 
-  test('a document from an external service starts at the real date', async ({ page }) => {
+  test('a document from an external service starts at the real date', { tag: '@ci' }, async ({ page }) => {
     const next = pageAt('<script>const startedAt = Date.now()</script>');
     await page.goto(pageAt(`<a href="${next}">Next</a>`));
     for (const move of [() => page.getByRole('link').click(), () => page.reload()]) {
@@ -95,7 +95,7 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     }
   });
 
-  test("a page's timers are paused while a program waits for its start", async ({ page }) => {
+  test("a page's timers are paused while a program waits for its start", { tag: '@ci' }, async ({ page }) => {
     await page.setContent('<script>const start = Date.now()</script>');
     await sleep(2000);
     execFileSync(process.execPath, ['-e', '']);
@@ -113,7 +113,7 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     expect(await page.evaluate('[ends, getComputedStyle(document.body).opacity]')).toEqual([1, '0']);
   });
 
-  test('the time of catching up does not count against a timeout', async ({ page, request }) => {
+  test('the time of catching up does not count against a timeout', { tag: '@ci' }, async ({ page, request }) => {
     await page.goto(pageAt(`<button onclick="fetch('/').then(() => this.remove())">Send</button>`));
     for (const wait of [
       () =>
@@ -151,7 +151,7 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     });
   }
 
-  test('nor over a child process, a thread or a socket in Node', async () => {
+  test('nor over a child process, a thread or a socket in Node', { tag: '@ci' }, async () => {
     const socket = () => net.connect(Number(new URL(outside).port), '127.0.0.1');
     const starts = {
       child: () => once(spawn(process.execPath, ['-e', `setTimeout(() => {}, ${WAIT})`]), 'exit'),

@@ -1,6 +1,6 @@
 import { expect, test } from '../support/test';
 
-test('"Skipped nothing" always says why', async ({ runSpec }) => {
+test('"Skipped nothing" always says why', { tag: '@ci' }, async ({ runSpec }) => {
   const { results, statuses } = await runSpec(`
     import { pbkdf2 } from 'node:crypto';
     import { once } from 'node:events';

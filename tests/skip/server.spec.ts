@@ -37,7 +37,7 @@ test.describe('a listed server', () => {
     expect(isReal(Date.now())).toBe(false);
   });
 
-  test('hides a jump from the external service behind it', async () => {
+  test('hides a jump from the external service behind it', { tag: '@ci' }, async () => {
     for (const query of [`url=${outside}/date`, 'run=1']) {
       const start = Date.now();
       expect(await json(fetch(`${listed.line}/?ms=1500&${query}`))).toBeGreaterThan(start + 1480);
@@ -48,7 +48,7 @@ test.describe('a listed server', () => {
 test.describe('one with a timer from its start', () => {
   test.use({ fakeClock: { mode: 'skip', server: true } });
 
-  test('runs at real speed, so that timer is not passed', async ({ request }) => {
+  test('runs at real speed, so that timer is not passed', { tag: '@ci' }, async ({ request }) => {
     const id = newId();
     await request.get(`/start?id=${id}&ms=300`);
     await sleep(4000);

@@ -42,19 +42,20 @@ for (const mode of ['real clock', 'flow', 'skip'] as const) {
       await expect(page).toHaveTitle('Alive', options);
     });
 
-    test("msw's delay, through its service worker, beats a later timeout and loses to an earlier one", async ({
-      page,
-      serve,
-    }) => {
-      const worker = fs.readFileSync(require.resolve('msw/mockServiceWorker.js'));
-      await page.goto(
-        await serve({
-          '/': '<script src="/app.js"></script>',
-          '/app.js': script(bundle.text),
-          '/mockServiceWorker.js': script(worker),
-        }),
-      );
-      await expect(page).toHaveTitle('Mocked,TimeoutError', options);
-    });
+    test(
+      "msw's delay, through its service worker, beats a later timeout and loses to an earlier one",
+      { tag: '@ci' },
+      async ({ page, serve }) => {
+        const worker = fs.readFileSync(require.resolve('msw/mockServiceWorker.js'));
+        await page.goto(
+          await serve({
+            '/': '<script src="/app.js"></script>',
+            '/app.js': script(bundle.text),
+            '/mockServiceWorker.js': script(worker),
+          }),
+        );
+        await expect(page).toHaveTitle('Mocked,TimeoutError', options);
+      },
+    );
   });
 }

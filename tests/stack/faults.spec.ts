@@ -14,7 +14,7 @@ const SPEC = `import { underExec, nodeScript, PYTHON_DATE } from ${JSON.stringif
   test.use({ fakeClock: { mode: 'flow', stack: true } });
   const dateAt = async (url) => Number(await (await fetch(url)).text());`;
 
-test('exec passes on input, output, the status and a signal, and says nothing itself', async () => {
+test('exec passes on input, output, the status and a signal, and says nothing itself', { tag: '@ci' }, async () => {
   expect(run(['sh', '-c', 'cat; echo wrong >&2; exit 7'], 'in')).toMatchObject({
     status: 7,
     stdout: 'in',
@@ -72,7 +72,7 @@ test(
   },
 );
 
-test('after a worker is killed during a jump, the next goes on from its date', async ({ runSpec }) => {
+test('after a worker is killed during a jump, the next goes on from its date', { tag: '@ci' }, async ({ runSpec }) => {
   const [python, node] = [
     await underExec(PYTHON_DATE),
     await underExec(nodeScript(() => (setInterval(() => {}, 1000), console.log('up')))),
@@ -87,32 +87,38 @@ test('after a worker is killed during a jump, the next goes on from its date', a
   expect(statuses).toEqual(['failed', 'passed']);
 });
 
-test('two runs at once have a stack each, and two workers cannot share one', async ({ runSpec, scratch }) => {
-  const command = [...EXEC, 'python3', '../date.py'].join(' ');
-  const spec = (days) => `${SPEC} import fs from 'node:fs';
+test(
+  'two runs at once have a stack each, and two workers cannot share one',
+  { tag: '@ci' },
+  async ({ runSpec, scratch }) => {
+    const command = [...EXEC, 'python3', '../date.py'].join(' ');
+    const spec = (days) => `${SPEC} import fs from 'node:fs';
     test('follows', async ({ clock }) => {
       await clock.fastForward('${days}d');
       fs.writeFileSync('../${days}', '');
       while (!['1', '2'].every((each) => fs.existsSync('../' + each))) await dateAt(process.env.DATE_URL);
       expect(await dateAt(process.env.DATE_URL)).toBe(Date.now());
     });`;
-  writeFiles(scratch, { 'date.py': PYTHON_DATE[2] });
-  const config = (workers) => ({
-    'playwright.config.ts': `export default { workers: ${workers}, timeout: 60_000, build: { external: ['**/dist/**'] }, outputDir: 'results',
+    writeFiles(scratch, { 'date.py': PYTHON_DATE[2] });
+    const config = (workers) => ({
+      'playwright.config.ts': `export default { workers: ${workers}, timeout: 60_000, build: { external: ['**/dist/**'] }, outputDir: 'results',
     reporter: [['json', { outputFile: 'report.json' }]], webServer: { command: ${JSON.stringify(command)}, wait: { stdout: /(?<date_url>http\\S+)/ } } };`,
-  });
-  const runs = await Promise.all([1, 2].map((days) => runSpec(spec(days), { folder: `run${days}`, files: config(1) })));
-  expect(runs.map(({ statuses }) => statuses)).toEqual([['passed'], ['passed']]);
+    });
+    const runs = await Promise.all(
+      [1, 2].map((days) => runSpec(spec(days), { folder: `run${days}`, files: config(1) })),
+    );
+    expect(runs.map(({ statuses }) => statuses)).toEqual([['passed'], ['passed']]);
 
-  const waiting = `${SPEC} import fs from 'node:fs'; test.describe.configure({ mode: 'parallel' });
+    const waiting = `${SPEC} import fs from 'node:fs'; test.describe.configure({ mode: 'parallel' });
     test.afterAll(() => fs.writeFileSync('over', ''));
     for (const n of [1, 2]) test('waits ' + n, async () => { while (!fs.existsSync('over')) await dateAt(process.env.DATE_URL); });`;
-  const { results } = await runSpec(waiting, { folder: 'shared', files: config(2) });
-  expect(results.map(({ message }) => message).sort((a, b) => a.length - b.length)).toEqual([
-    '',
-    expect.stringMatching(/Another worker has the clock of "python3".*workers: 1/),
-  ]);
-});
+    const { results } = await runSpec(waiting, { folder: 'shared', files: config(2) });
+    expect(results.map(({ message }) => message).sort((a, b) => a.length - b.length)).toEqual([
+      '',
+      expect.stringMatching(/Another worker has the clock of "python3".*workers: 1/),
+    ]);
+  },
+);
 
 test('a program can sleep until a monotonic deadline, as Python does', async () => {
   const sleeper = `import time\nstart = time.monotonic(); time.sleep(0.2); print(time.monotonic() - start >= 0.2)`;
@@ -124,7 +130,7 @@ test('a program can sleep until a monotonic deadline, as Python does', async () 
 test.describe('the date file', () => {
   test.use({ fakeClock: { mode: 'manual', stack: true, now: '2050-01-01T00:00:00Z' } });
 
-  test('is never read half written', async ({ clock }) => {
+  test('is never read half written', { tag: '@ci' }, async ({ clock }) => {
     const reader = `import os, select, sys, time\nos.write(1, b'up'); low = high = time.time()
 while not select.select([sys.stdin], [], [], 0)[0]: now = time.time(); low = min(low, now); high = max(high, now)
 os.write(1, b'%d' % round(high - low))`;

@@ -31,8 +31,11 @@ for (const mode of ['flow', 'skip'] as const) {
   });
 }
 
-test('one that throws, hangs or is malformed fails the test, and reset is called all the same', async ({ runSpec }) => {
-  const { results, output } = await runSpec(`
+test(
+  'one that throws, hangs or is malformed fails the test, and reset is called all the same',
+  { tag: '@ci' },
+  async ({ runSpec }) => {
+    const { results, output } = await runSpec(`
     const follow = (title, follower) => test.describe(() => {
       test.use({ fakeClock: { ioGrace: 100, followers: [{ address: '${outside}', reset: () => console.log('reset ' + title), ...follower }] } });
       test(title, () => fetch('${outside}'));
@@ -40,10 +43,11 @@ test('one that throws, hangs or is malformed fails the test, and reset is called
     follow('throws', { setTime() { throw new Error('no route'); } });
     follow('hangs', { setTime: () => new Promise(() => {}) });
     follow('is malformed', { setTime: 'later' });`);
-  expect(results.map(({ message }) => message)).toEqual([
-    expect.stringContaining(`The setTime() of the follower at ${outside} threw Error: no route`),
-    expect.stringContaining('has not ended after 500ms of real time'),
-    expect.stringMatching(/fakeClock.followers\[0\] must be .* setTime: 'later'/),
-  ]);
-  expect(output).toMatch(/reset throws.*reset hangs/s);
-});
+    expect(results.map(({ message }) => message)).toEqual([
+      expect.stringContaining(`The setTime() of the follower at ${outside} threw Error: no route`),
+      expect.stringContaining('has not ended after 500ms of real time'),
+      expect.stringMatching(/fakeClock.followers\[0\] must be .* setTime: 'later'/),
+    ]);
+    expect(output).toMatch(/reset throws.*reset hangs/s);
+  },
+);

@@ -82,7 +82,7 @@ test('a daemon is found, even with no environment, and is named when exec ends b
   }
 });
 
-test('off Linux, a server below a Node.js launcher fails the test', async ({ runSpec, scratch }) => {
+test('off Linux, a server below a Node.js launcher fails the test', { tag: '@ci' }, async ({ runSpec, scratch }) => {
   writeFiles(scratch, {
     'mac.cjs': `Object.defineProperty(process, 'platform', { value: 'darwin' });`,
     'npm.cjs': `const [program, ...args] = ${JSON.stringify(PYTHON_DATE)};
@@ -106,7 +106,7 @@ test('on Windows, stack says what to use instead', () => {
   );
 });
 
-test('a daemon is on the clock, so nothing catches up before a request to it', async ({ runSpec }) => {
+test('a daemon is on the clock, so nothing catches up before a request to it', { tag: '@ci' }, async ({ runSpec }) => {
   const { results } = await runSpec(`${SPEC} let program;
     const start = '("$@" & echo $! >pid); trap "kill $(cat pid); exit" TERM; while :; do sleep 1; done';
     test.beforeAll(async () => void (program = await underExec(['sh', '-c', start, 'sh', ...PYTHON_DATE])));

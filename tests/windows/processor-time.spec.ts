@@ -67,7 +67,7 @@ test('a process that has ended hides no work of the others', () => {
 test.describe('a child process', () => {
   test.use({ fakeClock: { mode: 'auto', now: 0, ioGrace: 1000 } });
 
-  test('that is computing holds time for longer than one at rest, which gets 5 s', async () => {
+  test('that is computing holds time for longer than one at rest, which gets 5 s', { tag: '@ci' }, async () => {
     const computing = 'for (const end = Date.now() + 8000; Date.now() < end; );';
     const ended = new Promise((resolve) => execFile(process.execPath, ['-e', computing], resolve));
     expect(await winner(ended)).toBe('work');
