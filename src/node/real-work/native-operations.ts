@@ -3,7 +3,7 @@ import { ageOf, type Entry, type Finding } from '../../driver/ledger';
 import { isCalledByModuleLoader } from '../../time/call-site';
 import { LIMITS } from '../../time/limits';
 import { countIdleWatchers, isCalledByDevServer, noteWatchers } from '../external/dev-resources';
-import { Patches } from '../globals/patches';
+import type { Patches } from '../globals/patches';
 import { endOnCallback, type ResourceListener, type Tracking } from './tracking';
 
 /** Async resources that stand for one operation each, and call back once. */
@@ -33,9 +33,11 @@ function isOfAddOn(type: string, resource: object): boolean {
 
 /** Shadows a method on one resource, and passes the result of each call to `listener`. */
 function afterEachCall(resource: object, method: string, listener: (result: unknown) => unknown): void {
-  if (typeof Reflect.get(resource, method) !== 'function') return;
-  new Patches().wrap(resource, method, (real, _self, args: unknown[]) => {
-    const result = real(...args);
+  const real: unknown = Reflect.get(resource, method);
+  if (typeof real !== 'function') return;
+  // `Patches` would cost more than the job, and Playwright makes one for each id that it draws.
+  Reflect.set(resource, method, function (this: unknown, ...args: unknown[]) {
+    const result: unknown = Reflect.apply(real, this, args);
     listener(result);
     return result;
   });
