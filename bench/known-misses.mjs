@@ -8,7 +8,7 @@ export const KNOWN_MISSES = [
     "The agent starts in each document, and the worker tracks each of Playwright's calls and requests.",
   ],
   [/^5,000 empty tests/, 'Each test installs and removes the trackers of real work, which takes about 1.5 ms.'],
-  [/^1,200 requests/, 'Playwright reports each request to the worker, and the driver takes a step for each event.'],
+  [/^1,200 requests/, 'Playwright reports each request to the worker, in three events, and the ledger tracks each.'],
   [/^100,000 added elements/, 'The agent checks each added element for a load or a refresh.'],
   [/^100,000 timers/, "The agent keeps each timer in a queue of its own, beside the browser's timer."],
   [/^(30 minutes|An hour) of polls/, 'Each poll costs two round trips to the page.'],

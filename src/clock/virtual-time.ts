@@ -39,7 +39,7 @@ export class VirtualTime extends ThreadClock implements Time {
     readonly settings: ClockSettings,
     { playwright, testFile, listener }: { playwright: object; testFile: string; listener: TimerListener },
   ) {
-    const onChange = (): void => driver.wake();
+    const onWorkChange = (): void => driver.noteWorkChange();
     const onMove = (): void => {
       this.moves.note(driver.now, native.now());
       for (const each of this.moveListeners) each();
@@ -52,14 +52,14 @@ export class VirtualTime extends ThreadClock implements Time {
     };
     const { ioGrace, mode, realStart: origin } = settings;
     const changes = new Changes();
-    const ledger = new Ledger(() => driver.now, onChange, settings.timeless, changes);
-    const work = new RealWork(ledger, playwright, settings, () => driver.now, onChange);
+    const ledger = new Ledger(() => driver.now, onWorkChange, settings.timeless, changes);
+    const work = new RealWork(ledger, playwright, settings, () => driver.now, onWorkChange);
     const { loop } = work;
     const options = { real: NODE_HOST, changes, ledger, loop, mode, ioGrace, origin, onMove, onOffsetChange };
     const driver: Driver = new Driver(options);
     super(driver, settings.now, { loop, work: () => ledger.workOf() }, listener, () => {
       changes.note('timer set');
-      onChange();
+      driver.wake();
     });
     this.work = work;
     this.testFile = testFile;

@@ -168,6 +168,11 @@ export class Driver {
     this.scheduler.wake();
   }
 
+  /** Call it in place of `wake` when only the work in flight has changed, or a participant has become stale. */
+  noteWorkChange(): void {
+    if (this.engine.followsEachChange) this.wake();
+  }
+
   /** In real mode, moves the clock by the real time that has passed. */
   followDrift(): void {
     this.stoppedEngine.followDrift();

@@ -33,6 +33,8 @@ export interface JumpListener {
 export interface Engine {
   readonly name: 'stopped' | 'running';
   readonly now: Virtual;
+  /** Whether a change of the work in flight needs a step at once. */
+  readonly followsEachChange: boolean;
   /** Gathers the state, asks the engine's rule what to do, and does it. `isFirst`: the event loop has just had a turn. */
   step(isFirst: boolean): Next;
 }

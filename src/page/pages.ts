@@ -83,7 +83,7 @@ export class Pages {
   markStale(): void {
     this.sync.markStale();
     this.runningPages.delayed.listen();
-    this.time.driver.wake();
+    this.time.driver.noteWorkChange();
   }
 
   /** The state of the clock, as it is sent to the agents. */

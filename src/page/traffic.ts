@@ -216,7 +216,7 @@ export class Traffic {
 
   private onChange(request: Request): void {
     if (this.pages.engine().makesStale(request)) this.pages.markStale();
-    else this.pages.time.driver.wake();
+    else this.pages.time.driver.noteWorkChange();
   }
 
   private drop(test: (request: Request, tracked: TrackedRequest) => boolean): void {

@@ -84,6 +84,18 @@ test.describe('the running clock', () => {
     expect(driver.waited.list(real.now())).toEqual([['localhost:3000', 10_000]]);
   });
 
+  test('takes a step for each change of work only once it has jumped', () => {
+    const { real, ledger, log, setTimer } = scriptedDriver('skip');
+    const stepsAfterEndOf = (work) => (real.pass(), ledger.end(work), real.turn());
+    const request = ledger.begin({ what: 'a request' });
+    setTimer('timer', 10_000);
+    real.pass(10);
+    expect(stepsAfterEndOf(request)).toBe(0);
+    real.pass(15);
+    expect(log).toEqual(['timer at 10000, really 25']);
+    expect(stepsAfterEndOf(ledger.begin({ what: 'a request' }))).toBe(1);
+  });
+
   test('is stopped while a method of the clock lasts', () => {
     const { driver, real, log, runFor } = scriptedDriver('skip');
     const engine = driver.byEngine({ stopped: 'stopped', running: 'running' });

@@ -54,7 +54,7 @@ export function scriptedDriver(mode) {
   const [real, changes, log] = [scriptedRealTime(), new Changes(), [] as string[]];
   const ledger = new Ledger(
     () => driver.now,
-    () => driver.wake(),
+    () => driver.noteWorkChange(),
     [],
     changes,
     real.now,

@@ -28,6 +28,11 @@ export class RunningEngine implements Engine {
     return this.lead.running!.now();
   }
 
+  /** Before the first jump, work matters only to that jump and to a matcher. A recheck finds the jump soon enough. */
+  get followsEachChange(): boolean {
+    return !this.lead.isAsStarted || this.isMatching;
+  }
+
   get isMatching(): boolean {
     return this.host.driver.owners.some((owner) => owner.isMatcher);
   }

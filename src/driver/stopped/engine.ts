@@ -13,6 +13,7 @@ import { horizonFor } from './run-ahead';
 /** The stopped clock: time does not move unless `rule.ts` moves it, and a timer fires only when its participant is run. */
 export class StoppedEngine implements Engine {
   readonly name = 'stopped';
+  readonly followsEachChange = true;
   now: Virtual = 0;
   advancedByMethodsMs = 0;
   jumpedMs = 0;
