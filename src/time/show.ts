@@ -21,3 +21,6 @@ export function oneLine(text: string): string {
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en-US')} ${noun}${amount === 1 ? '' : 's'}`;
 }
+
+/** An error with no stack, for a failure whose stack would only point into this package. */
+export const plainError = (text: string): Error => Object.assign(new Error(text), { stack: `Error: ${text}` });
