@@ -1,11 +1,11 @@
 // Checks, once in each worker, the private API that would otherwise go missing without an error.
 import { readFileSync } from 'node:fs';
 import { chromium } from '@playwright/test';
-import { MAX_DELAY_MS } from '../time/natives';
+import { MAX_DELAY_MS, native } from '../time/natives';
 import { implOf, unsupported } from './channel';
 import { PLAYWRIGHT_GLOBALS } from './in-page';
 import { coreExport, loadedPlaywrightFiles } from './loaded-files';
-import { listenToPlaywrightTimers, type Purpose, wrapTimerMethods } from './timers';
+import { listenToPlaywrightTimers, type PlaywrightTimer, type Purpose, wrapTimerMethods } from './timers';
 import { createServerObjects } from './server-objects';
 
 /** These act only in an open page, which a test may never need, so Playwright's source is searched for them instead. */
@@ -14,6 +14,9 @@ const NEEDS_A_PAGE: (readonly [name: string, inSource: RegExp])[] = [
   ...Object.values(PLAYWRIGHT_GLOBALS).map((name) => [`global ${name}`, new RegExp(`${name}\\b`)] as const),
   ['message that reports the start of waitForEvent', /__waitInfo__|waitForEventInfo/],
 ];
+const WITHOUT_TO_IMPL =
+  'has no Connection.toImpl, so skip mode cannot skip time while a page is open, web workers start on the real clock, ' +
+  'and the cookies of the `request` fixture expire in real time';
 
 let missingNames: string[] | undefined;
 let timersCheck: Promise<void> | undefined;
@@ -28,16 +31,13 @@ function findMissingNames(): string[] {
   return wanted.map(([name]) => name);
 }
 
+function warn(problem: string): void {
+  process.emitWarning(`This version of Playwright ${problem}. Upgrade playwright-timers.`, 'PlaywrightTimersWarning');
+}
+
 /** Throws if Playwright lacks a name that the clock needs. Warns if it lacks `toImpl`, without which tests still work. */
 export function checkPrivateNames(): void {
-  if (!missingNames && !implOf(chromium)) {
-    process.emitWarning(
-      'This version of Playwright has no Connection.toImpl, so skip mode cannot skip time while a page is open, ' +
-        'web workers start on the real clock, and the cookies of the `request` fixture expire in real time. ' +
-        'Upgrade playwright-timers.',
-      'PlaywrightTimersWarning',
-    );
-  }
+  if (!missingNames && !implOf(chromium)) warn(WITHOUT_TO_IMPL);
   missingNames ??= findMissingNames();
   if (missingNames.length > 0) throw unsupported(missingNames.join(' and no '));
   wrapTimerMethods();
@@ -55,14 +55,16 @@ async function retryAndPoll(): Promise<void> {
 }
 
 async function checkTimers(): Promise<void> {
+  // Behind someone's wrapper the timers may never fire, and the result would say nothing about Playwright.
+  if (setTimeout !== native.setTimeout) return;
   const undetected = new Set<Purpose>(['retry', 'call timeout', 'poll pause', 'poll timeout']);
-  const stop = listenToPlaywrightTimers(
-    () => true,
-    ({ purpose }) => undetected.delete(purpose),
-  );
-  await retryAndPoll().finally(stop);
-  if (undetected.size > 0) throw unsupported(`timer that we can detect for a ${[...undetected].join(' or a ')}`);
+  const onTimer = ({ purpose }: PlaywrightTimer): unknown => undetected.delete(purpose);
+  const stop = listenToPlaywrightTimers(() => true, onTimer);
+  await retryAndPoll().catch(() => {});
+  stop();
+  const waits = [...undetected].join(' or a ');
+  if (waits) warn(`has no timer that we can detect for a ${waits}, so flow and skip mode cannot move time for one`);
 }
 
-/** Rejects unless the timers of a real retry and a real poll are detected. Call it before an engine listens to timers. */
+/** Warns unless the timers of a real retry and a real poll are detected. Call it before an engine listens to timers. */
 export const checkTimersAreDetected = (): Promise<void> => (timersCheck ??= checkTimers());

@@ -4,23 +4,28 @@ import { expect, test } from '../support/test';
 
 const ours = (file: string) => `require(${JSON.stringify(path.join(root, 'dist/playwright', file))})`;
 
-test('the check passes where a retry and a poll are detected', async () => {
-  await require('../../dist/playwright/private-api').checkTimersAreDetected();
+const TWO_TESTS = `for (const title of ['first', 'second']) test(title, ({ clock }) => clock.runFor('1s'));`;
+
+test('the first clock of a worker gives no warning where a retry and a poll are detected', async ({ runSpec }) => {
+  const { statuses, output } = await runSpec(TWO_TESTS);
+  expect(statuses).toEqual(['passed', 'passed']);
+  expect(output).not.toContain('PlaywrightTimersWarning');
 });
 
 test(
-  'the check fails where the retry loop has its name, but pauses in another way',
+  'it warns once where the retry loop has its name, but pauses in another way',
   { tag: '@ci' },
   async ({ runSpec }) => {
-    const { results } = await runSpec(`
-    test('checks', async () => {
+    const { statuses, output } = await runSpec(`
+    test.beforeAll(() => {
       const { frame } = ${ours('server-objects')}.createServerObjects();
       Object.getPrototypeOf(frame).retryWithProgressAndTimeouts = async (progress, [ms], attempt) => {
         while (await attempt(true)) await require('node:timers/promises').setTimeout(ms);
       };
-      await ${ours('private-api')}.checkTimersAreDetected();
-    });`);
-    expect(results[0].message).toContain('which has no timer that we can detect for a retry.');
+    });
+    ${TWO_TESTS}`);
+    expect(statuses).toEqual(['passed', 'passed']);
+    expect(output.match(/has no timer that we can detect for a retry, so flow and skip mode/g)).toHaveLength(1);
   },
 );
 
