@@ -30,7 +30,7 @@ export class RunningEngine implements Engine {
 
   /** Before the first jump, work matters only to that jump and to a matcher. A recheck finds the jump soon enough. */
   get followsEachChange(): boolean {
-    return !this.lead.isAsStarted || this.isMatching;
+    return this.lead.hasJumped || this.isMatching;
   }
 
   get isMatching(): boolean {

@@ -27,11 +27,6 @@ export class Lead {
     return this.ms + Math.max(this.running?.isAhead ? this.running.pauseLeftMs : 0, this.catchUpEnd - this.real.now());
   }
 
-  /** Whether the clock has run since the test began, with no jump, pause or stop. Each of those makes a new version. */
-  get isAsStarted(): boolean {
-    return this.offset?.version === 1;
-  }
-
   get isCatchingUp(): boolean {
     return this.real.now() < this.catchUpEnd;
   }
