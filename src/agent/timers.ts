@@ -104,8 +104,8 @@ function historyOf(source: string): PageTimer['history'] {
   return histories.get(source)!;
 }
 
-const firstOf = (...some: TimerHeap[]): PageTimer | undefined =>
-  some.flatMap(({ all }) => all[0] ?? []).sort(byFiringOrder)[0];
+/** This runs after each timer, so it avoids the slower `flatMap`. */
+const headsOf = (...some: TimerHeap[]): PageTimer[] => some.map(({ all }) => all[0]!).filter(Boolean);
 
 export const timers = {
   /** A timer's callback is running, and has not returned yet. */
@@ -181,11 +181,11 @@ export const timers = {
   /** A callback is fresh for its first few firings, and routine after that. A run goes ahead only through routine ones. */
   isFresh: (timer: PageTimer): boolean => timer.history.firings < FRESH_FIRINGS,
   hasTimeouts: (): boolean => timeouts > 0,
-  next: (): PageTimer | undefined => firstOf(delays, frames, animations),
-  nextCallback: (): PageTimer | undefined => firstOf(delays, frames),
+  next: (): PageTimer | undefined => timers.heads().sort(byFiringOrder)[0],
+  nextCallback: (): PageTimer | undefined => headsOf(delays, frames).sort(byFiringOrder)[0],
   nextDelay: (): PageTimer | undefined => delays.all[0],
   /** The next timer of each kind, so that a frame that the browser never renders does not keep a timeout waiting. */
-  heads: (): PageTimer[] => [delays, frames, animations].flatMap(({ all }) => all[0] ?? []),
+  heads: (): PageTimer[] => headsOf(delays, frames, animations),
   hasFrames: (): boolean => frames.all.length > 0,
   all: (): PageTimer[] => [...delays.all, ...frames.all, ...animations.all],
   report: (): TimerReport => log.report(delays.soonest(MOST_UPCOMING_TOLD)),
