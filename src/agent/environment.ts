@@ -1,4 +1,5 @@
 // The files of this folder are bundled into one script, which runs once for each clock in each document and worker.
+import { orNothing } from '../time/or-nothing';
 import { type Agent, AGENT_NAME, type AgentGlobal, type Setup } from './protocol';
 
 /** Declared by the code around the bundle: see `installScript` in `../page/scripts.ts`. */
@@ -30,12 +31,8 @@ export const real = {
 
 /** The agent of another window, if that window has this origin and this clock. */
 export function agentOf(other: unknown): Agent | undefined {
-  try {
-    const agent = (other as AgentGlobal)[AGENT];
-    return agent?.clockId === setup.clockId ? agent : undefined;
-  } catch {
-    return undefined;
-  }
+  const agent = orNothing(() => (other as AgentGlobal)[AGENT]);
+  return agent?.clockId === setup.clockId ? agent : undefined;
 }
 
 /** Returns a function that queues `callback` as a task of its own, behind the tasks that are already queued. */

@@ -1,6 +1,7 @@
 // Tracks the document's real work, and the calls that it makes to anything outside itself.
 import { OwedReplies } from '../driver/owed-replies';
 import { LIMITS } from '../time/limits';
+import { orNothing } from '../time/or-nothing';
 import { isThenable } from '../time/thenable';
 import { clock, engine } from './clock';
 import { isDocument, prototypeOf, real, setup } from './environment';
@@ -107,13 +108,8 @@ export const work = {
     call();
   },
   release(): void {
-    for (const call of delayedCalls.splice(0)) {
-      try {
-        call();
-      } catch {
-        // The page has since aborted the request or closed the socket.
-      }
-    }
+    // A call throws if the page has since aborted the request or closed the socket.
+    for (const call of delayedCalls.splice(0)) orNothing(call);
   },
   note(what: NonNullable<RunReport['begun']>): void {
     if (URGENCY.indexOf(what) > URGENCY.indexOf(work.begun)) work.begun = what;
@@ -127,12 +123,8 @@ export const work = {
   /** Whether a stream, socket or request is open, and no data has come since the last report. */
   awaitsData: (): boolean => (hasStreams || work.hasRequestSince(-Infinity)) && !hasReceived,
   absolute(url: unknown): string {
-    try {
-      const base = isDocument ? document.baseURI : location.href;
-      return new URL(url instanceof Request ? url.url : String(url), base).href.split('#', 1)[0]!;
-    } catch {
-      return '';
-    }
+    const base = isDocument ? document.baseURI : location.href;
+    return orNothing(() => new URL(url instanceof Request ? url.url : String(url), base).href.split('#', 1)[0]) ?? '';
   },
 };
 on('report', () => (hasReceived = false));

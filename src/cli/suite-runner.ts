@@ -7,6 +7,7 @@ import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { stripVTControlCharacters } from 'node:util';
 import type { FakeClockOptions } from '../index';
+import { orNothing } from '../time/or-nothing';
 import { WAITS_VARIABLE } from '../time/real-waits';
 import { splitOptions } from './arguments';
 import { CannotRun } from './cannot-run';
@@ -50,11 +51,9 @@ const MISSING_BROWSER =
   /browserType\.launch\w*: (Executable doesn't exist|Failed to launch .* executable doesn't exist|Chromium distribution .* is not found)/;
 
 function findPlaywright(): string {
-  try {
-    return require.resolve('@playwright/test/cli', { paths: [process.cwd(), __dirname] });
-  } catch {
-    throw new CannotRun('@playwright/test is not installed here. Run the command in the folder of your tests.');
-  }
+  const cli = orNothing(() => require.resolve('@playwright/test/cli', { paths: [process.cwd(), __dirname] }));
+  if (cli) return cli;
+  throw new CannotRun('@playwright/test is not installed here. Run the command in the folder of your tests.');
 }
 
 function makeTemporaryFolder(): string {

@@ -1,4 +1,4 @@
-/** Returns `undefined` if `attempt` throws, as it may for a file that is missing, unreadable or not what it should be. */
+/** Returns `undefined` if `attempt` throws, as it may for a missing file, a bad URL or a window of another origin. */
 export function orNothing<T>(attempt: () => T): T | undefined {
   try {
     return attempt();

@@ -1,5 +1,6 @@
 // While there is a lead, a script's requests wait here until Node lets them go. A request that waited at the browser's
 // gate would have begun already, and so would look slow in the page's own timings.
+import { orNothing } from '../../time/or-nothing';
 import { clock } from '../clock';
 import { isDocument } from '../environment';
 import { on } from '../events';
@@ -12,13 +13,8 @@ let onWaiting: (() => void) | undefined;
 let canWait = false;
 
 function release(isChosen: (url: string) => boolean = () => true): void {
-  for (const request of waiting) {
-    try {
-      if (isChosen(request.url) && waiting.delete(request)) request.go();
-    } catch {
-      // The page has since aborted the request.
-    }
-  }
+  // Sending throws if the page has since aborted the request.
+  for (const request of waiting) if (isChosen(request.url) && waiting.delete(request)) orNothing(request.go);
 }
 
 export const delayedRequests = {
