@@ -44,6 +44,26 @@ for (const mode of ['skip', 'flow']) {
         });
       }
 
+      test('an iteration that ends between two frames gets an event of its own', async ({ page }) => {
+        await page.setContent(`<style>@keyframes fade { to { opacity: 0 } }</style><p style="animation: fade 60s infinite">Hi</p>
+          <script>const ends = []; onanimationiteration = (event) => ends.push(event.elapsedTime);
+            setTimeout(() => (document.getAnimations()[0].currentTime = 60_000), 10_000)</script>`);
+        await page.waitForTimeout(100_000);
+        expect(await page.evaluate('ends')).toEqual([60, 120]);
+      });
+
+      test('an animation that is still pending starts before the clock jumps', async ({ page }) => {
+        // The compositor is late with a start time in only some loads.
+        for (let load = 0; load < 5; load++) {
+          await page.goto('about:blank');
+          await page.setContent(`<style>@keyframes fade { to { opacity: 0 } }</style><p style="animation: fade 60s infinite">Hi</p>
+            <script>const start = Date.now(), minutes = [];
+              onanimationstart = onanimationiteration = () => minutes.push(Math.round((Date.now() - start) / 60_000))</script>`);
+          await page.waitForTimeout(150_000);
+          expect(await page.evaluate('minutes')).toEqual([0, 1, 2]);
+        }
+      });
+
       test('what the browser stamps with the date is as old as Date.now() says', async ({ page, serve, context }) => {
         await context.grantPermissions(['geolocation']);
         await page.goto(await serve('<input type="file">'));

@@ -1,3 +1,4 @@
+import { LIMITS } from '../../time/limits';
 import { clock, engine } from '../clock';
 import { dom } from '../dom';
 import { real, setup } from '../environment';
@@ -39,6 +40,8 @@ export function followAnimations(): void {
   const active = new Set<Animation>();
   /** Paused and finished animations, which the page may play again after the agent has been removed. */
   let inactive: WeakRef<Animation>[] = [];
+  /** For each animation, the events that were still to come at the last check, and since what real time. */
+  const expected = new WeakMap<Animation, { events: string; since: number }>();
   const iterationListeners = new WeakSet<EventTarget>();
   let seekedTo = clock.now;
   let eventTimer: PageTimer | undefined;
@@ -107,21 +110,35 @@ export function followAnimations(): void {
     });
   }
 
+  /** The browser sends events only with a frame, and none while an animation is pending. A jump would merge them. */
+  function holdForUnsentEvents(animation: Animation, pointsAhead: number[]): void {
+    const isStarting = hasBrowserTiming(animation) && animation.pending;
+    const [events, last] = [[isStarting, ...pointsAhead].join(), expected.get(animation)];
+    if (events !== last?.events) expected.set(animation, { events, since: real.now() });
+    const hasPassedPoint = last ? events !== last.events : hasBrowserTiming(animation);
+    // In a document that is out of sight, an animation may never start.
+    const mayStart = isStarting && real.now() - expected.get(animation)!.since < LIMITS.uncertainResponseMs;
+    if (hasPassedPoint || mayStart) work.holdForFrame();
+  }
+
   /** The virtual time until the animation's next event. */
   function untilNextEvent(animation: Animation): number {
-    const { rate } = known.get(animation)!;
+    const { rate, hasRealTimers } = known.get(animation)!;
     const effect = animation.effect as KeyframeEffect | null;
     if (animation.playState !== 'running' || rate === 0 || !effect) return Infinity;
-    const time = progressOf(animation);
+    // Rounding would pass a point that an animation in real time has nearly reached.
+    const time = hasRealTimers ? (read(animation, 'currentTime') ?? 0) : progressOf(animation);
     const { delay = 0, duration, activeDuration, endTime, iterations } = effect.getComputedTiming();
     const points = [0, delay, delay + Number(activeDuration), Number(endTime)];
     // An endless animation must not keep moving the clock, unless the page listens for its iterations.
     if (animation instanceof CSSAnimation && (iterations !== Infinity || hasIterationListener(effect.target))) {
-      const round = (time - delay) / Number(duration);
-      points.push(delay + Number(duration) * (rate > 0 ? Math.floor(round + 1e-6) + 1 : Math.ceil(round - 1e-6) - 1));
+      const round = (time - delay + rate * 1e-4) / Number(duration);
+      points.push(delay + Number(duration) * (rate > 0 ? Math.floor(round) + 1 : Math.ceil(round) - 1));
     }
-    const waits = points.map((point) => Math.ceil((point - time) / rate - 1e-6)).filter((ms) => ms > 0);
-    return Math.min(...waits, Number.isFinite(endTime) && waits.length === 0 ? 1 : Infinity);
+    const msUntil = (point: number): number => Math.ceil((point - time) / rate - 1e-6);
+    const ahead = points.filter((point) => msUntil(point) > 0);
+    holdForUnsentEvents(animation, ahead);
+    return Math.min(...ahead.map(msUntil), Number.isFinite(endTime) && ahead.length === 0 ? 1 : Infinity);
   }
 
   function seekBy(passed: number): void {
