@@ -1,7 +1,7 @@
 // What passes between a command and the Playwright process that it runs.
 import type { WebServer } from '../playwright/web-servers';
 import type { TimeUse } from '../time/real-waits';
-import type { PlannedDelay } from './race-plan';
+import type { LateRequest } from '../time/draws';
 
 /** The reporter writes each `RunEvent` to this pipe, as a line of JSON. */
 export const EVENTS_FD = 3;
@@ -15,7 +15,7 @@ export interface Result extends Partial<TimeUse> {
   readonly key: string;
   readonly repeat: number;
   /** The delays that applied, if the test failed in a run of `races`. */
-  readonly delays?: readonly PlannedDelay[] | undefined;
+  readonly delays?: readonly LateRequest[] | undefined;
   /** Includes the titles of the test's groups. */
   readonly title: string;
   readonly file: string;

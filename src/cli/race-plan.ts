@@ -4,7 +4,7 @@ import type { FullConfig } from '@playwright/test';
 /** The path of a file with a `RacePlan`. */
 export const PLAN_VARIABLE = 'PLAYWRIGHT_TIMERS_RACES';
 
-/** The name of the attachment in which a test that has failed lists its `PlannedDelay`s. */
+/** The name of the attachment in which a test that has failed lists its `LateRequest`s. */
 export const DELAYS_ATTACHMENT = 'playwright-timers delays';
 
 export interface RacePlan {
@@ -17,14 +17,3 @@ export interface RacePlan {
 /** Whether a project is the set-up or the teardown of another. */
 export const isDependency = (project: string, { projects }: FullConfig): boolean =>
   projects.some(({ dependencies, teardown }) => [...dependencies, teardown].includes(project));
-
-export interface PlannedDelay {
-  readonly id: string;
-  readonly kind: 'request' | 'answer' | 'script';
-  readonly url: string;
-  /** `GET /api/inbox` */
-  readonly what: string;
-  readonly delay: number;
-  readonly madeAt: number;
-  readonly end?: { readonly at: number };
-}

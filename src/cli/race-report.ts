@@ -1,6 +1,6 @@
 import { count } from '../time/show';
 import type { Result } from './events';
-import type { PlannedDelay } from './race-plan';
+import type { LateRequest } from '../time/draws';
 import { repeatCommand } from './repeat-command';
 import { detail, firstLineOf, fit, nameOf, paint, plain, WIDTH, wrap } from './text';
 
@@ -9,9 +9,9 @@ export interface Race {
   readonly result: Result;
   readonly seed: number;
   /** The fewest delays that still cause the failure. */
-  readonly delays: readonly PlannedDelay[];
+  readonly delays: readonly LateRequest[];
   /** All requests of a run with only those delays. */
-  readonly allRequests: readonly PlannedDelay[];
+  readonly allRequests: readonly LateRequest[];
 }
 
 export interface Findings {
@@ -34,23 +34,23 @@ function sharedStart(a: string, b: string): number {
 }
 
 /** Among the requests that started after `late` and ended before it, the most similar. In a tie, the last to end. */
-function overtakerOf(late: PlannedDelay, kind: string, allRequests: readonly PlannedDelay[]): PlannedDelay | undefined {
-  const endOf = ({ end }: PlannedDelay): number => end?.at ?? Infinity;
+function overtakerOf(late: LateRequest, kind: string, allRequests: readonly LateRequest[]): LateRequest | undefined {
+  const endOf = ({ end }: LateRequest): number => end?.at ?? Infinity;
   const index = allRequests.findIndex(({ id }) => id === late.id);
   const own = allRequests.slice(index).find((each) => each.kind === kind && each.url === late.url) ?? late;
   const later = allRequests
     .slice(allRequests.indexOf(own) + 1)
     .filter((each) => each.kind === kind && endOf(each) < endOf(own));
-  const likeness = ({ what }: PlannedDelay): number => sharedStart(what, late.what);
+  const likeness = ({ what }: LateRequest): number => sharedStart(what, late.what);
   return later.sort((a, b) => likeness(b) - likeness(a) || endOf(b) - endOf(a))[0];
 }
 
-function inWords(late: PlannedDelay, allRequests: readonly PlannedDelay[]): string {
+function inWords(late: LateRequest, allRequests: readonly LateRequest[]): string {
   const { kind, what, delay } = late;
   // For a GET that is sent late, what matters is when its response arrives.
   const isWrite = kind === 'request' && !what.startsWith('GET ');
   const other = overtakerOf(late, kind === 'request' && !isWrite ? 'answer' : kind, allRequests);
-  const name = ({ what: each }: PlannedDelay): string =>
+  const name = ({ what: each }: LateRequest): string =>
     kind === 'script' ? `the script ${each.slice('GET '.length)}` : each;
   const second = other && (other.what === what ? `the next ${name(other)}` : name(other));
   const lateness = second ? `after ${second}` : `${delay} ms late`;

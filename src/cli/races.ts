@@ -4,7 +4,7 @@ import { CannotRun } from './cannot-run';
 import { outcomeOf } from './comparison';
 import type { Result } from './events';
 import { Progress } from './progress';
-import type { PlannedDelay } from './race-plan';
+import type { LateRequest } from '../time/draws';
 import { type Race, reportOfRaces } from './race-report';
 import { shrink } from './shrink';
 import { SuiteRunner } from './suite-runner';
@@ -42,7 +42,7 @@ async function explain(runner: SuiteRunner, id: string, found: Result, seed: num
   const start = performance.now();
   let runs = 0;
   let last: Result | undefined;
-  const fails = async (delays: readonly PlannedDelay[]): Promise<boolean> => {
+  const fails = async (delays: readonly LateRequest[]): Promise<boolean> => {
     const plan = { seeds: [seed], only: delays.map((delay) => delay.id) };
     const { results } = await runner.run({ label: 'Narrowing down', clock, only: [id], plan, isQuiet: true });
     const result = results.get(id);

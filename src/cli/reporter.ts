@@ -4,7 +4,8 @@ import type * as pw from '@playwright/test/reporter';
 import { webServersOf } from '../playwright/web-servers';
 import { type TimeUse, WAITS_ATTACHMENT } from '../time/real-waits';
 import { EVENTS_FD, type Result, type RunEvent } from './events';
-import { type PlannedDelay, DELAYS_ATTACHMENT, isDependency } from './race-plan';
+import { DELAYS_ATTACHMENT, isDependency } from './race-plan';
+import type { LateRequest } from '../time/draws';
 
 const LONGEST_ERROR = 4000;
 
@@ -50,7 +51,7 @@ class EventReporter implements pw.Reporter {
       id: test.id,
       key: keyOf(test),
       repeat: test.repeatEachIndex,
-      delays: attached(DELAYS_ATTACHMENT) as PlannedDelay[],
+      delays: attached(DELAYS_ATTACHMENT) as LateRequest[],
       title: titles.filter(Boolean).join(' › '),
       file: file.replaceAll(path.sep, '/'),
       line: test.location.line,
