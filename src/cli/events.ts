@@ -1,9 +1,10 @@
 // What passes between a command and the Playwright process that it runs.
+import { writeSync } from 'node:fs';
 import type { WebServer } from '../playwright/web-servers';
 import type { TimeUse } from '../time/real-waits';
 import type { LateRequest } from '../time/draws';
 
-/** The reporter writes each `RunEvent` to this pipe, as a line of JSON. */
+/** The runner writes each `RunEvent` to this pipe, as a line of JSON. */
 export const EVENTS_FD = 3;
 /** The command writes to this pipe to stop the run. On Windows, a signal would end the runner before its teardown. */
 export const STOP_FD = 4;
@@ -45,4 +46,15 @@ export type RunEvent =
   | { readonly type: 'begin'; readonly tests: readonly ListedTest[]; readonly webServers: readonly WebServer[] }
   | { readonly type: 'result'; readonly result: Result }
   | { readonly type: 'error'; readonly error: RunError }
+  | { readonly type: 'server stopped'; readonly group: number }
   | { readonly type: 'end'; readonly status: string };
+
+export function send(event: RunEvent): void {
+  const bytes = Buffer.from(`${JSON.stringify(event)}\n`);
+  try {
+    for (let written = 0; written < bytes.length;) written += writeSync(EVENTS_FD, bytes, written);
+  } catch (error) {
+    // If the command was killed, the run must still reach its teardown.
+    if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
+  }
+}

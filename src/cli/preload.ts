@@ -1,7 +1,7 @@
-import childProcess, { type SpawnOptions } from 'node:child_process';
+import childProcess, { type ChildProcess, type SpawnOptions } from 'node:child_process';
 import { Socket } from 'node:net';
 import { isMainThread } from 'node:worker_threads';
-import { STOP_FD } from './events';
+import { send, STOP_FD } from './events';
 
 /** Treats a stop request, or the death of the command's process, as Ctrl-C. */
 function listenForStopRequests(): void {
@@ -13,6 +13,18 @@ function listenForStopRequests(): void {
   for (const event of ['data', 'end', 'error']) pipe.on(event, stop);
 }
 
+/** The `webServer`s are what the runner starts in a shell. With `server`, `withTimers` adds its preload to each. */
+function watchWebServers(withTimers: typeof import('../index').withTimers): void {
+  const { server } = JSON.parse(process.env.PLAYWRIGHT_TIMERS_OVERRIDE ?? '{}');
+  const { spawn } = childProcess;
+  childProcess.spawn = ((...args: [command: string, args: string[], options?: SpawnOptions]) => {
+    if (server && args[2]?.shell) args[2] = withTimers({ webServer: args[2] }, { server: true }).webServer;
+    const child = Reflect.apply(spawn, childProcess, args) as ChildProcess;
+    if (args[2]?.shell && args[2].detached) child.on('exit', () => send({ type: 'server stopped', group: child.pid! }));
+    return child;
+  }) as typeof spawn;
+}
+
 // Puts the tests of a run on the clock, with no edit to the config. Playwright's workers inherit this preload from the
 // runner. So does any process that a test forks, which the condition leaves out.
 if (/[\\/]node_modules[\\/](@playwright[\\/]test|playwright)[\\/]/.test(process.argv[1] ?? '')) {
@@ -20,12 +32,5 @@ if (/[\\/]node_modules[\\/](@playwright[\\/]test|playwright)[\\/]/.test(process.
   if (isRunner) listenForStopRequests();
   const { withTimers } = require('../index') as typeof import('../index');
   withTimers({});
-  // With `server`, `withTimers` adds its preload to each `webServer`. Those are what the runner starts in a shell.
-  if (isRunner && JSON.parse(process.env.PLAYWRIGHT_TIMERS_OVERRIDE ?? '{}').server) {
-    const { spawn } = childProcess;
-    childProcess.spawn = ((...args: [command: string, args: string[], options?: SpawnOptions]) => {
-      if (args[2]?.shell) args[2] = withTimers({ webServer: args[2] }, { server: true }).webServer;
-      return Reflect.apply(spawn, childProcess, args);
-    }) as typeof spawn;
-  }
+  if (isRunner) watchWebServers(withTimers);
 }

@@ -3,21 +3,11 @@ import path from 'node:path';
 import type * as pw from '@playwright/test/reporter';
 import { webServersOf } from '../playwright/web-servers';
 import { type TimeUse, WAITS_ATTACHMENT } from '../time/real-waits';
-import { EVENTS_FD, type Result, type RunEvent } from './events';
+import { type Result, send } from './events';
 import { DELAYS_ATTACHMENT, isDependency } from './race-plan';
 import type { LateRequest } from '../time/draws';
 
 const LONGEST_ERROR = 4000;
-
-function send(event: RunEvent): void {
-  const bytes = Buffer.from(`${JSON.stringify(event)}\n`);
-  try {
-    for (let written = 0; written < bytes.length;) written += writeSync(EVENTS_FD, bytes, written);
-  } catch (error) {
-    // If the command was killed, the run must still reach its teardown.
-    if ((error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
-  }
-}
 
 const keyOf = (test: pw.TestCase): string => JSON.stringify(test.titlePath());
 

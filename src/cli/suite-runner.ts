@@ -15,6 +15,7 @@ import { outcomeOf, type SuiteRun } from './comparison';
 import { EVENTS_FD, type ListedTest, type Result, type RunError, type RunEvent, STOP_FD } from './events';
 import { Progress } from './progress';
 import { PLAN_VARIABLE, type RacePlan } from './race-plan';
+import { untilServersAreGone } from './stopped-servers';
 
 interface SuiteRunOptions {
   /** For the progress line. */
@@ -34,6 +35,7 @@ class Report {
   webServers: SuiteRun['webServers'] = [];
   readonly results = new Map<string, Result>();
   readonly errors: RunError[] = [];
+  readonly stoppedGroups: number[] = [];
   /** The status of the run, or `''` if it did not reach its end. */
   ending = '';
   output = '';
@@ -145,6 +147,7 @@ export class SuiteRunner {
     const report = await this.spawnPlaywright(this.argumentsFor(this.args, options), env, progress);
     const ms = performance.now() - start;
     progress?.end(ms);
+    if (!this.isInterrupted) await untilServersAreGone(report.stoppedGroups);
 
     this.throwIfInterrupted();
     const { results, errors, ending, lacksBrowser, webServers } = report;
@@ -197,6 +200,7 @@ export class SuiteRunner {
       const event = JSON.parse(line) as RunEvent;
       if (event.type === 'begin') Object.assign(report, { tests: event.tests, webServers: event.webServers });
       if (event.type === 'error') report.errors.push(event.error);
+      if (event.type === 'server stopped') report.stoppedGroups.push(event.group);
       if (event.type === 'end') report.ending = event.status;
       if (event.type !== 'result') return;
       const { id, error = '' } = event.result;

@@ -113,6 +113,29 @@ test('an interrupt stops the run and its server', { tag: ['@linux', '@ci'] }, as
   await expect.poll(isAlive).toBe(false);
 });
 
+test('a run waits until the server of the previous run is gone', { tag: ['@linux', '@ci'] }, async ({ command }) => {
+  const { status, stderr } = await command(
+    {
+      'server.cjs': `const fs = require('fs');
+        if (fs.existsSync('lock')) throw new Error('Another server is running');
+        // This process outlives the server by two seconds, and holds the lock until then.
+        const holder = require('child_process').fork('holder.cjs', { stdio: ['ignore', 'ignore', 'ignore', 'ipc'] });
+        holder.on('message', () => console.log('up'));`,
+      'holder.cjs': `const fs = require('fs');
+        fs.writeFileSync('lock', '');
+        const alive = setTimeout(() => {}, 60_000);
+        process.on('SIGTERM', () => setTimeout(() => { fs.rmSync('lock'); clearTimeout(alive); }, 2000));
+        process.send('locked');`,
+      'playwright.config.mjs': `export default { webServer: { command: 'node server.cjs', wait: { stdout: /up/ },
+        gracefulShutdown: { signal: 'SIGTERM', timeout: 10_000 } } };`,
+      'a.spec.mjs': `${IMPORTS} test('sleeps', () => sleep(100));`,
+    },
+    'compare',
+    '--no-tune',
+  );
+  expect(status, stderr).toBe(0);
+});
+
 test('--help, --version and an unknown command', async ({ command }) => {
   expect(await command({}, '--version')).toMatchObject({
     status: 0,
