@@ -19,7 +19,8 @@ interface Unpaired {
   onPaired(call: ScriptRequest): void;
 }
 
-const OF_SCRIPTS = /^(fetch|xhr|ping|beacon|other|eventsource)$/;
+/** Firefox gives a beacon the type `document`, though it is no navigation. */
+const OF_SCRIPTS = /^(fetch|xhr|ping|beacon|other|eventsource|document)$/;
 /** A request that no document's script has made is never paired, so only this many are kept for each URL. */
 const MOST_UNPAIRED = 100;
 
@@ -81,7 +82,7 @@ export class RequestDates {
 
   /** Calls `onPaired`, now or later, if a script of a document has made the request. */
   takeRequest(request: Request, observed: Occurrence, onPaired: Unpaired['onPaired']): void {
-    if (request.redirectedFrom() || !OF_SCRIPTS.test(request.resourceType())) return;
+    if (request.redirectedFrom() || request.isNavigationRequest() || !OF_SCRIPTS.test(request.resourceType())) return;
     const line = lineOf(request.method(), request.url());
     const call = takeFrom(this.calls, line, () => true);
     call?.onReported();
