@@ -72,7 +72,8 @@ for (const mode of ['manual', 'auto', 'flow', 'real', 'skip'])
       await page.goto(url);
       await clock.hide(page);
       const [popup] = await Promise.all([page.waitForEvent('popup'), page.evaluate('void open(location.href)')]);
-      await popup.waitForFunction('window.seen');
+      // In Firefox, Playwright's waitForFunction may hang if it starts while the popup is still about:blank.
+      await popup.waitForURL(/^http/);
       const other = await context.newPage();
       await other.goto(url);
       for (const each of [popup, other]) expect(await each.evaluate('seen.first')).toBe(VISIBLE);
