@@ -3,6 +3,7 @@
 // Playwright: `npm run bench -- -g recordings` runs only the targets of recordings.
 import { cpus } from 'node:os';
 import { runSuite } from '../scripts/suites.mjs';
+import { runInTurns } from './cost/run.mjs';
 import { KNOWN_MISSES } from './known-misses.mjs';
 
 const specsOf = ({ specs = [], suites = [] }) => [...specs, ...suites.flatMap(specsOf)];
@@ -18,14 +19,11 @@ const isWhole = args.length === 0;
 const example =
   isWhole || args.includes('example') ? runSuite('bench/example.config.ts', [], { reporter }) : { ok: true };
 
-const COST_ROUNDS = 5;
-/** For each clock, the work of `cost/` that has a target. The clocks take turns, each in a Playwright run of its own. */
-const COST_WORK = { real: [], skip: [], flow: ['--grep=plain'], only: ['--grep=plain'] };
-const costs = Array.from({ length: isWhole || args.includes('cost') ? COST_ROUNDS : 0 }, () =>
-  Object.entries(COST_WORK).map(([CLOCK, filter]) =>
-    runSuite('bench/cost/playwright.config.ts', filter, { reporter, env: { CLOCK } }),
-  ),
-).flat();
+const costs = [];
+if (isWhole || args.includes('cost')) {
+  costs.push(...(await runInTurns(['real', 'skip', 'flow', 'only'], ['--grep=plain'])));
+  costs.push(...(await runInTurns(['real', 'skip'], ['--grep-invert=plain'])));
+}
 const samples = [bench, ...costs].flatMap(annotationsOf);
 
 const valuesOf = (name) => samples.filter(({ type }) => type === name).map(({ description }) => Number(description));

@@ -31,11 +31,11 @@ let server;
 test.beforeAll(async () => void (server = await inOtherProcess(site)));
 test.afterAll(() => server.stop());
 
-measure('plain', 12, ({ page }) => useToDoList(page, server.line));
-measure('socket', 8, ({ page }) => useToDoList(page, server.line, SOCKET));
-measure('frames', 3, ({ page }) => useToDoList(page, server.line, FRAMES));
+measure('plain', [12, 2], ({ page }) => useToDoList(page, server.line));
+measure('socket', [12, 2], ({ page }) => useToDoList(page, server.line, SOCKET));
+measure('frames', [8, 1], ({ page }) => useToDoList(page, server.line, FRAMES));
 for (const [name, script] of Object.entries(SCRIPTS)) {
-  measure(name, 1, async ({ page }) => {
+  measure(name, [4, 1], async ({ page }) => {
     await page.goto(server.line);
     await page.evaluate(script);
   });

@@ -1,3 +1,3 @@
 import { measure } from './work';
 
-measure('empty', 5000, () => {});
+measure('empty', [20, 250], () => {});

@@ -4,4 +4,4 @@ import { measure } from './work';
 
 test.use({ trace: 'on' });
 
-measure('tracing', 6, ({ page }) => useToDoList(page));
+measure('tracing', [8, 2], ({ page }) => useToDoList(page));
