@@ -104,6 +104,7 @@ const agent: Agent = {
   read: async (url) => await (await real.fetch(url + OWN_FRAGMENT, { cache: 'force-cache' })).text(),
   nextDelayedRequest: delayedRequests.next,
   inspect: () => toText({ ...timers.report(), requests: latency.report() }),
+  listSockets: () => [...state.sockets].map(({ url }) => url).join('\n'),
   explainStreamFailure,
   restoreName: () => restoreName(),
   remove: removeAll,

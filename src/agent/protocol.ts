@@ -158,6 +158,8 @@ export interface Agent {
   restoreName(): void;
   /** Returns an `Inspection` for `parseReport`, and fires nothing. */
   inspect(): string;
+  /** Returns the `sockets` of a `RunReport`, one on each line, and has no effect on the document. */
+  listSockets(): string;
   /** Notifies the agent of whether CORS has refused the request of an event source. */
   explainStreamFailure(url: string, isRefused: boolean): void;
   /** The wrappers of the global functions, by name. */

@@ -132,13 +132,13 @@ export class Driver {
   }
 
   add(owner: GoalOwner): void {
-    this.setOwners([...this.owners, owner]);
+    this.setOwners([...this.owners, owner], owner);
   }
 
   remove(owner: GoalOwner): void {
     if (isMethodOwner(owner)) this.stoppedEngine.noteEndOfMethod();
     this.jumpListener?.flush();
-    this.setOwners(this.owners.filter((other) => other !== owner));
+    this.setOwners(this.owners.filter((other) => other !== owner), owner);
   }
 
   /** Keeps time from jumping until `work` settles. `reason` completes the words "time was held by". */
@@ -212,12 +212,13 @@ export class Driver {
     this.scheduler.end();
   }
 
-  private setOwners(owners: readonly GoalOwner[]): void {
+  private setOwners(owners: readonly GoalOwner[], changed?: GoalOwner): void {
     if (this.owners.length > 0) this.stoppedEngine.restartDrift();
     this.owners = owners;
     this.chooseEngine(true);
     this.stoppedEngine.noteProgress();
-    this.wake();
+    if (changed?.isOnlyLimit) this.noteWorkChange();
+    else this.wake();
   }
 
   /** Skip mode has the running clock. But a clock method must be exact, so it gets the stopped clock while it lasts. */

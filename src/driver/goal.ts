@@ -73,6 +73,8 @@ export const isMethod = (goal: Goal): goal is Advance | Drain => goal.kind === '
 export interface GoalOwner {
   /** The goal is a `Match`. Other owners need to know that while they work out their own goals. */
   readonly isMatcher?: boolean;
+  /** The goal has only ever been a limit. It gives the driver nothing to do, unless another goal is moving time. */
+  readonly isOnlyLimit?: boolean;
   /** Has no side effects. */
   goal(): Goal;
   /** Checks the condition. `isSettled`: nothing is left to do at this instant, and no work holds time. */

@@ -18,6 +18,7 @@ import { HiddenPages } from './hidden-pages';
 import { LateScripts } from './late-requests';
 import { NewFrames } from './new-frames';
 import { PageReports } from './page-reports';
+import { AppSockets } from './running/app-sockets';
 import { RunningPages } from './running/running-pages';
 import { type ExternalAccess, ExternalContacts } from './running/external-contacts';
 import { callOfAgent, parseReport, sendScript } from './scripts';
@@ -41,6 +42,7 @@ export class Pages {
   readonly calls: PageCalls = new PageCalls(this);
   readonly hiddenPages: HiddenPages = new HiddenPages(this);
   readonly contacts: ExternalContacts;
+  readonly appSockets: AppSockets = new AppSockets(this);
   readonly reports: PageReports;
   readonly lateScripts: LateScripts = new LateScripts(this);
   readonly animations: RealTimeAnimations;

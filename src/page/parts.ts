@@ -5,6 +5,7 @@ import type { PageCalls } from './calls';
 import type { Contexts } from './contexts';
 import type { Expectations } from './expectations';
 import type { PageReports } from './page-reports';
+import type { AppSockets } from './running/app-sockets';
 import type { ExternalAccess, ExternalContacts } from './running/external-contacts';
 import type { RealTimeAnimations } from './stopped/real-time-animations';
 
@@ -16,6 +17,7 @@ export interface PageParts extends AttachmentParts {
   readonly reports: PageReports;
   readonly expectations: Expectations;
   readonly external: ExternalAccess;
+  readonly appSockets: AppSockets;
   readonly contacts: ExternalContacts;
   readonly animations: RealTimeAnimations;
   reading(): Reading;

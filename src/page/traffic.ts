@@ -76,10 +76,14 @@ export class Traffic {
     return this.unanswered().some((each) => isNavigation(each) && frames.includes(each.frame!));
   }
 
+  /** The sockets that Playwright has reported, less those at the URL of a reload socket. */
+  openSockets(): WebSocket[] {
+    return [...this.sockets.keys()].filter((socket) => !this.reloadUrls.has(socket.url()));
+  }
+
   /** Leaves out reload sockets. An app's own socket at the same URL is still listed, since its document reports it. */
   socketUrls(): string[] {
-    const urls = [...this.sockets.keys()].map((socket) => socket.url());
-    return [...urls.filter((url) => !this.reloadUrls.has(url)), ...this.reportedSockets];
+    return [...this.openSockets().map((socket) => socket.url()), ...this.reportedSockets];
   }
 
   /** The URLs of the WebSockets, and of the responses whose bodies are still open. */

@@ -17,7 +17,7 @@ function unknownsIn(attachment: Attachment, { traffic, contacts }: PageParts): (
 
 /** Everything in the pages that prevents a jump: their work in the ledger, and what the clock cannot control. */
 export function obstaclesIn(pages: PageParts): Work[] {
-  const { time, contexts, traffic, documents, expectations, external } = pages;
+  const { time, contexts, traffic, documents, expectations, external, appSockets } = pages;
   const hasServiceWorker = contexts.all().some(({ context }) => context.serviceWorkers().length > 0);
   // Only a service worker knows that it is answering a request, so such work must not stop the pages from being asked.
   const tracked = time.work.ledger
@@ -26,6 +26,7 @@ export function obstaclesIn(pages: PageParts): Work[] {
   const unknowns = contexts.all().flatMap((each) => unknownsIn(each, pages));
   if (documents.hasDialog) unknowns.push('an open dialog');
   const connections = traffic.openUrls().filter((url) => /^(http|ws)/.test(url) && external.isExternal(url));
+  const knownSockets = appSockets.urls();
   return [
     ...tracked,
     ...unknowns.flatMap((what) => (what ? plainWork(what, 'unknown') : [])),
@@ -34,7 +35,7 @@ export function obstaclesIn(pages: PageParts): Work[] {
     ...(expectations.isRouting() ? [plainWork(ROUTING, 'busy')] : []),
     ...connections.map((url) => ({
       ...plainWork(`the page's connection to ${nameOfPeer(url)}`, 'unknown', url),
-      isReported: url.startsWith('ws'),
+      isReported: url.startsWith('ws') && !knownSockets.includes(url),
     })),
   ];
 }

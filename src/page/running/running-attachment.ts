@@ -46,10 +46,10 @@ export class RunningAttachment extends Attachment {
 
   /** Listens to pages and not to the context, since it is cheaper for a service worker to report its own requests. */
   protected override watchPage(page: Page): void {
-    const { traffic, contacts, time } = this.pages;
+    const { traffic, contacts, appSockets, time } = this.pages;
     // An event's first listener, and removing its last, costs a Playwright call. `traffic` keeps that out of reports.
     const stopTraffic = traffic.watch(page);
-    this.stops.push(contacts.watch(page), dateRequests(page, time), stopTraffic);
+    this.stops.push(contacts.watch(page), appSockets.watch(page), dateRequests(page, time), stopTraffic);
     super.watchPage(page);
   }
 

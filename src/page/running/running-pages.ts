@@ -107,7 +107,10 @@ export class RunningPages implements PageEngine, RunningParticipant {
   }
 
   run(): Outcome {
-    return this.whileAsking(this.ask());
+    const { appSockets, contexts } = this.pages;
+    const recognized = appSockets.recognize([...contexts.reachable().keys()]);
+    const askUnlessPointless = (): Promise<void> | undefined => (appSockets.urls().length > 0 ? undefined : this.ask());
+    return this.whileAsking(recognized?.then(askUnlessPointless) ?? this.ask());
   }
 
   prepareJump(): Outcome {

@@ -20,15 +20,21 @@ function skipNetworkIdle({ driver, work }: VirtualTime, timers: PlaywrightTimers
     const wantsTime = due < Infinity;
     return { kind: 'wait', limit: Infinity, startedAt: 0, since: 0, wantsTime, retriesAt: due, resumesAt: due };
   }
+  let waits = 0;
   return {
+    // Playwright sets such a timer whenever a frame's last request ends, even if nothing waits for it.
     add(timer) {
       timers.add(timer, () => (work.loop.hasQueuedWork = true));
-      driver.wake();
+      if (waits > 0) driver.wake();
     },
     beginWait() {
       const owner = { goal, finish() {} };
+      waits++;
       driver.add(owner);
-      return () => driver.remove(owner);
+      return () => {
+        waits--;
+        driver.remove(owner);
+      };
     },
   };
 }

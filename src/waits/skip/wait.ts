@@ -18,6 +18,8 @@ const BEFORE_A_JUMP: CheckPlan = { watches: 'nothing', next: 'when settled', isD
 
 /** A wait on the running clock. It keeps Playwright's own schedule of retries, measured on the clock. */
 export class SkipWait extends Wait<SkipHost> {
+  /** Most calls succeed at their first try. */
+  isOnlyLimit = true;
   private readonly matcherJumpsAtStart = this.time.driver.runningEngine.jumpedForMatchersMs;
   /** Set while the wait is for an event, or for a script that is asleep. */
   private listening: { readonly onChange: (() => void) | undefined } | undefined;
@@ -60,6 +62,7 @@ export class SkipWait extends Wait<SkipHost> {
 
   waitForEvent(onChange?: () => void): void {
     this.listening = { onChange };
+    this.isOnlyLimit = false;
     this.limitTime();
     this.time.driver.wake();
   }
@@ -85,6 +88,7 @@ export class SkipWait extends Wait<SkipHost> {
       beforeEnd?.();
     });
     this.pause = pause;
+    this.isOnlyLimit = false;
     time.waitsForClock++;
     this.limitTime();
     time.driver.wake();
@@ -120,6 +124,7 @@ export class SkipWait extends Wait<SkipHost> {
   finish(): void {
     const { time, timers } = this.host;
     this.state = 'out of budget';
+    this.isOnlyLimit = false;
     this.holdTimeUntilEnd();
     timers.waitsOutOfBudget++;
     this.onEnd(() => --timers.waitsOutOfBudget === 0 && !time.ended && time.driver.lead.resume());
