@@ -9,7 +9,7 @@ import type { Documents, DocumentsParts } from './documents';
 import type { LateScripts } from './late-requests';
 import type { NetworkGate } from './network-gate';
 import type { NewFrames } from './new-frames';
-import { callOfAgent, type ClockSetup, installScript, type Script, setupFor } from './scripts';
+import { callOfAgent, type ClockSetup, installScript, joinScript, type Script, setupFor } from './scripts';
 import { takeOffStandby } from './running/standby';
 import { listenTo } from './requests';
 
@@ -66,11 +66,15 @@ export abstract class Attachment {
     const [reading, unowned] = [pages.firstReading(), takeOffStandby(context)];
     this.watchContext();
     for (const page of context.pages()) this.watchPage(page);
-    const source = installScript(this.setup, reading, 'attached');
+    const installIn = async (target: Frame): Promise<void> => {
+      // An unowned agent can usually join this clock, which saves sending and parsing a new agent.
+      const hasJoined = unowned && (await target.evaluate(joinScript(this.setup, reading)));
+      if (!hasJoined) await target.evaluate(installScript(this.setup, reading, 'attached'));
+    };
     const installInExisting = (): Promise<unknown> => {
       // Subframes and workers can have agents already only if those are unowned.
       const targets = unowned ? [...this.frames(), ...this.workers()] : context.pages();
-      return Promise.all(targets.map((target) => (target as Frame).evaluate(source).catch(ignore)));
+      return Promise.all(targets.map((target) => installIn(target as Frame).catch(ignore)));
     };
     await quietly(context, () => this.addAgents(reading, installInExisting));
     void unowned?.end();

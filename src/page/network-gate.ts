@@ -3,6 +3,7 @@ import { quietly } from '../playwright/channel';
 import { isLocalChromium } from '../playwright/chromium-session';
 import { browserOf } from '../playwright/contexts';
 import { OWN_FRAGMENT } from '../agent/protocol';
+import { GateBypass, NO_REQUEST } from './gate-bypass';
 import { frameOf } from './requests';
 
 /**
@@ -13,8 +14,6 @@ const PATTERNS = ['Document', 'XHR', 'Fetch', 'Ping', 'Media', 'CSPViolationRepo
   urlPattern: 'http*',
   resourceType,
 }));
-/** Keeps the gate enabled while idle: Chromium intercepts a document's requests only if it was enabled at the load. */
-const NOTHING = [{ urlPattern: 'none:' }];
 
 /** Returns `undefined` for a request that may go at once. `passed` resolves once the browser has been told to send it. */
 export type RequestDelay = (url: string, isDocument: boolean, passed: Promise<void>) => Promise<void> | undefined;
@@ -38,6 +37,10 @@ const gates = new WeakMap<Browser, Promise<NetworkGate | undefined>>();
 export class NetworkGate {
   /** The pages whose present document loaded before the gate existed. Their requests bypass the gate. */
   readonly olderPages: WeakSet<Page>;
+  readonly bypass = new GateBypass({
+    isIdle: () => this.delays.size === 0,
+    setPatterns: (patterns) => this.send('Fetch.enable', { patterns }),
+  });
   private readonly delays = new Map<object, RequestDelay>();
 
   private constructor(
@@ -69,7 +72,8 @@ export class NetworkGate {
     const open = async (): Promise<NetworkGate> => {
       const session = await browser.newBrowserCDPSession();
       const gate = new NetworkGate(session, browser);
-      await session.send('Fetch.enable', { patterns: NOTHING });
+      // Chromium intercepts a document's requests only if the domain was enabled when the document loaded.
+      await session.send('Fetch.enable', { patterns: NO_REQUEST });
       return gate;
     };
     const opened = gates.get(browser) ?? quietly(browser, open).catch(() => undefined);
@@ -85,7 +89,8 @@ export class NetworkGate {
   async setDelay(owner: object, delay: RequestDelay | undefined): Promise<void> {
     if (delay) this.delays.set(owner, delay);
     else if (!this.delays.delete(owner)) return;
-    await this.send('Fetch.enable', { patterns: this.delays.size > 0 ? PATTERNS : NOTHING });
+    await this.send('Fetch.enable', { patterns: this.delays.size > 0 ? PATTERNS : NO_REQUEST });
+    if (delay) await this.bypass.endAll();
   }
 
   /** Ignores errors, since the request or the browser may have gone. */

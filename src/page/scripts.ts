@@ -12,6 +12,7 @@ import { globalUnderSymbol, withOwnBuiltIns } from './built-ins';
 const SCRIPT_NAME = '\n//# sourceURL=playwright-timers\n';
 const AGENT = globalUnderSymbol(AGENT_NAME);
 const INFINITE = 'playwright-timers:infinite';
+const JOINS = 'older?.clockId === SETUP.clockId || older?.join?.(SETUP)';
 let bundle: string | undefined;
 
 /** Newer versions of Playwright return a handle with which to remove an init script. */
@@ -38,10 +39,16 @@ export function installScript(clock: ClockSetup, reading: Reading, arrival: Setu
   bundle ??= withOwnBuiltIns(readFileSync(path.join(__dirname, 'agent.bundle.js'), 'utf8'));
   const setup: Setup = { ...clock, reading, arrival };
   return `((SETUP, older) => {
-    if (older?.clockId === SETUP.clockId || older?.join?.(SETUP)) return;
+    if (${JOINS}) return;
     older?.remove();
     ${bundle}
   })(${JSON.stringify(setup)}, ${AGENT})${clock.namesScript ? SCRIPT_NAME : ''}`;
+}
+
+/** An expression that moves an older clock's agent to this clock. Its value is whether this clock now has an agent there. */
+export function joinScript(clock: ClockSetup, reading: Reading): string {
+  const setup: Setup = { ...clock, reading, arrival: 'attached' };
+  return `((SETUP, older) => ${JOINS})(${JSON.stringify(setup)}, ${AGENT})`;
 }
 
 type Methods = { [Name in keyof Agent]: Agent[Name] extends (...args: infer Args) => unknown ? Args : never };

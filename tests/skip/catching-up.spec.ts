@@ -88,6 +88,31 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
       expect(await dateSeen(id)).toBeGreaterThan(start + WAIT - 20);
     });
   }
+
+  // The agent cannot delay these requests, so only the browser's gate does.
+  const syncXhr = (url) => `const xhr = new XMLHttpRequest(); xhr.open('GET', '${url}', false); xhr.send()`;
+  const inWorker = (kind) => (url) =>
+    `new ${kind}(URL.createObjectURL(new Blob([${JSON.stringify(`new BroadcastChannel('go').onmessage = () => { ${syncXhr(url)} }`)}])));
+     window.send = () => new BroadcastChannel('go').postMessage(1)`;
+  const ONLY_AT_THE_GATE = {
+    'a preload': (url) => `window.send = () => ${EARLY_FETCHES['a preload'](url)}`,
+    'a prefetch': (url) => `window.send = () => ${EARLY_FETCHES['a prefetch'](url)}`,
+    "a frame's beacon": (url) => `window.send = () => frames[0].navigator.sendBeacon('${url}')`,
+    "a worker's synchronous request": inWorker('Worker'),
+    "a shared worker's synchronous request": inWorker('SharedWorker'),
+  };
+  for (const [name, code] of Object.entries(ONLY_AT_THE_GATE)) {
+    test(`${name} is late too, in a page that has made many requests`, { tag: [...LOCAL.tag, '@ci'] }, async ({ page }) => {
+      const id = randomUUID();
+      await page.goto(pageAt(`<iframe></iframe><script>${code(`${outside}/?id=${id}`)}</script>`));
+      await page.evaluate(`(async () => { for (let n = 0; n < 60; n++) await (await fetch('/date')).text() })()`);
+      const start = realDate();
+      await page.evaluate(`void setTimeout(send, ${WAIT})`);
+      await sleep(WAIT + 50);
+      await expect.poll(() => dateSeen(id), { intervals: [50], timeout: 8000 }).not.toBeNull();
+      expect(await dateSeen(id)).toBeGreaterThan(start + WAIT - 20);
+    });
+  }
 });
 
 inSkipMode('after a jump', {}, () => {

@@ -1,4 +1,4 @@
-import type { BrowserContext, Frame, Page } from '@playwright/test';
+import type { BrowserContext, Frame, Page, Request } from '@playwright/test';
 import { LIMITS } from '../../time/limits';
 import { native, orGiveUp } from '../../time/natives';
 import type { Reading } from '../../agent/protocol';
@@ -6,6 +6,7 @@ import { Attachment } from '../attachment';
 import { NetworkGate } from '../network-gate';
 import type { PageParts } from '../parts';
 import { dateRequests } from '../request-timing';
+import { listenTo } from '../requests';
 import { installScript, sendScript } from '../scripts';
 import { dateShiftOf } from './standby';
 
@@ -49,7 +50,8 @@ export class RunningAttachment extends Attachment {
     const { traffic, contacts, appSockets, time } = this.pages;
     // An event's first listener, and removing its last, costs a Playwright call. `traffic` keeps that out of reports.
     const stopTraffic = traffic.watch(page);
-    this.stops.push(contacts.watch(page), appSockets.watch(page), dateRequests(page, time), stopTraffic);
+    const stopCounting = listenTo(page, { request: (request: Request) => this.gate?.bypass.noteRequest(page, request) });
+    this.stops.push(stopCounting, contacts.watch(page), appSockets.watch(page), dateRequests(page, time), stopTraffic);
     super.watchPage(page);
   }
 
