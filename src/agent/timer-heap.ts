@@ -25,24 +25,35 @@ export interface PageTimer extends Throttleable {
 export const byFiringOrder = (a: PageTimer, b: PageTimer): number =>
   a.due - b.due || b.postponedBy - a.postponedBy || a.order - b.order;
 
+const TIMERS_PER_UNREAD_CHANGE = 8;
+
 /** A binary heap. The queue of fake-timers is not used, since that library is too large to parse in every document. */
 export class TimerHeap {
-  /** The first timer is the next to fire. The others are in no order. */
+  /** In no order. */
   readonly all: PageTimer[] = [];
+  private isOrdered = true;
+  private changesSinceRead = 0;
+
+  /** The next timer to fire. */
+  get first(): PageTimer | undefined {
+    this.restoreOrder();
+    return this.all[0];
+  }
 
   add(timer: PageTimer): void {
-    this.settle(timer, this.all.push(timer) - 1);
+    this.put(timer, this.all.length);
   }
 
   remove(timer: PageTimer): void {
     if (timer.place < 0) return;
     const last = this.all.pop()!;
-    if (last !== timer) this.settle(last, timer.place);
+    if (last !== timer) this.put(last, timer.place);
     timer.place = -1;
   }
 
   /** The next `count` timers, at a cost that does not grow with the size of the heap. */
   soonest(count: number): PageTimer[] {
+    this.restoreOrder();
     const found: PageTimer[] = [];
     for (const frontier = this.all.slice(0, 1); frontier.length > 0 && found.length < count;) {
       const next = frontier.sort(byFiringOrder).shift()!;
@@ -50,6 +61,19 @@ export class TimerHeap {
       frontier.push(...this.all.slice(2 * next.place + 1, 2 * next.place + 3));
     }
     return found;
+  }
+
+  /** While the browser fires the timers, nothing reads the order. It is kept only while that is cheaper than one sort. */
+  private put(timer: PageTimer, index: number): void {
+    this.all[(timer.place = index)] = timer;
+    this.isOrdered &&= ++this.changesSinceRead <= this.all.length / TIMERS_PER_UNREAD_CHANGE + 1;
+    if (this.isOrdered) this.settle(timer, index);
+  }
+
+  /** A sorted list is a heap. */
+  private restoreOrder(): void {
+    if (!this.isOrdered) this.all.sort(byFiringOrder).forEach((timer, index) => (timer.place = index));
+    [this.isOrdered, this.changesSinceRead] = [true, 0];
   }
 
   /** Sifts a timer up and then down from `index`. */

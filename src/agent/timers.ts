@@ -50,14 +50,27 @@ export const timersById = {
   cancelIdleCallback: new Map<number, PageTimer>(),
 };
 
-function summarize({ serial, kind, delay, due, trace, request }: PageTimer): TimerSummary {
-  const frames = (trace.frames ??=
-    trace.stack?.match(/(?:blob:)?(?:https?|file):\/\/[^\s()]+?:\d+:\d+(?!\S*:\d)/g) ?? []);
-  const location = request
-    ? `the latency of ${request}`
-    : (frames[0]?.replace(/:\d+$/, '') ?? `a script in the ${isDocument ? 'page' : 'worker'}`);
-  const key = `${documentId}/${serial}`;
-  return { key, kind: kind === 'interval' ? kind : 'timeout', delay, due, location, frames: request ? [] : frames };
+function framesOf({ trace, request }: PageTimer): string[] {
+  if (request) return [];
+  return (trace.frames ??= trace.stack?.match(/(?:blob:)?(?:https?|file):\/\/[^\s()]+?:\d+:\d+(?!\S*:\d)/g) ?? []);
+}
+
+/** Formatting a stack is costly and most summaries are never reported, so the timer's location is worked out when read. */
+function summarize(timer: PageTimer): TimerSummary {
+  const { serial, kind, delay, due, request } = timer;
+  return {
+    key: `${documentId}/${serial}`,
+    kind: kind === 'interval' ? kind : 'timeout',
+    delay,
+    due,
+    get location() {
+      if (request) return `the latency of ${request}`;
+      return framesOf(timer)[0]?.replace(/:\d+$/, '') ?? `a script in the ${isDocument ? 'page' : 'worker'}`;
+    },
+    get frames() {
+      return framesOf(timer);
+    },
+  };
 }
 
 function note(change: 'set' | 'fired' | 'cleared', timer: PageTimer): void {
@@ -91,6 +104,13 @@ function requeue(some: readonly PageTimer[]): void {
   }
 }
 
+/** An interval that fired late keeps its phase, as in the browser. */
+function repeat(interval: PageTimer): void {
+  const late = (interval.postponedBy + engine.latenessOf(interval)) % interval.delay;
+  interval.delay = timers.clamp(interval.delay);
+  arm(interval, clock.now + interval.delay - late);
+}
+
 function retire(timer: PageTimer): void {
   heaps[timer.kind].remove(timer);
   suspendedFrames.delete(timer);
@@ -105,7 +125,7 @@ function historyOf(source: string): PageTimer['history'] {
 }
 
 /** This runs after each timer, so it avoids the slower `flatMap`. */
-const headsOf = (...some: TimerHeap[]): PageTimer[] => some.map(({ all }) => all[0]!).filter(Boolean);
+const headsOf = (...some: TimerHeap[]): PageTimer[] => some.map(({ first }) => first!).filter(Boolean);
 
 export const timers = {
   /** A timer's callback is running, and has not returned yet. */
@@ -183,7 +203,8 @@ export const timers = {
   hasTimeouts: (): boolean => timeouts > 0,
   next: (): PageTimer | undefined => timers.heads().sort(byFiringOrder)[0],
   nextCallback: (): PageTimer | undefined => headsOf(delays, frames).sort(byFiringOrder)[0],
-  nextDelay: (): PageTimer | undefined => delays.all[0],
+  nextDelay: (): PageTimer | undefined => delays.first,
+  count: (): number => delays.all.length + frames.all.length + animations.all.length,
   /** The next timer of each kind, so that a frame that the browser never renders does not keep a timeout waiting. */
   heads: (): PageTimer[] => headsOf(delays, frames, animations),
   hasFrames: (): boolean => frames.all.length > 0,
@@ -211,10 +232,7 @@ export const timers = {
       timers.isInCallback = false;
       if (!findsEndOfTask) taskChainCount = 0;
       timer.chainCount++;
-      // An interval that fired late keeps its phase, as in the browser.
-      const late = (timer.postponedBy + engine.latenessOf(timer)) % timer.delay;
-      timer.delay = timers.clamp(timer.delay);
-      if (!timer.isCleared) arm(timer, clock.now + timer.delay - late);
+      if (!timer.isCleared) repeat(timer);
     }
   },
 };

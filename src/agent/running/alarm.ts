@@ -18,9 +18,12 @@ let isPlanQueued = false;
 
 const ringAtOnce = taskQueue(ring);
 
+/** Before the first jump, the browser fires every timer and the alarm has nothing to do. */
+const areAllNative = (): boolean => natives.size === timers.count();
+
 /** No timer fires while another participant has yet to learn of the last jump. */
 function nextForAlarm(): PageTimer | undefined {
-  if (!isRunningClock() || runningClock.offset.isUnconfirmed) return undefined;
+  if (!isRunningClock() || areAllNative() || runningClock.offset.isUnconfirmed) return undefined;
   const heads = timers.heads().filter((timer) => !natives.has(timer));
   return heads.sort(byFiringOrder)[0];
 }
@@ -49,7 +52,7 @@ function fire(timer: PageTimer): void {
   try {
     timers.fire(timer);
   } finally {
-    planSoon();
+    if (!areAllNative()) planSoon();
   }
 }
 
@@ -79,7 +82,7 @@ export function delegate(timer: PageTimer, start: StartNative, cancel: (id: numb
   const isBetweenJumps = timer.kind === 'frame' && real.now() - offsetChangedAt <= LIMITS.askAgainMs;
   if (runningClock.isPaused || isBetweenJumps || timers.isThrottled(timer)) return undefined;
   const id = start(() => {
-    const earlier = timers.nextDelay();
+    const earlier = areAllNative() ? undefined : timers.nextDelay();
     if (timer.kind === 'frame' || !earlier || natives.has(earlier) || earlier.due > clock.now) return fire(timer);
     // The alarm is about to fire an earlier timer, which must come first.
     undelegate(timer);
