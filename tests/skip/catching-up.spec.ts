@@ -102,16 +102,20 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
     "a shared worker's synchronous request": inWorker('SharedWorker'),
   };
   for (const [name, code] of Object.entries(ONLY_AT_THE_GATE)) {
-    test(`${name} is late too, in a page that has made many requests`, { tag: [...LOCAL.tag, '@ci'] }, async ({ page }) => {
-      const id = randomUUID();
-      await page.goto(pageAt(`<iframe></iframe><script>${code(`${outside}/?id=${id}`)}</script>`));
-      await page.evaluate(`(async () => { for (let n = 0; n < 60; n++) await (await fetch('/date')).text() })()`);
-      const start = realDate();
-      await page.evaluate(`void setTimeout(send, ${WAIT})`);
-      await sleep(WAIT + 50);
-      await expect.poll(() => dateSeen(id), { intervals: [50], timeout: 8000 }).not.toBeNull();
-      expect(await dateSeen(id)).toBeGreaterThan(start + WAIT - 20);
-    });
+    test(
+      `${name} is late too, in a page that has made many requests`,
+      { tag: [...LOCAL.tag, '@ci'] },
+      async ({ page }) => {
+        const id = randomUUID();
+        await page.goto(pageAt(`<iframe></iframe><script>${code(`${outside}/?id=${id}`)}</script>`));
+        await page.evaluate(`(async () => { for (let n = 0; n < 60; n++) await (await fetch('/date')).text() })()`);
+        const start = realDate();
+        await page.evaluate(`void setTimeout(send, ${WAIT})`);
+        await sleep(WAIT + 50);
+        await expect.poll(() => dateSeen(id), { intervals: [50], timeout: 8000 }).not.toBeNull();
+        expect(await dateSeen(id)).toBeGreaterThan(start + WAIT - 20);
+      },
+    );
   }
 });
 

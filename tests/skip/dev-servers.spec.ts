@@ -118,6 +118,26 @@ test.describe('a socket to another process', { tag: LOCAL }, () => {
       });
     });
 
+    test('of the app spares the page every report while it is open, and skipping resumes once it has closed', async ({
+      page,
+    }) => {
+      await page.goto(server.line);
+      await page.evaluate(`new Promise((resolve) => ((window.socket = new WebSocket('/')).onopen = resolve))`);
+      await page.evaluate(`{
+        const agent = window[Symbol.for('playwright-timers')], { watch } = agent;
+        window.reports = 0;
+        agent.watch = (...args) => (reports++, watch(...args));
+      }`);
+      // On a busy machine, the first question about the socket may get its response too late.
+      await sleep(1000);
+      await page.evaluate('reports = 0');
+      await sleep(1000);
+      expect(await page.evaluate('reports')).toBe(0);
+      await page.evaluate('socket.close()');
+      await expectSkipped(() => sleep(HOUR));
+      expect(await page.evaluate('reports')).toBeGreaterThan(0);
+    });
+
     for (const url of ['/ws?say={"type":"hot"}', '/'])
       test(`of the app at ${url} stops skipping beside a reload socket`, async ({ page }) => {
         await page.goto(server.line);

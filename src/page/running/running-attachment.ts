@@ -50,7 +50,9 @@ export class RunningAttachment extends Attachment {
     const { traffic, contacts, appSockets, time } = this.pages;
     // An event's first listener, and removing its last, costs a Playwright call. `traffic` keeps that out of reports.
     const stopTraffic = traffic.watch(page);
-    const stopCounting = listenTo(page, { request: (request: Request) => this.gate?.bypass.noteRequest(page, request) });
+    const stopCounting = listenTo(page, {
+      request: (request: Request) => this.gate?.bypass.noteRequest(page, request),
+    });
     this.stops.push(stopCounting, contacts.watch(page), appSockets.watch(page), dateRequests(page, time), stopTraffic);
     super.watchPage(page);
   }
