@@ -138,7 +138,10 @@ export class Driver {
   remove(owner: GoalOwner): void {
     if (isMethodOwner(owner)) this.stoppedEngine.noteEndOfMethod();
     this.jumpListener?.flush();
-    this.setOwners(this.owners.filter((other) => other !== owner), owner);
+    this.setOwners(
+      this.owners.filter((other) => other !== owner),
+      owner,
+    );
   }
 
   /** Keeps time from jumping until `work` settles. `reason` completes the words "time was held by". */

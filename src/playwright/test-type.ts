@@ -24,6 +24,12 @@ export function listenToUse(listener: (fixtures: Record<string, unknown>) => voi
 }
 
 let hasAddedFixtures = false;
+/** The fixtures of every `test` with which a test or a hook has been declared since `addToEveryTest`. */
+const layersInUse = new Set<object>();
+
+/** Whether a test in this process may ask for this fixture. That is known only after `addToEveryTest`. */
+export const mayBeAskedFor = (name: string, fixture: unknown): boolean =>
+  !hasAddedFixtures || [...layersInUse].some((fixtures) => Reflect.get(fixtures, name) === fixture);
 
 /** Adds fixtures directly after Playwright's built-in ones, in every `test`, including those that exist already. */
 export function addToEveryTest(fixtures: object): void {
@@ -38,6 +44,7 @@ export function addToEveryTest(fixtures: object): void {
   prototype._currentSuite = function (...args) {
     const index = this.fixtures.findIndex((each) => each.fixtures === builtIn);
     if (index >= 0 && !this.fixtures.includes(layer)) this.fixtures.splice(index + 1, 0, layer);
+    for (const each of this.fixtures) layersInUse.add(each.fixtures);
     return currentSuite.apply(this, args);
   };
 }

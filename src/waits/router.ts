@@ -64,8 +64,7 @@ export class WaitRouter {
     if (notice?.phase === 'before' && policy) this.events.begin(notice, call, policy);
     else if (notice) this.events.update(notice);
     if (notice || !policy) return send(message);
-    const sendCall: SendCall = (sent, onTimer) =>
-      onTimer ? calls.run({ policy, onTimer }, send, sent) : send(sent);
+    const sendCall: SendCall = (sent, onTimer) => (onTimer ? calls.run({ policy, onTimer }, send, sent) : send(sent));
     const handler = policy.handlerFor(message, sendCall);
     return handler ? this.handle(call, handler) : send(message);
   }

@@ -31,9 +31,11 @@ for (const module of [timers, timersPromises]) {
 
 function patch(groups: Iterable<Fakeable>): Patches {
   const patches = new Patches();
+  const missing = [...groups].filter((group) => !permanent.has(group));
+  if (missing.length === 0) return patches;
   // Patches are undone in reverse, so this runs last.
   patches.onUndo(syncBuiltinESMExports);
-  for (const group of groups) if (!permanent.has(group)) PATCHERS[group](patches);
+  for (const group of missing) PATCHERS[group](patches);
   syncBuiltinESMExports();
   return patches;
 }
