@@ -14,17 +14,13 @@ import type { WaitsHost } from './wait';
 /** In the other modes, Playwright's waits do not move the clock. */
 const POLICIES: Partial<Record<ModeName, new (host: WaitsHost) => Policy>> = { flow: FlowPolicy, skip: SkipPolicy };
 
-/**
- * Playwright's server sets a call's timers in the async context in which the call was sent. All tests share this
- * storage, since each new one gives every promise a new shape, which undoes V8's optimizations.
- */
-const calls = new AsyncLocalStorage<{ policy: Policy; onTimer(timer: PlaywrightTimer): void }>();
-
 /** Intercepts Playwright's calls and timers, and passes each to the policy of the test's present mode. */
 export class WaitRouter {
   /** A policy stays after the test has left its mode, since the waits that it began may still be in flight. */
   private readonly policies = new Map<ModeName, Policy>();
   private current: Policy | undefined;
+  /** Playwright's server sets a call's timers in the async context in which the call was sent. */
+  private readonly calls = new AsyncLocalStorage<{ policy: Policy; onTimer(timer: PlaywrightTimer): void }>();
   private readonly order = new CallOrder();
   private readonly events = new EventWaits();
   private stops: (() => void)[] | undefined;
@@ -56,7 +52,7 @@ export class WaitRouter {
   stop(): void {
     for (const stop of this.stops ?? []) stop();
     for (const policy of this.policies.values()) policy.stop();
-    calls.disable();
+    this.calls.disable();
   }
 
   private onMessage(message: Message, send: Send): Promise<unknown> {
@@ -64,7 +60,8 @@ export class WaitRouter {
     if (notice?.phase === 'before' && policy) this.events.begin(notice, call, policy);
     else if (notice) this.events.update(notice);
     if (notice || !policy) return send(message);
-    const sendCall: SendCall = (sent, onTimer) => (onTimer ? calls.run({ policy, onTimer }, send, sent) : send(sent));
+    const sendCall: SendCall = (sent, onTimer) =>
+      onTimer ? this.calls.run({ policy, onTimer }, send, sent) : send(sent);
     const handler = policy.handlerFor(message, sendCall);
     return handler ? this.handle(call, handler) : send(message);
   }
@@ -79,7 +76,7 @@ export class WaitRouter {
   }
 
   private onTimer(timer: PlaywrightTimer): void {
-    const [policy, call] = [this.policy!, calls.getStore()];
+    const [policy, call] = [this.policy!, this.calls.getStore()];
     if (timer.purpose === 'poll timeout') policy.polls.onTry(timer);
     else if (timer.purpose === 'poll pause') policy.polls.onPause(timer);
     else if (timer.purpose === 'step timeout') policy.createWait(timer.delay).limitStep(timer);
