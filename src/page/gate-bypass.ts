@@ -3,8 +3,8 @@ import { quietly } from '../playwright/channel';
 
 /** Keeps the `Fetch` domain enabled, and matches no request. */
 export const NO_REQUEST = [{ urlPattern: 'none:' }];
-/** Beginning a bypass costs about as much as it saves on ten requests, so a page with few requests gets none. */
-const MANY_REQUESTS = 20;
+/** Beginning a bypass takes as long as dozens of requests lose at the gate, so a page with few requests gets none. */
+const MANY_REQUESTS = 50;
 
 /** What a bypass needs of the gate. */
 interface Gate {

@@ -108,7 +108,7 @@ onBothClocks({ mode: 'skip', now: undefined }, () => {
       async ({ page }) => {
         const id = randomUUID();
         await page.goto(pageAt(`<iframe></iframe><script>${code(`${outside}/?id=${id}`)}</script>`));
-        await page.evaluate(`(async () => { for (let n = 0; n < 60; n++) await (await fetch('/date')).text() })()`);
+        await page.evaluate(`(async () => { for (let n = 0; n < 100; n++) await (await fetch('/date')).text() })()`);
         const start = realDate();
         await page.evaluate(`void setTimeout(send, ${WAIT})`);
         await sleep(WAIT + 50);
