@@ -120,3 +120,23 @@ test('a document that is older than the gate blocks jumps', { tag: ['@chromium',
     test.use({ fakeClock: ({}, use) => use({ mode: 'skip' }) });`);
   expect(results).toMatchObject([{ status: 'passed', message: '' }]);
 });
+
+test("a hook's background work is followed until the test's clock has started", async ({ runSpec }) => {
+  const { results } = await runSpec(`const fs = require('node:fs'), { watch } = fs; ${SKIP}
+    let [turns, unseenTurns, isOver] = [0, 0, false];
+    test.beforeAll(() => {
+      // A watcher that began while fs.watch had no wrapper would have no known owner.
+      void (async () => {
+        for (; !isOver; await fs.promises.stat('.')) {
+          turns++;
+          if (fs.watch === watch) unseenTurns++;
+        }
+      })();
+    });
+    test('first', () => {
+      isOver = true;
+      expect(turns).toBeGreaterThan(0);
+      expect(unseenTurns).toBe(0);
+    });`);
+  expect(results).toMatchObject([{ status: 'passed', message: '' }]);
+});
