@@ -48,9 +48,16 @@ const follower = (scratch) => ({
   gracefulShutdown: { signal: 'SIGINT', timeout: 5000 },
 });
 
+/** Each test serves a copy, since the gallery's build empties its folder of output, and tests run in parallel. */
+function gallery(scratch) {
+  const filter = (file) => path.basename(file) !== 'dist';
+  fs.cpSync(path.join(root, 'examples/components/gallery'), path.join(scratch, 'gallery'), { recursive: true, filter });
+  return { command: 'node gallery/serve.mjs', cwd: scratch };
+}
+
 /** The server that plays the reader's app, by the text that a sample mentions. */
 const APPS = {
-  'mount(': () => example('node gallery/serve.mjs', 'components'),
+  'mount(': gallery,
   'exec --': () => ({
     ...example('node ../../dist/cli/main.js exec -- node app/start.mjs', 'full-stack'),
     gracefulShutdown: { signal: 'SIGTERM', timeout: 10_000 },
