@@ -7,8 +7,8 @@ import { work } from '../work';
 import { isRunningClock } from './clock';
 
 /**
- * Any change of layout may move a scroll position, as when the page gets shorter, and the browser sends the event only
- * with its next frame. So time waits for a frame whenever a position has changed since the last check.
+ * Any change of layout may move a scroll position, as when the page gets shorter, and Chromium queues that event only
+ * in its next frame, and sends it in the frame after. So time waits for two frames whenever a position has changed.
  */
 function holdForScrollEvents(): void {
   const UNSCROLLED = '0,0';
@@ -41,7 +41,7 @@ function holdForScrollEvents(): void {
       if (position === UNSCROLLED) positions.delete(element);
       else positions.set(element, position);
     }
-    if (hasMoved) work.holdForFrame();
+    if (hasMoved) work.holdForFrame(2);
   });
 }
 

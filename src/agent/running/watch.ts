@@ -19,12 +19,13 @@ async function untilRequestsEnd(deadline: number): Promise<boolean> {
 export async function settleAndReport(expectData: boolean): Promise<RunReport> {
   const start = real.now();
   const awaitsData = (): boolean => expectData && work.awaitsData() && real.now() - start < LIMITS.promptResponseMs;
-  for (let firings = -1; firings !== timers.firings && real.now() - start < LIMITS.recheckMs && !work.isLeaving();) {
+  for (let firings = -1; firings !== timers.firings && !work.isLeaving();) {
     while (awaitsData()) await new Promise<void>((resolve) => real.setTimeout(resolve, 1));
     firings = timers.firings;
     await settle(true, true);
     // Most requests end sooner than Node could ask again.
     if (await untilRequestsEnd(start + LIMITS.recheckMs)) firings = -1;
+    if (real.now() - start >= LIMITS.recheckMs) break;
   }
   if (changes.take()) work.noteActivity();
   return report();
