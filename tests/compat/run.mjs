@@ -21,6 +21,9 @@ const config = [
   ['playwright.config.ts', 'playwright.config.ts'],
   ['tests/support', 'tests/support'],
 ];
+/** These specs use the repository's own build, servers or development dependencies. */
+const NEED_THE_REPOSITORY = ['matchers/judge', 'skip/places', 'skip/server', 'skip/dev-servers', 'skip/socket-io'];
+const PACKAGES_OF_TESTS = ['fast-check@4', 'esbuild', 'fflate', 'ws', '@tanstack/react-query', 'react'];
 const lastLine = (output) => output.trim().split('\n').at(-1).trim();
 
 /** Runs the installed `compare` command on a suite of one test. */
@@ -35,15 +38,18 @@ function tryCommand(project) {
 /** Runs the smoke test and, with `isWhole`, all of our own virtual-time tests. */
 function tryIn({ node, playwright, type, install = npmInstall, source = tarball, isWhole = false }) {
   const project = makeDirectory({ type });
-  install(project, [source, `@playwright/test@${playwright}`, 'fast-check@4', 'esbuild', 'fflate', 'ws']);
-  copyInto(project, [...config, ['tests/compat/smoke', 'tests']]);
+  install(project, [source, `@playwright/test@${playwright}`, ...PACKAGES_OF_TESTS]);
+  copyInto(project, [
+    ...config,
+    ['tests/compat/smoke', 'tests'],
+    ['tests/recordings/support.ts', 'tests/recordings/support.ts'],
+  ]);
   const suites = isWhole ? ['clock', 'fixtures', 'matchers', 'page', 'flow', 'skip', 'timeline'] : [];
   copyInto(
     project,
     suites.map((suite) => [`tests/${suite}`, `tests/${suite}`]),
   );
-  // These need the repository's own build and servers.
-  for (const name of ['places', 'server']) fs.rmSync(path.join(project, `tests/skip/${name}.spec.ts`), { force: true });
+  for (const name of NEED_THE_REPOSITORY) fs.rmSync(path.join(project, `tests/${name}.spec.ts`), { force: true });
   tryCommand(project);
   const version = run(process.execPath, [CLI, '--version'], project).trim();
   return `${version}, ${lastLine(run(nodeBinary(node), [CLI, 'test', '--grep=smoke|@virtual', '--grep-invert=@slow', '--reporter=dot'], project))}`;
