@@ -3,7 +3,7 @@ import { quietly } from '../playwright/channel';
 
 /** Keeps the `Fetch` domain enabled, and matches no request. */
 export const NO_REQUEST = [{ urlPattern: 'none:' }];
-/** Beginning a bypass takes as long as dozens of requests lose at the gate, so a page with few requests gets none. */
+/** Beginning a bypass takes a session and several commands, which a page with few requests would not make up for. */
 const MANY_REQUESTS = 50;
 
 /** What a bypass needs of the gate. */
