@@ -2,7 +2,7 @@ import type { Page, WebSocket } from '@playwright/test';
 import { GREETING_LENGTH, GREETING_MESSAGES, isReloadSocket } from '../../time/dev-servers';
 import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
-import type { ContextsParts } from '../contexts';
+import type { Contexts, ContextsParts } from '../contexts';
 import type { FrameOrWorker } from '../documents';
 import { listenTo } from '../requests';
 import { callOfAgent, sendScript } from '../scripts';
@@ -22,7 +22,12 @@ interface SocketFacts {
 export class AppSockets {
   private readonly facts = new WeakMap<WebSocket, SocketFacts>();
 
-  constructor(private readonly pages: Pick<ContextsParts, 'clockId' | 'traffic'> & { external: ExternalAccess }) {}
+  constructor(
+    private readonly pages: Pick<ContextsParts, 'clockId' | 'traffic'> & {
+      contexts: Contexts;
+      external: ExternalAccess;
+    },
+  ) {}
 
   watch(page: Page): () => void {
     return listenTo(page, { websocket: (socket: WebSocket) => this.add(socket) });
@@ -34,9 +39,10 @@ export class AppSockets {
   }
 
   /** Asks about new sockets, if there are any. Unlike a report, this does not make a document observe or lay itself out. */
-  recognize(targets: readonly FrameOrWorker[]): Promise<unknown> | undefined {
+  recognize(): Promise<unknown> | undefined {
     const unasked = this.candidates().filter(([, { hasAppProtocol }]) => !hasAppProtocol);
     if (unasked.length === 0) return undefined;
+    const targets = [...this.pages.contexts.reachable().keys()];
     const ask = async (target: FrameOrWorker): Promise<void> => {
       const text = await sendScript(target, callOfAgent(this.pages.clockId, 'listSockets'));
       const urls = typeof text === 'string' ? text.split('\n') : [];

@@ -107,8 +107,8 @@ export class RunningPages implements PageEngine, RunningParticipant {
   }
 
   run(): Outcome {
-    const { appSockets, contexts } = this.pages;
-    const recognized = appSockets.recognize([...contexts.reachable().keys()]);
+    const { appSockets } = this.pages;
+    const recognized = appSockets.recognize();
     const askUnlessPointless = (): Promise<void> | undefined => (appSockets.urls().length > 0 ? undefined : this.ask());
     return this.whileAsking(recognized?.then(askUnlessPointless) ?? this.ask());
   }
