@@ -21,11 +21,16 @@ function preload(scratch: string, change: (text: string) => string) {
   return { stderr, changes: changed.map((index) => after.toString('latin1', index, after.indexOf(0, index))) };
 }
 
-test('only the exported clock_nanosleep of 0.9.8 to 0.9.10 is renamed', ({ scratch }) => {
-  expect(preload(scratch, (text) => text)).toEqual({ stderr: '', changes: ['_lock_nanosleep'] });
+test('only the exported clock_nanosleep and the semaphore of 0.9.8 to 0.9.10 are renamed', ({ scratch }) => {
+  expect(preload(scratch, (text) => text)).toEqual({ stderr: '', changes: ['_lock_nanosleep', '/sem_%ld'] });
   // The name also occurs outside the table of symbols, where it must stay.
   const withoutExport = (text) => text.replace('\0clock_nanosleep\0', '\0xlock_nanosleep\0');
-  expect(preload(scratch, withoutExport)).toEqual({ stderr: '', changes: [] });
+  expect(preload(scratch, withoutExport)).toEqual({ stderr: '', changes: ['/sem_%ld'] });
+});
+
+test('a program gets no shared memory, whose name an earlier process with its pid may have taken', () => {
+  const script = 'echo "[$FAKETIME_SHARED]"; grep -c faketime_shm /proc/$$/maps';
+  expect(String(spawnSync(EXEC[0], [...EXEC.slice(1), 'sh', '-c', script]).stdout)).toBe('[]\n0\n');
 });
 
 test('0.9.11 and later are not changed', ({ scratch }) => {

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { processesUnder } from '../../dist/node/exec-processes';
 import { isPlaywrightCommand } from '../../dist/processes/stack/ancestry';
+import { findLibrary } from '../../dist/processes/stack/exec-end/faketime';
 import { writeFiles } from '../support/child';
 import { expect, test } from '../support/test';
 import { EXEC, PYTHON_DATE, underExec } from './support';
@@ -55,9 +56,16 @@ test("the app's own preloads follow Yarn's runtime and ours, behind one --requir
   ]);
 });
 
-test('nothing is left when the process group is killed, as Playwright kills a webServer', async () => {
+test('nothing is left when the process group is killed, as Playwright kills a webServer', async ({ scratch }) => {
+  // Only an unknown build of libfaketime has shared memory to leave behind.
+  const library = path.join(scratch, 'libfaketimeMT.so.1');
+  const unknown = fs
+    .readFileSync(findLibrary()!, 'latin1')
+    .replace(/FAKETIME_(?=DISABLE_SHM|DONT_FAKE_MONO)/g, 'UNKNOWNS_');
+  fs.writeFileSync(library, unknown, 'latin1');
   const script = 'echo "[$PLAYWRIGHT_TIMERS_EXEC, \\"$FAKETIME_SHARED\\"]"; exec sleep 600';
-  const child = spawn(EXEC[0], [...EXEC.slice(1), 'sh', '-c', script], { detached: true });
+  const env = { ...process.env, LIBFAKETIME_PATH: library };
+  const child = spawn(EXEC[0], [...EXEC.slice(1), 'sh', '-c', script], { detached: true, env });
   const [{ socket, dateFile }, shared] = JSON.parse(String((await once(child.stdout, 'data'))[0]));
   const pid = /\d+/.exec(shared)![0];
   const files = [socket, path.dirname(dateFile), `/dev/shm/faketime_shm_${pid}`, `/dev/shm/sem.faketime_sem_${pid}`];
@@ -68,7 +76,7 @@ test('nothing is left when the process group is killed, as Playwright kills a we
 });
 
 test('a daemon is found, even with no environment, and is named when exec ends before it', async () => {
-  const script = `(env -i LD_PRELOAD="$LD_PRELOAD" FAKETIME_SHARED="$FAKETIME_SHARED" sh -c 'echo $$; exec sleep 60 >/dev/null 2>&1' &); read _`;
+  const script = `(env -i LD_PRELOAD="$LD_PRELOAD" sh -c 'echo $$; exec sleep 60 >/dev/null 2>&1' &); read _`;
   const child = spawn(EXEC[0], [...EXEC.slice(1), 'sh', '-c', script]);
   const daemon = Number(String((await once(child.stdout, 'data'))[0]));
   try {

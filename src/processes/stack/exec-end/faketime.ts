@@ -30,14 +30,31 @@ function symbolNamesIn(file: Buffer): Buffer | undefined {
 
 /**
  * From 0.9.8 to 0.9.10, the library's `clock_nanosleep` fails with EINVAL for a deadline on the monotonic clock, which
- * is how Python sleeps. This renames the export, so that the system's function is used. Returns false for an unknown build.
+ * is how Python sleeps. This renames the export, so that the system's function is used.
  */
-function fixSleep(file: Buffer): boolean {
+function hideSleep(symbolNames: Buffer): void {
+  const index = symbolNames.indexOf('\0clock_nanosleep\0');
+  if (index >= 0) symbolNames.write('_', index + 1);
+}
+
+/**
+ * Does what `FAKETIME_DISABLE_SHM` does from 0.9.11: given an invalid name for its semaphore, the library goes without
+ * shared memory, which a date file does not need. That memory is named after a pid and outlives a killed process, and a
+ * program that changes its user does not start if the name for its own pid is taken.
+ */
+function disableSharedMemory(file: Buffer): void {
+  const index = file.indexOf('/faketime_sem_%ld\0');
+  if (index >= 0) file.write('/faketime/', index);
+}
+
+/** Changes a release before 0.9.11 to behave as the later ones do. Returns false for an unknown build. */
+function mend(file: Buffer): boolean {
   if (file.includes(NEW_IN['0.9.11'])) return true;
-  const names = file.includes(NEW_IN['0.9.8']) ? symbolNamesIn(file) : undefined;
-  const index = names?.indexOf('\0clock_nanosleep\0') ?? -1;
-  if (index >= 0) names!.write('_', index + 1);
-  return !!names;
+  const symbolNames = file.includes(NEW_IN['0.9.8']) ? symbolNamesIn(file) : undefined;
+  if (!symbolNames) return false;
+  hideSleep(symbolNames);
+  disableSharedMemory(file);
+  return true;
 }
 
 export const warn = (text: string): void => console.error(`playwright-timers exec: ${text}`);
@@ -49,7 +66,7 @@ export const warn = (text: string): void => console.error(`playwright-timers exe
 export function copyLibrary(library: string, folder: string): string {
   const [file, copy] = [readFileSync(library), path.join(folder, path.basename(library))];
   const risk = "Before libfaketime 0.9.11, sleeps such as Python's time.sleep() then fail.";
-  if (!fixSleep(file)) warn(`${library} is not a known build of libfaketime, so it is used unchanged. ${risk}`);
+  if (!mend(file)) warn(`${library} is not a known build of libfaketime, so it is used unchanged. ${risk}`);
   writeFileSync(copy, file);
   chmodSync(copy, 0o755);
   const { stderr } = spawnSync('sh', ['-c', ':'], { env: { PATH: process.env.PATH, LD_PRELOAD: copy } });
@@ -69,6 +86,7 @@ export function environmentFor(library: string, dateFile: string): Record<string
     FAKETIME_TIMESTAMP_FILE: dateFile,
     FAKETIME_FMT: '%s',
     FAKETIME_NO_CACHE: '1',
+    FAKETIME_DISABLE_SHM: '1',
     FAKETIME_DONT_FAKE_MONOTONIC: '1',
     // Otherwise each wait on a monotonic condition variable returns at once, and an idle JVM takes a whole core.
     FAKETIME_FORCE_MONOTONIC_FIX: '0',
@@ -78,8 +96,9 @@ export function environmentFor(library: string, dateFile: string): Record<string
 }
 
 /**
- * libfaketime creates shared memory named after the first process that loads it. If that process changes user, as
- * `setpriv` does, it can neither open nor recreate the memory. So a shell creates it first. Returns its variable.
+ * A library that could not be mended creates shared memory, named after the first process that loads it. If that
+ * process changes user, as `setpriv` does, it can neither open nor recreate the memory. So a shell creates the memory
+ * first. Returns its variable, if there is any.
  */
 export function makeSharedMemory(environment: Record<string, string>): Record<string, string> {
   const { stdout } = spawnSync('sh', ['-c', 'printf %s "$FAKETIME_SHARED"; kill -KILL $$'], {
