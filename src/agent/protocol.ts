@@ -32,6 +32,7 @@ export interface Setup {
   readonly clockId: string;
   readonly reading: Reading;
   readonly ioGrace: number;
+  readonly timeless: readonly string[];
   readonly latency: LatencySettings | undefined;
   /** By how much the page's date is ahead of the clock's, because an earlier test has moved it there. */
   readonly dateAhead: number;

@@ -2,6 +2,7 @@
 import { OwedReplies } from '../driver/owed-replies';
 import { LIMITS } from '../time/limits';
 import { orNothing } from '../time/or-nothing';
+import { isAmong } from '../time/places';
 import { isThenable } from '../time/thenable';
 import { clock, engine } from './clock';
 import { isDocument, prototypeOf, real, setup } from './environment';
@@ -155,6 +156,7 @@ export function owedReplies(hold: Hold, firstMs: number): OwedReplies {
     now: () => clock.now,
     realNow: real.now,
     graceMs: () => Math.min(firstMs, setup.ioGrace),
+    waitMs: hold.url !== undefined && isAmong(setup.timeless, hold.url) ? LIMITS.promptResponseMs : undefined,
     hold: (prospect) =>
       work.hold({ ...hold, prospect, longestMs: prospect === 'new' ? firstMs : LIMITS.gracesPerChain * setup.ioGrace }),
   });

@@ -8,6 +8,8 @@ export interface ReplyHost {
   realNow(): number;
   /** After this much real time with no reply, a message counts as unanswered. */
   graceMs(): number;
+  /** Set if time waits less long than that for a reply, as it does on a socket in `timeless`. */
+  readonly waitMs?: number | undefined;
   /** Enters one message as work, until the returned function is called. */
   hold(outlook: ReplyOutlook): () => void;
 }
@@ -16,6 +18,7 @@ interface Owed {
   readonly kind: string;
   /** The message that arrived, and was no reply, at the instant at which this message was sent. */
   readonly cause: string | undefined;
+  readonly sentAt: number;
   readonly until: number;
   readonly end: () => void;
 }
@@ -72,7 +75,8 @@ export class OwedReplies {
     }
     const end = this.host.hold(this.answered.has(kind) ? 'answered' : 'new');
     const cause = this.unasked?.at === this.host.now() ? this.unasked.message : undefined;
-    this.open.push({ kind, cause, until: this.host.realNow() + this.host.graceMs(), end });
+    const sentAt = this.host.realNow();
+    this.open.push({ kind, cause, sentAt, until: sentAt + this.host.graceMs(), end });
   }
 
   /**
@@ -83,11 +87,20 @@ export class OwedReplies {
     const candidates = this.open.filter(({ cause }) => cause === undefined || cause !== message);
     if (candidates.length === 0 && typeof message === 'string') this.unasked = { message, at: this.host.now() };
     const awaited = candidates.filter((owed) => !this.isUnanswered(owed));
-    this.end(awaited.length === 0 ? candidates : answers === 'all' ? awaited : awaited.slice(0, 1));
+    this.end(awaited.length === 0 ? candidates : answers === 'all' ? awaited : [this.firstToAnswer(awaited)]);
   }
 
   close(): void {
     this.end(this.open);
+  }
+
+  /**
+   * The oldest message that time is still waiting for. Otherwise one message with no reply would take the next
+   * message's reply, and so on, and time would wait in vain after each of them.
+   */
+  private firstToAnswer(awaited: readonly Owed[]): Owed {
+    const since = this.host.realNow() - (this.host.waitMs ?? Infinity);
+    return awaited.find(({ sentAt }) => sentAt > since) ?? awaited[0]!;
   }
 
   private isUnanswered({ until }: Owed): boolean {

@@ -41,8 +41,8 @@ export abstract class Attachment {
     protected readonly pages: AttachmentParts,
     dateAhead = 0,
   ) {
-    const { ioGrace, latency, workers } = pages.time.settings;
-    this.setup = setupFor(context, { clockId: pages.clockId, ioGrace, latency, workers, dateAhead });
+    const { ioGrace, timeless, latency, workers } = pages.time.settings;
+    this.setup = setupFor(context, { clockId: pages.clockId, ioGrace, timeless, latency, workers, dateAhead });
   }
 
   /** Adds the init script that installs the agent, and calls `installInExisting` for what is open already. */

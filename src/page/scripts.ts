@@ -27,7 +27,7 @@ export interface ClockSetup extends Omit<Setup, 'reading' | 'arrival'> {
 /** Adds to a clock's setup what depends on the context's browser. */
 export function setupFor(
   context: BrowserContext,
-  given: Pick<ClockSetup, 'clockId' | 'ioGrace' | 'latency' | 'dateAhead'> & { workers: boolean },
+  given: Pick<ClockSetup, 'clockId' | 'ioGrace' | 'timeless' | 'latency' | 'dateAhead'> & { workers: boolean },
 ): ClockSetup {
   const browser = browserNameOf(context);
   const workers = given.workers && (isLocalChromium(context) ? 'first' : 'late');

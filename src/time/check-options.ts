@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { isAddress } from './places';
 import { show } from './show';
 
 /** Refuses anything but a plain object with known keys. `name` is what the user calls it. */
@@ -22,4 +23,13 @@ export function oneOf<const T>(value: unknown, choices: readonly T[], name: stri
 export function positiveInteger(value: unknown, name: string): number {
   if (Number.isSafeInteger(value) && (value as number) > 0) return value as number;
   throw new RangeError(`${name} must be a whole number of 1 or more, but is ${show(value)}.`);
+}
+
+/** Refuses anything but an address that an option may list. */
+export function addressEntry(value: unknown, name: string): string {
+  if (isAddress(value)) return value;
+  throw new TypeError(
+    `${name} must be a URL prefix such as 'http://localhost:5173/hmr', or a host and port such as 'localhost:5432', ` +
+      `with no wildcard, but is ${show(value)}.`,
+  );
 }

@@ -1,12 +1,11 @@
 import { types } from 'node:util';
-import { checkKeys, oneOf, positiveInteger } from './check-options';
+import { addressEntry, checkKeys, oneOf, positiveInteger } from './check-options';
 import type { LatencySettings } from './draws';
 import { type Duration, toMilliseconds } from './duration';
 import { type Instant, toEpoch } from './instant';
 import { toLatency } from './latency';
 import { MODE_NAMES, type ModeName, traitsOf } from './modes';
 import { native } from './natives';
-import { addressEntry } from './places';
 import { show } from './show';
 
 /** A group of globals that can follow the fake clock. */

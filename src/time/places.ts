@@ -1,5 +1,4 @@
 import { isReloadSocket } from './dev-servers';
-import { show } from './show';
 
 const LOOPBACK = /^(localhost|.*\.localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\]|\[::ffff:7f.*\])$/;
 const WEB_URL = /^(http|ws)s?:\/\//i;
@@ -55,11 +54,5 @@ export function isAmong(entries: readonly string[], peer: Peer): boolean {
 export const isTimeless = (timeless: readonly string[], peer: Peer): boolean =>
   isAmong(timeless, peer) || isReloadSocket(peer);
 
-/** Refuses anything but an address that an option may list. */
-export function addressEntry(value: unknown, name: string): string {
-  if (typeof value === 'string' && parse(value) && !value.includes('*')) return value;
-  throw new TypeError(
-    `${name} must be a URL prefix such as 'http://localhost:5173/hmr', or a host and port such as 'localhost:5432', ` +
-      `with no wildcard, but is ${show(value)}.`,
-  );
-}
+export const isAddress = (value: unknown): value is Peer =>
+  typeof value === 'string' && !!parse(value) && !value.includes('*');

@@ -4,8 +4,11 @@ import { OwedReplies } from '../../dist/driver/owed-replies';
 import { readCookie } from '../../dist/page/cookie-header';
 import { byFiringOrder, TimerHeap } from '../../src/agent/timer-heap';
 
-/** `>x` sends, `<x` receives, and `...` lets the grace run out. Gives how each message that is still open is held. */
-function owedAfter(script: string) {
+/**
+ * `>x` sends, `<x` receives, `.` lets 30 ms pass, and `...` lets the grace run out. Gives how each message that is still
+ * open is held.
+ */
+function owedAfter(script: string, waitMs?: number) {
   let realNow = 0;
   const open = new Set<{ prospect: string }>();
   const hold = (prospect) => {
@@ -13,9 +16,10 @@ function owedAfter(script: string) {
     open.add(entry);
     return () => void open.delete(entry);
   };
-  const owed = new OwedReplies({ now: () => realNow, realNow: () => realNow, graceMs: () => 100, hold });
+  const owed = new OwedReplies({ now: () => realNow, realNow: () => realNow, graceMs: () => 100, waitMs, hold });
   for (const step of script.split(' ')) {
     if (step === '...') realNow += 100;
+    else if (step === '.') realNow += 30;
     else if (step[0] === '>') owed.sent(step.slice(1));
     else owed.received('oldest', step.slice(1));
   }
@@ -34,6 +38,13 @@ test('which messages are waited for', () => {
     '<ping >pong ... <ping >pong': 'new unawaited',
   };
   expect(Object.fromEntries(Object.keys(rows).map((script) => [script, owedAfter(script)]))).toEqual(rows);
+});
+
+test('a reply answers the oldest message that time still waits for', () => {
+  // The message that stays open is `new` if it is `log`, and `answered` if it is `get`.
+  const script = '>get <row >log . >get <row';
+  expect([owedAfter(script), owedAfter(script, 31), owedAfter(script, 30)]).toEqual(['answered', 'answered', 'new']);
+  expect(owedAfter('>slow . <row', 30)).toBe('');
 });
 
 test('a cookie is its name, domain and path, and has only the dates of RFC 6265', () => {

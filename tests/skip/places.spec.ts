@@ -1,6 +1,7 @@
 import { expect, test } from '@playwright/test';
 import { isReloadSocket } from '../../dist/time/dev-servers';
-import { addressEntry, isAmong } from '../../dist/time/places';
+import { addressEntry } from '../../dist/time/check-options';
+import { isAmong } from '../../dist/time/places';
 
 test('what an entry of timeless covers', () => {
   const rows: [entry: string, peer: string, covers: boolean][] = [

@@ -21,7 +21,7 @@ import { keepUnownedAgents } from './standby';
 
 /** Asking pages that are never idle may take at most this share of real time. */
 const ASKING_SHARE = 0.2;
-/** After a jump the pages are asked this many times with no pause, since one event may cause a request and messages. */
+/** After a jump or in a sleep, the pages are asked this many times with no pause: one event may cause several more. */
 const QUICK_ASKS = 4;
 
 /** A `lost` document has gone away, and a `silent` one has not responded in time. */
@@ -35,7 +35,6 @@ export class RunningPages implements PageEngine, RunningParticipant {
   readonly sendTimeIfBehind = (): undefined => {};
   readonly beforeCall = (): undefined => {};
   readonly beforeRequestEnd = (): void => {};
-  readonly onCall = (call: PlaywrightCall): void => (call.reachesPage ? this.pages.markStale() : undefined);
   readonly defersEvent = (call: PlaywrightCall): boolean => call.defersEvent || call.nature === 'action';
   /** A document that is asked waits briefly for its scripts' requests, and reports those that take longer. */
   readonly makesStale = (request: Request): boolean => !isFetchOrXhr(request) || !this.pages.expectations.isEmpty;
@@ -46,7 +45,8 @@ export class RunningPages implements PageEngine, RunningParticipant {
   private answeredAt: Real = -Infinity;
   /** Until then, asking again is not worth its cost. */
   private restsUntil: Real = 0;
-  private asksSinceJump = 0;
+  /** Counted from the last jump, or from the start of the last sleep. */
+  private asks = 0;
   private bytesSent = 0;
   private silent: FrameOrWorker[] = [];
 
@@ -57,6 +57,16 @@ export class RunningPages implements PageEngine, RunningParticipant {
   /** The same until the clock's offset changes, since a document works out the present from that offset. */
   get startsAt(): number {
     return this.pages.time.driver.lead.offset!.floor;
+  }
+
+  onCall(call: PlaywrightCall): void {
+    if (call.reachesPage) this.pages.markStale();
+    // Unlike most waits, a sleep is sure to be worth a jump once the pages have settled.
+    if (call.nature === 'sleep') this.endRest();
+  }
+
+  private endRest(): void {
+    [this.asks, this.restsUntil] = [0, 0];
   }
 
   readingExtras(): Pick<Reading, 'offset' | 'internalOrigins'> {
@@ -135,7 +145,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
   sendOffset(): void {
     const { contexts, clockId, time, traffic } = this.pages;
     const source = callOfAgent(clockId, 'setReading', this.pages.reading());
-    [this.asksSinceJump, this.restsUntil] = [0, 0];
+    this.endRest();
     // After a jump the pages would be asked next anyway, and that call carries the offset.
     const { lead, running } = time.driver;
     const isUnconfirmed = !!lead.offset?.isUnconfirmed;
@@ -210,7 +220,7 @@ export class RunningPages implements PageEngine, RunningParticipant {
     // A document may have posted a message to another document that had already responded.
     if ((hasChanged && targets.length > 1) || reports.awaitsMessages || results.includes('lost')) sync.markStale();
     this.answeredAt = native.now();
-    const rest = Math.max((this.answeredAt - start) / ASKING_SHARE, LIMITS.pollMs * this.asksSinceJump);
-    if (++this.asksSinceJump > QUICK_ASKS) this.restsUntil = this.answeredAt + Math.min(rest, LIMITS.promptResponseMs);
+    const rest = Math.max((this.answeredAt - start) / ASKING_SHARE, LIMITS.pollMs * this.asks);
+    if (++this.asks > QUICK_ASKS) this.restsUntil = this.answeredAt + Math.min(rest, LIMITS.promptResponseMs);
   }
 }

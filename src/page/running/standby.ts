@@ -54,8 +54,15 @@ export async function putOnStandby(context: BrowserContext): Promise<void> {
     dateVersion: 0,
     animations: 'follow',
   };
-  const { ioGrace } = toSettings(true, 0);
-  const setup = setupFor(context, { clockId: randomUUID(), ioGrace, latency: undefined, dateAhead: 0, workers: true });
+  const { ioGrace, timeless } = toSettings(true, 0);
+  const setup = setupFor(context, {
+    clockId: randomUUID(),
+    ioGrace,
+    timeless,
+    latency: undefined,
+    dateAhead: 0,
+    workers: true,
+  });
   const script = quietly(context, () => context.addInitScript(installScript(setup, reading, 'first')));
   keepUnownedAgents(context, setup, reading, [script]);
   await Promise.all([script, NetworkGate.of(context)]);
