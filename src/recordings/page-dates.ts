@@ -2,6 +2,7 @@ import type { BrowserContext, Page } from '@playwright/test';
 import type { Stamp } from './in-page/protocol';
 import type { Session } from '../session';
 import { native, realEpochAtZero } from '../time/natives';
+import { RealTime } from '../time/real-time';
 import type { Time } from '../time/time';
 import { EntryLog, type LogOptions } from '../timeline/entry-log';
 import type { Occurrence } from '../timeline/occurrence';
@@ -35,8 +36,9 @@ export function occurrenceOf(observed: Occurrence, context: BrowserContext, stam
   const { ms = 0, error = SAME_MACHINE_ERROR_MS } = offsets.get(context) ?? {};
   const { time, sequence } = observed;
   const real = Math.min(stamp.real - realEpochAtZero() - ms, observed.realTo);
-  const byRealTime = time.isExact ? observed.at : observed.at - (observed.realTo - real);
-  const at = time.kind === 'fake' ? (stamp.virtual ?? byRealTime) : byRealTime;
+  const withoutAgent = time.isExact ? observed.at : observed.at - (observed.realTo - real);
+  // Equal timestamps must give equal times, whenever they reach Node. Otherwise their entries could change places.
+  const at = time instanceof RealTime ? time.at(real) : (stamp.virtual ?? withoutAgent);
   const realTo = Math.min(real + error, observed.realTo);
   return { time, at, sequence, realFrom: real - error, realTo, context, document: undefined };
 }

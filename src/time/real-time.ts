@@ -15,7 +15,12 @@ export class RealTime implements Time {
   constructor(private readonly listener: TimerListener) {}
 
   now(): number {
-    return native.now() - this.origin;
+    return this.at(native.now());
+  }
+
+  /** The time at a reading of Node's monotonic clock. */
+  at(reading: number): number {
+    return reading - this.origin;
   }
 
   /** Node's timers fire up to a millisecond early; rounded up, a timer's duration is never less than its delay. */

@@ -322,3 +322,15 @@ test("a page's text stays text in the message and the picture, and is cut", { ta
   expect(picture).toMatch(/&lt;name&gt;.*&lt;script&gt;/);
   expect(picture).not.toContain('<script>');
 });
+
+test('changes that a coarse clock dates alike keep their order', async ({ page, serve, timeline }) => {
+  await page.goto(await serve('<p id=p></p>'));
+  // Firefox reads whole milliseconds. Coarser still, so that the test does not depend on the machine's speed.
+  await page.evaluate(`{
+    const { now } = Performance.prototype;
+    Performance.prototype.now = function () { return Math.floor(now.call(this) / 100) * 100 };
+  }`);
+  const texts = await timeline.texts(page.locator('p'));
+  await page.evaluate(`(async () => { for (let n = 0; n < 50; n++) await (p.textContent = n) })()`);
+  await expect(texts).toYieldSequence(Array.from({ length: 50 }, (_, n) => String(n)));
+});
