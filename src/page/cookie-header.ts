@@ -11,7 +11,9 @@ export interface CookieKey {
 /** A cookie, and the date on the clock at which it expires. */
 export interface CookieNote extends CookieKey {
   readonly expires: number;
-  /** The note comes from the previous document and may be outdated, so it is used only to correct rounding. */
+  /** For a script's cookie: the real epoch milliseconds at which the browser was told to drop it. */
+  readonly realExpires?: number;
+  /** The note comes from the previous document, so the cookie may have been set again since. */
   readonly isHandedOver?: boolean;
 }
 

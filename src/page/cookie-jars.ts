@@ -40,6 +40,18 @@ const MOST_NOTES = 1000;
 export const LONG_AGO = 1;
 const idOf = ({ name, domain, path }: CookieKey): string => JSON.stringify([name, domain, path]);
 
+/**
+ * Whether a note is of the cookie that the browser has now. Firefox rounds the real date to a second, and a renewal
+ * changes that date, so one of the two dates must agree to within a second.
+ */
+function isCurrent(
+  { isHandedOver, expires, realExpires = Infinity }: CookieNote,
+  cookie: Cookie,
+  estimate: number,
+): boolean {
+  return !isHandedOver || Math.min(Math.abs(realExpires - cookie.expires * 1000), Math.abs(expires - estimate)) <= 1000;
+}
+
 /** Knows when each cookie expires on the clock. Deletes it then, and keeps the browser from dropping it sooner. */
 export class CookieJars {
   private readonly jars = new Map<BrowserContext, Map<string, TrackedCookie>>();
@@ -131,8 +143,7 @@ export class CookieJars {
         const realLeftMs = cookie.expires * 1000 - native.dateNow();
         const isSame = !!known && Math.abs(known.realExpires - cookie.expires) < 1e-3;
         const estimate = isSame ? known.expires : now + this.engine().estimateLifetime(realLeftMs);
-        const isNoted = note && (!note.isHandedOver || Math.abs(note.expires - estimate) <= 1000);
-        const expires = isNoted ? note.expires : estimate;
+        const expires = note && isCurrent(note, cookie, estimate) ? note.expires : estimate;
         const leftMs = expires - this.time.epoch();
         const renews = realLeftMs < 2 * LIMITS.cookieRenewalMs && this.engine().needsRenewal(leftMs, realLeftMs);
         const realExpires =

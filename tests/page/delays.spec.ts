@@ -94,15 +94,18 @@ for (const now of ['2015-03-01T00:00:00Z', '2040-03-01T00:00:00Z']) {
 onFakeClock('a cookie that is set as the page leaves', { mode: 'manual', now: '2040-01-01T00:00:00.800Z' }, () => {
   const LEAVE = `document.cookie = 'a=1; expires=Sun, 01 Jan 2040 00:01:00 GMT'; location = '/next'`;
 
-  test('ends at its very date', async ({ page, clock, serve }) => {
-    await page.goto(await serve({ '/': `<button onclick="${LEAVE}">`, '/next': 'Next' }));
-    await page.getByRole('button').click();
-    await page.waitForURL('**/next');
-    await clock.runFor(59_199);
-    expect(await page.evaluate('[document.cookie, window.name]')).toEqual(['a=1', '']);
-    await clock.runFor(1);
-    expect(await page.evaluate('document.cookie')).toBe('');
-  });
+  for (const realMs of [0, 2500]) {
+    test(`ends at its very date, if the next document takes ${realMs} ms`, async ({ page, clock, serve }) => {
+      const next = (_, response) => void realSleep(realMs).then(() => response.end('Next'));
+      await page.goto(await serve({ '/': `<button onclick="${LEAVE}">`, '/next': next }));
+      await page.getByRole('button').click();
+      await page.waitForURL('**/next');
+      await clock.runFor(59_199);
+      expect(await page.evaluate('[document.cookie, window.name]')).toEqual(['a=1', '']);
+      await clock.runFor(1);
+      expect(await page.evaluate('document.cookie')).toBe('');
+    });
+  }
 
   test('can be set again by the next document', async ({ page, clock, serve }) => {
     const next = (_, response) => response.setHeader('set-cookie', 'a=2; Max-Age=3600').end('Next');

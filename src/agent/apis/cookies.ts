@@ -5,8 +5,8 @@ import { wrap, wrapAccessor } from '../patches';
 import { state } from '../state';
 import { holdForMethods, work } from '../work';
 
-function note({ name, domain, path }: CookieKey, expires: number): void {
-  state.cookies.push({ name, domain, path, expires });
+function note({ name, domain, path }: CookieKey, expires: number, lifetimeMs = expires - clock.epoch()): void {
+  state.cookies.push({ name, domain, path, expires, realExpires: real.dateNow() + lifetimeMs });
   work.note('a call');
 }
 
@@ -25,7 +25,7 @@ export function followCookies(): void {
       if (engine.time.isRealDate()) return (note(cookie, expires), set());
       const isDeletion = cookie.maxAge === undefined && date <= DELETION_MS;
       const seconds = isDeletion ? 0 : Math.ceil((expires - clock.epoch()) / 1000);
-      if (seconds > 0) note(cookie, expires);
+      if (seconds > 0) note(cookie, expires, seconds * 1000);
       // `Max-Age` takes precedence over `Expires`.
       return set([`${String(given)}; Max-Age=${seconds}`]);
     },
