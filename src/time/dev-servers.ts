@@ -27,7 +27,22 @@ const RELOAD_SOCKETS: readonly ReloadSocket[] = [
 ];
 
 /** A greeting is looked for in this many messages, and in this many characters of each. */
-export const [GREETING_MESSAGES, GREETING_LENGTH] = [10, 100];
+const [GREETING_MESSAGES, GREETING_LENGTH] = [10, 100];
+
+/** The start of each of a server's first messages on a socket, joined. */
+export class Greeting {
+  text = '';
+  private messages = 0;
+
+  get isComplete(): boolean {
+    return this.messages >= GREETING_MESSAGES;
+  }
+
+  add(message: unknown): void {
+    this.messages++;
+    if (typeof message === 'string') this.text += message.slice(0, GREETING_LENGTH);
+  }
+}
 
 /** Whether a socket is a reload socket, judged by what is known of the socket so far. */
 export function isReloadSocket(url: string, protocols: unknown = '', messages = ''): boolean {

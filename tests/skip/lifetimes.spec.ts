@@ -121,7 +121,7 @@ test('a document that is older than the gate blocks jumps', { tag: ['@chromium',
   expect(results).toMatchObject([{ status: 'passed', message: '' }]);
 });
 
-test("a hook's background work is followed until the test's clock has started", async ({ runSpec }) => {
+test("a hook's background work is followed until a test's clock starts, and once it ends", async ({ runSpec }) => {
   const { results } = await runSpec(`const fs = require('node:fs'), { watch } = fs; ${SKIP}
     let [turns, unseenTurns, isOver] = [0, 0, false];
     test.beforeAll(() => {
@@ -133,10 +133,15 @@ test("a hook's background work is followed until the test's clock has started", 
         }
       })();
     });
-    test('first', () => {
+    test('first', async ({ browser, timeline }) => {
+      const page = await browser.newPage();
+      // Teardown waits for the page while it stops this recording.
+      await timeline.texts(page.locator('p'));
+    });
+    test('second', () => {
       isOver = true;
       expect(turns).toBeGreaterThan(0);
       expect(unseenTurns).toBe(0);
     });`);
-  expect(results).toMatchObject([{ status: 'passed', message: '' }]);
+  expect(results.map(({ message }) => message)).toEqual(['', '']);
 });

@@ -1,5 +1,5 @@
 import type { OwedReplies } from '../../driver/owed-replies';
-import { GREETING_LENGTH, GREETING_MESSAGES, isReloadSocket } from '../../time/dev-servers';
+import { Greeting, isReloadSocket } from '../../time/dev-servers';
 import { LIMITS } from '../../time/limits';
 import { engine } from '../clock';
 import { real, setup } from '../environment';
@@ -39,9 +39,9 @@ export function holdForWebSocket(): void {
       socket.addEventListener(type, () => work.noteStream('data'));
     socket.addEventListener('message', ({ data }) => owed.received('oldest', data));
     state.sockets.add(socket);
-    const messages: string[] = [];
+    const greeting = new Greeting();
     const recognize = (): boolean => {
-      if (!isReloadSocket(url, protocols, messages.join(''))) return false;
+      if (!isReloadSocket(url, protocols, greeting.text)) return false;
       owed.close();
       replies.delete(socket);
       state.sockets.delete(socket);
@@ -50,8 +50,8 @@ export function holdForWebSocket(): void {
     };
     const isTimeless = recognize();
     socket.addEventListener('message', function onGreeting({ data }) {
-      const count = messages.push(typeof data === 'string' ? data.slice(0, GREETING_LENGTH) : '');
-      if (recognize() || count === GREETING_MESSAGES) socket.removeEventListener('message', onGreeting);
+      greeting.add(data);
+      if (recognize() || greeting.isComplete) socket.removeEventListener('message', onGreeting);
     });
     socket.addEventListener('close', () => {
       owed.close();

@@ -1,5 +1,5 @@
 import type { Page, WebSocket } from '@playwright/test';
-import { GREETING_LENGTH, GREETING_MESSAGES, isReloadSocket } from '../../time/dev-servers';
+import { Greeting, isReloadSocket } from '../../time/dev-servers';
 import { LIMITS } from '../../time/limits';
 import { orGiveUp } from '../../time/natives';
 import type { Contexts, ContextsParts } from '../contexts';
@@ -9,8 +9,7 @@ import { callOfAgent, sendScript } from '../scripts';
 import type { ExternalAccess } from './external-contacts';
 
 interface SocketFacts {
-  /** The start of each of the server's first messages. */
-  readonly greeting: string[];
+  readonly greeting: Greeting;
   /** A document has said that the socket's protocol is not that of a reload socket. Playwright does not report protocols. */
   hasAppProtocol: boolean;
 }
@@ -52,11 +51,11 @@ export class AppSockets {
   }
 
   private add(socket: WebSocket): void {
-    const greeting: string[] = [];
+    const greeting = new Greeting();
     this.facts.set(socket, { greeting, hasAppProtocol: false });
     socket.on('framereceived', function onMessage({ payload }) {
-      const count = greeting.push(typeof payload === 'string' ? payload.slice(0, GREETING_LENGTH) : '');
-      if (count === GREETING_MESSAGES) socket.off('framereceived', onMessage);
+      greeting.add(payload);
+      if (greeting.isComplete) socket.off('framereceived', onMessage);
     });
   }
 
@@ -65,7 +64,7 @@ export class AppSockets {
     const { traffic, external } = this.pages;
     return traffic.openSockets().flatMap((socket) => {
       const [url, facts] = [socket.url(), this.facts.get(socket)];
-      const isCandidate = facts && external.isExternal(url) && !isReloadSocket(url, '', facts.greeting.join(''));
+      const isCandidate = facts && external.isExternal(url) && !isReloadSocket(url, '', facts.greeting.text);
       return isCandidate ? [[socket, facts]] : [];
     });
   }
