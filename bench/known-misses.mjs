@@ -7,7 +7,7 @@ export const KNOWN_MISSES = [
     /^A suite with no waits/,
     "The agent starts in each document, and the worker tracks each of Playwright's calls and requests.",
   ],
-  [/^5,000 empty tests/, 'Each test installs and removes the trackers of real work, which takes about 0.75 ms.'],
+  [/^5,000 empty tests/, 'Each test installs and removes the trackers of real work, which takes about 1 ms.'],
   [/^100,000 timers/, "The agent keeps a record of each timer, beside the browser's timer."],
   [/^(30 minutes|An hour) of polls/, 'Each poll costs two round trips to the page.'],
   [/^1,000 timers that call an exposed/, 'Each jump costs a round trip to the page, where page.clock needs none.'],
