@@ -32,6 +32,8 @@ interface TrackedCookie {
   readonly expires: number;
   /** As the browser has it, in real epoch seconds. It changes when the cookie is set again. */
   readonly realExpires: number;
+  /** There was no note for the cookie, so `expires` is derived from the real date. */
+  readonly isEstimate: boolean;
 }
 
 const RENEWAL_SECONDS = 600;
@@ -41,15 +43,13 @@ export const LONG_AGO = 1;
 const idOf = ({ name, domain, path }: CookieKey): string => JSON.stringify([name, domain, path]);
 
 /**
- * Whether a note is of the cookie that the browser has now. Firefox rounds the real date to a second, and a renewal
- * changes that date, so one of the two dates must agree to within a second.
+ * Whether a note is of the cookie that the browser has now. A handed-over note must agree with the cookie's date on the
+ * clock, or with its real date if the former is only an estimate. Firefox rounds the real date to a second.
  */
-function isCurrent(
-  { isHandedOver, expires, realExpires = Infinity }: CookieNote,
-  cookie: Cookie,
-  estimate: number,
-): boolean {
-  return !isHandedOver || Math.min(Math.abs(realExpires - cookie.expires * 1000), Math.abs(expires - estimate)) <= 1000;
+function isCurrent(note: CookieNote, cookie: TrackedCookie): boolean {
+  const agree = (one: number, other = Infinity): boolean => Math.abs(one - other) <= 1000;
+  if (!note.isHandedOver || agree(cookie.expires, note.expires)) return true;
+  return cookie.isEstimate && agree(cookie.realExpires * 1000, note.realExpires);
 }
 
 /** Knows when each cookie expires on the clock. Deletes it then, and keeps the browser from dropping it sooner. */
@@ -142,13 +142,14 @@ export class CookieJars {
         const note = notes.findLast((each) => idOf(each) === idOf(cookie));
         const realLeftMs = cookie.expires * 1000 - native.dateNow();
         const isSame = !!known && Math.abs(known.realExpires - cookie.expires) < 1e-3;
-        const estimate = isSame ? known.expires : now + this.engine().estimateLifetime(realLeftMs);
-        const expires = note && isCurrent(note, cookie, estimate) ? note.expires : estimate;
+        const estimate = now + this.engine().estimateLifetime(realLeftMs);
+        const unnoted = isSame ? known : { expires: estimate, realExpires: cookie.expires, isEstimate: true };
+        const { expires, isEstimate } = note && isCurrent(note, unnoted) ? { ...note, isEstimate: false } : unnoted;
         const leftMs = expires - this.time.epoch();
         const renews = realLeftMs < 2 * LIMITS.cookieRenewalMs && this.engine().needsRenewal(leftMs, realLeftMs);
         const realExpires =
           leftMs <= 0 ? LONG_AGO : renews ? Math.ceil(cookie.expires) + RENEWAL_SECONDS : cookie.expires;
-        if (leftMs > 0) jar.set(idOf(cookie), { expires, realExpires });
+        if (leftMs > 0) jar.set(idOf(cookie), { expires, realExpires, isEstimate });
         if (realExpires !== cookie.expires) changed.push({ ...cookie, expires: realExpires });
       }
       if (changed.length > 0) await context.addCookies(changed);

@@ -107,6 +107,22 @@ onFakeClock('a cookie that is set as the page leaves', { mode: 'manual', now: '2
     });
   }
 
+  test('can be set again with the same lifetime, after time has moved', async ({ page, clock, serve }) => {
+    let onAsked;
+    const asked = new Promise((resolve) => (onAsked = resolve));
+    const next = (_, response) => {
+      onAsked();
+      setTimeout(() => response.setHeader('set-cookie', 'a=2; Max-Age=60').end('Next'), 30_000);
+    };
+    await page.goto(await serve({ '/': `<button onclick="${LEAVE}">`, '/next': next }));
+    await page.getByRole('button').click({ noWaitAfter: true });
+    await asked;
+    await clock.runFor('30s');
+    await page.waitForURL('**/next');
+    await clock.runFor('59s');
+    expect(await page.evaluate('document.cookie')).toBe('a=2');
+  });
+
   test('can be set again by the next document', async ({ page, clock, serve }) => {
     const next = (_, response) => response.setHeader('set-cookie', 'a=2; Max-Age=3600').end('Next');
     await page.goto(await serve({ '/': `<button onclick="${LEAVE}">`, '/next': next }));
